@@ -1,0 +1,1 @@
+//! The NUT language: from text to checked classes and flat models.

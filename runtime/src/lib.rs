@@ -1,0 +1,1 @@
+//! The machine that runs NUT programs and synthesized plans.

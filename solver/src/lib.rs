@@ -1,0 +1,1 @@
+//! Real equations: turned around on an e-graph, or solved numerically.

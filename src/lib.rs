@@ -1,0 +1,1 @@
+//! A program synthesizer and constraint solver.

@@ -1,0 +1,1 @@
+//! Plans from computability axioms, by intuitionistic proof search.
