@@ -1,1 +1,22 @@
 //! Real equations: turned around on an e-graph, or solved numerically.
+
+mod constant;
+mod constraint;
+mod derivative;
+mod equation;
+mod expr;
+mod inversion;
+mod operator;
+mod scratch;
+mod search;
+mod size;
+
+pub use constant::Constant;
+pub use constraint::Constraint;
+pub use equation::{Equation, Sides};
+pub use expr::{Expr, Node, NodeId, VarId};
+pub use inversion::{Branch, Difficulty, Inversion, Inverter};
+pub use num_rational::BigRational;
+pub use operator::{Binary, Comparison, Unary};
+pub use scratch::Scratch;
+pub use search::{Bounds, Method, Outcome, Search};

@@ -1,0 +1,73 @@
+//! What is asked of a search for roots, and what it reports.
+
+/// A closed range of the reals. It is empty when `low > high`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Bounds {
+    /// The whole line.
+    pub const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    /// Whether `x` lies inside or on a bound.
+    #[inline]
+    pub fn contains(self, x: f64) -> bool {
+        self.low <= x && x <= self.high
+    }
+
+    /// Whether no number lies inside.
+    pub fn is_empty(self) -> bool {
+        !self.contains(self.low)
+    }
+
+    /// Whether both bounds are finite.
+    pub fn is_finite(self) -> bool {
+        self.low.is_finite() && self.high.is_finite()
+    }
+
+    /// The point inside that is nearest to `x`.
+    pub(crate) fn nearest(self, x: f64) -> f64 {
+        x.max(self.low).min(self.high)
+    }
+}
+
+/// Where to look for roots, and which to prefer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Search {
+    pub bounds: Bounds,
+    /// Roots near it come first. It is never returned unless it is a root.
+    pub guess: Option<f64>,
+    /// Relative; it decides only about near misses, flat pieces and roots just outside the bounds.
+    pub tolerance: f64,
+    /// Asks for about 64 further periods each way.
+    pub more_periods: bool,
+}
+
+impl Default for Search {
+    fn default() -> Self {
+        Self { bounds: Bounds::ALL, guess: None, tolerance: 1e-6, more_periods: false }
+    }
+}
+
+/// How roots were found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Method {
+    Formula,
+    Iteration,
+}
+
+/// The result of a search for roots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Outcome {
+    /// At least one root. `complete` says that the bounds hold no others, so it is false for periodic roots
+    /// without two finite bounds.
+    Roots { method: Method, complete: bool },
+    /// A whole interval inside the bounds satisfies the equation.
+    AnyValue,
+    /// It is known that no root lies inside the bounds.
+    NoRoot,
+    /// No root was found, and none was ruled out.
+    NotConverged,
+}

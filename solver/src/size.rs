@@ -1,0 +1,115 @@
+//! The size of an expression's terms: the scale against which a difference is small or not.
+//!
+//! It is a first-order bound: moving each term by a fraction `tolerance` of itself moves the value by about
+//! `tolerance * size`. Where first order says nothing, as beside a pole, the growth is capped.
+
+use crate::derivative::{chain, unary_slope};
+use crate::{Binary, Expr, Node, NodeId, Unary, VarId};
+
+/// A difference below this fraction of the size of its terms cannot be told from zero.
+pub(crate) const NOISE: f64 = 4.0 * f64::EPSILON;
+/// What a root may leave over, as a fraction of the size of the terms.
+pub(crate) const ROUNDING: f64 = 32.0 * f64::EPSILON;
+/// A sensitive function is never allowed more relative error than this on account of its argument.
+const MAX_SLACK: f64 = 1e-3;
+
+/// A value with the size of its terms.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Measured {
+    pub value: f64,
+    pub size: f64,
+}
+
+impl Measured {
+    /// Whether the value is finite, and zero within `tolerance`.
+    pub fn vanishes(self, tolerance: f64) -> bool {
+        self.value == 0.0 || (self.size.is_finite() && self.value.abs() <= tolerance * self.size)
+    }
+}
+
+/// The value and the size of each node of the expression last measured.
+#[derive(Debug, Default)]
+pub(crate) struct Measures {
+    pub values: Vec<f64>,
+    pub sizes: Vec<f64>,
+}
+
+impl Measures {
+    pub fn at(&self, node: NodeId) -> Measured {
+        Measured { value: self.values[node.index()], size: self.sizes[node.index()] }
+    }
+
+    /// Measures an expression whose variables are terms in their own right.
+    pub fn measure(&mut self, expr: &Expr, values: &[f64], tolerance: f64) -> Measured {
+        self.measure_with(expr, values, |var| var.read(values).abs(), tolerance)
+    }
+
+    pub fn measure_with(
+        &mut self,
+        expr: &Expr,
+        values: &[f64],
+        size_of: impl Fn(VarId) -> f64,
+        tolerance: f64,
+    ) -> Measured {
+        let root = expr.evaluate_nodes(values, &mut self.values);
+        let tolerance = tolerance.max(f64::EPSILON);
+        self.sizes.clear();
+        for (node, &value) in expr.nodes().iter().zip(&self.values) {
+            let size = match *node {
+                Node::Var(var) => size_of(var),
+                Node::Unary(op, a) => unary_size(op, self.at(a), value, tolerance),
+                Node::Binary(op, a, b) => binary_size(op, self.at(a), self.at(b), value, tolerance),
+                Node::If(condition, a, b) => self.at(if self.at(condition).value != 0.0 { a } else { b }).size,
+                _ => 0.0,
+            };
+            self.sizes.push(size.max(value.abs()));
+        }
+        Measured { value: root, size: self.sizes.last().copied().unwrap_or(0.0) }
+    }
+}
+
+/// The largest factor by which sensitivity may enlarge a size.
+fn max_gain(tolerance: f64) -> f64 {
+    (MAX_SLACK / tolerance).max(1.0)
+}
+
+fn unary_size(op: Unary, a: Measured, value: f64, tolerance: f64) -> f64 {
+    let first_order = || chain(unary_slope(op, a.value, value).abs(), a.size);
+    match op {
+        Unary::Neg | Unary::Abs => a.size,
+        Unary::Sqrt => power_size(a, 0.5, value, tolerance),
+        Unary::Cbrt => power_size(a, 1.0 / 3.0, value, tolerance),
+        Unary::Exp => first_order().min(max_gain(tolerance) * value),
+        Unary::Asin | Unary::Acos | Unary::Acosh => first_order().min((2.0 * a.size / tolerance).sqrt()),
+        _ => first_order().min(max_gain(tolerance) * value.abs().max(1.0)),
+    }
+}
+
+fn binary_size(op: Binary, a: Measured, b: Measured, value: f64, tolerance: f64) -> f64 {
+    let gained = |gain: f64| value.abs() * gain.min(max_gain(tolerance));
+    match op {
+        Binary::Add | Binary::Sub => a.size + b.size,
+        // The last term matters when both factors vanish.
+        Binary::Mul => (a.size * b.value.abs()).max(b.size * a.value.abs()).max(tolerance * a.size * b.size),
+        Binary::Div => (a.size / b.value.abs()).max(gained(b.size / b.value.abs())),
+        Binary::Pow => power_size(a, b.value, value, tolerance).max(gained(b.size * a.value.abs().ln().abs())),
+        Binary::Atan2 => {
+            let radius = a.value.hypot(b.value);
+            ((a.size * b.value.abs() + b.size * a.value.abs()) / radius / radius).min(max_gain(tolerance))
+        }
+        Binary::Min | Binary::Max if value == a.value => a.size,
+        Binary::Min | Binary::Max => b.size,
+        Binary::Mod | Binary::And | Binary::Or | Binary::Compare(_) => 0.0,
+    }
+}
+
+fn power_size(base: Measured, exponent: f64, value: f64, tolerance: f64) -> f64 {
+    let gain = exponent.abs() * base.size / base.value.abs();
+    let capped = chain(value.abs(), gain.min(max_gain(tolerance)));
+    if exponent <= 0.0 || gain <= max_gain(tolerance) {
+        return capped;
+    }
+    // Beside a zero of the base. A root is steep there, so only rounding is carried through it.
+    let blur = base.size * if exponent < 1.0 { NOISE } else { tolerance };
+    if base.value.abs() <= blur { capped.max(blur.powf(exponent) / tolerance) } else { capped }
+}
