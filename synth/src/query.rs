@@ -1,0 +1,85 @@
+//! What the planner is asked, and what it answers when there is no plan.
+
+use crate::{AxiomId, SlotId, Theory, TheoryId};
+
+/// How hard it is to get one slot out of one equation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cost {
+    Linear,
+    OneRoot,
+    SeveralRoots,
+    Iteration,
+}
+
+/// The theories that a query may draw on.
+pub trait Problem {
+    /// Asked only for [`TheoryId::ROOT`] and the theories that independent subtasks name.
+    fn theory(&self, id: TheoryId) -> &Theory;
+
+    /// The cost of solving an equation for one of its weak slots; it chooses among routes.
+    fn cost(&self, _theory: TheoryId, _equation: AxiomId, _unknown: SlotId) -> Cost {
+        Cost::Linear
+    }
+}
+
+impl Problem for Theory {
+    fn theory(&self, _: TheoryId) -> &Theory {
+        self
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Goals {
+    /// All of these, or there is no plan.
+    All(Vec<SlotId>),
+    /// Those of these that can be computed, which may be none.
+    Any(Vec<SlotId>),
+}
+
+impl Goals {
+    pub fn slots(&self) -> &[SlotId] {
+        match self {
+            Self::All(slots) | Self::Any(slots) => slots,
+        }
+    }
+}
+
+/// A question to the planner. Equal queries get equal plans, so one can key a cache.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Query {
+    /// No slot twice.
+    pub known: Vec<SlotId>,
+    pub goals: Goals,
+    /// Whether the axioms over known slots alone are known to hold, and so need no check.
+    pub known_checked: bool,
+    /// Sets of equations, each sorted, that for the values at hand have turned out not to fix any
+    /// of their unknowns. No such set is solved again, except as part of a larger one.
+    pub stuck: Vec<Vec<AxiomId>>,
+}
+
+impl Query {
+    pub fn new(known: impl IntoIterator<Item = SlotId>, goals: impl IntoIterator<Item = SlotId>) -> Self {
+        Self {
+            known: known.into_iter().collect(),
+            goals: Goals::All(goals.into_iter().collect()),
+            known_checked: false,
+            stuck: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Failure {
+    #[error("there is no plan")]
+    NoPlan(NoPlan),
+    /// The search gave up; there may be a plan.
+    #[error("the search reached its work limit")]
+    Limit,
+}
+
+/// Why there is no plan.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct NoPlan {
+    /// The goals that are out of reach.
+    pub goals: Vec<SlotId>,
+}

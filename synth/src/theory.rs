@@ -1,0 +1,154 @@
+//! Axioms about what can be computed from what.
+
+use smallvec::SmallVec;
+
+/// Something that can have a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SlotId(pub u32);
+
+impl SlotId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The position of an axiom in its theory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct AxiomId(pub u32);
+
+impl AxiomId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A theory of a [`Problem`](crate::Problem).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TheoryId(pub u32);
+
+impl TheoryId {
+    /// The theory that a query is put to.
+    pub const ROOT: Self = Self(u32::MAX);
+}
+
+/// A short list of slots, none of them twice.
+pub type Slots = SmallVec<[SlotId; 4]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Gives any one of its weak slots, and is checked when it has given none.
+    Equation,
+    /// Gives nothing; checked as soon as its inputs are known.
+    Constraint,
+    /// A program: run only when a goal needs it.
+    Procedure,
+    /// Puts a whole together or takes it apart, at no cost and with no effect.
+    Structure,
+}
+
+/// A premise of an axiom: that `outputs` can be computed if `inputs` are supposed known.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Subtask {
+    /// Set for an independent subtask, whose slots are those of a fresh object of that theory.
+    pub theory: Option<TheoryId>,
+    pub inputs: Slots,
+    pub outputs: Slots,
+}
+
+/// From the subtasks, the inputs and all weak slots but at most one follow the rest and the outputs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Axiom {
+    pub kind: Kind,
+    pub inputs: Slots,
+    /// None of them is among the inputs.
+    pub weak: Slots,
+    pub outputs: Slots,
+    pub subtasks: Box<[Subtask]>,
+}
+
+impl Axiom {
+    /// An axiom without weak slots or subtasks.
+    pub fn rule(
+        kind: Kind,
+        inputs: impl IntoIterator<Item = SlotId>,
+        outputs: impl IntoIterator<Item = SlotId>,
+    ) -> Self {
+        Self {
+            kind,
+            inputs: inputs.into_iter().collect(),
+            weak: Slots::new(),
+            outputs: outputs.into_iter().collect(),
+            subtasks: Box::default(),
+        }
+    }
+
+    pub fn equation(slots: impl IntoIterator<Item = SlotId>) -> Self {
+        Self { weak: slots.into_iter().collect(), ..Self::rule(Kind::Equation, [], []) }
+    }
+
+    /// The inputs and the weak slots.
+    pub fn operands(&self) -> impl Iterator<Item = SlotId> + '_ {
+        self.inputs.iter().chain(&self.weak).copied()
+    }
+}
+
+/// The axioms of one class, indexed by the slots that they wait for.
+#[derive(Debug)]
+pub struct Theory {
+    axioms: Vec<Axiom>,
+    /// `uses[starts[s]..starts[s + 1]]` are the uses of slot `s`.
+    starts: Vec<u32>,
+    uses: Vec<Use>,
+    /// The slots that have values in a fresh object.
+    pub initial: Vec<SlotId>,
+    /// The slots that have a starting value, and so may be iterated through a procedure.
+    pub guessed: Vec<SlotId>,
+    /// Only slots below this number are ones that a user can give.
+    pub givable: usize,
+}
+
+/// An occurrence of a slot among the operands of an axiom.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Use {
+    pub axiom: AxiomId,
+    pub weak: bool,
+}
+
+impl Theory {
+    /// Indexes `axioms`, whose own slots must all be below `slot_count`.
+    pub fn new(slot_count: usize, axioms: Vec<Axiom>) -> Self {
+        let mut starts = vec![0u32; slot_count + 1];
+        for slot in axioms.iter().flat_map(Axiom::operands) {
+            starts[slot.index() + 1] += 1;
+        }
+        for index in 0..slot_count {
+            starts[index + 1] += starts[index];
+        }
+        let mut next = starts.clone();
+        let mut uses = vec![Use { axiom: AxiomId(0), weak: false }; starts[slot_count] as usize];
+        for (id, axiom) in (0..).map(AxiomId).zip(&axioms) {
+            for (position, slot) in axiom.operands().enumerate() {
+                let place = &mut next[slot.index()];
+                uses[*place as usize] = Use { axiom: id, weak: position >= axiom.inputs.len() };
+                *place += 1;
+            }
+        }
+        Self { axioms, starts, uses, initial: Vec::new(), guessed: Vec::new(), givable: slot_count }
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn axiom(&self, id: AxiomId) -> &Axiom {
+        &self.axioms[id.index()]
+    }
+
+    pub fn axioms(&self) -> impl ExactSizeIterator<Item = (AxiomId, &Axiom)> {
+        self.axioms.iter().enumerate().map(|(index, axiom)| (AxiomId(index as u32), axiom))
+    }
+
+    pub(crate) fn uses(&self, slot: SlotId) -> &[Use] {
+        &self.uses[self.starts[slot.index()] as usize..self.starts[slot.index() + 1] as usize]
+    }
+}
