@@ -1,1 +1,31 @@
 //! The NUT language: from text to checked classes and flat models.
+//!
+//! Text is parsed into an [`ast`], its classes are checked and entered in a [`Catalog`], and a class
+//! is flattened on demand into a [`Model`] of numbered slots and the relations between them. Nothing
+//! here knows of values or of search.
+
+pub mod ast;
+mod catalog;
+mod check;
+mod class;
+mod diagnostic;
+mod flatten;
+mod formula;
+mod limits;
+mod load;
+mod model;
+mod names;
+mod registry;
+mod source;
+mod syntax;
+
+pub use catalog::{Catalog, Context, Files, Loaded, ScopeId};
+pub use check::PROGRAM_FUNCTIONS;
+pub use class::{Class, ClassId, Handler, Law, LawKind, Member, MemberKind, Subtask, Type};
+pub use diagnostic::{Diagnostic, Severity, nearest};
+pub use formula::{Formula, Function, Term, TermId};
+pub use limits::Limits;
+pub use load::{Decoded, decode};
+pub use model::{Guess, Init, Model, NodeId, Relation, Shape, SlotId, Unfolding};
+pub use names::dotted;
+pub use source::{FileId, Sources, Span};

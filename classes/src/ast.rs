@@ -1,0 +1,267 @@
+//! The syntax tree of programs. Class texts reach other crates as checked [`Class`](crate::Class)es.
+
+use crate::Span;
+use std::sync::Arc;
+
+/// The text of an identifier or a literal; cheap to clone.
+pub type Text = Arc<str>;
+
+/// An identifier where it was written.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: Text,
+    pub span: Span,
+}
+
+/// One step down from an object to a part of it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Segment {
+    Name(Text),
+    /// `#3`, counted from 1.
+    Element(u32),
+    /// `#curr`
+    Current,
+    /// `#next`
+    Next,
+}
+
+/// A dotted name such as `car.engine.speed` or `#next.x`; never empty. `Display` writes it so.
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub segments: Box<[Segment]>,
+    pub span: Span,
+}
+
+/// A class as named in a text: `Triangle` or `geometry.Triangle`.
+#[derive(Clone, Debug)]
+pub struct ClassName {
+    pub package: Option<Name>,
+    pub name: Name,
+}
+
+/// A class name that is not that of an array.
+#[derive(Clone, Debug)]
+pub enum TypeName {
+    Num,
+    Bool,
+    Text,
+    Prog,
+    Any,
+    /// A user class, or `integer` where no class has that name.
+    Class(ClassName),
+}
+
+/// The text between the brackets of `[km/h]`.
+#[derive(Clone, Debug)]
+pub struct UnitText {
+    pub text: Text,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum UnaryOp {
+    Neg,
+    Not,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+    Equal,
+    NotEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinaryOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Pow,
+    Compare(Comparison),
+    And,
+    Or,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+/// An argument or an element of a structure; `None` is a hole.
+pub type Argument = Option<Expr>;
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Nil,
+    Bool(bool),
+    /// A finite, unsigned number and its decimal text.
+    Number(f64, Text),
+    /// `20 [m/s]`: a [`ExprKind::Number`] and its unit.
+    Quantity(Box<Expr>, Box<UnitText>),
+    Text(Text),
+    /// A simple name or a row element. `self` and `pi` are ordinary names here.
+    Name(Segment),
+    /// `object.part`
+    Field(Box<Expr>, Segment),
+    /// `object[index]`
+    Index(Box<Expr>, Box<Expr>),
+    /// `all.x`, with the path after `all.`
+    All(Box<Path>),
+    Unary(UnaryOp, Box<Expr>),
+    /// `first op a op b ...`, applied from the left. A run of operators of one priority is one node,
+    /// so the depth of a tree is bounded by the nesting limit however long a sum is.
+    Chain(Box<Expr>, Box<[(BinaryOp, Expr)]>),
+    /// `if c -> a || d -> b fi`
+    If(Box<[(Expr, Expr)]>),
+    /// `[a, , b]`
+    Structure(Box<[Argument]>),
+    Call(Box<Call>),
+    New(Box<New>),
+}
+
+/// `name(a, b)` or `receiver.name(a, b)`. `compute`, `produce`, `why` and the standard functions are
+/// calls like any other. `f()` has no arguments; `f(,)` has two holes.
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub receiver: Option<Expr>,
+    pub name: Name,
+    pub arguments: Vec<Argument>,
+}
+
+#[derive(Clone, Debug)]
+pub enum New {
+    /// `new Triangle a := 3, 4`, `new num`, or with `spawn` in place of `new`.
+    Object { class: TypeName, amendments: Vec<Amendment>, spawn: bool },
+    /// `new array n of text`
+    Array { length: Option<Expr>, element: TypeName },
+    /// `new prog x -> y { ... }`
+    Prog(Arc<Procedure>),
+}
+
+/// `:=` or `<-`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Assignment {
+    Copy,
+    Reference,
+}
+
+/// An initialization in a `new` expression; positional when it has no target.
+#[derive(Clone, Debug)]
+pub struct Amendment {
+    pub target: Option<Path>,
+    pub how: Assignment,
+    pub value: Expr,
+}
+
+/// `[Class |- a, b -> c]`
+#[derive(Clone, Debug)]
+pub struct SubtaskSpec {
+    pub class: Option<ClassName>,
+    pub inputs: Vec<Path>,
+    pub outputs: Vec<Path>,
+    pub span: Span,
+}
+
+/// `[subtasks] inputs -- weak -> outputs { body }`
+#[derive(Clone, Debug)]
+pub struct Procedure {
+    pub subtasks: Vec<SubtaskSpec>,
+    pub inputs: Vec<Path>,
+    pub weak: Vec<Path>,
+    pub outputs: Vec<Path>,
+    pub body: Body,
+    /// The specification, without the body.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Body {
+    Program(Block),
+    /// `{spec}`
+    Synthesized,
+    /// `{ c_fun name }`
+    Foreign(Name),
+}
+
+/// Statements in order; empty ones are left out.
+pub type Block = Vec<Statement>;
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+/// `guard -> body`
+#[derive(Clone, Debug)]
+pub struct Alternative {
+    pub guard: Expr,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug)]
+pub struct For {
+    pub label: Option<Name>,
+    pub variable: Name,
+    pub from: Option<Expr>,
+    pub step: Option<Expr>,
+    pub to: Expr,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug)]
+pub enum StatementKind {
+    /// The target is a name, a field or an index.
+    Assign {
+        target: Expr,
+        how: Assignment,
+        value: Expr,
+    },
+    /// A call, or in the REPL any expression.
+    Expr(Expr),
+    /// `subtask 2(a, b)`, counted from 1.
+    Subtask {
+        number: u32,
+        arguments: Vec<Argument>,
+    },
+    If {
+        label: Option<Name>,
+        alternatives: Vec<Alternative>,
+    },
+    Do {
+        label: Option<Name>,
+        alternatives: Vec<Alternative>,
+    },
+    For(Box<For>),
+    Exit(Option<Name>),
+    /// `send a.Name(args) after time`; the call always has a receiver.
+    Send {
+        message: Box<Call>,
+        after: Option<Expr>,
+    },
+    Wait(Expr),
+    Await(Expr),
+    Become(ClassName),
+    Terminate,
+    Grab {
+        locks: Vec<Expr>,
+        body: Block,
+    },
+    /// `name is expression`
+    Define {
+        name: Name,
+        value: Expr,
+    },
+    Watch {
+        sources: Vec<Expr>,
+        body: Block,
+    },
+    Todo(Block),
+    /// `keep t.area, t.alpha`
+    Keep(Vec<Path>),
+}

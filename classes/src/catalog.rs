@@ -1,0 +1,161 @@
+//! The classes that have been loaded, and the names by which each file knows them.
+
+use crate::ast::{Block, ClassName, Expr, Path, TypeName};
+use crate::load::{self, Loader};
+use crate::registry::Registry;
+use crate::{Class, ClassId, Diagnostic, Limits, Model, Sources, Type, Unfolding, check, flatten, syntax};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// The class names that one file, package or REPL can see.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ScopeId(pub(crate) u32);
+
+/// Where `use` looks for packages, after the folder of the file that has it.
+#[derive(Clone, Debug, Default)]
+pub struct Files {
+    /// The folders of `NUT_PATH`.
+    pub search: Vec<PathBuf>,
+    /// Embedded packages, by name.
+    pub libraries: &'static [(&'static str, &'static str)],
+    /// If set, no file outside this folder and those of `search` is read.
+    pub root: Option<PathBuf>,
+}
+
+/// How a text is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Context {
+    /// A file: a scope of its own, and only calls may stand as statements.
+    File,
+    /// A REPL entry that extends a scope: any expression is a statement, and a class may be defined
+    /// again, which gives it and the classes of the scope that build on it new ids.
+    Entry(ScopeId),
+}
+
+/// The outcome of reading a source.
+#[derive(Debug)]
+pub struct Loaded {
+    pub scope: ScopeId,
+    pub main: Block,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// All loaded classes; cheap to clone. After a failed load it has the new texts and no other change.
+///
+/// ```
+/// use classes::{Catalog, Context, Files, Limits, Unfolding};
+///
+/// let mut catalog = Catalog::new(Files::default(), Limits::default());
+/// let text = "class Lens { var f, u, v: num; rel 1 / f = 1 / u + 1 / v; f > 0; }";
+/// let loaded = catalog.load_text("lens.nut", text, Context::File).unwrap();
+/// let lens = catalog.find(loaded.scope, None, "Lens")?;
+/// let model = catalog.flatten(lens, &Unfolding::new())?;
+/// assert_eq!((model.slot_count(), model.relation_count()), (3, 2));
+/// # Ok::<(), classes::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Catalog {
+    files: Arc<Files>,
+    limits: Limits,
+    sources: Sources,
+    registry: Arc<Registry>,
+}
+
+impl Catalog {
+    pub fn new(files: Files, limits: Limits) -> Self {
+        Self {
+            files: Arc::new(files),
+            limits: limits.attainable(),
+            sources: Sources::default(),
+            registry: Arc::default(),
+        }
+    }
+
+    /// Loads a file, a folder or a library. With [`Context::Entry`] its classes join that scope.
+    pub fn load(&mut self, source: &str, context: Context) -> Result<Loaded, Vec<Diagnostic>> {
+        self.transact(context, |loader| loader.load(source))
+    }
+
+    /// Loads `text` as if it were the file `name`.
+    pub fn load_text(&mut self, name: &str, text: &str, context: Context) -> Result<Loaded, Vec<Diagnostic>> {
+        self.transact(context, |loader| loader.load_text(name, text))
+    }
+
+    /// Whether `text` is the unfinished start of an entry, so that a REPL should read on.
+    pub fn is_incomplete(&self, text: &str) -> bool {
+        syntax::is_incomplete(&load::normalize(text), &self.limits)
+    }
+
+    /// Parses one expression, such as a value from the command line.
+    pub fn parse_expr(&mut self, name: &str, text: &str) -> Result<Expr, Diagnostic> {
+        let span = load::add_text(&mut self.sources, name, text, &self.limits)?;
+        syntax::parse_expr(&self.sources, span, &self.limits)
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    pub fn class(&self, id: ClassId) -> &Arc<Class> {
+        self.registry.class(id)
+    }
+
+    /// The classes of a scope: its own in written order, then, if asked for, the used ones.
+    pub fn classes(&self, scope: ScopeId, with_used: bool) -> Vec<ClassId> {
+        self.registry.visible(scope, with_used)
+    }
+
+    /// Looks a class up; the error, which has no span, offers the nearest name.
+    pub fn find(&self, scope: ScopeId, package: Option<&str>, name: &str) -> Result<ClassId, Diagnostic> {
+        self.registry.find(scope, package, name)
+    }
+
+    pub fn resolve(&self, scope: ScopeId, name: &ClassName) -> Result<ClassId, Diagnostic> {
+        self.registry.resolve(scope, name)
+    }
+
+    pub fn resolve_type(&self, scope: ScopeId, name: &TypeName) -> Result<Type, Diagnostic> {
+        self.registry.resolve_type(scope, name)
+    }
+
+    pub fn type_name(&self, class: &Type) -> String {
+        self.registry.type_name(class)
+    }
+
+    /// The comment lines directly above a declaration, or else the comment that ends its line.
+    pub fn documentation(&self, declaration: crate::Span) -> Option<String> {
+        self.sources.comment_on(declaration)
+    }
+
+    /// Lays a class out, in time linear in the size of the result.
+    pub fn flatten(&self, class: ClassId, unfolding: &Unfolding) -> Result<Model, Diagnostic> {
+        self.limits.with_stack(|| flatten::flatten(&self.registry, class, unfolding, &self.limits))
+    }
+
+    /// The number of classes, which is one more than the highest id.
+    pub fn class_count(&self) -> usize {
+        self.registry.classes.len()
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// The names that `all.part` stands for in a class.
+    pub fn expand_all(&self, class: ClassId, part: &Path) -> Result<Vec<Path>, Diagnostic> {
+        check::expand_all(&self.registry, class, part, &self.limits)
+    }
+
+    /// Loads into a copy of the registry, which replaces it only if all goes well.
+    fn transact(
+        &mut self,
+        context: Context,
+        work: impl FnOnce(&mut Loader) -> Result<Loaded, Vec<Diagnostic>>,
+    ) -> Result<Loaded, Vec<Diagnostic>> {
+        let mut registry = Registry::clone(&self.registry);
+        let mut loader = Loader::new(&self.files, &self.limits, &mut self.sources, &mut registry, context);
+        let loaded = self.limits.with_stack(|| work(&mut loader))?;
+        self.registry = Arc::new(registry);
+        Ok(loaded)
+    }
+}

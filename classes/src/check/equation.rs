@@ -1,0 +1,376 @@
+//! Turns expressions into formulas, or says why one is none.
+
+use super::relation::Reader;
+use super::{Checked, Kind, no_units};
+use crate::ast::{BinaryOp, Call, Expr, ExprKind, Name, Path, Segment, UnaryOp};
+use crate::diagnostic::suggest;
+use crate::{Diagnostic, Formula, Function, Span, Term, TermId, Type};
+use hashbrown::HashMap;
+
+/// The functions that gather any number of values in an equation.
+const AGGREGATES: [&str; 6] = ["sum", "product", "min", "max", "mean", "count"];
+
+/// The standard functions that are no part of formulas. An equation that calls one runs one way.
+#[rustfmt::skip]
+pub const PROGRAM_FUNCTIONS: &[&str] = &[
+    "pos", "copy", "delete", "insert", "chin", "rech", "length", "print", "NutPrint", "assert", "random",
+    "set_seed", "now", "simulate", "stop_all", "self", "c_getclass", "add_elem", "add_pict", "del_elem",
+    "del_pict", "reshow", "reshow_all", "save_elem", "save_pict", "link_name", "link_pict", "get_ID",
+    "get_line", "get_poly", "get_rect", "get_oval", "get_text", "get_group", "get_type", "get_frame",
+    "get_name", "get_status", "gr_line", "gr_poly", "gr_rect", "gr_oval", "gr_text", "gr_group",
+    "put_frame", "put_name",
+];
+
+/// Why an expression is not a formula.
+pub enum Refusal {
+    /// It is wrong whatever it is taken for.
+    Wrong(Diagnostic),
+    /// Where a number must stand, there is something that is none.
+    NoNumber(Diagnostic),
+    /// It takes a program to work it out.
+    Program(Diagnostic),
+}
+
+impl From<Diagnostic> for Refusal {
+    fn from(error: Diagnostic) -> Self {
+        Self::Wrong(error)
+    }
+}
+
+impl Refusal {
+    /// The error, where nothing but a formula will do for the reason given.
+    pub fn explain(self, reason: &str) -> Diagnostic {
+        match self {
+            Self::Wrong(error) => error,
+            Self::NoNumber(error) | Self::Program(error) => error.with_help(reason.to_owned()),
+        }
+    }
+
+    /// What is no number may still be compared, or counted, by a program.
+    fn soften(self) -> Self {
+        if let Self::NoNumber(error) = self { Self::Program(error) } else { self }
+    }
+}
+
+fn program(span: Span) -> Refusal {
+    Refusal::Program(Diagnostic::error("this cannot stand in a formula", span))
+}
+
+type Lowered<T> = Result<T, Refusal>;
+
+/// Names, numbered in order of first occurrence.
+#[derive(Default)]
+pub struct Operands {
+    paths: Vec<Path>,
+    numbers: HashMap<Box<[Segment]>, u32>,
+}
+
+impl Operands {
+    pub fn number(&mut self, path: Path) -> u32 {
+        *self.numbers.entry(path.segments.clone()).or_insert_with(|| {
+            self.paths.push(path);
+            self.paths.len() as u32 - 1
+        })
+    }
+
+    pub fn finish(self) -> Box<[Path]> {
+        self.paths.into()
+    }
+}
+
+/// Lowers the sides of one law, which share their operands.
+pub struct Lowering<'l, 'r> {
+    reader: &'l mut Reader<'r>,
+    terms: Vec<Term>,
+    pub operands: Operands,
+    /// Whether a component of class `any` was taken for a number.
+    pub reads_any: bool,
+}
+
+/// An argument of an aggregate.
+enum Item<'e> {
+    Component(Path),
+    Value(&'e Expr),
+}
+
+impl<'l, 'r> Lowering<'l, 'r> {
+    pub fn new(reader: &'l mut Reader<'r>) -> Self {
+        Self { reader, terms: Vec::new(), operands: Operands::default(), reads_any: false }
+    }
+
+    pub fn formula(&mut self, expr: &Expr) -> Lowered<Formula> {
+        self.number(expr)?;
+        Ok(Formula { terms: self.terms.drain(..).collect() })
+    }
+
+    pub fn condition(&mut self, expr: &Expr) -> Lowered<Formula> {
+        self.truth(expr)?;
+        Ok(Formula { terms: self.terms.drain(..).collect() })
+    }
+
+    fn push(&mut self, term: Term) -> TermId {
+        self.terms.push(term);
+        TermId(self.terms.len() as u32 - 1)
+    }
+
+    fn whole(&mut self, number: usize) -> TermId {
+        self.push(Term::Number(number.to_string().into()))
+    }
+
+    fn operand(&mut self, path: Path) -> TermId {
+        let number = self.operands.number(path);
+        self.push(Term::Operand(number))
+    }
+
+    /// The name of the number that a component is, or stands for.
+    pub fn numeric_path(&mut self, path: Path) -> Lowered<Path> {
+        let found = self.reader.resolve(&path)?;
+        let (registry, class) = (self.reader.registry, found.kind.class());
+        let sole = if let Type::Class(id) = class { registry.class(*id).sole_number() } else { None };
+        self.reads_any |= *class == Type::Any;
+        match sole {
+            _ if found.unit.is_some() || sole.is_some_and(|member| member.unit.is_some()) => {
+                Err(no_units(path.span).into())
+            }
+            Some(member) => Ok(path.join(&[Segment::Name(member.name.clone())])),
+            None if class.is_number() || *class == Type::Any => Ok(path),
+            None => {
+                let message = format!("`{path}` is of class {}, and not a number", registry.type_name(class));
+                Err(Refusal::NoNumber(Diagnostic::error(message, path.span)))
+            }
+        }
+    }
+
+    fn number(&mut self, expr: &Expr) -> Lowered<TermId> {
+        if let Some(path) = self.reader.component(expr) {
+            let path = self.numeric_path(path)?;
+            return Ok(self.operand(path));
+        }
+        let no_number =
+            |what| Refusal::NoNumber(Diagnostic::error(format!("this is {what}, and not a number"), expr.span));
+        let term = match &expr.kind {
+            _ if self.reader.is_truth(expr) => return Err(no_number("a truth value")),
+            ExprKind::Number(_, text) => Term::Number(text.clone()),
+            ExprKind::Name(Segment::Name(name)) if &**name == "pi" => Term::Pi,
+            ExprKind::Unary(op, operand) => Term::Unary(*op, self.number(operand)?),
+            ExprKind::Chain(first, rest) => return self.chain(first, rest, Self::number),
+            ExprKind::If(arms) => return self.choice(arms, Self::number),
+            ExprKind::Call(call) => return self.call(call, expr.span),
+            ExprKind::Quantity(_, unit) => return Err(no_units(unit.span).into()),
+            ExprKind::Text(_) => return Err(no_number("a text")),
+            ExprKind::Structure(_) | ExprKind::All(_) => return Err(no_number("a group of values")),
+            _ => return Err(program(expr.span)),
+        };
+        Ok(self.push(term))
+    }
+
+    fn truth(&mut self, expr: &Expr) -> Lowered<TermId> {
+        let no_truth = || Refusal::NoNumber(Diagnostic::error("this is not a condition", expr.span));
+        if let Some(path) = self.reader.component(expr) {
+            let is_truth = matches!(self.reader.resolve(&path)?.kind.class(), Type::Bool | Type::Any);
+            return if is_truth { Ok(self.operand(path)) } else { Err(no_truth()) };
+        }
+        match &expr.kind {
+            ExprKind::Bool(value) => Ok(self.whole(usize::from(*value))),
+            ExprKind::Unary(UnaryOp::Not, operand) => {
+                let operand = self.truth(operand)?;
+                Ok(self.push(Term::Unary(UnaryOp::Not, operand)))
+            }
+            ExprKind::Chain(first, rest) => match rest[0].0 {
+                BinaryOp::And | BinaryOp::Or => self.chain(first, rest, Self::truth),
+                BinaryOp::Compare(_) => self.comparisons(first, rest).map_err(Refusal::soften),
+                _ => Err(no_truth()),
+            },
+            ExprKind::If(arms) => self.choice(arms, Self::truth),
+            ExprKind::Number(..) | ExprKind::Text(_) | ExprKind::Unary(..) => Err(no_truth()),
+            _ => Err(program(expr.span)),
+        }
+    }
+
+    fn chain(
+        &mut self,
+        first: &Expr,
+        rest: &[(BinaryOp, Expr)],
+        lower: fn(&mut Self, &Expr) -> Lowered<TermId>,
+    ) -> Lowered<TermId> {
+        let mut left = lower(self, first)?;
+        for (op, operand) in rest {
+            let right = lower(self, operand)?;
+            left = self.push(Term::Binary(*op, left, right));
+        }
+        Ok(left)
+    }
+
+    /// `a < b < c` holds when each neighbouring pair does; a truth value is compared with all before it.
+    fn comparisons(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)]) -> Lowered<TermId> {
+        let of_truths = self.reader.is_truth(first) || self.reader.is_truth(&rest[0].1);
+        if of_truths {
+            return self.chain(first, rest, Self::truth);
+        }
+        let mut left = self.number(first)?;
+        let mut whole = None;
+        for (op, operand) in rest {
+            if let Some(so_far) = whole.filter(|_| self.reader.is_truth(operand)) {
+                let right = self.truth(operand)?;
+                whole = Some(self.push(Term::Binary(*op, so_far, right)));
+                continue;
+            }
+            let right = self.number(operand)?;
+            let pair = self.push(Term::Binary(*op, left, right));
+            whole = Some(whole.map_or(pair, |so_far| self.push(Term::Binary(BinaryOp::And, so_far, pair))));
+            left = right;
+        }
+        Ok(whole.unwrap_or(left))
+    }
+
+    fn choice(&mut self, arms: &[(Expr, Expr)], lower: fn(&mut Self, &Expr) -> Lowered<TermId>) -> Lowered<TermId> {
+        let (mut guarded, mut otherwise) = (Vec::new(), None);
+        for (guard, value) in arms {
+            if matches!(guard.kind, ExprKind::Bool(true)) {
+                otherwise = Some(lower(self, value)?);
+                break;
+            }
+            guarded.push((self.truth(guard)?, lower(self, value)?));
+        }
+        let otherwise = otherwise.unwrap_or_else(|| self.push(Term::Undefined));
+        Ok(guarded.into_iter().rfold(otherwise, |rest, (guard, value)| self.push(Term::If(guard, value, rest))))
+    }
+
+    fn call(&mut self, call: &Call, span: Span) -> Lowered<TermId> {
+        let name = &*call.name.text;
+        if call.receiver.is_some() || self.reader.is_own_procedure(name) {
+            return Err(program(span));
+        }
+        let function = Function::from_name(name);
+        if function.is_none() && !AGGREGATES.contains(&name) {
+            self.reader.check_callee(&call.name)?;
+            return Err(Refusal::Program(Diagnostic::error(format!("`{name}` cannot stand in a formula"), span)));
+        }
+        let arguments: Option<Vec<_>> = call.arguments.iter().map(Option::as_ref).collect();
+        let arguments = arguments.filter(|arguments| !arguments.is_empty());
+        let arguments =
+            arguments.ok_or_else(|| Diagnostic::error(format!("an argument of `{name}` is left out"), span))?;
+        let Some(function) = function.filter(|_| !AGGREGATES.contains(&name)) else {
+            return self.aggregate(name, &arguments);
+        };
+        if arguments.len() != function.arity() {
+            let wanted = if function.arity() == 1 { "one argument" } else { "two arguments" };
+            return Err(
+                Diagnostic::error(format!("`{name}` takes {wanted}, and is given {}", arguments.len()), span).into()
+            );
+        }
+        let first = self.number(arguments[0])?;
+        let second = arguments.get(1).map(|second| self.number(second)).transpose()?;
+        Ok(self.push(Term::Call(function, first, second)))
+    }
+
+    fn aggregate(&mut self, name: &str, arguments: &[&Expr]) -> Lowered<TermId> {
+        let mut items = Vec::new();
+        for argument in arguments {
+            self.gather(argument, arguments.len() == 1, &mut items)?;
+        }
+        let count = items.len();
+        if name == "count" {
+            return Ok(self.whole(count));
+        }
+        let mut whole = None;
+        for item in items {
+            let term = match item {
+                Item::Value(expr) => self.number(expr)?,
+                Item::Component(path) => self.numeric_path(path).map(|path| self.operand(path))?,
+            };
+            whole = Some(whole.map_or(term, |so_far| {
+                self.push(match name {
+                    "min" => Term::Call(Function::Min, so_far, Some(term)),
+                    "max" => Term::Call(Function::Max, so_far, Some(term)),
+                    "product" => Term::Binary(BinaryOp::Mul, so_far, term),
+                    _ => Term::Binary(BinaryOp::Add, so_far, term),
+                })
+            }));
+        }
+        Ok(match (name, whole) {
+            ("mean", Some(sum)) => {
+                let count = self.whole(count);
+                self.push(Term::Binary(BinaryOp::Div, sum, count))
+            }
+            (_, Some(whole)) => whole,
+            ("sum", None) => self.whole(0),
+            ("product", None) => self.whole(1),
+            (_, None) => self.push(Term::Undefined),
+        })
+    }
+
+    /// Lists the values that an argument stands for. How many an array holds is known only to a program.
+    fn gather<'e>(&mut self, argument: &'e Expr, is_alone: bool, items: &mut Vec<Item<'e>>) -> Lowered<()> {
+        let (paths, is_alone) = match (&argument.kind, self.reader.component(argument)) {
+            (_, Some(path)) => (vec![path], is_alone),
+            (ExprKind::All(part), _) => (self.reader.all(part)?, false),
+            (ExprKind::Structure(parts), _) if parts.iter().all(Option::is_some) => {
+                return parts.iter().flatten().try_for_each(|part| self.gather(part, false, items));
+            }
+            (ExprKind::Call(_) | ExprKind::Index(..) | ExprKind::Field(..), _) if is_alone => {
+                return Err(program(argument.span));
+            }
+            _ => {
+                items.push(Item::Value(argument));
+                return Ok(());
+            }
+        };
+        for path in paths {
+            let kind = self.reader.resolve(&path)?.kind;
+            match &kind {
+                Kind::Plain(Type::Array { .. }) => return Err(program(path.span)),
+                Kind::Plain(Type::Any | Type::Class(_)) if is_alone => return Err(program(path.span)),
+                Kind::Group(group) => self.reader.expand(group.size, path.span)?,
+                Kind::Plain(_) => {}
+            }
+            spread(path, &kind, items);
+        }
+        Ok(())
+    }
+}
+
+fn spread(path: Path, kind: &Kind, items: &mut Vec<Item>) {
+    match kind {
+        Kind::Plain(_) => items.push(Item::Component(path)),
+        Kind::Group(group) => {
+            for (index, part) in (1..).zip(&group.parts) {
+                spread(path.join(&[Segment::Element(index)]), part, items);
+            }
+        }
+    }
+}
+
+impl Reader<'_> {
+    /// Whether the class has a procedure of this name, which then hides a standard function.
+    fn is_own_procedure(&self, name: &str) -> bool {
+        self.relations.get(name) == Some(&true) || self.member_type(name) == Some(&Type::Prog)
+    }
+
+    fn member_type(&self, name: &str) -> Option<&Type> {
+        self.class.member(name).map(|at| &self.class.members[at].class)
+    }
+
+    /// Checks that there is something of this name to call.
+    pub(super) fn check_callee(&self, callee: &Name) -> Checked<()> {
+        let name = &*callee.text;
+        let standard =
+            || Function::ALL.iter().map(|&(name, _)| name).chain(AGGREGATES).chain(PROGRAM_FUNCTIONS.iter().copied());
+        let member = self.member_type(name);
+        if matches!(member, Some(Type::Prog | Type::Any))
+            || self.relations.contains_key(name)
+            || standard().any(|known| known == name)
+        {
+            return Ok(());
+        }
+        let help = match name {
+            _ if member.is_some() => Some(format!("to multiply, write `{name} * (...)`")),
+            "log" => Some("write `ln` for the natural logarithm, or `log10`".to_owned()),
+            "pow" => Some("a power is written with `^`".to_owned()),
+            "round" => Some("`int` rounds to the nearest whole number".to_owned()),
+            "arcsin" | "arccos" | "arctan" => Some(format!("did you mean `a{}`?", &name[3..])),
+            _ => suggest(name, standard().chain(self.relations.keys().map(|name| &**name))),
+        };
+        Err(Diagnostic::error(format!("there is no function `{name}`"), callee.span).with_help(help))
+    }
+}

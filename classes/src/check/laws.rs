@@ -1,0 +1,130 @@
+//! The last pass over a class: its laws and handlers, inherited and its own.
+
+use super::relation::Reader;
+use super::{Checked, Checker, Draft};
+use crate::ast::Text;
+use crate::syntax::tree::{Form, Relation};
+use crate::{ClassId, Diagnostic, Handler, Law, LawKind, ScopeId};
+use hashbrown::{HashMap, HashSet};
+use std::sync::Arc;
+
+/// The names of a class's relations, and for each whether it is a procedure.
+pub type RelationNames = HashMap<Text, bool>;
+
+/// The laws of a class, as they are gathered.
+struct Gathered {
+    id: ClassId,
+    names: RelationNames,
+    laws: Vec<Arc<Law>>,
+    index: HashMap<Text, usize>,
+}
+
+impl Checker<'_> {
+    pub(super) fn gather_laws(&mut self, mut draft: Draft) {
+        let names = self.relation_names(&draft);
+        let mut gathered = Gathered { id: draft.id, names, laws: Vec::new(), index: HashMap::new() };
+        self.attempt(|checker| checker.inherit_laws(&mut gathered, &draft));
+        let equivalences = self.gather_setup(&mut draft);
+        for relation in equivalences.into_iter().chain(std::mem::take(&mut draft.text.relations)) {
+            self.attempt(|checker| checker.add_relation(&mut gathered, Arc::new(relation), draft.scope));
+        }
+        self.gather_guesses(&mut draft, &gathered.names);
+        let handlers = self.attempt(|checker| checker.gather_handlers(draft)).unwrap_or_default();
+        let class = self.registry.class_mut(gathered.id);
+        for law in &gathered.laws {
+            if let LawKind::Procedure(_, subtasks) = &law.kind {
+                class.details.builds_on.extend(subtasks.iter().filter_map(|subtask| subtask.class));
+            }
+        }
+        class.details.builds_on.sort_unstable();
+        class.details.builds_on.dedup();
+        class.details.law_index = gathered.index;
+        class.laws = gathered.laws;
+        class.handlers = handlers;
+    }
+
+    fn relation_names(&self, draft: &Draft) -> RelationNames {
+        let supers = draft.supers.iter().map(|&parent| self.registry.class(parent));
+        let inherited = supers.flat_map(|parent| {
+            let is_procedure = |at: usize| matches!(parent.laws[at].kind, LawKind::Procedure(..));
+            parent.details.law_index.iter().map(move |(name, &at)| (name.clone(), is_procedure(at)))
+        });
+        let own = draft.text.relations.iter().filter_map(|relation| {
+            Some((relation.name.as_ref()?.text.clone(), matches!(relation.form, Form::Procedure(_))))
+        });
+        inherited.chain(own).collect()
+    }
+
+    fn inherit_laws(&mut self, gathered: &mut Gathered, draft: &Draft) -> Checked<()> {
+        // In a diamond, one side may have read a law anew, so laws are told apart by their places.
+        let mut seen = HashSet::new();
+        for &parent in &draft.supers {
+            let parent = self.registry.class(parent).clone();
+            self.generate(parent.laws.len(), draft.text.name.span)?;
+            for pieces in parent.laws.chunk_by(|a, b| a.origin == b.origin) {
+                if !seen.insert(pieces[0].origin) {
+                    continue;
+                }
+                let added = match &pieces[0].text {
+                    Some(text) => self.add_relation(gathered, text.clone(), pieces[0].scope),
+                    None => self.add_laws(gathered, pieces.to_vec()),
+                };
+                added.map_err(|mut error: Diagnostic| {
+                    error.notes.push(format!("`{}` inherits this from `{}`", draft.text.name.text, parent.name));
+                    error
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_relation(&mut self, gathered: &mut Gathered, relation: Arc<Relation>, scope: ScopeId) -> Checked<()> {
+        let mut reader = Reader::new(self.registry, gathered.id, &gathered.names, self.limits);
+        let laws = reader.relation(&relation, scope)?;
+        let (expanded, empty) = (reader.expanded, reader.empty_alls);
+        self.generate(expanded, relation.span)?;
+        for part in empty {
+            self.doubt_empty_all(gathered.id, &part);
+        }
+        self.add_laws(gathered, laws)
+    }
+
+    /// Adds the laws that one entry stands for.
+    fn add_laws(&self, gathered: &mut Gathered, pieces: Vec<Arc<Law>>) -> Checked<()> {
+        if let Some(law) = pieces.first()
+            && let Some(name) = &law.name
+        {
+            if let Some(&other) = gathered.index.get(name) {
+                let message = format!("`{}` has two relations named `{name}`", self.registry.class(gathered.id).name);
+                return Err(self.clash(message, law.span, gathered.laws[other].span));
+            }
+            gathered.index.insert(name.clone(), gathered.laws.len());
+        }
+        gathered.laws.extend(pieces);
+        Ok(())
+    }
+
+    fn gather_handlers(&mut self, draft: Draft) -> Checked<Vec<Arc<Handler>>> {
+        let scope = draft.scope;
+        let own = draft.text.handlers.into_iter().map(|text| {
+            Arc::new(Handler {
+                name: text.name,
+                parameters: text.parameters,
+                guard: text.guard,
+                body: text.body,
+                scope,
+            })
+        });
+        let mut handlers: Vec<_> = own.collect();
+        for &parent in &draft.supers {
+            self.generate(self.registry.class(parent).handlers.len(), draft.text.name.span)?;
+            handlers.extend(self.registry.class(parent).handlers.iter().cloned());
+        }
+        // Keeping the last of each puts a shared ancestor after all the classes that extend it.
+        let mut seen = HashSet::new();
+        handlers.reverse();
+        handlers.retain(|handler| seen.insert(Arc::as_ptr(handler)));
+        handlers.reverse();
+        Ok(handlers)
+    }
+}

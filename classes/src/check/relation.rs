@@ -1,0 +1,266 @@
+//! Decides what an entry of a `rel` section is, and turns it into laws.
+
+use super::equation::{Lowering, Operands, Refusal};
+use super::kind::{Found, compatible, resolve};
+use super::laws::RelationNames;
+use super::{Checked, expand_all, no_units};
+use crate::ast::{
+    Assignment, BinaryOp, Body, Comparison, Expr, ExprKind, Path, Procedure, Segment, Statement, StatementKind,
+};
+use crate::class::GuessLaw;
+use crate::registry::Registry;
+use crate::syntax::tree::{Form, Init, Relation};
+use crate::{Class, ClassId, Diagnostic, Formula, Law, LawKind, Limits, ScopeId, Span, Subtask, Term, Type};
+use std::sync::Arc;
+
+/// The components that a procedure speaks of, in the order of [`LawKind::Procedure`].
+pub fn parameters(procedure: &Procedure) -> impl Iterator<Item = &Path> {
+    let dependent = procedure.subtasks.iter().filter(|subtask| subtask.class.is_none());
+    let own = procedure.inputs.iter().chain(&procedure.weak).chain(&procedure.outputs);
+    own.chain(dependent.flat_map(|subtask| subtask.inputs.iter().chain(&subtask.outputs)))
+}
+
+/// Whether a name is that of a component, and not `pi`, `self`, a class or a global object.
+pub fn is_component(class: &Class, path: &Path) -> bool {
+    !matches!(&path.segments[0], Segment::Name(name) if class.member(name).is_none())
+}
+
+/// A law without what it shares with the others of its entry.
+type Piece = (LawKind, Box<[Path]>, Span);
+
+/// Reads one entry in one class.
+pub struct Reader<'r> {
+    pub registry: &'r Registry,
+    pub id: ClassId,
+    pub class: &'r Class,
+    pub relations: &'r RelationNames,
+    limits: &'r Limits,
+    /// Whether a subclass may read the entry differently.
+    is_open: bool,
+    /// The number of names that `all` and groups have stood for.
+    pub expanded: usize,
+    pub empty_alls: Vec<Path>,
+}
+
+impl<'r> Reader<'r> {
+    pub fn new(registry: &'r Registry, id: ClassId, relations: &'r RelationNames, limits: &'r Limits) -> Self {
+        let class = registry.class(id);
+        Self { registry, id, class, relations, limits, is_open: false, expanded: 0, empty_alls: Vec::new() }
+    }
+
+    pub fn resolve(&mut self, path: &Path) -> Checked<Found<'r>> {
+        let found = resolve(self.registry, self.id, path)?;
+        self.is_open |= found.is_open;
+        Ok(found)
+    }
+
+    /// The component that an expression is the name of.
+    pub fn component(&self, expr: &Expr) -> Option<Path> {
+        expr.as_path().filter(|path| is_component(self.class, path))
+    }
+
+    pub fn all(&mut self, part: &Path) -> Checked<Vec<Path>> {
+        self.is_open = true;
+        let paths = expand_all(self.registry, self.id, part, self.limits)?;
+        if paths.is_empty() && self.empty_alls.iter().all(|known| known.segments != part.segments) {
+            self.empty_alls.push(part.clone());
+        }
+        self.expand(paths.len(), part.span)?;
+        Ok(paths)
+    }
+
+    pub fn expand(&mut self, count: usize, span: Span) -> Checked<()> {
+        self.expanded += count;
+        if self.expanded > self.limits.components { Err(self.limits.too_large("this relation", span)) } else { Ok(()) }
+    }
+
+    pub fn relation(&mut self, relation: &Arc<Relation>, scope: ScopeId) -> Checked<Vec<Arc<Law>>> {
+        let mut pieces = Vec::new();
+        match &relation.form {
+            Form::Procedure(procedure) => pieces.push(self.procedure(procedure, scope)?),
+            Form::Equality(left, right) => pieces.push(self.equality(left, right, relation.span)?),
+            Form::Condition(condition) => self.constraints(condition, &mut pieces)?,
+        }
+        let law = |(kind, operands, span)| {
+            let name = relation.name.as_ref().map(|name| name.text.clone());
+            let text = self.is_open.then(|| relation.clone());
+            Arc::new(Law { name, kind, operands, span, scope, text, origin: (relation.span, relation.copy) })
+        };
+        Ok(pieces.into_iter().map(law).collect())
+    }
+
+    pub fn guess(&mut self, text: Arc<Init>) -> Checked<GuessLaw> {
+        let mut lowering = Lowering::new(self);
+        let refused = |refusal: Refusal| refusal.explain("a guess is a formula for a number");
+        let value = lowering.formula(&text.value).map_err(refused)?;
+        let target = lowering.numeric_path(text.target.clone()).map_err(refused)?;
+        let operands = lowering.operands.finish().into_iter().chain([target]).collect();
+        Ok(GuessLaw { text, value: Arc::new(value), operands })
+    }
+
+    fn procedure(&mut self, procedure: &Arc<Procedure>, scope: ScopeId) -> Checked<Piece> {
+        for path in parameters(procedure) {
+            self.resolve(path)?;
+        }
+        let mut subtasks = Vec::new();
+        for subtask in &procedure.subtasks {
+            let class = subtask.class.as_ref().map(|name| self.registry.resolve(scope, name)).transpose()?;
+            for (class, path) in class
+                .into_iter()
+                .flat_map(|class| subtask.inputs.iter().chain(&subtask.outputs).map(move |path| (class, path)))
+            {
+                if path.segments[0].is_relative() {
+                    return Err(Diagnostic::error("an independent subtask cannot use `#curr` or `#next`", path.span));
+                }
+                resolve(self.registry, class, path)?;
+            }
+            subtasks.push(Subtask { class });
+        }
+        Ok((
+            LawKind::Procedure(procedure.clone(), subtasks.into()),
+            parameters(procedure).cloned().collect(),
+            procedure.span,
+        ))
+    }
+
+    fn equality(&mut self, left: &Expr, right: &Expr, span: Span) -> Checked<Piece> {
+        let (left_name, right_name) = (self.component(left), self.component(right));
+        let mut mismatch = None;
+        if let (Some(a), Some(b)) = (&left_name, &right_name) {
+            let (first, second) = (self.resolve(a)?, self.resolve(b)?);
+            if first.unit.map(|unit| &unit.text) != second.unit.map(|unit| &unit.text) {
+                return Err(no_units(span));
+            }
+            if compatible(self.registry, &first.kind, &second.kind) {
+                return Ok((LawKind::Equivalence, [a.clone(), b.clone()].into(), span));
+            }
+            let [first, second] = [first, second].map(|found| self.registry.type_name(found.kind.class()));
+            mismatch = Some(format!("`{a}` of class {first} and `{b}` of class {second} cannot be equal"));
+        }
+        let mut lowering = Lowering::new(self);
+        let refusal = match lowering.formula(left).and_then(|left| Ok((left, lowering.formula(right)?))) {
+            Ok((left, right)) => return Ok((LawKind::Equation(left, right), lowering.operands.finish(), span)),
+            Err(Refusal::Wrong(error)) => return Err(error),
+            Err(refusal) => refusal,
+        };
+        if let Some(message) = mismatch {
+            return Err(Diagnostic::error(message, span));
+        }
+        match (left_name, right_name) {
+            (Some(target), _) => self.one_way(target, right, span),
+            (_, Some(target)) => self.one_way(target, left, span),
+            _ => {
+                for side in [left, right] {
+                    self.read_inputs(&mut side.clone(), &mut Operands::default())?;
+                }
+                Err(refusal
+                    .explain("an equation that is not a formula runs one way, and needs a single name on one side"))
+            }
+        }
+    }
+
+    fn one_way(&mut self, target: Path, value: &Expr, span: Span) -> Checked<Piece> {
+        let found = self.resolve(&target)?;
+        if found.unit.is_some() {
+            return Err(no_units(target.span));
+        }
+        let class = found.kind.class();
+        let mut lowering = Lowering::new(self);
+        match lowering.formula(value) {
+            Err(refusal @ Refusal::NoNumber(_)) if class.is_number() => {
+                return Err(refusal.explain(&format!("`{target}` is a number")));
+            }
+            Ok(_) if !lowering.reads_any => {
+                let message =
+                    format!("`{target}` is of class {}, and cannot equal a number", self.registry.type_name(class));
+                return Err(Diagnostic::error(message, span));
+            }
+            _ => {}
+        }
+        let (mut value, mut inputs) = (value.clone(), Operands::default());
+        self.read_inputs(&mut value, &mut inputs)?;
+        let kind = StatementKind::Assign { target: target.to_expr(), how: Assignment::Copy, value };
+        let procedure = Procedure {
+            subtasks: Vec::new(),
+            inputs: inputs.finish().into(),
+            weak: Vec::new(),
+            outputs: vec![target],
+            body: Body::Program(vec![Statement { kind, span }]),
+            span,
+        };
+        let operands = parameters(&procedure).cloned().collect();
+        Ok((LawKind::Procedure(Arc::new(procedure), Box::default()), operands, span))
+    }
+
+    /// Collects the components that an expression reads, and writes `all.x` out as a structure.
+    fn read_inputs(&mut self, expr: &mut Expr, inputs: &mut Operands) -> Checked<()> {
+        if let Some(path) = self.component(expr) {
+            if self.resolve(&path)?.unit.is_some() {
+                return Err(no_units(path.span));
+            }
+            inputs.number(path);
+            return Ok(());
+        }
+        match &expr.kind {
+            ExprKind::Quantity(_, unit) => return Err(no_units(unit.span)),
+            ExprKind::Call(call) if call.receiver.is_none() => self.check_callee(&call.name)?,
+            ExprKind::All(part) => {
+                expr.kind = ExprKind::Structure(self.all(part)?.iter().map(|path| Some(path.to_expr())).collect());
+            }
+            _ => {}
+        }
+        let mut outcome = Ok(());
+        expr.for_each_operand_mut(&mut |operand| {
+            if outcome.is_ok() {
+                outcome = self.read_inputs(operand, inputs);
+            }
+        });
+        outcome
+    }
+
+    /// Splits a condition at its `&`s and along its chains of comparisons.
+    fn constraints(&mut self, condition: &Expr, pieces: &mut Vec<Piece>) -> Checked<()> {
+        let refused = |refusal: Refusal| {
+            refusal.explain("a constraint compares numbers, as in `x > 0`, and an equation has an `=`")
+        };
+        if let ExprKind::Chain(first, rest) = &condition.kind {
+            let sides = || [&**first].into_iter().chain(rest.iter().map(|(_, side)| side));
+            if rest[0].0 == BinaryOp::And {
+                return sides().try_for_each(|side| self.constraints(side, pieces));
+            }
+            if matches!(rest[0].0, BinaryOp::Compare(_)) && !sides().any(|side| self.is_truth(side)) {
+                for (left, (op, right)) in sides().zip(rest) {
+                    let BinaryOp::Compare(comparison) = *op else { continue };
+                    let mut lowering = Lowering::new(self);
+                    let kind = LawKind::Constraint(
+                        lowering.formula(left).map_err(refused)?,
+                        comparison,
+                        lowering.formula(right).map_err(refused)?,
+                    );
+                    pieces.push((kind, lowering.operands.finish(), left.span.to(right.span)));
+                }
+                return Ok(());
+            }
+        }
+        let mut lowering = Lowering::new(self);
+        let truth = lowering.condition(condition).map_err(refused)?;
+        let zero = Formula { terms: Box::new([Term::Number("0".into())]) };
+        pieces.push((
+            LawKind::Constraint(truth, Comparison::NotEqual, zero),
+            lowering.operands.finish(),
+            condition.span,
+        ));
+        Ok(())
+    }
+
+    /// Whether an expression is plainly a truth value.
+    pub fn is_truth(&mut self, expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Bool(_) | ExprKind::Unary(crate::ast::UnaryOp::Not, _) => true,
+            ExprKind::Chain(_, rest) => matches!(rest[0].0, BinaryOp::And | BinaryOp::Or | BinaryOp::Compare(_)),
+            _ => self
+                .component(expr)
+                .is_some_and(|path| self.resolve(&path).is_ok_and(|found| *found.kind.class() == Type::Bool)),
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! A checked class, with all that it inherits.
+
+use crate::ast::{self, Comparison, Path, Segment, Text};
+use crate::check::Kind;
+use crate::syntax::tree;
+use crate::{Formula, ScopeId, Span};
+use hashbrown::HashMap;
+use std::sync::Arc;
+
+/// A class in the [`Catalog`](crate::Catalog). Ids are dense and never reused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ClassId(pub u32);
+
+/// The class of a component. `Catalog::type_name` writes it as users do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Type {
+    Num,
+    Integer,
+    Bool,
+    Text,
+    Prog,
+    Any,
+    Array {
+        length: u32,
+        element: Arc<Type>,
+    },
+    Class(ClassId),
+    /// The class of a group alias.
+    Struct,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MemberKind {
+    Proper,
+    Virtual,
+    Alias,
+}
+
+/// A named component.
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub name: Text,
+    pub kind: MemberKind,
+    pub class: Type,
+    pub unit: Option<Box<ast::UnitText>>,
+    pub span: Span,
+}
+
+/// A subtask of a programmed relation; `class` is set when it is independent.
+#[derive(Clone, Debug)]
+pub struct Subtask {
+    pub class: Option<ClassId>,
+}
+
+/// What a relation says. Its names are numbered: see [`Law::operands`].
+#[derive(Clone, Debug)]
+pub enum LawKind {
+    Equation(Formula, Formula),
+    Constraint(Formula, Comparison, Formula),
+    /// A programmed or `{spec}` relation. A one-way equation is one too, whose body is its
+    /// assignment. Its operands are the inputs, the weak parameters and the outputs, then for each
+    /// dependent subtask its inputs and its outputs, all in written order and with any repeats.
+    Procedure(Arc<ast::Procedure>, Box<[Subtask]>),
+    /// Two operands that share their slots.
+    Equivalence,
+}
+
+/// An entry of a `rel` section.
+#[derive(Clone, Debug)]
+pub struct Law {
+    pub name: Option<Text>,
+    pub kind: LawKind,
+    /// The components that it speaks of; for equations in order of first occurrence.
+    pub operands: Box<[Path]>,
+    /// Its text, without its name and, for a procedure, without its body.
+    pub span: Span,
+    /// Where the class names in its text are looked up.
+    pub scope: ScopeId,
+    /// Kept when a subclass must read the text anew, because it speaks of `all`, a group or an `any`.
+    pub(crate) text: Option<Arc<tree::Relation>>,
+    /// The entry that it comes from. Pieces of a constraint share it.
+    pub(crate) origin: tree::EntryId,
+}
+
+/// `on Name(a, 0) when guard { body }`; `on start` has that name and no parameters.
+#[derive(Clone, Debug)]
+pub struct Handler {
+    pub name: ast::Name,
+    /// Each is a simple name, or a constant to match.
+    pub parameters: Vec<ast::Expr>,
+    pub guard: Option<ast::Expr>,
+    pub body: ast::Block,
+    pub scope: ScopeId,
+}
+
+/// A user class.
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub name: Text,
+    pub span: Span,
+    /// Proper components, then virtual ones and aliases; within each, inherited ones first.
+    pub members: Vec<Member>,
+    /// The class of the row's elements, and their number.
+    pub row: Option<(Type, u32)>,
+    /// Inherited ones first, shared with the class that they come from.
+    pub laws: Vec<Arc<Law>>,
+    /// Its own first, then those of its superclasses.
+    pub handlers: Vec<Arc<Handler>>,
+    /// Every class that it inherits from, however indirectly.
+    pub ancestors: Vec<ClassId>,
+    pub(crate) details: Details,
+}
+
+/// What the checker and the flattener know of a class beyond its public face.
+#[derive(Clone, Debug)]
+pub(crate) struct Details {
+    pub scope: ScopeId,
+    /// Its whole text, from which it is checked again when a class that it builds on is redefined.
+    pub whole: Span,
+    /// The classes that its declarations and specifications name.
+    pub builds_on: Vec<ClassId>,
+    /// The length of its longest line of superclasses.
+    pub generation: usize,
+    pub member_index: HashMap<Text, usize>,
+    pub law_index: HashMap<Text, usize>,
+    pub row_is_bounded: bool,
+    pub alias_texts: HashMap<Text, Arc<tree::Alias>>,
+    /// Each after the aliases of this class that it goes through.
+    pub aliases: Vec<Alias>,
+    /// The shapes of the members of class [`Type::Struct`], once they are worked out.
+    pub groups: HashMap<usize, Kind>,
+    pub setup: Vec<Setup>,
+    pub guesses: Vec<GuessLaw>,
+}
+
+/// An alias, with `all` expanded.
+#[derive(Clone, Debug)]
+pub(crate) struct Alias {
+    pub member: usize,
+    pub parts: Vec<Path>,
+    pub is_group: bool,
+}
+
+/// A step in making a new object. `#curr` stands for every element of the row.
+#[derive(Clone, Debug)]
+pub(crate) enum Setup {
+    /// The steps of a component's own class.
+    Component(Segment),
+    Assign(Arc<tree::Init>, ScopeId),
+}
+
+/// An entry of a `guess` section.
+#[derive(Clone, Debug)]
+pub(crate) struct GuessLaw {
+    pub text: Arc<tree::Init>,
+    pub value: Arc<Formula>,
+    /// The operands of `value`, and then the target.
+    pub operands: Box<[Path]>,
+}
+
+impl Class {
+    /// A class that has only its name so far.
+    pub(crate) fn named(name: &ast::Name, whole: Span, scope: ScopeId) -> Self {
+        Self {
+            name: name.text.clone(),
+            span: name.span,
+            members: Vec::new(),
+            row: None,
+            laws: Vec::new(),
+            handlers: Vec::new(),
+            ancestors: Vec::new(),
+            details: Details {
+                scope,
+                whole,
+                builds_on: Vec::new(),
+                generation: 0,
+                member_index: HashMap::new(),
+                law_index: HashMap::new(),
+                row_is_bounded: false,
+                alias_texts: HashMap::new(),
+                aliases: Vec::new(),
+                groups: HashMap::new(),
+                setup: Vec::new(),
+                guesses: Vec::new(),
+            },
+        }
+    }
+
+    /// The position of a component in `members`, in constant time.
+    pub fn member(&self, name: &str) -> Option<usize> {
+        self.details.member_index.get(name).copied()
+    }
+
+    /// The relation of this name, in constant time.
+    pub fn law(&self, name: &str) -> Option<&Arc<Law>> {
+        self.details.law_index.get(name).map(|&index| &self.laws[index])
+    }
+
+    /// The scope in which it was written.
+    pub fn scope(&self) -> ScopeId {
+        self.details.scope
+    }
+
+    /// The proper components, which begin `members`.
+    pub fn proper(&self) -> &[Member] {
+        &self.members[..self.members.partition_point(|member| member.kind == MemberKind::Proper)]
+    }
+
+    /// The number of elements in the row, if there is one, and else 0.
+    pub fn row_length(&self) -> u32 {
+        self.row.as_ref().map_or(0, |&(_, length)| length)
+    }
+
+    /// The only proper component, if that is a number: an object then stands for it in an equation.
+    pub fn sole_number(&self) -> Option<&Member> {
+        match self.proper() {
+            [only] if only.class.is_number() => Some(only),
+            _ => None,
+        }
+    }
+
+    /// The position of a part among the members followed by the row's elements.
+    pub(crate) fn position(&self, segment: &Segment) -> Option<usize> {
+        match segment {
+            Segment::Name(name) => self.member(name),
+            &Segment::Element(index) if (1..=self.row_length()).contains(&index) => {
+                Some(self.members.len() + index as usize - 1)
+            }
+            _ => None,
+        }
+    }
+
+    /// The name of the part at a position.
+    pub(crate) fn segment_at(&self, position: usize) -> Segment {
+        match self.members.get(position) {
+            Some(member) => Segment::Name(member.name.clone()),
+            None => Segment::Element((position - self.members.len() + 1) as u32),
+        }
+    }
+
+    /// The class of the part at a position.
+    pub(crate) fn type_at(&self, position: usize) -> &Type {
+        let element = || self.row.as_ref().map_or(&Type::Any, |(class, _)| class);
+        self.members.get(position).map_or_else(element, |member| &member.class)
+    }
+}
+
+impl Type {
+    /// Whether this is `num` or `integer`.
+    pub fn is_number(&self) -> bool {
+        matches!(self, Self::Num | Self::Integer)
+    }
+
+    /// The class of a value that is of both classes. Different user classes are for the caller to compare.
+    pub(crate) fn meet(&self, other: &Self) -> Option<Self> {
+        match (self, other) {
+            (Self::Any, known) | (known, Self::Any) => Some(known.clone()),
+            (Self::Num, Self::Integer) | (Self::Integer, Self::Num) => Some(Self::Integer),
+            (Self::Array { length: m, element: a }, Self::Array { length: n, element: b }) => {
+                Some(Self::Array { length: *m.max(n), element: Arc::new(a.meet(b)?) })
+            }
+            _ => (self == other).then(|| self.clone()),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Errors and warnings with their places, and the one place that turns them into reports.
+
+use crate::{Sources, Span};
+use std::fmt;
+use unicode_width::UnicodeWidthStr;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Warning,
+    Error,
+    /// A stated limit was reached; the text itself may be fine.
+    Limit,
+}
+
+/// Something to tell the user about a text.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub span: Option<Span>,
+    pub help: Option<String>,
+    /// Further lines, such as the calls that led to a run-time error.
+    pub notes: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn new(severity: Severity, message: impl Into<String>, span: Option<Span>) -> Self {
+        Self { severity, message: message.into(), span, help: None, notes: Vec::new() }
+    }
+
+    pub fn error(message: impl Into<String>, span: Span) -> Self {
+        Self::new(Severity::Error, message, Some(span))
+    }
+
+    pub fn warning(message: impl Into<String>, span: Span) -> Self {
+        Self::new(Severity::Warning, message, Some(span))
+    }
+
+    pub fn with_help(mut self, help: impl Into<Option<String>>) -> Self {
+        self.help = help.into();
+        self
+    }
+
+    /// The report for a terminal: message, `file:line:column`, the source line, notes and help.
+    ///
+    /// Its last line has no line end.
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let paint =
+            |style: &str, text: &str| if colour { format!("\x1b[{style}m{text}\x1b[0m") } else { text.to_owned() };
+        let (label, style) = match self.severity {
+            Severity::Warning => ("warning", "1;33"),
+            Severity::Error | Severity::Limit => ("error", "1;31"),
+        };
+        let mut lines = vec![format!("{}: {}", paint(style, label), paint("1", &printable(&self.message)))];
+        if let Some(span) = self.span {
+            let line = sources.line(span);
+            let (before, after) = (printable(&clip_start(line.before)), clip_end(line.after));
+            let marked = &after[..after.floor_char_boundary(span.end.saturating_sub(span.start) as usize)];
+            let carets = "^".repeat(printable(marked).width().max(1));
+            let number = line.number.to_string();
+            let margin = paint("34", &format!("{} |", " ".repeat(number.len())));
+            let source = format!("{before}{}", printable(&after));
+            lines.push(format!("  {} {}", paint("34", "-->"), printable(&sources.place(span))));
+            lines.push(format!("  {} {}", paint("34", &format!("{number} |")), source.trim_end()));
+            lines.push(format!("  {margin} {}{}", " ".repeat(before.width()), paint(style, &carets)));
+        }
+        lines.extend(self.notes.iter().map(|note| format!("  {}: {}", paint("1", "note"), printable(note))));
+        lines.extend(self.help.iter().map(|help| format!("  {}: {}", paint("1", "help"), printable(help))));
+        lines.join("\n")
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// Characters of a source line that are shown on each side of the place.
+const CONTEXT: usize = 80;
+
+fn clip_start(text: &str) -> String {
+    text.char_indices().nth_back(CONTEXT).map_or_else(|| text.to_owned(), |(at, _)| format!("...{}", &text[at..]))
+}
+
+fn clip_end(text: &str) -> String {
+    text.char_indices().nth(CONTEXT).map_or_else(|| text.to_owned(), |(at, _)| format!("{}...", &text[..at]))
+}
+
+/// Text that a terminal shows and does not obey.
+fn printable(text: &str) -> String {
+    text.replace('\t', "    ").replace(|c: char| c.is_control() && c != '\n', "\u{FFFD}")
+}
+
+/// The candidate that `name` is most likely a misspelling of, if any is close.
+///
+/// ```
+/// assert_eq!(classes::nearest("sped", ["time", "speed"]), Some("speed"));
+/// assert_eq!(classes::nearest("way", ["time", "speed"]), None);
+/// ```
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    // The distance takes quadratic time, and nobody types a name this long.
+    let length = Some(name.chars().count()).filter(|&length| length <= 100)?;
+    let (lower, allowed) = (name.to_lowercase(), (length + 1) / 3);
+    candidates
+        .into_iter()
+        .filter(|&candidate| candidate != name && candidate.chars().count().abs_diff(length) <= allowed)
+        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// The help that offers the nearest candidate.
+pub(crate) fn suggest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    nearest(name, candidates).map(|near| format!("did you mean `{near}`?"))
+}

@@ -1,0 +1,128 @@
+//! Laws, initializations and guesses as they hold for each deep component.
+
+use super::unify::View;
+use super::{Laid, Layout};
+use crate::ast::{Body, Path, Segment};
+use crate::class::Setup;
+use crate::model::Instance;
+use crate::{Class, Diagnostic, Guess, Init, LawKind, NodeId, Shape, SlotId, Type};
+
+/// How often something with these names holds: once, for each element, or for each pair of neighbours.
+pub fn repeats(class: &Class, paths: &[Path]) -> u32 {
+    let mentions = |segment| paths.iter().any(|path| path.segments[0] == segment);
+    if mentions(Segment::Next) {
+        class.row_length().saturating_sub(1)
+    } else if mentions(Segment::Current) {
+        class.row_length()
+    } else {
+        1
+    }
+}
+
+impl Layout<'_> {
+    pub(super) fn instantiate_laws(&mut self) -> Laid<(Vec<Instance>, Vec<NodeId>)> {
+        let (mut instances, mut operands) = (Vec::new(), Vec::new());
+        for at in 0..self.objects.len() {
+            let (owner, id) = self.objects[at];
+            let class = self.registry.class(id);
+            for law in &class.laws {
+                let (is_formula, is_listed) = match &law.kind {
+                    LawKind::Equivalence => continue,
+                    LawKind::Procedure(procedure, _) => (false, !matches!(procedure.body, Body::Synthesized)),
+                    LawKind::Equation(..) | LawKind::Constraint(..) => (true, true),
+                };
+                for current in 1..=repeats(class, &law.operands) {
+                    let start = operands.len();
+                    for path in &law.operands {
+                        operands.push(if is_formula {
+                            self.number(owner, path, current)?.0
+                        } else {
+                            self.walk(owner, path, current)?
+                        });
+                    }
+                    // A `{spec}` relation is walked only so that the reaches which it names exist.
+                    if is_listed {
+                        instances.push(Instance { law: law.clone(), owner, start: start as u32 });
+                    } else {
+                        operands.truncate(start);
+                    }
+                }
+            }
+        }
+        Ok((instances, operands))
+    }
+
+    /// An operand of a formula. An `any` shows only here what its equivalences have made of it.
+    fn number(&mut self, owner: NodeId, path: &Path, current: u32) -> Laid<(NodeId, SlotId)> {
+        let mut node = self.walk(owner, path, current)?;
+        let mut view = self.view(node);
+        if let Type::Class(id) = self.class_of(view)
+            && let Some(sole) = self.registry.class(id).sole_number()
+        {
+            node = self.part(node, &Segment::Name(sole.name.clone()), path.span)?;
+            view = self.view(node);
+        }
+        match (view, self.class_of(view)) {
+            (View::Cell(cell), Type::Num | Type::Integer | Type::Bool | Type::Any) => Ok((node, cell)),
+            (_, class) => {
+                let (name, class) = (self.name(node), self.registry.type_name(&class));
+                Err(Diagnostic::error(
+                    format!("`{name}` is used as a number, but is equivalent to a {class}"),
+                    path.span,
+                ))
+            }
+        }
+    }
+
+    /// The parts of an object that are objects in their own right, and not by an alias.
+    fn inner_objects(&self, owner: NodeId, positions: std::ops::Range<usize>) -> Vec<NodeId> {
+        let Shape::Object(id, parts) = self.tree.shape(owner) else { return Vec::new() };
+        let members = &self.registry.class(id).members;
+        let unaliased =
+            positions.filter(|&at| members.get(at).is_none_or(|member| member.kind != crate::MemberKind::Alias));
+        unaliased.map(|at| parts[at]).filter(|&part| matches!(self.tree.shape(part), Shape::Object(..))).collect()
+    }
+
+    pub(super) fn list_inits(&self, owner: NodeId, inits: &mut Vec<Init>) {
+        let Shape::Object(id, parts) = self.tree.shape(owner) else { return };
+        let class = self.registry.class(id);
+        for step in &class.details.setup {
+            match step {
+                Setup::Component(head) => {
+                    let positions = class.position(head).map_or(class.members.len()..parts.len(), |at| at..at + 1);
+                    for part in self.inner_objects(owner, positions) {
+                        self.list_inits(part, inits);
+                    }
+                }
+                Setup::Assign(init, scope) => {
+                    for current in 1..=repeats(class, std::slice::from_ref(&init.target)) {
+                        let fixed = |segment: &Segment| {
+                            if segment.is_relative() { Segment::Element(current) } else { segment.clone() }
+                        };
+                        let target = init.target.segments.iter().map(fixed).collect();
+                        inits.push(Init { owner, target, how: init.how, value: init.value.clone(), scope: *scope });
+                    }
+                }
+            }
+        }
+    }
+
+    /// The guesses of an object's parts and then its own, each with a cell for its target.
+    pub(super) fn list_guesses(&mut self, owner: NodeId, guesses: &mut Vec<Guess>) -> Laid<()> {
+        let Shape::Object(id, parts) = self.tree.shape(owner) else { return Ok(()) };
+        for part in self.inner_objects(owner, 0..parts.len()) {
+            self.list_guesses(part, guesses)?;
+        }
+        let class = self.registry.class(id);
+        for guess in &class.details.guesses {
+            let Some((target, operands)) = guess.operands.split_last() else { continue };
+            for current in 1..=repeats(class, &guess.operands) {
+                let (_, target) = self.number(owner, target, current)?;
+                let operands =
+                    operands.iter().map(|path| Ok(self.number(owner, path, current)?.0)).collect::<Laid<_>>()?;
+                guesses.push(Guess { target, value: guess.value.clone(), operands });
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! Checked classes to flat models.
+//!
+//! The size is counted first. Then the tree of components is built with a cell for each value,
+//! equivalences unify cells, laws are instantiated, and the cells that remain become the slots.
+
+mod count;
+mod finish;
+mod instantiate;
+mod unify;
+
+use crate::ast::Segment;
+use crate::model::{Form, Node, Step, Tree};
+use crate::registry::Registry;
+use crate::{ClassId, Diagnostic, Limits, MemberKind, Model, NodeId, SlotId, Span, Type, Unfolding};
+use hashbrown::{HashMap, HashSet};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+type Laid<T> = Result<T, Diagnostic>;
+
+pub(crate) fn flatten(registry: &Arc<Registry>, class: ClassId, unfolding: &Unfolding, limits: &Limits) -> Laid<Model> {
+    let mut way = Way { unfolding, classes: Vec::new(), path: Vec::new() };
+    let size = count::count(registry, class, &mut way, limits)?;
+    let tree = Tree {
+        registry: registry.clone(),
+        nodes: Vec::with_capacity(size + 1),
+        parts: Vec::with_capacity(size),
+        reach_names: Vec::new(),
+    };
+    let mut layout = Layout {
+        registry,
+        limits,
+        tree,
+        cells: Vec::new(),
+        reaches: HashMap::new(),
+        objects: Vec::new(),
+        merged: HashSet::new(),
+    };
+    layout.add_object(NodeId::ROOT, Step::Part(0), class, &mut way)?;
+    layout.merge_equivalents()?;
+    let (instances, operands) = layout.instantiate_laws()?;
+    let (mut inits, mut guesses) = (Vec::new(), Vec::new());
+    layout.list_inits(NodeId::ROOT, &mut inits);
+    layout.list_guesses(NodeId::ROOT, &mut guesses)?;
+    layout.finish(class, instances, operands, inits, guesses)
+}
+
+/// The way from the root to the component that is being visited.
+struct Way<'u> {
+    unfolding: &'u Unfolding,
+    classes: Vec<ClassId>,
+    path: Vec<Segment>,
+}
+
+impl Way<'_> {
+    fn is_recursive(&self, class: ClassId) -> bool {
+        self.classes.contains(&class)
+    }
+
+    fn is_folded(&self, class: ClassId) -> bool {
+        self.is_recursive(class) && !self.unfolding.contains(&self.path)
+    }
+}
+
+/// An element of a union-find forest. Until the slots are numbered, a [`SlotId`] is the index of one.
+struct Cell {
+    link: SlotId,
+    class: Type,
+    /// The object or group that has taken the cell's place.
+    shape: Option<NodeId>,
+}
+
+struct Layout<'l> {
+    registry: &'l Registry,
+    limits: &'l Limits,
+    tree: Tree,
+    cells: Vec<Cell>,
+    /// The named parts of each root cell that has any.
+    reaches: HashMap<SlotId, BTreeMap<Segment, NodeId>>,
+    /// In pre-order.
+    objects: Vec<(NodeId, ClassId)>,
+    /// The pairs of objects and groups whose parts have been unified.
+    merged: HashSet<(NodeId, NodeId)>,
+}
+
+impl Layout<'_> {
+    fn add_node(&mut self, parent: NodeId, step: Step, form: Form) -> NodeId {
+        let depth = self.tree.nodes.get(parent.0 as usize).map_or(0, |parent| parent.depth + 1);
+        self.tree.nodes.push(Node { parent, step, depth, form });
+        NodeId(self.tree.nodes.len() as u32 - 1)
+    }
+
+    fn add_cell(&mut self, parent: NodeId, step: Step, class: Type) -> NodeId {
+        let cell = SlotId(self.cells.len() as u32);
+        self.cells.push(Cell { link: cell, class, shape: None });
+        self.add_node(parent, step, Form::Slot(cell))
+    }
+
+    fn add_object(&mut self, parent: NodeId, step: Step, id: ClassId, way: &mut Way) -> Laid<NodeId> {
+        let class = self.registry.class(id);
+        let (start, length) = (self.tree.parts.len(), class.members.len() + class.row_length() as usize);
+        self.tree.parts.resize(start + length, NodeId::ROOT);
+        let node = self.add_node(parent, step, Form::Object(id, start as u32, (start + length) as u32));
+        self.objects.push((node, id));
+        way.classes.push(id);
+        for at in (0..length).filter(|&at| class.members.get(at).is_none_or(|member| member.kind != MemberKind::Alias))
+        {
+            let step = Step::Part(at as u32);
+            self.tree.parts[start + at] = match class.type_at(at) {
+                &Type::Class(inner) => {
+                    way.path.push(class.segment_at(at));
+                    let part = match way.is_folded(inner) {
+                        true => self.add_cell(node, step, Type::Class(inner)),
+                        false => self.add_object(node, step, inner, way)?,
+                    };
+                    way.path.pop();
+                    part
+                }
+                other => self.add_cell(node, step, other.clone()),
+            };
+        }
+        way.classes.pop();
+        for alias in &class.details.aliases {
+            let parts = alias.parts.iter().map(|path| self.walk(node, path, 0)).collect::<Laid<Vec<_>>>()?;
+            self.tree.parts[start + alias.member] = match parts[..] {
+                [only] if !alias.is_group => only,
+                _ => {
+                    let first = self.tree.parts.len() as u32;
+                    self.tree.parts.extend(parts);
+                    self.add_node(
+                        node,
+                        Step::Part(alias.member as u32),
+                        Form::Group(first, self.tree.parts.len() as u32),
+                    )
+                }
+            };
+        }
+        Ok(node)
+    }
+
+    fn name(&self, node: NodeId) -> String {
+        crate::dotted(&self.tree.path(node))
+    }
+
+    fn root_span(&self) -> Span {
+        self.registry.class(self.objects[0].1).span
+    }
+}

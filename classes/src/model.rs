@@ -1,0 +1,238 @@
+//! A class laid out flat: a tree of components over numbered slots, and the relations among them.
+
+use crate::ast::{Assignment, Expr, Segment};
+use crate::registry::Registry;
+use crate::{ClassId, Law, ScopeId, Type};
+use hashbrown::HashMap;
+use std::sync::Arc;
+
+/// A place for one value. Equivalent components share one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SlotId(pub u32);
+
+/// A deep component. An alias has no node of its own: it leads to the node that it names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    /// The object itself.
+    pub const ROOT: Self = Self(0);
+}
+
+/// What a node is made of.
+#[derive(Clone, Copy, Debug)]
+pub enum Shape<'m> {
+    /// A scalar, an array, an `any`, or a folded component of a recursive class.
+    Slot(SlotId),
+    /// A node for each member of the class, in order, then one for each element of its row.
+    Object(ClassId, &'m [NodeId]),
+    /// A group alias.
+    Group(&'m [NodeId]),
+}
+
+/// A law as it holds for one deep component, and for one pair of neighbours in a row.
+#[derive(Clone, Copy, Debug)]
+pub struct Relation<'m> {
+    pub law: &'m Arc<Law>,
+    /// The object whose class has the law.
+    pub owner: NodeId,
+    /// A node for each of the law's operands. Those of equations and constraints are slots.
+    pub operands: &'m [NodeId],
+}
+
+/// An initialization, from an `init` section or an amendment.
+#[derive(Clone, Debug)]
+pub struct Init {
+    /// The object whose components the names in `target` and `value` mean.
+    pub owner: NodeId,
+    pub target: Arc<[Segment]>,
+    pub how: Assignment,
+    pub value: Arc<Expr>,
+    pub scope: ScopeId,
+}
+
+/// A starting value. `value` reads no component but those in `operands`.
+#[derive(Clone, Debug)]
+pub struct Guess {
+    pub target: SlotId,
+    pub value: Arc<crate::Formula>,
+    pub operands: Box<[NodeId]>,
+}
+
+/// The paths of the components of recursive classes that are to be laid out, and not left folded.
+pub type Unfolding = std::collections::BTreeSet<Vec<Segment>>;
+
+/// The flat form of a class.
+///
+/// A component whose class is that of an object that it lies within is *folded*: one slot, of that
+/// class, which holds a whole object or `nil`. An `any` component is one slot too. Where a law or an
+/// alias names a part of such a slot, the part gets a node and a slot outside the tree: a *reach*.
+/// A folded or `any` component that is equivalent to an object or a group takes its shape instead.
+/// Shapes never form a cycle, and nest no deeper than the nesting limit.
+#[derive(Debug)]
+pub struct Model {
+    pub(crate) class: ClassId,
+    pub(crate) tree: Tree,
+    pub(crate) slots: Vec<(Type, NodeId)>,
+    pub(crate) reaches: Vec<(SlotId, SlotId, Vec<Segment>)>,
+    pub(crate) reach_index: HashMap<(SlotId, Segment), NodeId>,
+    pub(crate) instances: Vec<Instance>,
+    pub(crate) operands: Vec<NodeId>,
+    pub(crate) inits: Vec<Init>,
+    pub(crate) guesses: Vec<Guess>,
+}
+
+/// A [`Relation`], with its operands given by their start in `Model::operands`.
+#[derive(Debug)]
+pub(crate) struct Instance {
+    pub law: Arc<Law>,
+    pub owner: NodeId,
+    pub start: u32,
+}
+
+/// The nodes of a model.
+#[derive(Debug)]
+pub(crate) struct Tree {
+    pub registry: Arc<Registry>,
+    pub nodes: Vec<Node>,
+    /// The parts of all objects and groups, each in one run.
+    pub parts: Vec<NodeId>,
+    pub reach_names: Vec<Segment>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node {
+    pub parent: NodeId,
+    pub step: Step,
+    pub depth: u32,
+    pub form: Form,
+}
+
+/// How a node is named within its parent.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Step {
+    /// By its position in the parent's class.
+    Part(u32),
+    /// By an entry of `Tree::reach_names`.
+    Reach(u32),
+}
+
+/// A [`Shape`], with its parts given as a range of `Tree::parts`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Form {
+    Slot(SlotId),
+    Object(ClassId, u32, u32),
+    Group(u32, u32),
+}
+
+impl Tree {
+    pub fn node(&self, node: NodeId) -> &Node {
+        &self.nodes[node.0 as usize]
+    }
+
+    pub fn shape(&self, node: NodeId) -> Shape<'_> {
+        let parts = |start, end| &self.parts[start as usize..end as usize];
+        match self.node(node).form {
+            Form::Slot(slot) => Shape::Slot(slot),
+            Form::Object(class, start, end) => Shape::Object(class, parts(start, end)),
+            Form::Group(start, end) => Shape::Group(parts(start, end)),
+        }
+    }
+
+    pub fn child(&self, node: NodeId, segment: &Segment) -> Option<NodeId> {
+        match (self.shape(node), segment) {
+            (Shape::Object(class, parts), _) => Some(parts[self.registry.class(class).position(segment)?]),
+            (Shape::Group(parts), &Segment::Element(index)) => parts.get((index as usize).checked_sub(1)?).copied(),
+            _ => None,
+        }
+    }
+
+    pub fn path(&self, mut node: NodeId) -> Vec<Segment> {
+        let mut path = Vec::with_capacity(self.node(node).depth as usize);
+        while node != NodeId::ROOT {
+            let Node { parent, step, .. } = *self.node(node);
+            path.extend(match (step, self.node(parent).form) {
+                (Step::Reach(name), _) => Some(self.reach_names[name as usize].clone()),
+                (Step::Part(at), Form::Object(class, ..)) => Some(self.registry.class(class).segment_at(at as usize)),
+                (Step::Part(_), _) => None,
+            });
+            node = parent;
+        }
+        path.reverse();
+        path
+    }
+}
+
+impl Model {
+    pub fn class(&self) -> ClassId {
+        self.class
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// The most specific class among the components that share the slot.
+    pub fn slot_type(&self, slot: SlotId) -> &Type {
+        &self.slots[slot.0 as usize].0
+    }
+
+    /// The shallowest node of the slot, and of those the first.
+    pub fn slot_node(&self, slot: SlotId) -> NodeId {
+        self.slots[slot.0 as usize].1
+    }
+
+    pub fn shape(&self, node: NodeId) -> Shape<'_> {
+        self.tree.shape(node)
+    }
+
+    /// The part of an object node with this name or row index, or of a group with this index.
+    pub fn child(&self, node: NodeId, segment: &Segment) -> Option<NodeId> {
+        self.tree.child(node, segment)
+    }
+
+    /// The node at the end of a path from `node`. Unlike [`child`](Self::child), it follows reaches.
+    pub fn find(&self, node: NodeId, path: &[Segment]) -> Option<NodeId> {
+        path.iter().try_fold(node, |node, segment| match self.shape(node) {
+            Shape::Slot(slot) => self.reach_index.get(&(slot, segment.clone())).copied(),
+            _ => self.child(node, segment),
+        })
+    }
+
+    /// The number of nodes, which is one more than the highest id.
+    pub fn node_count(&self) -> usize {
+        self.tree.nodes.len()
+    }
+
+    /// The way from the root to a node, through no alias; a reach has one too.
+    pub fn path(&self, node: NodeId) -> Vec<Segment> {
+        self.tree.path(node)
+    }
+
+    /// Each reach, with the folded or `any` slot that it looks into and the path from there.
+    pub fn reaches(&self) -> &[(SlotId, SlotId, Vec<Segment>)] {
+        &self.reaches
+    }
+
+    pub fn relation_count(&self) -> usize {
+        self.instances.len()
+    }
+
+    /// Equations, constraints and programmed relations: an object's own in written order, then those
+    /// of its parts. Equivalences and `{spec}` relations are not among them.
+    pub fn relation(&self, index: usize) -> Relation<'_> {
+        let Instance { law, owner, start } = &self.instances[index];
+        Relation { law, owner: *owner, operands: &self.operands[*start as usize..][..law.operands.len()] }
+    }
+
+    /// In the order in which they are performed: for each declaration in written order, those of
+    /// the component's class and then its amendments; a superclass's before the class's own.
+    pub fn inits(&self) -> &[Init] {
+        &self.inits
+    }
+
+    /// A later guess for a slot overrides an earlier one; outer classes come later.
+    pub fn guesses(&self) -> &[Guess] {
+        &self.guesses
+    }
+}

@@ -1,0 +1,111 @@
+//! Dotted names: how they are written, and where they occur in expressions.
+
+use crate::Span;
+use crate::ast::{Call, Expr, ExprKind, New, Path, Segment};
+use std::fmt;
+
+impl fmt::Display for Segment {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Name(name) => f.write_str(name),
+            Self::Element(index) => write!(f, "#{index}"),
+            Self::Current => f.write_str("#curr"),
+            Self::Next => f.write_str("#next"),
+        }
+    }
+}
+
+impl Segment {
+    /// Whether this is `#curr` or `#next`.
+    pub fn is_relative(&self) -> bool {
+        matches!(self, Self::Current | Self::Next)
+    }
+}
+
+/// Writes segments as users do: `line.#3.x`.
+pub fn dotted(segments: &[Segment]) -> String {
+    segments.iter().map(Segment::to_string).collect::<Vec<_>>().join(".")
+}
+
+impl fmt::Display for Path {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&dotted(&self.segments))
+    }
+}
+
+impl Path {
+    /// The name of a part of what this names.
+    pub(crate) fn join(&self, rest: &[Segment]) -> Path {
+        Path { segments: [&self.segments, rest].concat().into(), span: self.span }
+    }
+
+    pub(crate) fn single(segment: Segment, span: Span) -> Path {
+        Path { segments: Box::new([segment]), span }
+    }
+
+    /// The expression that reads this name.
+    pub fn to_expr(&self) -> Expr {
+        let at = |kind| Expr { kind, span: self.span };
+        let Some((head, rest)) = self.segments.split_first() else { return at(ExprKind::Nil) };
+        let field = |object, part: &Segment| at(ExprKind::Field(Box::new(object), part.clone()));
+        rest.iter().fold(at(ExprKind::Name(head.clone())), field)
+    }
+}
+
+impl Call {
+    /// Whether the arguments name components of the receiver, as in `o.compute(x)`.
+    pub fn takes_goals(&self) -> bool {
+        self.receiver.is_some() && matches!(&*self.name.text, "compute" | "produce" | "minimize" | "maximize")
+    }
+}
+
+impl Expr {
+    /// The dotted name that this expression is, if it is one.
+    pub fn as_path(&self) -> Option<Path> {
+        let (mut segments, mut rest) = (Vec::with_capacity(1), self);
+        while let ExprKind::Field(object, part) = &rest.kind {
+            segments.push(part.clone());
+            rest = object;
+        }
+        let ExprKind::Name(head) = &rest.kind else { return None };
+        segments.push(head.clone());
+        segments.reverse();
+        Some(Path { segments: segments.into(), span: self.span })
+    }
+}
+
+/// Defines a walk over the direct operands of an expression, for one kind of reference.
+macro_rules! operands {
+    ($name:ident, $iter:ident $(, $mutable:tt)?) => {
+        /// Visits the expressions that are evaluated as part of this one, in written order.
+        pub(crate) fn $name(&$($mutable)? self, visit: &mut impl FnMut(&$($mutable)? Expr)) {
+            match &$($mutable)? self.kind {
+                ExprKind::Quantity(inner, _) | ExprKind::Field(inner, _) | ExprKind::Unary(_, inner) => visit(inner),
+                ExprKind::Index(object, index) => [object, index].into_iter().for_each(|part| visit(part)),
+                ExprKind::Chain(first, rest) => {
+                    visit(first);
+                    rest.$iter().for_each(|(_, operand)| visit(operand));
+                }
+                ExprKind::If(arms) => arms.$iter().flat_map(|(guard, value)| [guard, value]).for_each(visit),
+                ExprKind::Structure(parts) => parts.$iter().flatten().for_each(visit),
+                ExprKind::Call(call) => {
+                    let evaluated = if call.takes_goals() { 0 } else { call.arguments.len() };
+                    let Call { receiver, arguments, .. } = &$($mutable)? **call;
+                    receiver.$iter().chain(arguments.$iter().take(evaluated).flatten()).for_each(visit);
+                }
+                ExprKind::New(new) => match &$($mutable)? **new {
+                    New::Object { amendments, .. } => amendments.$iter().for_each(|part| visit(&$($mutable)? part.value)),
+                    New::Array { length, .. } => length.$iter().for_each(visit),
+                    New::Prog(_) => {}
+                },
+                ExprKind::Nil | ExprKind::Bool(_) | ExprKind::Number(..) | ExprKind::Text(_) => {}
+                ExprKind::Name(_) | ExprKind::All(_) => {}
+            }
+        }
+    };
+}
+
+impl Expr {
+    operands!(for_each_operand, iter);
+    operands!(for_each_operand_mut, iter_mut, mut);
+}

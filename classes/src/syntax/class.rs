@@ -1,0 +1,195 @@
+//! Builds files and class texts.
+
+use super::builder::{Builder, assignment, take};
+use super::tree::{
+    Alias, AliasPart, Amendment, ClassText, Declaration, Declared, File, Form, Handler, Init, Relation, UnitLine, Use,
+};
+use super::{Pair, Pairs, Parsed, Rule};
+use crate::ast::{Assignment, Expr, ExprKind, Name, Segment, UnaryOp};
+use crate::{Diagnostic, MemberKind};
+use hashbrown::HashSet;
+use std::sync::Arc;
+
+impl Builder<'_> {
+    pub fn file(&self, items: Pairs) -> Parsed<File> {
+        let mut file = File::default();
+        for item in items {
+            match item.as_rule() {
+                Rule::unended_statement => {}
+                Rule::class => file.classes.push(self.class(item)?),
+                Rule::use_line => {
+                    let target = self.next(&mut item.into_inner())?;
+                    let quoted = target.as_rule() == Rule::text;
+                    let text = if quoted { self.unquote(&target) } else { self.intern(target.as_str()) };
+                    file.uses.push(Use { target: Name { text, span: self.span(&target) }, quoted });
+                }
+                Rule::unit_line => {
+                    let parts = &mut item.into_inner();
+                    file.units.push(UnitLine { name: self.next_name(parts)?, value: self.optional_expr(parts)? });
+                }
+                _ => file.main.push(self.statement(item)?),
+            }
+        }
+        Ok(file)
+    }
+
+    fn class(&self, pair: Pair) -> Parsed<ClassText> {
+        let whole = self.span(&pair);
+        let mut sections = pair.into_inner();
+        let name = self.next_name(&mut sections)?;
+        if matches!(&*name.text, "num" | "bool" | "text" | "prog" | "any" | "array") {
+            let message = format!("`{}` is reserved as the name of a predefined class", name.text);
+            return Err(Diagnostic::error(message, name.span));
+        }
+        self.highest_element.set(0);
+        let mut class = ClassText {
+            name,
+            whole,
+            supers: Vec::new(),
+            declarations: Vec::new(),
+            relations: Vec::new(),
+            aliases: Vec::new(),
+            inits: Vec::new(),
+            guesses: Vec::new(),
+            handlers: Vec::new(),
+            highest_element: 0,
+        };
+        for section in sections {
+            let rule = section.as_rule();
+            if rule == Rule::handler {
+                class.handlers.push(self.handler(section)?);
+                continue;
+            }
+            for entry in section.into_inner() {
+                match rule {
+                    _ if matches!(entry.as_rule(), Rule::unended_entry | Rule::unended_relation) => {}
+                    Rule::supers => class.supers.push(self.class_name(entry)?),
+                    Rule::vars => class.declarations.push(self.declaration(entry, MemberKind::Proper)?),
+                    Rule::virs => class.declarations.push(self.declaration(entry, MemberKind::Virtual)?),
+                    Rule::relations => class.relations.push(self.relation(entry)?),
+                    Rule::aliases => class.aliases.push(Arc::new(self.alias(entry)?)),
+                    Rule::inits => class.inits.push(self.init(entry)?),
+                    _ => class.guesses.push(self.init(entry)?),
+                }
+            }
+        }
+        class.highest_element = self.highest_element.get();
+        Ok(class)
+    }
+
+    fn declaration(&self, pair: Pair, kind: MemberKind) -> Parsed<Declaration> {
+        let span = self.span(&pair);
+        let parts = &mut pair.into_inner();
+        let declared = match take(parts, Rule::row) {
+            Some(row) => self.row(row, kind)?,
+            None => {
+                let names = std::iter::from_fn(|| take(parts, Rule::name));
+                Declared::Names(names.map(|name| self.component(&name)).collect::<Parsed<_>>()?)
+            }
+        };
+        let (mut class, mut array) = (self.next(parts)?, None);
+        if class.as_rule() == Rule::array {
+            let parts = &mut class.into_inner();
+            array = Some(take(parts, Rule::whole).map_or(Ok(0), |length| self.whole(&length))?);
+            class = self.next(parts)?;
+        }
+        let unit = take(parts, Rule::unit).map(|unit| self.unit(&unit));
+        let amendments = parts.map(|part| self.amendment(part)).collect::<Parsed<_>>()?;
+        Ok(Declaration { declared, kind, class: self.type_name(class)?, array, unit, amendments, span })
+    }
+
+    fn component(&self, pair: &Pair) -> Parsed<Name> {
+        if pair.as_str() == "rel" {
+            return Err(Diagnostic::error("`rel` is a reserved word, and cannot name a component", self.span(pair)));
+        }
+        Ok(self.name(pair))
+    }
+
+    fn row(&self, pair: Pair, kind: MemberKind) -> Parsed<Declared> {
+        let span = self.span(&pair);
+        let mut bounds = pair.into_inner();
+        if self.whole(&self.next(&mut bounds)?)? != 1 {
+            return Err(Diagnostic::error("a row begins at 1", span));
+        }
+        if kind != MemberKind::Proper {
+            return Err(Diagnostic::error("a row is declared in a `var` section", span));
+        }
+        Ok(Declared::Row { bound: bounds.next().map(|bound| self.whole(&bound)).transpose()? })
+    }
+
+    pub fn amendment(&self, pair: Pair) -> Parsed<Amendment> {
+        let span = self.span(&pair);
+        let parts = &mut pair.into_inner();
+        let (target, how) = match take(parts, Rule::path) {
+            Some(path) => (Some(self.foreign(|| self.path(path))?), assignment(&self.next(parts)?)),
+            None => (None, None),
+        };
+        Ok(Amendment { target, how, value: self.next_expr(parts)?, span })
+    }
+
+    fn relation(&self, pair: Pair) -> Parsed<Relation> {
+        let parts = &mut pair.into_inner();
+        let name = take(parts, Rule::name).map(|name| self.name(&name));
+        if let Some(procedure) = take(parts, Rule::procedure) {
+            let procedure = self.procedure(procedure)?;
+            return Ok(Relation { name, copy: 0, span: procedure.span, form: Form::Procedure(procedure) });
+        }
+        let left = self.next_expr(parts)?;
+        Ok(match self.optional_expr(parts)? {
+            Some(right) => {
+                Relation { name, copy: 0, span: left.span.to(right.span), form: Form::Equality(left, right) }
+            }
+            None => Relation { name, copy: 0, span: left.span, form: Form::Condition(left) },
+        })
+    }
+
+    fn alias(&self, pair: Pair) -> Parsed<Alias> {
+        let mut parts = pair.into_inner();
+        let name = self.component(&self.next(&mut parts)?)?;
+        let is_group = parts.peek().is_some_and(|part| part.as_rule() != Rule::path);
+        let members = take(&mut parts, Rule::group).map_or(parts, Pair::into_inner);
+        let part = |pair: Pair| match pair.as_rule() {
+            Rule::all => self.foreign(|| self.path(self.next(&mut pair.into_inner())?)).map(AliasPart::All),
+            _ => self.path(pair).map(AliasPart::Path),
+        };
+        Ok(Alias { name, parts: members.map(part).collect::<Parsed<_>>()?, is_group })
+    }
+
+    fn init(&self, pair: Pair) -> Parsed<Init> {
+        let parts = &mut pair.into_inner();
+        Ok(Init {
+            target: self.path(self.next(parts)?)?,
+            how: assignment(&self.next(parts)?).unwrap_or(Assignment::Copy),
+            value: Arc::new(self.next_expr(parts)?),
+        })
+    }
+
+    fn handler(&self, pair: Pair) -> Parsed<Handler> {
+        let parts = &mut pair.into_inner();
+        let name = self.next_name(parts)?;
+        let written = take(parts, Rule::arguments).map(|list| self.arguments(list)).transpose()?;
+        let (mut parameters, mut seen) = (Vec::new(), HashSet::new());
+        for parameter in written.into_iter().flatten() {
+            let parameter = parameter.ok_or_else(|| Diagnostic::error("a parameter is left out here", name.span))?;
+            if let ExprKind::Name(Segment::Name(text)) = &parameter.kind {
+                if !seen.insert(text.clone()) {
+                    return Err(Diagnostic::error(format!("`{text}` is listed twice"), parameter.span));
+                }
+            } else if !is_constant(&parameter) {
+                return Err(Diagnostic::error("expected a name, or a constant to match", parameter.span)
+                    .with_help("a condition goes after `when`".to_owned()));
+            }
+            parameters.push(parameter);
+        }
+        Ok(Handler { name, parameters, guard: self.optional_expr(parts)?, body: self.body(self.next(parts)?)? })
+    }
+}
+
+fn is_constant(expr: &Expr) -> bool {
+    let is_number = |expr: &Expr| matches!(expr.kind, ExprKind::Number(..) | ExprKind::Quantity(..));
+    match &expr.kind {
+        ExprKind::Nil | ExprKind::Bool(_) | ExprKind::Text(_) => true,
+        ExprKind::Unary(UnaryOp::Neg, operand) => is_number(operand),
+        _ => is_number(expr),
+    }
+}

@@ -1,0 +1,234 @@
+//! Builds expressions, with the priorities of the operators.
+
+use super::builder::{Builder, take};
+use super::{Pair, Pairs, Parsed, Rule};
+use crate::ast::{
+    Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Expr, ExprKind, Name, New, Segment, UnaryOp,
+};
+use crate::{Diagnostic, Span};
+use pest::pratt_parser::{Assoc, Op, PrattParser};
+use std::sync::LazyLock;
+
+static PRIORITIES: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
+    let left = |rule| Op::infix(rule, Assoc::Left);
+    let order = left(Rule::less) | left(Rule::less_equal) | left(Rule::greater) | left(Rule::greater_equal);
+    PrattParser::new()
+        .op(left(Rule::or))
+        .op(left(Rule::and))
+        .op(Op::prefix(Rule::not))
+        .op(order | left(Rule::equal) | left(Rule::not_equal))
+        .op(left(Rule::add) | left(Rule::sub))
+        .op(left(Rule::mul) | left(Rule::div))
+        .op(Op::prefix(Rule::neg))
+        .op(Op::infix(Rule::pow, Assoc::Right))
+        .op(Op::postfix(Rule::field)
+            | Op::postfix(Rule::index)
+            | Op::postfix(Rule::arguments)
+            | Op::postfix(Rule::unit))
+});
+
+fn binary(rule: Rule) -> Option<BinaryOp> {
+    Some(match rule {
+        Rule::add => BinaryOp::Add,
+        Rule::sub => BinaryOp::Sub,
+        Rule::mul => BinaryOp::Mul,
+        Rule::div => BinaryOp::Div,
+        Rule::pow => BinaryOp::Pow,
+        Rule::and => BinaryOp::And,
+        Rule::or => BinaryOp::Or,
+        Rule::less => BinaryOp::Compare(Comparison::Less),
+        Rule::less_equal => BinaryOp::Compare(Comparison::LessEqual),
+        Rule::greater => BinaryOp::Compare(Comparison::Greater),
+        Rule::greater_equal => BinaryOp::Compare(Comparison::GreaterEqual),
+        Rule::equal => BinaryOp::Compare(Comparison::Equal),
+        Rule::not_equal => BinaryOp::Compare(Comparison::NotEqual),
+        _ => return None,
+    })
+}
+
+fn share_a_chain(a: BinaryOp, b: BinaryOp) -> bool {
+    use BinaryOp::{Add, And, Compare, Div, Mul, Or, Sub};
+    matches!((a, b), (Add | Sub, Add | Sub) | (Mul | Div, Mul | Div) | (Compare(_), Compare(_)) | (And, And) | (Or, Or))
+}
+
+/// How deeply the operators of one flat expression nest, known before the Pratt parser recurses.
+fn operator_depth<'t>(tokens: impl Iterator<Item = Pair<'t>>) -> usize {
+    let (mut deepest, mut under_not, mut run) = (1, 0, 0);
+    for token in tokens {
+        match token.as_rule() {
+            Rule::neg | Rule::pow | Rule::field | Rule::index => run += 1,
+            Rule::not => (under_not, run) = (under_not + run + 1, 0),
+            Rule::and | Rule::or => (under_not, run) = (0, 0),
+            rule if binary(rule).is_some() => run = 0,
+            _ => {}
+        }
+        deepest = deepest.max(under_not + run);
+    }
+    deepest
+}
+
+/// A chain that further operators of its priority may still join.
+struct Run {
+    first: Expr,
+    rest: Vec<(BinaryOp, Expr)>,
+}
+
+impl Run {
+    fn new(first: Expr) -> Self {
+        Self { first, rest: Vec::new() }
+    }
+
+    fn join(mut self, op: BinaryOp, right: Expr) -> Self {
+        if self.rest.first().is_some_and(|&(earlier, _)| share_a_chain(earlier, op)) {
+            self.rest.push((op, right));
+            return self;
+        }
+        Self { first: self.close(), rest: vec![(op, right)] }
+    }
+
+    fn close(self) -> Expr {
+        let Some((_, last)) = self.rest.last() else { return self.first };
+        let span = self.first.span.to(last.span);
+        Expr { kind: ExprKind::Chain(Box::new(self.first), self.rest.into()), span }
+    }
+}
+
+impl Builder<'_> {
+    pub fn expr(&self, pair: Pair) -> Parsed<Expr> {
+        let span = self.span(&pair);
+        self.operations(pair.into_inner(), span)
+    }
+
+    pub fn next_expr(&self, pairs: &mut Pairs) -> Parsed<Expr> {
+        self.expr(self.next(pairs)?)
+    }
+
+    pub fn optional_expr(&self, pairs: &mut Pairs) -> Parsed<Option<Expr>> {
+        take(pairs, Rule::expr).map(|pair| self.expr(pair)).transpose()
+    }
+
+    /// The expression of a flat run of operands and operators.
+    pub fn operations<'t>(&self, tokens: impl Iterator<Item = Pair<'t>> + Clone, span: Span) -> Parsed<Expr> {
+        self.nested(operator_depth(tokens.clone()), span, || {
+            let run = PRIORITIES
+                .map_primary(|pair| self.primary(pair).map(Run::new))
+                .map_prefix(|op, operand: Parsed<Run>| {
+                    let operand = operand?.close();
+                    let span = self.span(&op).to(operand.span);
+                    let op = if op.as_rule() == Rule::neg { UnaryOp::Neg } else { UnaryOp::Not };
+                    Ok(Run::new(Expr { kind: ExprKind::Unary(op, Box::new(operand)), span }))
+                })
+                .map_postfix(|operand, op| self.suffix(operand?.close(), op).map(Run::new))
+                .map_infix(|left, op, right| {
+                    let op = binary(op.as_rule()).unwrap_or(BinaryOp::Add);
+                    Ok(left?.join(op, right?.close()))
+                })
+                .parse(tokens);
+            Ok(run?.close())
+        })
+    }
+
+    fn primary(&self, pair: Pair) -> Parsed<Expr> {
+        let span = self.span(&pair);
+        let kind = match pair.as_rule() {
+            Rule::name | Rule::element => ExprKind::Name(self.head(&pair)?),
+            Rule::number => self.number(pair.as_str(), span)?,
+            Rule::text => ExprKind::Text(self.unquote(&pair)),
+            Rule::constant if pair.as_str() == "nil" => ExprKind::Nil,
+            Rule::constant => ExprKind::Bool(pair.as_str() == "true"),
+            Rule::parens => self.next_expr(&mut pair.into_inner())?.kind,
+            Rule::structure => ExprKind::Structure(self.arguments(pair)?.into()),
+            Rule::all => {
+                let path = self.next(&mut pair.into_inner())?;
+                ExprKind::All(Box::new(self.foreign(|| self.path(path))?))
+            }
+            Rule::choice => {
+                let (mut parts, mut arms) = (pair.into_inner(), Vec::new());
+                while let Some(guard) = self.optional_expr(&mut parts)? {
+                    arms.push((guard, self.next_expr(&mut parts)?));
+                }
+                ExprKind::If(arms.into())
+            }
+            _ => ExprKind::New(Box::new(self.creation(pair)?)),
+        };
+        Ok(Expr { kind, span })
+    }
+
+    /// A number, with its text in the form `digits[.digits][e[sign]digits]`.
+    fn number(&self, written: &str, span: Span) -> Parsed<ExprKind> {
+        let mut text = written.replace('−', "-").replace('E', "e").replace(".e", "e");
+        if text.starts_with('.') {
+            text.insert(0, '0');
+        }
+        let text = text.trim_end_matches('.');
+        let is_zero = text.bytes().take_while(|&byte| byte != b'e').all(|byte| matches!(byte, b'0' | b'.'));
+        match text.parse::<f64>() {
+            _ if is_zero => Ok(ExprKind::Number(0.0, self.intern("0"))),
+            Ok(0.0) => Err(Diagnostic::error("this number is too small to be told from 0", span)
+                .with_help("the smallest number is about 5e-324".to_owned())),
+            Ok(value) if value.is_finite() => Ok(ExprKind::Number(value, self.intern(text))),
+            _ => Err(Diagnostic::error("this number is too large", span)
+                .with_help("the largest number is about 1.8e308".to_owned())),
+        }
+    }
+
+    fn suffix(&self, operand: Expr, pair: Pair) -> Parsed<Expr> {
+        let span = operand.span.to(self.span(&pair));
+        let kind = match pair.as_rule() {
+            Rule::unit => ExprKind::Quantity(Box::new(operand), self.unit(&pair)),
+            Rule::index => ExprKind::Index(Box::new(operand), Box::new(self.next_expr(&mut pair.into_inner())?)),
+            Rule::field => ExprKind::Field(Box::new(operand), self.segment(&self.next(&mut pair.into_inner())?)?),
+            _ => ExprKind::Call(Box::new(self.call(operand, pair)?)),
+        };
+        Ok(Expr { kind, span })
+    }
+
+    fn call(&self, callee: Expr, pair: Pair) -> Parsed<Call> {
+        let (receiver, text) = match callee.kind {
+            ExprKind::Name(Segment::Name(text)) => (None, text),
+            ExprKind::Field(receiver, Segment::Name(text)) => (Some(*receiver), text),
+            _ => {
+                return Err(Diagnostic::error("only a name can be called", callee.span.to(self.span(&pair)))
+                    .with_help("to multiply, write `*` before the bracket".to_owned()));
+            }
+        };
+        let span = Span { start: callee.span.end - text.len() as u32, ..callee.span };
+        let mut call = Call { receiver, name: Name { text, span }, arguments: Vec::new() };
+        call.arguments = if call.takes_goals() { self.foreign(|| self.arguments(pair)) } else { self.arguments(pair) }?;
+        Ok(call)
+    }
+
+    pub fn arguments(&self, pair: Pair) -> Parsed<Vec<Argument>> {
+        let argument = |part: Pair| (part.as_rule() == Rule::expr).then(|| self.expr(part)).transpose();
+        let arguments: Vec<_> = pair.into_inner().map(argument).collect::<Parsed<_>>()?;
+        Ok(if matches!(arguments[..], [None]) { Vec::new() } else { arguments })
+    }
+
+    fn creation(&self, pair: Pair) -> Parsed<New> {
+        let (rule, spawn) = (pair.as_rule(), pair.as_str().starts_with("spawn"));
+        let mut parts = pair.into_inner();
+        match rule {
+            Rule::new_array => {
+                let length = self.optional_expr(&mut parts)?;
+                Ok(New::Array { length, element: self.type_name(self.next(&mut parts)?)? })
+            }
+            Rule::new_prog => {
+                let procedure = self.procedure(self.next(&mut parts)?)?;
+                if matches!(procedure.body, Body::Synthesized) {
+                    return Err(Diagnostic::error("a `prog` object needs a program", procedure.span)
+                        .with_help("only a relation of a class can be `{spec}`".to_owned()));
+                }
+                Ok(New::Prog(procedure))
+            }
+            _ => {
+                let class = self.type_name(self.next(&mut parts)?)?;
+                let amendment = |part| {
+                    let written = self.amendment(part)?;
+                    let how = written.how.unwrap_or(Assignment::Copy);
+                    Ok(Amendment { target: written.target, how, value: written.value })
+                };
+                Ok(New::Object { class, amendments: parts.map(amendment).collect::<Parsed<_>>()?, spawn })
+            }
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Builds statements and procedures.
+
+use super::builder::{Builder, assignment, take};
+use super::{Pair, Pairs, Parsed, Rule, Statements};
+use crate::ast::{
+    Alternative, Block, Body, Expr, ExprKind, For, Name, New, Path, Procedure, Statement, StatementKind, SubtaskSpec,
+};
+use crate::{Diagnostic, Span};
+use hashbrown::HashSet;
+use std::sync::Arc;
+
+impl Builder<'_> {
+    fn block(&self, pair: Pair) -> Parsed<Block> {
+        self.nested(1, self.span(&pair), || {
+            let statements = pair.into_inner().filter(|part| part.as_rule() != Rule::unended_statement);
+            statements.map(|part| self.statement(part)).collect()
+        })
+    }
+
+    /// A block in braces. Its values are never shown, so only calls may stand alone in it.
+    pub fn body(&self, pair: Pair) -> Parsed<Block> {
+        let outer = self.statements.replace(Statements::Calls);
+        let block = self.block(self.next(&mut pair.into_inner())?);
+        self.statements.set(outer);
+        block
+    }
+
+    pub fn statement(&self, pair: Pair) -> Parsed<Statement> {
+        let (rule, span) = (pair.as_rule(), self.span(&pair));
+        let parts = &mut pair.into_inner();
+        let kind = match rule {
+            Rule::if_statement => {
+                StatementKind::If { label: self.label(parts)?, alternatives: self.alternatives(parts)? }
+            }
+            Rule::do_statement => {
+                StatementKind::Do { label: self.label(parts)?, alternatives: self.alternatives(parts)? }
+            }
+            Rule::for_statement => StatementKind::For(self.for_loop(parts)?),
+            Rule::exit => StatementKind::Exit(parts.next().map(|label| self.name(&label))),
+            Rule::subtask_call => match self.whole(&self.next(parts)?)? {
+                0 => return Err(Diagnostic::error("subtasks are counted from 1", span)),
+                number => StatementKind::Subtask { number, arguments: self.arguments(self.next(parts)?)? },
+            },
+            Rule::send => self.send(parts)?,
+            Rule::wait => StatementKind::Wait(self.next_expr(parts)?),
+            Rule::await_statement => StatementKind::Await(self.next_expr(parts)?),
+            Rule::become_statement => StatementKind::Become(self.class_name(self.next(parts)?)?),
+            Rule::terminate => StatementKind::Terminate,
+            Rule::grab => StatementKind::Grab { locks: self.exprs(parts)?, body: self.body(self.next(parts)?)? },
+            Rule::watch => StatementKind::Watch { sources: self.exprs(parts)?, body: self.body(self.next(parts)?)? },
+            Rule::todo => StatementKind::Todo(self.body(self.next(parts)?)?),
+            Rule::keep => StatementKind::Keep(parts.map(|path| self.path(path)).collect::<Parsed<_>>()?),
+            Rule::definition => StatementKind::Define { name: self.next_name(parts)?, value: self.next_expr(parts)? },
+            _ => self.simple(parts, span)?,
+        };
+        Ok(Statement { kind, span })
+    }
+
+    fn exprs(&self, parts: &mut Pairs) -> Parsed<Vec<Expr>> {
+        std::iter::from_fn(|| self.optional_expr(parts).transpose()).collect()
+    }
+
+    fn label(&self, parts: &mut Pairs) -> Parsed<Option<Name>> {
+        take(parts, Rule::label).map(|label| self.next_name(&mut label.into_inner())).transpose()
+    }
+
+    fn alternatives(&self, parts: &mut Pairs) -> Parsed<Vec<Alternative>> {
+        let alternative = |pair: Pair| {
+            let mut parts = pair.into_inner();
+            Ok(Alternative { guard: self.next_expr(&mut parts)?, body: self.block(self.next(&mut parts)?)? })
+        };
+        parts.map(alternative).collect()
+    }
+
+    fn for_loop(&self, parts: &mut Pairs) -> Parsed<Box<For>> {
+        let clause = |pair: Pair| self.next_expr(&mut pair.into_inner());
+        Ok(Box::new(For {
+            label: self.label(parts)?,
+            variable: self.next_name(parts)?,
+            from: take(parts, Rule::from).map(clause).transpose()?,
+            step: take(parts, Rule::step).map(clause).transpose()?,
+            to: self.next_expr(parts)?,
+            body: self.block(self.next(parts)?)?,
+        }))
+    }
+
+    fn send(&self, parts: &mut Pairs) -> Parsed<StatementKind> {
+        let message = self.next_expr(parts)?;
+        match message.kind {
+            ExprKind::Call(message) if message.receiver.is_some() => {
+                Ok(StatementKind::Send { message, after: self.optional_expr(parts)? })
+            }
+            _ => Err(Diagnostic::error("expected an actor and a message after `send`", message.span)
+                .with_help("write `send actor.Message(arguments)`".to_owned())),
+        }
+    }
+
+    /// An assignment, or an expression that stands alone.
+    fn simple(&self, parts: &mut Pairs, span: Span) -> Parsed<StatementKind> {
+        if let Some(how) = parts.clone().nth_back(1).as_ref().and_then(assignment) {
+            let length = parts.len() - 2;
+            let target = self.operations(parts.clone().take(length), span)?;
+            if !matches!(target.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..)) {
+                let message = "only a variable, a component or an element can be assigned to";
+                return Err(Diagnostic::error(message, target.span));
+            }
+            parts.nth(length);
+            return Ok(StatementKind::Assign { target, how, value: self.next_expr(parts)? });
+        }
+        let value = self.operations(parts.clone(), span)?;
+        let acts = match &value.kind {
+            ExprKind::New(new) => matches!(**new, New::Object { spawn: true, .. }),
+            kind => matches!(kind, ExprKind::Call(_)),
+        };
+        if acts || self.statements.get() == Statements::Any {
+            Ok(StatementKind::Expr(value))
+        } else {
+            Err(unused(span))
+        }
+    }
+
+    pub fn procedure(&self, pair: Pair) -> Parsed<Arc<Procedure>> {
+        let mut parts = pair.into_inner();
+        let (specification, body) = (self.next(&mut parts)?, self.next(&mut parts)?);
+        let span = self.span(&specification);
+        let parts = &mut specification.into_inner();
+        let subtasks = std::iter::from_fn(|| take(parts, Rule::subtask)).map(|subtask| self.subtask(subtask));
+        let procedure = Procedure {
+            subtasks: subtasks.collect::<Parsed<_>>()?,
+            inputs: self.parameters(parts, Rule::inputs)?,
+            weak: self.parameters(parts, Rule::weak)?,
+            outputs: self.parameters(parts, Rule::outputs)?,
+            body: match body.as_rule() {
+                Rule::synthesized => Body::Synthesized,
+                Rule::foreign => Body::Foreign(self.next_name(&mut body.into_inner())?),
+                _ => Body::Program(self.body(body)?),
+            },
+            span,
+        };
+        if matches!(procedure.body, Body::Synthesized) {
+            if let Some(subtask) = procedure.subtasks.first() {
+                return Err(Diagnostic::error("a `{spec}` relation cannot have subtasks", subtask.span));
+            }
+            if let Some(weak) = procedure.weak.first() {
+                return Err(Diagnostic::error("a `{spec}` relation cannot have weak parameters", weak.span));
+            }
+        }
+        Ok(Arc::new(procedure))
+    }
+
+    fn subtask(&self, pair: Pair) -> Parsed<SubtaskSpec> {
+        let span = self.span(&pair);
+        let parts = &mut pair.into_inner();
+        let class = take(parts, Rule::class_name).map(|name| self.class_name(name)).transpose()?;
+        let mut pattern = || Ok((self.parameters(parts, Rule::inputs)?, self.parameters(parts, Rule::outputs)?));
+        let (inputs, outputs) = if class.is_some() { self.foreign(pattern) } else { pattern() }?;
+        Ok(SubtaskSpec { class, inputs, outputs, span })
+    }
+
+    fn parameters(&self, parts: &mut Pairs, list: Rule) -> Parsed<Vec<Path>> {
+        let paths = take(parts, list).into_iter().flat_map(Pair::into_inner);
+        let paths: Vec<_> = paths.map(|path| self.path(path)).collect::<Parsed<_>>()?;
+        let mut seen = HashSet::new();
+        if let Some(twice) = paths.iter().find(|path| !seen.insert(&path.segments)) {
+            return Err(Diagnostic::error(format!("`{twice}` is listed twice"), twice.span));
+        }
+        drop(seen);
+        Ok(paths)
+    }
+}
+
+fn unused(span: Span) -> Diagnostic {
+    Diagnostic::error("expected a statement, found a value that is not used", span)
+        .with_help("assign it with `:=`, or show it with `print(...)`".to_owned())
+}

@@ -1,0 +1,113 @@
+//! The syntax tree of files and class texts, which the checker consumes.
+
+use crate::ast::{Assignment, Block, ClassName, Expr, Name, Path, Procedure, TypeName, UnitText};
+use crate::{MemberKind, Span};
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct File {
+    pub uses: Vec<Use>,
+    pub units: Vec<UnitLine>,
+    pub classes: Vec<ClassText>,
+    pub main: Block,
+}
+
+pub struct Use {
+    pub target: Name,
+    /// Whether the target is a file name in quotes, and not the name of a package.
+    pub quoted: bool,
+}
+
+/// `unit EUR;` or `unit knot = 1852 [m/h];`
+pub struct UnitLine {
+    pub name: Name,
+    pub value: Option<Expr>,
+}
+
+pub struct ClassText {
+    pub name: Name,
+    /// From `class` to the closing brace.
+    pub whole: Span,
+    pub supers: Vec<ClassName>,
+    pub declarations: Vec<Declaration>,
+    pub relations: Vec<Relation>,
+    pub aliases: Vec<Arc<Alias>>,
+    pub inits: Vec<Init>,
+    pub guesses: Vec<Init>,
+    pub handlers: Vec<Handler>,
+    /// The highest `#n` that names an element of its own row.
+    pub highest_element: u32,
+}
+
+pub struct Declaration {
+    pub declared: Declared,
+    pub kind: MemberKind,
+    pub class: TypeName,
+    /// The initial length, if these are arrays of `class`.
+    pub array: Option<u32>,
+    pub unit: Option<Box<UnitText>>,
+    pub amendments: Box<[Amendment]>,
+    pub span: Span,
+}
+
+pub enum Declared {
+    Names(Box<[Name]>),
+    Row { bound: Option<u32> },
+}
+
+pub struct Amendment {
+    pub target: Option<Path>,
+    /// `None` for `=` and for a positional amendment, whose meaning depends on the value.
+    pub how: Option<Assignment>,
+    pub value: Expr,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Relation {
+    pub name: Option<Name>,
+    pub form: Form,
+    pub span: Span,
+    /// An amendment of several components makes a relation for each, and this counts them.
+    pub copy: u32,
+}
+
+/// Tells relations apart, in whichever class they are met.
+pub type EntryId = (Span, u32);
+
+#[derive(Debug)]
+pub enum Form {
+    Procedure(Arc<Procedure>),
+    /// `a = b`, of any of the three kinds.
+    Equality(Expr, Expr),
+    Condition(Expr),
+}
+
+#[derive(Debug)]
+pub struct Alias {
+    pub name: Name,
+    pub parts: Vec<AliasPart>,
+    pub is_group: bool,
+}
+
+#[derive(Debug)]
+pub enum AliasPart {
+    Path(Path),
+    /// The path after `all.`
+    All(Path),
+}
+
+/// An entry of an `init` or a `guess` section.
+#[derive(Debug)]
+pub struct Init {
+    pub target: Path,
+    pub how: Assignment,
+    pub value: Arc<Expr>,
+}
+
+pub struct Handler {
+    pub name: Name,
+    pub parameters: Vec<Expr>,
+    pub guard: Option<Expr>,
+    pub body: Block,
+}
