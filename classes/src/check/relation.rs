@@ -202,6 +202,10 @@ impl<'r> Reader<'r> {
             return Ok(());
         }
         match &expr.kind {
+            ExprKind::Field(..) if expr.as_path().is_some() => {
+                return Err(Diagnostic::error("an equation can read only the components of its class", expr.span)
+                    .with_help("name a component directly, as `x` and not `self.x`".to_owned()));
+            }
             ExprKind::Quantity(_, unit) => return Err(no_units(unit.span)),
             ExprKind::Call(call) if call.receiver.is_none() => self.check_callee(&call.name)?,
             ExprKind::All(part) => {

@@ -104,10 +104,14 @@ fn opener(fault: &Pair, pairs: Pairs) -> Option<(&'static str, usize)> {
 
 fn skip_blanks(mut text: &str) -> &str {
     loop {
-        text = text.trim_start();
+        text = text.trim_start_matches(is_blank);
         let Some(comment) = text.strip_prefix('%') else { return text };
         text = comment.split_once(['%', '\n']).map_or("", |(_, rest)| rest);
     }
+}
+
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\t'..=' ' | '\u{200B}'..='\u{200F}' | '\u{FEFF}')
 }
 
 fn is_word(c: char) -> bool {

@@ -67,6 +67,11 @@ fn operator_depth<'t>(tokens: impl Iterator<Item = Pair<'t>>) -> usize {
     deepest
 }
 
+pub fn all_is_reserved(span: Span) -> Diagnostic {
+    Diagnostic::error("`all` is a reserved word before a dot", span)
+        .with_help("`all.x` gathers the `x` of every component; give the variable another name".to_owned())
+}
+
 /// A chain that further operators of its priority may still join.
 struct Run {
     first: Expr,
@@ -187,6 +192,7 @@ impl Builder<'_> {
         let (receiver, text) = match callee.kind {
             ExprKind::Name(Segment::Name(text)) => (None, text),
             ExprKind::Field(receiver, Segment::Name(text)) => (Some(*receiver), text),
+            ExprKind::All(_) => return Err(all_is_reserved(callee.span)),
             _ => {
                 return Err(Diagnostic::error("only a name can be called", callee.span.to(self.span(&pair)))
                     .with_help("to multiply, write `*` before the bracket".to_owned()));

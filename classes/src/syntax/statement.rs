@@ -100,6 +100,9 @@ impl Builder<'_> {
         if let Some(how) = parts.clone().nth_back(1).as_ref().and_then(assignment) {
             let length = parts.len() - 2;
             let target = self.operations(parts.clone().take(length), span)?;
+            if matches!(target.kind, ExprKind::All(_)) {
+                return Err(super::expr::all_is_reserved(target.span));
+            }
             if !matches!(target.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..)) {
                 let message = "only a variable, a component or an element can be assigned to";
                 return Err(Diagnostic::error(message, target.span));

@@ -1,0 +1,10 @@
+//! The tests of the crate, in one binary so that they link once.
+
+mod checking;
+mod diagnostics;
+mod flattening;
+mod limits;
+mod packages;
+mod properties;
+mod support;
+mod syntax;

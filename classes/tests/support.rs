@@ -1,0 +1,181 @@
+//! Loading in one call, and short notations for trees, formulas and models.
+
+use classes::ast::{Argument, BinaryOp, Comparison, Expr, ExprKind, New, Path, Segment, UnaryOp};
+use classes::{
+    Catalog, Class, Context, Diagnostic, Files, Formula, LawKind, Limits, Loaded, Model, NodeId, Shape, SlotId, Term,
+    TermId, Unfolding, dotted,
+};
+use std::sync::Arc;
+
+pub fn catalog() -> Catalog {
+    Catalog::new(Files::default(), Limits::default())
+}
+
+pub fn render(catalog: &Catalog, diagnostics: &[Diagnostic]) -> String {
+    diagnostics.iter().map(|diagnostic| diagnostic.render(catalog.sources(), false)).collect::<Vec<_>>().join("\n")
+}
+
+pub fn load(text: &str) -> (Catalog, Loaded) {
+    let mut catalog = catalog();
+    match catalog.load_text("test.nut", text, Context::File) {
+        Ok(loaded) => (catalog, loaded),
+        Err(errors) => panic!("{}", render(&catalog, &errors)),
+    }
+}
+
+/// Loads a text and flattens its last class.
+pub fn try_flatten(catalog: &mut Catalog, text: &str) -> Result<Option<Model>, Vec<Diagnostic>> {
+    let loaded = catalog.load_text("test.nut", text, Context::File)?;
+    let last = catalog.classes(loaded.scope, false).pop();
+    last.map(|class| catalog.flatten(class, &Unfolding::new())).transpose().map_err(|error| vec![error])
+}
+
+pub fn error(text: &str) -> Diagnostic {
+    try_flatten(&mut catalog(), text).map(drop).expect_err(text).remove(0)
+}
+
+#[track_caller]
+pub fn assert_refused(text: &str, words: &str) {
+    let message = error(text).message;
+    assert!(message.contains(words), "`{text}` gave: {message}");
+}
+
+/// The last class of a text.
+pub fn class(text: &str) -> Arc<Class> {
+    let (catalog, loaded) = load(text);
+    catalog.class(*catalog.classes(loaded.scope, false).last().unwrap()).clone()
+}
+
+/// The model of the last class of a text.
+pub fn model(text: &str) -> Model {
+    let mut catalog = catalog();
+    try_flatten(&mut catalog, text).unwrap_or_else(|errors| panic!("{}", render(&catalog, &errors))).unwrap()
+}
+
+pub fn segments(name: &str) -> Vec<Segment> {
+    let segment = |part: &str| match part.strip_prefix('#') {
+        Some(index) => Segment::Element(index.parse().unwrap()),
+        None => Segment::Name(part.into()),
+    };
+    name.split('.').map(segment).collect()
+}
+
+pub fn node(model: &Model, name: &str) -> NodeId {
+    model.find(NodeId::ROOT, &segments(name)).unwrap_or_else(|| panic!("no `{name}`"))
+}
+
+pub fn slot(model: &Model, name: &str) -> SlotId {
+    match model.shape(node(model, name)) {
+        Shape::Slot(slot) => slot,
+        shape => panic!("`{name}` is {shape:?}"),
+    }
+}
+
+pub fn join(parts: impl IntoIterator<Item = String>) -> String {
+    parts.into_iter().collect::<Vec<_>>().join(" ")
+}
+
+/// The operands of each relation of a model.
+pub fn relations(model: &Model) -> Vec<String> {
+    let operands = |index| join(model.relation(index).operands.iter().map(|&node| dotted(&model.path(node))));
+    (0..model.relation_count()).map(operands).collect()
+}
+
+fn symbol(op: BinaryOp) -> &'static str {
+    match op {
+        BinaryOp::Add => "+",
+        BinaryOp::Sub => "-",
+        BinaryOp::Mul => "*",
+        BinaryOp::Div => "/",
+        BinaryOp::Pow => "^",
+        BinaryOp::And => "&",
+        BinaryOp::Or => "|",
+        BinaryOp::Compare(Comparison::Less) => "<",
+        BinaryOp::Compare(Comparison::LessEqual) => "<=",
+        BinaryOp::Compare(Comparison::Greater) => ">",
+        BinaryOp::Compare(Comparison::GreaterEqual) => ">=",
+        BinaryOp::Compare(Comparison::Equal) => "==",
+        BinaryOp::Compare(Comparison::NotEqual) => "/=",
+    }
+}
+
+fn sign(op: UnaryOp) -> char {
+    if op == UnaryOp::Neg { '-' } else { '~' }
+}
+
+/// An expression with a pair of brackets for each operator node.
+pub fn show(expr: &Expr) -> String {
+    let list = |parts: &[Argument]| join(parts.iter().map(|part| part.as_ref().map_or("_".to_owned(), show)));
+    match &expr.kind {
+        ExprKind::Nil => "nil".to_owned(),
+        ExprKind::Bool(value) => value.to_string(),
+        ExprKind::Number(_, text) => text.to_string(),
+        ExprKind::Quantity(number, unit) => format!("{}<{}>", show(number), unit.text),
+        ExprKind::Text(text) => format!("{text:?}"),
+        ExprKind::Name(name) => name.to_string(),
+        ExprKind::Field(object, part) => format!("{}.{part}", show(object)),
+        ExprKind::Index(object, index) => format!("{}[{}]", show(object), show(index)),
+        ExprKind::All(part) => format!("all:{part}"),
+        ExprKind::Unary(op, operand) => format!("({}{})", sign(*op), show(operand)),
+        ExprKind::Chain(first, rest) => {
+            format!(
+                "({} {})",
+                show(first),
+                join(rest.iter().map(|(op, next)| format!("{} {}", symbol(*op), show(next))))
+            )
+        }
+        ExprKind::If(arms) => {
+            format!("if({})", join(arms.iter().map(|(guard, value)| format!("{}:{}", show(guard), show(value)))))
+        }
+        ExprKind::Structure(parts) => format!("[{}]", list(parts)),
+        ExprKind::Call(call) => {
+            let receiver = call.receiver.as_ref().map_or(String::new(), |receiver| show(receiver) + "!");
+            format!("{receiver}{}({})", call.name.text, list(&call.arguments))
+        }
+        ExprKind::New(new) => match &**new {
+            New::Object { amendments, spawn, .. } => {
+                let parts = amendments.iter().map(|part| {
+                    part.target.as_ref().map_or(String::new(), |target| format!("{target}=")) + &show(&part.value)
+                });
+                format!("{}{{{}}}", if *spawn { "spawn" } else { "new" }, join(parts))
+            }
+            New::Array { length, .. } => format!("array{{{}}}", length.as_ref().map_or(String::new(), show)),
+            New::Prog(_) => "prog".to_owned(),
+        },
+    }
+}
+
+fn show_term(formula: &Formula, id: TermId, operands: &[Path]) -> String {
+    let at = |id| show_term(formula, id, operands);
+    match formula.terms[id.0 as usize].clone() {
+        Term::Number(text) => text.to_string(),
+        Term::Pi => "PI".to_owned(),
+        Term::Undefined => "?".to_owned(),
+        Term::Operand(index) => operands[index as usize].to_string(),
+        Term::Unary(op, operand) => format!("({}{})", sign(op), at(operand)),
+        Term::Binary(op, left, right) => format!("({} {} {})", at(left), symbol(op), at(right)),
+        Term::Call(function, first, second) => {
+            format!("{function:?}({})", join([first].into_iter().chain(second).map(at)))
+        }
+        Term::If(guard, value, otherwise) => format!("If({})", join([guard, value, otherwise].map(at))),
+    }
+}
+
+/// The laws of the last class of a text.
+pub fn laws(text: &str) -> Vec<String> {
+    let show_law = |law: &Arc<classes::Law>| {
+        let side = |formula: &Formula| show_term(formula, TermId(formula.terms.len() as u32 - 1), &law.operands);
+        let names = |paths: &[Path]| join(paths.iter().map(Path::to_string));
+        match &law.kind {
+            LawKind::Equation(left, right) => format!("{} = {}", side(left), side(right)),
+            LawKind::Constraint(left, op, right) => {
+                format!("{} {} {}", side(left), symbol(BinaryOp::Compare(*op)), side(right))
+            }
+            LawKind::Procedure(procedure, _) => {
+                format!("{} -> {}", names(&procedure.inputs), names(&procedure.outputs))
+            }
+            LawKind::Equivalence => format!("same {}", names(&law.operands)),
+        }
+    };
+    class(text).laws.iter().map(show_law).collect()
+}
