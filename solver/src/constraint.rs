@@ -1,7 +1,11 @@
 //! Inequalities, and the bounds that they put on an unknown.
 
+use crate::numeric::{Span, enclose, split};
 use crate::size::NOISE;
 use crate::{Bounds, Comparison, Equation, Expr, Scratch, Sides, VarId};
+
+/// Where an infinite bound is taken to lie.
+const FARTHEST: f64 = f64::MAX;
 
 /// A comparison of two expressions that must be true.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +71,36 @@ impl Constraint {
         }
         if self.boundary.is_linear_in(|var| var == unknown) {
             self.narrow_linear(unknown, values, bounds, scratch);
+        } else {
+            self.narrow_by_intervals(unknown, values, bounds, scratch);
+        }
+    }
+
+    /// Shaves off each end what intervals show to be undefined or clearly on the wrong side.
+    fn narrow_by_intervals(&self, unknown: VarId, values: &[f64], bounds: &mut Bounds, scratch: &mut Scratch) {
+        let others = || self.lhs().variables().chain(self.rhs().variables()).filter(|&var| var != unknown);
+        if bounds.is_empty() || others().any(|var| var.read(values).is_nan()) {
+            return;
+        }
+        let mut is_excluded = |a: f64, b: f64| {
+            let [left, right] = [self.lhs(), self.rhs()].map(|side| {
+                let input = |var: VarId| Span::point(var.read(values));
+                enclose(side, unknown, Span::between(a, b), input, &mut scratch.enclosures).value
+            });
+            let may_hold = |sign: f64| self.comparison.test(sign, 0.0);
+            left.is_empty()
+                || right.is_empty()
+                || (left.low > right.high && !may_hold(1.0))
+                || (left.high < right.low && !may_hold(-1.0))
+        };
+        let (low, high) = (bounds.nearest(-FARTHEST), bounds.nearest(FARTHEST));
+        let new_low = shave(low, high, &mut is_excluded);
+        let new_high = shave(high, new_low, &mut is_excluded);
+        if new_low > low {
+            bounds.low = new_low;
+        }
+        if new_high < high {
+            bounds.high = new_high;
         }
     }
 
@@ -94,5 +128,20 @@ impl Constraint {
         if !above {
             bounds.high = bounds.high.min(edge);
         }
+    }
+}
+
+/// The farthest point from `start` towards `end` up to which all is excluded, by bisection.
+fn shave(start: f64, end: f64, is_excluded: &mut impl FnMut(f64, f64) -> bool) -> f64 {
+    let (mut reached, mut limit) = (start, end);
+    if !is_excluded(start, start) {
+        return start;
+    }
+    loop {
+        let middle = split(reached, limit, 0.5);
+        if middle == reached || middle == limit {
+            return reached;
+        }
+        *(if is_excluded(reached, middle) { &mut reached } else { &mut limit }) = middle;
     }
 }

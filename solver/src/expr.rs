@@ -71,6 +71,16 @@ impl Node {
         }
     }
 
+    /// Whether the operation has no pieces: no jump and no kink.
+    pub fn is_smooth(&self) -> bool {
+        match *self {
+            Self::Unary(op, _) => op != Unary::Abs && !op.is_step(),
+            Self::Binary(op, ..) => matches!(op, Binary::Add | Binary::Sub | Binary::Mul | Binary::Div | Binary::Pow),
+            Self::If(..) => false,
+            _ => true,
+        }
+    }
+
     /// The value, given those of the variables and of the nodes before it.
     #[inline]
     pub(crate) fn value(&self, values: &[f64], earlier: &[f64]) -> f64 {

@@ -1,111 +1,114 @@
 //! An equation turned around for one unknown.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::{Binary, Equation, Expr, Method, Node, Outcome, Scratch, Search, Unary, VarId};
+use crate::algebra::{FIRST_PARAMETER, Graph, TURNS};
+use crate::inverter::Template;
+use crate::numeric::Problem;
+use crate::shape::Parameter;
+use crate::tape::Tape;
+use crate::{Equation, Expr, Node, Outcome, Scratch, Search, VarId};
 
-/// One formula for the unknown. Its value is a candidate, to be checked against the equation.
+/// One formula for the unknown. Its value is a candidate, which may be undefined or fail the equation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Branch {
-    /// Over the equation's variables and `period`.
+    /// Over the equation's variables and `period`. Equal subterms are one node.
     pub formula: Expr,
-    /// A variable beyond the equation's that stands for any whole number. Zero gives the principal value.
+    /// A variable, one past the highest of the equation, that stands for any whole number.
     pub period: Option<VarId>,
+    /// `formula` with `period` at zero, simplified. The same as `formula` if there is no period.
+    pub principal: Expr,
 }
 
-/// How much trouble an unknown is, least first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Difficulty {
-    Linear,
-    OneRoot,
-    SeveralRoots,
-    Iteration,
-}
-
-/// Turns equations around.
-#[derive(Debug, Default)]
-pub struct Inverter {}
-
-impl Inverter {
-    /// Solves `equation` for `unknown`.
-    pub fn invert(&self, equation: &Arc<Equation>, unknown: VarId) -> Arc<Inversion> {
-        let branches = peel(equation, unknown).map(|formula| Branch { formula, period: None }).into_iter().collect();
-        Arc::new(Inversion { equation: equation.clone(), unknown, branches })
-    }
-
-    /// How much trouble `unknown` is.
-    pub fn difficulty(&self, equation: &Arc<Equation>, unknown: VarId) -> Difficulty {
-        if equation.is_linear_in(|var| var == unknown) { Difficulty::Linear } else { Difficulty::OneRoot }
-    }
-}
-
-/// An equation solved for one unknown.
+/// An equation solved for one unknown; see [`Inverter`](crate::Inverter).
 #[derive(Debug)]
 pub struct Inversion {
     equation: Arc<Equation>,
     unknown: VarId,
-    branches: Vec<Branch>,
+    template: Arc<Template>,
+    parameters: Box<[Parameter]>,
+    tape: OnceLock<Option<Tape>>,
+    branches: OnceLock<Box<[Branch]>>,
 }
 
 impl Inversion {
-    /// Finds verified roots, best first.
+    pub(crate) fn new(equation: Arc<Equation>, unknown: VarId, template: Arc<Template>, with: Vec<Parameter>) -> Self {
+        Self { equation, unknown, template, parameters: with.into(), tape: OnceLock::new(), branches: OnceLock::new() }
+    }
+
+    /// The equation.
+    pub fn equation(&self) -> &Arc<Equation> {
+        &self.equation
+    }
+
+    /// The variable that it is solved for.
+    pub fn unknown(&self) -> VarId {
+        self.unknown
+    }
+
+    /// Replaces the contents of `out` with the distinct roots inside the bounds, best first.
+    ///
+    /// Each satisfies the equation to rounding. Only if there is no such root does a near miss within the tolerance
+    /// count. The best is the nearest to the guess; without one, principal values of a periodic formula come first,
+    /// and among equals those that are not negative, by size. `values[unknown]` is ignored and may be overwritten.
+    #[inline]
     pub fn roots(&self, values: &mut [f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
         out.clear();
-        let (Some(branch), true) = (self.branches.first(), self.unknown.index() < values.len()) else {
-            return Outcome::NotConverged;
-        };
-        let root = branch.formula.evaluate(values, scratch) + 0.0;
-        values[self.unknown.index()] = root;
-        if !search.bounds.contains(root) || !self.equation.holds(values, crate::size::ROUNDING, scratch) {
-            return Outcome::NotConverged;
+        if let Some(tape) = self.tape.get_or_init(|| self.compile())
+            && let Some(outcome) = tape.run(values, search, &mut scratch.registers, out)
+        {
+            return outcome;
         }
-        out.push(search.bounds.nearest(root));
-        Outcome::Roots { method: Method::Formula, complete: false }
+        self.roots_with_care(values, search, scratch, out)
     }
 
-    /// Whether a branch has a period.
+    #[inline(never)]
+    fn roots_with_care(&self, values: &[f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
+        let problem = Problem { equation: &self.equation, template: &self.template, parameters: &self.parameters };
+        problem.solve(values, search, &mut scratch.workspace, out)
+    }
+
+    fn compile(&self) -> Option<Tape> {
+        self.template.is_plain().then_some(())?;
+        Tape::compile(&self.equation, &self.parameters, &self.template.residual, self.template.derivation()?)
+    }
+
+    /// Whether a formula has a period, so that [`Search::more_periods`] can give more roots.
     pub fn is_periodic(&self) -> bool {
-        false
+        self.template.derivation().is_some_and(|found| found.formulas.iter().any(|formula| formula.cycle.is_some()))
     }
 
-    /// The formulas.
+    /// The formulas, for printing and export. Empty when there is none.
     pub fn branches(&self) -> &[Branch] {
-        &self.branches
+        self.branches.get_or_init(|| self.instantiate().into())
     }
-}
 
-fn peel(equation: &Equation, unknown: VarId) -> Option<Expr> {
-    let mut all = equation.lhs().clone();
-    let offset = all.nodes().len() as u32;
-    let left = all.root()?;
-    for node in equation.rhs().nodes() {
-        all.push(node.map_operands(|id| crate::NodeId(id.0 + offset)));
+    /// Puts the equation's own subterms into the template's formulas.
+    fn instantiate(&self) -> Vec<Branch> {
+        let Some(derivation) = self.template.derivation() else { return Vec::new() };
+        let sides = [self.equation.lhs(), self.equation.rhs()];
+        let highest = sides.into_iter().flat_map(Expr::variables).fold(self.unknown, VarId::max);
+        let period = VarId(highest.0.saturating_add(1));
+        let mut graph = Graph::default();
+        let classes = sides.map(|side| graph.import(side, Graph::variable));
+        let (turns, zero) = (graph.variable(period), graph.int(0));
+        let mut branches = Vec::new();
+        for formula in &derivation.formulas {
+            let [general, principal] = [turns, zero].map(|turns| {
+                let filled = graph.import(&formula.value, |_, var| {
+                    if var == TURNS {
+                        return turns;
+                    }
+                    let Parameter { side, node, .. } = self.parameters[(var.0 - FIRST_PARAMETER) as usize];
+                    classes[usize::from(side)][node.index()]
+                });
+                filled.last().map(|&root| graph.export(root)).unwrap_or_default()
+            });
+            let branch = Branch { formula: general, period: formula.cycle.as_ref().map(|_| period), principal };
+            if branch.formula.nodes() != [Node::Undefined] && !branches.contains(&branch) {
+                branches.push(branch);
+            }
+        }
+        branches
     }
-    let right = all.root()?;
-    let mut depends: Vec<bool> = Vec::new();
-    for node in all.nodes() {
-        depends.push(*node == Node::Var(unknown) || node.operands().any(|id| depends[id.index()]));
-    }
-    let (mut term, mut target) = if depends[left.index()] { (left, right) } else { (right, left) };
-    loop {
-        let (inner, inverse) = match all.nodes()[term.index()] {
-            Node::Var(_) => break,
-            Node::Unary(Unary::Neg, a) => (a, Node::Unary(Unary::Neg, target)),
-            Node::Unary(Unary::Exp, a) => (a, Node::Unary(Unary::Ln, target)),
-            Node::Binary(op, a, b) => match (op, depends[a.index()]) {
-                (Binary::Add, true) => (a, Node::Binary(Binary::Sub, target, b)),
-                (Binary::Add, false) => (b, Node::Binary(Binary::Sub, target, a)),
-                (Binary::Sub, true) => (a, Node::Binary(Binary::Add, target, b)),
-                (Binary::Mul, true) => (a, Node::Binary(Binary::Div, target, b)),
-                (Binary::Mul, false) => (b, Node::Binary(Binary::Div, target, a)),
-                (Binary::Div, true) => (a, Node::Binary(Binary::Mul, target, b)),
-                (Binary::Sub | Binary::Div, false) => (b, Node::Binary(op, a, target)),
-                _ => return None,
-            },
-            _ => return None,
-        };
-        (term, target) = (inner, all.push(inverse));
-    }
-    all.push(all.nodes()[target.index()].clone());
-    Some(all)
 }

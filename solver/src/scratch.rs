@@ -1,6 +1,8 @@
 //! Working memory.
 
+use crate::numeric::{Enclosure, Workspace};
 use crate::size::Measures;
+use crate::tape::Registers;
 
 /// Reusable buffers, so that evaluating and solving by formula allocate nothing in steady state.
 #[derive(Debug, Default)]
@@ -8,4 +10,7 @@ pub struct Scratch {
     pub(crate) values: Vec<f64>,
     pub(crate) adjoints: Vec<f64>,
     pub(crate) measures: Measures,
+    pub(crate) enclosures: Vec<Enclosure>,
+    pub(crate) registers: Registers,
+    pub(crate) workspace: Workspace,
 }

@@ -1,5 +1,9 @@
 //! What is asked of a search for roots, and what it reports.
 
+use std::cmp::Ordering;
+
+use crate::size::ROUNDING;
+
 /// A closed range of the reals. It is empty when `low > high`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -48,6 +52,26 @@ pub struct Search {
 impl Default for Search {
     fn default() -> Self {
         Self { bounds: Bounds::ALL, guess: None, tolerance: 1e-6, more_periods: false }
+    }
+}
+
+impl Search {
+    /// The order of preference: nearest the guess, then those that are not negative, then the smallest in size.
+    #[inline]
+    pub(crate) fn prefer(&self, a: f64, b: f64) -> Ordering {
+        let by_guess = self.guess.map_or(Ordering::Equal, |guess| (a - guess).abs().total_cmp(&(b - guess).abs()));
+        by_guess.then((a < 0.0).cmp(&(b < 0.0))).then(a.abs().total_cmp(&b.abs()))
+    }
+
+    /// The bounds, with the tolerance.
+    pub(crate) fn reach(&self) -> Bounds {
+        let slack = |bound: f64| if bound.is_finite() { bound.abs() * self.tolerance.max(ROUNDING) } else { 0.0 };
+        let Bounds { low, high } = self.bounds;
+        Bounds { low: low - slack(low), high: high + slack(high) }
+    }
+
+    pub(crate) fn reaches(&self, x: f64) -> bool {
+        self.reach().contains(x)
     }
 }
 

@@ -12,6 +12,8 @@ pub(crate) const NOISE: f64 = 4.0 * f64::EPSILON;
 pub(crate) const ROUNDING: f64 = 32.0 * f64::EPSILON;
 /// A sensitive function is never allowed more relative error than this on account of its argument.
 const MAX_SLACK: f64 = 1e-3;
+/// The rounding of an angle counts for no more than this many radians.
+const MAX_ANGLE_SLACK: f64 = 1e-6;
 
 /// A value with the size of its terms.
 #[derive(Clone, Copy, Debug)]
@@ -27,11 +29,23 @@ impl Measured {
     }
 }
 
+/// How an expression is read at the edge of its domain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reading {
+    Plain,
+    /// Within rounding of a pole is on it.
+    Wary,
+    /// Like `Wary`, and an argument beyond the end of a domain is moved to that end.
+    Clamped,
+}
+
 /// The value and the size of each node of the expression last measured.
 #[derive(Debug, Default)]
 pub(crate) struct Measures {
     pub values: Vec<f64>,
-    pub sizes: Vec<f64>,
+    sizes: Vec<f64>,
+    /// Whether a wary reading met a pole.
+    pub is_singular: bool,
 }
 
 impl Measures {
@@ -41,7 +55,7 @@ impl Measures {
 
     /// Measures an expression whose variables are terms in their own right.
     pub fn measure(&mut self, expr: &Expr, values: &[f64], tolerance: f64) -> Measured {
-        self.measure_with(expr, values, |var| var.read(values).abs(), tolerance)
+        self.measure_with(expr, values, |_| 0.0, Reading::Plain, tolerance)
     }
 
     pub fn measure_with(
@@ -49,12 +63,21 @@ impl Measures {
         expr: &Expr,
         values: &[f64],
         size_of: impl Fn(VarId) -> f64,
+        reading: Reading,
         tolerance: f64,
     ) -> Measured {
-        let root = expr.evaluate_nodes(values, &mut self.values);
         let tolerance = tolerance.max(f64::EPSILON);
+        self.values.clear();
         self.sizes.clear();
-        for (node, &value) in expr.nodes().iter().zip(&self.values) {
+        self.is_singular = false;
+        let mut last = Measured { value: f64::NAN, size: 0.0 };
+        for node in expr.nodes() {
+            let mut value = node.value(values, &self.values);
+            if reading != Reading::Plain && self.is_at_pole(node, value) {
+                (value, self.is_singular) = (f64::NAN, true);
+            } else if reading == Reading::Clamped && value.is_nan() {
+                value = self.clamped(node);
+            }
             let size = match *node {
                 Node::Var(var) => size_of(var),
                 Node::Unary(op, a) => unary_size(op, self.at(a), value, tolerance),
@@ -62,9 +85,31 @@ impl Measures {
                 Node::If(condition, a, b) => self.at(if self.at(condition).value != 0.0 { a } else { b }).size,
                 _ => 0.0,
             };
-            self.sizes.push(size.max(value.abs()));
+            last = Measured { value, size: size.max(value.abs()) };
+            self.values.push(last.value);
+            self.sizes.push(last.size);
         }
-        Measured { value: root, size: self.sizes.last().copied().unwrap_or(0.0) }
+        last
+    }
+
+    fn is_at_pole(&self, node: &Node, value: f64) -> bool {
+        match *node {
+            Node::Binary(Binary::Div, _, a) | Node::Unary(Unary::Ln | Unary::Log10, a) => self.at(a).vanishes(NOISE),
+            Node::Binary(Binary::Pow, a, b) => self.at(b).value < 0.0 && self.at(a).vanishes(NOISE),
+            Node::Unary(Unary::Tan, a) => value.abs() * self.at(a).size * NOISE >= 1.0,
+            Node::Unary(Unary::Atanh, a) => (1.0 - self.at(a).value.abs()).abs() <= NOISE * self.at(a).size,
+            _ => false,
+        }
+    }
+
+    fn clamped(&self, node: &Node) -> f64 {
+        match *node {
+            Node::Unary(op @ (Unary::Asin | Unary::Acos), a) => op.apply(self.at(a).value.clamp(-1.0, 1.0)),
+            Node::Unary(Unary::Acosh, a) if self.at(a).value < 1.0 => 0.0,
+            Node::Unary(Unary::Sqrt, a) if self.at(a).value < 0.0 => 0.0,
+            Node::Binary(Binary::Pow, a, b) if self.at(a).value < 0.0 && self.at(b).value > 0.0 => 0.0,
+            _ => f64::NAN,
+        }
     }
 }
 
@@ -81,6 +126,11 @@ fn unary_size(op: Unary, a: Measured, value: f64, tolerance: f64) -> f64 {
         Unary::Cbrt => power_size(a, 1.0 / 3.0, value, tolerance),
         Unary::Exp => first_order().min(max_gain(tolerance) * value),
         Unary::Asin | Unary::Acos | Unary::Acosh => first_order().min((2.0 * a.size / tolerance).sqrt()),
+        Unary::Sin | Unary::Cos | Unary::Tan => {
+            // Of a huge angle nothing is known, which must not make every value agree with it.
+            let size = a.size.min((MAX_ANGLE_SLACK / tolerance).max(1e3));
+            chain(unary_slope(op, a.value, value).abs(), size).min(max_gain(tolerance) * value.abs().max(1.0))
+        }
         _ => first_order().min(max_gain(tolerance) * value.abs().max(1.0)),
     }
 }

@@ -1,0 +1,104 @@
+//! Roots without a formula.
+
+use std::f64::consts::{E, PI};
+
+use solver::*;
+
+use crate::text::*;
+
+#[test]
+fn polynomials_give_all_their_real_roots() {
+    assert_roots(
+        Method::Iteration,
+        &[
+            ("x ^ 3 - 2 * x ^ 2 - 5 * x + 6 = 0", "", &[1.0, 3.0, -2.0]),
+            ("x ^ 3 - 0.3 * x ^ 2 + 0.03 * x = 0.001", "", &[0.1]),
+            ("x ^ 3 - 3 * x + 2 = 0", "", &[1.0, -2.0]),
+            ("(x - 1000) ^ 7 + x = 1130", "", &[1002.0]),
+            ("x ^ 3 + 1e12 * x = 1e-6", "", &[1e-18]),
+            ("x ^ 101 + x = 2", "", &[1.0]),
+        ],
+    );
+}
+
+#[test]
+fn transcendental_equations_need_no_guess() {
+    assert_roots(
+        Method::Iteration,
+        &[
+            ("m = x - e * sin(x)", "m=2-0.8*sin(2) e=0.8", &[2.0]),
+            (
+                "1 / sqrt(x) = -2 * log10(r / 3.7 + 2.51 / (n * sqrt(x)))",
+                "r=3.7*(1e-4-2.51*8/1e6) n=1e6",
+                &[1.0 / 64.0],
+            ),
+            ("p = a * x / (1 - (1 + x) ^ -n)", "p=1000*0.01/(1-1.01^-359) a=1000 n=359", &[0.01]),
+            ("s = x + 1e-11 * (exp(x / 0.025) - 1)", "s=0.7+1e-11*(exp(28)-1)", &[0.7]),
+            ("x * exp(x) = a", "a=300*exp(300)", &[300.0]),
+            ("x * exp(1e20 * x) = a", "a=2e-20*exp(2)", &[2e-20]),
+            ("x ^ x = 27", "", &[3.0]),
+            ("2 ^ x = 2 * x", "", &[1.0, 2.0]),
+            ("(-2) ^ x = -8", "", &[3.0]),
+            ("sqrt(1 - (x - 500) ^ 2) + 1e6 * ln(x / 500) = 1", "", &[500.0]),
+        ],
+    );
+}
+
+#[test]
+fn a_double_root_is_found_once() {
+    assert_roots(
+        Method::Iteration,
+        &[
+            ("exp(x) = x + 1", "", &[0.0]),
+            ("ln(x) = x / exp(1)", "", &[E]),
+            ("x = sin(x)", "", &[0.0]),
+            ("sqrt(x - 0.3) + exp(x) = exp(0.3)", "", &[0.3]),
+        ],
+    );
+}
+
+#[test]
+fn intervals_prove_that_there_is_no_root() {
+    assert_outcome(
+        &[Outcome::NoRoot],
+        &[
+            ("exp(x) = x", ""),
+            ("x * exp(x) = -1", ""),
+            ("floor(x) = 2.5", ""),
+            ("x + floor(x) = 1.5", ""),
+            ("1 / (x - 2) + 1 / (x - 2) ^ 5 = 0", ""),
+        ],
+    );
+}
+
+#[test]
+fn poles_holes_asymptotes_and_underflow_are_no_roots() {
+    assert_outcome(
+        &[Outcome::NoRoot, Outcome::NotConverged],
+        &[
+            ("exp(x) / (x - 2) + 1 / (x - 2) ^ 3 = 0", ""),
+            ("sin(x) / x = 1", ""),
+            ("exp(x) * (x ^ 2 - 1) / (x - 1) = 2 * exp(1)", ""),
+            ("exp(-x) / (1 + x ^ 2) + 1 = 1", ""),
+            ("exp(-x ^ 2) + exp(-x ^ 4 + x) = 0", ""),
+            ("sqrt(x ^ 2 + 1) = x", ""),
+            ("cosh(x) = sinh(x)", ""),
+            ("x / (1 + abs(x)) + tanh(x) = 2", ""),
+        ],
+    );
+}
+
+#[test]
+fn every_root_between_the_bounds_is_found() {
+    let (outcome, roots) = solve_in("sin(x) * exp(x / 50) + sin(x) * x = 0", "", within(1.0, 100.0));
+    assert_eq!(outcome, Outcome::Roots { method: Method::Iteration, complete: true });
+    assert_close(&roots, &(1..=31).map(|n| f64::from(n) * PI).collect::<Vec<_>>(), "multiples of pi");
+    assert_eq!(solve_in("x % 5 = 2", "", within(0.0, 20.0)).1, [2.0, 7.0, 12.0, 17.0]);
+}
+
+#[test]
+fn endless_roots_are_reported_as_incomplete() {
+    let (outcome, roots) = solve_in("tan(x) = x", "", Search { guess: Some(4.0), ..Search::default() });
+    assert_eq!(outcome, Outcome::Roots { method: Method::Iteration, complete: false });
+    assert_close(&roots[..1], &[4.493409457909064], "the first maximum of sinc");
+}
