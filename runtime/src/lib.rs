@@ -1,1 +1,25 @@
 //! The machine that runs NUT programs and synthesized plans.
+//!
+//! An [`Engine`] holds the classes and all that is compiled from them, and threads can share it. A
+//! [`Machine`] holds values: it runs main programs, and answers [`Question`]s.
+
+mod builtins;
+mod code;
+mod compile;
+mod engine;
+mod fault;
+mod layout;
+mod logic;
+mod machine;
+mod plans;
+mod settings;
+mod value;
+
+pub use engine::{Engine, Program};
+pub use fault::{Fault, Status};
+pub use layout::{Layout, read_path, write_path};
+pub use logic::{Applied, Meaning};
+pub use machine::Machine;
+pub use plans::{Answer, Method, Others, Planned, Prepared, Question, Taken, Wanted};
+pub use settings::{Foreign, Host, Settings};
+pub use value::{Datum, show_number};

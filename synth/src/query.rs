@@ -44,14 +44,23 @@ impl Goals {
     }
 }
 
+/// Which equations and constraints the root body tests, besides those that it solves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Checks {
+    /// Every one that can be followed from the known slots without running a program.
+    All,
+    /// The same, except those over known slots alone.
+    New,
+    None,
+}
+
 /// A question to the planner. Equal queries get equal plans, so one can key a cache.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Query {
     /// No slot twice.
     pub known: Vec<SlotId>,
     pub goals: Goals,
-    /// Whether the axioms over known slots alone are known to hold, and so need no check.
-    pub known_checked: bool,
+    pub checks: Checks,
     /// Sets of equations, each sorted, that for the values at hand have turned out not to fix any
     /// of their unknowns. No such set is solved again, except as part of a larger one.
     pub stuck: Vec<Vec<AxiomId>>,
@@ -62,7 +71,7 @@ impl Query {
         Self {
             known: known.into_iter().collect(),
             goals: Goals::All(goals.into_iter().collect()),
-            known_checked: false,
+            checks: Checks::All,
             stuck: Vec::new(),
         }
     }

@@ -1,7 +1,7 @@
 //! Weaves checks among the needed steps: every equation and constraint that can be followed.
 
 use crate::chain::{Link, Waiting};
-use crate::{Action, AxiomId, Cost, Kind, Problem, Query, Step, TheoryId};
+use crate::{Action, AxiomId, Checks, Cost, Kind, Problem, Query, Step, TheoryId};
 use std::collections::VecDeque;
 
 /// Each check comes as early as it can, so that a wrong root is dropped before more is built on it.
@@ -28,7 +28,7 @@ pub(crate) fn with_checks(problem: &dyn Problem, id: TheoryId, query: &Query, ne
         }
     }
     for axiom in ready {
-        if query.known_checked && schedule.waiting.lacks(axiom).weak == 0 {
+        if query.checks == Checks::New && schedule.waiting.lacks(axiom).weak == 0 {
             continue;
         }
         schedule.notice(axiom);
@@ -57,7 +57,8 @@ struct Schedule<'a> {
 impl Schedule<'_> {
     fn notice(&mut self, axiom: AxiomId) {
         let kind = self.waiting.theory.axiom(axiom).kind;
-        if self.spent[axiom.index()] || !matches!(kind, Kind::Equation | Kind::Constraint) {
+        let tested = self.query.checks != Checks::None && matches!(kind, Kind::Equation | Kind::Constraint);
+        if self.spent[axiom.index()] || !tested {
             return;
         }
         match self.waiting.gains(axiom).first() {

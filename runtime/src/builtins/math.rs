@@ -1,0 +1,81 @@
+//! Functions of numbers.
+
+use super::Arguments;
+use crate::fault::{Fault, Result};
+use crate::machine::Machine;
+use crate::show_number;
+use crate::value::Value;
+use classes::ast::{BinaryOp, Comparison};
+use solver::Unary;
+
+pub(super) fn real(function: Unary, arguments: Arguments) -> Result<Value> {
+    let argument = arguments.number(0)?;
+    let result = function.apply(argument);
+    if result.is_finite() {
+        return Ok(Value::Num(result));
+    }
+    let fault = if matches!(function, Unary::Exp | Unary::Sinh | Unary::Cosh) { "too large" } else { "undefined" };
+    Err(Fault::failed(format!("{}({}) is {fault}", arguments.name, show_number(argument))))
+}
+
+pub(super) fn remainder(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let (a, b) = (arguments.whole(0)?, arguments.whole(1)?);
+    if b == 0.0 {
+        return Err(Fault::failed("division by zero"));
+    }
+    // Integer division is several times quicker than `fmod`.
+    let exact = a.abs() < 1e15 && b.abs() < 1e15;
+    Ok(Value::Num(if exact { (a as i64 % b as i64) as f64 } else { a % b }))
+}
+
+pub(super) fn atan2(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    Ok(Value::Num((arguments.number(0)? + 0.0).atan2(arguments.number(1)? + 0.0)))
+}
+
+/// The arguments, or the elements of the only one.
+fn operands(arguments: Arguments) -> Result<Vec<Value>> {
+    let operands = match arguments.values {
+        [only] => only.parts().unwrap_or_else(|| vec![only.clone()]),
+        several => several.to_vec(),
+    };
+    match operands.iter().find(|operand| operand.number().is_none()) {
+        Some(other) => Err(Fault::failed(format!("`{}` takes numbers, not {}", arguments.name, other.kind()))),
+        None => Ok(operands),
+    }
+}
+
+fn fold(arguments: Arguments, empty: Option<f64>, join: impl Fn(Value, Value) -> Result<Value>) -> Result<Value> {
+    let mut operands = operands(arguments)?.into_iter();
+    let first = operands.next().or(empty.map(Value::Num));
+    operands
+        .try_fold(first.ok_or_else(|| Fault::failed(format!("`{}` needs at least one number", arguments.name)))?, join)
+}
+
+fn extreme(machine: &Machine, arguments: Arguments, better: Comparison) -> Result<Value> {
+    let pick = |a: Value, b: Value| Ok(if machine.compare(better, &b, &a)? { b } else { a });
+    match arguments.values {
+        [a @ Value::Num(_), b @ Value::Num(_)] => pick(a.clone(), b.clone()),
+        _ => fold(arguments, None, pick),
+    }
+}
+
+pub(super) fn min(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    extreme(machine, arguments, Comparison::Less)
+}
+
+pub(super) fn max(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    extreme(machine, arguments, Comparison::Greater)
+}
+
+pub(super) fn sum(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    fold(arguments, Some(0.0), |a, b| machine.binary(BinaryOp::Add, &a, &b))
+}
+
+pub(super) fn product(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    fold(arguments, Some(1.0), |a, b| machine.binary(BinaryOp::Mul, &a, &b))
+}
+
+pub(super) fn mean(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let total = fold(arguments, None, |a, b| machine.binary(BinaryOp::Add, &a, &b))?;
+    machine.binary(BinaryOp::Div, &total, &Value::Num(operands(arguments)?.len() as f64))
+}

@@ -1,0 +1,186 @@
+//! The standard functions.
+
+mod general;
+mod math;
+mod text;
+
+use crate::fault::{Fault, Result};
+use crate::machine::Machine;
+use crate::value::Value;
+use smallvec::SmallVec;
+use solver::Unary;
+use std::ops::{Range, RangeInclusive};
+
+/// What a call may do besides giving a value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Nature {
+    Pure,
+    /// Has an effect, or does not always give the same.
+    Effect,
+}
+
+struct Entry {
+    name: &'static str,
+    counts: RangeInclusive<usize>,
+    nature: Nature,
+    run: Run,
+}
+
+enum Run {
+    Real(Unary),
+    General(fn(&mut Machine, Arguments) -> Result<Value>),
+}
+
+const MANY: usize = usize::MAX;
+
+const fn real(name: &'static str, function: Unary) -> Entry {
+    Entry { name, counts: 1..=1, nature: Nature::Pure, run: Run::Real(function) }
+}
+
+const fn entry(
+    name: &'static str,
+    counts: RangeInclusive<usize>,
+    nature: Nature,
+    run: fn(&mut Machine, Arguments) -> Result<Value>,
+) -> Entry {
+    Entry { name, counts, nature, run: Run::General(run) }
+}
+
+use Nature::{Effect, Pure};
+
+/// The first two are the REPL's, and have no name that a program can write.
+static TABLE: &[Entry] = &[
+    entry("", 1..=1, Effect, general::show),
+    entry("", 1..=1, Effect, general::show_result),
+    real("sin", Unary::Sin),
+    real("cos", Unary::Cos),
+    real("tan", Unary::Tan),
+    real("asin", Unary::Asin),
+    real("acos", Unary::Acos),
+    real("atan", Unary::Atan),
+    real("sinh", Unary::Sinh),
+    real("cosh", Unary::Cosh),
+    real("tanh", Unary::Tanh),
+    real("sqrt", Unary::Sqrt),
+    real("ln", Unary::Ln),
+    real("log10", Unary::Log10),
+    real("exp", Unary::Exp),
+    real("abs", Unary::Abs),
+    real("int", Unary::Round),
+    real("floor", Unary::Floor),
+    real("ceil", Unary::Ceil),
+    entry("mod", 2..=2, Pure, math::remainder),
+    entry("atan2", 2..=2, Pure, math::atan2),
+    entry("min", 1..=MANY, Pure, math::min),
+    entry("max", 1..=MANY, Pure, math::max),
+    entry("sum", 1..=MANY, Pure, math::sum),
+    entry("product", 1..=MANY, Pure, math::product),
+    entry("mean", 1..=MANY, Pure, math::mean),
+    entry("pos", 2..=2, Pure, text::pos),
+    entry("copy", 3..=3, Pure, text::copy),
+    entry("delete", 3..=3, Pure, text::delete),
+    entry("insert", 3..=3, Pure, text::insert),
+    entry("chin", 1..=1, Pure, text::chin),
+    entry("rech", 1..=1, Pure, text::rech),
+    entry("length", 1..=1, Pure, general::length),
+    entry("print", 0..=MANY, Effect, general::print),
+    entry("NutPrint", 0..=MANY, Effect, general::print),
+    entry("assert", 1..=2, Pure, general::assert),
+];
+
+/// A standard function, by its position in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Builtin(u16);
+
+impl Builtin {
+    /// Shows the value of an expression in the REPL.
+    pub const SHOW: Self = Self(0);
+    /// The same for a call, which shows nothing if it gives nothing.
+    pub const SHOW_RESULT: Self = Self(1);
+
+    pub fn named(name: &str) -> Option<Self> {
+        TABLE.iter().position(|entry| entry.name == name).map(|position| Self(position as u16))
+    }
+
+    pub fn names<'a>() -> impl Iterator<Item = &'a str> {
+        TABLE.iter().map(|entry| entry.name).filter(|name| !name.is_empty())
+    }
+
+    fn entry(self) -> &'static Entry {
+        &TABLE[usize::from(self.0)]
+    }
+
+    pub fn is_pure(self) -> bool {
+        self.entry().nature == Pure
+    }
+
+    /// Whether nothing else holds what it gives.
+    pub fn gives_fresh_value(self) -> bool {
+        self.is_pure()
+    }
+
+    /// The function of one real number that it is, if it is one.
+    pub fn as_real(self) -> Option<Unary> {
+        match self.entry().run {
+            Run::Real(function) => Some(function),
+            Run::General(_) => None,
+        }
+    }
+
+    pub fn check_count(self, count: usize) -> std::result::Result<(), String> {
+        let Entry { name, counts, .. } = self.entry();
+        let wanted = match (*counts.start(), *counts.end()) {
+            _ if counts.contains(&count) => return Ok(()),
+            (1, 1) => "1 argument".to_owned(),
+            (least, MANY) => format!("{least} or more arguments"),
+            (least, most) if least == most => format!("{least} arguments"),
+            (least, most) => format!("{least} to {most} arguments"),
+        };
+        Err(format!("`{name}` takes {wanted}, not {count}"))
+    }
+}
+
+/// The arguments of a call, as many as the function takes.
+#[derive(Clone, Copy)]
+pub(crate) struct Arguments<'a> {
+    name: &'static str,
+    values: &'a [Value],
+}
+
+impl<'a> Arguments<'a> {
+    fn wrong(self, position: usize, wanted: &str) -> Fault {
+        let which =
+            if self.values.len() == 1 { "the argument".to_owned() } else { format!("argument {}", position + 1) };
+        let value = &self.values[position];
+        let found = if matches!(value, Value::Num(_)) { value.brief() } else { value.kind() };
+        Fault::failed(format!("{which} of `{}` is {found}, not {wanted}", self.name))
+    }
+
+    fn number(self, position: usize) -> Result<f64> {
+        self.values[position].number().ok_or_else(|| self.wrong(position, "a number"))
+    }
+
+    fn whole(self, position: usize) -> Result<f64> {
+        let whole = self.values[position].number().filter(|number| number.fract() == 0.0);
+        whole.ok_or_else(|| self.wrong(position, "a whole number"))
+    }
+
+    fn text(self, position: usize) -> Result<&'a str> {
+        match &self.values[position] {
+            Value::Text(text) => Ok(text),
+            _ => Err(self.wrong(position, "a text")),
+        }
+    }
+}
+
+impl Machine {
+    pub(crate) fn builtin(&mut self, function: Builtin, registers: Range<usize>) -> Result<Value> {
+        let values: SmallVec<[Value; 3]> = self.stack[registers].iter().cloned().collect();
+        let entry = function.entry();
+        let arguments = Arguments { name: entry.name, values: &values };
+        match entry.run {
+            Run::Real(function) => math::real(function, arguments),
+            Run::General(run) => run(self, arguments),
+        }
+    }
+}

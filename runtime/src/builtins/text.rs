@@ -1,0 +1,57 @@
+//! Functions of texts. Positions count characters, from 1.
+
+use super::Arguments;
+use crate::fault::{Fault, Result};
+use crate::machine::Machine;
+use crate::value::Value;
+use std::ops::Range;
+
+pub(super) fn pos(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let (text, part) = (arguments.text(0)?, arguments.text(1)?);
+    Ok(Value::Num(text.find(part).map_or(0, |at| text[..at].chars().count() + 1) as f64))
+}
+
+/// The byte at which the position in argument `position` lies; with `or_end` it may be the one after
+/// the last.
+fn offset(arguments: Arguments, position: usize, or_end: bool) -> Result<usize> {
+    let (text, place) = (arguments.text(0)?, arguments.whole(position)?);
+    let mut starts = text.char_indices().map(|(at, _)| at).chain(or_end.then_some(text.len()));
+    let found = (place as usize).checked_sub(1).and_then(|skipped| starts.nth(skipped));
+    found.ok_or_else(|| arguments.wrong(position, &format!("a position in a text of length {}", text.chars().count())))
+}
+
+fn stretch(arguments: Arguments) -> Result<Range<usize>> {
+    let (text, start, length) = (arguments.text(0)?, offset(arguments, 1, false)?, arguments.whole(2)?);
+    if length < 1.0 {
+        return Err(arguments.wrong(2, "a length of 1 or more"));
+    }
+    Ok(start..text[start..].char_indices().nth(length as usize).map_or(text.len(), |(at, _)| start + at))
+}
+
+pub(super) fn copy(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    Ok(Value::text(&arguments.text(0)?[stretch(arguments)?]))
+}
+
+pub(super) fn delete(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let (text, gone) = (arguments.text(0)?, stretch(arguments)?);
+    Ok(Value::text([&text[..gone.start], &text[gone.end..]].concat()))
+}
+
+pub(super) fn insert(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let (text, part, at) = (arguments.text(0)?, arguments.text(1)?, offset(arguments, 2, true)?);
+    machine.allow_length((text.len() + part.len()) as f64)?;
+    Ok(Value::text([&text[..at], part, &text[at..]].concat()))
+}
+
+/// The integer that a text starts with; 0 if it starts with none.
+pub(super) fn chin(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let text = arguments.text(0)?;
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let end = text.len() - unsigned.trim_start_matches(|c: char| c.is_ascii_digit()).len();
+    let number = text[..end].parse().unwrap_or(0.0_f64);
+    if number.is_finite() { Ok(Value::Num(number)) } else { Err(Fault::failed("the result is too large for a number")) }
+}
+
+pub(super) fn rech(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    Ok(Value::text(crate::show_number(arguments.number(0)?)))
+}

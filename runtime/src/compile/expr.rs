@@ -1,0 +1,277 @@
+//! Expressions.
+
+use super::names::Place;
+use super::{Compiler, Result, add, procedure};
+use crate::code::{Access, Op, Pc, Reg};
+use classes::ast::{Amendment, Assignment, BinaryOp, Comparison, Expr, ExprKind, New, Segment, UnaryOp};
+use classes::{Diagnostic, Span, Type};
+use std::sync::Arc;
+
+/// A literal that an instruction can carry.
+fn small(expr: &Expr) -> Option<f32> {
+    match expr.kind {
+        ExprKind::Number(value, _) if f64::from(value as f32) == value => Some(value as f32),
+        _ => None,
+    }
+}
+
+pub(super) fn is_place(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..))
+}
+
+impl Compiler<'_> {
+    /// The register of the value, which is the variable's own for a variable.
+    pub(super) fn operand(&mut self, expr: &Expr) -> Result<Reg> {
+        if is_place(expr) {
+            let place = self.place(expr, false)?;
+            return self.fetch(&place, Access::Read, None);
+        }
+        let dst = self.temporary();
+        self.evaluate(expr, dst)?;
+        Ok(dst)
+    }
+
+    /// Evaluates to a value that nothing else holds.
+    pub(super) fn evaluate_copy(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+        self.scoped(|this| {
+            match expr.kind {
+                _ if is_place(expr) => {
+                    let src = this.operand(expr)?;
+                    this.emit(Op::Copy { dst, src }, expr.span);
+                }
+                ExprKind::Call(ref call) if this.gives_fresh_value(call) => this.evaluate(expr, dst)?,
+                ExprKind::Call(_) | ExprKind::If(_) => {
+                    let src = this.operand(expr)?;
+                    this.emit(Op::Take { dst, src }, expr.span);
+                }
+                _ => this.evaluate(expr, dst)?,
+            }
+            Ok(())
+        })
+    }
+
+    /// Evaluates the right side of an assignment.
+    pub(super) fn evaluate_for(&mut self, how: Assignment, expr: &Expr, dst: Reg) -> Result<()> {
+        if how == Assignment::Copy {
+            return self.evaluate_copy(expr, dst);
+        }
+        self.code.constant = false;
+        if is_place(super::names::split(expr).0) {
+            let place = self.scoped(|this| this.place(expr, false))?;
+            self.own(&place);
+        }
+        self.evaluate(expr, dst)
+    }
+
+    /// Evaluates into `dst`, which is written last, so that `expr` may read it.
+    pub(super) fn evaluate(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+        self.scoped(|this| this.evaluate_unscoped(expr, dst))
+    }
+
+    fn evaluate_unscoped(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+        let span = expr.span;
+        let op = match &expr.kind {
+            ExprKind::Nil => Op::Nil { dst },
+            ExprKind::Bool(value) => Op::Bool { dst, value: *value },
+            ExprKind::Number(value, _) => Op::Num { dst, value: *value },
+            ExprKind::Quantity(_, unit) => return Err(Diagnostic::error("units are not supported", unit.span)),
+            ExprKind::Text(text) => Op::Text { dst, text: add(&mut self.code.texts, text.clone()) },
+            ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..) => {
+                let place = self.place(expr, false)?;
+                match self.fetch(&place, Access::Read, Some(dst))? {
+                    src if src == dst => return Ok(()),
+                    src => Op::Move { dst, src },
+                }
+            }
+            ExprKind::All(_) => {
+                let help = "name the group in an alias, and use that".to_owned();
+                return Err(Diagnostic::error("`all` stands only in aliases and equations", span).with_help(help));
+            }
+            ExprKind::Unary(UnaryOp::Neg, operand) => {
+                let a = self.operand(operand)?;
+                self.emit_on(Op::Neg { dst, a }, span, [operand.span; 2]);
+                return Ok(());
+            }
+            ExprKind::Unary(UnaryOp::Not, _) => return self.truth(expr, dst),
+            ExprKind::Chain(_, rest) if matches!(rest.first(), Some((BinaryOp::And | BinaryOp::Or, _))) => {
+                return self.truth(expr, dst);
+            }
+            ExprKind::Chain(first, rest) => return self.chain(first, rest, dst),
+            ExprKind::If(alternatives) => return self.choice(alternatives, dst, span),
+            ExprKind::Structure(items) => {
+                let first = self.top;
+                for item in items {
+                    let dst = self.temporary();
+                    match item {
+                        Some(item) => self.evaluate_copy(item, dst)?,
+                        None => drop(self.emit(Op::Nil { dst }, span)),
+                    }
+                }
+                Op::Structure { dst, first, count: items.len() as u32 }
+            }
+            ExprKind::Call(call) => return self.call(call, span, Some(dst)),
+            ExprKind::New(new) => self.new_value(new, dst, span)?,
+        };
+        self.emit(op, span);
+        Ok(())
+    }
+
+    fn chain(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)], dst: Reg) -> Result<()> {
+        let (mut a, mut left) = (self.operand(first)?, first.span);
+        let partial = if rest.len() > 1 { self.temporary() } else { dst };
+        for (position, &(op, ref right)) in rest.iter().enumerate() {
+            let dst = if position + 1 == rest.len() { dst } else { partial };
+            let op = match (op, small(right)) {
+                (BinaryOp::Add, Some(k)) => Op::AddK { dst, a, k },
+                (BinaryOp::Sub, Some(k)) => Op::SubK { dst, a, k },
+                (BinaryOp::Mul, Some(k)) => Op::MulK { dst, a, k },
+                (BinaryOp::Div, Some(k)) => Op::DivK { dst, a, k },
+                _ => match (op, self.scoped(|this| this.operand(right))?) {
+                    (BinaryOp::Add, b) => Op::Add { dst, a, b },
+                    (BinaryOp::Sub, b) => Op::Sub { dst, a, b },
+                    (BinaryOp::Mul, b) => Op::Mul { dst, a, b },
+                    (BinaryOp::Div, b) => Op::Div { dst, a, b },
+                    (op, b) => Op::Binary { op, dst, a, b },
+                },
+            };
+            let whole = Span { end: right.span.end, ..left };
+            self.emit_on(op, whole, [left, right.span]);
+            (a, left) = (dst, whole);
+        }
+        Ok(())
+    }
+
+    fn choice(&mut self, alternatives: &[(Expr, Expr)], dst: Reg, span: Span) -> Result<()> {
+        let mut done = Vec::new();
+        for (guard, value) in alternatives {
+            let skips = self.jump_if(guard, false)?;
+            self.evaluate(value, dst)?;
+            done.push(self.emit(Op::Jump { to: 0 }, span));
+            self.land(skips);
+        }
+        self.emit(Op::NoAlternative, span);
+        self.land(done);
+        Ok(())
+    }
+
+    fn truth(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+        let falses = self.jump_if(expr, false)?;
+        self.emit(Op::Bool { dst, value: true }, expr.span);
+        let done = self.emit(Op::Jump { to: 0 }, expr.span);
+        self.land(falses);
+        self.emit(Op::Bool { dst, value: false }, expr.span);
+        self.land([done]);
+        Ok(())
+    }
+
+    /// Emits jumps that are taken if the truth of `expr` is `when`.
+    pub(super) fn jump_if(&mut self, expr: &Expr, when: bool) -> Result<Vec<Pc>> {
+        self.scoped(|this| match &expr.kind {
+            ExprKind::Bool(value) if *value != when => Ok(Vec::new()),
+            ExprKind::Unary(UnaryOp::Not, operand) => this.jump_if(operand, !when),
+            ExprKind::Chain(first, rest) => match &**rest {
+                [(BinaryOp::Compare(how), right)] => this.jump_if_compare(first, *how, right, when, expr.span),
+                [(op @ (BinaryOp::And | BinaryOp::Or), _), ..] => {
+                    // An operand with this truth decides the whole.
+                    let deciding = *op == BinaryOp::Or;
+                    let (mut decided, mut operand) = (Vec::new(), &**first);
+                    for (_, next) in rest {
+                        decided.extend(this.jump_if(operand, deciding)?);
+                        operand = next;
+                    }
+                    let mut jumps = this.jump_if(operand, when)?;
+                    if deciding == when {
+                        jumps.extend(decided)
+                    } else {
+                        this.land(decided)
+                    }
+                    Ok(jumps)
+                }
+                _ => this.jump_if_value(expr, when),
+            },
+            _ => this.jump_if_value(expr, when),
+        })
+    }
+
+    fn jump_if_value(&mut self, expr: &Expr, when: bool) -> Result<Vec<Pc>> {
+        let test = self.operand(expr)?;
+        Ok(vec![self.emit_on(Op::JumpIf { when, test, to: 0 }, expr.span, [expr.span; 2])])
+    }
+
+    fn jump_if_compare(
+        &mut self,
+        left: &Expr,
+        how: Comparison,
+        right: &Expr,
+        when: bool,
+        span: Span,
+    ) -> Result<Vec<Pc>> {
+        let a = self.operand(left)?;
+        let op = match (small(right), how, &right.kind) {
+            (Some(k), ..) => Op::JumpIfCompareK { when, how, a, k, to: 0 },
+            (_, Comparison::Equal, ExprKind::Nil) => Op::JumpIfNil { when, test: a, to: 0 },
+            (_, Comparison::NotEqual, ExprKind::Nil) => Op::JumpIfNil { when: !when, test: a, to: 0 },
+            _ => Op::JumpIfCompare { when, how, a, b: self.operand(right)?, to: 0 },
+        };
+        Ok(vec![self.emit_on(op, span, [left.span, right.span])])
+    }
+
+    /// Builds a new value, and returns the instruction that puts it in `dst`.
+    fn new_value(&mut self, new: &New, dst: Reg, span: Span) -> Result<Op> {
+        let super::Setting { catalog, scope, .. } = self.setting;
+        Ok(match new {
+            New::Prog(_) if self.first_pass => Op::Nil { dst },
+            New::Prog(procedure) => {
+                let output = procedure::prog(self.setting, procedure)?;
+                self.warnings.extend(output.warnings);
+                Op::NewProg { dst, code: add(&mut self.code.codes, Arc::new(output.code)) }
+            }
+            New::Array { length, element } => {
+                let element = add(&mut self.code.types, catalog.resolve_type(scope, element)?);
+                let register = self.temporary();
+                match length {
+                    Some(length) => self.evaluate(length, register)?,
+                    None => drop(self.emit(Op::Num { dst: register, value: 0.0 }, span)),
+                }
+                Op::NewArray { dst, length: register, element }
+            }
+            New::Object { spawn: true, .. } => return Err(Diagnostic::error("actors are not supported", span)),
+            New::Object { class, amendments, .. } => match catalog.resolve_type(scope, class)? {
+                Type::Class(class) => {
+                    self.code.constant = false;
+                    let object = self.temporary();
+                    self.emit(Op::NewObject { dst: object, class }, span);
+                    self.amend(object, catalog.class(class), amendments)?;
+                    Op::Shift { dst, src: object }
+                }
+                _ if amendments.is_empty() => Op::Nil { dst },
+                _ => return Err(Diagnostic::error("only an object of a user class takes amendments", span)),
+            },
+        })
+    }
+
+    fn amend(&mut self, object: Reg, class: &classes::Class, amendments: &[Amendment]) -> Result<()> {
+        let mut next = 0;
+        for Amendment { target, how, value } in amendments {
+            let positional;
+            let (path, span) = match target {
+                Some(path) => (&*path.segments, path.span),
+                None => {
+                    let message = format!("{} has no further component to take this value", class.name);
+                    let member = class.members.get(next).ok_or_else(|| Diagnostic::error(message, value.span))?;
+                    positional = [Segment::Name(member.name.clone())];
+                    (&positional[..], value.span)
+                }
+            };
+            if let Segment::Name(name) = &path[0] {
+                next = 1 + class.member(name).ok_or_else(|| crate::layout::no_component(class, name, Some(span)))?;
+            }
+            self.scoped(|this| {
+                let src = this.temporary();
+                this.evaluate_for(*how, value, src)?;
+                this.store(&Place::along(object, path, span), *how, src, Span { end: value.span.end, ..span })
+            })?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,135 @@
+//! From syntax trees to bytecode.
+//!
+//! Variables are not declared, so each text is compiled twice: the first pass only finds them.
+
+mod call;
+mod expr;
+mod names;
+mod procedure;
+mod statement;
+
+pub(crate) use procedure::{Passing, expression, init, main, parameters, relation};
+
+use crate::Engine;
+use crate::code::{Code, FieldSite, Op, Parameter, Pc, Reg, Site};
+use classes::ast::{Segment, Text};
+use classes::{Catalog, Class, Diagnostic, ScopeId, Span};
+use names::Names;
+use std::sync::atomic::AtomicU64;
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// Where a text stands.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub engine: &'a Engine,
+    pub catalog: &'a Catalog,
+    pub scope: ScopeId,
+    /// The class of `self`, where there is one.
+    pub class: Option<&'a Class>,
+}
+
+/// Code, and what is doubtful in its text.
+pub(crate) struct Output {
+    pub code: Code,
+    pub warnings: Vec<Diagnostic>,
+}
+
+struct Compiler<'a> {
+    setting: Setting<'a>,
+    names: Names,
+    code: Code,
+    /// The first free register.
+    top: Reg,
+    /// The labelled statements that are open, each with the jumps that leave it.
+    labels: Vec<(Text, Vec<Pc>)>,
+    /// The jumps that leave the program.
+    exits: Vec<Pc>,
+    /// The parameters of each subtask.
+    subtasks: Vec<Vec<Parameter>>,
+    warnings: Vec<Diagnostic>,
+    first_pass: bool,
+}
+
+impl<'a> Compiler<'a> {
+    fn twice(setting: Setting<'a>, mut names: Names, body: impl Fn(&mut Self) -> Result<()>) -> Result<Output> {
+        let mut first_pass = true;
+        loop {
+            let variables = names.register_count();
+            let mut compiler = Self {
+                setting,
+                names,
+                code: Code { variables, registers: variables, constant: true, ..Code::default() },
+                top: variables,
+                labels: Vec::new(),
+                exits: Vec::new(),
+                subtasks: Vec::new(),
+                warnings: Vec::new(),
+                first_pass,
+            };
+            body(&mut compiler)?;
+            if !first_pass {
+                compiler.warn_of_unset_variables();
+                return Ok(Output { code: compiler.code, warnings: compiler.warnings });
+            }
+            (names, first_pass) = (compiler.names, false);
+        }
+    }
+
+    fn emit(&mut self, op: Op, span: Span) -> Pc {
+        self.code.ops.push(op);
+        self.code.spans.push(span);
+        self.here() - 1
+    }
+
+    /// Emits an instruction whose errors name its operands.
+    fn emit_on(&mut self, op: Op, span: Span, operands: [Span; 2]) -> Pc {
+        self.code.operands.push((self.here(), operands));
+        self.emit(op, span)
+    }
+
+    fn here(&self) -> Pc {
+        self.code.ops.len() as Pc
+    }
+
+    /// Makes forward jumps lead to the next instruction.
+    fn land(&mut self, jumps: impl IntoIterator<Item = Pc>) {
+        let here = self.here();
+        for jump in jumps {
+            if let Op::Jump { to }
+            | Op::JumpIf { to, .. }
+            | Op::JumpIfCompare { to, .. }
+            | Op::JumpIfCompareK { to, .. }
+            | Op::JumpIfNil { to, .. }
+            | Op::JumpUnlessOutput { to, .. }
+            | Op::JumpIfRelation { to, .. }
+            | Op::ForStart { end: to, .. } = &mut self.code.ops[jump as usize]
+            {
+                *to = here;
+            }
+        }
+    }
+
+    fn temporary(&mut self) -> Reg {
+        self.top += 1;
+        self.code.registers = self.code.registers.max(self.top);
+        self.top - 1
+    }
+
+    /// Runs `work`, and frees the temporaries that it took.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let top = self.top;
+        let result = work(self);
+        self.top = top;
+        result
+    }
+
+    fn field(&mut self, segment: &Segment) -> Site {
+        add(&mut self.code.fields, FieldSite { segment: segment.clone(), cache: AtomicU64::new(u64::MAX) })
+    }
+}
+
+fn add<T>(table: &mut Vec<T>, entry: T) -> Site {
+    table.push(entry);
+    table.len() as Site - 1
+}

@@ -1,0 +1,286 @@
+//! What names mean, and the code that reads and writes what they name.
+
+use super::{Compiler, Result};
+use crate::code::{Access, Op, Reg, THIS};
+use classes::ast::{Assignment, Expr, ExprKind, Segment, Text};
+use classes::{Diagnostic, Span};
+use hashbrown::HashMap;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// Its variables are the globals.
+    Main,
+    /// Its parameters are registers.
+    Procedure,
+    /// Its parameters are the components of `self`.
+    Method,
+    /// It sees every component of `self`.
+    Member,
+}
+
+pub(super) struct Variable {
+    pub register: Reg,
+    /// Whether anything gives it a value.
+    pub set: bool,
+    pub first_read: Option<Span>,
+}
+
+pub(super) struct Names {
+    pub kind: Kind,
+    /// Parameters with their registers, by their first segment.
+    parameters: HashMap<Segment, Vec<(Box<[Segment]>, Reg)>>,
+    /// The registers below this one are those of `self` and the arguments.
+    arguments: Reg,
+    pub variables: HashMap<Text, Variable>,
+}
+
+impl Names {
+    pub fn new(kind: Kind) -> Self {
+        Self { kind, parameters: HashMap::new(), arguments: 1, variables: HashMap::new() }
+    }
+
+    pub fn with_parameters(kind: Kind, signature: &crate::code::Signature) -> Self {
+        let mut names = Self { arguments: 1 + signature.arity(), ..Self::new(kind) };
+        for (register, parameter) in signature.registers() {
+            names.parameters.entry(parameter.path[0].clone()).or_default().push((parameter.path.clone(), register));
+        }
+        names
+    }
+
+    pub fn register_count(&self) -> Reg {
+        self.arguments + self.variables.len() as Reg
+    }
+
+    /// Whether the program itself gives this name a value.
+    pub fn binds(&self, name: &Text) -> bool {
+        self.parameters.contains_key(&Segment::Name(name.clone())) || self.variables.get(name).is_some_and(|v| v.set)
+    }
+
+    /// The longest parameter that starts `path`: its length and its register.
+    fn parameter(&self, path: &[Segment]) -> Option<(usize, Reg)> {
+        let candidates = self.parameters.get(path.first()?)?.iter();
+        candidates.filter(|(name, _)| path.starts_with(name)).map(|(name, register)| (name.len(), *register)).max()
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Suffix<'e> {
+    Field(Segment, Span),
+    Index(&'e Expr, Span),
+}
+
+/// A register, and the way from its value to a part.
+#[derive(Clone)]
+pub(super) struct Place<'e> {
+    pub root: Reg,
+    pub root_span: Span,
+    pub suffixes: Vec<Suffix<'e>>,
+}
+
+impl Place<'_> {
+    pub fn along(root: Reg, path: &[Segment], span: Span) -> Self {
+        Self { root, root_span: span, suffixes: path.iter().map(|s| Suffix::Field(s.clone(), span)).collect() }
+    }
+}
+
+/// Splits `a.b[i].c` into `a` and its suffixes.
+pub(super) fn split(mut expr: &Expr) -> (&Expr, Vec<Suffix<'_>>) {
+    let mut suffixes = Vec::new();
+    loop {
+        expr = match &expr.kind {
+            ExprKind::Field(object, segment) => {
+                suffixes.push(Suffix::Field(segment.clone(), expr.span));
+                object
+            }
+            ExprKind::Index(object, index) => {
+                suffixes.push(Suffix::Index(index, expr.span));
+                object
+            }
+            _ => break,
+        };
+    }
+    suffixes.reverse();
+    (expr, suffixes)
+}
+
+/// The segments of a name that has no index.
+pub(super) fn dotted(expr: &Expr) -> Option<Vec<Segment>> {
+    let (root, suffixes) = split(expr);
+    let path = leading_path(root, &suffixes);
+    (path.len() == suffixes.len() + 1).then_some(path)
+}
+
+fn leading_path(root: &Expr, suffixes: &[Suffix]) -> Vec<Segment> {
+    let ExprKind::Name(first) = &root.kind else { return Vec::new() };
+    let rest = suffixes.iter().map_while(|suffix| match suffix {
+        Suffix::Field(segment, _) => Some(segment),
+        Suffix::Index(..) => None,
+    });
+    [first].into_iter().chain(rest).cloned().collect()
+}
+
+impl Compiler<'_> {
+    /// Whether `name` means a component of `self` when it is read.
+    pub(super) fn is_member(&self, name: &str) -> bool {
+        self.names.kind == Kind::Member && self.setting.class.is_some_and(|class| class.member(name).is_some())
+    }
+
+    /// Whether a value can be assigned to `expr`.
+    pub(super) fn is_assignable(&self, expr: &Expr) -> bool {
+        match &split(expr).0.kind {
+            ExprKind::Name(Segment::Name(name)) if matches!(expr.kind, ExprKind::Name(_)) => !self.is_predefined(name),
+            ExprKind::Name(_) => true,
+            _ => false,
+        }
+    }
+
+    fn is_predefined(&self, name: &Text) -> bool {
+        let predefined = &**name == "pi" || &**name == "self" && self.setting.class.is_some();
+        let is_global = || self.names.kind == Kind::Main && self.setting.engine.is_set(name);
+        predefined && !self.names.binds(name) && !self.is_member(name) && !is_global()
+    }
+
+    pub(super) fn variable(&mut self, name: &Text) -> &mut Variable {
+        let (kind, next, engine) = (self.names.kind, self.names.register_count(), self.setting.engine);
+        self.names.variables.entry(name.clone()).or_insert_with(|| {
+            let register = if kind == Kind::Main { engine.global(name) } else { next };
+            Variable { register, set: false, first_read: None }
+        })
+    }
+
+    /// Resolves a name, a field or an index. `writes` says that it, or a part of it, may be assigned.
+    pub(super) fn place<'e>(&mut self, expr: &'e Expr, writes: bool) -> Result<Place<'e>> {
+        let (root, mut suffixes) = split(expr);
+        let ExprKind::Name(first) = &root.kind else {
+            return Ok(Place { root: self.operand(root)?, root_span: root.span, suffixes });
+        };
+        let parameter = self.names.parameter(&leading_path(root, &suffixes));
+        let register = match (parameter, first) {
+            (Some((length, register)), _) if self.names.kind != Kind::Method => {
+                suffixes.drain(..length - 1);
+                Some(register)
+            }
+            (Some(_), _) => None,
+            (None, Segment::Name(name)) if self.is_member(name) => None,
+            (None, Segment::Name(name)) if self.is_predefined(name) && !(writes && suffixes.is_empty()) => {
+                Some(self.predefined(name, root.span))
+            }
+            (None, Segment::Name(name)) => {
+                let whole = suffixes.first().is_none_or(|suffix| matches!(suffix, Suffix::Index(..)));
+                let variable = self.variable(name);
+                if writes && whole {
+                    variable.set = true;
+                } else {
+                    variable.first_read.get_or_insert(root.span);
+                }
+                Some(variable.register)
+            }
+            (None, Segment::Element(_)) if self.setting.class.is_some() => None,
+            (None, _) => return Err(Diagnostic::error("this row element is not a parameter here", root.span)),
+        };
+        if register.is_none() {
+            self.uses_self();
+            suffixes.insert(0, Suffix::Field(first.clone(), root.span));
+        }
+        Ok(Place { root: register.unwrap_or(THIS), root_span: root.span, suffixes })
+    }
+
+    fn predefined(&mut self, name: &str, span: Span) -> Reg {
+        if name == "self" {
+            self.uses_self();
+            return THIS;
+        }
+        let dst = self.temporary();
+        self.emit(Op::Num { dst, value: std::f64::consts::PI }, span);
+        dst
+    }
+
+    pub(super) fn uses_self(&mut self) {
+        if !self.code.free_names.iter().any(|name| &**name == "self") {
+            self.code.free_names.push("self".into());
+        }
+    }
+
+    /// Makes sure that a lent argument is not changed in the caller.
+    pub(super) fn own(&mut self, place: &Place) {
+        if self.names.kind != Kind::Method && (1..self.names.arguments).contains(&place.root) {
+            self.emit(Op::Own { parameter: place.root }, place.root_span);
+        }
+    }
+
+    /// Fetches what `place` names into `dst`, or leaves it where it is; returns the register.
+    pub(super) fn fetch(&mut self, place: &Place, last: Access, dst: Option<Reg>) -> Result<Reg> {
+        let (mut object, mut object_span) = (place.root, place.root_span);
+        for (position, suffix) in place.suffixes.iter().enumerate() {
+            let is_last = position + 1 == place.suffixes.len();
+            let access = if is_last || last == Access::WritePart { last } else { Access::ReadPart };
+            let dst = dst.filter(|_| is_last).unwrap_or_else(|| self.temporary());
+            object_span = match *suffix {
+                Suffix::Field(ref segment, span) => {
+                    let field = self.field(segment);
+                    self.emit_on(Op::Field { access, dst, object, field }, span, [object_span; 2]);
+                    span
+                }
+                Suffix::Index(expr, span) => {
+                    let index = self.scoped(|this| this.operand(expr))?;
+                    self.emit_on(Op::Index { access, dst, object, index }, span, [object_span, expr.span]);
+                    span
+                }
+            };
+            object = dst;
+        }
+        Ok(object)
+    }
+
+    /// Stores the value in `src`, which for `:=` is a copy already.
+    pub(super) fn store(&mut self, place: &Place, how: Assignment, src: Reg, span: Span) -> Result<()> {
+        let Some((last, way)) = place.suffixes.split_last() else {
+            if how == Assignment::Reference {
+                self.own(place);
+            }
+            self.emit(Op::Move { dst: place.root, src }, span);
+            return Ok(());
+        };
+        self.scoped(|this| {
+            this.own(place);
+            if matches!(place.suffixes[0], Suffix::Index(..)) {
+                this.emit(Op::Concretize { variable: place.root }, span);
+            }
+            let object = this.fetch(&Place { suffixes: way.to_vec(), ..*place }, Access::WritePart, None)?;
+            let object_span = way.last().map_or(place.root_span, |(Suffix::Field(_, at) | Suffix::Index(_, at))| *at);
+            match last {
+                Suffix::Field(segment, _) => {
+                    let field = this.field(segment);
+                    this.emit_on(Op::SetField { how, object, field, src }, span, [object_span; 2]);
+                }
+                Suffix::Index(expr, _) => {
+                    let index = this.operand(expr)?;
+                    this.emit_on(Op::SetIndex { how, object, index, src }, span, [object_span, expr.span]);
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// A variable that is read and never set is `nil`, and usually a slip.
+    pub(super) fn warn_of_unset_variables(&mut self) {
+        let engine = self.setting.engine;
+        let is_main = self.names.kind == Kind::Main;
+        let variables = self.names.variables.iter().filter(|(name, v)| !v.set && !(is_main && engine.is_set(name)));
+        let mut unset: Vec<_> = variables.filter_map(|(name, v)| Some((v.first_read?, name))).collect();
+        unset.sort();
+        for (span, name) in unset {
+            let help = if self.setting.class.is_some_and(|class| class.member(name).is_some()) {
+                Some(format!("a relation sees only its parameters: add `{name}` to its inputs"))
+            } else if !is_main && engine.is_set(name) {
+                Some(format!("a procedure does not see the variables of the main program: pass `{name}` to it"))
+            } else {
+                let mut known: Vec<_> = self.names.variables.iter().filter(|(_, v)| v.set).map(|(n, _)| &**n).collect();
+                known.sort_unstable();
+                classes::nearest(name, known).map(|near| format!("did you mean `{near}`?"))
+            };
+            let message = format!("`{name}` is never given a value, so it is nil");
+            self.warnings.push(Diagnostic::warning(message, span).with_help(help));
+        }
+    }
+}

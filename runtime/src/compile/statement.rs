@@ -1,0 +1,119 @@
+//! Statements.
+
+use super::names::Kind;
+use super::{Compiler, Result};
+use crate::builtins::Builtin;
+use crate::code::Op;
+use classes::ast::{Alternative, Assignment, Expr, ExprKind, For, Name, Segment, Statement, StatementKind};
+use classes::{Diagnostic, Span};
+
+impl Compiler<'_> {
+    pub(super) fn block(&mut self, statements: &[Statement]) -> Result<()> {
+        statements.iter().try_for_each(|statement| self.scoped(|this| this.statement(statement)))
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Result<()> {
+        let span = statement.span;
+        match &statement.kind {
+            StatementKind::Assign { target, how, value } => self.assignment(target, *how, value, span),
+            StatementKind::Expr(Expr { kind: ExprKind::Call(call), .. }) => self.call(call, span, None),
+            StatementKind::Expr(expr) => self.operand(expr).map(drop),
+            StatementKind::Subtask { number, arguments } => self.subtask_call(*number, arguments, span),
+            StatementKind::If { label, alternatives } => self.labelled(label, |this| this.guarded(alternatives, false)),
+            StatementKind::Do { label, alternatives } => self.labelled(label, |this| this.guarded(alternatives, true)),
+            StatementKind::For(counted) => self.labelled(&counted.label, |this| this.counted(counted, span)),
+            StatementKind::Exit(label) => self.exit(label.as_ref(), span),
+            _ => Err(Diagnostic::error("actors and definitions are not supported", span)),
+        }
+    }
+
+    fn assignment(&mut self, target: &Expr, how: Assignment, value: &Expr, span: Span) -> Result<()> {
+        let place = self.place(target, true)?;
+        if place.suffixes.is_empty() && how == Assignment::Copy {
+            return self.evaluate_copy(value, place.root);
+        }
+        let src = self.temporary();
+        self.evaluate_for(how, value, src)?;
+        self.store(&place, how, src, span)
+    }
+
+    fn labelled(&mut self, label: &Option<Name>, body: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let Some(label) = label else { return body(self) };
+        self.labels.push((label.text.clone(), Vec::new()));
+        body(self)?;
+        let exits = self.labels.pop().map(|(_, exits)| exits);
+        self.land(exits.into_iter().flatten());
+        Ok(())
+    }
+
+    fn exit(&mut self, label: Option<&Name>, span: Span) -> Result<()> {
+        let jump = self.emit(Op::Jump { to: 0 }, span);
+        let Some(label) = label else {
+            self.exits.push(jump);
+            return Ok(());
+        };
+        let open = self.labels.iter_mut().rfind(|(name, _)| *name == label.text);
+        let message = || format!("no statement around this one has the label `{}`", label.text);
+        open.ok_or_else(|| Diagnostic::error(message(), label.span))?.1.push(jump);
+        Ok(())
+    }
+
+    fn guarded(&mut self, alternatives: &[Alternative], repeats: bool) -> Result<()> {
+        let start = self.here();
+        let mut done = Vec::new();
+        for (position, Alternative { guard, body }) in alternatives.iter().enumerate() {
+            let skips = self.jump_if(guard, false)?;
+            self.block(body)?;
+            if repeats {
+                self.emit(Op::Loop { to: start }, guard.span);
+            } else if position + 1 < alternatives.len() {
+                done.push(self.emit(Op::Jump { to: 0 }, guard.span));
+            }
+            self.land(skips);
+        }
+        self.land(done);
+        Ok(())
+    }
+
+    fn counted(&mut self, counted: &For, span: Span) -> Result<()> {
+        let head = Span { end: counted.to.span.end, ..span };
+        let state = self.top;
+        for part in [counted.from.as_ref(), counted.step.as_ref(), Some(&counted.to), None] {
+            let dst = self.temporary();
+            match part {
+                Some(expr) => self.evaluate(expr, dst)?,
+                None => drop(self.emit(Op::Num { dst, value: 1.0 }, head)),
+            }
+        }
+        let Name { text, span: name_span } = &counted.variable;
+        let name = Expr { kind: ExprKind::Name(Segment::Name(text.clone())), span: *name_span };
+        let place = self.place(&name, true)?;
+        let variable = if place.suffixes.is_empty() { place.root } else { self.temporary() };
+        let start = self.emit(Op::ForStart { state, variable, end: 0 }, head);
+        if !place.suffixes.is_empty() {
+            self.store(&place, Assignment::Copy, variable, head)?;
+        }
+        self.block(&counted.body)?;
+        self.emit(Op::ForNext { state, variable, body: start + 1 }, head);
+        self.land([start]);
+        Ok(())
+    }
+
+    /// The statements of a REPL entry; the value of each expression among them is shown.
+    pub(super) fn entry(&mut self, statements: &[Statement]) -> Result<()> {
+        debug_assert!(self.names.kind == Kind::Main);
+        for statement in statements {
+            self.scoped(|this| {
+                let StatementKind::Expr(expr) = &statement.kind else { return this.statement(statement) };
+                let first = this.temporary();
+                let function = match &expr.kind {
+                    ExprKind::Call(call) => this.shown_call(call, expr.span, first).map(|()| Builtin::SHOW_RESULT)?,
+                    _ => this.evaluate(expr, first).map(|()| Builtin::SHOW)?,
+                };
+                this.emit(Op::Builtin { function, dst: first, first, count: 1 }, expr.span);
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+}

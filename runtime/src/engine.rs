@@ -1,0 +1,206 @@
+//! The classes, and the caches of everything that is compiled from them.
+
+use crate::code::{Code, Reg};
+use crate::compile::{self, Passing, Setting};
+use crate::fault::Result;
+use crate::layout::Layout;
+use crate::plans::Compiled;
+use crate::{Foreign, Settings};
+use classes::ast::Text;
+use classes::{Catalog, ClassId, Diagnostic, Law, LawKind, Loaded, ScopeId, Severity, Unfolding};
+use hashbrown::HashMap;
+use solver::Inverter;
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use synth::Query;
+
+/// A table can ask as many different questions as it has rows, so the plan cache starts afresh here.
+const MOST_PLANS: usize = 4096;
+
+/// A map that threads fill on demand. Nothing is locked while an entry is being made.
+pub(crate) struct Cache<K, V>(Mutex<HashMap<K, V>>);
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: Hash + Eq, V: Clone> Cache<K, V> {
+    fn lock(&self) -> MutexGuard<'_, HashMap<K, V>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn get_or<E>(&self, key: K, make: impl FnOnce(&K) -> std::result::Result<V, E>) -> std::result::Result<V, E> {
+        if let Some(found) = self.lock().get(&key) {
+            return Ok(found.clone());
+        }
+        let made = make(&key)?;
+        Ok(self.lock().entry(key).or_insert(made).clone())
+    }
+}
+
+/// A variable of the main program.
+#[derive(Clone, Copy)]
+struct Global {
+    register: Reg,
+    /// Whether any main program so far assigns to it.
+    set: bool,
+}
+
+/// A compiled main program or REPL entry.
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) code: Arc<Code>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What does not change while programs run.
+pub struct Engine {
+    catalog: Mutex<Arc<Catalog>>,
+    pub(crate) settings: Settings,
+    pub(crate) inverter: Inverter,
+    layouts: Cache<(ClassId, Unfolding), Arc<Layout>>,
+    /// By the address of the law, which the code keeps alive.
+    relations: Cache<(usize, ClassId, Passing), Arc<Code>>,
+    /// By the address of the layout, which `layouts` keeps alive.
+    plans: Cache<(usize, Query), std::result::Result<Arc<Compiled>, synth::Failure>>,
+    globals: Cache<Text, Global>,
+    foreign: Cache<String, Foreign>,
+}
+
+impl Engine {
+    pub fn new(catalog: Catalog, settings: Settings) -> Arc<Self> {
+        Arc::new(Self {
+            catalog: Mutex::new(Arc::new(catalog)),
+            settings,
+            inverter: Inverter::default(),
+            layouts: Cache::default(),
+            relations: Cache::default(),
+            plans: Cache::default(),
+            globals: Cache::default(),
+            foreign: Cache::default(),
+        })
+    }
+
+    pub fn catalog(&self) -> Arc<Catalog> {
+        self.catalog.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Loads more. Class ids are never reused, so what has been compiled stays valid.
+    pub fn extend<T>(&self, load: impl FnOnce(&mut Catalog) -> T) -> T {
+        load(Arc::make_mut(&mut self.catalog.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Supplies the function of `c_fun name`.
+    pub fn register(&self, name: &str, function: Foreign) {
+        self.foreign.lock().insert(name.to_owned(), function);
+    }
+
+    pub(crate) fn foreign(&self, name: &str) -> Option<Foreign> {
+        self.foreign.lock().get(name).cloned()
+    }
+
+    /// An equation turned around for one of its variables.
+    pub fn invert(&self, equation: &Arc<solver::Equation>, unknown: solver::VarId) -> Arc<solver::Inversion> {
+        self.inverter.invert(equation, unknown)
+    }
+
+    /// The flat form of a class.
+    pub fn layout(&self, class: ClassId) -> Result<Arc<Layout>> {
+        self.unfolded(class, Unfolding::new())
+    }
+
+    pub(crate) fn unfolded(&self, class: ClassId, unfolding: Unfolding) -> Result<Arc<Layout>> {
+        self.layouts.get_or((class, unfolding), |(_, unfolding)| {
+            Ok(Arc::new(Layout::new(self.catalog(), class, unfolding.clone())?))
+        })
+    }
+
+    pub(crate) fn relation(&self, law: &Arc<Law>, class: ClassId, passing: Passing) -> Result<Arc<Code>> {
+        self.relations.get_or((Arc::as_ptr(law).addr(), class, passing), |_| {
+            let catalog = self.catalog();
+            Ok(Arc::new(compile::relation(self.setting(&catalog, law.scope, Some(class)), law, passing)?.code))
+        })
+    }
+
+    pub(crate) fn setting<'a>(&'a self, catalog: &'a Catalog, scope: ScopeId, class: Option<ClassId>) -> Setting<'a> {
+        Setting { engine: self, catalog, scope, class: class.map(|class| &**catalog.class(class)) }
+    }
+
+    pub(crate) fn plan(
+        &self,
+        layout: &Arc<Layout>,
+        query: Query,
+    ) -> Result<std::result::Result<Arc<Compiled>, synth::Failure>> {
+        if self.plans.lock().len() > MOST_PLANS {
+            self.plans.lock().clear();
+        }
+        self.plans.get_or((Arc::as_ptr(layout).addr(), query), |(_, query)| Compiled::new(self, layout, query))
+    }
+
+    /// Compiles the main program. An interactive one shows the value of each expression statement.
+    pub fn compile(&self, loaded: &Loaded, interactive: bool) -> Result<Program> {
+        let catalog = self.catalog();
+        let output = compile::main(self.setting(&catalog, loaded.scope, None), &loaded.main, interactive)?;
+        Ok(Program { code: Arc::new(output.code), warnings: output.warnings })
+    }
+
+    /// The errors and warnings of the programs inside classes, in order of place.
+    pub fn check(&self, classes: &[ClassId]) -> Vec<Diagnostic> {
+        let catalog = self.catalog();
+        let mut outputs = Vec::new();
+        for &class in classes {
+            let procedures = catalog.class(class).laws.iter().filter(|law| matches!(law.kind, LawKind::Procedure(..)));
+            let setting = |scope| self.setting(&catalog, scope, Some(class));
+            outputs.extend(
+                procedures.map(|law| compile::relation(setting(law.scope), law, Passing::Step).map(|o| o.warnings)),
+            );
+        }
+        let mut found: Vec<_> =
+            outputs.into_iter().flat_map(|output| output.unwrap_or_else(|error| vec![error])).collect();
+        found.sort_by_key(|diagnostic| diagnostic.span);
+        found.dedup_by(|a, b| a.span == b.span && a.message == b.message);
+        found
+    }
+
+    /// The errors that show only when a class is laid out. One that is too large is passed over.
+    pub fn check_layout(&self, class: ClassId) -> Option<Diagnostic> {
+        let fault = self.layout(class).and_then(|layout| layout.init_codes(self).map(drop)).err()?;
+        Some(fault.diagnostic().clone()).filter(|diagnostic| diagnostic.severity != Severity::Limit)
+    }
+
+    /// The register of a variable of the main program; register 0 is no variable's.
+    pub(crate) fn global(&self, name: &Text) -> Reg {
+        let mut globals = self.globals.lock();
+        let register = globals.len() as Reg + 1;
+        globals.entry(name.clone()).or_insert(Global { register, set: false }).register
+    }
+
+    pub(crate) fn global_count(&self) -> Reg {
+        self.globals.lock().len() as Reg + 1
+    }
+
+    pub(crate) fn mark_set(&self, name: &Text) {
+        if let Some(global) = self.globals.lock().get_mut(name) {
+            global.set = true;
+        }
+    }
+
+    pub(crate) fn is_set(&self, name: &str) -> bool {
+        self.globals.lock().get(name).is_some_and(|global| global.set)
+    }
+
+    /// The variables that main programs assign to, in order of first mention.
+    pub(crate) fn globals(&self) -> Vec<(Text, Reg)> {
+        let globals = self.globals.lock();
+        let mut set: Vec<_> =
+            globals.iter().filter(|(_, g)| g.set).map(|(name, g)| (name.clone(), g.register)).collect();
+        set.sort_by_key(|(_, register)| *register);
+        set
+    }
+}

@@ -1,0 +1,96 @@
+//! The ways in which a run or a query can end without a result.
+
+use classes::{Diagnostic, Severity, Span};
+
+/// Why there is no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The givens do not fix the goals.
+    Underdetermined,
+    /// The values break an equation or a constraint, or there is no real root.
+    Contradictory,
+    /// Iteration found no root; there may be one.
+    NotConverged,
+    /// The objective has no best value.
+    Unbounded,
+    /// A run-time error in a program.
+    Failed,
+    /// Bad syntax, name, unit, file or usage.
+    Error,
+    /// A stated limit was reached.
+    Limit,
+    /// The caller asked the run to stop.
+    Interrupted,
+    /// The reader of the output has gone.
+    Closed,
+}
+
+/// A [`Status`] and its explanation.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", .0.1.message)]
+pub struct Fault(Box<(Status, Diagnostic)>);
+
+pub(crate) type Result<T> = std::result::Result<T, Fault>;
+
+impl Fault {
+    #[cold]
+    pub fn new(status: Status, message: impl Into<String>) -> Self {
+        let severity = if status == Status::Limit { Severity::Limit } else { Severity::Error };
+        Self(Box::new((status, Diagnostic::new(severity, message, None))))
+    }
+
+    #[cold]
+    pub(crate) fn failed(message: impl Into<String>) -> Self {
+        Self::new(Status::Failed, message)
+    }
+
+    #[cold]
+    pub(crate) fn limit(what: &str, limit: impl std::fmt::Display, flag: &str) -> Self {
+        Self::new(Status::Limit, format!("{what} is past the limit of {limit}"))
+            .with_help(format!("{flag} raises the limit"))
+    }
+
+    pub fn with_help(mut self, help: impl Into<Option<String>>) -> Self {
+        self.0.1.help = help.into();
+        self
+    }
+
+    /// Sets the place, unless there is one.
+    pub(crate) fn at(mut self, span: Span) -> Self {
+        self.0.1.span.get_or_insert(span);
+        self
+    }
+
+    pub(crate) fn with_note(mut self, note: String) -> Self {
+        self.0.1.notes.push(note);
+        self
+    }
+
+    pub(crate) fn with_status(mut self, status: Status) -> Self {
+        self.0.0 = status;
+        self
+    }
+
+    pub fn status(&self) -> Status {
+        self.0.0
+    }
+
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.0.1
+    }
+
+    /// The message with its notes and help, without the source line.
+    pub fn summary(&self) -> String {
+        let Diagnostic { message, notes, help, .. } = self.diagnostic();
+        let parts: Vec<&str> = [message].into_iter().chain(notes).chain(help).map(String::as_str).collect();
+        parts.join("; ")
+    }
+}
+
+impl From<Diagnostic> for Fault {
+    fn from(diagnostic: Diagnostic) -> Self {
+        let status = if diagnostic.severity == Severity::Limit { Status::Limit } else { Status::Error };
+        Self(Box::new((status, diagnostic)))
+    }
+}

@@ -1,0 +1,296 @@
+//! The instruction loop: common cases on plain numbers in a tight loop, and all others in general form.
+
+use super::Machine;
+use super::arithmetic::compare;
+use crate::code::{Code, Op, Pc, Reg, Routine, THIS};
+use crate::fault::{Fault, Result};
+use crate::value::{List, Value};
+use classes::Type;
+use classes::ast::BinaryOp;
+
+impl Machine {
+    /// Runs until only `floor` frames are left. After a fault, too, only those are.
+    pub(super) fn run_frames(&mut self, floor: usize) -> Result<()> {
+        while self.frames.len() > floor {
+            let Some(frame) = self.frames.last_mut() else { break };
+            let (routine, base) = (frame.routine.clone(), frame.base);
+            frame.pc = run_simple(&routine.code.ops, &mut self.stack[base..], frame.pc, &mut self.fuel) + 1;
+            let op = routine.code.ops[frame.pc as usize - 1];
+            if let Err(fault) = self.execute(op, &routine.code, base) {
+                return Err(self.unwind(fault, floor));
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn jump(&mut self, to: Pc) {
+        if let Some(frame) = self.frames.last_mut() {
+            frame.pc = to;
+        }
+    }
+
+    fn jump_if(&mut self, taken: bool, to: Pc) {
+        if taken {
+            self.jump(to);
+        }
+    }
+
+    #[inline]
+    fn execute(&mut self, op: Op, code: &Code, base: usize) -> Result<()> {
+        let at = |register: Reg| base + register as usize;
+        match op {
+            Op::Call { base: callee, count, call } => self.call(at(callee), count, &code.calls[call as usize], base),
+            Op::Return => self.leave(),
+            Op::Solve { step } | Op::Check { step } => self.run_steps(code, base, step),
+            Op::Finish => self.finish_body(),
+            _ => self.execute_rare(op, code, base),
+        }
+    }
+
+    fn execute_rare(&mut self, op: Op, code: &Code, base: usize) -> Result<()> {
+        let at = |register: Reg| base + register as usize;
+        let (dst, value) = match op {
+            Op::Text { dst, text } => (dst, Value::text(&*code.texts[text as usize])),
+            Op::Copy { dst, src } => (dst, self.copy(&self.stack[at(src)].clone())?),
+            Op::Take { dst, src } => {
+                let value = std::mem::take(&mut self.stack[at(src)]);
+                (dst, self.take(value)?)
+            }
+            Op::Global { dst, global } => (dst, self.global(global)),
+            Op::Add { dst, a, b } => (dst, self.binary(BinaryOp::Add, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::Sub { dst, a, b } => (dst, self.binary(BinaryOp::Sub, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::Mul { dst, a, b } => (dst, self.binary(BinaryOp::Mul, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::Div { dst, a, b } => (dst, self.binary(BinaryOp::Div, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::AddK { dst, a, k } => (dst, self.binary(BinaryOp::Add, &self.stack[at(a)], &Value::Num(k.into()))?),
+            Op::SubK { dst, a, k } => (dst, self.binary(BinaryOp::Sub, &self.stack[at(a)], &Value::Num(k.into()))?),
+            Op::MulK { dst, a, k } => (dst, self.binary(BinaryOp::Mul, &self.stack[at(a)], &Value::Num(k.into()))?),
+            Op::DivK { dst, a, k } => (dst, self.binary(BinaryOp::Div, &self.stack[at(a)], &Value::Num(k.into()))?),
+            Op::Binary { op, dst, a, b } => (dst, self.binary(op, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::Neg { dst, a } => (dst, self.negate(&self.stack[at(a)])?),
+            Op::Field { access, dst, object, field } => {
+                (dst, self.field(&self.stack[at(object)].clone(), &code.fields[field as usize], access)?)
+            }
+            Op::Index { access, dst, object, index } => {
+                let index = self.position(&self.stack[at(index)])?;
+                (dst, self.element(&self.stack[at(object)].clone(), index, access)?)
+            }
+            Op::Structure { dst, first, count } => (
+                dst,
+                Value::structure(self.stack[at(first)..at(first + count)].iter_mut().map(std::mem::take).collect()),
+            ),
+            Op::NewArray { dst, length, element } => {
+                (dst, self.new_array(&self.stack[at(length)], &code.types[element as usize])?)
+            }
+            Op::NewObject { dst, class } => (dst, self.instantiate(class)?.into_value()),
+            Op::NewProg { dst, code: prog } => (dst, Value::Prog(Routine::new(code.codes[prog as usize].clone()))),
+            Op::Receiver { dst, call } => (dst, self.receiver(&code.calls[call as usize], base)?),
+            Op::Builtin { function, dst, first, count } => (dst, self.builtin(function, at(first)..at(first + count))?),
+            Op::Why { dst, object } => (dst, self.why(&self.stack[at(object)])?),
+            _ => return self.execute_effect(op, code, base),
+        };
+        self.stack[at(dst)].set(value);
+        Ok(())
+    }
+
+    /// The instructions that set no register of their own.
+    fn execute_effect(&mut self, op: Op, code: &Code, base: usize) -> Result<()> {
+        let at = |register: Reg| base + register as usize;
+        match op {
+            Op::Own { parameter } => self.own(parameter)?,
+            Op::Loop { to } => self.spend().map(|()| self.jump(to))?,
+            Op::JumpIf { when, test, to } => self.jump_if(self.truth(&self.stack[at(test)], 0)? == when, to),
+            Op::JumpIfCompare { when, how, a, b, to } => {
+                self.jump_if(self.compare(how, &self.stack[at(a)], &self.stack[at(b)])? == when, to);
+            }
+            Op::JumpIfCompareK { when, how, a, k, to } => {
+                self.jump_if(self.compare(how, &self.stack[at(a)], &Value::Num(k.into()))? == when, to);
+            }
+            Op::JumpIfNil { when, test, to } => self.jump_if(self.stack[at(test)].is_nothing() == when, to),
+            Op::JumpUnlessOutput { position, to } => {
+                let parameter = self.returned.as_ref().and_then(|routine| routine.code.signature.at(position));
+                self.jump_if(!parameter.is_some_and(|parameter| parameter.output || parameter.weak), to);
+            }
+            Op::JumpIfRelation { object, call, to } => {
+                let name = &code.calls[call as usize].name;
+                let view = self.stack[at(object)].view();
+                self.jump_if(view.is_some_and(|view| view.class().is_some_and(|class| class.law(name).is_some())), to);
+            }
+            Op::ForStart { state, variable, end } => {
+                let runs = self.start_loop(at(state), at(variable))?;
+                self.jump_if(!runs, end);
+            }
+            Op::ForNext { state, variable, body } => {
+                self.spend()?;
+                let goes_on = next_round(&mut self.stack[base..], state, variable);
+                self.jump_if(goes_on, body);
+            }
+            Op::NoAlternative => return Err(Fault::failed("no guard of this `if` is true, so it has no value")),
+            Op::SetField { how, object, field, src } => {
+                let (object, value) = (self.stack[at(object)].clone(), self.stack[at(src)].clone());
+                self.set_field(&object, &code.fields[field as usize], value, how)?;
+            }
+            Op::SetIndex { how, object, index, src } => {
+                let (object, value) = (self.stack[at(object)].clone(), self.stack[at(src)].clone());
+                self.set_element(&object, self.position(&self.stack[at(index)])?, value, how)?;
+            }
+            Op::Concretize { variable } => {
+                self.stack[at(variable)] = Value::List(List::new(Vec::new(), Some(Type::Any)))
+            }
+            Op::Foreign { name } => self.foreign(&code.texts[name as usize], &code.signature, base)?,
+            Op::Subtask { subtask, base: first } => self.call_subtask(at(subtask), at(first + 1))?,
+            Op::Compute { base: object, goal } => self.compute(at(object), &code.goals[goal as usize])?,
+            Op::Synthesize { base: dst } => self.synthesize(at(THIS), at(dst), code)?,
+            Op::Rearrange { base: dst } => self.rearrange(at(THIS), at(dst), code)?,
+            Op::Record { synthesized } => self.record(at(THIS), code, synthesized)?,
+            Op::Project { step } => self.project(code, base, step)?,
+            Op::Enter { step } => self.enter_step(code, base, step)?,
+            Op::Leave { step } => self.leave_step(code, base, step)?,
+            _ => return Err(Fault::failed(format!("internal error: {op:?} is out of place"))),
+        }
+        Ok(())
+    }
+
+    /// Turns a loop's bound into its number of further rounds, so that no error adds up over them.
+    fn start_loop(&mut self, state: usize, variable: usize) -> Result<bool> {
+        let part = |offset: usize, name: &str| match self.stack[state + offset].number() {
+            Some(number) => Ok(number),
+            None => Err(Fault::failed(format!(
+                "the {name} of this loop is {}, not a number",
+                self.stack[state + offset].kind()
+            ))),
+        };
+        let (start, step, bound) = (part(0, "start")?, part(1, "step")?, part(2, "bound")?);
+        if step == 0.0 {
+            return Err(Fault::failed("the step of this loop is 0"));
+        }
+        let slack = if step.fract() == 0.0 && start.fract() == 0.0 { 0.0 } else { 1e-9 };
+        let rounds = ((bound - start) / step + slack).floor();
+        self.stack[state..state + 4].clone_from_slice(&[start, step, rounds, 0.0].map(Value::Num));
+        self.stack[variable] = Value::Num(start);
+        Ok(rounds >= 0.0)
+    }
+}
+
+#[inline(always)]
+fn next_round(registers: &mut [Value], state: Reg, variable: Reg) -> bool {
+    let [Value::Num(start), Value::Num(step), Value::Num(rounds), Value::Num(round)] =
+        &mut registers[state as usize..][..4]
+    else {
+        return false;
+    };
+    *round += 1.0;
+    let (value, goes_on) = (*start + *round * *step, *round <= *rounds);
+    if goes_on {
+        registers[variable as usize].set_num(value);
+    }
+    goes_on
+}
+
+/// Runs from `pc` up to the first instruction that needs more than these registers, and returns its
+/// position.
+#[inline(always)]
+fn run_simple(ops: &[Op], registers: &mut [Value], mut pc: Pc, fuel: &mut u32) -> Pc {
+    macro_rules! number {
+        ($register:expr) => {
+            match registers[$register as usize] {
+                Value::Num(number) => number,
+                _ => return pc,
+            }
+        };
+    }
+    macro_rules! set_finite {
+        ($dst:expr, $number:expr) => {{
+            let number: f64 = $number;
+            if !number.is_finite() {
+                return pc;
+            }
+            registers[$dst as usize].set_num(number)
+        }};
+    }
+    macro_rules! jump_if {
+        ($taken:expr, $to:expr) => {
+            if $taken {
+                pc = $to;
+                continue;
+            }
+        };
+    }
+    loop {
+        match ops[pc as usize] {
+            Op::Nil { dst } => registers[dst as usize] = Value::Nil,
+            Op::Bool { dst, value } => registers[dst as usize] = Value::Bool(value),
+            Op::Num { dst, value } => registers[dst as usize].set_num(value),
+            Op::Move { dst, src } | Op::Copy { dst, src } | Op::Take { dst, src } | Op::Shift { dst, src } => {
+                let value = match (&mut registers[src as usize], &ops[pc as usize]) {
+                    (&mut Value::Num(number), _) => {
+                        registers[dst as usize].set_num(number);
+                        pc += 1;
+                        continue;
+                    }
+                    (value, Op::Shift { .. }) => std::mem::take(value),
+                    (value, Op::Copy { .. } | Op::Take { .. }) if value.is_compound() => return pc,
+                    (value, _) => value.clone(),
+                };
+                registers[dst as usize] = value;
+            }
+            Op::Add { dst, a, b } => set_finite!(dst, number!(a) + number!(b)),
+            Op::Sub { dst, a, b } => set_finite!(dst, number!(a) - number!(b)),
+            Op::Mul { dst, a, b } => set_finite!(dst, number!(a) * number!(b)),
+            Op::Div { dst, a, b } => set_finite!(dst, number!(a) / number!(b)),
+            Op::AddK { dst, a, k } => set_finite!(dst, number!(a) + f64::from(k)),
+            Op::SubK { dst, a, k } => set_finite!(dst, number!(a) - f64::from(k)),
+            Op::MulK { dst, a, k } => set_finite!(dst, number!(a) * f64::from(k)),
+            Op::DivK { dst, a, k } => set_finite!(dst, number!(a) / f64::from(k)),
+            Op::Neg { dst, a } => set_finite!(dst, -number!(a)),
+            Op::Builtin { function, dst, first, .. } => {
+                let Some(function) = function.as_real() else { return pc };
+                set_finite!(dst, function.apply(number!(first)));
+            }
+            Op::Jump { to } => jump_if!(true, to),
+            Op::Loop { to } if *fuel > 0 => {
+                *fuel -= 1;
+                jump_if!(true, to);
+            }
+            Op::ForNext { state, variable, body } if *fuel > 0 => {
+                *fuel -= 1;
+                jump_if!(next_round(registers, state, variable), body);
+            }
+            Op::JumpIf { when, test, to } => {
+                let Value::Bool(truth) = registers[test as usize] else { return pc };
+                jump_if!(truth == when, to);
+            }
+            Op::JumpIfCompare { when, how, a, b, to } => jump_if!(compare(how, number!(a), number!(b)) == when, to),
+            Op::JumpIfCompareK { when, how, a, k, to } => jump_if!(compare(how, number!(a), k.into()) == when, to),
+            Op::JumpIfNil { when, test, to } => match &registers[test as usize] {
+                Value::Object(..) => return pc,
+                value => jump_if!(value.is_nil() == when, to),
+            },
+            Op::Concretize { variable } if !registers[variable as usize].is_nil() => {}
+            Op::Own { parameter } if !registers[parameter as usize].is_compound() => {}
+            Op::Index { dst, object, index, .. } => {
+                let index = (number!(index) as usize).wrapping_sub(1);
+                let Value::List(list) = &registers[object as usize] else { return pc };
+                let value = match list.items.borrow().get(index) {
+                    None | Some(Value::Nil) => return pc,
+                    Some(&Value::Num(number)) => Value::Num(number),
+                    Some(value) => value.clone(),
+                };
+                registers[dst as usize].set(value);
+            }
+            Op::SetIndex { object, index, src, .. } => {
+                let index = (number!(index) as usize).wrapping_sub(1);
+                let Value::List(list) = &registers[object as usize] else { return pc };
+                let mut items = list.items.borrow_mut();
+                match (items.get_mut(index), &registers[src as usize], &list.element) {
+                    (Some(item), Value::Num(number), None | Some(Type::Num | Type::Any)) => item.set_num(*number),
+                    (Some(item), Value::Bool(truth), None | Some(Type::Bool | Type::Any)) => {
+                        *item = Value::Bool(*truth)
+                    }
+                    _ => return pc,
+                }
+            }
+            _ => return pc,
+        }
+        pc += 1;
+    }
+}

@@ -1,0 +1,200 @@
+//! The one executor. Its frames and registers live on the heap.
+
+mod access;
+mod arithmetic;
+mod assign;
+mod call;
+mod copy;
+mod dispatch;
+mod instance;
+mod trace;
+
+pub(crate) use call::AS_STEP;
+
+use crate::code::{Pc, Routine};
+use crate::compile::{self, Passing};
+use crate::fault::{Fault, Result, Status};
+use crate::plans::{Search, Workspace};
+use crate::value::{Datum, Object, Value};
+use crate::{Engine, Host, Program};
+use classes::ast::Expr;
+use classes::{ClassId, ScopeId};
+use hashbrown::HashMap;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Loop rounds and calls between two looks at the step limit and the interrupt flag.
+const ROUNDS_PER_LOOK: u32 = 1 << 14;
+/// Runs inside runs use the native stack.
+const MOST_NESTED_RUNS: usize = 64;
+
+pub(crate) struct Frame {
+    pub routine: Rc<Routine>,
+    /// The next instruction.
+    pub pc: Pc,
+    /// The number of arguments, or [`AS_STEP`].
+    pub count: u32,
+    /// Where its registers start on the stack.
+    pub base: usize,
+    /// A bit for each register whose argument is still the caller's.
+    pub lent: u64,
+    /// A bit for each register of a weak parameter that had an argument.
+    pub given: u64,
+    /// The state of the search among roots, for a body of a plan.
+    pub search: Option<Box<Search>>,
+}
+
+/// The state of a running program: its variables, its calls in progress and its output.
+pub struct Machine {
+    pub(crate) engine: Arc<Engine>,
+    pub(crate) host: Box<dyn Host>,
+    /// The globals, then the registers of each frame.
+    pub(crate) stack: Vec<Value>,
+    pub(crate) frames: Vec<Frame>,
+    pub(crate) work: Workspace,
+    globals: usize,
+    /// The routine that has just returned, if some argument of the call was an output.
+    returned: Option<Rc<Routine>>,
+    relations: HashMap<(usize, ClassId, Passing), Rc<Routine>>,
+    /// For each class whose new objects are all alike, one of them.
+    templates: HashMap<ClassId, Rc<Object>>,
+    nested_runs: usize,
+    /// Rounds left before the next look.
+    fuel: u32,
+    steps: u64,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Machine {
+    pub fn new(engine: Arc<Engine>, host: Box<dyn Host>) -> Self {
+        Self {
+            engine,
+            host,
+            stack: Vec::new(),
+            frames: Vec::new(),
+            work: Workspace::default(),
+            globals: 0,
+            returned: None,
+            relations: HashMap::new(),
+            templates: HashMap::new(),
+            nested_runs: 0,
+            fuel: ROUNDS_PER_LOOK,
+            steps: 0,
+            interrupt: Arc::default(),
+        }
+    }
+
+    pub fn engine(&self) -> &Arc<Engine> {
+        &self.engine
+    }
+
+    /// Setting this flag stops the run with [`Status::Interrupted`]; the variables keep their values.
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        self.interrupt.clone()
+    }
+
+    /// Runs a main program. Its variables stay for the next one.
+    pub fn run(&mut self, program: &Program) -> Result<()> {
+        self.stack.truncate(self.globals);
+        self.globals = self.globals.max(program.code.variables as usize);
+        self.steps = 0;
+        self.push_frame(Routine::new(program.code.clone()), 0, 0)?;
+        let outcome = self.run_frames(0);
+        self.stack.truncate(self.globals);
+        outcome
+    }
+
+    /// The value of an expression that names no variable.
+    pub fn evaluate(&mut self, scope: ScopeId, expr: &Expr) -> Result<Datum> {
+        let catalog = self.engine.catalog();
+        let output = compile::expression(self.engine.setting(&catalog, scope, None), expr)?;
+        if let Some(warning) = output.warnings.into_iter().next() {
+            return Err(warning.into());
+        }
+        let base = self.top();
+        self.run_nested(|machine| machine.enter(Routine::new(Arc::new(output.code)), base, 0))?;
+        Datum::from_value(&self.stack[base])
+    }
+
+    /// The first register that no frame uses.
+    pub(crate) fn top(&self) -> usize {
+        self.frames.last().map_or(self.globals, |frame| frame.base + frame.routine.code.registers as usize)
+    }
+
+    pub(crate) fn reserve(&mut self, end: usize) {
+        if self.stack.len() < end {
+            self.stack.resize(end, Value::Nil);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn push_frame(&mut self, routine: Rc<Routine>, base: usize, count: u32) -> Result<()> {
+        if self.frames.len() >= self.engine.settings.depth {
+            return Err(Fault::limit("the depth of calls", self.engine.settings.depth, "--max-depth"));
+        }
+        self.spend()?;
+        self.reserve(base + routine.code.registers as usize);
+        self.frames.push(Frame { routine, pc: 0, count, base, lent: u64::MAX, given: 0, search: None });
+        Ok(())
+    }
+
+    /// Runs, to their end, the frames that `start` pushes.
+    pub(crate) fn run_nested(&mut self, start: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        if self.nested_runs >= MOST_NESTED_RUNS {
+            let message =
+                format!("initializations and iterated relations are nested more than {MOST_NESTED_RUNS} deep");
+            return Err(Fault::new(Status::Limit, message));
+        }
+        let (floor, returned) = (self.frames.len(), self.returned.take());
+        self.nested_runs += 1;
+        let outcome = start(self).and_then(|()| self.run_frames(floor));
+        self.nested_runs -= 1;
+        self.frames.truncate(floor);
+        self.returned = returned;
+        outcome
+    }
+
+    /// Counts one loop round or call.
+    #[inline]
+    pub(crate) fn spend(&mut self) -> Result<()> {
+        if self.fuel > 0 {
+            self.fuel -= 1;
+            return Ok(());
+        }
+        self.look_up()
+    }
+
+    #[cold]
+    fn look_up(&mut self) -> Result<()> {
+        self.fuel = ROUNDS_PER_LOOK;
+        self.steps += u64::from(ROUNDS_PER_LOOK);
+        if self.interrupt.swap(false, Ordering::Relaxed) {
+            return Err(Fault::new(Status::Interrupted, "interrupted"));
+        }
+        match self.engine.settings.steps {
+            Some(most) if self.steps > most => {
+                Err(Fault::limit("the number of loop rounds and calls", most, "--max-steps"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Starts the count toward the step limit again.
+    pub(crate) fn start_counting(&mut self) {
+        self.steps = 0;
+    }
+
+    pub(crate) fn global(&self, register: u32) -> Value {
+        self.stack[..self.globals.min(self.stack.len())].get(register as usize).cloned().unwrap_or_default()
+    }
+
+    /// Refuses an array or a text of this length if it is past the limit.
+    pub(crate) fn allow_length(&self, length: f64) -> Result<usize> {
+        let most = self.engine.settings.length;
+        if length > most as f64 {
+            return Err(Fault::limit(&format!("a length of {}", crate::show_number(length)), most, "--max-length"));
+        }
+        Ok(length as usize)
+    }
+}

@@ -1,0 +1,74 @@
+//! The place of a run-time error, and the calls that led there.
+
+use super::{Frame, Machine};
+use crate::fault::{Fault, Status};
+use crate::value::Value;
+use classes::Span;
+
+/// A longer trace loses its middle.
+const MOST_CALLS: usize = 12;
+
+impl Frame {
+    /// The place of the running instruction.
+    fn span(&self) -> Option<Span> {
+        let code = &self.routine.code;
+        match &code.body {
+            Some(body) => body.span_at(self.pc),
+            None => code.spans.get(self.pc.checked_sub(1)? as usize).copied(),
+        }
+    }
+}
+
+impl Machine {
+    /// The place of the innermost running instruction that has one.
+    pub(crate) fn span(&self) -> Option<Span> {
+        self.frames.iter().rev().find_map(Frame::span)
+    }
+
+    /// An error about operand `position` of the running instruction, which it quotes.
+    #[cold]
+    pub(crate) fn wrong_operand(&self, value: &Value, position: usize, wanted: &str) -> Fault {
+        let span = self.frames.last().and_then(|frame| {
+            let operands = &frame.routine.code.operands;
+            let at = operands.binary_search_by_key(&frame.pc.checked_sub(1)?, |(pc, _)| *pc).ok()?;
+            Some(operands[at].1[position])
+        });
+        let catalog = self.engine.catalog();
+        let text =
+            span.map(|span| catalog.sources().text(span)).filter(|text| text.len() <= 60 && !text.contains('\n'));
+        let subject = text.map_or_else(|| "this".to_owned(), |text| format!("`{text}`"));
+        let fault = Fault::failed(format!("{subject} is {}, not {wanted}", value.kind()));
+        span.into_iter().fold(fault, Fault::at)
+    }
+
+    /// Drops the frames above `floor`, and tells `fault` about them.
+    #[cold]
+    pub(super) fn unwind(&mut self, mut fault: Fault, floor: usize) -> Fault {
+        let frames = self.frames.get(floor..).unwrap_or_default();
+        if let Some(span) = frames.iter().rev().find_map(Frame::span) {
+            fault = fault.at(span);
+        }
+        if matches!(fault.status(), Status::Failed | Status::Limit | Status::Interrupted) {
+            let catalog = self.engine.catalog();
+            for (depth, index) in (0..frames.len()).rev().enumerate() {
+                if depth >= MOST_CALLS / 2 && index >= MOST_CALLS / 2 {
+                    if depth == MOST_CALLS / 2 {
+                        fault = fault.with_note(format!("... {} more calls", frames.len() - MOST_CALLS));
+                    }
+                    continue;
+                }
+                let code = &frames[index].routine.code;
+                let title =
+                    code.body.as_ref().map(|body| body.title_at(frames[index].pc)).or_else(|| code.title.clone());
+                let caller = self.frames[..floor + index].last().filter(|caller| caller.routine.code.body.is_none());
+                let from =
+                    caller.and_then(Frame::span).map(|span| format!(", called at {}", catalog.sources().place(span)));
+                if let Some(title) = title {
+                    fault = fault.with_note(format!("in {title}{}", from.unwrap_or_default()));
+                }
+            }
+        }
+        self.frames.truncate(floor);
+        fault
+    }
+}

@@ -1,0 +1,123 @@
+//! Where the slots of a class's model live in the object that is to compute.
+
+use super::ledger;
+use crate::code::Access;
+use crate::fault::Result;
+use crate::layout::Layout;
+use crate::machine::Machine;
+use crate::value::{Cell, Value, View};
+use classes::{MemberKind, NodeId, Shape, SlotId};
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub(super) struct Binding {
+    pub layout: Arc<Layout>,
+    pub view: View,
+    /// `None` for a slot inside a folded component that has no object yet.
+    cells: Vec<Option<Cell>>,
+    /// The value of each slot that is fully defined and up to date; `nil` for the others.
+    pub values: Vec<Value>,
+    pub stale: Vec<SlotId>,
+}
+
+impl Binding {
+    pub fn cell(&self, slot: SlotId) -> Option<&Cell> {
+        self.cells.get(slot.0 as usize)?.as_ref()
+    }
+
+    pub fn known(&self) -> impl Iterator<Item = SlotId> {
+        (0..).map(SlotId).zip(&self.values).filter(|(_, value)| !value.is_nil()).map(|(slot, _)| slot)
+    }
+}
+
+impl Machine {
+    pub(super) fn bind(&mut self, layout: &Arc<Layout>, view: &View) -> Result<Binding> {
+        let count = layout.model.slot_count();
+        let mut binding = Binding {
+            layout: layout.clone(),
+            view: view.clone(),
+            cells: vec![None; count],
+            values: vec![Value::Nil; count],
+            stale: Vec::new(),
+        };
+        if view.node == NodeId::ROOT && Arc::ptr_eq(layout, &view.object.layout) && layout.model.reaches().is_empty() {
+            binding.cells = (0..count as u32).map(|slot| Some(view.object.cell(SlotId(slot)))).collect();
+        } else {
+            self.bind_node(&mut binding, NodeId::ROOT, view.clone(), true)?;
+            for (reach, ..) in layout.model.reaches() {
+                let path = layout.model.path(layout.model.slot_node(*reach));
+                if let Ok(Some(part)) = self.follow(view, &path, Access::Read) {
+                    self.bind_node(&mut binding, layout.model.slot_node(*reach), part, true)?;
+                }
+            }
+        }
+        let mut objects: Vec<_> = binding.cells.iter().flatten().map(|cell| &cell.object).collect();
+        objects.dedup_by_key(|object| Rc::as_ptr(object));
+        ledger::refresh(objects);
+        for (slot, cell) in binding.cells.iter().enumerate() {
+            let Some(cell) = cell else { continue };
+            if cell.origin().is_some_and(|origin| origin.stale.get()) {
+                binding.stale.push(SlotId(slot as u32));
+            } else {
+                binding.values[slot] = Some(cell.get()).filter(Value::is_defined).unwrap_or_default();
+            }
+        }
+        Ok(binding)
+    }
+
+    /// `real` is false inside an object that was made only to show its initial values.
+    fn bind_node(&mut self, binding: &mut Binding, node: NodeId, mut part: View, mut real: bool) -> Result<()> {
+        let layout = binding.layout.clone();
+        let (class, nodes) = match (layout.model.shape(node), part.shape()) {
+            (Shape::Slot(ours), Shape::Slot(theirs)) if real => {
+                // Components that are equivalent across a fold have a slot each in the object.
+                let known = &mut binding.cells[ours.0 as usize];
+                if known.as_ref().is_none_or(|cell| cell.get().is_nil()) {
+                    *known = Some(part.object.cell(theirs));
+                }
+                return Ok(());
+            }
+            (Shape::Slot(ours), _) => {
+                binding.values[ours.0 as usize] = Some(part.read()).filter(Value::is_defined).unwrap_or_default();
+                return Ok(());
+            }
+            (Shape::Group(_), _) => return Ok(()),
+            (Shape::Object(class, nodes), _) => (class, nodes),
+        };
+        if let Shape::Slot(slot) = part.shape() {
+            part = match part.object.get(slot).view() {
+                Some(held) => held,
+                None => {
+                    real = false;
+                    self.instantiate(class)?
+                }
+            };
+        }
+        let members = &layout.catalog.class(class).members;
+        let (their_members, their_row) = part.children();
+        for (position, &node) in nodes.iter().enumerate() {
+            let theirs = match members.get(position) {
+                Some(member) if member.kind == MemberKind::Alias => None,
+                Some(member) => part.class().and_then(|class| class.member(&member.name)).map(|at| their_members[at]),
+                None => their_row.get(position - members.len()).copied(),
+            };
+            if let Some(theirs) = theirs {
+                self.bind_node(binding, node, part.at(theirs), real)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The cell of a slot, with any folded components on the way to it made.
+    pub(super) fn materialize(&mut self, binding: &mut Binding, slot: SlotId) -> Result<Option<Cell>> {
+        if binding.cell(slot).is_none() && (slot.0 as usize) < binding.cells.len() {
+            let path = binding.layout.model.path(binding.layout.model.slot_node(slot));
+            if let Some(part) = self.follow(&binding.view, &path, Access::WritePart)?
+                && let Shape::Slot(theirs) = part.shape()
+            {
+                binding.cells[slot.0 as usize] = Some(part.object.cell(theirs));
+            }
+        }
+        Ok(binding.cell(slot).cloned())
+    }
+}

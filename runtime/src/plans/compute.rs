@@ -1,0 +1,272 @@
+//! `compute`, and the other ways in which a program has an object plan and run.
+
+use super::binding::Binding;
+use super::explain;
+use super::finish::Others;
+use super::ledger::{Derivation, Source};
+use super::search::Role;
+use super::unfold::Planning;
+use crate::code::{Access, Code};
+use crate::fault::{Fault, Result, Status};
+use crate::layout::Layout;
+use crate::logic::{self, atom};
+use crate::machine::Machine;
+use crate::value::{Cell, Value, View};
+use classes::ast::Segment;
+use classes::{ClassId, Diagnostic, NodeId, Severity, Shape, SlotId};
+use std::rc::Rc;
+use std::sync::Arc;
+use synth::{Checks, Goals, Query};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Aim {
+    Compute,
+    Produce,
+}
+
+/// A call of `compute` or the like, as it is written.
+pub(crate) struct Goal {
+    aim: Aim,
+    paths: Vec<Vec<Segment>>,
+    /// Whether nothing looks at the result, so that a failure must be told.
+    warns: bool,
+}
+
+impl Goal {
+    pub fn new(aim: Aim, paths: Vec<Vec<Segment>>, warns: bool) -> Self {
+        Self { aim, paths, warns }
+    }
+}
+
+enum Purpose {
+    /// Store what was computed, and answer true or false.
+    Compute { warns: bool, everything: bool },
+    /// Store it; a failure is an error.
+    Rearrange,
+    /// Put the subtasks of the running relation in its registers, or that of `{spec}` in the result.
+    Synthesize { subtasks: usize },
+}
+
+/// A plan that is running on an object, which changes only if it succeeds.
+pub(super) struct Attempt {
+    binding: Binding,
+    /// The register of the result in the calling frame.
+    result: usize,
+    purpose: Purpose,
+}
+
+fn class_of(view: &View) -> Result<ClassId> {
+    match view.shape() {
+        Shape::Object(class, _) => Ok(class),
+        _ => Err(Fault::failed("a group has no relations to compute with")),
+    }
+}
+
+fn atoms_of(layout: &Layout, paths: &[Vec<Segment>]) -> Result<Vec<synth::SlotId>> {
+    let resolve = |path: &Vec<Segment>| {
+        layout.resolve(NodeId::ROOT, path).map_err(|error| Fault::from(error).with_status(Status::Failed))
+    };
+    Ok(layout.atoms(&paths.iter().map(resolve).collect::<Result<Vec<_>>>()?).into_vec())
+}
+
+fn query(binding: &Binding, goals: Goals) -> Query {
+    Query { goals, ..Query::new(binding.known().map(atom), []) }
+}
+
+impl Machine {
+    /// Computes for the object in `stack[at]`, which in the end gets whether that worked.
+    pub(crate) fn compute(&mut self, at: usize, goal: &Goal) -> Result<()> {
+        let view = self.object(&self.stack[at])?;
+        let layout = self.layout_for(class_of(&view)?, Some(&view), &goal.paths)?;
+        let everything = goal.paths.is_empty();
+        let (planning, binding) = self.plan_unfolding(layout, |machine, layout| {
+            let binding = machine.bind(layout, &view)?;
+            let goals = match (goal.aim, everything) {
+                (Aim::Compute, false) => Goals::All(atoms_of(layout, &goal.paths)?),
+                _ => Goals::Any(atoms_of(layout, &[Vec::new()])?),
+            };
+            Ok((query(&binding, goals), binding))
+        })?;
+        self.attempt(planning, binding, at, Purpose::Compute { warns: goal.warns, everything })
+    }
+
+    /// Solves the running relation, an equation, for the one parameter that has no value, or else for
+    /// the one that had no argument.
+    pub(crate) fn rearrange(&mut self, this: usize, result: usize, code: &Code) -> Result<()> {
+        let view = self.object(&self.stack[this])?;
+        let paths: Vec<_> = code.signature.parameters.iter().map(|parameter| parameter.path.to_vec()).collect();
+        let layout = self.layout_for(class_of(&view)?, None, &paths)?;
+        let mut binding = self.bind(&layout, &view)?;
+        let operands = atoms_of(&layout, &paths)?;
+        let omitted = code.signature.registers().filter(|(register, _)| self.stack[this + *register as usize].is_nil());
+        let omitted: Vec<_> = omitted.map(|(_, parameter)| parameter.path.to_vec()).collect();
+        let redone = if omitted.len() == 1 { atoms_of(&layout, &omitted)? } else { Vec::new() };
+        for (slot, value) in (0..).map(synth::SlotId).zip(&mut binding.values) {
+            if !operands.contains(&slot) || redone.contains(&slot) {
+                *value = Value::Nil;
+            }
+        }
+        let planning = self.engine.plan(&layout, query(&binding, Goals::All(operands)))?;
+        self.attempt(planning, binding, result, Purpose::Rearrange)
+    }
+
+    /// Finds programs for the subtasks of the running relation, from what its receiver holds.
+    pub(crate) fn synthesize(&mut self, this: usize, result: usize, code: &Code) -> Result<()> {
+        let view = self.object(&self.stack[this])?;
+        let layout = self.layout_for(class_of(&view)?, Some(&view), &[])?;
+        let law = code.law.as_ref().map(|law| Arc::as_ptr(law).addr());
+        let (planning, binding) = self.plan_unfolding(layout, |machine, layout| {
+            let binding = machine.bind(layout, &view)?;
+            let ready = law.and_then(|law| layout.logic().ready.get(&law).copied());
+            Ok((Query { checks: Checks::None, ..query(&binding, Goals::All(ready.into_iter().collect())) }, binding))
+        })?;
+        self.attempt(planning, binding, result, Purpose::Synthesize { subtasks: code.signature.subtasks as usize })
+    }
+
+    fn attempt(&mut self, planning: Planning, binding: Binding, result: usize, purpose: Purpose) -> Result<()> {
+        let result = result - self.frames.last().map_or(0, |frame| frame.base);
+        let attempt = Attempt { binding, result, purpose };
+        let compiled = match planning {
+            Ok(compiled) => compiled,
+            Err(failure) => {
+                let known: Vec<_> = attempt.binding.known().collect();
+                let fault = explain::no_plan(&self.engine, &attempt.binding.layout, &known, &failure);
+                return self.reject(attempt, fault);
+            }
+        };
+        let (base, frame) = (self.top(), self.frames.len());
+        let inputs = compiled.query.known.iter().map(|atom| attempt.binding.values[atom.index()].clone());
+        let registers: Vec<_> = [attempt.binding.view.clone().into_value()].into_iter().chain(inputs).collect();
+        let tells = matches!(attempt.purpose, Purpose::Compute { .. }) && !self.work.warned.contains(&self.span());
+        self.start_body(compiled.routine(), Role::Attempt(Box::new(attempt)))?;
+        for (register, value) in self.stack[base..].iter_mut().zip(registers) {
+            register.set(value);
+        }
+        let findings = &mut self.search_at(frame)?.findings;
+        (findings.traced, findings.wanted) = (true, if tells { Others::One } else { Others::Ignore });
+        Ok(())
+    }
+
+    fn answer(&mut self, register: usize, value: Value) {
+        let base = self.frames.last().map_or(0, |frame| frame.base);
+        self.stack[base + register] = value;
+    }
+
+    pub(super) fn reject(&mut self, attempt: Attempt, fault: Fault) -> Result<()> {
+        let Purpose::Compute { warns, .. } = attempt.purpose else { return Err(self.as_error(fault)) };
+        if fault.status() == Status::Limit {
+            return Err(fault);
+        }
+        let catalog = self.engine.catalog();
+        let law = fault.diagnostic().span.map(|span| catalog.sources().place(span));
+        let why = law.iter().fold(fault.summary(), |why, law| format!("{law}: {why}"));
+        attempt.binding.view.object.edit_notes(|notes| notes.why = why);
+        if warns {
+            let mut warning =
+                Diagnostic { severity: Severity::Warning, span: self.span(), ..fault.diagnostic().clone() };
+            warning.notes.splice(..0, law.map(|law| format!("the law is at {law}")));
+            self.host.warn(&warning);
+        }
+        self.answer(attempt.result, Value::Bool(false));
+        Ok(())
+    }
+
+    /// Takes the solution in `work.findings` into the object.
+    pub(super) fn commit(&mut self, mut attempt: Attempt) -> Result<()> {
+        let findings = std::mem::take(&mut self.work.findings);
+        if let Purpose::Synthesize { subtasks } = attempt.purpose {
+            let programs = findings.first.first().and_then(|(_, programs)| programs.parts()).unwrap_or_default();
+            for (position, program) in programs.into_iter().enumerate() {
+                self.answer(if subtasks == 0 { attempt.result } else { 1 + position }, program);
+            }
+            return Ok(());
+        }
+        let binding = &mut attempt.binding;
+        let steps = findings.steps(binding.stale.iter().copied());
+        if matches!(attempt.purpose, Purpose::Compute { everything: true, .. }) && steps.is_empty() {
+            let is_computed =
+                |(slot, _): &(SlotId, Value)| binding.cell(*slot).is_some_and(|cell| cell.origin().is_some());
+            let goals = atoms_of(&binding.layout, &[Vec::new()])?;
+            if goals.len() > findings.first.len() && !findings.first.iter().any(is_computed) {
+                let known: Vec<_> = binding.known().collect();
+                let fault = explain::nothing_follows(&self.engine, &binding.layout, &known, goals);
+                return self.reject(attempt, fault);
+            }
+        }
+        for cell in binding.stale.iter().filter_map(|&slot| binding.cell(slot)) {
+            cell.store(self.blank_value(cell.object.layout.model.slot_type(cell.slot))?, None);
+        }
+        let mut context: Option<Rc<[Source]>> = None;
+        for done in &steps {
+            let step = &done.body.steps[done.position];
+            if step.may_choose() && context.is_none() {
+                context = Some(self.sources(binding.known().filter_map(|slot| binding.cell(slot).cloned()))?.into());
+            }
+            let sources = self
+                .sources(step.reads.iter().filter_map(|&register| binding.cell(done.body.slot(register)).cloned()))?;
+            let laws = binding.layout.law(step.axiom).map(|law| law.span).into_iter().collect();
+            let origin = self.derivation(laws, sources, context.clone().filter(|_| step.may_choose()));
+            for &(slot, register) in &done.outputs {
+                if let Some(cell) = self.materialize(binding, slot)? {
+                    cell.store(done.registers[register as usize].clone(), Some(origin.clone()));
+                }
+            }
+        }
+        if binding.view.object.notes(|notes| !notes.why.is_empty()) == Some(true) {
+            binding.view.object.edit_notes(|notes| notes.why.clear());
+        }
+        if let Some(message) = explain::other_roots(&binding.layout, &findings) {
+            let span = self.span();
+            self.work.warned.insert(span);
+            let help = "a constraint or a `guess` chooses among them".to_owned();
+            self.host.warn(&Diagnostic::new(Severity::Warning, message, span).with_help(help));
+        }
+        self.answer(attempt.result, Value::Bool(true));
+        Ok(())
+    }
+
+    fn sources(&mut self, cells: impl Iterator<Item = Cell>) -> Result<Vec<Source>> {
+        cells.map(|cell| Ok(Source::new(&cell, self.copy(&cell.get())?))).collect()
+    }
+
+    fn derivation(
+        &mut self,
+        laws: Vec<classes::Span>,
+        sources: Vec<Source>,
+        context: Option<Rc<[Source]>>,
+    ) -> Rc<Derivation> {
+        self.work.serial += 1;
+        Rc::new(Derivation { laws, sources, context, serial: self.work.serial, stale: false.into() })
+    }
+
+    /// Notes that the outputs of the running relation came from its inputs, or, where it is or has
+    /// subtasks, from anything that the receiver was given.
+    pub(crate) fn record(&mut self, this: usize, code: &Code, synthesized: bool) -> Result<()> {
+        let view = self.object(&self.stack[this])?;
+        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        for parameter in &code.signature.parameters {
+            if let Some(part) = self.follow(&view, &parameter.path, Access::Read)? {
+                let cells = if parameter.input || parameter.weak { &mut inputs } else { &mut outputs };
+                let atoms = part.object.layout.atoms(&[part.node]);
+                cells.extend(atoms.into_iter().map(|atom| part.object.cell(logic::slot(atom))));
+            }
+        }
+        if synthesized {
+            let binding = self.bind(&self.engine.layout(class_of(&view)?)?, &view)?;
+            inputs.extend(
+                binding.known().filter_map(|slot| binding.cell(slot).cloned()).filter(|cell| cell.origin().is_none()),
+            );
+        }
+        inputs.retain(|input| !outputs.iter().any(|output| output.is(input)));
+        if !inputs.is_empty() {
+            let sources = self.sources(inputs.into_iter())?;
+            let origin = self.derivation(code.law.iter().map(|law| law.span).collect(), sources, None);
+            outputs.iter().filter(|cell| !cell.get().is_nil()).for_each(|cell| cell.set_origin(Some(origin.clone())));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn why(&self, object: &Value) -> Result<Value> {
+        Ok(Value::text(self.object(object)?.object.notes(|notes| notes.why.clone()).unwrap_or_default()))
+    }
+}

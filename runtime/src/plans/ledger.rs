@@ -1,0 +1,95 @@
+//! How each computed value of an object came about, and whether it is still up to date.
+//!
+//! A derivation keeps the values that it started from and compares them when asked, so an assignment
+//! costs nothing, and a change inside an array or through a reference is seen like any other.
+
+use crate::value::{Cell, Object, Value};
+use classes::{SlotId, Span};
+use hashbrown::{HashMap, HashSet};
+use std::rc::{Rc, Weak};
+
+#[derive(Clone)]
+pub(crate) struct Source {
+    object: Weak<Object>,
+    slot: SlotId,
+    pub seen: Value,
+}
+
+impl Source {
+    /// `seen` must be a copy of the cell's value.
+    pub fn new(cell: &Cell, seen: Value) -> Self {
+        Self { object: Rc::downgrade(&cell.object), slot: cell.slot, seen }
+    }
+
+    pub fn cell(&self) -> Option<Cell> {
+        self.object.upgrade().map(|object| object.cell(self.slot))
+    }
+}
+
+/// One step that computed some values.
+pub(crate) struct Derivation {
+    /// The laws that it used.
+    pub laws: Vec<Span>,
+    pub sources: Vec<Source>,
+    /// For a step that chose among roots: every given of its plan, since any could sway the choice.
+    pub context: Option<Rc<[Source]>>,
+    /// Rises with time.
+    pub serial: u64,
+    /// Once set it stays, even if the source that changed is then made `nil`.
+    pub stale: std::cell::Cell<bool>,
+}
+
+impl Derivation {
+    fn all_sources(&self) -> impl Iterator<Item = &Source> {
+        self.sources.iter().chain(self.context.iter().flat_map(|context| context.iter()))
+    }
+}
+
+/// Marks what is stale among the computed values of `objects`.
+pub(crate) fn refresh<'o>(objects: impl IntoIterator<Item = &'o Rc<Object>>) {
+    let origins =
+        |object: &Rc<Object>| object.notes(|notes| notes.origins.iter().flatten().cloned().collect::<Vec<_>>());
+    let mut rest: Vec<_> = objects.into_iter().filter_map(origins).flatten().collect();
+    let (mut seen, mut all) = (HashSet::new(), Vec::new());
+    while let Some(derivation) = rest.pop() {
+        if !derivation.stale.get() && seen.insert(Rc::as_ptr(&derivation)) {
+            rest.extend(derivation.sources.iter().filter_map(|source| source.cell()?.origin()));
+            all.push(derivation);
+        }
+    }
+    all.sort_unstable_by_key(|derivation| derivation.serial);
+    for derivation in all {
+        let has_changed = |source: &Source| {
+            let Some(cell) = source.cell() else { return false };
+            let (value, origin) = (cell.get(), cell.origin());
+            let inherited = origin.is_some_and(|origin| origin.serial < derivation.serial && origin.stale.get());
+            !value.is_nil() && (inherited || !value.equals(&source.seen))
+        };
+        derivation.stale.set(derivation.all_sources().any(has_changed));
+    }
+}
+
+/// A value that is about to become `nil` can no longer show that it has changed.
+pub(crate) fn before_forgetting(object: &Rc<Object>) {
+    refresh([object]);
+}
+
+/// Gives each copied slot the derivation of its original, in terms of the other copies.
+pub(crate) fn carry_over(pairs: &[(Cell, Cell)]) {
+    let Some((original, _)) = pairs.iter().find(|(from, _)| from.origin().is_some()) else { return };
+    refresh([&original.object]);
+    let copies: HashMap<_, _> = pairs.iter().map(|(from, to)| ((Rc::as_ptr(&from.object), from.slot), to)).collect();
+    let moved = |source: &Source| {
+        copies.get(&(source.object.as_ptr(), source.slot)).map(|to| Source::new(to, source.seen.clone()))
+    };
+    for (from, to) in pairs {
+        let Some(origin) = from.origin() else { continue };
+        to.set_origin(Some(Rc::new(Derivation {
+            laws: origin.laws.clone(),
+            sources: origin.sources.iter().filter_map(moved).collect(),
+            context: origin.context.as_ref().map(|context| context.iter().filter_map(moved).collect()),
+            serial: origin.serial,
+            stale: origin.stale.clone(),
+        })));
+    }
+}

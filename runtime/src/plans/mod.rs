@@ -1,0 +1,219 @@
+//! Plans as code: lowering, the steps, the search among roots, and the ways to start one.
+
+mod binding;
+mod compute;
+mod explain;
+mod finish;
+pub(crate) mod ledger;
+mod lower;
+mod port;
+mod procedures;
+mod question;
+mod search;
+mod solve;
+mod unfold;
+
+pub(crate) use compute::{Aim, Goal};
+pub use finish::{Method, Others};
+pub(crate) use ledger::Derivation;
+pub(crate) use procedures::SubtaskSite;
+pub use question::{Answer, Planned, Prepared, Question, Taken, Wanted};
+pub(crate) use search::Search;
+pub(crate) use solve::whole;
+
+use crate::Engine;
+use crate::code::{Code, Pc, Reg};
+use crate::fault::Result;
+use crate::layout::Layout;
+use crate::logic::{self, Meaning};
+use crate::value::Value;
+use classes::{ClassId, SlotId, Span};
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+use solver::{Difficulty, Scratch};
+use std::ops::Range;
+use std::sync::Arc;
+use synth::{AxiomId, Cost, Plan, Query, Theory, TheoryId};
+
+type Registers = SmallVec<[Reg; 4]>;
+
+/// A plan, and the code of each of its bodies.
+pub(crate) struct Compiled {
+    pub query: Query,
+    pub plan: Plan,
+    pub bodies: Vec<Arc<Code>>,
+}
+
+/// What the instructions of a body refer to. Its registers are the receiver, then each slot in the
+/// order in which it is bound, so a later step always writes higher ones.
+pub(crate) struct BodyCode {
+    layout: Arc<Layout>,
+    /// Whether it answers a query, and not a subtask.
+    is_root: bool,
+    /// The slot of each register, from register 1.
+    slots: Vec<SlotId>,
+    /// The first register that a step writes.
+    first_written: Reg,
+    steps: Vec<StepCode>,
+    outputs: Vec<Reg>,
+}
+
+struct StepCode {
+    pc: Pc,
+    axiom: AxiomId,
+    needed: bool,
+    /// Whether it, or a step that it depends on, may have several roots.
+    uncertain: bool,
+    reads: Registers,
+    writes: Range<Reg>,
+    work: Work,
+}
+
+enum Work {
+    Solve(solve::Solve),
+    /// The register of each variable.
+    Check(Registers),
+    Call(Box<procedures::Call>),
+    /// Makes the list of a relation's subtasks.
+    Ready(Vec<Arc<SubtaskSite>>),
+    /// The position of the reach.
+    Project(u32),
+}
+
+impl StepCode {
+    /// The method that it tries first.
+    fn method(&self) -> Method {
+        match &self.work {
+            Work::Solve(solve) if solve.difficulty == Difficulty::Iteration => Method::Iteration,
+            Work::Solve(_) | Work::Check(_) => Method::Formula,
+            _ => Method::Call,
+        }
+    }
+
+    fn may_choose(&self) -> bool {
+        matches!(&self.work, Work::Solve(solve) if solve.difficulty >= Difficulty::SeveralRoots)
+    }
+}
+
+impl BodyCode {
+    fn slot(&self, register: Reg) -> SlotId {
+        self.slots[register as usize - 1]
+    }
+
+    /// The step that writes a register, unless the body starts with it.
+    fn writer(&self, register: Reg) -> Option<usize> {
+        (register >= self.first_written).then(|| self.steps.partition_point(|step| step.writes.end <= register))
+    }
+
+    /// The position of the step that is running in a frame whose next instruction is `pc`.
+    fn running(&self, pc: Pc) -> Option<usize> {
+        self.steps.partition_point(|step| step.pc < pc).checked_sub(1)
+    }
+
+    pub fn span_at(&self, pc: Pc) -> Option<Span> {
+        self.layout.law(self.steps[self.running(pc)?].axiom).map(|law| law.span)
+    }
+
+    /// What a trace calls the running step.
+    pub fn title_at(&self, pc: Pc) -> String {
+        let written = self.running(pc).map(|step| self.steps[step].writes.clone()).unwrap_or_default();
+        let names = explain::names(&self.layout, written.map(|register| self.slot(register)));
+        let plan = if self.is_root { "the plan" } else { "a subtask" };
+        match names.is_empty() {
+            true => format!("{plan} for {}", self.layout.class().name),
+            false => format!("the synthesized step for {names}, of {plan} for {}", self.layout.class().name),
+        }
+    }
+}
+
+/// Buffers that plans reuse, so that running one again allocates nothing.
+#[derive(Default)]
+pub(crate) struct Workspace {
+    scratch: Scratch,
+    values: Vec<f64>,
+    roots: Vec<f64>,
+    conflict: Vec<Reg>,
+    #[expect(clippy::vec_box, reason = "frames hold them boxed")]
+    spare: Vec<Box<Search>>,
+    /// What the last question came to.
+    findings: finish::Findings,
+    /// Starting values from the question, which override those of its class.
+    guesses: Option<(Arc<Layout>, Vec<(SlotId, f64)>)>,
+    /// The places that have warned of other roots.
+    warned: hashbrown::HashSet<Option<Span>>,
+    serial: u64,
+}
+
+/// A class, and those that its independent subtasks lead to.
+struct Theories<'e> {
+    engine: &'e Engine,
+    layouts: HashMap<TheoryId, Arc<Layout>>,
+}
+
+impl<'e> Theories<'e> {
+    fn new(engine: &'e Engine, root: &Arc<Layout>) -> Result<Self> {
+        let mut layouts = HashMap::from([(TheoryId::ROOT, root.clone())]);
+        let mut wanted: Vec<ClassId> = root.logic().independent.clone();
+        while let Some(class) = wanted.pop() {
+            if !layouts.contains_key(&TheoryId(class.0)) {
+                let layout = engine.layout(class)?;
+                wanted.extend(&layout.logic().independent);
+                layouts.insert(TheoryId(class.0), layout);
+            }
+        }
+        Ok(Self { engine, layouts })
+    }
+}
+
+impl synth::Problem for Theories<'_> {
+    fn theory(&self, id: TheoryId) -> &Theory {
+        self.layouts[&id].theory()
+    }
+
+    fn cost(&self, theory: TheoryId, axiom: AxiomId, unknown: synth::SlotId) -> Cost {
+        let Meaning::Equation { equation, .. } = self.layouts[&theory].meaning(axiom) else { return Cost::Linear };
+        match equation
+            .variable(logic::slot(unknown))
+            .map(|unknown| self.engine.inverter.difficulty(&equation.shape, unknown))
+        {
+            None | Some(Difficulty::Linear) => Cost::Linear,
+            Some(Difficulty::OneRoot) => Cost::OneRoot,
+            Some(Difficulty::SeveralRoots) => Cost::SeveralRoots,
+            Some(Difficulty::Iteration) => Cost::Iteration,
+        }
+    }
+}
+
+impl Compiled {
+    pub fn new(
+        engine: &Engine,
+        layout: &Arc<Layout>,
+        query: &Query,
+    ) -> Result<std::result::Result<Arc<Self>, synth::Failure>> {
+        let theories = Theories::new(engine, layout)?;
+        let plan = match synth::plan(&theories, query) {
+            Ok(plan) => plan,
+            Err(failure) => return Ok(Err(failure)),
+        };
+        let bodies = (0..plan.bodies.len()).map(|index| lower::body(&theories, &plan, index).map(Arc::new));
+        let bodies = bodies.collect::<Result<_>>()?;
+        Ok(Ok(Arc::new(Self { query: query.clone(), plan, bodies })))
+    }
+
+    fn routine(self: &Arc<Self>) -> std::rc::Rc<crate::code::Routine> {
+        let code = self.bodies[0].clone();
+        std::rc::Rc::new(crate::code::Routine {
+            code,
+            plan: Some(self.clone()),
+            subtask: None,
+            captured: Vec::<Value>::new(),
+        })
+    }
+}
+
+impl Code {
+    /// The steps of the code, which must be a body of a plan.
+    fn steps(&self) -> Result<&BodyCode> {
+        self.body.as_deref().ok_or_else(|| crate::Fault::failed("internal error: a step outside a plan"))
+    }
+}

@@ -1,0 +1,132 @@
+//! The values of running programs.
+
+mod compare;
+mod datum;
+mod list;
+mod object;
+mod show;
+
+pub use datum::Datum;
+pub(crate) use list::List;
+pub(crate) use object::{Cell, Object, View};
+pub use show::show_number;
+
+use crate::code::Routine;
+use classes::{NodeId, SlotId};
+use std::rc::Rc;
+
+/// Cloning shares a compound value, as `<-` does; `Machine::copy` is `:=`.
+#[derive(Clone, Default)]
+pub(crate) enum Value {
+    #[default]
+    Nil,
+    Bool(bool),
+    /// Always finite.
+    Num(f64),
+    Text(Rc<String>),
+    List(Rc<List>),
+    /// An object, or a compound component of one.
+    Object(Rc<Object>, NodeId),
+    Prog(Rc<Routine>),
+    /// Only ever in a slot, which `<-` has made stand for a slot of another object.
+    Link(Rc<Object>, SlotId),
+}
+
+impl Value {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self::Text(Rc::new(text.into()))
+    }
+
+    pub fn structure(items: Vec<Self>) -> Self {
+        Self::List(List::new(items, None))
+    }
+
+    pub fn is_nil(&self) -> bool {
+        matches!(self, Self::Nil)
+    }
+
+    /// Whether a clone would share something that can change.
+    pub fn is_compound(&self) -> bool {
+        matches!(self, Self::List(_) | Self::Object(..))
+    }
+
+    pub fn view(&self) -> Option<View> {
+        match self {
+            Self::Object(object, node) => Some(View { object: object.clone(), node: *node }),
+            _ => None,
+        }
+    }
+
+    /// Stores a number without the cost of dropping one.
+    #[inline(always)]
+    pub fn set_num(&mut self, number: f64) {
+        match self {
+            Self::Num(old) => *old = number,
+            _ => *self = Self::Num(number),
+        }
+    }
+
+    /// Stores a clone, with numbers first.
+    #[inline(always)]
+    pub fn set(&mut self, value: Self) {
+        match value {
+            Self::Num(number) => {
+                std::mem::forget(value);
+                self.set_num(number);
+            }
+            _ => *self = value,
+        }
+    }
+
+    /// What tells a compound value from an equal one.
+    pub fn identity(&self) -> Option<(usize, NodeId)> {
+        match self {
+            Self::List(list) => Some((Rc::as_ptr(list).addr(), NodeId::ROOT)),
+            Self::Object(object, node) => Some((Rc::as_ptr(object).addr(), *node)),
+            _ => None,
+        }
+    }
+
+    /// The first-level components of a compound value.
+    pub fn parts(&self) -> Option<Vec<Self>> {
+        match self {
+            Self::List(list) => Some(list.items.borrow().clone()),
+            _ => self.view().map(|view| view.parts()),
+        }
+    }
+
+    /// What it is, for a message: "a number", "nil", "a Triangle".
+    pub fn kind(&self) -> String {
+        match self {
+            Self::Nil => "nil".into(),
+            Self::Bool(_) => "a truth value".into(),
+            Self::Num(_) => "a number".into(),
+            Self::Text(_) => "a text".into(),
+            Self::List(list) if list.element.is_some() => "an array".into(),
+            Self::Prog(_) => "a prog".into(),
+            _ => match self.view().as_ref().and_then(View::class) {
+                Some(class) => format!("an object of class {}", class.name),
+                None => "a structure".into(),
+            },
+        }
+    }
+}
+
+/// Drops values with a loop where recursion could run out of stack on a long chain.
+fn release(mut values: Vec<Value>) {
+    while let Some(value) = values.pop() {
+        match value {
+            Value::List(list) => {
+                if let Some(mut list) = Rc::into_inner(list) {
+                    values.append(list.items.get_mut());
+                }
+            }
+            Value::Object(object, _) | Value::Link(object, _) => {
+                if let Some(mut object) = Rc::into_inner(object) {
+                    values.extend(object.take_slots());
+                }
+            }
+            _ => {}
+        }
+    }
+}

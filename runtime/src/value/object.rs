@@ -1,0 +1,209 @@
+//! Objects: the slots of a flat model, and views of their components.
+
+use super::{Value, release};
+use crate::layout::Layout;
+use crate::plans::{Derivation, ledger};
+use classes::{Class, MemberKind, NodeId, Shape, SlotId, Type};
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub(crate) struct Object {
+    pub layout: Arc<Layout>,
+    state: RefCell<State>,
+}
+
+struct State {
+    slots: Box<[Value]>,
+    notes: Option<Box<Notes>>,
+}
+
+/// What only some objects need.
+#[derive(Default)]
+pub(crate) struct Notes {
+    /// For each slot that was computed, how; empty until one is.
+    pub origins: Vec<Option<Rc<Derivation>>>,
+    /// Why the last `compute` failed.
+    pub why: String,
+}
+
+impl Object {
+    pub fn new(layout: Arc<Layout>, slots: Box<[Value]>) -> Rc<Self> {
+        Rc::new(Self { layout, state: RefCell::new(State { slots, notes: None }) })
+    }
+
+    pub(super) fn take_slots(&mut self) -> Box<[Value]> {
+        std::mem::take(&mut self.state.get_mut().slots)
+    }
+
+    #[inline]
+    pub fn get(&self, slot: SlotId) -> Value {
+        match &self.state.borrow().slots[slot.0 as usize] {
+            Value::Num(number) => Value::Num(*number),
+            Value::Link(object, slot) => object.cell(*slot).get(),
+            value => value.clone(),
+        }
+    }
+
+    pub fn values(&self) -> Box<[Value]> {
+        (0..self.layout.model.slot_count() as u32).map(|slot| self.get(SlotId(slot))).collect()
+    }
+
+    /// Where the slot's value really lives, past any links.
+    pub fn cell(self: &Rc<Self>, slot: SlotId) -> Cell {
+        let mut cell = Cell { object: self.clone(), slot };
+        loop {
+            let next = match &cell.object.state.borrow().slots[cell.slot.0 as usize] {
+                Value::Link(object, slot) => Some(Cell { object: object.clone(), slot: *slot }),
+                _ => None,
+            };
+            let Some(next) = next else { return cell };
+            cell = next;
+        }
+    }
+
+    /// Overwrites a number with another where nothing else needs doing, and says whether it did.
+    #[inline]
+    pub fn try_set_num(&self, slot: SlotId, number: f64) -> bool {
+        let state = &mut *self.state.borrow_mut();
+        match &mut state.slots[slot.0 as usize] {
+            Value::Num(old) if state.notes.is_none() && matches!(self.layout.model.slot_type(slot), Type::Num) => {
+                *old = number;
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// Replaces what the slot itself holds, link or not, with no check and no note of it.
+    pub fn put(&self, slot: SlotId, value: Value) {
+        let old = std::mem::replace(&mut self.state.borrow_mut().slots[slot.0 as usize], value);
+        drop(old);
+    }
+
+    pub fn notes<T>(&self, read: impl FnOnce(&Notes) -> T) -> Option<T> {
+        self.state.borrow().notes.as_deref().map(read)
+    }
+
+    pub fn edit_notes<T>(&self, edit: impl FnOnce(&mut Notes) -> T) -> T {
+        edit(self.state.borrow_mut().notes.get_or_insert_default())
+    }
+}
+
+impl Drop for Object {
+    fn drop(&mut self) {
+        release(self.take_slots().into_vec());
+    }
+}
+
+/// A slot that holds a value and not a link.
+#[derive(Clone)]
+pub(crate) struct Cell {
+    pub object: Rc<Object>,
+    pub slot: SlotId,
+}
+
+impl Cell {
+    pub fn get(&self) -> Value {
+        self.object.get(self.slot)
+    }
+
+    /// Stores a given value.
+    pub fn give(&self, value: Value) {
+        if value.is_nil() && !self.get().is_nil() {
+            ledger::before_forgetting(&self.object);
+        }
+        self.store(value, None);
+    }
+
+    pub fn store(&self, value: Value, origin: Option<Rc<Derivation>>) {
+        self.object.put(self.slot, value);
+        self.set_origin(origin);
+    }
+
+    pub fn origin(&self) -> Option<Rc<Derivation>> {
+        self.object.notes(|notes| notes.origins.get(self.slot.0 as usize)?.clone())?
+    }
+
+    pub fn set_origin(&self, origin: Option<Rc<Derivation>>) {
+        if origin.is_some() || self.origin().is_some() {
+            self.object.edit_notes(|notes| {
+                notes.origins.resize(self.object.layout.model.slot_count(), None);
+                notes.origins[self.slot.0 as usize] = origin;
+            });
+        }
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.object, &other.object) && self.slot == other.slot
+    }
+}
+
+/// A deep component of an object.
+#[derive(Clone)]
+pub(crate) struct View {
+    pub object: Rc<Object>,
+    pub node: NodeId,
+}
+
+impl View {
+    pub fn root(object: Rc<Object>) -> Self {
+        Self { object, node: NodeId::ROOT }
+    }
+
+    pub fn at(&self, node: NodeId) -> Self {
+        Self { object: self.object.clone(), node }
+    }
+
+    pub fn shape(&self) -> Shape<'_> {
+        self.object.layout.model.shape(self.node)
+    }
+
+    pub fn class(&self) -> Option<&Arc<Class>> {
+        self.object.layout.class_of(self.node)
+    }
+
+    pub fn into_value(self) -> Value {
+        Value::Object(self.object, self.node)
+    }
+
+    /// Its value: a group reads as a structure, and an object as a reference to it.
+    pub fn read(&self) -> Value {
+        match self.shape() {
+            Shape::Slot(slot) => self.object.get(slot),
+            Shape::Object(..) => self.clone().into_value(),
+            Shape::Group(_) => Value::structure(self.parts()),
+        }
+    }
+
+    /// The nodes of its named components, then those of its row's elements.
+    pub fn nodes(&self) -> &[NodeId] {
+        match self.shape() {
+            Shape::Slot(_) => &[],
+            Shape::Group(nodes) | Shape::Object(_, nodes) => nodes,
+        }
+    }
+
+    /// The nodes of its named components, and of its row's elements.
+    pub fn children(&self) -> (&[NodeId], &[NodeId]) {
+        let nodes = self.nodes();
+        nodes.split_at(self.class().map_or(nodes.len(), |class| class.members.len()))
+    }
+
+    /// Its first-level components; the row, if there is one, is the last.
+    pub fn parts(&self) -> Vec<Value> {
+        let read = |nodes: &[NodeId]| nodes.iter().map(|&node| self.at(node).read()).collect::<Vec<_>>();
+        let (members, row) = self.children();
+        let mut parts = read(members);
+        if !row.is_empty() {
+            parts.push(Value::structure(read(row)));
+        }
+        parts
+    }
+
+    /// The components that must have values for the whole to have one.
+    pub fn proper_parts(&self) -> impl Iterator<Item = Self> {
+        let count = self.class().map(|class| class.members.partition_point(|m| m.kind == MemberKind::Proper));
+        self.children().0.iter().take(count.unwrap_or(usize::MAX)).map(|&node| self.at(node))
+    }
+}

@@ -1,0 +1,96 @@
+//! Values as `print` writes them.
+
+use super::Value;
+use std::fmt::{self, Write};
+
+const DIGITS: usize = 12;
+
+/// A number to 12 significant digits, without trailing zeros.
+///
+/// ```
+/// assert_eq!(runtime::show_number(0.1 + 0.2), "0.3");
+/// assert_eq!(runtime::show_number(1e-20), "1e-20");
+/// ```
+pub fn show_number(number: f64) -> String {
+    if number.fract() == 0.0 && number.abs() < 1e12 {
+        return (number as i64).to_string();
+    }
+    let scientific = format!("{:.*e}", DIGITS - 1, number);
+    let Some((digits, exponent)) = scientific.split_once('e') else { return scientific };
+    let trim = |digits: &str| match digits.contains('.') {
+        true => digits.trim_end_matches('0').trim_end_matches('.').to_owned(),
+        false => digits.to_owned(),
+    };
+    match exponent.parse::<isize>() {
+        Ok(exponent @ -4..12) => trim(&format!("{:.*}", (DIGITS as isize - 1 - exponent) as usize, number)),
+        _ => format!("{}e{exponent}", trim(digits)),
+    }
+}
+
+/// Writes a text as a literal.
+pub(crate) fn quote(text: &str, out: &mut impl Write) -> fmt::Result {
+    write!(out, "'{}'", text.replace('\'', "''"))
+}
+
+impl Value {
+    /// Appends the value, with a text in quotes only inside a structure. Gives up, and says so, once
+    /// `out` is longer than `most`; a structure inside itself is written `[...]`.
+    pub fn show(&self, out: &mut String, most: usize) -> bool {
+        if let Self::Text(text) = self {
+            out.push_str(text);
+            return true;
+        }
+        let mut open: Vec<(Self, std::vec::IntoIter<Self>)> = Vec::new();
+        let mut inside = hashbrown::HashSet::new();
+        let mut value = self.clone();
+        while out.len() <= most {
+            let mut first = false;
+            match value.parts() {
+                Some(_) if !inside.insert(value.identity()) => out.push_str("[...]"),
+                Some(parts) => {
+                    out.push('[');
+                    open.push((value, parts.into_iter()));
+                    first = true;
+                }
+                None => value.show_scalar(out),
+            }
+            value = loop {
+                let Some((whole, parts)) = open.last_mut() else { return true };
+                if let Some(part) = parts.next() {
+                    out.push_str(if first { "" } else { ", " });
+                    break part;
+                }
+                inside.remove(&whole.identity());
+                open.pop();
+                out.push(']');
+                first = false;
+            };
+        }
+        false
+    }
+
+    fn show_scalar(&self, out: &mut String) {
+        match self {
+            Self::Bool(truth) => out.push_str(if *truth { "true" } else { "false" }),
+            Self::Num(number) => out.push_str(&show_number(*number)),
+            Self::Text(text) => drop(quote(text, out)),
+            Self::Prog(_) => out.push_str("prog"),
+            _ => out.push_str("nil"),
+        }
+    }
+
+    /// A short form for messages.
+    pub fn brief(&self) -> String {
+        const MOST: usize = 60;
+        let mut out = String::new();
+        match self {
+            Self::Text(_) => self.show_scalar(&mut out),
+            _ => drop(self.show(&mut out, MOST)),
+        }
+        if out.len() > MOST {
+            out.truncate(out.floor_char_boundary(MOST));
+            out.push_str("...");
+        }
+        out
+    }
+}

@@ -1,0 +1,147 @@
+//! The command line.
+
+use crate::Options;
+use clap::{Args, Parser, Subcommand};
+
+/// Write what you know as a class of equations and procedures, give some values, and ask for others.
+#[derive(Parser)]
+#[command(name = "nut", version, args_conflicts_with_subcommands = true)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// Files, folders or libraries to load into the REPL
+    #[arg(value_name = "SOURCE")]
+    pub sources: Vec<String>,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+impl Arguments {
+    pub fn wants_json(&self) -> bool {
+        matches!(
+            self.command,
+            Some(Command::Compute(Compute { json: true, .. }) | Command::Plan(Plan { json: true, .. }))
+        )
+    }
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Compute components of a class from given ones
+    Compute(Compute),
+    /// Print the program that computes some components from others
+    Plan(Plan),
+    /// Run the main program of a file
+    Run(Run),
+    /// Report errors and warnings without running anything
+    Check {
+        /// A file, a folder or a library
+        source: String,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Compute {
+    /// A file, a folder or a library
+    pub source: String,
+    /// The class to ask
+    pub class: String,
+    /// Given values, such as a=3
+    #[arg(value_name = "NAME=VALUE")]
+    pub givens: Vec<String>,
+    /// The components to find [default: all that can be computed]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub find: Option<Vec<String>>,
+    /// List every solution
+    #[arg(long)]
+    pub all: bool,
+    /// A starting value, which also chooses among roots
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub guess: Vec<String>,
+    /// Also print the plan, to standard error
+    #[arg(long)]
+    pub show_plan: bool,
+    /// Write the outcome as one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Plan {
+    /// A file, a folder or a library
+    pub source: String,
+    /// The class to ask
+    pub class: String,
+    /// The components that will be given
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub given: Vec<String>,
+    /// The components to find [default: all that can be computed]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub find: Option<Vec<String>>,
+    /// Only say whether there is a plan
+    #[arg(long)]
+    pub decide: bool,
+    /// Write the outcome as one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    /// The file whose main program is run
+    pub file: String,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Tolerance and limits")]
+pub(super) struct Limits {
+    /// Two sides agree within this part of the size of their terms
+    #[arg(long, global = true, value_name = "X", value_parser = tolerance)]
+    tolerance: Option<f64>,
+    /// Bytes in one file
+    #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
+    max_file_size: Option<usize>,
+    /// Depth of brackets, statements and components
+    #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
+    max_nesting: Option<usize>,
+    /// Deep components of one class
+    #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
+    max_components: Option<usize>,
+    /// Calls in progress
+    #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
+    max_depth: Option<usize>,
+    /// Elements of an array, or bytes of a text
+    #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
+    max_length: Option<usize>,
+    /// Work in one search for a plan or among roots
+    #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
+    max_search: Option<usize>,
+    /// Loop rounds and calls in one run [default: no limit]
+    #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
+    max_steps: Option<usize>,
+}
+
+impl Limits {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        let Options { limits, settings, .. } = &mut options;
+        settings.tolerance = self.tolerance.unwrap_or(settings.tolerance);
+        limits.file_size = self.max_file_size.unwrap_or(limits.file_size);
+        limits.nesting = self.max_nesting.unwrap_or(limits.nesting);
+        limits.components = self.max_components.unwrap_or(limits.components);
+        settings.depth = self.max_depth.unwrap_or(settings.depth);
+        settings.length = self.max_length.unwrap_or(settings.length);
+        settings.search = self.max_search.map_or(settings.search, |most| most as u64);
+        settings.steps = self.max_steps.map(|most| most as u64);
+        options
+    }
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|x| (0.0..1.0).contains(x)).ok_or("expected a number from 0 to below 1, such as 1e-3")
+}
+
+fn count(text: &str) -> Result<usize, &'static str> {
+    let number = text.parse::<f64>().ok().filter(|n| *n >= 1.0 && n.fract() == 0.0);
+    number.map(|n| n as usize).ok_or("expected a whole number above 0, such as 5000 or 1e9")
+}

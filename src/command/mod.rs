@@ -1,0 +1,67 @@
+//! The `nut` command: results to standard output, all else to standard error.
+
+mod arguments;
+mod compute;
+mod givens;
+mod json;
+mod plan;
+mod repl;
+mod run;
+mod terminal;
+
+use crate::{Error, Status};
+use arguments::{Arguments, Command};
+use clap::Parser;
+use std::process::ExitCode;
+
+/// Runs the command that this process was started with.
+pub fn main() -> ExitCode {
+    let (outcome, wants_json) = match Arguments::try_parse() {
+        Ok(arguments) => (dispatch(&arguments), arguments.wants_json()),
+        Err(error) => return refuse(&error),
+    };
+    let outcome = outcome.and(terminal::flush().map_err(Error::from));
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    if error.status() != Status::Closed {
+        terminal::tell(&error.report(terminal::has_colour()));
+        if wants_json {
+            json::write_failure(error.status(), &error.message());
+        }
+    }
+    ExitCode::from(exit_code(error.status()))
+}
+
+fn dispatch(arguments: &Arguments) -> Result<(), Error> {
+    let options = arguments.limits.options();
+    match &arguments.command {
+        None => repl::run(&arguments.sources, &options),
+        Some(Command::Run(run)) => run::run(run, &options),
+        Some(Command::Check { source }) => run::check(source, &options),
+        Some(Command::Compute(compute)) => compute::run(compute, &options),
+        Some(Command::Plan(plan)) => plan::run(plan, &options),
+    }
+}
+
+/// Prints help, or a mistake in the arguments.
+fn refuse(error: &clap::Error) -> ExitCode {
+    drop(error.print());
+    if !error.use_stderr() {
+        return ExitCode::SUCCESS;
+    }
+    if std::env::args_os().any(|argument| argument == "--json") {
+        let text = error.to_string();
+        let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        json::write_failure(Status::Error, &cause.split_whitespace().collect::<Vec<_>>().join(" "));
+    }
+    ExitCode::from(exit_code(Status::Error))
+}
+
+fn exit_code(status: Status) -> u8 {
+    match status {
+        Status::Closed => 0,
+        Status::Error => 2,
+        Status::Limit => 3,
+        Status::Interrupted => 130,
+        _ => 1,
+    }
+}

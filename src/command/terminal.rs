@@ -1,0 +1,60 @@
+//! Standard output and standard error.
+
+use crate::Model;
+use classes::Diagnostic;
+use runtime::{Engine, Host, Machine};
+use std::cell::RefCell;
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::sync::Arc;
+
+thread_local! {
+    /// Buffered unless a person is watching.
+    static OUT: RefCell<(BufWriter<Stdout>, bool)> = RefCell::new((BufWriter::new(io::stdout()), io::stdout().is_terminal()));
+}
+
+/// Writes a line of results.
+pub(super) fn say(line: &str) -> io::Result<()> {
+    OUT.with_borrow_mut(|(out, watched)| {
+        writeln!(out, "{line}")?;
+        if *watched { out.flush() } else { Ok(()) }
+    })
+}
+
+pub(super) fn flush() -> io::Result<()> {
+    OUT.with_borrow_mut(|(out, _)| out.flush())
+}
+
+/// Writes to standard error, after all results so far. There is nowhere to report a failure of that.
+pub(super) fn tell(text: &str) {
+    drop(flush());
+    drop(writeln!(io::stderr(), "{}", text.trim_end()));
+}
+
+pub(super) fn has_colour() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+struct Terminal(Arc<Engine>);
+
+impl Host for Terminal {
+    fn print(&mut self, line: &str) -> io::Result<()> {
+        say(line)
+    }
+
+    fn warn(&mut self, warning: &Diagnostic) {
+        tell(&warning.render(self.0.catalog().sources(), has_colour()));
+    }
+}
+
+/// A machine that writes here.
+pub(super) fn machine(engine: &Arc<Engine>) -> Machine {
+    Machine::new(engine.clone(), Box::new(Terminal(engine.clone())))
+}
+
+/// Tells the warnings of a model that has just been loaded.
+pub(super) fn warned(model: Model) -> Model {
+    for warning in &model.warnings {
+        Terminal(model.engine.clone()).warn(warning);
+    }
+    model
+}

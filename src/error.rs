@@ -1,0 +1,65 @@
+//! Failures, with the source text that they point into.
+
+use classes::{Diagnostic, Severity, Sources};
+use runtime::{Fault, Status};
+use std::fmt;
+
+/// Why there is no result. `Display` gives the full report, with its source lines.
+#[derive(Clone, Debug)]
+pub struct Error {
+    status: Status,
+    diagnostics: Vec<Diagnostic>,
+    sources: Sources,
+}
+
+impl Error {
+    pub(crate) fn new(fault: &Fault, sources: &Sources) -> Self {
+        Self { status: fault.status(), diagnostics: vec![fault.diagnostic().clone()], sources: sources.clone() }
+    }
+
+    /// A mistake in how something was asked, which has no place in a text.
+    pub(crate) fn usage(message: impl Into<String>, help: impl Into<Option<String>>) -> Self {
+        Self::new(&Fault::new(Status::Error, message).with_help(help), &Sources::default())
+    }
+
+    /// What is wrong with a text; some of `diagnostics` may be warnings.
+    pub(crate) fn in_text(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Self {
+        let is_error = diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
+        Self { status: if is_error { Status::Error } else { Status::Limit }, diagnostics, sources: sources.clone() }
+    }
+
+    /// The kind of failure.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The first error on one line: its place, if it has one, its cause and what to do.
+    pub fn message(&self) -> String {
+        let Some(first) = self.diagnostics.iter().find(|diagnostic| diagnostic.severity != Severity::Warning) else {
+            return String::new();
+        };
+        let place = first.span.map(|span| format!("{}: ", self.sources.place(span)));
+        place.unwrap_or_default() + &Fault::from(first.clone()).summary()
+    }
+
+    pub(crate) fn report(&self, colour: bool) -> String {
+        let reports: Vec<_> =
+            self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.sources, colour)).collect();
+        reports.iter().map(|report| report.trim_end()).collect::<Vec<_>>().join("\n\n")
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.report(false))
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        let status = if error.kind() == std::io::ErrorKind::BrokenPipe { Status::Closed } else { Status::Error };
+        Self::new(&Fault::new(status, format!("cannot write the output: {error}")), &Sources::default())
+    }
+}

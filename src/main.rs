@@ -1,0 +1,5 @@
+//! The `nut` command.
+
+fn main() -> std::process::ExitCode {
+    nut::command::main()
+}
