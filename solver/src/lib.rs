@@ -14,6 +14,7 @@ mod scratch;
 mod search;
 mod shape;
 mod size;
+mod system;
 mod tape;
 
 pub use constant::Constant;
@@ -26,3 +27,4 @@ pub use num_rational::BigRational;
 pub use operator::{Binary, Comparison, Unary};
 pub use scratch::Scratch;
 pub use search::{Bounds, Method, Outcome, Search};
+pub use system::{BoxRow, Procedures, Row, Start, System, ValueId};

@@ -22,5 +22,5 @@ mod theory;
 
 pub use plan::{Action, BlockKind, Body, BodyId, Plan, Step};
 pub use planner::plan;
-pub use query::{Checks, Cost, Failure, Goals, NoPlan, Problem, Query};
+pub use query::{Checks, Cost, FailedSubtask, Failure, Goals, NoPlan, Problem, Query};
 pub use theory::{Axiom, AxiomId, Kind, SlotId, Slots, Subtask, Theory, TheoryId};

@@ -19,7 +19,7 @@ pub fn plan(problem: &dyn Problem, query: &Query) -> Result<Plan, Failure> {
     }
     let (outputs, missed): (Vec<_>, Vec<_>) = query.goals.slots().iter().partition(|goal| reached[goal.index()]);
     if matches!(query.goals, Goals::All(_)) && !missed.is_empty() {
-        return Err(Failure::NoPlan(NoPlan { goals: missed }));
+        return Err(Failure::NoPlan(NoPlan { goals: missed, ..NoPlan::default() }));
     }
     let steps = schedule::with_checks(problem, id, query, chain::prune(theory, links, &outputs));
     Ok(Plan { bodies: vec![Body { theory: id, inputs: query.known.clone(), captures: Vec::new(), steps, outputs }] })

@@ -20,6 +20,16 @@ pub trait Problem {
     fn cost(&self, _theory: TheoryId, _equation: AxiomId, _unknown: SlotId) -> Cost {
         Cost::Linear
     }
+
+    /// The slot that stands alone on one side of an equation, the left one first.
+    fn subject(&self, _theory: TheoryId, _equation: AxiomId) -> Option<SlotId> {
+        None
+    }
+
+    /// Elementary steps after which a search ends in [`Failure::Limit`].
+    fn work_limit(&self) -> u64 {
+        u64::MAX
+    }
 }
 
 impl Problem for Theory {
@@ -34,12 +44,15 @@ pub enum Goals {
     All(Vec<SlotId>),
     /// Those of these that can be computed, which may be none.
     Any(Vec<SlotId>),
+    /// One step toward these: the first axiom that can be used now and that could help to reach one
+    /// that is not known. The outputs of the plan are those of the step; there is no plan without one.
+    Toward(Vec<SlotId>),
 }
 
 impl Goals {
     pub fn slots(&self) -> &[SlotId] {
         match self {
-            Self::All(slots) | Self::Any(slots) => slots,
+            Self::All(slots) | Self::Any(slots) | Self::Toward(slots) => slots,
         }
     }
 }
@@ -64,6 +77,13 @@ pub struct Query {
     /// Sets of equations, each sorted, that for the values at hand have turned out not to fix any
     /// of their unknowns. No such set is solved again, except as part of a larger one.
     pub stuck: Vec<Vec<AxiomId>>,
+    /// Slots with a starting value, besides those of [`Theory::guessed`].
+    pub guessed: Vec<SlotId>,
+    /// The known slots that were computed earlier, each with the slots that it was computed from,
+    /// which need not be known any more. Only subtasks care.
+    pub derived: Vec<(SlotId, Vec<SlotId>)>,
+    /// A slot to be made best by the choice of the free slots that it is connected with.
+    pub objective: Option<SlotId>,
 }
 
 impl Query {
@@ -73,6 +93,9 @@ impl Query {
             goals: Goals::All(goals.into_iter().collect()),
             checks: Checks::All,
             stuck: Vec::new(),
+            guessed: Vec::new(),
+            derived: Vec::new(),
+            objective: None,
         }
     }
 }
@@ -91,4 +114,24 @@ pub enum Failure {
 pub struct NoPlan {
     /// The goals that are out of reach.
     pub goals: Vec<SlotId>,
+    /// Subtasks that stand between the known slots and those goals, outermost first.
+    pub subtasks: Vec<FailedSubtask>,
+    /// Slots, none of them a goal, of which any one would do as a further given.
+    pub one_of: Vec<SlotId>,
+    /// If no one slot would do: as few as were found that would do together.
+    pub together: Vec<SlotId>,
+}
+
+/// A subtask that has no solution.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FailedSubtask {
+    /// The theory of the axiom.
+    pub theory: TheoryId,
+    pub axiom: AxiomId,
+    /// Its position among the subtasks of the axiom.
+    pub position: usize,
+    /// Its outputs that are out of reach, and slots that would bring them within it; both are slots
+    /// of the theory that the subtask is posed in.
+    pub unreached: Vec<SlotId>,
+    pub lacking: Vec<SlotId>,
 }
