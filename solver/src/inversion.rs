@@ -7,7 +7,7 @@ use crate::inverter::Template;
 use crate::numeric::Problem;
 use crate::shape::Parameter;
 use crate::tape::Tape;
-use crate::{Equation, Expr, Node, Outcome, Scratch, Search, VarId};
+use crate::{Equation, Expr, Outcome, Scratch, Search, VarId};
 
 /// One formula for the unknown. Its value is a candidate, which may be undefined or fail the equation.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,7 +50,7 @@ impl Inversion {
     ///
     /// Each satisfies the equation to rounding. Only if there is no such root does a near miss within the tolerance
     /// count. The best is the nearest to the guess; without one, principal values of a periodic formula come first,
-    /// and among equals those that are not negative, by size. `values[unknown]` is ignored and may be overwritten.
+    /// and among equals those that are not negative, by size. `values[unknown]` is ignored.
     #[inline]
     pub fn roots(&self, values: &mut [f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
         out.clear();
@@ -105,7 +105,9 @@ impl Inversion {
                 filled.last().map(|&root| graph.export(root)).unwrap_or_default()
             });
             let branch = Branch { formula: general, period: formula.cycle.as_ref().map(|_| period), principal };
-            if branch.formula.nodes() != [Node::Undefined] && !branches.contains(&branch) {
+            let is_void = branch.formula.variables().next().is_none()
+                && branch.formula.evaluate_nodes(&[], &mut Vec::new()).is_nan();
+            if !is_void && !branches.contains(&branch) {
                 branches.push(branch);
             }
         }

@@ -1,4 +1,17 @@
 //! Real equations: turned around on an e-graph, or solved numerically.
+//!
+//! Build two [`Expr`]s, join them in an [`Equation`], and ask an [`Inverter`] for the [`Inversion`] of one unknown.
+//! Its [`roots`](Inversion::roots) are verified against the equation: a wrong number is worse than no number.
+//!
+//! | step | modules |
+//! | --- | --- |
+//! | evaluate, differentiate, and judge what holds | `expr`, `derivative`, `size`, `equation`, `constraint` |
+//! | cut an equation down to its shape, and cache by that | `shape`, `inverter` |
+//! | derive formulas, once a shape | `algebra` |
+//! | run formulas where nothing is in doubt | `tape` |
+//! | all other cases: periods, degenerate formulas, polynomials, interval search | `numeric` |
+//!
+//! Limits are counts of nodes, steps and pieces, never time, so the same question always gets the same answer.
 
 mod algebra;
 mod constant;
@@ -14,7 +27,6 @@ mod scratch;
 mod search;
 mod shape;
 mod size;
-mod system;
 mod tape;
 
 pub use constant::Constant;
@@ -27,4 +39,3 @@ pub use num_rational::BigRational;
 pub use operator::{Binary, Comparison, Unary};
 pub use scratch::Scratch;
 pub use search::{Bounds, Method, Outcome, Search};
-pub use system::{BoxRow, Procedures, Row, Start, System, ValueId};

@@ -90,7 +90,7 @@ pub enum Outcome {
     Roots { method: Method, complete: bool },
     /// A whole interval inside the bounds satisfies the equation.
     AnyValue,
-    /// It is known that no root lies inside the bounds.
+    /// It is known that the bounds hold no root at which the equation can be evaluated in `f64`.
     NoRoot,
     /// No root was found, and none was ruled out.
     NotConverged,

@@ -46,6 +46,8 @@ pub(crate) struct Measures {
     sizes: Vec<f64>,
     /// Whether a wary reading met a pole.
     pub is_singular: bool,
+    /// Whether it came so near to one that the sizes understate the rounding.
+    pub is_blurred: bool,
 }
 
 impl Measures {
@@ -69,12 +71,15 @@ impl Measures {
         let tolerance = tolerance.max(f64::EPSILON);
         self.values.clear();
         self.sizes.clear();
-        self.is_singular = false;
+        (self.is_singular, self.is_blurred) = (false, false);
         let mut last = Measured { value: f64::NAN, size: 0.0 };
         for node in expr.nodes() {
             let mut value = node.value(values, &self.values);
-            if reading != Reading::Plain && self.is_at_pole(node, value) {
-                (value, self.is_singular) = (f64::NAN, true);
+            if reading != Reading::Plain && self.is_at_pole(node, value, ROUNDING / MAX_SLACK) {
+                self.is_blurred = true;
+                if self.is_at_pole(node, value, NOISE) {
+                    (value, self.is_singular) = (f64::NAN, true);
+                }
             } else if reading == Reading::Clamped && value.is_nan() {
                 value = self.clamped(node);
             }
@@ -92,12 +97,12 @@ impl Measures {
         last
     }
 
-    fn is_at_pole(&self, node: &Node, value: f64) -> bool {
+    fn is_at_pole(&self, node: &Node, value: f64, within: f64) -> bool {
         match *node {
-            Node::Binary(Binary::Div, _, a) | Node::Unary(Unary::Ln | Unary::Log10, a) => self.at(a).vanishes(NOISE),
-            Node::Binary(Binary::Pow, a, b) => self.at(b).value < 0.0 && self.at(a).vanishes(NOISE),
-            Node::Unary(Unary::Tan, a) => value.abs() * self.at(a).size * NOISE >= 1.0,
-            Node::Unary(Unary::Atanh, a) => (1.0 - self.at(a).value.abs()).abs() <= NOISE * self.at(a).size,
+            Node::Binary(Binary::Div, _, a) | Node::Unary(Unary::Ln | Unary::Log10, a) => self.at(a).vanishes(within),
+            Node::Binary(Binary::Pow, a, b) => self.at(b).value < 0.0 && self.at(a).vanishes(within),
+            Node::Unary(Unary::Tan, a) => value.abs() * self.at(a).size * within >= 1.0,
+            Node::Unary(Unary::Atanh, a) => (1.0 - self.at(a).value.abs()).abs() <= within * self.at(a).size,
             _ => false,
         }
     }

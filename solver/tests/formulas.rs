@@ -170,6 +170,8 @@ fn an_interval_of_roots_is_any_value() {
 #[test]
 fn a_flat_piece_outside_the_bounds_does_not_count() {
     assert_eq!(solve_in("max(x, 0) = 0", "", within(0.0, 9.0)).1, [0.0]);
+    assert_eq!(solve_in("ceil(x / 7) = 3", "", within(21.0, 30.0)).1, [21.0]);
+    assert_eq!(solve_in("floor(x) = 2", "", within(3.0, 5.0)).0, Outcome::NoRoot);
     assert_eq!(solve_in("max(x, 0) = 0", "", within(1.0, 9.0)).0, Outcome::NoRoot);
 }
 

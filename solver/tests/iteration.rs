@@ -58,6 +58,12 @@ fn a_double_root_is_found_once() {
 }
 
 #[test]
+fn an_extremum_within_the_tolerance_is_a_near_miss() {
+    assert_roots(Method::Iteration, &[("exp(x) = x + 0.99999999", "", &[0.0]), ("x - ln(x) = 0.99999999", "", &[1.0])]);
+    assert_outcome(&[Outcome::NoRoot], &[("exp(x) = x + 0.999", "")]);
+}
+
+#[test]
 fn intervals_prove_that_there_is_no_root() {
     assert_outcome(
         &[Outcome::NoRoot],
@@ -78,6 +84,10 @@ fn poles_holes_asymptotes_and_underflow_are_no_roots() {
         &[
             ("exp(x) / (x - 2) + 1 / (x - 2) ^ 3 = 0", ""),
             ("sin(x) / x = 1", ""),
+            ("x / (1 - (1 + x) ^ -359) = 1 / 359", ""),
+            ("ln(1 + x) / x = 1", ""),
+            ("((1 - 2 ^ x) / sqrt(x)) ^ 3 = 0.03", ""),
+            ("exp(-x ^ 2) + exp(-x ^ 4) + 1 = 0.99999999", ""),
             ("exp(x) * (x ^ 2 - 1) / (x - 1) = 2 * exp(1)", ""),
             ("exp(-x) / (1 + x ^ 2) + 1 = 1", ""),
             ("exp(-x ^ 2) + exp(-x ^ 4 + x) = 0", ""),

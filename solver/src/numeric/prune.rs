@@ -20,6 +20,10 @@ const MAX_PIECES: usize = 1200;
 /// After this many roots, those farther from the guess are not looked for.
 const ENOUGH_ROOTS: usize = 200;
 
+/// For a first piece beyond any physical magnitude, where mostly `0 / 0` would use them up.
+const MAX_EXTREME_PIECES: usize = 150;
+/// A residual above this is not zero, however the rounding falls.
+const CLEARLY: f64 = 8.0 * ROUNDING;
 const FLAT_PROBES: u8 = 6;
 /// A fraction that no pattern of roots is likely to hit.
 const GENERIC: f64 = 0.618_033_988_749_895;
@@ -38,7 +42,16 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
     cuts.dedup();
     let mut pieces: Vec<Span> = cuts.windows(2).map(|ends| Span::between(ends[0], ends[1])).collect();
 
-    let mut hunt = Hunt { residual, search, findings, centre, plateaus: Vec::new(), is_complete: true, is_flat: false };
+    let mut hunt = Hunt {
+        residual,
+        search,
+        findings,
+        centre,
+        plateaus: Vec::new(),
+        bends: Vec::new(),
+        is_complete: true,
+        is_flat: false,
+    };
     pieces.sort_by(|a, b| hunt.distance(*a).total_cmp(&hunt.distance(*b)));
     for x in [0.0, search.bounds.low, search.bounds.high] {
         if range.contains(x) {
@@ -57,6 +70,9 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
     if hunt.is_flat || is_nearly_flat {
         return Verdict::AnyValue;
     }
+    if hunt.findings.roots.is_empty() {
+        hunt.note_near_misses();
+    }
     if hunt.is_complete { Verdict::Complete } else { Verdict::Partial }
 }
 
@@ -67,6 +83,8 @@ struct Hunt<'a, 'r> {
     centre: f64,
     /// Around each root, the range where the residual is only rounding.
     plateaus: Vec<Span>,
+    /// Pieces without a root that may hold an extremum.
+    bends: Vec<Span>,
     is_complete: bool,
     /// The residual vanishes on a whole interval.
     is_flat: bool,
@@ -79,7 +97,8 @@ impl Hunt<'_, '_> {
 
     fn explore(&mut self, first: Span) {
         let mut queue = VecDeque::from([first]);
-        for _ in 0..MAX_PIECES {
+        let is_extreme = first.magnitude() <= 1e-30 || first.magnitude() > 1e30;
+        for _ in 0..if is_extreme { MAX_EXTREME_PIECES } else { MAX_PIECES } {
             let Some(piece) = queue.pop_front().filter(|_| !self.is_flat) else { break };
             if !self.settle(piece) {
                 // Whole numbers matter to `mod` and to powers of negative numbers, so they are cut at and tried.
@@ -111,6 +130,9 @@ impl Hunt<'_, '_> {
         let Enclosure { value, slope, is_continuous, is_out_of_range } =
             self.residual.enclose(self.residual.expr(), piece);
         if !value.contains(0.0) {
+            if is_continuous && slope.contains(0.0) {
+                self.bends.push(piece);
+            }
             return true;
         }
         let inner = split(piece.low, piece.high, GENERIC);
@@ -119,28 +141,33 @@ impl Hunt<'_, '_> {
             return true;
         }
         let at_inner = self.residual.at(inner);
-        let is_singular = self.residual.measures().is_singular;
+        let is_blurred = self.residual.measures().is_blurred;
         let width = piece.high - piece.low;
         let farthest = (inner - piece.low).max(piece.high - inner);
         // The mean value theorem.
         if is_continuous && at_inner.value.abs() - ROUNDING * at_inner.size > slope.magnitude() * farthest {
+            self.bends.push(piece);
             return true;
         }
         if at_inner.vanishes(ROUNDING) && self.has_flat(piece, ROUNDING) {
             self.is_flat = true;
             return true;
         }
-        if is_continuous && width <= 1e-3 * piece.magnitude() {
-            self.touch(piece);
+        if is_continuous
+            && width <= 1e-3 * piece.magnitude()
+            && let Some(x) = self.extremum(piece)
+            && self.residual.at(x).vanishes(NOISE)
+        {
+            self.consider(x);
         }
         if piece.low.next_up() >= piece.high {
             self.consider(piece.low);
             self.consider(piece.high);
             return true;
         }
-        let is_blind = at_inner.vanishes(ROUNDING) || is_singular || (is_out_of_range && !at_inner.value.is_finite());
+        let is_blind = at_inner.vanishes(ROUNDING) || is_blurred || (is_out_of_range && !at_inner.value.is_finite());
         if is_blind && [piece.low, piece.high].into_iter().all(|x| self.is_blind(x, is_out_of_range)) {
-            let is_explained = self.consider(inner) || is_out_of_range || width <= 1e-12 * piece.magnitude();
+            let is_explained = self.consider(inner) || is_out_of_range || width <= 1e-10 * piece.magnitude();
             self.is_complete &= is_explained;
             return true;
         }
@@ -150,7 +177,7 @@ impl Hunt<'_, '_> {
     /// Whether floating point cannot tell the sign of the residual at `x`.
     fn is_blind(&mut self, x: f64, is_out_of_range: bool) -> bool {
         let at = self.residual.at(x);
-        at.vanishes(ROUNDING) || self.residual.measures().is_singular || (is_out_of_range && !at.value.is_finite())
+        at.vanishes(ROUNDING) || self.residual.measures().is_blurred || (is_out_of_range && !at.value.is_finite())
     }
 
     /// Whether the residual is zero and level on some stretch of the piece that is inside the bounds.
@@ -187,17 +214,26 @@ impl Hunt<'_, '_> {
         }
     }
 
-    /// Looks for an extremum that touches zero.
-    fn touch(&mut self, piece: Span) {
-        let (low, high) = (self.residual.tangent(piece.low).1, self.residual.tangent(piece.high).1);
-        if low * high <= 0.0 {
-            let x = match (low, high) {
-                (0.0, _) => piece.low,
-                (_, 0.0) => piece.high,
-                _ => refine(piece.low, piece.high, low < 0.0, |x| (self.residual.tangent(x).1, f64::NAN)),
-            };
-            if self.residual.at(x).vanishes(NOISE) {
-                self.consider(x);
+    /// Where the derivative changes sign, if it does between the ends.
+    fn extremum(&mut self, piece: Span) -> Option<f64> {
+        match (self.residual.tangent(piece.low).1, self.residual.tangent(piece.high).1) {
+            (0.0, _) => Some(piece.low),
+            (_, 0.0) => Some(piece.high),
+            (low, high) => (low * high < 0.0)
+                .then(|| refine(piece.low, piece.high, low < 0.0, |x| (self.residual.tangent(x).1, f64::NAN))),
+        }
+    }
+
+    /// Notes the extrema at which the sides come closest. Along an asymptote they only come ever closer.
+    fn note_near_misses(&mut self) {
+        for piece in std::mem::take(&mut self.bends) {
+            let Some(x) = self.extremum(piece) else { continue };
+            let gap = self.residual.value(x).abs();
+            let x = if x.abs() < 1e-8 && self.residual.value(0.0).abs() <= gap { 0.0 } else { x };
+            let step = if x == 0.0 { 0.01 } else { 0.01 * x };
+            let clear_gap = gap + CLEARLY * self.residual.at(x).size;
+            if [x - step, x + step].into_iter().all(|beside| self.residual.value(beside).abs() > clear_gap) {
+                self.findings.near_misses.push(Root::plain(x));
             }
         }
     }
@@ -207,7 +243,7 @@ impl Hunt<'_, '_> {
         if self.plateaus.iter().any(|plateau| plateau.contains(x)) {
             return true;
         }
-        if !self.residual.is_root(x) || self.is_underflow(x) {
+        if !self.residual.is_root(x) || self.residual.measures().is_blurred || self.is_underflow(x) {
             return false;
         }
         let Some(low) = self.plateau_edge(x, -1.0) else { return false };
@@ -217,7 +253,9 @@ impl Hunt<'_, '_> {
         self.is_flat |= high - low > 16.0 * ROUNDING * x.abs() && self.has_flat(plateau, ROUNDING);
 
         // Models put their holes and jumps at short decimals. Beside one, the residual vanishes in the limit only.
-        let short = shortest_inside(x, plateau);
+        let bounds = self.search.bounds;
+        let inside = Span { low: low.max(bounds.low), high: high.min(bounds.high) };
+        let short = shortest_inside(x, if inside.contains(x) { inside } else { plateau });
         let at_short = self.residual.measure(self.residual.expr(), short, Reading::Clamped, ROUNDING);
         if at_short.vanishes(1e-6) {
             let is_as_good = self.residual.value(short).abs() <= self.residual.value(x).abs();
@@ -241,13 +279,16 @@ impl Hunt<'_, '_> {
         let limit = if x == 0.0 { 0.1 } else { x.abs() / 2.0 };
         let mut step = (x.abs() * NOISE).max(1e-305);
         for factor in [1e6, 2.0] {
-            while step * factor <= limit && self.residual.is_root(x + direction * step * factor) {
+            while step * factor <= limit && self.residual.at(x + direction * step * factor).vanishes(CLEARLY) {
                 step *= factor;
             }
         }
         let edge = x + direction * step * 2.0;
         if step * 2.0 <= limit {
-            return Some(edge);
+            // The residual must grow out of the rounding, and not the rounding shrink below the residual.
+            let rounding = ROUNDING * self.residual.at(x).size;
+            let at_edge = self.residual.at(edge).value;
+            return (at_edge.is_nan() || at_edge.abs() >= rounding).then_some(edge);
         }
         // A flat piece that only touches the bounds leaves one root.
         (!self.search.bounds.contains(x + direction * x.abs().max(1e-300) * 1e-9)

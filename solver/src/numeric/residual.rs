@@ -143,7 +143,7 @@ impl<'a> Residual<'a> {
             Node::Unary(Unary::Tanh, a) => varies(a) && magnitude(a) > 300.0,
             Node::Unary(Unary::Atan, a) => varies(a) && magnitude(a) > 1e140,
             Node::Binary(Binary::Mul | Binary::Div | Binary::Pow, a, b) => {
-                let is_exact = magnitude(a) == 0.0 || magnitude(b) == 0.0;
+                let is_exact = [a, b].into_iter().any(|operand| magnitude(operand) == 0.0 && !varies(operand));
                 (varies(a) || varies(b)) && !is_exact && !(1e-140..1e140).contains(&value.abs())
             }
             _ => false,

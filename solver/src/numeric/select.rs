@@ -82,7 +82,7 @@ pub(super) fn merge(residual: &mut Residual, roots: &mut Vec<Root>) {
 }
 
 pub(super) fn rank(roots: &mut [Root], search: &Search, out: &mut Vec<f64>) {
-    let is_later = |root: &Root| search.guess.is_none() && !root.is_principal;
+    let is_later = |root: &Root| (!search.bounds.contains(root.x), search.guess.is_none() && !root.is_principal);
     roots.sort_unstable_by(|a, b| is_later(a).cmp(&is_later(b)).then_with(|| search.prefer(a.x, b.x)));
     out.extend(roots.iter().map(|root| root.x));
 }
