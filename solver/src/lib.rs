@@ -18,15 +18,18 @@ mod constant;
 mod constraint;
 mod derivative;
 mod equation;
+pub mod exact;
 mod expr;
 mod inversion;
 mod inverter;
 mod numeric;
 mod operator;
+pub mod optimize;
 mod scratch;
 mod search;
 mod shape;
 mod size;
+pub mod system;
 mod tape;
 
 pub use constant::Constant;

@@ -1,0 +1,1 @@
+//! Systems solved in rational numbers.

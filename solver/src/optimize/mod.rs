@@ -1,0 +1,1 @@
+//! Best points of systems, and searches among whole numbers.
