@@ -3,5 +3,14 @@
 mod answers;
 mod docs;
 mod examples;
+mod export;
+mod libraries;
+mod limits;
 mod outcomes;
+mod pictures;
+mod quantities;
+mod repl;
+mod simulation;
 mod support;
+mod table;
+mod workbench;

@@ -1,5 +1,6 @@
 //! The command line.
 
+use super::{compute::Compute, plan::Plan, run::Run, serve::Serve, table::Table};
 use crate::Options;
 use clap::{Args, Parser, Subcommand};
 
@@ -33,63 +34,15 @@ pub(super) enum Command {
     Plan(Plan),
     /// Run the main program of a file
     Run(Run),
+    /// Answer one query for each row of a table, or for each point of a sweep
+    Table(Table),
+    /// Open the workbench in a browser
+    Serve(Serve),
     /// Report errors and warnings without running anything
     Check {
         /// A file, a folder or a library
         source: String,
     },
-}
-
-#[derive(Args)]
-pub(super) struct Compute {
-    /// A file, a folder or a library
-    pub source: String,
-    /// The class to ask
-    pub class: String,
-    /// Given values, such as a=3
-    #[arg(value_name = "NAME=VALUE")]
-    pub givens: Vec<String>,
-    /// The components to find [default: all that can be computed]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
-    pub find: Option<Vec<String>>,
-    /// List every solution
-    #[arg(long)]
-    pub all: bool,
-    /// A starting value, which also chooses among roots
-    #[arg(long, value_name = "NAME=VALUE")]
-    pub guess: Vec<String>,
-    /// Also print the plan, to standard error
-    #[arg(long)]
-    pub show_plan: bool,
-    /// Write the outcome as one JSON object
-    #[arg(long)]
-    pub json: bool,
-}
-
-#[derive(Args)]
-pub(super) struct Plan {
-    /// A file, a folder or a library
-    pub source: String,
-    /// The class to ask
-    pub class: String,
-    /// The components that will be given
-    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
-    pub given: Vec<String>,
-    /// The components to find [default: all that can be computed]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
-    pub find: Option<Vec<String>>,
-    /// Only say whether there is a plan
-    #[arg(long)]
-    pub decide: bool,
-    /// Write the outcome as one JSON object
-    #[arg(long)]
-    pub json: bool,
-}
-
-#[derive(Args)]
-pub(super) struct Run {
-    /// The file whose main program is run
-    pub file: String,
 }
 
 #[derive(Args)]

@@ -1,10 +1,35 @@
 //! `nut compute`
 
-use super::arguments::Compute;
-use super::{givens, json, terminal};
-use crate::{Error, Model, Options, Value, export};
+use super::{json, terminal};
+use crate::{Error, Model, Options, Value, export, givens};
 use runtime::{Answer, Others, Prepared, Question};
 use serde_json::{Map, json};
+
+#[derive(clap::Args)]
+pub(super) struct Compute {
+    /// A file, a folder or a library
+    pub source: String,
+    /// The class to ask
+    pub class: String,
+    /// Given values, such as a=3
+    #[arg(value_name = "NAME=VALUE")]
+    pub givens: Vec<String>,
+    /// The components to find [default: all that can be computed]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub find: Option<Vec<String>>,
+    /// List every solution
+    #[arg(long)]
+    pub all: bool,
+    /// A starting value, which also chooses among roots
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub guess: Vec<String>,
+    /// Also print the plan, to standard error
+    #[arg(long)]
+    pub show_plan: bool,
+    /// Write the outcome as one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
 
 pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);

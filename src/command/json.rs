@@ -5,7 +5,7 @@ use crate::{Status, Value};
 use runtime::Method;
 use serde_json::{Value as Json, json};
 
-pub(super) fn status_name(status: Status) -> &'static str {
+pub(crate) fn status_name(status: Status) -> &'static str {
     match status {
         Status::Underdetermined => "underdetermined",
         Status::Contradictory => "contradictory",
@@ -17,7 +17,7 @@ pub(super) fn status_name(status: Status) -> &'static str {
     }
 }
 
-pub(super) fn value(value: &Value) -> Json {
+pub(crate) fn value(value: &Value) -> Json {
     match value {
         Value::Bool(truth) => json!(truth),
         Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => json!(*number as i64),
@@ -28,7 +28,7 @@ pub(super) fn value(value: &Value) -> Json {
     }
 }
 
-pub(super) fn step(method: Method, outputs: Vec<String>) -> Json {
+pub(crate) fn step(method: Method, outputs: Vec<String>) -> Json {
     let method = match method {
         Method::Formula => "formula",
         Method::Linear => "linear",
@@ -40,7 +40,7 @@ pub(super) fn step(method: Method, outputs: Vec<String>) -> Json {
 }
 
 /// The exit code already tells of the failure, so one to write this is not reported.
-pub(super) fn write_failure(status: Status, message: &str) {
+pub(crate) fn write_failure(status: Status, message: &str) {
     let line = json!({ "status": status_name(status), "message": message }).to_string();
     drop(terminal::say(&line).and_then(|()| terminal::flush()));
 }

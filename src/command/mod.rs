@@ -2,12 +2,13 @@
 
 mod arguments;
 mod compute;
-mod givens;
-mod json;
+pub(crate) mod json;
 mod plan;
 mod repl;
 mod run;
-mod terminal;
+mod serve;
+mod table;
+pub(crate) mod terminal;
 
 use crate::{Error, Status};
 use arguments::{Arguments, Command};
@@ -38,6 +39,8 @@ fn dispatch(arguments: &Arguments) -> Result<(), Error> {
         Some(Command::Run(run)) => run::run(run, &options),
         Some(Command::Check { source }) => run::check(source, &options),
         Some(Command::Compute(compute)) => compute::run(compute, &options),
+        Some(Command::Table(table)) => table::run(table, &options),
+        Some(Command::Serve(serve)) => serve::run(serve, &options),
         Some(Command::Plan(plan)) => plan::run(plan, &options),
     }
 }

@@ -1,10 +1,29 @@
 //! `nut plan`
 
-use super::arguments::Plan;
-use super::{givens, json, terminal};
-use crate::{Error, Model, Options, export};
+use super::{json, terminal};
+use crate::{Error, Model, Options, export, givens};
 use runtime::Question;
 use serde_json::json;
+
+#[derive(clap::Args)]
+pub(super) struct Plan {
+    /// A file, a folder or a library
+    pub source: String,
+    /// The class to ask
+    pub class: String,
+    /// The components that will be given
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub given: Vec<String>,
+    /// The components to find [default: all that can be computed]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub find: Option<Vec<String>>,
+    /// Only say whether there is a plan
+    #[arg(long)]
+    pub decide: bool,
+    /// Write the outcome as one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
 
 pub(super) fn run(arguments: &Plan, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);

@@ -1,8 +1,13 @@
 //! `nut run` and `nut check`
 
-use super::arguments::Run;
 use super::terminal;
 use crate::{Error, Model, Options};
+
+#[derive(clap::Args)]
+pub(super) struct Run {
+    /// The file whose main program is run
+    pub file: String,
+}
 
 pub(super) fn run(arguments: &Run, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.file, options)?);

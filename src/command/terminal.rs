@@ -13,24 +13,24 @@ thread_local! {
 }
 
 /// Writes a line of results.
-pub(super) fn say(line: &str) -> io::Result<()> {
+pub(crate) fn say(line: &str) -> io::Result<()> {
     OUT.with_borrow_mut(|(out, watched)| {
         writeln!(out, "{line}")?;
         if *watched { out.flush() } else { Ok(()) }
     })
 }
 
-pub(super) fn flush() -> io::Result<()> {
+pub(crate) fn flush() -> io::Result<()> {
     OUT.with_borrow_mut(|(out, _)| out.flush())
 }
 
 /// Writes to standard error, after all results so far. There is nowhere to report a failure of that.
-pub(super) fn tell(text: &str) {
+pub(crate) fn tell(text: &str) {
     drop(flush());
     drop(writeln!(io::stderr(), "{}", text.trim_end()));
 }
 
-pub(super) fn has_colour() -> bool {
+pub(crate) fn has_colour() -> bool {
     io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
@@ -47,12 +47,12 @@ impl Host for Terminal {
 }
 
 /// A machine that writes here.
-pub(super) fn machine(engine: &Arc<Engine>) -> Machine {
+pub(crate) fn machine(engine: &Arc<Engine>) -> Machine {
     Machine::new(engine.clone(), Box::new(Terminal(engine.clone())))
 }
 
 /// Tells the warnings of a model that has just been loaded.
-pub(super) fn warned(model: Model) -> Model {
+pub(crate) fn warned(model: Model) -> Model {
     for warning in &model.warnings {
         Terminal(model.engine.clone()).warn(warning);
     }

@@ -111,7 +111,9 @@ impl Compiler<'_> {
             ("why", _) => return Err(Diagnostic::error("`why` takes no arguments", span)),
             ("compute", _) => Aim::Compute,
             ("produce", _) => Aim::Produce,
-            _ => return Err(Diagnostic::error("optimization is not supported", span)),
+            ("minimize", 1) => Aim::Minimize,
+            ("maximize", 1) => Aim::Maximize,
+            _ => return Err(Diagnostic::error(format!("`{name}` takes the name of one component"), span)),
         };
         let goal = add(&mut self.code.goals, Goal::new(aim, paths, warns));
         self.emit_on(Op::Compute { base, goal }, span, object);

@@ -22,6 +22,8 @@ use synth::{Checks, Goals, Query};
 pub(crate) enum Aim {
     Compute,
     Produce,
+    Minimize,
+    Maximize,
 }
 
 /// A call of `compute` or the like, as it is written.

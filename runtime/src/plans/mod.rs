@@ -14,12 +14,18 @@ mod solve;
 mod unfold;
 
 pub(crate) use compute::{Aim, Goal};
-pub use finish::{Method, Others};
+use finish::Method;
 pub(crate) use ledger::Derivation;
 pub(crate) use procedures::SubtaskSite;
-pub use question::{Answer, Planned, Prepared, Question, Taken, Wanted};
+
 pub(crate) use search::Search;
 pub(crate) use solve::whole;
+
+/// What other crates see of plans.
+pub mod interface {
+    pub use super::finish::{Method, Others};
+    pub use super::question::{Answer, Planned, Prepared, Question, Taken, Wanted};
+}
 
 use crate::Engine;
 use crate::code::{Code, Pc, Reg};

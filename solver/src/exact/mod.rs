@@ -4,7 +4,11 @@ use crate::system::System;
 use crate::{BigRational, Constant, Expr};
 
 /// The exact value of each unknown, where it is provably rational and determined.
-pub fn solve_exactly(system: &System, _known: &[Option<BigRational>], _approximate: &[f64]) -> Vec<Option<BigRational>> {
+pub fn solve_exactly(
+    system: &System,
+    _known: &[Option<BigRational>],
+    _approximate: &[f64],
+) -> Vec<Option<BigRational>> {
     vec![None; system.unknowns]
 }
 

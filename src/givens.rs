@@ -5,7 +5,7 @@ use classes::{ClassId, NodeId, Shape, Type};
 use runtime::Machine;
 
 /// Reads `name=value`: a number, a bare text for a `text` component, or any constant expression.
-pub(super) fn read(
+pub(crate) fn read(
     model: &Model,
     machine: &mut Machine,
     class: ClassId,
@@ -40,6 +40,6 @@ pub(super) fn read(
 }
 
 /// Names from a comma-separated list, without blanks.
-pub(super) fn names(list: &[String]) -> Vec<String> {
+pub(crate) fn names(list: &[String]) -> Vec<String> {
     list.iter().map(|name| name.trim().to_owned()).filter(|name| !name.is_empty()).collect()
 }

@@ -1,0 +1,1 @@
+//! What a REPL or a workbench may see of a machine's variables.

@@ -1,0 +1,1 @@
+//! Classes and packages, described for a reader.

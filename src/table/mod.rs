@@ -1,0 +1,1 @@
+//! A query for each row of a table.
