@@ -93,7 +93,7 @@ impl Compiler<'_> {
                 return Ok(());
             }
             ExprKind::Unary(UnaryOp::Not, _) => return self.truth(expr, dst),
-            ExprKind::Chain(_, rest) if matches!(rest.first(), Some((BinaryOp::And | BinaryOp::Or, _))) => {
+            ExprKind::Chain(_, rest) if matches!(**rest, [(BinaryOp::And | BinaryOp::Or, _), ..] | [(BinaryOp::Compare(_), _), _, ..]) => {
                 return self.truth(expr, dst);
             }
             ExprKind::Chain(first, rest) => return self.chain(first, rest, dst),
@@ -171,6 +171,7 @@ impl Compiler<'_> {
             ExprKind::Unary(UnaryOp::Not, operand) => this.jump_if(operand, !when),
             ExprKind::Chain(first, rest) => match &**rest {
                 [(BinaryOp::Compare(how), right)] => this.jump_if_compare(first, *how, right, when, expr.span),
+                [(BinaryOp::Compare(_), _), ..] => this.jump_if_ordered(first, rest, when),
                 [(op @ (BinaryOp::And | BinaryOp::Or), _), ..] => {
                     // An operand with this truth decides the whole.
                     let deciding = *op == BinaryOp::Or;
@@ -191,6 +192,24 @@ impl Compiler<'_> {
             },
             _ => this.jump_if_value(expr, when),
         })
+    }
+
+    /// `a < b <= c` holds if each comparison does.
+    fn jump_if_ordered(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)], when: bool) -> Result<Vec<Pc>> {
+        let (mut a, mut left) = (self.operand(first)?, first.span);
+        let mut broken = Vec::new();
+        for (op, right) in rest {
+            let (BinaryOp::Compare(how), b) = (*op, self.operand(right)?) else { continue };
+            let op = Op::JumpIfCompare { when: false, how, a, b, to: 0 };
+            broken.push(self.emit_on(op, left.to(right.span), [left, right.span]));
+            (a, left) = (b, right.span);
+        }
+        if !when {
+            return Ok(broken);
+        }
+        let holds = self.emit(Op::Jump { to: 0 }, first.span);
+        self.land(broken);
+        Ok(vec![holds])
     }
 
     fn jump_if_value(&mut self, expr: &Expr, when: bool) -> Result<Vec<Pc>> {
