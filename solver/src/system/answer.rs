@@ -1,0 +1,56 @@
+//! What solving a block gives.
+
+use super::ValueId;
+
+/// The result of [`Block::solve`](super::Block::solve).
+#[derive(Clone, Debug)]
+pub enum Solved {
+    /// At least one solution.
+    Points(Points),
+    /// It is proven that these equations and constraints cannot all hold.
+    Infeasible {
+        /// Positions in [`System::equations`](super::System::equations).
+        equations: Vec<usize>,
+        /// Positions in [`System::constraints`](super::System::constraints).
+        constraints: Vec<usize>,
+        /// The unknowns at which to show both sides.
+        point: Vec<f64>,
+    },
+    /// No solution was found, and none was ruled out.
+    NotConverged {
+        /// Positions of equations with their residuals, worst first. Boxes are numbered after the equations.
+        off: Vec<(usize, f64)>,
+        /// The unknowns that came closest.
+        point: Vec<f64>,
+    },
+}
+
+/// Solutions, each of which satisfies every equation and every constraint.
+#[derive(Clone, Debug)]
+pub struct Points {
+    /// The unknowns of each solution, best first. Never empty.
+    pub points: Vec<Vec<f64>>,
+    /// Whether each unknown is locally unique at every solution. The values of the others are arbitrary.
+    pub fixed: Vec<bool>,
+    /// Whether they come from a linear system.
+    pub linear: bool,
+    /// Whether there are no others, except by the unknowns that are not fixed.
+    pub complete: bool,
+}
+
+/// Which unknowns, if they were given, would fix some goals.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Advice {
+    /// Each of these is enough by itself.
+    pub one_of: Vec<ValueId>,
+    /// When no single one is enough: all of these are.
+    pub together: Vec<ValueId>,
+}
+
+impl Points {
+    /// Which other unknowns would fix those of the `goals` that are free.
+    pub fn advice(&self, goals: &[ValueId]) -> Advice {
+        let free = (0..self.fixed.len() as u32).map(ValueId).filter(|id| !self.fixed[id.index()]);
+        Advice { one_of: Vec::new(), together: free.filter(|id| !goals.contains(id)).collect() }
+    }
+}
