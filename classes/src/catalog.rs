@@ -3,7 +3,9 @@
 use crate::ast::{Block, ClassName, Expr, Path, TypeName};
 use crate::load::{self, Loader};
 use crate::registry::Registry;
-use crate::{Class, ClassId, Diagnostic, Limits, Model, Sources, Type, Unfolding, check, flatten, syntax};
+use crate::{
+    Class, ClassId, Diagnostic, Limits, Model, Sources, Span, Type, Unfolding, Unit, check, flatten, syntax, units,
+};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -71,6 +73,12 @@ impl Catalog {
         }
     }
 
+    /// Lets equations call these functions too, like the [`PROGRAM_FUNCTIONS`](crate::PROGRAM_FUNCTIONS).
+    pub fn with_functions(mut self, names: &'static [&'static str]) -> Self {
+        Arc::make_mut(&mut self.registry).functions = names;
+        self
+    }
+
     /// Loads a file, a folder or a library. With [`Context::Entry`] its classes join that scope.
     pub fn load(&mut self, source: &str, context: Context) -> Result<Loaded, Vec<Diagnostic>> {
         self.transact(context, |loader| loader.load(source))
@@ -122,8 +130,18 @@ impl Catalog {
         self.registry.type_name(class)
     }
 
+    /// Reads a unit, written without its brackets. An error has `span` for its place.
+    pub fn unit(&self, scope: ScopeId, text: &str, span: Option<Span>) -> Result<Arc<Unit>, Diagnostic> {
+        self.registry.unit(scope, text, span)
+    }
+
+    /// The sorted names of the units that a scope can see, with the common prefixes.
+    pub fn units(&self, scope: ScopeId) -> Vec<String> {
+        units::visible(&self.registry, scope)
+    }
+
     /// The comment lines directly above a declaration, or else the comment that ends its line.
-    pub fn documentation(&self, declaration: crate::Span) -> Option<String> {
+    pub fn documentation(&self, declaration: Span) -> Option<String> {
         self.sources.comment_on(declaration)
     }
 

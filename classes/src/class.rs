@@ -3,7 +3,7 @@
 use crate::ast::{self, Comparison, Path, Segment, Text};
 use crate::check::Kind;
 use crate::syntax::tree;
-use crate::{Formula, ScopeId, Span};
+use crate::{Formula, ScopeId, Span, Unit};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -42,7 +42,8 @@ pub struct Member {
     pub name: Text,
     pub kind: MemberKind,
     pub class: Type,
-    pub unit: Option<Box<ast::UnitText>>,
+    /// The declared unit of a number, or of the elements of an array.
+    pub unit: Option<Arc<Unit>>,
     pub span: Span,
 }
 
@@ -124,6 +125,7 @@ pub(crate) struct Details {
     pub member_index: HashMap<Text, usize>,
     pub law_index: HashMap<Text, usize>,
     pub row_is_bounded: bool,
+    pub row_unit: Option<Arc<Unit>>,
     pub alias_texts: HashMap<Text, Arc<tree::Alias>>,
     /// Each after the aliases of this class that it goes through.
     pub aliases: Vec<Alias>,
@@ -177,6 +179,7 @@ impl Class {
                 member_index: HashMap::new(),
                 law_index: HashMap::new(),
                 row_is_bounded: false,
+                row_unit: None,
                 alias_texts: HashMap::new(),
                 aliases: Vec::new(),
                 groups: HashMap::new(),
@@ -236,6 +239,11 @@ impl Class {
             Some(member) => Segment::Name(member.name.clone()),
             None => Segment::Element((position - self.members.len() + 1) as u32),
         }
+    }
+
+    /// The declared unit of the part at a position.
+    pub(crate) fn unit_at(&self, position: usize) -> Option<&Arc<Unit>> {
+        self.members.get(position).map_or(&self.details.row_unit, |member| &member.unit).as_ref()
     }
 
     /// The class of the part at a position.

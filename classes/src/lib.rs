@@ -18,6 +18,7 @@ mod names;
 mod registry;
 mod source;
 mod syntax;
+mod units;
 
 pub use catalog::{Catalog, Context, Files, Loaded, ScopeId};
 pub use check::PROGRAM_FUNCTIONS;
@@ -29,3 +30,4 @@ pub use load::{Decoded, decode};
 pub use model::{Guess, Init, Model, NodeId, Relation, Shape, SlotId, Unfolding};
 pub use names::dotted;
 pub use source::{FileId, Sources, Span};
+pub use units::{Dimension, Unit};

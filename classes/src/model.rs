@@ -2,7 +2,7 @@
 
 use crate::ast::{Assignment, Expr, Segment};
 use crate::registry::Registry;
-use crate::{ClassId, Law, ScopeId, Type};
+use crate::{ClassId, Law, ScopeId, Type, Unit};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -80,6 +80,8 @@ pub struct Model {
     pub(crate) operands: Vec<NodeId>,
     pub(crate) inits: Vec<Init>,
     pub(crate) guesses: Vec<Guess>,
+    /// By node; empty if no class in it has a unit.
+    pub(crate) units: Vec<Option<Arc<Unit>>>,
 }
 
 /// A [`Relation`], with its operands given by their start in `Model::operands`.
@@ -182,8 +184,37 @@ impl Model {
         self.slots[slot.0 as usize].1
     }
 
+    /// The unit in which a number, or the elements of an array, are given and shown: the declared one,
+    /// or else the coherent SI unit of the dimension that the laws imply. Slots and formulas are in SI.
+    pub fn node_unit(&self, node: NodeId) -> Option<&Arc<Unit>> {
+        self.units.get(node.0 as usize)?.as_ref()
+    }
+
+    /// The unit of [`slot_node`](Self::slot_node). The slot's other nodes may be declared in others.
+    pub fn slot_unit(&self, slot: SlotId) -> Option<&Arc<Unit>> {
+        self.node_unit(self.slot_node(slot))
+    }
+
     pub fn shape(&self, node: NodeId) -> Shape<'_> {
         self.tree.shape(node)
+    }
+
+    pub(crate) fn declared_unit(&self, node: NodeId) -> Option<&Arc<Unit>> {
+        let Node { parent, step, .. } = *self.tree.node(node);
+        let class = match self.shape(parent) {
+            _ if node == NodeId::ROOT => return None,
+            Shape::Object(class, _) => class,
+            Shape::Slot(slot) => match self.slot_type(slot) {
+                &Type::Class(class) => class,
+                _ => return None,
+            },
+            Shape::Group(_) => return None,
+        };
+        let class = self.tree.registry.class(class);
+        class.unit_at(match step {
+            Step::Part(at) => at as usize,
+            Step::Reach(name) => class.position(&self.tree.reach_names[name as usize])?,
+        })
     }
 
     /// The part of an object node with this name or row index, or of a group with this index.

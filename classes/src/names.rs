@@ -1,7 +1,7 @@
 //! Dotted names: how they are written, and where they occur in expressions.
 
 use crate::Span;
-use crate::ast::{Call, Expr, ExprKind, New, Path, Segment};
+use crate::ast::{BinaryOp, Call, Expr, ExprKind, New, Path, Segment, UnaryOp};
 use std::fmt;
 
 impl fmt::Display for Segment {
@@ -52,6 +52,20 @@ impl Path {
     }
 }
 
+impl BinaryOp {
+    /// The result, if this is an arithmetic operator.
+    pub(crate) fn on(self, left: f64, right: f64) -> Option<f64> {
+        Some(match self {
+            Self::Add => left + right,
+            Self::Sub => left - right,
+            Self::Mul => left * right,
+            Self::Div => left / right,
+            Self::Pow => left.powf(right),
+            Self::Compare(_) | Self::And | Self::Or => return None,
+        })
+    }
+}
+
 impl Call {
     /// Whether the arguments name components of the receiver, as in `o.compute(x)`.
     pub fn takes_goals(&self) -> bool {
@@ -60,6 +74,18 @@ impl Call {
 }
 
 impl Expr {
+    /// The value of arithmetic on nothing but numerals.
+    pub(crate) fn plain_value(&self) -> Option<f64> {
+        match &self.kind {
+            ExprKind::Number(value, _) => Some(*value),
+            ExprKind::Unary(UnaryOp::Neg, operand) => Some(-operand.plain_value()?),
+            ExprKind::Chain(first, rest) => {
+                rest.iter().try_fold(first.plain_value()?, |left, (op, right)| op.on(left, right.plain_value()?))
+            }
+            _ => None,
+        }
+    }
+
     /// The dotted name that this expression is, if it is one.
     pub fn as_path(&self) -> Option<Path> {
         let (mut segments, mut rest) = (Vec::with_capacity(1), self);

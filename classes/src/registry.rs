@@ -16,6 +16,9 @@ pub(crate) struct Scope {
     /// Positions in `own`.
     pub index: HashMap<Text, usize>,
     pub used: Vec<(Text, ScopeId)>,
+    pub units: crate::units::Definitions,
+    /// Of a folder, the files that were loaded before it, and have scopes of their own.
+    pub shared: Vec<ScopeId>,
 }
 
 impl Scope {
@@ -39,6 +42,8 @@ pub(crate) struct Registry {
     pub scopes: Vec<Arc<Scope>>,
     /// What has been loaded, so that it is loaded once.
     pub packages: HashMap<Origin, ScopeId>,
+    /// What programs can call besides the [`PROGRAM_FUNCTIONS`](crate::PROGRAM_FUNCTIONS).
+    pub functions: &'static [&'static str],
 }
 
 impl Registry {

@@ -186,16 +186,3 @@ fn specifications_are_checked() {
     assert_refused(&with_components("[Point |- x -> z] -> b { }"), "no component `z`");
     assert_eq!(read("a -> a { }"), ["a -> a"]);
 }
-
-#[test]
-fn a_declared_unit_is_kept_but_no_law_may_ignore_it() {
-    assert_eq!(&*class("class A { var v: num [km/h]; }").members[0].unit.as_ref().unwrap().text, "km/h");
-    for text in [
-        "unit EUR;",
-        "unit dozen = 12 [1];",
-        "class A { var x: num; rel x = 2 [m]; }",
-        "class A { var x: num [m]; rel x > 1; }",
-    ] {
-        assert_refused(text, "units");
-    }
-}

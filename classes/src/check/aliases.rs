@@ -59,7 +59,7 @@ impl Checker<'_> {
         for path in &parts {
             match follow(self.registry, id, path) {
                 Ok(found) => {
-                    unit = found.unit.filter(|_| !text.is_group).cloned().map(Box::new);
+                    unit = found.unit.filter(|_| !text.is_group).cloned();
                     kinds.push(found.kind);
                 }
                 Err(Miss::Wrong(error)) => return Err(error),

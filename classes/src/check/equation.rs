@@ -18,7 +18,10 @@ pub const PROGRAM_FUNCTIONS: &[&str] = &[
     "del_pict", "reshow", "reshow_all", "save_elem", "save_pict", "link_name", "link_pict", "get_ID",
     "get_line", "get_poly", "get_rect", "get_oval", "get_text", "get_group", "get_type", "get_frame",
     "get_name", "get_status", "gr_line", "gr_poly", "gr_rect", "gr_oval", "gr_text", "gr_group",
-    "put_frame", "put_name",
+    "put_frame", "put_name", "push", "pop", "put", "get", "has", "remove", "keys", "values", "map", "sort",
+    "sort_by", "reverse", "slice", "join", "split", "lower", "upper", "range", "record", "shuffle", "choice",
+    "number", "format", "plot", "scatter", "bars", "histogram", "pie", "save_plot", "snapshot", "save_frames",
+    "depict", "gr_colour", "gr_move", "gr_turn", "gr_scale", "gr_panel",
 ];
 
 /// Why an expression is not a formula.
@@ -354,8 +357,13 @@ impl Reader<'_> {
     /// Checks that there is something of this name to call.
     pub(super) fn check_callee(&self, callee: &Name) -> Checked<()> {
         let name = &*callee.text;
-        let standard =
-            || Function::ALL.iter().map(|&(name, _)| name).chain(AGGREGATES).chain(PROGRAM_FUNCTIONS.iter().copied());
+        let standard = || {
+            Function::ALL
+                .iter()
+                .map(|&(name, _)| name)
+                .chain(AGGREGATES)
+                .chain(PROGRAM_FUNCTIONS.iter().chain(self.registry.functions).copied())
+        };
         let member = self.member_type(name);
         if matches!(member, Some(Type::Prog | Type::Any))
             || self.relations.contains_key(name)

@@ -1,10 +1,10 @@
 //! What a dotted name leads to, and which of those things can be equivalent.
 
 use super::Checked;
-use crate::ast::{Path, Segment, UnitText};
+use crate::ast::{Path, Segment};
 use crate::diagnostic::suggest;
 use crate::registry::Registry;
-use crate::{ClassId, Diagnostic, Limits, MemberKind, Type, dotted};
+use crate::{ClassId, Diagnostic, Limits, MemberKind, Type, Unit, dotted};
 use hashbrown::HashSet;
 use std::sync::Arc;
 
@@ -43,7 +43,7 @@ impl Kind {
 /// The end of a dotted name.
 pub struct Found<'r> {
     pub kind: Kind,
-    pub unit: Option<&'r UnitText>,
+    pub unit: Option<&'r Arc<Unit>>,
     /// Whether the way led through an `any` or a group, which a subclass may see differently.
     pub is_open: bool,
 }
@@ -73,7 +73,7 @@ pub fn follow<'r>(registry: &'r Registry, from: ClassId, path: &Path) -> Result<
                     Type::Struct => class.details.groups.get(&position).ok_or(Miss::Waiting(id, position))?.clone(),
                     other => Kind::Plain(other.clone()),
                 };
-                (kind, class.members.get(position).and_then(|member| member.unit.as_deref()))
+                (kind, class.unit_at(position))
             }
             _ => return Err(wrong()),
         };

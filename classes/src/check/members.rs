@@ -1,10 +1,10 @@
 //! The components of a class: inherited, declared, and merely mentioned.
 
-use super::{Checked, Checker, Draft, no_units};
+use super::{Checked, Checker, Draft};
 use crate::ast::{Expr, ExprKind, Name, Path, Segment, Text};
 use crate::diagnostic::suggest;
 use crate::syntax::tree::{AliasPart, ClassText, Declaration, Declared, Form};
-use crate::{Class, ClassId, Diagnostic, Member, MemberKind, Span, Type};
+use crate::{Class, ClassId, Diagnostic, Member, MemberKind, Span, Type, Unit};
 use std::sync::Arc;
 
 impl Checker<'_> {
@@ -17,6 +17,7 @@ impl Checker<'_> {
         let mut own_row = None;
         for declaration in &draft.text.declarations {
             let member_class = self.attempt(|checker| checker.declared_type(draft, declaration)).unwrap_or(Type::Any);
+            let unit = self.attempt(|checker| checker.declared_unit(draft, declaration, &member_class)).flatten();
             if let Type::Class(id) = element_type(&member_class) {
                 class.details.builds_on.push(*id);
             }
@@ -26,10 +27,11 @@ impl Checker<'_> {
                         return Err(self.clash("a class can have only one row".to_owned(), declaration.span, other));
                     }
                     self.extend_row(&mut class, &member_class, bound.unwrap_or(0), bound.is_some(), declaration.span)?;
+                    measure_row(&mut class, unit, declaration.span)?;
                 }
                 Declared::Names(names) => {
                     for Name { text, span } in names {
-                        let (kind, unit) = (declaration.kind, declaration.unit.clone());
+                        let (kind, unit) = (declaration.kind, unit.clone());
                         let member =
                             Member { name: text.clone(), kind, class: member_class.clone(), unit, span: *span };
                         self.attempt(|checker| checker.declare(&mut class, member));
@@ -65,14 +67,14 @@ impl Checker<'_> {
                 continue;
             };
             let earlier = &mut class.members[at];
-            let unit = |member: &Member| member.unit.as_ref().map(|unit| unit.text.clone());
+
             let agree = match (earlier.kind, member.kind) {
                 (MemberKind::Alias, _) | (_, MemberKind::Alias) => earlier.span == member.span,
                 _ if earlier.class == Type::Any => {
                     *earlier = Member { kind: earlier.kind, ..member };
                     continue;
                 }
-                _ => member.class == Type::Any || (earlier.class == member.class && unit(earlier) == unit(&member)),
+                _ => member.class == Type::Any || (earlier.class == member.class && earlier.unit == member.unit),
             };
             if !agree {
                 let message = format!("`{}` inherits two different components `{}`", class.name, member.name);
@@ -83,6 +85,7 @@ impl Checker<'_> {
             }
         }
         class.details.alias_texts.extend(parent.details.alias_texts.clone());
+        measure_row(class, parent.details.row_unit.clone(), class.span)?;
         match &parent.row {
             Some((element, length)) => {
                 self.extend_row(class, element, *length, parent.details.row_is_bounded, class.span)
@@ -110,13 +113,29 @@ impl Checker<'_> {
 
     fn declared_type(&self, draft: &Draft, declaration: &Declaration) -> Checked<Type> {
         let class = self.registry.resolve_type(draft.scope, &declaration.class)?;
-        match (&declaration.unit, &declaration.declared) {
-            (Some(unit), _) if !class.is_number() => Err(Diagnostic::error("only a number can have a unit", unit.span)),
-            (Some(unit), Declared::Row { .. }) => Err(no_units(unit.span)),
-            _ => Ok(match declaration.array {
-                Some(length) => Type::Array { length, element: Arc::new(class) },
-                None => class,
-            }),
+        Ok(match declaration.array {
+            Some(length) => Type::Array { length, element: Arc::new(class) },
+            None => class,
+        })
+    }
+
+    fn declared_unit(&self, draft: &Draft, declaration: &Declaration, class: &Type) -> Checked<Option<Arc<Unit>>> {
+        let Some(text) = &declaration.unit else { return Ok(None) };
+        let unit = self.registry.written_unit(draft.scope, text)?;
+        match element_type(class) {
+            Type::Integer if !unit.is_coherent() => {
+                let help = format!(
+                    "count with a plain `integer`, and relate it by a law such as `x = n * 1 [{}]`",
+                    unit.difference()
+                );
+                Err(Diagnostic::error(
+                    format!("an integer cannot be in `{unit}`, since values are held in SI"),
+                    text.span,
+                )
+                .with_help(help))
+            }
+            Type::Num | Type::Integer => Ok(Some(unit)),
+            _ => Err(Diagnostic::error("only a number can have a unit", text.span)),
         }
     }
 
@@ -158,6 +177,19 @@ impl Checker<'_> {
             push(class, Member { name, kind: MemberKind::Proper, class: Type::Any, unit: None, span });
         }
     }
+}
+
+/// Gives the row of a class a unit, unless it inherits another.
+fn measure_row(class: &mut Class, unit: Option<Arc<Unit>>, span: Span) -> Checked<()> {
+    let Some(unit) = unit else { return Ok(()) };
+    let known = class.details.row_unit.get_or_insert_with(|| unit.clone());
+    if *known == unit {
+        return Ok(());
+    }
+    Err(Diagnostic::error(
+        format!("`{}` inherits a row in `{known}`, so it cannot have one in `{unit}`", class.name),
+        span,
+    ))
 }
 
 fn element_type(class: &Type) -> &Type {

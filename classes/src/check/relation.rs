@@ -128,7 +128,7 @@ impl<'r> Reader<'r> {
         let mut mismatch = None;
         if let (Some(a), Some(b)) = (&left_name, &right_name) {
             let (first, second) = (self.resolve(a)?, self.resolve(b)?);
-            if first.unit.map(|unit| &unit.text) != second.unit.map(|unit| &unit.text) {
+            if first.unit != second.unit {
                 return Err(no_units(span));
             }
             if compatible(self.registry, &first.kind, &second.kind) {

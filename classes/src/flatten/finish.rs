@@ -41,7 +41,18 @@ impl Layout<'_> {
         let by_cell = self.reaches.into_iter().map(|(cell, parts)| (numbers[cell.0 as usize], parts));
         let reach_index =
             by_cell.flat_map(|(slot, parts)| parts.into_iter().map(move |(name, node)| ((slot, name), node))).collect();
-        Ok(Model { class, tree: self.tree, slots, reaches, reach_index, instances, operands, inits, guesses })
+        Ok(Model {
+            class,
+            tree: self.tree,
+            slots,
+            reaches,
+            reach_index,
+            instances,
+            operands,
+            inits,
+            guesses,
+            units: Vec::new(),
+        })
     }
 
     /// Numbers the root cells in the order of their first nodes, and gives each node its final form.

@@ -42,7 +42,9 @@ pub(crate) fn flatten(registry: &Arc<Registry>, class: ClassId, unfolding: &Unfo
     let (mut inits, mut guesses) = (Vec::new(), Vec::new());
     layout.list_inits(NodeId::ROOT, &mut inits);
     layout.list_guesses(NodeId::ROOT, &mut guesses)?;
-    layout.finish(class, instances, operands, inits, guesses)
+    let mut model = layout.finish(class, instances, operands, inits, guesses)?;
+    model.units = (0..model.node_count() as u32).map(|node| model.declared_unit(NodeId(node)).cloned()).collect();
+    Ok(model)
 }
 
 /// The way from the root to the component that is being visited.

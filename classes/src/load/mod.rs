@@ -10,7 +10,7 @@ pub(crate) use locate::Origin;
 use crate::ast::Block;
 use crate::check::{self, Draft};
 use crate::registry::Registry;
-use crate::syntax::tree::{ClassText, Use};
+use crate::syntax::tree::{ClassText, UnitLine, Use};
 use crate::syntax::{self, Statements};
 use crate::{Class, ClassId, Context, Diagnostic, Files, Limits, Loaded, ScopeId, Severity, Sources, Span};
 use hashbrown::HashMap;
@@ -44,6 +44,7 @@ pub(crate) struct Loader<'c> {
     first_new: ClassId,
     drafts: Vec<Draft>,
     uses: VecDeque<(Site, Use)>,
+    units: Vec<(ScopeId, UnitLine)>,
     redefined: Vec<ClassId>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
@@ -66,6 +67,7 @@ impl<'c> Loader<'c> {
             context,
             drafts: Vec::new(),
             uses: VecDeque::new(),
+            units: Vec::new(),
             redefined: Vec::new(),
             errors: Vec::new(),
             warnings: Vec::new(),
@@ -128,8 +130,9 @@ impl<'c> Loader<'c> {
         }
     }
 
-    /// Gives a folder the classes of one of its files that was loaded alone.
+    /// Gives a folder the classes and units of one of its files that was loaded alone.
     fn share(&mut self, file: ScopeId, folder: ScopeId) {
+        self.registry.scope_mut(folder).shared.push(file);
         for id in self.registry.scope(file).own.clone() {
             self.bind(folder, id);
         }
@@ -159,10 +162,7 @@ impl<'c> Loader<'c> {
             self.errors.push(error);
             Default::default()
         });
-        for line in &file.units {
-            let span = line.value.as_ref().map_or(line.name.span, |value| line.name.span.to(value.span));
-            self.errors.push(check::no_units(span));
-        }
+        self.units.extend(file.units.into_iter().map(|line| (site.scope, line)));
         for class in file.classes {
             self.declare(class, site.scope);
         }
@@ -248,6 +248,7 @@ impl<'c> Loader<'c> {
             self.errors.truncate(check::MAX_REPORTS);
             return Err(std::mem::take(&mut self.errors));
         }
+        crate::units::define(self.registry, self.sources, &self.units).map_err(|error| vec![error])?;
         // A REPL's scope goes on changing, so no later `use` may take it for a package.
         if self.context != Context::File {
             self.registry.packages.retain(|_, package| *package != scope);
