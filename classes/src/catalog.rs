@@ -4,7 +4,8 @@ use crate::ast::{Block, ClassName, Expr, Path, TypeName};
 use crate::load::{self, Loader};
 use crate::registry::Registry;
 use crate::{
-    Class, ClassId, Diagnostic, Limits, Model, Sources, Span, Type, Unfolding, Unit, check, flatten, syntax, units,
+    Class, ClassId, Diagnostic, Limits, Model, Sources, Span, Type, Unfolding, Unit, check, dimensions, flatten,
+    syntax, units,
 };
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -147,7 +148,13 @@ impl Catalog {
 
     /// Lays a class out, in time linear in the size of the result.
     pub fn flatten(&self, class: ClassId, unfolding: &Unfolding) -> Result<Model, Diagnostic> {
-        self.limits.with_stack(|| flatten::flatten(&self.registry, class, unfolding, &self.limits))
+        self.limits.with_stack(|| {
+            let (mut model, joins) = flatten::lay_out(&self.registry, class, unfolding, &self.limits)?;
+            if let Some(joins) = joins {
+                model.units = dimensions::infer(&model, &joins, &self.sources, &self.limits)?;
+            }
+            Ok(model)
+        })
     }
 
     /// The number of classes, which is one more than the highest id.
@@ -173,7 +180,13 @@ impl Catalog {
         let mut registry = Registry::clone(&self.registry);
         let mut loader = Loader::new(&self.files, &self.limits, &mut self.sources, &mut registry, context);
         let loaded = self.limits.with_stack(|| work(&mut loader))?;
-        self.registry = Arc::new(registry);
+        let (registry, first) = (Arc::new(registry), self.class_count());
+        let errors =
+            self.limits.with_stack(|| dimensions::check_classes(&registry, first, &self.sources, &self.limits));
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        self.registry = registry;
         Ok(loaded)
     }
 }

@@ -1,7 +1,7 @@
 //! A checked class, with all that it inherits.
 
 use crate::ast::{self, Comparison, Path, Segment, Text};
-use crate::check::Kind;
+use crate::check::{Kind, Mark};
 use crate::syntax::tree;
 use crate::{Formula, ScopeId, Span, Unit};
 use hashbrown::HashMap;
@@ -81,6 +81,8 @@ pub struct Law {
     pub(crate) text: Option<Arc<tree::Relation>>,
     /// The entry that it comes from. Pieces of a constraint share it.
     pub(crate) origin: tree::EntryId,
+    /// In the order of their terms.
+    pub(crate) marks: Box<[Mark]>,
 }
 
 /// `on Name(a, 0) when guard { body }`; `on start` has that name and no parameters.
@@ -126,6 +128,8 @@ pub(crate) struct Details {
     pub law_index: HashMap<Text, usize>,
     pub row_is_bounded: bool,
     pub row_unit: Option<Arc<Unit>>,
+    /// Whether its own components, laws or initial values name a unit.
+    pub has_units: bool,
     pub alias_texts: HashMap<Text, Arc<tree::Alias>>,
     /// Each after the aliases of this class that it goes through.
     pub aliases: Vec<Alias>,
@@ -155,7 +159,9 @@ pub(crate) enum Setup {
 #[derive(Clone, Debug)]
 pub(crate) struct GuessLaw {
     pub text: Arc<tree::Init>,
+    pub scope: ScopeId,
     pub value: Arc<Formula>,
+    pub marks: Arc<[Mark]>,
     /// The operands of `value`, and then the target.
     pub operands: Box<[Path]>,
 }
@@ -180,6 +186,7 @@ impl Class {
                 law_index: HashMap::new(),
                 row_is_bounded: false,
                 row_unit: None,
+                has_units: false,
                 alias_texts: HashMap::new(),
                 aliases: Vec::new(),
                 groups: HashMap::new(),
@@ -239,6 +246,15 @@ impl Class {
             Some(member) => Segment::Name(member.name.clone()),
             None => Segment::Element((position - self.members.len() + 1) as u32),
         }
+    }
+
+    pub(crate) fn names_a_unit(&self) -> bool {
+        let details = &self.details;
+        let marks = self.laws.iter().map(|law| &*law.marks).chain(details.guesses.iter().map(|guess| &*guess.marks));
+        details.row_unit.is_some()
+            || self.members.iter().any(|member| member.unit.is_some())
+            || marks.flatten().any(|mark| mark.unit.is_some())
+            || details.setup.iter().any(|step| matches!(step, Setup::Assign(init, _) if init.value.has_quantity()))
     }
 
     /// The declared unit of the part at a position.

@@ -9,6 +9,7 @@ mod catalog;
 mod check;
 mod class;
 mod diagnostic;
+mod dimensions;
 mod flatten;
 mod formula;
 mod limits;

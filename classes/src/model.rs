@@ -1,8 +1,9 @@
 //! A class laid out flat: a tree of components over numbered slots, and the relations among them.
 
 use crate::ast::{Assignment, Expr, Segment};
+use crate::check::Mark;
 use crate::registry::Registry;
-use crate::{ClassId, Law, ScopeId, Type, Unit};
+use crate::{ClassId, Law, ScopeId, Span, Type, Unit};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -51,12 +52,16 @@ pub struct Init {
     pub scope: ScopeId,
 }
 
-/// A starting value. `value` reads no component but those in `operands`.
+/// A starting value, in SI. `value` reads no component but those in `operands`.
 #[derive(Clone, Debug)]
 pub struct Guess {
     pub target: SlotId,
     pub value: Arc<crate::Formula>,
     pub operands: Box<[NodeId]>,
+    /// The component as it was named.
+    pub(crate) node: NodeId,
+    pub(crate) marks: Arc<[Mark]>,
+    pub(crate) span: Span,
 }
 
 /// The paths of the components of recursive classes that are to be laid out, and not left folded.

@@ -86,6 +86,12 @@ impl Expr {
         }
     }
 
+    pub(crate) fn has_quantity(&self) -> bool {
+        let mut found = matches!(self.kind, ExprKind::Quantity(..));
+        self.for_each_operand(&mut |operand| found = found || operand.has_quantity());
+        found
+    }
+
     /// The dotted name that this expression is, if it is one.
     pub fn as_path(&self) -> Option<Path> {
         let (mut segments, mut rest) = (Vec::with_capacity(1), self);

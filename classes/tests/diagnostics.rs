@@ -88,7 +88,7 @@ fn faults_of_classes_are_explained() {
         "class A { var u: any; rel u > 0; }\nclass B { super A; var u: text; }",
         "class A { var x: num; }\nclass B { var a: A 1, 2; }",
         "class A { var u: any; x: num; s: text; rel u = x; u = s; }",
-        "class A { var x: num; rel x = 3 [kg]; }",
+        "class A { var x: num [m]; rel x = 3 [kg]; }",
     ]);
     insta::assert_snapshot!(reports);
 }

@@ -2,9 +2,11 @@
 
 mod checking;
 mod diagnostics;
+mod dimensions;
 mod flattening;
 mod limits;
 mod packages;
 mod properties;
 mod support;
 mod syntax;
+mod units;

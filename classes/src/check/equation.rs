@@ -1,14 +1,14 @@
 //! Turns expressions into formulas, or says why one is none.
 
 use super::relation::Reader;
-use super::{Checked, Kind, no_units};
+use super::{Checked, Kind, Mark};
 use crate::ast::{BinaryOp, Call, Expr, ExprKind, Name, Path, Segment, UnaryOp};
 use crate::diagnostic::suggest;
 use crate::{Diagnostic, Formula, Function, Span, Term, TermId, Type};
 use hashbrown::HashMap;
 
 /// The functions that gather any number of values in an equation.
-const AGGREGATES: [&str; 6] = ["sum", "product", "min", "max", "mean", "count"];
+pub const AGGREGATES: [&str; 6] = ["sum", "product", "min", "max", "mean", "count"];
 
 /// The standard functions that are no part of formulas. An equation that calls one runs one way.
 #[rustfmt::skip]
@@ -59,7 +59,7 @@ fn program(span: Span) -> Refusal {
     Refusal::Program(Diagnostic::error("this cannot stand in a formula", span))
 }
 
-type Lowered<T> = Result<T, Refusal>;
+pub type Lowered<T> = Result<T, Refusal>;
 
 /// Names, numbered in order of first occurrence.
 #[derive(Default)]
@@ -83,8 +83,11 @@ impl Operands {
 
 /// Lowers the sides of one law, which share their operands.
 pub struct Lowering<'l, 'r> {
-    reader: &'l mut Reader<'r>,
+    pub reader: &'l mut Reader<'r>,
     terms: Vec<Term>,
+    /// The number of terms in the sides that are done.
+    pub finished: u32,
+    pub marks: Vec<Mark>,
     pub operands: Operands,
     /// Whether a component of class `any` was taken for a number.
     pub reads_any: bool,
@@ -94,24 +97,44 @@ pub struct Lowering<'l, 'r> {
 enum Item<'e> {
     Component(Path),
     Value(&'e Expr),
+    /// One element of an argument such as `all.m * all.x`.
+    Element(Expr),
 }
 
 impl<'l, 'r> Lowering<'l, 'r> {
     pub fn new(reader: &'l mut Reader<'r>) -> Self {
-        Self { reader, terms: Vec::new(), operands: Operands::default(), reads_any: false }
+        Self {
+            reader,
+            terms: Vec::new(),
+            finished: 0,
+            marks: Vec::new(),
+            operands: Operands::default(),
+            reads_any: false,
+        }
     }
 
     pub fn formula(&mut self, expr: &Expr) -> Lowered<Formula> {
         self.number(expr)?;
-        Ok(Formula { terms: self.terms.drain(..).collect() })
+        Ok(self.finish_side())
+    }
+
+    /// One side of a law, whose other side is `other`.
+    pub fn side(&mut self, expr: &Expr, other: &Expr) -> Lowered<Formula> {
+        self.beside(expr, other)?;
+        Ok(self.finish_side())
     }
 
     pub fn condition(&mut self, expr: &Expr) -> Lowered<Formula> {
         self.truth(expr)?;
-        Ok(Formula { terms: self.terms.drain(..).collect() })
+        Ok(self.finish_side())
     }
 
-    fn push(&mut self, term: Term) -> TermId {
+    fn finish_side(&mut self) -> Formula {
+        self.finished += self.terms.len() as u32;
+        Formula { terms: self.terms.drain(..).collect() }
+    }
+
+    pub fn push(&mut self, term: Term) -> TermId {
         self.terms.push(term);
         TermId(self.terms.len() as u32 - 1)
     }
@@ -132,9 +155,6 @@ impl<'l, 'r> Lowering<'l, 'r> {
         let sole = if let Type::Class(id) = class { registry.class(*id).sole_number() } else { None };
         self.reads_any |= *class == Type::Any;
         match sole {
-            _ if found.unit.is_some() || sole.is_some_and(|member| member.unit.is_some()) => {
-                Err(no_units(path.span).into())
-            }
             Some(member) => Ok(path.join(&[Segment::Name(member.name.clone())])),
             None if class.is_number() || *class == Type::Any => Ok(path),
             None => {
@@ -144,7 +164,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
         }
     }
 
-    fn number(&mut self, expr: &Expr) -> Lowered<TermId> {
+    pub fn number(&mut self, expr: &Expr) -> Lowered<TermId> {
         if let Some(path) = self.reader.component(expr) {
             let path = self.numeric_path(path)?;
             return Ok(self.operand(path));
@@ -155,11 +175,19 @@ impl<'l, 'r> Lowering<'l, 'r> {
             _ if self.reader.is_truth(expr) => return Err(no_number("a truth value")),
             ExprKind::Number(_, text) => Term::Number(text.clone()),
             ExprKind::Name(Segment::Name(name)) if &**name == "pi" => Term::Pi,
-            ExprKind::Unary(op, operand) => Term::Unary(*op, self.number(operand)?),
-            ExprKind::Chain(first, rest) => return self.chain(first, rest, Self::number),
-            ExprKind::If(arms) => return self.choice(arms, Self::number),
+            ExprKind::Unary(op, operand) => match &operand.kind {
+                ExprKind::Quantity(number, unit) => return self.quantity(number, unit, true),
+                _ => Term::Unary(*op, self.number(operand)?),
+            },
+            ExprKind::Chain(first, rest) => {
+                if matches!(rest[0].0, BinaryOp::Mul | BinaryOp::Div) {
+                    self.reader.check_conversion(first, rest)?;
+                }
+                return self.chain(first, rest, Self::number);
+            }
+            ExprKind::If(arms) => return self.choice(arms, &Self::number),
             ExprKind::Call(call) => return self.call(call, expr.span),
-            ExprKind::Quantity(_, unit) => return Err(no_units(unit.span).into()),
+            ExprKind::Quantity(number, unit) => return self.quantity(number, unit, false),
             ExprKind::Text(_) => return Err(no_number("a text")),
             ExprKind::Structure(_) | ExprKind::All(_) => return Err(no_number("a group of values")),
             _ => return Err(program(expr.span)),
@@ -184,8 +212,8 @@ impl<'l, 'r> Lowering<'l, 'r> {
                 BinaryOp::Compare(_) => self.comparisons(first, rest).map_err(Refusal::soften),
                 _ => Err(no_truth()),
             },
-            ExprKind::If(arms) => self.choice(arms, Self::truth),
-            ExprKind::Number(..) | ExprKind::Text(_) | ExprKind::Unary(..) => Err(no_truth()),
+            ExprKind::If(arms) => self.choice(arms, &Self::truth),
+            ExprKind::Number(..) | ExprKind::Quantity(..) | ExprKind::Text(_) | ExprKind::Unary(..) => Err(no_truth()),
             _ => Err(program(expr.span)),
         }
     }
@@ -210,7 +238,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
         if of_truths {
             return self.chain(first, rest, Self::truth);
         }
-        let mut left = self.number(first)?;
+        let (mut left, mut before) = (self.beside(first, &rest[0].1)?, first);
         let mut whole = None;
         for (op, operand) in rest {
             if let Some(so_far) = whole.filter(|_| self.reader.is_truth(operand)) {
@@ -218,15 +246,22 @@ impl<'l, 'r> Lowering<'l, 'r> {
                 whole = Some(self.push(Term::Binary(*op, so_far, right)));
                 continue;
             }
-            let right = self.number(operand)?;
+            if whole.is_some() && before.plain_value().is_some() {
+                left = self.beside(before, operand)?;
+            }
+            let right = self.beside(operand, before)?;
             let pair = self.push(Term::Binary(*op, left, right));
             whole = Some(whole.map_or(pair, |so_far| self.push(Term::Binary(BinaryOp::And, so_far, pair))));
-            left = right;
+            (left, before) = (right, operand);
         }
         Ok(whole.unwrap_or(left))
     }
 
-    fn choice(&mut self, arms: &[(Expr, Expr)], lower: fn(&mut Self, &Expr) -> Lowered<TermId>) -> Lowered<TermId> {
+    pub fn choice(
+        &mut self,
+        arms: &[(Expr, Expr)],
+        lower: &dyn Fn(&mut Self, &Expr) -> Lowered<TermId>,
+    ) -> Lowered<TermId> {
         let (mut guarded, mut otherwise) = (Vec::new(), None);
         for (guard, value) in arms {
             if matches!(guard.kind, ExprKind::Bool(true)) {
@@ -273,13 +308,21 @@ impl<'l, 'r> Lowering<'l, 'r> {
             self.gather(argument, arguments.len() == 1, &mut items)?;
         }
         let count = items.len();
-        if name == "count" {
+        let is_condition =
+            |item: &Item, reader: &mut Reader| matches!(item, Item::Element(expr) if reader.is_truth(expr));
+        if name == "count" && !items.iter().any(|item| is_condition(item, self.reader)) {
             return Ok(self.whole(count));
         }
         let mut whole = None;
         for item in items {
             let term = match item {
+                Item::Element(expr) if name == "count" && self.reader.is_truth(&expr) => {
+                    let (holds, one, none) = (self.truth(&expr)?, self.whole(1), self.whole(0));
+                    self.push(Term::If(holds, one, none))
+                }
+                _ if name == "count" => self.whole(1),
                 Item::Value(expr) => self.number(expr)?,
+                Item::Element(expr) => self.number(&expr)?,
                 Item::Component(path) => self.numeric_path(path).map(|path| self.operand(path))?,
             };
             whole = Some(whole.map_or(term, |so_far| {
@@ -305,6 +348,10 @@ impl<'l, 'r> Lowering<'l, 'r> {
 
     /// Lists the values that an argument stands for. How many an array holds is known only to a program.
     fn gather<'e>(&mut self, argument: &'e Expr, is_alone: bool, items: &mut Vec<Item<'e>>) -> Lowered<()> {
+        if let Some(elements) = self.reader.elements(argument)? {
+            items.extend(elements.into_iter().map(Item::Element));
+            return Ok(());
+        }
         let (paths, is_alone) = match (&argument.kind, self.reader.component(argument)) {
             (_, Some(path)) => (vec![path], is_alone),
             (ExprKind::All(part), _) => (self.reader.all(part)?, false),

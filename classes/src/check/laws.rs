@@ -41,6 +41,7 @@ impl Checker<'_> {
         class.details.law_index = gathered.index;
         class.laws = gathered.laws;
         class.handlers = handlers;
+        class.details.has_units = class.names_a_unit();
     }
 
     fn relation_names(&self, draft: &Draft) -> RelationNames {
@@ -79,8 +80,8 @@ impl Checker<'_> {
     }
 
     fn add_relation(&mut self, gathered: &mut Gathered, relation: Arc<Relation>, scope: ScopeId) -> Checked<()> {
-        let mut reader = Reader::new(self.registry, gathered.id, &gathered.names, self.limits);
-        let laws = reader.relation(&relation, scope)?;
+        let mut reader = Reader::new(self.registry, gathered.id, scope, &gathered.names, self.limits);
+        let laws = reader.relation(&relation)?;
         let (expanded, empty) = (reader.expanded, reader.empty_alls);
         self.generate(expanded, relation.span)?;
         for part in empty {

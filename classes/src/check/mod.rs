@@ -4,16 +4,19 @@
 //! the classes of aliases, and laws. A pass with errors is the last, so that none follows from another.
 
 mod aliases;
+mod elementwise;
 mod equation;
 mod inheritance;
 mod kind;
 mod laws;
 mod members;
+mod quantity;
 mod relation;
 mod setup;
 
 pub use equation::PROGRAM_FUNCTIONS;
 pub(crate) use kind::{Kind, expand_all, paired_positions};
+pub(crate) use quantity::Mark;
 
 use crate::registry::Registry;
 use crate::syntax::tree::ClassText;
@@ -73,10 +76,6 @@ pub(crate) fn check(
         warnings.push(Diagnostic::new(Severity::Warning, message, None));
     }
     Ok(warnings)
-}
-
-pub(crate) fn no_units(span: Span) -> Diagnostic {
-    Diagnostic::error("units are not supported here yet", span)
 }
 
 impl Checker<'_> {

@@ -1,9 +1,9 @@
 //! Decides what an entry of a `rel` section is, and turns it into laws.
 
-use super::equation::{Lowering, Operands, Refusal};
+use super::equation::{AGGREGATES, Lowering, Operands, Refusal};
 use super::kind::{Found, compatible, resolve};
 use super::laws::RelationNames;
-use super::{Checked, expand_all, no_units};
+use super::{Checked, Mark, expand_all};
 use crate::ast::{
     Assignment, BinaryOp, Body, Comparison, Expr, ExprKind, Path, Procedure, Segment, Statement, StatementKind,
 };
@@ -26,13 +26,15 @@ pub fn is_component(class: &Class, path: &Path) -> bool {
 }
 
 /// A law without what it shares with the others of its entry.
-type Piece = (LawKind, Box<[Path]>, Span);
+type Piece = (LawKind, Box<[Path]>, Vec<Mark>, Span);
 
 /// Reads one entry in one class.
 pub struct Reader<'r> {
     pub registry: &'r Registry,
     pub id: ClassId,
     pub class: &'r Class,
+    /// Where the entry was written.
+    pub scope: ScopeId,
     pub relations: &'r RelationNames,
     limits: &'r Limits,
     /// Whether a subclass may read the entry differently.
@@ -43,9 +45,15 @@ pub struct Reader<'r> {
 }
 
 impl<'r> Reader<'r> {
-    pub fn new(registry: &'r Registry, id: ClassId, relations: &'r RelationNames, limits: &'r Limits) -> Self {
+    pub fn new(
+        registry: &'r Registry,
+        id: ClassId,
+        scope: ScopeId,
+        relations: &'r RelationNames,
+        limits: &'r Limits,
+    ) -> Self {
         let class = registry.class(id);
-        Self { registry, id, class, relations, limits, is_open: false, expanded: 0, empty_alls: Vec::new() }
+        Self { registry, id, class, scope, relations, limits, is_open: false, expanded: 0, empty_alls: Vec::new() }
     }
 
     pub fn resolve(&mut self, path: &Path) -> Checked<Found<'r>> {
@@ -74,17 +82,26 @@ impl<'r> Reader<'r> {
         if self.expanded > self.limits.components { Err(self.limits.too_large("this relation", span)) } else { Ok(()) }
     }
 
-    pub fn relation(&mut self, relation: &Arc<Relation>, scope: ScopeId) -> Checked<Vec<Arc<Law>>> {
-        let mut pieces = Vec::new();
+    pub fn relation(&mut self, relation: &Arc<Relation>) -> Checked<Vec<Arc<Law>>> {
+        let (mut pieces, scope) = (Vec::new(), self.scope);
         match &relation.form {
             Form::Procedure(procedure) => pieces.push(self.procedure(procedure, scope)?),
             Form::Equality(left, right) => pieces.push(self.equality(left, right, relation.span)?),
             Form::Condition(condition) => self.constraints(condition, &mut pieces)?,
         }
-        let law = |(kind, operands, span)| {
+        let law = |(kind, operands, marks, span): Piece| {
             let name = relation.name.as_ref().map(|name| name.text.clone());
             let text = self.is_open.then(|| relation.clone());
-            Arc::new(Law { name, kind, operands, span, scope, text, origin: (relation.span, relation.copy) })
+            Arc::new(Law {
+                name,
+                kind,
+                operands,
+                marks: marks.into(),
+                span,
+                scope,
+                text,
+                origin: (relation.span, relation.copy),
+            })
         };
         Ok(pieces.into_iter().map(law).collect())
     }
@@ -92,10 +109,11 @@ impl<'r> Reader<'r> {
     pub fn guess(&mut self, text: Arc<Init>) -> Checked<GuessLaw> {
         let mut lowering = Lowering::new(self);
         let refused = |refusal: Refusal| refusal.explain("a guess is a formula for a number");
-        let value = lowering.formula(&text.value).map_err(refused)?;
+        let value = lowering.side(&text.value, &text.target.to_expr()).map_err(refused)?;
         let target = lowering.numeric_path(text.target.clone()).map_err(refused)?;
         let operands = lowering.operands.finish().into_iter().chain([target]).collect();
-        Ok(GuessLaw { text, value: Arc::new(value), operands })
+        let marks = lowering.marks.into();
+        Ok(GuessLaw { text, scope: self.scope, value: Arc::new(value), operands, marks })
     }
 
     fn procedure(&mut self, procedure: &Arc<Procedure>, scope: ScopeId) -> Checked<Piece> {
@@ -119,6 +137,7 @@ impl<'r> Reader<'r> {
         Ok((
             LawKind::Procedure(procedure.clone(), subtasks.into()),
             parameters(procedure).cloned().collect(),
+            Vec::new(),
             procedure.span,
         ))
     }
@@ -128,18 +147,18 @@ impl<'r> Reader<'r> {
         let mut mismatch = None;
         if let (Some(a), Some(b)) = (&left_name, &right_name) {
             let (first, second) = (self.resolve(a)?, self.resolve(b)?);
-            if first.unit != second.unit {
-                return Err(no_units(span));
-            }
+
             if compatible(self.registry, &first.kind, &second.kind) {
-                return Ok((LawKind::Equivalence, [a.clone(), b.clone()].into(), span));
+                return Ok((LawKind::Equivalence, [a.clone(), b.clone()].into(), Vec::new(), span));
             }
             let [first, second] = [first, second].map(|found| self.registry.type_name(found.kind.class()));
             mismatch = Some(format!("`{a}` of class {first} and `{b}` of class {second} cannot be equal"));
         }
         let mut lowering = Lowering::new(self);
-        let refusal = match lowering.formula(left).and_then(|left| Ok((left, lowering.formula(right)?))) {
-            Ok((left, right)) => return Ok((LawKind::Equation(left, right), lowering.operands.finish(), span)),
+        let refusal = match lowering.side(left, right).and_then(|first| Ok((first, lowering.side(right, left)?))) {
+            Ok((left, right)) => {
+                return Ok((LawKind::Equation(left, right), lowering.operands.finish(), lowering.marks, span));
+            }
             Err(Refusal::Wrong(error)) => return Err(error),
             Err(refusal) => refusal,
         };
@@ -161,9 +180,7 @@ impl<'r> Reader<'r> {
 
     fn one_way(&mut self, target: Path, value: &Expr, span: Span) -> Checked<Piece> {
         let found = self.resolve(&target)?;
-        if found.unit.is_some() {
-            return Err(no_units(target.span));
-        }
+
         let class = found.kind.class();
         let mut lowering = Lowering::new(self);
         match lowering.formula(value) {
@@ -189,15 +206,13 @@ impl<'r> Reader<'r> {
             span,
         };
         let operands = parameters(&procedure).cloned().collect();
-        Ok((LawKind::Procedure(Arc::new(procedure), Box::default()), operands, span))
+        Ok((LawKind::Procedure(Arc::new(procedure), Box::default()), operands, Vec::new(), span))
     }
 
     /// Collects the components that an expression reads, and writes `all.x` out as a structure.
     fn read_inputs(&mut self, expr: &mut Expr, inputs: &mut Operands) -> Checked<()> {
         if let Some(path) = self.component(expr) {
-            if self.resolve(&path)?.unit.is_some() {
-                return Err(no_units(path.span));
-            }
+            self.resolve(&path)?;
             inputs.number(path);
             return Ok(());
         }
@@ -206,12 +221,28 @@ impl<'r> Reader<'r> {
                 return Err(Diagnostic::error("an equation can read only the components of its class", expr.span)
                     .with_help("name a component directly, as `x` and not `self.x`".to_owned()));
             }
-            ExprKind::Quantity(_, unit) => return Err(no_units(unit.span)),
+            ExprKind::Quantity(_, unit) => drop(self.registry.written_unit(self.scope, unit)?),
             ExprKind::Call(call) if call.receiver.is_none() => self.check_callee(&call.name)?,
             ExprKind::All(part) => {
                 expr.kind = ExprKind::Structure(self.all(part)?.iter().map(|path| Some(path.to_expr())).collect());
             }
             _ => {}
+        }
+        if let ExprKind::Call(call) = &mut expr.kind
+            && call.receiver.is_none()
+            && AGGREGATES.contains(&&*call.name.text)
+        {
+            for argument in call.arguments.iter_mut().flatten() {
+                let Some(elements) = self.elements(argument)? else { continue };
+                if &*call.name.text == "count" {
+                    return Err(Diagnostic::error(
+                        "only a formula can count the components for which something holds",
+                        argument.span,
+                    )
+                    .with_help("give the count an equation of its own".to_owned()));
+                }
+                argument.kind = ExprKind::Structure(elements.into_iter().map(Some).collect());
+            }
         }
         let mut outcome = Ok(());
         expr.for_each_operand_mut(&mut |operand| {
@@ -237,11 +268,11 @@ impl<'r> Reader<'r> {
                     let BinaryOp::Compare(comparison) = *op else { continue };
                     let mut lowering = Lowering::new(self);
                     let kind = LawKind::Constraint(
-                        lowering.formula(left).map_err(refused)?,
+                        lowering.side(left, right).map_err(refused)?,
                         comparison,
-                        lowering.formula(right).map_err(refused)?,
+                        lowering.side(right, left).map_err(refused)?,
                     );
-                    pieces.push((kind, lowering.operands.finish(), left.span.to(right.span)));
+                    pieces.push((kind, lowering.operands.finish(), lowering.marks, left.span.to(right.span)));
                 }
                 return Ok(());
             }
@@ -252,6 +283,7 @@ impl<'r> Reader<'r> {
         pieces.push((
             LawKind::Constraint(truth, Comparison::NotEqual, zero),
             lowering.operands.finish(),
+            lowering.marks,
             condition.span,
         ));
         Ok(())

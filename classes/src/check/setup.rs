@@ -76,8 +76,22 @@ impl Checker<'_> {
             return Err(Diagnostic::error("an initialization cannot speak of neighbours in a row", span)
                 .with_help("write an equation in a `rel` section".to_owned()));
         }
+        self.check_units(&init.value, scope)?;
         steps.assign(init, scope);
         Ok(())
+    }
+
+    fn check_units(&self, expr: &Expr, scope: ScopeId) -> Checked<()> {
+        if let ExprKind::Quantity(_, unit) = &expr.kind {
+            self.registry.written_unit(scope, unit)?;
+        }
+        let mut outcome = Ok(());
+        expr.for_each_operand(&mut |operand| {
+            if outcome.is_ok() {
+                outcome = self.check_units(operand, scope);
+            }
+        });
+        outcome
     }
 
     fn amend(
@@ -150,13 +164,15 @@ impl Checker<'_> {
     pub(super) fn gather_guesses(&mut self, draft: &mut Draft, names: &RelationNames) {
         let mut seen = HashSet::new();
         let inherited = draft.supers.iter().flat_map(|&parent| &self.registry.class(parent).details.guesses);
-        let mut texts: Vec<_> =
-            inherited.map(|guess| guess.text.clone()).filter(|text| seen.insert(Arc::as_ptr(text))).collect();
+        let mut texts: Vec<_> = inherited
+            .map(|guess| (guess.text.clone(), guess.scope))
+            .filter(|(text, _)| seen.insert(Arc::as_ptr(text)))
+            .collect();
         self.attempt(|checker| checker.generate(texts.len(), draft.text.name.span));
-        texts.extend(draft.text.guesses.drain(..).map(Arc::new));
-        for text in texts {
+        texts.extend(draft.text.guesses.drain(..).map(|text| (Arc::new(text), draft.scope)));
+        for (text, scope) in texts {
             self.attempt(|checker| {
-                let mut reader = Reader::new(checker.registry, draft.id, names, checker.limits);
+                let mut reader = Reader::new(checker.registry, draft.id, scope, names, checker.limits);
                 let guess = reader.guess(text)?;
                 checker.generate(reader.expanded, guess.text.target.span)?;
                 checker.registry.class_mut(draft.id).details.guesses.push(guess);

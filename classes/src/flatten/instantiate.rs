@@ -117,10 +117,11 @@ impl Layout<'_> {
         for guess in &class.details.guesses {
             let Some((target, operands)) = guess.operands.split_last() else { continue };
             for current in 1..=repeats(class, &guess.operands) {
-                let (_, target) = self.number(owner, target, current)?;
+                let (node, target) = self.number(owner, target, current)?;
                 let operands =
                     operands.iter().map(|path| Ok(self.number(owner, path, current)?.0)).collect::<Laid<_>>()?;
-                guesses.push(Guess { target, value: guess.value.clone(), operands });
+                let (marks, span) = (guess.marks.clone(), guess.text.target.span.to(guess.text.value.span));
+                guesses.push(Guess { target, value: guess.value.clone(), operands, node, marks, span });
             }
         }
         Ok(())

@@ -18,7 +18,20 @@ use std::sync::Arc;
 
 type Laid<T> = Result<T, Diagnostic>;
 
-pub(crate) fn flatten(registry: &Arc<Registry>, class: ClassId, unfolding: &Unfolding, limits: &Limits) -> Laid<Model> {
+/// Two nodes that an equivalence of `owner` has given one slot.
+pub(crate) struct Join {
+    pub owner: NodeId,
+    pub nodes: [NodeId; 2],
+    pub span: Span,
+}
+
+/// A model that lacks its units, and its joins if it has any unit to find.
+pub(crate) fn lay_out(
+    registry: &Arc<Registry>,
+    class: ClassId,
+    unfolding: &Unfolding,
+    limits: &Limits,
+) -> Laid<(Model, Option<Vec<Join>>)> {
     let mut way = Way { unfolding, classes: Vec::new(), path: Vec::new() };
     let size = count::count(registry, class, &mut way, limits)?;
     let tree = Tree {
@@ -37,14 +50,13 @@ pub(crate) fn flatten(registry: &Arc<Registry>, class: ClassId, unfolding: &Unfo
         merged: HashSet::new(),
     };
     layout.add_object(NodeId::ROOT, Step::Part(0), class, &mut way)?;
-    layout.merge_equivalents()?;
+    let mut joins = layout.objects.iter().any(|&(_, id)| registry.class(id).details.has_units).then(Vec::new);
+    layout.merge_equivalents(&mut joins)?;
     let (instances, operands) = layout.instantiate_laws()?;
     let (mut inits, mut guesses) = (Vec::new(), Vec::new());
     layout.list_inits(NodeId::ROOT, &mut inits);
     layout.list_guesses(NodeId::ROOT, &mut guesses)?;
-    let mut model = layout.finish(class, instances, operands, inits, guesses)?;
-    model.units = (0..model.node_count() as u32).map(|node| model.declared_unit(NodeId(node)).cloned()).collect();
-    Ok(model)
+    Ok((layout.finish(class, instances, operands, inits, guesses)?, joins))
 }
 
 /// The way from the root to the component that is being visited.

@@ -1,7 +1,7 @@
 //! Makes equivalent components share their slots, by unification over a union-find forest.
 
 use super::instantiate::repeats;
-use super::{Laid, Layout};
+use super::{Join, Laid, Layout};
 use crate::ast::{Path, Segment};
 use crate::check::paired_positions;
 use crate::model::{Form, Step};
@@ -97,7 +97,7 @@ impl Layout<'_> {
         )
     }
 
-    pub(super) fn merge_equivalents(&mut self) -> Laid<()> {
+    pub(super) fn merge_equivalents(&mut self, joins: &mut Option<Vec<Join>>) -> Laid<()> {
         let mut work = Work::new();
         for at in 0..self.objects.len() {
             let (owner, id) = self.objects[at];
@@ -108,6 +108,11 @@ impl Layout<'_> {
                     work.push((self.walk(owner, a, current)?, self.walk(owner, b, current)?));
                     while let Some((a, b)) = work.pop() {
                         self.unify(a, b, law.span, &mut work)?;
+                        if let Some(joins) = joins
+                            && matches!(self.view(a), View::Cell(_))
+                        {
+                            joins.push(Join { owner, nodes: [a, b], span: law.span });
+                        }
                     }
                 }
             }

@@ -94,6 +94,10 @@ impl Dimension {
         }
     }
 
+    pub(crate) fn is_temperature(&self) -> bool {
+        self.0 == [(Base::Si(4), Exponent::ONE)]
+    }
+
     pub(super) fn of(powers: Powers) -> Self {
         Self(bases(powers).collect())
     }

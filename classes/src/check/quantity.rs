@@ -1,0 +1,141 @@
+//! Numbers and quantities in laws, converted to SI.
+
+use super::Checked;
+use super::equation::{Lowered, Lowering};
+use super::relation::Reader;
+use crate::ast::{BinaryOp, Expr, ExprKind, Segment, UnaryOp, UnitText};
+use crate::units::{Exact, decimal_text};
+use crate::{Diagnostic, Span, Term, TermId, Unit};
+use num_traits::{One, Signed, Zero};
+use std::sync::Arc;
+
+/// What a constant of a law measures, which its SI value no longer tells.
+#[derive(Clone, Debug)]
+pub(crate) struct Mark {
+    /// Counted through both sides of the law.
+    pub term: u32,
+    /// `None` for a plain number that takes whatever dimension its component turns out to have.
+    pub unit: Option<Arc<Unit>>,
+}
+
+/// The text and the value of a numeral, and whether a minus stands before it.
+fn signed(expr: &Expr) -> Option<(&str, f64, bool)> {
+    match &expr.kind {
+        ExprKind::Number(value, text) => Some((text, *value, false)),
+        ExprKind::Unary(UnaryOp::Neg, operand) => signed(operand).map(|(text, value, minus)| (text, -value, !minus)),
+        _ => None,
+    }
+}
+
+impl Lowering<'_, '_> {
+    /// A number that is compared with `other`. Beside a lone component, plain numbers are in its unit.
+    pub(super) fn beside(&mut self, expr: &Expr, other: &Expr) -> Lowered<TermId> {
+        if let ExprKind::If(arms) = &expr.kind {
+            return self.choice(arms, &|lowering, value| lowering.beside(value, other));
+        }
+        let Some(path) = expr.plain_value().and_then(|_| self.reader.component(other)) else {
+            return self.number(expr);
+        };
+        let path = self.numeric_path(path)?;
+        let unit = self.reader.resolve(&path)?.unit.cloned();
+        let term = match (&unit, signed(expr)) {
+            (Some(unit), Some(numeral)) => self.numeral(numeral, unit, expr.span)?,
+            (Some(unit), None) if !unit.is_coherent() => {
+                let (number, step) =
+                    (self.number(expr)?, self.numeral(("1", 1.0, false), &unit.difference(), expr.span)?);
+                let scaled = self.push(Term::Binary(BinaryOp::Mul, number, step));
+                if unit.offset() == 0.0 {
+                    scaled
+                } else {
+                    let zero = self.numeral(("0", 0.0, false), unit, expr.span)?;
+                    self.push(Term::Binary(BinaryOp::Add, scaled, zero))
+                }
+            }
+            _ => self.number(expr)?,
+        };
+        Ok(self.mark(term, unit))
+    }
+
+    /// The sign belongs to the numeral, since `-40 [degC]` is not the opposite of `40 [degC]`.
+    pub(super) fn quantity(&mut self, number: &Expr, unit: &UnitText, minus: bool) -> Lowered<TermId> {
+        let span = number.span.to(unit.span);
+        let unit = self.reader.registry.written_unit(self.reader.scope, unit)?;
+        let (text, value, _) = signed(number).unwrap_or(("0", 0.0, false));
+        let term = self.numeral((text, if minus { -value } else { value }, minus), &unit, span)?;
+        Ok(self.mark(term, Some(unit)))
+    }
+
+    fn mark(&mut self, term: TermId, unit: Option<Arc<Unit>>) -> TermId {
+        self.marks.push(Mark { term: self.finished + term.0, unit });
+        term
+    }
+
+    fn numeral(&mut self, (text, value, minus): (&str, f64, bool), unit: &Unit, span: Span) -> Checked<TermId> {
+        let si = unit.to_si(value);
+        if !si.is_finite() || (si == 0.0 && value != 0.0 && unit.offset() == 0.0) {
+            return Err(Diagnostic::error("this quantity is too large or too small to be held in SI units", span));
+        }
+        let (size, minus) = if unit.is_coherent() {
+            (self.push(Term::Number(text.into())), minus)
+        } else {
+            let exact = unit.exact_si(text, minus).and_then(|exact| self.exact(&exact));
+            (exact.unwrap_or_else(|| self.push(Term::Number(format!("{:e}", si.abs()).into()))), si < 0.0)
+        };
+        Ok(if minus { self.push(Term::Unary(UnaryOp::Neg, size)) } else { size })
+    }
+
+    /// The size of an exact number: one decimal if that will do, and else a quotient.
+    fn exact(&mut self, Exact { ratio, pi }: &Exact) -> Option<TermId> {
+        if (*pi == 0 || ratio.is_zero())
+            && let Some(text) = decimal_text(ratio)
+        {
+            return Some(self.push(Term::Number(text.into())));
+        }
+        let (above, below) = (ratio.numer().abs(), ratio.denom());
+        if above.bits().max(below.bits()) > 1000 || pi.abs() > 4 {
+            return None;
+        }
+        let mut factors = vec![Term::Pi; (*pi).max(0) as usize];
+        if factors.is_empty() || !above.is_one() {
+            factors.insert(0, Term::Number(above.to_string().into()));
+        }
+        let mut divisors = vec![Term::Pi; (-pi).max(0) as usize];
+        divisors.extend((!below.is_one()).then(|| Term::Number(below.to_string().into())));
+        let mut whole = self.push(factors.remove(0));
+        for (op, terms) in [(BinaryOp::Mul, factors), (BinaryOp::Div, divisors)] {
+            for term in terms {
+                let term = self.push(term);
+                whole = self.push(Term::Binary(op, whole, term));
+            }
+        }
+        Some(whole)
+    }
+}
+
+impl Reader<'_> {
+    /// Refuses `2 * pi * n` and `a * pi / 180` where the unit of `n` or `a` has done that already.
+    pub(super) fn check_conversion(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)]) -> Checked<()> {
+        let factors = || [(BinaryOp::Mul, first)].into_iter().chain(rest.iter().map(|(op, factor)| (*op, factor)));
+        let is_pi = |expr: &Expr| matches!(&expr.kind, ExprKind::Name(Segment::Name(name)) if &**name == "pi");
+        let Some((pi_op, _)) = factors().find(|&(_, factor)| is_pi(factor)) else { return Ok(()) };
+        if factors().any(|(op, factor)| op == BinaryOp::Div && matches!(factor.kind, ExprKind::Quantity(..))) {
+            return Ok(());
+        }
+        let has_degrees = factors().any(|(_, factor)| matches!(factor.plain_value(), Some(180.0 | 360.0)));
+        for (_, factor) in factors().filter(|&(op, _)| op == BinaryOp::Mul) {
+            let Some(path) = self.component(factor) else { continue };
+            let Some(unit) = self.resolve(&path)?.unit.filter(|unit| unit.hides_pi()) else { continue };
+            let help = match unit.dimension().is_none() {
+                true if has_degrees => "leave the conversion out, or write `180 [deg]` for half a turn",
+                false if pi_op == BinaryOp::Mul => {
+                    "leave the `2 * pi` out, or end the product with `/ 1 [rev]` to count turns; \
+                     if `pi` is here for another reason, end it with `/ 1 [rad]`"
+                }
+                _ => continue,
+            };
+            let message = format!("`{path}` is in `{unit}`, which a law reads in radians, so this converts it twice");
+            return Err(Diagnostic::error(message, factor.span).with_help(help.to_owned()));
+        }
+        Ok(())
+    }
+}

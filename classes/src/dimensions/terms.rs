@@ -1,0 +1,200 @@
+//! The dimension of each term of a law, and what the law demands of them.
+
+use super::scales::{self, Reading};
+use super::system::Product;
+use super::{Fault, Inference};
+use crate::ast::{BinaryOp, UnaryOp};
+use crate::check::Mark;
+use crate::units::Exponent;
+use crate::{Formula, Function, NodeId, Shape, Term, TermId, Unit};
+
+#[derive(Clone, Default)]
+pub struct Value<'m> {
+    /// `None` fits any dimension.
+    dimension: Option<Product>,
+    reading: Reading<'m>,
+}
+
+/// Puts the descriptions of two terms that must agree into a sentence about their law.
+pub type Wording = fn(&str, &str) -> String;
+
+pub const SIDES: Wording = |left, right| format!("has {left} on the left and {right} on the right");
+
+impl<'m> Value<'m> {
+    fn number() -> Self {
+        Self { dimension: Some(Product::default()), reading: Reading::default() }
+    }
+
+    pub fn quantity(unit: &'m Unit) -> Self {
+        let is_offset_literal = unit.offset() != 0.0;
+        let reading = Reading { is_offset_literal, ..Reading::of(Some(unit), is_offset_literal) };
+        Self { dimension: Some(Product::of(unit.dimension())), reading }
+    }
+}
+
+impl<'m> Inference<'m> {
+    pub(super) fn component(&mut self, node: NodeId) -> Value<'m> {
+        let unit = self.model.declared_unit(node).map(|unit| &**unit);
+        let dimension = unit.map_or_else(|| self.system.node(node), |unit| Product::of(unit.dimension()));
+        let is_absolute = matches!(self.model.shape(node), Shape::Slot(slot) if self.is_absolute[slot.0 as usize]);
+        Value { dimension: Some(dimension), reading: Reading::of(unit, is_absolute) }
+    }
+
+    /// The values of the sides of a law.
+    pub(super) fn sides<const N: usize>(
+        &mut self,
+        sides: [&Formula; N],
+        operands: &[NodeId],
+        marks: &'m [Mark],
+    ) -> Result<[Value<'m>; N], Fault> {
+        let (mut marks, mut number) = (marks.iter().peekable(), 0);
+        let (mut temperatures, mut is_per_degree, mut is_factor) = (0, false, false);
+        let mut results = std::array::from_fn(|_| Value::default());
+        for (side, result) in sides.into_iter().zip(&mut results) {
+            let mut values: Vec<Value> = Vec::with_capacity(side.terms.len());
+            for term in &side.terms {
+                let mark = marks.next_if(|mark| mark.term == number);
+                let value = match mark {
+                    Some(mark) => mark.unit.as_deref().map(Value::quantity).unwrap_or_default(),
+                    None => self.term(term, &values, operands)?,
+                };
+                if mark.is_some() || matches!(term, Term::Operand(_)) {
+                    is_per_degree |= value.reading.unit.is_some_and(Unit::is_per_degree);
+                    let dimension = value.dimension.as_ref().and_then(Product::as_known);
+                    temperatures += usize::from(dimension.is_some_and(|dimension| dimension.is_temperature()));
+                } else if let Term::Binary(BinaryOp::Mul, a, b) = term {
+                    is_factor |= [a, b].iter().any(|factor| values[factor.0 as usize].reading.level == Some((1, 1)));
+                }
+                values.push(value);
+                number += 1;
+                if self.is_spent() {
+                    return Ok(results);
+                }
+            }
+            *result = values.pop().unwrap_or_default();
+        }
+        if is_per_degree && is_factor && temperatures == 1 { Err(scales::lone_temperature()) } else { Ok(results) }
+    }
+
+    fn term(&mut self, term: &Term, values: &[Value<'m>], operands: &[NodeId]) -> Result<Value<'m>, Fault> {
+        let at = |id: &TermId| &values[id.0 as usize];
+        Ok(match term {
+            Term::Number(text) => {
+                let value = text.parse().unwrap_or(f64::NAN);
+                Value { dimension: (value != 0.0).then(Product::default), reading: Reading::number(value) }
+            }
+            Term::Undefined => Value::default(),
+            Term::Operand(index) => self.component(operands[*index as usize]),
+            Term::Pi | Term::Unary(UnaryOp::Not, _) | Term::Binary(BinaryOp::And | BinaryOp::Or, ..) => Value::number(),
+            Term::Unary(UnaryOp::Neg, a) => Value { reading: at(a).reading.negated(), ..at(a).clone() },
+            Term::Binary(BinaryOp::Compare(_), a, b) => {
+                self.agree(at(a), at(b), |a, b| format!("compares {a} with {b}"))?;
+                Value::number()
+            }
+            Term::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), a, b) => {
+                let is_difference = *op == BinaryOp::Sub;
+                let wording: Wording = if is_difference {
+                    |a, b| format!("subtracts {b} from {a}")
+                } else {
+                    |a, b| format!("adds {b} to {a}")
+                };
+                let dimension = self.common(at(a), at(b), wording)?;
+                Value { dimension, reading: at(a).reading.sum(at(b).reading, is_difference)? }
+            }
+            Term::Binary(op, a, b) => {
+                let dimension = match op {
+                    BinaryOp::Pow => self.power(at(a), at(b))?,
+                    _ => at(a).dimension.clone().zip(at(b).dimension.as_ref()).map(|(mut product, other)| {
+                        let power = if *op == BinaryOp::Div { -Exponent::ONE } else { Exponent::ONE };
+                        self.system.absorb(&mut product, other, power);
+                        product
+                    }),
+                };
+                Value { dimension, reading: at(a).reading.product(*op, at(b).reading)? }
+            }
+            Term::If(_, a, b) => self.agree(at(a), at(b), |a, b| format!("chooses between {a} and {b}"))?,
+            Term::Call(Function::Min | Function::Max, a, Some(b)) => {
+                self.agree(at(a), at(b), |a, b| format!("compares {a} with {b}"))?
+            }
+            Term::Call(function, a, Some(b)) => {
+                let shared = self
+                    .agree(at(a), at(b), |a, b| format!("gives {a} and {b} to a function that needs two of a kind"))?;
+                if *function == Function::Mod { shared } else { Value::number() }
+            }
+            Term::Call(function, a, None) => self.call(*function, at(a))?,
+        })
+    }
+
+    fn call(&mut self, function: Function, argument: &Value<'m>) -> Result<Value<'m>, Fault> {
+        let reading = argument.reading.settled()?;
+        let name = Function::ALL.iter().find(|(_, known)| *known == function).map_or("", |(name, _)| name);
+        match function {
+            Function::Abs => return Ok(Value { reading: Reading { plain: None, ..reading }, ..argument.clone() }),
+            Function::Sqrt => return Ok(Value { dimension: self.raise(argument, Exponent::HALF), ..Value::default() }),
+            Function::Int | Function::Floor | Function::Ceil => {
+                let unit = reading.unit.map_or_else(|| "m".to_owned(), |unit| unit.difference().to_string());
+                let help = || format!("say in which unit to round, as in `{name}(x / 1 [{unit}]) * 1 [{unit}]`");
+                self.plain(argument).map_err(|found| Fault::new(format!("takes `{name}` of {found}"), help()))?;
+                if reading.unit.is_some_and(|unit| !unit.is_coherent()) {
+                    return Err(Fault::new(format!("takes `{name}` of a value in `{unit}`"), help()));
+                }
+            }
+            _ => self.plain(argument).map_err(|found| {
+                Fault::new(
+                    format!("takes `{name}` of {found}"),
+                    "it needs a plain number: divide by a quantity of the same kind",
+                )
+            })?,
+        }
+        Ok(Value::number())
+    }
+
+    fn power(&mut self, base: &Value, exponent: &Value) -> Result<Option<Product>, Fault> {
+        if let Some(exponent) = exponent.reading.plain.and_then(Exponent::near) {
+            return Ok(self.raise(base, exponent));
+        }
+        let help = "an exponent is a plain number: divide by a quantity of the same kind";
+        self.plain(exponent).map_err(|found| Fault::new(format!("has {found} for an exponent"), help))?;
+        let help = "raise a ratio, as in `(v1 / v2) ^ n`, or write the exponent as a number";
+        self.plain(base)
+            .map_err(|found| Fault::new(format!("raises {found} to a power that is not a fixed fraction"), help))?;
+        Ok(Some(Product::default()))
+    }
+
+    fn raise(&mut self, base: &Value, exponent: Exponent) -> Option<Product> {
+        let mut product = Product::default();
+        self.system.absorb(&mut product, base.dimension.as_ref()?, exponent);
+        Some(product)
+    }
+
+    /// Demands that a value has no dimension, or describes the one that it has.
+    fn plain(&mut self, value: &Value) -> Result<(), String> {
+        let Some(dimension) = &value.dimension else { return Ok(()) };
+        self.system.equate(dimension, &Product::default(), self.span).map_err(|found| found.describe())
+    }
+
+    /// Demands that two values are of one kind, and gives a value that may be either.
+    pub(super) fn agree(&mut self, a: &Value<'m>, b: &Value<'m>, wording: Wording) -> Result<Value<'m>, Fault> {
+        Ok(Value { dimension: self.common(a, b, wording)?, reading: a.reading.either(b.reading)? })
+    }
+
+    fn common(&mut self, a: &Value, b: &Value, wording: Wording) -> Result<Option<Product>, Fault> {
+        let (Some(left), Some(right)) = (&a.dimension, &b.dimension) else {
+            return Ok(a.dimension.as_ref().or(b.dimension.as_ref()).cloned());
+        };
+        let Err(quotient) = self.system.equate(left, right, self.span) else {
+            return Ok(Some(self.system.reduce(left)));
+        };
+        let (left, right) = (self.system.reduce(left), self.system.reduce(right));
+        let Some((left, right)) = left.as_known().zip(right.as_known()) else {
+            let what = wording(&format!("some quantity times {}", quotient.describe()), "that quantity");
+            return Err(Fault { what, help: None });
+        };
+        let unit = |value: &Value, dimension| value.reading.unit.cloned().unwrap_or_else(|| Unit::coherent(dimension));
+        let number = a.reading.plain.map(|number| (number, unit(b, right)));
+        let help = number.or_else(|| Some((b.reading.plain?, unit(a, left))));
+        let help =
+            help.map(|(number, unit)| format!("give the number a unit, as in `{number} [{}]`", unit.difference()));
+        Err(Fault { what: wording(&left.describe(), &right.describe()), help })
+    }
+}
