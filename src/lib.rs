@@ -1,4 +1,5 @@
-//! A program synthesizer and constraint solver.
+#![doc = include_str!("../docs/api.md")]
+#![warn(missing_docs)]
 
 #[doc(hidden)]
 pub mod command;
@@ -8,10 +9,12 @@ mod export;
 mod givens;
 mod libraries;
 mod model;
+mod query;
 mod repl;
 mod table;
 mod workbench;
 
 pub use error::Error;
 pub use model::{Model, Options};
+pub use query::{Answer, Prepared, Query};
 pub use runtime::{Datum as Value, Status};

@@ -1,9 +1,10 @@
 //! Loading a source.
 
-use crate::Error;
 use crate::libraries::LIBRARIES;
+use crate::query::Printed;
+use crate::{Error, Query, Value};
 use classes::{Catalog, ClassId, Context, Diagnostic, Files, Limits, Loaded, ScopeId, Severity};
-use runtime::{Engine, Fault, Program, Settings};
+use runtime::{Engine, Fault, Machine, Program, Settings};
 use std::sync::Arc;
 
 /// How sources are read and run.
@@ -24,6 +25,29 @@ impl Default for Options {
             limits: Limits::default(),
             settings: Settings::default(),
         }
+    }
+}
+
+impl Options {
+    /// Sets the part of the size of their terms within which two sides agree; the default is 1e-6.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.settings.tolerance = if tolerance.is_nan() { self.settings.tolerance } else { tolerance.clamp(0.0, 0.5) };
+        self
+    }
+
+    /// Ends any one run with [`Status::Limit`](crate::Status::Limit) after about this many loop rounds and calls.
+    #[must_use]
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.settings.steps = Some(steps);
+        self
+    }
+
+    /// Adds a folder in which `use` looks for packages.
+    #[must_use]
+    pub fn search(mut self, folder: impl Into<std::path::PathBuf>) -> Self {
+        self.files.search.push(folder.into());
+        self
     }
 }
 
@@ -83,6 +107,31 @@ impl Model {
     /// A report of each thing that is doubtful in the source.
     pub fn warnings(&self) -> Vec<String> {
         self.warnings.iter().map(|warning| warning.render(self.engine.catalog().sources(), false)).collect()
+    }
+
+    /// A query of the class called `name` or `package.name`, with nothing given yet.
+    pub fn query(&self, class: &str) -> Query {
+        Query::new(self.clone(), class)
+    }
+
+    /// Supplies the function of `c_fun name`, for this model and its clones.
+    ///
+    /// It gets the inputs and the weak parameters of the relation, with `Nil` for the one to be found,
+    /// and returns the weak parameters and the outputs. An `Err` is a run-time error of the relation.
+    pub fn register(
+        &self,
+        name: &str,
+        function: impl Fn(&[Value]) -> Result<Vec<Value>, String> + Send + Sync + 'static,
+    ) {
+        self.engine.register(name, Arc::new(function));
+    }
+
+    /// Runs the main program, and returns what it printed.
+    pub fn run(&self) -> Result<String, Error> {
+        let printed = Printed::default();
+        let mut machine = Machine::new(self.engine.clone(), Box::new(printed.clone()));
+        machine.run(&self.program).map_err(|fault| self.error(&fault))?;
+        Ok(printed.take())
     }
 
     /// The class called `name` or `package.name`.

@@ -4,6 +4,7 @@ mod answers;
 mod docs;
 mod examples;
 mod export;
+mod language;
 mod libraries;
 mod limits;
 mod outcomes;

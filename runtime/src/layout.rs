@@ -124,6 +124,19 @@ impl Layout {
         Ok(node)
     }
 
+    /// The slot of a component that is to be made best.
+    pub(crate) fn objective(&self, path: &[Segment]) -> Result<SlotId> {
+        match self.model.shape(self.resolve(NodeId::ROOT, path)?) {
+            Shape::Slot(slot) if matches!(self.model.slot_type(slot), Type::Num | Type::Integer | Type::Any) => {
+                Ok(slot)
+            }
+            _ => {
+                let message = format!("`{}` is not a number, so it has no best value", write_path(path));
+                Err(Diagnostic::new(Severity::Error, message, None).into())
+            }
+        }
+    }
+
     /// The slots that must have values for `node` to have one, in order; some may repeat.
     pub fn leaves(&self, node: NodeId, out: &mut Vec<SlotId>) {
         let parts = match self.model.shape(node) {
@@ -144,12 +157,17 @@ impl Layout {
     /// Visits each way to name a slot, in the order of declaration. Aliases of objects and groups are
     /// not entered.
     pub fn each_name(&self, visit: &mut dyn FnMut(&[Segment], SlotId)) {
+        self.each_node(&mut |path, _, slot| visit(path, slot));
+    }
+
+    /// The same, with the node that each name leads to.
+    pub fn each_node(&self, visit: &mut dyn FnMut(&[Segment], NodeId, SlotId)) {
         self.walk(NodeId::ROOT, &mut Vec::new(), visit);
     }
 
-    fn walk(&self, node: NodeId, path: &mut Vec<Segment>, visit: &mut dyn FnMut(&[Segment], SlotId)) {
+    fn walk(&self, node: NodeId, path: &mut Vec<Segment>, visit: &mut dyn FnMut(&[Segment], NodeId, SlotId)) {
         let (class, parts) = match self.model.shape(node) {
-            Shape::Slot(slot) => return visit(path, slot),
+            Shape::Slot(slot) => return visit(path, node, slot),
             Shape::Group(_) => return,
             Shape::Object(class, parts) => (self.catalog.class(class), parts),
         };

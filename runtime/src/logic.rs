@@ -48,6 +48,7 @@ pub(crate) struct Logic {
     pub guesses: HashMap<SlotId, Applied<Expr>>,
     /// The classes of its independent subtasks.
     pub independent: Vec<ClassId>,
+    pub has_subtasks: bool,
     /// The slot that each [`Meaning::Ready`] axiom gives, by the address of its law.
     pub ready: HashMap<usize, synth::SlotId>,
 }
@@ -175,7 +176,8 @@ impl Logic {
         let inits = model.inits().iter().filter(|init| !matches!(init.value.kind, ast::ExprKind::Nil));
         let targets: Vec<_> = inits.filter_map(|init| layout.resolve(init.owner, &init.target).ok()).collect();
         theory.initial = layout.atoms(&targets).into_vec();
-        Self { theory, meanings: builder.meanings, guesses, independent: builder.independent, ready }
+        let has_subtasks = theory.axioms().any(|(_, axiom)| !axiom.subtasks.is_empty());
+        Self { has_subtasks, theory, meanings: builder.meanings, guesses, independent: builder.independent, ready }
     }
 }
 

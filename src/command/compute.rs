@@ -1,9 +1,9 @@
 //! `nut compute`
 
 use super::{json, terminal};
+use crate::query::Runner;
 use crate::{Error, Model, Options, Value, export, givens};
-use runtime::{Answer, Others, Prepared, Question};
-use serde_json::{Map, json};
+use runtime::Others;
 
 #[derive(clap::Args)]
 pub(super) struct Compute {
@@ -11,18 +11,27 @@ pub(super) struct Compute {
     pub source: String,
     /// The class to ask
     pub class: String,
-    /// Given values, such as a=3
+    /// Given values, such as a=3 or 'v=72 km/h'; a=nil leaves out an initial value
     #[arg(value_name = "NAME=VALUE")]
     pub givens: Vec<String>,
-    /// The components to find [default: all that can be computed]
+    /// The components to find, such as x,y or 'v[mph]' [default: all that can be computed]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub find: Option<Vec<String>>,
     /// List every solution
     #[arg(long)]
     pub all: bool,
+    /// Give the answers as fractions
+    #[arg(long, conflicts_with = "all")]
+    pub exact: bool,
     /// A starting value, which also chooses among roots
     #[arg(long, value_name = "NAME=VALUE")]
     pub guess: Vec<String>,
+    /// Choose the free values to make this component least
+    #[arg(long, value_name = "NAME", conflicts_with = "maximize")]
+    pub minimize: Option<String>,
+    /// Choose the free values to make this component greatest
+    #[arg(long, value_name = "NAME")]
+    pub maximize: Option<String>,
     /// Also print the plan, to standard error
     #[arg(long)]
     pub show_plan: bool,
@@ -33,78 +42,59 @@ pub(super) struct Compute {
 
 pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);
-    let class = model.class(&arguments.class)?;
-    let mut machine = terminal::machine(&model.engine);
-    let mut question = Question::new(class, Vec::new(), arguments.find.as_deref().map(givens::names));
-    let mut values = Vec::new();
-    for given in &arguments.givens {
-        match givens::read(&model, &mut machine, class, given)? {
-            (name, Value::Nil) => question.cleared.push(name),
-            (name, value) => {
-                question.givens.push(name);
-                values.push(value);
-            }
-        }
+    let (cleared, givens): (Vec<_>, Vec<_>) = givens::read_all(&model, &arguments.class, &arguments.givens)?
+        .into_iter()
+        .partition(|given| given.value == Value::Nil);
+    let mut query = model.query(&arguments.class);
+    query = query.given(givens.iter().map(|given| &given.name)).without(cleared.iter().map(|given| &given.name));
+    for guess in givens::read_all(&model, &arguments.class, &arguments.guess)? {
+        let wrong = || Error::usage(format!("the guess for `{}` is not a number", guess.name), None);
+        query = query.guess(&guess.name, guess.value.as_number().ok_or_else(wrong)?);
     }
-    for guess in &arguments.guess {
-        let (name, value) = givens::read(&model, &mut machine, class, guess)?;
-        let number =
-            value.as_number().ok_or_else(|| Error::usage(format!("the guess for `{name}` is not a number"), None))?;
-        question.guesses.push((name, number));
-    }
-    let prepared = machine.prepare(&question).map_err(|fault| model.error(&fault))?;
+    query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
+    query = arguments.minimize.iter().fold(query, |query, name| query.minimize(name));
+    query = arguments.maximize.iter().fold(query, |query, name| query.maximize(name));
+
+    let mut runner = query.runner()?;
     if arguments.show_plan {
-        terminal::tell(&export::readable(&model.engine, &prepared));
+        terminal::tell(&export::readable(&model.engine, runner.prepared()));
     }
-    let mut answer = Answer::default();
-    let others = if arguments.all { Others::All } else { Others::One };
-    machine.ask(&prepared, &values, others, arguments.json, &mut answer).map_err(|fault| model.error(&fault))?;
+    let (values, texts): (Vec<_>, Vec<_>) = givens.into_iter().map(|given| (given.value, given.exact)).unzip();
+    if arguments.exact {
+        runner.want_fractions(texts);
+    }
+    let answer = runner.ask(&values, if arguments.all { Others::All } else { Others::One }, arguments.json)?;
+    let mut notes = answer.notes.clone();
     if arguments.all && answer.incomplete {
-        answer.notes.push("this list may be incomplete".to_owned());
+        notes.push("this list may be incomplete".to_owned());
     }
-    for note in &answer.notes {
+    for note in &notes {
         terminal::tell(&format!("note: {note}"));
     }
-    if arguments.json {
-        write_json(&prepared, &answer, arguments.all)
-    } else {
-        write_text(&prepared, &answer, arguments.all)
-    }
+    let outcome = match arguments.json {
+        true => terminal::say(&json::solved(&runner, arguments.all, notes).to_string()).map_err(Error::from),
+        false => write_text(&runner, arguments.all),
+    };
+    // The process is about to end, and a large model takes long to free piece by piece.
+    std::mem::forget((runner, query, model));
+    outcome
 }
 
-fn named<'a>(prepared: &'a Prepared, values: &'a [Value]) -> impl Iterator<Item = (&'a str, &'a Value)> {
-    prepared.goals().iter().map(|goal| goal.name.as_str()).zip(values).filter(|(_, value)| **value != Value::Nil)
-}
-
-fn solutions(answer: &Answer, all: bool) -> impl Iterator<Item = &Vec<Value>> {
-    [&answer.values].into_iter().chain(answer.others.iter().filter(move |_| all))
-}
-
-fn write_text(prepared: &Prepared, answer: &Answer, all: bool) -> Result<(), Error> {
-    for (position, values) in solutions(answer, all).enumerate() {
+fn write_text(runner: &Runner, all: bool) -> Result<(), Error> {
+    let answer = runner.answer();
+    for (position, values) in [&answer.values].into_iter().chain(answer.others.iter().filter(|_| all)).enumerate() {
         if position > 0 {
             terminal::say("")?;
         }
-        for (name, value) in named(prepared, values) {
-            terminal::say(&format!("{name} = {value}"))?;
+        for (at, (goal, value)) in runner.prepared().goals().iter().zip(values).enumerate() {
+            let unit = goal.unit.as_ref().map(|unit| format!(" {unit}")).unwrap_or_default();
+            match (value, answer.exact.get(at)) {
+                (Value::Nil, _) => {}
+                (_, Some(Some(fraction))) => terminal::say(&format!("{} = {fraction}{unit}", goal.name))?,
+                (Value::Number(_), _) => terminal::say(&format!("{} = {value}{unit}", goal.name))?,
+                _ => terminal::say(&format!("{} = {value}", goal.name))?,
+            }
         }
     }
     Ok(())
-}
-
-fn write_json(prepared: &Prepared, answer: &Answer, all: bool) -> Result<(), Error> {
-    let object = |values| {
-        named(prepared, values).map(|(name, value)| (name.to_owned(), json::value(value))).collect::<Map<_, _>>()
-    };
-    let names = |step: &runtime::Taken| step.outputs.iter().map(|&slot| prepared.layout().name(slot)).collect();
-    let steps: Vec<_> = answer.steps.iter().map(|step| json::step(step.method, names(step))).collect();
-    let mut outcome = json!({ "status": "solved", "values": object(&answer.values), "units": {}, "steps": steps });
-    if all {
-        outcome["solutions"] = solutions(answer, all).map(|values| object(values)).collect();
-        outcome["complete"] = json!(!answer.incomplete);
-    }
-    if !answer.notes.is_empty() {
-        outcome["notes"] = json!(answer.notes);
-    }
-    Ok(terminal::say(&outcome.to_string())?)
 }

@@ -1,9 +1,10 @@
 //! The JSON forms of outcomes.
 
 use super::terminal;
+use crate::query::Runner;
 use crate::{Status, Value};
 use runtime::Method;
-use serde_json::{Value as Json, json};
+use serde_json::{Map, Value as Json, json};
 
 pub(crate) fn status_name(status: Status) -> &'static str {
     match status {
@@ -37,6 +38,32 @@ pub(crate) fn step(method: Method, outputs: Vec<String>) -> Json {
         Method::Call => "call",
     };
     json!({ "method": method, "outputs": outputs })
+}
+
+/// The last answer of `runner`, with its other solutions if `all`.
+pub(crate) fn solved(runner: &Runner, all: bool, notes: Vec<String>) -> Json {
+    let (prepared, answer) = (runner.prepared(), runner.answer());
+    let named = |values| prepared.goals().iter().zip::<&Vec<Value>>(values).filter(|(_, value)| **value != Value::Nil);
+    let object = |values| named(values).map(|(goal, found)| (goal.name.clone(), value(found))).collect::<Map<_, _>>();
+    let units =
+        named(&answer.values).filter_map(|(goal, _)| Some((goal.name.clone(), json!(goal.unit.as_ref()?.to_string()))));
+    let names = |taken: &runtime::Taken| taken.outputs.iter().map(|&slot| prepared.layout().name(slot)).collect();
+    let mut outcome = json!({ "status": "solved" });
+    outcome["values"] = object(&answer.values).into();
+    outcome["units"] = units.collect::<Map<_, _>>().into();
+    outcome["steps"] = answer.steps.iter().map(|taken| step(taken.method, names(taken))).collect();
+    if all {
+        outcome["solutions"] = [&answer.values].into_iter().chain(&answer.others).map(object).collect();
+        outcome["complete"] = json!(!answer.incomplete);
+    }
+    if !answer.exact.is_empty() {
+        let fractions = prepared.goals().iter().zip(&answer.exact).filter(|(_, text)| text.is_some());
+        outcome["exact"] = fractions.map(|(goal, text)| (goal.name.clone(), json!(text))).collect::<Map<_, _>>().into();
+    }
+    if !notes.is_empty() {
+        outcome["notes"] = json!(notes);
+    }
+    outcome
 }
 
 /// The exit code already tells of the failure, so one to write this is not reported.

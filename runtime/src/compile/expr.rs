@@ -93,7 +93,9 @@ impl Compiler<'_> {
                 return Ok(());
             }
             ExprKind::Unary(UnaryOp::Not, _) => return self.truth(expr, dst),
-            ExprKind::Chain(_, rest) if matches!(**rest, [(BinaryOp::And | BinaryOp::Or, _), ..] | [(BinaryOp::Compare(_), _), _, ..]) => {
+            ExprKind::Chain(_, rest)
+                if matches!(**rest, [(BinaryOp::And | BinaryOp::Or, _), ..] | [(BinaryOp::Compare(_), _), _, ..]) =>
+            {
                 return self.truth(expr, dst);
             }
             ExprKind::Chain(first, rest) => return self.chain(first, rest, dst),

@@ -28,6 +28,33 @@ impl Binding {
     pub fn known(&self) -> impl Iterator<Item = SlotId> {
         (0..).map(SlotId).zip(&self.values).filter(|(_, value)| !value.is_nil()).map(|(slot, _)| slot)
     }
+
+    /// Counts all that was computed as out of date.
+    pub fn forget_computed(&mut self) {
+        let computed: Vec<_> =
+            self.known().filter(|&slot| self.cell(slot).is_some_and(|cell| cell.origin().is_some())).collect();
+        for slot in computed {
+            self.values[slot.0 as usize] = Value::Nil;
+            self.stale.push(slot);
+        }
+    }
+
+    /// Each computed slot with those that it was computed from, if the class has subtasks to care.
+    pub fn derived(&self) -> Vec<(synth::SlotId, Vec<synth::SlotId>)> {
+        if !self.layout.logic().has_subtasks {
+            return Vec::new();
+        }
+        let key = |cell: &Cell| (Rc::as_ptr(&cell.object), cell.slot);
+        let cells =
+            (0..).map(synth::SlotId).zip(&self.cells).filter_map(|(slot, cell)| Some((key(cell.as_ref()?), slot)));
+        let slots: hashbrown::HashMap<_, _> = cells.collect();
+        let with_sources = |slot: SlotId| {
+            let origin = self.cell(slot)?.origin()?;
+            let sources = origin.sources.iter().filter_map(|source| slots.get(&key(&source.cell()?)).copied());
+            Some((crate::logic::atom(slot), sources.collect()))
+        };
+        self.known().filter_map(with_sources).collect()
+    }
 }
 
 impl Machine {

@@ -14,6 +14,7 @@ use crate::machine::Machine;
 use crate::value::{Cell, Value, View};
 use classes::ast::Segment;
 use classes::{ClassId, Diagnostic, NodeId, Severity, Shape, SlotId};
+use solver::optimize::Sense;
 use std::rc::Rc;
 use std::sync::Arc;
 use synth::{Checks, Goals, Query};
@@ -42,7 +43,7 @@ impl Goal {
 
 enum Purpose {
     /// Store what was computed, and answer true or false.
-    Compute { warns: bool, everything: bool },
+    Compute { warns: bool, everything: bool, objective: Option<(SlotId, Sense)> },
     /// Store it; a failure is an error.
     Rearrange,
     /// Put the subtasks of the running relation in its registers, or that of `{spec}` in the result.
@@ -72,7 +73,7 @@ fn atoms_of(layout: &Layout, paths: &[Vec<Segment>]) -> Result<Vec<synth::SlotId
 }
 
 fn query(binding: &Binding, goals: Goals) -> Query {
-    Query { goals, ..Query::new(binding.known().map(atom), []) }
+    Query { goals, derived: binding.derived(), ..Query::new(binding.known().map(atom), []) }
 }
 
 impl Machine {
@@ -80,16 +81,54 @@ impl Machine {
     pub(crate) fn compute(&mut self, at: usize, goal: &Goal) -> Result<()> {
         let view = self.object(&self.stack[at])?;
         let layout = self.layout_for(class_of(&view)?, Some(&view), &goal.paths)?;
-        let everything = goal.paths.is_empty();
-        let (planning, binding) = self.plan_unfolding(layout, |machine, layout| {
-            let binding = machine.bind(layout, &view)?;
-            let goals = match (goal.aim, everything) {
-                (Aim::Compute, false) => Goals::All(atoms_of(layout, &goal.paths)?),
-                _ => Goals::Any(atoms_of(layout, &[Vec::new()])?),
+        let sense = match goal.aim {
+            Aim::Minimize => Some(Sense::Minimize),
+            Aim::Maximize => Some(Sense::Maximize),
+            Aim::Compute | Aim::Produce => None,
+        };
+        let (planning, (binding, objective)) = self.plan_unfolding(layout, |machine, layout| {
+            let mut binding = machine.bind(layout, &view)?;
+            let all = || (0..layout.model.slot_count() as u32).map(synth::SlotId).collect();
+            let named = if goal.paths.is_empty() { all() } else { atoms_of(layout, &goal.paths)? };
+            let objective = sense.map(|_| layout.objective(&goal.paths[0])).transpose();
+            let objective = objective.map_err(|fault| fault.with_status(Status::Failed))?;
+            if objective.is_some() {
+                binding.forget_computed();
+            }
+            let goals = match goal.aim {
+                Aim::Produce => Goals::Toward(named),
+                Aim::Compute if goal.paths.is_empty() => Goals::Any(atoms_of(layout, &[Vec::new()])?),
+                Aim::Compute => Goals::All(named),
+                Aim::Minimize | Aim::Maximize => Goals::Any(all()),
             };
-            Ok((query(&binding, goals), binding))
+            Ok((Query { objective: objective.map(atom), ..query(&binding, goals) }, (binding, objective)))
         })?;
-        self.attempt(planning, binding, at, Purpose::Compute { warns: goal.warns, everything })
+        let purpose = Purpose::Compute {
+            warns: goal.warns && goal.aim != Aim::Produce,
+            everything: goal.aim == Aim::Compute && goal.paths.is_empty(),
+            objective: objective.zip(sense),
+        };
+        self.attempt(planning, binding, at, purpose)
+    }
+
+    /// The plan that a program ran last.
+    pub fn last_plan(&self) -> Option<super::interface::Planned> {
+        self.work.last.clone().map(super::interface::Planned::new)
+    }
+
+    /// Why the part at `path` cannot be computed from what the object holds, if it cannot.
+    pub(crate) fn why_not(&mut self, view: &View, path: &[Segment]) -> Result<Option<Fault>> {
+        let paths = [path.to_vec()];
+        let layout = self.layout_for(class_of(view)?, Some(view), &paths)?;
+        let (planning, binding) = self.plan_unfolding(layout, |machine, layout| {
+            let binding = machine.bind(layout, view)?;
+            Ok((query(&binding, Goals::All(atoms_of(layout, &paths)?)), binding))
+        })?;
+        let known: Vec<_> = binding.known().collect();
+        Ok(match planning {
+            Ok(compiled) => super::vet::vetted(&self.engine, &binding.layout, compiled).err(),
+            Err(failure) => Some(explain::no_plan(&self.engine, &binding.layout, &known, &failure)),
+        })
     }
 
     /// Solves the running relation, an equation, for the one parameter that has no value, or else for
@@ -140,12 +179,21 @@ impl Machine {
         let inputs = compiled.query.known.iter().map(|atom| attempt.binding.values[atom.index()].clone());
         let registers: Vec<_> = [attempt.binding.view.clone().into_value()].into_iter().chain(inputs).collect();
         let tells = matches!(attempt.purpose, Purpose::Compute { .. }) && !self.work.warned.contains(&self.span());
+        let objective = if let Purpose::Compute { objective, .. } = attempt.purpose { objective } else { None };
+        if matches!(attempt.purpose, Purpose::Compute { .. })
+            && compiled.plan.root().steps.iter().any(|step| step.needed)
+        {
+            self.work.last = Some(compiled.clone());
+        }
         self.start_body(compiled.routine(), Role::Attempt(Box::new(attempt)))?;
         for (register, value) in self.stack[base..].iter_mut().zip(registers) {
             register.set(value);
         }
         let findings = &mut self.search_at(frame)?.findings;
         (findings.traced, findings.wanted) = (true, if tells { Others::One } else { Others::Ignore });
+        if objective.is_some() {
+            (findings.objective, findings.wanted) = (objective, Others::All);
+        }
         Ok(())
     }
 
@@ -183,6 +231,9 @@ impl Machine {
             }
             return Ok(());
         }
+        if let Some(fault) = explain::without_objective(&attempt.binding.layout, &findings) {
+            return self.reject(attempt, fault);
+        }
         let binding = &mut attempt.binding;
         let steps = findings.steps(binding.stale.iter().copied());
         if matches!(attempt.purpose, Purpose::Compute { everything: true, .. }) && steps.is_empty() {
@@ -206,7 +257,12 @@ impl Machine {
             }
             let sources = self
                 .sources(step.reads.iter().filter_map(|&register| binding.cell(done.body.slot(register)).cloned()))?;
-            let laws = binding.layout.law(step.axiom).map(|law| law.span).into_iter().collect();
+            let laws = step
+                .stuck_set()
+                .into_iter()
+                .filter_map(|axiom| binding.layout.law(axiom))
+                .map(|law| law.span)
+                .collect();
             let origin = self.derivation(laws, sources, context.clone().filter(|_| step.may_choose()));
             for &(slot, register) in &done.outputs {
                 if let Some(cell) = self.materialize(binding, slot)? {
@@ -214,12 +270,13 @@ impl Machine {
                 }
             }
         }
-        if binding.view.object.notes(|notes| !notes.why.is_empty()) == Some(true) {
-            binding.view.object.edit_notes(|notes| notes.why.clear());
+        if !findings.notes.is_empty() || binding.view.object.notes(|notes| !notes.why.is_empty()) == Some(true) {
+            binding.view.object.edit_notes(|notes| notes.why = findings.notes.join("; "));
         }
-        if let Some(message) = explain::other_roots(&binding.layout, &findings) {
+        if let Some(message) = explain::other_roots(&binding.layout, &findings)
+            && self.work.warned.insert(self.span())
+        {
             let span = self.span();
-            self.work.warned.insert(span);
             let help = "a constraint or a `guess` chooses among them".to_owned();
             self.host.warn(&Diagnostic::new(Severity::Warning, message, span).with_help(help));
         }

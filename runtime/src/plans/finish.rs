@@ -8,6 +8,8 @@ use crate::machine::Machine;
 use crate::value::Value;
 use classes::SlotId;
 use hashbrown::HashSet;
+use solver::optimize::Sense;
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 /// `--all` lists no more solutions than this.
@@ -66,6 +68,13 @@ pub(super) struct Findings {
     /// Whether a root was passed over that may lead to another solution.
     pub untried: bool,
     stretches: Vec<Stretch>,
+    /// What is to be made best. All solutions are then looked at, and only the best are kept.
+    pub objective: Option<(SlotId, Sense)>,
+    /// What there is to say of the latest optimum, and of that of the first solution.
+    pub remarks: Vec<String>,
+    pub notes: Vec<String>,
+    /// How many times the end was reached.
+    arrivals: usize,
 }
 
 impl Findings {
@@ -74,6 +83,22 @@ impl Findings {
         self.others.clear();
         self.stretches.clear();
         (self.wanted, self.traced, self.found, self.incomplete, self.untried) = Default::default();
+        (self.objective, self.arrivals) = (None, 0);
+        self.remarks.clear();
+        self.notes.clear();
+    }
+
+    /// `Less` if the solution is better than the first.
+    fn rank(&self, solution: &Solution) -> Ordering {
+        let Some((objective, sense)) = self.objective else { return Ordering::Equal };
+        let value = |solution: &Solution| solution.iter().find(|(slot, _)| *slot == objective)?.1.number();
+        match (value(solution), value(&self.first)) {
+            (Some(new), Some(old)) if (new - old).abs() > 1e-9 * new.abs().max(old.abs()) => match sense {
+                Sense::Minimize => new.total_cmp(&old),
+                Sense::Maximize => old.total_cmp(&new),
+            },
+            _ => Ordering::Equal,
+        }
     }
 
     fn is_new(&self, solution: &Solution) -> bool {
@@ -103,7 +128,7 @@ impl Findings {
                 }
                 if outputs.iter().any(|(slot, _)| wanted.contains(slot)) {
                     wanted.extend(step.reads.iter().map(|&register| body.slot(register)));
-                    let usual = if matches!(step.work, Work::Solve(_)) { Method::Formula } else { Method::Call };
+                    let usual = if matches!(step.work, Work::Solve(_)) { Method::Formula } else { step.method() };
                     let method = methods.get(&position).copied().unwrap_or(usual);
                     done.push(Done { body, position, registers: &stretch.registers, method, outputs });
                 }
@@ -126,14 +151,25 @@ impl Machine {
         let last = &self.frames[self.frames.len() - 1];
         let (body, registers) = (last.routine.code.steps()?, &self.stack[last.base..]);
         let outputs = body.outputs.iter().map(|&register| (body.slot(register), registers[register as usize].clone()));
+        findings.arrivals += 1;
+        let mut is_first = !findings.found;
         if findings.found {
             let solution = outputs.collect();
-            if findings.is_new(&solution) {
-                findings.others.push(solution);
+            match findings.rank(&solution) {
+                Ordering::Less => {
+                    (findings.first, is_first) = (solution, true);
+                    findings.others.clear();
+                    findings.stretches.clear();
+                }
+                Ordering::Equal if findings.is_new(&solution) => findings.others.push(solution),
+                _ => {}
             }
         } else {
             findings.first.extend(outputs);
+        }
+        if is_first {
             findings.found = true;
+            findings.notes.clone_from(&findings.remarks);
             for frame in self.frames[entry..].iter().filter(|_| findings.traced) {
                 let (body, code) = (frame.routine.code.steps()?, &frame.routine.code);
                 findings.stretches.push(Stretch {
@@ -150,7 +186,7 @@ impl Machine {
             && match findings.wanted {
                 Others::Ignore => false,
                 Others::One => findings.others.is_empty(),
-                Others::All => findings.others.len() + 1 < MOST_SOLUTIONS,
+                Others::All => findings.arrivals < MOST_SOLUTIONS,
             };
         findings.incomplete |= has_choices && !goes_on;
         if goes_on {
@@ -198,7 +234,10 @@ impl Machine {
             entry = self.entry_frame();
         }
         let search = self.search_at(entry)?;
-        if search.findings.found {
+        // Another root that leads to no best value, or to many, leaves the best unknown.
+        if search.findings.found
+            && search.findings.objective.is_none_or(|_| fault.status() == crate::Status::Contradictory)
+        {
             search.findings.incomplete |= fault.status() != crate::Status::Contradictory;
             return self.conclude(entry);
         }

@@ -1,7 +1,10 @@
 //! Plans as code: lowering, the steps, the search among roots, and the ways to start one.
 
 mod binding;
+mod block;
 mod compute;
+mod detour;
+mod exact;
 mod explain;
 mod finish;
 pub(crate) mod ledger;
@@ -9,9 +12,11 @@ mod lower;
 mod port;
 mod procedures;
 mod question;
+mod report;
 mod search;
 mod solve;
 mod unfold;
+mod vet;
 
 pub(crate) use compute::{Aim, Goal};
 use finish::Method;
@@ -24,7 +29,8 @@ pub(crate) use solve::whole;
 /// What other crates see of plans.
 pub mod interface {
     pub use super::finish::{Method, Others};
-    pub use super::question::{Answer, Planned, Prepared, Question, Taken, Wanted};
+    pub use super::question::{Planned, Prepared, Question, Wanted, split_unit};
+    pub use super::report::{Answer, Taken};
 }
 
 use crate::Engine;
@@ -66,7 +72,8 @@ pub(crate) struct BodyCode {
 
 struct StepCode {
     pc: Pc,
-    axiom: AxiomId,
+    /// One, except for a block.
+    axioms: SmallVec<[AxiomId; 2]>,
     needed: bool,
     /// Whether it, or a step that it depends on, may have several roots.
     uncertain: bool,
@@ -77,8 +84,8 @@ struct StepCode {
 
 enum Work {
     Solve(solve::Solve),
-    /// The register of each variable.
-    Check(Registers),
+    Check(solve::Check),
+    Block(Box<block::Block>),
     Call(Box<procedures::Call>),
     /// Makes the list of a relation's subtasks.
     Ready(Vec<Arc<SubtaskSite>>),
@@ -92,12 +99,29 @@ impl StepCode {
         match &self.work {
             Work::Solve(solve) if solve.difficulty == Difficulty::Iteration => Method::Iteration,
             Work::Solve(_) | Work::Check(_) => Method::Formula,
+            Work::Block(block) => block.method(),
             _ => Method::Call,
         }
     }
 
     fn may_choose(&self) -> bool {
-        matches!(&self.work, Work::Solve(solve) if solve.difficulty >= Difficulty::SeveralRoots)
+        match &self.work {
+            Work::Solve(solve) => solve.difficulty >= Difficulty::SeveralRoots,
+            Work::Block(block) => !block.is_single_valued(),
+            _ => false,
+        }
+    }
+
+    /// What the planner must not try again if the step leaves its unknowns free.
+    fn stuck_set(&self) -> Vec<AxiomId> {
+        match &self.work {
+            Work::Block(block) => block.stuck_set(),
+            _ => self.axioms.to_vec(),
+        }
+    }
+
+    fn is_block(&self, kind: synth::BlockKind) -> bool {
+        matches!(&self.work, Work::Block(block) if block.kind == kind)
     }
 }
 
@@ -117,7 +141,7 @@ impl BodyCode {
     }
 
     pub fn span_at(&self, pc: Pc) -> Option<Span> {
-        self.layout.law(self.steps[self.running(pc)?].axiom).map(|law| law.span)
+        self.layout.law(*self.steps[self.running(pc)?].axioms.first()?).map(|law| law.span)
     }
 
     /// What a trace calls the running step.
@@ -148,6 +172,10 @@ pub(crate) struct Workspace {
     /// The places that have warned of other roots.
     warned: hashbrown::HashSet<Option<Span>>,
     serial: u64,
+    /// The values of the running question that are known to be these fractions, if it wants them.
+    exact: Option<exact::Fractions>,
+    /// The plan that a program ran last.
+    last: Option<Arc<Compiled>>,
 }
 
 /// A class, and those that its independent subtasks lead to.
@@ -188,6 +216,18 @@ impl synth::Problem for Theories<'_> {
             Some(Difficulty::Iteration) => Cost::Iteration,
         }
     }
+
+    fn subject(&self, theory: TheoryId, axiom: AxiomId) -> Option<synth::SlotId> {
+        let Meaning::Equation { equation, .. } = self.layouts[&theory].meaning(axiom) else { return None };
+        [equation.shape.lhs(), equation.shape.rhs()].into_iter().find_map(|side| match side.nodes() {
+            [solver::Node::Var(variable)] => equation.slots.get(variable.index()).copied().map(logic::atom),
+            _ => None,
+        })
+    }
+
+    fn work_limit(&self) -> u64 {
+        self.engine.settings.search
+    }
 }
 
 impl Compiled {
@@ -201,9 +241,22 @@ impl Compiled {
             Ok(plan) => plan,
             Err(failure) => return Ok(Err(failure)),
         };
-        let bodies = (0..plan.bodies.len()).map(|index| lower::body(&theories, &plan, index).map(Arc::new));
+        let bodies = (0..plan.bodies.len()).map(|index| lower::body(&theories, &plan, index, query).map(Arc::new));
         let bodies = bodies.collect::<Result<_>>()?;
         Ok(Ok(Arc::new(Self { query: query.clone(), plan, bodies })))
+    }
+
+    /// Whether only the values can show that the goals are determined.
+    fn is_open(&self) -> bool {
+        self.plan.root().steps.iter().any(|step| step.needed && is_open(step))
+    }
+
+    /// The outputs that are known before the first open block.
+    fn sure_outputs(&self) -> Vec<synth::SlotId> {
+        let root = self.plan.root();
+        let doubtful: hashbrown::HashSet<_> =
+            root.steps.iter().skip_while(|step| !is_open(step)).flat_map(synth::Step::outputs).collect();
+        root.outputs.iter().copied().filter(|slot| !doubtful.contains(slot)).collect()
     }
 
     fn routine(self: &Arc<Self>) -> std::rc::Rc<crate::code::Routine> {
@@ -215,6 +268,10 @@ impl Compiled {
             captured: Vec::<Value>::new(),
         })
     }
+}
+
+fn is_open(step: &synth::Step) -> bool {
+    matches!(step.action, synth::Action::Block { kind: synth::BlockKind::Open, .. })
 }
 
 impl Code {

@@ -1,8 +1,9 @@
 //! The steps of a plan that run programs, and the calls of subtasks from those programs.
 
+use super::block::Iterated;
 use super::port::Port;
 use super::search::Role;
-use super::{Compiled, Registers, Work};
+use super::{BodyCode, Compiled, Registers, Work};
 use crate::code::{Access, Code, Routine, Site, THIS};
 use crate::compile::Passing;
 use crate::fault::{Fault, Result};
@@ -71,6 +72,11 @@ impl Machine {
         if self.stop_probing()? {
             return Ok(());
         }
+        let subtasks = closures(self, &call.subtasks)?;
+        self.enter_call(body, call, subtasks, base)
+    }
+
+    fn enter_call(&mut self, body: &BodyCode, call: &Call, subtasks: Vec<Value>, base: usize) -> Result<()> {
         let place = |register: u32| base + register as usize;
         // Making one argument may run initializations on the free part of the stack, so none goes there yet.
         let mut arguments = smallvec::SmallVec::<[Value; 8]>::new();
@@ -78,7 +84,7 @@ impl Machine {
             Some(receiver) => self.stand_in(&body.layout, receiver, base)?,
             None => Value::Nil,
         });
-        arguments.extend(closures(self, &call.subtasks)?);
+        arguments.extend(subtasks);
         for passage in &call.passages {
             arguments.push(passage.into.as_ref().map_or(Ok(Value::Nil), |port| self.pack(&body.layout, port, &place))?);
         }
@@ -110,6 +116,11 @@ impl Machine {
     pub(crate) fn leave_step(&mut self, code: &Code, base: usize, step: Site) -> Result<()> {
         let body = code.steps()?;
         let Work::Call(call) = &body.steps[step as usize].work else { return Ok(()) };
+        self.leave_call(body, call, base)
+    }
+
+    /// Takes the outputs of the call that has just returned; their ports count from `base`.
+    fn leave_call(&mut self, body: &BodyCode, call: &Call, base: usize) -> Result<()> {
         let first = self.top() + 1 + call.subtasks.len();
         let results: smallvec::SmallVec<[Value; 8]> =
             self.stack[first..first + call.passages.len()].iter_mut().map(std::mem::take).collect();
@@ -119,6 +130,32 @@ impl Machine {
                 let missing = |name| Fault::failed(format!("this relation gave {name} no value"));
                 self.unpack(&body.layout, port, value, &|register| base + register as usize, &missing)?;
             }
+        }
+        Ok(())
+    }
+
+    /// Runs a procedure of a block, to its end, on trial values of its unknown inputs.
+    pub(super) fn run_iterated(
+        &mut self,
+        body: &BodyCode,
+        iterated: &Iterated,
+        base: usize,
+        inputs: &[f64],
+        outputs: &mut [f64],
+    ) -> Result<()> {
+        if inputs.iter().any(|input| !input.is_finite()) {
+            return Err(Fault::failed("an input of an iterated relation is out of range"));
+        }
+        for (&register, &input) in iterated.inputs.iter().zip(inputs) {
+            self.stack[base + register as usize].set_num(input);
+        }
+        self.run_nested(|machine| machine.enter_call(body, &iterated.call, Vec::new(), base))?;
+        let top = self.top();
+        self.reserve(top + outputs.len());
+        self.leave_call(body, &iterated.call, top)?;
+        for (output, value) in outputs.iter_mut().zip(&self.stack[top..]) {
+            let wrong = || Fault::failed(format!("a relation that gives {} cannot be iterated", value.kind()));
+            *output = value.number().ok_or_else(wrong)?;
         }
         Ok(())
     }

@@ -1,7 +1,9 @@
 //! Queries from outside a program: planned once, and answered for any values.
 
-use super::finish::{Method, Others, Solution};
+use super::exact::{self, Fractions};
+use super::finish::Others;
 use super::port::Port;
+use super::report::{Answer, Taken};
 use super::search::Role;
 use super::{Compiled, explain};
 use crate::code::Routine;
@@ -11,8 +13,9 @@ use crate::logic::{self, atom};
 use crate::machine::Machine;
 use crate::value::{Datum, Value, View};
 use classes::ast::Assignment;
-use classes::{ClassId, NodeId, Shape, SlotId};
+use classes::{ClassId, NodeId, ScopeId, Shape, SlotId, Type, Unit};
 use hashbrown::{HashMap, HashSet};
+use solver::optimize::Sense;
 use std::rc::Rc;
 use std::sync::Arc;
 use synth::{Goals, Plan, Query};
@@ -21,26 +24,82 @@ use synth::{Goals, Plan, Query};
 #[derive(Clone, Debug)]
 pub struct Question {
     pub class: ClassId,
-    /// Names, such as `a` or `part.x`.
+    /// Where the names of units are looked up, if not where the class is.
+    pub scope: Option<ScopeId>,
+    /// Names, such as `a` or `part.x`. Here and below, `v[km/h]` overrides the declared unit.
     pub givens: Vec<String>,
     /// Components whose initial values are to be left out.
     pub cleared: Vec<String>,
     /// `None` asks for all that can be computed.
     pub goals: Option<Vec<String>>,
     pub guesses: Vec<(String, f64)>,
+    pub objective: Option<(String, Sense)>,
 }
 
 impl Question {
     pub fn new(class: ClassId, givens: Vec<String>, goals: Option<Vec<String>>) -> Self {
-        Self { class, givens, cleared: Vec::new(), goals, guesses: Vec::new() }
+        Self { class, scope: None, givens, cleared: Vec::new(), goals, guesses: Vec::new(), objective: None }
     }
 }
 
 /// A component that is given or asked for.
 #[derive(Clone, Debug)]
 pub struct Wanted {
+    /// Without its unit.
     pub name: String,
     pub node: NodeId,
+    /// The unit of its plain numbers in the question or the answer. Plans work in SI.
+    pub unit: Option<Arc<Unit>>,
+}
+
+/// The name and the unit of `v[km/h]`.
+pub fn split_unit(name: &str) -> (&str, Option<&str>) {
+    match name.trim().strip_suffix(']').and_then(|rest| rest.split_once('[')) {
+        Some((name, unit)) => (name.trim(), Some(unit.trim())),
+        None => (name.trim(), None),
+    }
+}
+
+impl Wanted {
+    fn new(layout: &Layout, scope: Option<ScopeId>, written: &str) -> Result<Self> {
+        let (name, text) = split_unit(written);
+        let node = layout.resolve(NodeId::ROOT, &read_path(name))?;
+        let Some(text) = text else { return Ok(Self::at(layout, name.to_owned(), node)) };
+        let unit = layout.catalog.unit(scope.unwrap_or(layout.class().scope), text, None)?;
+        let declared = layout.model.node_unit(node);
+        let message = match declared {
+            _ if !is_number(layout, node) => format!("`{name}` is not a number, so it has no unit"),
+            Some(declared) if declared.dimension() != unit.dimension() => {
+                format!(
+                    "`{name}` is {} ({declared}), but {text} measures {}",
+                    declared.dimension().describe(),
+                    unit.dimension().describe()
+                )
+            }
+            None if !unit.dimension().is_none() => {
+                let help = format!("give a plain number, or declare it as `{name}: num [{text}]`");
+                return Err(usage(format!(
+                    "`{name}` is a plain number, but {text} measures {}",
+                    unit.dimension().describe()
+                ))
+                .with_help(help));
+            }
+            _ => return Ok(Self { name: name.to_owned(), node, unit: Some(unit) }),
+        };
+        Err(usage(message))
+    }
+
+    fn at(layout: &Layout, name: String, node: NodeId) -> Self {
+        Self { name, node, unit: layout.model.node_unit(node).filter(|_| is_number(layout, node)).cloned() }
+    }
+
+    fn in_si(&self, number: f64) -> f64 {
+        self.unit.as_ref().map_or(number, |unit| unit.to_si(number))
+    }
+}
+
+fn is_number(layout: &Layout, node: NodeId) -> bool {
+    matches!(layout.model.shape(node), Shape::Slot(slot) if matches!(layout.model.slot_type(slot), Type::Num | Type::Integer | Type::Any))
 }
 
 /// A plan, with the layouts that its numbers refer to.
@@ -50,6 +109,10 @@ pub struct Planned {
 }
 
 impl Planned {
+    pub(super) fn new(compiled: Arc<Compiled>) -> Self {
+        Self { compiled }
+    }
+
     pub fn plan(&self) -> &Plan {
         &self.compiled.plan
     }
@@ -72,8 +135,8 @@ impl Planned {
 
 /// A question with its plan, for the machine that prepared it.
 pub struct Prepared {
-    layout: Arc<Layout>,
-    compiled: Arc<Compiled>,
+    pub(super) layout: Arc<Layout>,
+    pub(super) compiled: Arc<Compiled>,
     routine: Rc<Routine>,
     givens: Vec<Wanted>,
     /// Each counts the inputs of the plan.
@@ -82,9 +145,12 @@ pub struct Prepared {
     overlap: bool,
     /// The receiver, then each input of the plan: its initial value, or `nil` if it is given.
     registers: Vec<Value>,
-    goals: Vec<Wanted>,
-    everything: bool,
+    pub(super) goals: Vec<Wanted>,
+    pub(super) everything: bool,
     guesses: Vec<(SlotId, f64)>,
+    objective: Option<(SlotId, Sense)>,
+    /// The text of each given, for a question that wants fractions.
+    exact: Option<Vec<Option<String>>>,
 }
 
 impl Prepared {
@@ -105,32 +171,21 @@ impl Prepared {
         &self.goals
     }
 
+    /// The starting values of the question, in SI.
+    pub fn guesses(&self) -> &[(SlotId, f64)] {
+        &self.guesses
+    }
+
+    /// Has the next answers worked out as fractions, from the givens as they were written: `0.1`, `1/3`.
+    pub fn want_fractions(&mut self, givens: Vec<Option<String>>) {
+        self.exact = Some(givens);
+    }
+
     /// The inputs of the plan that are not given, with their initial values.
     pub fn defaults(&self) -> Result<Vec<(SlotId, Datum)>> {
         let inputs = self.compiled.query.known.iter().zip(&self.registers[1..]).filter(|(_, value)| !value.is_nil());
         inputs.map(|(&input, value)| Ok((logic::slot(input), Datum::from_value(value)?))).collect()
     }
-}
-
-/// A step that an answer rests on.
-#[derive(Clone, Debug)]
-pub struct Taken {
-    pub method: Method,
-    pub outputs: Vec<SlotId>,
-}
-
-/// What a question came to. One can be used again and again, and keeps its buffers.
-#[derive(Clone, Debug, Default)]
-pub struct Answer {
-    /// A value for each goal; `nil` for one that was not asked for by name and is not determined.
-    pub values: Vec<Datum>,
-    /// The further solutions that were found.
-    pub others: Vec<Vec<Datum>>,
-    /// Whether there may be solutions besides these.
-    pub incomplete: bool,
-    pub steps: Vec<Taken>,
-    /// What the user should know besides.
-    pub notes: Vec<String>,
 }
 
 fn usage(message: String) -> Fault {
@@ -141,13 +196,14 @@ impl Machine {
     /// Plans a question, or says why it has no plan.
     pub fn prepare(&mut self, question: &Question) -> Result<Prepared> {
         self.start_counting();
-        let guessed = question.guesses.iter().map(|(name, _)| name);
+        let guessed =
+            question.guesses.iter().map(|(name, _)| name).chain(question.objective.iter().map(|(name, _)| name));
         let names =
             question.givens.iter().chain(question.goals.iter().flatten()).chain(&question.cleared).chain(guessed);
-        let paths: Vec<_> = names.map(|name| read_path(name)).collect();
+        let paths: Vec<_> = names.map(|name| read_path(split_unit(name).0)).collect();
         let layout = self.layout_for(question.class, None, &paths)?;
         let (planning, posed) = self.plan_unfolding(layout, |machine, layout| machine.pose(question, layout))?;
-        let Posed { layout, object, givens, known, given, goals } = posed;
+        let Posed { layout, object, givens, known, given, goals, guesses, objective } = posed;
         let compiled = planning.map_err(|failure| explain::no_plan(&self.engine, &layout, &known, &failure))?;
 
         let positions: HashMap<_, _> = known[..given].iter().copied().zip(0..).collect();
@@ -160,12 +216,6 @@ impl Machine {
         let initial = known[given..].iter().map(|&slot| object.object.get(slot));
         let registers =
             [object.clone().into_value()].into_iter().chain(vec![Value::Nil; given]).chain(initial).collect();
-        let guess =
-            |(name, value): &(String, f64)| match layout.model.shape(layout.resolve(NodeId::ROOT, &read_path(name))?) {
-                Shape::Slot(slot) => Ok((slot, *value)),
-                _ => Err(usage(format!("`{name}` is not a number, so it takes no guess"))),
-            };
-        let guesses = question.guesses.iter().map(guess).collect::<Result<_>>()?;
         let everything = question.goals.is_none();
         let goals = if everything { reachable_names(&layout, &compiled, &givens, &known[given..]) } else { goals };
         let routine = compiled.routine();
@@ -180,16 +230,45 @@ impl Machine {
             goals,
             everything,
             guesses,
+            objective,
+            exact: None,
         })
     }
 
+    /// Refuses a plan that only looks as if it determined its goals, or finds a better one. Running
+    /// a plan judges that for the values at hand; this is for one that is only to be shown.
+    pub fn vet(&mut self, prepared: &mut Prepared) -> Result<()> {
+        prepared.compiled = super::vet::vetted(&self.engine, &prepared.layout, prepared.compiled.clone())?;
+        prepared.routine = prepared.compiled.routine();
+        if prepared.everything {
+            let known: Vec<_> = prepared.compiled.query.known.iter().copied().map(logic::slot).collect();
+            let reached: HashSet<_> = prepared.compiled.plan.root().outputs.iter().copied().map(logic::slot).collect();
+            let model = &prepared.layout.model;
+            prepared
+                .goals
+                .retain(|goal| matches!(model.shape(goal.node), Shape::Slot(slot) if reached.contains(&slot)));
+            if prepared.goals.is_empty() && known.len() < model.slot_count() {
+                let all = (0..model.slot_count() as u32).map(synth::SlotId).collect();
+                return Err(explain::nothing_follows(&self.engine, &prepared.layout, &known, all));
+            }
+        }
+        Ok(())
+    }
+
     fn pose(&mut self, question: &Question, layout: &Arc<Layout>) -> Result<(Query, Posed)> {
-        let resolve = |names: &[String]| {
-            let wanted = |name: &String| {
-                Ok(Wanted { name: name.clone(), node: layout.resolve(NodeId::ROOT, &read_path(name))? })
-            };
-            names.iter().map(wanted).collect::<Result<Vec<_>>>()
+        let wanted = |name: &String| Wanted::new(layout, question.scope, name);
+        let resolve = |names: &[String]| names.iter().map(wanted).collect::<Result<Vec<_>>>();
+        let guess = |(name, value): &(String, f64)| match wanted(name)
+            .map(|wanted| (layout.model.shape(wanted.node), wanted))?
+        {
+            (Shape::Slot(slot), wanted) if is_number(layout, wanted.node) => Ok((slot, wanted.in_si(*value))),
+            _ => Err(usage(format!("`{name}` is not a number, so it takes no guess"))),
         };
+        let guesses: Vec<_> = question.guesses.iter().map(guess).collect::<Result<_>>()?;
+        let objective = |(name, sense): &(String, Sense)| {
+            layout.objective(&read_path(split_unit(name).0)).map(|slot| (slot, *sense))
+        };
+        let objective = question.objective.as_ref().map(objective).transpose()?;
         let atoms = |wanted: &[Wanted]| layout.atoms(&wanted.iter().map(|wanted| wanted.node).collect::<Vec<_>>());
         let (givens, goals) = (resolve(&question.givens)?, resolve(question.goals.as_deref().unwrap_or_default())?);
         let object = self.initialized(layout.clone())?;
@@ -201,11 +280,20 @@ impl Machine {
         let slots = (0..layout.model.slot_count() as u32).map(SlotId);
         known.extend(slots.clone().filter(|&slot| object.object.get(slot).is_defined()));
         let wanted = match question.goals {
-            Some(_) => Goals::All(atoms(&goals).into_vec()),
+            Some(_) => {
+                let mut atoms = atoms(&goals).into_vec();
+                atoms.extend(objective.map(|(slot, _)| atom(slot)).filter(|objective| !atoms.contains(objective)));
+                Goals::All(atoms)
+            }
             None => Goals::Any(slots.map(atom).collect()),
         };
-        let query = Query { goals: wanted, ..Query::new(known.iter().copied().map(atom), []) };
-        Ok((query, Posed { layout: layout.clone(), object, givens, known, given, goals }))
+        let query = Query {
+            goals: wanted,
+            guessed: guesses.iter().map(|(slot, _)| atom(*slot)).collect(),
+            objective: objective.map(|(slot, _)| atom(slot)),
+            ..Query::new(known.iter().copied().map(atom), [])
+        };
+        Ok((query, Posed { layout: layout.clone(), object, givens, known, given, goals, guesses, objective }))
     }
 
     /// Runs a prepared question on a value for each of its givens.
@@ -222,18 +310,23 @@ impl Machine {
         }
         self.start_counting();
         self.work.guesses = (!prepared.guesses.is_empty()).then(|| (prepared.layout.clone(), prepared.guesses.clone()));
+        self.work.exact = prepared.exact.as_deref().map(|texts| fractions(prepared, texts)).transpose()?;
         let outcome = self.run_nested(|machine| {
             let (base, frame) = (machine.top(), machine.frames.len());
             machine.start_body(prepared.routine.clone(), Role::Question)?;
             let findings = &mut machine.search_at(frame)?.findings;
-            (findings.wanted, findings.traced) = (others, traced);
+            findings.wanted = if prepared.objective.is_some() { Others::All } else { others };
+            (findings.traced, findings.objective) = (traced || prepared.exact.is_some(), prepared.objective);
             for (register, value) in machine.stack[base..].iter_mut().zip(&prepared.registers) {
                 register.set(value.clone());
             }
             machine.give(prepared, givens, base)
         });
         self.work.guesses = None;
-        outcome?;
+        if outcome.is_err() {
+            self.work.exact = None;
+            return outcome;
+        }
 
         let findings = std::mem::take(&mut self.work.findings);
         let outcome = self.report(prepared, &findings, traced, answer);
@@ -242,18 +335,12 @@ impl Machine {
     }
 
     fn give(&mut self, prepared: &Prepared, givens: &[Datum], base: usize) -> Result<()> {
-        for (port, given) in prepared.ports.iter().zip(givens) {
+        for ((port, wanted), given) in prepared.ports.iter().zip(&prepared.givens).zip(givens) {
             let mut before = Vec::new();
             if prepared.overlap {
                 port.each(&mut |input, slot| before.push((input, slot, self.stack[base + 1 + input as usize].clone())));
             }
-            let missing = |name| usage(format!("{name} needs a value"));
-            let unpacked = given.to_value().and_then(|value| {
-                self.unpack(&prepared.layout, port, value, &|input| base + 1 + input as usize, &missing)
-            });
-            unpacked.map_err(|fault| {
-                if fault.status() == Status::Failed { fault.with_status(Status::Error) } else { fault }
-            })?;
+            self.give_one(&prepared.layout, port, wanted, given, base + 1)?;
             for (input, slot, old) in before.into_iter().filter(|(.., old)| !old.is_nil()) {
                 let new = &self.stack[base + 1 + input as usize];
                 let tolerance = self.engine.settings.tolerance;
@@ -265,8 +352,8 @@ impl Machine {
                     let message = format!(
                         "`{}` is given as both {} and {}",
                         prepared.layout.name(slot),
-                        old.brief(),
-                        new.brief()
+                        prepared.layout.show(slot, &old),
+                        prepared.layout.show(slot, new)
                     );
                     return Err(Fault::new(Status::Contradictory, message)
                         .with_note("equivalent components have one value".into()));
@@ -276,73 +363,39 @@ impl Machine {
         Ok(())
     }
 
-    fn report(
-        &mut self,
-        prepared: &Prepared,
-        findings: &super::finish::Findings,
-        traced: bool,
-        answer: &mut Answer,
-    ) -> Result<()> {
-        self.read_goals(prepared, &findings.first, &mut answer.values)?;
-        let known = &prepared.compiled.query.known;
-        if prepared.everything
-            && answer.values.iter().all(|value| *value == Datum::Nil)
-            && known.len() < prepared.layout.model.slot_count()
-        {
-            let given: Vec<_> = known.iter().copied().map(logic::slot).collect();
-            return Err(explain::nothing_follows(
-                &self.engine,
-                &prepared.layout,
-                &given,
-                prepared.compiled.query.goals.slots().to_vec(),
-            ));
-        }
-        answer.others.resize_with(findings.others.len(), Vec::new);
-        for (solution, values) in findings.others.iter().zip(&mut answer.others) {
-            self.read_goals(prepared, solution, values)?;
-        }
-        answer.incomplete = findings.incomplete || findings.untried;
-        answer.notes.clear();
-        if findings.wanted == Others::One {
-            answer.notes.extend(explain::other_roots(&prepared.layout, findings));
-        }
-        answer.steps.clear();
-        if traced {
-            let taken = |done: super::finish::Done| Taken {
-                method: done.method,
-                outputs: done.outputs.iter().map(|(slot, _)| *slot).collect(),
+    #[inline]
+    fn give_one(&mut self, layout: &Layout, port: &Port, wanted: &Wanted, given: &Datum, first: usize) -> Result<()> {
+        if let (Datum::Number(number), Shape::Slot(slot)) = (given, layout.model.shape(wanted.node)) {
+            let number = match layout.model.slot_type(slot) {
+                Type::Num => Some(wanted.in_si(*number)),
+                Type::Any if wanted.unit.is_some() => Some(wanted.in_si(*number)),
+                Type::Integer => super::whole(wanted.in_si(*number)),
+                _ => None,
             };
-            answer.steps.extend(findings.steps([]).into_iter().map(taken));
+            if let Some(number) = number.filter(|number| number.is_finite()) {
+                port.each(&mut |input, _| self.stack[first + input as usize].set_num(number));
+                return Ok(());
+            }
         }
-        Ok(())
+        let missing = |name| usage(format!("{name} needs a value"));
+        let unpacked = given
+            .to_value()
+            .and_then(|value| self.unpack(layout, port, value, &|input| first + input as usize, &missing));
+        unpacked
+            .map_err(|fault| if fault.status() == Status::Failed { fault.with_status(Status::Error) } else { fault })
     }
+}
 
-    fn read_goals(&mut self, prepared: &Prepared, solution: &Solution, values: &mut Vec<Datum>) -> Result<()> {
-        values.clear();
-        let layout = &prepared.layout;
-        // A solution lists its slots in the order of the goals, or in their own.
-        let find = |slot: SlotId, likely: usize| match solution.get(likely) {
-            Some((there, _)) if *there == slot => Some(likely),
-            _ if prepared.everything => solution.binary_search_by_key(&slot, |(slot, _)| *slot).ok(),
-            _ => solution.iter().position(|(there, _)| *there == slot),
-        };
-        for (position, goal) in prepared.goals.iter().enumerate() {
-            values.push(match layout.model.shape(goal.node) {
-                Shape::Slot(slot) => {
-                    find(slot, position).map_or(Ok(Datum::Nil), |at| Datum::from_value(&solution[at].1))?
-                }
-                _ => {
-                    let base = self.top();
-                    self.stack.truncate(base);
-                    self.reserve(base);
-                    self.stack.extend(solution.iter().map(|(_, value)| value.clone()));
-                    let port = Port::new(layout, goal.node, &|slot| find(slot, 0).map(|at| at as u32));
-                    Datum::from_value(&self.pack(layout, &port, &|at| base + at as usize)?)?
-                }
-            });
-        }
-        Ok(())
-    }
+fn fractions(prepared: &Prepared, texts: &[Option<String>]) -> Result<Fractions> {
+    let given = |(wanted, text): (&Wanted, &Option<String>)| match prepared.layout.model.shape(wanted.node) {
+        Shape::Slot(slot) => Some((
+            slot,
+            text.as_deref().and_then(exact::read).and_then(|number| exact::to_si(number, wanted.unit.as_ref())),
+        )),
+        _ => None,
+    };
+    let givens = prepared.givens.iter().zip(texts).filter_map(given).collect();
+    Ok(Fractions::new(prepared.compiled.bodies[0].steps()?, givens, &prepared.registers))
 }
 
 struct Posed {
@@ -353,6 +406,8 @@ struct Posed {
     known: Vec<SlotId>,
     given: usize,
     goals: Vec<Wanted>,
+    guesses: Vec<(SlotId, f64)>,
+    objective: Option<(SlotId, Sense)>,
 }
 
 /// Every name that is neither given nor left at its initial value, and whose slot the plan reaches.
@@ -363,9 +418,9 @@ fn reachable_names(layout: &Layout, compiled: &Compiled, givens: &[Wanted], defa
     }
     let given: HashSet<_> = givens.iter().map(|wanted| read_path(&wanted.name)).collect();
     let mut goals = Vec::new();
-    layout.each_name(&mut |path, slot| {
+    layout.each_node(&mut |path, node, slot| {
         if reached.contains(&slot) && !(1..=path.len()).any(|length| given.contains(&path[..length])) {
-            goals.push(Wanted { name: write_path(path), node: layout.model.slot_node(slot) });
+            goals.push(Wanted::at(layout, write_path(path), node));
         }
     });
     goals

@@ -10,14 +10,12 @@ use super::finish::{Findings, Method};
 use super::{Work, explain};
 use crate::code::{Reg, Routine};
 use crate::fault::{Fault, Result, Status};
-use crate::logic;
 use crate::machine::Machine;
 use crate::value::Value;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::rc::Rc;
-use synth::{Checks, Failure, Goals, Query};
 
 /// Dead ends remembered for one step.
 const MOST_DEAD_ENDS: usize = 32;
@@ -40,6 +38,7 @@ pub(super) enum Role {
     Detour,
 }
 
+#[derive(Clone)]
 pub(super) enum Trouble {
     Broken {
         is_constraint: bool,
@@ -60,6 +59,7 @@ pub(super) enum Trouble {
 }
 
 /// Why a step failed.
+#[derive(Clone)]
 pub(super) struct Snag {
     pub step: usize,
     pub trouble: Trouble,
@@ -82,9 +82,19 @@ struct Choice {
     next: usize,
     /// What the failures of its candidates have blamed, besides itself.
     blamed: SmallVec<[Reg; 8]>,
-    /// Whether roots in further periods are still untried, and whether a constraint calls for them.
+    /// Whether further periods or starting points are still untried, and whether a constraint calls for them.
     periodic: bool,
     constrained: bool,
+    /// For a block that leaves some unknowns free, the others.
+    fixed: Option<Rc<[Reg]>>,
+}
+
+/// Why a block is run again.
+pub(super) enum Reentry {
+    /// Its registers hold its next candidate, of which only these are fixed.
+    Partial(Rc<[Reg]>),
+    /// Its candidates have all failed, and it may have more.
+    Widen { tried: Vec<f64>, blamed: Vec<Reg> },
 }
 
 #[derive(Default)]
@@ -96,8 +106,11 @@ pub(crate) struct Search {
     /// The failure to report: a doubt before a refutation, and then the one that got furthest.
     snag: Option<Snag>,
     /// Whether any step has had several roots.
-    branched: bool,
+    pub(super) branched: bool,
     work: u64,
+    pub(super) reentry: Option<Reentry>,
+    /// The failure that the detour above this frame tries to get around.
+    pub(super) doubt: Option<Snag>,
     /// The steps that a formula did not solve; a later entry overrides an earlier one.
     pub(super) methods: Vec<(usize, Method)>,
     pub(super) findings: Findings,
@@ -106,6 +119,24 @@ pub(crate) struct Search {
 impl Search {
     pub(super) fn has_choices(&self) -> bool {
         !self.choices.is_empty()
+    }
+
+    /// Adds to the choice that a block has just left, if it left one.
+    pub(super) fn annotate_choice(&mut self, position: usize, blamed: &[Reg], fixed: Option<Rc<[Reg]>>) {
+        if let Some(choice) = self.choices.last_mut().filter(|choice| choice.step == position) {
+            (choice.blamed, choice.fixed) = (blamed.into(), fixed);
+        } else if !blamed.is_empty() {
+            let end = self.pool.len();
+            self.choices.push(Choice {
+                step: position,
+                start: end,
+                next: end,
+                blamed: blamed.into(),
+                periodic: false,
+                constrained: false,
+                fixed,
+            });
+        }
     }
 
     fn note(&mut self, snag: Snag) {
@@ -121,7 +152,7 @@ impl Search {
         self.dead_ends.clear();
         self.methods.clear();
         self.findings.clear();
-        (self.snag, self.branched, self.work) = (None, false, 0);
+        (self.snag, self.branched, self.work, self.reentry, self.doubt) = Default::default();
     }
 }
 
@@ -134,7 +165,7 @@ fn blame(set: &mut Vec<Reg>, registers: &[Reg]) {
     }
 }
 
-fn lost() -> Fault {
+pub(super) fn lost() -> Fault {
     Fault::failed("internal error: a step outside a plan")
 }
 
@@ -202,6 +233,7 @@ impl Machine {
                 blamed: SmallVec::new(),
                 periodic,
                 constrained: false,
+                fixed: None,
             });
         }
         Ok(true)
@@ -215,6 +247,15 @@ impl Machine {
         self.work.conflict.extend(&frame.routine.code.steps()?.steps[snag.step].reads);
         frame.search.as_deref_mut().ok_or_else(lost)?.note(snag);
         self.backtrack(by_constraint)
+    }
+
+    /// Fails a block that has no candidates besides those whose failures blamed `blamed`.
+    pub(super) fn blame_again(&mut self, position: usize, blamed: &[Reg]) -> Result<()> {
+        let frame = self.frames.last().ok_or_else(lost)?;
+        self.work.conflict.clear();
+        self.work.conflict.extend(blamed);
+        blame(&mut self.work.conflict, &frame.routine.code.steps()?.steps[position].reads);
+        self.backtrack(false)
     }
 
     /// Goes back to the latest choice that can change a register of `work.conflict`.
@@ -295,12 +336,20 @@ impl Machine {
                     }
                     choice.next += candidate.len();
                     search.work += WORK_PER_STEP * u64::from(frame.pc - step.pc);
-                    frame.pc = step.pc + 1;
+                    search.reentry = choice.fixed.clone().map(Reentry::Partial);
+                    frame.pc = step.pc + u32::from(search.reentry.is_none());
                     let limit = || Fault::limit("the work of choosing among roots", most_work, "--max-search");
                     return if search.work > most_work { Err(limit()) } else { Ok(true) };
                 }
+                let widens = may_widen && choice.periodic && matches!(step.work, Work::Block(_));
+                let tried = if widens { search.pool[choice.start..].to_vec() } else { Vec::new() };
                 search.pool.truncate(choice.start);
                 search.choices.pop();
+                if widens {
+                    search.reentry = Some(Reentry::Widen { tried, blamed: self.work.conflict.clone() });
+                    frame.pc = step.pc;
+                    return Ok(true);
+                }
                 blame(&mut self.work.conflict, &step.reads);
                 if !search.choices.is_empty() {
                     let ends = search.dead_ends.entry(position).or_default();
@@ -314,48 +363,5 @@ impl Machine {
             }
         }
         Ok(false)
-    }
-
-    /// Plans the rest of the running body anew, without a step that gave no result for these values.
-    /// `fixed` are those of its registers that it did determine. If it gave up with `doubt`, that is
-    /// the failure where there is no other way.
-    pub(super) fn detour(&mut self, position: usize, fixed: &[Reg], doubt: Option<Snag>) -> Result<()> {
-        let frame = self.frames.last().ok_or_else(lost)?;
-        let (routine, base) = (frame.routine.clone(), frame.base);
-        let (body, plan) = (routine.code.steps()?, routine.plan.as_ref().ok_or_else(lost)?);
-        let step = &body.steps[position];
-        // A root whose consequences cannot be checked must not win over one whose can.
-        let decides = !step.needed && step.uncertain && frame.search.as_ref().is_some_and(|search| search.branched);
-        let doubt = match doubt {
-            Some(snag) if decides => return self.fail_step(snag),
-            doubt => doubt,
-        };
-        let bound: Vec<Reg> = (1..step.writes.start).chain(fixed.iter().copied()).collect();
-        let atoms = |registers: &[Reg]| registers.iter().map(|&register| logic::atom(body.slot(register))).collect();
-        let mut query = Query { checks: Checks::New, ..Query::new(atoms(&bound) as Vec<_>, atoms(&body.outputs)) };
-        if body.is_root {
-            query = Query { known: query.known, checks: Checks::New, ..plan.query.clone() };
-            if doubt.is_some() {
-                query.goals = Goals::All(atoms(&body.outputs));
-            }
-        }
-        query.stuck.push(vec![step.axiom]);
-        let other = match (self.engine.plan(&body.layout, query.clone())?, doubt) {
-            (Ok(other), _) => other,
-            (Err(Failure::NoPlan(_)), Some(snag)) => return self.fail_step(snag),
-            (Err(failure), _) => {
-                let entry = self.entry_frame();
-                let first = self.frames[entry].routine.clone();
-                let given = &first.code.steps()?.slots[..first.code.steps()?.first_written as usize - 1];
-                let fault = explain::no_plan(&self.engine, &body.layout, given, &failure);
-                return self.give_up(explain::degenerate(fault, body, &self.stack[base..], position));
-            }
-        };
-        let top = self.top();
-        self.start_body(other.routine(), Role::Detour)?;
-        for (to, from) in (top..).zip([0].iter().chain(&bound)) {
-            self.stack[to] = self.stack[base + *from as usize].clone();
-        }
-        Ok(())
     }
 }

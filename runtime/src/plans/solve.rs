@@ -4,10 +4,9 @@ use super::search::{Snag, Trouble};
 use super::{BodyCode, Registers, StepCode, Work, Workspace};
 use crate::code::{Code, Reg, Site};
 use crate::fault::{Fault, Result};
-use crate::logic::Meaning;
 use crate::machine::Machine;
 use crate::value::Value;
-use solver::{Bounds, Constraint, Difficulty, Expr, Inversion, Outcome, VarId};
+use solver::{Bounds, Constraint, Difficulty, Equation, Expr, Inversion, Outcome, VarId};
 use std::sync::Arc;
 
 pub(super) struct Solve {
@@ -18,6 +17,17 @@ pub(super) struct Solve {
     pub integer: bool,
     pub limits: Box<[Limit]>,
     pub guess: Option<Box<(Arc<Expr>, Registers)>>,
+}
+
+pub(super) struct Check {
+    pub test: Test,
+    /// The register of each variable.
+    pub operands: Registers,
+}
+
+pub(super) enum Test {
+    Equation(Arc<Equation>),
+    Constraint(Arc<Constraint>),
 }
 
 /// A constraint in which the unknown of a step is the only unknown.
@@ -137,7 +147,8 @@ impl Machine {
         for (position, step) in body.steps.iter().enumerate().skip(first as usize) {
             let goes_on = match &step.work {
                 Work::Solve(solve) => self.solve(body, position, solve, base, settings),
-                Work::Check(operands) => self.check(body, position, operands, base, settings.tolerance),
+                Work::Check(check) => self.check(body, position, check, base, settings.tolerance),
+                Work::Block(block) => self.solve_block(body, position, block, base),
                 _ => {
                     self.jump(step.pc);
                     return Ok(());
@@ -152,24 +163,16 @@ impl Machine {
     }
 
     #[inline]
-    fn check(
-        &mut self,
-        body: &BodyCode,
-        position: usize,
-        operands: &[Reg],
-        base: usize,
-        tolerance: f64,
-    ) -> Result<bool> {
+    fn check(&mut self, body: &BodyCode, position: usize, check: &Check, base: usize, tolerance: f64) -> Result<bool> {
         let step = &body.steps[position];
-        if let Err(fault) = gather(body, &self.stack[base..], operands, Reg::MAX, &mut self.work.values) {
+        if let Err(fault) = gather(body, &self.stack[base..], &check.operands, Reg::MAX, &mut self.work.values) {
             self.jump(step.pc + 1);
             return Err(fault);
         }
         let Workspace { values, scratch, .. } = &mut self.work;
-        let (holds, is_constraint) = match body.layout.meaning(step.axiom) {
-            Meaning::Equation { equation, .. } => (equation.shape.holds(values, tolerance, scratch), false),
-            Meaning::Constraint { constraint, .. } => (constraint.shape.holds(values, tolerance, scratch), true),
-            _ => (true, false),
+        let (holds, is_constraint) = match &check.test {
+            Test::Equation(equation) => (equation.holds(values, tolerance, scratch), false),
+            Test::Constraint(constraint) => (constraint.holds(values, tolerance, scratch), true),
         };
         if !holds {
             let trouble = Trouble::Broken { is_constraint, values: values.as_slice().into() };
@@ -217,10 +220,10 @@ impl Machine {
                 Trouble::NotWhole { root: first, values }
             }
             Outcome::NoRoot => Trouble::NoRoot { values },
-            Outcome::AnyValue => return self.detour(position, &[], None).map(|()| false),
+            Outcome::AnyValue => return self.detour(position, &[], None, None).map(|()| false),
             Outcome::NotConverged => {
                 let snag = Snag { step: position, trouble: Trouble::NotConverged { values } };
-                return self.detour(position, &[], Some(snag)).map(|()| false);
+                return self.detour(position, &[], Some(snag), None).map(|()| false);
             }
         };
         self.fail_step(Snag { step: position, trouble }).map(|()| false)

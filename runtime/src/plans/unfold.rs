@@ -94,7 +94,11 @@ impl Machine {
             let (query, posed) = pose(self, &layout)?;
             let kept = (!layout.model.reaches().is_empty()).then(|| query.clone());
             let planning = self.engine.plan(&layout, query)?;
-            let (Some(query), Err(Failure::NoPlan(_))) = (kept, &planning) else { return Ok((planning, posed)) };
+            let falls_short = |query: &Query| match &planning {
+                Ok(compiled) => compiled.is_open() && matches!(query.goals, Goals::All(_)),
+                Err(failure) => matches!(failure, Failure::NoPlan(_)),
+            };
+            let Some(query) = kept.filter(falls_short) else { return Ok((planning, posed)) };
             let live = self.live_frontier(&layout, &query)?;
             let hoped = layout
                 .model
@@ -104,7 +108,7 @@ impl Machine {
                 .map(|(reach, ..)| atom(*reach));
             let mut hopeful = Query { checks: Checks::None, ..query.clone() };
             hopeful.known.extend(hoped.filter(|reach| !query.known.contains(reach)));
-            if live.is_empty() || self.engine.plan(&layout, hopeful)?.is_err() {
+            if live.is_empty() || !self.engine.plan(&layout, hopeful)?.is_ok_and(|found| !found.is_open()) {
                 return Ok((planning, posed));
             }
             guessed += live.len();
@@ -123,9 +127,7 @@ impl Machine {
         let reachable = |layout: &Arc<Layout>, known: &[synth::SlotId], goals: Vec<synth::SlotId>| {
             let query =
                 Query { goals: Goals::Any(goals), checks: Checks::None, ..Query::new(known.iter().copied(), []) };
-            Ok::<_, Fault>(
-                self.engine.plan(layout, query)?.map(|found| found.plan.root().outputs.clone()).unwrap_or_default(),
-            )
+            Ok::<_, Fault>(self.engine.plan(layout, query)?.map(|found| found.sure_outputs()).unwrap_or_default())
         };
         let reaches = layout.model.reaches();
         let fed = reachable(layout, &query.known, reaches.iter().map(|(reach, ..)| atom(*reach)).collect())?;

@@ -1,8 +1,10 @@
 //! From a body of a plan to its code.
 
+mod block;
+
 use super::port::Port;
 use super::procedures::{Call, Passage, Receiver, SubtaskSite};
-use super::solve::{Limit, Solve};
+use super::solve::{Check, Limit, Solve, Test};
 use super::{BodyCode, Registers, StepCode, Theories, Work};
 use crate::code::{Code, Op, Parameter, Reg};
 use crate::compile::{Passing, parameters};
@@ -13,20 +15,21 @@ use classes::ast::{self, Path};
 use classes::{Law, LawKind, NodeId, Shape, SlotId, Type};
 use hashbrown::HashMap;
 use std::sync::Arc;
-use synth::{Action, AxiomId, BodyId, Plan, Step};
+use synth::{Action, AxiomId, BodyId, Plan, Query, Step};
 
 struct Lowering<'a> {
     theories: &'a Theories<'a>,
     plan: &'a Plan,
+    query: &'a Query,
     layout: &'a Arc<Layout>,
     registers: HashMap<SlotId, Reg>,
     slots: Vec<SlotId>,
 }
 
-pub(super) fn body(theories: &Theories, plan: &Plan, index: usize) -> Result<Code> {
+pub(super) fn body(theories: &Theories, plan: &Plan, index: usize, query: &Query) -> Result<Code> {
     let body = &plan.bodies[index];
     let layout = &theories.layouts[&body.theory];
-    let mut lowering = Lowering { theories, plan, layout, registers: HashMap::new(), slots: Vec::new() };
+    let mut lowering = Lowering { theories, plan, query, layout, registers: HashMap::new(), slots: Vec::new() };
     lowering.bind(&body.inputs);
     lowering.bind(&body.captures);
     let first_written = lowering.next();
@@ -38,7 +41,7 @@ pub(super) fn body(theories: &Theories, plan: &Plan, index: usize) -> Result<Cod
         let (work, reads) = lowering.step(step, &body.steps[position + 1..], start)?;
         let (pc, site) = (ops.len() as u32, position as u32);
         match work {
-            Work::Solve(_) => ops.push(Op::Solve { step: site }),
+            Work::Solve(_) | Work::Block(_) => ops.push(Op::Solve { step: site }),
             Work::Check(_) => ops.push(Op::Check { step: site }),
             Work::Call(_) => ops.extend([Op::Enter { step: site }, Op::Leave { step: site }]),
             Work::Ready(_) => ops.push(Op::Enter { step: site }),
@@ -46,7 +49,7 @@ pub(super) fn body(theories: &Theories, plan: &Plan, index: usize) -> Result<Cod
         }
         let writes = start..lowering.next();
         let mut code =
-            StepCode { pc, axiom: step.axioms()[0], needed: step.needed, uncertain: false, reads, writes, work };
+            StepCode { pc, axioms: step.axioms().into(), needed: step.needed, uncertain: false, reads, writes, work };
         code.uncertain = code.may_choose() || code.reads.iter().any(|&register| uncertain[register as usize]);
         uncertain.resize(lowering.next() as usize, code.uncertain);
         steps.push(code);
@@ -82,27 +85,39 @@ impl Lowering<'_> {
     /// The work of a step whose outputs start at register `start`, and the registers that it reads.
     fn step(&self, step: &Step, later: &[Step], start: Reg) -> Result<(Work, Registers)> {
         let mut reads = Registers::new();
-        let work = match (&step.action, self.layout.meaning(step.axioms()[0])) {
-            (Action::Check(_), Meaning::Equation { equation, .. }) => {
-                Work::Check(self.read(&equation.slots, &mut reads)?)
+        let work = match &step.action {
+            Action::Block { kind, axioms, unknowns } => {
+                Work::Block(Box::new(self.block(*kind, axioms, unknowns, start, &mut reads)?))
             }
-            (Action::Check(_), Meaning::Constraint { constraint, .. }) => {
-                Work::Check(self.read(&constraint.slots, &mut reads)?)
+            Action::Check(axiom) => {
+                let (test, slots) = match self.layout.meaning(*axiom) {
+                    Meaning::Equation { equation, .. } => (Test::Equation(equation.shape.clone()), &equation.slots),
+                    Meaning::Constraint { constraint, .. } => {
+                        (Test::Constraint(constraint.shape.clone()), &constraint.slots)
+                    }
+                    _ => return Err(unsound()),
+                };
+                Work::Check(Check { test, operands: self.read(slots, &mut reads)? })
             }
-            (Action::Apply { outputs, .. }, Meaning::Equation { equation, .. }) => {
-                Work::Solve(self.solve(equation, logic::slot(outputs[0]), later, &mut reads)?)
-            }
-            (Action::Apply { axiom, subtasks, .. }, Meaning::Procedure { .. }) => {
-                Work::Call(Box::new(self.call(*axiom, subtasks, start, &mut reads)?))
-            }
-            (Action::Apply { subtasks, .. }, Meaning::Ready(law)) => {
-                Work::Ready(self.subtasks(law, &self.layout.nodes(&law.operands), subtasks, &mut reads)?)
-            }
-            (Action::Apply { .. }, Meaning::Reach(reach)) => {
-                self.read(&[self.layout.model.reaches()[*reach as usize].1], &mut reads)?;
-                Work::Project(*reach)
-            }
-            _ => return Err(unsound()),
+            Action::Apply { axiom, outputs, subtasks } => match self.layout.meaning(*axiom) {
+                Meaning::Equation { equation, .. } => {
+                    Work::Solve(self.solve(equation, logic::slot(outputs[0]), later, &mut reads)?)
+                }
+                Meaning::Procedure { .. } => {
+                    let register = |slot| self.registers.get(&slot).copied();
+                    let earlier = |slot| register(slot).filter(|&register| register < start);
+                    let written = |slot| register(slot).filter(|&register| register >= start);
+                    Work::Call(Box::new(self.call(*axiom, subtasks, &earlier, &written, &mut reads)?))
+                }
+                Meaning::Ready(law) => {
+                    Work::Ready(self.subtasks(law, &self.layout.nodes(&law.operands), subtasks, &mut reads)?)
+                }
+                Meaning::Reach(reach) => {
+                    self.read(&[self.layout.model.reaches()[*reach as usize].1], &mut reads)?;
+                    Work::Project(*reach)
+                }
+                Meaning::Constraint { .. } => return Err(unsound()),
+            },
         };
         reads.retain(|register| *register < start);
         reads.sort_unstable();
@@ -141,8 +156,7 @@ impl Lowering<'_> {
                 });
             }
         }
-        let guess = self.layout.guess(slot).filter(|guess| !guess.slots.contains(&slot));
-        let guess = guess.and_then(|guess| Some(Box::new((guess.shape.clone(), self.read(&guess.slots, reads).ok()?))));
+        let guess = self.guess(slot, self.next() - 1, reads).map(Box::new);
         Ok(Solve {
             inversion: inverter.invert(&equation.shape, unknown),
             operands: self.read(&equation.slots, reads)?,
@@ -153,7 +167,24 @@ impl Lowering<'_> {
         })
     }
 
-    fn call(&self, axiom: AxiomId, subtasks: &[BodyId], start: Reg, reads: &mut Registers) -> Result<Call> {
+    /// The declared starting value of a slot, if all that it reads lies below register `start`.
+    fn guess(&self, slot: SlotId, start: Reg, reads: &mut Registers) -> Option<(Arc<solver::Expr>, Registers)> {
+        let guess = self.layout.guess(slot)?;
+        let operands =
+            self.registers_of(guess.slots.iter().copied()).ok().filter(|all| all.iter().all(|&at| at < start))?;
+        reads.extend_from_slice(&operands);
+        Some((guess.shape.clone(), operands))
+    }
+
+    /// `earlier` numbers the slots that the program may be given, and `written` those that it is to give.
+    fn call(
+        &self,
+        axiom: AxiomId,
+        subtasks: &[BodyId],
+        earlier: &dyn Fn(SlotId) -> Option<u32>,
+        written: &dyn Fn(SlotId) -> Option<u32>,
+        reads: &mut Registers,
+    ) -> Result<Call> {
         let model = &self.layout.model;
         let relation = self.layout.relation(axiom).ok_or_else(unsound)?;
         let (LawKind::Procedure(procedure, _), Shape::Object(class, _)) =
@@ -162,8 +193,6 @@ impl Lowering<'_> {
             return Err(unsound());
         };
         let pattern = Pattern::new(procedure, relation.operands);
-        let earlier = |slot| self.registers.get(&slot).copied().filter(|&register| register < start);
-        let written = |slot| self.registers.get(&slot).copied().filter(|&register| register >= start);
         let lists = [
             (&procedure.inputs[..], pattern.inputs),
             (&procedure.weak, pattern.weak),
@@ -174,7 +203,7 @@ impl Lowering<'_> {
             let is_whole = || self.layout.atoms(&[*node]).into_iter().all(|atom| earlier(logic::slot(atom)).is_some());
             let passed = parameter.input || parameter.weak && is_whole();
             let into = Port::new(self.layout, *node, &|slot| earlier(slot).filter(|_| passed));
-            let out = (parameter.weak || parameter.output).then(|| Port::new(self.layout, *node, &written));
+            let out = (parameter.weak || parameter.output).then(|| Port::new(self.layout, *node, written));
             Passage { into: (passed || !parameter.weak).then_some(into), out }
         };
         let passages: Vec<_> = parameters.iter().map(passage).collect();
@@ -185,7 +214,7 @@ impl Lowering<'_> {
         let has_whole_weak = pattern.weak.iter().any(|&node| !matches!(model.shape(node), Shape::Slot(_)));
         let receiver = (has_whole_weak || code.free_names.iter().any(is_own)).then(|| Receiver {
             path: model.path(relation.owner),
-            port: Port::new(self.layout, relation.owner, &earlier),
+            port: Port::new(self.layout, relation.owner, earlier),
             unset: parameters
                 .iter()
                 .zip(&passages)

@@ -1,20 +1,27 @@
 //! Failures to plan or to solve, in the words of the user's model.
 
+mod block;
+mod lack;
+
+pub(super) use block::{conflict, not_converged, of_optimum, unbounded, without_objective};
+pub(super) use lack::{advise, no_plan, nothing_follows, sharpen};
+
 use super::search::{Snag, Trouble};
-use super::{BodyCode, Work};
+use super::{BodyCode, StepCode, Work};
 use crate::code::Reg;
 use crate::fault::{Fault, Status};
 use crate::layout::{Layout, write_path};
-use crate::logic::{self, Meaning};
+use crate::logic::Meaning;
+use crate::show_number;
 use crate::value::Value;
-use crate::{Engine, show_number};
 use classes::SlotId;
 use std::collections::BTreeSet;
-use synth::{AxiomId, Failure};
+use synth::AxiomId;
 
 /// A longer list ends in a count.
 const MOST_ITEMS: usize = 12;
 const LONGEST_QUOTE: usize = 120;
+const ADVICE: &str = "a `guess` near the answer, or constraints around it, may help";
 
 pub(super) fn list(items: impl IntoIterator<Item = String>) -> String {
     let mut items = items.into_iter();
@@ -46,6 +53,14 @@ impl Layout {
         }
     }
 
+    /// What a slot holds, in its unit.
+    pub(super) fn show(&self, slot: SlotId, value: &Value) -> String {
+        match (value, self.model.slot_unit(slot)) {
+            (Value::Num(number), Some(unit)) => format!("{} {unit}", show_number(unit.from_si(*number))),
+            _ => value.brief(),
+        }
+    }
+
     /// [`Self::quote`], and where it stands.
     pub(crate) fn cite(&self, axiom: AxiomId) -> String {
         let place = self.law(axiom).map(|law| format!(" ({})", self.catalog.sources().place(law.span)));
@@ -54,16 +69,24 @@ impl Layout {
 }
 
 fn equals(body: &BodyCode, register: Reg, value: &Value) -> String {
-    format!("{} = {}", body.layout.name(body.slot(register)), value.brief())
+    let slot = body.slot(register);
+    format!("{} = {}", body.layout.name(slot), body.layout.show(slot, value))
 }
 
 /// Why a body has no solution. `registers` still hold the values that it started with.
 pub(super) fn failure(body: &BodyCode, registers: &[Value], snag: Snag, branched: bool) -> Fault {
     let (layout, step) = (&body.layout, &body.steps[snag.step]);
-    let (law, unknown) = (layout.quote(step.axiom), || names(layout, step.writes.clone().map(|at| body.slot(at))));
+    if let Trouble::Told(fault) = snag.trouble {
+        return fault;
+    }
+    let axiom = step.axioms[0];
+    let (law, unknown) = (layout.quote(axiom), || names(layout, step.writes.clone().map(|at| body.slot(at))));
     let (status, message, values) = match snag.trouble {
         Trouble::Told(fault) => return fault,
-        Trouble::Broken { values, .. } => (Status::Contradictory, broken(layout, step.axiom, &values), values),
+        Trouble::Broken { values, .. } => {
+            let sides = sides(layout, axiom, &values).unwrap_or_default();
+            (Status::Contradictory, format!("{law} does not hold: {sides}"), values)
+        }
         Trouble::NoRoot { values } => {
             (Status::Contradictory, format!("no real value of {} satisfies {law}", unknown()), values)
         }
@@ -77,10 +100,10 @@ pub(super) fn failure(body: &BodyCode, registers: &[Value], snag: Snag, branched
         }
     };
     let mut fault = Fault::new(status, message);
-    fault = layout.law(step.axiom).into_iter().fold(fault, |fault, law| fault.at(law.span));
+    fault = layout.law(axiom).into_iter().fold(fault, |fault, law| fault.at(law.span));
     let operands = match &step.work {
         Work::Solve(solve) => &solve.operands[..],
-        Work::Check(operands) => operands,
+        Work::Check(check) => &check.operands,
         _ => &[],
     };
     let known = operands.iter().zip(&values).filter(|(at, _)| **at < step.writes.start);
@@ -88,32 +111,25 @@ pub(super) fn failure(body: &BodyCode, registers: &[Value], snag: Snag, branched
     if !with.is_empty() {
         fault = fault.with_note(format!("with {with}"));
     }
-    fault = with_origins(fault, body, registers, &step.reads);
+    fault = with_origins(fault, body, registers, &step.reads, false);
     if branched && step.uncertain {
         fault = fault.with_note("the other roots on the way fail too".to_owned());
     }
     match status {
-        Status::NotConverged => {
-            fault.with_help("a `guess` near the answer, or constraints around it, may help".to_owned())
-        }
+        Status::NotConverged => fault.with_help(ADVICE.to_owned()),
         _ => fault,
     }
 }
 
-pub(super) fn broken(layout: &Layout, axiom: AxiomId, values: &[f64]) -> String {
-    let scratch = &mut solver::Scratch::default();
-    let sides = match layout.meaning(axiom) {
-        Meaning::Equation { equation, .. } => equation.shape.sides(values, scratch),
-        Meaning::Constraint { constraint, .. } => constraint.shape.sides(values, scratch),
-        _ => return format!("{} does not hold", layout.quote(axiom)),
-    };
-    let [left, right] =
-        [sides.left, sides.right].map(|side| if side.is_finite() { show_number(side) } else { "undefined".into() });
-    format!("{} does not hold: its left side is {left} and its right side is {right}", layout.quote(axiom))
-}
-
-/// Names the laws and the givens that the values in `reads` came from.
-pub(super) fn with_origins(mut fault: Fault, body: &BodyCode, registers: &[Value], reads: &[Reg]) -> Fault {
+/// Names the laws and the givens that the values in `reads` came from; the givens `always`, or else
+/// only if some were used by another step.
+pub(super) fn with_origins(
+    mut fault: Fault,
+    body: &BodyCode,
+    registers: &[Value],
+    reads: &[Reg],
+    always: bool,
+) -> Fault {
     const MOST_STEPS: usize = 6;
     let mut rest: BTreeSet<Reg> = reads.iter().copied().collect();
     let mut steps = Vec::new();
@@ -125,58 +141,21 @@ pub(super) fn with_origins(mut fault: Fault, body: &BodyCode, registers: &[Value
     }
     for step in steps.iter().take(MOST_STEPS) {
         let outputs = names(&body.layout, step.writes.clone().map(|register| body.slot(register)));
-        fault = fault.with_note(format!("{outputs} comes from {}", body.layout.cite(step.axiom)));
+        fault = fault.with_note(match &step.stuck_set()[..] {
+            [law] => format!("{outputs} comes from {}", body.layout.cite(*law)),
+            laws => {
+                format!("{outputs} come from solving {} together", list(laws.iter().map(|&law| body.layout.cite(law))))
+            }
+        });
     }
     if steps.len() > MOST_STEPS {
         fault = fault.with_note(format!("and so on, through {} more steps", steps.len() - MOST_STEPS));
     }
-    if !steps.is_empty() && !rest.is_empty() {
+    if (always || !steps.is_empty()) && !rest.is_empty() {
         let givens = list(rest.iter().map(|&register| equals(body, register, &registers[register as usize])));
         fault = fault.with_note(format!("given {givens}"));
     }
     fault
-}
-
-/// Why the goals cannot be computed from `given`.
-pub(super) fn no_plan(engine: &Engine, layout: &Layout, given: &[SlotId], failure: &Failure) -> Fault {
-    let Failure::NoPlan(no_plan) = failure else {
-        return Fault::limit("the work of searching for a plan", engine.settings.search, "--max-search");
-    };
-    let goals = names(layout, no_plan.goals.iter().copied().map(logic::slot));
-    let goals = if goals.is_empty() { "the subtasks of this relation".to_owned() } else { goals };
-    let from = if given.is_empty() {
-        "with nothing given".to_owned()
-    } else {
-        format!("from {}", names(layout, given.iter().copied()))
-    };
-    Fault::new(Status::Underdetermined, format!("cannot compute {goals} of {} {from}", layout.class().name))
-}
-
-/// Adds that a step, for these values, left its unknown free.
-pub(super) fn degenerate(fault: Fault, body: &BodyCode, registers: &[Value], position: usize) -> Fault {
-    let step = &body.steps[position];
-    let values = list(step.reads.iter().map(|&register| equals(body, register, &registers[register as usize])));
-    let with = if values.is_empty() { values } else { format!("with {values}, ") };
-    let unknown = names(&body.layout, step.writes.clone().map(|register| body.slot(register)));
-    fault.with_note(format!("{with}{} holds for many values of {unknown}", body.layout.cite(step.axiom)))
-}
-
-/// Why none of `goals` that is not given can be computed.
-pub(super) fn nothing_follows(
-    engine: &Engine,
-    layout: &std::sync::Arc<Layout>,
-    given: &[SlotId],
-    goals: Vec<synth::SlotId>,
-) -> Fault {
-    let query = synth::Query::new(given.iter().copied().map(logic::atom), goals);
-    match engine.plan(layout, query) {
-        Ok(Err(failure)) => no_plan(engine, layout, given, &failure),
-        Ok(Ok(_)) => Fault::new(
-            Status::Underdetermined,
-            format!("these values fix no other component of {}", layout.class().name),
-        ),
-        Err(fault) => fault,
-    }
 }
 
 /// Tells of a solution besides the first.
@@ -187,6 +166,42 @@ pub(super) fn other_roots(layout: &Layout, findings: &super::finish::Findings) -
             .then(|| "an equation on the way has another root, which may give another solution".to_owned());
     };
     let differing = other.iter().zip(&findings.first).filter(|(other, first)| other.1.brief() != first.1.brief());
-    let values = list(differing.map(|((slot, value), _)| format!("{} = {}", layout.name(*slot), value.brief())));
+    let values =
+        list(differing.map(|((slot, value), _)| format!("{} = {}", layout.name(*slot), layout.show(*slot, value))));
     Some(format!("there is more than one solution; another has {values}"))
+}
+
+/// Adds that a step, for these values, left its unknowns free.
+pub(super) fn degenerate(fault: Fault, body: &BodyCode, registers: &[Value], step: &StepCode) -> Fault {
+    let values = list(step.reads.iter().map(|&register| equals(body, register, &registers[register as usize])));
+    let with = if values.is_empty() { values } else { format!("with {values}, ") };
+    let unknown = names(&body.layout, step.writes.clone().map(|register| body.slot(register)));
+    fault.with_note(match &step.stuck_set()[..] {
+        [law] => format!("{with}{} holds for many values of {unknown}", body.layout.cite(*law)),
+        laws => format!("{with}the {} laws of {unknown} repeat each other, and hold for many values", laws.len()),
+    })
+}
+
+/// The values of both sides of a law, in words.
+fn sides(layout: &Layout, axiom: AxiomId, values: &[f64]) -> Option<String> {
+    let scratch = &mut solver::Scratch::default();
+    let (equation, slots) = match layout.meaning(axiom) {
+        Meaning::Equation { equation, .. } => (&*equation.shape, &equation.slots),
+        Meaning::Constraint { constraint, .. } => (constraint.shape.boundary(), &constraint.slots),
+        _ => return None,
+    };
+    // Both sides are of one kind, so a component that stands alone gives its unit to the other.
+    let alone = [equation.lhs(), equation.rhs()].into_iter().find_map(|side| match side.nodes() {
+        [solver::Node::Var(variable)] => slots.get(variable.index()).copied(),
+        _ => None,
+    });
+    let has_units = slots.iter().any(|&slot| layout.model.slot_unit(slot).is_some());
+    let show = |side: f64| match alone {
+        _ if !side.is_finite() => "undefined".to_owned(),
+        Some(slot) => layout.show(slot, &Value::Num(side)),
+        None => show_number(side),
+    };
+    let (sides, si) =
+        (equation.sides(values, scratch), if has_units && alone.is_none() { ", in SI units" } else { "" });
+    Some(format!("its left side is {} and its right side is {}{si}", show(sides.left), show(sides.right)))
 }

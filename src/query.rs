@@ -1,0 +1,272 @@
+//! Queries: put together, prepared once, and run for any values.
+
+use crate::{Error, Model, Value};
+use classes::Diagnostic;
+use runtime::{Host, Machine, Others, Question};
+use solver::optimize::Sense;
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::{Arc, Weak};
+
+/// Which components of a class are given, and which are asked for; see [`Model::query`].
+///
+/// A name may be deep (`engine.shaft.speed`), and may carry a unit (`speed[mph]`) in which its numbers
+/// are then read or written. Otherwise they are in its declared unit.
+#[derive(Clone)]
+#[must_use]
+pub struct Query {
+    model: Model,
+    class: String,
+    givens: Vec<String>,
+    cleared: Vec<String>,
+    goals: Option<Vec<String>>,
+    guesses: Vec<(String, f64)>,
+    objective: Option<(String, Sense)>,
+}
+
+fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> impl Iterator<Item = String> {
+    names.into_iter().map(|name| name.as_ref().to_owned())
+}
+
+impl Query {
+    pub(crate) fn new(model: Model, class: &str) -> Self {
+        let (givens, cleared, goals, guesses, objective) = Default::default();
+        Self { model, class: class.to_owned(), givens, cleared, goals, guesses, objective }
+    }
+
+    /// Adds components whose values will be given, in this order.
+    pub fn given(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        self.givens.extend(owned(names));
+        self
+    }
+
+    /// Adds components to find. Without any call of this, all that can be computed is found.
+    pub fn find(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        self.goals.get_or_insert_default().extend(owned(names));
+        self
+    }
+
+    /// Leaves out the initial values of these components.
+    pub fn without(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        self.cleared.extend(owned(names));
+        self
+    }
+
+    /// Sets a starting value, which also chooses among roots.
+    pub fn guess(mut self, name: &str, value: f64) -> Self {
+        self.guesses.push((name.to_owned(), value));
+        self
+    }
+
+    /// Has the free values chosen to make this component least.
+    pub fn minimize(mut self, name: &str) -> Self {
+        self.objective = Some((name.to_owned(), Sense::Minimize));
+        self
+    }
+
+    /// Has the free values chosen to make this component greatest.
+    pub fn maximize(mut self, name: &str) -> Self {
+        self.objective = Some((name.to_owned(), Sense::Maximize));
+        self
+    }
+
+    /// Finds the plan, or says why there is none.
+    pub fn prepare(&self) -> Result<Prepared, Error> {
+        let printed = Printed::default();
+        let runner = self.runner_with(Machine::new(self.model.engine.clone(), Box::new(printed.clone())))?;
+        let goal = |goal: &runtime::Wanted| (goal.name.clone(), goal.unit.as_ref().map(ToString::to_string));
+        let shared =
+            Arc::new(Shared { query: self.clone(), goals: runner.prepared.goals().iter().map(goal).collect() });
+        keep(&shared, runner, printed);
+        Ok(Prepared(shared))
+    }
+
+    /// The query on a machine of its own, which writes to the terminal.
+    pub(crate) fn runner(&self) -> Result<Runner, Error> {
+        self.runner_with(crate::command::terminal::machine(&self.model.engine))
+    }
+
+    pub(crate) fn runner_with(&self, mut machine: Machine) -> Result<Runner, Error> {
+        let question = Question {
+            scope: Some(self.model.scope),
+            cleared: self.cleared.clone(),
+            guesses: self.guesses.clone(),
+            objective: self.objective.clone(),
+            ..Question::new(self.model.class(&self.class)?, self.givens.clone(), self.goals.clone())
+        };
+        let prepared = machine.prepare(&question).map_err(|fault| self.model.error(&fault))?;
+        Ok(Runner { model: self.model.clone(), machine, prepared, answer: runtime::Answer::default() })
+    }
+}
+
+/// A prepared query and a machine to run it on, for one thread.
+pub(crate) struct Runner {
+    model: Model,
+    machine: Machine,
+    prepared: runtime::Prepared,
+    answer: runtime::Answer,
+}
+
+impl Runner {
+    pub fn prepared(&self) -> &runtime::Prepared {
+        &self.prepared
+    }
+
+    /// What the last call of [`Self::ask`] gave.
+    pub fn answer(&self) -> &runtime::Answer {
+        &self.answer
+    }
+
+    /// Refuses a plan that only looks determined.
+    pub fn vet(&mut self) -> Result<(), Error> {
+        self.machine.vet(&mut self.prepared).map_err(|fault| self.model.error(&fault))
+    }
+
+    /// Has answers worked out as fractions, from the givens as they were written.
+    pub fn want_fractions(&mut self, givens: Vec<Option<String>>) {
+        self.prepared.want_fractions(givens);
+    }
+
+    pub fn ask(&mut self, givens: &[Value], others: Others, traced: bool) -> Result<&runtime::Answer, Error> {
+        match self.machine.ask(&self.prepared, givens, others, traced, &mut self.answer) {
+            Ok(()) => Ok(&self.answer),
+            Err(fault) => Err(self.model.error(&fault)),
+        }
+    }
+}
+
+/// A host that keeps what programs print. Warnings are about programs, which an embedding cannot mend.
+#[derive(Clone, Default)]
+pub(crate) struct Printed(Rc<RefCell<String>>);
+
+impl Printed {
+    pub fn take(&self) -> String {
+        self.0.take()
+    }
+}
+
+impl Host for Printed {
+    fn print(&mut self, line: &str) -> std::io::Result<()> {
+        self.0.borrow_mut().extend([line, "\n"]);
+        Ok(())
+    }
+
+    fn warn(&mut self, _: &Diagnostic) {}
+}
+
+struct Shared {
+    query: Query,
+    /// The name and the unit of each goal.
+    goals: Arc<[(String, Option<String>)]>,
+}
+
+thread_local! {
+    /// This thread's machine for each prepared query that it has run.
+    static RUNNERS: RefCell<Vec<(Weak<Shared>, Box<Runner>, Printed)>> = RefCell::default();
+}
+
+fn keep(shared: &Arc<Shared>, runner: impl Into<Box<Runner>>, printed: Printed) {
+    // While a thread is ending there is nowhere to keep it, and nothing is lost but time.
+    let _ = RUNNERS.try_with(|runners| {
+        let mut runners = runners.borrow_mut();
+        runners.retain(|(owner, ..)| owner.strong_count() > 0);
+        runners.push((Arc::downgrade(shared), runner.into(), printed));
+    });
+}
+
+/// A query with its plan. Threads can share one, and clones are cheap.
+#[derive(Clone)]
+pub struct Prepared(Arc<Shared>);
+
+impl Prepared {
+    /// The answer for a value of each given. Of several solutions it is the preferred one.
+    pub fn run(&self, givens: &[Value]) -> Result<Answer, Error> {
+        let mut answer = Answer::default();
+        self.run_into(givens, &mut answer).map(|()| answer)
+    }
+
+    /// The same into an earlier answer. A plan of formulas then runs with no allocation.
+    /// After a failure `answer` holds no values.
+    pub fn run_into(&self, givens: &[Value], answer: &mut Answer) -> Result<(), Error> {
+        answer.values.clear();
+        self.with_runner(|runner, printed| {
+            let found = runner.ask(givens, Others::Ignore, false)?;
+            answer.values.extend_from_slice(&found.values);
+            answer.printed = printed.take();
+            if !answer.goals.as_ref().is_some_and(|goals| Arc::ptr_eq(goals, &self.0.goals)) {
+                answer.goals = Some(self.0.goals.clone());
+            }
+            Ok(())
+        })
+    }
+
+    /// Each solution that can be found, the preferred one first, and whether there can be no others.
+    pub fn run_all(&self, givens: &[Value]) -> Result<(Vec<Answer>, bool), Error> {
+        self.with_runner(|runner, printed| {
+            let found = runner.ask(givens, Others::All, false)?;
+            let answer = |values: &Vec<Value>| Answer {
+                goals: Some(self.0.goals.clone()),
+                values: values.clone(),
+                printed: printed.take(),
+            };
+            Ok(([&found.values].into_iter().chain(&found.others).map(answer).collect(), !found.incomplete))
+        })
+    }
+
+    /// The runner is out of the thread's list while it runs, so a `c_fun` may run queries too.
+    fn with_runner<T>(&self, work: impl FnOnce(&mut Runner, &Printed) -> Result<T, Error>) -> Result<T, Error> {
+        let kept = RUNNERS.try_with(|runners| {
+            let mut runners = runners.borrow_mut();
+            let position = runners.iter().rposition(|(owner, ..)| owner.as_ptr() == Arc::as_ptr(&self.0))?;
+            Some(runners.swap_remove(position))
+        });
+        let (mut runner, printed) = match kept {
+            Ok(Some((_, runner, printed))) => (runner, printed),
+            _ => {
+                let (query, printed) = (&self.0.query, Printed::default());
+                let machine = Machine::new(query.model.engine.clone(), Box::new(printed.clone()));
+                (Box::new(query.runner_with(machine)?), printed)
+            }
+        };
+        drop(printed.take());
+        let outcome = work(&mut runner, &printed);
+        keep(&self.0, runner, printed);
+        outcome
+    }
+}
+
+/// The values of the goals in one solution.
+#[derive(Clone, Debug, Default)]
+pub struct Answer {
+    goals: Option<Arc<[(String, Option<String>)]>>,
+    values: Vec<Value>,
+    printed: String,
+}
+
+impl Answer {
+    /// Each goal that has a value, in the order in which they were asked for or declared.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
+        let names = self.goals.iter().flat_map(|goals| goals.iter()).map(|(name, _)| name.as_str());
+        names.zip(&self.values).filter(|(_, value)| **value != Value::Nil)
+    }
+
+    /// The value of the goal with this name, which is written without a unit.
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.iter().find(|(own, _)| *own == name).map(|(_, value)| value)
+    }
+
+    /// The same, if it is a number.
+    pub fn number(&self, name: &str) -> Option<f64> {
+        self.get(name)?.as_number()
+    }
+
+    /// The unit that the goal's number is in, if it has one.
+    pub fn unit(&self, name: &str) -> Option<&str> {
+        self.goals.as_ref()?.iter().find(|(own, _)| own == name)?.1.as_deref()
+    }
+
+    /// What the programs of the plan printed.
+    pub fn printed(&self) -> &str {
+        &self.printed
+    }
+}

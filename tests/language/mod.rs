@@ -1,0 +1,8 @@
+//! The rules of the language, one test each.
+
+mod calls;
+mod classes;
+mod computing;
+mod functions;
+mod statements;
+mod values;
