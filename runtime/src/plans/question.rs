@@ -65,7 +65,7 @@ impl Wanted {
         let (name, text) = split_unit(written);
         let node = layout.resolve(NodeId::ROOT, &read_path(name))?;
         let Some(text) = text else { return Ok(Self::at(layout, name.to_owned(), node)) };
-        let unit = layout.catalog.unit(scope.unwrap_or(layout.class().scope), text, None)?;
+        let unit = layout.catalog.unit(scope.unwrap_or(layout.class().scope()), text, None)?;
         let declared = layout.model.node_unit(node);
         let message = match declared {
             _ if !is_number(layout, node) => format!("`{name}` is not a number, so it has no unit"),
@@ -75,6 +75,9 @@ impl Wanted {
                     declared.dimension().describe(),
                     unit.dimension().describe()
                 )
+            }
+            Some(declared) if let Some(help) = declared.confusion(&unit) => {
+                return Err(usage(format!("`{name}` is in {declared}, which {text} does not plainly convert to")).with_help(help.to_owned()));
             }
             None if !unit.dimension().is_none() => {
                 let help = format!("give a plain number, or declare it as `{name}: num [{text}]`");
