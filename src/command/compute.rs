@@ -42,12 +42,11 @@ pub(super) struct Compute {
 
 pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);
-    let (cleared, givens): (Vec<_>, Vec<_>) = givens::read_all(&model, &arguments.class, &arguments.givens)?
-        .into_iter()
-        .partition(|given| given.value == Value::Nil);
+    let (cleared, givens): (Vec<_>, Vec<_>) =
+        read_all(&model, &arguments.class, &arguments.givens)?.into_iter().partition(|given| given.value == Value::Nil);
     let mut query = model.query(&arguments.class);
     query = query.given(givens.iter().map(|given| &given.name)).without(cleared.iter().map(|given| &given.name));
-    for guess in givens::read_all(&model, &arguments.class, &arguments.guess)? {
+    for guess in read_all(&model, &arguments.class, &arguments.guess)? {
         let wrong = || Error::usage(format!("the guess for `{}` is not a number", guess.name), None);
         query = query.guess(&guess.name, guess.value.as_number().ok_or_else(wrong)?);
     }
@@ -97,4 +96,17 @@ fn write_text(runner: &Runner, all: bool) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+struct Given {
+    name: String,
+    value: Value,
+    exact: Option<String>,
+}
+
+fn read_all(model: &Model, class: &str, words: &[String]) -> Result<Vec<Given>, Error> {
+    let (class, machine) = (model.class(class)?, &mut terminal::machine(&model.engine));
+    let read = |word: &String| givens::read(model, machine, class, word);
+    let given = |(name, value): (String, Value)| Given { name, exact: value.as_number().map(|n| n.to_string()), value };
+    words.iter().map(read).map(|read| read.map(given)).collect()
 }

@@ -12,7 +12,7 @@ fn initializations_run_in_order_and_before_the_amendments_of_new() {
 
 #[test]
 fn an_initialization_runs_for_each_new_object() {
-    let source = "class C { var a: array of num; n: num; init n := length(a); a[1] := next(); }
+    let source = "class C { var a: array of num; n: num; init n := length(a); a := [next()]; }
                   next := new prog -> r { print('made'); r := 1 }; c := new C; c.a[2] := 2; print(new C)";
     run(source).prints("made\nmade\n[[1], 0]");
 }

@@ -77,7 +77,8 @@ impl Wanted {
                 )
             }
             Some(declared) if let Some(help) = declared.confusion(&unit) => {
-                return Err(usage(format!("`{name}` is in {declared}, which {text} does not plainly convert to")).with_help(help.to_owned()));
+                return Err(usage(format!("`{name}` is in {declared}, which {text} does not plainly convert to"))
+                    .with_help(help.to_owned()));
             }
             None if !unit.dimension().is_none() => {
                 let help = format!("give a plain number, or declare it as `{name}: num [{text}]`");

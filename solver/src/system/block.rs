@@ -17,7 +17,8 @@ impl Block {
     pub fn new(system: System, _inverter: &Inverter) -> Self {
         let is_linear = system.boxes.is_empty()
             && system.equations.iter().all(|row| {
-                row.shape.is_linear_in(|var| row.operands.get(var.index()).is_some_and(|id| id.index() < system.unknowns))
+                row.shape
+                    .is_linear_in(|var| row.operands.get(var.index()).is_some_and(|id| id.index() < system.unknowns))
             });
         Self { system, is_linear }
     }
