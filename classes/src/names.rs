@@ -94,7 +94,10 @@ impl Expr {
 
     /// The dotted name that this expression is, if it is one.
     pub fn as_path(&self) -> Option<Path> {
-        let (mut segments, mut rest) = (Vec::with_capacity(1), self);
+        if let ExprKind::Name(head) = &self.kind {
+            return Some(Path::single(head.clone(), self.span));
+        }
+        let (mut segments, mut rest) = (Vec::new(), self);
         while let ExprKind::Field(object, part) = &rest.kind {
             segments.push(part.clone());
             rest = object;

@@ -1,11 +1,11 @@
 //! Turns expressions into formulas, or says why one is none.
 
+use super::operands::Operands;
 use super::relation::Reader;
 use super::{Checked, Kind, Mark};
 use crate::ast::{BinaryOp, Call, Expr, ExprKind, Name, Path, Segment, UnaryOp};
 use crate::diagnostic::suggest;
 use crate::{Diagnostic, Formula, Function, Span, Term, TermId, Type};
-use hashbrown::HashMap;
 
 /// The functions that gather any number of values in an equation.
 pub const AGGREGATES: [&str; 6] = ["sum", "product", "min", "max", "mean", "count"];
@@ -60,26 +60,6 @@ fn program(span: Span) -> Refusal {
 }
 
 pub type Lowered<T> = Result<T, Refusal>;
-
-/// Names, numbered in order of first occurrence.
-#[derive(Default)]
-pub struct Operands {
-    paths: Vec<Path>,
-    numbers: HashMap<Box<[Segment]>, u32>,
-}
-
-impl Operands {
-    pub fn number(&mut self, path: Path) -> u32 {
-        *self.numbers.entry(path.segments.clone()).or_insert_with(|| {
-            self.paths.push(path);
-            self.paths.len() as u32 - 1
-        })
-    }
-
-    pub fn finish(self) -> Box<[Path]> {
-        self.paths.into()
-    }
-}
 
 /// Lowers the sides of one law, which share their operands.
 pub struct Lowering<'l, 'r> {

@@ -10,6 +10,7 @@ mod inheritance;
 mod kind;
 mod laws;
 mod members;
+mod operands;
 mod quantity;
 mod relation;
 mod setup;

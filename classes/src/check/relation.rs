@@ -1,8 +1,9 @@
 //! Decides what an entry of a `rel` section is, and turns it into laws.
 
-use super::equation::{AGGREGATES, Lowering, Operands, Refusal};
+use super::equation::{AGGREGATES, Lowering, Refusal};
 use super::kind::{Found, compatible, resolve};
 use super::laws::RelationNames;
+use super::operands::Operands;
 use super::{Checked, Mark, expand_all};
 use crate::ast::{
     Assignment, BinaryOp, Body, Comparison, Expr, ExprKind, Path, Procedure, Segment, Statement, StatementKind,

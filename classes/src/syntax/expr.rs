@@ -7,6 +7,7 @@ use crate::ast::{
 };
 use crate::{Diagnostic, Span};
 use pest::pratt_parser::{Assoc, Op, PrattParser};
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 static PRIORITIES: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
@@ -100,8 +101,11 @@ impl Run {
 
 impl Builder<'_> {
     pub fn expr(&self, pair: Pair) -> Parsed<Expr> {
-        let span = self.span(&pair);
-        self.operations(pair.into_inner(), span)
+        let (span, mut tokens) = (self.span(&pair), pair.into_inner());
+        if tokens.len() == 1 {
+            return self.nested(1, span, || self.primary(self.next(&mut tokens)?));
+        }
+        self.operations(tokens, span)
     }
 
     pub fn next_expr(&self, pairs: &mut Pairs) -> Parsed<Expr> {
@@ -161,9 +165,12 @@ impl Builder<'_> {
 
     /// A number, with its text in the form `digits[.digits][e[sign]digits]`.
     fn number(&self, written: &str, span: Span) -> Parsed<ExprKind> {
-        let mut text = written.replace('−', "-").replace('E', "e").replace(".e", "e");
+        let mut text = Cow::Borrowed(written);
+        if written.bytes().any(|byte| byte > b'9') {
+            text = written.replace('−', "-").replace('E', "e").replace(".e", "e").into();
+        }
         if text.starts_with('.') {
-            text.insert(0, '0');
+            text.to_mut().insert(0, '0');
         }
         let text = text.trim_end_matches('.');
         let is_zero = text.bytes().take_while(|&byte| byte != b'e').all(|byte| matches!(byte, b'0' | b'.'));

@@ -61,6 +61,7 @@ fn tokens<'t>(rule: Rule, sources: &'t Sources, span: Span, limits: &Limits) -> 
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
         limits.too_deep("this text", span.part(at, at))
     })?;
+    let pairs = pairs.peek().map_or(pairs, Pair::into_inner);
     match errors::first_fault(&pairs) {
         Some(fault) => Err(errors::explain(&fault, pairs, sources, span)),
         None => Ok(pairs),
