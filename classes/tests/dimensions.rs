@@ -4,7 +4,7 @@ use crate::support::*;
 use classes::Context;
 
 const PARTS: &str = "var way: num [km]; time: num [min]; speed: num [km/h]; t, u, w: num [degC]; rise: num [K]; \
-                     a, b: num [deg]; n: num [rpm]; f: num [Hz]; q: num [J]; c: num [J/degC]; x, y: num;";
+                     a, b: num [deg]; n: num [rpm]; f: num [Hz]; q: num [J]; c: num [J/degC]; share: num [%]; x, y: num;";
 
 fn with(laws: &str) -> String {
     format!("class A {{ {PARTS} rel {laws}; }}")
@@ -99,6 +99,12 @@ fn laws_that_cannot_be_right_are_refused_when_loaded() {
         ("a + b = 90", "plain number 90"),
         ("x = sin(a * pi / 180)", "converts it twice"),
         ("speed = pi * way * n", "converts it twice"),
+        ("x = y * share / 100", "converts it twice"),
+        ("share = 100 * x / y", "converts it twice"),
+        ("a = 360 / x", "converts it twice"),
+        ("a = atan(x) * 180 / pi", "converts it twice"),
+        ("n = 120 * f / x", "converts it twice"),
+        ("f = n / 60", "converts it twice"),
         ("f = n", "`Hz` against `rpm`"),
         ("way = 1e308 [km]", "too large"),
     ] {
@@ -127,6 +133,11 @@ fn sound_laws_of_temperatures_and_angles_pass() {
         "t - u > 0",
         "w = t + u - 20 [degC]",
         "u = 2 * t",
+        "x = y * (1 + share)",
+        "a = 360 [deg] / x",
+        "a = 180 * b / x",
+        "x = y * share / 100 [1]",
+        "x = pi * way ^ 2 * a / 360 [deg]",
         "w = max(t, u)",
         "a + b = pi",
         "x = sin(a)",

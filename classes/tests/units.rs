@@ -97,6 +97,8 @@ fn rational_scales_are_exact() {
 fn a_bad_unit_gets_the_help_that_fits() {
     for (text, words) in [
         ("KM", "`km`"),
+        ("kilometres", "`km`"),
+        ("W/m2K", "`(m2*K)`"),
         ("mpa", "`MPa` or `mPa`"),
         ("Nm", "`N*m`"),
         ("mins", "`min`"),
@@ -141,4 +143,16 @@ fn units_are_seen_through_use_and_by_later_entries() {
     assert!(["cable", "league", "kW"].iter().all(|name| catalog.units(scope).contains(&name.to_string())));
     catalog.load_text("c", "use navy;", Context::Entry(scope)).unwrap();
     assert!(catalog.unit(scope, "cable", None).unwrap_err().message.contains("differently"));
+}
+
+#[test]
+fn thirteen_digits_survive_at_any_size() {
+    for text in ["km/h", "deg", "psi", "eV", "gal"] {
+        let unit = unit(text);
+        for step in 0..3000_i64 {
+            let typed: f64 =
+                format!("{}e{}", 9_999_999_999_999 - step * 2_999_999_777, step % 90 - 55).parse().unwrap();
+            assert_eq!(unit.from_si(unit.to_si(typed)), typed, "{text}");
+        }
+    }
 }

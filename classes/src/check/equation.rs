@@ -1,14 +1,12 @@
 //! Turns expressions into formulas, or says why one is none.
 
+use super::aggregate::AGGREGATES;
 use super::operands::Operands;
 use super::relation::Reader;
-use super::{Checked, Kind, Mark};
+use super::{Checked, Mark};
 use crate::ast::{BinaryOp, Call, Expr, ExprKind, Name, Path, Segment, UnaryOp};
 use crate::diagnostic::suggest;
 use crate::{Diagnostic, Formula, Function, Span, Term, TermId, Type};
-
-/// The functions that gather any number of values in an equation.
-pub const AGGREGATES: [&str; 6] = ["sum", "product", "min", "max", "mean", "count"];
 
 /// The standard functions that are no part of formulas. An equation that calls one runs one way.
 #[rustfmt::skip]
@@ -55,7 +53,7 @@ impl Refusal {
     }
 }
 
-fn program(span: Span) -> Refusal {
+pub fn program(span: Span) -> Refusal {
     Refusal::Program(Diagnostic::error("this cannot stand in a formula", span))
 }
 
@@ -71,14 +69,6 @@ pub struct Lowering<'l, 'r> {
     pub operands: Operands,
     /// Whether a component of class `any` was taken for a number.
     pub reads_any: bool,
-}
-
-/// An argument of an aggregate.
-enum Item<'e> {
-    Component(Path),
-    Value(&'e Expr),
-    /// One element of an argument such as `all.m * all.x`.
-    Element(Expr),
 }
 
 impl<'l, 'r> Lowering<'l, 'r> {
@@ -119,11 +109,11 @@ impl<'l, 'r> Lowering<'l, 'r> {
         TermId(self.terms.len() as u32 - 1)
     }
 
-    fn whole(&mut self, number: usize) -> TermId {
+    pub fn whole(&mut self, number: usize) -> TermId {
         self.push(Term::Number(number.to_string().into()))
     }
 
-    fn operand(&mut self, path: Path) -> TermId {
+    pub fn operand(&mut self, path: Path) -> TermId {
         let number = self.operands.number(path);
         self.push(Term::Operand(number))
     }
@@ -160,9 +150,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
                 _ => Term::Unary(*op, self.number(operand)?),
             },
             ExprKind::Chain(first, rest) => {
-                if matches!(rest[0].0, BinaryOp::Mul | BinaryOp::Div) {
-                    self.reader.check_conversion(first, rest)?;
-                }
+                self.reader.check_product(expr)?;
                 return self.chain(first, rest, Self::number);
             }
             ExprKind::If(arms) => return self.choice(arms, &Self::number),
@@ -175,7 +163,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
         Ok(self.push(term))
     }
 
-    fn truth(&mut self, expr: &Expr) -> Lowered<TermId> {
+    pub fn truth(&mut self, expr: &Expr) -> Lowered<TermId> {
         let no_truth = || Refusal::NoNumber(Diagnostic::error("this is not a condition", expr.span));
         if let Some(path) = self.reader.component(expr) {
             let is_truth = matches!(self.reader.resolve(&path)?.kind.class(), Type::Bool | Type::Any);
@@ -280,94 +268,6 @@ impl<'l, 'r> Lowering<'l, 'r> {
         let first = self.number(arguments[0])?;
         let second = arguments.get(1).map(|second| self.number(second)).transpose()?;
         Ok(self.push(Term::Call(function, first, second)))
-    }
-
-    fn aggregate(&mut self, name: &str, arguments: &[&Expr]) -> Lowered<TermId> {
-        let mut items = Vec::new();
-        for argument in arguments {
-            self.gather(argument, arguments.len() == 1, &mut items)?;
-        }
-        let count = items.len();
-        let is_condition =
-            |item: &Item, reader: &mut Reader| matches!(item, Item::Element(expr) if reader.is_truth(expr));
-        if name == "count" && !items.iter().any(|item| is_condition(item, self.reader)) {
-            return Ok(self.whole(count));
-        }
-        let mut whole = None;
-        for item in items {
-            let term = match item {
-                Item::Element(expr) if name == "count" && self.reader.is_truth(&expr) => {
-                    let (holds, one, none) = (self.truth(&expr)?, self.whole(1), self.whole(0));
-                    self.push(Term::If(holds, one, none))
-                }
-                _ if name == "count" => self.whole(1),
-                Item::Value(expr) => self.number(expr)?,
-                Item::Element(expr) => self.number(&expr)?,
-                Item::Component(path) => self.numeric_path(path).map(|path| self.operand(path))?,
-            };
-            whole = Some(whole.map_or(term, |so_far| {
-                self.push(match name {
-                    "min" => Term::Call(Function::Min, so_far, Some(term)),
-                    "max" => Term::Call(Function::Max, so_far, Some(term)),
-                    "product" => Term::Binary(BinaryOp::Mul, so_far, term),
-                    _ => Term::Binary(BinaryOp::Add, so_far, term),
-                })
-            }));
-        }
-        Ok(match (name, whole) {
-            ("mean", Some(sum)) => {
-                let count = self.whole(count);
-                self.push(Term::Binary(BinaryOp::Div, sum, count))
-            }
-            (_, Some(whole)) => whole,
-            ("sum", None) => self.whole(0),
-            ("product", None) => self.whole(1),
-            (_, None) => self.push(Term::Undefined),
-        })
-    }
-
-    /// Lists the values that an argument stands for. How many an array holds is known only to a program.
-    fn gather<'e>(&mut self, argument: &'e Expr, is_alone: bool, items: &mut Vec<Item<'e>>) -> Lowered<()> {
-        if let Some(elements) = self.reader.elements(argument)? {
-            items.extend(elements.into_iter().map(Item::Element));
-            return Ok(());
-        }
-        let (paths, is_alone) = match (&argument.kind, self.reader.component(argument)) {
-            (_, Some(path)) => (vec![path], is_alone),
-            (ExprKind::All(part), _) => (self.reader.all(part)?, false),
-            (ExprKind::Structure(parts), _) if parts.iter().all(Option::is_some) => {
-                return parts.iter().flatten().try_for_each(|part| self.gather(part, false, items));
-            }
-            (ExprKind::Call(_) | ExprKind::Index(..) | ExprKind::Field(..), _) if is_alone => {
-                return Err(program(argument.span));
-            }
-            _ => {
-                items.push(Item::Value(argument));
-                return Ok(());
-            }
-        };
-        for path in paths {
-            let kind = self.reader.resolve(&path)?.kind;
-            match &kind {
-                Kind::Plain(Type::Array { .. }) => return Err(program(path.span)),
-                Kind::Plain(Type::Any | Type::Class(_)) if is_alone => return Err(program(path.span)),
-                Kind::Group(group) => self.reader.expand(group.size, path.span)?,
-                Kind::Plain(_) => {}
-            }
-            spread(path, &kind, items);
-        }
-        Ok(())
-    }
-}
-
-fn spread(path: Path, kind: &Kind, items: &mut Vec<Item>) {
-    match kind {
-        Kind::Plain(_) => items.push(Item::Component(path)),
-        Kind::Group(group) => {
-            for (index, part) in (1..).zip(&group.parts) {
-                spread(path.join(&[Segment::Element(index)]), part, items);
-            }
-        }
     }
 }
 

@@ -3,8 +3,9 @@
 //! Classes may hold each other, so the work goes in passes over all of them: superclasses, members,
 //! the classes of aliases, and laws. A pass with errors is the last, so that none follows from another.
 
+mod aggregate;
 mod aliases;
-mod elementwise;
+mod conversion;
 mod equation;
 mod inheritance;
 mod kind;

@@ -2,8 +2,7 @@
 
 use super::Checked;
 use super::equation::{Lowered, Lowering};
-use super::relation::Reader;
-use crate::ast::{BinaryOp, Expr, ExprKind, Segment, UnaryOp, UnitText};
+use crate::ast::{BinaryOp, Expr, ExprKind, UnaryOp, UnitText};
 use crate::units::{Exact, decimal_text};
 use crate::{Diagnostic, Span, Term, TermId, Unit};
 use num_traits::{One, Signed, Zero};
@@ -34,6 +33,7 @@ impl Lowering<'_, '_> {
             return self.choice(arms, &|lowering, value| lowering.beside(value, other));
         }
         let Some(path) = expr.plain_value().and_then(|_| self.reader.component(other)) else {
+            self.reader.check_side(expr, other)?;
             return self.number(expr);
         };
         let path = self.numeric_path(path)?;
@@ -109,33 +109,5 @@ impl Lowering<'_, '_> {
             }
         }
         Some(whole)
-    }
-}
-
-impl Reader<'_> {
-    /// Refuses `2 * pi * n` and `a * pi / 180` where the unit of `n` or `a` has done that already.
-    pub(super) fn check_conversion(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)]) -> Checked<()> {
-        let factors = || [(BinaryOp::Mul, first)].into_iter().chain(rest.iter().map(|(op, factor)| (*op, factor)));
-        let is_pi = |expr: &Expr| matches!(&expr.kind, ExprKind::Name(Segment::Name(name)) if &**name == "pi");
-        let Some((pi_op, _)) = factors().find(|&(_, factor)| is_pi(factor)) else { return Ok(()) };
-        if factors().any(|(op, factor)| op == BinaryOp::Div && matches!(factor.kind, ExprKind::Quantity(..))) {
-            return Ok(());
-        }
-        let has_degrees = factors().any(|(_, factor)| matches!(factor.plain_value(), Some(180.0 | 360.0)));
-        for (_, factor) in factors().filter(|&(op, _)| op == BinaryOp::Mul) {
-            let Some(path) = self.component(factor) else { continue };
-            let Some(unit) = self.resolve(&path)?.unit.filter(|unit| unit.hides_pi()) else { continue };
-            let help = match unit.dimension().is_none() {
-                true if has_degrees => "leave the conversion out, or write `180 [deg]` for half a turn",
-                false if pi_op == BinaryOp::Mul => {
-                    "leave the `2 * pi` out, or end the product with `/ 1 [rev]` to count turns; \
-                     if `pi` is here for another reason, end it with `/ 1 [rad]`"
-                }
-                _ => continue,
-            };
-            let message = format!("`{path}` is in `{unit}`, which a law reads in radians, so this converts it twice");
-            return Err(Diagnostic::error(message, factor.span).with_help(help.to_owned()));
-        }
-        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! Decides what an entry of a `rel` section is, and turns it into laws.
 
-use super::equation::{AGGREGATES, Lowering, Refusal};
+use super::aggregate::AGGREGATES;
+use super::equation::{Lowering, Refusal};
 use super::kind::{Found, compatible, resolve};
 use super::laws::RelationNames;
 use super::operands::Operands;

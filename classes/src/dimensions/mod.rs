@@ -12,7 +12,7 @@ use crate::ast::{Expr, ExprKind, Segment};
 use crate::flatten::{self, Join};
 use crate::registry::Registry;
 use crate::{
-    ClassId, Diagnostic, Dimension, Guess, Init, LawKind, Limits, Model, NodeId, Severity, Shape, Sources, Span,
+    ClassId, Diagnostic, Dimension, Guess, Init, LawKind, Limits, Model, NodeId, Severity, Shape, Sources, Span, Term,
     Unfolding, Unit, check, dotted, units,
 };
 use hashbrown::{HashMap, HashSet};
@@ -172,7 +172,19 @@ impl<'m> Inference<'m> {
                 [self.component(guess.node), value]
             }
         };
-        self.agree(&left, &right, SIDES).map(drop)
+        let help =
+            || Some("if a number in it is a physical constant, give it its unit, as in `9.81 [m/s^2]`".to_owned());
+        let Err(fault) = self.agree(&left, &right, SIDES) else { return Ok(()) };
+        Err(Fault { help: fault.help.or_else(|| help().filter(|_| self.has_plain_constant(step))), ..fault })
+    }
+
+    /// Whether a law has a numeral with a point, and no quantity.
+    fn has_plain_constant(&self, step: Step) -> bool {
+        let Step::Relation(at) = step else { return false };
+        let law = self.model.relation(at).law;
+        let LawKind::Equation(left, right) = &law.kind else { return false };
+        let is_constant = |term: &Term| matches!(term, Term::Number(text) if text.contains('.') && &**text != "0.5");
+        law.marks.is_empty() && left.terms.iter().chain(&right.terms).any(is_constant)
     }
 
     fn number(&self, owner: NodeId, path: &[Segment]) -> Option<NodeId> {

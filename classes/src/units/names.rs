@@ -83,7 +83,7 @@ fn help_for(registry: &Registry, scope: ScopeId, name: &str) -> String {
         let choices: Vec<_> = alike.map(|known| format!("`{known}`")).collect();
         (!choices.is_empty()).then(|| format!("letter case matters in units: did you mean {}?", choices.join(" or ")))
     };
-    let is_known = |part: &str| common.iter().any(|known| known == part);
+    let is_known = |part: &str| common.iter().any(|known| known == part.trim_end_matches(['2', '3']));
     let singular = || name.strip_suffix('s').filter(|stem| stem.len() > 2 && is_known(stem)).map(str::to_owned);
     let product = || {
         let halves = name.char_indices().rev().map(|(at, _)| name.split_at(at));
@@ -91,7 +91,8 @@ fn help_for(registry: &Registry, scope: ScopeId, name: &str) -> String {
     };
     (table::advice(name).map(str::to_owned))
         .or_else(|| alike(&common))
-        .or_else(|| singular().or_else(product).map(|meant| format!("did you mean `{meant}`?")))
+        .or_else(|| table::symbol(name).or_else(singular).map(|meant| format!("did you mean `{meant}`?")))
+        .or_else(|| product().map(|meant| format!("did you mean `({meant})`?")))
         .or_else(|| alike(&names(registry, scope, PREFIXES.len())))
         .or_else(|| {
             suggest(name, common.iter().map(String::as_str)).map(|near| format!("{near} If not, add `unit {name};`"))

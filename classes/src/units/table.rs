@@ -182,15 +182,30 @@ pub fn advice(name: &str) -> Option<&'static str> {
         "Nm" => "write `N*m` for newton metres, `nm` for nanometres, or `nmi` for nautical miles",
         "lbs" | "pound" | "pounds" => "write `lb` for a mass, or `lbf` for a force",
         "psig" | "barg" => "pressures have no offset: write `psi` or `bar`, and add `1 [atm]` in a law",
+        "hrs" => "write `h`",
         "psia" => "write `psi`",
         "dB" | "dBm" | "Np" => "a logarithmic level is a plain `num`, as in `gain = 20 * log10(out / source)`",
         "celsius" | "Celsius" | "centigrade" => "write `degC`",
         "fahrenheit" | "Fahrenheit" => "write `degF`",
         "kelvin" | "Kelvin" | "degK" | "°K" => "write `K`",
-        "meter" | "meters" | "metre" | "metres" => "write `m`",
-        "liter" | "liters" | "litre" | "litres" => "write `L`",
-        "gram" | "grams" => "write `g`",
+
         "cc" => "write `mL` or `cm^3`",
         _ => return None,
+    })
+}
+
+/// The symbol for a name that is spelled out, such as `kilometres`.
+pub fn symbol(name: &str) -> Option<String> {
+    #[rustfmt::skip]
+    const WORDS: [(&str, &str); 16] = [
+        ("metre", "m"), ("meter", "m"), ("litre", "L"), ("liter", "L"), ("gram", "g"), ("second", "s"), ("volt", "V"),
+        ("amp", "A"), ("ampere", "A"), ("watt", "W"), ("joule", "J"), ("newton", "N"), ("pascal", "Pa"),
+        ("hertz", "Hz"), ("mole", "mol"), ("radian", "rad"),
+    ];
+    let lower = name.to_lowercase();
+    let prefixes = [("", ""), ("kilo", "k"), ("mega", "M"), ("centi", "c"), ("milli", "m"), ("micro", "µ")];
+    prefixes.iter().find_map(|(long, short)| {
+        let rest = lower.strip_suffix('s').unwrap_or(&lower).strip_prefix(long)?;
+        WORDS.iter().find(|(word, _)| *word == rest).map(|(_, symbol)| format!("{short}{symbol}"))
     })
 }
