@@ -183,3 +183,9 @@ fn aggregates_work_element_by_element() {
     let odd = "class P { var m, x: num; } class Q { var m: num; } class A { var o: Q; p: P; y: num; rel y = sum(all.m * all.x); }";
     assert_refused(odd, "`o` has `m` but no `x`");
 }
+
+#[test]
+fn a_product_of_many_open_factors_stays_within_the_limits() {
+    let text = "class C { var x: num; } class A { var 1..20000: C; w: num [m]; y: num; rel w = product(all.x); y = product(all.x) / 1 [s]; }";
+    assert_eq!(units(text, "y #1.x"), "m/s -");
+}

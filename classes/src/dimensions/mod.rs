@@ -22,7 +22,7 @@ use system::System;
 use terms::{SIDES, Value};
 
 /// Factors that the elimination may handle for each component that the limits allow.
-const WORK_PER_COMPONENT: usize = 20;
+const WORK_PER_COMPONENT: usize = 8;
 /// Characters of a law that a message quotes.
 const QUOTED: usize = 60;
 

@@ -47,13 +47,14 @@ impl System {
 
     /// Multiplies a product by a power of another.
     pub fn absorb(&mut self, product: &mut Product, other: &Product, power: Exponent) {
-        self.work += product.unknown.len() + other.unknown.len();
+        self.work += other.unknown.len();
         product.known.absorb(&other.known, power);
         accumulate(&mut product.unknown, &other.unknown, power);
     }
 
     /// The same product in terms of free nodes. The solutions that it passes are reduced too.
     pub fn reduce(&mut self, product: &Product) -> Product {
+        self.work += product.unknown.len();
         let mut stack: Vec<_> = self.stale(product).collect();
         while let Some(&node) = stack.last() {
             let Some((solution, span)) = self.solved[node.0 as usize].take() else { break };

@@ -56,7 +56,7 @@ impl<'m> Inference<'m> {
                 let mark = marks.next_if(|mark| mark.term == number);
                 let value = match mark {
                     Some(mark) => mark.unit.as_deref().map(Value::quantity).unwrap_or_default(),
-                    None => self.term(term, &values, operands)?,
+                    None => self.term(term, &mut values, operands)?,
                 };
                 if mark.is_some() || matches!(term, Term::Operand(_)) {
                     is_per_degree |= value.reading.unit.is_some_and(Unit::is_per_degree);
@@ -76,7 +76,12 @@ impl<'m> Inference<'m> {
         if is_per_degree && is_factor && temperatures == 1 { Err(scales::lone_temperature()) } else { Ok(results) }
     }
 
-    fn term(&mut self, term: &Term, values: &[Value<'m>], operands: &[NodeId]) -> Result<Value<'m>, Fault> {
+    fn term(&mut self, term: &Term, values: &mut [Value<'m>], operands: &[NodeId]) -> Result<Value<'m>, Fault> {
+        // A factor is read once, so a long product grows in place.
+        let first_factor = match term {
+            Term::Binary(BinaryOp::Mul | BinaryOp::Div, a, _) => values[a.0 as usize].dimension.take(),
+            _ => None,
+        };
         let at = |id: &TermId| &values[id.0 as usize];
         Ok(match term {
             Term::Number(text) => {
@@ -104,7 +109,7 @@ impl<'m> Inference<'m> {
             Term::Binary(op, a, b) => {
                 let dimension = match op {
                     BinaryOp::Pow => self.power(at(a), at(b))?,
-                    _ => at(a).dimension.clone().zip(at(b).dimension.as_ref()).map(|(mut product, other)| {
+                    _ => first_factor.zip(at(b).dimension.as_ref()).map(|(mut product, other)| {
                         let power = if *op == BinaryOp::Div { -Exponent::ONE } else { Exponent::ONE };
                         self.system.absorb(&mut product, other, power);
                         product

@@ -107,11 +107,12 @@ impl fmt::Display for Exponent {
 
 /// Multiplies a product of powers, which is sorted by its keys, by a power of another.
 pub(crate) fn accumulate<K: Ord + Clone>(product: &mut Vec<(K, Exponent)>, other: &[(K, Exponent)], power: Exponent) {
-    for (key, exponent) in other {
+    for (key, exponent) in other.iter().filter(|_| power != Exponent::ZERO) {
+        let step = *exponent * power;
         match product.binary_search_by(|(known, _)| known.cmp(key)) {
-            Ok(at) => product[at].1 = product[at].1 + *exponent * power,
-            Err(at) => product.insert(at, (key.clone(), *exponent * power)),
+            Ok(at) if product[at].1 == -step => drop(product.remove(at)),
+            Ok(at) => product[at].1 = product[at].1 + step,
+            Err(at) => product.insert(at, (key.clone(), step)),
         }
     }
-    product.retain(|&(_, exponent)| exponent != Exponent::ZERO);
 }
