@@ -13,14 +13,24 @@
 //! assert_eq!(plan.root().steps[0].outputs(), [r]);
 //! ```
 
-mod chain;
+mod advice;
+mod blocks;
+mod bodies;
+mod check;
+mod derivation;
+mod laws;
+mod matching;
 mod plan;
 mod planner;
+mod proof;
 mod query;
+mod rest;
 mod schedule;
 mod theory;
+mod waiting;
 
+pub use check::{Flaw, check};
 pub use plan::{Action, BlockKind, Body, BodyId, Plan, Step};
-pub use planner::plan;
+pub use planner::{advise, decide, plan};
 pub use query::{Checks, Cost, FailedSubtask, Failure, Goals, NoPlan, Problem, Query};
 pub use theory::{Axiom, AxiomId, Kind, SlotId, Slots, Subtask, Theory, TheoryId};

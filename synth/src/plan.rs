@@ -47,7 +47,8 @@ pub struct Step {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
     /// Uses an axiom. `outputs` are those of its weak slots and outputs that were not yet bound, and
-    /// `subtasks` has a body for each of its subtasks.
+    /// `subtasks` has a body for each of its subtasks. In the body of a subtask, an output that has
+    /// its value from elsewhere is left out even if it is not bound.
     Apply { axiom: AxiomId, outputs: Slots, subtasks: Box<[BodyId]> },
     /// Solves axioms together for `unknowns`. They are every equation and constraint that has no
     /// other unbound operand, spare ones too, and any procedures that are to be iterated.
@@ -69,15 +70,32 @@ pub enum BlockKind {
 impl Step {
     /// The slots that the step binds.
     pub fn outputs(&self) -> &[SlotId] {
-        match &self.action {
+        self.action.outputs()
+    }
+
+    pub fn axioms(&self) -> &[AxiomId] {
+        self.action.axioms()
+    }
+}
+
+impl Action {
+    pub(crate) fn bodies(&self) -> &[BodyId] {
+        match self {
+            Action::Apply { subtasks, .. } => subtasks,
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn outputs(&self) -> &[SlotId] {
+        match self {
             Action::Apply { outputs, .. } => outputs,
             Action::Block { unknowns, .. } => unknowns,
             Action::Check(_) => &[],
         }
     }
 
-    pub fn axioms(&self) -> &[AxiomId] {
-        match &self.action {
+    pub(crate) fn axioms(&self) -> &[AxiomId] {
+        match self {
             Action::Apply { axiom, .. } | Action::Check(axiom) => std::slice::from_ref(axiom),
             Action::Block { axioms, .. } => axioms,
         }

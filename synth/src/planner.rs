@@ -1,26 +1,233 @@
 //! From a query to its plan.
 
-use crate::{Body, Failure, Goals, NoPlan, Plan, Problem, Query, TheoryId, chain, schedule};
+use crate::blocks::Block;
+use crate::bodies::{Builder, Library};
+use crate::derivation::Derivation;
+use crate::laws::{Laws, Result, Stop, Work};
+use crate::proof::{Independent, Prover};
+use crate::waiting::Waiting;
+use crate::{
+    Action, AxiomId, BlockKind, Body, Failure, Goals, NoPlan, Plan, Problem, Query, SlotId, TheoryId, advice, rest,
+    schedule,
+};
+use std::rc::Rc;
 
 /// The steps that compute the goals of `query`, and those that check them.
-pub fn plan(problem: &dyn Problem, query: &Query) -> Result<Plan, Failure> {
-    let id = TheoryId::ROOT;
-    let theory = problem.theory(id);
-    let mut favoured = vec![false; theory.slot_count()];
-    for slot in query.goals.slots().iter().chain(&theory.guessed) {
-        favoured[slot.index()] = true;
-    }
-    let usable = |axiom| theory.axiom(axiom).subtasks.is_empty() && !query.stuck.iter().any(|set| set == &[axiom]);
-    let links = chain::close(problem, id, &query.known, &favoured, usable);
+pub fn plan(problem: &dyn Problem, query: &Query) -> std::result::Result<Plan, Failure> {
+    let work = Work::new(problem.work_limit());
+    let mut planner = Planner::new(problem, query, &work);
+    let plan = planner.plan().map_err(|stop| planner.failure(stop))?;
+    debug_assert_eq!(crate::check(problem, query, &plan), Ok(()));
+    Ok(plan)
+}
 
-    let mut reached = vec![false; theory.slot_count()];
-    for slot in query.known.iter().chain(links.iter().flat_map(|link| &link.outputs)) {
-        reached[slot.index()] = true;
+/// Whether all the goals of `query` follow from its known slots, without a [`BlockKind::Open`] or
+/// [`BlockKind::Optimum`] step. It builds no plan, which on hard problems is most of the work.
+pub fn decide(problem: &dyn Problem, query: &Query) -> std::result::Result<(), Failure> {
+    let work = Work::new(problem.work_limit());
+    let mut planner = Planner::new(problem, query, &work);
+    match planner.unreached() {
+        Ok(goals) if goals.is_empty() => Ok(()),
+        outcome => Err(planner.failure(outcome.err().unwrap_or(Stop::OutOfReach))),
     }
-    let (outputs, missed): (Vec<_>, Vec<_>) = query.goals.slots().iter().partition(|goal| reached[goal.index()]);
-    if matches!(query.goals, Goals::All(_)) && !missed.is_empty() {
-        return Err(Failure::NoPlan(NoPlan { goals: missed, ..NoPlan::default() }));
+}
+
+/// Which goals of `query` do not follow without a [`BlockKind::Open`] step, and what would help.
+/// It says nothing if the search for them reaches the work limit.
+pub fn advise(problem: &dyn Problem, query: &Query) -> NoPlan {
+    match decide(problem, query) {
+        Err(Failure::NoPlan(no_plan)) => no_plan,
+        _ => NoPlan::default(),
     }
-    let steps = schedule::with_checks(problem, id, query, chain::prune(theory, links, &outputs));
-    Ok(Plan { bodies: vec![Body { theory: id, inputs: query.known.clone(), captures: Vec::new(), steps, outputs }] })
+}
+
+/// What only subtasks and explanations need.
+struct Logic<'a> {
+    independent: Independent<'a>,
+    prover: Prover<'a>,
+}
+
+impl<'a> Logic<'a> {
+    fn get<'s>(cached: &'s mut Option<Self>, laws: &Rc<Laws<'a>>) -> Result<&'s mut Self> {
+        let logic = match cached.take() {
+            Some(logic) => logic,
+            None => {
+                let independent = Independent::new(laws)?;
+                Self { prover: Prover::new(laws.clone(), &|subtask| independent.is_solvable(subtask)), independent }
+            }
+        };
+        Ok(cached.insert(logic))
+    }
+}
+
+struct Planner<'a> {
+    query: &'a Query,
+    laws: Rc<Laws<'a>>,
+    logic: Option<Logic<'a>>,
+}
+
+impl<'a> Planner<'a> {
+    fn new(problem: &'a dyn Problem, query: &'a Query, work: &'a Work) -> Self {
+        Self { query, laws: Laws::of_query(problem, query, work), logic: None }
+    }
+
+    fn plan(&mut self) -> Result<Plan> {
+        let (query, mut library) = (self.query, Library::new());
+        let mut derivation = Derivation::of_query(self.laws.clone(), query);
+        let (needed, outputs) = match &query.goals {
+            Goals::Toward(goals) => {
+                let action = self.step_toward(goals, &mut derivation, &mut library)?;
+                let outputs = action.outputs().to_vec();
+                (vec![action], outputs)
+            }
+            Goals::All(goals) | Goals::Any(goals) => {
+                self.derive(goals, &mut derivation, &mut library)?;
+                let outputs: Vec<_> = goals.iter().copied().filter(|&goal| derivation.waiting.knows(goal)).collect();
+                if matches!(query.goals, Goals::All(_)) && outputs.len() < goals.len() {
+                    return Err(Stop::OutOfReach);
+                }
+                let wanted: Vec<_> = outputs.iter().copied().chain(query.objective).collect();
+                let links = derivation.links_for(&wanted, 0);
+                (links.into_iter().map(|link| derivation.links[link].action.clone()).collect(), outputs)
+            }
+        };
+        if let Some(logic) = &self.logic {
+            library.build_independent(&self.laws, &logic.independent)?;
+        }
+        let steps = schedule::with_checks(&self.laws, query, needed);
+        let inputs = query.known.clone();
+        Ok(library.into_plan(Body { theory: TheoryId::ROOT, inputs, captures: Vec::new(), steps, outputs }))
+    }
+
+    /// Uses each kind of step only for what the kinds before it leave unknown.
+    fn derive(&mut self, goals: &[SlotId], derivation: &mut Derivation<'a>, library: &mut Library<'a>) -> Result<()> {
+        let wanted: Vec<_> = goals.iter().copied().chain(self.query.objective).collect();
+        let mut unreached = &wanted[..];
+        derivation.close_unless(|waiting| {
+            unreached = &unreached[unreached.iter().take_while(|&&slot| waiting.knows(slot)).count()..];
+            unreached.is_empty()
+        });
+        self.call_for(&wanted, derivation, library)?;
+        let laws = self.laws.clone();
+        if let Some(objective) = self.query.objective {
+            let optimum = |waiting: &Waiting| rest::optimum(&laws, waiting, objective);
+            self.solve_rest(BlockKind::Optimum, optimum, goals, derivation, library)?;
+            if !derivation.waiting.knows(objective) {
+                return Err(Stop::OutOfReach);
+            }
+        }
+        self.solve_rest(BlockKind::Open, |waiting| rest::open(&laws, waiting, goals), goals, derivation, library)
+    }
+
+    /// Takes the block that `find` gives, once subtasks have given what they can of it, and goes on from there.
+    fn solve_rest(
+        &mut self,
+        kind: BlockKind,
+        find: impl Fn(&Waiting) -> Option<Block>,
+        goals: &[SlotId],
+        derivation: &mut Derivation<'a>,
+        library: &mut Library<'a>,
+    ) -> Result<()> {
+        let Some(block) = find(&derivation.waiting) else { return Ok(()) };
+        let block = match self.call_for(&block.unknowns, derivation, library)? {
+            true => find(&derivation.waiting),
+            false => Some(block),
+        };
+        if let Some(block) = block {
+            derivation.take(block.into_action(kind), &[]);
+            derivation.close();
+            self.call_for(goals, derivation, library)?;
+        }
+        Ok(())
+    }
+
+    /// Derives those of `slots` that axioms with subtasks lead to, and says whether there were any.
+    fn call_for(
+        &mut self,
+        slots: &[SlotId],
+        derivation: &mut Derivation<'a>,
+        library: &mut Library<'a>,
+    ) -> Result<bool> {
+        let mut wanted = derivation.waiting.unknown(slots);
+        if wanted.is_empty() || !self.laws.has_subtasks() {
+            return Ok(false);
+        }
+        let prover = &mut Logic::get(&mut self.logic, &self.laws)?.prover;
+        prover.start(&derivation.known().collect::<Vec<_>>());
+        prover.unreached(&wanted)?;
+        wanted.retain(|&slot| prover.waiting().knows(slot));
+        let calls = prover.calls(&wanted);
+        Builder { derivation, prover, library }.follow(calls)?;
+        Ok(!wanted.is_empty())
+    }
+
+    fn step_toward(
+        &mut self,
+        goals: &[SlotId],
+        derivation: &mut Derivation<'a>,
+        library: &mut Library<'a>,
+    ) -> Result<Action> {
+        let (laws, waiting) = (self.laws.clone(), &derivation.waiting);
+        let (_, mut axioms) = rest::helpers(waiting, goals, |id| laws.may_apply(id));
+        axioms.retain(|&id| waiting.is_ready(id));
+        axioms.sort_unstable();
+        for axiom in axioms {
+            let (outputs, subtasks) = (derivation.waiting.gains(axiom), &laws.theory.axiom(axiom).subtasks);
+            if subtasks.is_empty() {
+                return Ok(Action::Apply { axiom, outputs, subtasks: Box::default() });
+            }
+            if !self.has_solvable_subtasks(axiom)? {
+                continue;
+            }
+            derivation.close();
+            let prover = &mut Logic::get(&mut self.logic, &laws)?.prover;
+            let body = |subtask: &'a crate::Subtask| match subtask.theory {
+                Some(_) => Ok(library.independent(subtask)),
+                None => {
+                    let body = Builder { derivation, prover, library }.whole_body(subtask)?;
+                    Ok(library.add(body, laws.theory, laws.work))
+                }
+            };
+            return Ok(Action::Apply { axiom, outputs, subtasks: subtasks.iter().map(body).collect::<Result<_>>()? });
+        }
+        Err(Stop::OutOfReach)
+    }
+
+    fn has_solvable_subtasks(&mut self, axiom: AxiomId) -> Result<bool> {
+        let Logic { independent, prover } = Logic::get(&mut self.logic, &self.laws)?;
+        for subtask in &self.laws.theory.axiom(axiom).subtasks {
+            let is_solvable = match subtask.theory {
+                Some(_) => independent.is_solvable(subtask),
+                None => {
+                    prover.start(&[&self.query.known[..], &subtask.inputs].concat());
+                    prover.holds(&subtask.outputs)?
+                }
+            };
+            if !is_solvable {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The goals that do not follow. The prover is left at the known slots.
+    fn unreached(&mut self) -> Result<Vec<SlotId>> {
+        let prover = &mut Logic::get(&mut self.logic, &self.laws)?.prover;
+        prover.start(&self.query.known);
+        prover.unreached(self.query.goals.slots())
+    }
+
+    fn failure(&mut self, stop: Stop) -> Failure {
+        let explained = if stop == Stop::Limit { Err(stop) } else { self.explain() };
+        explained.map_or(Failure::Limit, Failure::NoPlan)
+    }
+
+    fn explain(&mut self) -> Result<NoPlan> {
+        let mut goals = self.unreached()?;
+        let Logic { independent, prover } = Logic::get(&mut self.logic, &self.laws)?;
+        if goals.is_empty() {
+            goals.extend(self.query.objective.filter(|&objective| !prover.waiting().knows(objective)));
+        }
+        Ok(advice::explain(prover, independent, self.query, goals))
+    }
 }

@@ -47,7 +47,7 @@ pub enum Kind {
 }
 
 /// A premise of an axiom: that `outputs` can be computed if `inputs` are supposed known.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Subtask {
     /// Set for an independent subtask, whose slots are those of a fresh object of that theory.
     pub theory: Option<TheoryId>,
@@ -90,15 +90,24 @@ impl Axiom {
     pub fn operands(&self) -> impl Iterator<Item = SlotId> + '_ {
         self.inputs.iter().chain(&self.weak).copied()
     }
+
+    /// The operands and the outputs.
+    pub(crate) fn slots(&self) -> impl Iterator<Item = SlotId> + '_ {
+        self.operands().chain(self.outputs.iter().copied())
+    }
+
+    /// Whether it can be tested once its operands are known.
+    pub(crate) fn is_testable(&self) -> bool {
+        matches!(self.kind, Kind::Equation | Kind::Constraint)
+    }
 }
 
-/// The axioms of one class, indexed by the slots that they wait for.
+/// The axioms of one class, indexed by the slots that they wait for and those that they give.
 #[derive(Debug)]
 pub struct Theory {
     axioms: Vec<Axiom>,
-    /// `uses[starts[s]..starts[s + 1]]` are the uses of slot `s`.
-    starts: Vec<u32>,
-    uses: Vec<Use>,
+    uses: BySlot<Use>,
+    makers: BySlot<AxiomId>,
     /// The slots that have values in a fresh object.
     pub initial: Vec<SlotId>,
     /// The slots that have a starting value, and so may be iterated through a procedure.
@@ -114,30 +123,50 @@ pub(crate) struct Use {
     pub weak: bool,
 }
 
-impl Theory {
-    /// Indexes `axioms`, whose own slots must all be below `slot_count`.
-    pub fn new(slot_count: usize, axioms: Vec<Axiom>) -> Self {
+/// `items[starts[s]..starts[s + 1]]` belong to slot `s`.
+#[derive(Debug)]
+struct BySlot<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T: Copy> BySlot<T> {
+    fn new(slot_count: usize, pairs: &[(SlotId, T)]) -> Self {
         let mut starts = vec![0u32; slot_count + 1];
-        for slot in axioms.iter().flat_map(Axiom::operands) {
-            starts[slot.index() + 1] += 1;
+        for (slot, _) in pairs {
+            starts[slot.index()] += 1;
         }
         for index in 0..slot_count {
             starts[index + 1] += starts[index];
         }
-        let mut next = starts.clone();
-        let mut uses = vec![Use { axiom: AxiomId(0), weak: false }; starts[slot_count] as usize];
-        for (id, axiom) in (0..).map(AxiomId).zip(&axioms) {
-            for (position, slot) in axiom.operands().enumerate() {
-                let place = &mut next[slot.index()];
-                uses[*place as usize] = Use { axiom: id, weak: position >= axiom.inputs.len() };
-                *place += 1;
-            }
+        let mut items: Vec<T> = pairs.iter().map(|&(_, item)| item).collect();
+        for &(slot, item) in pairs.iter().rev() {
+            starts[slot.index()] -= 1;
+            items[starts[slot.index()] as usize] = item;
         }
-        Self { axioms, starts, uses, initial: Vec::new(), guessed: Vec::new(), givable: slot_count }
+        Self { starts, items }
+    }
+
+    fn get(&self, slot: SlotId) -> &[T] {
+        &self.items[self.starts[slot.index()] as usize..self.starts[slot.index() + 1] as usize]
+    }
+}
+
+impl Theory {
+    /// Indexes `axioms`, whose own slots must all be below `slot_count`.
+    pub fn new(slot_count: usize, axioms: Vec<Axiom>) -> Self {
+        let (mut uses, mut makers) = (Vec::new(), Vec::new());
+        for (id, axiom) in (0..).map(AxiomId).zip(&axioms) {
+            uses.extend(axiom.inputs.iter().map(|&slot| (slot, Use { axiom: id, weak: false })));
+            uses.extend(axiom.weak.iter().map(|&slot| (slot, Use { axiom: id, weak: true })));
+            makers.extend(axiom.outputs.iter().map(|&slot| (slot, id)));
+        }
+        let (uses, makers) = (BySlot::new(slot_count, &uses), BySlot::new(slot_count, &makers));
+        Self { axioms, uses, makers, initial: Vec::new(), guessed: Vec::new(), givable: slot_count }
     }
 
     pub fn slot_count(&self) -> usize {
-        self.starts.len() - 1
+        self.uses.starts.len() - 1
     }
 
     pub fn axiom(&self, id: AxiomId) -> &Axiom {
@@ -149,6 +178,22 @@ impl Theory {
     }
 
     pub(crate) fn uses(&self, slot: SlotId) -> &[Use] {
-        &self.uses[self.starts[slot.index()] as usize..self.starts[slot.index() + 1] as usize]
+        self.uses.get(slot)
+    }
+
+    /// The axioms that have `slot` among their outputs.
+    pub(crate) fn makers(&self, slot: SlotId) -> &[AxiomId] {
+        self.makers.get(slot)
+    }
+
+    /// The axioms that have `slot` as an operand or an output.
+    pub(crate) fn touching(&self, slot: SlotId) -> impl Iterator<Item = AxiomId> + '_ {
+        self.uses(slot).iter().map(|using| using.axiom).chain(self.makers(slot).iter().copied())
+    }
+
+    /// The axioms that can give `slot`.
+    pub(crate) fn giving(&self, slot: SlotId) -> impl Iterator<Item = AxiomId> + '_ {
+        let weak = self.uses(slot).iter().filter(|using| using.weak).map(|using| using.axiom);
+        weak.chain(self.makers(slot).iter().copied())
     }
 }

@@ -1,0 +1,201 @@
+//! Finds equations that determine their unknowns together, where chaining has stalled.
+//!
+//! The search looks at a small region around what has last become known, and widens it only while it
+//! finds nothing. So a long sequence of small blocks costs no more than one large one.
+
+use crate::laws::Laws;
+use crate::matching::{Matching, Row};
+use crate::waiting::Waiting;
+use crate::{Action, AxiomId, BlockKind, Kind, SlotId};
+use hashbrown::{HashMap, HashSet};
+
+/// Operands looked at in the first region.
+const FIRST_REGION: usize = 256;
+/// Blocks of more unknowns are not searched for a smaller one inside.
+const MOST_TO_SHRINK: usize = 24;
+
+/// Both lists are sorted.
+#[derive(Default)]
+pub(crate) struct Block {
+    pub axioms: Vec<AxiomId>,
+    pub unknowns: Vec<SlotId>,
+}
+
+impl Block {
+    pub fn into_action(self, kind: BlockKind) -> Action {
+        Action::Block { kind, axioms: self.axioms.into(), unknowns: self.unknowns.into() }
+    }
+}
+
+pub(crate) struct Blocks {
+    /// Whether procedures may be iterated.
+    iterates: bool,
+    /// Axioms that have lost an unknown since the last search that found nothing.
+    seeds: Vec<AxiomId>,
+    /// Unknowns with the axioms that they are matched with, the next block last.
+    found: Vec<Block>,
+}
+
+impl Blocks {
+    pub fn new(iterates: bool) -> Self {
+        Self { iterates, seeds: Vec::new(), found: Vec::new() }
+    }
+
+    pub fn clear(&mut self) {
+        self.seeds.clear();
+        self.found.clear();
+    }
+
+    pub fn notice_all(&mut self, laws: &Laws) {
+        self.seeds.extend(laws.theory.axioms().map(|(id, _)| id).filter(|_| laws.is_coupled));
+        self.seeds.reverse();
+    }
+
+    /// Notes that a slot has become known, or unknown.
+    pub fn notice(&mut self, laws: &Laws, slot: SlotId) {
+        if laws.is_coupled {
+            self.seeds.extend(laws.theory.touching(slot));
+        }
+    }
+
+    /// A block that can be solved now, with all its spare equations. The caller must learn its unknowns.
+    pub fn next(&mut self, laws: &Laws, waiting: &Waiting) -> Option<Block> {
+        let widens = laws.stuck.iter().any(|set| set.len() > 1);
+        let mut size = if widens { usize::MAX } else { FIRST_REGION };
+        let mut is_whole = false;
+        loop {
+            while let Some(matched) = self.found.pop() {
+                let Some(block) = complete(laws, waiting, matched) else { continue };
+                if !laws.is_stuck(&block.axioms) {
+                    return Some(if widens { block } else { shrink(laws, waiting, block) });
+                }
+            }
+            while self.seeds.pop_if(|seed| !is_row(laws, waiting, *seed, self.iterates)).is_some() {}
+            if is_whole || self.seeds.is_empty() {
+                self.seeds.clear();
+                return None;
+            }
+            let region;
+            (region, is_whole) = self.region(laws, waiting, size);
+            size = size.saturating_mul(4);
+            // Equations alone come first, and so last here: a program is iterated only where they do not suffice.
+            let equations: Vec<_> = region.iter().copied().filter(|&id| laws.kind(id) == Kind::Equation).collect();
+            if equations.len() < region.len() {
+                self.found.extend(decompose(laws, waiting, &region, widens).into_iter().rev());
+            }
+            self.found.extend(decompose(laws, waiting, &equations, widens).into_iter().rev());
+        }
+    }
+
+    /// The rows nearest the latest seeds, and whether those are all that are connected with any seed.
+    fn region(&self, laws: &Laws, waiting: &Waiting, size: usize) -> (Vec<AxiomId>, bool) {
+        let (mut rows, mut axioms, mut slots) = (Vec::new(), HashSet::new(), HashSet::new());
+        let (mut spent, mut at, mut is_whole) = (0, 0, true);
+        let mut add = |id: AxiomId, rows: &mut Vec<AxiomId>| {
+            spent += 1;
+            if is_row(laws, waiting, id, self.iterates) && axioms.insert(id) {
+                let axiom = laws.theory.axiom(id);
+                let length = axiom.inputs.len() + axiom.weak.len() + axiom.outputs.len();
+                if length > size {
+                    is_whole = false;
+                } else {
+                    spent += length;
+                    rows.push(id);
+                }
+            }
+            spent <= size
+        };
+        let fits = self.seeds.iter().rev().all(|&seed| {
+            let mut fits = add(seed, &mut rows);
+            while let Some(&id) = rows.get(at).filter(|_| fits) {
+                at += 1;
+                let mut unknowns = laws.theory.axiom(id).slots().filter(|&slot| !waiting.knows(slot));
+                fits =
+                    unknowns.all(|slot| !slots.insert(slot) || laws.theory.touching(slot).all(|id| add(id, &mut rows)));
+            }
+            fits
+        });
+        laws.work.add(spent * 4);
+        rows.sort_unstable();
+        (rows, fits && is_whole)
+    }
+}
+
+fn is_row(laws: &Laws, waiting: &Waiting, id: AxiomId, iterates: bool) -> bool {
+    let is_open = match laws.kind(id) {
+        Kind::Equation => waiting.has_inputs(id) && waiting.lacks(id) > 0,
+        _ => iterates && laws.may_iterate(id, waiting),
+    };
+    is_open && !laws.is_stuck_alone(id)
+}
+
+/// The blocks among `axioms`, in order. If it `widens`, all that could make up for a stuck set come first.
+fn decompose(laws: &Laws, waiting: &Waiting, axioms: &[AxiomId], widens: bool) -> Vec<Block> {
+    let (mut rows, mut owners) = (Vec::<Row>::new(), Vec::new());
+    let (mut columns, mut slots) = (HashMap::new(), Vec::new());
+    for &id in axioms {
+        let axiom = laws.theory.axiom(id);
+        let column = |slot| {
+            *columns.entry(slot).or_insert_with(|| {
+                slots.push(slot);
+                slots.len() - 1
+            })
+        };
+        let row: Row = axiom.slots().filter(|&slot| !waiting.knows(slot)).map(column).collect();
+        // A procedure is an equation for each of its outputs.
+        let copies = if axiom.kind == Kind::Equation { 1 } else { axiom.outputs.len() };
+        owners.extend(std::iter::repeat_n(id, copies));
+        rows.extend(std::iter::repeat_n(row, copies));
+    }
+    let matching = Matching::new(&rows, slots.len());
+    let mut sets = if widens { matching.overdetermined() } else { Vec::new() };
+    let is_stuck = |&column: &usize| laws.theory.touching(slots[column]).any(|id| laws.is_stuck_with_others(id));
+    sets.retain(|set| set.iter().any(is_stuck));
+    sets.extend(matching.blocks());
+    let block = |set: Vec<usize>| Block {
+        axioms: set.iter().map(|&column| owners[matching.row_of(column)]).collect(),
+        unknowns: set.iter().map(|&column| slots[column]).collect(),
+    };
+    sets.into_iter().map(block).collect()
+}
+
+/// Adds the spare equations, unless the block has been overtaken or what it builds on was left out.
+fn complete(laws: &Laws, waiting: &Waiting, matched: Block) -> Option<Block> {
+    let Block { axioms: matched, mut unknowns } = matched;
+    if unknowns.iter().any(|&slot| waiting.knows(slot)) {
+        return None;
+    }
+    unknowns.sort_unstable();
+    let mut touched: Vec<_> = unknowns.iter().flat_map(|&slot| laws.theory.uses(slot)).map(|it| it.axiom).collect();
+    touched.sort_unstable();
+    let is_inside = |hits: &&[AxiomId]| {
+        laws.kind(hits[0]) == Kind::Equation && waiting.has_inputs(hits[0]) && waiting.lacks(hits[0]) == hits.len()
+    };
+    let mut axioms: Vec<_> = touched.chunk_by(|a, b| a == b).filter(is_inside).map(|hits| hits[0]).collect();
+    let is_bound = |slot| waiting.knows(slot) || unknowns.binary_search(&slot).is_ok();
+    if !matched.iter().all(|&id| laws.theory.axiom(id).slots().all(is_bound)) {
+        return None;
+    }
+    axioms.extend(matched);
+    axioms.sort_unstable();
+    axioms.dedup();
+    Some(Block { axioms, unknowns })
+}
+
+/// With spare equations another matching may give a smaller block. Tries to do without each unknown.
+fn shrink(laws: &Laws, waiting: &Waiting, mut block: Block) -> Block {
+    if block.unknowns.len() > MOST_TO_SHRINK {
+        return block;
+    }
+    for slot in block.unknowns.clone() {
+        if block.axioms.len() <= block.unknowns.len() || block.unknowns.len() <= 2 {
+            break;
+        }
+        let does_without = |&id: &AxiomId| laws.theory.axiom(id).slots().all(|other| other != slot);
+        let others: Vec<_> = block.axioms.iter().copied().filter(does_without).collect();
+        let rows: Vec<_> = others.into_iter().filter(|&id| !laws.is_stuck_alone(id)).collect();
+        let first = decompose(laws, waiting, &rows, false).into_iter().next();
+        block = first.and_then(|first| complete(laws, waiting, first)).unwrap_or(block);
+    }
+    block
+}

@@ -1,0 +1,186 @@
+//! From proofs to the bodies of subtasks.
+//!
+//! A proof says which axioms with subtasks to call, and that is all that is taken from it. The values
+//! that a body reads are chosen here, where it is known what each was computed from.
+
+mod extract;
+mod library;
+mod renew;
+
+pub(crate) use library::Library;
+
+use crate::derivation::{Derivation, Mark};
+use crate::laws::{Result, Stop};
+use crate::proof::{Call, LemmaId, Prover};
+use crate::{Body, BodyId, SlotId, Subtask};
+use hashbrown::HashMap;
+use renew::Renewal;
+
+/// A lemma that has this many bodies already gets further ones just as it was proved, so that they can be shared.
+const MOST_VARIANTS: usize = 2;
+
+pub(crate) struct Builder<'a, 'b> {
+    pub derivation: &'b mut Derivation<'a>,
+    pub prover: &'b mut Prover<'a>,
+    pub library: &'b mut Library<'a>,
+}
+
+/// A subtask whose body is being built.
+struct Site<'a> {
+    subtask: &'a Subtask,
+    lemma: Option<LemmaId>,
+    /// The state outside it.
+    mark: Mark,
+}
+
+struct Frame<'a> {
+    site: Option<Site<'a>>,
+    /// The calls that are left, the next last, and the bodies that it has so far.
+    calls: Vec<Call>,
+    bodies: Vec<BodyId>,
+}
+
+impl<'a> Frame<'a> {
+    fn new(site: Option<Site<'a>>, mut calls: Vec<Call>) -> Self {
+        calls.reverse();
+        Self { site, calls, bodies: Vec::new() }
+    }
+}
+
+impl<'a> Builder<'a, '_> {
+    /// Adds the calls of a proof to the derivation.
+    pub fn follow(&mut self, calls: Vec<Call>) -> Result<()> {
+        self.run(Frame::new(None, calls)).map(drop)
+    }
+
+    /// A body that captures only what was known from the start, and so does all the work itself.
+    pub fn whole_body(&mut self, subtask: &'a Subtask) -> Result<Body> {
+        let frame = self.enter(subtask, None, false, true)?;
+        let site = self.run(frame)?.ok_or(Stop::OutOfReach)?;
+        self.leave(&site, 0)
+    }
+
+    /// Makes the calls of `first`, and gives back its site.
+    fn run(&mut self, first: Frame<'a>) -> Result<Option<Site<'a>>> {
+        let (laws, mut outer, mut frame) = (self.derivation.laws.clone(), Vec::<Frame>::new(), first);
+        let mut variants = HashMap::<LemmaId, Vec<BodyId>>::new();
+        let mut entered = HashMap::<&Subtask, usize>::new();
+        entered.extend(frame.site.iter().map(|site| (site.subtask, 1)));
+        loop {
+            laws.work.check()?;
+            let waiting = &self.derivation.waiting;
+            let is_done = frame.site.as_ref().is_some_and(|site| waiting.knows_all(&site.subtask.outputs));
+            let Some(call) = frame.calls.last().filter(|_| !is_done) else {
+                let Some(parent) = outer.pop() else { return Ok(frame.site) };
+                let site = std::mem::replace(&mut frame, parent).site.ok_or(Stop::OutOfReach)?;
+                let body = self.leave(&site, site.mark.links)?;
+                let id = self.library.add(body, laws.theory, laws.work);
+                site.lemma.inspect(|&lemma| variants.entry(lemma).or_default().push(id));
+                entered.entry(site.subtask).and_modify(|depth| *depth -= 1);
+                frame.bodies.push(id);
+                continue;
+            };
+            if !waiting.is_ready(call.axiom) || waiting.gains(call.axiom).is_empty() {
+                frame.calls.pop();
+                continue;
+            }
+            let position = frame.bodies.len();
+            let Some(subtask) = laws.theory.axiom(call.axiom).subtasks.get(position) else {
+                let captures = self.library.captures(&frame.bodies);
+                self.derivation.apply(call.axiom, std::mem::take(&mut frame.bodies).into(), &captures);
+                self.derivation.close();
+                frame.calls.pop();
+                continue;
+            };
+            let Some(lemma) = call.lemmas[position] else {
+                frame.bodies.push(self.library.independent(subtask));
+                continue;
+            };
+            let built = variants.get(&lemma).map_or(&[][..], Vec::as_slice);
+            if let Some(&body) = built.iter().rev().find(|&&body| self.library.fits(body, self.derivation)) {
+                frame.bodies.push(body);
+                continue;
+            }
+            let depth = entered.entry(subtask).or_default();
+            *depth += 1;
+            let inner = self.enter(subtask, Some(lemma), built.len() >= MOST_VARIANTS, *depth == 1)?;
+            outer.push(std::mem::replace(&mut frame, inner));
+        }
+    }
+
+    /// Gives the inputs of a subtask new values, and finds the calls that lead on to its outputs.
+    ///
+    /// It starts by keeping as little of the outside as the rules for subtasks ask, and keeps more
+    /// until there is a way. In the end all is back that `lemma` was proved from, so there is one.
+    /// Only the outermost use of a subtask `may_search` for another proof: an inner one could go on for ever.
+    fn enter(
+        &mut self,
+        subtask: &'a Subtask,
+        lemma: Option<LemmaId>,
+        literal: bool,
+        may_search: bool,
+    ) -> Result<Frame<'a>> {
+        let mark = self.derivation.mark();
+        let mut renewal = Renewal::new(subtask, mark, literal);
+        let calls = loop {
+            let missing = renewal.run(self.derivation, self.library)?;
+            if self.derivation.waiting.knows_all(&subtask.outputs) {
+                return Ok(Frame::new(Some(Site { subtask, lemma, mark }), Vec::new()));
+            }
+            if !missing.given_up.is_empty() {
+                let kept = if may_search { self.underivable(subtask, mark, &missing.given_up) } else { None };
+                let kept = kept.unwrap_or(missing.given_up);
+                if !kept.is_empty() {
+                    renewal.keep(kept);
+                    continue;
+                }
+                break self.prover.calls(&subtask.outputs);
+            }
+            let proved = lemma.map(|lemma| self.prover.lemma(lemma));
+            if let Some(lemma) = proved.filter(|lemma| self.derivation.waiting.knows_all(&lemma.premises)) {
+                break lemma.calls.to_vec();
+            }
+            if lemma.is_none() || !missing.unrepeatable.is_empty() {
+                self.prover.start(&self.derivation.known().collect::<Vec<_>>());
+                if self.prover.holds(&subtask.outputs)? {
+                    break self.prover.calls(&subtask.outputs);
+                }
+            }
+            if !missing.unrepeatable.is_empty() {
+                renewal.keep(missing.unrepeatable);
+            } else if std::mem::replace(&mut renewal.literal, true) {
+                return Err(Stop::OutOfReach);
+            }
+        };
+        renewal.recover(self.derivation);
+        Ok(Frame::new(Some(Site { subtask, lemma, mark }), calls))
+    }
+
+    /// Those of the values that were given up which no call can derive from the inputs. If there are
+    /// none, the prover has the outputs. The search for that may be given up.
+    fn underivable(&mut self, subtask: &Subtask, mark: Mark, given_up: &[SlotId]) -> Option<Vec<SlotId>> {
+        let Self { derivation, prover, library } = self;
+        derivation.laws.work.aside(&mut library.allowance, || {
+            let (inside, outside): (Vec<_>, Vec<_>) =
+                derivation.known().partition(|&slot| derivation.is_bound_since(slot, mark));
+            prover.start(&outside);
+            let varying = prover.unreached(given_up)?;
+            if varying.len() < given_up.len() {
+                return Ok(given_up.iter().copied().filter(|&slot| prover.waiting().knows(slot)).collect());
+            }
+            prover.suppose(&inside);
+            let unreached = prover.unreached(given_up)?;
+            Ok(if !unreached.is_empty() || prover.holds(&subtask.outputs)? { unreached } else { given_up.to_vec() })
+        })
+    }
+
+    /// The body of a site, made of the links from `first` on. The derivation goes back to the outside.
+    fn leave(&mut self, site: &Site, first: usize) -> Result<Body> {
+        if !self.derivation.waiting.knows_all(&site.subtask.outputs) {
+            return Err(Stop::OutOfReach);
+        }
+        let body = extract::body(self.derivation, site.subtask, site.mark, first);
+        self.derivation.undo(site.mark);
+        Ok(body)
+    }
+}

@@ -1,0 +1,276 @@
+//! The search for a proof, or for a Kripke model that refutes it.
+//!
+//! To prove a goal, the world is first made as large as it can be without the goal following, by
+//! guessing that axioms with subtasks have given their outputs. The axioms that are left are those
+//! that matter. Their subtasks are tried in still larger worlds. A success is learned as a flat rule
+//! and takes back the guesses that it shows to lead to the goal; a world in which each axiom that is left
+//! has a subtask that fails is remembered, and refutes all that it lacks for each of its subsets.
+//!
+//! It ends because nested worlds grow strictly, and each lemma rules out a world for good.
+
+use super::world::{Mark, World};
+use super::{Call, Lemma, LemmaId, TaskId};
+use crate::laws::{Laws, Result};
+use crate::waiting::Waiting;
+use crate::{AxiomId, SlotId, Subtask};
+use std::rc::Rc;
+
+pub(crate) struct Prover<'a> {
+    world: World<'a>,
+    /// The state in which nothing is supposed.
+    bare: Mark,
+    /// Worlds from which nothing more follows.
+    models: Vec<Box<[u64]>>,
+    /// For each task, the models that have its inputs and lack an output.
+    refuting: Vec<Vec<u32>>,
+}
+
+/// An attempt at one goal.
+struct Attempt<'g> {
+    goal: &'g [SlotId],
+    task: Option<TaskId>,
+    start: Mark,
+    /// The state before each guess, and the place of its axiom among the pending ones.
+    guesses: Vec<(Mark, usize)>,
+    /// How many pending axioms have been looked at.
+    seen: usize,
+    /// The places of those whose outputs would lead to the goal.
+    decisive: Vec<usize>,
+    /// The decisive axioms that are not yet known to fail in this world, the next last.
+    untried: Vec<AxiomId>,
+}
+
+enum Next {
+    Proved,
+    Refuted,
+    Try(TaskId),
+}
+
+fn has_all(model: &[u64], slots: &[SlotId]) -> bool {
+    slots.iter().all(|slot| model[slot.index() / 64] >> (slot.index() % 64) & 1 == 1)
+}
+
+impl<'a> Prover<'a> {
+    /// Only the independent subtasks that are `allowed` count as solved.
+    pub fn new(laws: Rc<Laws<'a>>, allowed: &dyn Fn(&Subtask) -> bool) -> Self {
+        let mut world = World::new(laws, allowed);
+        let bare = world.mark();
+        world.solve_blocks(None);
+        Self { refuting: vec![Vec::new(); world.tasks.len()], world, bare, models: Vec::new() }
+    }
+
+    pub fn laws(&self) -> &Rc<Laws<'a>> {
+        &self.world.laws
+    }
+
+    /// What is supposed, and what has been shown to follow.
+    pub fn waiting(&self) -> &Waiting<'a> {
+        &self.world.waiting
+    }
+
+    pub fn lemma(&self, id: LemmaId) -> &Lemma {
+        &self.world.lemmas[id.0 as usize]
+    }
+
+    /// Supposes `known` and nothing else.
+    pub fn start(&mut self, known: &[SlotId]) {
+        self.world.undo(self.bare);
+        self.world.assume(known);
+        self.world.close();
+        self.world.solve_blocks(None);
+    }
+
+    /// Supposes `slots` too, until the mark is retracted.
+    pub fn suppose(&mut self, slots: &[SlotId]) -> Mark {
+        let mark = self.world.mark();
+        self.world.assume(slots);
+        self.world.close();
+        self.world.solve_blocks(Some(mark));
+        mark
+    }
+
+    pub fn retract(&mut self, mark: Mark) {
+        self.world.undo(mark);
+    }
+
+    /// Whether all of `goal` follow from what is supposed. If so, they are known from then on.
+    pub fn holds(&mut self, goal: &[SlotId]) -> Result<bool> {
+        if self.waiting().knows_all(goal) || self.world.pending.is_empty() {
+            return Ok(self.waiting().knows_all(goal));
+        }
+        self.laws().work.add(self.models.len());
+        if self.models.iter().any(|model| !has_all(model, goal) && self.is_within(model)) {
+            return Ok(false);
+        }
+        self.search(goal, None)
+    }
+
+    /// Those of `slots` that do not follow.
+    pub fn unreached(&mut self, slots: &[SlotId]) -> Result<Vec<SlotId>> {
+        /// For more goals than this it is quicker to find all that follows.
+        const FEW: usize = 4;
+        let wanted = self.waiting().unknown(slots);
+        if wanted.len() > FEW {
+            self.saturate()?;
+        } else {
+            for &slot in &wanted {
+                self.holds(&[slot])?;
+            }
+        }
+        Ok(self.waiting().unknown(&wanted))
+    }
+
+    fn saturate(&mut self) -> Result<()> {
+        loop {
+            let (before, mut seen) = (self.world.mark().slots, 0);
+            while let Some(&axiom) = self.world.pending.get(seen) {
+                seen += 1;
+                while !self.waiting().gains(axiom).is_empty() {
+                    let Some(task) = self.world.unsolved(axiom).next() else { break };
+                    let outputs = &self.world.task(task).subtask.outputs;
+                    if self.refutation(task).is_some() || !self.search(outputs, Some(task))? {
+                        break;
+                    }
+                }
+            }
+            if self.world.mark().slots == before {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The calls that lead to slots which have been shown to follow, in order.
+    pub fn calls(&mut self, goal: &[SlotId]) -> Vec<Call> {
+        self.world.calls(goal)
+    }
+
+    fn search<'g>(&mut self, goal: &'g [SlotId], task: Option<TaskId>) -> Result<bool>
+    where
+        'a: 'g,
+    {
+        let base = self.world.mark();
+        let mut attempts = vec![self.attempt(goal, task)];
+        let mut proved = false;
+        while let Some(attempt) = attempts.last_mut() {
+            if let Err(stop) = self.world.laws.work.check() {
+                self.world.undo(base);
+                return Err(stop);
+            }
+            match self.advance(attempt, base) {
+                Next::Try(task) => attempts.push(self.attempt(&self.world.task(task).subtask.outputs, Some(task))),
+                outcome => {
+                    proved = matches!(outcome, Next::Proved);
+                    let lemma = attempt.task.filter(|_| proved).map(|task| self.world.lemma(task, attempt.start));
+                    self.world.undo(attempt.start);
+                    if let Some(lemma) = lemma {
+                        self.world.add(lemma);
+                        self.world.close();
+                    }
+                    attempts.pop();
+                }
+            }
+        }
+        self.world.solve_blocks(Some(base));
+        Ok(proved)
+    }
+
+    fn attempt<'g>(&mut self, goal: &'g [SlotId], task: Option<TaskId>) -> Attempt<'g> {
+        let start = self.world.mark();
+        if let Some(task) = task {
+            self.world.assume(&self.world.task(task).subtask.inputs);
+        }
+        if !self.world.reaches(goal) {
+            self.world.solve_blocks(Some(start));
+        }
+        Attempt { goal, task, start, guesses: Vec::new(), seen: 0, decisive: Vec::new(), untried: Vec::new() }
+    }
+
+    /// Carries an attempt on until it ends, or needs a task tried. The search began at `base`.
+    fn advance(&mut self, attempt: &mut Attempt, base: Mark) -> Next {
+        loop {
+            while self.waiting().knows_all(attempt.goal) {
+                let first = attempt.guesses.first();
+                let Some(place) = first.and_then(|&(mark, _)| self.world.latest_assumption(attempt.goal, mark)) else {
+                    return Next::Proved;
+                };
+                let kept = attempt.guesses.partition_point(|(mark, _)| mark.slots <= place) - 1;
+                let (mark, seen) = attempt.guesses[kept];
+                attempt.guesses.truncate(kept);
+                attempt.decisive.retain(|&place| place < seen);
+                attempt.seen = seen;
+                self.world.undo(mark);
+            }
+            if attempt.seen < self.world.pending.len() {
+                self.guess(attempt);
+            }
+            while let Some(&axiom) = attempt.untried.last() {
+                let is_posed_here = |task| self.waiting().knows_all(&self.world.task(task).subtask.inputs);
+                if !self.world.unsolved(axiom).any(is_posed_here) {
+                    match self.world.unsolved(axiom).find_map(|task| self.refutation(task)) {
+                        Some(model) if !has_all(model, attempt.goal) => return Next::Refuted,
+                        Some(_) => {}
+                        None => {
+                            if let Some(task) = self.world.unsolved(axiom).next() {
+                                return Next::Try(task);
+                            }
+                        }
+                    }
+                }
+                attempt.untried.pop();
+            }
+            if !self.world.solve_blocks(Some(base)) {
+                self.remember();
+                return Next::Refuted;
+            }
+        }
+    }
+
+    /// Assumes the outputs of every pending axiom that does not lead to the goal.
+    fn guess(&mut self, attempt: &mut Attempt) {
+        let world = &mut self.world;
+        world.laws.work.add(world.pending.len() - attempt.seen + attempt.decisive.len());
+        while let Some(&axiom) = world.pending.get(attempt.seen) {
+            let (gains, mark) = (world.waiting.gains(axiom), world.mark());
+            if gains[..] == *attempt.goal {
+                attempt.decisive.push(attempt.seen);
+            } else if !gains.is_empty() {
+                world.assume(&gains);
+                if world.reaches(attempt.goal) {
+                    world.undo(mark);
+                    attempt.decisive.push(attempt.seen);
+                } else {
+                    attempt.guesses.push((mark, attempt.seen));
+                }
+            }
+            attempt.seen += 1;
+        }
+        // The axiom with the fewest tasks left is tried first, and of those the latest to become ready.
+        attempt.untried.clear();
+        attempt.untried.extend(attempt.decisive.iter().map(|&place| world.pending[place]));
+        attempt.untried.sort_by_cached_key(|&axiom| std::cmp::Reverse(world.unsolved(axiom).count()));
+    }
+
+    fn is_within(&self, model: &[u64]) -> bool {
+        let outside = self.world.bits.iter().zip(model).position(|(own, other)| own & !other != 0);
+        self.laws().work.add(1 + outside.unwrap_or(model.len()) / 4);
+        outside.is_none()
+    }
+
+    /// A model that extends the world, and in which `task` fails.
+    fn refutation(&self, task: TaskId) -> Option<&[u64]> {
+        let models = self.refuting[task.0 as usize].iter().rev().map(|&index| &*self.models[index as usize]);
+        models.into_iter().find(|model| self.is_within(model))
+    }
+
+    fn remember(&mut self) {
+        let World { waiting, tasks, bits, laws, .. } = &self.world;
+        for (task, refuting) in tasks.iter().zip(&mut self.refuting) {
+            if task.solved.is_none() && waiting.knows_all(&task.subtask.inputs) {
+                refuting.push(self.models.len() as u32);
+            }
+        }
+        // Weighted so that the work limit also bounds the memory.
+        laws.work.add(4 * (tasks.len() + 2 * bits.len()));
+        self.models.push(bits[..].into());
+    }
+}
