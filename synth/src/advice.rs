@@ -1,7 +1,7 @@
 //! Why there is no plan, and what would help. Each part has an allowance of work, and says less when it runs out.
 
 use crate::laws::Result;
-use crate::proof::{Independent, Prover};
+use crate::proof::{Aim, Independent, Prover};
 use crate::{FailedSubtask, NoPlan, Query, SlotId, Subtask, rest};
 use hashbrown::HashSet;
 use std::collections::VecDeque;
@@ -54,7 +54,7 @@ fn related(prover: &Prover, goals: &[SlotId]) -> Vec<SlotId> {
     let (laws, waiting) = (prover.laws(), prover.waiting());
     let mut wanted = goals.to_vec();
     loop {
-        let (mut slots, _) = rest::helpers(waiting, &wanted, |_| true);
+        let (mut slots, _) = rest::helpers_of_subtasks_too(waiting, &wanted, |_| true);
         let count = slots.len();
         laws.work.add(count);
         let guessed = slots.iter().filter(|&&slot| laws.is_guessed(slot)).flat_map(|&slot| laws.theory.uses(slot));
@@ -137,7 +137,8 @@ fn failed_subtasks<'a>(
     found: &mut Vec<FailedSubtask>,
 ) -> Result<()> {
     let root_laws = root.laws().clone();
-    let prover_of = |within: Option<&Subtask>| Some(independent.prover(&root_laws, within?.theory?, within?));
+    let prover_of =
+        |within: Option<&Subtask>| Some(independent.prover(&root_laws, within?.theory?, within?, Aim::Decide));
     let mut lacks = VecDeque::from([Lack { within: None, known: query.known.clone(), goals: goals.to_vec() }]);
     let mut seen = HashSet::new();
     while let Some(lack) = lacks.pop_front() {
@@ -147,7 +148,7 @@ fn failed_subtasks<'a>(
         prover.start(&lack.known);
         let (slots, _) = rest::helpers(prover.waiting(), &lack.goals, |_| true);
         prover.unreached(&slots)?;
-        for axiom in directly_helping(prover, &lack.goals) {
+        for axiom in rest::helpers(prover.waiting(), &lack.goals, |_| true).1 {
             for (position, subtask) in laws.theory.axiom(axiom).subtasks.iter().enumerate() {
                 if found.len() == MOST_SUBTASKS || seen.contains(&(laws.id, subtask)) {
                     continue;
@@ -173,17 +174,4 @@ fn failed_subtasks<'a>(
         }
     }
     Ok(())
-}
-
-/// The axioms with subtasks that would lead to `goals`, other than from inside a subtask.
-fn directly_helping(prover: &Prover, goals: &[SlotId]) -> Vec<crate::AxiomId> {
-    let (theory, waiting) = (prover.laws().theory, prover.waiting());
-    let (mut wanted, mut found, mut seen) = (goals.to_vec(), Vec::new(), HashSet::new());
-    while let Some(slot) = wanted.pop() {
-        for id in theory.giving(slot).filter(|&id| !waiting.knows(slot) && seen.insert(id)) {
-            wanted.extend(theory.axiom(id).operands());
-            found.extend((!theory.axiom(id).subtasks.is_empty()).then_some(id));
-        }
-    }
-    found
 }

@@ -60,7 +60,7 @@ impl Blocks {
 
     /// A block that can be solved now, with all its spare equations. The caller must learn its unknowns.
     pub fn next(&mut self, laws: &Laws, waiting: &Waiting) -> Option<Block> {
-        let widens = laws.stuck.iter().any(|set| set.len() > 1);
+        let widens = laws.widens;
         let mut size = if widens { usize::MAX } else { FIRST_REGION };
         let mut is_whole = false;
         loop {

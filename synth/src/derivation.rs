@@ -63,6 +63,9 @@ pub(crate) struct Derivation<'a> {
     /// Of steps with several roots, those for these slots come first, so that the rule for choosing a
     /// root applies to the slot that the user has in mind.
     favoured: Vec<bool>,
+    /// The place in the trail where the outermost subtask was entered. Inside it the values are new,
+    /// so an equation that is stuck outside may well be solved.
+    entered: Option<usize>,
     ready: Vec<AxiomId>,
     /// Equations that read a known slot which a subtask will renew. They wait until chaining has done
     /// what it can without them, so that a parameter (`g = 9.81`) is not derived from such a slot.
@@ -97,6 +100,7 @@ impl<'a> Derivation<'a> {
             sources: HashMap::new(),
             heirs: HashMap::new(),
             favoured,
+            entered: None,
             ready: Vec::new(),
             deferred: HashSet::new(),
             blocks: Blocks::new(true),
@@ -162,6 +166,7 @@ impl<'a> Derivation<'a> {
             }
         }
         self.links.truncate(mark.links);
+        self.entered.take_if(|place| *place >= mark.trail);
         self.ready.clear();
         self.blocks.clear();
     }
@@ -181,6 +186,7 @@ impl<'a> Derivation<'a> {
             link.reads.iter().for_each(|slot| self.readers[slot.index()].push(index as u32));
         }
         self.indexed = self.links.len();
+        self.entered.get_or_insert(self.trail.len());
         let (mut displaced, mut rest, mut emptied) = (Vec::new(), slots.to_vec(), HashSet::new());
         let mut seen = HashSet::new();
         while let Some(slot) = rest.pop() {
@@ -325,7 +331,10 @@ impl<'a> Derivation<'a> {
     /// What a step costs, if it can be taken and gives something.
     fn length(&self, id: AxiomId) -> Option<usize> {
         let axiom = self.laws.theory.axiom(id);
-        if !axiom.subtasks.is_empty() || !self.waiting.is_ready(id) || !self.laws.may_apply(id) {
+        if !axiom.subtasks.is_empty()
+            || !self.waiting.is_ready(id)
+            || self.entered.is_none() && !self.laws.may_apply(id)
+        {
             return None;
         }
         let gain =

@@ -1,8 +1,8 @@
 //! A theory as one query may use it, and the count of the work done for that query.
 
 use crate::waiting::Waiting;
-use crate::{AxiomId, Kind, Problem, Query, SlotId, Theory, TheoryId};
-use hashbrown::HashMap;
+use crate::{Axiom, AxiomId, Kind, Problem, Query, SlotId, Theory, TheoryId};
+use hashbrown::{HashMap, HashSet};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -55,7 +55,10 @@ pub(crate) struct Laws<'a> {
     /// Whether anything could be solved in a block.
     pub is_coupled: bool,
     pub stuck: &'a [Vec<AxiomId>],
-    /// The stuck sets that each axiom is in.
+    /// Whether a matched block of several equations is stuck.
+    pub widens: bool,
+    /// The stuck sets that each axiom is in, other than those that had too few equations to begin with:
+    /// these say nothing of what their equations give once more is known, as it is in a subtask.
     stuck_in: HashMap<AxiomId, Vec<&'a [AxiomId]>>,
     guessed: Vec<bool>,
 }
@@ -63,34 +66,37 @@ pub(crate) struct Laws<'a> {
 impl<'a> Laws<'a> {
     /// The root theory, less what `query` has found to be stuck.
     pub fn of_query(problem: &'a dyn Problem, query: &'a Query, work: &'a Work) -> Rc<Self> {
-        Self::new(problem, TheoryId::ROOT, work, &query.stuck, &query.guessed)
+        let mut laws = Self::new(problem, TheoryId::ROOT, work, &query.guessed);
+        laws.stuck = &query.stuck;
+        let known: HashSet<_> = query.known.iter().filter(|_| !query.stuck.is_empty()).collect();
+        let mut seen = HashSet::new();
+        for set in &query.stuck {
+            let axioms = set.iter().map(|&id| laws.theory.axiom(id));
+            let equations: usize =
+                axioms.clone().map(|it| usize::from(it.kind == Kind::Equation) + it.outputs.len()).sum();
+            let unknowns: HashSet<_> = axioms.flat_map(Axiom::slots).filter(|slot| !known.contains(slot)).collect();
+            // One that is stuck a second time has failed with more known, too.
+            if unknowns.len() <= equations || !seen.insert(set) {
+                laws.widens |= set.len() > 1;
+                set.iter().for_each(|&axiom| laws.stuck_in.entry(axiom).or_default().push(set));
+            }
+        }
+        Rc::new(laws)
     }
 
     /// The laws of a fresh object, in the same problem.
     pub fn of_fresh(&self, id: TheoryId) -> Rc<Self> {
-        Self::new(self.problem, id, self.work, &[], &[])
+        Rc::new(Self::new(self.problem, id, self.work, &[]))
     }
 
-    fn new(
-        problem: &'a dyn Problem,
-        id: TheoryId,
-        work: &'a Work,
-        stuck: &'a [Vec<AxiomId>],
-        more_guessed: &[SlotId],
-    ) -> Rc<Self> {
+    fn new(problem: &'a dyn Problem, id: TheoryId, work: &'a Work, more_guessed: &[SlotId]) -> Self {
         let theory = problem.theory(id);
         let mut guessed = vec![false; theory.slot_count()];
         for slot in theory.guessed.iter().chain(more_guessed) {
             guessed[slot.index()] = true;
         }
-        let mut stuck_in = HashMap::<_, Vec<_>>::new();
-        for set in stuck {
-            for &axiom in set {
-                stuck_in.entry(axiom).or_default().push(&set[..]);
-            }
-        }
         let is_coupled = guessed.contains(&true) || theory.axioms().any(|(_, axiom)| axiom.kind == Kind::Equation);
-        Rc::new(Self { problem, id, theory, work, is_coupled, stuck, stuck_in, guessed })
+        Self { problem, id, theory, work, is_coupled, stuck: &[], widens: false, stuck_in: HashMap::new(), guessed }
     }
 
     pub fn kind(&self, axiom: AxiomId) -> Kind {

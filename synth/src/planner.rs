@@ -4,7 +4,7 @@ use crate::blocks::Block;
 use crate::bodies::{Builder, Library};
 use crate::derivation::Derivation;
 use crate::laws::{Laws, Result, Stop, Work};
-use crate::proof::{Independent, Prover};
+use crate::proof::{Aim, Independent, Prover};
 use crate::waiting::Waiting;
 use crate::{
     Action, AxiomId, BlockKind, Body, Failure, Goals, NoPlan, Plan, Problem, Query, SlotId, TheoryId, advice, rest,
@@ -15,7 +15,7 @@ use std::rc::Rc;
 /// The steps that compute the goals of `query`, and those that check them.
 pub fn plan(problem: &dyn Problem, query: &Query) -> std::result::Result<Plan, Failure> {
     let work = Work::new(problem.work_limit());
-    let mut planner = Planner::new(problem, query, &work);
+    let mut planner = Planner::new(problem, query, &work, Aim::Build);
     let plan = planner.plan().map_err(|stop| planner.failure(stop))?;
     debug_assert_eq!(crate::check(problem, query, &plan), Ok(()));
     Ok(plan)
@@ -25,7 +25,7 @@ pub fn plan(problem: &dyn Problem, query: &Query) -> std::result::Result<Plan, F
 /// [`BlockKind::Optimum`] step. It builds no plan, which on hard problems is most of the work.
 pub fn decide(problem: &dyn Problem, query: &Query) -> std::result::Result<(), Failure> {
     let work = Work::new(problem.work_limit());
-    let mut planner = Planner::new(problem, query, &work);
+    let mut planner = Planner::new(problem, query, &work, Aim::Decide);
     match planner.unreached() {
         Ok(goals) if goals.is_empty() => Ok(()),
         outcome => Err(planner.failure(outcome.err().unwrap_or(Stop::OutOfReach))),
@@ -48,12 +48,15 @@ struct Logic<'a> {
 }
 
 impl<'a> Logic<'a> {
-    fn get<'s>(cached: &'s mut Option<Self>, laws: &Rc<Laws<'a>>) -> Result<&'s mut Self> {
+    fn get<'s>(cached: &'s mut Option<Self>, laws: &Rc<Laws<'a>>, aim: Aim) -> Result<&'s mut Self> {
         let logic = match cached.take() {
             Some(logic) => logic,
             None => {
                 let independent = Independent::new(laws)?;
-                Self { prover: Prover::new(laws.clone(), &|subtask| independent.is_solvable(subtask)), independent }
+                Self {
+                    prover: Prover::new(laws.clone(), aim, &|subtask| independent.is_solvable(subtask)),
+                    independent,
+                }
             }
         };
         Ok(cached.insert(logic))
@@ -63,12 +66,13 @@ impl<'a> Logic<'a> {
 struct Planner<'a> {
     query: &'a Query,
     laws: Rc<Laws<'a>>,
+    aim: Aim,
     logic: Option<Logic<'a>>,
 }
 
 impl<'a> Planner<'a> {
-    fn new(problem: &'a dyn Problem, query: &'a Query, work: &'a Work) -> Self {
-        Self { query, laws: Laws::of_query(problem, query, work), logic: None }
+    fn new(problem: &'a dyn Problem, query: &'a Query, work: &'a Work, aim: Aim) -> Self {
+        Self { query, laws: Laws::of_query(problem, query, work), aim, logic: None }
     }
 
     fn plan(&mut self) -> Result<Plan> {
@@ -152,7 +156,7 @@ impl<'a> Planner<'a> {
         if wanted.is_empty() || !self.laws.has_subtasks() {
             return Ok(false);
         }
-        let prover = &mut Logic::get(&mut self.logic, &self.laws)?.prover;
+        let prover = &mut Logic::get(&mut self.logic, &self.laws, self.aim)?.prover;
         prover.start(&derivation.known().collect::<Vec<_>>());
         prover.unreached(&wanted)?;
         wanted.retain(|&slot| prover.waiting().knows(slot));
@@ -168,7 +172,7 @@ impl<'a> Planner<'a> {
         library: &mut Library<'a>,
     ) -> Result<Action> {
         let (laws, waiting) = (self.laws.clone(), &derivation.waiting);
-        let (_, mut axioms) = rest::helpers(waiting, goals, |id| laws.may_apply(id));
+        let (_, mut axioms) = rest::helpers_of_subtasks_too(waiting, goals, |id| laws.may_apply(id));
         axioms.retain(|&id| waiting.is_ready(id));
         axioms.sort_unstable();
         for axiom in axioms {
@@ -180,7 +184,7 @@ impl<'a> Planner<'a> {
                 continue;
             }
             derivation.close();
-            let prover = &mut Logic::get(&mut self.logic, &laws)?.prover;
+            let prover = &mut Logic::get(&mut self.logic, &laws, self.aim)?.prover;
             let body = |subtask: &'a crate::Subtask| match subtask.theory {
                 Some(_) => Ok(library.independent(subtask)),
                 None => {
@@ -194,7 +198,7 @@ impl<'a> Planner<'a> {
     }
 
     fn has_solvable_subtasks(&mut self, axiom: AxiomId) -> Result<bool> {
-        let Logic { independent, prover } = Logic::get(&mut self.logic, &self.laws)?;
+        let Logic { independent, prover } = Logic::get(&mut self.logic, &self.laws, self.aim)?;
         for subtask in &self.laws.theory.axiom(axiom).subtasks {
             let is_solvable = match subtask.theory {
                 Some(_) => independent.is_solvable(subtask),
@@ -212,7 +216,7 @@ impl<'a> Planner<'a> {
 
     /// The goals that do not follow. The prover is left at the known slots.
     fn unreached(&mut self) -> Result<Vec<SlotId>> {
-        let prover = &mut Logic::get(&mut self.logic, &self.laws)?.prover;
+        let prover = &mut Logic::get(&mut self.logic, &self.laws, self.aim)?.prover;
         prover.start(&self.query.known);
         prover.unreached(self.query.goals.slots())
     }
@@ -224,7 +228,7 @@ impl<'a> Planner<'a> {
 
     fn explain(&mut self) -> Result<NoPlan> {
         let mut goals = self.unreached()?;
-        let Logic { independent, prover } = Logic::get(&mut self.logic, &self.laws)?;
+        let Logic { independent, prover } = Logic::get(&mut self.logic, &self.laws, self.aim)?;
         if goals.is_empty() {
             goals.extend(self.query.objective.filter(|&objective| !prover.waiting().knows(objective)));
         }

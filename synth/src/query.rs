@@ -75,7 +75,8 @@ pub struct Query {
     pub goals: Goals,
     pub checks: Checks,
     /// Sets of equations, each sorted, that for the values at hand have turned out not to fix any
-    /// of their unknowns. No such set is solved again, except as part of a larger one.
+    /// of their unknowns. No such set, and no part of one, is solved again for those unknowns,
+    /// except as part of a larger one. [`Query::known`] should have all that was known when it failed.
     pub stuck: Vec<Vec<AxiomId>>,
     /// Slots with a starting value, besides those of [`Theory::guessed`].
     pub guessed: Vec<SlotId>,

@@ -7,11 +7,29 @@ use crate::{AxiomId, Kind, SlotId};
 use hashbrown::HashSet;
 
 /// The unknown slots that could help to reach `goals`, the nearest first and the goals among them, and
-/// the axioms through which they would. Only axioms that it `follows` count.
+/// the axioms through which they would. Only axioms that it `follows` count, and only their operands.
 pub(crate) fn helpers(
     waiting: &Waiting,
     goals: &[SlotId],
     follows: impl Fn(AxiomId) -> bool,
+) -> (Vec<SlotId>, Vec<AxiomId>) {
+    walk_back(waiting, goals, follows, false)
+}
+
+/// The same as [`helpers`], with what could help to solve the dependent subtasks on the way.
+pub(crate) fn helpers_of_subtasks_too(
+    waiting: &Waiting,
+    goals: &[SlotId],
+    follows: impl Fn(AxiomId) -> bool,
+) -> (Vec<SlotId>, Vec<AxiomId>) {
+    walk_back(waiting, goals, follows, true)
+}
+
+fn walk_back(
+    waiting: &Waiting,
+    goals: &[SlotId],
+    follows: impl Fn(AxiomId) -> bool,
+    enters: bool,
 ) -> (Vec<SlotId>, Vec<AxiomId>) {
     let theory = waiting.theory;
     let (mut seen_slots, mut seen_axioms) = (HashSet::new(), HashSet::new());
@@ -22,7 +40,7 @@ pub(crate) fn helpers(
         at += 1;
         for id in theory.giving(slot).filter(|&id| follows(id) && seen_axioms.insert(id)) {
             let axiom = theory.axiom(id);
-            let dependent = axiom.subtasks.iter().filter(|subtask| subtask.theory.is_none());
+            let dependent = axiom.subtasks.iter().filter(|subtask| enters && subtask.theory.is_none());
             let posed = dependent.flat_map(|subtask| &subtask.outputs).copied();
             slots.extend(axiom.operands().chain(posed).filter(&mut is_new));
             axioms.push(id);
@@ -75,7 +93,8 @@ pub(crate) fn open(laws: &Laws, waiting: &Waiting, goals: &[SlotId]) -> Option<B
         }
         let piece = connected(waiting, slot, &mut seen, |id, _| is_condition(laws, waiting, id));
         let equations = without_constraints(laws, &piece);
-        let is_stuck = laws.is_stuck(if equations.is_empty() { &piece.axioms } else { &equations });
+        let members = if equations.is_empty() { &piece.axioms } else { &equations };
+        let is_stuck = laws.stuck.iter().any(|set| members.iter().all(|axiom| set.binary_search(axiom).is_ok()));
         if !is_stuck && !piece.axioms.is_empty() {
             whole.axioms.extend(piece.axioms);
             whole.unknowns.extend(piece.unknowns);

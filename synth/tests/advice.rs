@@ -27,6 +27,12 @@ fn a_stuck_block_is_no_way_to_a_goal() {
 }
 
 #[test]
+fn a_missing_parameter_of_a_subtask_is_named() {
+    let advice = no_plan(&Classes::new(&["[i>t]n>s; t=io"]), &query("n", "s"));
+    assert_eq!([&advice.one_of, &advice.subtasks[0].lacking].map(|slots| letters(slots)), ["ot", "o"]);
+}
+
+#[test]
 fn failed_subtasks_are_listed_from_the_outside_in() {
     let problem = Classes::new(&["[i>t]n>s; [j>u][1:a>b]i>t; jk>u", "ac>b"]);
     let failed = no_plan(&problem, &query("n", "s")).subtasks;

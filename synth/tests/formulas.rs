@@ -167,3 +167,19 @@ fn theorems_have_plans_and_their_spoiled_forms_have_none() {
         }
     }
 }
+
+#[test]
+fn large_members_are_decided_with_little_work() {
+    for (name, family) in FAMILIES {
+        for spoiled in [false, true] {
+            let (problem, query) =
+                family(&Formulas::default(), if name == "pigeons" && !spoiled { 7 } else { 10 }, spoiled);
+            let decided = synth::decide(&Classes { limit: 3_000_000, ..problem }, &query);
+            assert_eq!(
+                decided.map_err(|failure| failure == Failure::Limit),
+                if spoiled { Err(false) } else { Ok(()) },
+                "{name}"
+            );
+        }
+    }
+}

@@ -1,5 +1,5 @@
 use crate::support::{Classes, letters, no_plan, planned, query, show, slots};
-use synth::{Action, Axiom, Failure, Goals, Kind, Query, SlotId, Subtask, Theory};
+use synth::{Action, Axiom, AxiomId, Failure, Goals, Kind, Query, SlotId, Subtask, Theory};
 
 #[test]
 fn a_parameter_is_captured() {
@@ -105,6 +105,13 @@ fn an_independent_subtask_captures_initial_values_and_overrides_those_contradict
     let mut problem = Classes::new(&["[1:r>a]>g", "d=r; p>k; dk>a"]);
     problem.theories[1].initial = slots("dp").into_vec();
     assert_eq!(show(&synth::plan(&problem, &query("", "g")).unwrap()), "0g{p|1k 0d 2a}");
+}
+
+#[test]
+fn an_equation_that_is_stuck_outside_is_still_used_inside() {
+    let stuck = |known| Query { stuck: vec![vec![AxiomId(1)]], ..query(known, "s") };
+    assert_eq!(show(&synth::plan(&Classes::new(&["[i>t]n>s; t=io"]), &stuck("no")).unwrap()), "0s{o|1t}");
+    assert_eq!(show(&synth::plan(&Classes::new(&["[ir>u]n>s; u=ir"]), &stuck("nui")).unwrap()), "0s{|1u}");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::Builder;
 use crate::derivation::Derivation;
 use crate::laws::{Laws, Result, Work};
-use crate::proof::Independent;
+use crate::proof::{Aim, Independent};
 use crate::{Action, Body, BodyId, Kind, Plan, SlotId, Subtask, Theory, TheoryId};
 use hashbrown::HashMap;
 
@@ -90,7 +90,7 @@ impl<'a> Library<'a> {
 
     pub fn build_independent(&mut self, root: &Laws<'a>, solved: &Independent<'a>) -> Result<()> {
         while let Some((theory, subtask, id)) = self.unbuilt.pop() {
-            let prover = &mut solved.prover(root, theory, subtask);
+            let prover = &mut solved.prover(root, theory, subtask, Aim::Build);
             let laws = prover.laws().clone();
             let derivation = &mut Derivation::new(laws.clone(), &laws.theory.initial, &subtask.outputs);
             derivation.defer(&subtask.inputs);

@@ -137,7 +137,7 @@ impl<'a> Builder<'a, '_> {
                 break self.prover.calls(&subtask.outputs);
             }
             let proved = lemma.map(|lemma| self.prover.lemma(lemma));
-            if let Some(lemma) = proved.filter(|lemma| self.derivation.waiting.knows_all(&lemma.premises)) {
+            if let Some(lemma) = proved.filter(|lemma| lemma.slots().all(|slot| self.derivation.waiting.knows(slot))) {
                 break lemma.calls.to_vec();
             }
             if lemma.is_none() || !missing.unrepeatable.is_empty() {

@@ -1,6 +1,6 @@
 //! Which independent subtasks have a solution. That depends on nothing but their own theories.
 
-use super::Prover;
+use super::{Aim, Prover};
 use crate::laws::{Laws, Result};
 use crate::{SlotId, Subtask, TheoryId};
 use hashbrown::{HashMap, HashSet};
@@ -57,7 +57,7 @@ impl<'a> Independent<'a> {
         initial: impl Iterator<Item = SlotId>,
     ) -> Result<bool> {
         root.work.check()?;
-        let mut prover = self.prover(root, id, subtask);
+        let mut prover = self.prover(root, id, subtask, Aim::Decide);
         prover.start(&initial.chain(subtask.inputs.iter().copied()).collect::<Vec<_>>());
         prover.holds(&subtask.outputs)
     }
@@ -67,10 +67,10 @@ impl<'a> Independent<'a> {
     }
 
     /// A prover for `subtask`, which is posed in the theory `id`.
-    pub fn prover(&self, root: &Laws<'a>, id: TheoryId, subtask: &Subtask) -> Prover<'a> {
+    pub fn prover(&self, root: &Laws<'a>, id: TheoryId, subtask: &Subtask, aim: Aim) -> Prover<'a> {
         let own = self.ranks.get(subtask).copied().unwrap_or(RECURSIVE);
         let allowed = |other: &Subtask| self.ranks.get(other).is_some_and(|&rank| own == RECURSIVE || rank < own);
-        Prover::new(root.of_fresh(id), &allowed)
+        Prover::new(root.of_fresh(id), aim, &allowed)
     }
 }
 

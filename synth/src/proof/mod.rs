@@ -1,5 +1,6 @@
 //! Decides what can be computed with subtasks, and keeps the proofs.
 
+mod analysis;
 mod independent;
 mod search;
 mod world;
@@ -14,16 +15,49 @@ use smallvec::SmallVec;
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct TaskId(u32);
 
+/// That a slot is known, or that a task is solved. The slots are numbered first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Fact(u32);
+
+impl Fact {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl From<SlotId> for Fact {
+    fn from(slot: SlotId) -> Self {
+        Self(slot.0)
+    }
+}
+
+/// What the lemmas of a prover are for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Aim {
+    /// Their premises are all slots, since those are what a body can capture.
+    Build,
+    /// A premise may be that another task is solved, however that was. One such lemma can stand for
+    /// exponentially many of the other kind.
+    Decide,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct LemmaId(u32);
 
 /// A flat rule that has been learned. It holds in every world.
 pub(crate) struct Lemma {
     /// The first is the one that is watched: while the lemma cannot be used, it is unknown.
-    pub premises: Box<[SlotId]>,
+    premises: Box<[Fact]>,
     gives: Gives,
     /// Its proof, less the steps that chaining finds again. It cites only earlier lemmas.
     pub calls: Box<[Call]>,
+}
+
+impl Lemma {
+    /// The premises of a lemma for [`Aim::Build`].
+    pub fn slots(&self) -> impl Iterator<Item = SlotId> + '_ {
+        self.premises.iter().map(|fact| SlotId(fact.0))
+    }
 }
 
 enum Gives {

@@ -8,8 +8,9 @@
 //!
 //! It ends because nested worlds grow strictly, and each lemma rules out a world for good.
 
+use super::analysis::Analysis;
 use super::world::{Mark, World};
-use super::{Call, Lemma, LemmaId, TaskId};
+use super::{Aim, Call, Lemma, LemmaId, TaskId};
 use crate::laws::{Laws, Result};
 use crate::waiting::Waiting;
 use crate::{AxiomId, SlotId, Subtask};
@@ -17,6 +18,7 @@ use std::rc::Rc;
 
 pub(crate) struct Prover<'a> {
     world: World<'a>,
+    analysis: Analysis,
     /// The state in which nothing is supposed.
     bare: Mark,
     /// Worlds from which nothing more follows.
@@ -52,11 +54,17 @@ fn has_all(model: &[u64], slots: &[SlotId]) -> bool {
 
 impl<'a> Prover<'a> {
     /// Only the independent subtasks that are `allowed` count as solved.
-    pub fn new(laws: Rc<Laws<'a>>, allowed: &dyn Fn(&Subtask) -> bool) -> Self {
+    pub fn new(laws: Rc<Laws<'a>>, aim: Aim, allowed: &dyn Fn(&Subtask) -> bool) -> Self {
         let mut world = World::new(laws, allowed);
         let bare = world.mark();
         world.solve_blocks(None);
-        Self { refuting: vec![Vec::new(); world.tasks.len()], world, bare, models: Vec::new() }
+        Self {
+            analysis: Analysis::new(&world, aim),
+            refuting: vec![Vec::new(); world.tasks.len()],
+            world,
+            bare,
+            models: Vec::new(),
+        }
     }
 
     pub fn laws(&self) -> &Rc<Laws<'a>> {
@@ -122,7 +130,7 @@ impl<'a> Prover<'a> {
 
     fn saturate(&mut self) -> Result<()> {
         loop {
-            let (before, mut seen) = (self.world.mark().slots, 0);
+            let (before, mut seen) = (self.world.mark().facts, 0);
             while let Some(&axiom) = self.world.pending.get(seen) {
                 seen += 1;
                 while !self.waiting().gains(axiom).is_empty() {
@@ -133,7 +141,7 @@ impl<'a> Prover<'a> {
                     }
                 }
             }
-            if self.world.mark().slots == before {
+            if self.world.mark().facts == before {
                 return Ok(());
             }
         }
@@ -141,7 +149,7 @@ impl<'a> Prover<'a> {
 
     /// The calls that lead to slots which have been shown to follow, in order.
     pub fn calls(&mut self, goal: &[SlotId]) -> Vec<Call> {
-        self.world.calls(goal)
+        self.analysis.calls(&self.world, goal)
     }
 
     fn search<'g>(&mut self, goal: &'g [SlotId], task: Option<TaskId>) -> Result<bool>
@@ -160,7 +168,10 @@ impl<'a> Prover<'a> {
                 Next::Try(task) => attempts.push(self.attempt(&self.world.task(task).subtask.outputs, Some(task))),
                 outcome => {
                     proved = matches!(outcome, Next::Proved);
-                    let lemma = attempt.task.filter(|_| proved).map(|task| self.world.lemma(task, attempt.start));
+                    let lemma = attempt
+                        .task
+                        .filter(|_| proved)
+                        .map(|task| self.analysis.lemma(&self.world, task, attempt.start));
                     self.world.undo(attempt.start);
                     if let Some(lemma) = lemma {
                         self.world.add(lemma);
@@ -190,15 +201,20 @@ impl<'a> Prover<'a> {
         loop {
             while self.waiting().knows_all(attempt.goal) {
                 let first = attempt.guesses.first();
-                let Some(place) = first.and_then(|&(mark, _)| self.world.latest_assumption(attempt.goal, mark)) else {
+                let Some(place) =
+                    first.and_then(|&(mark, _)| self.analysis.latest_assumption(&self.world, attempt.goal, mark))
+                else {
                     return Next::Proved;
                 };
-                let kept = attempt.guesses.partition_point(|(mark, _)| mark.slots <= place) - 1;
+                let kept = attempt.guesses.partition_point(|(mark, _)| mark.facts <= place) - 1;
                 let (mark, seen) = attempt.guesses[kept];
                 attempt.guesses.truncate(kept);
                 attempt.decisive.retain(|&place| place < seen);
                 attempt.seen = seen;
                 self.world.undo(mark);
+            }
+            if let Some(next) = self.split(attempt) {
+                return next;
             }
             if attempt.seen < self.world.pending.len() {
                 self.guess(attempt);
@@ -223,6 +239,23 @@ impl<'a> Prover<'a> {
                 return Next::Refuted;
             }
         }
+    }
+
+    /// Goes into a case analysis for the goal, if there is one. Any case that fails refutes the goal, so
+    /// nothing is guessed first: guesses would only make the cases that fail harder to find.
+    fn split(&self, attempt: &Attempt) -> Option<Next> {
+        let world = &self.world;
+        let is_open_case = |task| {
+            let Subtask { inputs, outputs, .. } = world.task(task).subtask;
+            outputs[..] == *attempt.goal && !world.waiting.knows_all(inputs)
+        };
+        let fresh = &world.pending[attempt.seen..];
+        world.laws.work.add(fresh.len());
+        let mut splits = fresh.iter().rev().filter(|&&axiom| {
+            world.laws.theory.axiom(axiom).outputs[..] == *attempt.goal && world.unsolved(axiom).all(is_open_case)
+        });
+        let task = world.unsolved(*splits.next()?).next()?;
+        Some(if self.refutation(task).is_some() { Next::Refuted } else { Next::Try(task) })
     }
 
     /// Assumes the outputs of every pending axiom that does not lead to the goal.
@@ -264,8 +297,8 @@ impl<'a> Prover<'a> {
 
     fn remember(&mut self) {
         let World { waiting, tasks, bits, laws, .. } = &self.world;
-        for (task, refuting) in tasks.iter().zip(&mut self.refuting) {
-            if task.solved.is_none() && waiting.knows_all(&task.subtask.inputs) {
+        for ((id, task), refuting) in (0..).map(TaskId).zip(tasks).zip(&mut self.refuting) {
+            if !self.world.is_solved(id) && waiting.knows_all(&task.subtask.inputs) {
                 refuting.push(self.models.len() as u32);
             }
         }
