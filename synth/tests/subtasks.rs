@@ -115,6 +115,12 @@ fn an_equation_that_is_stuck_outside_is_still_used_inside() {
 }
 
 #[test]
+fn a_body_is_not_reused_once_its_capture_has_been_derived_from_its_input() {
+    let (problem, query) = (Classes::new(&["[d>g]df>c; [e>c]de>b; =dfg; =ef"]), query("d", "bcg"));
+    assert_eq!(synth::check(&problem, &query, &synth::plan(&problem, &query).unwrap()), Ok(()));
+}
+
+#[test]
 fn a_block_is_solved_inside_a_subtask() {
     assert_eq!(planned("[i>x]n>s; =xyi; =xyk; ?y", "nk", "s"), "0s{k|Matched(1,2,3xy)}");
 }

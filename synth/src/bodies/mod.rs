@@ -140,7 +140,7 @@ impl<'a> Builder<'a, '_> {
             if let Some(lemma) = proved.filter(|lemma| lemma.slots().all(|slot| self.derivation.waiting.knows(slot))) {
                 break lemma.calls.to_vec();
             }
-            if lemma.is_none() || !missing.unrepeatable.is_empty() {
+            if lemma.is_none() || renewal.literal || !missing.unrepeatable.is_empty() {
                 self.prover.start(&self.derivation.known().collect::<Vec<_>>());
                 if self.prover.holds(&subtask.outputs)? {
                     break self.prover.calls(&subtask.outputs);

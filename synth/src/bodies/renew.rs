@@ -91,7 +91,7 @@ impl<'a> Renewal<'a> {
             }
             let is_renewed = |slot| derivation.is_bound_since(slot, self.mark);
             let varies = reads.iter().copied().chain(derivation.laws.theory.axiom(axiom).operands()).any(is_renewed);
-            let fits = || self.literal || subtasks.iter().all(|&body| library.fits(body, derivation));
+            let fits = || subtasks.iter().all(|&body| library.fits(body, derivation));
             if varies && derivation.waiting.knows_all(&reads) && fits() {
                 let captures = library.captures(&subtasks);
                 derivation.apply(axiom, subtasks, &captures);
