@@ -153,6 +153,24 @@ fn deep_nests_share_their_bodies() {
 }
 
 #[test]
+fn a_row_of_loops_takes_linear_work_from_either_end() {
+    let n = 2000;
+    let cell = |k: u32| {
+        let [from, index, term, to] = [0, 1, 2, 3].map(|at| SlotId(3 * k + at));
+        let subtask = Subtask { theory: None, inputs: [index][..].into(), outputs: [term][..].into() };
+        let sum = Axiom { subtasks: [subtask].into(), ..Axiom::rule(Kind::Procedure, [], [to]) };
+        [sum, Axiom::equation([from, index, term])]
+    };
+    for axioms in [(0..n).flat_map(cell).collect(), (0..n).rev().flat_map(cell).collect()] {
+        let problem =
+            Classes { limit: 1000 * u64::from(n), ..Classes::of(vec![Theory::new(3 * n as usize + 1, axioms)]) };
+        let plan = synth::plan(&problem, &Query::new([SlotId(0)], [SlotId(3 * n)])).unwrap();
+        assert_eq!(plan.bodies.len(), n as usize + 1);
+        assert!(matches!(synth::decide(&problem, &Query::new([], [SlotId(3 * n)])), Err(Failure::NoPlan(_))));
+    }
+}
+
+#[test]
 fn a_search_that_is_cut_short_does_not_say_that_there_is_no_plan() {
     let problem = Classes { limit: 1000, ..Classes::of(vec![nest(200, 1)]) };
     assert_eq!(synth::plan(&problem, &Query::new([SlotId(0)], [SlotId(1)])), Err(Failure::Limit));

@@ -110,7 +110,60 @@ impl<'a> Prover<'a> {
         if self.models.iter().any(|model| !has_all(model, goal) && self.is_within(model)) {
             return Ok(false);
         }
-        self.search(goal, None)
+        self.solve_plain_tasks(goal)?;
+        if self.waiting().knows_all(goal) {
+            return Ok(true);
+        }
+        Ok(self.holds_with_all_inputs(goal) && self.search(goal, None)?)
+    }
+
+    /// Supposes the inputs of all tasks at once, which makes a model in linear time. A goal that is
+    /// not even in that one, as when a parameter is missing, needs no search.
+    fn holds_with_all_inputs(&mut self, goal: &[SlotId]) -> bool {
+        let (start, mut seen) = (self.world.mark(), 0);
+        while seen < self.world.pending.len() {
+            let tasks = self.world.pending[seen..].iter().flat_map(|&axiom| self.world.unsolved(axiom));
+            let inputs: Vec<_> = tasks.flat_map(|task| &self.world.task(task).subtask.inputs).copied().collect();
+            seen = self.world.pending.len();
+            self.suppose(&inputs);
+        }
+        let holds = self.waiting().knows_all(goal);
+        self.remember();
+        self.world.undo(start);
+        holds
+    }
+
+    /// Solves the tasks that chaining alone solves, as most in real models are. The search works back
+    /// from its goal, and would take quadratic time on a long row of them.
+    fn solve_plain_tasks(&mut self, goal: &[SlotId]) -> Result<()> {
+        let (mut rest, mut seen) = (Vec::new(), 0);
+        loop {
+            rest.extend(&self.world.pending[seen..]);
+            seen = self.world.pending.len();
+            let before = self.world.mark();
+            for axiom in std::mem::take(&mut rest) {
+                self.laws().work.check()?;
+                if self.waiting().knows_all(goal) {
+                    break;
+                }
+                while !self.waiting().gains(axiom).is_empty() {
+                    let Some(task) = self.world.unsolved(axiom).next() else { break };
+                    let attempt = self.attempt(&self.world.task(task).subtask.outputs, Some(task));
+                    let proved = self.waiting().knows_all(attempt.goal);
+                    self.end(&attempt, proved);
+                    if !proved {
+                        rest.push(axiom);
+                        break;
+                    }
+                }
+            }
+            self.world.solve_blocks(Some(before));
+            if self.world.mark().facts == before.facts {
+                return Ok(());
+            }
+            // A row may be wanted from either end.
+            rest.reverse();
+        }
     }
 
     /// Those of `slots` that do not follow.
@@ -119,6 +172,8 @@ impl<'a> Prover<'a> {
         const FEW: usize = 4;
         let wanted = self.waiting().unknown(slots);
         if wanted.len() > FEW {
+            self.solve_plain_tasks(&wanted)?;
+            self.holds_with_all_inputs(&wanted);
             self.saturate()?;
         } else {
             for &slot in &wanted {
@@ -168,15 +223,7 @@ impl<'a> Prover<'a> {
                 Next::Try(task) => attempts.push(self.attempt(&self.world.task(task).subtask.outputs, Some(task))),
                 outcome => {
                     proved = matches!(outcome, Next::Proved);
-                    let lemma = attempt
-                        .task
-                        .filter(|_| proved)
-                        .map(|task| self.analysis.lemma(&self.world, task, attempt.start));
-                    self.world.undo(attempt.start);
-                    if let Some(lemma) = lemma {
-                        self.world.add(lemma);
-                        self.world.close();
-                    }
+                    self.end(attempt, proved);
                     attempts.pop();
                 }
             }
@@ -196,9 +243,20 @@ impl<'a> Prover<'a> {
         Attempt { goal, task, start, guesses: Vec::new(), seen: 0, decisive: Vec::new(), untried: Vec::new() }
     }
 
+    /// Goes back to where an attempt started, with the lemma that it has `proved`.
+    fn end(&mut self, attempt: &Attempt, proved: bool) {
+        let lemma = attempt.task.filter(|_| proved).map(|task| self.analysis.lemma(&self.world, task, attempt.start));
+        self.world.undo(attempt.start);
+        if let Some(lemma) = lemma {
+            self.world.add(lemma);
+            self.world.close();
+        }
+    }
+
     /// Carries an attempt on until it ends, or needs a task tried. The search began at `base`.
     fn advance(&mut self, attempt: &mut Attempt, base: Mark) -> Next {
         loop {
+            let mut retracted = None;
             while self.waiting().knows_all(attempt.goal) {
                 let first = attempt.guesses.first();
                 let Some(place) =
@@ -212,6 +270,14 @@ impl<'a> Prover<'a> {
                 attempt.decisive.retain(|&place| place < seen);
                 attempt.seen = seen;
                 self.world.undo(mark);
+                retracted = Some(self.world.pending[seen]);
+            }
+            // The guess that was taken back leads to the goal, so its axiom is worth trying at once.
+            if let Some(task) = retracted.and_then(|axiom| self.world.unsolved(axiom).next())
+                && !self.is_posed_here(task)
+                && self.refutation(task).is_none()
+            {
+                return Next::Try(task);
             }
             if let Some(next) = self.split(attempt) {
                 return next;
@@ -220,8 +286,7 @@ impl<'a> Prover<'a> {
                 self.guess(attempt);
             }
             while let Some(&axiom) = attempt.untried.last() {
-                let is_posed_here = |task| self.waiting().knows_all(&self.world.task(task).subtask.inputs);
-                if !self.world.unsolved(axiom).any(is_posed_here) {
+                if !self.world.unsolved(axiom).any(|task| self.is_posed_here(task)) {
                     match self.world.unsolved(axiom).find_map(|task| self.refutation(task)) {
                         Some(model) if !has_all(model, attempt.goal) => return Next::Refuted,
                         Some(_) => {}
@@ -245,10 +310,7 @@ impl<'a> Prover<'a> {
     /// nothing is guessed first: guesses would only make the cases that fail harder to find.
     fn split(&self, attempt: &Attempt) -> Option<Next> {
         let world = &self.world;
-        let is_open_case = |task| {
-            let Subtask { inputs, outputs, .. } = world.task(task).subtask;
-            outputs[..] == *attempt.goal && !world.waiting.knows_all(inputs)
-        };
+        let is_open_case = |task| world.task(task).subtask.outputs[..] == *attempt.goal && !self.is_posed_here(task);
         let fresh = &world.pending[attempt.seen..];
         world.laws.work.add(fresh.len());
         let mut splits = fresh.iter().rev().filter(|&&axiom| {
@@ -281,6 +343,11 @@ impl<'a> Prover<'a> {
         attempt.untried.clear();
         attempt.untried.extend(attempt.decisive.iter().map(|&place| world.pending[place]));
         attempt.untried.sort_by_cached_key(|&axiom| std::cmp::Reverse(world.unsolved(axiom).count()));
+    }
+
+    /// Whether the world has the inputs of a task already. It is then the task's own world.
+    fn is_posed_here(&self, task: TaskId) -> bool {
+        self.waiting().knows_all(&self.world.task(task).subtask.inputs)
     }
 
     fn is_within(&self, model: &[u64]) -> bool {
