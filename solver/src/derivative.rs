@@ -78,8 +78,14 @@ impl Expr {
     ///
     /// `add` gets one contribution for each node that names a variable and has influence; they are to be summed.
     /// At a kink the derivative is that of one side.
-    pub fn gradient(&self, values: &[f64], scratch: &mut Scratch, mut add: impl FnMut(VarId, f64)) -> f64 {
+    pub fn gradient(&self, values: &[f64], scratch: &mut Scratch, add: impl FnMut(VarId, f64)) -> f64 {
         let value = self.evaluate_nodes(values, &mut scratch.values);
+        self.propagate(scratch, add);
+        value
+    }
+
+    /// The reverse pass, over the values of the nodes that `scratch` holds.
+    pub(crate) fn propagate(&self, scratch: &mut Scratch, mut add: impl FnMut(VarId, f64)) {
         let adjoints = &mut scratch.adjoints;
         adjoints.clear();
         adjoints.resize(self.nodes().len(), 0.0);
@@ -96,7 +102,6 @@ impl Expr {
                 }),
             }
         }
-        value
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use egg::Id;
+
 use crate::algebra::{FIRST_PARAMETER, Graph, TURNS};
 use crate::inverter::Template;
 use crate::numeric::Problem;
@@ -83,27 +85,42 @@ impl Inversion {
         self.branches.get_or_init(|| self.instantiate().into())
     }
 
-    /// Puts the equation's own subterms into the template's formulas.
+    /// Over the equation's variables: where one of these is zero or undefined, the formulas may miss roots.
+    pub(crate) fn guards(&self) -> Vec<Expr> {
+        let Some(derivation) = self.template.derivation() else { return Vec::new() };
+        let mut graph = Graph::default();
+        let (classes, zero) = (self.import_sides(&mut graph), graph.int(0));
+        derivation.guards.iter().map(|guard| self.fill(guard, zero, &classes, &mut graph)).collect()
+    }
+
+    fn import_sides(&self, graph: &mut Graph) -> [Vec<Id>; 2] {
+        [self.equation.lhs(), self.equation.rhs()].map(|side| graph.import(side, Graph::variable))
+    }
+
+    /// Puts the equation's own subterms into an expression of the template.
+    fn fill(&self, expr: &Expr, turns: Id, classes: &[Vec<Id>; 2], graph: &mut Graph) -> Expr {
+        let filled = graph.import(expr, |_, var| {
+            if var == TURNS {
+                return turns;
+            }
+            let Parameter { side, node, .. } = self.parameters[(var.0 - FIRST_PARAMETER) as usize];
+            classes[usize::from(side)][node.index()]
+        });
+        filled.last().map(|&root| graph.export(root)).unwrap_or_default()
+    }
+
     fn instantiate(&self) -> Vec<Branch> {
         let Some(derivation) = self.template.derivation() else { return Vec::new() };
         let sides = [self.equation.lhs(), self.equation.rhs()];
         let highest = sides.into_iter().flat_map(Expr::variables).fold(self.unknown, VarId::max);
         let period = VarId(highest.0.saturating_add(1));
         let mut graph = Graph::default();
-        let classes = sides.map(|side| graph.import(side, Graph::variable));
+        let classes = self.import_sides(&mut graph);
         let (turns, zero) = (graph.variable(period), graph.int(0));
         let mut branches = Vec::new();
         for formula in &derivation.formulas {
-            let [general, principal] = [turns, zero].map(|turns| {
-                let filled = graph.import(&formula.value, |_, var| {
-                    if var == TURNS {
-                        return turns;
-                    }
-                    let Parameter { side, node, .. } = self.parameters[(var.0 - FIRST_PARAMETER) as usize];
-                    classes[usize::from(side)][node.index()]
-                });
-                filled.last().map(|&root| graph.export(root)).unwrap_or_default()
-            });
+            let [general, principal] =
+                [turns, zero].map(|turns| self.fill(&formula.value, turns, &classes, &mut graph));
             let branch = Branch { formula: general, period: formula.cycle.as_ref().map(|_| period), principal };
             let is_void = branch.formula.variables().next().is_none()
                 && branch.formula.evaluate_nodes(&[], &mut Vec::new()).is_nan();

@@ -2,6 +2,7 @@
 
 use crate::numeric::{Enclosure, Workspace};
 use crate::size::Measures;
+use crate::system::Rank;
 use crate::tape::Registers;
 
 /// Reusable buffers, so that evaluating and solving by formula allocate nothing in steady state.
@@ -13,4 +14,5 @@ pub struct Scratch {
     pub(crate) enclosures: Vec<Enclosure>,
     pub(crate) registers: Registers,
     pub(crate) workspace: Workspace,
+    pub(crate) rank: Option<Box<Rank>>,
 }

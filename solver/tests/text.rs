@@ -1,4 +1,4 @@
-//! Equations as text. Variables are single letters, and `x` is the unknown.
+//! Equations as text. Variables are single letters, and `x` is the unknown; `v40` is the variable at position 40.
 
 use std::sync::Arc;
 
@@ -123,7 +123,7 @@ impl<'a> Parser<'a> {
                 "undefined" => Node::Undefined,
                 word if bytes[0].is_ascii_digit() => Node::Const(Constant::from_decimal(word).unwrap()),
                 word if self.eat("(") => call(word, &self.arguments()),
-                _ => Node::Var(VarId((bytes[0] - b'a').into())),
+                word => Node::Var(VarId(word[1..].parse().unwrap_or((bytes[0] - b'a').into()))),
             }
         };
         self.expr.push(node)

@@ -1,6 +1,7 @@
 //! What solving a block gives.
 
 use super::ValueId;
+use super::advice::Directions;
 
 /// The result of [`Block::solve`](super::Block::solve).
 #[derive(Clone, Debug)]
@@ -36,6 +37,8 @@ pub struct Points {
     pub linear: bool,
     /// Whether there are no others, except by the unknowns that are not fixed.
     pub complete: bool,
+    /// Of each part that has free unknowns.
+    pub(super) directions: Vec<Directions>,
 }
 
 /// Which unknowns, if they were given, would fix some goals.
@@ -48,9 +51,19 @@ pub struct Advice {
 }
 
 impl Points {
-    /// Which other unknowns would fix those of the `goals` that are free.
+    pub(super) fn new(points: Vec<Vec<f64>>, fixed: Vec<bool>, linear: bool, complete: bool, open: Directions) -> Self {
+        Self { points, fixed, linear, complete, directions: if open.is_empty() { Vec::new() } else { vec![open] } }
+    }
+
+    /// Which other unknowns would fix those of the `goals` that are free. It is empty if only goals would.
     pub fn advice(&self, goals: &[ValueId]) -> Advice {
-        let free = (0..self.fixed.len() as u32).map(ValueId).filter(|id| !self.fixed[id.index()]);
-        Advice { one_of: Vec::new(), together: free.filter(|id| !goals.contains(id)).collect() }
+        let goals = goals.iter().copied().collect();
+        let mut parts: Vec<Advice> =
+            self.directions.iter().filter_map(|part| part.advice(&goals, &self.fixed)).collect();
+        if parts.len() <= 1 || parts.contains(&Advice::default()) {
+            return parts.pop().filter(|_| parts.is_empty()).unwrap_or_default();
+        }
+        let together = parts.iter().flat_map(|part| part.one_of.first().into_iter().chain(&part.together));
+        Advice { one_of: Vec::new(), together: together.copied().collect() }
     }
 }

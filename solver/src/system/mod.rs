@@ -1,9 +1,36 @@
 //! Equations and constraints that are solved together.
+//!
+//! | step | modules |
+//! | --- | --- |
+//! | split into connected parts, and join their answers | `part`, `block` |
+//! | evaluate, differentiate, and find the rank | `model`, `rank`, `matrix` |
+//! | linear parts | `linear`, `precise` |
+//! | find candidates for nonlinear parts | `nonlinear`, `tearing`, `starts`, `newton`, `marquardt`, `homotopy` |
+//! | judge a candidate | `snap`, `angles`, `verify`, `freedom`, `advice` |
 
+mod advice;
+mod angles;
 mod answer;
 mod block;
+mod freedom;
+mod homotopy;
+mod linear;
+mod marquardt;
+mod matrix;
+mod model;
+mod newton;
+mod nonlinear;
+mod part;
+mod precise;
 mod problem;
+mod random;
+mod rank;
+mod snap;
+mod starts;
+mod tearing;
+mod verify;
 
 pub use answer::{Advice, Points, Solved};
 pub use block::{Block, generic_freedom};
 pub use problem::{BoxRow, Procedures, Row, Start, System, ValueId};
+pub(crate) use rank::Rank;

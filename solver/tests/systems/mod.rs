@@ -1,1 +1,9 @@
-//! Equations that are solved together.
+//! Systems of equations.
+
+mod classics;
+mod freedom;
+mod large;
+mod linear;
+mod nonlinear;
+mod properties;
+mod sheet;

@@ -1,0 +1,93 @@
+//! Unknowns that matter only up to whole turns.
+
+use std::f64::consts::TAU;
+
+use super::System;
+use super::model::{Model, PRECISE};
+use crate::{Binary, Bounds, Expr, Node, NodeId, Unary};
+
+fn angle_of(node: &Node) -> Option<NodeId> {
+    if let Node::Unary(Unary::Sin | Unary::Cos | Unary::Tan, angle) = *node { Some(angle) } else { None }
+}
+
+/// For each unknown, whether the equations have it only inside sines, cosines and tangents.
+pub(super) fn find(system: &System) -> Vec<bool> {
+    let mut is_angle = vec![true; system.unknowns];
+    let mut rule_out = |index: usize| is_angle.get_mut(index).into_iter().for_each(|is_angle| *is_angle = false);
+    system.boxes.iter().flat_map(|row| row.inputs.iter().chain(&row.outputs)).for_each(|id| rule_out(id.index()));
+    let mut is_bare = Vec::new();
+    for row in &system.equations {
+        for side in [row.shape.lhs(), row.shape.rhs()] {
+            is_bare.clear();
+            is_bare.resize(side.nodes().len() - 1, false);
+            is_bare.push(true);
+            for (index, node) in side.nodes().iter().enumerate().rev() {
+                match node {
+                    _ if !is_bare[index] || angle_of(node).is_some() => {}
+                    Node::Var(var) => row.operands.get(var.index()).into_iter().for_each(|id| rule_out(id.index())),
+                    _ => node.operands().for_each(|operand| is_bare[operand.index()] = true),
+                }
+            }
+        }
+    }
+    is_angle
+}
+
+/// Moves each angle by whole turns to where its bounds allow, and then as near to its guess or to zero as it can be.
+pub(super) fn wrap(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
+    let part = model.part;
+    for unknown in (0..x.len()).filter(|&unknown| part.is_angle[unknown]) {
+        let (old, bounds, period) = (x[unknown], bounds[unknown], period(model, x, unknown));
+        let centre = bounds.nearest(model.guess(unknown).unwrap_or(0.0));
+        let nearest = old - period * ((old - centre) / period - 0.5 - 1e-12).ceil();
+        let mut choices = [nearest, nearest + period, nearest - period].into_iter();
+        // With a second turn inside the bounds, the first may be a solution of its own.
+        let is_kept = bounds.is_finite() && bounds.contains(old) && (old - nearest).abs() < 64.0 * period;
+        let Some(new) = choices.find(|&value| bounds.contains(value)).filter(|&new| new != old && !is_kept) else {
+            continue;
+        };
+        let rows = part.holders.row(unknown).iter().filter(|&&row| row < part.height);
+        let mut error = |x: &[f64]| rows.clone().map(|&row| model.row_error(row, x)).fold(PRECISE, f64::max);
+        let before = error(x);
+        x[unknown] = if new.abs() < 1e-14 * old.abs() { 0.0 } else { new };
+        let after = error(x);
+        if after > (2.0 * before).max(1e-9) {
+            x[unknown] = old;
+        }
+    }
+}
+
+/// A whole turn, in the units of the unknown: as the slowest angle that it is part of has it.
+fn period(model: &mut Model, x: &[f64], unknown: usize) -> f64 {
+    let part = model.part;
+    let mut slowest = f64::INFINITY;
+    for (equation, ids) in part.holders.row(unknown).iter().filter_map(|&row| part.equation(row)) {
+        model.load(ids, x);
+        for side in [equation.lhs(), equation.rhs()] {
+            side.evaluate(&model.operands, model.scratch);
+            let is_unknown = |var: usize| ids.get(var).is_some_and(|id| id.index() == unknown);
+            slowest = slowest.min(slowest_rate(side, &model.scratch.values, is_unknown));
+        }
+    }
+    if slowest.is_finite() && slowest.fract() != 0.0 { TAU / slowest } else { TAU }
+}
+
+fn slowest_rate(side: &Expr, values: &[f64], is_unknown: impl Fn(usize) -> bool) -> f64 {
+    let (mut rates, mut slowest) = (Vec::<f64>::with_capacity(side.nodes().len()), f64::INFINITY);
+    for node in side.nodes() {
+        let (rate, value) = (|id: NodeId| rates[id.index()], |id: NodeId| values[id.index()]);
+        if let Some(angle) = angle_of(node).filter(|&angle| rate(angle) != 0.0) {
+            slowest = slowest.min(rate(angle).abs());
+        }
+        rates.push(match *node {
+            Node::Var(var) => f64::from(is_unknown(var.index())),
+            Node::Unary(Unary::Neg, a) => -rate(a),
+            Node::Binary(Binary::Add, a, b) => rate(a) + rate(b),
+            Node::Binary(Binary::Sub, a, b) => rate(a) - rate(b),
+            Node::Binary(Binary::Mul, a, b) => rate(a) * value(b) + value(a) * rate(b),
+            Node::Binary(Binary::Div, a, b) => rate(a) / value(b),
+            _ => 0.0,
+        });
+    }
+    slowest
+}

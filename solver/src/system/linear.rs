@@ -1,0 +1,174 @@
+//! Linear systems of any shape and rank.
+
+use super::advice::Directions;
+use super::marquardt::{self, Aim};
+use super::matrix::largest;
+use super::model::{Model, PRECISE, forbidden_side};
+use super::part::is_linear;
+use super::precise::Precise;
+use super::rank::{Question, Rank};
+use super::snap::snap;
+use super::{Points, Solved, starts};
+
+const MAX_REFINEMENTS: usize = 40;
+/// How many broken spare rows are looked at for the smallest conflict.
+const MAX_CONFLICTS: usize = 16;
+
+pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
+    let (part, mut x) = (model.part, vec![0.0; model.part.width()]);
+    let rough = Question { rows: part.height, roughness: model.roughness(), needs_elimination: false };
+    let Some(mut error) = basic_solution(model, rank, rough, &mut x) else { return not_converged(model, x) };
+    // Rounded values excuse a low rank only if that leaves a clear gap and no contradiction.
+    let is_in_doubt = |rank: &Rank| !rank.free().is_empty() && rank.elimination.is_shaky;
+    let mut conflict = None;
+    if !is_in_doubt(rank) && rank.was_eliminated() && !model.tolerates(error) {
+        conflict = reconcile(model, rank, &mut x, &mut error);
+    }
+    if is_in_doubt(rank) || (!model.tolerates(error) && (!rank.free().is_empty() || !rank.was_eliminated())) {
+        let strict = Question { roughness: 0.0, needs_elimination: true, ..rough };
+        error = basic_solution(model, rank, strict, &mut x).unwrap_or(f64::INFINITY);
+        conflict = if model.tolerates(error) { None } else { reconcile(model, rank, &mut x, &mut error) };
+    }
+    if !model.tolerates(error) {
+        return match conflict.filter(|_| !is_in_doubt(rank)) {
+            Some(equations) => Solved::Infeasible { equations, constraints: Vec::new(), point: x },
+            None => not_converged(model, x),
+        };
+    }
+
+    let directions = Directions::of(rank, &vec![1.0; if rank.free().is_empty() { 0 } else { x.len() }]);
+    let fixed: Vec<bool> = (0..x.len()).map(|unknown| !is_in_doubt(rank) && !directions.moves(unknown)).collect();
+    if let Err(failure) = meet_constraints(model, rank, &fixed, &mut x) {
+        return failure;
+    }
+    Solved::Points(Points::new(vec![x], fixed, true, true, directions))
+}
+
+fn not_converged(model: &mut Model, point: Vec<f64>) -> Solved {
+    Solved::NotConverged { off: model.off(&point), point }
+}
+
+/// Solves the rows that are not spare, with the free unknowns at zero, and returns the error.
+fn basic_solution(model: &mut Model, rank: &mut Rank, question: Question, x: &mut [f64]) -> Option<f64> {
+    x.fill(0.0);
+    rank.find(model, x, question).then_some(())?;
+    let (mut residuals, mut change) = (rank.tangent.residuals.clone(), vec![0.0; x.len()]);
+    let (mut precise, mut last) = (Precise::default(), f64::INFINITY);
+    for round in 0..MAX_REFINEMENTS {
+        rank.solve(&residuals, &mut change).then_some(())?;
+        x.iter_mut().zip(&change).for_each(|(value, change)| *value = *value - change + 0.0);
+        let is_settled = x.iter().zip(&change).all(|(value, change)| change.abs() <= 4.0 * f64::EPSILON * value.abs());
+        let size = largest(change.iter().copied());
+        if is_settled || (round > 2 && size > 0.9 * last) {
+            break;
+        }
+        last = size;
+        precise.residuals(model, x, &mut residuals);
+    }
+    Some(snap(model, x, 0.0))
+}
+
+/// Spreads a slight disagreement over the equations, as rounded values need. Failing that, returns a smallest set
+/// of equations that contradict each other.
+fn reconcile(model: &mut Model, rank: &Rank, x: &mut Vec<f64>, error: &mut f64) -> Option<Vec<usize>> {
+    let mut broken: Vec<(usize, f64)> = rank.spare().iter().map(|&row| (row, model.row_error(row, x))).collect();
+    broken.retain(|&(_, error)| !model.tolerates(error));
+    broken.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut conflicts = Vec::new();
+    for &(row, _) in broken.iter().take(MAX_CONFLICTS) {
+        let circuit = rank.elimination.circuit(row);
+        let (gap, size) = weigh(model, &circuit, x);
+        if gap.abs() > PRECISE * size {
+            conflicts.push((gap.abs() <= model.start.tolerance * size, circuit));
+        }
+    }
+    let smallest = conflicts.into_iter().min_by_key(|(is_slight, circuit)| (*is_slight, circuit.len()));
+    if smallest.as_ref().is_none_or(|(is_slight, _)| *is_slight) {
+        let mut spread = x.clone();
+        marquardt::descend(model, &mut spread, Aim::default());
+        let new_error = snap(model, &mut spread, 0.0);
+        if model.tolerates(new_error) {
+            (*x, *error) = (spread, new_error);
+        }
+    }
+    smallest.map(|(_, circuit)| circuit.into_iter().map(|(row, _)| row).collect())
+}
+
+/// The residual of a sum of rows, and the size of its terms. Many rows do not add up to a large allowance.
+fn weigh(model: &mut Model, circuit: &[(usize, f64)], x: &[f64]) -> (f64, f64) {
+    let gap = circuit.iter().map(|&(row, multiple)| multiple * model.residual(row, x)).sum();
+    let sizes: Vec<f64> = circuit.iter().map(|&(row, multiple)| multiple.abs() * model.size(row, x)).collect();
+    (gap, sizes.iter().sum::<f64>().min(8.0 * largest(sizes)))
+}
+
+/// Moves the free unknowns until every constraint holds.
+fn meet_constraints(model: &mut Model, rank: &mut Rank, fixed: &[bool], x: &mut Vec<f64>) -> Result<(), Solved> {
+    let part = model.part;
+    if model.broken(x).is_none() {
+        return Ok(());
+    }
+    let unknowns = |constraint: usize| part.pattern.row(part.height + constraint);
+    let mut settled = (0..part.system.constraints.len()).filter(|&at| unknowns(at).iter().all(|&column| fixed[column]));
+    if let Some(constraint) = settled.find(|&constraint| model.breaks(constraint, x)) {
+        if !rank.was_eliminated() {
+            rank.find(model, x, Question { rows: part.height, roughness: 0.0, needs_elimination: true });
+        }
+        let mut equations = Vec::new();
+        if unknowns(constraint).len() > MAX_CONFLICTS {
+            equations.extend(0..part.height);
+        } else {
+            equations.extend(unknowns(constraint).iter().flat_map(|&column| rank.elimination.sources(column)));
+            equations.sort_unstable();
+            equations.dedup();
+        }
+        return Err(Solved::Infeasible { equations, constraints: vec![constraint], point: x.clone() });
+    }
+
+    let mut starts = starts::Starts::new(model);
+    let (mut residuals, mut change) = (vec![0.0; part.height], vec![0.0; x.len()]);
+    let mut restore = |model: &mut Model, point: &mut [f64]| {
+        for _ in 0..2 {
+            if model.residuals(point, &mut residuals) && rank.solve(&residuals, &mut change) {
+                point.iter_mut().zip(&change).for_each(|(value, change)| *value -= change);
+            }
+        }
+        let error = snap(model, point, 0.0);
+        model.tolerates(error) && model.broken(point).is_none()
+    };
+    let mut closest = x.clone();
+    for attempt in 0..if x.len() <= 100 { 8 } else { 2 } {
+        let mut point = starts.draw(model, attempt);
+        if restore(model, &mut point) || marquardt::enter(model, &mut point, &mut restore) {
+            *x = point;
+            return Ok(());
+        }
+        if attempt == 0 {
+            closest = point;
+        }
+    }
+    marquardt::descend(model, &mut closest, Aim { with_constraints: true, ..Aim::default() });
+    Err(refute(model, rank, &closest).unwrap_or_else(|| not_converged(model, closest)))
+}
+
+/// Farkas' lemma: a sum of equations and of linear constraints, each taken from its allowed side, that cannot hold.
+fn refute(model: &mut Model, rank: &mut Rank, x: &[f64]) -> Option<Solved> {
+    let part = model.part;
+    rank.find(model, x, Question { rows: part.pattern.height(), roughness: 0.0, needs_elimination: true })
+        .then_some(())?;
+    let spare = rank.spare().iter().filter(|&&row| rank.tangent.residuals[row] != 0.0);
+    spare.take(MAX_CONFLICTS).find_map(|&row| {
+        let circuit = rank.elimination.circuit(row);
+        let (gap, size) = weigh(model, &circuit, x);
+        let (equations, constraints) = circuit.split_at(circuit.partition_point(|&(row, _)| row < part.height));
+        let is_proof = constraints.iter().all(|&(row, multiple)| {
+            let row = &part.system.constraints[row - part.height];
+            multiple * gap * forbidden_side(row.shape.comparison()) > 0.0
+                && is_linear(row.shape.boundary(), &row.operands, part.width())
+        });
+        (is_proof && !model.tolerates(gap.abs() / size)).then(|| Solved::Infeasible {
+            equations: equations.iter().map(|&(row, _)| row).collect(),
+            constraints: constraints.iter().map(|&(row, _)| row - part.height).collect(),
+            point: x.to_vec(),
+        })
+    })
+}

@@ -1,0 +1,80 @@
+//! Sparse LU in COLAMD order. This is the only use of faer, and it keeps to the simplicial code, which is small.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::perm::PermRef;
+use faer::sparse::linalg::colamd;
+use faer::sparse::linalg::lu::simplicial::{self, SimplicialLu};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::{Conj, MatMut, Par};
+
+use super::Pattern;
+
+#[derive(Debug)]
+pub(super) struct Factors {
+    /// The matrix by columns, and where each entry is in the matrix by rows.
+    starts: Vec<usize>,
+    rows: Vec<usize>,
+    values: Vec<f64>,
+    origins: Vec<usize>,
+    /// Permutations with their inverses.
+    row_order: [Vec<usize>; 2],
+    column_order: [Vec<usize>; 2],
+    lu: SimplicialLu<usize, f64>,
+    is_factored: bool,
+}
+
+impl Factors {
+    pub fn new(pattern: &Pattern, size: usize) -> Self {
+        let (Pattern { ends, columns: rows }, origins) = pattern.transposed(size, size);
+        let starts: Vec<usize> = [0].into_iter().chain(ends).collect();
+        let identity = || [(0..size).collect::<Vec<_>>(), (0..size).collect()];
+        let [mut order, mut inverse] = identity();
+        let shape = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &rows);
+        let memory = &mut MemBuffer::new(colamd::order_scratch::<usize>(size, size, rows.len()));
+        let ordered = colamd::order(&mut order, &mut inverse, shape, colamd::Control::default(), MemStack::new(memory));
+        let column_order = if ordered.is_ok() { [order, inverse] } else { identity() };
+        let (values, lu) = (vec![0.0; rows.len()], SimplicialLu::new());
+        Self { starts, rows, values, origins, row_order: identity(), column_order, lu, is_factored: false }
+    }
+
+    pub fn factor(&mut self, values: &[f64], weights: &[f64]) -> usize {
+        let size = weights.len();
+        for ((value, &origin), &row) in self.values.iter_mut().zip(&self.origins).zip(&self.rows) {
+            *value = values[origin] * weights[row];
+        }
+        let shape = SymbolicSparseColMatRef::new_checked(size, size, &self.starts, None, &self.rows);
+        let memory = &mut MemBuffer::new(simplicial::factorize_simplicial_numeric_lu_scratch::<usize, f64>(size, size));
+        let [order, inverse] = &mut self.row_order;
+        self.is_factored = simplicial::factorize_simplicial_numeric_lu(
+            order,
+            inverse,
+            &mut self.lu,
+            SparseColMatRef::new(shape, &self.values),
+            permutation(&self.column_order),
+            MemStack::new(memory),
+        )
+        .is_ok();
+        let filled = if self.is_factored { self.lu.l_factor_unsorted().val().len() } else { self.rows.len() };
+        filled * (8 + filled / size)
+    }
+
+    pub fn solve(&self, vector: &mut [f64]) -> bool {
+        if self.is_factored {
+            let size = vector.len();
+            let memory = &mut MemBuffer::new(simplicial::solve_in_place_scratch::<usize, f64>(size, 1, Par::Seq));
+            self.lu.solve_in_place_with_conj(
+                permutation(&self.row_order),
+                permutation(&self.column_order),
+                Conj::No,
+                MatMut::from_column_major_slice_mut(vector, size, 1),
+                Par::Seq,
+                MemStack::new(memory),
+            );
+        }
+        self.is_factored
+    }
+}
+
+fn permutation([order, inverse]: &[Vec<usize>; 2]) -> PermRef<'_, usize> {
+    PermRef::new_checked(order, inverse, order.len())
+}

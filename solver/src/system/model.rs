@@ -1,0 +1,311 @@
+//! A part with its known values: residuals, derivatives, and what holds.
+
+use smallvec::SmallVec;
+
+use super::matrix::{JITTER, largest};
+use super::part::Part;
+use super::random::Random;
+use super::{Procedures, Start, ValueId};
+use crate::{Bounds, Comparison, Expr, Node, Scratch, VarId};
+
+/// An error of this size is only rounding.
+pub(super) const PRECISE: f64 = 16.0 * f64::EPSILON;
+/// Stands for an infinite slope, as of a root at zero.
+const STEEPEST: f64 = 1e100;
+/// The relative step of a central difference.
+const DIFFERENCE: f64 = 6e-6;
+
+type Numbers = SmallVec<[f64; 12]>;
+
+/// The first rows at one point.
+#[derive(Debug, Default)]
+pub(super) struct Tangent {
+    pub residuals: Vec<f64>,
+    /// In the order of the pattern.
+    pub slopes: Vec<f64>,
+    /// A cheap lower estimate of the size of each row's terms.
+    pub sizes: Vec<f64>,
+}
+
+impl Tangent {
+    /// Whether every residual is as small as rounding lets it be.
+    pub fn is_level(&self) -> bool {
+        self.residuals.iter().zip(&self.sizes).all(|(residual, size)| residual.abs() <= f64::EPSILON * size)
+    }
+}
+
+/// A point `x` holds the unknowns. If it is longer, it also overrides known values.
+pub(super) struct Model<'a, 'p> {
+    pub part: &'a Part,
+    pub start: Start<'a>,
+    pub scratch: &'a mut Scratch,
+    procedures: &'a mut Procedures<'p>,
+    /// How far inside each constraint a point should be. The row of a constraint is zero where it is.
+    pub margins: Vec<f64>,
+    /// In operations, roughly.
+    pub work: usize,
+    /// The operands of the row last loaded.
+    pub operands: Numbers,
+    gradient: Numbers,
+    /// Of each output of a box, where it was last differentiated.
+    output_sizes: Vec<f64>,
+}
+
+impl<'a, 'p> Model<'a, 'p> {
+    pub fn new(part: &'a Part, start: Start<'a>, procedures: &'a mut Procedures<'p>, scratch: &'a mut Scratch) -> Self {
+        let (operands, gradient, output_sizes) = (Numbers::new(), Numbers::new(), vec![0.0; part.outputs.len()]);
+        Self { part, start, scratch, procedures, margins: Vec::new(), work: 0, operands, gradient, output_sizes }
+    }
+
+    #[inline]
+    pub fn value(&self, id: ValueId, x: &[f64]) -> f64 {
+        if id.index() < x.len() { x[id.index()] } else { VarId(id.0).read(self.start.values) }
+    }
+
+    pub fn guess(&self, unknown: usize) -> Option<f64> {
+        self.start.guesses.get(unknown).copied().flatten().filter(|guess| guess.is_finite())
+    }
+
+    #[inline]
+    pub fn load(&mut self, ids: &[ValueId], x: &[f64]) {
+        self.operands.clear();
+        for &id in ids {
+            self.operands.push(self.value(id, x));
+        }
+    }
+
+    /// The left side less the right.
+    pub fn residual(&mut self, row: usize, x: &[f64]) -> f64 {
+        let Some((equation, ids)) = self.part.equation(row) else {
+            let (given, computed) = self.output_sides(row, x);
+            return given - computed;
+        };
+        self.load(ids, x);
+        let sides = equation.sides(&self.operands, self.scratch);
+        self.excess(row, sides.left - sides.right)
+    }
+
+    /// Fills `out` with the residuals of the first rows. False if one is not finite.
+    pub fn residuals(&mut self, x: &[f64], out: &mut [f64]) -> bool {
+        self.work += self.part.cost;
+        out.iter_mut().enumerate().all(|(row, residual)| {
+            *residual = self.residual(row, x);
+            residual.is_finite()
+        })
+    }
+
+    /// Of the difference of its sides, what a row does not allow.
+    fn excess(&self, row: usize, difference: f64) -> f64 {
+        let Some(index) = row.checked_sub(self.part.height) else { return difference };
+        let side = forbidden_side(self.part.system.constraints[index].shape.comparison());
+        let excess = side * difference + self.margins.get(index).unwrap_or(&0.0);
+        if excess < 0.0 { 0.0 } else { side * excess }
+    }
+
+    /// Evaluates and differentiates the first `rows` rows; with `jitter`, under a disturbance that stands for
+    /// rounding. False if a residual is not finite.
+    pub fn linearize(&mut self, x: &[f64], rows: usize, out: &mut Tangent, mut jitter: Option<&mut Random>) -> bool {
+        self.work += 3 * self.part.cost;
+        out.residuals.clear();
+        out.slopes.clear();
+        out.sizes.clear();
+        for row in 0..rows {
+            let Some((equation, ids)) = self.part.equation(row) else {
+                self.differentiate_output(row, x, out);
+                continue;
+            };
+            self.load(ids, x);
+            self.gradient.clear();
+            self.gradient.resize(ids.len(), 0.0);
+            let left = self.add_gradient(equation.lhs(), 1.0, jitter.as_deref_mut());
+            let right = self.add_gradient(equation.rhs(), -1.0, jitter.as_deref_mut());
+            let residual = self.excess(row, left - right);
+            let is_slack = row >= self.part.height && residual == 0.0;
+            let mut size = left.abs().max(right.abs());
+            for (at, id) in ids.iter().enumerate() {
+                let slope = if self.gradient[at].is_nan() { 0.0 } else { self.gradient[at] };
+                let slope = if slope.is_infinite() { STEEPEST.copysign(slope) } else { slope };
+                if id.index() < self.part.width() {
+                    size = size.max((slope * self.operands[at]).abs().min(f64::MAX));
+                    out.slopes.push(if is_slack { 0.0 } else { slope });
+                }
+            }
+            out.residuals.push(residual);
+            out.sizes.push(size);
+        }
+        out.residuals.iter().all(|residual| residual.is_finite())
+    }
+
+    fn add_gradient(&mut self, side: &Expr, sign: f64, jitter: Option<&mut Random>) -> f64 {
+        let value = match jitter {
+            None => side.evaluate(&self.operands, self.scratch),
+            Some(random) => self.disturbed(side, JITTER, JITTER, random),
+        };
+        side.propagate(self.scratch, |var, slope| {
+            if let Some(sum) = self.gradient.get_mut(var.index()) {
+                *sum += sign * slope;
+            }
+        });
+        value
+    }
+
+    /// Evaluates a side of the loaded row with its literals and its operations each off by some fraction.
+    pub fn disturbed(&mut self, side: &Expr, literals: f64, operations: f64, random: &mut Random) -> f64 {
+        let values = &mut self.scratch.values;
+        values.clear();
+        for node in side.nodes() {
+            let fraction = match node {
+                Node::Var(_) => 0.0,
+                Node::Const(_) => literals,
+                _ => operations,
+            };
+            values.push(disturb(node.value(&self.operands, values), fraction, random));
+        }
+        values.last().copied().unwrap_or(f64::NAN)
+    }
+
+    /// An output of a box as the point has it, and as the box computes it.
+    fn output_sides(&mut self, row: usize, x: &[f64]) -> (f64, f64) {
+        let part = self.part;
+        let (index, position) = part.outputs[row - part.system.equations.len()];
+        let procedure = &part.system.boxes[index];
+        self.load(&procedure.inputs, x);
+        let mut outputs = Numbers::from_elem(f64::NAN, procedure.outputs.len());
+        let is_defined = (self.procedures)(index, &self.operands, &mut outputs);
+        (self.value(procedure.outputs[position], x), if is_defined { outputs[position] } else { f64::NAN })
+    }
+
+    /// By central differences, or from one side at the edge of the domain.
+    fn differentiate_output(&mut self, row: usize, x: &[f64], out: &mut Tangent) {
+        let (part, (given, computed)) = (self.part, self.output_sides(row, x));
+        let (residual, mut size, mut moved) = (given - computed, given.abs().max(computed.abs()), x.to_vec());
+        for &column in part.pattern.row(row) {
+            let mut slope = 0.0;
+            // An unknown near zero may need a step larger than itself to have any effect.
+            for scale in [x[column].abs(), 1e-3, 1.0].into_iter().filter(|&scale| scale >= x[column].abs()) {
+                let step = DIFFERENCE * scale;
+                let [below, above] = [-step, step].map(|step| {
+                    moved[column] = x[column] + step;
+                    self.residual(row, &moved)
+                });
+                let slopes = [(above - below) / (2.0 * step), (above - residual) / step, (residual - below) / step];
+                slope = slopes.into_iter().find(|slope| slope.is_finite()).unwrap_or(slope);
+                if (slope * step).abs() > 1e-11 * size {
+                    break;
+                }
+            }
+            moved[column] = x[column];
+            size = size.max((slope * x[column]).abs());
+            out.slopes.push(slope);
+        }
+        self.output_sizes[row - part.system.equations.len()] = if size.is_finite() { size } else { 0.0 };
+        out.residuals.push(residual);
+        out.sizes.push(size);
+    }
+
+    /// The size of the terms of a row.
+    pub fn size(&mut self, row: usize, x: &[f64]) -> f64 {
+        match self.part.equation(row) {
+            Some((equation, ids)) => {
+                self.load(ids, x);
+                equation.size(&self.operands, self.start.tolerance, self.scratch)
+            }
+            None => self.output_sizes[row - self.part.system.equations.len()],
+        }
+    }
+
+    /// The residual of a row as a fraction of the size of its terms.
+    pub fn row_error(&mut self, row: usize, x: &[f64]) -> f64 {
+        let residual = self.residual(row, x).abs();
+        let size = if residual == 0.0 { 1.0 } else { self.size(row, x) };
+        if residual.is_finite() && size.is_finite() { (residual / size).min(f64::MAX) } else { f64::INFINITY }
+    }
+
+    /// The largest error of an equation or an output.
+    pub fn error(&mut self, x: &[f64]) -> f64 {
+        self.work += 3 * self.part.cost;
+        let error = largest((0..self.part.height).map(|row| self.row_error(row, x)));
+        if x.iter().all(|value| value.is_finite()) { error } else { f64::INFINITY }
+    }
+
+    /// Whether rows with this error hold.
+    pub fn tolerates(&self, error: f64) -> bool {
+        error <= self.start.tolerance.max(PRECISE)
+    }
+
+    /// How roughly the known values may have been rounded.
+    pub fn roughness(&self) -> f64 {
+        self.start.tolerance.clamp(0.0, 1e-3)
+    }
+
+    pub fn breaks(&mut self, constraint: usize, x: &[f64]) -> bool {
+        let row = &self.part.system.constraints[constraint];
+        self.load(&row.operands, x);
+        !row.shape.holds(&self.operands, self.start.tolerance, self.scratch)
+    }
+
+    /// The first constraint that does not hold.
+    pub fn broken(&mut self, x: &[f64]) -> Option<usize> {
+        (0..self.part.system.constraints.len()).find(|&constraint| self.breaks(constraint, x))
+    }
+
+    /// What the constraints on single unknowns allow.
+    pub fn bounds(&mut self) -> Vec<Bounds> {
+        let part = self.part;
+        let (mut bounds, x) = (vec![Bounds::ALL; part.width()], vec![0.0; part.width()]);
+        for (index, row) in part.system.constraints.iter().enumerate() {
+            if let [unknown] = *part.pattern.row(part.height + index)
+                && let Some(var) = row.operands.iter().position(|id| id.index() == unknown)
+            {
+                self.load(&row.operands, &x);
+                row.shape.narrow(VarId(var as u32), &mut self.operands, &mut bounds[unknown], self.scratch);
+            }
+        }
+        bounds
+    }
+
+    /// The sizes of the known values and the literals in a row, but for zeros.
+    pub fn data(&self, row: usize) -> impl Iterator<Item = f64> {
+        self.part.equation(row).into_iter().flat_map(move |(equation, ids)| {
+            let known = ids.iter().filter(|id| id.index() >= self.part.width()).map(|&id| self.value(id, &[]));
+            let nodes = equation.lhs().nodes().iter().chain(equation.rhs().nodes());
+            let literals = nodes.filter(|node| matches!(node, Node::Const(_))).map(|node| node.value(&[], &[]));
+            known.chain(literals).map(f64::abs).filter(|size| size.is_normal())
+        })
+    }
+
+    /// The rows that do not hold, worst first, numbered as [`Solved::NotConverged`](super::Solved) has them.
+    pub fn off(&mut self, x: &[f64]) -> Vec<(usize, f64)> {
+        let mut rows: Vec<(usize, f64)> = (0..self.part.height).map(|row| (row, self.row_error(row, x))).collect();
+        rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // Towards an asymptote every row may be within the tolerance.
+        let has_failure = rows.first().is_some_and(|&(_, error)| !self.tolerates(error));
+        rows.retain(|&(_, error)| if has_failure { !self.tolerates(error) } else { error > PRECISE });
+        let equations = self.part.system.equations.len();
+        let mut is_listed = vec![false; equations + self.part.system.boxes.len()];
+        let mut off = Vec::new();
+        for (row, _) in rows {
+            let position = if row < equations { row } else { equations + self.part.outputs[row - equations].0 };
+            if !std::mem::replace(&mut is_listed[position], true) {
+                off.push((position, self.residual(row, x)));
+            }
+        }
+        off
+    }
+}
+
+/// The sign that the left side less the right must not have; zero if there is no such one.
+pub(super) fn forbidden_side(comparison: Comparison) -> f64 {
+    match comparison {
+        Comparison::Less | Comparison::LessEqual => 1.0,
+        Comparison::Greater | Comparison::GreaterEqual => -1.0,
+        Comparison::Equal | Comparison::NotEqual => 0.0,
+    }
+}
+
+/// Moves a number by about `fraction` of itself. Small whole numbers are exact, as exponents and switches must be.
+#[inline]
+pub(super) fn disturb(value: f64, fraction: f64, random: &mut Random) -> f64 {
+    let is_exact = fraction == 0.0 || (value.abs() < 1e5 && f64::from(value as i32) == value);
+    if is_exact { value } else { value * (1.0 + fraction * random.about_one()) }
+}

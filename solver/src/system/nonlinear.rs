@@ -1,0 +1,291 @@
+//! The search for the solutions of a nonlinear system: tearing where it applies, and descents from many starts.
+
+use super::advice::Directions;
+use super::freedom::{self, Site};
+use super::marquardt::{self, Aim};
+use super::matrix::{largest, length};
+use super::model::{Model, PRECISE};
+use super::rank::Rank;
+use super::snap::{shorten, snap};
+use super::starts::Starts;
+use super::tearing::Tearing;
+use super::verify::{Verified, verify};
+use super::{Points, Solved, angles, homotopy, newton};
+use crate::Bounds;
+
+/// How many starts are tried, and how much work is spent, at most.
+#[derive(Clone, Copy)]
+struct Effort {
+    starts: usize,
+    work: usize,
+}
+
+/// For a first solution. The first few starts are tried whatever they cost.
+const FIRST: Effort = Effort { starts: 200, work: 60_000_000 };
+const ASSURED_STARTS: usize = 4;
+/// For further solutions when nobody asked for them.
+const GLANCE: Effort = Effort { starts: 8, work: 150_000 };
+const THOROUGH: Effort = Effort { starts: 160, work: 30_000_000 };
+/// Tearing is exact, but rounded values may let the rows hold within the tolerance where they have no root.
+const SECOND_OPINION: Effort = Effort { starts: 6, work: 1_000_000 };
+const MAX_SOLUTIONS: usize = 256;
+/// The largest system for which a homotopy is followed.
+const MAX_HOMOTOPY: usize = 200;
+
+struct Solution {
+    x: Vec<f64>,
+    verified: Verified,
+    fixed: Vec<bool>,
+    directions: Directions,
+}
+
+/// What a point turned out to be.
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Solution,
+    Breaks(usize),
+    Off,
+}
+
+/// The rows that tearing used or that refuted its roots.
+#[derive(Default)]
+struct Proof {
+    equations: Vec<usize>,
+    constraints: Vec<usize>,
+    point: Option<Vec<f64>>,
+}
+
+struct Search<'s, 'a, 'p> {
+    model: &'s mut Model<'a, 'p>,
+    rank: &'s mut Rank,
+    starts: Starts,
+    solutions: Vec<Solution>,
+    /// The point that came closest, after its error.
+    closest: Option<(f64, Vec<f64>)>,
+    attempts: usize,
+}
+
+pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
+    let (part, more, starts) = (model.part, model.start.more, Starts::new(model));
+    if let Some(unknown) = starts.bounds.iter().position(|bounds| is_clearly_empty(*bounds, model.start.tolerance)) {
+        let point = starts.bounds.iter().map(|bounds| bounds.nearest(0.0)).collect();
+        return Solved::Infeasible { equations: Vec::new(), constraints: bounding(model, unknown), point };
+    }
+    let mut search = Search { model, rank, starts, solutions: Vec::new(), closest: None, attempts: 0 };
+    // Among redundant rows, tearing may spend long on one that says nothing new.
+    let is_redundant = part.height > part.width();
+    if is_redundant && !more {
+        search.restart(SECOND_OPINION, GLANCE);
+    }
+    let proof = part.tearing.as_ref().filter(|_| search.solutions.is_empty()).and_then(|found| search.tear(found));
+    let mut is_complete = proof.is_some();
+    if !is_complete {
+        search.restart(FIRST, if more { THOROUGH } else { GLANCE });
+    } else if search.solutions.is_empty() || is_redundant {
+        let count = search.solutions.len();
+        search.restart(SECOND_OPINION, GLANCE);
+        is_complete = search.solutions.len() == count;
+    }
+    if !search.solutions.is_empty() {
+        return Solved::Points(search.finish(is_complete));
+    }
+    let closest = search.closest.map_or_else(|| vec![0.0; part.width()], |(_, point)| point);
+    match proof {
+        Some(Proof { mut equations, mut constraints, point }) => {
+            for positions in [&mut equations, &mut constraints] {
+                positions.sort_unstable();
+                positions.dedup();
+            }
+            Solved::Infeasible { equations, constraints, point: point.unwrap_or(closest) }
+        }
+        None => Solved::NotConverged { off: model.off(&closest), point: closest },
+    }
+}
+
+fn is_clearly_empty(Bounds { low, high }: Bounds, tolerance: f64) -> bool {
+    low - high > 2.0 * tolerance * low.abs().max(high.abs())
+}
+
+/// The constraints on one unknown alone.
+fn bounding(model: &Model, unknown: usize) -> Vec<usize> {
+    let part = model.part;
+    let rows = part.holders.row(unknown).iter().filter(|&&row| part.pattern.row(row).len() == 1);
+    rows.filter_map(|row| row.checked_sub(part.height)).collect()
+}
+
+impl Search<'_, '_, '_> {
+    /// Considers each root of the torn system. Returns why there are no other solutions, if that is known.
+    fn tear(&mut self, tearing: &Tearing) -> Option<Proof> {
+        let roots = tearing.roots(self.model, self.starts.bounds[tearing.unknown]);
+        let constraints = bounding(self.model, tearing.unknown);
+        let mut proof = Proof { equations: roots.equations, constraints, point: None };
+        let is_complete = roots.is_complete && roots.points.len() <= MAX_SOLUTIONS;
+        for root in roots.points.into_iter().take(MAX_SOLUTIONS) {
+            let mut x = root.clone();
+            let mut verdict = self.consider(&mut x, 0.0, roots.is_complete);
+            if verdict == Verdict::Off {
+                // Substitution may have lost digits.
+                marquardt::descend(self.model, &mut x, Aim::default());
+                verdict = self.consider(&mut x, largest(root.iter().copied()), roots.is_complete);
+            }
+            match verdict {
+                Verdict::Solution => {}
+                Verdict::Breaks(constraint) => {
+                    proof.constraints.push(constraint);
+                    proof.point.get_or_insert(x);
+                }
+                Verdict::Off => {
+                    proof.equations.extend(self.model.off(&root).first().map(|&(row, _)| row));
+                    proof.point.get_or_insert(root);
+                }
+            }
+        }
+        is_complete.then_some(proof)
+    }
+
+    /// Goes on through the starts, with one effort until there is a solution and another after that.
+    fn restart(&mut self, first: Effort, further: Effort) {
+        loop {
+            let is_open = self.solutions.is_empty();
+            let Effort { starts, work } = if is_open { first } else { further };
+            let is_spent = self.model.work > work && !(is_open && self.attempts < ASSURED_STARTS);
+            let is_all_free = self.solutions.iter().any(|solution| !solution.fixed.contains(&true));
+            let spares_procedures = !is_open && !self.model.start.more && !self.model.part.outputs.is_empty();
+            if self.attempts >= starts || is_spent || is_all_free || spares_procedures {
+                return;
+            }
+            if self.solutions.len() >= MAX_SOLUTIONS {
+                return;
+            }
+            let start = self.starts.draw(self.model, self.attempts);
+            self.descend_from(&start);
+            self.attempts += 1;
+        }
+    }
+
+    fn descend_from(&mut self, start: &[f64]) {
+        let (part, size, attempt) = (self.model.part, largest(start.iter().copied()), self.attempts);
+        let is_square = part.height == part.width();
+        // The way to a solution may lead outside the bounds.
+        let count = if attempt % 5 == 4 { 0 } else { start.len() };
+        let mut x = start.to_vec();
+        if is_square {
+            newton::descend(self.model, &mut x, &self.starts.bounds[..count]);
+            let is_solved = self.consider(&mut x, size, false) == Verdict::Solution;
+            if is_solved || !(self.solutions.is_empty() || self.model.start.more) {
+                return;
+            }
+            x.copy_from_slice(start);
+        }
+        marquardt::descend(self.model, &mut x, Aim { bounds: &self.starts.bounds[..count], ..Aim::default() });
+        if self.consider(&mut x, size, false) == Verdict::Solution || !is_square {
+            return;
+        }
+        // Newton finishes what is too ill-conditioned for a descent, and may leave a local minimum.
+        newton::descend(self.model, &mut x, &self.starts.bounds[..count]);
+        self.consider(&mut x, size, false);
+        if attempt % 8 == 0 && x.len() <= MAX_HOMOTOPY && part.outputs.is_empty() {
+            for direction in [1.0, -1.0] {
+                if self.solutions.is_empty()
+                    && let Some(mut x) = homotopy::follow(self.model, start, direction)
+                {
+                    newton::descend(self.model, &mut x, &[]);
+                    self.consider(&mut x, size, false);
+                }
+            }
+        }
+    }
+
+    /// Keeps `x` if it is a new solution. `size` is how large the unknowns were on the way to it.
+    fn consider(&mut self, x: &mut [f64], size: f64, is_isolated: bool) -> Verdict {
+        let mut error = snap(self.model, x, size);
+        if self.model.tolerates(error) && self.model.part.is_angle.contains(&true) {
+            angles::wrap(self.model, x, &self.starts.bounds);
+            error = snap(self.model, x, size);
+        }
+        if self.closest.as_ref().is_none_or(|(least, _)| error < *least) {
+            self.closest = Some((error, x.to_vec()));
+        }
+        if !self.model.tolerates(error) {
+            return Verdict::Off;
+        }
+        if self.is_known(x, error) {
+            return Verdict::Solution;
+        }
+        let Some(mut verified) = verify(self.model, self.rank, x, error) else { return Verdict::Off };
+        if let Some(constraint) = self.model.broken(x) {
+            let mut inside = None;
+            if !self.rank.free().is_empty() {
+                let mut point = x.to_vec();
+                marquardt::enter(self.model, &mut point, &mut |model, point| {
+                    let error = snap(model, point, size);
+                    let found = model.tolerates(error).then(|| verify(model, self.rank, point, error)).flatten();
+                    inside = found.filter(|_| model.broken(point).is_none()).map(|found| (found, point.to_vec()));
+                    inside.is_some()
+                });
+            }
+            let Some((found, point)) = inside else { return Verdict::Breaks(constraint) };
+            x.copy_from_slice(&point);
+            verified = found;
+        }
+        if !self.is_known(x, verified.error) {
+            let site = Site { x, error: verified.error, scales: &verified.scales, is_isolated };
+            let is_singular = !self.rank.free().is_empty();
+            let (fixed, directions) = freedom::examine(self.model, self.rank, &site);
+            if is_singular {
+                shorten(self.model, x, &fixed, verified.error);
+            }
+            self.solutions.push(Solution {
+                x: x.iter().map(|value| value + 0.0).collect(),
+                verified,
+                fixed,
+                directions,
+            });
+        }
+        Verdict::Solution
+    }
+
+    /// Whether `x` is a solution that was found before, or one of the same family.
+    fn is_known(&mut self, x: &[f64], error: f64) -> bool {
+        self.solutions.iter().any(|known| {
+            let fixed = (0..x.len()).filter(|&unknown| known.fixed[unknown]);
+            let distance =
+                largest(fixed.map(|unknown| (x[unknown] - known.x[unknown]) / known.verified.scales[unknown]));
+            if distance > 1e-2 || known.fixed.contains(&false) {
+                return distance <= 1e-6;
+            }
+            // Between two roots the rows fail; across the blur of a multiple one they do not.
+            let between: Vec<f64> = x.iter().zip(&known.x).map(|(a, b)| a + 0.381_966 * (b - a)).collect();
+            x == known.x || self.model.error(&between) <= 2.0 * error.max(known.verified.error).max(PRECISE)
+        })
+    }
+
+    fn finish(self, is_complete: bool) -> Points {
+        let Self { model, mut solutions, .. } = self;
+        let width = model.part.width();
+        let fixed: Vec<bool> = (0..width).map(|at| solutions.iter().all(|solution| solution.fixed[at])).collect();
+        let counted = || (0..width).filter(|&unknown| fixed[unknown]);
+        // Rounded, so that mirror images tie and are then ordered by their first unknown.
+        let rounded = |size: f64| f64::from_bits(size.to_bits().saturating_add(1 << 15) >> 16 << 16);
+        let key = |x: &[f64]| {
+            let from_guesses = length(counted().filter_map(|unknown| Some(x[unknown] - model.guess(unknown)?)));
+            let has_negative = counted().any(|unknown| x[unknown] < 0.0);
+            let size = length(counted().map(|unknown| x[unknown]));
+            let first = counted().next().map_or(0.0, |unknown| x[unknown]);
+            [rounded(from_guesses), f64::from(has_negative), rounded(size), f64::from(first < 0.0), first.abs()]
+        };
+        solutions.sort_by_cached_key(|solution| key(&solution.x).map(f64::to_bits));
+        let loosest = solutions.iter_mut().min_by_key(|solution| solution.fixed.iter().filter(|&&fixed| fixed).count());
+        let directions = loosest.map(|solution| std::mem::take(&mut solution.directions)).unwrap_or_default();
+        let is_unique = !fixed.contains(&false);
+        let mut points: Vec<Vec<f64>> = Vec::new();
+        for Solution { x, verified, .. } in solutions {
+            let is_same =
+                |other: &Vec<f64>| counted().all(|at| (x[at] - other[at]).abs() <= 1e-6 * verified.scales[at]);
+            if is_unique || !points.iter().any(is_same) {
+                points.push(x);
+            }
+        }
+        Points::new(points, fixed, false, is_complete && is_unique, directions)
+    }
+}

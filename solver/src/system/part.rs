@@ -1,0 +1,170 @@
+//! The connected parts of a system, which are solved one by one.
+
+use std::sync::Arc;
+
+use super::angles;
+use super::matrix::Pattern;
+use super::tearing::Tearing;
+use super::{BoxRow, Row, System, ValueId};
+use crate::{Equation, Inverter, VarId};
+
+/// A connected system with what can be worked out before any value is known.
+///
+/// Its rows are the equations, then the outputs of the boxes, then the constraints.
+#[derive(Debug)]
+pub(super) struct Part {
+    pub system: Arc<System>,
+    /// The unknowns of each row.
+    pub pattern: Pattern,
+    /// The rows of each unknown.
+    pub holders: Pattern,
+    /// The number of rows before the constraints.
+    pub height: usize,
+    /// The box and the position of each output.
+    pub outputs: Vec<(usize, usize)>,
+    pub is_linear: bool,
+    /// Whether each unknown occurs only in sines, cosines and tangents.
+    pub is_angle: Vec<bool>,
+    pub tearing: Option<Tearing>,
+    /// About how much work it is to evaluate every row.
+    pub cost: usize,
+}
+
+impl Part {
+    /// Without an inverter there is no tearing.
+    pub fn new(system: Arc<System>, inverter: Option<&Inverter>) -> Self {
+        let unknowns = |ids: &[ValueId]| -> Vec<usize> {
+            ids.iter().map(|id| id.index()).filter(|&index| index < system.unknowns).collect()
+        };
+        let (mut pattern, mut outputs) = (Pattern::default(), Vec::new());
+        system.equations.iter().for_each(|row| pattern.push_row(unknowns(&row.operands)));
+        for (index, procedure) in system.boxes.iter().enumerate() {
+            for (position, &output) in procedure.outputs.iter().enumerate() {
+                let mut columns = unknowns(&procedure.inputs);
+                columns.extend(unknowns(&[output]));
+                columns.sort_unstable();
+                columns.dedup();
+                pattern.push_row(columns);
+                outputs.push((index, position));
+            }
+        }
+        let height = pattern.height();
+        system.constraints.iter().for_each(|row| pattern.push_row(unknowns(&row.operands)));
+        let is_linear = outputs.is_empty()
+            && system.equations.iter().all(|row| is_linear(&row.shape, &row.operands, system.unknowns));
+        let nodes = |row: &Row<Equation>| row.shape.lhs().nodes().len() + row.shape.rhs().nodes().len();
+        Self {
+            holders: pattern.transposed(pattern.height(), system.unknowns).0,
+            is_angle: if is_linear { Vec::new() } else { angles::find(&system) },
+            tearing: inverter.filter(|_| !is_linear).and_then(|inverter| Tearing::new(&system, inverter)),
+            cost: 20 + system.equations.iter().map(nodes).sum::<usize>() + 200 * outputs.len(),
+            system,
+            pattern,
+            height,
+            outputs,
+            is_linear,
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        self.system.unknowns
+    }
+
+    /// The equation of a row, or the boundary of its constraint. `None` for an output of a box.
+    pub fn equation(&self, row: usize) -> Option<(&Equation, &[ValueId])> {
+        match row.checked_sub(self.height) {
+            Some(index) => self.system.constraints.get(index).map(|row| (row.shape.boundary(), &row.operands[..])),
+            None => self.system.equations.get(row).map(|row| (&*row.shape, &row.operands[..])),
+        }
+    }
+}
+
+pub(super) fn is_linear(equation: &Equation, operands: &[ValueId], unknowns: usize) -> bool {
+    equation.is_linear_in(|var: VarId| operands.get(var.index()).is_some_and(|id| id.index() < unknowns))
+}
+
+/// Where the values and rows of a part are in the whole system.
+#[derive(Debug, Default)]
+pub(super) struct Places {
+    pub values: Vec<ValueId>,
+    pub equations: Vec<usize>,
+    pub constraints: Vec<usize>,
+    pub boxes: Vec<usize>,
+}
+
+/// The connected parts, unless the system is one. Rows without an unknown make a part of their own, which is first.
+pub(super) fn split(system: &System) -> Option<Vec<(System, Places)>> {
+    let boxes: Vec<Vec<ValueId>> = system.boxes.iter().map(|row| [&row.inputs[..], &row.outputs].concat()).collect();
+    let equations = system.equations.iter().map(|row| &row.operands[..]);
+    let constraints = system.constraints.iter().map(|row| &row.operands[..]);
+    let rows = equations.chain(constraints).chain(boxes.iter().map(Vec::as_slice));
+    // Element 0 stands for having no unknown.
+    let elements = |ids: &'_ [ValueId]| -> Vec<usize> {
+        ids.iter().filter(|id| id.index() < system.unknowns).map(|id| id.index() + 1).collect()
+    };
+    let mut sets = Sets((0..=system.unknowns).collect());
+    let mut anchors = Vec::new();
+    for members in rows.map(elements) {
+        members.windows(2).for_each(|pair| sets.join(pair[0], pair[1]));
+        anchors.push(members.first().copied().unwrap_or(0));
+    }
+
+    let mut parts: Vec<Places> = Vec::new();
+    let mut homes = vec![0; system.unknowns + 1];
+    for element in usize::from(!anchors.contains(&0))..=system.unknowns {
+        let root = sets.find(element);
+        homes[element] = if root == element { parts.len() } else { homes[root] };
+        parts.resize_with(parts.len().max(homes[element] + 1), Places::default);
+        parts[homes[element]].values.extend(element.checked_sub(1).map(|index| ValueId(index as u32)));
+    }
+    if parts.len() <= 1 {
+        return None;
+    }
+    let mut homes = anchors.into_iter().map(|anchor| homes[anchor]);
+    (0..system.equations.len()).zip(&mut homes).for_each(|(row, home)| parts[home].equations.push(row));
+    (0..system.constraints.len()).zip(&mut homes).for_each(|(row, home)| parts[home].constraints.push(row));
+    homes.enumerate().for_each(|(row, home)| parts[home].boxes.push(row));
+    Some(parts.into_iter().map(|places| renumber(system, places)).collect())
+}
+
+/// The system of some rows. Its known operands are appended to `places.values`.
+fn renumber(whole: &System, mut places: Places) -> (System, Places) {
+    let Places { values, equations, constraints, boxes } = &mut places;
+    let unknowns = values.len();
+    let mut positions: hashbrown::HashMap<ValueId, ValueId> = values.iter().copied().zip((0..).map(ValueId)).collect();
+    let mut place = |id: &ValueId| {
+        *positions.entry(*id).or_insert_with(|| {
+            values.push(*id);
+            ValueId(values.len() as u32 - 1)
+        })
+    };
+    fn moved<T>(row: &Row<T>, place: impl FnMut(&ValueId) -> ValueId) -> Row<T> {
+        Row { shape: row.shape.clone(), operands: row.operands.iter().map(place).collect() }
+    }
+    let mut system = System { unknowns, ..System::default() };
+    system.equations = equations.iter().map(|&row| moved(&whole.equations[row], &mut place)).collect();
+    system.constraints = constraints.iter().map(|&row| moved(&whole.constraints[row], &mut place)).collect();
+    for BoxRow { inputs, outputs } in boxes.iter().map(|&row| &whole.boxes[row]) {
+        let [inputs, outputs] = [inputs, outputs].map(|ids| ids.iter().map(&mut place).collect());
+        system.boxes.push(BoxRow { inputs, outputs });
+    }
+    (system, places)
+}
+
+/// Disjoint sets, each named by its least element.
+struct Sets(Vec<usize>);
+
+impl Sets {
+    fn find(&mut self, mut element: usize) -> usize {
+        while self.0[element] != element {
+            self.0[element] = self.0[self.0[element]];
+            element = self.0[element];
+        }
+        element
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b)] = a.min(b);
+    }
+}

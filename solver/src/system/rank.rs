@@ -1,0 +1,142 @@
+//! The Jacobian at one point, factored so that its rank is known.
+
+use super::matrix::{Blurred, Elimination, JITTER, Lu, SHADOWS, largest};
+use super::model::{Model, Tangent, disturb};
+use super::random::Random;
+
+/// From this size on, it pays to show that a square matrix is regular without eliminating it.
+const LARGE: usize = 40;
+/// The relative error of a slope from differences.
+const DIFFERENCE_ERROR: f64 = 1e-7;
+
+/// What is asked of [`Rank::find`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Question {
+    pub rows: usize,
+    /// The fraction by which the values may be off.
+    pub roughness: f64,
+    /// Whether [`Rank::elimination`] is needed even if the matrix is regular.
+    pub needs_elimination: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Rank {
+    pub(super) tangent: Tangent,
+    pub(super) elimination: Elimination,
+    /// When these factors are there, the matrix is regular and was not eliminated.
+    regular: Option<Lu>,
+    entries: Vec<Blurred>,
+    shadow: Tangent,
+    buffer: Vec<f64>,
+}
+
+impl Rank {
+    /// False if a row is not finite at `x`.
+    pub(super) fn find(&mut self, model: &mut Model, x: &[f64], question: Question) -> bool {
+        let (part, Question { rows, roughness, needs_elimination }) = (model.part, question);
+        self.regular = None;
+        if !model.linearize(x, rows, &mut self.tangent, None) {
+            return false;
+        }
+        self.blur(model, x, question);
+        if rows == part.width() && rows >= LARGE && !needs_elimination {
+            self.regular = self.regular_factors(model);
+        }
+        if self.regular.is_none() {
+            let shaky = roughness.sqrt().max(1e-4);
+            model.work += self.elimination.factor(&part.pattern, &self.entries, (rows, part.width()), shaky);
+        }
+        true
+    }
+
+    /// Sees how the slopes change when the values are disturbed.
+    fn blur(&mut self, model: &mut Model, x: &[f64], Question { rows, roughness, .. }: Question) {
+        let (part, random) = (model.part, &mut Random::default());
+        self.entries.clear();
+        self.entries.extend(self.tangent.slopes.iter().map(|&slope| Blurred::exact(slope)));
+        let differenced = part.pattern.entries(part.system.equations.len())..part.pattern.entries(part.height);
+        for shadow in 0..SHADOWS {
+            // The first two move each unknown to opposite sides, so that a kink shows.
+            let (side, pattern) = if shadow == 1 { (-1.0, &mut Random::default()) } else { (1.0, &mut random.clone()) };
+            let reach = if part.is_linear { 0.0 } else { side * roughness.max(1e-7) };
+            self.buffer.clear();
+            let moved = |&value: &f64| value + reach * pattern.about_one() * if value == 0.0 { 1e-3 } else { value };
+            self.buffer.extend(x.iter().map(moved));
+            let known = model.start.values.iter().skip(x.len());
+            self.buffer.extend(known.map(|&value| disturb(value, roughness, random)));
+            model.linearize(&self.buffer, rows, &mut self.shadow, Some(random));
+            for row in 0..rows {
+                let is_defined = self.shadow.residuals[row].is_finite();
+                for at in part.pattern.span(row) {
+                    let entry = &mut self.entries[at];
+                    let noise = if differenced.contains(&at) { DIFFERENCE_ERROR } else { JITTER / 2.0 };
+                    let shift = if is_defined { self.shadow.slopes[at] - entry.value } else { 0.0 };
+                    entry.shifts[shadow] = shift + noise * random.about_one() * entry.value;
+                }
+            }
+        }
+    }
+
+    /// The factors of a square matrix, if no disturbance changes a solution by much.
+    fn regular_factors(&mut self, model: &mut Model) -> Option<Lu> {
+        let (pattern, size, random) = (&model.part.pattern, model.part.width(), &mut Random::default());
+        let mut lu = Lu::new(pattern, size);
+        model.work += lu.factor(pattern, &self.tangent.slopes, |_| 1.0);
+        let mut sums = vec![(0.0, 0.0); size];
+        for shadow in 0..SHADOWS {
+            let scale = |row: usize| largest(self.tangent.slopes[pattern.span(row)].iter().copied());
+            let mut probe: Vec<f64> = (0..size).map(|row| scale(row) * random.about_one()).collect();
+            lu.solve(&mut probe).then_some(())?;
+            let term = |at: usize| self.entries[at].shifts[shadow] * probe[pattern.columns[at]];
+            let mut change: Vec<f64> = (0..size).map(|row| pattern.span(row).map(term).sum()).collect();
+            lu.solve(&mut change).then_some(())?;
+            for (column, sum) in sums.iter_mut().enumerate() {
+                *sum = (sum.0 + probe[column].abs(), sum.1 + change[column].abs());
+            }
+        }
+        sums.iter().all(|&(probe, change)| change <= 1e-2 * probe).then_some(lu)
+    }
+
+    pub(super) fn was_eliminated(&self) -> bool {
+        self.regular.is_none()
+    }
+
+    /// The unknowns that the rows leave open, to first order.
+    pub(super) fn free(&self) -> &[usize] {
+        if self.was_eliminated() { &self.elimination.free } else { &[] }
+    }
+
+    /// The rows that only repeat others, to first order.
+    pub(super) fn spare(&self) -> &[usize] {
+        if self.was_eliminated() { &self.elimination.spare } else { &[] }
+    }
+
+    /// The change of the unknowns that are not free which changes the rows that are not spare by `right`.
+    pub(super) fn solve(&mut self, right: &[f64], change: &mut [f64]) -> bool {
+        if let Some(lu) = &mut self.regular {
+            change.copy_from_slice(right);
+            return lu.solve(change);
+        }
+        self.buffer.clear();
+        self.buffer.extend(right);
+        self.elimination.solve(&mut self.buffer, change);
+        change.iter().all(|value| value.is_finite())
+    }
+
+    /// For each unknown at `x`, how large a change is a large one: its own size, or the least change that would
+    /// outweigh the terms of one of its rows, but no more than the numbers that stand beside it.
+    pub(super) fn scales(&self, model: &Model, x: &[f64]) -> Vec<f64> {
+        let part = model.part;
+        let mut limits = vec![(f64::INFINITY, 0.0_f64); x.len()];
+        for row in 0..part.height {
+            let beside = largest(part.pattern.row(row).iter().map(|&column| x[column]).chain(model.data(row)));
+            for at in part.pattern.span(row) {
+                let (finest, largest) = &mut limits[part.pattern.columns[at]];
+                let reach = self.tangent.sizes[row] / self.tangent.slopes[at].abs();
+                (*finest, *largest) = (if reach > 0.0 { finest.min(reach) } else { *finest }, largest.max(beside));
+            }
+        }
+        let scales = x.iter().zip(limits).map(|(value, (finest, largest))| value.abs().max(finest.min(largest)));
+        scales.map(|scale| if scale.is_normal() { scale } else { 1.0 }).collect()
+    }
+}

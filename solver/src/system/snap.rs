@@ -1,0 +1,117 @@
+//! Rounding noise around an exact zero.
+//!
+//! Sides are compared relative to their terms, so `x = 0` does not hold at 1e-17, nor `x^2 + y^2 = 0` anywhere near.
+
+use super::matrix::largest;
+use super::model::{Model, Tangent};
+
+/// The error that making a zero may leave in a row.
+const HARMLESS: f64 = 64.0 * f64::EPSILON;
+
+/// Sets to zero the unknowns that are only noise, and returns the error at `x`. `size` is how large the unknowns
+/// have been on the way there.
+pub(super) fn snap(model: &mut Model, x: &mut [f64], size: f64) -> f64 {
+    let mut error = model.error(x);
+    let (top, least) = (largest(x.iter().copied()), smallest(x));
+    if !error.is_finite() {
+        return error;
+    }
+    if model.tolerates(error) {
+        // Zero may solve the rows too. To keep a solution from collapsing, only what some row hardly sees is tried.
+        let data = largest((0..model.part.height).flat_map(|row| model.data(row)));
+        if least > 1e-6 * top.max(data) {
+            return error;
+        }
+        let mut is_faint = faint(model, x);
+        is_faint.iter_mut().zip(&*x).for_each(|(is_faint, value)| *is_faint |= value.abs() <= 1e-13 * top);
+        return attempt(model, x, &is_faint, HARMLESS, error);
+    }
+    let (size, tolerance) = (size.max(top), model.start.tolerance);
+    for (fraction, allowed) in [(1e-5, HARMLESS), (1e-12, HARMLESS), (1e-24, HARMLESS), (1e-5, tolerance)] {
+        if least <= fraction * size && !model.tolerates(error) {
+            let is_small: Vec<bool> = x.iter().map(|value| value.abs() <= fraction * size).collect();
+            error = attempt(model, x, &is_small, allowed, error);
+        }
+    }
+    error
+}
+
+/// The rows place a multiple root only to half of its digits. If short decimals for the fixed unknowns satisfy them
+/// as well, those are taken.
+pub(super) fn shorten(model: &mut Model, x: &mut [f64], fixed: &[bool], error: f64) {
+    let short =
+        |(&value, &fixed): (&f64, &bool)| if fixed { format!("{value:.5e}").parse().unwrap_or(value) } else { value };
+    let trial: Vec<f64> = x.iter().zip(fixed).map(short).collect();
+    if trial != x && model.error(&trial) <= error.max(f64::EPSILON) && model.broken(&trial).is_none() {
+        x.copy_from_slice(&trial);
+    }
+}
+
+fn smallest(x: &[f64]) -> f64 {
+    x.iter().filter(|&&value| value != 0.0).fold(f64::INFINITY, |least, value| least.min(value.abs()))
+}
+
+/// The unknowns that are a tiny part of some row.
+fn faint(model: &mut Model, x: &[f64]) -> Vec<bool> {
+    let (part, mut tangent, mut is_faint) = (model.part, Tangent::default(), vec![false; x.len()]);
+    model.linearize(x, part.height, &mut tangent, None);
+    for row in 0..part.height {
+        let size = model.size(row, x);
+        for (&column, slope) in part.pattern.row(row).iter().zip(&tangent.slopes[part.pattern.span(row)]) {
+            is_faint[column] |= (slope * x[column]).abs() <= 1e-12 * size;
+        }
+    }
+    is_faint
+}
+
+/// Zeroes all candidates, then gives back the values of those that a row turns out to need.
+fn attempt(model: &mut Model, x: &mut [f64], is_candidate: &[bool], allowed: f64, error: f64) -> f64 {
+    let part = model.part;
+    let mut trial: Vec<f64> =
+        x.iter().zip(is_candidate).map(|(&value, &zero)| if zero { 0.0 } else { value }).collect();
+    let mut is_due: Vec<bool> =
+        (0..part.height).map(|row| part.pattern.row(row).iter().any(|&column| trial[column] != x[column])).collect();
+    // Short rows go first, so that a long one is seldom evaluated.
+    let mut due: Vec<usize> = (0..part.height).filter(|&row| is_due[row]).collect();
+    while !due.is_empty() {
+        due.sort_by_key(|&row| std::cmp::Reverse(part.pattern.row(row).len()));
+        let mut later = Vec::new();
+        while let Some(row) = due.pop() {
+            is_due[row] = false;
+            for column in needed(model, row, x, &mut trial, allowed) {
+                for &other in part.holders.row(column).iter().filter(|&&other| other < part.height && other != row) {
+                    if !std::mem::replace(&mut is_due[other], true) {
+                        if part.pattern.row(other).len() > 16 { &mut later } else { &mut due }.push(other);
+                    }
+                }
+            }
+        }
+        due = later;
+    }
+    let new_error = if trial == x { error } else { model.error(&trial) };
+    if new_error > (2.0 * error).max(allowed) || (!model.tolerates(new_error) && new_error >= error) {
+        return error;
+    }
+    x.copy_from_slice(&trial);
+    new_error
+}
+
+/// Restores unknowns of a row in `trial`, the largest first, until it is no worse than at `x`. Returns them.
+fn needed(model: &mut Model, row: usize, x: &[f64], trial: &mut [f64], allowed: f64) -> Vec<usize> {
+    let mut error = model.row_error(row, trial);
+    if error <= allowed {
+        return Vec::new();
+    }
+    let before = model.row_error(row, x);
+    let limit = if model.tolerates(before) { (2.0 * before).max(allowed) } else { model.start.tolerance };
+    let mut zeroed: Vec<usize> = model.part.pattern.row(row).iter().copied().filter(|&at| trial[at] != x[at]).collect();
+    zeroed.sort_by(|&a, &b| x[b].abs().total_cmp(&x[a].abs()));
+    let mut count = 0;
+    while error > limit && count < zeroed.len() {
+        count = (count + 1 + count / 4).min(zeroed.len());
+        zeroed[..count].iter().for_each(|&column| trial[column] = x[column]);
+        error = model.row_error(row, trial);
+    }
+    zeroed.truncate(count);
+    zeroed
+}

@@ -1,0 +1,106 @@
+//! From a point at which the rows hold within the tolerance to one that can be vouched for.
+//!
+//! Holding is not enough: an ill-conditioned system holds far from its solution, and any two rows agree where their
+//! common terms are huge.
+
+use super::matrix::largest;
+use super::model::{Model, PRECISE, disturb};
+use super::random::Random;
+use super::rank::{Question, Rank};
+use super::snap::snap;
+use crate::{Node, Unary};
+
+const MAX_ROUNDS: usize = 24;
+/// How many spare rows are asked to explain their residuals.
+const MAX_EXPLAINED: usize = 8;
+
+/// A point that was verified.
+pub(super) struct Verified {
+    pub error: f64,
+    /// How large a change of each unknown is a large one.
+    pub scales: Vec<f64>,
+}
+
+/// Takes `x`, which has this `error`, to full precision by Newton's method on the independent rows, and leaves its
+/// rank in `rank`. `None` if it is no solution after all.
+pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut error: f64) -> Option<Verified> {
+    let question = Question { rows: model.part.height, roughness: model.roughness(), needs_elimination: false };
+    let (mut point, mut change, mut residuals) = (x.to_vec(), vec![0.0; x.len()], Vec::new());
+    let mut setbacks = 0;
+    for _ in 0..MAX_ROUNDS {
+        if error <= PRECISE / 4.0 || setbacks > usize::from(error > PRECISE) || !rank.find(model, &point, question) {
+            break;
+        }
+        residuals.clone_from(&rank.tangent.residuals);
+        if !rank.solve(&residuals, &mut change) {
+            break;
+        }
+        point.iter_mut().zip(&change).for_each(|(value, change)| *value -= change);
+        let new_error = snap(model, &mut point, 0.0);
+        setbacks += usize::from(new_error > 0.9 * error);
+        if new_error < error {
+            x.copy_from_slice(&point);
+            error = new_error;
+        }
+    }
+
+    rank.find(model, x, question).then_some(())?;
+    let scales = rank.scales(model, x);
+    // What is left of the residuals, or their rounding, must not matter to the unknowns.
+    let random = &mut Random::default();
+    let tangent = &rank.tangent;
+    let doubt = |(residual, size): (&f64, &f64)| 0.1 * residual + f64::EPSILON * size * random.about_one();
+    residuals = tangent.residuals.iter().zip(&tangent.sizes).map(doubt).collect();
+    rank.solve(&residuals, &mut change).then_some(())?;
+    let is_placed = largest(change.iter().zip(&scales).map(|(change, scale)| change / scale)) <= 1e-3;
+    let is_credible = rank.free().is_empty() || rank.spare().is_empty() || is_explained(model, rank, x);
+    (is_placed && is_credible).then_some(Verified { error, scales })
+}
+
+/// Whether the spare rows hold for a reason other than that the free unknowns are extreme.
+fn is_explained(model: &mut Model, rank: &Rank, x: &[f64]) -> bool {
+    let part = model.part;
+    let guesses = (0..x.len()).filter_map(|unknown| model.guess(unknown));
+    let data = largest((0..part.height).flat_map(|row| model.data(row)).chain(guesses).chain([1.0]));
+    let is_far = largest(x.iter().copied()) > 1e6 * data * data;
+    let mut spare: Vec<(usize, f64)> = rank.spare().iter().map(|&row| (row, model.row_error(row, x))).collect();
+    spare.sort_by(|a, b| b.1.total_cmp(&a.1));
+    !is_far
+        && spare.into_iter().take(MAX_EXPLAINED).all(|(row, _)| {
+            let (mut gap, mut allowance) = (0.0, 0.0);
+            for (row, multiple) in rank.elimination.circuit(row) {
+                gap += multiple * rank.tangent.residuals[row];
+                allowance += multiple.abs() * (8.0 * leeway(model, row, x) + 8.0 * PRECISE * model.size(row, x));
+            }
+            gap.abs() <= allowance && !underflows(model, row, x)
+        })
+}
+
+/// How far a row moves when its known values and its literals are rounded.
+fn leeway(model: &mut Model, row: usize, x: &[f64]) -> f64 {
+    let (roughness, residual, random) = (model.roughness(), model.residual(row, x), &mut Random::default());
+    let Some((equation, ids)) = model.part.equation(row) else { return roughness * model.size(row, x) };
+    let shifts = [(); 3].map(|()| {
+        model.load(ids, x);
+        for (value, _) in model.operands.iter_mut().zip(ids).filter(|(_, id)| id.index() >= x.len()) {
+            *value = disturb(*value, roughness, random);
+        }
+        let [left, right] = [equation.lhs(), equation.rhs()].map(|side| model.disturbed(side, roughness, 0.0, random));
+        (left - right - residual).abs()
+    });
+    shifts.into_iter().fold(0.0, f64::max)
+}
+
+/// Whether a row says nothing any more because an exponential or a hyperbolic tangent in it has run out of digits.
+fn underflows(model: &mut Model, row: usize, x: &[f64]) -> bool {
+    let Some((equation, ids)) = model.part.equation(row) else { return false };
+    model.load(ids, x);
+    [equation.lhs(), equation.rhs()].into_iter().any(|side| {
+        side.evaluate(&model.operands, model.scratch);
+        side.nodes().iter().zip(&model.scratch.values).any(|(node, value)| match node {
+            Node::Unary(Unary::Exp, _) => !value.is_normal(),
+            Node::Unary(Unary::Tanh, _) => value.abs() == 1.0,
+            _ => false,
+        })
+    })
+}
