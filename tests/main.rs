@@ -1,17 +1,20 @@
 //! End-to-end tests of the command and the library.
 
 mod answers;
+mod api;
 mod docs;
 mod examples;
 mod export;
 mod language;
 mod libraries;
 mod limits;
+mod optimization;
 mod outcomes;
 mod pictures;
 mod quantities;
 mod repl;
 mod simulation;
 mod support;
+mod systems;
 mod table;
 mod workbench;

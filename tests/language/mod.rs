@@ -5,4 +5,5 @@ mod classes;
 mod computing;
 mod functions;
 mod statements;
+mod subtasks;
 mod values;

@@ -1,0 +1,155 @@
+//! Equations that are solved together, redundant ones too.
+
+use crate::support::{compute, nut, run};
+
+/// A ladder of three resistors, with a current law for every node, which is one too many.
+const LADDER: &str = "class Load { var from, to, flow, ohms: num; rel from - to = flow * ohms; }
+class Ladder { var plus, middle, minus, drawn: num;
+  a: Load from = plus, to = middle, ohms := 10; b: Load from = middle, to = minus, ohms := 30; c: Load from = middle, to = minus;
+  rel minus = 0; drawn = a.flow; a.flow = b.flow + c.flow; b.flow + c.flow = drawn;
+}";
+
+const TRIANGLE: &str = "class T { var a, b, c, A, B, C, girth: num;
+  rel A + B + C = pi; a / sin(A) = b / sin(B); b / sin(B) = c / sin(C); girth = a + b + c;
+      cos(A) = (b ^ 2 + c ^ 2 - a ^ 2) / (2 * b * c); cos(B) = (a ^ 2 + c ^ 2 - b ^ 2) / (2 * a * c);
+      a > 0; b > 0; c > 0; A > 0; B > 0; C > 0;
+}";
+
+fn methods(outcome: &crate::support::Outcome) -> Vec<String> {
+    outcome.json()["steps"].as_array().unwrap().iter().map(|step| step["method"].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn a_network_with_a_spare_law_is_one_linear_step() {
+    let outcome = compute(LADDER, "Ladder plus=12 c.ohms=60 --find middle,drawn");
+    outcome.has("middle", 8.0).has("drawn", 0.4);
+    assert!(methods(&outcome).contains(&"linear".to_owned()));
+}
+
+#[test]
+fn chaining_goes_on_after_a_block() {
+    let source =
+        "class C { var x, y, p, q, z: num; rel x + y = 5; x - y = 1; p + q = x * y; p - 2 * q = 0; z = p ^ 2; }";
+    compute(source, "C --find z").has("z", 16.0);
+}
+
+#[test]
+fn a_goal_is_answered_while_its_neighbours_are_free() {
+    let source = "class C { var a, b, c, d: num; rel a + b + c = 9; 3 * a + 3 * b = 12; d = 2 * c; }";
+    compute(source, "C --find d").has("d", 10.0);
+    compute(source, "C --find a").is("underdetermined").says("also give b");
+    nut(source, "compute m.nut C").prints("c = 5\nd = 10");
+}
+
+#[test]
+fn equations_that_repeat_each_other_only_for_these_values_are_told_of() {
+    let source = "class C { var x, y, k: num; rel x + y = 1; k * x + 2 * y = 2; }";
+    compute(source, "C k=3 --find y").has("y", 1.0);
+    compute(source, "C k=2 --find y").is("underdetermined").says("repeat each other");
+}
+
+#[test]
+fn a_conflict_names_only_the_laws_in_it() {
+    let source = "class C { var x, y, z: num; rel\n x + y = 1;\n x - z = 7;\n 3 * x + 3 * y = 4;\n y + 2 * z = 0; }";
+    let outcome = compute(source, "C --find z");
+    outcome.is("contradictory").says("m.nut:2").says("m.nut:4");
+    assert!(!outcome.err.contains("x - z"), "{}", outcome.err);
+}
+
+#[test]
+fn angles_fix_no_side_even_when_rounded() {
+    compute(TRIANGLE, "T A=0.7 B=1.1 --find a").is("underdetermined").says("girth");
+    compute(TRIANGLE, "T A=0.7 B=1.1 C=1.341593 --find a").is("underdetermined");
+    nut(TRIANGLE, "plan m.nut T --given A,B --find a --json").is("underdetermined");
+}
+
+#[test]
+fn two_angles_and_the_girth_fix_a_triangle() {
+    let sines = [0.7f64.sin(), 1.1f64.sin(), 1.8f64.sin()];
+    compute(TRIANGLE, "T A=0.7 B=1.1 girth=10 --find a").has("a", 10.0 * sines[0] / sines.iter().sum::<f64>());
+}
+
+#[test]
+fn a_constraint_past_a_block_chooses_among_its_solutions() {
+    let source = "class C { var x, y, z: num; rel x ^ 2 + y ^ 2 = 25; x * y = 12; z = x - 2 * y; z > 3; }";
+    compute(source, "C --find x,y").has("x", -3.0).has("y", -4.0);
+}
+
+#[test]
+fn all_lists_each_solution_of_a_block() {
+    let outcome = compute("class C { var x, y: num; rel x ^ 2 + y ^ 2 = 25; x * y = 12; }", "C --all");
+    let mut xs: Vec<_> =
+        outcome.json()["solutions"].as_array().unwrap().iter().map(|s| s["x"].as_f64().unwrap().round()).collect();
+    xs.sort_by(f64::total_cmp);
+    assert_eq!(xs, [-4.0, -3.0, 3.0, 4.0]);
+}
+
+#[test]
+fn a_search_that_finds_nothing_does_not_claim_that_there_is_nothing_unless_it_knows() {
+    let source = "class C { var x, y, z: num; rel exp(x * y) + z ^ 2 + x ^ 2 = -1 + sin(y); x * z + cos(y + z) = y; x + y * z = sin(z + x); }";
+    let outcome = compute(source, "C --find x");
+    outcome.exits(1);
+    assert!(
+        outcome.status() == "contradictory" || outcome.status() == "not-converged" && outcome.err.contains("is off by")
+    );
+}
+
+#[test]
+fn a_procedure_is_iterated_only_with_a_guess() {
+    let source = "class C { var x, y: num; rel x -> y { y := 0; for k to 3 do y := y + x ^ k od }; }";
+    compute(source, "C y=14 --find x").is("underdetermined");
+    compute(source, "C y=14 --find x --guess x=1").has("x", 2.0);
+}
+
+#[test]
+fn an_iterated_procedure_may_be_undefined_on_the_way() {
+    let source = "class C { var x, y, z: num; rel x -> y { y := ln(x) }; y + z = 0; z = 5 + x - x; guess x := 3; }";
+    compute(source, "C --find x").has("x", (-5f64).exp());
+}
+
+#[test]
+fn a_procedure_that_always_fails_shows_its_own_error() {
+    let source = "class C { var x, y: num; rel x -> y { y := x + 'a' }; guess x := 3; }";
+    compute(source, "C y=1 --find x").is("failed");
+}
+
+#[test]
+fn a_block_in_an_object_is_solved_again_when_a_given_changes() {
+    run(&format!("{LADDER} l := new Ladder plus := 12; l.c.ohms := 60; l.compute(middle); l.plus := 3; l.compute(middle); print(l.middle)")).prints("2");
+}
+
+#[test]
+fn exact_answers_come_from_the_digits_as_typed() {
+    let source = "class C { var x, y, s: num; k: num; init k := 1 / 3; rel x + y = s; x - k * y = 0.1; }";
+    nut(source, "compute m.nut C s=0.3 --exact").prints("x = 3/20\ny = 3/20");
+    nut(source, "compute m.nut C s=1/7 --exact --find y").prints("y = 9/280");
+}
+
+#[test]
+fn exact_answers_need_no_well_conditioned_floats() {
+    let names: Vec<_> = (1..=14).map(|j| format!("x{j}")).collect();
+    let row = |i: usize| {
+        let [left, right] = [true, false].map(|left| {
+            (1..=14)
+                .map(|j| format!("{}/{}", if left { &names[j - 1] } else { "1" }, i + j - 1))
+                .collect::<Vec<_>>()
+                .join(" + ")
+        });
+        format!("{left} = {right};")
+    };
+    let source = format!("class H {{ var {}: num; rel {} }}", names.join(", "), (1..=14).map(row).collect::<String>());
+    nut(&source, "compute m.nut H --exact --find x1,x9").prints("x1 = 1\nx9 = 1");
+}
+
+#[test]
+fn an_irrational_step_is_refused_by_name() {
+    let source = "class C { var a, r, d: num; rel r ^ 2 = a; r > 0; d = 2 * r; }";
+    nut(source, "compute m.nut C a=2.25 --exact --find d").prints("d = 3");
+    compute(source, "C a=2 --exact --find d").is("error").says("`r` comes from `r ^ 2 = a`");
+}
+
+#[test]
+fn exact_answers_are_in_the_unit_that_is_asked_for() {
+    let source = "class C { var t: num [degC]; twice: num [K]; rel twice = 2 * t; }";
+    nut(source, "compute m.nut C 't=50 degF' --exact --find twice[degF]").prints("twice = 55967/100 degF");
+}
