@@ -86,15 +86,24 @@ impl Query {
         self.runner_with(crate::command::terminal::machine(&self.model.engine))
     }
 
-    pub(crate) fn runner_with(&self, mut machine: Machine) -> Result<Runner, Error> {
-        let question = Question {
+    /// Says why there is no plan for typical values, if there is none.
+    pub(crate) fn decide(&self) -> Result<(), Error> {
+        let mut machine = crate::command::terminal::machine(&self.model.engine);
+        machine.decide(&self.question()?).map_err(|fault| self.model.error(&fault))
+    }
+
+    fn question(&self) -> Result<Question, Error> {
+        Ok(Question {
             scope: Some(self.model.scope),
             cleared: self.cleared.clone(),
             guesses: self.guesses.clone(),
             objective: self.objective.clone(),
             ..Question::new(self.model.class(&self.class)?, self.givens.clone(), self.goals.clone())
-        };
-        let prepared = machine.prepare(&question).map_err(|fault| self.model.error(&fault))?;
+        })
+    }
+
+    pub(crate) fn runner_with(&self, mut machine: Machine) -> Result<Runner, Error> {
+        let prepared = machine.prepare(&self.question()?).map_err(|fault| self.model.error(&fault))?;
         Ok(Runner { model: self.model.clone(), machine, prepared, answer: runtime::Answer::default() })
     }
 }

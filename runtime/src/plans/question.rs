@@ -199,13 +199,34 @@ fn usage(message: String) -> Fault {
 impl Machine {
     /// Plans a question, or says why it has no plan.
     pub fn prepare(&mut self, question: &Question) -> Result<Prepared> {
+        let layout = self.layout_of(question)?;
+        self.prepare_on(question, layout)
+    }
+
+    /// Only says why a question has no plan, if it has none. Where that is a matter of logic alone, no
+    /// plan is built: on hard problems that is most of the work.
+    pub fn decide(&mut self, question: &Question) -> Result<()> {
+        let layout = self.layout_of(question)?;
+        let has_equations = layout.theory().axioms().any(|(_, axiom)| axiom.kind != synth::Kind::Procedure);
+        if has_equations || question.goals.is_none() || question.objective.is_some() {
+            return self.prepare_on(question, layout).and_then(|mut prepared| self.vet(&mut prepared));
+        }
+        let (query, posed) = self.pose(question, &layout)?;
+        synth::decide(&super::Theories::new(&self.engine, &layout)?, &query)
+            .map_err(|failure| explain::no_plan(&self.engine, &layout, &posed.known, &failure))
+    }
+
+    fn layout_of(&mut self, question: &Question) -> Result<Arc<Layout>> {
         self.start_counting();
         let guessed =
             question.guesses.iter().map(|(name, _)| name).chain(question.objective.iter().map(|(name, _)| name));
         let names =
             question.givens.iter().chain(question.goals.iter().flatten()).chain(&question.cleared).chain(guessed);
         let paths: Vec<_> = names.map(|name| read_path(split_unit(name).0)).collect();
-        let layout = self.layout_for(question.class, None, &paths)?;
+        self.layout_for(question.class, None, &paths)
+    }
+
+    fn prepare_on(&mut self, question: &Question, layout: Arc<Layout>) -> Result<Prepared> {
         let (planning, posed) = self.plan_unfolding(layout, |machine, layout| machine.pose(question, layout))?;
         let Posed { layout, object, givens, known, given, goals, guesses, objective } = posed;
         let compiled = planning.map_err(|failure| explain::no_plan(&self.engine, &layout, &known, &failure))?;

@@ -67,8 +67,7 @@ fn subtask(engine: &Engine, root: &Arc<Layout>, failed: &FailedSubtask) -> Optio
 
 /// What a query lacks, if open blocks are of no use.
 pub(in crate::plans) fn advise(engine: &Engine, layout: &Arc<Layout>, query: &Query) -> Result<NoPlan> {
-    Theories::new(engine, layout)?;
-    Ok(NoPlan { goals: query.goals.slots().to_vec(), ..NoPlan::default() })
+    Ok(synth::advise(&Theories::new(engine, layout)?, query))
 }
 
 /// Replaces advice that comes from counting equations with that from their rank, where the block is
