@@ -1,6 +1,6 @@
 //! Equations, and what it means for one to hold.
 
-use crate::size::Measured;
+use crate::size::{LEAST_SIZE, Measured};
 use crate::{Expr, Scratch, VarId};
 
 /// The values of the two sides of an equation or a constraint. NaN is undefined.
@@ -75,7 +75,7 @@ impl Equation {
     /// The size of the terms, against which [`holds`](Self::holds) measures the difference of the sides.
     pub fn size(&self, values: &[f64], tolerance: f64, scratch: &mut Scratch) -> f64 {
         let mut size = |side| scratch.measures.measure(side, values, tolerance).size;
-        size(&self.lhs).max(size(&self.rhs))
+        size(&self.lhs).max(size(&self.rhs)).max(LEAST_SIZE)
     }
 
     /// Whether both sides are affine in the chosen variables, whatever the others are.

@@ -10,6 +10,8 @@ use crate::{Binary, Expr, Node, NodeId, Unary, VarId};
 pub(crate) const NOISE: f64 = 4.0 * f64::EPSILON;
 /// What a root may leave over, as a fraction of the size of the terms.
 pub(crate) const ROUNDING: f64 = 32.0 * f64::EPSILON;
+/// Terms count as at least this large, because below it `f64` is about to run out of digits.
+pub(crate) const LEAST_SIZE: f64 = 1e-285;
 /// A sensitive function is never allowed more relative error than this on account of its argument.
 const MAX_SLACK: f64 = 1e-3;
 /// The rounding of an angle counts for no more than this many radians.

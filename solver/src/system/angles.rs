@@ -2,41 +2,61 @@
 
 use std::f64::consts::TAU;
 
-use super::System;
 use super::model::{Model, PRECISE};
+use super::{System, ValueId};
 use crate::{Binary, Bounds, Expr, Node, NodeId, Unary};
 
 fn angle_of(node: &Node) -> Option<NodeId> {
     if let Node::Unary(Unary::Sin | Unary::Cos | Unary::Tan, angle) = *node { Some(angle) } else { None }
 }
 
-/// For each unknown, whether the equations have it only inside sines, cosines and tangents.
-pub(super) fn find(system: &System) -> Vec<bool> {
-    let mut is_angle = vec![true; system.unknowns];
-    let mut rule_out = |index: usize| is_angle.get_mut(index).into_iter().for_each(|is_angle| *is_angle = false);
-    system.boxes.iter().flat_map(|row| row.inputs.iter().chain(&row.outputs)).for_each(|id| rule_out(id.index()));
-    let mut is_bare = Vec::new();
+/// Where the equations have an unknown.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Role {
+    /// Inside a sine, a cosine or a tangent.
+    pub in_angle: bool,
+    pub elsewhere: bool,
+}
+
+impl Role {
+    pub fn is_angle(self) -> bool {
+        self.in_angle && !self.elsewhere
+    }
+
+    fn add(&mut self, other: Self) {
+        self.in_angle |= other.in_angle;
+        self.elsewhere |= other.elsewhere;
+    }
+}
+
+pub(super) fn roles(system: &System) -> Vec<Role> {
+    let mut roles = vec![Role::default(); system.unknowns];
+    let mut note = |id: &ValueId, role: Role| roles.get_mut(id.index()).into_iter().for_each(|known| known.add(role));
+    let bare = Role { in_angle: false, elsewhere: true };
+    system.boxes.iter().flat_map(|row| row.inputs.iter().chain(&row.outputs)).for_each(|id| note(id, bare));
+    let mut places = Vec::new();
     for row in &system.equations {
         for side in [row.shape.lhs(), row.shape.rhs()] {
-            is_bare.clear();
-            is_bare.resize(side.nodes().len() - 1, false);
-            is_bare.push(true);
+            places.clear();
+            places.resize(side.nodes().len() - 1, Role::default());
+            places.push(bare);
             for (index, node) in side.nodes().iter().enumerate().rev() {
-                match node {
-                    _ if !is_bare[index] || angle_of(node).is_some() => {}
-                    Node::Var(var) => row.operands.get(var.index()).into_iter().for_each(|id| rule_out(id.index())),
-                    _ => node.operands().for_each(|operand| is_bare[operand.index()] = true),
+                let role =
+                    if angle_of(node).is_some() { Role { in_angle: true, elsewhere: false } } else { places[index] };
+                node.operands().for_each(|operand| places[operand.index()].add(role));
+                if let Node::Var(var) = node {
+                    row.operands.get(var.index()).into_iter().for_each(|id| note(id, role));
                 }
             }
         }
     }
-    is_angle
+    roles
 }
 
 /// Moves each angle by whole turns to where its bounds allow, and then as near to its guess or to zero as it can be.
 pub(super) fn wrap(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
     let part = model.part;
-    for unknown in (0..x.len()).filter(|&unknown| part.is_angle[unknown]) {
+    for unknown in (0..x.len()).filter(|&unknown| part.roles[unknown].is_angle()) {
         let (old, bounds, period) = (x[unknown], bounds[unknown], period(model, x, unknown));
         let centre = bounds.nearest(model.guess(unknown).unwrap_or(0.0));
         let nearest = old - period * ((old - centre) / period - 0.5 - 1e-12).ceil();

@@ -35,7 +35,7 @@ pub(super) fn examine(model: &mut Model, rank: &mut Rank, site: &Site) -> (Vec<b
     let mut directions = Directions::of(rank, site.scales);
     let is_crowded = elimination.free.len() > MAX_DIRECTIONS;
     // By the implicit function theorem, independent rows have a family of solutions.
-    let is_family = elimination.spare.is_empty();
+    let is_family = elimination.spare.is_empty() && site.error <= 1e3 * PRECISE;
     if is_crowded || is_family {
         fixed.iter_mut().enumerate().for_each(|(unknown, fixed)| *fixed = !directions.moves(unknown));
     }
@@ -74,7 +74,9 @@ fn step(model: &mut Model, site: &Site, heading: &[f64], fixed: &mut [bool]) -> 
     let Site { x, error, scales, is_isolated } = *site;
     let rate = |unknown: usize| (heading[unknown] / scales[unknown]).abs();
     let pinned = (0..x.len()).max_by(|&a, &b| rate(a).total_cmp(&rate(b)))?;
-    let mut strides: Vec<f64> = STRIDES.to_vec();
+    // Beside a double root the error grows as the square of the stride, which must stand out.
+    let mut strides: Vec<f64> =
+        STRIDES.into_iter().filter(|&stride| stride > 0.1 || stride * stride > 1e3 * error).collect();
     // The scale of an unknown at zero is only borrowed from its neighbours.
     if !is_isolated && x[pinned] == 0.0 && scales[pinned] > 1e3 {
         strides.push(0.1 / scales[pinned]);

@@ -24,26 +24,26 @@ pub(super) struct Aim<'a> {
     pub with_constraints: bool,
 }
 
-/// Moves `x` towards the least sum of squared residuals.
-pub(super) fn descend(model: &mut Model, x: &mut [f64], aim: Aim) {
+/// Moves `x` towards the least sum of squared residuals, and returns about what is left of them, scaled.
+pub(super) fn descend(model: &mut Model, x: &mut [f64], aim: Aim) -> f64 {
     let pattern = &model.part.pattern;
     let rows = if aim.with_constraints { pattern.height() } else { model.part.height };
     let (mut tangent, mut scales, mut steps) = (Tangent::default(), Scales::new(x), Steps::new(pattern, rows, x.len()));
     let (mut trial, mut residuals) = (x.to_vec(), vec![0.0; rows]);
-    let (mut damping, mut delay) = (f64::NAN, 0);
+    let (mut damping, mut delay, mut merit) = (f64::NAN, 0, f64::INFINITY);
     for _ in 0..MAX_STEPS {
         if !model.linearize(x, rows, &mut tangent, None) || tangent.is_level() {
-            return;
+            return merit;
         }
         if let Some(pinned) = aim.pinned {
             scales.current[pinned] = 0.0;
         }
-        let merit = steps.scale(pattern, &mut tangent, &scales.current);
+        merit = steps.scale(pattern, &mut tangent, &scales.current);
         if damping.is_nan() {
             damping = merit.sqrt().clamp(1e-4, 0.3);
         }
         let (new_merit, reach) = loop {
-            let Some(change) = steps.solve(model, &tangent, damping) else { return };
+            let Some(change) = steps.solve(model, &tangent, damping) else { return merit };
             let reach = largest(change.iter().copied());
             for (column, trial) in trial.iter_mut().enumerate() {
                 *trial = advance(x[column], change[column] * scales.current[column], aim.bounds.get(column));
@@ -51,7 +51,7 @@ pub(super) fn descend(model: &mut Model, x: &mut [f64], aim: Aim) {
             // With rounded values, a whole family that nearly holds would drift to where it is smallest.
             let drifts = reach > 0.01 && model.tolerates(merit / 10.0);
             if drifts || trial == x || damping > 1e12 {
-                return;
+                return merit;
             }
             if model.residuals(&trial, &mut residuals) {
                 let new_merit = length(residuals.iter().zip(&steps.weights).map(|(value, weight)| value * weight));
@@ -60,7 +60,7 @@ pub(super) fn descend(model: &mut Model, x: &mut [f64], aim: Aim) {
                 }
             }
             if reach < 1e-13 {
-                return;
+                return merit;
             }
             damping = (damping * 3.0).max(1e-3 * merit.min(1.0) / reach.max(1.0));
         };
@@ -83,9 +83,10 @@ pub(super) fn descend(model: &mut Model, x: &mut [f64], aim: Aim) {
         x.copy_from_slice(&trial);
         scales.follow(x);
         if delay > PATIENCE {
-            return;
+            return merit;
         }
     }
+    merit
 }
 
 /// Moves `x` among the solutions until it is inside the constraints and `accepts` says so.

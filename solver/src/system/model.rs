@@ -6,12 +6,13 @@ use super::matrix::{JITTER, largest};
 use super::part::Part;
 use super::random::Random;
 use super::{Procedures, Start, ValueId};
+use crate::size::LEAST_SIZE;
 use crate::{Bounds, Comparison, Expr, Node, Scratch, VarId};
 
 /// An error of this size is only rounding.
 pub(super) const PRECISE: f64 = 16.0 * f64::EPSILON;
 /// Stands for an infinite slope, as of a root at zero.
-const STEEPEST: f64 = 1e100;
+pub(super) const STEEPEST: f64 = 1e100;
 /// The relative step of a central difference.
 const DIFFERENCE: f64 = 6e-6;
 
@@ -121,7 +122,7 @@ impl<'a, 'p> Model<'a, 'p> {
             let right = self.add_gradient(equation.rhs(), -1.0, jitter.as_deref_mut());
             let residual = self.excess(row, left - right);
             let is_slack = row >= self.part.height && residual == 0.0;
-            let mut size = left.abs().max(right.abs());
+            let mut size = left.abs().max(right.abs()).max(LEAST_SIZE);
             for (at, id) in ids.iter().enumerate() {
                 let slope = if self.gradient[at].is_nan() { 0.0 } else { self.gradient[at] };
                 let slope = if slope.is_infinite() { STEEPEST.copysign(slope) } else { slope };

@@ -1,9 +1,10 @@
 //! Damped Newton for square systems, with Deuflhard's natural monotonicity test: a step is good if the next
 //! correction is shorter. That does not depend on how the rows are scaled.
 
-use super::matrix::{Lu, length};
+use super::matrix::{Lu, largest, length};
 use super::model::{Model, Tangent};
 use crate::Bounds;
+use crate::size::LEAST_SIZE;
 
 const MAX_STEPS: usize = 80;
 /// A correction this short is taken without a test, which would only see rounding.
@@ -44,6 +45,12 @@ pub(super) fn advance(from: f64, change: f64, bounds: Option<&Bounds>) -> f64 {
     }
 }
 
+/// The largest step of an unknown that has not come to rest. Tiny unknowns do so long after the others.
+pub(super) fn unsettled(x: &[f64], step: &[f64]) -> f64 {
+    let moving = x.iter().zip(step).filter(|(value, step)| step.abs() > TINY * value.abs().max(LEAST_SIZE));
+    largest(moving.map(|(_, &step)| step))
+}
+
 /// Moves `x` towards a root as far as that goes well. `bounds` may be empty.
 pub(super) fn descend(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
     let (pattern, size) = (&model.part.pattern, x.len());
@@ -62,13 +69,15 @@ pub(super) fn descend(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
         }
         let length = line.scales.length(&step);
         if length <= TINY {
-            if length >= 0.9 * last || !line.probe(model, x, &step, 1.0).is_finite() {
+            if !line.probe(model, x, &step, 1.0).is_finite() {
                 return;
             }
             x.copy_from_slice(&line.trial);
-            if x.iter().zip(&step).all(|(value, step)| step.abs() <= TINY * value.abs()) {
+            let left = unsettled(x, &step);
+            if left == 0.0 || left >= 0.9 * last {
                 return;
             }
+            last = left;
         } else {
             let Some(found) = line.search(model, x, &step, length, (fraction * 16.0).clamp(1e-2, 1.0)) else { return };
             fraction = found;
@@ -79,7 +88,6 @@ pub(super) fn descend(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
                 return;
             }
         }
-        last = length;
         line.scales.follow(x);
     }
 }

@@ -9,7 +9,7 @@ use super::rank::Rank;
 use super::snap::{shorten, snap};
 use super::starts::Starts;
 use super::tearing::Tearing;
-use super::verify::{Verified, verify};
+use super::verify::{Verified, polish, verify};
 use super::{Points, Solved, angles, homotopy, newton};
 use crate::Bounds;
 
@@ -24,10 +24,12 @@ struct Effort {
 const FIRST: Effort = Effort { starts: 200, work: 60_000_000 };
 const ASSURED_STARTS: usize = 4;
 /// For further solutions when nobody asked for them.
-const GLANCE: Effort = Effort { starts: 8, work: 150_000 };
+const GLANCE: Effort = Effort { starts: 12, work: 300_000 };
 const THOROUGH: Effort = Effort { starts: 160, work: 30_000_000 };
 /// Tearing is exact, but rounded values may let the rows hold within the tolerance where they have no root.
 const SECOND_OPINION: Effort = Effort { starts: 6, work: 1_000_000 };
+/// A descent that leaves less than this has only tiny unknowns still to place.
+const NEAR: f64 = 1e-5;
 const MAX_SOLUTIONS: usize = 256;
 /// The largest system for which a homotopy is followed.
 const MAX_HOMOTOPY: usize = 200;
@@ -45,6 +47,8 @@ enum Verdict {
     Solution,
     Breaks(usize),
     Off,
+    /// The rows hold, but perhaps only because digits have run out.
+    Doubtful,
 }
 
 /// The rows that tearing used or that refuted its roots.
@@ -60,7 +64,7 @@ struct Search<'s, 'a, 'p> {
     rank: &'s mut Rank,
     starts: Starts,
     solutions: Vec<Solution>,
-    /// The point that came closest, after its error.
+    /// The point that came closest, after its error. Later starts are wilder, so they must do clearly better.
     closest: Option<(f64, Vec<f64>)>,
     attempts: usize,
 }
@@ -77,7 +81,9 @@ pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
     if is_redundant && !more {
         search.restart(SECOND_OPINION, GLANCE);
     }
-    let proof = part.tearing.as_ref().filter(|_| search.solutions.is_empty()).and_then(|found| search.tear(found));
+    let is_finite = search.model.start.values.iter().skip(part.width()).all(|value| value.is_finite());
+    let tearing = part.tearing.as_ref().filter(|_| is_finite && search.solutions.is_empty());
+    let proof = tearing.and_then(|tearing| search.tear(tearing));
     let mut is_complete = proof.is_some();
     if !is_complete {
         search.restart(FIRST, if more { THOROUGH } else { GLANCE });
@@ -119,7 +125,7 @@ impl Search<'_, '_, '_> {
         let roots = tearing.roots(self.model, self.starts.bounds[tearing.unknown]);
         let constraints = bounding(self.model, tearing.unknown);
         let mut proof = Proof { equations: roots.equations, constraints, point: None };
-        let is_complete = roots.is_complete && roots.points.len() <= MAX_SOLUTIONS;
+        let mut is_complete = roots.is_complete && roots.points.len() <= MAX_SOLUTIONS;
         for root in roots.points.into_iter().take(MAX_SOLUTIONS) {
             let mut x = root.clone();
             let mut verdict = self.consider(&mut x, 0.0, roots.is_complete);
@@ -130,6 +136,7 @@ impl Search<'_, '_, '_> {
             }
             match verdict {
                 Verdict::Solution => {}
+                Verdict::Doubtful => is_complete = false,
                 Verdict::Breaks(constraint) => {
                     proof.constraints.push(constraint);
                     proof.point.get_or_insert(x);
@@ -157,7 +164,13 @@ impl Search<'_, '_, '_> {
             if self.solutions.len() >= MAX_SOLUTIONS {
                 return;
             }
-            let start = self.starts.draw(self.model, self.attempts);
+            // A solution shows how large the unknowns of the others may be.
+            let start = match self.solutions.len() {
+                count @ 1.. if self.attempts % 2 == 1 => {
+                    self.starts.around(self.model, &self.solutions[self.attempts / 2 % count].x)
+                }
+                _ => self.starts.draw(self.model, self.attempts),
+            };
             self.descend_from(&start);
             self.attempts += 1;
         }
@@ -177,8 +190,14 @@ impl Search<'_, '_, '_> {
             }
             x.copy_from_slice(start);
         }
-        marquardt::descend(self.model, &mut x, Aim { bounds: &self.starts.bounds[..count], ..Aim::default() });
-        if self.consider(&mut x, size, false) == Verdict::Solution || !is_square {
+        let left =
+            marquardt::descend(self.model, &mut x, Aim { bounds: &self.starts.bounds[..count], ..Aim::default() });
+        let verdict = self.consider(&mut x, size, false);
+        if verdict == Verdict::Off && left < NEAR && !is_square {
+            polish(self.model, self.rank, &mut x, f64::MAX);
+            self.consider(&mut x, size, false);
+        }
+        if verdict == Verdict::Solution || !is_square {
             return;
         }
         // Newton finishes what is too ill-conditioned for a descent, and may leave a local minimum.
@@ -199,11 +218,11 @@ impl Search<'_, '_, '_> {
     /// Keeps `x` if it is a new solution. `size` is how large the unknowns were on the way to it.
     fn consider(&mut self, x: &mut [f64], size: f64, is_isolated: bool) -> Verdict {
         let mut error = snap(self.model, x, size);
-        if self.model.tolerates(error) && self.model.part.is_angle.contains(&true) {
+        if self.model.tolerates(error) && self.model.part.roles.iter().any(|role| role.is_angle()) {
             angles::wrap(self.model, x, &self.starts.bounds);
             error = snap(self.model, x, size);
         }
-        if self.closest.as_ref().is_none_or(|(least, _)| error < *least) {
+        if self.closest.as_ref().is_none_or(|(least, _)| error < 0.5 * least) {
             self.closest = Some((error, x.to_vec()));
         }
         if !self.model.tolerates(error) {
@@ -212,7 +231,7 @@ impl Search<'_, '_, '_> {
         if self.is_known(x, error) {
             return Verdict::Solution;
         }
-        let Some(mut verified) = verify(self.model, self.rank, x, error) else { return Verdict::Off };
+        let Some(mut verified) = verify(self.model, self.rank, x, error) else { return Verdict::Doubtful };
         if let Some(constraint) = self.model.broken(x) {
             let mut inside = None;
             if !self.rank.free().is_empty() {
@@ -252,7 +271,8 @@ impl Search<'_, '_, '_> {
             let distance =
                 largest(fixed.map(|unknown| (x[unknown] - known.x[unknown]) / known.verified.scales[unknown]));
             if distance > 1e-2 || known.fixed.contains(&false) {
-                return distance <= 1e-6;
+                // Families cross where further unknowns vanish.
+                return distance <= 1e-6 && x.iter().zip(&known.x).all(|(&new, &old)| new != 0.0 || old == 0.0);
             }
             // Between two roots the rows fail; across the blur of a multiple one they do not.
             let between: Vec<f64> = x.iter().zip(&known.x).map(|(a, b)| a + 0.381_966 * (b - a)).collect();

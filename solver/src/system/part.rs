@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::angles;
+use super::angles::{self, Role};
 use super::matrix::Pattern;
 use super::tearing::Tearing;
 use super::{BoxRow, Row, System, ValueId};
@@ -23,8 +23,7 @@ pub(super) struct Part {
     /// The box and the position of each output.
     pub outputs: Vec<(usize, usize)>,
     pub is_linear: bool,
-    /// Whether each unknown occurs only in sines, cosines and tangents.
-    pub is_angle: Vec<bool>,
+    pub roles: Vec<Role>,
     pub tearing: Option<Tearing>,
     /// About how much work it is to evaluate every row.
     pub cost: usize,
@@ -55,7 +54,7 @@ impl Part {
         let nodes = |row: &Row<Equation>| row.shape.lhs().nodes().len() + row.shape.rhs().nodes().len();
         Self {
             holders: pattern.transposed(pattern.height(), system.unknowns).0,
-            is_angle: if is_linear { Vec::new() } else { angles::find(&system) },
+            roles: angles::roles(&system),
             tearing: inverter.filter(|_| !is_linear).and_then(|inverter| Tearing::new(&system, inverter)),
             cost: 20 + system.equations.iter().map(nodes).sum::<usize>() + 200 * outputs.len(),
             system,

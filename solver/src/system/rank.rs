@@ -1,7 +1,7 @@
 //! The Jacobian at one point, factored so that its rank is known.
 
 use super::matrix::{Blurred, Elimination, JITTER, Lu, SHADOWS, largest};
-use super::model::{Model, Tangent, disturb};
+use super::model::{Model, STEEPEST, Tangent, disturb};
 use super::random::Random;
 
 /// From this size on, it pays to show that a square matrix is regular without eliminating it.
@@ -132,7 +132,8 @@ impl Rank {
             let beside = largest(part.pattern.row(row).iter().map(|&column| x[column]).chain(model.data(row)));
             for at in part.pattern.span(row) {
                 let (finest, largest) = &mut limits[part.pattern.columns[at]];
-                let reach = self.tangent.sizes[row] / self.tangent.slopes[at].abs();
+                let slope = self.tangent.slopes[at].abs();
+                let reach = if slope == STEEPEST { 0.0 } else { self.tangent.sizes[row] / slope };
                 (*finest, *largest) = (if reach > 0.0 { finest.min(reach) } else { *finest }, largest.max(beside));
             }
         }

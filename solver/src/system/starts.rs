@@ -28,7 +28,9 @@ impl Starts {
         for unknown in 0..part.width() {
             let (random, guess) = (&mut self.random, model.guess(unknown));
             // Unknowns that start equal would often stay so.
-            let usual = guess.unwrap_or_else(|| random.between(0.8, 1.2));
+            let role = part.roles[unknown];
+            let is_angle = role.is_angle() || (role.in_angle && attempt % 3 != 0);
+            let usual = guess.unwrap_or_else(|| random.between(0.8, 1.2) * if is_angle { 0.2 } else { 1.0 });
             let sign = if random.between(0.0, 1.0) < 0.25 { -1.0 } else { 1.0 };
             let value = match attempt % 7 {
                 _ if attempt == 0 => usual,
@@ -36,9 +38,7 @@ impl Starts {
                 _ if guess.is_some() && !part.outputs.is_empty() => {
                     usual + usual.abs().max(0.1) * random.between(-0.1, 0.1) * attempt as f64
                 }
-                _ if part.is_angle.get(unknown) == Some(&true) && (attempt > 1 || guess.is_none()) => {
-                    random.between(-PI, PI)
-                }
+                _ if is_angle && (attempt > 1 || guess.is_none()) => random.between(-PI, PI),
                 1 => self.beside(model, unknown),
                 2 if attempt == 2 => 0.0,
                 2 => common.min(common.recip()) * random.between(0.0, 1.0),
@@ -49,6 +49,23 @@ impl Starts {
                 _ => usual + usual.abs().max(0.1) * random.between(-2.0, 2.0),
             };
             x.push(self.inside(unknown, value));
+        }
+        self.make_defined(model, &mut x);
+        x
+    }
+
+    /// A point whose unknowns are about as large as those of `solution`.
+    pub fn around(&mut self, model: &mut Model, solution: &[f64]) -> Vec<f64> {
+        let flips = self.random.between(-0.5, 0.7);
+        let mut x = solution.to_vec();
+        for (unknown, value) in x.iter_mut().enumerate() {
+            let sign = if self.random.between(0.0, 1.0) < flips { -1.0 } else { 1.0 };
+            let size = if *value == 0.0 { self.beside(model, unknown) } else { *value };
+            let drawn = match model.part.roles[unknown].in_angle && value.abs() <= PI {
+                true => self.random.between(-PI, PI),
+                false => sign * size * self.random.between(-1.5, 1.5).exp(),
+            };
+            *value = self.inside(unknown, drawn);
         }
         self.make_defined(model, &mut x);
         x

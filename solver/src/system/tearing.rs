@@ -73,7 +73,7 @@ impl Tearing {
 
     pub fn roots(&self, model: &mut Model, bounds: Bounds) -> Roots {
         let (width, tolerance) = (model.part.width(), model.start.tolerance);
-        let more_periods = model.start.more && !model.part.is_angle[self.unknown];
+        let more_periods = model.start.more && !model.part.roles[self.unknown].is_angle();
         let search = Search { bounds, guess: model.guess(self.unknown), tolerance, more_periods };
         let equations = self.steps.iter().map(|step| step.row).collect();
         let mut found = Roots { points: Vec::new(), is_complete: true, equations };

@@ -5,14 +5,19 @@
 
 use super::matrix::largest;
 use super::model::{Model, PRECISE, disturb};
+use super::newton::unsettled;
 use super::random::Random;
 use super::rank::{Question, Rank};
 use super::snap::snap;
+use crate::size::LEAST_SIZE;
 use crate::{Node, Unary};
 
-const MAX_ROUNDS: usize = 24;
+const MAX_ROUNDS: usize = 32;
 /// How many spare rows are asked to explain their residuals.
 const MAX_EXPLAINED: usize = 8;
+
+/// Below this a term is about to underflow.
+const FADED: f64 = 1e10 * LEAST_SIZE;
 
 /// A point that was verified.
 pub(super) struct Verified {
@@ -21,14 +26,19 @@ pub(super) struct Verified {
     pub scales: Vec<f64>,
 }
 
-/// Takes `x`, which has this `error`, to full precision by Newton's method on the independent rows, and leaves its
-/// rank in `rank`. `None` if it is no solution after all.
-pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut error: f64) -> Option<Verified> {
-    let question = Question { rows: model.part.height, roughness: model.roughness(), needs_elimination: false };
+fn question(model: &Model) -> Question {
+    Question { rows: model.part.height, roughness: model.roughness(), needs_elimination: false }
+}
+
+/// Improves `x`, which has this `error`, by Newton's method on the independent rows. Returns the new error.
+pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut error: f64) -> f64 {
     let (mut point, mut change, mut residuals) = (x.to_vec(), vec![0.0; x.len()], Vec::new());
-    let mut setbacks = 0;
+    let (mut setbacks, mut least) = (0, f64::INFINITY);
     for _ in 0..MAX_ROUNDS {
-        if error <= PRECISE / 4.0 || setbacks > usize::from(error > PRECISE) || !rank.find(model, &point, question) {
+        if error <= PRECISE / 4.0
+            || setbacks > usize::from(error > PRECISE)
+            || !rank.find(model, &point, question(model))
+        {
             break;
         }
         residuals.clone_from(&rank.tangent.residuals);
@@ -36,25 +46,36 @@ pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut erro
             break;
         }
         point.iter_mut().zip(&change).for_each(|(value, change)| *value -= change);
-        let new_error = snap(model, &mut point, 0.0);
-        setbacks += usize::from(new_error > 0.9 * error);
+        let (new_error, left) = (snap(model, &mut point, 0.0), unsettled(&point, &change));
+        let is_settling = !model.tolerates(error) && left < 0.1 * least;
+        setbacks += usize::from(new_error > 0.9 * error && !is_settling);
+        least = least.min(left);
         if new_error < error {
             x.copy_from_slice(&point);
             error = new_error;
         }
     }
+    error
+}
 
-    rank.find(model, x, question).then_some(())?;
+/// Takes `x`, which has this `error`, to full precision, and leaves its rank in `rank`. `None` if it cannot be
+/// vouched for.
+pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], error: f64) -> Option<Verified> {
+    let (error, mut change) = (polish(model, rank, x, error), vec![0.0; x.len()]);
+    rank.find(model, x, question(model)).then_some(())?;
     let scales = rank.scales(model, x);
     // What is left of the residuals, or their rounding, must not matter to the unknowns.
     let random = &mut Random::default();
     let tangent = &rank.tangent;
     let doubt = |(residual, size): (&f64, &f64)| 0.1 * residual + f64::EPSILON * size * random.about_one();
-    residuals = tangent.residuals.iter().zip(&tangent.sizes).map(doubt).collect();
+    let residuals: Vec<f64> = tangent.residuals.iter().zip(&tangent.sizes).map(doubt).collect();
     rank.solve(&residuals, &mut change).then_some(())?;
     let is_placed = largest(change.iter().zip(&scales).map(|(change, scale)| change / scale)) <= 1e-3;
     let is_credible = rank.free().is_empty() || rank.spare().is_empty() || is_explained(model, rank, x);
-    (is_placed && is_credible).then_some(Verified { error, scales })
+    let pattern = &model.part.pattern;
+    let is_faded = |&row: &usize| largest(rank.tangent.slopes[pattern.span(row)].iter().copied()) <= FADED;
+    let has_faded = (0..model.part.height).filter(is_faded).any(|row| underflows(model, row, x));
+    (is_placed && is_credible && !has_faded).then_some(Verified { error, scales })
 }
 
 /// Whether the spare rows hold for a reason other than that the free unknowns are extreme.
@@ -69,10 +90,13 @@ fn is_explained(model: &mut Model, rank: &Rank, x: &[f64]) -> bool {
         && spare.into_iter().take(MAX_EXPLAINED).all(|(row, _)| {
             let (mut gap, mut allowance) = (0.0, 0.0);
             for (row, multiple) in rank.elimination.circuit(row) {
+                if underflows(model, row, x) {
+                    return false;
+                }
                 gap += multiple * rank.tangent.residuals[row];
                 allowance += multiple.abs() * (8.0 * leeway(model, row, x) + 8.0 * PRECISE * model.size(row, x));
             }
-            gap.abs() <= allowance && !underflows(model, row, x)
+            gap.abs() <= allowance
         })
 }
 
@@ -98,7 +122,7 @@ fn underflows(model: &mut Model, row: usize, x: &[f64]) -> bool {
     [equation.lhs(), equation.rhs()].into_iter().any(|side| {
         side.evaluate(&model.operands, model.scratch);
         side.nodes().iter().zip(&model.scratch.values).any(|(node, value)| match node {
-            Node::Unary(Unary::Exp, _) => !value.is_normal(),
+            Node::Unary(Unary::Exp, _) => *value <= FADED,
             Node::Unary(Unary::Tanh, _) => value.abs() == 1.0,
             _ => false,
         })

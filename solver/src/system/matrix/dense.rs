@@ -16,7 +16,7 @@ impl Factors {
                 entries[pattern.columns[at] * size + row] = values[at] * weight;
             }
         }
-        self.0 = (size > 0).then(|| DMatrix::from_vec(size, size, entries).lu());
+        self.0 = Some(DMatrix::from_vec(size, size, entries).lu());
         size * size * (2 + size / 16)
     }
 

@@ -3,6 +3,7 @@
 mod blurred;
 mod dense;
 mod eliminate;
+mod small;
 mod sparse;
 
 use std::ops::Range;
@@ -10,8 +11,8 @@ use std::ops::Range;
 pub(super) use blurred::{Blurred, JITTER, SHADOWS};
 pub(super) use eliminate::Elimination;
 
-/// Up to this size a matrix counts as dense, whatever its pattern.
-const SMALL: usize = 24;
+/// Up to this size, the pattern of a matrix makes no difference.
+const SMALL: usize = 32;
 
 /// Where the entries of a matrix are. Their values are kept apart, in the same order.
 #[derive(Clone, Debug, Default)]
@@ -77,6 +78,7 @@ pub(super) struct Lu {
 
 #[derive(Debug)]
 enum Factors {
+    Small(small::Factors),
     Dense(dense::Factors),
     Sparse(Box<sparse::Factors>),
 }
@@ -84,7 +86,9 @@ enum Factors {
 impl Lu {
     /// For the first `size` rows of `pattern`.
     pub fn new(pattern: &Pattern, size: usize) -> Self {
-        let factors = if size <= SMALL || 4 * pattern.entries(size) > size * size {
+        let factors = if size <= SMALL {
+            Factors::Small(small::Factors::default())
+        } else if 4 * pattern.entries(size) > size * size {
             Factors::Dense(dense::Factors::default())
         } else {
             Factors::Sparse(Box::new(sparse::Factors::new(pattern, size)))
@@ -100,6 +104,7 @@ impl Lu {
             *weight = if sum.is_normal() { sum.recip() } else { 1.0 };
         }
         match &mut self.factors {
+            Factors::Small(factors) => factors.factor(pattern, values, &self.weights),
             Factors::Dense(factors) => factors.factor(pattern, values, &self.weights),
             Factors::Sparse(factors) => factors.factor(values, &self.weights),
         }
@@ -109,6 +114,10 @@ impl Lu {
     pub fn solve(&mut self, vector: &mut [f64]) -> bool {
         vector.iter_mut().zip(&self.weights).for_each(|(value, weight)| *value *= weight);
         let is_solved = match &mut self.factors {
+            Factors::Small(factors) => {
+                factors.solve(vector);
+                true
+            }
             Factors::Dense(factors) => factors.solve(vector),
             Factors::Sparse(factors) => factors.solve(vector),
         };
