@@ -215,3 +215,16 @@ fn difficulty_counts_the_branches() {
         ]
     );
 }
+
+#[test]
+fn a_root_that_is_only_rounding_is_zero() {
+    assert_roots(
+        Method::Formula,
+        &[
+            ("a = b + c + x", "a=0.3 b=0.1 c=0.2", &[0.0]),
+            ("x = 7 * cos(a)", "a=pi/2", &[0.0]),
+            ("x = a - b", "a=3e-20 b=1e-20", &[2e-20]),
+            ("x = a - b", "a=9007199254740991 b=9007199254740990", &[1.0]),
+        ],
+    );
+}

@@ -64,7 +64,10 @@ struct Run<'a, 'r> {
 impl Run<'_, '_> {
     /// Checks the formula's value if `place` wants it. Returns whether the formula had a value.
     fn try_formula(&mut self, formula: &Formula, place: impl Fn(&mut Residual, f64) -> Option<Root>) -> bool {
-        let mut x = self.residual.measure(&formula.value, 0.0, Reading::Wary, ROUNDING).value;
+        let measured = self.residual.measure(&formula.value, 0.0, Reading::Wary, ROUNDING);
+        // Later checks could not tell 0.3 - 0.1 - 0.2 from a tiny quantity. Whole numbers cancel exactly.
+        let is_noise = measured.value.is_finite() && measured.value.fract() != 0.0 && measured.vanishes(NOISE);
+        let mut x = if is_noise && self.residual.is_root(0.0) { 0.0 } else { measured.value };
         let is_clamped = !x.is_finite();
         if is_clamped {
             self.is_doubtful |= self.residual.measures().values.iter().any(|value| value.is_infinite());

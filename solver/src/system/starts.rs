@@ -29,7 +29,7 @@ impl Starts {
             let (random, guess) = (&mut self.random, model.guess(unknown));
             // Unknowns that start equal would often stay so.
             let role = part.roles[unknown];
-            let is_angle = role.is_angle() || (role.in_angle && attempt % 3 != 0);
+            let is_angle = role.is_angle() || (role.in_angle && !attempt.is_multiple_of(3));
             let usual = guess.unwrap_or_else(|| random.between(0.8, 1.2) * if is_angle { 0.2 } else { 1.0 });
             let sign = if random.between(0.0, 1.0) < 0.25 { -1.0 } else { 1.0 };
             let value = match attempt % 7 {
@@ -38,9 +38,10 @@ impl Starts {
                 _ if guess.is_some() && !part.outputs.is_empty() => {
                     usual + usual.abs().max(0.1) * random.between(-0.1, 0.1) * attempt as f64
                 }
+                _ if attempt == 2 => 0.0,
                 _ if is_angle && (attempt > 1 || guess.is_none()) => random.between(-PI, PI),
                 1 => self.beside(model, unknown),
-                2 if attempt == 2 => 0.0,
+
                 2 => common.min(common.recip()) * random.between(0.0, 1.0),
                 3 => -usual * random.between(0.5, 3.0),
                 4 => common * random.between(-2.0, 2.0),

@@ -19,12 +19,21 @@ fn a_multiple_root_is_fixed() {
 }
 
 #[test]
+fn a_near_miss_of_rounded_givens_is_fixed() {
+    assert_fixed(&[
+        ("x^2 + y^2 = 1; y = h", "h=1.0000001", "x y"),
+        ("x^2 + y^2 + z^2 = 1; x + y + z = h", "h=1.732051", "x y z"),
+    ]);
+}
+
+#[test]
 fn a_family_is_not_fixed() {
     assert_fixed(&[
         ("x^2 + y^2 = 1", "", ""),
         ("x^2 + y^2 = 1", "x~0 y~1", ""),
         ("x*y = 2; 3*x*y = 6", "", ""),
         ("x*y = 0", "x~0 y~0", ""),
+        ("m*l^2 = k; l*m = k", "k=0", ""),
         ("(x - y)^2 = 0; (x - y)^2 * (x + 2) = 0", "", ""),
         ("x*(x - y) = 0; y*(x - y) = 0", "", ""),
         ("(x - 1)^2 + (y - 1)^2 = 1e-6; 2*(x - 1)^2 + 2*(y - 1)^2 = 2e-6", "", ""),

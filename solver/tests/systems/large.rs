@@ -67,6 +67,17 @@ fn a_guess_that_holds_within_the_tolerance_is_not_the_answer() {
 }
 
 #[test]
+fn values_may_decay_past_the_range_of_numbers() {
+    let ladder =
+        |law: &str| joined(600, ";", |i| format!("x{} + x{} = {}", i - 1, i + 1, law.replace('#', &format!("x{i}"))));
+    assert_best(&[
+        (&ladder("4.25*#"), "x0=1 x601=0", "x1=0.25 x100=0.25^100"),
+        (&ladder("4.25*# + #^3"), "x0=1e-9 x601=0", "x1=0.25e-9 x100=1e-9*0.25^100"),
+        (&(ladder("4.25*# + #^3") + "; 2*x0 + 2*x2 = 8.5*x1 + 2*x1^3"), "x0=1e-9 x601=0", "x100=1e-9*0.25^100"),
+    ]);
+}
+
+#[test]
 fn ten_thousand_nonlinear_equations_are_solved() {
     let rows = joined(10_000, ";", |i| format!("3*x{i} + x{i}^3 = x{} + x{} + 10", i - 1, i + 1));
     assert_best(&[(&rows, "x0=2 x10001=2", "x1=2 x5000=2 x10000=2")]);

@@ -10,6 +10,7 @@ fn tearing_finds_every_solution() {
         ("x^2 + y^2 = 25; y = x + 1", &["x=3 y=4", "x=-4 y=-3"][..]),
         ("x*y = 6; x^2 + y^2 = 13", &["x=2 y=3", "x=3 y=2", "x=-2 y=-3", "x=-3 y=-2"]),
         ("x^2 + y^2 = 25; (x - 6)^2 + y^2 = 25", &["x=3 y=4", "x=3 y=-4"]),
+        ("sqrt(x) + y = 1; x + y^3 = 1", &["x=0 y=1", "x=1 y=0", "x=9 y=-2"]),
         ("x^2 + y^2 = 25; y = x + 1; x < 0", &["x=-4 y=-3"]),
         ("x + y = 5; x*y = 6; p^2 = 4", &["x=2 p=2", "x=3 p=2", "x=2 p=-2", "x=3 p=-2"]),
     ] {
@@ -102,6 +103,7 @@ fn a_torn_system_without_a_root_is_infeasible() {
 fn sides_that_only_come_close_are_no_solution() {
     for rows in [
         "x - y = 1; x/y = 1",
+        "exp(-x) = y; y = 0",
         "x + y^2 = 1; x + y^2 = 2",
         "x + exp(y) + z = 1; x + exp(y) + z = 1.5",
         "tanh(x) + tanh(y) = 2; x^3 + x = y^3 + y",
