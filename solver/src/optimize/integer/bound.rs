@@ -1,0 +1,171 @@
+//! Branch and bound for any model with integers. Intervals and linear programs give bounds that are sure; a smooth
+//! relaxation gives one that is only local.
+
+use super::tree::Tree;
+use crate::Bounds;
+use crate::optimize::domains::Domains;
+use crate::optimize::linear::Failure;
+use crate::optimize::model::{Context, Goal, Model, Verdict};
+use crate::optimize::rule::Relation;
+use crate::optimize::{Best, smooth, solve_reals};
+
+/// Costs that differ by less than this part of their size are equal.
+const SAME: f64 = 1e-12;
+/// Up to this many whole points are tried one by one rather than bounded by a smooth relaxation.
+const FEW_POINTS: f64 = 32.0;
+/// A smooth problem counts as this many nodes.
+const SMOOTH_NODES: u64 = 100;
+/// A best integer beyond this, in a search that ran out of numbers, is on its way to infinity.
+const FAR: f64 = 1e9;
+
+pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict {
+    let tree = Tree::new(model, context);
+    let (is_linear, has_choices) = (model.is_linear(), has_real_choices(model));
+    let mut search = Search { model, goal, tree, best: None, approached: f64::INFINITY, is_sure: true, is_local: false };
+    while let Some(domains) = search.tree.next(context) {
+        let Some(domains) = search.promising(domains, context) else { continue };
+        let Some(narrowest) = search.tree.narrowest(&domains, |_| true) else {
+            search.visit(&domains.corner(), context);
+            continue;
+        };
+        let points: f64 = model.integers.iter().map(|&at| domains.count(at)).product();
+        let relaxed = if is_linear {
+            search.tree.relax(&domains, Some(goal))
+        } else if search.tree.is_void(&domains, narrowest) {
+            continue;
+        } else if has_choices && points > FEW_POINTS {
+            search.relax_smoothly(&domains, context)
+        } else {
+            Err(Failure::Numerical)
+        };
+        match relaxed {
+            Err(Failure::Infeasible) => {}
+            Ok(point) => search.split_near(domains, &point, narrowest, context),
+            Err(_) => search.tree.split(domains, narrowest, Some(goal), context),
+        }
+    }
+    search.verdict()
+}
+
+/// Whether some real unknown is left to choose once the integers have values.
+fn has_real_choices(model: &Model) -> bool {
+    let mut known: Vec<bool> = model.pinned.iter().zip(&model.whole).map(|(pinned, whole)| pinned | whole).collect();
+    let mut queue: Vec<usize> = (0..model.rules.len()).collect();
+    while let Some(at) = queue.pop() {
+        let mut open = model.rules[at].unknowns.iter().filter(|&&unknown| !known[unknown]);
+        if let (Relation::Equal, Some(&last), None) = (model.rules[at].relation, open.next(), open.next()) {
+            known[last] = true;
+            queue.extend(&model.watchers[last]);
+        }
+    }
+    known.contains(&false)
+}
+
+struct Search<'a> {
+    model: &'a Model,
+    goal: Goal,
+    tree: Tree<'a>,
+    best: Option<Best>,
+    /// The least cost that is approached and not taken.
+    approached: f64,
+    /// Whether every part that was left out is known to hold no point.
+    is_sure: bool,
+    is_local: bool,
+}
+
+impl Search<'_> {
+    /// The highest cost that is still of interest: ties are, until one is found.
+    fn cutoff(&self) -> f64 {
+        let Some(best) = &self.best else { return self.approached };
+        let cost = self.goal.cost(&best.point);
+        let margin = SAME * cost.abs().max(f64::MIN_POSITIVE.sqrt());
+        self.approached.min(if best.tied { cost - margin } else { cost + margin })
+    }
+
+    fn promising(&self, domains: Domains, context: &mut Context) -> Option<Domains> {
+        let cutoff = self.cutoff();
+        (cutoff > f64::NEG_INFINITY).then_some(())?;
+        let bounds =
+            if self.goal.sign > 0.0 { Bounds { high: cutoff, ..Bounds::ALL } } else { Bounds { low: -cutoff, ..Bounds::ALL } };
+        domains.within(self.goal.unknown, bounds, self.model, context.scratch)
+    }
+
+    fn relax_smoothly(&mut self, domains: &Domains, context: &mut Context) -> Result<Vec<f64>, Failure> {
+        self.charge(context);
+        self.is_local = true;
+        let mut bounds = self.model.bounds();
+        self.model.integers.iter().for_each(|&at| bounds[at] = domains.bounds[at]);
+        smooth::relax(self.model, self.goal, &bounds, domains, context).ok_or(Failure::Numerical)
+    }
+
+    fn charge(&mut self, context: &mut Context) {
+        context.nodes = context.nodes.saturating_sub(SMOOTH_NODES);
+        self.tree.visited += SMOOTH_NODES;
+    }
+
+    /// Splits at the integer that is least whole in a relaxed point, unless the point's cost is too high.
+    fn split_near(&mut self, domains: Domains, point: &[f64], narrowest: usize, context: &mut Context) {
+        let cost = self.goal.cost(point);
+        if cost - 0.5 * SAME * cost.abs() > self.cutoff() + self.relaxation_error(cost) {
+            return;
+        }
+        let fraction = |at: usize| (point[at] - point[at].round()).abs();
+        let open = self.model.integers.iter().copied().filter(|&at| !domains.is_fixed(at));
+        let unknown = open.max_by(|&a, &b| fraction(a).total_cmp(&fraction(b))).filter(|&at| fraction(at) > 1e-6);
+        if unknown.is_none() {
+            self.visit(point, context);
+        }
+        let unknown = unknown.unwrap_or(narrowest);
+        let Bounds { low, high } = domains.bounds[unknown];
+        let last_below = (point[unknown] + 1e-6).floor().min(high - 1.0).max(low);
+        self.tree.split_at(domains, unknown, last_below, point[unknown] - last_below < 0.5, None, context);
+    }
+
+    /// What a relaxed cost may be too high by. Once there is a tie, a part that seems no better is let go.
+    fn relaxation_error(&self, cost: f64) -> f64 {
+        if self.best.as_ref().is_some_and(|best| best.tied) { 0.0 } else { 1e-9 * cost.abs() + 1e-12 }
+    }
+
+    /// Solves for the reals, with the integers of `point`.
+    fn visit(&mut self, point: &[f64], context: &mut Context) {
+        let rest = self.model.holding(point, context);
+        if !rest.is_linear() && rest.pinned.contains(&false) {
+            self.charge(context);
+        }
+        match solve_reals(&rest, Some(self.goal), context) {
+            Verdict::Best(found) => {
+                self.is_local |= found.local;
+                let cost = self.goal.cost(&found.point);
+                self.best = Some(match self.best.take() {
+                    None => found,
+                    Some(best) => match self.goal.cost(&best.point) - cost {
+                        gain if gain > SAME * cost.abs() => found,
+                        gain if gain < -SAME * cost.abs() => best,
+                        _ if self.model.integers.iter().all(|&at| best.point[at] == found.point[at]) => best,
+                        _ => best.tied_with(found, self.model),
+                    },
+                });
+            }
+            Verdict::Unattained(cost) => self.approached = self.approached.min(cost),
+            Verdict::Infeasible => {}
+            Verdict::Unknown | Verdict::Limit => self.is_sure = false,
+        }
+    }
+
+    fn verdict(self) -> Verdict {
+        let is_cut_short = self.tree.peek().is_some();
+        let is_far = |best: &Best| self.model.integers.iter().any(|&at| best.point[at].abs() > FAR);
+        match self.best {
+            _ if self.approached == f64::NEG_INFINITY => Verdict::Unattained(self.approached),
+            Some(best) if self.tree.is_truncated && is_far(&best) => Verdict::Unattained(self.goal.cost(&best.point)),
+            _ if is_cut_short => Verdict::Limit,
+            Some(best) if self.goal.cost(&best.point) <= self.approached + SAME * self.approached.abs() => {
+                Verdict::Best(Best { local: self.is_local || !self.is_sure || self.tree.is_truncated, ..best })
+            }
+            _ if self.approached.is_finite() => Verdict::Unattained(self.approached),
+            _ if self.tree.is_truncated => Verdict::Limit,
+            _ if self.is_sure => Verdict::Infeasible,
+            _ => Verdict::Unknown,
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Linear programs, scaled and handed to the back end.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use good_lp::{Expression, ProblemVariables, ResolutionError, SolverModel, microlp, variable};
+
+use crate::Bounds;
+use crate::optimize::model::Model;
+use crate::optimize::rule::{Line, Relation};
+use crate::size::ROUNDING;
+
+/// The back end can count nodes but not pivots, so only a clock can stop it if it cycles. No answer depends on this.
+const WATCHDOG: Duration = Duration::from_secs(120);
+
+/// Unknowns with their weights in a sum that is to be least.
+pub(in crate::optimize) type Cost = [(usize, f64)];
+
+/// Why a program has no best point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::optimize) enum Failure {
+    Infeasible,
+    Unbounded,
+    Limit,
+    /// The back end broke down.
+    Numerical,
+}
+
+/// Lines and bounds. Strict inequalities count as weak ones, and `/=` not at all.
+#[derive(Clone, Debug)]
+pub(in crate::optimize) struct Program {
+    pub lines: Vec<Line>,
+    pub bounds: Vec<Bounds>,
+    /// The unit of each unknown: a power of two.
+    pub scales: Vec<f64>,
+}
+
+impl Program {
+    /// The linear part of a model.
+    pub fn of(model: &Model) -> Self {
+        let lines: Vec<Line> = model.lines.iter().flatten().cloned().collect();
+        Self { scales: scales(&lines, model.unknowns()), lines, bounds: model.bounds() }
+    }
+
+    /// A best point.
+    pub fn solve(&self, cost: &Cost) -> Result<Vec<f64>, Failure> {
+        self.solve_in_whole_numbers(cost, &[], &mut 0)
+    }
+
+    /// A best point among those whose `integers` are whole, to the back end's tolerance. Uses up some of `nodes`.
+    pub fn solve_in_whole_numbers(&self, cost: &Cost, integers: &[usize], nodes: &mut u64) -> Result<Vec<f64>, Failure> {
+        let bounds = self.own_bounds().ok_or(Failure::Infeasible)?;
+        let mut scales = self.scales.clone();
+        let mut is_whole = vec![false; scales.len()];
+        for &unknown in integers {
+            (scales[unknown], is_whole[unknown]) = (1.0, true);
+        }
+        let mut variables = ProblemVariables::new();
+        let mut columns = Vec::with_capacity(scales.len());
+        for ((bounds, scale), is_whole) in bounds.iter().zip(&scales).zip(is_whole) {
+            let column = variable().min(bounds.low / scale).max(bounds.high / scale);
+            columns.push(variables.add(if is_whole { column.integer() } else { column }));
+            let fits = |end: f64| end.is_infinite() || end.abs() < f64::from(i32::MAX);
+            if is_whole && bounds.low.ceil() > bounds.high.floor() {
+                return Err(Failure::Infeasible);
+            } else if is_whole && !(fits(bounds.low) && fits(bounds.high)) {
+                return Err(Failure::Numerical);
+            }
+        }
+        let scaled = |terms: &Cost| {
+            let largest = terms.iter().fold(0.0, |largest, &(at, slope)| f64::max(largest, (slope * scales[at]).abs()));
+            let unit = if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 };
+            let mut sum = Expression::with_capacity(terms.len());
+            terms.iter().for_each(|&(at, slope)| sum.add_mul(slope * scales[at] / unit, columns[at]));
+            (sum, unit)
+        };
+        let mut problem = variables.minimise(scaled(cost).0).using(microlp);
+        let rows: Vec<_> = self.lines.iter().filter(|line| line.terms.len() > 1).collect();
+        let run = AssertUnwindSafe(|| {
+            for line in rows {
+                let (sum, unit) = scaled(&line.terms);
+                let (limit, give) = (-line.constant / unit, line.give / unit);
+                match line.relation {
+                    Relation::Differs => continue,
+                    Relation::Equal if give == 0.0 => problem.add_constraint(sum.eq(limit)),
+                    Relation::Equal => {
+                        problem.add_constraint(sum.clone().geq(limit - give));
+                        problem.add_constraint(sum.leq(limit + give))
+                    }
+                    Relation::AtMost | Relation::Below => problem.add_constraint(sum.leq(limit + give)),
+                };
+            }
+            let outcome = with_options(
+                |options| problem.as_inner().solve_with(options),
+                |options| {
+                    options.node_limit = (!integers.is_empty()).then_some(*nodes);
+                    options.time_limit = integers.is_empty().then_some(WATCHDOG);
+                },
+            );
+            let outcome = outcome.map_err(|error| match ResolutionError::from(error) {
+                ResolutionError::Infeasible => Failure::Infeasible,
+                ResolutionError::Unbounded => Failure::Unbounded,
+                _ => Failure::Numerical,
+            })?;
+            *nodes = nodes.saturating_sub(outcome.stats().nodes_solved);
+            let solution = outcome.solution().filter(|_| outcome.is_optimal()).ok_or(Failure::Limit)?;
+            let point: Vec<f64> = solution.iter().zip(&scales).map(|((_, value), scale)| value * scale + 0.0).collect();
+            if point.iter().all(|value| value.is_finite()) { Ok(point) } else { Err(Failure::Numerical) }
+        });
+        catch_unwind(run).unwrap_or(Err(Failure::Numerical))
+    }
+
+    /// The bounds, with the lines of one term folded in. `None` if they cross, or a line of no terms fails.
+    pub fn own_bounds(&self) -> Option<Vec<Bounds>> {
+        let mut bounds = self.bounds.clone();
+        for line in &self.lines {
+            match line.terms[..] {
+                [] => line.relation.admits(line.constant, line.give + ROUNDING * line.size, 0.0).then_some(())?,
+                [(unknown, slope)] if line.relation != Relation::Differs => {
+                    let (edge, give, is_equal) = (-line.constant / slope, line.give / slope.abs(), line.relation == Relation::Equal);
+                    let Bounds { low, high } = &mut bounds[unknown];
+                    if is_equal || slope > 0.0 {
+                        *high = high.min(edge + give);
+                    }
+                    if is_equal || slope < 0.0 {
+                        *low = low.max(edge - give);
+                    }
+                }
+                _ => {}
+            }
+        }
+        for Bounds { low, high } in &mut bounds {
+            (*low <= *high || *low - *high <= ROUNDING * high.abs()).then_some(())?;
+            *low = low.min(*high);
+        }
+        Some(bounds)
+    }
+}
+
+/// Calls `solve` with adjusted default options, whose type good_lp does not export.
+fn with_options<O: Default, R>(solve: impl FnOnce(O) -> R, adjust: impl FnOnce(&mut O)) -> R {
+    let mut options = O::default();
+    adjust(&mut options);
+    solve(options)
+}
+
+/// Geometric scaling of the coefficients, then one factor that brings the smaller constants near one.
+fn scales(lines: &[Line], unknowns: usize) -> Vec<f64> {
+    let mut logs = vec![0.0; unknowns];
+    let level = |line: &Line, logs: &[f64]| {
+        line.terms.iter().map(|&(at, slope)| slope.abs().log2() + logs[at]).sum::<f64>() / line.terms.len() as f64
+    };
+    for _ in 0..6 {
+        let mut sums = vec![(0.0, 0.0); unknowns];
+        for line in lines.iter().filter(|line| line.terms.len() > 1) {
+            let level = level(line, &logs);
+            for &(at, slope) in &line.terms {
+                sums[at] = (sums[at].0 + level - slope.abs().log2(), sums[at].1 + 1.0);
+            }
+        }
+        logs = sums.iter().map(|&(sum, count)| sum / f64::max(count, 1.0)).collect();
+    }
+    let levels = lines.iter().map(|line| line.constant.abs().log2() - level(line, &logs));
+    let mut levels: Vec<f64> = levels.filter(|level| level.is_finite()).collect();
+    levels.sort_by(f64::total_cmp);
+    let shift = levels.get(levels.len() / 4).copied().unwrap_or(0.0);
+    logs.iter().map(|log| (log + shift).round().clamp(-500.0, 500.0).exp2()).collect()
+}

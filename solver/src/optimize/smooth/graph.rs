@@ -1,0 +1,284 @@
+//! A model as one graph of operations on as few free unknowns as can be had.
+
+use crate::optimize::model::{Goal, Model, unknown_of};
+use crate::optimize::rule::{Relation, Rule};
+use crate::{Binary, Bounds, Comparison, Expr, Node, Scratch, Unary, VarId};
+
+/// An operation on earlier ones, by their positions.
+#[derive(Clone, Debug)]
+pub(super) enum Op {
+    Free(usize),
+    Fixed(f64),
+    Unary(Unary, usize),
+    Binary(Binary, usize, usize),
+    If(usize, usize, usize),
+    /// One of the `outputs` of a black box.
+    Call { position: usize, inputs: Vec<usize>, output: usize, outputs: usize },
+}
+
+/// An operation that is one smooth piece where `gap` is positive, and another where it is negative.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Kink {
+    pub op: usize,
+    pub gap: usize,
+    pub is_jump: bool,
+}
+
+/// An operation whose value must be zero, or not positive.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Condition {
+    pub op: usize,
+    pub is_equality: bool,
+    pub give: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Graph {
+    pub ops: Vec<Op>,
+    /// The unknown that each free value stands for.
+    pub free: Vec<usize>,
+    pub bounds: Vec<Bounds>,
+    /// The operation that gives each unknown.
+    pub unknowns: Vec<usize>,
+    pub cost: usize,
+    pub conditions: Vec<Condition>,
+    pub kinks: Vec<Kink>,
+    /// Roots and the like whose argument a condition keeps in this range. They are continued beyond it.
+    pub edges: Vec<(usize, Bounds)>,
+}
+
+/// What gives an unknown its value.
+enum Definition {
+    /// A rule, in which it has this coefficient.
+    Rule(usize, f64),
+    /// A box, and the position among its outputs.
+    Output(usize, usize),
+}
+
+impl Graph {
+    /// `bounds` are those of the unknowns, besides what the rules say.
+    pub fn new(model: &Model, goal: Option<Goal>, bounds: &[Bounds], scratch: &mut Scratch) -> Self {
+        let is_open: Vec<bool> = bounds.iter().map(|bounds| bounds.low < bounds.high).collect();
+        let definitions = definitions(model, goal, &is_open, scratch);
+        let mut graph = Self::default();
+        // A defined unknown is zero until its turn, so that its rule gives the rest of the sum.
+        let zero = graph.push(Op::Fixed(0.0));
+        graph.unknowns = vec![zero; model.unknowns()];
+        let mut places = vec![None; model.unknowns()];
+        let mut is_defined = vec![false; model.unknowns()];
+        definitions.iter().for_each(|&(unknown, _)| is_defined[unknown] = true);
+        for unknown in (0..model.unknowns()).filter(|&at| !is_defined[at]) {
+            let op = if is_open[unknown] { Op::Free(graph.free.len()) } else { Op::Fixed(bounds[unknown].low) };
+            graph.unknowns[unknown] = graph.push(op);
+            if is_open[unknown] {
+                places[unknown] = Some(graph.free.len());
+                graph.free.push(unknown);
+                graph.bounds.push(bounds[unknown]);
+            }
+        }
+        let mut is_used = vec![false; model.rules.len()];
+        let mut used_outputs = Vec::new();
+        for (unknown, definition) in definitions.iter().rev() {
+            graph.unknowns[*unknown] = match *definition {
+                Definition::Rule(at, slope) => {
+                    is_used[at] = true;
+                    let (rest, divisor) = (graph.difference(&model.rules[at]), graph.push(Op::Fixed(-slope)));
+                    graph.push(Op::Binary(Binary::Div, rest, divisor))
+                }
+                Definition::Output(position, output) => {
+                    used_outputs.push((position, output));
+                    graph.call(model, position, output)
+                }
+            };
+        }
+        for (at, rule) in model.rules.iter().enumerate().filter(|&(at, _)| !is_used[at]) {
+            let line = model.lines[at].as_ref();
+            if rule.relation == Relation::Differs || line.is_some_and(|line| line.terms.is_empty()) {
+                continue;
+            } else if let Some(line) = line.filter(|line| line.relation != Relation::Equal)
+                && let [(unknown, slope)] = line.terms[..]
+                && let Some(place) = places[unknown]
+            {
+                let (Bounds { low, high }, edge) = (&mut graph.bounds[place], -line.constant / slope + 0.0);
+                if slope > 0.0 { *high = high.min(edge) } else { *low = low.max(edge) }
+            } else {
+                let op = graph.difference(rule);
+                graph.conditions.push(Condition { op, is_equality: rule.relation == Relation::Equal, give: model.gives[at] });
+            }
+        }
+        for (position, call) in model.calls.iter().enumerate() {
+            for (output, node) in call.outputs.iter().enumerate().filter(|(at, _)| !used_outputs.contains(&(position, *at))) {
+                let (result, wanted) = (graph.call(model, position, output), graph.leaf(node));
+                let op = graph.push(Op::Binary(Binary::Sub, result, wanted));
+                graph.conditions.push(Condition { op, is_equality: true, give: 0.0 });
+            }
+        }
+        if let Some(goal) = goal {
+            let sign = graph.push(Op::Fixed(goal.sign));
+            graph.cost = graph.push(Op::Binary(Binary::Mul, sign, graph.unknowns[goal.unknown]));
+        }
+        graph
+    }
+
+    fn fixed(&self, op: usize) -> Option<f64> {
+        if let Op::Fixed(value) = self.ops[op] { Some(value) } else { None }
+    }
+
+    /// Appends an operation, or its value if that is constant.
+    fn push(&mut self, op: Op) -> usize {
+        let value = match op {
+            Op::Unary(function, a) => self.fixed(a).map(|a| function.apply(a)),
+            Op::Binary(function, a, b) => self.fixed(a).zip(self.fixed(b)).map(|(a, b)| function.apply(a, b)),
+            _ => None,
+        };
+        self.ops.push(value.map_or(op, Op::Fixed));
+        self.ops.len() - 1
+    }
+
+    fn leaf(&mut self, node: &Node) -> usize {
+        match unknown_of(node) {
+            Some(unknown) => self.unknowns[unknown],
+            None => self.push(Op::Fixed(node.value(&[], &[]))),
+        }
+    }
+
+    fn call(&mut self, model: &Model, position: usize, output: usize) -> usize {
+        let call = &model.calls[position];
+        let inputs = call.inputs.iter().map(|input| self.leaf(input)).collect();
+        self.push(Op::Call { position, inputs, output, outputs: call.outputs.len() })
+    }
+
+    fn difference(&mut self, rule: &Rule) -> usize {
+        let (left, right) = (self.import(rule.sides.lhs()), self.import(rule.sides.rhs()));
+        self.push(Op::Binary(Binary::Sub, left, right))
+    }
+
+    fn import(&mut self, expr: &Expr) -> usize {
+        // What only one arm of an `if` needs is not a condition.
+        let is_all_needed = !expr.nodes().iter().any(|node| matches!(node, Node::If(..) | Node::Binary(Binary::And | Binary::Or, ..)));
+        let mut ops: Vec<usize> = Vec::with_capacity(expr.nodes().len());
+        for node in expr.nodes() {
+            let op = match *node {
+                Node::Unary(function, a) => self.push(Op::Unary(function, ops[a.index()])),
+                Node::Binary(function, a, b) => self.push(Op::Binary(function, ops[a.index()], ops[b.index()])),
+                Node::If(a, b, c) => self.push(Op::If(ops[a.index()], ops[b.index()], ops[c.index()])),
+                _ => self.leaf(node),
+            };
+            if node.operands().next().is_some() {
+                self.note_kink(op);
+                if is_all_needed {
+                    self.note_edge(op);
+                }
+            }
+            ops.push(op);
+        }
+        ops.last().copied().unwrap_or_default()
+    }
+
+    fn note_kink(&mut self, op: usize) {
+        let (gap, is_jump) = match self.ops[op] {
+            Op::Unary(Unary::Abs, a) => (a, false),
+            Op::Binary(Binary::Compare(Comparison::Equal | Comparison::NotEqual), ..) => return,
+            Op::Binary(function @ (Binary::Min | Binary::Max | Binary::Compare(_)), a, b) => {
+                (self.push(Op::Binary(Binary::Sub, a, b)), matches!(function, Binary::Compare(_)))
+            }
+            _ => return,
+        };
+        self.kinks.push(Kink { op, gap, is_jump });
+    }
+
+    fn note_edge(&mut self, op: usize) {
+        let is_root = |exponent: f64| exponent > 0.0 && exponent.fract() != 0.0;
+        let (argument, low, high) = match self.ops[op] {
+            Op::Unary(Unary::Sqrt, a) => (a, 0.0, f64::INFINITY),
+            Op::Binary(Binary::Pow, a, b) if self.fixed(b).is_some_and(is_root) => (a, 0.0, f64::INFINITY),
+            Op::Unary(Unary::Asin | Unary::Acos, a) => (a, -1.0, 1.0),
+            _ => return,
+        };
+        self.edges.push((op, Bounds { low, high }));
+        if let Op::Free(place) = self.ops[argument] {
+            let bounds = &mut self.bounds[place];
+            *bounds = Bounds { low: bounds.low.max(low), high: bounds.high.min(high) };
+            return;
+        }
+        for (end, is_low) in [(low, true), (high, false)].into_iter().filter(|(end, _)| end.is_finite()) {
+            let end = self.push(Op::Fixed(end));
+            let (less, more) = if is_low { (end, argument) } else { (argument, end) };
+            let op = self.push(Op::Binary(Binary::Sub, less, more));
+            self.conditions.push(Condition { op, is_equality: false, give: 0.0 });
+        }
+    }
+}
+
+/// Peels off unknowns that only one remaining equation or box names, and that it gives outright. Each may depend on
+/// those after it in the list.
+fn definitions(model: &Model, goal: Option<Goal>, is_open: &[bool], scratch: &mut Scratch) -> Vec<(usize, Definition)> {
+    let mut equations: Vec<usize> = (0..model.rules.len()).filter(|&at| model.rules[at].relation == Relation::Equal).collect();
+    let mut calls: Vec<usize> = (0..model.calls.len()).collect();
+    let mut uses = vec![0_usize; model.unknowns()];
+    let named = equations.iter().flat_map(|&at| model.rules[at].unknowns.iter().copied());
+    named.chain(model.calls.iter().flat_map(|call| call.unknowns())).for_each(|unknown| uses[unknown] += 1);
+    let is_real = |unknown: usize| is_open[unknown] && model.integers.binary_search(&unknown).is_err();
+    let mut found = Vec::new();
+    loop {
+        let count = found.len();
+        equations.retain(|&at| {
+            let rule = &model.rules[at];
+            let is_side = |unknown: usize| {
+                [rule.sides.lhs(), rule.sides.rhs()].iter().any(|side| side.nodes() == [Node::Var(VarId(unknown as u32))])
+            };
+            // An unknown that has constraints of its own, or a guess, is better left free.
+            let rank = |unknown: usize| match unknown {
+                _ if goal.is_some_and(|goal| goal.unknown == unknown) => Some(0),
+                _ if is_side(unknown) => Some(1),
+                _ if model.guesses[unknown].is_some() => None,
+                _ => model.watchers[unknown].iter().all(|&at| model.rules[at].relation == Relation::Equal).then_some(2),
+            };
+            let last = rule.unknowns.iter().copied().filter(|&unknown| uses[unknown] == 1 && is_real(unknown));
+            let candidates = last.filter_map(|unknown| Some((rank(unknown)?, unknown, coefficient(rule, unknown, scratch)?)));
+            let Some((_, unknown, slope)) = candidates.min_by_key(|&(rank, ..)| rank) else { return true };
+            rule.unknowns.iter().for_each(|&unknown| uses[unknown] -= 1);
+            found.push((unknown, Definition::Rule(at, slope)));
+            false
+        });
+        calls.retain(|&at| {
+            let outputs = model.calls[at].outputs.iter().map(unknown_of).enumerate();
+            let last = outputs.filter_map(|(output, unknown)| Some((unknown.filter(|&at| uses[at] == 1 && is_real(at))?, output)));
+            let before = found.len();
+            found.extend(last.map(|(unknown, output)| (unknown, Definition::Output(at, output))));
+            if found.len() > before {
+                model.calls[at].unknowns().for_each(|unknown| uses[unknown] -= 1);
+            }
+            found.len() == before
+        });
+        if found.len() == count {
+            return found;
+        }
+    }
+}
+
+/// The constant by which `unknown` is multiplied, if that is all that is done to it before it is added in.
+fn coefficient(rule: &Rule, unknown: usize, scratch: &mut Scratch) -> Option<f64> {
+    let mut total = 0.0;
+    for (side, sign) in [(rule.sides.lhs(), 1.0), (rule.sides.rhs(), -1.0)] {
+        // With no values, exactly the constant nodes are numbers.
+        side.evaluate(&[], scratch);
+        let mut slopes: Vec<f64> = Vec::with_capacity(side.nodes().len());
+        for node in side.nodes() {
+            let (of, value) = (|id: crate::NodeId| slopes[id.index()], |id: crate::NodeId| scratch.values[id.index()]);
+            slopes.push(match *node {
+                Node::Var(var) => f64::from(var.index() == unknown),
+                _ if node.operands().all(|operand| of(operand) == 0.0) => 0.0,
+                Node::Unary(Unary::Neg, a) => -of(a),
+                Node::Binary(Binary::Add, a, b) => of(a) + of(b),
+                Node::Binary(Binary::Sub, a, b) => of(a) - of(b),
+                Node::Binary(Binary::Mul, a, b) if of(b) == 0.0 => of(a) * value(b),
+                Node::Binary(Binary::Mul, a, b) => of(b) * value(a),
+                Node::Binary(Binary::Div, a, b) => of(a) / value(b),
+                _ => f64::NAN,
+            });
+        }
+        total += sign * slopes.last()?;
+    }
+    total.is_normal().then_some(total)
+}

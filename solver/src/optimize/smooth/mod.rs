@@ -1,0 +1,202 @@
+//! Nonlinear problems over the reals: a local method, from a fixed series of starting points.
+
+mod descent;
+mod graph;
+mod projection;
+mod restore;
+mod state;
+mod step;
+mod survey;
+
+use self::descent::{Descent, Ending, Slope};
+use self::graph::Graph;
+use self::state::State;
+use self::survey::{Survey, distance};
+use super::Best;
+use super::domains::Domains;
+use super::model::{Context, Goal, Model, Verdict, scatter};
+use crate::Bounds;
+use crate::size::ROUNDING;
+
+/// The algebra is dense, so more free values than this are not attempted.
+const MOST_FREE: usize = 1000;
+/// The Levenberg-Marquardt steps from a starting point to a feasible one.
+const APPROACH: usize = 100;
+/// The size of the values at one starting point after another.
+const SPREADS: [f64; 12] = [1.0, 1.0, 5.0, 5.0, 0.1, 100.0, 30.0, 1.0, 1e4, 1e3, 1e-4, 10.0];
+
+/// The best point that is found; without a goal, any point.
+pub(super) fn solve(model: &Model, goal: Option<Goal>, context: &mut Context) -> Verdict {
+    let Some(domains) = Domains::of(model, context.scratch) else { return Verdict::Infeasible };
+    let Some(mut search) = Search::new(model, goal, &model.bounds(), &domains, context) else { return Verdict::Limit };
+    let starts = match search.slope.graph.free.len() {
+        _ if goal.is_none() => 1,
+        0..=12 => SPREADS.len(),
+        13..=50 => 4,
+        _ => 1,
+    };
+    search.explore(starts, 3 * starts + 6, context);
+    search.verdict(context)
+}
+
+/// The best point that is found from one that is feasible.
+pub(super) fn solve_from(model: &Model, goal: Option<Goal>, point: &[f64], context: &mut Context) -> Verdict {
+    let Some(domains) = Domains::of(model, context.scratch) else { return Verdict::Infeasible };
+    let Some(mut search) = Search::new(model, goal, &model.bounds(), &domains, context) else { return Verdict::Limit };
+    search.descend_from(search.slope.graph.free.iter().map(|&unknown| point[unknown]).collect(), context);
+    search.verdict(context)
+}
+
+/// A locally best point within `bounds`, with the integers taken for reals.
+pub(super) fn relax(model: &Model, goal: Goal, bounds: &[Bounds], domains: &Domains, context: &mut Context) -> Option<Vec<f64>> {
+    let mut search = Search::new(model, Some(goal), bounds, domains, context)?;
+    search.explore(2, 3, context);
+    let lowest = search.descents.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
+    (lowest.ending == Ending::Level).then(|| search.point(&lowest.state))
+}
+
+struct Search<'a> {
+    model: &'a Model,
+    goal: Option<Goal>,
+    slope: Slope,
+    /// Where each free value is known to lie.
+    ranges: Vec<Bounds>,
+    descents: Vec<Descent>,
+    /// Whether some point has satisfied the strict inequalities too.
+    has_been_inside: bool,
+}
+
+impl<'a> Search<'a> {
+    fn new(model: &'a Model, goal: Option<Goal>, bounds: &[Bounds], domains: &Domains, context: &mut Context) -> Option<Self> {
+        let graph = Graph::new(model, goal, bounds, context.scratch);
+        // A bound that only overflow or underflow sets says nothing about size.
+        let plain = |end: f64| if end.abs() > 1e30 { end * f64::INFINITY } else if end.abs() < 1e-30 { 0.0 } else { end };
+        let ranges = graph.free.iter().map(|&at| Bounds { low: plain(domains.bounds[at].low), high: plain(domains.bounds[at].high) });
+        let ranges: Vec<Bounds> = ranges.collect();
+        let floors = graph.free.iter().zip(&ranges).map(|(&at, range)| {
+            let sizes = [model.guesses[at].unwrap_or(1.0).abs(), range.low.abs().max(range.high.abs())];
+            sizes.into_iter().filter(|&size| size > 0.0).fold(1.0, f64::min)
+        });
+        let slope = Slope { floors: floors.collect(), graph };
+        (ranges.len() <= MOST_FREE).then_some(Self { model, goal, slope, ranges, descents: Vec::new(), has_been_inside: false })
+    }
+
+    /// Tries `starts` starting points, and up to `most` while no descent has come to an end.
+    fn explore(&mut self, starts: usize, most: usize, context: &mut Context) {
+        let is_guessed = self.slope.graph.free.iter().any(|&at| self.model.guesses[at].is_some());
+        for round in 0..most {
+            let has_ended = |ending: Ending| self.descents.iter().any(|descent| descent.ending == ending);
+            // A guess asks for the best point that it leads to, whatever lies elsewhere.
+            if (round == 1 && is_guessed && has_ended(Ending::Level)) || (round >= starts && (has_ended(Ending::Level) || has_ended(Ending::Runaway))) {
+                return;
+            }
+            self.descend_from((0..self.ranges.len()).map(|place| self.start(round, place)).collect(), context);
+        }
+    }
+
+    /// First the guesses and modest positive values, then values of many sizes, every other time of either sign.
+    fn start(&self, round: usize, place: usize) -> f64 {
+        let (range @ Bounds { low, high }, chance) = (self.ranges[place], scatter(round, place));
+        let guess = self.model.guesses[self.slope.graph.free[place]];
+        if let Some(guess) = guess.filter(|_| round == 0) {
+            return range.nearest(guess);
+        }
+        let size = SPREADS[round % SPREADS.len()] * self.slope.floors[place] * if round == 0 { 0.9 + 0.2 * chance } else { 0.1 + 1.9 * chance };
+        let is_negative = round % 2 == 1 && scatter(round, place + self.ranges.len()) < if round == 1 { 1.0 } else { 0.5 };
+        let value = if is_negative { -size } else { size };
+        let inward = |end: f64| size * end.abs().max(1.0).powf(f64::from(u8::from(round % 3 == 0)));
+        match value {
+            _ if range.is_finite() && round % 3 == 2 => low + chance * (high - low),
+            _ if low < value && value < high => value,
+            _ if value <= low && low + inward(low) < high => low + inward(low),
+            _ if value >= high && high - inward(high) > low => high - inward(high),
+            _ => low + (0.05 + 0.9 * chance) * (high - low),
+        }
+    }
+
+    fn descend_from(&mut self, x: Vec<f64>, context: &mut Context) {
+        let graph = &self.slope.graph;
+        let start = graph.at(x, &[], context);
+        let feasible = start.and_then(|start| graph.restore(start.clone(), &self.slope.scales_at(&start.x), &[], APPROACH, context));
+        let Some(state) = feasible else { return };
+        self.has_been_inside |= self.is_inside(&self.point(&state), context);
+        let scales = self.slope.scales_at(&state.x);
+        self.descents.push(self.slope.descend(state, &scales, context));
+    }
+
+    /// All unknowns.
+    fn point(&self, state: &State) -> Vec<f64> {
+        let value = |&op: &usize| if state.values[op].abs() <= ROUNDING * state.sizes[op] { 0.0 } else { state.values[op] };
+        self.slope.graph.unknowns.iter().map(value).collect()
+    }
+
+    fn is_inside(&self, point: &[f64], context: &mut Context) -> bool {
+        !self.is_on_strict_edge(point, context) && self.model.accepts(point, context)
+    }
+
+    fn is_on_strict_edge(&self, point: &[f64], context: &mut Context) -> bool {
+        self.model.rules.iter().filter(|rule| rule.relation.is_strict()).any(|rule| {
+            let sides = rule.sides.sides(point, context.scratch);
+            !rule.relation.admits(sides.left - sides.right, 0.0, 1e-11 * rule.sides.size(point, ROUNDING, context.scratch))
+        })
+    }
+
+    /// The lowest descent; of several that are as low, the preferred of those that ended best.
+    fn lowest(&self, context: &mut Context) -> Option<Descent> {
+        let lowest = self.descents.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
+        let is_as_low = |descent: &&Descent| {
+            let is_near = lowest.ending == Ending::Stalled && descent.state.cost - lowest.state.cost <= 1e-9 * lowest.state.cost.abs();
+            is_near || !lowest.is_below(descent)
+        };
+        let ranked = self.descents.iter().filter(is_as_low).map(|descent| {
+            let point = self.point(&descent.state);
+            ((descent.ending as u8, !self.is_inside(&point, context)), point, descent)
+        });
+        ranked.min_by(|a, b| a.0.cmp(&b.0).then_with(|| self.model.prefer(&a.1, &b.1))).map(|(.., descent)| descent.clone())
+    }
+
+    fn verdict(&mut self, context: &mut Context) -> Verdict {
+        let Some(mut lowest) = self.lowest(context) else { return Verdict::Unknown };
+        for _ in 0..20 {
+            match lowest.ending {
+                Ending::Stalled => break,
+                Ending::Runaway => return Verdict::Unattained(lowest.state.cost),
+                Ending::Level => match self.slope.survey(&lowest, context) {
+                    Survey::Lower(lower) => lowest = *lower,
+                    Survey::Least(equals) => return self.judge(&lowest, &equals, context),
+                },
+            }
+        }
+        Verdict::Unknown
+    }
+
+    /// The verdict on a least point of the closure of the feasible set.
+    fn judge(&self, lowest: &Descent, equals: &[State], context: &mut Context) -> Verdict {
+        let (graph, state) = (&self.slope.graph, &lowest.state);
+        let points: Vec<Vec<f64>> = [state].into_iter().chain(equals).map(|state| self.point(state)).collect();
+        let Some(point) = points.iter().find(|point| self.is_inside(point, context)) else {
+            let is_on_jump = graph.kinks.iter().zip(&state.limits).any(|(kink, limit)| kink.is_jump && limit.value == 0.0);
+            let is_open = is_on_jump || self.is_on_strict_edge(&points[0], context);
+            let has_inside = self.has_been_inside
+                || (0..8).any(|round| {
+                    let direction: Vec<f64> = (0..state.x.len()).map(|at| scatter(round, at) - 0.5).collect();
+                    self.slope.aside(lowest, &direction, 0.1, context).is_some_and(|near| self.is_inside(&self.point(&near), context))
+                });
+            return if is_open && has_inside && self.goal.is_some() { Verdict::Unattained(state.cost) } else { Verdict::Unknown };
+        };
+        let is_fixed = |(at, &op): (usize, &usize)| {
+            let is_same = |other: &State| (other.values[op] - state.values[op]).abs() <= 1e-8 * state.sizes[op].max(other.sizes[op]) || (other.values[op] - state.values[op]).abs() < 1e-30;
+            self.goal.is_some_and(|goal| goal.unknown == at) || equals.iter().all(is_same)
+        };
+        let fixed: Vec<bool> = graph.unknowns.iter().enumerate().map(is_fixed).collect();
+        let is_rival = |other: &&Descent| {
+            let differs = |(at, value): (usize, &f64)| fixed[at] && (value - point[at]).abs() > 1e-3 * value.abs().max(point[at].abs());
+            other.ending == Ending::Level
+                && !lowest.is_below(other)
+                && distance(&other.state, state, &lowest.scales) > 1e-3
+                && self.point(&other.state).iter().enumerate().any(differs)
+        };
+        let tied = self.descents.iter().filter(is_rival).any(|other| self.is_inside(&self.point(&other.state), context));
+        Verdict::Best(Best { tied, local: true, ..Best::new(point.clone(), fixed) })
+    }
+}
