@@ -1,23 +1,91 @@
-//! Answers as fractions.
+//! Answers as fractions, from the decimal text of the numbers that were given. Nothing is returned that is not proved.
 
-use crate::system::System;
-use crate::{BigRational, Constant, Expr};
+mod linear;
+mod number;
+mod roots;
 
-/// The exact value of each unknown, where it is provably rational and determined.
-pub fn solve_exactly(
-    system: &System,
-    _known: &[Option<BigRational>],
-    _approximate: &[f64],
-) -> Vec<Option<BigRational>> {
-    vec![None; system.unknowns]
+use self::linear::{Sum, eliminate};
+use self::number::Precision;
+use crate::system::{System, ValueId};
+use crate::{BigRational, Comparison, Constant, Equation, Expr, VarId};
+
+type Values = [Option<BigRational>];
+
+/// An equation, and the value that each of its variables stands for.
+struct Law<'a> {
+    sides: &'a Equation,
+    operands: &'a [ValueId],
 }
 
-/// The exact value of an expression, if it is provably rational.
-pub fn evaluate_exactly(_expr: &Expr, _values: &[Option<BigRational>]) -> Option<BigRational> {
-    None
+impl Law<'_> {
+    fn value<'v>(&self, var: VarId, values: &'v Values) -> Option<&'v BigRational> {
+        values.get(self.operands.get(var.index())?.index())?.as_ref()
+    }
+
+    fn residual(&self, values: &Values, precision: Precision) -> Option<BigRational> {
+        let side = |expr: &Expr| precision.nodes(expr, |var| self.value(var, values)).pop()?;
+        Some(side(self.sides.lhs())? - side(self.sides.rhs())?)
+    }
+}
+
+/// The exact value of each unknown, or `None` where it is not provably rational or not determined.
+///
+/// `known` and `approximate` are indexed like all values, and `approximate` says which root is meant. If the
+/// equations contradict each other in exact arithmetic, no unknown has a value.
+pub fn solve_exactly(system: &System, known: &[Option<BigRational>], approximate: &[f64]) -> Vec<Option<BigRational>> {
+    let unknowns = system.unknowns;
+    let mut values = vec![None; unknowns];
+    values.extend(known.iter().skip(unknowns).cloned());
+    for at in system.integers.iter().map(|id| id.index()).filter(|&at| at < unknowns) {
+        let is_whole = |value: &&f64| value.fract() == 0.0 && value.abs() < 2_f64.powi(53);
+        values[at] = approximate.get(at).filter(is_whole).and_then(|&value| BigRational::from_float(value));
+    }
+    let equations = system.equations.iter().map(|row| Law { sides: &row.shape, operands: &row.operands });
+    let equalities = system.constraints.iter().filter(|row| row.shape.comparison() == Comparison::Equal);
+    let laws = equations.chain(equalities.map(|row| Law { sides: row.shape.boundary(), operands: &row.operands }));
+    if determine(&laws.collect::<Vec<_>>(), &mut values, approximate, unknowns).is_none() {
+        return vec![None; unknowns];
+    }
+    values.truncate(unknowns);
+    values
+}
+
+/// Takes what the linear equations give, else an equation with one unknown, else all that are left, and begins again.
+fn determine(laws: &[Law], values: &mut Values, approximate: &[f64], unknowns: usize) -> Option<()> {
+    let mut laws: Vec<&Law> = laws.iter().collect();
+    while !laws.is_empty() {
+        let mut found = eliminate(laws.iter().filter_map(|law| Sum::of(law, values, unknowns)).collect(), unknowns)?;
+        laws.retain(|&law| !roots::open_in(&[law], values, unknowns).is_empty());
+        if found.is_empty() {
+            for &law in &laws {
+                if roots::open_in(&[law], values, unknowns).len() == 1 {
+                    found.extend(roots::solve(&[law], values, approximate, unknowns));
+                }
+            }
+        }
+        if found.is_empty() && laws.len() > 1 {
+            found = roots::solve(&laws, values, approximate, unknowns);
+        }
+        if found.is_empty() {
+            break;
+        }
+        for (unknown, value) in found {
+            values[unknown] = Some(value);
+        }
+    }
+    Some(())
+}
+
+/// The exact value of an expression, if it is provably rational and has no more than some 20,000 digits.
+pub fn evaluate_exactly(expr: &Expr, values: &[Option<BigRational>]) -> Option<BigRational> {
+    Precision::Exact.nodes(expr, |var| values.get(var.index())?.as_ref()).pop()?
 }
 
 /// Reads `12`, `-0.5` or `6.02e23`.
+///
+/// ```
+/// assert_eq!(solver::exact::from_decimal("-0.125").unwrap().to_string(), "-1/8");
+/// ```
 pub fn from_decimal(text: &str) -> Option<BigRational> {
     Constant::from_decimal(text).map(|constant| constant.exact())
 }

@@ -59,7 +59,12 @@ impl Program {
         let mut columns = Vec::with_capacity(scales.len());
         for ((bounds, scale), is_whole) in bounds.iter().zip(&scales).zip(is_whole) {
             let column = variable().min(bounds.low / scale).max(bounds.high / scale);
-            columns.push(variables.add(if is_whole { column.integer() } else { column }));
+            columns.push(match *bounds {
+                _ if is_whole => (variables.add(column.integer()), None),
+                // The back end can cycle on an unknown that has no bound, so that is a difference of two that have.
+                Bounds::ALL => (variables.add(variable().min(0)), Some(variables.add(variable().min(0)))),
+                _ => (variables.add(column), None),
+            });
             let fits = |end: f64| end.is_infinite() || end.abs() < f64::from(i32::MAX);
             if is_whole && bounds.low.ceil() > bounds.high.floor() {
                 return Err(Failure::Infeasible);
@@ -71,7 +76,11 @@ impl Program {
             let largest = terms.iter().fold(0.0, |largest, &(at, slope)| f64::max(largest, (slope * scales[at]).abs()));
             let unit = if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 };
             let mut sum = Expression::with_capacity(terms.len());
-            terms.iter().for_each(|&(at, slope)| sum.add_mul(slope * scales[at] / unit, columns[at]));
+            for &(at, slope) in terms {
+let (weight, (plus, minus)) = (slope * scales[at] / unit, columns[at]);
+sum.add_mul(weight, plus);
+minus.into_iter().for_each(|minus| sum.add_mul(-weight, minus));
+}
             (sum, unit)
         };
         let mut problem = variables.minimise(scaled(cost).0).using(microlp);
@@ -104,7 +113,10 @@ impl Program {
             })?;
             *nodes = nodes.saturating_sub(outcome.stats().nodes_solved);
             let solution = outcome.solution().filter(|_| outcome.is_optimal()).ok_or(Failure::Limit)?;
-            let point: Vec<f64> = solution.iter().zip(&scales).map(|((_, value), scale)| value * scale + 0.0).collect();
+            let mut values = solution.iter().map(|(_, value)| value);
+let mut next = || values.next().unwrap_or(f64::NAN);
+let point = columns.iter().zip(&scales).map(|((_, minus), scale)| (next() - minus.map_or(0.0, |_| next())) * scale + 0.0);
+let point: Vec<f64> = point.collect();
             if point.iter().all(|value| value.is_finite()) { Ok(point) } else { Err(Failure::Numerical) }
         });
         catch_unwind(run).unwrap_or(Err(Failure::Numerical))

@@ -104,6 +104,7 @@ impl Slope {
             let step = model.step(state, scales, damping);
             let (stride, size) = (times(&step.direction, scales), largest(&step.direction));
             (descent.noise, descent.multipliers) = (model.noise, model.multipliers);
+let Descent { state, scales, .. } = &*descent;
             // Where the cost no longer tells, the gradient still does, for as long as the steps shrink.
             let is_unseen = step.gain <= descent.noise;
             let in_scales = |stride: &Vec<f64>| stride.iter().zip(scales).fold(0.0, |size, (x, scale)| f64::max(size, x.abs() / scale));
@@ -120,7 +121,7 @@ impl Slope {
             unseen = (is_unseen || size < 1e-12).then_some(stride);
             damping = if factor >= 1.0 { f64::max(damping / 5.0, 1e-6) } else { f64::min(5.0 * damping / factor, 1.0) };
             // A scale follows a value that shrinks by degrees, but not one that has dropped to rounding.
-            for (scale, x) in descent.scales.iter_mut().zip(&next.x).filter(|(scale, x)| x.abs() > 1e-6 * **scale) {
+            for (scale, x) in descent.scales.iter_mut().zip(&next.x).filter(|(scale, x)| x.abs() > 1e-13 * **scale) {
                 *scale = x.abs().max(*scale / 4.0);
             }
             descent.state = next;

@@ -145,7 +145,7 @@ impl<'a> Search<'a> {
     fn lowest(&self, context: &mut Context) -> Option<Descent> {
         let lowest = self.descents.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
         let is_as_low = |descent: &&Descent| {
-            let is_near = lowest.ending == Ending::Stalled && descent.state.cost - lowest.state.cost <= 1e-9 * lowest.state.cost.abs();
+            let is_near = lowest.ending == Ending::Stalled && descent.state.cost - lowest.state.cost <= 1e-9 * lowest.state.cost.abs() + 1e-90;
             is_near || !lowest.is_below(descent)
         };
         let ranked = self.descents.iter().filter(is_as_low).map(|descent| {

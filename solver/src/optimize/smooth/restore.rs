@@ -53,7 +53,7 @@ impl Graph {
         let mut scales = scales.to_vec();
         for _ in 0..steps {
             scales.iter_mut().zip(&state.x).for_each(|(scale, x)| *scale = scale.max(x.abs()));
-            if state.meets(&scales, held, NOISE / 2.0, false) {
+            if state.meets(&[], held, NOISE / 2.0, false) {
                 break;
             }
             let weight = |limit: &Limit| {
