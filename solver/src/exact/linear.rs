@@ -33,7 +33,9 @@ impl Sum {
                 match (&known[at], node) {
                     _ if weight.is_zero() => {}
                     (Some(value), _) => sum.constant += weight * value,
-                    (_, &Node::Var(var)) => sum.add_term(Some(law.operands.get(var.index())?.index()).filter(|&at| at < unknowns)?, weight),
+                    (_, &Node::Var(var)) => {
+                        sum.add_term(Some(law.operands.get(var.index())?.index()).filter(|&at| at < unknowns)?, weight)
+                    }
                     (_, &Node::Unary(Unary::Neg, a)) => weights[a.index()] -= weight,
                     (_, &Node::Binary(function @ (Binary::Add | Binary::Sub), a, b)) => {
                         weights[a.index()] += &weight;
@@ -41,9 +43,13 @@ impl Sum {
                     }
                     (_, &Node::Binary(Binary::Mul, a, b)) if of(b).is_some() => weights[a.index()] += weight * of(b)?,
                     (_, &Node::Binary(Binary::Mul, a, b)) => weights[b.index()] += weight * of(a)?,
-                    (_, &Node::Binary(Binary::Div, a, b)) => weights[a.index()] += weight / of(b).filter(|b| !b.is_zero())?,
+                    (_, &Node::Binary(Binary::Div, a, b)) => {
+                        weights[a.index()] += weight / of(b).filter(|b| !b.is_zero())?
+                    }
                     (_, &Node::Binary(Binary::Pow, a, b)) if of(b)?.is_one() => weights[a.index()] += weight,
-                    (_, &Node::If(condition, a, b)) => weights[if of(condition)?.is_zero() { b } else { a }.index()] += weight,
+                    (_, &Node::If(condition, a, b)) => {
+                        weights[if of(condition)?.is_zero() { b } else { a }.index()] += weight
+                    }
                     _ => return None,
                 }
             }
@@ -93,7 +99,11 @@ pub(super) fn eliminate(mut rows: Vec<Sum>, unknowns: usize) -> Option<Vec<(usiz
             rows[user].substitute(pivot, &row, &mut work)?;
             queue.insert((rows[user].terms.len(), user));
             for &unknown in row.terms.keys() {
-                _ = if rows[user].terms.contains_key(&unknown) { users[unknown].insert(user) } else { users[unknown].remove(&user) };
+                _ = if rows[user].terms.contains_key(&unknown) {
+                    users[unknown].insert(user)
+                } else {
+                    users[unknown].remove(&user)
+                };
             }
         }
         solved.push((pivot, row));
@@ -107,6 +117,7 @@ pub(super) fn eliminate(mut rows: Vec<Sum>, unknowns: usize) -> Option<Vec<(usiz
         }
         values[pivot] = Some(row);
     }
-    let determined = |(unknown, sum): (usize, Option<Sum>)| Some((unknown, sum.filter(|sum| sum.terms.is_empty())?.constant));
+    let determined =
+        |(unknown, sum): (usize, Option<Sum>)| Some((unknown, sum.filter(|sum| sum.terms.is_empty())?.constant));
     Some(values.into_iter().enumerate().filter_map(determined).collect())
 }

@@ -99,9 +99,14 @@ impl Precision {
             // By Lindemann's theorem, each of the others is rational at one rational only.
             Unary::Ln | Unary::Acos | Unary::Acosh => a.is_one().then(|| whole(0))?,
             Unary::Cos | Unary::Cosh | Unary::Exp => a.is_zero().then(|| whole(1))?,
-            Unary::Sin | Unary::Tan | Unary::Asin | Unary::Atan | Unary::Sinh | Unary::Tanh | Unary::Asinh | Unary::Atanh => {
-                a.is_zero().then(|| whole(0))?
-            }
+            Unary::Sin
+            | Unary::Tan
+            | Unary::Asin
+            | Unary::Atan
+            | Unary::Sinh
+            | Unary::Tanh
+            | Unary::Asinh
+            | Unary::Atanh => a.is_zero().then(|| whole(0))?,
         })
     }
 
@@ -124,7 +129,11 @@ impl Precision {
     }
 
     /// The value of every node.
-    pub fn nodes<'v>(self, expr: &Expr, variable: impl Fn(VarId) -> Option<&'v BigRational>) -> Vec<Option<BigRational>> {
+    pub fn nodes<'v>(
+        self,
+        expr: &Expr,
+        variable: impl Fn(VarId) -> Option<&'v BigRational>,
+    ) -> Vec<Option<BigRational>> {
         let mut values: Vec<Option<BigRational>> = Vec::with_capacity(expr.nodes().len());
         for node in expr.nodes() {
             let of = |id: NodeId| values[id.index()].as_ref();
@@ -133,7 +142,9 @@ impl Precision {
                 Node::Var(var) => variable(var).cloned(),
                 Node::Unary(function, a) => of(a).and_then(|a| self.unary(function, a)),
                 Node::Binary(function, a, b) => of(a).and_then(|a| self.binary(function, a, of(b))),
-                Node::If(condition, a, b) => of(condition).and_then(|truth| of(if truth.is_zero() { b } else { a })).cloned(),
+                Node::If(condition, a, b) => {
+                    of(condition).and_then(|truth| of(if truth.is_zero() { b } else { a })).cloned()
+                }
                 Node::Pi | Node::Undefined => None,
             };
             values.push(value.and_then(|value| self.round(value)));

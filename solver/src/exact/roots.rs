@@ -16,9 +16,15 @@ const MOST_BITS: u64 = 2048;
 const GAIN: u64 = 12;
 
 /// The unknowns of `laws` that have a rational value near the approximate one, at which they are locally unique.
-pub(super) fn solve(laws: &[&Law], values: &mut Values, approximate: &[f64], unknowns: usize) -> Vec<(usize, BigRational)> {
+pub(super) fn solve(
+    laws: &[&Law],
+    values: &mut Values,
+    approximate: &[f64],
+    unknowns: usize,
+) -> Vec<(usize, BigRational)> {
     let open = open_in(laws, values, unknowns);
-    let Some(start) = open.iter().map(|&at| BigRational::from_float(*approximate.get(at)?)).collect::<Option<Vec<_>>>() else {
+    let Some(start) = open.iter().map(|&at| BigRational::from_float(*approximate.get(at)?)).collect::<Option<Vec<_>>>()
+    else {
         return Vec::new();
     };
     let mut roots = Roots { laws: laws.to_vec(), open, values, approximate };
@@ -85,11 +91,14 @@ impl Roots<'_> {
         jacobian.as_slice().iter().all(|slope| slope.is_finite()).then_some(())?;
         let unit = |size: f64| if size.is_normal() { size } else { 1.0 };
         let columns: Vec<f64> = self.open.iter().map(|&at| unit(self.approximate[at].abs())).collect();
-        let widest = |row: usize| (0..columns.len()).fold(0.0, |size, at| f64::max(size, (jacobian[(row, at)] * columns[at]).abs()));
+        let widest = |row: usize| {
+            (0..columns.len()).fold(0.0, |size, at| f64::max(size, (jacobian[(row, at)] * columns[at]).abs()))
+        };
         let rows: Vec<f64> = (0..laws.len()).map(|row| unit(widest(row))).collect();
         let scaled = DMatrix::from_fn(rows.len(), columns.len(), |i, j| jacobian[(i, j)] * columns[j] / rows[i]);
         let inverse = scaled.clone().try_svd(true, true, f64::EPSILON, 10_000)?.pseudo_inverse(1e-10).ok()?;
-        let is_determined = |at: usize| (0..rows.len()).map(|row| inverse[(at, row)] * scaled[(row, at)]).sum::<f64>() > 1.0 - 1e-6;
+        let is_determined =
+            |at: usize| (0..rows.len()).map(|row| inverse[(at, row)] * scaled[(row, at)]).sum::<f64>() > 1.0 - 1e-6;
         let determined = (0..columns.len()).map(is_determined).collect();
         Some((DMatrix::from_fn(columns.len(), rows.len(), |j, i| inverse[(j, i)] * columns[j] / rows[i]), determined))
     }
@@ -100,7 +109,8 @@ impl Roots<'_> {
         let (inverse, _) = self.linearize(&self.laws)?;
         let precision = Precision::Bits(kept + 64);
         for _ in 0..kept / GAIN {
-            let residuals: Vec<_> = self.laws.iter().map(|law| law.residual(self.values, precision)).collect::<Option<_>>()?;
+            let residuals: Vec<_> =
+                self.laws.iter().map(|law| law.residual(self.values, precision)).collect::<Option<_>>()?;
             let mut is_done = true;
             for (at, value) in point.iter_mut().enumerate() {
                 let mut change = BigRational::zero();
@@ -129,7 +139,8 @@ impl Roots<'_> {
         let candidates = point.iter().enumerate().map(|(place, value)| {
             let candidate = simplest(value, &power_of_two(self.size(place) - kept as i64));
             let (float, wanted) = (candidate.to_f64()?, self.approximate[self.open[place]]);
-            let is_near = (float - wanted).abs() <= 1e-6 * wanted.abs() || (float * wanted == 0.0 && (float - wanted).abs() < 1e-12);
+            let is_near = (float - wanted).abs() <= 1e-6 * wanted.abs()
+                || (float * wanted == 0.0 && (float - wanted).abs() < 1e-12);
             is_near.then_some(candidate)
         });
         let candidates: Vec<_> = candidates.collect();
@@ -141,7 +152,8 @@ impl Roots<'_> {
             let gap = power_of_two(self.size(0) - 100);
             let is_alone = [root + &gap, root - &gap].into_iter().all(|beside| {
                 self.values[unknown] = Some(beside);
-                laws.iter().any(|law| !law.residual(self.values, Precision::Exact).is_some_and(|residual| residual.is_zero()))
+                laws.iter()
+                    .any(|law| !law.residual(self.values, Precision::Exact).is_some_and(|residual| residual.is_zero()))
             });
             return if is_alone { vec![(unknown, root.clone())] } else { Vec::new() };
         }

@@ -7,7 +7,7 @@ use super::model::{Context, Model, Verdict};
 use super::rule::Source;
 
 /// The nodes that one trial in whole numbers may take.
-const TRIAL_NODES: u64 = 500;
+const TRIAL_NODES: u64 = 200;
 /// The rules, summed over all trials, after which the set is left as it is.
 const EFFORT: usize = 500_000;
 
@@ -16,7 +16,7 @@ pub(super) fn is_refuted(model: &Model, context: &mut Context) -> bool {
     if model.is_linear() {
         return matches!(linear::solve(model, None, context), Verdict::Infeasible);
     }
-    Domains::of(model, context.scratch).is_none() || Program::of(model).solve(&[]) == Err(Failure::Infeasible)
+    Domains::of(model, context).is_none() || Program::of(model).solve(&[]) == Err(Failure::Infeasible)
 }
 
 /// The equations and the constraints of a conflict in a model that is known to have no point.
@@ -33,7 +33,8 @@ pub(super) fn conflict(model: &Model, context: &mut Context) -> (Vec<usize>, Vec
             let trial = model.keeping(&rest, context);
             context.nodes = TRIAL_NODES;
             let is_conflict = is_refuted(&trial, context)
-                || (needs_integers && matches!(list(&trial, 1, &mut Remainder::Search, context), Err(Verdict::Infeasible)));
+                || (needs_integers
+                    && matches!(list(&trial, 1, &mut Remainder::Search, context), Err(Verdict::Infeasible)));
             effort += rest.len() * (1 + (TRIAL_NODES - context.nodes) as usize / 10);
             if is_conflict {
                 kept = rest;

@@ -2,16 +2,20 @@
 
 use std::collections::VecDeque;
 
-use super::model::{Model, unknown_of};
+use super::model::{Context, Model, unknown_of};
 use super::rule::{LARGEST_WHOLE, Line, Relation, Rule};
 use crate::numeric::{Span, enclose, split};
 use crate::size::{NOISE, ROUNDING};
-use crate::{Bounds, Expr, Scratch, VarId};
+use crate::{Bounds, Expr, VarId};
 
 /// A range of fewer whole numbers than this can have holes.
 const NARROW: f64 = 128.0;
-/// A real bound that moves by less than this part of its range wakes no rule.
+/// A bound that moves by less than this part of its range wakes no rule.
 const NOTABLE: f64 = 1e-3;
+/// So many evaluations over intervals count as one node of a search.
+const EVALUATIONS: u64 = 32;
+/// How often in one run a rule may shave its unknowns, which is dear.
+const SHAVINGS: u8 = 3;
 
 #[derive(Clone, Debug)]
 pub(super) struct Domains {
@@ -26,9 +30,9 @@ fn bit(value: f64) -> u128 {
 
 impl Domains {
     /// What the rules leave of each unknown, or `None` if that is nothing.
-    pub fn of(model: &Model, scratch: &mut Scratch) -> Option<Self> {
+    pub fn of(model: &Model, context: &mut Context) -> Option<Self> {
         let mut domains = Self { bounds: model.bounds(), holes: vec![0; model.unknowns()] };
-        let mut narrowing = Narrowing::new(model, &mut domains, scratch);
+        let mut narrowing = Narrowing::new(model, &mut domains, context);
         narrowing.shaves_reals = true;
         // Lines come first, since they are cheap and give the others something to work with.
         for is_line in [true, false] {
@@ -39,8 +43,8 @@ impl Domains {
     }
 
     /// The domains with one unknown held within `bounds`, or `None` if that leaves no solution.
-    pub fn within(mut self, unknown: usize, bounds: Bounds, model: &Model, scratch: &mut Scratch) -> Option<Self> {
-        let mut narrowing = Narrowing::new(model, &mut self, scratch);
+    pub fn within(mut self, unknown: usize, bounds: Bounds, model: &Model, context: &mut Context) -> Option<Self> {
+        let mut narrowing = Narrowing::new(model, &mut self, context);
         let before = narrowing.domains.bounds[unknown];
         narrowing.narrow(unknown, bounds.low, bounds.high)?;
         if narrowing.domains.bounds[unknown] != before {
@@ -72,19 +76,21 @@ impl Domains {
 }
 
 /// One run of propagation. Its methods return `None` when a domain becomes empty.
-struct Narrowing<'a> {
+struct Narrowing<'a, 'c, 'p> {
     model: &'a Model,
     domains: &'a mut Domains,
-    scratch: &'a mut Scratch,
+    context: &'a mut Context<'c, 'p>,
     queue: VecDeque<usize>,
     is_queued: Vec<bool>,
     shaves_reals: bool,
+    /// How often a nonlinear rule has been evaluated.
+    evaluations: u64,
 }
 
-impl<'a> Narrowing<'a> {
-    fn new(model: &'a Model, domains: &'a mut Domains, scratch: &'a mut Scratch) -> Self {
+impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
+    fn new(model: &'a Model, domains: &'a mut Domains, context: &'a mut Context<'c, 'p>) -> Self {
         let is_queued = vec![false; model.rules.len()];
-        Self { model, domains, scratch, queue: VecDeque::new(), is_queued, shaves_reals: false }
+        Self { model, domains, context, queue: VecDeque::new(), is_queued, shaves_reals: false, evaluations: 0 }
     }
 
     fn wake(&mut self, at: usize) {
@@ -96,6 +102,7 @@ impl<'a> Narrowing<'a> {
     fn run(&mut self) -> Option<()> {
         let model = self.model;
         // Bounds can creep for ever, as under `x < y` and `y < x`.
+        let mut shavings = vec![0_u8; model.rules.len()];
         for _ in 0..20 * model.rules.len() + 50 {
             let Some(at) = self.queue.pop_front() else { break };
             self.is_queued[at] = false;
@@ -107,7 +114,10 @@ impl<'a> Narrowing<'a> {
                         self.limit(line, -1.0)?;
                     }
                 }
-                None => self.curve(&model.rules[at], model.gives[at])?,
+                None => {
+                    shavings[at] = shavings[at].saturating_add(1);
+                    self.curve(&model.rules[at], model.gives[at], shavings[at] <= SHAVINGS)?;
+                }
             }
         }
         Some(())
@@ -117,7 +127,7 @@ impl<'a> Narrowing<'a> {
         let old = self.domains.bounds[unknown];
         // A bound that has crept out of all proportion is no help.
         let mut new = Bounds { low: old.low.max(low.min(1e300)), high: old.high.min(high.max(-1e300)) };
-        let mut is_notable = true;
+
         if self.model.whole[unknown] {
             new = Bounds { low: new.low.ceil(), high: new.high.floor() };
             let holes = self.domains.holes[unknown];
@@ -127,13 +137,11 @@ impl<'a> Narrowing<'a> {
             while new.low <= new.high && holes & bit(new.high) != 0 {
                 new.high -= 1.0;
             }
-        } else {
-            let moved = |from: f64, to: f64| (to - from).abs() > NOTABLE * (new.high - new.low).min(to.abs());
-            is_notable = moved(old.low, new.low) || moved(old.high, new.high);
         }
+        let moved = |from: f64, to: f64| (to - from).abs() > NOTABLE * (new.high - new.low).min(to.abs());
         (new.low <= new.high).then_some(())?;
         self.domains.bounds[unknown] = new;
-        if new != old && is_notable {
+        if moved(old.low, new.low) || moved(old.high, new.high) {
             let model = self.model;
             model.watchers[unknown].iter().for_each(|&at| self.wake(at));
         }
@@ -203,7 +211,7 @@ impl<'a> Narrowing<'a> {
         }
     }
 
-    fn curve(&mut self, rule: &Rule, give: f64) -> Option<()> {
+    fn curve(&mut self, rule: &Rule, give: f64, may_shave: bool) -> Option<()> {
         let open: Vec<usize> = rule.unknowns.iter().copied().filter(|&at| !self.domains.is_fixed(at)).collect();
         match open[..] {
             [last] if self.is_narrow(last) => return self.try_each(rule, give, last),
@@ -225,7 +233,7 @@ impl<'a> Narrowing<'a> {
                 named.push(unknown);
             }
         }
-        for unknown in open {
+        for unknown in open.into_iter().filter(|_| may_shave) {
             if self.model.whole[unknown] || (self.shaves_reals && !named.contains(&unknown)) {
                 let Bounds { low, high } = self.domains.bounds[unknown];
                 let low = self.shave(rule, give, unknown, low, high);
@@ -241,7 +249,7 @@ impl<'a> Narrowing<'a> {
         let high = self.domains.bounds[unknown].high;
         while point[unknown] <= high {
             let is_hole = self.domains.holes[unknown] & bit(point[unknown]) != 0;
-            if !is_hole && !rule.holds(&point, ROUNDING, give, self.scratch) {
+            if !is_hole && !rule.holds(&point, ROUNDING, give, self.context.scratch) {
                 self.exclude(unknown, point[unknown])?;
             }
             point[unknown] += 1.0;
@@ -251,6 +259,8 @@ impl<'a> Narrowing<'a> {
 
     /// Encloses both sides, with one unknown in a `trial` range.
     fn sides(&mut self, rule: &Rule, trial: Option<(usize, Span)>) -> [Span; 2] {
+        self.evaluations += 1;
+        self.context.nodes = self.context.nodes.saturating_sub(self.evaluations.is_multiple_of(EVALUATIONS).into());
         let input = |var: VarId| {
             let Bounds { low, high } = self.domains.bounds[var.index()];
             let span = trial.filter(|&(at, _)| at == var.index()).map_or(Span { low, high }, |(_, span)| span);
@@ -258,8 +268,9 @@ impl<'a> Narrowing<'a> {
             let is_exact = rule.keeps_whole && self.model.whole[var.index()] && span.magnitude() < 1e5;
             if is_exact { span } else { Span { low: outward(span.low, -1.0, 0.0), high: outward(span.high, 1.0, 0.0) } }
         };
-        let nodes = &mut self.scratch.enclosures;
-        [rule.sides.lhs(), rule.sides.rhs()].map(|side: &Expr| enclose(side, VarId(u32::MAX), Span::ALL, input, nodes).value)
+        let nodes = &mut self.context.scratch.enclosures;
+        [rule.sides.lhs(), rule.sides.rhs()]
+            .map(|side: &Expr| enclose(side, VarId(u32::MAX), Span::ALL, input, nodes).value)
     }
 
     /// Moves the bound `from` towards `to`, past all that intervals rule out, by bisection.
@@ -274,8 +285,15 @@ impl<'a> Narrowing<'a> {
         if reached == limit || !is_excluded(reached) {
             return from;
         }
-        for _ in 0..if is_whole { 64 } else { 24 } {
-            let middle = if is_whole { reached.midpoint(limit).floor() } else { split(reached, limit, 0.5) };
+        // Most bounds move little, so strides from a finite one grow before the rest is halved.
+        let mut stride = if from.is_finite() { 1.0 } else { f64::INFINITY };
+        for _ in 0..if is_whole { 120 } else { 24 } {
+            let middle = if is_whole {
+                reached.midpoint(limit).floor().clamp(reached - stride, reached + stride)
+            } else {
+                split(reached, limit, 0.5)
+            };
+            stride *= 4.0;
             if middle == reached || middle == limit {
                 break;
             }

@@ -51,9 +51,13 @@ pub fn optimize(
     if matches!(result, Err(Verdict::Unknown)) && model.integers.is_empty() && !model.is_linear() {
         // Solving the equations alone may prove a conflict, or give the start that was lacking.
         match Block::new(system.clone(), inverter).solve(start, context.procedures, context.scratch) {
-            Solved::Infeasible { equations, constraints, .. } => return Optimized::Infeasible { equations, constraints },
+            Solved::Infeasible { equations, constraints, .. } => {
+                return Optimized::Infeasible { equations, constraints };
+            }
             Solved::Points(found) => {
-                if let Some(Verdict::Best(best)) = found.points.first().map(|at| smooth::solve_from(&model, goal, at, context)) {
+                if let Some(Verdict::Best(best)) =
+                    found.points.first().map(|at| smooth::solve_from(&model, goal, at, context))
+                {
                     result = Ok(best);
                 }
             }
@@ -61,7 +65,9 @@ pub fn optimize(
         }
     }
     match result {
-        Ok(best) | Err(Verdict::Best(best)) => Optimized::Best(Best { binding: binding(&model, &best, context), ..best }),
+        Ok(best) | Err(Verdict::Best(best)) => {
+            Optimized::Best(Best { binding: binding(&model, &best, context), ..best })
+        }
         Err(Verdict::Unattained(_)) => Optimized::Unbounded,
         Err(Verdict::Infeasible) => {
             let (equations, constraints) = conflict(&model, context);

@@ -279,7 +279,7 @@ impl Model {
     /// Whether a point that a numeric method has found satisfies everything.
     pub fn accepts(&self, point: &[f64], context: &mut Context) -> bool {
         let is_loose = self.gives.iter().any(|&give| give > 0.0);
-self.holds(point, if is_loose { self.tolerance.max(1e-10) } else { 1e-10 }, context)
+        self.holds(point, if is_loose { self.tolerance.max(1e-10) } else { 1e-10 }, context)
     }
 
     /// Whether a point that was computed directly satisfies everything, to rounding.

@@ -1,1 +1,6 @@
-//! Best points of systems, and searches among whole numbers.
+//! Best values and whole numbers, against closed forms and exhaustive search.
+
+mod integers;
+mod linear;
+pub mod problem;
+mod smooth;

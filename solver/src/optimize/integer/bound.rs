@@ -21,7 +21,8 @@ const FAR: f64 = 1e9;
 pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict {
     let tree = Tree::new(model, context);
     let (is_linear, has_choices) = (model.is_linear(), has_real_choices(model));
-    let mut search = Search { model, goal, tree, best: None, approached: f64::INFINITY, is_sure: true, is_local: false };
+    let mut search =
+        Search { model, goal, tree, best: None, approached: f64::INFINITY, is_sure: true, is_local: false };
     while let Some(domains) = search.tree.next(context) {
         let Some(domains) = search.promising(domains, context) else { continue };
         let Some(narrowest) = search.tree.narrowest(&domains, |_| true) else {
@@ -85,22 +86,20 @@ impl Search<'_> {
     fn promising(&self, domains: Domains, context: &mut Context) -> Option<Domains> {
         let cutoff = self.cutoff();
         (cutoff > f64::NEG_INFINITY).then_some(())?;
-        let bounds =
-            if self.goal.sign > 0.0 { Bounds { high: cutoff, ..Bounds::ALL } } else { Bounds { low: -cutoff, ..Bounds::ALL } };
-        domains.within(self.goal.unknown, bounds, self.model, context.scratch)
+        let bounds = if self.goal.sign > 0.0 {
+            Bounds { high: cutoff, ..Bounds::ALL }
+        } else {
+            Bounds { low: -cutoff, ..Bounds::ALL }
+        };
+        domains.within(self.goal.unknown, bounds, self.model, context)
     }
 
     fn relax_smoothly(&mut self, domains: &Domains, context: &mut Context) -> Result<Vec<f64>, Failure> {
-        self.charge(context);
+        context.nodes = context.nodes.saturating_sub(SMOOTH_NODES);
         self.is_local = true;
         let mut bounds = self.model.bounds();
         self.model.integers.iter().for_each(|&at| bounds[at] = domains.bounds[at]);
         smooth::relax(self.model, self.goal, &bounds, domains, context).ok_or(Failure::Numerical)
-    }
-
-    fn charge(&mut self, context: &mut Context) {
-        context.nodes = context.nodes.saturating_sub(SMOOTH_NODES);
-        self.tree.visited += SMOOTH_NODES;
     }
 
     /// Splits at the integer that is least whole in a relaxed point, unless the point's cost is too high.
@@ -130,7 +129,7 @@ impl Search<'_> {
     fn visit(&mut self, point: &[f64], context: &mut Context) {
         let rest = self.model.holding(point, context);
         if !rest.is_linear() && rest.pinned.contains(&false) {
-            self.charge(context);
+            context.nodes = context.nodes.saturating_sub(SMOOTH_NODES);
         }
         match solve_reals(&rest, Some(self.goal), context) {
             Verdict::Best(found) => {

@@ -1,5 +1,6 @@
 //! The solutions of a model with integers and no goal.
 
+use super::lattice;
 use super::tree::Tree;
 use crate::optimize::domains::Domains;
 use crate::optimize::linear::{Cone, Program};
@@ -40,9 +41,11 @@ impl Remainder<'_> {
         let reals: Vec<usize> = (0..point.len()).filter(|at| model.integers.binary_search(at).is_err()).collect();
         let order: Vec<usize> = reals.iter().chain(model.integers.iter()).copied().collect();
         let block = block.get_or_insert_with(|| Box::new(Block::new(reordered(system, &order, reals.len()), inverter)));
-        let values: Vec<f64> = order.iter().map(|&at| point[at]).chain(start.values[point.len()..].iter().copied()).collect();
+        let values: Vec<f64> =
+            order.iter().map(|&at| point[at]).chain(start.values[point.len()..].iter().copied()).collect();
         let guesses: Vec<_> = reals.iter().map(|&at| model.guesses[at]).collect();
-        match block.solve(&Start { values: &values, guesses: &guesses, ..**start }, context.procedures, context.scratch) {
+        match block.solve(&Start { values: &values, guesses: &guesses, ..**start }, context.procedures, context.scratch)
+        {
             Solved::Points(found) => {
                 let points = found.points.iter().map(|root| placed(point.clone(), &reals, root)).collect();
                 let fixed = placed(vec![true; point.len()], &reals, &found.fixed);
@@ -86,6 +89,9 @@ pub(in crate::optimize) fn list(
     remainder: &mut Remainder,
     context: &mut Context,
 ) -> Result<Listing, Verdict> {
+    if lattice::is_empty(model) {
+        return Err(Verdict::Infeasible);
+    }
     let wanted = wanted.min(MOST);
     let mut tree = Tree::new(model, context);
     let root: Vec<Bounds> = tree.peek().ok_or(Verdict::Infeasible)?.bounds.clone();
@@ -151,14 +157,17 @@ struct Walk<'a, 'r> {
 
 impl Walk<'_, '_> {
     /// Goes on until there are `wanted` points, or some point and `spare` nodes have been visited since.
-    fn run(&mut self, tree: &mut Tree, wanted: usize, mut spare: u64, context: &mut Context) {
+    fn run(&mut self, tree: &mut Tree, wanted: usize, spare: u64, context: &mut Context) {
         let integers = &self.model.integers;
         let is_endless = integers.iter().any(|&at| !self.finite[at]);
+        let mut at_first_point = context.nodes;
         while self.found.points.len() < wanted
-            && spare > 0
+            && at_first_point - context.nodes < spare
             && let Some(domains) = tree.next(context)
         {
-            spare -= u64::from(!self.found.points.is_empty());
+            if self.found.points.is_empty() {
+                at_first_point = context.nodes;
+            }
             let mut open = if self.in_order {
                 integers.iter().copied().find(|&at| !domains.is_fixed(at) && self.finite[at])
             } else {

@@ -17,7 +17,7 @@ const TIE_NODES: u64 = 2_000;
 /// The best point; `None` if the model is not of this kind, or the back end's answer does not stand up.
 pub(super) fn solve(model: &Model, program: &Program, goal: Goal, context: &mut Context) -> Option<Verdict> {
     (model.is_linear() && model.rules.iter().all(|rule| rule.relation != Relation::Differs)).then_some(())?;
-    let Some(domains) = Domains::of(model, context.scratch) else { return Some(Verdict::Infeasible) };
+    let Some(domains) = Domains::of(model, context) else { return Some(Verdict::Infeasible) };
     let mut program = program.clone();
     model.integers.iter().for_each(|&at| program.bounds[at] = domains.bounds[at]);
     let is_bounded = model.integers.iter().all(|&at| domains.bounds[at].is_finite());
@@ -31,7 +31,9 @@ pub(super) fn solve(model: &Model, program: &Program, goal: Goal, context: &mut 
         Err(Failure::Limit) if is_bounded => return Some(Verdict::Limit),
         _ => return None,
     };
-    let Verdict::Best(mut best) = solve_reals(&model.holding(&rough, context), Some(goal), context) else { return None };
+    let Verdict::Best(mut best) = solve_reals(&model.holding(&rough, context), Some(goal), context) else {
+        return None;
+    };
     let size = goal.cost(&best.point).abs().max(program.scales[goal.unknown]);
     // An integer that is only nearly whole, times a large coefficient, can buy a cost that no whole point has.
     ((goal.cost(&best.point) - goal.cost(&rough)).abs() <= 1e-9 * size).then_some(())?;
@@ -47,7 +49,14 @@ pub(super) fn solve(model: &Model, program: &Program, goal: Goal, context: &mut 
 }
 
 /// A point with other integers than `best` and about the same cost.
-fn rival(model: &Model, mut program: Program, goal: Goal, best: &Best, mut nodes: u64, context: &mut Context) -> Option<Best> {
+fn rival(
+    model: &Model,
+    mut program: Program,
+    goal: Goal,
+    best: &Best,
+    mut nodes: u64,
+    context: &mut Context,
+) -> Option<Best> {
     let (cost, level) = (cost_of(Some(goal)), goal.cost(&best.point));
     let margin = 1e-9 * level.abs().max(program.scales[goal.unknown]);
     program.lines.push(Line::new(cost.clone(), -level - margin, Relation::AtMost));
@@ -57,7 +66,8 @@ fn rival(model: &Model, mut program: Program, goal: Goal, best: &Best, mut nodes
     for &at in model.integers.iter() {
         let (Bounds { low, high }, value) = (program.bounds[at], best.point[at]);
         if low < value && value < high {
-            departures.extend([1.0, -1.0].map(|sign| Line::new(vec![(at, sign)], 1.0 - sign * value, Relation::AtMost)));
+            departures
+                .extend([1.0, -1.0].map(|sign| Line::new(vec![(at, sign)], 1.0 - sign * value, Relation::AtMost)));
         } else if low < high {
             let sign = if value == low { -1.0 } else { 1.0 };
             leaves_bound.terms.push((at, sign));

@@ -1,6 +1,7 @@
 //! Whole numbers: a tree of domains, searched for all its points or for the best.
 
 mod bound;
+mod lattice;
 mod listing;
 mod mixed;
 mod tree;
@@ -11,6 +12,9 @@ use super::model::{Context, Goal, Model, Verdict};
 
 /// The best point of a model with integers.
 pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict {
+    if lattice::is_empty(model) {
+        return Verdict::Infeasible;
+    }
     let program = Program::of(model);
     let mut endless = Cone::endless(model, &program);
     // With rational data, some multiple of a ray leads from one whole point to the next.
@@ -20,7 +24,8 @@ pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict
             Err(verdict) => verdict,
         };
     }
-    let mut verdict = mixed::solve(model, &program, goal, context).unwrap_or_else(|| bound::solve(model, goal, context));
+    let mut verdict =
+        mixed::solve(model, &program, goal, context).unwrap_or_else(|| bound::solve(model, goal, context));
     if let Verdict::Best(best) = &mut verdict {
         endless.hold(goal.unknown);
         let Ok(finite) = endless.fixed() else { return Verdict::Unknown };

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::Bounds;
 use crate::optimize::domains::Domains;
-use crate::optimize::linear::{Failure, Program};
+use crate::optimize::linear::{Failure, Program, cost_of};
 use crate::optimize::model::{Context, Goal, Model};
 use crate::optimize::rule::LARGEST_WHOLE;
 
@@ -21,7 +21,8 @@ pub(super) struct Tree<'a> {
     program: Program,
     stack: Vec<Domains>,
     waiting: VecDeque<Domains>,
-    pub visited: u64,
+    /// The nodes that the context had left at the outset.
+    allowance: u64,
     /// Whether some integer has no bound that could be found.
     pub is_endless: bool,
     /// Whether numbers too large for `f64` were left out.
@@ -31,8 +32,9 @@ pub(super) struct Tree<'a> {
 impl<'a> Tree<'a> {
     pub fn new(model: &'a Model, context: &mut Context) -> Self {
         let (stack, waiting, program) = (Vec::new(), VecDeque::new(), Program::of(model));
-        let mut tree = Self { model, program, stack, waiting, visited: 0, is_endless: false, is_truncated: false };
-        let root = Domains::of(model, context.scratch).and_then(|root| tree.bounded(root, context));
+        let mut tree =
+            Self { model, program, stack, waiting, allowance: context.nodes, is_endless: false, is_truncated: false };
+        let root = Domains::of(model, context).and_then(|root| tree.bounded(root, context));
         tree.is_endless = root.iter().any(|root| model.integers.iter().any(|&at| !root.bounds[at].is_finite()));
         tree.stack.extend(root);
         tree
@@ -50,7 +52,7 @@ impl<'a> Tree<'a> {
                     Ok(point) => {
                         let edge = point[unknown] - sign * (1e-6 + 1e-9 * point[unknown].abs());
                         let bounds = if sign > 0.0 { Bounds { low: edge, high } } else { Bounds { low, high: edge } };
-                        domains = domains.within(unknown, bounds, self.model, context.scratch)?;
+                        domains = domains.within(unknown, bounds, self.model, context)?;
                     }
                     Err(Failure::Infeasible) => return None,
                     Err(_) => {}
@@ -62,12 +64,12 @@ impl<'a> Tree<'a> {
 
     /// The next part, unless none is left or the work is used up.
     pub fn next(&mut self, context: &mut Context) -> Option<Domains> {
-        if context.nodes == 0 || (self.is_endless && self.visited >= ENDLESS_NODES) {
+        if context.nodes == 0 || (self.is_endless && self.allowance - context.nodes >= ENDLESS_NODES) {
             return None;
         }
         let domains = self.stack.pop().or_else(|| self.waiting.pop_front())?;
         context.nodes -= 1;
-        self.visited += 1;
+
         Some(domains)
     }
 
@@ -81,7 +83,7 @@ impl<'a> Tree<'a> {
         for &unknown in self.model.integers.iter() {
             self.program.bounds[unknown] = domains.bounds[unknown];
         }
-        self.program.solve(&crate::optimize::linear::cost_of(goal))
+        self.program.solve(&cost_of(goal))
     }
 
     /// Whether the linear rules together rule out a part in which `unknown` has a wide range.
@@ -136,7 +138,7 @@ impl<'a> Tree<'a> {
         }
         let mut parts = Vec::with_capacity(2);
         for (half, domains) in halves.into_iter().zip([domains.clone(), domains]) {
-            let Some(part) = domains.within(unknown, half, self.model, context.scratch) else { continue };
+            let Some(part) = domains.within(unknown, half, self.model, context) else { continue };
             if self.model.integers.iter().any(|&at| part.bounds[at].nearest(0.0).abs() >= LARGEST_WHOLE) {
                 self.is_truncated = true;
             } else if part.bounds[unknown].is_finite() {

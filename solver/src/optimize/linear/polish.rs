@@ -65,7 +65,8 @@ fn least_squares(lines: &[&Line], scales: &[f64], point: &[f64]) -> Vec<f64> {
         for at in 0..point.len() {
             direction[at] = gradient[at] * scales[at] + steepness / previous * direction[at];
         }
-        let image: Vec<f64> = lines.iter().zip(&weights).map(|(line, weight)| line.along(&direction) * weight).collect();
+        let image: Vec<f64> =
+            lines.iter().zip(&weights).map(|(line, weight)| line.along(&direction) * weight).collect();
         let step = steepness / square(&image);
         if steepness <= floor || !step.is_finite() {
             break;

@@ -10,8 +10,8 @@ use crate::optimize::model::Model;
 use crate::optimize::rule::{Line, Relation};
 use crate::size::ROUNDING;
 
-/// The back end can count nodes but not pivots, so only a clock can stop it if it cycles. No answer depends on this.
-const WATCHDOG: Duration = Duration::from_secs(120);
+/// The back end can count nodes but not pivots, so only a clock can stop it if it cycles. No value depends on this.
+const WATCHDOG: Duration = Duration::from_secs(600);
 
 /// Unknowns with their weights in a sum that is to be least.
 pub(in crate::optimize) type Cost = [(usize, f64)];
@@ -48,7 +48,12 @@ impl Program {
     }
 
     /// A best point among those whose `integers` are whole, to the back end's tolerance. Uses up some of `nodes`.
-    pub fn solve_in_whole_numbers(&self, cost: &Cost, integers: &[usize], nodes: &mut u64) -> Result<Vec<f64>, Failure> {
+    pub fn solve_in_whole_numbers(
+        &self,
+        cost: &Cost,
+        integers: &[usize],
+        nodes: &mut u64,
+    ) -> Result<Vec<f64>, Failure> {
         let bounds = self.own_bounds().ok_or(Failure::Infeasible)?;
         let mut scales = self.scales.clone();
         let mut is_whole = vec![false; scales.len()];
@@ -77,10 +82,10 @@ impl Program {
             let unit = if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 };
             let mut sum = Expression::with_capacity(terms.len());
             for &(at, slope) in terms {
-let (weight, (plus, minus)) = (slope * scales[at] / unit, columns[at]);
-sum.add_mul(weight, plus);
-minus.into_iter().for_each(|minus| sum.add_mul(-weight, minus));
-}
+                let (weight, (plus, minus)) = (slope * scales[at] / unit, columns[at]);
+                sum.add_mul(weight, plus);
+                minus.into_iter().for_each(|minus| sum.add_mul(-weight, minus));
+            }
             (sum, unit)
         };
         let mut problem = variables.minimise(scaled(cost).0).using(microlp);
@@ -103,7 +108,7 @@ minus.into_iter().for_each(|minus| sum.add_mul(-weight, minus));
                 |options| problem.as_inner().solve_with(options),
                 |options| {
                     options.node_limit = (!integers.is_empty()).then_some(*nodes);
-                    options.time_limit = integers.is_empty().then_some(WATCHDOG);
+                    options.time_limit = Some(WATCHDOG);
                 },
             );
             let outcome = outcome.map_err(|error| match ResolutionError::from(error) {
@@ -114,9 +119,12 @@ minus.into_iter().for_each(|minus| sum.add_mul(-weight, minus));
             *nodes = nodes.saturating_sub(outcome.stats().nodes_solved);
             let solution = outcome.solution().filter(|_| outcome.is_optimal()).ok_or(Failure::Limit)?;
             let mut values = solution.iter().map(|(_, value)| value);
-let mut next = || values.next().unwrap_or(f64::NAN);
-let point = columns.iter().zip(&scales).map(|((_, minus), scale)| (next() - minus.map_or(0.0, |_| next())) * scale + 0.0);
-let point: Vec<f64> = point.collect();
+            let mut next = || values.next().unwrap_or(f64::NAN);
+            let point = columns
+                .iter()
+                .zip(&scales)
+                .map(|((_, minus), scale)| (next() - minus.map_or(0.0, |_| next())) * scale + 0.0);
+            let point: Vec<f64> = point.collect();
             if point.iter().all(|value| value.is_finite()) { Ok(point) } else { Err(Failure::Numerical) }
         });
         catch_unwind(run).unwrap_or(Err(Failure::Numerical))
@@ -129,7 +137,8 @@ let point: Vec<f64> = point.collect();
             match line.terms[..] {
                 [] => line.relation.admits(line.constant, line.give + ROUNDING * line.size, 0.0).then_some(())?,
                 [(unknown, slope)] if line.relation != Relation::Differs => {
-                    let (edge, give, is_equal) = (-line.constant / slope, line.give / slope.abs(), line.relation == Relation::Equal);
+                    let (edge, give, is_equal) =
+                        (-line.constant / slope, line.give / slope.abs(), line.relation == Relation::Equal);
                     let Bounds { low, high } = &mut bounds[unknown];
                     if is_equal || slope > 0.0 {
                         *high = high.min(edge + give);

@@ -56,7 +56,11 @@ impl Slope {
 
     /// Descends from a feasible point, one smooth piece at a time.
     pub fn descend(&self, state: State, scales: &[f64], context: &mut Context) -> Descent {
-        let held = if self.graph.kinks.is_empty() { None } else { self.graph.at(state.x.clone(), &self.graph.sides_of(&state), context) };
+        let held = if self.graph.kinks.is_empty() {
+            None
+        } else {
+            self.graph.at(state.x.clone(), &self.graph.sides_of(&state), context)
+        };
         let mut descent = self.descend_piece(held.unwrap_or(state), scales.to_vec(), context);
         for _ in 0..CROSSINGS {
             let pressed = |&at: &usize| descent.multipliers.get(at).is_some_and(|&multiplier| multiplier > 0.0);
@@ -85,7 +89,10 @@ impl Slope {
         let mut descent = Descent { state, ending: Ending::Stalled, scales, noise: 0.0, multipliers: Vec::new() };
         descent.ending = self.iterate(&mut descent, &sizes, context);
         let has_fallen = descent.state.cost < first_cost;
-        if self.graph.has_faded(&descent.state) || self.graph.is_at_pole(&descent.state) {
+        if self.graph.has_faded(&descent.state)
+            || self.graph.is_at_pole(&descent.state)
+            || self.is_beside_hole(&descent, context)
+        {
             descent.ending = if has_fallen { Ending::Runaway } else { Ending::Stalled };
         }
         descent
@@ -104,35 +111,44 @@ impl Slope {
             let step = model.step(state, scales, damping);
             let (stride, size) = (times(&step.direction, scales), largest(&step.direction));
             (descent.noise, descent.multipliers) = (model.noise, model.multipliers);
-let Descent { state, scales, .. } = &*descent;
+            let Descent { state, scales, .. } = &*descent;
             // Where the cost no longer tells, the gradient still does, for as long as the steps shrink.
             let is_unseen = step.gain <= descent.noise;
-            let in_scales = |stride: &Vec<f64>| stride.iter().zip(scales).fold(0.0, |size, (x, scale)| f64::max(size, x.abs() / scale));
+            let in_scales = |stride: &Vec<f64>| {
+                stride.iter().zip(scales).fold(0.0, |size, (x, scale)| f64::max(size, x.abs() / scale))
+            };
             let is_spent = stride.iter().zip(&state.x).all(|(stride, x)| stride.abs() <= f64::EPSILON * x.abs());
-            let is_stuck = (is_unseen || size < 1e-12) && unseen.as_ref().is_some_and(|last| size > 0.99 * in_scales(last));
+            let is_stuck =
+                (is_unseen || size < 1e-12) && unseen.as_ref().is_some_and(|last| size > 0.99 * in_scales(last));
             let next = if is_spent || is_stuck { None } else { self.advance(descent, &step, context) };
             let Some((next, factor)) = next else {
                 if size > 1e-4 && is_unseen && self.never_rises(descent, &step, context) {
                     return Ending::Runaway;
                 }
-                self.round_to_zero(descent, |at, x| x.abs() <= 100.0 * stride[at].abs(), context);
+                self.round_to_zero(descent, &stride, context);
                 return if is_unseen || size < 1e-7 { Ending::Level } else { Ending::Stalled };
             };
             unseen = (is_unseen || size < 1e-12).then_some(stride);
             damping = if factor >= 1.0 { f64::max(damping / 5.0, 1e-6) } else { f64::min(5.0 * damping / factor, 1.0) };
             // A scale follows a value that shrinks by degrees, but not one that has dropped to rounding.
-            for (scale, x) in descent.scales.iter_mut().zip(&next.x).filter(|(scale, x)| x.abs() > 1e-13 * **scale) {
-                *scale = x.abs().max(*scale / 4.0);
+            for ((scale, x), old) in descent.scales.iter_mut().zip(&next.x).zip(&descent.state.x) {
+                if x.abs() > 1e-13 * *scale || (0.01..0.9).contains(&(x / old)) {
+                    *scale = x.abs().max(*scale / 4.0);
+                }
             }
             descent.state = next;
-            let is_dwindling = |at: usize| descent.scales[at] * VAST < sizes[at];
-            if (0..sizes.len()).any(is_dwindling) {
-                let zeroed = descent.state.x.iter().enumerate().map(|(at, &x)| if is_dwindling(at) { 0.0 } else { x });
-                let Some(state) = self.graph.at(zeroed.collect(), &descent.state.sides, context) else { return Ending::Runaway };
-                let fresh = descent.scales.iter().enumerate().map(|(at, &scale)| if is_dwindling(at) { self.floors[at] } else { scale });
-                let scales: Vec<f64> = fresh.collect();
-                let Some(state) = self.graph.restore(state, &scales, &[], CORRECTIONS, context) else { return Ending::Runaway };
-                (descent.state, descent.scales, unseen) = (state, scales, None);
+            // A value that shrinks towards zero by degrees is tried there. If the way goes on but never arrives, zero is a pole.
+            let least =
+                descent.scales.iter().zip(sizes).fold(1.0, |least, (scale, size)| f64::min(least, scale / size));
+            if least < 1e-8 {
+                let has_dwindled = |at: usize| descent.scales[at] < least.sqrt() * sizes[at];
+                match self.zeroed(descent, has_dwindled, context) {
+                    Some(zeroed) if zeroed.0.cost <= descent.state.cost => {
+                        ((descent.state, descent.scales), unseen) = (zeroed, None)
+                    }
+                    None if least * VAST < 1.0 => return Ending::Runaway,
+                    _ => {}
+                }
             }
         }
         Ending::Stalled
@@ -141,7 +157,8 @@ let Descent { state, scales, .. } = &*descent;
     /// The feasible point that a multiple of a step leads to.
     fn trial(&self, descent: &Descent, step: &Step, factor: f64, context: &mut Context) -> Option<State> {
         let Descent { state, scales, .. } = descent;
-        let lands = |(limit, &reached): (&super::state::Limit, &bool)| reached && (factor >= 1.0 || limit.is_touched(scales));
+        let lands =
+            |(limit, &reached): (&super::state::Limit, &bool)| reached && (factor >= 1.0 || limit.is_touched(scales));
         let held: Vec<bool> = state.limits.iter().zip(&step.reached).map(lands).collect();
         let mut x = state.moved(&step.direction, factor, scales);
         for ((x, bounds), scale) in x.iter_mut().zip(&self.graph.bounds).zip(times(&step.direction, scales)) {
@@ -155,7 +172,10 @@ let Descent { state, scales, .. } = &*descent;
     fn advance(&self, descent: &Descent, step: &Step, context: &mut Context) -> Option<(State, f64)> {
         let cost = descent.state.cost;
         if step.gain <= descent.noise {
-            return self.trial(descent, step, 1.0, context).filter(|next| next.cost <= cost + descent.noise).map(|next| (next, 1.0));
+            return self
+                .trial(descent, step, 1.0, context)
+                .filter(|next| next.cost <= cost + descent.noise)
+                .map(|next| (next, 1.0));
         }
         let mut factors = (0..24).map(|tries: i32| 0.5_f64.powi(tries + (tries - 4).max(0)));
         let (mut next, mut factor) = factors.find_map(|factor| {
@@ -175,29 +195,57 @@ let Descent { state, scales, .. } = &*descent;
     /// Whether a step that is too flat to show in the cost can be prolonged without end, as towards an asymptote.
     fn never_rises(&self, descent: &Descent, step: &Step, context: &mut Context) -> bool {
         let size = largest(&step.direction);
-        let direction = step.direction.iter().map(|&part| if part.abs() < 1e-6 * size { 0.0 } else { part / size }).collect();
+        let direction =
+            step.direction.iter().map(|&part| if part.abs() < 1e-6 * size { 0.0 } else { part / size }).collect();
         let ray = Step { direction, gain: 0.0, reached: step.reached.clone() };
         let is_sloping = super::projection::dot(&times(&descent.state.gradient, &descent.scales), &ray.direction).abs()
             > 1e-9 * largest(&times(&descent.state.gradient, &descent.scales));
         is_sloping
             && [1.0, 10.0, 1e3].into_iter().all(|factor| {
                 self.trial(descent, &ray, factor, context).is_some_and(|far| {
-                    let distances = far.x.iter().zip(&descent.state.x).zip(&descent.scales).map(|((a, b), scale)| (a - b) / scale);
-                    far.cost <= descent.state.cost + descent.noise && largest(&distances.collect::<Vec<_>>()) > 0.5 * factor
+                    let distances =
+                        far.x.iter().zip(&descent.state.x).zip(&descent.scales).map(|((a, b), scale)| (a - b) / scale);
+                    far.cost <= descent.state.cost + descent.noise
+                        && largest(&distances.collect::<Vec<_>>()) > 0.5 * factor
                 })
             })
     }
 
-    /// Makes zeros of the small values that `is_vague` says are not known to differ from zero.
-    fn round_to_zero(&self, descent: &mut Descent, is_vague: impl Fn(usize, f64) -> bool, context: &mut Context) {
-        let is_zero = |at: usize, x: f64| (x.abs() < 1e-5 * self.floors[at] && is_vague(at, x)) || x.abs() < 1e-14 * descent.scales[at];
-        let x: Vec<f64> = descent.state.x.iter().enumerate().map(|(at, &x)| if is_zero(at, x) { 0.0 } else { x }).collect();
-        let scales: Vec<f64> = (0..x.len()).map(|at| if x[at] == 0.0 { self.floors[at] } else { descent.scales[at] }).collect();
-        if let Some(state) = self.graph.at(x, &descent.state.sides, context)
-            && state.is_feasible(&scales)
-            && state.cost <= descent.state.cost + descent.noise
+    /// The state and its scales with some values made zero, if that is defined and feasible.
+    fn zeroed(
+        &self,
+        descent: &Descent,
+        is_zero: impl Fn(usize) -> bool,
+        context: &mut Context,
+    ) -> Option<(State, Vec<f64>)> {
+        let part =
+            |at: usize| if is_zero(at) { (0.0, self.floors[at]) } else { (descent.state.x[at], descent.scales[at]) };
+        let (x, scales): (Vec<f64>, Vec<f64>) = (0..self.floors.len()).map(part).unzip();
+        let state = self.graph.at(x, &descent.state.sides, context).filter(|state| state.is_feasible(&scales))?;
+        Some((state, scales))
+    }
+
+    /// Makes zeros of the small values that the last `stride` cannot tell from zero.
+    fn round_to_zero(&self, descent: &mut Descent, stride: &[f64], context: &mut Context) {
+        let is_zero = |at: usize| {
+            let size = descent.state.x[at].abs();
+            size <= (1e-5 * self.floors[at]).min(100.0 * stride[at].abs()) || size < 1e-14 * descent.scales[at]
+        };
+        if let Some(zeroed) =
+            self.zeroed(descent, is_zero, context).filter(|(state, _)| state.cost <= descent.state.cost + descent.noise)
         {
-            (descent.state, descent.scales) = (state, scales);
+            (descent.state, descent.scales) = zeroed;
         }
+    }
+
+    /// Whether the point is level only by rounding, beside a hole at zero such as `sin(x) / x` has.
+    fn is_beside_hole(&self, descent: &Descent, context: &mut Context) -> bool {
+        let State { x, sides, cost, .. } = &descent.state;
+        let mut shrunk = |factor: f64| {
+            let x = x.iter().zip(&self.floors).map(|(&x, floor)| if x.abs() < 1e-6 * floor { factor * x } else { x });
+            self.graph.at(x.collect(), sides, context)
+        };
+        shrunk(0.0).is_none()
+            && shrunk(0.1).is_some_and(|near| near.is_feasible(&[]) && near.cost <= cost + descent.noise)
     }
 }

@@ -13,7 +13,12 @@ pub(super) enum Op {
     Binary(Binary, usize, usize),
     If(usize, usize, usize),
     /// One of the `outputs` of a black box.
-    Call { position: usize, inputs: Vec<usize>, output: usize, outputs: usize },
+    Call {
+        position: usize,
+        inputs: Vec<usize>,
+        output: usize,
+        outputs: usize,
+    },
 }
 
 /// An operation that is one smooth piece where `gap` is positive, and another where it is negative.
@@ -103,11 +108,17 @@ impl Graph {
                 if slope > 0.0 { *high = high.min(edge) } else { *low = low.max(edge) }
             } else {
                 let op = graph.difference(rule);
-                graph.conditions.push(Condition { op, is_equality: rule.relation == Relation::Equal, give: model.gives[at] });
+                graph.conditions.push(Condition {
+                    op,
+                    is_equality: rule.relation == Relation::Equal,
+                    give: model.gives[at],
+                });
             }
         }
         for (position, call) in model.calls.iter().enumerate() {
-            for (output, node) in call.outputs.iter().enumerate().filter(|(at, _)| !used_outputs.contains(&(position, *at))) {
+            for (output, node) in
+                call.outputs.iter().enumerate().filter(|(at, _)| !used_outputs.contains(&(position, *at)))
+            {
                 let (result, wanted) = (graph.call(model, position, output), graph.leaf(node));
                 let op = graph.push(Op::Binary(Binary::Sub, result, wanted));
                 graph.conditions.push(Condition { op, is_equality: true, give: 0.0 });
@@ -155,7 +166,8 @@ impl Graph {
 
     fn import(&mut self, expr: &Expr) -> usize {
         // What only one arm of an `if` needs is not a condition.
-        let is_all_needed = !expr.nodes().iter().any(|node| matches!(node, Node::If(..) | Node::Binary(Binary::And | Binary::Or, ..)));
+        let is_all_needed =
+            !expr.nodes().iter().any(|node| matches!(node, Node::If(..) | Node::Binary(Binary::And | Binary::Or, ..)));
         let mut ops: Vec<usize> = Vec::with_capacity(expr.nodes().len());
         for node in expr.nodes() {
             let op = match *node {
@@ -213,7 +225,8 @@ impl Graph {
 /// Peels off unknowns that only one remaining equation or box names, and that it gives outright. Each may depend on
 /// those after it in the list.
 fn definitions(model: &Model, goal: Option<Goal>, is_open: &[bool], scratch: &mut Scratch) -> Vec<(usize, Definition)> {
-    let mut equations: Vec<usize> = (0..model.rules.len()).filter(|&at| model.rules[at].relation == Relation::Equal).collect();
+    let mut equations: Vec<usize> =
+        (0..model.rules.len()).filter(|&at| model.rules[at].relation == Relation::Equal).collect();
     let mut calls: Vec<usize> = (0..model.calls.len()).collect();
     let mut uses = vec![0_usize; model.unknowns()];
     let named = equations.iter().flat_map(|&at| model.rules[at].unknowns.iter().copied());
@@ -225,7 +238,9 @@ fn definitions(model: &Model, goal: Option<Goal>, is_open: &[bool], scratch: &mu
         equations.retain(|&at| {
             let rule = &model.rules[at];
             let is_side = |unknown: usize| {
-                [rule.sides.lhs(), rule.sides.rhs()].iter().any(|side| side.nodes() == [Node::Var(VarId(unknown as u32))])
+                [rule.sides.lhs(), rule.sides.rhs()]
+                    .iter()
+                    .any(|side| side.nodes() == [Node::Var(VarId(unknown as u32))])
             };
             // An unknown that has constraints of its own, or a guess, is better left free.
             let rank = |unknown: usize| match unknown {
@@ -235,7 +250,8 @@ fn definitions(model: &Model, goal: Option<Goal>, is_open: &[bool], scratch: &mu
                 _ => model.watchers[unknown].iter().all(|&at| model.rules[at].relation == Relation::Equal).then_some(2),
             };
             let last = rule.unknowns.iter().copied().filter(|&unknown| uses[unknown] == 1 && is_real(unknown));
-            let candidates = last.filter_map(|unknown| Some((rank(unknown)?, unknown, coefficient(rule, unknown, scratch)?)));
+            let candidates =
+                last.filter_map(|unknown| Some((rank(unknown)?, unknown, coefficient(rule, unknown, scratch)?)));
             let Some((_, unknown, slope)) = candidates.min_by_key(|&(rank, ..)| rank) else { return true };
             rule.unknowns.iter().for_each(|&unknown| uses[unknown] -= 1);
             found.push((unknown, Definition::Rule(at, slope)));
@@ -243,7 +259,8 @@ fn definitions(model: &Model, goal: Option<Goal>, is_open: &[bool], scratch: &mu
         });
         calls.retain(|&at| {
             let outputs = model.calls[at].outputs.iter().map(unknown_of).enumerate();
-            let last = outputs.filter_map(|(output, unknown)| Some((unknown.filter(|&at| uses[at] == 1 && is_real(at))?, output)));
+            let last = outputs
+                .filter_map(|(output, unknown)| Some((unknown.filter(|&at| uses[at] == 1 && is_real(at))?, output)));
             let before = found.len();
             found.extend(last.map(|(unknown, output)| (unknown, Definition::Output(at, output))));
             if found.len() > before {

@@ -22,12 +22,14 @@ use crate::size::ROUNDING;
 const MOST_FREE: usize = 1000;
 /// The Levenberg-Marquardt steps from a starting point to a feasible one.
 const APPROACH: usize = 100;
+/// The points of a finite box at which the cost is looked at.
+const SAMPLES: usize = 300;
 /// The size of the values at one starting point after another.
 const SPREADS: [f64; 12] = [1.0, 1.0, 5.0, 5.0, 0.1, 100.0, 30.0, 1.0, 1e4, 1e3, 1e-4, 10.0];
 
 /// The best point that is found; without a goal, any point.
 pub(super) fn solve(model: &Model, goal: Option<Goal>, context: &mut Context) -> Verdict {
-    let Some(domains) = Domains::of(model, context.scratch) else { return Verdict::Infeasible };
+    let Some(domains) = Domains::of(model, context) else { return Verdict::Infeasible };
     let Some(mut search) = Search::new(model, goal, &model.bounds(), &domains, context) else { return Verdict::Limit };
     let starts = match search.slope.graph.free.len() {
         _ if goal.is_none() => 1,
@@ -36,19 +38,28 @@ pub(super) fn solve(model: &Model, goal: Option<Goal>, context: &mut Context) ->
         _ => 1,
     };
     search.explore(starts, 3 * starts + 6, context);
+    if starts == SPREADS.len() && !search.is_guessed() {
+        search.sample(context);
+    }
     search.verdict(context)
 }
 
 /// The best point that is found from one that is feasible.
 pub(super) fn solve_from(model: &Model, goal: Option<Goal>, point: &[f64], context: &mut Context) -> Verdict {
-    let Some(domains) = Domains::of(model, context.scratch) else { return Verdict::Infeasible };
+    let Some(domains) = Domains::of(model, context) else { return Verdict::Infeasible };
     let Some(mut search) = Search::new(model, goal, &model.bounds(), &domains, context) else { return Verdict::Limit };
     search.descend_from(search.slope.graph.free.iter().map(|&unknown| point[unknown]).collect(), context);
     search.verdict(context)
 }
 
 /// A locally best point within `bounds`, with the integers taken for reals.
-pub(super) fn relax(model: &Model, goal: Goal, bounds: &[Bounds], domains: &Domains, context: &mut Context) -> Option<Vec<f64>> {
+pub(super) fn relax(
+    model: &Model,
+    goal: Goal,
+    bounds: &[Bounds],
+    domains: &Domains,
+    context: &mut Context,
+) -> Option<Vec<f64>> {
     let mut search = Search::new(model, Some(goal), bounds, domains, context)?;
     search.explore(2, 3, context);
     let lowest = search.descents.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
@@ -67,31 +78,78 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(model: &'a Model, goal: Option<Goal>, bounds: &[Bounds], domains: &Domains, context: &mut Context) -> Option<Self> {
+    fn new(
+        model: &'a Model,
+        goal: Option<Goal>,
+        bounds: &[Bounds],
+        domains: &Domains,
+        context: &mut Context,
+    ) -> Option<Self> {
         let graph = Graph::new(model, goal, bounds, context.scratch);
         // A bound that only overflow or underflow sets says nothing about size.
-        let plain = |end: f64| if end.abs() > 1e30 { end * f64::INFINITY } else if end.abs() < 1e-30 { 0.0 } else { end };
-        let ranges = graph.free.iter().map(|&at| Bounds { low: plain(domains.bounds[at].low), high: plain(domains.bounds[at].high) });
+        let plain = |end: f64| {
+            if end.abs() > 1e30 {
+                end * f64::INFINITY
+            } else if end.abs() < 1e-30 {
+                0.0
+            } else {
+                end
+            }
+        };
+        let ranges = graph
+            .free
+            .iter()
+            .map(|&at| Bounds { low: plain(domains.bounds[at].low), high: plain(domains.bounds[at].high) });
         let ranges: Vec<Bounds> = ranges.collect();
         let floors = graph.free.iter().zip(&ranges).map(|(&at, range)| {
             let sizes = [model.guesses[at].unwrap_or(1.0).abs(), range.low.abs().max(range.high.abs())];
             sizes.into_iter().filter(|&size| size > 0.0).fold(1.0, f64::min)
         });
         let slope = Slope { floors: floors.collect(), graph };
-        (ranges.len() <= MOST_FREE).then_some(Self { model, goal, slope, ranges, descents: Vec::new(), has_been_inside: false })
+        (ranges.len() <= MOST_FREE).then_some(Self {
+            model,
+            goal,
+            slope,
+            ranges,
+            descents: Vec::new(),
+            has_been_inside: false,
+        })
     }
 
     /// Tries `starts` starting points, and up to `most` while no descent has come to an end.
     fn explore(&mut self, starts: usize, most: usize, context: &mut Context) {
-        let is_guessed = self.slope.graph.free.iter().any(|&at| self.model.guesses[at].is_some());
         for round in 0..most {
             let has_ended = |ending: Ending| self.descents.iter().any(|descent| descent.ending == ending);
             // A guess asks for the best point that it leads to, whatever lies elsewhere.
-            if (round == 1 && is_guessed && has_ended(Ending::Level)) || (round >= starts && (has_ended(Ending::Level) || has_ended(Ending::Runaway))) {
+            if (round == 1 && self.is_guessed() && has_ended(Ending::Level))
+                || (round >= starts && (has_ended(Ending::Level) || has_ended(Ending::Runaway)))
+            {
                 return;
             }
             self.descend_from((0..self.ranges.len()).map(|place| self.start(round, place)).collect(), context);
         }
+    }
+
+    fn is_guessed(&self) -> bool {
+        self.slope.graph.free.iter().any(|&at| self.model.guesses[at].is_some())
+    }
+
+    /// In a finite box, also descends from the lowest few of many feasible points, which cost little to try.
+    fn sample(&mut self, context: &mut Context) {
+        if self.ranges.is_empty() || !self.ranges.iter().all(|range| range.is_finite()) {
+            return;
+        }
+        let point = |round: usize| {
+            self.ranges
+                .iter()
+                .enumerate()
+                .map(move |(at, range)| range.low + scatter(round, at) * (range.high - range.low))
+        };
+        let states = (0..SAMPLES).filter_map(|round| self.slope.graph.at(point(round).collect(), &[], context));
+        let mut samples: Vec<_> =
+            states.filter(|state| state.is_feasible(&[])).map(|state| (state.cost, state.x)).collect();
+        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+        samples.into_iter().take(3).for_each(|(_, x)| self.descend_from(x, context));
     }
 
     /// First the guesses and modest positive values, then values of many sizes, every other time of either sign.
@@ -101,8 +159,11 @@ impl<'a> Search<'a> {
         if let Some(guess) = guess.filter(|_| round == 0) {
             return range.nearest(guess);
         }
-        let size = SPREADS[round % SPREADS.len()] * self.slope.floors[place] * if round == 0 { 0.9 + 0.2 * chance } else { 0.1 + 1.9 * chance };
-        let is_negative = round % 2 == 1 && scatter(round, place + self.ranges.len()) < if round == 1 { 1.0 } else { 0.5 };
+        let size = SPREADS[round % SPREADS.len()]
+            * self.slope.floors[place]
+            * if round == 0 { 0.9 + 0.2 * chance } else { 0.1 + 1.9 * chance };
+        let is_negative =
+            round % 2 == 1 && scatter(round, place + self.ranges.len()) < if round == 1 { 1.0 } else { 0.5 };
         let value = if is_negative { -size } else { size };
         let inward = |end: f64| size * end.abs().max(1.0).powf(f64::from(u8::from(round % 3 == 0)));
         match value {
@@ -117,7 +178,8 @@ impl<'a> Search<'a> {
     fn descend_from(&mut self, x: Vec<f64>, context: &mut Context) {
         let graph = &self.slope.graph;
         let start = graph.at(x, &[], context);
-        let feasible = start.and_then(|start| graph.restore(start.clone(), &self.slope.scales_at(&start.x), &[], APPROACH, context));
+        let feasible = start
+            .and_then(|start| graph.restore(start.clone(), &self.slope.scales_at(&start.x), &[], APPROACH, context));
         let Some(state) = feasible else { return };
         self.has_been_inside |= self.is_inside(&self.point(&state), context);
         let scales = self.slope.scales_at(&state.x);
@@ -126,7 +188,8 @@ impl<'a> Search<'a> {
 
     /// All unknowns.
     fn point(&self, state: &State) -> Vec<f64> {
-        let value = |&op: &usize| if state.values[op].abs() <= ROUNDING * state.sizes[op] { 0.0 } else { state.values[op] };
+        let value =
+            |&op: &usize| if state.values[op].abs() <= ROUNDING * state.sizes[op] { 0.0 } else { state.values[op] };
         self.slope.graph.unknowns.iter().map(value).collect()
     }
 
@@ -137,7 +200,11 @@ impl<'a> Search<'a> {
     fn is_on_strict_edge(&self, point: &[f64], context: &mut Context) -> bool {
         self.model.rules.iter().filter(|rule| rule.relation.is_strict()).any(|rule| {
             let sides = rule.sides.sides(point, context.scratch);
-            !rule.relation.admits(sides.left - sides.right, 0.0, 1e-11 * rule.sides.size(point, ROUNDING, context.scratch))
+            !rule.relation.admits(
+                sides.left - sides.right,
+                0.0,
+                1e-11 * rule.sides.size(point, ROUNDING, context.scratch),
+            )
         })
     }
 
@@ -145,14 +212,17 @@ impl<'a> Search<'a> {
     fn lowest(&self, context: &mut Context) -> Option<Descent> {
         let lowest = self.descents.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
         let is_as_low = |descent: &&Descent| {
-            let is_near = lowest.ending == Ending::Stalled && descent.state.cost - lowest.state.cost <= 1e-9 * lowest.state.cost.abs() + 1e-90;
+            let is_near = lowest.ending == Ending::Stalled
+                && descent.state.cost - lowest.state.cost <= 1e-9 * lowest.state.cost.abs() + 1e-90;
             is_near || !lowest.is_below(descent)
         };
         let ranked = self.descents.iter().filter(is_as_low).map(|descent| {
             let point = self.point(&descent.state);
             ((descent.ending as u8, !self.is_inside(&point, context)), point, descent)
         });
-        ranked.min_by(|a, b| a.0.cmp(&b.0).then_with(|| self.model.prefer(&a.1, &b.1))).map(|(.., descent)| descent.clone())
+        ranked
+            .min_by(|a, b| a.0.cmp(&b.0).then_with(|| self.model.prefer(&a.1, &b.1)))
+            .map(|(.., descent)| descent.clone())
     }
 
     fn verdict(&mut self, context: &mut Context) -> Verdict {
@@ -175,28 +245,52 @@ impl<'a> Search<'a> {
         let (graph, state) = (&self.slope.graph, &lowest.state);
         let points: Vec<Vec<f64>> = [state].into_iter().chain(equals).map(|state| self.point(state)).collect();
         let Some(point) = points.iter().find(|point| self.is_inside(point, context)) else {
-            let is_on_jump = graph.kinks.iter().zip(&state.limits).any(|(kink, limit)| kink.is_jump && limit.value == 0.0);
+            let is_on_jump =
+                graph.kinks.iter().zip(&state.limits).any(|(kink, limit)| kink.is_jump && limit.value == 0.0);
             let is_open = is_on_jump || self.is_on_strict_edge(&points[0], context);
             let has_inside = self.has_been_inside
                 || (0..8).any(|round| {
                     let direction: Vec<f64> = (0..state.x.len()).map(|at| scatter(round, at) - 0.5).collect();
-                    self.slope.aside(lowest, &direction, 0.1, context).is_some_and(|near| self.is_inside(&self.point(&near), context))
+                    self.slope
+                        .aside(lowest, &direction, 0.1, context)
+                        .is_some_and(|near| self.is_inside(&self.point(&near), context))
                 });
-            return if is_open && has_inside && self.goal.is_some() { Verdict::Unattained(state.cost) } else { Verdict::Unknown };
+            return if is_open && has_inside && self.goal.is_some() {
+                Verdict::Unattained(state.cost)
+            } else {
+                Verdict::Unknown
+            };
         };
         let is_fixed = |(at, &op): (usize, &usize)| {
-            let is_same = |other: &State| (other.values[op] - state.values[op]).abs() <= 1e-8 * state.sizes[op].max(other.sizes[op]) || (other.values[op] - state.values[op]).abs() < 1e-30;
+            let is_same = |other: &State| {
+                (other.values[op] - state.values[op]).abs() <= 1e-8 * state.sizes[op].max(other.sizes[op])
+                    || (other.values[op] - state.values[op]).abs() < 1e-30
+            };
             self.goal.is_some_and(|goal| goal.unknown == at) || equals.iter().all(is_same)
         };
         let fixed: Vec<bool> = graph.unknowns.iter().enumerate().map(is_fixed).collect();
         let is_rival = |other: &&Descent| {
-            let differs = |(at, value): (usize, &f64)| fixed[at] && (value - point[at]).abs() > 1e-3 * value.abs().max(point[at].abs());
+            let differs = |(at, value): (usize, &f64)| {
+                fixed[at] && (value - point[at]).abs() > 1e-3 * value.abs().max(point[at].abs())
+            };
             other.ending == Ending::Level
                 && !lowest.is_below(other)
                 && distance(&other.state, state, &lowest.scales) > 1e-3
                 && self.point(&other.state).iter().enumerate().any(differs)
         };
-        let tied = self.descents.iter().filter(is_rival).any(|other| self.is_inside(&self.point(&other.state), context));
-        Verdict::Best(Best { tied, local: true, ..Best::new(point.clone(), fixed) })
+        let tied =
+            self.descents.iter().filter(is_rival).any(|other| self.is_inside(&self.point(&other.state), context));
+        let short: Vec<f64> = point.iter().map(|&value| shortened(value)).collect();
+        let point = if self.is_inside(&short, context) { short } else { point.clone() };
+        Verdict::Best(Best { tied, local: true, ..Best::new(point, fixed) })
     }
+}
+
+/// A decimal of few digits that differs from `value` only by rounding, or else `value`.
+fn shortened(value: f64) -> f64 {
+    format!("{value:.9e}")
+        .parse()
+        .ok()
+        .filter(|short: &f64| (short - value).abs() <= ROUNDING * value.abs())
+        .unwrap_or(value)
 }

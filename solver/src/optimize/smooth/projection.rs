@@ -101,10 +101,12 @@ pub(super) fn project(target: &[f64], planes: &[Plane]) -> (Vec<f64>, Vec<f64>) 
     for _ in 0..5 * planes.len() + 5 {
         let open = || (0..planes.len()).filter(|&at| !is_settled[at]);
         let excess = |at: usize| {
-            let size: f64 = planes[at].normal.iter().zip(target).zip(&point).map(|((a, t), x)| a.abs() * (t.abs() + x.abs())).sum();
+            let size: f64 =
+                planes[at].normal.iter().zip(target).zip(&point).map(|((a, t), x)| a.abs() * (t.abs() + x.abs())).sum();
             (dot(&planes[at].normal, &point) - planes[at].level - 1e-15 * size) / lengths[at]
         };
-        let worst = || open().map(|at| (excess(at), at)).filter(|&(excess, _)| excess > 0.0).max_by(|a, b| a.0.total_cmp(&b.0));
+        let worst =
+            || open().map(|at| (excess(at), at)).filter(|&(excess, _)| excess > 0.0).max_by(|a, b| a.0.total_cmp(&b.0));
         let Some(next) = open().find(|&at| planes[at].is_equality).or_else(|| worst().map(|(_, at)| at)) else { break };
         let plane = &planes[next];
         is_settled[next] = true;
@@ -112,11 +114,17 @@ pub(super) fn project(target: &[f64], planes: &[Plane]) -> (Vec<f64>, Vec<f64>) 
             let (rest, coordinates) = basis.split(&plane.normal);
             let (weights, height) = (basis.weights(coordinates), length(&rest));
             let is_dependent = height <= DEPENDENT * lengths[next];
-            let full = if is_dependent { f64::INFINITY } else { (dot(&plane.normal, &point) - plane.level) / (height * height) };
-            let may_leave = |&place: &usize| {
-                !planes[active[place]].is_equality && weights[place] * lengths[active[place]] > DEPENDENT * lengths[next]
+            let full = if is_dependent {
+                f64::INFINITY
+            } else {
+                (dot(&plane.normal, &point) - plane.level) / (height * height)
             };
-            let leaving = (0..active.len()).filter(may_leave).map(|place| (multipliers[active[place]] / weights[place], place));
+            let may_leave = |&place: &usize| {
+                !planes[active[place]].is_equality
+                    && weights[place] * lengths[active[place]] > DEPENDENT * lengths[next]
+            };
+            let leaving =
+                (0..active.len()).filter(may_leave).map(|place| (multipliers[active[place]] / weights[place], place));
             let leaving = leaving.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|&(step, _)| step < full);
             let step = leaving.map_or(full, |(step, _)| step);
             if !step.is_finite() {

@@ -31,7 +31,8 @@ impl State {
     /// Whether every limit is met within `part` of its size.
     fn meets(&self, scales: &[f64], held: &[bool], part: f64, with_give: bool) -> bool {
         self.limits.iter().enumerate().all(|(at, limit)| {
-            limit.excess(held.get(at) == Some(&true)) <= part * limit.unit(scales) + if with_give { limit.give } else { 0.0 }
+            limit.excess(held.get(at) == Some(&true))
+                <= part * limit.unit(scales) + if with_give { limit.give } else { 0.0 }
         })
     }
 
@@ -47,7 +48,14 @@ impl State {
 
 impl Graph {
     /// A feasible state near `state`, which lies on the `held` inequalities if it can.
-    pub fn restore(&self, mut state: State, scales: &[f64], held: &[bool], steps: usize, context: &mut Context) -> Option<State> {
+    pub fn restore(
+        &self,
+        mut state: State,
+        scales: &[f64],
+        held: &[bool],
+        steps: usize,
+        context: &mut Context,
+    ) -> Option<State> {
         let is_held = |at: usize| held.get(at) == Some(&true);
         let (mut damping, mut crawls) = (LEAST_DAMPING, 0);
         let mut scales = scales.to_vec();
@@ -62,16 +70,28 @@ impl Graph {
             };
             let weights: Vec<f64> = state.limits.iter().map(weight).collect();
             let misfit = |state: &State| -> f64 {
-                state.limits.iter().zip(&weights).enumerate().map(|(at, (limit, weight))| (weight * limit.excess(is_held(at))).powi(2)).sum()
+                state
+                    .limits
+                    .iter()
+                    .zip(&weights)
+                    .enumerate()
+                    .map(|(at, (limit, weight))| (weight * limit.excess(is_held(at))).powi(2))
+                    .sum()
             };
             let step = damped_step(&state, &scales, &weights, is_held, damping);
             let (before, is_close) = (misfit(&state), state.meets(&scales, held, MET, false));
             let factors = (0..if is_close { 1 } else { steps.min(20) }).map(|tries| 0.25_f64.powi(tries as i32));
-            let trials = factors.filter_map(|factor| Some((factor, self.at(state.moved(&step, factor, &scales), &state.sides, context)?)));
+            let trials = factors.filter_map(|factor| {
+                Some((factor, self.at(state.moved(&step, factor, &scales), &state.sides, context)?))
+            });
             match { trials }.find(|(_, next)| misfit(next) < before) {
                 Some((factor, next)) => {
                     crawls = if misfit(&next) > 0.999 * before { crawls + 1 } else { 0 };
-                    damping = if factor < 0.1 { (100.0 * damping).clamp(1e-6, 1.0) } else { (damping / 100.0).max(LEAST_DAMPING) };
+                    damping = if factor < 0.1 {
+                        (100.0 * damping).clamp(1e-6, 1.0)
+                    } else {
+                        (damping / 100.0).max(LEAST_DAMPING)
+                    };
                     state = next;
                 }
                 None if !is_close && damping < 1e-2 && largest(&step) > 1e-6 => damping = 1e-2,
@@ -87,12 +107,19 @@ impl Graph {
 
 /// The step for which the squares of the excesses, and of the step itself times `damping`, are least. Each limit but
 /// the bounds gets a coordinate of its own for its excess, which makes that a projection.
-fn damped_step(state: &State, scales: &[f64], weights: &[f64], is_held: impl Fn(usize) -> bool, damping: f64) -> Vec<f64> {
+fn damped_step(
+    state: &State,
+    scales: &[f64],
+    weights: &[f64],
+    is_held: impl Fn(usize) -> bool,
+    damping: f64,
+) -> Vec<f64> {
     let n = scales.len();
     let width = n + state.limits.iter().filter(|limit| limit.source.is_some()).count();
     let mut slacks = n..;
     let planes = state.limits.iter().zip(weights).enumerate().map(|(at, (limit, weight))| {
-        let mut normal: Vec<f64> = limit.normal.iter().zip(scales).map(|(slope, scale)| slope * scale * weight).collect();
+        let mut normal: Vec<f64> =
+            limit.normal.iter().zip(scales).map(|(slope, scale)| slope * scale * weight).collect();
         normal.resize(width, 0.0);
         if let Some(slack) = limit.source.and_then(|_| slacks.next()) {
             normal[slack] = damping.sqrt();

@@ -62,7 +62,8 @@ impl Graph {
         for (at, op) in self.ops.iter().enumerate() {
             let side = held.next_if(|(kink, _)| kink.op == at).map(|(_, &side)| side);
             let edge = edges.next_if(|(op, _)| *op == at).map(|(_, bounds)| *bounds);
-            let argument = |a: usize| edge.filter(|_| !f64::is_nan(values[a])).map_or(values[a], |edge| edge.nearest(values[a]));
+            let argument =
+                |a: usize| edge.filter(|_| !f64::is_nan(values[a])).map_or(values[a], |edge| edge.nearest(values[a]));
             let (value, mut own): (f64, Links) = match (op, side) {
                 (&Op::Free(place), _) => {
                     slopes[at * n + place] = 1.0;
@@ -87,13 +88,21 @@ impl Graph {
                     let value = probe.shifted(&[]);
                     sizes[at] = BOX_NOISE * value.abs();
                     let is_fixed = |input: usize| matches!(self.ops[input], Op::Fixed(_));
-                    let slope = |(place, &input): (usize, &usize)| (input, if is_fixed(input) { 0.0 } else { probe.slope(place, value) });
+                    let slope = |(place, &input): (usize, &usize)| {
+                        (input, if is_fixed(input) { 0.0 } else { probe.slope(place, value) })
+                    };
                     (value, inputs.iter().enumerate().map(slope).collect())
                 }
             };
             if let (Some(edge), Some((a, slope))) = (edge, own.first_mut()) {
                 let is_beyond = (edge.nearest(values[*a]) - values[*a]).abs() > 1e-12 * sizes[*a];
-                *slope = if is_beyond { 0.0 } else if slope.is_infinite() { STEEP.copysign(*slope) } else { *slope };
+                *slope = if is_beyond {
+                    0.0
+                } else if slope.is_infinite() {
+                    STEEP.copysign(*slope)
+                } else {
+                    *slope
+                };
             }
             let (earlier, here) = slopes.split_at_mut(at * n);
             let mut size = 0.0;
@@ -116,9 +125,20 @@ impl Graph {
             is_equality,
             source: Some((op, sign)),
         };
-        let plain = |value: f64, size: f64| Limit { value, normal: vec![0.0; n], size, give: 0.0, is_equality: false, source: None };
+        let plain = |value: f64, size: f64| Limit {
+            value,
+            normal: vec![0.0; n],
+            size,
+            give: 0.0,
+            is_equality: false,
+            source: None,
+        };
         let is_finite = |limit: &Limit| limit.normal.iter().chain([&limit.value, &limit.size]).all(|x| x.is_finite());
-        let kinks = self.kinks.iter().zip(sides).map(|(kink, &side)| limit(kink.gap, if side { -1.0 } else { 1.0 }, false, 0.0));
+        let kinks = self
+            .kinks
+            .iter()
+            .zip(sides)
+            .map(|(kink, &side)| limit(kink.gap, if side { -1.0 } else { 1.0 }, false, 0.0));
         // A kink in an arm that is not taken may be undefined.
         let mut limits: Vec<_> = kinks.map(|limit| if is_finite(&limit) { limit } else { plain(-1.0, 1.0) }).collect();
         limits.extend(self.conditions.iter().map(|row| limit(row.op, 1.0, row.is_equality, row.give)));
@@ -130,8 +150,19 @@ impl Graph {
             }
         }
         let cost = limit(self.cost, 1.0, false, 0.0);
-        (is_finite(&cost) && limits.iter().all(is_finite) && self.unknowns.iter().all(|&op| values[op].is_finite())).then_some(())?;
-        Some(State { x, sides: sides.to_vec(), values, sizes, links, cost: cost.value, gradient: cost.normal, limits, slopes })
+        (is_finite(&cost) && limits.iter().all(is_finite) && self.unknowns.iter().all(|&op| values[op].is_finite()))
+            .then_some(())?;
+        Some(State {
+            x,
+            sides: sides.to_vec(),
+            values,
+            sizes,
+            links,
+            cost: cost.value,
+            gradient: cost.normal,
+            limits,
+            slopes,
+        })
     }
 
     /// The side of each kink that a state lies on.
@@ -159,10 +190,14 @@ impl Graph {
             }
             links.iter().for_each(|&(operand, slope)| adjoints[operand] += chain(adjoint, slope));
             let is_open = |place: &usize| !matches!(self.ops[links[*place].0], Op::Fixed(_));
-            for (i, j) in (0..links.len()).filter(is_open).flat_map(|i| (0..links.len()).filter(is_open).map(move |j| (i, j))) {
+            for (i, j) in
+                (0..links.len()).filter(is_open).flat_map(|i| (0..links.len()).filter(is_open).map(move |j| (i, j)))
+            {
                 let bend = match *op {
                     Op::Unary(function, a) => unary_bend(function, state.values[a], state.values[at], links[0].1),
-                    Op::Binary(function, a, b) => binary_bends(function, state.values[a], state.values[b], state.values[at])[i + j],
+                    Op::Binary(function, a, b) => {
+                        binary_bends(function, state.values[a], state.values[b], state.values[at])[i + j]
+                    }
                     Op::Call { .. } => Probe::new(op, &state.values, context).bend(i, j),
                     _ => 0.0,
                 };
@@ -191,7 +226,9 @@ impl Graph {
         let underflows = |(op, links): (&Op, &Links)| match *op {
             Op::Unary(Unary::Exp | Unary::Tanh, _) => links[0].1.abs() < 1e-100,
             Op::Binary(Binary::Pow, a, b) => {
-                !matches!(self.ops[b], Op::Fixed(_)) && ![0.0, 1.0].contains(&state.values[a]) && links[1].1.abs() < 1e-100
+                !matches!(self.ops[b], Op::Fixed(_))
+                    && ![0.0, 1.0].contains(&state.values[a])
+                    && links[1].1.abs() < 1e-100
             }
             _ => false,
         };
@@ -252,15 +289,22 @@ struct Probe<'c, 'a, 'p> {
 
 impl<'c, 'a, 'p> Probe<'c, 'a, 'p> {
     fn new(op: &Op, values: &[f64], context: &'c mut Context<'a, 'p>) -> Self {
-        let Op::Call { position, inputs, output, outputs } = op else { return Self { call: None, inputs: Vec::new(), context } };
-        Self { call: Some((*position, *output, *outputs)), inputs: inputs.iter().map(|&at| values[at]).collect(), context }
+        let Op::Call { position, inputs, output, outputs } = op else {
+            return Self { call: None, inputs: Vec::new(), context };
+        };
+        Self {
+            call: Some((*position, *output, *outputs)),
+            inputs: inputs.iter().map(|&at| values[at]).collect(),
+            context,
+        }
     }
 
     fn shifted(&mut self, shifts: &[(usize, f64)]) -> f64 {
         let Some((position, output, outputs)) = self.call else { return f64::NAN };
         let (mut inputs, mut results) = (self.inputs.clone(), vec![f64::NAN; outputs]);
         shifts.iter().for_each(|&(place, shift)| inputs[place] += shift);
-        let is_defined = inputs.iter().all(|x| x.is_finite()) && (self.context.procedures)(position, &inputs, &mut results);
+        let is_defined =
+            inputs.iter().all(|x| x.is_finite()) && (self.context.procedures)(position, &inputs, &mut results);
         if is_defined { results[output] } else { f64::NAN }
     }
 
@@ -277,7 +321,8 @@ impl<'c, 'a, 'p> Probe<'c, 'a, 'p> {
         let step = self.step(place);
         let mut rise = |step: f64| self.shifted(&[(place, step)]) - self.shifted(&[(place, -step)]);
         let central = (8.0 * rise(step) - rise(2.0 * step)) / (12.0 * step);
-        let one_sided = [1e-4, -1e-4].into_iter().map(|part| (self.shifted(&[(place, part * step)]) - value) / (part * step));
+        let one_sided =
+            [1e-4, -1e-4].into_iter().map(|part| (self.shifted(&[(place, part * step)]) - value) / (part * step));
         std::iter::once(central).chain(one_sided).find(|slope| slope.is_finite()).unwrap_or(f64::NAN)
     }
 

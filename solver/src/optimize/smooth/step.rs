@@ -57,7 +57,8 @@ impl Quadratic {
         let mut basis = Basis::default();
         planes.iter().filter(|plane| plane.is_equality).for_each(|plane| basis.push(&plane.normal));
         let equations = basis.vectors.len();
-        let holding = planes.iter().zip(&multipliers).filter(|(plane, multiplier)| !plane.is_equality && **multiplier > 0.0);
+        let holding =
+            planes.iter().zip(&multipliers).filter(|(plane, multiplier)| !plane.is_equality && **multiplier > 0.0);
         holding.for_each(|(plane, _)| basis.push(&plane.normal));
         let held = basis.vectors.len();
         basis.complete(scales.len());
@@ -68,25 +69,31 @@ impl Quadratic {
             hessian.iter().zip(scales).map(|(row, scale)| scale * dot(row, &stretched)).collect()
         };
         let axis = |direction: Vec<f64>, curvature: f64, is_across: bool| {
-            let (slope, size) = (dot(&gradient, &direction), times(&gradient, &direction).iter().map(|x| x.abs()).sum::<f64>());
-            let is_noise = slope.abs() <= ROUNDING * size || (curvature == 0.0 && slope.abs() <= ROUNDING * largest(&gradient));
+            let (slope, size) =
+                (dot(&gradient, &direction), times(&gradient, &direction).iter().map(|x| x.abs()).sum::<f64>());
+            let is_noise =
+                slope.abs() <= ROUNDING * size || (curvature == 0.0 && slope.abs() <= ROUNDING * largest(&gradient));
             Axis { slope: if is_noise { 0.0 } else { slope }, direction, curvature, is_across }
         };
         let across = basis.vectors[equations..held].iter();
-        let mut axes: Vec<Axis> = across.map(|vector| axis(vector.clone(), dot(vector, &image(vector)), true)).collect();
+        let mut axes: Vec<Axis> =
+            across.map(|vector| axis(vector.clone(), dot(vector, &image(vector)), true)).collect();
         let tangents = &basis.vectors[held..];
         if !tangents.is_empty() {
             let images: Vec<_> = tangents.iter().map(image).collect();
             let reduced = DMatrix::from_fn(tangents.len(), tangents.len(), |i, j| dot(&tangents[i], &images[j]));
             reduced.as_slice().iter().all(|x| x.is_finite()).then_some(())?;
             let eigen = SymmetricEigen::try_new(reduced, f64::EPSILON, 100 * tangents.len())?;
-            for (weights, &curvature) in eigen.eigenvectors.as_slice().chunks(tangents.len()).zip(eigen.eigenvalues.as_slice()) {
+            for (weights, &curvature) in
+                eigen.eigenvectors.as_slice().chunks(tangents.len()).zip(eigen.eigenvalues.as_slice())
+            {
                 let mut direction = vec![0.0; scales.len()];
                 tangents.iter().zip(weights).for_each(|(tangent, &weight)| add(&mut direction, weight, tangent));
                 axes.push(axis(direction, curvature, false));
             }
         }
-        let pull: f64 = state.limits.iter().zip(&multipliers).map(|(limit, multiplier)| limit.size * multiplier.abs()).sum();
+        let pull: f64 =
+            state.limits.iter().zip(&multipliers).map(|(limit, multiplier)| limit.size * multiplier.abs()).sum();
         Some(Self { axes, multipliers, noise: ROUNDING * (state.sizes[graph.cost] + pull) })
     }
 
@@ -94,7 +101,8 @@ impl Quadratic {
     /// axis is followed farther than the inverse of `damping`.
     pub fn step(&self, state: &State, scales: &[f64], damping: f64) -> Step {
         let stiffness = |axis: &Axis| {
-            axis.curvature.abs() + axis.slope.abs() * if axis.is_across { damping.max(LEAST_DAMPING_ACROSS) } else { damping }
+            axis.curvature.abs()
+                + axis.slope.abs() * if axis.is_across { damping.max(LEAST_DAMPING_ACROSS) } else { damping }
         };
         let top = self.axes.iter().map(stiffness).fold(1e-200, f64::max);
         let floor = |axis: &Axis| top * if axis.slope == 0.0 { 1e-6 } else { FLATTEST };
@@ -105,12 +113,19 @@ impl Quadratic {
                 let slope = dot(&normal, &axis.direction);
                 if limit.is_equality || slope.abs() <= ROUNDING * largest(&normal) { 0.0 } else { slope * unit }
             };
-            Plane { normal: self.axes.iter().zip(&units).map(along).collect(), level: (-limit.value).max(0.0), is_equality: false }
+            Plane {
+                normal: self.axes.iter().zip(&units).map(along).collect(),
+                level: (-limit.value).max(0.0),
+                is_equality: false,
+            }
         });
         let target: Vec<f64> = self.axes.iter().zip(&units).map(|(axis, unit)| -axis.slope * unit).collect();
         let (point, multipliers) = project(&target, &planes.collect::<Vec<_>>());
         let mut direction = vec![0.0; scales.len()];
-        self.axes.iter().zip(times(&point, &units)).for_each(|(axis, distance)| add(&mut direction, distance, &axis.direction));
+        self.axes
+            .iter()
+            .zip(times(&point, &units))
+            .for_each(|(axis, distance)| add(&mut direction, distance, &axis.direction));
         let gain = dot(&target, &point) - 0.5 * dot(&point, &point);
         Step { direction, gain, reached: multipliers.iter().map(|&multiplier| multiplier > 0.0).collect() }
     }

@@ -36,7 +36,8 @@ impl Slope {
                 probe.is_some_and(|probe| (0.5 * rise..2.0 * rise).contains(&(probe.cost - state.cost)))
             };
             let is_plain = self.graph.kinks.is_empty() && rise > 100.0 * descent.noise;
-            if !(is_plain && ((rank > 0 && axis.curvature > 1e-4 * top) || (rises_as_said(1.0) && rises_as_said(-1.0)))) {
+            if !(is_plain && ((rank > 0 && axis.curvature > 1e-4 * top) || (rises_as_said(1.0) && rises_as_said(-1.0))))
+            {
                 flat.push(&axis.direction);
             }
         }
@@ -51,7 +52,10 @@ impl Slope {
         let mut equals = Vec::new();
         for (direction, sign) in directions.iter().flat_map(|direction| [(direction, 1.0), (direction, -1.0)]) {
             let mut probes = [1.0, 0.1, 1e-3].into_iter();
-            let Some(probe) = probes.find_map(|part| self.aside(descent, direction, sign * part * REACH, context)) else { continue };
+            let Some(probe) = probes.find_map(|part| self.aside(descent, direction, sign * part * REACH, context))
+            else {
+                continue;
+            };
             let reach = distance(&probe, state, scales);
             let other = self.descend(probe, scales, context);
             if other.is_below(descent) {
@@ -63,8 +67,10 @@ impl Slope {
                 continue;
             }
             // Two separate least points have higher ground between them, from which the way leads to one or the other.
-            let towards: Vec<f64> = (0..scales.len()).map(|at| (other.state.x[at] - state.x[at]) / scales[at]).collect();
-            if let Some(middle) = self.aside(descent, &towards, 0.45, context).map(|middle| self.descend(middle, scales, context))
+            let towards: Vec<f64> =
+                (0..scales.len()).map(|at| (other.state.x[at] - state.x[at]) / scales[at]).collect();
+            if let Some(middle) =
+                self.aside(descent, &towards, 0.45, context).map(|middle| self.descend(middle, scales, context))
                 && is_level(&middle)
                 && [state, &other.state].iter().all(|end| distance(&middle.state, end, scales) > 0.05 * apart)
             {
