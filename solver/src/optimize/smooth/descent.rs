@@ -118,8 +118,8 @@ impl Slope {
                 stride.iter().zip(scales).fold(0.0, |size, (x, scale)| f64::max(size, x.abs() / scale))
             };
             let is_spent = stride.iter().zip(&state.x).all(|(stride, x)| stride.abs() <= f64::EPSILON * x.abs());
-            let is_stuck =
-                (is_unseen || size < 1e-12) && unseen.as_ref().is_some_and(|last| size > 0.99 * in_scales(last));
+            let is_stuck = (is_unseen || size < 1e-12)
+                && unseen.as_ref().is_some_and(|last| size > if size < 1e-14 { 0.5 } else { 0.99 } * in_scales(last));
             let next = if is_spent || is_stuck { None } else { self.advance(descent, &step, context) };
             let Some((next, factor)) = next else {
                 if size > 1e-4 && is_unseen && self.never_rises(descent, &step, context) {
@@ -151,7 +151,13 @@ impl Slope {
                 }
             }
         }
-        Ending::Stalled
+        if unseen
+            .is_some_and(|last| last.iter().zip(&descent.scales).all(|(stride, scale)| stride.abs() < 1e-9 * scale))
+        {
+            Ending::Level
+        } else {
+            Ending::Stalled
+        }
     }
 
     /// The feasible point that a multiple of a step leads to.
