@@ -22,6 +22,11 @@ impl Error {
         Self::new(&Fault::new(Status::Error, message).with_help(help), &Sources::default())
     }
 
+    /// A failure that has no place in a text.
+    pub(crate) fn plain(status: Status, message: impl Into<String>) -> Self {
+        Self::new(&Fault::new(status, message), &Sources::default())
+    }
+
     /// What is wrong with a text; some of `diagnostics` may be warnings.
     pub(crate) fn in_text(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Self {
         let is_error = diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
@@ -60,6 +65,6 @@ impl std::error::Error for Error {}
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
         let status = if error.kind() == std::io::ErrorKind::BrokenPipe { Status::Closed } else { Status::Error };
-        Self::new(&Fault::new(status, format!("cannot write the output: {error}")), &Sources::default())
+        Self::plain(status, format!("cannot write the output: {error}"))
     }
 }

@@ -1,42 +1,106 @@
-//! Values as they are typed on the command line.
+//! Values as they are typed on the command line or into a form.
 
+use crate::numeral::{self, Custom, Doubt};
+use crate::query::Printed;
 use crate::{Error, Model, Value};
-use classes::{ClassId, NodeId, Shape, Type};
-use runtime::Machine;
+use classes::{NodeId, Shape, Type};
+use runtime::{Layout, Machine};
 
-/// Reads `name=value`: a number, a bare text for a `text` component, or any constant expression.
-pub(crate) fn read(
-    model: &Model,
-    machine: &mut Machine,
-    class: ClassId,
-    given: &str,
-) -> Result<(String, Value), Error> {
-    let Some((name, text)) = given.split_once('=').filter(|(name, _)| !name.trim().is_empty()) else {
-        return Err(Error::usage(
-            format!("`{given}` is not a given value"),
-            "write a given as name=value, with no spaces".to_owned(),
-        ));
-    };
-    let (name, text) = (name.trim().trim_end_matches(':'), text.trim());
-    let layout = model.engine.layout(class).map_err(|fault| model.error(&fault))?;
-    let is_text = match layout.resolve(NodeId::ROOT, &runtime::read_path(name)).map(|node| layout.model.shape(node)) {
-        Ok(Shape::Slot(slot)) => *layout.model.slot_type(slot) == Type::Text,
-        _ => false,
-    };
-    let value = match text.parse::<f64>() {
-        _ if is_text && !text.starts_with('\'') => Value::Text(text.to_owned()),
-        Ok(number) if number.is_finite() => Value::Number(number),
-        _ => {
-            let expr = model.engine.extend(|catalog| catalog.parse_expr(name, text)).map_err(Into::into);
-            expr.and_then(|expr| machine.evaluate(model.scope, &expr)).map_err(|fault| {
-                Error::usage(
-                    format!("cannot read `{text}` as the value of `{name}`"),
-                    fault.diagnostic().message.clone(),
-                )
-            })?
+#[derive(Clone, Debug)]
+pub(crate) struct Given {
+    /// With the unit that was typed, as in `v[km/h]`.
+    pub name: String,
+    pub value: Value,
+    /// The number as decimal text or `p/q`, if it was typed as such.
+    pub exact: Option<String>,
+}
+
+/// Reads words such as `a=3`. A shell may have split one at its spaces.
+pub(crate) fn read_all(model: &Model, class: &str, words: &[String]) -> Result<Vec<Given>, Error> {
+    let layout = model.layout(class)?;
+    let mut joined: Vec<String> = Vec::new();
+    for (position, word) in words.iter().enumerate() {
+        let is_name = words.get(position + 1).is_some_and(|next| next.starts_with('='));
+        match joined.last_mut() {
+            Some(last) if word.starts_with('=') || !word.contains('=') && !is_name => last.extend([" ", word]),
+            _ => joined.push(word.clone()),
         }
+    }
+    let given = |text: &String| match text.split_once('=').filter(|(name, _)| !name.trim().is_empty()) {
+        Some((name, text)) => read(model, &layout, name.trim().trim_end_matches(':').trim(), text),
+        None => Err(Error::usage(format!("`{text}` is not a given value"), "write a given as name=value".to_owned())),
     };
-    Ok((name.to_owned(), value))
+    joined.iter().map(given).collect()
+}
+
+/// The class of the component with this name, if it is a single slot.
+pub(crate) fn class_of<'l>(layout: &'l Layout, name: &str) -> Option<&'l Type> {
+    match layout.model.shape(layout.resolve(NodeId::ROOT, &runtime::read_path(name)).ok()?) {
+        Shape::Slot(slot) => Some(layout.model.slot_type(slot)),
+        _ => None,
+    }
+}
+
+pub(crate) fn truth(text: &str) -> Option<bool> {
+    match &*text.to_lowercase() {
+        "true" | "yes" | "1" => Some(true),
+        "false" | "no" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+/// Reads a number with any unit, a bare text for a `text` component, or any constant expression.
+pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Result<Given, Error> {
+    let (text, (bare, own_unit)) = (text.trim(), runtime::split_unit(name));
+    let refuse = |help: String| Error::usage(format!("cannot read `{text}` as the value of `{bare}`"), help);
+    let given = |value, unit: Option<&str>, exact| match (unit, own_unit) {
+        (Some(_), Some(_)) => Err(refuse("give its unit once".to_owned())),
+        _ => Ok(Given { name: unit.map_or(name.to_owned(), |unit| format!("{bare}[{unit}]")), value, exact }),
+    };
+    match (class_of(layout, bare), truth(text)) {
+        (Some(Type::Text), _) if !text.starts_with('\'') && text != "nil" => {
+            return given(Value::Text(text.to_owned()), None, None);
+        }
+        (Some(Type::Bool), Some(truth)) => return given(Value::Bool(truth), None, None),
+        _ if text.is_empty() => return Err(Error::usage(format!("`{bare}` needs a value after the `=`"), None)),
+        _ => {}
+    }
+    let text = text.strip_suffix([',', ';']).unwrap_or(text);
+    match numeral::read(text, Custom::Usual) {
+        Ok(found) if found.rest.is_empty() || numeral::unit(found.rest).is_some() => {
+            return given(Value::Number(found.value), numeral::unit(found.rest), Some(found.plain));
+        }
+        Err(Doubt::Ambiguous(decimal, whole)) => {
+            let message =
+                format!("`{text}` is ambiguous as the value of `{bare}`: its comma may be decimal or group thousands");
+            return Err(Error::usage(message, format!("write {decimal} or {whole}")));
+        }
+        Err(Doubt::Range) => return Err(refuse(format!("it {}", Doubt::Range))),
+        _ => {}
+    }
+    // In the language a percent sign would start a comment, and so be dropped without a word.
+    let split = text.rsplit_once(' ').and_then(|(expr, rest)| Some((expr, numeral::unit(rest)?)));
+    let split = split.or_else(|| Some((text.strip_suffix('%')?, "%")));
+    let whole = if text.contains('%') && !text.contains('\'') {
+        Err("a percent sign goes at the end".to_owned())
+    } else {
+        evaluate(model, bare, text)
+    };
+    let (value, expr, unit) = match (split.map(|(expr, unit)| (evaluate(model, bare, expr), expr, unit)), whole) {
+        (Some((Ok(value @ Value::Number(_)), expr, unit)), _) if !expr.contains('%') => (value, expr, Some(unit)),
+        (_, whole) => (whole.map_err(refuse)?, text, None),
+    };
+    let is_fraction = expr.matches('/').count() == 1 && expr.chars().all(|c| c.is_ascii_digit() || " ./-".contains(c));
+    given(value, unit, is_fraction.then(|| expr.to_owned()))
+}
+
+fn evaluate(model: &Model, name: &str, text: &str) -> Result<Value, String> {
+    let expr = model.engine.extend(|catalog| catalog.parse_expr(name, text)).map_err(|error| error.message)?;
+    let mut machine = Machine::new(model.engine.clone(), Box::new(Printed::default()));
+    machine.evaluate(model.scope, &expr).map_err(|fault| match fault.diagnostic().severity {
+        classes::Severity::Warning => "expected a number, such as 12.5 or '72 km/h'".to_owned(),
+        _ => fault.diagnostic().message.clone(),
+    })
 }
 
 /// Names from a comma-separated list, without blanks.

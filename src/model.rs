@@ -140,6 +140,10 @@ impl Model {
         self.engine.catalog().find(self.scope, package, name).map_err(|error| self.error(&error.into()))
     }
 
+    pub(crate) fn layout(&self, class: &str) -> Result<Arc<runtime::Layout>, Error> {
+        self.engine.layout(self.class(class)?).map_err(|fault| self.error(&fault))
+    }
+
     pub(crate) fn error(&self, fault: &Fault) -> Error {
         Error::new(fault, self.engine.catalog().sources())
     }

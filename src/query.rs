@@ -86,6 +86,10 @@ impl Query {
         self.runner_with(crate::command::terminal::machine(&self.model.engine))
     }
 
+    pub(crate) fn given_names(&self) -> &[String] {
+        &self.givens
+    }
+
     /// Says why there is no plan for typical values, if there is none.
     pub(crate) fn decide(&self) -> Result<(), Error> {
         let mut machine = crate::command::terminal::machine(&self.model.engine);

@@ -108,6 +108,11 @@ impl Layout {
         }
     }
 
+    /// Whether a new object has a value for this component.
+    pub fn is_initialized(&self, node: NodeId) -> bool {
+        self.atoms(&[node]).iter().all(|atom| self.theory().initial.contains(atom))
+    }
+
     /// The starting value of a slot.
     pub fn guess(&self, slot: SlotId) -> Option<&Applied<Expr>> {
         self.logic().guesses.get(&slot)

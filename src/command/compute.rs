@@ -1,11 +1,15 @@
 //! `nut compute`
 
+use super::asking::Steering;
 use super::{json, terminal};
 use crate::query::Runner;
 use crate::{Error, Model, Options, Value, export, givens};
 use runtime::Others;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  nut compute geometry Triangle a=7 b=8 'gamma=60 deg'
+  nut compute finance Loan principal=9000 periods=24 payment=400 --find rate")]
 pub(super) struct Compute {
     /// A file, a folder or a library
     pub source: String,
@@ -23,15 +27,8 @@ pub(super) struct Compute {
     /// Give the answers as fractions
     #[arg(long, conflicts_with = "all")]
     pub exact: bool,
-    /// A starting value, which also chooses among roots
-    #[arg(long, value_name = "NAME=VALUE")]
-    pub guess: Vec<String>,
-    /// Choose the free values to make this component least
-    #[arg(long, value_name = "NAME", conflicts_with = "maximize")]
-    pub minimize: Option<String>,
-    /// Choose the free values to make this component greatest
-    #[arg(long, value_name = "NAME")]
-    pub maximize: Option<String>,
+    #[command(flatten)]
+    pub steering: Steering,
     /// Also print the plan, to standard error
     #[arg(long)]
     pub show_plan: bool,
@@ -42,18 +39,8 @@ pub(super) struct Compute {
 
 pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);
-    let (cleared, givens): (Vec<_>, Vec<_>) =
-        read_all(&model, &arguments.class, &arguments.givens)?.into_iter().partition(|given| given.value == Value::Nil);
-    let mut query = model.query(&arguments.class);
-    query = query.given(givens.iter().map(|given| &given.name)).without(cleared.iter().map(|given| &given.name));
-    for guess in read_all(&model, &arguments.class, &arguments.guess)? {
-        let wrong = || Error::usage(format!("the guess for `{}` is not a number", guess.name), None);
-        query = query.guess(&guess.name, guess.value.as_number().ok_or_else(wrong)?);
-    }
-    query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
-    query = arguments.minimize.iter().fold(query, |query, name| query.minimize(name));
-    query = arguments.maximize.iter().fold(query, |query, name| query.maximize(name));
-
+    let (query, givens) = arguments.steering.query(&model, &arguments.class, &arguments.givens)?;
+    let query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
     let mut runner = query.runner()?;
     if arguments.show_plan {
         terminal::tell(&export::readable(&model.engine, runner.prepared()));
@@ -96,17 +83,4 @@ fn write_text(runner: &Runner, all: bool) -> Result<(), Error> {
         }
     }
     Ok(())
-}
-
-struct Given {
-    name: String,
-    value: Value,
-    exact: Option<String>,
-}
-
-fn read_all(model: &Model, class: &str, words: &[String]) -> Result<Vec<Given>, Error> {
-    let (class, machine) = (model.class(class)?, &mut terminal::machine(&model.engine));
-    let read = |word: &String| givens::read(model, machine, class, word);
-    let given = |(name, value): (String, Value)| Given { name, exact: value.as_number().map(|n| n.to_string()), value };
-    words.iter().map(read).map(|read| read.map(given)).collect()
 }

@@ -29,6 +29,15 @@ pub(crate) fn value(value: &Value) -> Json {
     }
 }
 
+/// A value as the language writes it, with every digit.
+pub(crate) fn literal(value: &Value) -> String {
+    match value {
+        Value::Number(_) => self::value(value).to_string(),
+        Value::List(items) => format!("[{}]", items.iter().map(literal).collect::<Vec<_>>().join(", ")),
+        _ => value.to_string(),
+    }
+}
+
 pub(crate) fn step(method: Method, outputs: Vec<String>) -> Json {
     let method = match method {
         Method::Formula => "formula",

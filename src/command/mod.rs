@@ -1,6 +1,7 @@
 //! The `nut` command: results to standard output, all else to standard error.
 
 mod arguments;
+mod asking;
 mod compute;
 pub(crate) mod json;
 mod plan;

@@ -1,10 +1,158 @@
 //! `nut table`
 
-use crate::{Error, Options};
+use super::asking::Steering;
+use super::terminal;
+use crate::numeral::Mark;
+use crate::table::{self, Bytes, Dialect, Input, Names, Observer, Request, Sweep};
+use crate::{Error, Model, Options, Status, files, givens};
+use encoding_rs::Encoding;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
-pub(super) struct Table {}
+#[command(after_help = "Examples:
+  nut table circuits Resistor readings.csv -o results.csv
+  nut table finance Loan principal=9000 periods=24 --sweep rate=0..0.01:0.001 --find payment")]
+pub(super) struct Table {
+    /// A file, a folder or a library
+    source: String,
+    /// The class to ask
+    class: String,
+    /// A CSV file, or - for standard input, and values that are the same in every row
+    #[arg(value_name = "FILE.csv | NAME=VALUE")]
+    words: Vec<String>,
+    /// Values to go through, such as x=0..10:0.5 or x=1,2,5; several make a grid
+    #[arg(long, value_name = "NAME=VALUES")]
+    sweep: Vec<String>,
+    /// The components to find [default: all that can be computed]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    find: Option<Vec<String>>,
+    #[command(flatten)]
+    steering: Steering,
+    /// Write to this file, which may be the input
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Take only rows I, I + N, I + 2N and so on, where I is from 1 to N
+    #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1", hide_default_value = true)]
+    shard: (u64, u64),
+    /// The encoding of the input, such as shift_jis [default: detected]
+    #[arg(long, value_parser = encoding, help_heading = "Dialect")]
+    encoding: Option<&'static Encoding>,
+    /// The separator of the input: one character, or tab [default: detected]
+    #[arg(long, value_parser = separator, help_heading = "Dialect")]
+    separator: Option<u8>,
+    /// The decimal mark of the input [default: detected]
+    #[arg(long, value_name = "MARK", help_heading = "Dialect")]
+    decimal: Option<Mark>,
+    /// The separator of the output [default: a comma, or a semicolon with decimal commas]
+    #[arg(long, value_name = "SEPARATOR", value_parser = separator, help_heading = "Dialect")]
+    out_separator: Option<u8>,
+    /// The decimal mark of the output
+    #[arg(long, value_name = "MARK", default_value = "point", help_heading = "Dialect")]
+    out_decimal: Mark,
+}
 
-pub(super) fn run(_: &Table, _: &Options) -> Result<(), Error> {
-    Err(Error::usage("`nut table` is not built yet", None))
+fn shard(text: &str) -> Result<(u64, u64), &'static str> {
+    let parts = text.split_once('/').and_then(|(i, n)| Some((i.parse::<u64>().ok()?.checked_sub(1)?, n.parse().ok()?)));
+    parts.filter(|(i, n)| i < n).ok_or("expected I/N with I from 1 to N, such as 2/8")
+}
+
+fn encoding(text: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(text.as_bytes())
+        .ok_or("expected a name such as utf-8, utf-16, windows-1250 or shift_jis")
+}
+
+fn separator(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        [byte] if !byte.is_ascii_alphanumeric() && !b"\"\n\r.-+".contains(byte) => Ok(*byte),
+        _ => Err("expected one character, such as ';', or tab"),
+    }
+}
+
+struct Progress {
+    bar: ProgressBar,
+    /// Whether the bar counts rows, and not the bytes of a file.
+    by_rows: bool,
+}
+
+impl Observer for Progress {
+    fn tell(&mut self, text: &str) {
+        self.bar.suspend(|| terminal::tell(text));
+    }
+
+    fn advance(&mut self, rows: u64, _: &[f64]) {
+        self.bar.inc(if self.by_rows { rows } else { 0 });
+    }
+}
+
+fn open(name: &str, bar: &ProgressBar) -> Result<Bytes, Error> {
+    if name == "-" {
+        return Ok(Box::new(io::stdin()));
+    }
+    let file = std::fs::File::open(name)
+        .map_err(|error| Error::usage(format!("cannot read `{name}`: {}", error.kind()), None))?;
+    bar.set_length(file.metadata().map_or(0, |metadata| metadata.len()));
+    Ok(Box::new(bar.wrap_read(file)))
+}
+
+pub(super) fn run(arguments: &Table, options: &Options) -> Result<(), Error> {
+    let model = terminal::warned(Model::load(&arguments.source, options)?);
+    let layout = model.layout(&arguments.class)?;
+    let mut words = arguments.words.clone();
+    let is_file = |word: &String| word == "-" || Path::new(word).is_file();
+    let named = words.iter().position(|word| !word.contains('=') && (word.contains(".csv") || *word == words[0]));
+    let file = words.iter().position(is_file).or(named).map(|at| words.remove(at));
+    if file.is_none() && arguments.sweep.is_empty() {
+        return Err(Error::usage(
+            "a table needs a file or a sweep",
+            "name a CSV file, or - for standard input, or add --sweep x=0..10".to_owned(),
+        ));
+    }
+    let (query, fixed) = arguments.steering.query(&model, &arguments.class, &words)?;
+    let sweeps = arguments.sweep.iter().map(|text| Sweep::read(&model, &layout, text)).collect::<Result<_, _>>()?;
+
+    // Rows on a terminal are their own sign of progress.
+    let is_shown = arguments.output.is_some() || !io::stdout().is_terminal();
+    let bar = if is_shown { ProgressBar::no_length() } else { ProgressBar::hidden() };
+    bar.set_style(
+        ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")
+            .unwrap_or_else(|_| ProgressStyle::default_bar()),
+    );
+    let bar = bar.with_finish(indicatif::ProgressFinish::AndClear);
+    let names = Names::new(layout.clone());
+    let input = |name: &String| {
+        let shown = if name == "-" { "input" } else { name };
+        Input::open(shown, open(name, &bar)?, arguments.encoding, arguments.separator, &|title| names.matches(title))
+    };
+    let input = file.as_ref().map(input).transpose()?;
+    let usual = if arguments.out_decimal == Mark::Comma { b';' } else { b',' };
+    let request = Request {
+        model,
+        query,
+        fixed: fixed.into_iter().map(|given| given.value).collect(),
+        goals: arguments.find.as_deref().map(givens::names),
+        sweeps,
+        shard: arguments.shard,
+        mark: arguments.decimal,
+        dialect: Dialect { separator: arguments.out_separator.unwrap_or(usual), mark: arguments.out_decimal },
+    };
+    let table = table::Table::new(request, &names, layout, input)?;
+    table.job.rows().into_iter().for_each(|rows| bar.set_length(rows));
+    let mut progress = Progress { by_rows: table.job.rows().is_some(), bar };
+    let (rows, failed) = match &arguments.output {
+        Some(path) if path != Path::new("-") => files::replace(path, |out| table.write(out, &mut progress))?,
+        _ => table
+            .write(&mut io::stdout(), &mut progress)
+            .and_then(|counts| Ok(io::stdout().flush().map(|()| counts)?))?,
+    };
+    progress.bar.finish_and_clear();
+    match failed {
+        0 => Ok(()),
+        _ => Err(Error::plain(
+            Status::Failed,
+            format!("{failed} of {rows} {} failed", if rows == 1 { "row" } else { "rows" }),
+        )),
+    }
 }

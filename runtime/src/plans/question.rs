@@ -61,7 +61,8 @@ pub fn split_unit(name: &str) -> (&str, Option<&str>) {
 }
 
 impl Wanted {
-    fn new(layout: &Layout, scope: Option<ScopeId>, written: &str) -> Result<Self> {
+    /// The component that `written` names, whose unit must fit it.
+    pub fn new(layout: &Layout, scope: Option<ScopeId>, written: &str) -> Result<Self> {
         let (name, text) = split_unit(written);
         let node = layout.resolve(NodeId::ROOT, &read_path(name))?;
         let Some(text) = text else { return Ok(Self::at(layout, name.to_owned(), node)) };

@@ -41,6 +41,7 @@ fn help(layout: &Layout, no_plan: &NoPlan) -> Option<String> {
     match (&no_plan.one_of[..], &no_plan.together[..]) {
         ([], []) => None,
         ([_], _) => Some(format!("also give {}", plain(&no_plan.one_of))),
+        ([], [_]) => Some(format!("also give {}, for example", plain(&no_plan.together))),
         ([], together) => Some(format!("also give {} more, for example: {}", together.len(), plain(together))),
         (one_of, _) => Some(format!("give one more of: {}", plain(one_of))),
     }

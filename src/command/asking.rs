@@ -1,0 +1,33 @@
+//! The flags that `compute` and `table` share.
+
+use crate::givens::{self, Given};
+use crate::{Error, Model, Query, Value};
+
+#[derive(clap::Args)]
+pub(super) struct Steering {
+    /// A starting value, which also chooses among roots
+    #[arg(long, value_name = "NAME=VALUE")]
+    guess: Vec<String>,
+    /// Choose the free values to make this component least
+    #[arg(long, value_name = "NAME", conflicts_with = "maximize")]
+    minimize: Option<String>,
+    /// Choose the free values to make this component greatest
+    #[arg(long, value_name = "NAME")]
+    maximize: Option<String>,
+}
+
+impl Steering {
+    /// A query with these flags and the givens in `words`, which are returned too; it has no goals yet.
+    pub fn query(&self, model: &Model, class: &str, words: &[String]) -> Result<(Query, Vec<Given>), Error> {
+        let (cleared, givens): (Vec<_>, Vec<_>) =
+            givens::read_all(model, class, words)?.into_iter().partition(|given| given.value == Value::Nil);
+        let mut query = model.query(class);
+        query = query.given(givens.iter().map(|given| &given.name)).without(cleared.iter().map(|given| &given.name));
+        for guess in givens::read_all(model, class, &self.guess)? {
+            let wrong = || Error::usage(format!("the guess for `{}` is not a number", guess.name), None);
+            query = query.guess(&guess.name, guess.value.as_number().ok_or_else(wrong)?);
+        }
+        query = self.minimize.iter().fold(query, |query, name| query.minimize(name));
+        Ok((self.maximize.iter().fold(query, |query, name| query.maximize(name)), givens))
+    }
+}

@@ -1,0 +1,70 @@
+//! Files as spreadsheets save them.
+
+use super::table;
+
+const CLEAN: &str = "Größe,w,h,area,status\nx,1234.5,2,2469,solved";
+
+#[test]
+fn every_ordinary_form_gives_the_clean_result() {
+    let forms = [
+        "Größe,w,h\nx,1234.5,2\n",
+        "\u{FEFF}Größe,w,h\r\nx,1234.5,2",
+        "Größe,w,h\rx,1234.5,2\r",
+        "sep=;\nGröße;w;h\nx;1234,5;2\n",
+        "Report, March;;\n;;\nGröße; w ;h\n\nx;1.234,50;2\n;;\n",
+        "Größe\tw\th\nx\t1 234,5\t+2\n",
+        "\"Größe\",\"w\",\"h\"\n\"x\",\"$1,234.50\",\"200%\"\n",
+        "Größe|w|h\nx|1.2345E+03|2\n",
+    ];
+    for form in forms {
+        table(form, "Box t.csv").prints(CLEAN);
+    }
+}
+
+#[test]
+fn encodings_are_detected_or_named() {
+    let text = "Größe,w,h\nx,1234.5,2\n";
+    let wide = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{mark}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
+    for bytes in [wide("\u{FEFF}", u16::to_le_bytes), wide("\u{FEFF}", u16::to_be_bytes), wide("", u16::to_le_bytes)] {
+        table(bytes, "Box t.csv").prints(CLEAN);
+    }
+    table(b"Gr\xF6\xDFe,w,h\nx,1234.5,2\n", "Box t.csv").prints(CLEAN).says("Windows-1252");
+    table(b"\xC8\xEC\xFF,w,h\nx,1,1\n", "Box t.csv --encoding windows-1251").says("Имя,w");
+}
+
+#[test]
+fn thousands_or_decimals_are_settled_by_other_cells_or_by_a_flag() {
+    table("w;h\n1,234;2\n", "Box t.csv").exits(1).says("may mean 1.234 or 1234").says("--decimal");
+    table("w;h\n1.234;2\n", "Box t.csv").exits(1);
+    table("w;h\n1,234;2\n", "Box t.csv --decimal comma").says("2.468,solved");
+    table("w;h\n1.234;0,5\n", "Box t.csv").says("617,solved");
+    table("w,h\n\"1,234\",0.5\n", "Box t.csv").says("617,solved");
+}
+
+#[test]
+fn a_lone_column_may_have_decimal_commas() {
+    table("w\n1,5\n2\n", "Box t.csv h=2").prints("w,area,status\n1.5,3,solved\n2,4,solved");
+}
+
+#[test]
+fn a_header_in_another_case_counts_where_that_is_unambiguous() {
+    table("W,H\n2,3\n", "Box t.csv").prints("W,H,area,status\n2,3,6,solved");
+    table("T,t,SUM\n1,2,\n", "Cased t.csv").says("1,2,3,solved");
+    table("w,W\n1,2\n", "Box t.csv h=3").says("1,2,3,solved");
+    table("w,w\n1,2\n", "Box t.csv").exits(2).says("the same component");
+    table("w,h,aera\n1,2,\n", "Box t.csv").says("did you mean `area`?");
+    table("1,2\n3,4\n", "Box t.csv").exits(2).says("no header");
+}
+
+#[test]
+fn text_that_a_spreadsheet_would_run_stays_text() {
+    table("@x,label,y\n-1+1,+cmd,4\n-3, =2,9\n", "Root t.csv --find x")
+        .says("'@x,label,y,x,status\n'-1+1,'+cmd,4,2,solved\n-3,' =2,9,3,solved");
+}
+
+#[test]
+fn the_output_can_have_decimal_commas() {
+    table("w,h\n1.5,3\n", "Box t.csv --out-decimal comma").prints("w;h;area;status\n1,5;3;4,5;solved");
+}
