@@ -57,7 +57,12 @@ impl Sum {
         Some(sum)
     }
 
-    fn add_term(&mut self, unknown: usize, weight: BigRational) {
+    /// Drops the term of an unknown.
+    pub fn forget(&mut self, unknown: usize) {
+        self.terms.remove(&unknown);
+    }
+
+    pub fn add_term(&mut self, unknown: usize, weight: BigRational) {
         let total = self.terms.remove(&unknown).map_or_else(|| weight.clone(), |old| old + &weight);
         if !total.is_zero() {
             self.terms.insert(unknown, total);

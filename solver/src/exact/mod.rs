@@ -3,6 +3,7 @@
 mod linear;
 mod number;
 mod roots;
+mod stationary;
 
 use self::linear::{Sum, eliminate};
 use self::number::Precision;
@@ -33,6 +34,21 @@ impl Law<'_> {
 /// `known` and `approximate` are indexed like all values, and `approximate` says which root is meant. If the
 /// equations contradict each other in exact arithmetic, no unknown has a value.
 pub fn solve_exactly(system: &System, known: &[Option<BigRational>], approximate: &[f64]) -> Vec<Option<BigRational>> {
+    solve(system, None, known, approximate)
+}
+
+/// Like [`solve_exactly`], at an optimum of `objective` whose binding constraints are among the equations. What those
+/// leave open has a value if simple fractions satisfy them and make the objective's slope vanish exactly.
+pub fn solve_optimum_exactly(
+    system: &System,
+    objective: ValueId,
+    known: &[Option<BigRational>],
+    approximate: &[f64],
+) -> Vec<Option<BigRational>> {
+    solve(system, Some(objective), known, approximate)
+}
+
+fn solve(system: &System, objective: Option<ValueId>, known: &Values, approximate: &[f64]) -> Vec<Option<BigRational>> {
     let unknowns = system.unknowns;
     let mut values = vec![None; unknowns];
     values.extend(known.iter().skip(unknowns).cloned());
@@ -43,8 +59,15 @@ pub fn solve_exactly(system: &System, known: &[Option<BigRational>], approximate
     let equations = system.equations.iter().map(|row| Law { sides: &row.shape, operands: &row.operands });
     let equalities = system.constraints.iter().filter(|row| row.shape.comparison() == Comparison::Equal);
     let laws = equations.chain(equalities.map(|row| Law { sides: row.shape.boundary(), operands: &row.operands }));
-    if determine(&laws.collect::<Vec<_>>(), &mut values, approximate, unknowns).is_none() {
+    let laws: Vec<Law> = laws.collect();
+    if determine(&laws, &mut values, approximate, unknowns).is_none() {
         return vec![None; unknowns];
+    }
+    if let Some(objective) = objective.map(ValueId::index).filter(|&at| at < unknowns && values[at].is_none()) {
+        let mut completed = values.clone();
+        if stationary::complete(&laws, objective, &mut completed, approximate, unknowns).is_some() {
+            values = completed;
+        }
     }
     values.truncate(unknowns);
     values

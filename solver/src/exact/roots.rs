@@ -187,7 +187,7 @@ impl Law<'_> {
 }
 
 /// The first convergent of the continued fraction of `value` that lies within `margin` of it.
-fn simplest(value: &BigRational, margin: &BigRational) -> BigRational {
+pub(super) fn simplest(value: &BigRational, margin: &BigRational) -> BigRational {
     if value.abs() <= *margin {
         return BigRational::zero();
     }

@@ -1,7 +1,8 @@
 //! Answers as fractions.
 
 use solver::BigRational;
-use solver::exact::{evaluate_exactly, from_decimal, solve_exactly};
+use solver::exact::{evaluate_exactly, from_decimal, solve_exactly, solve_optimum_exactly};
+use solver::system::ValueId;
 
 use crate::optimize::problem::{Dice, Problem};
 use crate::text::expr;
@@ -111,5 +112,20 @@ fn random_systems_give_back_the_fractions_that_they_were_built_from() {
         let expected: Vec<_> =
             parts.iter().map(|&(above, below)| Some(BigRational::new(above.into(), below.into()))).collect();
         assert_eq!(solve_exactly(&system, &[], &[0.0; 5]), expected);
+    }
+}
+
+#[test]
+fn optimum_is_exact_where_its_slope_vanishes_exactly() {
+    let cases: [(&str, &str, &[f64], &str); 5] = [
+        ("axy", "a = x * y; 3 * x + y = 10", &[25.0 / 3.0, 5.0 / 3.0, 5.0], "25/3 5/3 5"),
+        ("axy", "a = x * y; 3 * x + y = 10", &[8.0, 2.0, 4.0], "? ? ?"),
+        ("cq", "c = 9 / q + 4 * q + sqrt(4 / 9)", &[38.0 / 3.0, 1.5], "38/3 3/2"),
+        ("cq", "c = 2 / q + q", &[8_f64.sqrt(), 2_f64.sqrt()], "? ?"),
+        ("cNx", "c = (x - n / 7) ^ 2 + n", &[3.0, 3.0, 3.0 / 7.0], "3 3 3/7"),
+    ];
+    for (names, rows, approximate, expected) in cases {
+        let system = Problem::new(names, rows).system;
+        assert_eq!(show(&solve_optimum_exactly(&system, ValueId(0), &[], approximate)), expected, "{rows}");
     }
 }

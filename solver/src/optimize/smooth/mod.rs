@@ -165,7 +165,7 @@ impl<'a> Search<'a> {
         let is_negative =
             round % 2 == 1 && scatter(round, place + self.ranges.len()) < if round == 1 { 1.0 } else { 0.5 };
         let value = if is_negative { -size } else { size };
-        let inward = |end: f64| size * end.abs().max(1.0).powf(f64::from(u8::from(round % 3 == 0)));
+        let inward = |end: f64| size * end.abs().max(1.0).powf(f64::from(u8::from(round.is_multiple_of(3))));
         match value {
             _ if range.is_finite() && round % 3 == 2 => low + chance * (high - low),
             _ if low < value && value < high => value,
