@@ -10,6 +10,7 @@
 //! | derive formulas, once a shape | `algebra` |
 //! | run formulas where nothing is in doubt | `tape` |
 //! | all other cases: periods, degenerate formulas, polynomials, interval search | `numeric` |
+//! | several equations at once | [`system`] |
 //!
 //! Limits are counts of nodes, steps and pieces, never time, so the same question always gets the same answer.
 

@@ -9,20 +9,22 @@ use super::matrix::largest;
 use super::model::{Model, PRECISE};
 use super::random::Random;
 use super::rank::{Question, Rank};
-use super::snap::snap;
+use super::snap::snap_others;
 
 /// With more open directions than this, they are not tried one by one, and all that they touch counts as free.
 const MAX_DIRECTIONS: usize = 16;
-/// As fractions of the unknowns' scales. Only at the first may the rows hold merely within the tolerance.
-const STRIDES: [f64; 4] = [0.3, 3e-2, 3e-3, 1e-4];
+/// The first stride, as a fraction of the unknowns' scales, and by how much each further one is shorter.
+const FIRST_STRIDE: f64 = 0.3;
+const SHORTER: f64 = 4.0;
+const MAX_STRIDES: usize = 30;
+/// Beside a root of multiplicity four or less, the error falls by less than this from one stride to the next.
+const SUDDEN: f64 = 4.0 * SHORTER * SHORTER * SHORTER * SHORTER;
 
 /// A solution under examination.
 pub(super) struct Site<'a> {
     pub x: &'a [f64],
     pub error: f64,
     pub scales: &'a [f64],
-    /// It is one of finitely many roots of a torn system.
-    pub is_isolated: bool,
 }
 
 /// Whether each unknown is fixed, and the directions in which the others move. `rank` is that at the site.
@@ -52,54 +54,53 @@ pub(super) fn examine(model: &mut Model, rank: &mut Rank, site: &Site) -> (Vec<b
             neighbour = neighbour.or(found);
         }
     }
-    match neighbour {
-        // The site may be special, as the top of a circle is.
-        Some(point) => {
-            let question = Question { rows: model.part.height, roughness: model.roughness(), needs_elimination: true };
-            if rank.find(model, &point, question) && !rank.free().is_empty() {
-                directions = Directions::of(rank, site.scales);
-                if rank.spare().is_empty() {
-                    fixed.iter_mut().enumerate().for_each(|(unknown, fixed)| *fixed &= !directions.moves(unknown));
-                }
-            }
+    if neighbour.is_none() && (is_family || is_crowded) {
+        fixed.fill(false);
+    }
+    // The site may be special, as the top of a circle is.
+    if neighbour.is_some_and(|point| rank.find(model, &point, Question::rough(model))) && !rank.free().is_empty() {
+        directions = Directions::of(rank, site.scales);
+        if rank.spare().is_empty() {
+            fixed.iter_mut().enumerate().for_each(|(unknown, fixed)| *fixed &= !directions.moves(unknown));
         }
-        None if is_family || is_crowded => fixed.fill(false),
-        None => {}
     }
     (fixed, directions)
 }
 
 /// Looks for another solution along `heading`, and marks the unknowns that differ there.
+///
+/// The family may be small, so the strides shorten. Once they are inside it, the error drops suddenly. Beside a
+/// multiple root it falls steadily, and the search ends before rounding hides that.
 fn step(model: &mut Model, site: &Site, heading: &[f64], fixed: &mut [bool]) -> Option<Vec<f64>> {
-    let Site { x, error, scales, is_isolated } = *site;
+    let Site { x, error, scales } = *site;
     let rate = |unknown: usize| (heading[unknown] / scales[unknown]).abs();
     let pinned = (0..x.len()).max_by(|&a, &b| rate(a).total_cmp(&rate(b)))?;
-    // Beside a double root the error grows as the square of the stride, which must stand out.
-    let mut strides: Vec<f64> =
-        STRIDES.into_iter().filter(|&stride| stride > 0.1 || stride * stride > 1e3 * error).collect();
-    // The scale of an unknown at zero is only borrowed from its neighbours.
-    if !is_isolated && x[pinned] == 0.0 && scales[pinned] > 1e3 {
-        strides.push(0.1 / scales[pinned]);
-    }
-    for (index, stride) in strides.into_iter().enumerate() {
+    // The scale of an unknown near zero is only borrowed from its neighbours, and may be far too large.
+    let shortest = 1e-8 * x[pinned].abs().max(scales[pinned].min(1.0)) / scales[pinned];
+    let (mut stride, mut limit) = (FIRST_STRIDE, f64::INFINITY);
+    for _ in 0..MAX_STRIDES {
+        let mut least_error = f64::INFINITY;
         for side in [1.0, -1.0] {
             let factor = side * stride / rate(pinned);
             let mut point: Vec<f64> = x.iter().zip(heading).map(|(value, rate)| value + factor * rate).collect();
-            let (target, size) = (point[pinned], largest(point.iter().copied()));
+            let size = largest(point.iter().copied());
             marquardt::descend(model, &mut point, Aim { pinned: Some(pinned), ..Aim::default() });
-            let new_error = snap(model, &mut point, size);
-            let is_as_good = index == 0 || new_error <= (2.0 * error).max(PRECISE);
-            if !(model.tolerates(new_error) && is_as_good && point[pinned] == target) {
+            let new_error = snap_others(model, &mut point, size, Some(pinned));
+            if !(model.tolerates(new_error) && new_error <= limit) {
+                least_error = least_error.min(new_error);
                 continue;
             }
-            let noise = (1e3 * error.max(new_error)).clamp(1e-10, 1e-2 * stride);
+            let noise = (1e3 * error.max(new_error)).min(1e-2 * stride).max(1e-10);
             for (unknown, fixed) in fixed.iter_mut().enumerate() {
                 let (moved, expected) = ((point[unknown] - x[unknown]).abs(), (factor * heading[unknown]).abs());
                 // A multiple root comes back only to about half of its digits.
-                let least = if expected == 0.0 { noise * scales[unknown] } else { 1e-3 * expected };
-                *fixed &= moved <= least;
+                *fixed &= moved <= if expected == 0.0 { noise * scales[unknown] } else { 1e-3 * expected };
             }
             return Some(point);
+        }
+        (stride, limit) = (stride / SHORTER, least_error / SUDDEN);
+        if stride < shortest || limit < 2.0 * error.max(PRECISE) {
+            break;
         }
     }
     None

@@ -15,8 +15,8 @@ const MAX_REFINEMENTS: usize = 40;
 const MAX_CONFLICTS: usize = 16;
 
 pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
-    let (part, mut x) = (model.part, vec![0.0; model.part.width()]);
-    let rough = Question { rows: part.height, roughness: model.roughness(), needs_elimination: false };
+    let mut x = vec![0.0; model.part.width()];
+    let rough = Question::rough(model);
     let Some(mut error) = basic_solution(model, rank, rough, &mut x) else { return not_converged(model, x) };
     // Rounded values excuse a low rank only if that leaves a clear gap and no contradiction.
     let is_in_doubt = |rank: &Rank| !rank.free().is_empty() && rank.elimination.is_shaky;

@@ -275,6 +275,10 @@ impl<'a, 'p> Model<'a, 'p> {
         })
     }
 
+    pub fn largest_datum(&self) -> f64 {
+        largest((0..self.part.height).flat_map(|row| self.data(row)))
+    }
+
     /// The rows that do not hold, worst first, numbered as [`Solved::NotConverged`](super::Solved) has them.
     pub fn off(&mut self, x: &[f64]) -> Vec<(usize, f64)> {
         let mut rows: Vec<(usize, f64)> = (0..self.part.height).map(|row| (row, self.row_error(row, x))).collect();

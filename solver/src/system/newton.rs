@@ -1,8 +1,9 @@
-//! Damped Newton for square systems, with Deuflhard's natural monotonicity test: a step is good if the next
+//! Damped Newton, with Deuflhard's natural monotonicity test: a step is good if the next
 //! correction is shorter. That does not depend on how the rows are scaled.
 
 use super::matrix::{Lu, largest, length};
 use super::model::{Model, Tangent};
+use super::rank::{Question, Rank};
 use crate::Bounds;
 use crate::size::LEAST_SIZE;
 
@@ -51,20 +52,58 @@ pub(super) fn unsettled(x: &[f64], step: &[f64]) -> f64 {
     largest(moving.map(|(_, &step)| step))
 }
 
-/// Moves `x` towards a root as far as that goes well. `bounds` may be empty.
+/// Moves `x` towards a root of a square system as far as that goes well. `bounds` may be empty.
 pub(super) fn descend(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
-    let (pattern, size) = (&model.part.pattern, x.len());
-    let (mut tangent, mut step) = (Tangent::default(), vec![0.0; size]);
-    let (lu, scales) = (Lu::new(pattern, size), Scales::new(x));
-    let mut line = Line { lu, scales, bounds, trial: vec![0.0; size], correction: vec![0.0; size] };
+    let lu = Lu::new(&model.part.pattern, x.len());
+    iterate(model, Jacobian::Square(lu, Tangent::default()), x, bounds);
+}
+
+/// Like [`descend`], for a system of any shape: spare rows are left out, and free unknowns stay where they are.
+pub(super) fn descend_independent(model: &mut Model, rank: &mut Rank, x: &mut [f64], bounds: &[Bounds]) {
+    iterate(model, Jacobian::Ranked(rank), x, bounds);
+}
+
+enum Jacobian<'a> {
+    Square(Lu, Tangent),
+    Ranked(&'a mut Rank),
+}
+
+impl Jacobian<'_> {
+    /// Factors at `x`, and gives the residuals there. `None` if a row is undefined, or if nothing is left to do.
+    fn factor(&mut self, model: &mut Model, x: &[f64], scales: &[f64]) -> Option<&[f64]> {
+        match self {
+            Self::Square(lu, tangent) => {
+                (model.linearize(x, x.len(), tangent, None) && !tangent.is_level()).then_some(())?;
+                model.work += lu.factor(&model.part.pattern, &tangent.slopes, |column| scales[column]);
+                Some(&tangent.residuals)
+            }
+            Self::Ranked(rank) => {
+                let is_open = rank.find(model, x, Question::rough(model)) && !rank.tangent.is_level();
+                is_open.then_some(&rank.tangent.residuals)
+            }
+        }
+    }
+
+    fn solve(&mut self, residuals: &[f64], step: &mut [f64]) -> bool {
+        match self {
+            Self::Square(lu, _) => {
+                step.copy_from_slice(residuals);
+                lu.solve(step)
+            }
+            Self::Ranked(rank) => rank.solve(residuals, step),
+        }
+    }
+}
+
+fn iterate(model: &mut Model, jacobian: Jacobian, x: &mut [f64], bounds: &[Bounds]) {
+    let (scales, residuals) = (Scales::new(x), vec![0.0; model.part.height]);
+    let [mut step, trial, correction] = [(); 3].map(|()| vec![0.0; x.len()]);
+    let mut line = Line { jacobian, scales, bounds, trial, residuals, correction };
     let (mut crawls, mut last, mut fraction) = (0, f64::INFINITY, 1.0_f64);
     for _ in 0..MAX_STEPS {
-        if !model.linearize(x, size, &mut tangent, None) || tangent.is_level() {
-            return;
-        }
-        model.work += line.lu.factor(pattern, &tangent.slopes, |column| line.scales.current[column]);
-        step.copy_from_slice(&tangent.residuals);
-        if !line.lu.solve(&mut step) {
+        let Some(residuals) = line.jacobian.factor(model, x, &line.scales.current) else { return };
+        line.residuals.copy_from_slice(residuals);
+        if !line.jacobian.solve(&line.residuals, &mut step) {
             return;
         }
         let length = line.scales.length(&step);
@@ -93,10 +132,11 @@ pub(super) fn descend(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
 }
 
 struct Line<'a> {
-    lu: Lu,
+    jacobian: Jacobian<'a>,
     scales: Scales,
     bounds: &'a [Bounds],
     trial: Vec<f64>,
+    residuals: Vec<f64>,
     correction: Vec<f64>,
 }
 
@@ -110,7 +150,8 @@ impl Line<'_> {
     /// The length of the next correction after a fraction of the step; infinite where a row is undefined.
     fn probe(&mut self, model: &mut Model, x: &[f64], step: &[f64], fraction: f64) -> f64 {
         self.place(x, step, fraction);
-        let is_defined = model.residuals(&self.trial, &mut self.correction) && self.lu.solve(&mut self.correction);
+        let is_defined = model.residuals(&self.trial, &mut self.residuals)
+            && self.jacobian.solve(&self.residuals, &mut self.correction);
         if is_defined { self.scales.length(&self.correction) } else { f64::INFINITY }
     }
 

@@ -5,7 +5,7 @@ use super::freedom::{self, Site};
 use super::marquardt::{self, Aim};
 use super::matrix::{largest, length};
 use super::model::{Model, PRECISE};
-use super::rank::Rank;
+use super::rank::{LARGE, Question, Rank};
 use super::snap::{shorten, snap};
 use super::starts::Starts;
 use super::tearing::Tearing;
@@ -31,6 +31,8 @@ const SECOND_OPINION: Effort = Effort { starts: 6, work: 1_000_000 };
 /// A descent that leaves less than this has only tiny unknowns still to place.
 const NEAR: f64 = 1e-5;
 const MAX_SOLUTIONS: usize = 256;
+/// How many roots of a torn system are looked at when one solution is enough.
+const FEW_ROOTS: usize = 24;
 /// The largest system for which a homotopy is followed.
 const MAX_HOMOTOPY: usize = 200;
 
@@ -125,14 +127,17 @@ impl Search<'_, '_, '_> {
         let roots = tearing.roots(self.model, self.starts.bounds[tearing.unknown]);
         let constraints = bounding(self.model, tearing.unknown);
         let mut proof = Proof { equations: roots.equations, constraints, point: None };
-        let mut is_complete = roots.is_complete && roots.points.len() <= MAX_SOLUTIONS;
-        for root in roots.points.into_iter().take(MAX_SOLUTIONS) {
+        let mut is_complete = roots.is_complete;
+        for (index, root) in roots.points.into_iter().enumerate() {
+            if index >= if self.model.start.more || self.solutions.is_empty() { MAX_SOLUTIONS } else { FEW_ROOTS } {
+                return None;
+            }
             let mut x = root.clone();
-            let mut verdict = self.consider(&mut x, 0.0, roots.is_complete);
+            let mut verdict = self.consider(&mut x, 0.0);
             if verdict == Verdict::Off {
                 // Substitution may have lost digits.
                 marquardt::descend(self.model, &mut x, Aim::default());
-                verdict = self.consider(&mut x, largest(root.iter().copied()), roots.is_complete);
+                verdict = self.consider(&mut x, largest(root.iter().copied()));
             }
             match verdict {
                 Verdict::Solution => {}
@@ -182,9 +187,17 @@ impl Search<'_, '_, '_> {
         // The way to a solution may lead outside the bounds.
         let count = if attempt % 5 == 4 { 0 } else { start.len() };
         let mut x = start.to_vec();
-        if is_square {
-            newton::descend(self.model, &mut x, &self.starts.bounds[..count]);
-            let is_solved = self.consider(&mut x, size, false) == Verdict::Solution;
+        // Newton's steps are much cheaper than damped ones, so a large system takes them on its independent rows.
+        let is_deficient = (LARGE..=part.height).contains(&start.len())
+            && (!is_square
+                || (self.rank.find(self.model, start, Question::rough(self.model)) && !self.rank.free().is_empty()));
+        if is_square || is_deficient {
+            if is_deficient {
+                newton::descend_independent(self.model, self.rank, &mut x, &self.starts.bounds[..count]);
+            } else {
+                newton::descend(self.model, &mut x, &self.starts.bounds[..count]);
+            }
+            let is_solved = self.consider(&mut x, size) == Verdict::Solution;
             if is_solved || !(self.solutions.is_empty() || self.model.start.more) {
                 return;
             }
@@ -192,31 +205,31 @@ impl Search<'_, '_, '_> {
         }
         let left =
             marquardt::descend(self.model, &mut x, Aim { bounds: &self.starts.bounds[..count], ..Aim::default() });
-        let verdict = self.consider(&mut x, size, false);
+        let verdict = self.consider(&mut x, size);
         if verdict == Verdict::Off && left < NEAR && !is_square {
             polish(self.model, self.rank, &mut x, f64::MAX);
-            self.consider(&mut x, size, false);
+            self.consider(&mut x, size);
         }
         if verdict == Verdict::Solution || !is_square {
             return;
         }
         // Newton finishes what is too ill-conditioned for a descent, and may leave a local minimum.
         newton::descend(self.model, &mut x, &self.starts.bounds[..count]);
-        self.consider(&mut x, size, false);
+        self.consider(&mut x, size);
         if attempt % 8 == 0 && x.len() <= MAX_HOMOTOPY && part.outputs.is_empty() {
             for direction in [1.0, -1.0] {
                 if self.solutions.is_empty()
                     && let Some(mut x) = homotopy::follow(self.model, start, direction)
                 {
                     newton::descend(self.model, &mut x, &[]);
-                    self.consider(&mut x, size, false);
+                    self.consider(&mut x, size);
                 }
             }
         }
     }
 
     /// Keeps `x` if it is a new solution. `size` is how large the unknowns were on the way to it.
-    fn consider(&mut self, x: &mut [f64], size: f64, is_isolated: bool) -> Verdict {
+    fn consider(&mut self, x: &mut [f64], size: f64) -> Verdict {
         let mut error = snap(self.model, x, size);
         if self.model.tolerates(error) && self.model.part.roles.iter().any(|role| role.is_angle()) {
             angles::wrap(self.model, x, &self.starts.bounds);
@@ -248,9 +261,12 @@ impl Search<'_, '_, '_> {
             verified = found;
         }
         if !self.is_known(x, verified.error) {
-            let site = Site { x, error: verified.error, scales: &verified.scales, is_isolated };
+            let site = Site { x, error: verified.error, scales: &verified.scales };
             let is_singular = !self.rank.free().is_empty();
             let (fixed, directions) = freedom::examine(self.model, self.rank, &site);
+            if fixed.contains(&false) && self.is_remote(x) {
+                return Verdict::Doubtful;
+            }
             if is_singular {
                 shorten(self.model, x, &fixed, verified.error);
             }
@@ -262,6 +278,13 @@ impl Search<'_, '_, '_> {
             });
         }
         Verdict::Solution
+    }
+
+    /// Whether `x` is so far beyond an isolated solution that a family there is only an effect of the tolerance.
+    fn is_remote(&self, x: &[f64]) -> bool {
+        let size = largest(x.iter().copied());
+        let mut isolated = self.solutions.iter().filter(|known| !known.fixed.contains(&false));
+        size > 1e3 * self.model.largest_datum() && isolated.any(|known| size > 1e3 * largest(known.x.iter().copied()))
     }
 
     /// Whether `x` is a solution that was found before, or one of the same family.

@@ -3,9 +3,10 @@
 use super::matrix::{Blurred, Elimination, JITTER, Lu, SHADOWS, largest};
 use super::model::{Model, STEEPEST, Tangent, disturb};
 use super::random::Random;
+use crate::size::LEAST_SIZE;
 
 /// From this size on, it pays to show that a square matrix is regular without eliminating it.
-const LARGE: usize = 40;
+pub(super) const LARGE: usize = 40;
 /// The relative error of a slope from differences.
 const DIFFERENCE_ERROR: f64 = 1e-7;
 
@@ -17,6 +18,13 @@ pub(super) struct Question {
     pub roughness: f64,
     /// Whether [`Rank::elimination`] is needed even if the matrix is regular.
     pub needs_elimination: bool,
+}
+
+impl Question {
+    /// The rank of the equations, for values that may be rounded.
+    pub fn rough(model: &Model) -> Self {
+        Self { rows: model.part.height, roughness: model.roughness(), needs_elimination: false }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -133,7 +141,8 @@ impl Rank {
             for at in part.pattern.span(row) {
                 let (finest, largest) = &mut limits[part.pattern.columns[at]];
                 let slope = self.tangent.slopes[at].abs();
-                let reach = if slope == STEEPEST { 0.0 } else { self.tangent.sizes[row] / slope };
+                let size = self.tangent.sizes[row];
+                let reach = if slope == STEEPEST || size <= LEAST_SIZE { 0.0 } else { size / slope };
                 (*finest, *largest) = (if reach > 0.0 { finest.min(reach) } else { *finest }, largest.max(beside));
             }
         }

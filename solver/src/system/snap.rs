@@ -11,6 +11,11 @@ const HARMLESS: f64 = 64.0 * f64::EPSILON;
 /// Sets to zero the unknowns that are only noise, and returns the error at `x`. `size` is how large the unknowns
 /// have been on the way there.
 pub(super) fn snap(model: &mut Model, x: &mut [f64], size: f64) -> f64 {
+    snap_others(model, x, size, None)
+}
+
+/// Like [`snap`], but leaves a pinned unknown alone.
+pub(super) fn snap_others(model: &mut Model, x: &mut [f64], size: f64, pinned: Option<usize>) -> f64 {
     let mut error = model.error(x);
     let (top, least) = (largest(x.iter().copied()), smallest(x));
     if !error.is_finite() {
@@ -18,19 +23,18 @@ pub(super) fn snap(model: &mut Model, x: &mut [f64], size: f64) -> f64 {
     }
     if model.tolerates(error) {
         // Zero may solve the rows too. To keep a solution from collapsing, only what some row hardly sees is tried.
-        let data = largest((0..model.part.height).flat_map(|row| model.data(row)));
-        if least > 1e-6 * top.max(data) {
+        if least > 1e-6 * top.max(model.largest_datum()) {
             return error;
         }
         let mut is_faint = faint(model, x);
         is_faint.iter_mut().zip(&*x).for_each(|(is_faint, value)| *is_faint |= value.abs() <= 1e-13 * top);
-        return attempt(model, x, &is_faint, HARMLESS, error);
+        return attempt(model, x, is_faint, pinned, HARMLESS, error);
     }
     let (size, tolerance) = (size.max(top), model.start.tolerance);
     for (fraction, allowed) in [(1e-5, HARMLESS), (1e-12, HARMLESS), (1e-24, HARMLESS), (1e-5, tolerance)] {
         if least <= fraction * size && !model.tolerates(error) {
             let is_small: Vec<bool> = x.iter().map(|value| value.abs() <= fraction * size).collect();
-            error = attempt(model, x, &is_small, allowed, error);
+            error = attempt(model, x, is_small, pinned, allowed, error);
         }
     }
     error
@@ -65,10 +69,17 @@ fn faint(model: &mut Model, x: &[f64]) -> Vec<bool> {
 }
 
 /// Zeroes all candidates, then gives back the values of those that a row turns out to need.
-fn attempt(model: &mut Model, x: &mut [f64], is_candidate: &[bool], allowed: f64, error: f64) -> f64 {
+fn attempt(
+    model: &mut Model,
+    x: &mut [f64],
+    mut is_candidate: Vec<bool>,
+    pinned: Option<usize>,
+    allowed: f64,
+    error: f64,
+) -> f64 {
     let part = model.part;
-    let mut trial: Vec<f64> =
-        x.iter().zip(is_candidate).map(|(&value, &zero)| if zero { 0.0 } else { value }).collect();
+    pinned.into_iter().for_each(|pinned| is_candidate[pinned] = false);
+    let mut trial: Vec<f64> = x.iter().zip(is_candidate).map(|(&value, zero)| if zero { 0.0 } else { value }).collect();
     let mut is_due: Vec<bool> =
         (0..part.height).map(|row| part.pattern.row(row).iter().any(|&column| trial[column] != x[column])).collect();
     // Short rows go first, so that a long one is seldom evaluated.

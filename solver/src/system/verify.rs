@@ -26,10 +26,6 @@ pub(super) struct Verified {
     pub scales: Vec<f64>,
 }
 
-fn question(model: &Model) -> Question {
-    Question { rows: model.part.height, roughness: model.roughness(), needs_elimination: false }
-}
-
 /// Improves `x`, which has this `error`, by Newton's method on the independent rows. Returns the new error.
 pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut error: f64) -> f64 {
     let (mut point, mut change, mut residuals) = (x.to_vec(), vec![0.0; x.len()], Vec::new());
@@ -37,7 +33,7 @@ pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut erro
     for _ in 0..MAX_ROUNDS {
         if error <= PRECISE / 4.0
             || setbacks > usize::from(error > PRECISE)
-            || !rank.find(model, &point, question(model))
+            || !rank.find(model, &point, Question::rough(model))
         {
             break;
         }
@@ -62,7 +58,7 @@ pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut erro
 /// vouched for.
 pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], error: f64) -> Option<Verified> {
     let (error, mut change) = (polish(model, rank, x, error), vec![0.0; x.len()]);
-    rank.find(model, x, question(model)).then_some(())?;
+    rank.find(model, x, Question::rough(model)).then_some(())?;
     let scales = rank.scales(model, x);
     // What is left of the residuals, or their rounding, must not matter to the unknowns.
     let random = &mut Random::default();
@@ -75,14 +71,16 @@ pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], error: f
     let pattern = &model.part.pattern;
     let is_faded = |&row: &usize| largest(rank.tangent.slopes[pattern.span(row)].iter().copied()) <= FADED;
     let has_faded = (0..model.part.height).filter(is_faded).any(|row| underflows(model, row, x));
-    (is_placed && is_credible && !has_faded).then_some(Verified { error, scales })
+    // An unknown that is about to underflow has too few digits to carry a term that is not.
+    let mut entries = pattern.columns.iter().zip(&rank.tangent.slopes);
+    let leans = entries.any(|(&column, slope)| x[column].abs() < 1e-300 && (slope * x[column]).abs() > 1e-250);
+    (is_placed && is_credible && !has_faded && !leans).then_some(Verified { error, scales })
 }
 
 /// Whether the spare rows hold for a reason other than that the free unknowns are extreme.
 fn is_explained(model: &mut Model, rank: &Rank, x: &[f64]) -> bool {
-    let part = model.part;
     let guesses = (0..x.len()).filter_map(|unknown| model.guess(unknown));
-    let data = largest((0..part.height).flat_map(|row| model.data(row)).chain(guesses).chain([1.0]));
+    let data = largest(guesses.chain([1.0, model.largest_datum()]));
     let is_far = largest(x.iter().copied()) > 1e6 * data * data;
     let mut spare: Vec<(usize, f64)> = rank.spare().iter().map(|&row| (row, model.row_error(row, x))).collect();
     spare.sort_by(|a, b| b.1.total_cmp(&a.1));

@@ -87,12 +87,13 @@ fn any_three_facts_but_the_angles_give_back_a_triangle() {
         let facts = [p, q, r, a, b, c, a * b * c / diameter / 2.0, a + b + c];
         let givens = given.map(|at| format!("{}={:e}", names[at], facts[at])).join(" ");
         let sheet = Sheet::new(TRIANGLE, &givens);
-        assert!(!sheet.points(false).fixed.contains(&false), "{givens}");
+        let first = sheet.points(false);
+        assert!(!first.fixed.contains(&false), "{givens}");
         let is_original = |point: &Vec<f64>| {
             let mut sought = (0..8).filter(|at| !given.contains(at));
             sought.all(|at| (point[sheet.place(names[at])] / facts[at] - 1.0).abs() < 1e-10)
         };
-        let points = sheet.points(true);
+        let points = if first.points.iter().any(is_original) { first } else { sheet.points(true) };
         assert!(points.points.len() <= 2 && points.points.iter().any(is_original), "{givens}: {points:?}");
     }
 }
@@ -116,5 +117,41 @@ fn random_quadratic_systems_are_solved_without_a_guess() {
         let points = sheet.points(false);
         let size = points.points[0].iter().fold(1.0, |most, value| value.abs().max(most));
         assert!(!points.fixed.contains(&false) && sheet.residual(&points.points[0]) < 1e-13 * size * size, "{rows}");
+    }
+}
+
+/// A random function of `x1`, `x2` and so on, with its value at `at`.
+fn function(dice: &mut Dice, at: &[f64], depth: usize) -> (String, f64) {
+    if depth == 0 {
+        let index = dice.below(at.len());
+        return (format!("x{}", index + 1), at[index]);
+    }
+    let ((f, a), (g, b)) = (function(dice, at, depth - 1), function(dice, at, 0));
+    match dice.below(6) {
+        0 => (format!("({f} + {g})"), a + b),
+        1 => (format!("({f} * {g})"), a * b),
+        2 => (format!("({f} / {g})"), a / b),
+        3 => (format!("sqrt({f})"), a.sqrt()),
+        4 => (format!("exp({f} / 4)"), (a / 4.0).exp()),
+        _ => (format!("({f})^2"), a * a),
+    }
+}
+
+#[test]
+fn an_equation_that_follows_from_the_others_fixes_nothing_more() {
+    let dice = &mut Dice(4);
+    for round in 0..40 {
+        let planted: Vec<f64> = (0..3 + round % 2).map(|_| dice.between(0.4, 2.5)).collect();
+        let mut sides: Vec<(String, f64)> = (1..planted.len())
+            .map(|i| {
+                let (text, value) = function(dice, &planted, 2);
+                (format!("({text} + x{i} - x{} / 3)", i + 1), value + planted[i - 1] - planted[i] / 3.0)
+            })
+            .collect();
+        sides.push((format!("{} * {}", sides[0].0, sides[1].0), sides[0].1 * sides[1].1));
+        let rows = joined(sides.len(), ";", |i| format!("{} = k{i}", sides[i - 1].0));
+        let digits = if round % 4 < 2 { 7 } else { 16 };
+        let givens = joined(sides.len(), " ", |i| format!("k{i}={:.digits$e}", sides[i - 1].1));
+        assert!(Sheet::new(&rows, &givens).points(false).fixed.contains(&false), "{rows} with {givens}");
     }
 }
