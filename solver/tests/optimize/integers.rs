@@ -139,6 +139,11 @@ fn search_stops_at_the_work_limit() {
 }
 
 #[test]
+fn integer_too_large_to_hold_is_a_limit() {
+    assert_eq!(least("N", "n >= 1e17"), Optimized::Limit);
+}
+
+#[test]
 fn knapsack_agrees_with_dynamic_programming() {
     let dice = &mut Dice(3);
     let items: Vec<(i64, i64)> = (0..30).map(|_| (dice.roll(10, 99), dice.roll(10, 99))).collect();
@@ -187,6 +192,7 @@ fn integer_optima_have_their_closed_forms() {
             ("pN", "p = n ^ 2 - 6 * n", &[-9.0, 3.0]),
             ("pN", "p = 5 * n + 1000 / n; n > 0", &[70.0 + 1000.0 / 14.0, 14.0]),
             ("pN", "p = 1 / n; n > 0", &[]),
+            ("pN", "p = 1 + 1 / n; n > 0", &[]),
             ("pNx", "p = (n - 2.6) ^ 2 + (x - n / 2) ^ 2 + 1", &[1.16, 3.0, 1.5]),
             ("pNr", "p = n * (3 + r ^ 2); n * r = 20; n >= 1; r > 0", &[36.0 + 400.0 / 12.0, 12.0, 20.0 / 12.0]),
         ],

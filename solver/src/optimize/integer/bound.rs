@@ -16,7 +16,7 @@ const FEW_POINTS: f64 = 32.0;
 /// A smooth problem counts as this many nodes.
 const SMOOTH_NODES: u64 = 100;
 /// A best integer beyond this, in a search that ran out of numbers, is on its way to infinity.
-const FAR: f64 = 1e9;
+const FAR: f64 = 1e11;
 
 pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict {
     let tree = Tree::new(model, context);
@@ -156,6 +156,8 @@ impl Search<'_> {
         let is_far = |best: &Best| self.model.integers.iter().any(|&at| best.point[at].abs() > FAR);
         match self.best {
             _ if self.approached == f64::NEG_INFINITY => Verdict::Unattained(self.approached),
+            // A linear model that gets here has no improving ray, so its best point is merely too large.
+            Some(_) if self.tree.is_truncated && self.model.is_linear() => Verdict::Limit,
             Some(best) if self.tree.is_truncated && is_far(&best) => Verdict::Unattained(self.goal.cost(&best.point)),
             _ if is_cut_short => Verdict::Limit,
             Some(best) if self.goal.cost(&best.point) <= self.approached + SAME * self.approached.abs() => {
