@@ -15,7 +15,7 @@ const SAME: f64 = 1e-12;
 const FEW_POINTS: f64 = 32.0;
 /// A smooth problem counts as this many nodes.
 const SMOOTH_NODES: u64 = 100;
-/// A best integer beyond this, in a search that ran out of numbers, is on its way to infinity.
+/// A best integer beyond this, in an endless range, may be on its way to infinity.
 const FAR: f64 = 1e11;
 
 pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict {
@@ -45,7 +45,7 @@ pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict
             Err(_) => search.tree.split(domains, narrowest, Some(goal), context),
         }
     }
-    search.verdict()
+    search.verdict(context)
 }
 
 /// Whether some real unknown is left to choose once the integers have values.
@@ -151,14 +151,24 @@ impl Search<'_> {
         }
     }
 
-    fn verdict(self) -> Verdict {
+    /// Whether the cost is lower still at twice the integers that are far, as it is on the way to an asymptote.
+    fn falls_beyond(&self, best: &Best, context: &mut Context) -> bool {
+        let farther: Vec<f64> =
+            best.point.iter().map(|&value| if value.abs() > FAR { 2.0 * value } else { value }).collect();
+        let found = solve_reals(&self.model.holding(&farther, context), Some(self.goal), context);
+        matches!(found, Verdict::Best(other) if self.goal.cost(&other.point) < self.goal.cost(&best.point))
+    }
+
+    fn verdict(self, context: &mut Context) -> Verdict {
         let is_cut_short = self.tree.peek().is_some();
-        let is_far = |best: &Best| self.model.integers.iter().any(|&at| best.point[at].abs() > FAR);
+        let far = self.best.as_ref().filter(|best| self.model.integers.iter().any(|&at| best.point[at].abs() > FAR));
+        let runs_away =
+            self.tree.is_endless && far.is_some_and(|best| self.tree.is_truncated || self.falls_beyond(best, context));
         match self.best {
             _ if self.approached == f64::NEG_INFINITY => Verdict::Unattained(self.approached),
             // A linear model that gets here has no improving ray, so its best point is merely too large.
             Some(_) if self.tree.is_truncated && self.model.is_linear() => Verdict::Limit,
-            Some(best) if self.tree.is_truncated && is_far(&best) => Verdict::Unattained(self.goal.cost(&best.point)),
+            Some(best) if runs_away => Verdict::Unattained(self.goal.cost(&best.point)),
             _ if is_cut_short => Verdict::Limit,
             Some(best) if self.goal.cost(&best.point) <= self.approached + SAME * self.approached.abs() => {
                 Verdict::Best(Best { local: self.is_local || !self.is_sure || self.tree.is_truncated, ..best })
