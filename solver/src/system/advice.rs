@@ -18,7 +18,7 @@ const CANCELLED: f64 = 1e-5;
 pub(super) struct Directions {
     /// The unknowns of the part, in order.
     pub unknowns: Vec<ValueId>,
-    vectors: Vec<Vec<f64>>,
+    pub vectors: Vec<Vec<f64>>,
     /// Whether the null space is larger than the vectors span.
     is_sample: bool,
 }

@@ -85,7 +85,7 @@ fn step(model: &mut Model, site: &Site, heading: &[f64], fixed: &mut [bool]) -> 
             let mut point: Vec<f64> = x.iter().zip(heading).map(|(value, rate)| value + factor * rate).collect();
             let size = largest(point.iter().copied());
             marquardt::descend(model, &mut point, Aim { pinned: Some(pinned), ..Aim::default() });
-            let new_error = snap_others(model, &mut point, size, Some(pinned));
+            let new_error = snap_others(model, &mut point, size, &[pinned]);
             if !(model.tolerates(new_error) && new_error <= limit) {
                 least_error = least_error.min(new_error);
                 continue;

@@ -2,17 +2,20 @@
 
 use super::advice::Directions;
 use super::marquardt::{self, Aim};
-use super::matrix::largest;
+use super::matrix::{SHADOWS, largest};
 use super::model::{Model, PRECISE, forbidden_side};
 use super::part::is_linear;
 use super::precise::Precise;
+use super::random::Random;
 use super::rank::{Question, Rank};
-use super::snap::snap;
+use super::snap::{snap, snap_others};
 use super::{Points, Solved, starts};
 
 const MAX_REFINEMENTS: usize = 40;
 /// How many broken spare rows are looked at for the smallest conflict.
 const MAX_CONFLICTS: usize = 16;
+/// The most unknowns for which a solution that already holds is improved by least squares.
+const MAX_SPREAD: usize = 200;
 
 pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
     let mut x = vec![0.0; model.part.width()];
@@ -36,8 +39,16 @@ pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
         };
     }
 
+    // A row whose terms cancel may have been solved in place of a spare one that says the same more exactly.
+    if error > 1e3 * PRECISE && !rank.spare().is_empty() && x.len() <= MAX_SPREAD {
+        let limit = 1e-2 * error;
+        spread(model, &mut x, &mut error, limit);
+    }
+
     let directions = Directions::of(rank, &vec![1.0; if rank.free().is_empty() { 0 } else { x.len() }]);
-    let fixed: Vec<bool> = (0..x.len()).map(|unknown| !is_in_doubt(rank) && !directions.moves(unknown)).collect();
+    let is_clear =
+        !is_in_doubt(rank) && directions.vectors.iter().all(|vector| rank.annuls(&model.part.pattern, vector));
+    let fixed: Vec<bool> = (0..x.len()).map(|unknown| is_clear && !directions.moves(unknown)).collect();
     if let Err(failure) = meet_constraints(model, rank, &fixed, &mut x) {
         return failure;
     }
@@ -65,7 +76,29 @@ fn basic_solution(model: &mut Model, rank: &mut Rank, question: Question, x: &mu
         last = size;
         precise.residuals(model, x, &mut residuals);
     }
-    Some(snap(model, x, 0.0))
+    let refined = x.to_vec();
+    let error = snap(model, x, 0.0);
+    if refined == x {
+        return Some(error);
+    }
+
+    // Refinement also places values that no single row can see. Those that outlast a disturbance are no noise.
+    let mut real: Vec<usize> = (0..x.len()).filter(|&unknown| x[unknown] != refined[unknown]).collect();
+    precise.jitter = Some(Random::default());
+    for _ in 0..SHADOWS {
+        precise.residuals(model, &refined, &mut residuals);
+        rank.solve(&residuals, &mut change).then_some(())?;
+        real.retain(|&unknown| change[unknown].abs() < 1e-3 * refined[unknown].abs());
+    }
+    if !real.is_empty() {
+        let mut careful = refined;
+        let careful_error = snap_others(model, &mut careful, 0.0, &real);
+        if careful_error <= (2.0 * error).max(PRECISE) {
+            x.copy_from_slice(&careful);
+            return Some(careful_error);
+        }
+    }
+    Some(error)
 }
 
 /// Spreads a slight disagreement over the equations, as rounded values need. Failing that, returns a smallest set
@@ -84,14 +117,19 @@ fn reconcile(model: &mut Model, rank: &Rank, x: &mut Vec<f64>, error: &mut f64) 
     }
     let smallest = conflicts.into_iter().min_by_key(|(is_slight, circuit)| (*is_slight, circuit.len()));
     if smallest.as_ref().is_none_or(|(is_slight, _)| *is_slight) {
-        let mut spread = x.clone();
-        marquardt::descend(model, &mut spread, Aim::default());
-        let new_error = snap(model, &mut spread, 0.0);
-        if model.tolerates(new_error) {
-            (*x, *error) = (spread, new_error);
-        }
+        spread(model, x, error, f64::INFINITY);
     }
     smallest.map(|(_, circuit)| circuit.into_iter().map(|(row, _)| row).collect())
+}
+
+/// Takes the least-squares solution, with rows weighed by their terms, if it holds with an error below `limit`.
+fn spread(model: &mut Model, x: &mut Vec<f64>, error: &mut f64, limit: f64) {
+    let mut point = x.clone();
+    marquardt::descend(model, &mut point, Aim::default());
+    let new_error = snap(model, &mut point, 0.0);
+    if model.tolerates(new_error) && new_error < limit {
+        (*x, *error) = (point, new_error);
+    }
 }
 
 /// The residual of a sum of rows, and the size of its terms. Many rows do not add up to a large allowance.

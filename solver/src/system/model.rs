@@ -7,7 +7,7 @@ use super::part::Part;
 use super::random::Random;
 use super::{Procedures, Start, ValueId};
 use crate::size::LEAST_SIZE;
-use crate::{Bounds, Comparison, Expr, Node, Scratch, VarId};
+use crate::{Binary, Bounds, Comparison, Expr, Node, Scratch, VarId};
 
 /// An error of this size is only rounding.
 pub(super) const PRECISE: f64 = 16.0 * f64::EPSILON;
@@ -125,9 +125,10 @@ impl<'a, 'p> Model<'a, 'p> {
             let mut size = left.abs().max(right.abs()).max(LEAST_SIZE);
             for (at, id) in ids.iter().enumerate() {
                 let slope = if self.gradient[at].is_nan() { 0.0 } else { self.gradient[at] };
+                let term = (slope * self.operands[at]).abs();
+                size = if term.is_finite() { size.max(term) } else { size };
                 let slope = if slope.is_infinite() { STEEPEST.copysign(slope) } else { slope };
                 if id.index() < self.part.width() {
-                    size = size.max((slope * self.operands[at]).abs().min(f64::MAX));
                     out.slopes.push(if is_slack { 0.0 } else { slope });
                 }
             }
@@ -137,14 +138,17 @@ impl<'a, 'p> Model<'a, 'p> {
         out.residuals.iter().all(|residual| residual.is_finite())
     }
 
-    fn add_gradient(&mut self, side: &Expr, sign: f64, jitter: Option<&mut Random>) -> f64 {
-        let value = match jitter {
+    fn add_gradient(&mut self, side: &Expr, sign: f64, mut jitter: Option<&mut Random>) -> f64 {
+        let value = match jitter.as_deref_mut() {
             None => side.evaluate(&self.operands, self.scratch),
             Some(random) => self.disturbed(side, JITTER, JITTER, random),
         };
         side.propagate(self.scratch, |var, slope| {
             if let Some(sum) = self.gradient.get_mut(var.index()) {
-                *sum += sign * slope;
+                *sum = match jitter.as_deref_mut() {
+                    None => *sum + sign * slope,
+                    Some(random) => disturb_sum(*sum, sign * slope, JITTER, random),
+                };
             }
         });
         value
@@ -155,12 +159,18 @@ impl<'a, 'p> Model<'a, 'p> {
         let values = &mut self.scratch.values;
         values.clear();
         for node in side.nodes() {
-            let fraction = match node {
-                Node::Var(_) => 0.0,
-                Node::Const(_) => literals,
-                _ => operations,
-            };
-            values.push(disturb(node.value(&self.operands, values), fraction, random));
+            let value = node.value(&self.operands, values);
+            values.push(match *node {
+                Node::Var(_) => value,
+                Node::Const(_) => disturb(value, literals, random),
+                Node::Binary(Binary::Add, a, b) => {
+                    disturb_sum(values[a.index()], values[b.index()], operations, random)
+                }
+                Node::Binary(Binary::Sub, a, b) => {
+                    disturb_sum(values[a.index()], -values[b.index()], operations, random)
+                }
+                _ => disturb(value, operations, random),
+            });
         }
         values.last().copied().unwrap_or(f64::NAN)
     }
@@ -308,9 +318,20 @@ pub(super) fn forbidden_side(comparison: Comparison) -> f64 {
     }
 }
 
-/// Moves a number by about `fraction` of itself. Small whole numbers are exact, as exponents and switches must be.
+/// Small whole numbers are taken to be exact, as exponents and switches must be.
+#[inline]
+pub(super) fn is_exact(value: f64) -> bool {
+    value.abs() < 1e5 && f64::from(value as i32) == value
+}
+
+/// Moves a number that is not exact by about `fraction` of itself.
 #[inline]
 pub(super) fn disturb(value: f64, fraction: f64, random: &mut Random) -> f64 {
-    let is_exact = fraction == 0.0 || (value.abs() < 1e5 && f64::from(value as i32) == value);
-    if is_exact { value } else { value * (1.0 + fraction * random.about_one()) }
+    if fraction == 0.0 || is_exact(value) { value } else { value * (1.0 + fraction * random.about_one()) }
+}
+
+/// Disturbs a sum, also where it only looks exact because one term was lost beside the other.
+fn disturb_sum(a: f64, b: f64, fraction: f64, random: &mut Random) -> f64 {
+    let is_exact = a == 0.0 || b == 0.0 || (is_exact(a) && is_exact(b));
+    (a + b) * if is_exact { 1.0 } else { 1.0 + fraction * random.about_one() }
 }

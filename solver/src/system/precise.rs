@@ -1,6 +1,9 @@
 //! Residuals of linear equations to twice the usual precision, so that refinement repairs ill conditioning.
 
-use super::model::Model;
+use super::ValueId;
+use super::matrix::JITTER;
+use super::model::{Model, disturb};
+use super::random::Random;
 use crate::{Binary, Constant, Expr, Node, Unary};
 
 /// The sum of two numbers, of which the second is within the rounding of the first.
@@ -39,6 +42,8 @@ impl Double {
 #[derive(Debug, Default)]
 pub(super) struct Precise {
     nodes: Vec<Double>,
+    /// If there is one, all that was rounded before it got here is disturbed by about as much.
+    pub jitter: Option<Random>,
 }
 
 impl Precise {
@@ -46,17 +51,18 @@ impl Precise {
         let part = model.part;
         for (row, residual) in part.system.equations.iter().zip(out) {
             model.load(&row.operands, x);
-            let [left, right] = [row.shape.lhs(), row.shape.rhs()].map(|side| self.evaluate(side, model));
+            let [left, right] =
+                [row.shape.lhs(), row.shape.rhs()].map(|side| self.evaluate(side, &row.operands, model));
             *residual = left.add(right.neg()).0;
         }
     }
 
-    fn evaluate(&mut self, side: &Expr, model: &mut Model) -> Double {
+    fn evaluate(&mut self, side: &Expr, ids: &[ValueId], model: &mut Model) -> Double {
         side.evaluate(&model.operands, model.scratch);
         self.nodes.clear();
         for (node, &plain) in side.nodes().iter().zip(&model.scratch.values) {
             let of = |id: crate::NodeId| self.nodes[id.index()];
-            let value = match *node {
+            let mut value = match *node {
                 Node::Const(ref constant) => literal(constant),
                 Node::Unary(Unary::Neg, a) => of(a).neg(),
                 Node::Binary(Binary::Add, a, b) => of(a).add(of(b)),
@@ -69,6 +75,15 @@ impl Precise {
                 Node::If(condition, a, b) => of(if model.scratch.values[condition.index()] != 0.0 { a } else { b }),
                 _ => Double(plain, 0.0),
             };
+            let is_rounded = match *node {
+                Node::Var(var) => ids.get(var.index()).is_some_and(|id| id.index() >= model.part.width()),
+                Node::Unary(Unary::Neg, _) | Node::If(..) => false,
+                Node::Binary(op, ..) => !matches!(op, Binary::Add | Binary::Sub | Binary::Mul | Binary::Div),
+                _ => true,
+            };
+            if let Some(random) = self.jitter.as_mut().filter(|_| is_rounded) {
+                value.0 = disturb(value.0, JITTER, random);
+            }
             self.nodes.push(if value.0.is_finite() { value } else { Double(plain, 0.0) });
         }
         self.nodes.last().copied().unwrap_or(Double(f64::NAN, 0.0))

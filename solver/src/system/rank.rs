@@ -1,7 +1,7 @@
 //! The Jacobian at one point, factored so that its rank is known.
 
-use super::matrix::{Blurred, Elimination, JITTER, Lu, SHADOWS, largest};
-use super::model::{Model, STEEPEST, Tangent, disturb};
+use super::matrix::{Blurred, Elimination, JITTER, Lu, Pattern, SHADOWS, largest};
+use super::model::{Model, STEEPEST, Tangent, disturb, is_exact};
 use super::random::Random;
 use crate::size::LEAST_SIZE;
 
@@ -77,7 +77,13 @@ impl Rank {
                 let is_defined = self.shadow.residuals[row].is_finite();
                 for at in part.pattern.span(row) {
                     let entry = &mut self.entries[at];
-                    let noise = if differenced.contains(&at) { DIFFERENCE_ERROR } else { JITTER / 2.0 };
+                    let noise = if differenced.contains(&at) {
+                        DIFFERENCE_ERROR
+                    } else if is_exact(entry.value) {
+                        0.0
+                    } else {
+                        JITTER / 2.0
+                    };
                     let shift = if is_defined { self.shadow.slopes[at] - entry.value } else { 0.0 };
                     entry.shifts[shadow] = shift + noise * random.about_one() * entry.value;
                 }
@@ -95,8 +101,12 @@ impl Rank {
             let scale = |row: usize| largest(self.tangent.slopes[pattern.span(row)].iter().copied());
             let mut probe: Vec<f64> = (0..size).map(|row| scale(row) * random.about_one()).collect();
             lu.solve(&mut probe).then_some(())?;
-            let term = |at: usize| self.entries[at].shifts[shadow] * probe[pattern.columns[at]];
-            let mut change: Vec<f64> = (0..size).map(|row| pattern.span(row).map(term).sum()).collect();
+            // The factors are rounded even where the entries are not.
+            let mut term = |at: usize| {
+                let Blurred { value, shifts } = self.entries[at];
+                (shifts[shadow] + JITTER * random.about_one() * value) * probe[pattern.columns[at]]
+            };
+            let mut change: Vec<f64> = (0..size).map(|row| pattern.span(row).map(&mut term).sum()).collect();
             lu.solve(&mut change).then_some(())?;
             for (column, sum) in sums.iter_mut().enumerate() {
                 *sum = (sum.0 + probe[column].abs(), sum.1 + change[column].abs());
@@ -117,6 +127,16 @@ impl Rank {
     /// The rows that only repeat others, to first order.
     pub(super) fn spare(&self) -> &[usize] {
         if self.was_eliminated() { &self.elimination.spare } else { &[] }
+    }
+
+    /// Whether every row sends `vector` to zero, judged against its own terms. Between numbers of very different
+    /// sizes, elimination can lose an entry of a null vector.
+    pub(super) fn annuls(&self, pattern: &Pattern, vector: &[f64]) -> bool {
+        (0..self.tangent.residuals.len()).all(|row| {
+            let clear = pattern.span(row).filter(|&at| !self.entries[at].may_be_zero());
+            let terms = clear.map(|at| self.entries[at].value * vector[pattern.columns[at]]);
+            terms.clone().sum::<f64>().abs() <= 1e-2 * largest(terms).max(LEAST_SIZE)
+        })
     }
 
     /// The change of the unknowns that are not free which changes the rows that are not spare by `right`.

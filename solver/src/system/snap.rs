@@ -11,11 +11,11 @@ const HARMLESS: f64 = 64.0 * f64::EPSILON;
 /// Sets to zero the unknowns that are only noise, and returns the error at `x`. `size` is how large the unknowns
 /// have been on the way there.
 pub(super) fn snap(model: &mut Model, x: &mut [f64], size: f64) -> f64 {
-    snap_others(model, x, size, None)
+    snap_others(model, x, size, &[])
 }
 
-/// Like [`snap`], but leaves a pinned unknown alone.
-pub(super) fn snap_others(model: &mut Model, x: &mut [f64], size: f64, pinned: Option<usize>) -> f64 {
+/// Like [`snap`], but leaves the pinned unknowns alone.
+pub(super) fn snap_others(model: &mut Model, x: &mut [f64], size: f64, pinned: &[usize]) -> f64 {
     let mut error = model.error(x);
     let (top, least) = (largest(x.iter().copied()), smallest(x));
     if !error.is_finite() {
@@ -30,7 +30,7 @@ pub(super) fn snap_others(model: &mut Model, x: &mut [f64], size: f64, pinned: O
         is_faint.iter_mut().zip(&*x).for_each(|(is_faint, value)| *is_faint |= value.abs() <= 1e-13 * top);
         return attempt(model, x, is_faint, pinned, HARMLESS, error);
     }
-    let (size, tolerance) = (size.max(top), model.start.tolerance);
+    let (size, tolerance) = (size.max(top).max(model.largest_datum()), model.start.tolerance);
     for (fraction, allowed) in [(1e-5, HARMLESS), (1e-12, HARMLESS), (1e-24, HARMLESS), (1e-5, tolerance)] {
         if least <= fraction * size && !model.tolerates(error) {
             let is_small: Vec<bool> = x.iter().map(|value| value.abs() <= fraction * size).collect();
@@ -73,12 +73,12 @@ fn attempt(
     model: &mut Model,
     x: &mut [f64],
     mut is_candidate: Vec<bool>,
-    pinned: Option<usize>,
+    pinned: &[usize],
     allowed: f64,
     error: f64,
 ) -> f64 {
     let part = model.part;
-    pinned.into_iter().for_each(|pinned| is_candidate[pinned] = false);
+    pinned.iter().for_each(|&pinned| is_candidate[pinned] = false);
     let mut trial: Vec<f64> = x.iter().zip(is_candidate).map(|(&value, zero)| if zero { 0.0 } else { value }).collect();
     let mut is_due: Vec<bool> =
         (0..part.height).map(|row| part.pattern.row(row).iter().any(|&column| trial[column] != x[column])).collect();

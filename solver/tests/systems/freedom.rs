@@ -87,6 +87,7 @@ fn advice_names_what_would_fix_the_goals() {
 fn typical_values_tell_what_a_block_can_fix() {
     for (rows, known, expected) in [
         (TRIANGLE, "p=0 q=0 r=0", ""),
+        ("a/sin(p) = b/sin(q); b/sin(q) = c/sin(r); cos(p) = (b^2 + c^2 - a^2)/(2*b*c); a > 0", "p=0 q=0 r=0", ""),
         (TRIANGLE, "p=0 q=0", "r"),
         (TRIANGLE, "p=0 q=0 r=0 around=0", "a area b c"),
         ("a*x + b*y = c; d*x + y = 1", "a=0 b=0 c=0 d=0", "x y"),

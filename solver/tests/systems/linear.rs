@@ -21,6 +21,7 @@ fn square_and_redundant_systems_are_solved() {
 fn noise_around_zero_is_zero() {
     assert_best(&[
         (BRIDGE, "u=7.3 k=94", "m=0 g=0 a=7.3/57"),
+        ("v = 3*i; v = 7*j; i + j = 0; a + i + j = b + c", "a=0.3 b=0.1 c=0.2", "v=0 i=0 j=0"),
         ("x + y = 0.3; x - z = 0.1; y = 0.2; w = 3*z", "", "z=0 w=0"),
         ("x + y = a; x - z = b; y = c; w = 3*z", "a=0.3 b=0.1 c=0.2", "z=0 w=0"),
     ]);
@@ -33,6 +34,12 @@ fn tiny_values_are_not_noise() {
         ("1e15*x + 1e-15*y = 2; 3e15*x - 1e-15*y = 2", "", "x=1e-15 y=1e15"),
         ("1e-15*x + 1e-15*y = 3e-15; 1e15*x - 1e15*y = 1e15", "", "x=2 y=1"),
         ("u - v = i*a; v - w = i*b; w = i*c", "u=1 a=1e-15 b=1e15 c=1e-15", "i=1e-15 v=1 w=1e-30"),
+        (
+            "u - v = i*a; v - w = i*b; u - w = j*c; w = (i + j)*d",
+            "u=5 a=3e-11 b=0.5 c=7e-4 d=2e15",
+            "i=2.5e-15*7e-4/0.50070000003",
+        ),
+        ("u - v = i*a; u - v = j*b; v = (i + j)*c", "u=5 a=1e12 b=1e-9 c=1e9", "i=5e-30"),
         ("1e-20*x + y = 1; x + y = 2", "", "x=1 y=1"),
     ]);
 }
@@ -88,6 +95,15 @@ fn rounded_givens_change_neither_rank_nor_consistency() {
         ("x + y = s; x - y = d; 3*x = t", "s=1 d=-0.3333333 t=1", "x y"),
         ("x + y = s; x - y = d; y = 0", "s=1.0000001 d=1", "x y"),
     ]);
+}
+
+#[test]
+fn of_two_rows_that_say_the_same_the_more_exact_counts() {
+    let rows = ["a + i - j = b + c", "i = j"];
+    for [first, second] in [rows, [rows[1], rows[0]]] {
+        let rows = format!("{first}; {second}; i = (v - 5)/2e8; j = (5 - v)/700");
+        assert_best(&[(&rows, "a=70000000.3 b=70000000.1 c=0.2", "v=5 i=0 j=0")]);
+    }
 }
 
 #[test]

@@ -155,3 +155,22 @@ fn an_equation_that_follows_from_the_others_fixes_nothing_more() {
         assert!(Sheet::new(&rows, &givens).points(false).fixed.contains(&false), "{rows} with {givens}");
     }
 }
+
+#[test]
+fn node_laws_repeat_each_other_whatever_the_resistances() {
+    let dice = &mut Dice(5);
+    for _ in 0..300 {
+        let nodes = 3 + dice.below(6);
+        let edges: Vec<_> = (1..2 * nodes).map(|k| (k % nodes, (k + 1 + dice.below(nodes - 1)) % nodes)).collect();
+        // One branch lacks its law, so its current is free, although there are as many equations as unknowns.
+        let mut rows: Vec<_> = edges.iter().enumerate().map(|(k, (a, b))| format!("v{a} - v{b} = r{k}*i{k}")).collect();
+        rows[0] = "v0 = 1".into();
+        rows.extend((0..nodes).map(|node| {
+            let sign = |k: usize| i32::from(edges[k].0 == node) - i32::from(edges[k].1 == node);
+            joined(edges.len(), " + ", |k| format!("{}*i{}", sign(k - 1), k - 1)) + " = 0"
+        }));
+        let givens = joined(edges.len(), " ", |k| format!("r{k}={:e}", 10_f64.powf(dice.between(-15.0, 15.0))));
+        let sheet = Sheet::new(&rows.join(";"), &givens);
+        assert!(sheet.points(false).fixed.contains(&false), "{rows:?} with {givens}");
+    }
+}

@@ -32,23 +32,29 @@ impl Blurred {
     }
 
     #[inline]
-    pub fn over(self, divisor: Self) -> Self {
+    pub fn over(self, divisor: Self, random: &mut Random) -> Self {
         let value = self.value / divisor.value;
         let shift = |k: usize| (self.shifts[k] - value * divisor.shifts[k]) / divisor.value;
-        Self { value, shifts: [shift(0), shift(1), shift(2)] }
+        let is_exact = divisor.value.abs() == 1.0 || self.value.abs() == divisor.value.abs();
+        Self { value, shifts: [shift(0), shift(1), shift(2)] }.rounded(if is_exact { 0.0 } else { value }, random)
     }
 
-    /// `self - a * b`. What cancels to the last digits, and does so under every disturbance, is exactly zero.
+    /// `self - a * b`. What is computed exactly gains no blur, so that the ones of a network cancel without a trace.
     #[inline]
     pub fn less_product(self, a: Self, b: Self, random: &mut Random) -> Self {
         let product = a.value * b.value;
-        let (bits, rounding) = (random.bits(), JITTER / 2.0 * product.abs().max(self.value.abs()));
-        let shift = |k: usize| {
-            let noise = f64::from_bits(rounding.to_bits() ^ (bits >> k << 63));
-            self.shifts[k] - a.value * b.shifts[k] - b.value * a.shifts[k] + noise
-        };
-        let result = Self { value: self.value - product, shifts: [shift(0), shift(1), shift(2)] };
-        let cancels = result.value.abs() < 2.0 * rounding && result.blur() < 256.0 * rounding;
-        if cancels { Self::default() } else { result }
+        let value = self.value - product;
+        let shift = |k: usize| self.shifts[k] - a.value * b.shifts[k] - b.value * a.shifts[k];
+        let of_product = if a.value.abs() == 1.0 || b.value.abs() == 1.0 { 0.0 } else { product.abs() };
+        let of_sum = if value + product == self.value && self.value - value == product { 0.0 } else { value.abs() };
+        Self { value, shifts: [shift(0), shift(1), shift(2)] }.rounded(of_product + of_sum, random)
+    }
+
+    /// Allows for the rounding of a number of this size.
+    #[inline]
+    fn rounded(self, size: f64, random: &mut Random) -> Self {
+        let (bits, rounding) = (random.bits(), (JITTER / 2.0 * size).to_bits());
+        let shift = |k: usize| self.shifts[k] + f64::from_bits(rounding ^ (bits >> k << 63));
+        Self { value: self.value, shifts: [shift(0), shift(1), shift(2)] }
     }
 }

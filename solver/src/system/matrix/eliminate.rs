@@ -192,7 +192,7 @@ impl Elimination {
         for index in 0..self.candidates.len() {
             let (target, number) = self.candidates[index];
             if target != pivot.row {
-                let factor = number.over(pivot.number);
+                let factor = number.over(pivot.number, &mut self.random);
                 let (target32, source32, is_noise) = (target as u32, pivot.row as u32, number.may_be_zero());
                 self.operations.push(Operation { target: target32, source: source32, factor: factor.value, is_noise });
                 self.subtract(target, factor, &source);
@@ -277,7 +277,7 @@ impl Elimination {
             let clear = self.rows[pivot.row].entries.iter().filter(|entry| !entry.number.may_be_zero());
             let sum = clear.fold(Blurred::default(), |sum, at| sum.less_product(at.number, vector[at.column], random));
             if !sum.may_be_zero() {
-                vector[pivot.column] = sum.over(pivot.number);
+                vector[pivot.column] = sum.over(pivot.number, random);
             }
         }
         vector.iter().map(|number| number.value).collect()
