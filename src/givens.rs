@@ -90,6 +90,9 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
         (Some((Ok(value @ Value::Number(_)), expr, unit)), _) if !expr.contains('%') => (value, expr, Some(unit)),
         (_, whole) => (whole.map_err(refuse)?, text, None),
     };
+    if let Value::Quantity(number, unit) = &value {
+        return given(Value::Number(*number), Some(unit), None);
+    }
     let is_fraction = expr.matches('/').count() == 1 && expr.chars().all(|c| c.is_ascii_digit() || " ./-".contains(c));
     given(value, unit, is_fraction.then(|| expr.to_owned()))
 }

@@ -13,6 +13,7 @@ mod model;
 mod numeral;
 mod query;
 mod repl;
+mod replicate;
 mod table;
 mod workbench;
 

@@ -130,7 +130,7 @@ impl Model {
     pub fn run(&self) -> Result<String, Error> {
         let printed = Printed::default();
         let mut machine = Machine::new(self.engine.clone(), Box::new(printed.clone()));
-        machine.run(&self.program).map_err(|fault| self.error(&fault))?;
+        machine.run(&self.program).and_then(|()| machine.finish()).map_err(|fault| self.error(&fault))?;
         Ok(printed.take())
     }
 

@@ -3,7 +3,9 @@
 //! A call's callee or receiver and its arguments lie in consecutive registers, which become the first
 //! registers of the new frame; the result comes back in the first.
 
+use crate::actors::{ActorOp, SendSite};
 use crate::builtins::Builtin;
+use crate::live::{Declaration, LiveOp};
 use crate::plans::{BodyCode, Compiled, Goal, SubtaskSite};
 use crate::value::Value;
 use classes::ast::{Assignment, BinaryOp, Comparison, Segment, Text};
@@ -47,6 +49,10 @@ pub(crate) enum Op {
     Text {
         dst: Reg,
         text: Site,
+    },
+    Quantity {
+        dst: Reg,
+        quantity: Site,
     },
     /// Shares the value.
     Move {
@@ -300,6 +306,9 @@ pub(crate) enum Op {
         step: Site,
     },
     Finish,
+
+    Act(ActorOp),
+    Live(LiveOp),
 }
 
 /// A use of a component's name, with where it was last found.
@@ -373,12 +382,18 @@ pub(crate) struct Code {
     /// What a trace calls it; `None` for a main program.
     pub title: Option<String>,
     pub law: Option<Arc<Law>>,
+    /// For a handler, the name of its message.
+    pub message: Option<Text>,
     /// The names that it calls or sends to, and that would mean a relation or a component of `self`.
     pub free_names: Vec<Text>,
     /// Whether it always does the same: it calls nothing and keeps no reference.
     pub constant: bool,
 
     pub texts: Vec<Text>,
+    /// In SI, with the unit as written.
+    pub quantities: Vec<(f64, Arc<classes::Unit>)>,
+    pub sends: Vec<Arc<SendSite>>,
+    pub declarations: Vec<Declaration>,
     pub fields: Vec<FieldSite>,
     pub types: Vec<Type>,
     pub calls: Vec<CallSite>,

@@ -11,6 +11,7 @@ use classes::{Catalog, ClassId, Diagnostic, Law, LawKind, Loaded, ScopeId, Sever
 use hashbrown::HashMap;
 use solver::Inverter;
 use std::hash::Hash;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use synth::Query;
 
@@ -67,12 +68,14 @@ pub struct Engine {
     plans: Cache<(usize, Query), std::result::Result<Arc<Compiled>, synth::Failure>>,
     globals: Cache<Text, Global>,
     foreign: Cache<String, Foreign>,
+    /// Whether any main program so far has definitions or watchers.
+    is_live: AtomicBool,
 }
 
 impl Engine {
     pub fn new(catalog: Catalog, settings: Settings) -> Arc<Self> {
         Arc::new(Self {
-            catalog: Mutex::new(Arc::new(catalog)),
+            catalog: Mutex::new(Arc::new(catalog.with_functions(crate::functions()))),
             settings,
             inverter: Inverter::default(),
             layouts: Cache::default(),
@@ -80,6 +83,7 @@ impl Engine {
             plans: Cache::default(),
             globals: Cache::default(),
             foreign: Cache::default(),
+            is_live: AtomicBool::new(false),
         })
     }
 
@@ -160,6 +164,16 @@ impl Engine {
             outputs.extend(
                 procedures.map(|law| compile::relation(setting(law.scope), law, Passing::Step).map(|o| o.warnings)),
             );
+            let warnings = |(test, body): (Option<compile::Output>, compile::Output)| {
+                test.into_iter().chain([body]).flat_map(|output| output.warnings).collect()
+            };
+            outputs.extend(
+                catalog
+                    .class(class)
+                    .handlers
+                    .iter()
+                    .map(|handler| compile::handler(setting(handler.scope), handler).map(warnings)),
+            );
         }
         let mut found: Vec<_> =
             outputs.into_iter().flat_map(|output| output.unwrap_or_else(|error| vec![error])).collect();
@@ -179,6 +193,15 @@ impl Engine {
         let mut globals = self.globals.lock();
         let register = globals.len() as Reg + 1;
         globals.entry(name.clone()).or_insert(Global { register, set: false }).register
+    }
+
+    pub(crate) fn find_global(&self, name: &str) -> Option<Reg> {
+        self.globals.lock().get(name).map(|global| global.register)
+    }
+
+    /// Notes whether a main program `has` declarations, and says whether any has had.
+    pub(crate) fn has_declarations(&self, has: bool) -> bool {
+        self.is_live.fetch_or(has, Ordering::Relaxed) || has
     }
 
     pub(crate) fn global_count(&self) -> Reg {

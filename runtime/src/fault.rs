@@ -62,7 +62,7 @@ impl Fault {
         self
     }
 
-    pub(crate) fn with_note(mut self, note: String) -> Self {
+    pub fn with_note(mut self, note: String) -> Self {
         self.0.1.notes.push(note);
         self
     }

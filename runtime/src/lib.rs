@@ -3,6 +3,7 @@
 //! An [`Engine`] holds the classes and all that is compiled from them, and threads can share it. A
 //! [`Machine`] holds values: it runs main programs, and answers [`Question`]s.
 
+mod actors;
 mod builtins;
 mod code;
 mod compile;
@@ -10,6 +11,7 @@ mod engine;
 mod fault;
 pub mod inspect;
 mod layout;
+mod live;
 mod logic;
 mod machine;
 pub mod picture;
@@ -17,9 +19,12 @@ mod plans;
 mod settings;
 mod value;
 
+pub use actors::{Delivery, Recorded};
+pub use builtins::functions;
 pub use engine::{Engine, Program};
 pub use fault::{Fault, Status};
 pub use layout::{Layout, read_path, write_path};
+pub use live::Dependencies;
 pub use logic::{Applied, Meaning};
 pub use machine::Machine;
 pub use plans::interface::*;

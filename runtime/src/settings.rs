@@ -31,6 +31,12 @@ pub trait Host {
     fn print(&mut self, line: &str) -> std::io::Result<()>;
 
     fn warn(&mut self, warning: &Diagnostic);
+
+    /// A handler takes a message, in a machine that [traces](crate::Machine::trace_messages) them.
+    fn deliver(&mut self, _: &crate::Delivery) {}
+
+    /// The simulated clock is about to show this time, in seconds if times have units.
+    fn pace(&mut self, _time: f64) {}
 }
 
 /// A Rust function behind `c_fun`: from the inputs and weak parameters, to the weak ones and outputs.

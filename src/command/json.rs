@@ -23,8 +23,21 @@ pub(crate) fn value(value: &Value) -> Json {
         Value::Bool(truth) => json!(truth),
         Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => json!(*number as i64),
         Value::Number(number) => json!(number),
+        Value::Quantity(number, _) => self::value(&Value::Number(*number)),
         Value::Text(text) => json!(text),
         Value::List(items) => items.iter().map(self::value).collect(),
+        _ => Json::Null,
+    }
+}
+
+/// The unit of a value. A list has that of its items if they agree, and else a list of theirs.
+fn units_of(value: &Value) -> Json {
+    match value {
+        Value::Quantity(_, unit) => json!(unit),
+        Value::List(items) => match items.iter().map(units_of).collect::<Vec<_>>() {
+            units if units.windows(2).all(|pair| pair[0] == pair[1]) => units.into_iter().next().unwrap_or_default(),
+            units => units.into(),
+        },
         _ => Json::Null,
     }
 }
@@ -33,6 +46,7 @@ pub(crate) fn value(value: &Value) -> Json {
 pub(crate) fn literal(value: &Value) -> String {
     match value {
         Value::Number(_) => self::value(value).to_string(),
+        Value::Quantity(_, unit) => format!("{} [{unit}]", self::value(value)),
         Value::List(items) => format!("[{}]", items.iter().map(literal).collect::<Vec<_>>().join(", ")),
         _ => value.to_string(),
     }
@@ -54,8 +68,10 @@ pub(crate) fn solved(runner: &Runner, all: bool, notes: Vec<String>) -> Json {
     let (prepared, answer) = (runner.prepared(), runner.answer());
     let named = |values| prepared.goals().iter().zip::<&Vec<Value>>(values).filter(|(_, value)| **value != Value::Nil);
     let object = |values| named(values).map(|(goal, found)| (goal.name.clone(), value(found))).collect::<Map<_, _>>();
-    let units =
-        named(&answer.values).filter_map(|(goal, _)| Some((goal.name.clone(), json!(goal.unit.as_ref()?.to_string()))));
+    let units = named(&answer.values).filter_map(|(goal, found)| {
+        let unit = goal.unit.as_ref().map_or_else(|| units_of(found), |unit| json!(unit.to_string()));
+        (!unit.is_null()).then(|| (goal.name.clone(), unit))
+    });
     let names = |taken: &runtime::Taken| taken.outputs.iter().map(|&slot| prepared.layout().name(slot)).collect();
     let mut outcome = json!({ "status": "solved" });
     outcome["values"] = object(&answer.values).into();

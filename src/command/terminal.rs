@@ -34,7 +34,7 @@ pub(crate) fn has_colour() -> bool {
     io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
-struct Terminal(Arc<Engine>);
+pub(crate) struct Terminal(pub Arc<Engine>);
 
 impl Host for Terminal {
     fn print(&mut self, line: &str) -> io::Result<()> {

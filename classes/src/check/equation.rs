@@ -11,15 +11,7 @@ use crate::{Diagnostic, Formula, Function, Span, Term, TermId, Type};
 /// The standard functions that are no part of formulas. An equation that calls one runs one way.
 #[rustfmt::skip]
 pub const PROGRAM_FUNCTIONS: &[&str] = &[
-    "pos", "copy", "delete", "insert", "chin", "rech", "length", "print", "NutPrint", "assert", "random",
-    "set_seed", "now", "simulate", "stop_all", "self", "c_getclass", "add_elem", "add_pict", "del_elem",
-    "del_pict", "reshow", "reshow_all", "save_elem", "save_pict", "link_name", "link_pict", "get_ID",
-    "get_line", "get_poly", "get_rect", "get_oval", "get_text", "get_group", "get_type", "get_frame",
-    "get_name", "get_status", "gr_line", "gr_poly", "gr_rect", "gr_oval", "gr_text", "gr_group",
-    "put_frame", "put_name", "push", "pop", "put", "get", "has", "remove", "keys", "values", "map", "sort",
-    "sort_by", "reverse", "slice", "join", "split", "lower", "upper", "range", "record", "shuffle", "choice",
-    "number", "format", "plot", "scatter", "bars", "histogram", "pie", "save_plot", "snapshot", "save_frames",
-    "depict", "gr_colour", "gr_move", "gr_turn", "gr_scale", "gr_panel",
+    "pos", "copy", "delete", "insert", "chin", "rech", "length", "print", "NutPrint", "assert", "random", "now",
 ];
 
 /// Why an expression is not a formula.

@@ -13,10 +13,10 @@ impl Machine {
         })
     }
 
-    fn shown(&self, values: &[Value]) -> Result<String> {
+    pub(super) fn shown(&self, values: &[Value], separator: &str) -> Result<String> {
         let mut line = String::new();
         for (position, value) in values.iter().enumerate() {
-            line.push_str(if position == 0 { "" } else { " " });
+            line.push_str(if position == 0 { "" } else { separator });
             if !value.show(&mut line, self.engine.settings.length) {
                 return Err(Fault::limit("the length of this line", self.engine.settings.length, "--max-length"));
             }
@@ -26,7 +26,7 @@ impl Machine {
 }
 
 pub(super) fn print(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    let line = machine.shown(arguments.values)?;
+    let line = machine.shown(arguments.values, " ")?;
     machine.write_line(&line).map(|()| Value::Nil)
 }
 
@@ -42,7 +42,7 @@ pub(super) fn assert(machine: &mut Machine, arguments: Arguments) -> Result<Valu
     match (&arguments.values[0], &arguments.values[1..]) {
         (Value::Bool(true), _) => Ok(Value::Nil),
         (Value::Bool(false), []) => Err(Fault::failed("this assertion does not hold")),
-        (Value::Bool(false), reason) => Err(Fault::failed(machine.shown(reason)?)),
+        (Value::Bool(false), reason) => Err(Fault::failed(machine.shown(reason, " ")?)),
         _ => Err(arguments.wrong(0, "true or false")),
     }
 }

@@ -8,7 +8,19 @@ use crate::value::Value;
 use classes::ast::{BinaryOp, Comparison};
 use solver::Unary;
 
-pub(super) fn real(function: Unary, arguments: Arguments) -> Result<Value> {
+pub(super) fn real(machine: &Machine, function: Unary, arguments: Arguments) -> Result<Value> {
+    match (function, &arguments.values[0]) {
+        (Unary::Sqrt, value @ Value::Quantity(_)) => return machine.binary(BinaryOp::Pow, value, &Value::Num(0.5)),
+        (Unary::Abs, Value::Quantity(quantity)) if quantity.unit.offset() == 0.0 => {
+            return Ok(Value::quantity(quantity.si.abs(), quantity.unit.clone()));
+        }
+        // Rounding is to whole units as they are shown, which must be said.
+        (Unary::Round | Unary::Floor | Unary::Ceil, Value::Quantity(quantity)) if quantity.unit.scale() != 1.0 => {
+            return Err(Fault::failed(format!("`{}` takes a plain number, not {quantity}", arguments.name))
+                .with_help(arguments.values[0].how_to_drop_unit()));
+        }
+        _ => {}
+    }
     let argument = arguments.number(0)?;
     let result = function.apply(argument);
     if result.is_finite() {
@@ -28,8 +40,9 @@ pub(super) fn remainder(_: &mut Machine, arguments: Arguments) -> Result<Value> 
     Ok(Value::Num(if exact { (a as i64 % b as i64) as f64 } else { a % b }))
 }
 
-pub(super) fn atan2(_: &mut Machine, arguments: Arguments) -> Result<Value> {
-    Ok(Value::Num((arguments.number(0)? + 0.0).atan2(arguments.number(1)? + 0.0)))
+pub(super) fn atan2(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let (sides, _) = machine.commensurate(&operands(arguments)?)?;
+    Ok(Value::Num((sides[0] + 0.0).atan2(sides[1] + 0.0)))
 }
 
 /// The arguments, or the elements of the only one.
@@ -38,7 +51,7 @@ fn operands(arguments: Arguments) -> Result<Vec<Value>> {
         [only] => only.parts().unwrap_or_else(|| vec![only.clone()]),
         several => several.to_vec(),
     };
-    match operands.iter().find(|operand| operand.number().is_none()) {
+    match operands.iter().find(|operand| operand.number().is_none() && !matches!(operand, Value::Quantity(_))) {
         Some(other) => Err(Fault::failed(format!("`{}` takes numbers, not {}", arguments.name, other.kind()))),
         None => Ok(operands),
     }
@@ -76,6 +89,10 @@ pub(super) fn product(machine: &mut Machine, arguments: Arguments) -> Result<Val
 }
 
 pub(super) fn mean(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    let total = fold(arguments, None, |a, b| machine.binary(BinaryOp::Add, &a, &b))?;
-    machine.binary(BinaryOp::Div, &total, &Value::Num(operands(arguments)?.len() as f64))
+    let (numbers, unit) = machine.commensurate(&operands(arguments)?)?;
+    match numbers.iter().sum::<f64>() / numbers.len() as f64 {
+        mean if mean.is_finite() => Ok(Value::Num(mean).seen_in(unit.as_ref())),
+        _ if numbers.is_empty() => Err(Fault::failed("`mean` needs at least one number")),
+        _ => Err(Fault::failed("the result is too large for a number")),
+    }
 }

@@ -1,9 +1,14 @@
 //! The standard functions.
 
 mod general;
+mod lists;
 mod math;
+mod random;
 mod text;
 
+pub(crate) use random::Dice;
+
+use crate::actors;
 use crate::fault::{Fault, Result};
 use crate::machine::Machine;
 use crate::value::Value;
@@ -15,8 +20,10 @@ use std::ops::{Range, RangeInclusive};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Nature {
     Pure,
-    /// Has an effect, or does not always give the same.
+    /// Has an effect, does not always give the same, or gives a part of its argument.
     Effect,
+    /// Changes its first argument.
+    Change,
 }
 
 struct Entry {
@@ -46,7 +53,7 @@ const fn entry(
     Entry { name, counts, nature, run: Run::General(run) }
 }
 
-use Nature::{Effect, Pure};
+use Nature::{Change, Effect, Pure};
 
 /// The first two are the REPL's, and have no name that a program can write.
 static TABLE: &[Entry] = &[
@@ -86,7 +93,44 @@ static TABLE: &[Entry] = &[
     entry("print", 0..=MANY, Effect, general::print),
     entry("NutPrint", 0..=MANY, Effect, general::print),
     entry("assert", 1..=2, Pure, general::assert),
+    entry("lower", 1..=1, Pure, text::lower),
+    entry("upper", 1..=1, Pure, text::upper),
+    entry("split", 1..=2, Pure, text::split),
+    entry("join", 1..=2, Pure, text::join),
+    entry("format", 1..=2, Pure, text::format),
+    entry("number", 1..=1, Pure, text::number),
+    entry("push", 2..=2, Change, lists::push),
+    entry("pop", 1..=1, Change, lists::pop),
+    entry("remove", 2..=2, Change, lists::remove),
+    entry("map", 0..=MANY, Pure, lists::map),
+    entry("get", 2..=3, Effect, lists::get),
+    entry("has", 2..=2, Pure, lists::has),
+    entry("find", 2..=2, Pure, lists::find),
+    entry("keys", 1..=1, Pure, lists::keys),
+    entry("values", 1..=1, Pure, lists::values),
+    entry("reverse", 1..=1, Pure, lists::reverse),
+    entry("slice", 2..=3, Pure, lists::slice),
+    entry("concat", 1..=MANY, Pure, lists::concat),
+    entry("range", 2..=3, Pure, lists::range),
+    entry("count", 1..=1, Pure, lists::count),
+    entry("each", 2..=2, Effect, lists::each),
+    entry("filter", 2..=2, Effect, lists::filter),
+    entry("sort", 1..=2, Effect, lists::sort),
+    entry("random", 0..=4, Effect, random::random),
+    entry("set_seed", 1..=1, Effect, random::set_seed),
+    entry("choice", 1..=1, Effect, random::choice),
+    entry("shuffle", 1..=1, Effect, random::shuffle),
+    entry("now", 0..=0, Effect, actors::now),
+    entry("simulate", 0..=1, Effect, actors::simulate),
+    entry("stop_all", 0..=0, Effect, actors::stop_all),
+    entry("record", 2..=2, Effect, actors::record),
 ];
+
+/// The names of the standard functions.
+pub fn functions() -> &'static [&'static str] {
+    static NAMES: std::sync::LazyLock<Vec<&str>> = std::sync::LazyLock::new(|| Builtin::names().collect());
+    &NAMES
+}
 
 /// A standard function, by its position in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +156,10 @@ impl Builtin {
 
     pub fn is_pure(self) -> bool {
         self.entry().nature == Pure
+    }
+
+    pub fn changes_its_argument(self) -> bool {
+        self.entry().nature == Change
     }
 
     /// Whether nothing else holds what it gives.
@@ -143,29 +191,30 @@ impl Builtin {
 /// The arguments of a call, as many as the function takes.
 #[derive(Clone, Copy)]
 pub(crate) struct Arguments<'a> {
-    name: &'static str,
-    values: &'a [Value],
+    pub name: &'static str,
+    pub values: &'a [Value],
 }
 
 impl<'a> Arguments<'a> {
-    fn wrong(self, position: usize, wanted: &str) -> Fault {
+    pub fn wrong(self, position: usize, wanted: &str) -> Fault {
         let which =
             if self.values.len() == 1 { "the argument".to_owned() } else { format!("argument {}", position + 1) };
         let value = &self.values[position];
         let found = if matches!(value, Value::Num(_)) { value.brief() } else { value.kind() };
         Fault::failed(format!("{which} of `{}` is {found}, not {wanted}", self.name))
+            .with_help(value.how_to_drop_unit())
     }
 
-    fn number(self, position: usize) -> Result<f64> {
+    pub fn number(self, position: usize) -> Result<f64> {
         self.values[position].number().ok_or_else(|| self.wrong(position, "a number"))
     }
 
-    fn whole(self, position: usize) -> Result<f64> {
+    pub fn whole(self, position: usize) -> Result<f64> {
         let whole = self.values[position].number().filter(|number| number.fract() == 0.0);
         whole.ok_or_else(|| self.wrong(position, "a whole number"))
     }
 
-    fn text(self, position: usize) -> Result<&'a str> {
+    pub fn text(self, position: usize) -> Result<&'a str> {
         match &self.values[position] {
             Value::Text(text) => Ok(text),
             _ => Err(self.wrong(position, "a text")),
@@ -178,8 +227,11 @@ impl Machine {
         let values: SmallVec<[Value; 3]> = self.stack[registers].iter().cloned().collect();
         let entry = function.entry();
         let arguments = Arguments { name: entry.name, values: &values };
+        if self.listening.is_some() {
+            values.iter().for_each(|value| self.hear_whole(value, !matches!(entry.name, "length" | "get")));
+        }
         match entry.run {
-            Run::Real(function) => math::real(function, arguments),
+            Run::Real(function) => math::real(self, function, arguments),
             Run::General(run) => run(self, arguments),
         }
     }

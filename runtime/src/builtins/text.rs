@@ -55,3 +55,47 @@ pub(super) fn chin(_: &mut Machine, arguments: Arguments) -> Result<Value> {
 pub(super) fn rech(_: &mut Machine, arguments: Arguments) -> Result<Value> {
     Ok(Value::text(crate::show_number(arguments.number(0)?)))
 }
+
+pub(super) fn lower(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    Ok(Value::text(arguments.text(0)?.to_lowercase()))
+}
+
+pub(super) fn upper(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    Ok(Value::text(arguments.text(0)?.to_uppercase()))
+}
+
+/// At white space, at a separator, or into letters if that is empty.
+pub(super) fn split(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let text = arguments.text(0)?;
+    Ok(super::lists::array(match (arguments.values.len() > 1).then(|| arguments.text(1)).transpose()? {
+        None => text.split_whitespace().map(Value::text).collect(),
+        Some("") => text.chars().map(Value::text).collect(),
+        Some(separator) => text.split(separator).map(Value::text).collect(),
+    }))
+}
+
+pub(super) fn join(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let separator = if arguments.values.len() > 1 { arguments.text(1)? } else { "" };
+    machine.shown(&arguments.items(0)?, separator).map(Value::text)
+}
+
+/// A value as `print` writes it, or a number with this many decimals.
+pub(super) fn format(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    if arguments.values.len() == 1 {
+        return machine.shown(arguments.values, "").map(Value::text);
+    }
+    let decimals = Some(arguments.whole(1)?).filter(|count| (0.0..=20.0).contains(count));
+    let decimals = decimals.ok_or_else(|| arguments.wrong(1, "from 0 to 20"))? as usize;
+    let (number, unit) = match &arguments.values[0] {
+        Value::Quantity(quantity) if !quantity.unit.is_one() => (quantity.number(), format!(" {}", quantity.unit)),
+        _ => (arguments.number(0)?, String::new()),
+    };
+    let digits = format!("{number:.decimals$}");
+    let is_zero = digits.bytes().all(|byte| !(b'1'..=b'9').contains(&byte));
+    Ok(Value::text(format!("{}{unit}", if is_zero { digits.trim_start_matches('-') } else { &digits })))
+}
+
+/// The number that a text is, or `nil`.
+pub(super) fn number(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+    Ok(arguments.text(0)?.trim().parse().ok().filter(|number: &f64| number.is_finite()).map_or(Value::Nil, Value::Num))
+}

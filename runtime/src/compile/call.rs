@@ -1,6 +1,6 @@
 //! Calls of relations, `prog` objects, subtasks and standard functions.
 
-use super::names::{Kind, dotted, split};
+use super::names::{dotted, split};
 use super::{Compiler, Result, add};
 use crate::builtins::Builtin;
 use crate::code::{Access, CallSite, Op, Reg, Site, THIS};
@@ -29,7 +29,7 @@ impl Compiler<'_> {
         let base = newest.unwrap_or_else(|| self.temporary());
         let site = self.call_site(call);
         match &call.receiver {
-            Some(receiver) => self.receiver(receiver, base)?,
+            Some(receiver) => self.receiver(receiver, base, true)?,
             None if self.is_common(call) => {
                 self.uses_self();
                 self.emit(Op::Move { dst: base, src: THIS }, span);
@@ -157,30 +157,32 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    /// A receiver is a local, a component of `self`, a global, or a class.
-    fn receiver(&mut self, receiver: &Expr, base: Reg) -> Result<()> {
+    /// A receiver is a local, a component of `self`, a global, or, for a call, which `changes` it, a class.
+    pub(super) fn receiver(&mut self, receiver: &Expr, base: Reg, changes: bool) -> Result<()> {
         self.scoped(|this| {
             let (root, suffixes) = split(receiver);
             let place = match &root.kind {
                 ExprKind::Name(Segment::Name(name)) if !this.names.binds(name) && &**name != "self" => {
-                    if let Some(class) = this.receiving_class(receiver, name) {
+                    if let Some(class) = this.receiving_class(receiver, name).filter(|_| changes) {
                         this.emit(Op::NewObject { dst: base, class }, receiver.span);
                         return Ok(());
                     }
-                    if this.names.kind == Kind::Main {
+                    if this.names.are_global() || this.is_member(name) {
                         this.place(receiver, false)?
                     } else {
                         let site =
                             CallSite { global: Some(this.setting.engine.global(name)), ..this.lookup(name, true) };
                         let call = add(&mut this.code.calls, site);
                         this.emit(Op::Receiver { dst: base, call }, root.span);
-                        super::names::Place { root: base, root_span: root.span, suffixes }
+                        super::names::Place { root: base, global: None, root_span: root.span, suffixes }
                     }
                 }
                 _ => this.place(receiver, false)?,
             };
-            this.own(&place);
-            let src = this.fetch(&place, Access::WritePart, Some(base))?;
+            if changes {
+                this.own(&place);
+            }
+            let src = this.fetch(&place, if changes { Access::WritePart } else { Access::Read }, Some(base))?;
             if src != base {
                 this.emit(Op::Move { dst: base, src }, receiver.span);
             }
@@ -268,10 +270,30 @@ impl Compiler<'_> {
         Ok(())
     }
 
+    /// Loads an array that is to be changed in place; one is made where there is none.
+    fn changeable(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+        let place = self.place(expr, true)?;
+        self.own(&place);
+        if place.suffixes.first().is_none_or(|suffix| matches!(suffix, super::names::Suffix::Index(..))) {
+            self.concretize(&place, expr.span);
+        }
+        self.assigned(place.global, false, expr.span);
+        let src = self.fetch(&place, Access::WritePart, Some(dst))?;
+        if src != dst {
+            self.emit(Op::Move { dst, src }, expr.span);
+        }
+        Ok(())
+    }
+
     fn builtin(&mut self, function: Builtin, call: &Call, span: Span, dst: Option<Reg>) -> Result<()> {
         function.check_count(call.arguments.len()).map_err(|message| Diagnostic::error(message, span))?;
         self.code.constant &= function.is_pure();
         let first = match &call.arguments[..] {
+            [Some(changed), rest @ ..] if function.changes_its_argument() && super::expr::is_place(changed) => {
+                let first = self.temporary();
+                self.scoped(|this| this.changeable(changed, first))?;
+                self.arguments(rest, span).map(|()| first)?
+            }
             [Some(only)] => self.operand(only)?,
             arguments => {
                 let first = self.top;

@@ -74,7 +74,11 @@ impl Compiler<'_> {
             ExprKind::Nil => Op::Nil { dst },
             ExprKind::Bool(value) => Op::Bool { dst, value: *value },
             ExprKind::Number(value, _) => Op::Num { dst, value: *value },
-            ExprKind::Quantity(_, unit) => return Err(Diagnostic::error("units are not supported", unit.span)),
+            ExprKind::Quantity(..) => self.quantity(expr, 1.0, dst)?,
+            // On a scale with an offset the sign belongs to the number.
+            ExprKind::Unary(UnaryOp::Neg, operand) if matches!(operand.kind, ExprKind::Quantity(..)) => {
+                self.quantity(operand, -1.0, dst)?
+            }
             ExprKind::Text(text) => Op::Text { dst, text: add(&mut self.code.texts, text.clone()) },
             ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..) => {
                 let place = self.place(expr, false)?;
@@ -116,6 +120,16 @@ impl Compiler<'_> {
         };
         self.emit(op, span);
         Ok(())
+    }
+
+    fn quantity(&mut self, expr: &Expr, sign: f64, dst: Reg) -> Result<Op> {
+        let ExprKind::Quantity(number, written) = &expr.kind else { return Ok(Op::Nil { dst }) };
+        let ExprKind::Number(number, _) = number.kind else { return Ok(Op::Nil { dst }) };
+        let unit = self.setting.catalog.unit(self.setting.scope, &written.text, Some(written.span))?;
+        match unit.to_si(sign * number) {
+            value if !value.is_finite() => Err(Diagnostic::error("this quantity is too large", expr.span)),
+            si => Ok(Op::Quantity { dst, quantity: add(&mut self.code.quantities, (si, unit)) }),
+        }
     }
 
     fn chain(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)], dst: Reg) -> Result<()> {
@@ -256,15 +270,18 @@ impl Compiler<'_> {
                 }
                 Op::NewArray { dst, length: register, element }
             }
-            New::Object { spawn: true, .. } => return Err(Diagnostic::error("actors are not supported", span)),
-            New::Object { class, amendments, .. } => match catalog.resolve_type(scope, class)? {
+            New::Object { class, amendments, spawn } => match catalog.resolve_type(scope, class)? {
                 Type::Class(class) => {
                     self.code.constant = false;
                     let object = self.temporary();
                     self.emit(Op::NewObject { dst: object, class }, span);
                     self.amend(object, catalog.class(class), amendments)?;
+                    if *spawn {
+                        self.act(crate::actors::ActorOp::Spawn(object), span);
+                    }
                     Op::Shift { dst, src: object }
                 }
+                _ if *spawn => return Err(Diagnostic::error("only a user class can be spawned", span)),
                 _ if amendments.is_empty() => Op::Nil { dst },
                 _ => return Err(Diagnostic::error("only an object of a user class takes amendments", span)),
             },

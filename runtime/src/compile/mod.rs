@@ -2,12 +2,15 @@
 //!
 //! Variables are not declared, so each text is compiled twice: the first pass only finds them.
 
+mod actor;
 mod call;
 mod expr;
+mod live;
 mod names;
 mod procedure;
 mod statement;
 
+pub(crate) use actor::handler;
 pub(crate) use procedure::{Passing, expression, init, main, parameters, relation};
 
 use crate::Engine;
@@ -33,6 +36,8 @@ pub(crate) struct Setting<'a> {
 pub(crate) struct Output {
     pub code: Code,
     pub warnings: Vec<Diagnostic>,
+    /// For deferred code, the variables of the main program that it names.
+    globals: Vec<(Text, names::Variable)>,
 }
 
 struct Compiler<'a> {
@@ -41,8 +46,12 @@ struct Compiler<'a> {
     code: Code,
     /// The first free register.
     top: Reg,
-    /// The labelled statements that are open, each with the jumps that leave it.
-    labels: Vec<(Text, Vec<Pc>)>,
+    /// The labelled statements that are open, each with the jumps that leave it and the `grab`s around it.
+    labels: Vec<(Text, Vec<Pc>, u32)>,
+    /// The `grab`s that are open.
+    grabs: u32,
+    /// Whether definitions may depend on what it assigns.
+    is_live: bool,
     /// The jumps that leave the program.
     exits: Vec<Pc>,
     /// The parameters of each subtask.
@@ -62,6 +71,8 @@ impl<'a> Compiler<'a> {
                 code: Code { variables, registers: variables, constant: true, ..Code::default() },
                 top: variables,
                 labels: Vec::new(),
+                grabs: 0,
+                is_live: false,
                 exits: Vec::new(),
                 subtasks: Vec::new(),
                 warnings: Vec::new(),
@@ -69,8 +80,13 @@ impl<'a> Compiler<'a> {
             };
             body(&mut compiler)?;
             if !first_pass {
-                compiler.warn_of_unset_variables();
-                return Ok(Output { code: compiler.code, warnings: compiler.warnings });
+                let mut globals = Vec::new();
+                match compiler.names.kind {
+                    names::Kind::Deferred => globals.extend(compiler.names.variables.drain()),
+                    _ => compiler.warn_of_unset_variables(),
+                }
+                globals.sort_by_key(|(_, variable)| variable.register);
+                return Ok(Output { code: compiler.code, warnings: compiler.warnings, globals });
             }
             (names, first_pass) = (compiler.names, false);
         }

@@ -10,6 +10,8 @@ use hashbrown::HashMap;
 pub(super) enum Kind {
     /// Its variables are the globals.
     Main,
+    /// Its variables are the globals too, but it runs in a frame of its own: a definition or a watcher.
+    Deferred,
     /// Its parameters are registers.
     Procedure,
     /// Its parameters are the components of `self`.
@@ -48,7 +50,11 @@ impl Names {
     }
 
     pub fn register_count(&self) -> Reg {
-        self.arguments + self.variables.len() as Reg
+        self.arguments + if self.kind == Kind::Deferred { 0 } else { self.variables.len() as Reg }
+    }
+
+    pub fn are_global(&self) -> bool {
+        matches!(self.kind, Kind::Main | Kind::Deferred)
     }
 
     /// Whether the program itself gives this name a value.
@@ -75,11 +81,18 @@ pub(super) struct Place<'e> {
     pub root: Reg,
     pub root_span: Span,
     pub suffixes: Vec<Suffix<'e>>,
+    /// The variable of the main program that `root` is, or has been loaded from.
+    pub global: Option<Reg>,
 }
 
 impl Place<'_> {
     pub fn along(root: Reg, path: &[Segment], span: Span) -> Self {
-        Self { root, root_span: span, suffixes: path.iter().map(|s| Suffix::Field(s.clone(), span)).collect() }
+        Self {
+            root,
+            global: None,
+            root_span: span,
+            suffixes: path.iter().map(|s| Suffix::Field(s.clone(), span)).collect(),
+        }
     }
 }
 
@@ -136,14 +149,14 @@ impl Compiler<'_> {
 
     fn is_predefined(&self, name: &Text) -> bool {
         let predefined = &**name == "pi" || &**name == "self" && self.setting.class.is_some();
-        let is_global = || self.names.kind == Kind::Main && self.setting.engine.is_set(name);
+        let is_global = || self.names.are_global() && self.setting.engine.is_set(name);
         predefined && !self.names.binds(name) && !self.is_member(name) && !is_global()
     }
 
     pub(super) fn variable(&mut self, name: &Text) -> &mut Variable {
-        let (kind, next, engine) = (self.names.kind, self.names.register_count(), self.setting.engine);
+        let (is_global, next, engine) = (self.names.are_global(), self.names.register_count(), self.setting.engine);
         self.names.variables.entry(name.clone()).or_insert_with(|| {
-            let register = if kind == Kind::Main { engine.global(name) } else { next };
+            let register = if is_global { engine.global(name) } else { next };
             Variable { register, set: false, first_read: None }
         })
     }
@@ -152,9 +165,10 @@ impl Compiler<'_> {
     pub(super) fn place<'e>(&mut self, expr: &'e Expr, writes: bool) -> Result<Place<'e>> {
         let (root, mut suffixes) = split(expr);
         let ExprKind::Name(first) = &root.kind else {
-            return Ok(Place { root: self.operand(root)?, root_span: root.span, suffixes });
+            return Ok(Place { root: self.operand(root)?, global: None, root_span: root.span, suffixes });
         };
         let parameter = self.names.parameter(&leading_path(root, &suffixes));
+        let mut global = None;
         let register = match (parameter, first) {
             (Some((length, register)), _) if self.names.kind != Kind::Method => {
                 suffixes.drain(..length - 1);
@@ -173,7 +187,13 @@ impl Compiler<'_> {
                 } else {
                     variable.first_read.get_or_insert(root.span);
                 }
-                Some(variable.register)
+                let mut register = variable.register;
+                global = self.names.are_global().then_some(register);
+                if let (Some(global), Kind::Deferred) = (global, self.names.kind) {
+                    register = self.temporary();
+                    self.emit(Op::Global { dst: register, global }, root.span);
+                }
+                Some(register)
             }
             (None, Segment::Element(_)) if self.setting.class.is_some() => None,
             (None, _) => return Err(Diagnostic::error("this row element is not a parameter here", root.span)),
@@ -182,7 +202,7 @@ impl Compiler<'_> {
             self.uses_self();
             suffixes.insert(0, Suffix::Field(first.clone(), root.span));
         }
-        Ok(Place { root: register.unwrap_or(THIS), root_span: root.span, suffixes })
+        Ok(Place { root: register.unwrap_or(THIS), global, root_span: root.span, suffixes })
     }
 
     fn predefined(&mut self, name: &str, span: Span) -> Reg {
@@ -232,6 +252,22 @@ impl Compiler<'_> {
         Ok(object)
     }
 
+    /// Makes an array of a variable that is `nil`.
+    pub(super) fn concretize(&mut self, place: &Place, span: Span) {
+        let skip = self.is_live.then(|| self.emit(Op::JumpIfNil { when: false, test: place.root, to: 0 }, span));
+        self.emit(Op::Concretize { variable: place.root }, span);
+        self.write_back(place, span);
+        self.assigned(place.global, true, span);
+        self.land(skip);
+    }
+
+    /// Deferred code works on a copy of a variable's register.
+    pub(super) fn write_back(&mut self, place: &Place, span: Span) {
+        if let (Some(global), Kind::Deferred) = (place.global, self.names.kind) {
+            self.emit(Op::Live(crate::live::LiveOp::Set { global, src: place.root }), span);
+        }
+    }
+
     /// Stores the value in `src`, which for `:=` is a copy already.
     pub(super) fn store(&mut self, place: &Place, how: Assignment, src: Reg, span: Span) -> Result<()> {
         let Some((last, way)) = place.suffixes.split_last() else {
@@ -239,13 +275,16 @@ impl Compiler<'_> {
                 self.own(place);
             }
             self.emit(Op::Move { dst: place.root, src }, span);
+            self.write_back(place, span);
+            self.assigned(place.global, true, span);
             return Ok(());
         };
         self.scoped(|this| {
             this.own(place);
             if matches!(place.suffixes[0], Suffix::Index(..)) {
-                this.emit(Op::Concretize { variable: place.root }, span);
+                this.concretize(place, span);
             }
+            this.assigned(place.global, false, span);
             let object = this.fetch(&Place { suffixes: way.to_vec(), ..*place }, Access::WritePart, None)?;
             let object_span = way.last().map_or(place.root_span, |(Suffix::Field(_, at) | Suffix::Index(_, at))| *at);
             match last {
@@ -272,6 +311,8 @@ impl Compiler<'_> {
         for (span, name) in unset {
             let help = if self.setting.class.is_some_and(|class| class.member(name).is_some()) {
                 Some(format!("a relation sees only its parameters: add `{name}` to its inputs"))
+            } else if !is_main && engine.is_set(name) && self.names.kind == Kind::Member {
+                Some(format!("a class does not see the variables of the main program: give it `{name}` as a component"))
             } else if !is_main && engine.is_set(name) {
                 Some(format!("a procedure does not see the variables of the main program: pass `{name}` to it"))
             } else {

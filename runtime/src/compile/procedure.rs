@@ -57,6 +57,7 @@ pub(crate) fn main(setting: Setting, statements: &[Statement], interactive: bool
     Compiler::twice(setting, Names::new(Kind::Main), |this| {
         let globals = setting.engine.global_count();
         (this.code.variables, this.code.registers, this.top) = (globals, globals, globals);
+        this.is_live = interactive || setting.engine.has_declarations(super::live::has_declarations(statements));
         if interactive {
             this.entry(statements)?
         } else {
@@ -149,7 +150,7 @@ pub(crate) fn init(setting: Setting, init: &Init) -> Result<Output> {
 }
 
 impl Compiler<'_> {
-    fn land_exits(&mut self) {
+    pub(super) fn land_exits(&mut self) {
         let exits = std::mem::take(&mut self.exits);
         self.land(exits);
     }

@@ -2,6 +2,7 @@
 
 use super::names::Kind;
 use super::{Compiler, Result};
+use crate::actors::ActorOp;
 use crate::builtins::Builtin;
 use crate::code::Op;
 use classes::ast::{Alternative, Assignment, Expr, ExprKind, For, Name, Segment, Statement, StatementKind};
@@ -23,13 +24,31 @@ impl Compiler<'_> {
             StatementKind::Do { label, alternatives } => self.labelled(label, |this| this.guarded(alternatives, true)),
             StatementKind::For(counted) => self.labelled(&counted.label, |this| this.counted(counted, span)),
             StatementKind::Exit(label) => self.exit(label.as_ref(), span),
-            _ => Err(Diagnostic::error("actors and definitions are not supported", span)),
-        }
+            StatementKind::Send { message, after } => self.send(message, after.as_ref(), span),
+            StatementKind::Wait(length) => self.wait(length, span),
+            StatementKind::Await(condition) => self.await_condition(condition, span),
+            StatementKind::Become(class) => self
+                .setting
+                .catalog
+                .resolve(self.setting.scope, class)
+                .map(|class| self.act(ActorOp::Become(class), span)),
+            StatementKind::Terminate => {
+                self.act(ActorOp::Terminate, span);
+                Ok(())
+            }
+            StatementKind::Grab { locks, body } => self.grab(locks, body, span),
+            StatementKind::Define { name, value } => self.define(name, value, span),
+            StatementKind::Watch { sources, body } => self.watch(sources, body, span),
+            StatementKind::Todo(body) => self.todo(body, span),
+            StatementKind::Keep(paths) => self.keep(paths, span),
+        }?;
+        self.settle(span);
+        Ok(())
     }
 
     fn assignment(&mut self, target: &Expr, how: Assignment, value: &Expr, span: Span) -> Result<()> {
         let place = self.place(target, true)?;
-        if place.suffixes.is_empty() && how == Assignment::Copy {
+        if place.suffixes.is_empty() && how == Assignment::Copy && !self.is_live {
             return self.evaluate_copy(value, place.root);
         }
         let src = self.temporary();
@@ -39,20 +58,24 @@ impl Compiler<'_> {
 
     fn labelled(&mut self, label: &Option<Name>, body: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let Some(label) = label else { return body(self) };
-        self.labels.push((label.text.clone(), Vec::new()));
+        self.labels.push((label.text.clone(), Vec::new(), self.grabs));
         body(self)?;
-        let exits = self.labels.pop().map(|(_, exits)| exits);
+        let exits = self.labels.pop().map(|(_, exits, _)| exits);
         self.land(exits.into_iter().flatten());
         Ok(())
     }
 
     fn exit(&mut self, label: Option<&Name>, span: Span) -> Result<()> {
+        let open = self.labels.iter().rfind(|(name, ..)| label.is_some_and(|label| *name == label.text));
+        for _ in open.map_or(0, |(.., grabs)| *grabs)..self.grabs {
+            self.act(ActorOp::Release, span);
+        }
         let jump = self.emit(Op::Jump { to: 0 }, span);
         let Some(label) = label else {
             self.exits.push(jump);
             return Ok(());
         };
-        let open = self.labels.iter_mut().rfind(|(name, _)| *name == label.text);
+        let open = self.labels.iter_mut().rfind(|(name, ..)| *name == label.text);
         let message = || format!("no statement around this one has the label `{}`", label.text);
         open.ok_or_else(|| Diagnostic::error(message(), label.span))?.1.push(jump);
         Ok(())
@@ -88,10 +111,12 @@ impl Compiler<'_> {
         let Name { text, span: name_span } = &counted.variable;
         let name = Expr { kind: ExprKind::Name(Segment::Name(text.clone())), span: *name_span };
         let place = self.place(&name, true)?;
-        let variable = if place.suffixes.is_empty() { place.root } else { self.temporary() };
+        let is_direct = place.suffixes.is_empty() && !self.is_live;
+        let variable = if is_direct { place.root } else { self.temporary() };
         let start = self.emit(Op::ForStart { state, variable, end: 0 }, head);
-        if !place.suffixes.is_empty() {
+        if !is_direct {
             self.store(&place, Assignment::Copy, variable, head)?;
+            self.settle(head);
         }
         self.block(&counted.body)?;
         self.emit(Op::ForNext { state, variable, body: start + 1 }, head);
@@ -111,6 +136,7 @@ impl Compiler<'_> {
                     _ => this.evaluate(expr, first).map(|()| Builtin::SHOW)?,
                 };
                 this.emit(Op::Builtin { function, dst: first, first, count: 1 }, expr.span);
+                this.settle(expr.span);
                 Ok(())
             })?;
         }

@@ -5,7 +5,7 @@ use crate::code::{Access, FieldSite};
 use crate::fault::{Fault, Result};
 use crate::layout::{no_component, write_path};
 use crate::show_number;
-use crate::value::{List, Value, View};
+use crate::value::{Key, List, Value, View};
 use classes::ast::{Assignment, Segment};
 use classes::{NodeId, Shape, Type};
 use std::rc::Rc;
@@ -74,19 +74,28 @@ impl Machine {
     fn open(&mut self, view: View, access: Access) -> Result<Value> {
         let slot = match view.shape() {
             Shape::Slot(slot) => slot,
-            _ if access == Access::Read => return Ok(view.read()),
-            _ => return Ok(view.into_value()),
+            _ if access == Access::Read => {
+                if let Shape::Group(_) = view.shape() {
+                    self.hear_whole(&view.clone().into_value(), false);
+                }
+                return Ok(view.read());
+            }
+            _ => return Ok(view.actor().unwrap_or_else(|| view.into_value())),
         };
         let value = view.object.get(slot);
+        self.hear(|bell| view.object.cell(slot).hang(bell), &value);
         match access {
-            Access::Read => return Ok(value),
+            Access::Read => return Ok(value.seen_in(view.unit())),
             Access::WritePart => view.object.cell(slot).set_origin(None),
             Access::ReadPart => {}
         }
         let made = match view.object.layout.model.slot_type(slot) {
             _ if !value.is_nil() => return Ok(value),
             Type::Class(class) => self.instantiate(*class)?.into_value(),
-            Type::Array { element, .. } => Value::List(List::new(Vec::new(), Some((**element).clone()))),
+            Type::Array { element, .. } => Value::List(view.unit().map_or_else(
+                || List::new(Vec::new(), Some((**element).clone())),
+                |unit| List::of_unit(Vec::new(), unit),
+            )),
             Type::Any if access == Access::WritePart && self.next_is_indexing() => {
                 Value::List(List::new(Vec::new(), Some(Type::Any)))
             }
@@ -106,6 +115,7 @@ impl Machine {
         let (Op::Field { dst, .. } | Op::Index { dst, .. }) = ops[0] else { return false };
         let user = ops[1..].iter().find_map(|op| match *op {
             Op::Index { object, .. } | Op::SetIndex { object, .. } if object == dst => Some(true),
+            Op::Builtin { function, first, .. } if first == dst => Some(function.changes_its_argument()),
             Op::Field { object, .. } | Op::SetField { object, .. } | Op::Call { base: object, .. } if object == dst => {
                 Some(false)
             }
@@ -116,7 +126,10 @@ impl Machine {
 
     /// An index, counted from 0, from the second operand of the running instruction.
     pub(super) fn position(&self, index: &Value) -> Result<usize> {
-        let index = self.operand(index, 1)?;
+        let is_text = matches!(index, Value::Text(_));
+        let index = self.operand(index, 1).map_err(|fault| {
+            if is_text { fault.with_help("`map()` makes a map, which takes any key".to_owned()) } else { fault }
+        })?;
         if index < 1.0 {
             return Err(Fault::failed(format!("the index is {}, but positions start at 1", show_number(index))));
         }
@@ -136,7 +149,34 @@ impl Machine {
         }
     }
 
-    pub(super) fn element(&mut self, whole: &Value, index: usize, access: Access) -> Result<Value> {
+    /// `whole[index]`
+    pub(super) fn index(&mut self, whole: &Value, index: &Value, access: Access) -> Result<Value> {
+        let Value::List(list) = whole else { return self.element(whole, self.position(index)?, access) };
+        let mut found = if list.is_map() {
+            list.get(&Key::new(index)?)
+        } else {
+            self.element(whole, self.position(index)?, access)?
+        };
+        self.hear(|bell| list.hang(bell), &found);
+        if list.is_map() && found.is_nil() && access == Access::WritePart && self.next_is_indexing() {
+            found = Value::List(List::new(Vec::new(), Some(Type::Any)));
+            list.put(Key::new(index)?, found.clone());
+        }
+        Ok(found)
+    }
+
+    /// `whole[index] := value`
+    pub(super) fn set_index(&mut self, whole: &Value, index: &Value, value: Value, how: Assignment) -> Result<()> {
+        match whole {
+            Value::List(map) if map.is_map() => {
+                self.allow_length(map.len() as f64)?;
+                Key::new(index).map(|key| map.put(key, value))
+            }
+            _ => self.set_element(whole, self.position(index)?, value, how),
+        }
+    }
+
+    fn element(&mut self, whole: &Value, index: usize, access: Access) -> Result<Value> {
         let Value::List(list) = whole else {
             let view =
                 whole.view().ok_or_else(|| self.wrong_operand(whole, 0, "an array, a structure or an object"))?;
@@ -170,13 +210,15 @@ impl Machine {
                 whole.view().ok_or_else(|| self.wrong_operand(whole, 0, "an array, a structure or an object"))?;
             return self.assign(&Self::component(&view, index)?.ok_or_else(row_by_position)?, value, how);
         };
+        let name = &|| "an element of this array".to_owned();
         let value = match &list.element {
-            Some(class) => self.coerce(value, class, how, &|| "an element of this array".to_owned())?,
+            Some(class) => self.coerce(value.held_in(list.unit(), name)?, class, how, name)?.seen_in(list.unit()),
             None => value,
         };
         extend(list, index + 1);
         let old = std::mem::replace(&mut list.items.borrow_mut()[index], value);
         drop(old);
+        list.changed();
         Ok(())
     }
 }

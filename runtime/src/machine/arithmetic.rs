@@ -25,7 +25,10 @@ impl Value {
         if let Self::Num(number) = self {
             return Some(*number);
         }
-        let view = self.view().filter(|view| view.class().is_some())?;
+        if let Self::Quantity(quantity) = self {
+            return quantity.unit.dimension().is_none().then_some(quantity.si);
+        }
+        let view = self.view().filter(|view| view.class().is_some() && self.is_compound())?;
         match view.proper_parts().map(|part| part.read()).collect::<Vec<_>>()[..] {
             [Self::Num(number)] => Some(number),
             _ => None,
@@ -44,6 +47,9 @@ impl Value {
 impl Machine {
     /// The number in operand `position` of the running instruction.
     pub(crate) fn operand(&self, value: &Value, position: usize) -> Result<f64> {
+        if value.is_compound() {
+            self.hear_whole(value, false);
+        }
         value.number().ok_or_else(|| self.wrong_operand(value, position, "a number"))
     }
 
@@ -55,12 +61,22 @@ impl Machine {
     }
 
     pub(super) fn negate(&self, value: &Value) -> Result<Value> {
-        Ok(Value::Num(-self.operand(value, 0)?))
+        match value {
+            Value::Quantity(quantity) if quantity.unit.offset() == 0.0 => {
+                Ok(Value::quantity(-quantity.si, quantity.unit.clone()))
+            }
+            Value::Quantity(quantity) => Err(Fault::failed(format!("the temperature {quantity} has no negative"))),
+            _ => Ok(Value::Num(-self.operand(value, 0)?)),
+        }
     }
 
     pub(crate) fn compare(&self, how: Comparison, a: &Value, b: &Value) -> Result<bool> {
         Ok(match (how, a, b) {
+            (_, Value::Quantity(_), Value::Num(_) | Value::Quantity(_)) | (_, Value::Num(_), Value::Quantity(_)) => {
+                self.compare_quantities(how, a, b)?
+            }
             (Comparison::Equal | Comparison::NotEqual, ..) => {
+                [a, b].into_iter().filter(|value| value.is_compound()).for_each(|value| self.hear_whole(value, true));
                 let equal = if a.is_nil() || b.is_nil() { a.is_nothing() && b.is_nothing() } else { a.equals(b) };
                 equal == (how == Comparison::Equal)
             }
@@ -80,16 +96,17 @@ impl Machine {
             }
             (BinaryOp::Add, Value::Text(_), other) | (BinaryOp::Add, other, Value::Text(_)) => {
                 let position = usize::from(matches!(a, Value::Text(_)));
-                let help = other.number().map(|_| "`rech` turns a number into a text".to_owned());
+                let help = (!other.is_nil()).then(|| "`format` turns any value into a text".to_owned());
                 return Err(self.wrong_operand(other, position, "a text").with_help(help));
             }
+            (_, Value::Quantity(_), _) | (_, _, Value::Quantity(_)) => return self.quantity_arithmetic(op, a, b),
             _ => {}
         }
         arithmetic(op, self.operand(a, 0)?, self.operand(b, 1)?).map(Value::Num)
     }
 }
 
-fn arithmetic(op: BinaryOp, a: f64, b: f64) -> Result<f64> {
+pub(super) fn arithmetic(op: BinaryOp, a: f64, b: f64) -> Result<f64> {
     let result = match op {
         BinaryOp::Add => a + b,
         BinaryOp::Sub => a - b,

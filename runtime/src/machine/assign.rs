@@ -13,6 +13,7 @@ impl Machine {
     /// `:=` fills them, and `<-` links them to those of the other object.
     pub(crate) fn assign(&mut self, target: &View, value: Value, how: Assignment) -> Result<()> {
         if let (Shape::Slot(slot), Value::Num(number)) = (target.shape(), &value)
+            && target.unit().is_none()
             && target.object.try_set_num(slot, *number)
         {
             return Ok(());
@@ -34,12 +35,13 @@ impl Machine {
         let layout = &target.object.layout;
         let name = || format!("`{}`", write_path(&layout.model.path(target.node)));
         let Shape::Slot(slot) = target.shape() else {
+            let how = if stand_for(target, &value) { Assignment::Reference } else { how };
             return self.assign_whole(target, value, how, pairs).map_err(|mismatch| match mismatch {
                 Mismatch::Fault(fault) => fault,
                 Mismatch::Value(value) => wrong_class(&name(), &target.clone().into_value().kind(), &value),
             });
         };
-        let value = self.coerce(value, layout.model.slot_type(slot), how, &name)?;
+        let value = self.coerce(value.held_in(target.unit(), &name)?, layout.model.slot_type(slot), how, &name)?;
         target.object.cell(slot).give(value);
         Ok(())
     }
@@ -58,7 +60,9 @@ impl Machine {
         let proper = target.proper_parts().count();
         let values = match (&value, value.view()) {
             (Value::Nil, _) => vec![Value::Nil; members.len() + row.len()],
-            (Value::List(list), _) if (proper..=members.len() + usize::from(!row.is_empty())).contains(&list.len()) => {
+            (Value::List(list), _)
+                if !list.is_map() && (proper..=members.len() + usize::from(!row.is_empty())).contains(&list.len()) =>
+            {
                 let mut values = list.items.borrow().clone();
                 let in_row = values.get(members.len()).and_then(Value::parts).unwrap_or_default();
                 values.resize(members.len(), Value::Nil);
@@ -83,7 +87,7 @@ impl Machine {
                 }
                 return Ok(());
             }
-            (Value::Num(_), _) if proper == 1 && target.class().is_some() => vec![value],
+            (Value::Num(_) | Value::Quantity(_), _) if proper == 1 && target.class().is_some() => vec![value],
             _ => return Err(Mismatch::Value(value)),
         };
         let row_parts = elements.enumerate().map(|(at, part)| (members.len() + at, part));
@@ -93,6 +97,20 @@ impl Machine {
         for (part, value) in parts {
             self.assign_part(&part, value, how, pairs)?;
         }
+        Ok(())
+    }
+
+    /// Moves the components of an object into those of the same name in one of another class.
+    pub(crate) fn carry_components(&mut self, old: &View, new: &View) -> Result<()> {
+        let mut pairs = Vec::new();
+        let members = new.class().into_iter().flat_map(|class| class.members.iter().zip(new.nodes()));
+        for (member, &node) in members.filter(|(member, _)| member.kind != MemberKind::Alias) {
+            let source = old.class().and_then(|class| class.member(&member.name)).map(|at| old.at(old.nodes()[at]));
+            if source.as_ref().is_some_and(|source| !source.read().is_nil()) {
+                self.assign_from(&new.at(node), source, Assignment::Copy, &mut pairs)?;
+            }
+        }
+        ledger::carry_over(&pairs);
         Ok(())
     }
 
@@ -137,6 +155,7 @@ impl Machine {
             | (Type::Text, Value::Text(_))
             | (Type::Prog, Value::Prog(_))
             | (Type::Struct, Value::List(_)) => return Ok(value),
+            (Type::Num, Value::Quantity(quantity)) if !quantity.unit.dimension().is_none() => return Ok(value),
             (Type::Num | Type::Integer, _) => match value.number() {
                 Some(number) if *class == Type::Num => return Ok(Value::Num(number)),
                 Some(number) => {
@@ -146,7 +165,7 @@ impl Machine {
                 }
                 None => {}
             },
-            (Type::Array { element, .. }, Value::List(list)) => {
+            (Type::Array { element, .. }, Value::List(list)) if !list.is_map() => {
                 if list.element.as_ref() == Some(element) {
                     return Ok(value);
                 }
@@ -161,6 +180,7 @@ impl Machine {
                 });
             }
             (Type::Class(class), _) if is_instance(&value, *class) => return Ok(value),
+            (Type::Class(_), Value::Actor(_)) => return Ok(value),
             (Type::Class(class), _) => {
                 let object = self.blank(*class)?;
                 match self.assign_whole(&object, value.clone(), how, &mut Vec::new()) {
@@ -173,6 +193,20 @@ impl Machine {
         }
         Err(wrong_class(&name(), &format!("of class {}", self.engine.catalog().type_name(class)), &value))
     }
+}
+
+/// Notes whether a compound component now stands for an actor, and says so. One that no longer does
+/// lets go of the actor's slots, so that what is assigned to it does not reach them.
+fn stand_for(target: &View, value: &Value) -> bool {
+    let is_actor = matches!(value, Value::Actor(_));
+    if target.actor().is_some() {
+        target.object.edit_notes(|notes| notes.actors.retain(|(node, _)| *node != target.node));
+        target.each_slot(&mut |slot| target.object.put(slot, Value::Nil));
+    }
+    if is_actor {
+        target.object.edit_notes(|notes| notes.actors.push((target.node, value.clone())));
+    }
+    is_actor
 }
 
 enum Mismatch {

@@ -189,11 +189,7 @@ impl Machine {
         };
         self.stack[base].set(result);
         let kept = if gives_back { signature.arity() } else { 0 };
-        for register in &mut self.stack[base + 1 + kept as usize..base + code.registers as usize] {
-            if register.is_compound() {
-                *register = Value::Nil;
-            }
-        }
+        self.stack[base + 1 + kept as usize..base + code.registers as usize].iter_mut().for_each(Value::let_go);
         self.returned = gives_back.then_some(routine);
         Ok(())
     }
@@ -215,8 +211,9 @@ impl Machine {
             Fault::failed(format!("no function `{name}` is registered")).with_help(help)
         })?;
         let inputs = signature.registers().filter(|(_, p)| p.input || p.weak);
-        let inputs =
-            inputs.map(|(at, _)| Datum::from_value(&self.stack[base + at as usize])).collect::<Result<Vec<_>>>()?;
+        let inputs = inputs
+            .map(|(at, _)| Datum::from_value(&self.stack[base + at as usize]).map(Datum::without_units))
+            .collect::<Result<Vec<_>>>()?;
         let results = function(&inputs).map_err(|message| Fault::failed(format!("`{name}` failed: {message}")))?;
         let outputs: Vec<_> = signature.registers().filter(|(_, p)| p.output || p.weak).collect();
         if results.len() != outputs.len() {
@@ -227,7 +224,7 @@ impl Machine {
             )));
         }
         for ((register, _), result) in outputs.into_iter().zip(results) {
-            self.stack[base + register as usize] = result.to_value()?;
+            self.stack[base + register as usize] = result.to_value(None)?;
         }
         Ok(())
     }

@@ -16,6 +16,7 @@ impl Machine {
         if !value.is_compound() {
             return Ok(value.clone());
         }
+        self.hear_whole(value, true);
         let whole = self.shallow_copy(value)?;
         let mut copies = HashMap::new();
         let mut unfinished = Vec::new();
@@ -76,7 +77,11 @@ impl Machine {
                         &slots.map(|slot| (view.object.cell(slot), copy.cell(slot))).collect::<Vec<_>>(),
                     );
                 }
-                View::root(copy)
+                let copy = View::root(copy);
+                for (node, actor) in view.object.notes(|notes| notes.actors.clone()).unwrap_or_default() {
+                    self.assign(&copy.at(node), actor, Assignment::Reference)?;
+                }
+                copy
             }
             Shape::Object(class, _) => {
                 let copy = self.blank(class)?;

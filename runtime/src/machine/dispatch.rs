@@ -10,11 +10,17 @@ use classes::ast::BinaryOp;
 
 impl Machine {
     /// Runs until only `floor` frames are left. After a fault, too, only those are.
-    pub(super) fn run_frames(&mut self, floor: usize) -> Result<()> {
+    pub(crate) fn run_frames(&mut self, floor: usize) -> Result<()> {
         while self.frames.len() > floor {
             let Some(frame) = self.frames.last_mut() else { break };
             let (routine, base) = (frame.routine.clone(), frame.base);
-            frame.pc = run_simple(&routine.code.ops, &mut self.stack[base..], frame.pc, &mut self.fuel) + 1;
+            frame.pc = run_simple(
+                &routine.code.ops,
+                &mut self.stack[base..],
+                frame.pc,
+                &mut self.fuel,
+                self.listening.is_some(),
+            ) + 1;
             let op = routine.code.ops[frame.pc as usize - 1];
             if let Err(fault) = self.execute(op, &routine.code, base) {
                 return Err(self.unwind(fault, floor));
@@ -43,6 +49,8 @@ impl Machine {
             Op::Return => self.leave(),
             Op::Solve { step } | Op::Check { step } => self.run_steps(code, base, step),
             Op::Finish => self.finish_body(),
+            Op::Act(op) => self.act(op, code, base),
+            Op::Live(op) => self.perform(op, code, base),
             _ => self.execute_rare(op, code, base),
         }
     }
@@ -56,7 +64,18 @@ impl Machine {
                 let value = std::mem::take(&mut self.stack[at(src)]);
                 (dst, self.take(value)?)
             }
-            Op::Global { dst, global } => (dst, self.global(global)),
+            Op::Quantity { dst, quantity } => {
+                let (si, unit) = &code.quantities[quantity as usize];
+                (dst, Value::quantity(*si, unit.clone()))
+            }
+            Op::Global { dst, global } => {
+                let value = self.global(global);
+                self.listening
+                    .iter()
+                    .filter(|_| value.is_nil())
+                    .for_each(|listening| listening.missed_variable.set(true));
+                (dst, value)
+            }
             Op::Add { dst, a, b } => (dst, self.binary(BinaryOp::Add, &self.stack[at(a)], &self.stack[at(b)])?),
             Op::Sub { dst, a, b } => (dst, self.binary(BinaryOp::Sub, &self.stack[at(a)], &self.stack[at(b)])?),
             Op::Mul { dst, a, b } => (dst, self.binary(BinaryOp::Mul, &self.stack[at(a)], &self.stack[at(b)])?),
@@ -71,8 +90,7 @@ impl Machine {
                 (dst, self.field(&self.stack[at(object)].clone(), &code.fields[field as usize], access)?)
             }
             Op::Index { access, dst, object, index } => {
-                let index = self.position(&self.stack[at(index)])?;
-                (dst, self.element(&self.stack[at(object)].clone(), index, access)?)
+                (dst, self.index(&self.stack[at(object)].clone(), &self.stack[at(index)].clone(), access)?)
             }
             Op::Structure { dst, first, count } => (
                 dst,
@@ -121,7 +139,8 @@ impl Machine {
             }
             Op::ForNext { state, variable, body } => {
                 self.spend()?;
-                let goes_on = next_round(&mut self.stack[base..], state, variable);
+                let goes_on = next_round(&mut self.stack[base..], state, variable)
+                    .unwrap_or_else(|| self.next_quantity(at(state), at(variable)));
                 self.jump_if(goes_on, body);
             }
             Op::NoAlternative => return Err(Fault::failed("no guard of this `if` is true, so it has no value")),
@@ -131,7 +150,7 @@ impl Machine {
             }
             Op::SetIndex { how, object, index, src } => {
                 let (object, value) = (self.stack[at(object)].clone(), self.stack[at(src)].clone());
-                self.set_element(&object, self.position(&self.stack[at(index)])?, value, how)?;
+                self.set_index(&object, &self.stack[at(index)].clone(), value, how)?;
             }
             Op::Concretize { variable } => {
                 self.stack[at(variable)] = Value::List(List::new(Vec::new(), Some(Type::Any)))
@@ -152,6 +171,17 @@ impl Machine {
 
     /// Turns a loop's bound into its number of further rounds, so that no error adds up over them.
     fn start_loop(&mut self, state: usize, variable: usize) -> Result<bool> {
+        let mut unit = None;
+        if self.stack[state..state + 3].iter().any(|part| matches!(part, Value::Quantity(_))) {
+            let numbers;
+            (numbers, unit) = self.commensurate(&self.stack[state..state + 3]).map_err(|fault| {
+                fault.with_help("a loop over quantities needs its start, its step and its bound in units".to_owned())
+            })?;
+            if matches!(&self.stack[state + 1], Value::Quantity(step) if step.unit.offset() != 0.0) {
+                return Err(Fault::failed("the step of a loop over temperatures must be in K"));
+            }
+            self.stack[state..state + 3].iter_mut().zip(numbers).for_each(|(part, number)| part.set_num(number));
+        }
         let part = |offset: usize, name: &str| match self.stack[state + offset].number() {
             Some(number) => Ok(number),
             None => Err(Fault::failed(format!(
@@ -166,30 +196,43 @@ impl Machine {
         let slack = if step.fract() == 0.0 && start.fract() == 0.0 { 0.0 } else { 1e-9 };
         let rounds = ((bound - start) / step + slack).floor();
         self.stack[state..state + 4].clone_from_slice(&[start, step, rounds, 0.0].map(Value::Num));
-        self.stack[variable] = Value::Num(start);
+        self.stack[state] = Value::Num(start).seen_in(unit.as_ref());
+        self.stack[variable] = self.stack[state].clone();
         Ok(rounds >= 0.0)
+    }
+
+    /// [`next_round`] for a loop whose start has a unit.
+    fn next_quantity(&mut self, state: usize, variable: usize) -> bool {
+        let [Value::Quantity(start), Value::Num(step), Value::Num(rounds), Value::Num(round)] =
+            &mut self.stack[state..][..4]
+        else {
+            return false;
+        };
+        *round += 1.0;
+        let value = (*round <= *rounds).then(|| Value::quantity(start.si + *round * *step, start.unit.clone()));
+        value.map(|value| self.stack[variable] = value).is_some()
     }
 }
 
 #[inline(always)]
-fn next_round(registers: &mut [Value], state: Reg, variable: Reg) -> bool {
+fn next_round(registers: &mut [Value], state: Reg, variable: Reg) -> Option<bool> {
     let [Value::Num(start), Value::Num(step), Value::Num(rounds), Value::Num(round)] =
         &mut registers[state as usize..][..4]
     else {
-        return false;
+        return None;
     };
     *round += 1.0;
     let (value, goes_on) = (*start + *round * *step, *round <= *rounds);
     if goes_on {
         registers[variable as usize].set_num(value);
     }
-    goes_on
+    Some(goes_on)
 }
 
 /// Runs from `pc` up to the first instruction that needs more than these registers, and returns its
 /// position.
 #[inline(always)]
-fn run_simple(ops: &[Op], registers: &mut [Value], mut pc: Pc, fuel: &mut u32) -> Pc {
+fn run_simple(ops: &[Op], registers: &mut [Value], mut pc: Pc, fuel: &mut u32, is_listening: bool) -> Pc {
     macro_rules! number {
         ($register:expr) => {
             match registers[$register as usize] {
@@ -253,7 +296,8 @@ fn run_simple(ops: &[Op], registers: &mut [Value], mut pc: Pc, fuel: &mut u32) -
             }
             Op::ForNext { state, variable, body } if *fuel > 0 => {
                 *fuel -= 1;
-                jump_if!(next_round(registers, state, variable), body);
+                let Some(goes_on) = next_round(registers, state, variable) else { return pc };
+                jump_if!(goes_on, body);
             }
             Op::JumpIf { when, test, to } => {
                 let Value::Bool(truth) = registers[test as usize] else { return pc };
@@ -270,6 +314,9 @@ fn run_simple(ops: &[Op], registers: &mut [Value], mut pc: Pc, fuel: &mut u32) -
             Op::Index { dst, object, index, .. } => {
                 let index = (number!(index) as usize).wrapping_sub(1);
                 let Value::List(list) = &registers[object as usize] else { return pc };
+                if is_listening || !list.is_plain() {
+                    return pc;
+                }
                 let value = match list.items.borrow().get(index) {
                     None | Some(Value::Nil) => return pc,
                     Some(&Value::Num(number)) => Value::Num(number),
@@ -280,6 +327,9 @@ fn run_simple(ops: &[Op], registers: &mut [Value], mut pc: Pc, fuel: &mut u32) -
             Op::SetIndex { object, index, src, .. } => {
                 let index = (number!(index) as usize).wrapping_sub(1);
                 let Value::List(list) = &registers[object as usize] else { return pc };
+                if !list.is_plain() {
+                    return pc;
+                }
                 let mut items = list.items.borrow_mut();
                 match (items.get_mut(index), &registers[src as usize], &list.element) {
                     (Some(item), Value::Num(number), None | Some(Type::Num | Type::Any)) => item.set_num(*number),

@@ -15,8 +15,9 @@ impl Machine {
     }
 
     pub(crate) fn blank_of(&self, layout: Arc<Layout>) -> Result<View> {
-        let slots =
-            (0..layout.model.slot_count() as u32).map(|slot| self.blank_value(layout.model.slot_type(SlotId(slot))));
+        let blank =
+            |slot| self.blank_value(layout.model.slot_type(slot))?.held_in(layout.model.slot_unit(slot), &String::new);
+        let slots = (0..layout.model.slot_count() as u32).map(SlotId).map(blank);
         let slots = slots.collect::<Result<_>>()?;
         Ok(View::root(Object::new(layout, slots)))
     }

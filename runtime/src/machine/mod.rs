@@ -7,15 +7,20 @@ mod call;
 mod copy;
 mod dispatch;
 mod instance;
+mod listen;
+mod quantity;
 mod trace;
 
 pub(crate) use call::AS_STEP;
 
+use crate::actors::World;
+use crate::builtins::Dice;
 use crate::code::{Pc, Routine};
 use crate::compile::{self, Passing};
 use crate::fault::{Fault, Result, Status};
+use crate::live::Live;
 use crate::plans::{Search, Workspace};
-use crate::value::{Datum, Object, Value};
+use crate::value::{Datum, Object, Value, Woken};
 use crate::{Engine, Host, Program};
 use classes::ast::Expr;
 use classes::{ClassId, ScopeId};
@@ -53,13 +58,20 @@ pub struct Machine {
     pub(crate) stack: Vec<Value>,
     pub(crate) frames: Vec<Frame>,
     pub(crate) work: Workspace,
+    pub(crate) world: World,
+    pub(crate) live: Live,
+    pub(crate) dice: Dice,
+    /// Set while a condition or a formula is evaluated.
+    pub(crate) listening: Option<listen::Listening>,
+    pub(crate) woken: Rc<Woken>,
+    products: std::cell::RefCell<quantity::Products>,
     globals: usize,
     /// The routine that has just returned, if some argument of the call was an output.
     returned: Option<Rc<Routine>>,
     relations: HashMap<(usize, ClassId, Passing), Rc<Routine>>,
     /// For each class whose new objects are all alike, one of them.
     templates: HashMap<ClassId, Rc<Object>>,
-    nested_runs: usize,
+    pub(crate) nested_runs: usize,
     /// Rounds left before the next look.
     fuel: u32,
     steps: u64,
@@ -74,6 +86,12 @@ impl Machine {
             stack: Vec::new(),
             frames: Vec::new(),
             work: Workspace::default(),
+            world: World::default(),
+            live: Live::default(),
+            dice: Dice::new(0, 0),
+            listening: None,
+            woken: Rc::default(),
+            products: Default::default(),
             globals: 0,
             returned: None,
             relations: HashMap::new(),
@@ -94,7 +112,12 @@ impl Machine {
         self.interrupt.clone()
     }
 
-    /// Runs a main program. Its variables stay for the next one.
+    /// Fixes the random numbers. Machines with one seed and different streams are independent replications.
+    pub fn seed(&mut self, seed: u64, stream: u64) {
+        self.dice = Dice::new(seed, stream);
+    }
+
+    /// Runs a main program, up to but without its [end](Self::finish). Its variables stay for the next one.
     pub fn run(&mut self, program: &Program) -> Result<()> {
         self.stack.truncate(self.globals);
         self.globals = self.globals.max(program.code.variables as usize);
@@ -102,7 +125,8 @@ impl Machine {
         self.push_frame(Routine::new(program.code.clone()), 0, 0)?;
         let outcome = self.run_frames(0);
         self.stack.truncate(self.globals);
-        outcome
+        // A statement that failed half way may have changed something.
+        outcome.and(self.settle())
     }
 
     /// The value of an expression that names no variable.
@@ -142,8 +166,9 @@ impl Machine {
     /// Runs, to their end, the frames that `start` pushes.
     pub(crate) fn run_nested(&mut self, start: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         if self.nested_runs >= MOST_NESTED_RUNS {
-            let message =
-                format!("initializations and iterated relations are nested more than {MOST_NESTED_RUNS} deep");
+            let message = format!(
+                "initializations, iterated relations and calls by standard functions are nested more than {MOST_NESTED_RUNS} deep"
+            );
             return Err(Fault::new(Status::Limit, message));
         }
         let (floor, returned) = (self.frames.len(), self.returned.take());
@@ -153,6 +178,29 @@ impl Machine {
         self.frames.truncate(floor);
         self.returned = returned;
         outcome
+    }
+
+    /// Calls a prog to its end, from Rust.
+    pub(crate) fn call_now(&mut self, routine: &Rc<Routine>, arguments: &[Value]) -> Result<Value> {
+        self.call_on(Value::Nil, routine, arguments)
+    }
+
+    pub(crate) fn call_on(&mut self, receiver: Value, routine: &Rc<Routine>, arguments: &[Value]) -> Result<Value> {
+        let (base, count, plain) = (self.top(), arguments.len() as u32, routine.code.signature.plain);
+        if count > plain || routine.subtask.is_some() {
+            return Err(Fault::failed(format!("this prog must take {count} input, and takes {plain}")));
+        }
+        self.reserve(base + 1 + arguments.len());
+        self.stack[base] = receiver;
+        self.stack[base + 1..][..arguments.len()].clone_from_slice(arguments);
+        self.run_nested(|machine| machine.enter(routine.clone(), base, count))?;
+        Ok(std::mem::take(&mut self.stack[base]))
+    }
+
+    /// Lets the host keep pace with the simulated clock.
+    pub(crate) fn time_passes(&mut self, time: f64) -> Result<()> {
+        self.host.pace(time);
+        self.spend()
     }
 
     /// Counts one loop round or call.
@@ -196,5 +244,31 @@ impl Machine {
             return Err(Fault::limit(&format!("a length of {}", crate::show_number(length)), most, "--max-length"));
         }
         Ok(length as usize)
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod testing {
+    use crate::{Engine, Host, Machine, Settings};
+    use classes::{Catalog, Context, Diagnostic};
+
+    struct Silent;
+
+    impl Host for Silent {
+        fn print(&mut self, _: &str) -> std::io::Result<()> {
+            Ok(())
+        }
+
+        fn warn(&mut self, _: &Diagnostic) {}
+    }
+
+    /// A machine that has run `text` to its end.
+    pub fn ran(text: &str) -> Machine {
+        let mut catalog = Catalog::new(Default::default(), Default::default());
+        let loaded = catalog.load_text("m.nut", text, Context::File).unwrap();
+        let engine = Engine::new(catalog, Settings::default());
+        let mut machine = Machine::new(engine.clone(), Box::new(Silent));
+        machine.run(&engine.compile(&loaded, false).unwrap()).and_then(|()| machine.finish()).unwrap();
+        machine
     }
 }

@@ -37,7 +37,8 @@ impl Machine {
         let text =
             span.map(|span| catalog.sources().text(span)).filter(|text| text.len() <= 60 && !text.contains('\n'));
         let subject = text.map_or_else(|| "this".to_owned(), |text| format!("`{text}`"));
-        let fault = Fault::failed(format!("{subject} is {}, not {wanted}", value.kind()));
+        let fault =
+            Fault::failed(format!("{subject} is {}, not {wanted}", value.kind())).with_help(value.how_to_drop_unit());
         span.into_iter().fold(fault, Fault::at)
     }
 

@@ -25,6 +25,8 @@ pub(crate) enum Aim {
     Produce,
     Minimize,
     Maximize,
+    /// Like `Compute`, but what can no longer be computed becomes `nil`.
+    Keep,
 }
 
 /// A call of `compute` or the like, as it is written.
@@ -43,7 +45,7 @@ impl Goal {
 
 enum Purpose {
     /// Store what was computed, and answer true or false.
-    Compute { warns: bool, everything: bool, objective: Option<(SlotId, Sense)> },
+    Compute { warns: bool, everything: bool, objective: Option<(SlotId, Sense)>, keeps: bool },
     /// Store it; a failure is an error.
     Rearrange,
     /// Put the subtasks of the running relation in its registers, or that of `{spec}` in the result.
@@ -84,8 +86,12 @@ impl Machine {
         let sense = match goal.aim {
             Aim::Minimize => Some(Sense::Minimize),
             Aim::Maximize => Some(Sense::Maximize),
-            Aim::Compute | Aim::Produce => None,
+            Aim::Compute | Aim::Produce | Aim::Keep => None,
         };
+        self.hear_whole(&self.stack[at], true);
+        if goal.aim == Aim::Keep {
+            super::ledger::drop_orphans(&view.object);
+        }
         let (planning, (binding, objective)) = self.plan_unfolding(layout, |machine, layout| {
             let mut binding = machine.bind(layout, &view)?;
             let all = || (0..layout.model.slot_count() as u32).map(synth::SlotId).collect();
@@ -98,7 +104,7 @@ impl Machine {
             let goals = match goal.aim {
                 Aim::Produce => Goals::Toward(named),
                 Aim::Compute if goal.paths.is_empty() => Goals::Any(atoms_of(layout, &[Vec::new()])?),
-                Aim::Compute => Goals::All(named),
+                Aim::Compute | Aim::Keep => Goals::All(named),
                 Aim::Minimize | Aim::Maximize => Goals::Any(all()),
             };
             Ok((Query { objective: objective.map(atom), ..query(&binding, goals) }, (binding, objective)))
@@ -107,6 +113,7 @@ impl Machine {
             warns: goal.warns && goal.aim != Aim::Produce,
             everything: goal.aim == Aim::Compute && goal.paths.is_empty(),
             objective: objective.zip(sense),
+            keeps: goal.aim == Aim::Keep,
         };
         self.attempt(planning, binding, at, purpose)
     }
@@ -203,9 +210,13 @@ impl Machine {
     }
 
     pub(super) fn reject(&mut self, attempt: Attempt, fault: Fault) -> Result<()> {
-        let Purpose::Compute { warns, .. } = attempt.purpose else { return Err(self.as_error(fault)) };
+        let Purpose::Compute { mut warns, keeps, .. } = attempt.purpose else { return Err(self.as_error(fault)) };
         if fault.status() == Status::Limit {
             return Err(fault);
+        }
+        if keeps {
+            warns &= fault.status() != Status::Underdetermined;
+            self.clear_stale(&attempt.binding)?;
         }
         let catalog = self.engine.catalog();
         let law = fault.diagnostic().span.map(|span| catalog.sources().place(span));
@@ -246,9 +257,7 @@ impl Machine {
                 return self.reject(attempt, fault);
             }
         }
-        for cell in binding.stale.iter().filter_map(|&slot| binding.cell(slot)) {
-            cell.store(self.blank_value(cell.object.layout.model.slot_type(cell.slot))?, None);
-        }
+        self.clear_stale(binding)?;
         let mut context: Option<Rc<[Source]>> = None;
         for done in &steps {
             let step = &done.body.steps[done.position];
@@ -281,6 +290,13 @@ impl Machine {
             self.host.warn(&Diagnostic::new(Severity::Warning, message, span).with_help(help));
         }
         self.answer(attempt.result, Value::Bool(true));
+        Ok(())
+    }
+
+    fn clear_stale(&self, binding: &Binding) -> Result<()> {
+        for cell in binding.stale.iter().filter_map(|&slot| binding.cell(slot)) {
+            cell.store(self.blank_value(cell.object.layout.model.slot_type(cell.slot))?, None);
+        }
         Ok(())
     }
 

@@ -10,7 +10,7 @@ use classes::ast::{BinaryOp, Expr, ExprKind, UnaryOp};
 use classes::{ScopeId, Shape, SlotId, Unit};
 use hashbrown::HashMap;
 use num_traits::{ToPrimitive, Zero};
-use solver::exact::{from_decimal, solve_exactly};
+use solver::exact::{from_decimal, solve_exactly, solve_optimum_exactly};
 use solver::system::{Row, System, ValueId};
 use solver::{BigRational, Difficulty};
 use std::sync::Arc;
@@ -126,27 +126,17 @@ impl Fractions {
             _ => return,
         };
         let approximate: Vec<_> = used.iter().map(float).collect();
-        let mut known: Vec<_> = used
+        let known: Vec<_> = used
             .iter()
             .map(|&at| self.values.get(&body.slot(at)).filter(|_| at < step.writes.start).cloned())
             .collect();
-        // Whole numbers are exact as floats, and may be all that fixes the other unknowns.
-        let whole: Vec<_> = system
-            .integers
-            .iter()
-            .filter_map(|id| Some((*id, BigRational::from_float(approximate[id.index()])?)))
-            .collect();
-        let mut system = system;
-        for (id, number) in whole {
-            system.equations.push(Row {
-                shape: Arc::new(identity()),
-                operands: [id, ValueId(known.len() as u32)].into_iter().collect(),
-            });
-            known.push(Some(number));
-        }
-        let mut approximate = approximate;
-        approximate.extend(known[approximate.len()..].iter().flatten().filter_map(BigRational::to_f64));
-        let solved = step.writes.clone().zip(solve_exactly(&system, &known, &approximate));
+        let solved = match &step.work {
+            Work::Block(block) if let Some(objective) = block.objective => {
+                solve_optimum_exactly(&system, objective, &known, &approximate)
+            }
+            _ => solve_exactly(&system, &known, &approximate),
+        };
+        let solved = step.writes.clone().zip(solved);
         self.values.extend(solved.filter_map(|(at, value)| Some((body.slot(at), value?))));
     }
 
@@ -212,15 +202,6 @@ fn pinned(block: &Block, values: &[f64], tolerance: f64) -> System {
         }
     }
     system
-}
-
-fn identity() -> solver::Equation {
-    let [left, right] = [0, 1].map(|variable| {
-        let mut side = solver::Expr::default();
-        side.push(solver::Node::Var(solver::VarId(variable)));
-        side
-    });
-    solver::Equation::new(left, right)
 }
 
 impl Workspace {

@@ -69,6 +69,13 @@ pub(crate) fn refresh<'o>(objects: impl IntoIterator<Item = &'o Rc<Object>>) {
     }
 }
 
+/// Counts a value as out of date also when one of its sources has become `nil`.
+pub(crate) fn drop_orphans(object: &Rc<Object>) {
+    let origins = object.notes(|notes| notes.origins.iter().flatten().cloned().collect::<Vec<_>>()).unwrap_or_default();
+    let is_lost = |source: &Source| source.cell().is_some_and(|cell| cell.get().is_nil());
+    origins.iter().filter(|origin| origin.sources.iter().any(is_lost)).for_each(|origin| origin.stale.set(true));
+}
+
 /// A value that is about to become `nil` can no longer show that it has changed.
 pub(crate) fn before_forgetting(object: &Rc<Object>) {
     refresh([object]);

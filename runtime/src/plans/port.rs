@@ -10,7 +10,8 @@ use classes::{ClassId, MemberKind, NodeId, Shape, SlotId, Type};
 /// A component, with a number for each of its slots that takes part; what the numbers count is up
 /// to the user.
 pub(crate) enum Port {
-    Slot(Option<u32>, SlotId),
+    /// The node has the unit in which programs see it.
+    Slot(Option<u32>, SlotId, NodeId),
     /// A port for each child, except aliases.
     Object(ClassId, Vec<Option<Port>>),
     Group(Vec<Port>),
@@ -19,7 +20,7 @@ pub(crate) enum Port {
 impl Port {
     pub fn new(layout: &Layout, node: NodeId, number: &dyn Fn(SlotId) -> Option<u32>) -> Self {
         match layout.model.shape(node) {
-            Shape::Slot(slot) => Self::Slot(number(slot), slot),
+            Shape::Slot(slot) => Self::Slot(number(slot), slot, node),
             Shape::Group(parts) => Self::Group(parts.iter().map(|&part| Self::new(layout, part, number)).collect()),
             Shape::Object(class, parts) => {
                 let members = &layout.catalog.class(class).members;
@@ -33,7 +34,7 @@ impl Port {
     /// Visits the slots that take part.
     pub fn each(&self, visit: &mut dyn FnMut(u32, SlotId)) {
         match self {
-            Self::Slot(number, slot) => number.iter().for_each(|&number| visit(number, *slot)),
+            Self::Slot(number, slot, _) => number.iter().for_each(|&number| visit(number, *slot)),
             Self::Object(_, parts) => parts.iter().flatten().for_each(|part| part.each(visit)),
             Self::Group(parts) => parts.iter().for_each(|part| part.each(visit)),
         }
@@ -44,8 +45,10 @@ impl Machine {
     /// The whole value, from the parts that `place` finds on the stack.
     pub(super) fn pack(&mut self, layout: &Layout, port: &Port, place: &dyn Fn(u32) -> usize) -> Result<Value> {
         Ok(match port {
-            Port::Slot(Some(number), _) => self.stack[place(*number)].clone(),
-            Port::Slot(None, slot) => self.blank_value(layout.model.slot_type(*slot))?,
+            Port::Slot(Some(number), _, node) => {
+                self.stack[place(*number)].clone().seen_in(layout.model.node_unit(*node))
+            }
+            Port::Slot(None, slot, _) => self.blank_value(layout.model.slot_type(*slot))?,
             Port::Group(parts) => {
                 Value::structure(parts.iter().map(|part| self.pack(layout, part, place)).collect::<Result<_>>()?)
             }
@@ -88,9 +91,10 @@ impl Machine {
         missing: &dyn Fn(String) -> Fault,
     ) -> Result<()> {
         match port {
-            Port::Slot(None, _) => {}
-            Port::Slot(Some(number), slot) => {
+            Port::Slot(None, ..) => {}
+            Port::Slot(Some(number), slot, node) => {
                 let name = || format!("`{}`", layout.name(*slot));
+                let value = value.held_in(layout.model.node_unit(*node), &name)?;
                 let value = self.coerce(value, layout.model.slot_type(*slot), Assignment::Copy, &name)?;
                 if value.is_nil() {
                     return Err(missing(name()));

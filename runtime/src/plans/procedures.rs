@@ -222,7 +222,7 @@ impl Machine {
         let wrong = || Fault::failed(format!("`{}` is {}, not an object", body.layout.name(*holder), whole.kind()));
         let part = self.follow(&whole.view().ok_or_else(wrong)?, path, Access::Read)?.map(|part| part.read());
         let missing = |name| Fault::failed(format!("{name} has no value"));
-        let port = Port::Slot(Some(step.writes.start), *slot);
+        let port = Port::Slot(Some(step.writes.start), *slot, body.layout.model.slot_node(*slot));
         self.unpack(&body.layout, &port, part.unwrap_or_default(), &|register| base + register as usize, &missing)
     }
 }

@@ -405,7 +405,7 @@ impl Machine {
         }
         let missing = |name| usage(format!("{name} needs a value"));
         let unpacked = given
-            .to_value()
+            .to_value(Some(layout))
             .and_then(|value| self.unpack(layout, port, value, &|input| first + input as usize, &missing));
         unpacked
             .map_err(|fault| if fault.status() == Status::Failed { fault.with_status(Status::Error) } else { fault })

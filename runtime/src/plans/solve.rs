@@ -72,6 +72,11 @@ fn other_number(body: &BodyCode, register: Reg, value: &Value) -> Result<f64> {
     let name = || body.layout.name(body.slot(register));
     match value {
         Value::Bool(truth) => Ok(f64::from(u8::from(*truth))),
+        Value::Quantity(quantity) if value.number().is_none() => {
+            let help = format!("declare it as `num [{}]`", quantity.unit);
+            Err(Fault::failed(format!("`{}` is {quantity}, but its equations take it for a plain number", name()))
+                .with_help(help))
+        }
         _ => value.number().ok_or_else(|| Fault::failed(format!("`{}` is {}, not a number", name(), value.kind()))),
     }
 }

@@ -4,6 +4,11 @@ use super::Value;
 use hashbrown::HashSet;
 use std::rc::Rc;
 
+/// Equal but for the rounding of a conversion between units.
+pub(crate) fn nearly_equal(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 4.0 * f64::EPSILON * a.abs().max(b.abs())
+}
+
 impl Value {
     /// `==`: equal scalars, or compound values of one class with equal parts.
     pub fn equals(&self, other: &Self) -> bool {
@@ -29,7 +34,18 @@ impl Value {
             {
                 return false;
             }
-            let (left, right) = (a.parts().unwrap_or_default(), b.parts().unwrap_or_default());
+            let (left, mut right) = (a.parts().unwrap_or_default(), b.parts().unwrap_or_default());
+            match (a.keys(), b.keys()) {
+                (None, None) => {}
+                (Some(ours), Some(theirs)) if ours == theirs => {
+                    right = ours
+                        .borrow()
+                        .iter()
+                        .filter_map(|key| Some(right[theirs.borrow().get_index_of(key)?].clone()))
+                        .collect();
+                }
+                _ => return false,
+            }
             if left.len() != right.len() {
                 return false;
             }
@@ -39,11 +55,23 @@ impl Value {
         true
     }
 
+    /// The keys of a map.
+    pub fn keys(&self) -> Option<&std::cell::RefCell<super::list::Keys>> {
+        if let Self::List(list) = self { list.keys() } else { None }
+    }
+
     fn scalar_equals(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Nil, Self::Nil) => true,
             (Self::Bool(a), Self::Bool(b)) => a == b,
             (Self::Num(a), Self::Num(b)) => a == b,
+            (Self::Quantity(a), Self::Quantity(b)) => {
+                a.unit.dimension() == b.unit.dimension() && nearly_equal(a.si, b.si)
+            }
+            (Self::Quantity(a), Self::Num(b)) | (Self::Num(b), Self::Quantity(a)) => {
+                a.unit.dimension().is_none() && nearly_equal(a.si, *b)
+            }
+            (Self::Actor(a), Self::Actor(b)) => Rc::ptr_eq(a, b),
             (Self::Text(a), Self::Text(b)) => a == b,
             (Self::Prog(a), Self::Prog(b)) => Rc::ptr_eq(a, b),
             _ => false,

@@ -9,17 +9,25 @@ use std::fmt;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Datum {
+    /// No value.
     #[default]
     Nil,
+    /// `true` or `false`.
     Bool(bool),
+    /// Always finite; in the unit of its component.
     Number(f64),
+    /// A number in a unit that its component does not declare, or one that is part of a list.
+    Quantity(f64, String),
+    /// A text.
     Text(String),
+    /// An array, a structure or an object; for a map, its pairs of key and value.
     List(Vec<Datum>),
 }
 
 const DEEPEST: usize = 200;
 
 impl Datum {
+    /// The number, if it is a plain one.
     pub fn as_number(&self) -> Option<f64> {
         match self {
             Self::Number(number) => Some(*number),
@@ -39,7 +47,15 @@ impl Datum {
             Value::Nil => Self::Nil,
             Value::Bool(truth) => Self::Bool(*truth),
             Value::Num(number) => Self::Number(*number + 0.0),
+            Value::Quantity(quantity) if quantity.unit.is_one() => Self::Number(quantity.si + 0.0),
+            Value::Quantity(quantity) => Self::Quantity(quantity.number() + 0.0, quantity.unit.to_string()),
             Value::Text(text) => Self::Text(text.to_string()),
+            Value::List(list) if let Some(keys) = list.keys() => {
+                let pair = |(key, item): (&super::Key, &Value)| {
+                    Self::convert(&Value::structure(vec![key.value(), item.clone()]), depth + 1)
+                };
+                Self::List(keys.borrow().iter().zip(list.items.borrow().iter()).map(pair).collect::<Result<_>>()?)
+            }
             _ => match value.parts() {
                 Some(parts) => Self::List(parts.iter().map(|v| Self::convert(v, depth + 1)).collect::<Result<_>>()?),
                 None => Self::Text(value.brief()),
@@ -47,14 +63,31 @@ impl Datum {
         })
     }
 
-    pub(crate) fn to_value(&self) -> Result<Value> {
+    /// The same with each quantity as its plain number.
+    pub(crate) fn without_units(self) -> Self {
+        match self {
+            Self::Quantity(number, _) => Self::Number(number),
+            Self::List(items) => Self::List(items.into_iter().map(Self::without_units).collect()),
+            other => other,
+        }
+    }
+
+    /// Units are looked up where the class of `layout` is.
+    pub(crate) fn to_value(&self, layout: Option<&crate::Layout>) -> Result<Value> {
         Ok(match self {
             Self::Nil => Value::Nil,
             Self::Bool(truth) => Value::Bool(*truth),
             Self::Number(number) if number.is_finite() => Value::Num(*number),
             Self::Number(number) => return Err(Fault::failed(format!("{number} is not a finite number"))),
+            Self::Quantity(number, unit) => {
+                let layout = layout.ok_or_else(|| Fault::failed("a function in Rust must give plain numbers"))?;
+                let unit = layout.catalog.unit(layout.class().scope(), unit, None)?;
+                Self::Number(unit.to_si(*number)).to_value(None)?.seen_in(Some(&unit))
+            }
             Self::Text(text) => Value::text(text),
-            Self::List(items) => Value::structure(items.iter().map(Self::to_value).collect::<Result<_>>()?),
+            Self::List(items) => {
+                Value::structure(items.iter().map(|item| item.to_value(layout)).collect::<Result<_>>()?)
+            }
         })
     }
 }
@@ -72,6 +105,7 @@ impl fmt::Display for Datum {
             Self::Nil => out.write_str("nil"),
             Self::Bool(truth) => write!(out, "{truth}"),
             Self::Number(number) => out.write_str(&show_number(*number)),
+            Self::Quantity(number, unit) => write!(out, "{} {unit}", show_number(*number)),
             Self::Text(text) => quote(text, out),
             Self::List(items) => {
                 out.write_str("[")?;

@@ -1,16 +1,24 @@
 //! The values of running programs.
 
+mod bell;
 mod compare;
 mod datum;
+mod key;
 mod list;
 mod object;
+mod quantity;
 mod show;
 
+pub(crate) use bell::{Bell, Bells, Listener, Woken};
+pub(crate) use compare::nearly_equal;
 pub use datum::Datum;
+pub(crate) use key::Key;
 pub(crate) use list::List;
 pub(crate) use object::{Cell, Object, View};
+pub(crate) use quantity::Quantity;
 pub use show::show_number;
 
+use crate::actors::Actor;
 use crate::code::Routine;
 use classes::{NodeId, SlotId};
 use std::rc::Rc;
@@ -23,11 +31,14 @@ pub(crate) enum Value {
     Bool(bool),
     /// Always finite.
     Num(f64),
+    Quantity(Rc<Quantity>),
     Text(Rc<String>),
     List(Rc<List>),
     /// An object, or a compound component of one.
     Object(Rc<Object>, NodeId),
     Prog(Rc<Routine>),
+    /// Never copied.
+    Actor(Rc<Actor>),
     /// Only ever in a slot, which `<-` has made stand for a slot of another object.
     Link(Rc<Object>, SlotId),
 }
@@ -50,8 +61,10 @@ impl Value {
         matches!(self, Self::List(_) | Self::Object(..))
     }
 
+    /// The components of an object or an actor.
     pub fn view(&self) -> Option<View> {
         match self {
+            Self::Actor(actor) => Some(actor.view()),
             Self::Object(object, node) => Some(View { object: object.clone(), node: *node }),
             _ => None,
         }
@@ -78,6 +91,14 @@ impl Value {
         }
     }
 
+    /// Makes a register that is no longer in use keep nothing alive.
+    #[inline(always)]
+    pub fn let_go(&mut self) {
+        if !matches!(self, Self::Nil | Self::Bool(_) | Self::Num(_)) {
+            *self = Self::Nil;
+        }
+    }
+
     /// What tells a compound value from an equal one.
     pub fn identity(&self) -> Option<(usize, NodeId)> {
         match self {
@@ -91,6 +112,7 @@ impl Value {
     pub fn parts(&self) -> Option<Vec<Self>> {
         match self {
             Self::List(list) => Some(list.items.borrow().clone()),
+            Self::Actor(_) => None,
             _ => self.view().map(|view| view.parts()),
         }
     }
@@ -102,6 +124,10 @@ impl Value {
             Self::Bool(_) => "a truth value".into(),
             Self::Num(_) => "a number".into(),
             Self::Text(_) => "a text".into(),
+            Self::Quantity(quantity) if quantity.unit.dimension().is_none() => "a number".into(),
+            Self::Quantity(quantity) => quantity.unit.dimension().describe(),
+            Self::Actor(actor) => format!("the actor {actor}"),
+            Self::List(list) if list.is_map() => "a map".into(),
             Self::List(list) if list.element.is_some() => "an array".into(),
             Self::Prog(_) => "a prog".into(),
             _ => match self.view().as_ref().and_then(View::class) {
@@ -122,10 +148,11 @@ fn release(mut values: Vec<Value>) {
                 }
             }
             Value::Object(object, _) | Value::Link(object, _) => {
-                if let Some(mut object) = Rc::into_inner(object) {
-                    values.extend(object.take_slots());
+                if let Some(object) = Rc::into_inner(object) {
+                    object.empty(&mut values);
                 }
             }
+            Value::Actor(actor) => Rc::into_inner(actor).into_iter().for_each(|actor| actor.dismantle(&mut values)),
             _ => {}
         }
     }

@@ -1,6 +1,6 @@
 //! Objects: the slots of a flat model, and views of their components.
 
-use super::{Value, release};
+use super::{Bell, Bells, Value, release};
 use crate::layout::Layout;
 use crate::plans::{Derivation, ledger};
 use classes::{Class, MemberKind, NodeId, Shape, SlotId, Type};
@@ -25,6 +25,10 @@ pub(crate) struct Notes {
     pub origins: Vec<Option<Rc<Derivation>>>,
     /// Why the last `compute` failed.
     pub why: String,
+    /// For each slot, who is to hear of a change; empty until someone is.
+    pub bells: Vec<Bells>,
+    /// The compound components that stand for an actor, whose slots theirs are linked to.
+    pub actors: Vec<(NodeId, Value)>,
 }
 
 impl Object {
@@ -32,8 +36,26 @@ impl Object {
         Rc::new(Self { layout, state: RefCell::new(State { slots, notes: None }) })
     }
 
-    pub(super) fn take_slots(&mut self) -> Box<[Value]> {
-        std::mem::take(&mut self.state.get_mut().slots)
+    /// Moves out all that could keep something alive. The object is of no use afterwards.
+    pub fn empty(&self, values: &mut Vec<Value>) {
+        let state = &mut *self.state.borrow_mut();
+        let is_heavy = |value: &&mut Value| !matches!(value, Value::Nil | Value::Bool(_) | Value::Num(_));
+        values.extend(state.slots.iter_mut().filter(is_heavy).map(std::mem::take));
+        values.extend(state.notes.iter_mut().flat_map(|notes| notes.actors.drain(..)).map(|(_, actor)| actor));
+    }
+
+    /// Visits each value that it holds itself.
+    pub fn each_held(&self, visit: &mut dyn FnMut(&Value)) {
+        let state = self.state.borrow();
+        state
+            .slots
+            .iter()
+            .chain(state.notes.iter().flat_map(|notes| &notes.actors).map(|(_, actor)| actor))
+            .for_each(visit);
+    }
+
+    pub fn ring_all(&self) {
+        self.state.borrow_mut().notes.iter_mut().flat_map(|notes| &mut notes.bells).for_each(Bells::ring);
     }
 
     #[inline]
@@ -75,9 +97,17 @@ impl Object {
         }
     }
 
-    /// Replaces what the slot itself holds, link or not, with no check and no note of it.
+    /// Replaces what the slot itself holds, link or not, with no check and no note of its origin.
     pub fn put(&self, slot: SlotId, value: Value) {
-        let old = std::mem::replace(&mut self.state.borrow_mut().slots[slot.0 as usize], value);
+        let mut state = self.state.borrow_mut();
+        let State { slots, notes } = &mut *state;
+        if let Some(bells) = notes.as_mut().and_then(|notes| notes.bells.get_mut(slot.0 as usize))
+            && (value.is_compound() || !value.equals(&slots[slot.0 as usize]))
+        {
+            bells.ring();
+        }
+        let old = std::mem::replace(&mut slots[slot.0 as usize], value);
+        drop(state);
         drop(old);
     }
 
@@ -92,7 +122,9 @@ impl Object {
 
 impl Drop for Object {
     fn drop(&mut self) {
-        release(self.take_slots().into_vec());
+        let mut values = Vec::new();
+        self.empty(&mut values);
+        release(values);
     }
 }
 
@@ -134,6 +166,13 @@ impl Cell {
         }
     }
 
+    pub fn hang(&self, bell: &Rc<Bell>) {
+        self.object.edit_notes(|notes| {
+            notes.bells.resize_with(self.object.layout.model.slot_count(), Bells::default);
+            notes.bells[self.slot.0 as usize].hang(bell);
+        });
+    }
+
     pub fn is(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.object, &other.object) && self.slot == other.slot
     }
@@ -163,6 +202,17 @@ impl View {
         self.object.layout.class_of(self.node)
     }
 
+    #[inline]
+    pub fn unit(&self) -> Option<&Arc<classes::Unit>> {
+        self.object.layout.model.node_unit(self.node)
+    }
+
+    /// The actor that a compound component stands for.
+    pub fn actor(&self) -> Option<Value> {
+        self.object
+            .notes(|notes| notes.actors.iter().find(|(node, _)| *node == self.node).map(|(_, actor)| actor.clone()))?
+    }
+
     pub fn into_value(self) -> Value {
         Value::Object(self.object, self.node)
     }
@@ -170,8 +220,8 @@ impl View {
     /// Its value: a group reads as a structure, and an object as a reference to it.
     pub fn read(&self) -> Value {
         match self.shape() {
-            Shape::Slot(slot) => self.object.get(slot),
-            Shape::Object(..) => self.clone().into_value(),
+            Shape::Slot(slot) => self.object.get(slot).seen_in(self.unit()),
+            Shape::Object(..) => self.actor().unwrap_or_else(|| self.clone().into_value()),
             Shape::Group(_) => Value::structure(self.parts()),
         }
     }
@@ -199,6 +249,14 @@ impl View {
             parts.push(Value::structure(read(row)));
         }
         parts
+    }
+
+    /// Visits its slots; some may repeat.
+    pub fn each_slot(&self, visit: &mut dyn FnMut(SlotId)) {
+        match self.shape() {
+            Shape::Slot(slot) => visit(slot),
+            _ => self.nodes().iter().for_each(|&node| self.at(node).each_slot(visit)),
+        }
     }
 
     /// The components that must have values for the whole to have one.

@@ -48,7 +48,7 @@ impl Value {
             match value.parts() {
                 Some(_) if !inside.insert(value.identity()) => out.push_str("[...]"),
                 Some(parts) => {
-                    out.push('[');
+                    out.push_str(if value.keys().is_some() { "map(" } else { "[" });
                     open.push((value, parts.into_iter()));
                     first = true;
                 }
@@ -58,11 +58,18 @@ impl Value {
                 let Some((whole, parts)) = open.last_mut() else { return true };
                 if let Some(part) = parts.next() {
                     out.push_str(if first { "" } else { ", " });
+                    if let Some(keys) = whole.keys().map(|keys| keys.borrow()) {
+                        match keys[keys.len() - parts.len() - 1].value() {
+                            key @ Self::List(_) => drop(key.show(out, most)),
+                            key => key.show_scalar(out),
+                        }
+                        out.push_str(", ");
+                    }
                     break part;
                 }
                 inside.remove(&whole.identity());
+                out.push(if whole.keys().is_some() { ')' } else { ']' });
                 open.pop();
-                out.push(']');
                 first = false;
             };
         }
@@ -74,6 +81,8 @@ impl Value {
             Self::Bool(truth) => out.push_str(if *truth { "true" } else { "false" }),
             Self::Num(number) => out.push_str(&show_number(*number)),
             Self::Text(text) => drop(quote(text, out)),
+            Self::Quantity(quantity) => drop(write!(out, "{quantity}")),
+            Self::Actor(actor) => drop(write!(out, "{actor}")),
             Self::Prog(_) => out.push_str("prog"),
             _ => out.push_str("nil"),
         }

@@ -1,0 +1,129 @@
+//! Handlers, and the statements of actors.
+
+use super::names::{Kind, Names};
+use super::{Compiler, Output, Result, Setting, add};
+use crate::actors::{ActorOp, SendSite};
+use crate::code::{Op, Parameter, Signature};
+use classes::ast::{Call, Comparison, Expr, ExprKind, Segment, Statement};
+use classes::{Handler, Span};
+use std::sync::Arc;
+
+/// The test of a handler's constants and guard, if it has any, and its body.
+pub(crate) fn handler(setting: Setting, handler: &Handler) -> Result<(Option<Output>, Output)> {
+    let name = |parameter: &Expr| {
+        if let ExprKind::Name(name @ Segment::Name(_)) = &parameter.kind { Some(name.clone()) } else { None }
+    };
+    let signature = || {
+        // A constant's place has a name that no program can write.
+        let parameter = |expr| Parameter {
+            path: [name(expr).unwrap_or(Segment::Next)].into(),
+            input: true,
+            weak: false,
+            output: false,
+        };
+        Signature {
+            parameters: handler.parameters.iter().map(parameter).collect(),
+            plain: handler.parameters.len() as u32,
+            ..Signature::default()
+        }
+    };
+    let span = handler.name.span;
+    let compile = |body: &dyn Fn(&mut Compiler) -> Result<Option<u32>>| {
+        let mut output = Compiler::twice(setting, Names::with_parameters(Kind::Member, &signature()), |this| {
+            this.code.signature = Signature { single: body(this)?, ..signature() };
+            this.emit(Op::Return, span);
+            Ok(())
+        })?;
+        output.code.title =
+            Some(format!("the handler `{}` of {}", handler.name.text, setting.class.map_or("", |class| &class.name)));
+        output.code.message = Some(handler.name.text.clone());
+        Ok(output)
+    };
+    let constants = || (1..).zip(&handler.parameters).filter(|(_, parameter)| name(parameter).is_none());
+    let test = |this: &mut Compiler| {
+        let (verdict, mut refusals) = (this.temporary(), Vec::new());
+        this.emit(Op::Bool { dst: verdict, value: false }, span);
+        for (a, constant) in constants() {
+            let b = this.operand(constant)?;
+            refusals
+                .push(this.emit(Op::JumpIfCompare { when: false, how: Comparison::Equal, a, b, to: 0 }, constant.span));
+        }
+        if let Some(guard) = &handler.guard {
+            refusals.extend(this.jump_if(guard, false)?);
+        }
+        this.emit(Op::Bool { dst: verdict, value: true }, span);
+        this.land(refusals);
+        Ok(Some(verdict))
+    };
+    let test = (handler.guard.is_some() || constants().next().is_some()).then(|| compile(&test)).transpose()?;
+    let body = compile(&|this| this.block(&handler.body).map(|()| this.land_exits()).map(|()| None))?;
+    Ok((test, body))
+}
+
+impl Compiler<'_> {
+    pub(super) fn act(&mut self, op: ActorOp, span: Span) {
+        self.code.constant = false;
+        self.emit(Op::Act(op), span);
+    }
+
+    pub(super) fn send(&mut self, message: &Call, after: Option<&Expr>, span: Span) -> Result<()> {
+        let receiver = self.temporary();
+        message.receiver.iter().try_for_each(|actor| self.receiver(actor, receiver, false))?;
+        for argument in &message.arguments {
+            let dst = self.temporary();
+            match argument {
+                Some(argument) => self.evaluate_copy(argument, dst)?,
+                None => drop(self.emit(Op::Nil { dst }, span)),
+            }
+        }
+        let delay = self.temporary();
+        after.iter().try_for_each(|after| self.evaluate(after, delay))?;
+        let site = SendSite {
+            name: message.name.text.clone(),
+            count: message.arguments.len() as u32,
+            is_delayed: after.is_some(),
+            span,
+        };
+        let site = add(&mut self.code.sends, Arc::new(site));
+        self.code.constant = false;
+        self.emit_on(
+            Op::Act(ActorOp::Send { receiver, site }),
+            span,
+            [message.receiver.as_ref().map_or(span, |actor| actor.span); 2],
+        );
+        Ok(())
+    }
+
+    pub(super) fn wait(&mut self, length: &Expr, span: Span) -> Result<()> {
+        let time = self.temporary();
+        self.evaluate(length, time).map(|()| self.act(ActorOp::Wait { time }, span))
+    }
+
+    pub(super) fn await_condition(&mut self, condition: &Expr, span: Span) -> Result<()> {
+        let to = self.here();
+        self.act(ActorOp::Listen, span);
+        let holds = self.jump_if(condition, true)?;
+        self.act(ActorOp::Await { to, free: self.top }, span);
+        self.land(holds);
+        self.act(ActorOp::Heard, span);
+        Ok(())
+    }
+
+    pub(super) fn grab(&mut self, locks: &[Expr], body: &[Statement], span: Span) -> Result<()> {
+        let head = Span { end: locks.last().map_or(span.end, |last| last.span.end), ..span };
+        self.scoped(|this| {
+            let first = this.top;
+            for lock in locks {
+                let dst = this.temporary();
+                this.receiver(lock, dst, false)?;
+            }
+            this.act(ActorOp::Grab { first, count: locks.len() as u32 }, head);
+            Ok(())
+        })?;
+        self.grabs += 1;
+        self.block(body)?;
+        self.grabs -= 1;
+        self.act(ActorOp::Release, head);
+        Ok(())
+    }
+}

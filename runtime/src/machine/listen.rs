@@ -1,0 +1,57 @@
+//! Notes what an `await` or a definition reads.
+
+use super::Machine;
+use crate::value::{Bell, Listener, Value};
+use std::cell::Cell;
+use std::rc::Rc;
+
+pub(crate) struct Listening {
+    pub bell: Rc<Bell>,
+    /// Whether a variable that was read had no value, and whether a part had none.
+    pub missed_variable: Cell<bool>,
+    pub missed_part: Cell<bool>,
+}
+
+impl Machine {
+    pub(crate) fn start_listening(&mut self, listener: Listener) {
+        let bell = Bell::new(listener, &self.woken);
+        self.listening = Some(Listening { bell, missed_variable: false.into(), missed_part: false.into() });
+    }
+
+    /// A slot or a list is being read, and gives `found`.
+    #[inline]
+    pub(super) fn hear(&self, hang: impl FnOnce(&Rc<Bell>), found: &Value) {
+        if let Some(listening) = &self.listening {
+            hang(&listening.bell);
+            listening.missed_part.set(listening.missed_part.get() || found.is_nil());
+        }
+    }
+
+    /// All of a value is being read; with `deep`, all of its parts too, though not those of other actors.
+    #[inline]
+    pub(crate) fn hear_whole(&self, value: &Value, deep: bool) {
+        if let Some(listening) = &self.listening {
+            hang_on(value, &listening.bell, deep);
+        }
+    }
+}
+
+fn hang_on(value: &Value, bell: &Rc<Bell>, deep: bool) {
+    let (mut rest, mut seen) = (vec![value.clone()], hashbrown::HashSet::new());
+    while let Some(value) = rest.pop() {
+        if !seen.insert(value.identity()) {
+            continue;
+        }
+        match (&value, value.view()) {
+            (Value::List(list), _) => {
+                list.hang(bell);
+                rest.extend(list.items.borrow().iter().filter(|item| deep && item.is_compound()).cloned());
+            }
+            (_, Some(view)) => view.each_slot(&mut |slot| {
+                view.object.cell(slot).hang(bell);
+                rest.extend(Some(view.object.get(slot)).filter(|part| deep && part.is_compound()));
+            }),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Numbers with units, and how they go into slots and come out.
+
+use super::{List, Value, show_number};
+use crate::fault::{Fault, Result};
+use classes::Unit;
+use std::fmt;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub(crate) struct Quantity {
+    pub si: f64,
+    /// What it is shown in.
+    pub unit: Arc<Unit>,
+}
+
+impl Quantity {
+    pub fn number(&self) -> f64 {
+        self.unit.from_si(self.si)
+    }
+}
+
+impl fmt::Display for Quantity {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = show_number(self.number());
+        if self.unit.is_one() { out.write_str(&number) } else { write!(out, "{number} {}", self.unit) }
+    }
+}
+
+impl Value {
+    pub fn quantity(si: f64, unit: Arc<Unit>) -> Self {
+        Self::Quantity(Rc::new(Quantity { si, unit }))
+    }
+
+    /// Help for where a plain number is wanted.
+    pub fn how_to_drop_unit(&self) -> Option<String> {
+        let Self::Quantity(quantity) = self else { return None };
+        Some(format!("dividing by `1 [{}]` gives a plain number", quantity.unit.difference()))
+    }
+
+    /// What a program sees of a slot that holds this, through a component with that unit.
+    #[inline]
+    pub fn seen_in(self, unit: Option<&Arc<Unit>>) -> Self {
+        match (&self, unit) {
+            (Self::Num(si), Some(unit)) => Self::quantity(*si, unit.clone()),
+            _ => self,
+        }
+    }
+
+    /// What a slot holds when this is assigned to a component with that unit, which is called `name`.
+    /// A number is held in SI, and the elements of an array as quantities.
+    pub fn held_in(self, unit: Option<&Arc<Unit>>, name: &dyn Fn() -> String) -> Result<Self> {
+        let Some(unit) = unit else { return Ok(self) };
+        let si = match &self {
+            Self::List(list) if list.unit() != Some(unit) && !list.is_map() => {
+                let name = || format!("an element of {}", name());
+                let items = list
+                    .items
+                    .borrow()
+                    .clone()
+                    .into_iter()
+                    .map(|item| Ok(item.held_in(Some(unit), &name)?.seen_in(Some(unit))));
+                let converted = List::of_unit(items.collect::<Result<_>>()?, unit);
+                converted.blank.set(list.blank.get());
+                return Ok(Self::List(converted));
+            }
+            Self::Quantity(quantity) if quantity.unit.dimension() == unit.dimension() => {
+                match unit.confusion(&quantity.unit) {
+                    Some(help) => {
+                        return Err(Fault::failed(format!("{} is in {unit}, so it cannot be {quantity}", name()))
+                            .with_help(help.to_owned()));
+                    }
+                    None => quantity.si,
+                }
+            }
+            Self::Quantity(quantity) if !quantity.unit.is_one() => {
+                return Err(Fault::failed(format!(
+                    "{} is {}, so it cannot be {quantity}",
+                    name(),
+                    unit.dimension().describe()
+                )));
+            }
+            _ => match self.number() {
+                Some(number) => unit.to_si(number),
+                None => return Ok(self),
+            },
+        };
+        if si.is_finite() { Ok(Self::Num(si)) } else { Err(Fault::failed(format!("{} is too large", name()))) }
+    }
+}
