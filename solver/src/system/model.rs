@@ -246,7 +246,7 @@ impl<'a, 'p> Model<'a, 'p> {
 
     /// How roughly the known values may have been rounded.
     pub fn roughness(&self) -> f64 {
-        self.start.tolerance.clamp(0.0, 1e-3)
+        self.start.tolerance.clamp(f64::EPSILON, 1e-3)
     }
 
     pub fn breaks(&mut self, constraint: usize, x: &[f64]) -> bool {

@@ -27,7 +27,7 @@ const ASSURED_STARTS: usize = 4;
 const GLANCE: Effort = Effort { starts: 12, work: 300_000 };
 const THOROUGH: Effort = Effort { starts: 160, work: 30_000_000 };
 /// Tearing is exact, but rounded values may let the rows hold within the tolerance where they have no root.
-const SECOND_OPINION: Effort = Effort { starts: 6, work: 1_000_000 };
+const SECOND_OPINION: Effort = Effort { starts: 20, work: 1_000_000 };
 /// A descent that leaves less than this has only tiny unknowns still to place.
 const NEAR: f64 = 1e-5;
 const MAX_SOLUTIONS: usize = 256;
@@ -207,7 +207,7 @@ impl Search<'_, '_, '_> {
             marquardt::descend(self.model, &mut x, Aim { bounds: &self.starts.bounds[..count], ..Aim::default() });
         let verdict = self.consider(&mut x, size);
         if verdict == Verdict::Off && left < NEAR && !is_square {
-            polish(self.model, self.rank, &mut x, f64::MAX);
+            polish(self.model, self.rank, &mut x, f64::MAX, Question::rough(self.model));
             self.consider(&mut x, size);
         }
         if verdict == Verdict::Solution || !is_square {

@@ -52,7 +52,8 @@ impl Rank {
         }
         if self.regular.is_none() {
             let shaky = roughness.sqrt().max(1e-4);
-            model.work += self.elimination.factor(&part.pattern, &self.entries, (rows, part.width()), shaky);
+            let sizes = (!part.is_linear && x.len() < LARGE).then_some(&self.tangent.sizes[..]);
+            model.work += self.elimination.factor(&part.pattern, &self.entries, (rows, part.width()), shaky, sizes);
         }
         true
     }
@@ -66,7 +67,7 @@ impl Rank {
         for shadow in 0..SHADOWS {
             // The first two move each unknown to opposite sides, so that a kink shows.
             let (side, pattern) = if shadow == 1 { (-1.0, &mut Random::default()) } else { (1.0, &mut random.clone()) };
-            let reach = if part.is_linear { 0.0 } else { side * roughness.max(1e-7) };
+            let reach = if part.is_linear || roughness == 0.0 { 0.0 } else { side * roughness.max(1e-7) };
             self.buffer.clear();
             let moved = |&value: &f64| value + reach * pattern.about_one() * if value == 0.0 { 1e-3 } else { value };
             self.buffer.extend(x.iter().map(moved));

@@ -84,7 +84,9 @@ impl Tearing {
             let closed = route.closers.iter().find_map(|(row, closer)| {
                 match closer.roots(&mut values, &search, model.scratch, &mut roots) {
                     Outcome::Roots { complete, .. } => Some((*row, complete)),
-                    Outcome::NoRoot => Some((*row, true)),
+                    Outcome::NoRoot => {
+                        (!self.nearly_holds(closer.equation(), model, &mut values)).then_some((*row, true))
+                    }
                     Outcome::AnyValue | Outcome::NotConverged => None,
                 }
             });
@@ -97,6 +99,15 @@ impl Tearing {
             }
         }
         found
+    }
+
+    /// Whether an equation without a root is within the tolerance at ordinary values, as is one that repeats others
+    /// but for the rounding of the givens.
+    fn nearly_holds(&self, equation: &Equation, model: &mut Model, values: &mut [f64]) -> bool {
+        [0.618, -0.618, 7.39, -7.39, 0.0213].into_iter().any(|sample| {
+            values[self.unknown] = sample;
+            equation.holds(values, model.start.tolerance, model.scratch)
+        })
     }
 
     /// Takes the first `count` steps from a value of the torn unknown. False if a formula is undefined.

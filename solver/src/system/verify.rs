@@ -27,14 +27,11 @@ pub(super) struct Verified {
 }
 
 /// Improves `x`, which has this `error`, by Newton's method on the independent rows. Returns the new error.
-pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut error: f64) -> f64 {
+pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut error: f64, question: Question) -> f64 {
     let (mut point, mut change, mut residuals) = (x.to_vec(), vec![0.0; x.len()], Vec::new());
     let (mut setbacks, mut least) = (0, f64::INFINITY);
     for _ in 0..MAX_ROUNDS {
-        if error <= PRECISE / 4.0
-            || setbacks > usize::from(error > PRECISE)
-            || !rank.find(model, &point, Question::rough(model))
-        {
+        if error <= PRECISE / 4.0 || setbacks > usize::from(error > PRECISE) || !rank.find(model, &point, question) {
             break;
         }
         residuals.clone_from(&rank.tangent.residuals);
@@ -57,8 +54,19 @@ pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut erro
 /// Takes `x`, which has this `error`, to full precision, and leaves its rank in `rank`. `None` if it cannot be
 /// vouched for.
 pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], error: f64) -> Option<Verified> {
-    let (error, mut change) = (polish(model, rank, x, error), vec![0.0; x.len()]);
-    rank.find(model, x, Question::rough(model)).then_some(())?;
+    let (rough, mut change) = (Question::rough(model), vec![0.0; x.len()]);
+    let mut error = polish(model, rank, x, error, rough);
+    rank.find(model, x, rough).then_some(())?;
+    if error > PRECISE && !rank.free().is_empty() {
+        // The rows may be only ill-conditioned, with an exact solution nearby. A family would collapse instead.
+        let mut point = x.to_vec();
+        let new_error = polish(model, rank, &mut point, error, Question { roughness: 0.0, ..rough });
+        if new_error < 1e-2 * error && x.iter().zip(&point).all(|(old, new)| (new - old).abs() <= 0.3 * old.abs()) {
+            x.copy_from_slice(&point);
+            error = new_error;
+        }
+        rank.find(model, x, rough).then_some(())?;
+    }
     let scales = rank.scales(model, x);
     // What is left of the residuals, or their rounding, must not matter to the unknowns.
     let random = &mut Random::default();

@@ -81,6 +81,14 @@ fn engineering_models_need_no_guess() {
 }
 
 #[test]
+fn a_needle_of_a_triangle_is_solved_beyond_the_tolerance() {
+    for base in [1e-4_f64, 1e-6] {
+        let sheet = Sheet::new(TRIANGLE, &format!("a={base} b=1 c=1"));
+        sheet.assert_point(&sheet.points(false), 0, &format!("q={0} r={0}", (base / 2.0).acos()), 1e-9);
+    }
+}
+
+#[test]
 fn restarts_find_all_solutions_of_a_small_system_when_asked() {
     // The stationary points of Himmelblau's function.
     let sheet = Sheet::new("4*x^3 + 4*x*y - 42*x + 2*y^2 = 14; 4*y^3 + 4*x*y - 26*y + 2*x^2 = 22", "");

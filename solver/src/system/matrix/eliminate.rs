@@ -79,10 +79,23 @@ pub struct Elimination {
 
 impl Elimination {
     /// Factors the first rows of a matrix, and returns about how much work that was. A pivot is shaky if it is
-    /// disturbed by more than the fraction `shaky` of itself.
-    pub fn factor(&mut self, pattern: &Pattern, entries: &[Blurred], shape: (usize, usize), shaky: f64) -> usize {
+    /// disturbed by more than the fraction `shaky` of itself. If the `sizes` of the rows' terms are given, pivots are
+    /// chosen relative to them (Skeel's scaling), so that of two rows that say the same the sharper one is kept.
+    pub fn factor(
+        &mut self,
+        pattern: &Pattern,
+        entries: &[Blurred],
+        shape: (usize, usize),
+        shaky: f64,
+        sizes: Option<&[f64]>,
+    ) -> usize {
         self.load(pattern, entries, shape);
-        self.balance();
+        match sizes {
+            Some(sizes) => {
+                self.rows.iter_mut().zip(sizes).for_each(|(row, size)| row.weight = size.max(1e-150).recip())
+            }
+            None => self.balance(),
+        }
         let mut work = entries.len();
         self.queue.extend(self.columns.iter().enumerate().map(|(at, column)| Reverse((false, column.count, at))));
         while let Some(Reverse((was_postponed, count, at))) = self.queue.pop() {
