@@ -27,6 +27,11 @@ impl Error {
         Self::new(&Fault::new(status, message), &Sources::default())
     }
 
+    /// A failure that the user has been told of.
+    pub(crate) fn told(status: Status) -> Self {
+        Self { status, diagnostics: Vec::new(), sources: Sources::default() }
+    }
+
     /// What is wrong with a text; some of `diagnostics` may be warnings.
     pub(crate) fn in_text(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Self {
         let is_error = diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);

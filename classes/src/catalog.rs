@@ -41,6 +41,18 @@ pub struct Loaded {
     pub scope: ScopeId,
     pub main: Block,
     pub warnings: Vec<Diagnostic>,
+    /// What the source itself uses and defines besides classes.
+    pub preamble: Vec<Preamble>,
+}
+
+/// A `use` or `unit` line.
+#[derive(Clone, Debug)]
+pub enum Preamble {
+    /// A library or a folder, by its name.
+    Package(crate::ast::Text),
+    File(PathBuf),
+    /// Its name, and its text after the word `unit`.
+    Unit(crate::ast::Text, Span),
 }
 
 /// All loaded classes; cheap to clone. After a failed load it has the new texts and no other change.
@@ -112,6 +124,11 @@ impl Catalog {
     /// The classes of a scope: its own in written order, then, if asked for, the used ones.
     pub fn classes(&self, scope: ScopeId, with_used: bool) -> Vec<ClassId> {
         self.registry.visible(scope, with_used)
+    }
+
+    /// The name of the file or the package that a class comes from.
+    pub fn package(&self, class: ClassId) -> &str {
+        &self.registry.scope(self.class(class).scope()).name
     }
 
     /// Looks a class up; the error, which has no span, offers the nearest name.

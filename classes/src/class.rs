@@ -206,6 +206,11 @@ impl Class {
         self.details.law_index.get(name).map(|&index| &self.laws[index])
     }
 
+    /// Its text, from `class` to the closing brace.
+    pub fn whole(&self) -> Span {
+        self.details.whole
+    }
+
     /// The scope in which it was written.
     pub fn scope(&self) -> ScopeId {
         self.details.scope

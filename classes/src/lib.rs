@@ -21,7 +21,7 @@ mod source;
 mod syntax;
 mod units;
 
-pub use catalog::{Catalog, Context, Files, Loaded, ScopeId};
+pub use catalog::{Catalog, Context, Files, Loaded, Preamble, ScopeId};
 pub use check::PROGRAM_FUNCTIONS;
 pub use class::{Class, ClassId, Handler, Law, LawKind, Member, MemberKind, Subtask, Type};
 pub use diagnostic::{Diagnostic, Severity, nearest};

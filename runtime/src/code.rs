@@ -382,6 +382,8 @@ pub(crate) struct Code {
     /// What a trace calls it; `None` for a main program.
     pub title: Option<String>,
     pub law: Option<Arc<Law>>,
+    /// For a `prog`, the expression that makes it.
+    pub source: Option<Span>,
     /// For a handler, the name of its message.
     pub message: Option<Text>,
     /// The names that it calls or sends to, and that would mean a relation or a component of `self`.

@@ -1,12 +1,18 @@
 //! The command line.
 
-use super::{compute::Compute, plan::Plan, run::Run, serve::Serve, table::Table};
+use super::{compute::Compute, describe::Describe, plan::Plan, run::Run, serve::Serve, table::Table};
 use crate::Options;
 use clap::{Args, Parser, Subcommand};
 
 /// Write what you know as a class of equations and procedures, give some values, and ask for others.
 #[derive(Parser)]
 #[command(name = "nut", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = "With no command, nut starts the REPL.
+
+Examples:
+  nut describe
+  nut compute geometry Triangle a=7 b=8 c=9 --find area
+  nut serve geometry")]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -21,7 +27,11 @@ impl Arguments {
     pub fn wants_json(&self) -> bool {
         matches!(
             self.command,
-            Some(Command::Compute(Compute { json: true, .. }) | Command::Plan(Plan { json: true, .. }))
+            Some(
+                Command::Compute(Compute { json: true, .. })
+                    | Command::Plan(Plan { json: true, .. })
+                    | Command::Describe(Describe { json: true, .. })
+            )
         )
     }
 }
@@ -42,6 +52,14 @@ pub(super) enum Command {
     Check {
         /// A file, a folder or a library
         source: String,
+    },
+    /// Show the libraries, the classes of a source, or the components and laws of a class
+    Describe(Describe),
+    /// Write a script that completes this command in a shell
+    #[command(after_help = "Example:\n  source <(nut completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
     },
 }
 

@@ -3,6 +3,7 @@
 mod arguments;
 mod asking;
 mod compute;
+mod describe;
 pub(crate) mod json;
 mod plan;
 mod repl;
@@ -13,7 +14,7 @@ pub(crate) mod terminal;
 
 use crate::{Error, Status};
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use std::process::ExitCode;
 
 /// Runs the command that this process was started with.
@@ -36,7 +37,13 @@ pub fn main() -> ExitCode {
 fn dispatch(arguments: &Arguments) -> Result<(), Error> {
     let options = arguments.limits.options();
     match &arguments.command {
-        None => repl::run(&arguments.sources, &options),
+        None => refuse_mistyped(&arguments.sources).and_then(|()| repl::run(&arguments.sources, &options)),
+        Some(Command::Describe(describe)) => describe::run(describe, &options),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "nut", &mut script);
+            Ok(terminal::say(String::from_utf8_lossy(&script).trim_end())?)
+        }
         Some(Command::Run(run)) => run::run(run, &options),
         Some(Command::Check { source }) => run::check(source, &options),
         Some(Command::Compute(compute)) => compute::run(compute, &options),
@@ -44,6 +51,22 @@ fn dispatch(arguments: &Arguments) -> Result<(), Error> {
         Some(Command::Serve(serve)) => serve::run(serve, &options),
         Some(Command::Plan(plan)) => plan::run(plan, &options),
     }
+}
+
+/// A first word that is no source, and nearly a command, was meant as one.
+fn refuse_mistyped(sources: &[String]) -> Result<(), Error> {
+    let Some(word) = sources.first().filter(|word| !word.contains('.') && !std::path::Path::new(word).exists()) else {
+        return Ok(());
+    };
+    let command = Arguments::command();
+    let near = if word == "solve" {
+        Some("compute")
+    } else {
+        classes::nearest(word, command.get_subcommands().map(clap::Command::get_name))
+    };
+    near.map_or(Ok(()), |near| {
+        Err(Error::usage(format!("there is no command `{word}`"), format!("did you mean `nut {near}`?")))
+    })
 }
 
 /// Prints help, or a mistake in the arguments.

@@ -1,40 +1,25 @@
-//! The REPL.
+//! `nut` with no command.
 
-use super::terminal;
-use crate::{Error, Model, Options, Status};
-use classes::Context;
+use crate::repl::{self, Repl};
+use crate::{Error, Options};
 use std::io::{BufRead, IsTerminal};
 
+/// With piped input there are no prompts, and the exit code is that of the last entry that failed.
 pub(super) fn run(sources: &[String], options: &Options) -> Result<(), Error> {
-    let start = Model::from_text("input", "", options)?;
-    let (engine, context) = (&start.engine, Context::Entry(start.scope));
-    let mut machine = terminal::machine(engine);
-    let mut perform = |model: Result<Model, Error>| {
-        let model = terminal::warned(model?);
-        machine.run(&model.program).map_err(|fault| model.error(&fault))
-    };
-    for source in sources {
-        perform(Model::extend(engine, false, |catalog| catalog.load(source, context)))?;
+    let mut repl = Repl::new(options)?;
+    if std::io::stdin().is_terminal() {
+        return repl::converse(repl, sources);
     }
-    let mut lines = std::io::stdin().lock().split(b'\n');
+    sources.iter().try_for_each(|source| repl.load(source))?;
     let mut entry = String::new();
-    loop {
-        if std::io::stdin().is_terminal() {
-            eprint!("{}", if entry.is_empty() { "> " } else { "  " });
-        }
-        let line = lines.next().transpose()?;
-        entry.extend(line.iter().map(|line| String::from_utf8_lossy(line) + "\n"));
-        if line.is_some() && engine.catalog().is_incomplete(&entry) {
-            continue;
-        }
-        let text = std::mem::take(&mut entry);
-        match perform(Model::extend(engine, true, |catalog| catalog.load_text("input", &text, context))) {
-            Err(error) if error.status() == Status::Closed => return Err(error),
-            Err(error) => terminal::tell(&error.report(terminal::has_colour())),
-            Ok(()) => terminal::flush()?,
-        }
-        if line.is_none() {
-            return Ok(());
+    for line in std::io::stdin().lock().split(b'\n') {
+        let line = line.map_err(|error| Error::usage(format!("cannot read the input: {error}"), None))?;
+        entry.extend([&classes::decode(&line).text, "\n"]);
+        if !repl.is_incomplete(&entry) && repl.enter(&std::mem::take(&mut entry))?.is_break() {
+            break;
         }
     }
+    drop(repl.enter(&entry)?);
+    repl.finish()?;
+    repl.failure.map_or(Ok(()), |status| Err(Error::told(status)))
 }

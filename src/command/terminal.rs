@@ -27,7 +27,9 @@ pub(crate) fn flush() -> io::Result<()> {
 /// Writes to standard error, after all results so far. There is nowhere to report a failure of that.
 pub(crate) fn tell(text: &str) {
     drop(flush());
-    drop(writeln!(io::stderr(), "{}", text.trim_end()));
+    if !text.is_empty() {
+        drop(writeln!(io::stderr(), "{}", text.trim_end()));
+    }
 }
 
 pub(crate) fn has_colour() -> bool {

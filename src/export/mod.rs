@@ -7,7 +7,11 @@ use synth::Action;
 
 /// The steps that the goals need, each with the law that it came from.
 pub(crate) fn readable(engine: &Engine, prepared: &Prepared) -> String {
-    let (layout, planned) = (prepared.layout(), prepared.planned());
+    readable_plan(engine, &prepared.planned())
+}
+
+pub(crate) fn readable_plan(engine: &Engine, planned: &runtime::Planned) -> String {
+    let Some(layout) = planned.layout(synth::BodyId(0)) else { return String::new() };
     let mut text = String::new();
     for step in planned.plan().root().steps.iter().filter(|step| step.needed) {
         let slots: Vec<_> = step.outputs().iter().map(|atom| classes::SlotId(atom.0)).collect();

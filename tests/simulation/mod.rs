@@ -1,1 +1,6 @@
-//! End-to-end tests: simulation.
+//! Actors, definitions, and the functions that such programs need.
+
+mod actors;
+mod definitions;
+mod functions;
+mod runs;

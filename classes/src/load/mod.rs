@@ -12,7 +12,7 @@ use crate::check::{self, Draft};
 use crate::registry::Registry;
 use crate::syntax::tree::{ClassText, UnitLine, Use};
 use crate::syntax::{self, Statements};
-use crate::{Class, ClassId, Context, Diagnostic, Files, Limits, Loaded, ScopeId, Severity, Sources, Span};
+use crate::{Class, ClassId, Context, Diagnostic, Files, Limits, Loaded, Preamble, ScopeId, Severity, Sources, Span};
 use hashbrown::HashMap;
 use locate::Package;
 use std::collections::VecDeque;
@@ -45,6 +45,7 @@ pub(crate) struct Loader<'c> {
     drafts: Vec<Draft>,
     uses: VecDeque<(Site, Use)>,
     units: Vec<(ScopeId, UnitLine)>,
+    followed: Vec<(ScopeId, Preamble)>,
     redefined: Vec<ClassId>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
@@ -68,6 +69,7 @@ impl<'c> Loader<'c> {
             drafts: Vec::new(),
             uses: VecDeque::new(),
             units: Vec::new(),
+            followed: Vec::new(),
             redefined: Vec::new(),
             errors: Vec::new(),
             warnings: Vec::new(),
@@ -202,6 +204,12 @@ impl<'c> Loader<'c> {
             let error = self.files.missing(name, what, folder);
             return self.errors.push(Diagnostic { span: Some(line.target.span), ..error });
         };
+        let used = if let Package::File(path) = &package {
+            Preamble::File(path.clone())
+        } else {
+            Preamble::Package(name.clone())
+        };
+        self.followed.push((site.scope, used));
         let label = package.name();
         let scope = self.registry.packages.get(&package.origin()).copied().unwrap_or_else(|| {
             let scope = self.registry.add_scope(&label);
@@ -255,6 +263,11 @@ impl<'c> Loader<'c> {
         }
         let mut warnings = std::mem::take(&mut self.warnings);
         warnings.extend(check::check(self.registry, std::mem::take(&mut self.drafts), self.sources, self.limits)?);
-        Ok(Loaded { scope, main, warnings })
+        let whole = |line: &UnitLine| line.value.as_ref().map_or(line.name.span, |value| line.name.span.to(value.span));
+        let units =
+            self.units.iter().map(|(scope, line)| (*scope, Preamble::Unit(line.name.text.clone(), whole(line))));
+        let preamble =
+            self.followed.drain(..).chain(units).filter(|(own, _)| *own == scope).map(|(_, line)| line).collect();
+        Ok(Loaded { scope, main, warnings, preamble })
     }
 }

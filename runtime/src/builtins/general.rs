@@ -31,6 +31,13 @@ pub(super) fn print(machine: &mut Machine, arguments: Arguments) -> Result<Value
 }
 
 pub(super) fn show(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
+    let value = &arguments.values[0];
+    if let Some(view) = value.view()
+        && let Some(class) = view.class()
+    {
+        let title = if value.is_compound() { class.name.to_string() } else { value.brief() };
+        return machine.write_line(&view.table(&title)).map(|()| Value::Nil);
+    }
     print(machine, arguments)
 }
 

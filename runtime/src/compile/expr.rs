@@ -259,7 +259,10 @@ impl Compiler<'_> {
             New::Prog(procedure) => {
                 let output = procedure::prog(self.setting, procedure)?;
                 self.warnings.extend(output.warnings);
-                Op::NewProg { dst, code: add(&mut self.code.codes, Arc::new(output.code)) }
+                Op::NewProg {
+                    dst,
+                    code: add(&mut self.code.codes, Arc::new(crate::code::Code { source: Some(span), ..output.code })),
+                }
             }
             New::Array { length, element } => {
                 let element = add(&mut self.code.types, catalog.resolve_type(scope, element)?);

@@ -272,7 +272,12 @@ impl Machine {
                 .filter_map(|axiom| binding.layout.law(axiom))
                 .map(|law| law.span)
                 .collect();
-            let origin = self.derivation(laws, sources, context.clone().filter(|_| step.may_choose()));
+            let origin = self.derivation(
+                laws,
+                sources,
+                context.clone().filter(|_| step.may_choose()),
+                !step.is_block(synth::BlockKind::Optimum),
+            );
             for &(slot, register) in &done.outputs {
                 if let Some(cell) = self.materialize(binding, slot)? {
                     cell.store(done.registers[register as usize].clone(), Some(origin.clone()));
@@ -309,9 +314,10 @@ impl Machine {
         laws: Vec<classes::Span>,
         sources: Vec<Source>,
         context: Option<Rc<[Source]>>,
+        repeats: bool,
     ) -> Rc<Derivation> {
         self.work.serial += 1;
-        Rc::new(Derivation { laws, sources, context, serial: self.work.serial, stale: false.into() })
+        Rc::new(Derivation { laws, sources, context, repeats, serial: self.work.serial, stale: false.into() })
     }
 
     /// Notes that the outputs of the running relation came from its inputs, or, where it is or has
@@ -335,7 +341,7 @@ impl Machine {
         inputs.retain(|input| !outputs.iter().any(|output| output.is(input)));
         if !inputs.is_empty() {
             let sources = self.sources(inputs.into_iter())?;
-            let origin = self.derivation(code.law.iter().map(|law| law.span).collect(), sources, None);
+            let origin = self.derivation(code.law.iter().map(|law| law.span).collect(), sources, None, false);
             outputs.iter().filter(|cell| !cell.get().is_nil()).for_each(|cell| cell.set_origin(Some(origin.clone())));
         }
         Ok(())

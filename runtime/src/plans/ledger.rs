@@ -33,6 +33,8 @@ pub(crate) struct Derivation {
     pub sources: Vec<Source>,
     /// For a step that chose among roots: every given of its plan, since any could sway the choice.
     pub context: Option<Rc<[Source]>>,
+    /// Whether `compute` would come to the same; not so for an optimum, or a relation called by name.
+    pub repeats: bool,
     /// Rises with time.
     pub serial: u64,
     /// Once set it stays, even if the source that changed is then made `nil`.
@@ -95,6 +97,7 @@ pub(crate) fn carry_over(pairs: &[(Cell, Cell)]) {
             laws: origin.laws.clone(),
             sources: origin.sources.iter().filter_map(moved).collect(),
             context: origin.context.as_ref().map(|context| context.iter().filter_map(moved).collect()),
+            repeats: origin.repeats,
             serial: origin.serial,
             stale: origin.stale.clone(),
         })));

@@ -70,6 +70,9 @@ pub(in crate::plans) fn not_converged(body: &BodyCode, step: &StepCode, block: &
     let unknowns = names(layout, step.writes.clone().map(|at| body.slot(at)));
     let message = match block.objective {
         Some(_) => format!("found no best values of {unknowns}"),
+        None if off.is_empty() && !block.constraints.is_empty() => {
+            format!("found no values of {unknowns} that satisfy both their equations and their constraints")
+        }
         None => format!("found no values of {unknowns} that satisfy their laws"),
     };
     let off: Vec<_> = off.iter().filter_map(|&(row, by)| Some((*block.rows.get(row)?, by))).collect();
@@ -101,6 +104,13 @@ pub(in crate::plans) fn unbounded(layout: &Layout, objective: Option<(SlotId, Se
 pub(in crate::plans) fn without_objective(layout: &Layout, findings: &Findings) -> Option<Fault> {
     let (objective, _) =
         findings.objective.filter(|(slot, _)| findings.first.iter().all(|(found, _)| found != slot))?;
+    if layout
+        .theory()
+        .axioms()
+        .all(|(_, axiom)| axiom.operands().chain(axiom.outputs.iter().copied()).all(|own| own.0 != objective.0))
+    {
+        return Some(unbounded(layout, findings.objective));
+    }
     let message =
         format!("cannot compute `{}` of {}, so it has no best value", layout.name(objective), layout.class().name);
     Some(Fault::new(Status::Underdetermined, message))

@@ -19,10 +19,15 @@ pub(in crate::plans) fn no_plan(engine: &Engine, layout: &Arc<Layout>, given: &[
         return Fault::limit("the work of searching for a plan", engine.settings.search, "--max-search");
     };
     let goals = names(layout, no_plan.goals.iter().copied().map(slot));
-    let goals = if goals.is_empty() { "the subtasks of this relation".to_owned() } else { goals };
+    let goals = match (goals.is_empty(), no_plan.goals.is_empty()) {
+        (true, true) => "any further component".to_owned(),
+        (true, false) => "the subtasks of this relation".to_owned(),
+        _ => goals,
+    };
     let message = format!("cannot compute {goals} of {} {}", layout.class().name, from(layout, given));
     let notes = no_plan.subtasks.iter().take(MOST_SUBTASKS).filter_map(|failed| subtask(engine, layout, failed));
-    notes.fold(Fault::new(Status::Underdetermined, message), Fault::with_note).with_help(help(layout, no_plan))
+    let help = help(layout, no_plan).or_else(|| (no_plan.goals.len() > 1).then(|| "give some of these too".to_owned()));
+    notes.fold(Fault::new(Status::Underdetermined, message), Fault::with_note).with_help(help)
 }
 
 fn from(layout: &Layout, given: &[SlotId]) -> String {

@@ -1,0 +1,73 @@
+//! `:save`
+
+use super::Repl;
+use crate::command::terminal;
+use crate::{Error, files};
+use classes::Preamble;
+use std::path::{Path, PathBuf};
+
+/// The first line of a saved file. Only a file that starts so is ever replaced.
+const HEADING: &str = "% Saved by the nut REPL, format 1. `:load` restores this work.";
+
+impl Repl {
+    pub(super) fn save(&mut self, name: &str) -> Result<(), Error> {
+        let path = if Path::new(name).extension().is_some() {
+            PathBuf::from(name)
+        } else {
+            PathBuf::from(format!("{name}.nut"))
+        };
+        if std::fs::read(&path).is_ok_and(|old| !old.is_empty() && !classes::decode(&old).text.starts_with(HEADING)) {
+            let message = format!("`{}` exists, and was not written by :save", path.display());
+            return Err(Error::usage(message, "choose another name, or remove the file".to_owned()));
+        }
+        let folder =
+            std::path::absolute(&path).ok().and_then(|path| path.parent()?.canonicalize().ok()).unwrap_or_default();
+        let (catalog, scope) = (self.start.engine.catalog(), self.start.scope);
+        let mut lines = vec![HEADING.to_owned()];
+        // Of the lines for one unit, the last is in force.
+        let mut written = indexed(self.preamble.iter().map(|line| match line {
+            Preamble::Package(name) => (format!("use {name};"), format!("use {name};")),
+            Preamble::File(file) => {
+                let file = file.canonicalize().unwrap_or_else(|_| file.clone());
+                let line = format!(
+                    "use '{}';",
+                    file.strip_prefix(&folder).unwrap_or(&file).display().to_string().replace('\'', "''")
+                );
+                (line.clone(), line)
+            }
+            Preamble::Unit(name, span) => (name.to_string(), format!("unit {};", catalog.sources().text(*span))),
+        }));
+        lines.append(&mut written);
+        for class in catalog.classes(scope, false) {
+            let whole = catalog.class(class).whole();
+            lines.push(String::new());
+            lines.extend(
+                catalog
+                    .documentation(whole)
+                    .iter()
+                    .flat_map(|text| text.lines())
+                    .map(|line| format!("% {}", line.replace('%', " percent"))),
+            );
+            lines.push(catalog.sources().text(whole).to_owned());
+        }
+        let saved = self.machine.save(scope).map_err(|fault| self.start.error(&fault))?;
+        lines.push(String::new());
+        lines.extend(saved.statements.iter().map(|statement| format!("{statement};")));
+        files::write(&path, &(lines.join("\n") + "\n"))?;
+        saved.left_out.iter().for_each(|what| terminal::tell(&format!("warning: not saved: {what}")));
+        terminal::tell(&format!("saved to {}", path.display()));
+        Ok(())
+    }
+}
+
+/// The last text for each key, in the order of the keys' first mention.
+fn indexed(entries: impl Iterator<Item = (String, String)>) -> Vec<String> {
+    let mut kept: Vec<(String, String)> = Vec::new();
+    for (key, text) in entries {
+        match kept.iter_mut().find(|(own, _)| *own == key) {
+            Some(entry) => entry.1 = text,
+            None => kept.push((key, text)),
+        }
+    }
+    kept.into_iter().map(|(_, text)| text).collect()
+}
