@@ -64,5 +64,5 @@ fn a_run_time_error_names_its_place_and_keeps_the_output_before_it() {
 fn the_repl_prints_values_and_goes_on_after_an_error() {
     let folder = Folder::new().with("m.nut", FLOW);
     let outcome = nut_in(folder.path(), "m.nut", "f := new Flow q := 8, a := 2\n1 / 0\nf.compute(v)\nf.v + 0.5\n");
-    outcome.prints("true\n4.5").says("division by zero");
+    assert_eq!(outcome.exits(1).says("division by zero").out, "true\n4.5\n");
 }

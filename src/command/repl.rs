@@ -19,7 +19,7 @@ pub(super) fn run(sources: &[String], options: &Options) -> Result<(), Error> {
             break;
         }
     }
-    drop(repl.enter(&entry)?);
+    let _ = repl.enter(&entry)?;
     repl.finish()?;
     repl.failure.map_or(Ok(()), |status| Err(Error::told(status)))
 }

@@ -166,7 +166,7 @@ pub(crate) fn converse(repl: Repl, sources: &[String]) -> Result<(), Error> {
     terminal::tell(concat!("nut ", env!("CARGO_PKG_VERSION"), "; :help lists the commands"));
     for source in sources {
         let outcome = repl.borrow_mut().load(source);
-        drop(repl.borrow_mut().told(outcome.map(std::ops::ControlFlow::Continue))?);
+        let _ = repl.borrow_mut().told(outcome.map(std::ops::ControlFlow::Continue))?;
     }
     loop {
         let entry = match editor.readline("> ") {

@@ -64,7 +64,7 @@ fn arithmetic_never_gives_infinity_or_nan() {
 fn operands_must_have_the_class_of_their_operator() {
     run("b := true; print(b + 1)").exits(1).says("`b` is a truth value, not a number");
     run("if 1 -> print(1) fi").exits(1).says("not true or false");
-    run("print('n = ' + 1)").exits(1).says("rech");
+    run("print('n = ' + 1)").exits(1).says("`format`");
 }
 
 #[test]

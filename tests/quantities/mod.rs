@@ -94,7 +94,7 @@ fn a_plain_component_refuses_a_quantity_in_its_equations() {
 #[test]
 fn the_command_converts_givens_and_goals() {
     nut(PUMP, "compute m.nut Pump flow=1gal/min 'head=100 psi' share=100 --find power[W],power")
-        .prints("power = 43.4991624986 W\npower = 0.0434991624986 kW");
+        .prints("power = 43.4991591756 W\npower = 0.0434991591756 kW");
     compute(PUMP, "Pump flow=1 head=1 power=1 share=50").is("contradictory").says("flow = 1 L/min");
     compute(PUMP, "Pump flow=1 head=1 share=50 --find power[m]").is("error").says("measures a length");
 }

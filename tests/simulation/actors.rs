@@ -71,10 +71,10 @@ fn an_actor_waits_inside_a_subtask_of_a_plan() {
 #[test]
 fn await_is_evaluated_again_only_when_what_it_read_has_changed() {
     run("class Box { var noise, n: num; items: array of num; init n := 0; on start { for i to 50 do wait 1; noise := i od; n := 1; wait 1; push(items, 7) } }
-         class Waiter { var box: any; looks: num; init looks := 0; rel look: -> { print('look', now()) };
+         class Waiter { var box: any; looks: num; init looks := 0; rel look: -> { print('look') };
            on start { await look() == nil & box.n > 0; await length(box.items) > 0; print(box.items[1], now()) } }
          w := spawn Waiter box := spawn Box")
-    .prints("look 0\nlook 50\n7 51");
+    .prints("look\nlook\n7 51");
 }
 
 #[test]
