@@ -11,10 +11,10 @@ class Van {
       speed > 0;
   on Deliver(distance, cargo) {
     way := distance; load := cargo; wind := weather.wind;
-    energy := nil; force := nil; speed := 90;
+    energy := nil; speed := 90;
     self.compute(energy);
     if energy > charge ->
-      speed := nil; force := nil; energy := charge;
+      speed := nil; force := nil; time := nil; energy := charge;
       if ~self.compute(speed) -> print(name, 'cannot make', way, 'on', format(charge, 1)); exit fi
     fi;
     self.compute(time);
@@ -34,4 +34,4 @@ weather := spawn Weather;
 north := spawn Van name := 'North', weather := weather;
 south := spawn Van name := 'South', weather := weather;
 send north.Deliver(45 [km], 800 [kg]); send north.Deliver(60 [km], 0);
-send south.Deliver(80 [km], 300 [kg]); send south.Deliver(70 [km], 500 [kg])
+send south.Deliver(80 [km], 300 [kg]); send south.Deliver(120 [km], 500 [kg])

@@ -20,12 +20,12 @@ mod settings;
 mod value;
 
 pub use actors::{Delivery, Recorded};
-pub use builtins::functions;
+pub use builtins::{functions, real_function};
 pub use engine::{Engine, Program};
 pub use fault::{Fault, Status};
 pub use layout::{Layout, read_path, write_path};
 pub use live::Dependencies;
-pub use logic::{Applied, Meaning};
+pub use logic::{Applied, Meaning, Pattern, comparison};
 pub use machine::Machine;
 pub use plans::interface::*;
 pub use settings::{Foreign, Host, Settings};

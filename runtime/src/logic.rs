@@ -62,7 +62,7 @@ pub(crate) fn slot(atom: synth::SlotId) -> SlotId {
 }
 
 /// The nodes of a procedure's parameters.
-pub(crate) struct Pattern<'n> {
+pub struct Pattern<'n> {
     pub inputs: &'n [NodeId],
     pub weak: &'n [NodeId],
     pub outputs: &'n [NodeId],
@@ -119,7 +119,7 @@ impl Layout {
     }
 
     /// The nodes of `paths`; the class's checks have made sure that they exist.
-    pub(crate) fn nodes<'p>(&self, paths: impl IntoIterator<Item = &'p ast::Path>) -> Vec<NodeId> {
+    pub fn nodes<'p>(&self, paths: impl IntoIterator<Item = &'p ast::Path>) -> Vec<NodeId> {
         paths.into_iter().filter_map(|path| self.resolve(NodeId::ROOT, &path.segments).ok()).collect()
     }
 
@@ -311,7 +311,8 @@ fn number(layout: &Layout, operands: &[NodeId]) -> (SmallVec<[SlotId; 4]>, Small
     (slots, variables)
 }
 
-fn comparison(how: ast::Comparison) -> Comparison {
+/// The solver's form of a comparison.
+pub fn comparison(how: ast::Comparison) -> Comparison {
     match how {
         ast::Comparison::Less => Comparison::Less,
         ast::Comparison::LessEqual => Comparison::LessEqual,

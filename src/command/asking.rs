@@ -1,4 +1,4 @@
-//! The flags that `compute` and `table` share.
+//! The flags that queries share.
 
 use crate::givens::{self, Given};
 use crate::{Error, Model, Query, Value};
@@ -23,11 +23,16 @@ impl Steering {
             givens::read_all(model, class, words)?.into_iter().partition(|given| given.value == Value::Nil);
         let mut query = model.query(class);
         query = query.given(givens.iter().map(|given| &given.name)).without(cleared.iter().map(|given| &given.name));
-        for guess in givens::read_all(model, class, &self.guess)? {
-            let wrong = || Error::usage(format!("the guess for `{}` is not a number", guess.name), None);
-            query = query.guess(&guess.name, guess.value.as_number().ok_or_else(wrong)?);
-        }
+        query = with_guesses(query, model, class, &self.guess)?;
         query = self.minimize.iter().fold(query, |query, name| query.minimize(name));
         Ok((self.maximize.iter().fold(query, |query, name| query.maximize(name)), givens))
     }
+}
+
+pub(super) fn with_guesses(mut query: Query, model: &Model, class: &str, words: &[String]) -> Result<Query, Error> {
+    for guess in givens::read_all(model, class, words)? {
+        let wrong = || Error::usage(format!("the guess for `{}` is not a number", guess.name), None);
+        query = query.guess(&guess.name, guess.value.as_number().ok_or_else(wrong)?);
+    }
+    Ok(query)
 }

@@ -52,7 +52,14 @@ pub(crate) fn literal(value: &Value) -> String {
     }
 }
 
-pub(crate) fn step(method: Method, outputs: Vec<String>) -> Json {
+pub(crate) fn steps(prepared: &runtime::Prepared, steps: &[runtime::Taken]) -> Json {
+    steps
+        .iter()
+        .map(|taken| step(taken.method, taken.outputs.iter().map(|&slot| prepared.layout().name(slot)).collect()))
+        .collect()
+}
+
+fn step(method: Method, outputs: Vec<String>) -> Json {
     let method = match method {
         Method::Formula => "formula",
         Method::Linear => "linear",
@@ -72,11 +79,10 @@ pub(crate) fn solved(runner: &Runner, all: bool, notes: Vec<String>) -> Json {
         let unit = goal.unit.as_ref().map_or_else(|| units_of(found), |unit| json!(unit.to_string()));
         (!unit.is_null()).then(|| (goal.name.clone(), unit))
     });
-    let names = |taken: &runtime::Taken| taken.outputs.iter().map(|&slot| prepared.layout().name(slot)).collect();
     let mut outcome = json!({ "status": "solved" });
     outcome["values"] = object(&answer.values).into();
     outcome["units"] = units.collect::<Map<_, _>>().into();
-    outcome["steps"] = answer.steps.iter().map(|taken| step(taken.method, names(taken))).collect();
+    outcome["steps"] = steps(prepared, &answer.steps);
     if all {
         outcome["solutions"] = [&answer.values].into_iter().chain(&answer.others).map(object).collect();
         outcome["complete"] = json!(!answer.incomplete);

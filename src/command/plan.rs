@@ -1,24 +1,33 @@
 //! `nut plan`
 
 use super::{json, terminal};
-use crate::{Error, Model, Options, export, givens};
-use runtime::Question;
+use crate::export::{self, Target};
+use crate::{Error, Model, Options, givens};
 use serde_json::json;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  nut plan geometry Triangle --given a,b,gamma --find area
+  nut plan finance Loan --given principal,periods,payment --find rate --emit python > rate.py")]
 pub(super) struct Plan {
     /// A file, a folder or a library
     pub source: String,
     /// The class to ask
     pub class: String,
-    /// The components that will be given
+    /// The components that will be given, in order
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub given: Vec<String>,
     /// The components to find [default: all that can be computed]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub find: Option<Vec<String>>,
+    /// A starting value, which also chooses among roots
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub guess: Vec<String>,
+    /// Write a program that stands alone
+    #[arg(long, value_name = "TARGET")]
+    pub emit: Option<Target>,
     /// Only say whether there is a plan
-    #[arg(long)]
+    #[arg(long, conflicts_with = "emit")]
     pub decide: bool,
     /// Write the outcome as one JSON object
     #[arg(long)]
@@ -27,18 +36,25 @@ pub(super) struct Plan {
 
 pub(super) fn run(arguments: &Plan, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);
-    let goals = arguments.find.as_deref().map(givens::names);
-    let question = Question::new(model.class(&arguments.class)?, givens::names(&arguments.given), goals);
-    let prepared = terminal::machine(&model.engine).prepare(&question).map_err(|fault| model.error(&fault))?;
-    let program = (!arguments.decide).then(|| export::readable(&model.engine, &prepared));
-    if !arguments.json {
-        return Ok(terminal::say(program.as_deref().unwrap_or("there is a plan").trim_end())?);
-    }
+    let query = super::asking::with_guesses(model.query(&arguments.class), &model, &arguments.class, &arguments.guess)?;
+    let query = arguments
+        .find
+        .iter()
+        .fold(query.given(givens::names(&arguments.given)), |query, names| query.find(givens::names(names)));
     let mut outcome = json!({ "status": "planned" });
-    if let Some(program) = program {
-        let names = |step: &runtime::Taken| step.outputs.iter().map(|&slot| prepared.layout().name(slot)).collect();
-        outcome["steps"] = prepared.planned().steps().iter().map(|step| json::step(step.method, names(step))).collect();
+    let text = if arguments.decide {
+        query.decide().map(|()| "there is a plan".to_owned())?
+    } else {
+        let mut runner = query.runner()?;
+        runner.vet()?;
+        let prepared = runner.prepared();
+        let program = arguments.emit.map_or_else(
+            || Ok(export::readable(&model.engine, prepared)),
+            |target| export::emit(&model, prepared, target),
+        )?;
+        outcome["steps"] = json::steps(prepared, &prepared.planned().steps());
         outcome["program"] = json!(program);
-    }
-    Ok(terminal::say(&outcome.to_string())?)
+        program
+    };
+    Ok(terminal::say(if arguments.json { outcome.to_string() } else { text }.trim_end())?)
 }

@@ -1,35 +1,44 @@
 //! Plans as programs.
+//!
+//! `lower` turns a plan into a [`program::Program`] of plain functions over numbers, and each target only
+//! spells that out. `readable` and `flow` show the plan itself.
 
-mod formula;
+mod flow;
+mod lower;
+mod names;
+mod notation;
+mod program;
+mod readable;
+mod targets;
 
-use runtime::{Engine, Meaning, Prepared};
-use synth::Action;
+pub(crate) use flow::Flow;
+pub(crate) use readable::{readable, readable_plan};
 
-/// The steps that the goals need, each with the law that it came from.
-pub(crate) fn readable(engine: &Engine, prepared: &Prepared) -> String {
-    readable_plan(engine, &prepared.planned())
+use crate::{Error, Model};
+use runtime::Prepared;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Target {
+    /// A class that extends the class
+    Nut,
+    /// Python 3, with only the standard library
+    Python,
+    /// C99 and libm
+    C,
+    /// Rust, with no crates
+    Rust,
+    /// The data flow, for Graphviz
+    Dot,
 }
 
-pub(crate) fn readable_plan(engine: &Engine, planned: &runtime::Planned) -> String {
-    let Some(layout) = planned.layout(synth::BodyId(0)) else { return String::new() };
-    let mut text = String::new();
-    for step in planned.plan().root().steps.iter().filter(|step| step.needed) {
-        let slots: Vec<_> = step.outputs().iter().map(|atom| classes::SlotId(atom.0)).collect();
-        let outputs = slots.iter().map(|&slot| layout.name(slot)).collect::<Vec<_>>().join(", ");
-        let law = layout.quote(step.axioms()[0]);
-        let how = match (&step.action, layout.meaning(step.axioms()[0])) {
-            (Action::Apply { .. }, Meaning::Equation { equation, .. }) => {
-                let inversion = equation.variable(slots[0]).map(|unknown| engine.invert(&equation.shape, unknown));
-                let name = |variable: solver::VarId| {
-                    equation.slots.get(variable.index()).map_or("k".into(), |&slot| layout.name(slot))
-                };
-                let branches = inversion.iter().flat_map(|inversion| inversion.branches());
-                let formulas: Vec<_> = branches.map(|branch| formula::write(&branch.formula, &name)).collect();
-                if formulas.is_empty() { "a root, by iteration".to_owned() } else { formulas.join(" or ") }
-            }
-            _ => "the result of the relation".to_owned(),
-        };
-        text += &format!("{outputs} := {how};  % {law}\n");
-    }
-    text
+/// A program that stands alone, or what the target cannot express.
+pub(crate) fn emit(model: &Model, prepared: &Prepared, target: Target) -> Result<String, Error> {
+    let program = || lower::program(model, prepared, target).map_err(|fault| model.error(&fault));
+    Ok(match target {
+        Target::Dot => Flow::new(prepared).dot(),
+        Target::Nut => targets::nut::write(&program()?),
+        Target::Python => targets::python::write(&program()?),
+        Target::C => targets::c::write(&program()?),
+        Target::Rust => targets::rust::write(&program()?),
+    })
 }

@@ -132,6 +132,11 @@ pub fn functions() -> &'static [&'static str] {
     &NAMES
 }
 
+/// The function of one real number that has this name.
+pub fn real_function(name: &str) -> Option<Unary> {
+    Builtin::named(name)?.as_real()
+}
+
 /// A standard function, by its position in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Builtin(u16);

@@ -63,7 +63,7 @@ fn flat(list: &List) -> Option<String> {
 
 /// Whether `compute` would give the value again: it is no optimum, and its sources are still there.
 fn repeats(origin: &Derivation) -> bool {
-    origin.repeats && origin.sources.iter().all(|source| source.cell().is_some_and(|cell| !cell.get().is_nil()))
+    origin.repeats && !origin.is_orphan()
 }
 
 impl Writer<'_> {

@@ -29,6 +29,11 @@ impl Binding {
         (0..).map(SlotId).zip(&self.values).filter(|(_, value)| !value.is_nil()).map(|(slot, _)| slot)
     }
 
+    /// The known slots that were computed from a value that has since become `nil`.
+    pub fn orphans(&self) -> impl Iterator<Item = SlotId> {
+        self.known().filter(|&slot| self.cell(slot).and_then(Cell::origin).is_some_and(|origin| origin.is_orphan()))
+    }
+
     /// Counts all that was computed as out of date.
     pub fn forget_computed(&mut self) {
         let computed: Vec<_> =

@@ -214,6 +214,13 @@ impl Machine {
         if fault.status() == Status::Limit {
             return Err(fault);
         }
+        let orphans = explain::names(&attempt.binding.layout, attempt.binding.orphans());
+        let fault = match fault.status() {
+            Status::Contradictory if !orphans.is_empty() => fault.with_help(format!(
+                "{orphans} came from values that are now nil, and count as given until they are made nil too"
+            )),
+            _ => fault,
+        };
         if keeps {
             warns &= fault.status() != Status::Underdetermined;
             self.clear_stale(&attempt.binding)?;

@@ -42,6 +42,11 @@ pub(crate) struct Derivation {
 }
 
 impl Derivation {
+    /// Whether one of its sources has become `nil`.
+    pub fn is_orphan(&self) -> bool {
+        self.sources.iter().any(|source| source.cell().is_none_or(|cell| cell.get().is_nil()))
+    }
+
     fn all_sources(&self) -> impl Iterator<Item = &Source> {
         self.sources.iter().chain(self.context.iter().flat_map(|context| context.iter()))
     }
@@ -74,8 +79,7 @@ pub(crate) fn refresh<'o>(objects: impl IntoIterator<Item = &'o Rc<Object>>) {
 /// Counts a value as out of date also when one of its sources has become `nil`.
 pub(crate) fn drop_orphans(object: &Rc<Object>) {
     let origins = object.notes(|notes| notes.origins.iter().flatten().cloned().collect::<Vec<_>>()).unwrap_or_default();
-    let is_lost = |source: &Source| source.cell().is_some_and(|cell| cell.get().is_nil());
-    origins.iter().filter(|origin| origin.sources.iter().any(is_lost)).for_each(|origin| origin.stale.set(true));
+    origins.iter().filter(|origin| origin.is_orphan()).for_each(|origin| origin.stale.set(true));
 }
 
 /// A value that is about to become `nil` can no longer show that it has changed.

@@ -198,6 +198,12 @@ fn usage(message: String) -> Fault {
 }
 
 impl Machine {
+    /// What a slot holds in a new object of a class, in SI.
+    pub fn initial_values(&mut self, class: ClassId, slots: &[SlotId]) -> Result<Vec<Datum>> {
+        let fresh = self.instantiate(class)?;
+        slots.iter().map(|&slot| Datum::from_value(&fresh.object.get(slot))).collect()
+    }
+
     /// Plans a question, or says why it has no plan.
     pub fn prepare(&mut self, question: &Question) -> Result<Prepared> {
         let layout = self.layout_of(question)?;
@@ -305,6 +311,14 @@ impl Machine {
         let given = known.len();
         let slots = (0..layout.model.slot_count() as u32).map(SlotId);
         known.extend(slots.clone().filter(|&slot| object.object.get(slot).is_defined()));
+        let mentions = |axiom: &synth::Axiom, slot| {
+            axiom.operands().chain(axiom.outputs.iter().copied()).any(|own| own == atom(slot))
+        };
+        if objective.is_some_and(|(slot, _)| {
+            !known.contains(&slot) && !layout.theory().axioms().any(|(_, axiom)| mentions(axiom, slot))
+        }) {
+            return Err(explain::unbounded(layout, objective));
+        }
         let wanted = match question.goals {
             Some(_) => {
                 let mut atoms = atoms(&goals).into_vec();

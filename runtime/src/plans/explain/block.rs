@@ -104,13 +104,6 @@ pub(in crate::plans) fn unbounded(layout: &Layout, objective: Option<(SlotId, Se
 pub(in crate::plans) fn without_objective(layout: &Layout, findings: &Findings) -> Option<Fault> {
     let (objective, _) =
         findings.objective.filter(|(slot, _)| findings.first.iter().all(|(found, _)| found != slot))?;
-    if layout
-        .theory()
-        .axioms()
-        .all(|(_, axiom)| axiom.operands().chain(axiom.outputs.iter().copied()).all(|own| own.0 != objective.0))
-    {
-        return Some(unbounded(layout, findings.objective));
-    }
     let message =
         format!("cannot compute `{}` of {}, so it has no best value", layout.name(objective), layout.class().name);
     Some(Fault::new(Status::Underdetermined, message))

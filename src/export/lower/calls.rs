@@ -1,0 +1,138 @@
+//! A step that runs a programmed relation: a function of its own, which also takes what its subtasks capture.
+
+use super::procedure::{Procedure, Site};
+use super::{Lowering, Result, Scope};
+use crate::export::program::{Kind, Statement, Term, TermId};
+use crate::export::readable::{law, slot};
+use classes::ast::{self, Body, Path};
+use classes::{LawKind, NodeId, SlotId};
+use runtime::{Layout, Pattern};
+use synth::{Action, AxiomId, BodyId, Plan};
+
+/// Whether a body is that of an independent subtask.
+pub(super) fn is_independent<'l>(plan: &Plan, id: BodyId, layout: impl Fn(BodyId) -> Option<&'l Layout>) -> bool {
+    let bodies = (0..).map(BodyId).zip(&plan.bodies).filter_map(|(caller, body)| Some((layout(caller)?, body)));
+    let mut steps = bodies.flat_map(|(layout, body)| body.steps.iter().map(move |step| (layout, step)));
+    let found = steps.find_map(|(layout, step)| match &step.action {
+        Action::Apply { axiom, subtasks, .. } => {
+            layout.theory().axiom(*axiom).subtasks.get(subtasks.iter().position(|own| *own == id)?)
+        }
+        _ => None,
+    });
+    found.is_some_and(|task| task.theory.is_some())
+}
+
+fn leaves(layout: &Layout, nodes: &[NodeId]) -> Vec<SlotId> {
+    let (mut leaves, mut seen) = (Vec::new(), hashbrown::HashSet::new());
+    nodes.iter().for_each(|&node| layout.leaves(node, &mut leaves));
+    leaves.retain(|leaf| seen.insert(*leaf));
+    leaves
+}
+
+impl Lowering<'_> {
+    /// The function that gives `outputs` by a procedure, and its arguments.
+    pub(super) fn call(
+        &mut self,
+        outer: &mut Scope,
+        axiom: AxiomId,
+        subtasks: &[BodyId],
+        outputs: &[SlotId],
+    ) -> Result<(String, Vec<TermId>)> {
+        let (layout, planned) = (outer.layout.clone(), self.planned.clone());
+        let relation = layout.relation(axiom).ok_or_else(|| self.refuse("this relation", None))?;
+        let LawKind::Procedure(text, _) = &relation.law.kind else { return Err(self.refuse("this relation", None)) };
+        let Body::Program(statements) = &text.body else {
+            return Err(self.refuse("a `c_fun`", Some(relation.law.span)));
+        };
+        let pattern = Pattern::new(text, relation.operands);
+        let mut procedure = Procedure::new(Scope::new(&layout, self.target), relation.law, outputs);
+        let (mut parameters, mut arguments, mut body) = (Vec::new(), Vec::new(), Vec::new());
+        let is_given = |slot: &SlotId| outer.slots.contains_key(slot) && !outputs.contains(slot);
+        let given: Vec<_> = leaves(&layout, pattern.inputs)
+            .into_iter()
+            .chain(leaves(&layout, pattern.weak).into_iter().filter(is_given))
+            .collect();
+        for slot in leaves(&layout, &[pattern.inputs, pattern.weak, pattern.outputs].concat()) {
+            let variable = self.bind(&mut procedure.scope, slot)?;
+            if given.contains(&slot) {
+                procedure.note_unit(&variable, layout.model.slot_unit(slot).cloned());
+                parameters.push(variable);
+                arguments.push(self.term(outer.read_slot(slot)));
+            }
+        }
+        let lists = [(&text.inputs, pattern.inputs), (&text.weak, pattern.weak), (&text.outputs, pattern.outputs)];
+        procedure.parameters.extend(
+            lists
+                .into_iter()
+                .flat_map(|(paths, nodes)| paths.iter().map(|path| path.segments.to_vec()).zip(nodes.iter().copied())),
+        );
+        for ((spec, &id), nodes) in text.subtasks.iter().zip(subtasks).zip(&pattern.subtasks) {
+            let (own, inner) =
+                (planned.plan().body(id), planned.layout(id).ok_or_else(|| self.refuse("this subtask", None))?);
+            let mut captures = Vec::new();
+            for capture in own.captures.iter().map(slot).filter(|_| spec.class.is_none()) {
+                captures.push(procedure.scope.local(&layout.name(capture), self.kind_of(&layout, capture)?));
+                arguments.push(self.term(outer.read_slot(capture)));
+            }
+            parameters.extend(captures.iter().cloned());
+            let nodes = if spec.class.is_some() {
+                (inner.nodes(&spec.inputs), inner.nodes(&spec.outputs))
+            } else {
+                (nodes.0.to_vec(), nodes.1.to_vec())
+            };
+            procedure.sites.push(Site {
+                function: self.subtask(id),
+                layout: inner.clone(),
+                roles: roles(spec, &nodes.0, &nodes.1),
+                inputs: own.inputs.iter().map(slot).collect(),
+                outputs: own.outputs.iter().map(slot).collect(),
+                captures,
+            });
+        }
+        // The first pass only finds out which variables are lists or truth values, and which have units.
+        self.procedure_body(&mut procedure, statements, &mut Vec::new())?;
+        self.procedure_body(&mut procedure, statements, &mut body)?;
+        let results = outputs.iter().filter_map(|output| procedure.scope.slots.get(output).cloned()).collect();
+        let name = self.function_name("relation");
+        let mut function = procedure.scope.finish(
+            name.clone(),
+            format!("The relation {}.", law(&layout, axiom)),
+            parameters,
+            results,
+            body,
+        );
+        function.assigns_once = false;
+        self.program.functions.push(function);
+        Ok((name, arguments))
+    }
+
+    /// Ends a procedure. A plain number that it left in an output is in that output's unit.
+    pub(super) fn leave(&mut self, procedure: &mut Procedure, out: &mut Vec<Statement>) {
+        let (layout, mut values) = (procedure.scope.layout.clone(), Vec::new());
+        for output in procedure.outputs.clone() {
+            let read = procedure.scope.read_slot(output);
+            let is_plain = matches!(&read, Term::Read(variable) if variable.kind == Kind::Number && procedure.unit_of(variable).is_none());
+            let value = self.term(read);
+            if self.program.terms.kind(value) == Kind::Number {
+                out.push(self.require_finite(value, format!("the relation gave {} no value", layout.name(output))));
+            }
+            values.push(self.convert(value, layout.model.slot_unit(output).filter(|_| is_plain), true));
+        }
+        out.push(Statement::Return(values));
+    }
+}
+
+/// For each argument of a call of a subtask: its node, and whether it is an input and an output.
+fn roles(spec: &ast::SubtaskSpec, inputs: &[NodeId], outputs: &[NodeId]) -> Vec<(NodeId, bool, bool)> {
+    let has = |paths: &[Path], path: &Path| paths.iter().any(|own| own.segments == path.segments);
+    let first = spec.inputs.iter().zip(inputs).map(|(path, &node)| (node, true, has(&spec.outputs, path)));
+    first
+        .chain(
+            spec.outputs
+                .iter()
+                .zip(outputs)
+                .filter(|(path, _)| !has(&spec.inputs, path))
+                .map(|(_, &node)| (node, false, true)),
+        )
+        .collect()
+}

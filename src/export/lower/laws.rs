@@ -1,0 +1,322 @@
+//! Equations and constraints: as checks, as functions for the helpers to solve, and as classes.
+
+use super::{Lowering, Result, Scope};
+use crate::export::Target;
+use crate::export::program::{Kind, Laws, Statement, Term, TermId, Terms, Variable};
+use crate::export::readable::{law, slot};
+use classes::{SlotId, Type};
+use hashbrown::HashSet;
+use runtime::{Layout, Meaning};
+use solver::{Binary, Comparison, Equation, Expr, Node, Unary};
+use synth::{AxiomId, Step};
+
+/// A divisor that is a smaller part of its own terms is noise, which would make false roots.
+const LEAST_DIVISOR: f64 = 1e-7;
+
+pub(super) fn is_polynomial(equation: &Equation) -> bool {
+    let is_plain = |node: &Node| {
+        matches!(
+            node,
+            Node::Const(_)
+                | Node::Pi
+                | Node::Var(_)
+                | Node::Unary(Unary::Neg, _)
+                | Node::Binary(Binary::Add | Binary::Sub | Binary::Mul, ..)
+        )
+    };
+    equation.lhs().nodes().iter().chain(equation.rhs().nodes()).all(is_plain)
+}
+
+/// The two sides of a law, how they compare, and the slot of each variable.
+fn parts(layout: &Layout, axiom: AxiomId) -> Option<(&Equation, Comparison, &[SlotId])> {
+    match layout.meaning(axiom) {
+        Meaning::Equation { equation, .. } => Some((&equation.shape, Comparison::Equal, &equation.slots)),
+        Meaning::Constraint { constraint, .. } => {
+            Some((constraint.shape.boundary(), constraint.shape.comparison(), &constraint.slots))
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn slots_of(layout: &Layout, axiom: AxiomId) -> &[SlotId] {
+    parts(layout, axiom).map_or(&[], |(.., slots)| slots)
+}
+
+/// The variables that a term of a law reads, each once.
+pub(super) fn variables_of(terms: &Terms, term: TermId) -> Vec<Variable> {
+    let (mut rest, mut found) = (vec![term], Vec::new());
+    while let Some(term) = rest.pop() {
+        match terms.get(term) {
+            Term::Read(variable) if !found.contains(variable) => found.push(variable.clone()),
+            Term::Unary(_, a) | Term::IsMissing(a) | Term::IsFinite(a) => rest.push(*a),
+            Term::Binary(_, a, b) => rest.extend([b, a]),
+            Term::If(a, b, c) | Term::Agree(a, b, c) => rest.extend([c, b, a]),
+            _ => {}
+        }
+    }
+    found
+}
+
+impl Lowering<'_> {
+    /// A formula over `slots`; any further variable of it is `other`.
+    pub(super) fn formula(&mut self, scope: &mut Scope, expr: &Expr, slots: &[SlotId], other: Term) -> TermId {
+        self.program
+            .terms
+            .import(expr, &mut |own| slots.get(own.index()).map_or(other.clone(), |&slot| scope.read_slot(slot)))
+    }
+
+    /// A side of a law, and the size of its terms where that can be more than its own.
+    fn side(&mut self, scope: &mut Scope, expr: &Expr, slots: &[SlotId]) -> (TermId, Option<TermId>) {
+        let terms = &mut self.program.terms;
+        let ids = terms.import_all(expr, &mut |own| scope.read_slot(slots[own.index()]));
+        let mut sizes: Vec<Option<TermId>> = Vec::with_capacity(ids.len());
+        for (node, &id) in expr.nodes().iter().zip(&ids) {
+            let has_size = |operand: &solver::NodeId| sizes[operand.index()].is_some();
+            let mut size = |operand: &solver::NodeId| {
+                sizes[operand.index()].unwrap_or_else(|| magnitude(terms, ids[operand.index()]))
+            };
+            let parts = match node {
+                Node::Binary(Binary::Add | Binary::Sub, a, b) => Some((Binary::Add, size(a), size(b))),
+                Node::Binary(Binary::Mul, a, b) if has_size(a) || has_size(b) => Some((Binary::Mul, size(a), size(b))),
+                Node::Binary(Binary::Div, a, b) if has_size(a) => {
+                    Some((Binary::Div, size(a), magnitude(terms, ids[b.index()])))
+                }
+                Node::Binary(Binary::Pow, a, b)
+                    if has_size(a)
+                        && matches!(&expr.nodes()[b.index()], Node::Const(power) if (0.0..=1.0).contains(&power.value())) =>
+                {
+                    Some((Binary::Pow, size(a), ids[b.index()]))
+                }
+                Node::Unary(Unary::Sin | Unary::Cos | Unary::Tan, a) => {
+                    Some((Binary::Add, size(a), magnitude(terms, id)))
+                }
+                Node::Unary(Unary::Ln | Unary::Log10, _) => {
+                    Some((Binary::Add, terms.number(1.0), magnitude(terms, id)))
+                }
+                _ => None,
+            };
+            if let Node::Binary(Binary::Div, _, b) = node
+                && !expr.nodes().iter().any(|node| matches!(node, Node::If(..)))
+            {
+                scope.divisors.extend(sizes[b.index()].map(|size| (ids[b.index()], size)));
+            }
+            sizes.push(match node {
+                Node::Unary(Unary::Neg | Unary::Abs, a) => sizes[a.index()],
+                Node::If(guard, a, b) if has_size(a) || has_size(b) => {
+                    let [a, b] =
+                        [a, b].map(|arm| sizes[arm.index()].unwrap_or_else(|| magnitude(terms, ids[arm.index()])));
+                    Some(terms.add(Term::If(ids[guard.index()], a, b)))
+                }
+                _ => parts.map(|(op, a, b)| terms.binary(op, a, b)),
+            });
+        }
+        (ids.last().copied().unwrap_or_else(|| terms.add(Term::Missing)), sizes.pop().flatten())
+    }
+
+    /// Both sides, and the size of their terms besides their own.
+    fn sides(&mut self, scope: &mut Scope, equation: &Equation, slots: &[SlotId]) -> [TermId; 3] {
+        let [(left, first), (right, second)] =
+            [equation.lhs(), equation.rhs()].map(|side| self.side(scope, side, slots));
+        let terms = &mut self.program.terms;
+        [
+            left,
+            right,
+            first
+                .zip(second)
+                .map(|(a, b)| terms.binary(Binary::Max, a, b))
+                .or(first)
+                .or(second)
+                .unwrap_or_else(|| terms.number(0.0)),
+        ]
+    }
+
+    pub(super) fn check(&mut self, scope: &mut Scope, axiom: AxiomId) -> Statement {
+        let layout = scope.layout.clone();
+        let failure = format!("{} does not hold", law(&layout, axiom));
+        let Some((equation, how, slots)) = parts(&layout, axiom) else {
+            return Statement::Require { condition: self.term(Term::Truth(true)), failure };
+        };
+        let [left, right, size] = self.sides(scope, equation, slots);
+        let exactly = self.program.terms.binary(Binary::Compare(how), left, right);
+        let is_zero = |term| matches!(self.program.terms.get(term), Term::Number(0.0));
+        let is_sharp = is_zero(size) && (is_zero(left) || is_zero(right));
+        let condition = match how {
+            Comparison::Equal => self.agree(left, right, size),
+            Comparison::LessEqual | Comparison::GreaterEqual if !is_sharp => {
+                let nearly = self.agree(left, right, size);
+                self.program.terms.binary(Binary::Or, exactly, nearly)
+            }
+            _ => exactly,
+        };
+        Statement::Require { condition, failure }
+    }
+
+    fn agree(&mut self, left: TermId, right: TermId, size: TermId) -> TermId {
+        if self.target != Target::Nut {
+            return self.term(Term::Agree(left, right, size));
+        }
+        let (tolerance, terms) = (self.program.tolerance, &mut self.program.terms);
+        let [gap, largest, tolerance] =
+            [terms.binary(Binary::Sub, left, right), largest(terms, [left, right, size]), terms.number(tolerance)];
+        let (gap, allowed) = (magnitude(terms, gap), terms.binary(Binary::Mul, tolerance, largest));
+        terms.binary(Binary::Compare(Comparison::LessEqual), gap, allowed)
+    }
+
+    /// A function from a list of the unknowns and a list of the other operands, which are returned too, to a
+    /// list with the residual and the size of each equation.
+    pub(super) fn laws_function(
+        &mut self,
+        outer: &Scope,
+        axioms: &[AxiomId],
+        unknowns: &[SlotId],
+    ) -> Result<(String, Vec<SlotId>)> {
+        let layout = outer.layout.clone();
+        let axioms: Vec<_> = axioms
+            .iter()
+            .copied()
+            .filter(|&axiom| !matches!(layout.meaning(axiom), Meaning::Constraint { .. }))
+            .collect();
+        let mut seen: HashSet<_> = unknowns.iter().copied().collect();
+        let operands = axioms
+            .iter()
+            .map(|&axiom| layout.theory().axiom(axiom))
+            .flat_map(|axiom| axiom.operands().chain(axiom.outputs.iter().copied()));
+        let known: Vec<_> = operands
+            .map(|operand| slot(&operand))
+            .filter(|slot| outer.slots.contains_key(slot) && seen.insert(*slot))
+            .collect();
+        let (mut scope, mut body, mut rows) = (Scope::new(&layout, self.target), Vec::new(), Vec::new());
+        let parameters = vec![scope.local("unknown", Kind::List), scope.local("known", Kind::List)];
+        for (list, slots) in parameters.iter().zip([unknowns, &known]) {
+            for (position, &slot) in (1..).zip(slots) {
+                let (target, index) = (self.bind(&mut scope, slot)?, self.program.terms.number(f64::from(position)));
+                if target.kind == Kind::List {
+                    return Err(self.refuse("an iterated relation over an array", None));
+                }
+                scope.read(list);
+                body.push(Statement::Assign {
+                    target,
+                    value: self.term(Term::Element(list.clone(), index)),
+                    note: None,
+                });
+            }
+        }
+        for &axiom in &axioms {
+            let pairs = match parts(&layout, axiom) {
+                Some((equation, _, slots)) => vec![self.sides(&mut scope, equation, slots)],
+                None => self.iterated(&mut scope, axiom, &mut body)?,
+            };
+            for sides in pairs {
+                rows.extend([
+                    self.program.terms.binary(Binary::Sub, sides[0], sides[1]),
+                    largest(&mut self.program.terms, sides),
+                ]);
+            }
+        }
+        for (divisor, size) in std::mem::take(&mut scope.divisors) {
+            let terms = &mut self.program.terms;
+            let (part, divisor) = (terms.number(LEAST_DIVISOR), magnitude(terms, divisor));
+            let least = terms.binary(Binary::Mul, part, size);
+            let condition = terms.binary(Binary::Compare(Comparison::Greater), divisor, least);
+            body.push(Statement::Require { condition, failure: "a divisor is lost in rounding".to_owned() });
+        }
+        body.push(Statement::Return(vec![self.term(Term::List(rows))]));
+        let (name, results) =
+            (self.function_name("laws"), vec![Variable { name: "rows".to_owned(), kind: Kind::List }]);
+        let note = "By how much each equation is off, and the size of its terms.".to_owned();
+        self.program.functions.push(scope.finish(name.clone(), note, parameters, results, body));
+        Ok((name, known))
+    }
+
+    fn outputs_of_iterated(&self, scope: &Scope, axiom: AxiomId) -> Result<Vec<SlotId>> {
+        let layout = &scope.layout;
+        let own = layout.theory().axiom(axiom);
+        if !own.weak.is_empty() {
+            return Err(self.refuse("an iterated relation with weak parameters", layout.law(axiom).map(|law| law.span)));
+        }
+        let outputs: Vec<_> = own.outputs.iter().map(slot).filter(|slot| scope.slots.contains_key(slot)).collect();
+        Ok(outputs)
+    }
+
+    /// Runs a procedure of a block, and pairs what it gives with what its outputs are taken to be.
+    fn iterated(&mut self, scope: &mut Scope, axiom: AxiomId, body: &mut Vec<Statement>) -> Result<Vec<[TermId; 3]>> {
+        let layout = scope.layout.clone();
+        let outputs = self.outputs_of_iterated(scope, axiom)?;
+        let (function, arguments) = self.call(scope, axiom, &[], &outputs)?;
+        let results: Vec<_> = outputs.iter().map(|&output| scope.local(&layout.name(output), Kind::Number)).collect();
+        let pair = |(result, &output)| {
+            [self.term(scope.read(result)), self.term(scope.read_slot(output)), self.program.terms.number(0.0)]
+        };
+        let pairs = results.iter().zip(&outputs).map(pair).collect();
+        body.push(Statement::Call { function, arguments, results, note: Some(law(&layout, axiom)) });
+        Ok(pairs)
+    }
+
+    /// Has NUT itself solve the laws of some steps, for those of their outputs that are `wanted`.
+    pub(super) fn as_class(
+        &mut self,
+        scope: &mut Scope,
+        steps: &[&Step],
+        wanted: &HashSet<SlotId>,
+    ) -> Result<Statement> {
+        let layout = scope.layout.clone();
+        let outputs: Vec<_> = steps.iter().flat_map(|step| step.outputs()).map(slot).collect();
+        let guesses: Vec<_> = outputs.iter().map(|&output| self.guess(scope, output)).collect();
+        let unknowns = outputs.iter().map(|&output| self.bind(scope, output)).collect::<Result<Vec<_>>>()?;
+        let (mut relations, mut calls) = (Vec::new(), Vec::new());
+        for &axiom in steps.iter().flat_map(|step| step.axioms()) {
+            let Some((equation, how, slots)) = parts(&layout, axiom) else {
+                let outputs = self.outputs_of_iterated(scope, axiom)?;
+                let (function, arguments) = self.call(scope, axiom, &[], &outputs)?;
+                calls.push((
+                    function,
+                    arguments,
+                    outputs.iter().map(|&output| self.term(scope.read_slot(output))).collect::<Vec<_>>(),
+                ));
+                continue;
+            };
+            let [left, right] =
+                [equation.lhs(), equation.rhs()].map(|side| self.formula(scope, side, slots, Term::Missing));
+            relations.push(self.program.terms.binary(Binary::Compare(how), left, right));
+        }
+        let mut seen: HashSet<_> = unknowns.iter().map(|unknown| unknown.name.clone()).collect();
+        let passed = calls.iter().flat_map(|(_, arguments, results)| arguments.iter().chain(results));
+        let read = relations
+            .iter()
+            .chain(guesses.iter().flatten())
+            .chain(passed)
+            .flat_map(|&term| variables_of(&self.program.terms, term));
+        let givens: Vec<_> = read.filter(|variable| seen.insert(variable.name.clone())).collect();
+        let is_whole = outputs.iter().map(|&output| *layout.model.slot_type(output) == Type::Integer);
+        let variables =
+            givens.iter().cloned().map(|given| (given, false)).chain(unknowns.iter().cloned().zip(is_whole)).collect();
+        let guesses =
+            unknowns.iter().zip(guesses).filter_map(|(unknown, guess)| Some((unknown.clone(), guess?))).collect();
+        let name = self.function_name("laws");
+        self.program.classes.push(Laws { name: name.clone(), variables, relations, calls, guesses });
+        let is_wanted = |(_, output): &(Variable, &SlotId)| {
+            wanted.contains(*output) || !outputs.iter().any(|output| wanted.contains(output))
+        };
+        Ok(Statement::Compute {
+            class: name,
+            givens,
+            results: unknowns.into_iter().zip(&outputs).filter(is_wanted).map(|(unknown, _)| unknown).collect(),
+        })
+    }
+}
+
+fn magnitude(terms: &mut Terms, term: TermId) -> TermId {
+    match terms.get(term) {
+        Term::Number(number) => terms.number(number.abs()),
+        Term::Pi | Term::Unary(Unary::Abs | Unary::Sqrt | Unary::Exp, _) => term,
+        Term::Binary(Binary::Pow, _, power) if matches!(terms.get(*power), Term::Number(2.0)) => term,
+        _ => terms.add(Term::Unary(Unary::Abs, term)),
+    }
+}
+
+/// The largest of two sides and a size.
+fn largest(terms: &mut Terms, [left, right, size]: [TermId; 3]) -> TermId {
+    let parts = [magnitude(terms, left), magnitude(terms, right), size];
+    let parts: Vec<_> = parts.into_iter().filter(|&part| !matches!(terms.get(part), Term::Number(0.0))).collect();
+    parts.into_iter().reduce(|a, b| terms.binary(Binary::Max, a, b)).unwrap_or(size)
+}

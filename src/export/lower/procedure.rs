@@ -1,0 +1,370 @@
+//! The statements of a programmed relation.
+
+use super::values::Measure;
+use super::{Lowering, Result, Scope};
+use crate::export::program::{Helper, Kind, Statement, Term, TermId, Variable};
+use classes::ast::{self, Alternative, Assignment, Expr, ExprKind, For, Name, Segment, StatementKind, Text};
+use classes::{Law, NodeId, ScopeId, Shape, SlotId, Span};
+use hashbrown::HashMap;
+use runtime::Layout;
+use solver::Binary;
+use std::sync::Arc;
+
+/// How a procedure calls one of its subtasks.
+#[derive(Clone)]
+pub(super) struct Site {
+    pub function: String,
+    pub layout: Arc<Layout>,
+    pub roles: Vec<(NodeId, bool, bool)>,
+    pub inputs: Vec<SlotId>,
+    pub outputs: Vec<SlotId>,
+    pub captures: Vec<Variable>,
+}
+
+/// A loop that is open, with its label and the flags of the outer loops that it may be left for.
+#[derive(Default)]
+struct Loop {
+    label: Option<Text>,
+    flag: Option<Variable>,
+    passes: Vec<Variable>,
+}
+
+pub(super) struct Procedure {
+    pub scope: Scope,
+    pub home: ScopeId,
+    pub parameters: Vec<(Vec<Segment>, NodeId)>,
+    pub outputs: Vec<SlotId>,
+    pub sites: Vec<Site>,
+    pub variables: HashMap<String, Variable>,
+    /// The unit of each variable that holds quantities, which are kept in SI.
+    units: HashMap<String, Measure>,
+    loops: Vec<Loop>,
+}
+
+impl Procedure {
+    pub fn new(scope: Scope, law: &Law, outputs: &[SlotId]) -> Self {
+        let (parameters, sites, variables, units, loops) = Default::default();
+        Self { scope, home: law.scope, parameters, outputs: outputs.to_vec(), sites, variables, units, loops }
+    }
+
+    pub fn note_unit(&mut self, variable: &Variable, unit: Measure) {
+        if unit.is_some() {
+            self.units.insert(variable.name.clone(), unit);
+        }
+    }
+
+    pub fn unit_of(&self, variable: &Variable) -> Measure {
+        self.units.get(&variable.name).cloned().flatten()
+    }
+
+    /// A variable of the program by its own name, or one that the lowering needs at a place.
+    pub fn variable(&mut self, key: &str, kind: Kind) -> Variable {
+        self.variables
+            .entry_ref(key)
+            .or_insert_with(|| self.scope.local(key.split('@').next().unwrap_or(key), kind))
+            .clone()
+    }
+
+    fn helper(&mut self, wish: &str, span: Span, kind: Kind) -> Variable {
+        self.variable(&format!("{wish}@{}", span.start), kind)
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn procedure_body(
+        &mut self,
+        procedure: &mut Procedure,
+        statements: &[ast::Statement],
+        out: &mut Vec<Statement>,
+    ) -> Result<()> {
+        self.block(procedure, statements, out).map(|()| self.leave(procedure, out))
+    }
+
+    fn block(
+        &mut self,
+        procedure: &mut Procedure,
+        statements: &[ast::Statement],
+        out: &mut Vec<Statement>,
+    ) -> Result<()> {
+        for ast::Statement { kind, span } in statements {
+            match kind {
+                StatementKind::Assign { target, how, value } => {
+                    let (term, unit) = self.value(procedure, value)?;
+                    if *how == Assignment::Reference && self.program.terms.kind(term) == Kind::List {
+                        return Err(self.refuse("a shared array", Some(*span)));
+                    }
+                    self.assign(procedure, target, (term, unit), out)?;
+                }
+                StatementKind::Expr(expr) => self.effect(procedure, expr, out)?,
+                StatementKind::Subtask { number, arguments } => {
+                    self.subtask_call(procedure, *number, arguments, *span, out)?
+                }
+                StatementKind::If { label: None, alternatives } => {
+                    out.push(Statement::If { arms: self.arms(procedure, alternatives)? })
+                }
+                StatementKind::If { label, alternatives } => {
+                    self.looped(procedure, label, out, &mut |this, procedure| {
+                        Ok(Statement::Loop(vec![
+                            Statement::If { arms: this.arms(procedure, alternatives)? },
+                            Statement::Break,
+                        ]))
+                    })?
+                }
+                StatementKind::Do { label, alternatives } => {
+                    self.looped(procedure, label, out, &mut |this, procedure| {
+                        let mut arms = this.arms(procedure, alternatives)?;
+                        arms.push((this.term(Term::Truth(true)), vec![Statement::Break]));
+                        Ok(Statement::Loop(vec![Statement::If { arms }]))
+                    })?
+                }
+                StatementKind::For(counted) => self.counted(procedure, counted, *span, out)?,
+                StatementKind::Exit(None) => self.leave(procedure, out),
+                StatementKind::Exit(Some(label)) => self.exit(procedure, label, out),
+                _ => return Err(self.refuse("a statement of actors", Some(*span))),
+            }
+        }
+        Ok(())
+    }
+
+    fn arms(
+        &mut self,
+        procedure: &mut Procedure,
+        alternatives: &[Alternative],
+    ) -> Result<Vec<(TermId, Vec<Statement>)>> {
+        let arm = |Alternative { guard, body }: &Alternative| {
+            let (guard, mut statements) = (self.value(procedure, guard)?.0, Vec::new());
+            self.block(procedure, body, &mut statements).map(|()| (guard, statements))
+        };
+        alternatives.iter().map(arm).collect()
+    }
+
+    /// No target can leave two loops at once in the same way, so an `exit` sets a flag that each passes on.
+    fn looped(
+        &mut self,
+        procedure: &mut Procedure,
+        label: &Option<Name>,
+        out: &mut Vec<Statement>,
+        make: &mut dyn FnMut(&mut Self, &mut Procedure) -> Result<Statement>,
+    ) -> Result<()> {
+        procedure.loops.push(Loop { label: label.as_ref().map(|label| label.text.clone()), ..Loop::default() });
+        let statement = make(self, procedure)?;
+        let Loop { flag, passes, .. } = procedure.loops.pop().unwrap_or_default();
+        out.extend(flag.map(|target| Statement::Assign { target, value: self.term(Term::Truth(false)), note: None }));
+        out.push(statement);
+        for flag in passes {
+            out.push(Statement::If { arms: vec![(self.term(procedure.scope.read(&flag)), vec![Statement::Break])] });
+        }
+        Ok(())
+    }
+
+    fn exit(&mut self, procedure: &mut Procedure, label: &Name, out: &mut Vec<Statement>) {
+        let position = procedure.loops.iter().rposition(|open| open.label.as_ref() == Some(&label.text)).unwrap_or(0);
+        if position + 1 < procedure.loops.len() {
+            let flag = procedure.variable(&format!("{}_done@{position}", label.text), Kind::Truth);
+            procedure.loops[position].flag = Some(flag.clone());
+            procedure.loops[position + 1..]
+                .iter_mut()
+                .filter(|inner| !inner.passes.contains(&flag))
+                .for_each(|inner| inner.passes.push(flag.clone()));
+            out.push(Statement::Assign { target: flag, value: self.term(Term::Truth(true)), note: None });
+        }
+        out.push(Statement::Break);
+    }
+
+    fn counted(
+        &mut self,
+        procedure: &mut Procedure,
+        counted: &For,
+        span: Span,
+        out: &mut Vec<Statement>,
+    ) -> Result<()> {
+        let variable =
+            Expr { kind: ExprKind::Name(Segment::Name(counted.variable.text.clone())), span: counted.variable.span };
+        let (bound, unit) = self.value(procedure, &counted.to)?;
+        let counter = procedure.helper(&format!("{}_round", counted.variable.text), span, Kind::Number);
+        let mut value = self.term(procedure.scope.read(&counter));
+        let (from, to) = match (counted.from.as_ref().map(|from| &from.kind), &counted.step) {
+            (None, None) => (1, bound),
+            (Some(ExprKind::Number(first, _)), None) if first.fract() == 0.0 && *first < 1e9 => (*first as i32, bound),
+            _ => {
+                let mut kept = |wish, expr: &Option<Expr>| {
+                    let value = expr
+                        .as_ref()
+                        .map(|expr| self.value(procedure, expr))
+                        .transpose()?
+                        .map_or_else(|| self.program.terms.number(1.0), |(term, _)| term);
+                    let target = procedure.helper(wish, span, Kind::Number);
+                    out.push(Statement::Assign { target: target.clone(), value, note: None });
+                    Ok::<_, runtime::Fault>(self.term(procedure.scope.read(&target)))
+                };
+                let (first, step) = (kept("first", &counted.from)?, kept("stride", &counted.step)?);
+                let terms = &mut self.program.terms;
+                let (length, slack, covered) = (
+                    terms.binary(Binary::Sub, bound, first),
+                    terms.number(1e-9),
+                    terms.binary(Binary::Mul, value, step),
+                );
+                let rounds = terms.binary(Binary::Div, length, step);
+                value = terms.binary(Binary::Add, first, covered);
+                let rounds = terms.binary(Binary::Add, rounds, slack);
+                out.push(self.require_finite(rounds, "the step of a loop is 0".to_owned()));
+                (0, rounds)
+            }
+        };
+        self.looped(procedure, &counted.label, out, &mut |this, procedure| {
+            let mut body = Vec::new();
+            this.assign(procedure, &variable, (value, unit.clone()), &mut body)?;
+            this.block(procedure, &counted.body, &mut body)?;
+            Ok(Statement::Count { counter: counter.clone(), from, to, body })
+        })
+    }
+
+    fn assign(
+        &mut self,
+        procedure: &mut Procedure,
+        target: &Expr,
+        (value, unit): (TermId, Measure),
+        out: &mut Vec<Statement>,
+    ) -> Result<()> {
+        let kind = self.program.terms.kind(value);
+        let (place, index) = match &target.kind {
+            ExprKind::Index(list, index) if !self.is_compound(procedure, list) => {
+                (&**list, Some(self.value(procedure, index)?.0))
+            }
+            _ => (target, None),
+        };
+        let variable = self.place(procedure, place, if index.is_some() { Kind::List } else { kind })?;
+        if kind != if index.is_some() { Kind::Number } else { variable.kind }
+            || index.is_some() && variable.kind != Kind::List
+        {
+            return Err(self.refuse("a variable or an element that takes values of several classes", Some(target.span)));
+        }
+        procedure.note_unit(&variable, unit);
+        let may_fail = kind == Kind::Number
+            && matches!(self.program.terms.get(value), Term::Unary(..) | Term::Binary(..) | Term::If(..));
+        match index {
+            Some(index) => {
+                self.need(Helper::Put);
+                procedure.scope.read(&variable);
+                out.push(Statement::Put { list: variable, index, value });
+            }
+            None => {
+                out.push(Statement::Assign { target: variable.clone(), value, note: None });
+                if may_fail && self.target != crate::export::Target::Nut {
+                    let value = self.term(procedure.scope.read(&variable));
+                    out.push(self.require_finite(value, format!("{} is undefined", variable.name)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn effect(&mut self, procedure: &mut Procedure, expr: &Expr, out: &mut Vec<Statement>) -> Result<()> {
+        let ExprKind::Call(call) = &expr.kind else { return Ok(()) };
+        match (&*call.name.text, &call.arguments[..]) {
+            ("assert", [Some(condition), reason @ ..]) if call.receiver.is_none() => {
+                let said = reason.iter().flatten().find_map(|reason| {
+                    if let ExprKind::Text(text) = &reason.kind { Some(text.to_string()) } else { None }
+                });
+                out.push(Statement::Require {
+                    condition: self.value(procedure, condition)?.0,
+                    failure: said.unwrap_or_else(|| "an assertion does not hold".to_owned()),
+                });
+            }
+            ("push", [Some(list), Some(value)]) if call.receiver.is_none() => {
+                let (list, (value, unit)) = (self.place(procedure, list, Kind::List)?, self.value(procedure, value)?);
+                if list.kind != Kind::List || self.program.terms.kind(value) != Kind::Number {
+                    return Err(self.refuse("an array of anything but numbers", Some(expr.span)));
+                }
+                self.need(Helper::Push);
+                procedure.scope.read(&list);
+                procedure.note_unit(&list, unit);
+                out.push(Statement::Push { list, value, tentative: false });
+            }
+            _ => drop(self.value(procedure, expr)?),
+        }
+        Ok(())
+    }
+
+    /// A group of numbers goes in and comes out as a list.
+    fn subtask_call(
+        &mut self,
+        procedure: &mut Procedure,
+        number: u32,
+        arguments: &[ast::Argument],
+        span: Span,
+        out: &mut Vec<Statement>,
+    ) -> Result<()> {
+        let site =
+            procedure.sites.get(number as usize - 1).cloned().ok_or_else(|| self.refuse("this subtask", Some(span)))?;
+        let model = &site.layout.model;
+        let slots = |this: &Self, node| {
+            let nodes = if let Shape::Group(parts) = model.shape(node) { parts.to_vec() } else { vec![node] };
+            let slot = |node| {
+                if let Shape::Slot(slot) = model.shape(node) {
+                    Ok((slot, node))
+                } else {
+                    Err(this.refuse("an object as an argument of a subtask", Some(span)))
+                }
+            };
+            nodes.into_iter().map(slot).collect::<Result<Vec<_>>>()
+        };
+        let given = || site.roles.iter().zip(arguments).filter_map(|(role, argument)| Some((role, argument.as_ref()?)));
+        let mut inputs = HashMap::new();
+        for (&(node, ..), argument) in given().filter(|((_, is_input, _), _)| *is_input) {
+            let ((value, unit), is_group) =
+                (self.value(procedure, argument)?, matches!(model.shape(node), Shape::Group(_)));
+            let whole = is_group.then(|| procedure.helper("group", argument.span, Kind::List));
+            out.extend(whole.clone().map(|target| Statement::Assign { target, value, note: None }));
+            for (position, (slot, node)) in (1..).zip(slots(self, node)?) {
+                let index = self.program.terms.number(f64::from(position));
+                whole.iter().for_each(|whole| drop(procedure.scope.read(whole)));
+                let value = whole.clone().map_or(value, |whole| self.term(Term::Element(whole, index)));
+                let is_plain = unit.is_none() && self.program.terms.kind(value) == Kind::Number;
+                inputs.insert(slot, self.convert(value, model.node_unit(node).filter(|_| is_plain), true));
+            }
+        }
+        let passed = site.inputs.iter().map(|slot| {
+            inputs
+                .get(slot)
+                .copied()
+                .ok_or_else(|| self.refuse("a call of a subtask without all its inputs", Some(span)))
+        });
+        let mut passed = passed.collect::<Result<Vec<_>>>()?;
+        passed.extend(site.captures.iter().map(|capture| self.term(procedure.scope.read(capture))));
+        let result = |&slot: &SlotId| {
+            Ok(procedure
+                .variable(&format!("{}@result{number}", site.layout.name(slot)), self.kind_of(&site.layout, slot)?))
+        };
+        let results = site.outputs.iter().map(result).collect::<Result<Vec<_>>>()?;
+        out.push(Statement::Call {
+            function: site.function.clone(),
+            arguments: passed,
+            results: results.clone(),
+            note: None,
+        });
+        for (&(node, ..), argument) in given().filter(|((.., is_output), argument)| {
+            *is_output && matches!(argument.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..))
+        }) {
+            let parts = slots(self, node)?;
+            let read = |(slot, _): &(SlotId, NodeId)| {
+                self.term(
+                    site.outputs
+                        .iter()
+                        .position(|own| own == slot)
+                        .map_or(Term::Missing, |at| procedure.scope.read(&results[at])),
+                )
+            };
+            let values: Vec<_> = parts.iter().map(read).collect();
+            let value =
+                if matches!(model.shape(node), Shape::Group(_)) { self.term(Term::List(values)) } else { values[0] };
+            self.assign(
+                procedure,
+                argument,
+                (value, parts.iter().find_map(|(_, node)| model.node_unit(*node).cloned())),
+                out,
+            )?;
+        }
+        Ok(())
+    }
+}

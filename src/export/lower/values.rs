@@ -1,0 +1,264 @@
+//! The expressions of a programmed relation. Quantities are their numbers in SI.
+
+use super::procedure::Procedure;
+use super::{Lowering, Result};
+use crate::export::program::{Kind, Term, TermId, Variable};
+use classes::ast::{self, BinaryOp, Call, Expr, ExprKind, New, Segment, UnaryOp};
+use classes::{NodeId, Shape, Unit};
+use solver::{Binary, Unary};
+use std::sync::Arc;
+
+/// The unit that a value would have in the runtime; it says whether a number is plain.
+pub(super) type Measure = Option<Arc<Unit>>;
+
+fn path(expr: &Expr) -> Option<Vec<Segment>> {
+    match &expr.kind {
+        ExprKind::Name(first) => Some(vec![first.clone()]),
+        ExprKind::Field(object, part) => Some([path(object)?, vec![part.clone()]].concat()),
+        _ => None,
+    }
+}
+
+/// The deep component that an expression names through a parameter.
+fn node(procedure: &Procedure, expr: &Expr) -> Option<NodeId> {
+    let model = &procedure.scope.layout.model;
+    if let ExprKind::Index(whole, index) = &expr.kind {
+        let (ExprKind::Number(position, _), Shape::Group(parts) | Shape::Object(_, parts)) =
+            (&index.kind, model.shape(node(procedure, whole)?))
+        else {
+            return None;
+        };
+        return parts.get((*position as usize).checked_sub(1)?).copied();
+    }
+    let path = path(expr)?;
+    let (start, node) = procedure
+        .parameters
+        .iter()
+        .filter(|(start, _)| path.starts_with(start))
+        .max_by_key(|(start, _)| start.len())?;
+    model.find(*node, &path[start.len()..])
+}
+
+fn operator(op: BinaryOp) -> Binary {
+    match op {
+        BinaryOp::Add => Binary::Add,
+        BinaryOp::Sub => Binary::Sub,
+        BinaryOp::Mul => Binary::Mul,
+        BinaryOp::Div => Binary::Div,
+        BinaryOp::Pow => Binary::Pow,
+        BinaryOp::And => Binary::And,
+        BinaryOp::Or => Binary::Or,
+        BinaryOp::Compare(how) => Binary::Compare(runtime::comparison(how)),
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn is_compound(&self, procedure: &Procedure, expr: &Expr) -> bool {
+        node(procedure, expr).is_some_and(|node| !matches!(procedure.scope.layout.model.shape(node), Shape::Slot(_)))
+    }
+
+    /// The variable that an expression names; one that is new is of kind `kind`.
+    pub(super) fn place(&mut self, procedure: &mut Procedure, expr: &Expr, kind: Kind) -> Result<Variable> {
+        let layout = procedure.scope.layout.clone();
+        match (node(procedure, expr).map(|node| layout.model.shape(node)), &expr.kind) {
+            (Some(Shape::Slot(slot)), _) if let Some(variable) = procedure.scope.slots.get(&slot) => {
+                Ok(variable.clone())
+            }
+            (None, ExprKind::Name(Segment::Name(name))) if &**name != "self" => Ok(procedure.variable(name, kind)),
+            _ => Err(self.refuse("an object, or an array of arrays, as a value", Some(expr.span))),
+        }
+    }
+
+    fn list(&mut self, procedure: &mut Procedure, expr: &Expr) -> Result<Variable> {
+        let list = self.place(procedure, expr, Kind::List)?;
+        procedure.scope.read(&list);
+        if list.kind == Kind::List {
+            Ok(list)
+        } else {
+            Err(self.refuse("an array that is declared as something else", Some(expr.span)))
+        }
+    }
+
+    fn numbers<'e>(
+        &mut self,
+        procedure: &mut Procedure,
+        exprs: impl Iterator<Item = Option<&'e Expr>>,
+    ) -> Result<(Vec<TermId>, Measure)> {
+        let (mut terms, mut measure) = (Vec::new(), None);
+        for expr in exprs {
+            let Some(expr) = expr else {
+                terms.push(self.term(Term::Missing));
+                continue;
+            };
+            let (term, unit) = self.value(procedure, expr)?;
+            if self.program.terms.kind(term) != Kind::Number {
+                return Err(self.refuse("an array or a truth value in this place", Some(expr.span)));
+            }
+            terms.push(term);
+            measure = measure.or(unit);
+        }
+        Ok((terms, measure))
+    }
+
+    pub(super) fn value(&mut self, procedure: &mut Procedure, expr: &Expr) -> Result<(TermId, Measure)> {
+        let layout = procedure.scope.layout.clone();
+        let named = node(procedure, expr);
+        let (term, unit) = match &expr.kind {
+            ExprKind::Nil => (Term::Missing, None),
+            ExprKind::Bool(truth) => (Term::Truth(*truth), None),
+            ExprKind::Number(number, _) => (Term::Number(*number), None),
+            ExprKind::Quantity(..) => self.quantity(procedure, expr, 1.0)?,
+            ExprKind::Unary(UnaryOp::Neg, operand) if matches!(operand.kind, ExprKind::Quantity(..)) => {
+                self.quantity(procedure, operand, -1.0)?
+            }
+            ExprKind::Name(Segment::Name(name))
+                if &**name == "pi" && named.is_none() && !procedure.variables.contains_key("pi") =>
+            {
+                (Term::Pi, None)
+            }
+            _ if let Some(Shape::Group(parts)) = named.map(|node| layout.model.shape(node)) => {
+                let part = |&part| match layout.model.shape(part) {
+                    Shape::Slot(slot) => Ok(self.term(procedure.scope.read_slot(slot))),
+                    _ => Err(self.refuse("a group of objects as a value", Some(expr.span))),
+                };
+                (
+                    Term::List(parts.iter().map(part).collect::<Result<_>>()?),
+                    parts.iter().find_map(|&part| layout.model.node_unit(part).cloned()),
+                )
+            }
+            ExprKind::Index(list, index) if named.is_none() => {
+                let list = self.list(procedure, list)?;
+                let unit = procedure.unit_of(&list);
+                (Term::Element(list, self.value(procedure, index)?.0), unit)
+            }
+            ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..) => {
+                let variable = self.place(procedure, expr, Kind::Number)?;
+                (procedure.scope.read(&variable), procedure.unit_of(&variable))
+            }
+            ExprKind::Unary(op, operand) => {
+                let (operand, unit) = self.value(procedure, operand)?;
+                (Term::Unary(if *op == UnaryOp::Neg { Unary::Neg } else { Unary::Not }, operand), unit)
+            }
+            ExprKind::Chain(first, rest) => return self.chain(procedure, first, rest),
+            ExprKind::If(alternatives) => {
+                let (mut otherwise, mut measure) = (self.term(Term::Missing), None);
+                for (guard, value) in alternatives.iter().rev() {
+                    let (test, (value, unit)) = (self.value(procedure, guard)?.0, self.value(procedure, value)?);
+                    otherwise = if matches!(guard.kind, ExprKind::Bool(true)) {
+                        value
+                    } else {
+                        self.term(Term::If(test, value, otherwise))
+                    };
+                    measure = measure.or(unit);
+                }
+                return Ok((otherwise, measure));
+            }
+            ExprKind::Structure(items) => self
+                .numbers(procedure, items.iter().map(Option::as_ref))
+                .map(|(items, unit)| (Term::List(items), unit))?,
+            ExprKind::New(new) if matches!(**new, New::Array { length: None, .. }) => (Term::List(Vec::new()), None),
+            ExprKind::Call(call) => return self.function(procedure, call, expr),
+            ExprKind::Text(_) => return Err(self.refuse("a text", Some(expr.span))),
+            _ => return Err(self.refuse("a new object, actor, prog or array of some length", Some(expr.span))),
+        };
+        Ok((self.term(term), unit))
+    }
+
+    fn quantity(&mut self, procedure: &Procedure, expr: &Expr, sign: f64) -> Result<(Term, Measure)> {
+        let ExprKind::Quantity(number, written) = &expr.kind else { return Ok((Term::Missing, None)) };
+        let unit = procedure.scope.layout.catalog.unit(procedure.home, &written.text, Some(written.span))?;
+        Ok((
+            if let ExprKind::Number(number, _) = number.kind {
+                Term::Number(unit.to_si(sign * number))
+            } else {
+                Term::Missing
+            },
+            Some(unit),
+        ))
+    }
+
+    fn chain(
+        &mut self,
+        procedure: &mut Procedure,
+        first: &Expr,
+        rest: &[(BinaryOp, Expr)],
+    ) -> Result<(TermId, Measure)> {
+        let (mut left, mut measure) = self.value(procedure, first)?;
+        let mut ordered = None;
+        for (op, expr) in rest {
+            let (right, unit) = self.value(procedure, expr)?;
+            let terms = &self.program.terms;
+            if terms.kind(left) == Kind::List || terms.kind(right) == Kind::List {
+                return Err(self.refuse("a comparison of arrays", Some(expr.span)));
+            }
+            let power = if let Term::Number(power) = terms.get(right) { *power } else { 1.0 };
+            let is_nil = matches!(terms.get(right), Term::Missing);
+            let whole = match op {
+                BinaryOp::Compare(ast::Comparison::Equal) if is_nil => self.term(Term::IsMissing(left)),
+                BinaryOp::Compare(ast::Comparison::NotEqual) if is_nil => self.term(Term::IsFinite(left)),
+                _ => self.program.terms.binary(operator(*op), left, right),
+            };
+            if let BinaryOp::Compare(_) = op {
+                ordered = Some(ordered.map_or(whole, |earlier| self.program.terms.binary(Binary::And, earlier, whole)));
+                left = right;
+                continue;
+            }
+            let has_dimension = |unit: &Arc<Unit>| !unit.dimension().is_none();
+            measure = match (op, measure, unit) {
+                (BinaryOp::Mul, Some(a), Some(b)) => {
+                    Some(Arc::new(a.times(&b))).filter(|unit| has_dimension(unit) || !has_dimension(&a))
+                }
+                (BinaryOp::Div, a, Some(b)) => {
+                    Some(Arc::new(a.map_or_else(Unit::one, |a| (*a).clone()).per(&b))).filter(has_dimension)
+                }
+                (BinaryOp::Pow, a, _) => a.and_then(|a| a.power(power)).map(Arc::new).filter(has_dimension),
+                (_, a, b) => a.or(b),
+            };
+            left = whole;
+        }
+        Ok(ordered.map_or((left, measure), |ordered| (ordered, None)))
+    }
+
+    fn function(&mut self, procedure: &mut Procedure, call: &Call, expr: &Expr) -> Result<(TermId, Measure)> {
+        let name = &*call.name.text;
+        let is_own = procedure.scope.layout.class().law(name).is_some() || call.receiver.is_some();
+        let unary = runtime::real_function(name);
+        let binary = [
+            ("min", Binary::Min),
+            ("max", Binary::Max),
+            ("sum", Binary::Add),
+            ("product", Binary::Mul),
+            ("mod", Binary::Mod),
+            ("atan2", Binary::Atan2),
+        ];
+        let binary = binary.into_iter().find(|(own, _)| *own == name).map(|(_, op)| op);
+        match (&call.arguments[..], unary, binary) {
+            _ if is_own => {}
+            ([Some(list)], ..) if name == "length" => {
+                let term = match node(procedure, list).map(|node| procedure.scope.layout.model.shape(node)) {
+                    Some(Shape::Group(parts)) => Term::Number(parts.len() as f64),
+                    _ => Term::Length(self.list(procedure, list)?),
+                };
+                return Ok((self.term(term), None));
+            }
+            ([Some(argument)], Some(op), _) => {
+                let (terms, unit) = self.numbers(procedure, [Some(argument)].into_iter())?;
+                let unit = unit.and_then(|unit| {
+                    if op == Unary::Sqrt {
+                        unit.power(0.5).map(Arc::new)
+                    } else {
+                        Some(unit).filter(|_| op == Unary::Abs)
+                    }
+                });
+                return Ok((self.term(Term::Unary(op, terms[0])), unit));
+            }
+            ([_, _, ..], _, Some(op)) => {
+                let (terms, unit) = self.numbers(procedure, call.arguments.iter().map(Option::as_ref))?;
+                let whole = terms[1..].iter().fold(terms[0], |a, &b| self.program.terms.binary(op, a, b));
+                return Ok((whole, unit.filter(|_| op != Binary::Atan2)));
+            }
+            _ => {}
+        }
+        Err(self.refuse(&format!("this call of `{name}`"), Some(expr.span)))
+    }
+}

@@ -1,0 +1,57 @@
+class Ohm { var u, i, r, p: num; rel u = i * r; p = u * i; }
+class Quadratic { var a, b, c, x: num; rel a * x ^ 2 + b * x + c = 0; }
+class Bounded { var x, y, z, top: num; rel x ^ 2 = y; z = x + 10; z < top; }
+class Extraneous { var x, y: num; rel sqrt(x) = y; }
+class Wave { var x, y, from: num; rel y = sin(x); x > from; x < from + 2; }
+class Guessed { var x, y: num; rel y = cos(x); guess x := 7; }
+class Annuity { var sum, rate, n, pay: num; rel pay = sum * rate / (1 - (1 + rate) ^ -n); rate > 0; }
+class Savings { var sum, rate, n, pay: num; rel sum = pay * ((1 + rate) ^ n - 1) / rate; }
+class Friction { var f, re: num; rel 1 / sqrt(f) = 2 * log10(re * sqrt(f)) - 0.8; }
+class Flat { var x, k: num; rel k * x = k * sin(x); }
+class Pair { var x, y, k, s: num; rel x + y = s; k * x + 2 * y = 2; 2 * x + 2 * y = 2 * s; }
+class Partly { var x, y, z, s: num; rel x + y + z = s; 2 * x + 2 * y = 6; }
+class Crossing { var x, y, r: num; rel x ^ 2 + y ^ 2 = r ^ 2; x * y = 12; x < 0; x < y; }
+class Diode { var v, i, e: num; rel i = 1e-12 * (exp(v / 0.026) - 1); e = v + 470 * i; }
+class Gas { var p: num [bar]; v: num [L]; t: num [degC]; n: num [mol]; init n := 2; rel p * v = n * 8.314 [J/(mol*K)] * t; }
+class Words { var lambda, double, fn, α, Größe, math, self_, M_PI: num; rel lambda + double = fn; α * Größe = fn; math = α + M_PI; % ends in \
+}
+class Steps { var x, y: num; big: bool; rel big = x > 2; y = if big -> int(x) + mod(7, 4) || true -> abs(x) ^ 1.5 fi; }
+class Whole { var n: integer; x: num; rel 3 * n = x; }
+class Weak { var a, b: num; rel -- a, b { if a == nil -> a := b / 2 || b == nil -> b := 2 * a fi }; }
+class Loops {
+  var n, found: num; table: array of num;
+  init table := [3, 1, 4, 1, 5];
+  rel n, table -> found {
+    assert(n > 0, 'n must be "positive", it''s 100% so');
+    seen := new array of num; k := 0;
+    outer: for i to length(table) do
+      for x := 0.5 step 0.25 to table[i] do push(seen, x); if length(seen) >= n -> exit outer fi od
+    od;
+    do k < length(seen) -> k := k + 1; seen[k] := 2 * seen[k] od;
+    found := 0; for j := k step -1 to 1 do found := found + seen[j] od;
+    if found > 40 -> exit fi;
+    found := -found
+  };
+}
+class Total {
+  var n, total: num; vir k, part: num;
+  rel [k -> part] n -> total { total := 0; for j to n do subtask 1(j, p); total := total + p od };
+}
+class Twice { var a: Total; b: Total; c: num; rel b.n = a.k; b.part ^ 2 = c * a.k * b.k; b.part > 0; a.part = b.total; }
+class Fib { var n, f, one: num; init one := 1;
+  rel f = one * g; vir g: num;
+  rel [Fib |- n -> f] n -> g { if n < 2 -> g := n || true -> subtask 1(n - 1, x); subtask 1(n - 2, y); g := x + y fi };
+}
+class Backwards { var x, y: num; rel x -> y { y := x * exp(x) }; guess x := 1; }
+class Lift {
+  var height: num [cm]; x: num [cm]; force: num [N]; work: num [kJ]; rest: num [min];
+  rel force = 2000 [N/m] * x;
+      [x -> force] height -> work, rest { subtask 1(height / 2, f); subtask 1(10, g); work := (f + g) * height; rest := height / 1 [m] };
+}
+class Turn { var x, y, dx, dy, far: num; alias at = (x, y); slope = (dx, dy);
+  rel dx = y; dy = -2 * x; [at -> slope] -> far { v := [1, 0]; for k to 3 do subtask 1(v, d); for j to 2 do v[j] := v[j] + d[j] / 4 od od; far := v[1] };
+}
+class Root { var x, y: num; rel y ^ 2 = x; y < 0; }
+class Negated { var r: Root; out: num; rel out = 4 - r.y; }
+class Cell { var x, y: num; rel y ^ 2 = x ^ 2 + 1; y < 0; }
+class Row { var 1..11: Cell; alias first = #1.x; last = #11.y; rel #next.x = #curr.y; }

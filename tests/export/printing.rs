@@ -1,0 +1,59 @@
+//! Plans for people to read, and what no target can express.
+
+use super::{folder, plan};
+use crate::support::nut;
+
+#[test]
+fn a_plan_has_the_users_names_and_the_law_of_each_step() {
+    plan(&folder(), &("Ohm", "u,i", "r,p", &[]), "")
+        .says("r := u / i;  % u = i * r\n")
+        .says("p := u * i;  % p = u * i\n");
+}
+
+#[test]
+fn subtasks_are_named_and_nested() {
+    let text = plan(&folder(), &("Twice", "a.n,c", "a.total", &[]), "").out;
+    let heads: Vec<_> = text.lines().filter(|line| line.ends_with('{')).collect();
+    assert!(
+        heads.len() == 2 && heads[0].starts_with("find_") && heads[1].starts_with("  find_b_part: b.k -> b.part"),
+        "{text}"
+    );
+    assert!(text.contains("check b.part > 0;") && text.contains("a.total := run(find_"), "{text}");
+}
+
+#[test]
+fn a_program_has_only_the_helpers_that_it_uses() {
+    let program = plan(&folder(), &("Ohm", "i,r", "u", &[]), "--emit c").out;
+    assert!(program.contains("double u = i * r;") && !program.contains("static"), "{program}");
+}
+
+#[test]
+fn the_flow_of_data_is_a_graph() {
+    let graph = plan(&folder(), &("Ohm", "i,r", "p", &[]), "--emit dot").out;
+    assert_eq!((graph.matches("shape=box").count(), graph.matches(" -> ").count()), (2, 6), "{graph}");
+}
+
+#[test]
+fn what_a_target_cannot_express_is_refused_by_name() {
+    let cases = [
+        ("a -> b { c_fun f }", "`c_fun`"),
+        ("a -> b { wait 1; b := a }", "actors"),
+        ("a -> b { print(a); b := a }", "`print`"),
+        ("a -> b { t := 'x'; b := a }", "a text"),
+    ];
+    for (law, name) in cases {
+        nut(&format!("class C {{ var a, b: num; rel {law}; }}"), "plan m.nut C --given a --emit python")
+            .exits(2)
+            .says(name)
+            .says("m.nut:1:");
+    }
+    nut("class C { var a, b: integer; rel 3 * a + 4 * b = 7; a > 0; b > 0; }", "plan m.nut C --find a --emit c")
+        .exits(2)
+        .says("an integer program");
+}
+
+#[test]
+fn the_repl_shows_the_last_plan() {
+    crate::support::nut_in(folder().path(), "m.nut", "o := new Ohm u := 6, r := 3\no.compute(i)\n:plan")
+        .says("i := u / r;");
+}
