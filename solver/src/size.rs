@@ -41,11 +41,20 @@ pub(crate) enum Reading {
     Clamped,
 }
 
+/// How close a value comes to a pole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Pole {
+    Far,
+    Near,
+    Met,
+}
+
 /// The value and the size of each node of the expression last measured.
 #[derive(Debug, Default)]
 pub(crate) struct Measures {
     pub values: Vec<f64>,
     sizes: Vec<f64>,
+    poles: Vec<Pole>,
     /// Whether a wary reading met a pole.
     pub is_singular: bool,
     /// Whether it came so near to one that the sizes understate the rounding.
@@ -73,17 +82,21 @@ impl Measures {
         let tolerance = tolerance.max(f64::EPSILON);
         self.values.clear();
         self.sizes.clear();
-        (self.is_singular, self.is_blurred) = (false, false);
+        self.poles.clear();
         let mut last = Measured { value: f64::NAN, size: 0.0 };
         for node in expr.nodes() {
             let mut value = node.value(values, &self.values);
-            if reading != Reading::Plain && self.is_at_pole(node, value, ROUNDING / MAX_SLACK) {
-                self.is_blurred = true;
-                if self.is_at_pole(node, value, NOISE) {
-                    (value, self.is_singular) = (f64::NAN, true);
+            if reading != Reading::Plain {
+                let mut pole = self.inherited(node);
+                if self.is_at_pole(node, value, ROUNDING / MAX_SLACK) {
+                    pole = pole.max(Pole::Near);
+                    if self.is_at_pole(node, value, NOISE) {
+                        (value, pole) = (f64::NAN, Pole::Met);
+                    }
+                } else if reading == Reading::Clamped && value.is_nan() {
+                    value = self.clamped(node);
                 }
-            } else if reading == Reading::Clamped && value.is_nan() {
-                value = self.clamped(node);
+                self.poles.push(pole);
             }
             let size = match *node {
                 Node::Var(var) => size_of(var),
@@ -96,7 +109,20 @@ impl Measures {
             self.values.push(last.value);
             self.sizes.push(last.size);
         }
+        let pole = self.poles.last().copied().unwrap_or(Pole::Far);
+        (self.is_singular, self.is_blurred) = (pole == Pole::Met, pole != Pole::Far);
         last
+    }
+
+    /// The nearest pole among the operands that count: those of a branch that is not taken do not.
+    fn inherited(&self, node: &Node) -> Pole {
+        let pole = |operand: NodeId| self.poles[operand.index()];
+        match *node {
+            Node::Unary(_, a) => pole(a),
+            Node::Binary(_, a, b) => pole(a).max(pole(b)),
+            Node::If(condition, a, b) => pole(condition).max(pole(if self.at(condition).value != 0.0 { a } else { b })),
+            _ => Pole::Far,
+        }
     }
 
     fn is_at_pole(&self, node: &Node, value: f64, within: f64) -> bool {

@@ -10,6 +10,7 @@ use super::model::{Model, PRECISE};
 use super::random::Random;
 use super::rank::{Question, Rank};
 use super::snap::snap_others;
+use crate::{Binary, Node, Unary};
 
 /// With more open directions than this, they are not tried one by one, and all that they touch counts as free.
 const MAX_DIRECTIONS: usize = 16;
@@ -54,7 +55,7 @@ pub(super) fn examine(model: &mut Model, rank: &mut Rank, site: &Site) -> (Vec<b
             neighbour = neighbour.or(found);
         }
     }
-    if neighbour.is_none() && (is_family || is_crowded) {
+    if (neighbour.is_none() && (is_family || is_crowded)) || rests_on_a_plateau(model, rank, &fixed) {
         fixed.fill(false);
     }
     // The site may be special, as the top of a circle is.
@@ -65,6 +66,25 @@ pub(super) fn examine(model: &mut Model, rank: &mut Rank, site: &Site) -> (Vec<b
         }
     }
     (fixed, directions)
+}
+
+/// Whether a law in pieces ignores a free unknown on this piece. What looks fixed here may move on the next one.
+fn rests_on_a_plateau(model: &Model, rank: &Rank, fixed: &[bool]) -> bool {
+    let (part, slopes) = (model.part, &rank.tangent.slopes);
+    let is_piece = |node: &Node| {
+        matches!(
+            node,
+            Node::If(..) | Node::Binary(Binary::Min | Binary::Max, ..) | Node::Unary(Unary::Floor | Unary::Ceil, _)
+        )
+    };
+    (0..part.height).any(|row| {
+        let is_ignored = |at: usize| slopes[at] == 0.0 && !fixed[part.pattern.columns[at]];
+        part.pattern.span(row).any(is_ignored)
+            && part.pattern.row(row).iter().any(|&unknown| fixed[unknown])
+            && part
+                .equation(row)
+                .is_some_and(|(law, _)| law.lhs().nodes().iter().chain(law.rhs().nodes()).any(is_piece))
+    })
 }
 
 /// Looks for another solution along `heading`, and marks the unknowns that differ there.
@@ -93,8 +113,13 @@ fn step(model: &mut Model, site: &Site, heading: &[f64], fixed: &mut [bool]) -> 
             let noise = (1e3 * error.max(new_error)).min(1e-2 * stride).max(1e-10);
             for (unknown, fixed) in fixed.iter_mut().enumerate() {
                 let (moved, expected) = ((point[unknown] - x[unknown]).abs(), (factor * heading[unknown]).abs());
-                // A multiple root comes back only to about half of its digits.
-                *fixed &= moved <= if expected == 0.0 { noise * scales[unknown] } else { 1e-3 * expected };
+                // A multiple root comes back only to about half of its digits. A move may also be too small to show.
+                let would_show = expected > 1e4 * f64::EPSILON * x[unknown].abs();
+                *fixed &= if expected == 0.0 {
+                    moved <= noise * scales[unknown]
+                } else {
+                    would_show && moved <= 1e-3 * expected
+                };
             }
             return Some(point);
         }
