@@ -1,0 +1,116 @@
+//! The packages that work by subtasks or by waiting.
+
+use crate::support::{Outcome, compute, run};
+use std::f64::consts::PI;
+
+fn with(class: &str, law: &str, query: &str) -> Outcome {
+    compute(
+        &format!("use calculus; class C {{ var f: {class}; alias x = f.x; y = f.y; rel {law}; }}"),
+        &format!("C {query}"),
+    )
+}
+
+#[test]
+fn integrals_have_their_closed_forms() {
+    let cases = [
+        ("y = sin(x)", 0.0, PI, 2.0),
+        ("y = 1 / sqrt(x)", 0.0, 4.0, 4.0),
+        ("y = ln(x)", 0.0, 1.0, -1.0),
+        ("y = x ^ 2", 3.0, 0.0, -9.0),
+        ("y = 1 / sqrt(1 - x ^ 2)", -1.0, 1.0, PI),
+        ("y = sin(40 * x) ^ 2", 0.0, PI, PI / 2.0),
+        ("y = abs(x - 1)", 0.0, 3.0, 2.5),
+        ("y = exp(-x ^ 2)", -50.0, 80.0, PI.sqrt()),
+        ("y = x ^ 3", -2.0, 2.0, 0.0),
+        ("y = 1 / x", 2.0, 2.0, 0.0),
+        ("y = floor(x)", 0.0, 2.5, 2.0),
+    ];
+    for (law, lo, hi, value) in cases {
+        with("Integral", law, &format!("f.lo={lo} f.hi={hi} --find f.value")).has("f.value", value);
+    }
+}
+
+#[test]
+fn an_integral_that_does_not_exist_has_no_value() {
+    with("Integral", "y = 1 / x", "f.lo=0 f.hi=1 --find f.value").exits(1);
+    with("Integral", "y = 1 / (x - 0.3)", "f.lo=0 f.hi=1 --find f.value").exits(1);
+}
+
+#[test]
+fn an_integral_takes_the_unit_that_its_laws_imply() {
+    let source = "use calculus; class C { var f: Integral lo := 0; far: num [cm]; force: num [N]; rel f.hi = far; force = f.y; force = 50 [N/m] * f.x; }";
+    assert_eq!(compute(source, "C far=200 --find f.value").has("f.value", 100.0).json()["units"]["f.value"], "J");
+}
+
+#[test]
+fn derivatives_roots_and_extremes_have_their_closed_forms() {
+    with("Derivative", "y = exp(2 * x)", "f.at=1 --find f.value").has("f.value", 2.0 * 2f64.exp());
+    with("Derivative", "y = ln(x)", "f.at=0.001 --find f.value").has("f.value", 1000.0);
+    with("Derivative", "y = cos(x)", "f.at=0 --find f.value").has("f.value", 0.0);
+    with("Derivative", "y = abs(x)", "f.at=0 --find f.value").is("failed");
+    with("Root", "y = x ^ 3 - 2", "f.lo=0 f.hi=5 --find f.value").has("f.value", 2f64.cbrt());
+    with("Root", "y = tan(x)", "f.lo=1 f.hi=2 --find f.value").exits(1);
+    with("Minimum", "y = x * ln(x)", "f.lo=0.1 f.hi=3 --find f.value").has("f.value", -(-1f64).exp());
+    with("Maximum", "y = 2 * x", "f.lo=0 f.hi=3 --find f.at,f.value").has("f.at", 3.0).has("f.value", 6.0);
+    compute("use calculus; class C { var s: Sum 1, 10; rel s.term = s.index ^ 3; }", "C --find s.value")
+        .has("s.value", 3025.0);
+}
+
+#[test]
+fn each_method_follows_an_oscillator() {
+    for (method, query) in [("FixedStep", "steps=400"), ("Adaptive", "")] {
+        let source = format!(
+            "use dynamics; class C {{ super {method}; var x: Integrator start := 1; v: Integrator start := 0; rel x.rate = v.state; v.rate + x.state = 0; }}"
+        );
+        compute(&source, &format!("C duration=1 {query} --find x.final,v.final"))
+            .has("x.final", 1f64.cos())
+            .has("v.final", -1f64.sin());
+    }
+}
+
+#[test]
+fn a_run_stops_where_its_margin_runs_out_and_keeps_its_units() {
+    let source = "use dynamics; class Fall { super Until; var h: Integrator start := 20 [m]; v: Integrator start := 0;
+        init duration := 1 [min]; rel h.rate = v.state; v.rate = -10 [m/s^2]; margin = h.state; v.state <= 0 [m/s] + 1 [km/s]; }";
+    let outcome = compute(source, "Fall --find end,v.final,trajectory");
+    outcome.has("end", 2.0).has("v.final", -20.0);
+    assert_eq!(outcome.json()["values"]["trajectory"][0], serde_json::json!([0, 20, 0]));
+}
+
+#[test]
+fn blocks_make_a_control_loop_that_settles() {
+    let source = "use dynamics; class Loop { super Adaptive; var plant: Lag start := 0, tau := 1; pi_: Controller proportional := 2, integral := 2; valve: Limiter -9, 9;
+        rel pi_.error = 1 - plant.state; valve.input = pi_.output; plant.input = valve.output; }";
+    compute(source, "Loop duration=1 --find plant.final").has("plant.final", 1.0 - (-2f64).exp());
+    compute(
+        "use dynamics; class C { super Adaptive; var x: Integrator start := 1; rel x.rate = x.state ^ 2; }",
+        "C duration=2 --find x.final",
+    )
+    .exits(1);
+}
+
+#[test]
+fn a_resource_serves_in_turn_and_keeps_statistics() {
+    run("use simulation; class Job { var id: num; desk: any; on start { desk.acquire(); wait 4; desk.release(); print(id, now()) } }
+         desk := spawn Resource capacity := 2; for i to 5 do j := spawn Job i, desk od; simulate();
+         print(desk.waits.mean, desk.waits.most, desk.waits.deviation ^ 2, desk.busy.average() * 12, desk.queue.average() * 12)")
+    .prints("1 4\n2 4\n3 8\n4 8\n5 12\n3.2 8 11.2 20 16");
+}
+
+#[test]
+fn a_store_holds_back_both_sides_and_an_event_wakes_all() {
+    run("use simulation;
+         class Giver { var shelf, bell: any; id: num; on start { bell.expect(); for k to 2 do shelf.put([id, k]) od; print('gave', id, now()) } }
+         class Taker { var shelf, bell: any; on start { wait 1; bell.signal(); for k to 4 do wait 1; print(shelf.take()) od } }
+         shelf := spawn Store capacity := 1; bell := spawn Event; a := spawn Giver shelf, bell, 1; b := spawn Giver shelf, bell, 2; t := spawn Taker shelf, bell")
+    .prints("[1, 1]\ngave 1 2\n[1, 2]\n[2, 1]\ngave 2 4\n[2, 2]");
+}
+
+#[test]
+fn a_grid_wraps_around_and_a_search_finds_what_brute_force_does() {
+    run("use simulation; g := new Grid 5, 4; g.set(0, 0, 'a'); g.set(-1, 7, 'b'); g.set(2, 2, 'c'); g.clear(2, 2); print(g.around(5, 0), g.at(4, 3), g.at(2, 2))").prints("['b'] b nil");
+    run("use simulation; s := new Space side := 1; count := 0;
+         for i to 200 do s.place(i, 9, 9); x := random('uniform', -4, 4); y := random('uniform', -4, 4); s.place(i, x, y); if (x - 1) ^ 2 + y ^ 2 <= 2.25 -> count := count + 1 fi od;
+         print(count > 9, length(s.near(1, 0, 1.5)) == count, s.near(9, 9, 1))")
+    .prints("true true []");
+}
