@@ -20,7 +20,7 @@ class Segment {
       length > 0;
 }
 
-% Any plane triangle. Three facts fix it, if they are not all angles; some fix two, as `--all` shows.
+% Any plane triangle. Three facts fix it, if they are not all angles; some fit two triangles.
 class Triangle {
   var a, b, c: num; % the sides
       alpha, beta, gamma: num; % the angles opposite a, b and c

@@ -1,7 +1,7 @@
 //! Failures, with the source text that they point into.
 
 use classes::{Diagnostic, Severity, Sources};
-use runtime::{Fault, Status};
+use runtime::{Fault, Involved, Status};
 use std::fmt;
 
 /// Why there is no result. `Display` gives the full report, with its source lines.
@@ -10,11 +10,17 @@ pub struct Error {
     status: Status,
     diagnostics: Vec<Diagnostic>,
     sources: Sources,
+    involved: Box<Involved>,
 }
 
 impl Error {
     pub(crate) fn new(fault: &Fault, sources: &Sources) -> Self {
-        Self { status: fault.status(), diagnostics: vec![fault.diagnostic().clone()], sources: sources.clone() }
+        Self {
+            status: fault.status(),
+            diagnostics: vec![fault.diagnostic().clone()],
+            sources: sources.clone(),
+            involved: Box::new(fault.involved().clone()),
+        }
     }
 
     /// A mistake in how something was asked, which has no place in a text.
@@ -29,13 +35,18 @@ impl Error {
 
     /// A failure that the user has been told of.
     pub(crate) fn told(status: Status) -> Self {
-        Self { status, diagnostics: Vec::new(), sources: Sources::default() }
+        Self { status, diagnostics: Vec::new(), sources: Sources::default(), involved: Box::default() }
     }
 
     /// What is wrong with a text; some of `diagnostics` may be warnings.
     pub(crate) fn in_text(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Self {
         let is_error = diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
-        Self { status: if is_error { Status::Error } else { Status::Limit }, diagnostics, sources: sources.clone() }
+        Self {
+            status: if is_error { Status::Error } else { Status::Limit },
+            diagnostics,
+            sources: sources.clone(),
+            involved: Box::default(),
+        }
     }
 
     /// The kind of failure.
@@ -50,6 +61,14 @@ impl Error {
         };
         let place = first.span.map(|span| format!("{}: ", self.sources.place(span)));
         place.unwrap_or_default() + &Fault::from(first.clone()).summary()
+    }
+
+    pub(crate) fn diagnostics(&self) -> (&[Diagnostic], &Sources) {
+        (&self.diagnostics, &self.sources)
+    }
+
+    pub(crate) fn involved(&self) -> &Involved {
+        &self.involved
     }
 
     pub(crate) fn report(&self, colour: bool) -> String {

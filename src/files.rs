@@ -35,3 +35,20 @@ pub(crate) fn replace<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Resul
 pub(crate) fn write(path: &Path, text: &str) -> Result<(), Error> {
     replace(path, |out| Ok(out.write_all(text.as_bytes())?))
 }
+
+/// No more than this is read of a picture.
+const LARGEST_PICTURE: u64 = 256 << 20;
+
+/// Reads a picture for a program. Only a regular file will do, since a pipe might never end.
+pub(crate) fn read_picture(path: &Path) -> io::Result<String> {
+    let metadata = fs::metadata(path).map_err(|error| io::Error::from(error.kind()))?;
+    if !metadata.is_file() || metadata.len() > LARGEST_PICTURE {
+        return Err(io::Error::other("it is not a file of up to 256 MB"));
+    }
+    fs::read(path).map(|bytes| classes::decode(&bytes).text)
+}
+
+pub(crate) fn write_picture(path: &Path, svg: &str) -> io::Result<()> {
+    // The program's own message names the file.
+    write(path, svg).map_err(|error| io::Error::other(error.message().rsplit("`: ").next().unwrap_or_default()))
+}

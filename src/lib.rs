@@ -6,6 +6,7 @@ pub mod command;
 mod describe;
 mod error;
 mod export;
+mod figures;
 mod files;
 mod givens;
 mod libraries;

@@ -15,5 +15,6 @@ pub(crate) const LIBRARIES: &[(&str, &str)] = libraries![
     "calculus",
     "dynamics",
     "simulation",
+    "graphics",
     "constants"
 ];

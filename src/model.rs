@@ -21,7 +21,7 @@ impl Default for Options {
         let search =
             std::env::var_os("NUT_PATH").map(|path| std::env::split_paths(&path).collect()).unwrap_or_default();
         Self {
-            files: Files { search, libraries: LIBRARIES, root: None },
+            files: Files { search, libraries: LIBRARIES, ..Files::default() },
             limits: Limits::default(),
             settings: Settings::default(),
         }
@@ -57,6 +57,7 @@ pub struct Model {
     pub(crate) engine: Arc<Engine>,
     pub(crate) scope: ScopeId,
     pub(crate) program: Program,
+    pub(crate) has_main: bool,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -97,9 +98,13 @@ impl Model {
         own.retain(|class| class.0 as usize >= known);
         found.extend(engine.check(&own));
         match program {
-            Ok(program) if found.iter().all(|diagnostic| diagnostic.severity == Severity::Warning) => {
-                Ok(Self { engine: engine.clone(), scope: loaded.scope, program, warnings: found })
-            }
+            Ok(program) if found.iter().all(|diagnostic| diagnostic.severity == Severity::Warning) => Ok(Self {
+                engine: engine.clone(),
+                scope: loaded.scope,
+                program,
+                has_main: !loaded.main.is_empty(),
+                warnings: found,
+            }),
             _ => Err(fail(found)),
         }
     }

@@ -3,7 +3,7 @@
 use crate::query::Printed;
 use crate::{Error, Model};
 use rayon::prelude::*;
-use runtime::{Machine, Recorded, show_number};
+use runtime::{Host, Machine, Recorded, show_number};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// Runs are made in rounds of this many, so that their output need not all be kept.
@@ -18,9 +18,28 @@ struct Sample {
     squares: f64,
 }
 
+/// Runs would only overwrite each other's pictures, so they write none.
+struct Replica(Printed);
+
+impl Host for Replica {
+    fn print(&mut self, line: &str) -> std::io::Result<()> {
+        self.0.print(line)
+    }
+
+    fn warn(&mut self, _: &classes::Diagnostic) {}
+
+    fn read_picture(&mut self, name: &str) -> std::io::Result<String> {
+        crate::files::read_picture(name.as_ref())
+    }
+
+    fn write_picture(&mut self, _: &str, _: &str) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
 fn once(model: &Model, seed: u64, run: u64) -> (String, Result<Vec<Recorded>, Error>) {
     let printed = Printed::default();
-    let mut machine = Machine::new(model.engine.clone(), Box::new(printed.clone()));
+    let mut machine = Machine::new(model.engine.clone(), Box::new(Replica(printed.clone())));
     machine.seed(seed, run);
     let outcome = machine.run(&model.program).and_then(|()| machine.finish());
     let note = |fault: runtime::Fault| model.error(&fault.with_note(format!("in run {}", run + 1)));

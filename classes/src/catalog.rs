@@ -23,6 +23,8 @@ pub struct Files {
     pub libraries: &'static [(&'static str, &'static str)],
     /// If set, no file outside this folder and those of `search` is read.
     pub root: Option<PathBuf>,
+    /// Texts that are read in place of the files at these canonical paths.
+    pub drafts: Vec<(PathBuf, String)>,
 }
 
 /// How a text is read.

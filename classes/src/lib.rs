@@ -27,7 +27,7 @@ pub use class::{Class, ClassId, Handler, Law, LawKind, Member, MemberKind, Subta
 pub use diagnostic::{Diagnostic, Severity, nearest};
 pub use formula::{Formula, Function, Term, TermId};
 pub use limits::Limits;
-pub use load::{Decoded, decode};
+pub use load::{Decoded, decode, nut_files};
 pub use model::{Guess, Init, Model, NodeId, Relation, Shape, SlotId, Unfolding};
 pub use names::dotted;
 pub use source::{FileId, Sources, Span};

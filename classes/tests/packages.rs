@@ -24,6 +24,7 @@ impl Project {
             search: vec![folder.path().join("path")],
             libraries: LIBRARIES,
             root: Some(folder.path().join("main")),
+            ..Files::default()
         };
         Self { folder, catalog: Catalog::new(files, Limits::default()) }
     }

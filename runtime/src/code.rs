@@ -254,6 +254,10 @@ pub(crate) enum Op {
         first: Reg,
         count: u32,
     },
+    /// Tells the standard function that is called next that one of its arguments is this name.
+    PassName {
+        name: Site,
+    },
     /// Calls the function of a `c_fun` on the parameters of the frame.
     Foreign {
         name: Site,
@@ -399,6 +403,7 @@ pub(crate) struct Code {
     pub fields: Vec<FieldSite>,
     pub types: Vec<Type>,
     pub calls: Vec<CallSite>,
+    pub names: Vec<crate::picture::NameSite>,
     pub goals: Vec<Goal>,
     pub codes: Vec<Arc<Code>>,
     pub body: Option<Box<BodyCode>>,

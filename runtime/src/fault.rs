@@ -1,6 +1,6 @@
 //! The ways in which a run or a query can end without a result.
 
-use classes::{Diagnostic, Severity, Span};
+use classes::{Diagnostic, Severity, SlotId, Span};
 
 /// Why there is no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,7 +29,15 @@ pub enum Status {
 /// A [`Status`] and its explanation.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}", .0.1.message)]
-pub struct Fault(Box<(Status, Diagnostic)>);
+pub struct Fault(Box<(Status, Diagnostic, Involved)>);
+
+/// The givens and the laws that a failure rests on.
+#[derive(Clone, Debug, Default)]
+pub struct Involved {
+    /// Slots of the class that was asked.
+    pub givens: Vec<SlotId>,
+    pub laws: Vec<Span>,
+}
 
 pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
@@ -37,7 +45,7 @@ impl Fault {
     #[cold]
     pub fn new(status: Status, message: impl Into<String>) -> Self {
         let severity = if status == Status::Limit { Severity::Limit } else { Severity::Error };
-        Self(Box::new((status, Diagnostic::new(severity, message, None))))
+        Self(Box::new((status, Diagnostic::new(severity, message, None), Involved::default())))
     }
 
     #[cold]
@@ -72,6 +80,20 @@ impl Fault {
         self
     }
 
+    pub(crate) fn involving(
+        mut self,
+        givens: impl IntoIterator<Item = SlotId>,
+        laws: impl IntoIterator<Item = Span>,
+    ) -> Self {
+        self.0.2.givens.extend(givens);
+        self.0.2.laws.extend(laws);
+        self
+    }
+
+    pub fn involved(&self) -> &Involved {
+        &self.0.2
+    }
+
     pub fn status(&self) -> Status {
         self.0.0
     }
@@ -91,6 +113,6 @@ impl Fault {
 impl From<Diagnostic> for Fault {
     fn from(diagnostic: Diagnostic) -> Self {
         let status = if diagnostic.severity == Severity::Limit { Status::Limit } else { Status::Error };
-        Self(Box::new((status, diagnostic)))
+        Self(Box::new((status, diagnostic, Involved::default())))
     }
 }

@@ -22,7 +22,7 @@ mod value;
 pub use actors::{Delivery, Recorded};
 pub use builtins::{functions, real_function};
 pub use engine::{Engine, Program};
-pub use fault::{Fault, Status};
+pub use fault::{Fault, Involved, Status};
 pub use layout::{Layout, read_path, write_path};
 pub use live::Dependencies;
 pub use logic::{Applied, Meaning, Pattern, comparison};

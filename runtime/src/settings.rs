@@ -1,6 +1,7 @@
 //! What the caller supplies: limits, the tolerance, foreign functions and a place to write.
 
 use crate::Datum;
+use crate::picture::{Cue, Moment, Scene};
 use classes::Diagnostic;
 use std::sync::Arc;
 
@@ -25,6 +26,8 @@ impl Default for Settings {
     }
 }
 
+const NO_FILES: &str = "programs have no files here";
+
 /// Where a running program's words go. The runtime does no other output.
 pub trait Host {
     /// One line of `print`, without its end.
@@ -37,6 +40,22 @@ pub trait Host {
 
     /// The simulated clock is about to show this time, in seconds if times have units.
     fn pace(&mut self, _time: f64) {}
+
+    /// What is to happen at this moment, in a machine that [follows cues](crate::Machine::follow_cues). It may block.
+    fn cue(&mut self, _: Moment) -> Cue {
+        Cue::Go
+    }
+
+    fn show(&mut self, _: Scene) {}
+
+    /// The text of the file that `add_pict` or `link_pict` names.
+    fn read_picture(&mut self, _name: &str) -> std::io::Result<String> {
+        Err(std::io::Error::other(NO_FILES))
+    }
+
+    fn write_picture(&mut self, _name: &str, _svg: &str) -> std::io::Result<()> {
+        Err(std::io::Error::other(NO_FILES))
+    }
 }
 
 /// A Rust function behind `c_fun`: from the inputs and weak parameters, to the weak ones and outputs.

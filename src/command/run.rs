@@ -1,15 +1,22 @@
 //! `nut run` and `nut check`
 
 use super::terminal::{self, Terminal};
-use crate::{Error, Model, Options, replicate};
+use crate::figures::{Film, Sequence};
+use crate::{Error, Model, Options, files, replicate};
 use classes::Diagnostic;
+use runtime::picture::{Cue, Moment, Scene};
 use runtime::{Delivery, Host, Machine};
+use std::cell::RefCell;
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   nut run bank.nut --seed 7 --trace
-  nut run bank.nut --runs 100")]
+  nut run bank.nut --runs 100
+  nut run ants.nut --frames ants.html")]
 pub(super) struct Run {
     /// The file whose main program is run
     pub file: String,
@@ -17,11 +24,17 @@ pub(super) struct Run {
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// Make N independent runs, and report the mean of each value given to `record`
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with_all = ["trace", "speed"])]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with_all = ["trace", "speed", "frames", "sequence"])]
     runs: Option<u64>,
     /// List the messages on standard error
     #[arg(long)]
     trace: bool,
+    /// Draw the messages as a sequence diagram, to this SVG file
+    #[arg(long, value_name = "OUT.svg")]
+    sequence: Option<PathBuf>,
+    /// Write the pictures of the run to this HTML file, with a slider for the time
+    #[arg(long, value_name = "OUT.html")]
+    frames: Option<PathBuf>,
     /// Keep pace with the real clock: this much simulated time in a second
     #[arg(long, value_name = "X", value_parser = speed)]
     speed: Option<f64>,
@@ -31,9 +44,13 @@ fn speed(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|speed: &f64| *speed > 0.0).ok_or("expected a number above 0")
 }
 
-/// The terminal, and a real clock to keep pace with.
+/// The terminal, a real clock to keep pace with, and what is recorded of the run.
 struct Stage {
     terminal: Terminal,
+    lists_messages: bool,
+    records: Rc<RefCell<(Film, Sequence)>>,
+    /// Whether the scene of this moment has been taken.
+    is_taken: bool,
     pace: Option<(Instant, f64)>,
 }
 
@@ -46,8 +63,29 @@ impl Host for Stage {
         self.terminal.warn(warning);
     }
 
-    fn deliver(&mut self, Delivery { time, sender, receiver, message }: &Delivery) {
-        terminal::tell(&format!("{time}: {sender} -> {receiver}: {message}"));
+    fn read_picture(&mut self, name: &str) -> std::io::Result<String> {
+        self.terminal.read_picture(name)
+    }
+
+    fn write_picture(&mut self, name: &str, svg: &str) -> std::io::Result<()> {
+        self.terminal.write_picture(name, svg)
+    }
+
+    fn deliver(&mut self, delivery @ Delivery { time, sender, receiver, message }: &Delivery) {
+        self.records.borrow_mut().1.add(delivery);
+        if self.lists_messages {
+            terminal::tell(&format!("{time}: {sender} -> {receiver}: {message}"));
+        }
+    }
+
+    fn cue(&mut self, moment: Moment) -> Cue {
+        self.is_taken =
+            !self.is_taken && matches!(moment, Moment::Tick | Moment::Reshow) && self.records.borrow_mut().0.wants();
+        if self.is_taken { Cue::Show } else { Cue::Go }
+    }
+
+    fn show(&mut self, scene: Scene) {
+        self.records.borrow_mut().0.take(&scene);
     }
 
     fn pace(&mut self, time: f64) {
@@ -69,14 +107,37 @@ pub(super) fn run(arguments: &Run, options: &Options) -> Result<(), Error> {
         }
         return Ok(lines.iter().try_for_each(|line| terminal::say(line))?);
     }
-    let stage =
-        Stage { terminal: Terminal(model.engine.clone()), pace: arguments.speed.map(|speed| (Instant::now(), speed)) };
+    let records = Rc::<RefCell<(Film, Sequence)>>::default();
+    let stage = Stage {
+        terminal: Terminal(model.engine.clone()),
+        lists_messages: arguments.trace,
+        records: records.clone(),
+        is_taken: false,
+        pace: arguments.speed.map(|speed| (Instant::now(), speed)),
+    };
     let mut machine = Machine::new(model.engine.clone(), Box::new(stage));
     machine.seed(arguments.seed, 0);
-    if arguments.trace {
+    if arguments.trace || arguments.sequence.is_some() {
         machine.trace_messages();
     }
-    let outcome = machine.run(&model.program).and_then(|()| machine.finish()).map_err(|fault| model.error(&fault));
+    if arguments.frames.is_some() {
+        machine.follow_cues();
+    }
+    let mut outcome = machine.run(&model.program).and_then(|()| machine.finish()).map_err(|fault| model.error(&fault));
+    // What led up to a failure is worth seeing too.
+    let (mut film, sequence) = records.take();
+    if let Some(path) = &arguments.sequence {
+        outcome = outcome.and(files::write(path, &sequence.picture().file()));
+    }
+    if let Some(path) = &arguments.frames {
+        film.take(&machine.scene());
+        let html = film
+            .html(&arguments.file)
+            .ok_or_else(|| Error::usage("the program draws nothing, so there are no frames", None));
+        outcome = outcome.and(html.and_then(|html| files::write(path, &html)));
+    } else if machine.has_scene() && std::io::stderr().is_terminal() {
+        terminal::tell(&format!("note: `nut serve {}` shows what this program draws", arguments.file));
+    }
     // The process is about to end, and many actors take long to free one by one.
     std::mem::forget(machine);
     outcome

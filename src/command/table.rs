@@ -3,7 +3,7 @@
 use super::asking::Steering;
 use super::terminal;
 use crate::numeral::Mark;
-use crate::table::{self, Bytes, Dialect, Input, Names, Observer, Request, Sweep};
+use crate::table::{self, Bytes, Dialect, Input, Names, Observer, Plot, Request, Sweep};
 use crate::{Error, Model, Options, Status, files, givens};
 use encoding_rs::Encoding;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   nut table circuits Resistor readings.csv -o results.csv
-  nut table finance Loan principal=9000 periods=24 --sweep rate=0..0.01:0.001 --find payment")]
+  nut table finance Loan principal=9000 periods=24 --sweep rate=0..0.01:0.001 --find payment --plot payment.svg")]
 pub(super) struct Table {
     /// A file, a folder or a library
     source: String,
@@ -33,6 +33,12 @@ pub(super) struct Table {
     /// Write to this file, which may be the input
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// Also plot the results, to this SVG file
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
+    /// The columns to plot: that of the x axis, then one for each chart [default: each goal against the last sweep]
+    #[arg(long, value_name = "X,Y", value_delimiter = ',', requires = "plot")]
+    axes: Vec<String>,
     /// Take only rows I, I + N, I + 2N and so on, where I is from 1 to N
     #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1", hide_default_value = true)]
     shard: (u64, u64),
@@ -75,6 +81,7 @@ struct Progress {
     bar: ProgressBar,
     /// Whether the bar counts rows, and not the bytes of a file.
     by_rows: bool,
+    plot: Option<Plot>,
 }
 
 impl Observer for Progress {
@@ -82,7 +89,8 @@ impl Observer for Progress {
         self.bar.suspend(|| terminal::tell(text));
     }
 
-    fn advance(&mut self, rows: u64, _: &[f64]) {
+    fn advance(&mut self, rows: u64, collected: &[f64]) {
+        self.plot.iter_mut().for_each(|plot| plot.add(collected));
         self.bar.inc(if self.by_rows { rows } else { 0 });
     }
 }
@@ -138,9 +146,10 @@ pub(super) fn run(arguments: &Table, options: &Options) -> Result<(), Error> {
         mark: arguments.decimal,
         dialect: Dialect { separator: arguments.out_separator.unwrap_or(usual), mark: arguments.out_decimal },
     };
-    let table = table::Table::new(request, &names, layout, input)?;
+    let mut table = table::Table::new(request, &names, layout, input)?;
+    let plot = arguments.plot.as_ref().map(|_| table.job.plot(&givens::names(&arguments.axes))).transpose()?;
     table.job.rows().into_iter().for_each(|rows| bar.set_length(rows));
-    let mut progress = Progress { by_rows: table.job.rows().is_some(), bar };
+    let mut progress = Progress { by_rows: table.job.rows().is_some(), bar, plot };
     let (rows, failed) = match &arguments.output {
         Some(path) if path != Path::new("-") => files::replace(path, |out| table.write(out, &mut progress))?,
         _ => table
@@ -148,6 +157,9 @@ pub(super) fn run(arguments: &Table, options: &Options) -> Result<(), Error> {
             .and_then(|counts| Ok(io::stdout().flush().map(|()| counts)?))?,
     };
     progress.bar.finish_and_clear();
+    if let (Some(path), Some(plot)) = (&arguments.plot, &progress.plot) {
+        files::write(path, &plot.picture().file())?;
+    }
     match failed {
         0 => Ok(()),
         _ => Err(Error::plain(

@@ -1,6 +1,6 @@
 //! Standard output and standard error.
 
-use crate::Model;
+use crate::{Model, files};
 use classes::Diagnostic;
 use runtime::{Engine, Host, Machine};
 use std::cell::RefCell;
@@ -45,6 +45,14 @@ impl Host for Terminal {
 
     fn warn(&mut self, warning: &Diagnostic) {
         tell(&warning.render(self.0.catalog().sources(), has_colour()));
+    }
+
+    fn read_picture(&mut self, name: &str) -> io::Result<String> {
+        files::read_picture(name.as_ref())
+    }
+
+    fn write_picture(&mut self, name: &str, svg: &str) -> io::Result<()> {
+        files::write_picture(name.as_ref(), svg)
     }
 }
 

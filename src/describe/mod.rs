@@ -115,7 +115,7 @@ pub(crate) fn classes(model: &Model) -> Result<Vec<Class>, Error> {
 /// An embedded library.
 pub(crate) struct Package {
     pub name: &'static str,
-    text: &'static str,
+    pub text: &'static str,
 }
 
 impl Package {

@@ -11,13 +11,14 @@ mod program;
 mod readable;
 mod targets;
 
-pub(crate) use flow::Flow;
+pub(crate) use flow::{Flow, Role};
 pub(crate) use readable::{readable, readable_plan};
 
 use crate::{Error, Model};
 use runtime::Prepared;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Target {
     /// A class that extends the class
     Nut,

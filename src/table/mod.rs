@@ -9,12 +9,14 @@ mod columns;
 mod feed;
 mod input;
 mod pattern;
+mod plot;
 mod sweep;
 mod worker;
 
 pub(crate) use cell::Dialect;
 pub(crate) use columns::Names;
 pub(crate) use input::{Bytes, Input};
+pub(crate) use plot::Plot;
 pub(crate) use sweep::Sweep;
 
 use crate::numeral::{Custom, Mark};

@@ -1,1 +1,121 @@
-//! The workbench: one page, served on loopback.
+//! The workbench: a page in the browser, and the server behind it.
+//!
+//! Every path starts with the token, so the page's relative links carry it. The page asks with JSON, and gets JSON;
+//! only `picture` and `scene` hold markup, which is made by the writers that escape all text.
+
+mod calculator;
+mod form;
+mod graph;
+mod http;
+mod problem;
+mod source;
+mod stage;
+
+use crate::{Error, Options};
+use http::{Request, Response};
+use serde_json::{Value as Json, json};
+use source::Source;
+use stage::Stage;
+use std::net::{Ipv4Addr, TcpListener};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// Loop rounds and calls in one query, unless `--max-steps` says otherwise.
+const QUERY_STEPS: u64 = 10_000_000;
+
+macro_rules! scripts {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("page/", $name)))),*] };
+}
+
+const SCRIPTS: [(&str, &str); 9] = scripts![
+    "api.js",
+    "calculator.js",
+    "classes.js",
+    "dom.js",
+    "editor.js",
+    "main.js",
+    "plan.js",
+    "plot.js",
+    "stage.js"
+];
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(crate) struct Workbench {
+    listener: TcpListener,
+    guard: http::Guard,
+    source: Source,
+    stage: Stage,
+}
+
+impl Workbench {
+    /// Listens on loopback; port 0 is any free one. A source with errors is served too, so that they can be mended.
+    pub fn open(source: Option<&str>, port: u16, options: &Options) -> Result<Self, Error> {
+        let source = Source::open(source, options)?;
+        let failed = |error: std::io::Error| {
+            Error::usage(
+                format!("cannot listen on port {port}: {}", error.kind()),
+                "--port 0 takes any free one".to_owned(),
+            )
+        };
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(failed)?;
+        let guard = http::Guard::new(listener.local_addr().map_err(failed)?.port())?;
+        Ok(Self { listener, guard, source, stage: Stage::default() })
+    }
+
+    pub fn address(&self) -> String {
+        self.guard.address()
+    }
+
+    /// Answers until the process ends.
+    pub fn serve(self) {
+        let workbench = Arc::new(self);
+        let own = workbench.clone();
+        http::serve(&workbench.listener, move |request| own.respond(request));
+    }
+
+    fn respond(&self, request: &Request) -> Response {
+        let path = match self.guard.admit(request) {
+            Ok(path) => path,
+            Err(refusal) => return refusal,
+        };
+        match (&*request.method, path) {
+            ("GET", "") => Response::ok("text/html", include_str!("page/index.html")),
+            ("GET", "style.css") => {
+                Response::ok("text/css", [crate::figures::SCENE_STYLE, include_str!("page/style.css")].concat())
+            }
+            ("GET", "icon.svg") => Response::ok("image/svg+xml", include_str!("page/icon.svg")),
+            ("GET", _) if let Some((_, script)) = SCRIPTS.iter().find(|(name, _)| *name == path) => {
+                Response::ok("text/javascript", *script)
+            }
+            ("POST", _) if let Some(call) = path.strip_prefix("api/") => {
+                let reply =
+                    self.call(call, &request.body).unwrap_or_else(|error| json!({ "problems": problem::all(&error) }));
+                Response::ok("application/json", reply.to_string())
+            }
+            _ => Response::refusal(404, "there is no such page"),
+        }
+    }
+
+    fn call(&self, name: &str, body: &[u8]) -> Result<Json, Error> {
+        fn read<'b, T: serde::Deserialize<'b>>(body: &'b [u8]) -> Result<T, Error> {
+            serde_json::from_slice(body)
+                .map_err(|error| Error::usage(format!("cannot read the request: {error}"), None))
+        }
+        let source = &self.source;
+        match name {
+            "classes" => Ok(source.listing()),
+            "form" => form::describe(source, &read(body)?),
+            "solve" => calculator::solve(source, &read(body)?),
+            "plan" => calculator::plan(source, &read(body)?),
+            "plot" => graph::plot(source, &read(body)?),
+            "open" => source.read(&read(body)?),
+            "check" => source.check(read(body)?),
+            "save" => source.save(read(body)?),
+            "steer" => self.stage.steer(source, read(body)?),
+            "watch" => Ok(self.stage.watch(&read(body)?)),
+            _ => Err(Error::usage(format!("there is no call `{name}`"), None)),
+        }
+    }
+}

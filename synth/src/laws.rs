@@ -84,6 +84,11 @@ impl<'a> Laws<'a> {
         Rc::new(laws)
     }
 
+    /// The root theory, with nothing solved in blocks.
+    pub fn uncoupled(problem: &'a dyn Problem, query: &'a Query, work: &'a Work) -> Rc<Self> {
+        Rc::new(Self { is_coupled: false, ..Self::new(problem, TheoryId::ROOT, work, &query.guessed) })
+    }
+
     /// The laws of a fresh object, in the same problem.
     pub fn of_fresh(&self, id: TheoryId) -> Rc<Self> {
         Rc::new(Self::new(self.problem, id, self.work, &[]))

@@ -37,8 +37,15 @@ pub fn decide(problem: &dyn Problem, query: &Query) -> std::result::Result<(), F
 pub fn advise(problem: &dyn Problem, query: &Query) -> NoPlan {
     match decide(problem, query) {
         Err(Failure::NoPlan(no_plan)) => no_plan,
-        _ => NoPlan::default(),
+        Err(Failure::Limit) => NoPlan::default(),
+        Ok(()) => without_blocks(problem, query).unwrap_or_default(),
     }
+}
+
+/// Where equations repeat each other, counting them promises too much. Single steps do not.
+fn without_blocks(problem: &dyn Problem, query: &Query) -> Option<NoPlan> {
+    let work = Work::new(problem.work_limit());
+    Planner { query, laws: Laws::uncoupled(problem, query, &work), aim: Aim::Decide, logic: None }.explain().ok()
 }
 
 /// What only subtasks and explanations need.
@@ -223,7 +230,12 @@ impl<'a> Planner<'a> {
 
     fn failure(&mut self, stop: Stop) -> Failure {
         let explained = if stop == Stop::Limit { Err(stop) } else { self.explain() };
-        explained.map_or(Failure::Limit, Failure::NoPlan)
+        match explained {
+            Ok(no_plan) if no_plan.goals.is_empty() && self.laws.is_coupled => {
+                Failure::NoPlan(without_blocks(self.laws.problem, self.query).unwrap_or(no_plan))
+            }
+            explained => explained.map_or(Failure::Limit, Failure::NoPlan),
+        }
     }
 
     fn explain(&mut self) -> Result<NoPlan> {

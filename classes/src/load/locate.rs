@@ -49,7 +49,8 @@ fn error(message: String) -> Diagnostic {
     Diagnostic::new(Severity::Error, message, None)
 }
 
-fn nut_files(folder: &Path) -> Vec<PathBuf> {
+/// The sources in a folder, in order.
+pub fn nut_files(folder: &Path) -> Vec<PathBuf> {
     let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
     let names = entries.map(|entry| entry.file_name()).filter(|name| !name.as_encoded_bytes().starts_with(b"."));
     let is_source = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "nut") && path.is_file();
@@ -136,9 +137,13 @@ impl Files {
             return Err(error(format!("`{name}` leads outside the folders that may be read")));
         }
         let mut bytes = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(limits.file_size as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|cause| error(format!("cannot read `{name}`: {cause}")))?;
+        match self.drafts.iter().find(|(own, _)| path.canonicalize().is_ok_and(|path| path == *own)) {
+            Some((_, draft)) => bytes.extend(draft.bytes()),
+            None => std::fs::File::open(path)
+                .and_then(|file| file.take(limits.file_size as u64 + 1).read_to_end(&mut bytes))
+                .map(drop)
+                .map_err(|cause| error(format!("cannot read `{name}`: {cause}")))?,
+        }
         if bytes.len() > limits.file_size { Err(limits.too_long(&name)) } else { Ok(bytes) }
     }
 }

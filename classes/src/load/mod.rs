@@ -6,6 +6,7 @@ mod locate;
 pub(crate) use decode::normalize;
 pub use decode::{Decoded, decode};
 pub(crate) use locate::Origin;
+pub use locate::nut_files;
 
 use crate::ast::Block;
 use crate::check::{self, Draft};

@@ -80,6 +80,10 @@ impl Actor {
         work(&self.state.borrow())
     }
 
+    pub fn has_ended(&self) -> bool {
+        self.life.borrow().phase == Phase::Ended
+    }
+
     /// Gives up all that it holds, so that a chain of actors can be dropped with a loop.
     pub fn dismantle(self, values: &mut Vec<Value>) {
         self.life.borrow_mut().clear(values);

@@ -6,6 +6,7 @@ use super::queue::Event;
 use crate::code::Routine;
 use crate::fault::{Fault, Result, Status};
 use crate::machine::Machine;
+use crate::picture::Moment;
 use crate::value::Value;
 use classes::ClassId;
 use std::rc::Rc;
@@ -23,6 +24,12 @@ impl Machine {
     /// Runs what is due at the present time.
     pub fn run_due(&mut self) -> Result<()> {
         self.simulate(Some(self.world.queue.now), u64::MAX).map(drop)
+    }
+
+    /// Runs what `cause` sets going. If the program has left events for a later time, the clock stands.
+    pub(crate) fn run_after(&mut self, cause: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let until = self.world.queue.next_time().map(|_| self.world.queue.now);
+        cause(self).and_then(|()| self.simulate(until, u64::MAX)).map(drop)
     }
 
     /// Runs at most `most` events, through time `until`; says whether it ran any.
@@ -48,7 +55,13 @@ impl Machine {
             self.settle()?;
             match (self.world.queue.next_time().filter(|time| until.is_none_or(|until| *time <= until)), until) {
                 _ if self.world.is_stopped => break,
-                (Some(time), _) | (None, Some(time)) if time > self.world.queue.now => self.move_clock(time)?,
+                (Some(time), _) | (None, Some(time)) if time > self.world.queue.now => {
+                    self.moment(Moment::Tick)?;
+                    // An input may have queued something that is due sooner.
+                    if self.world.queue.next_time().is_none_or(|next| next >= time) {
+                        self.move_clock(time)?;
+                    }
+                }
                 (Some(_), _) => {
                     let Some(event) = self.world.queue.pop() else { break };
                     self.dispatch(event, stage)?;

@@ -10,7 +10,8 @@ impl Machine {
         self.host.print(line).map_err(|error| match error.kind() {
             std::io::ErrorKind::BrokenPipe => Fault::new(Status::Closed, "the output is closed"),
             _ => Fault::failed(format!("cannot write the output: {error}")),
-        })
+        })?;
+        self.moment(crate::picture::Moment::Print)
     }
 
     pub(super) fn shown(&self, values: &[Value], separator: &str) -> Result<String> {

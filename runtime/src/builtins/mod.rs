@@ -11,6 +11,7 @@ pub(crate) use random::Dice;
 use crate::actors;
 use crate::fault::{Fault, Result};
 use crate::machine::Machine;
+use crate::picture::{functions as drawing, plots};
 use crate::value::Value;
 use smallvec::SmallVec;
 use solver::Unary;
@@ -24,6 +25,8 @@ enum Nature {
     Effect,
     /// Changes its first argument.
     Change,
+    /// Has an effect, and is told which of its arguments are names.
+    Naming,
 }
 
 struct Entry {
@@ -53,7 +56,7 @@ const fn entry(
     Entry { name, counts, nature, run: Run::General(run) }
 }
 
-use Nature::{Change, Effect, Pure};
+use Nature::{Change, Effect, Naming, Pure};
 
 /// The first two are the REPL's, and have no name that a program can write.
 static TABLE: &[Entry] = &[
@@ -124,6 +127,42 @@ static TABLE: &[Entry] = &[
     entry("simulate", 0..=1, Effect, actors::simulate),
     entry("stop_all", 0..=0, Effect, actors::stop_all),
     entry("record", 2..=2, Effect, actors::record),
+    entry("gr_line", 2..=3, Naming, drawing::gr_shape),
+    entry("gr_poly", 2..=3, Naming, drawing::gr_shape),
+    entry("gr_rect", 2..=3, Naming, drawing::gr_shape),
+    entry("gr_oval", 2..=3, Naming, drawing::gr_shape),
+    entry("gr_text", 3..=4, Naming, drawing::gr_text),
+    entry("gr_group", 1..=1, Effect, drawing::gr_group),
+    entry("gr_window", 1..=3, Effect, drawing::gr_window),
+    entry("gr_panel", 2..=2, Naming, drawing::gr_panel),
+    entry("gr_layout", 1..=MANY, Effect, drawing::gr_layout),
+    entry("get_ID", 1..=1, Effect, drawing::get_id),
+    entry("get_group", 2..=2, Effect, drawing::get_group),
+    entry("get_line", 1..=1, Effect, drawing::get_shape),
+    entry("get_poly", 1..=1, Effect, drawing::get_shape),
+    entry("get_rect", 1..=1, Effect, drawing::get_shape),
+    entry("get_oval", 1..=1, Effect, drawing::get_shape),
+    entry("get_text", 1..=1, Effect, drawing::get_shape),
+    entry("get_type", 1..=1, Effect, drawing::get_type),
+    entry("get_frame", 1..=1, Effect, drawing::get_frame),
+    entry("get_name", 1..=1, Effect, drawing::get_name),
+    entry("get_status", 1..=1, Effect, drawing::get_status),
+    entry("del_elem", 1..=1, Effect, drawing::del_elem),
+    entry("reshow", 1..=1, Effect, drawing::reshow),
+    entry("save_pict", 1..=1, Effect, drawing::save_pict),
+    entry("put_frame", 2..=2, Effect, drawing::put_frame),
+    entry("put_name", 2..=2, Effect, drawing::put_name),
+    entry("save_elem", 2..=2, Effect, drawing::save_elem),
+    entry("del_pict", 0..=0, Effect, drawing::del_pict),
+    entry("reshow_all", 0..=0, Effect, drawing::reshow),
+    entry("add_pict", 1..=2, Effect, drawing::add_pict),
+    entry("link_pict", 1..=2, Effect, drawing::add_pict),
+    entry("link_name", 2..=2, Naming, drawing::link_name),
+    entry("plot_line", 2..=4, Naming, plots::points),
+    entry("plot_scatter", 2..=4, Naming, plots::points),
+    entry("plot_bar", 2..=4, Naming, plots::shares),
+    entry("plot_pie", 2..=3, Naming, plots::shares),
+    entry("plot_histogram", 1..=3, Naming, plots::histogram),
 ];
 
 /// The names of the standard functions.
@@ -165,6 +204,10 @@ impl Builtin {
 
     pub fn changes_its_argument(self) -> bool {
         self.entry().nature == Change
+    }
+
+    pub fn takes_names(self) -> bool {
+        self.entry().nature == Naming
     }
 
     /// Whether nothing else holds what it gives.
@@ -237,6 +280,11 @@ impl Machine {
         }
         match entry.run {
             Run::Real(function) => math::real(self, function, arguments),
+            Run::General(run) if entry.nature == Naming => {
+                let outcome = run(self, arguments);
+                self.board.forget_names();
+                outcome
+            }
             Run::General(run) => run(self, arguments),
         }
     }

@@ -1,11 +1,12 @@
 //! Calls of relations, `prog` objects, subtasks and standard functions.
 
-use super::names::{dotted, split};
+use super::names::{Suffix, dotted, split};
 use super::{Compiler, Result, add};
 use crate::builtins::Builtin;
 use crate::code::{Access, CallSite, Op, Reg, Site, THIS};
+use crate::picture::{NameSite, Way};
 use crate::plans::{Aim, Goal};
-use classes::ast::{Argument, Assignment, Call, Expr, ExprKind, Segment, Text};
+use classes::ast::{Argument, Assignment, Call, Expr, ExprKind, New, Segment, Text};
 use classes::{ClassId, Diagnostic, Span, Type};
 
 impl Compiler<'_> {
@@ -274,7 +275,7 @@ impl Compiler<'_> {
     fn changeable(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
         let place = self.place(expr, true)?;
         self.own(&place);
-        if place.suffixes.first().is_none_or(|suffix| matches!(suffix, super::names::Suffix::Index(..))) {
+        if place.suffixes.first().is_none_or(|suffix| matches!(suffix, Suffix::Index(..))) {
             self.concretize(&place, expr.span);
         }
         self.assigned(place.global, false, expr.span);
@@ -286,7 +287,11 @@ impl Compiler<'_> {
     }
 
     fn builtin(&mut self, function: Builtin, call: &Call, span: Span, dst: Option<Reg>) -> Result<()> {
-        function.check_count(call.arguments.len()).map_err(|message| Diagnostic::error(message, span))?;
+        function.check_count(call.arguments.len()).map_err(|message| {
+            let takes_the_rest = |kind: &ExprKind| matches!(kind, ExprKind::New(new) if matches!(&**new, New::Object { amendments, .. } if amendments.len() > 1));
+            let help = call.arguments.last().and_then(Option::as_ref).filter(|last| takes_the_rest(&last.kind));
+            Diagnostic::error(message, span).with_help(help.map(|_| "`new` takes all the values after it: put it in brackets".to_owned()))
+        })?;
         self.code.constant &= function.is_pure();
         let first = match &call.arguments[..] {
             [Some(changed), rest @ ..] if function.changes_its_argument() && super::expr::is_place(changed) => {
@@ -301,8 +306,44 @@ impl Compiler<'_> {
                 first
             }
         };
+        if function.takes_names() {
+            self.pass_names(&call.arguments)?;
+        }
         let dst = dst.unwrap_or_else(|| self.temporary());
         self.emit(Op::Builtin { function, dst, first, count: call.arguments.len() as u32 }, span);
+        Ok(())
+    }
+
+    /// An argument counts as a name only if working out its indexes again can do nothing.
+    fn pass_names(&mut self, arguments: &[Argument]) -> Result<()> {
+        let is_plain = |suffix: &Suffix| match suffix {
+            Suffix::Index(index, _) => {
+                matches!(index.kind, ExprKind::Number(..) | ExprKind::Text(_)) || dotted(index).is_some()
+            }
+            Suffix::Field(..) => true,
+        };
+        let mut sites = Vec::new();
+        for (position, argument) in
+            arguments.iter().enumerate().filter_map(|(at, argument)| Some((at, argument.as_ref()?)))
+        {
+            let (root, suffixes) = split(argument);
+            if matches!(root.kind, ExprKind::Name(_)) && suffixes.iter().all(is_plain) {
+                let place = self.place(argument, false)?;
+                let way = |suffix: &Suffix| match suffix {
+                    Suffix::Field(segment, _) => Ok(Way::Field(segment.clone())),
+                    Suffix::Index(index, _) => self.operand(index).map(Way::Index),
+                };
+                let (ways, text) = (
+                    place.suffixes.iter().map(way).collect::<Result<_>>()?,
+                    self.setting.catalog.sources().text(argument.span).into(),
+                );
+                sites.push((NameSite { position, text, root: place.root, global: place.global, ways }, argument.span));
+            }
+        }
+        for (site, span) in sites {
+            let name = add(&mut self.code.names, site);
+            self.emit(Op::PassName { name }, span);
+        }
         Ok(())
     }
 }

@@ -305,7 +305,13 @@ impl Compiler<'_> {
     pub(super) fn warn_of_unset_variables(&mut self) {
         let engine = self.setting.engine;
         let is_main = self.names.kind == Kind::Main;
-        let variables = self.names.variables.iter().filter(|(name, v)| !v.set && !(is_main && engine.is_set(name)));
+        let has_input = || self.setting.catalog.find(self.setting.scope, None, "Mouse").is_ok();
+        let is_input = |name: &str| crate::picture::INPUT_VARIABLES.contains(&name) && has_input();
+        let variables = self
+            .names
+            .variables
+            .iter()
+            .filter(|(name, v)| !v.set && !(is_main && (engine.is_set(name) || is_input(name))));
         let mut unset: Vec<_> = variables.filter_map(|(name, v)| Some((v.first_read?, name))).collect();
         unset.sort();
         for (span, name) in unset {

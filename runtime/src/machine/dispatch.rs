@@ -155,6 +155,7 @@ impl Machine {
             Op::Concretize { variable } => {
                 self.stack[at(variable)] = Value::List(List::new(Vec::new(), Some(Type::Any)))
             }
+            Op::PassName { name } => self.pass_name(&code.names[name as usize], base),
             Op::Foreign { name } => self.foreign(&code.texts[name as usize], &code.signature, base)?,
             Op::Subtask { subtask, base: first } => self.call_subtask(at(subtask), at(first + 1))?,
             Op::Compute { base: object, goal } => self.compute(at(object), &code.goals[goal as usize])?,

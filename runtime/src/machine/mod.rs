@@ -19,6 +19,7 @@ use crate::code::{Pc, Routine};
 use crate::compile::{self, Passing};
 use crate::fault::{Fault, Result, Status};
 use crate::live::Live;
+use crate::picture::{Board, Moment};
 use crate::plans::{Search, Workspace};
 use crate::value::{Datum, Object, Value, Woken};
 use crate::{Engine, Host, Program};
@@ -60,6 +61,7 @@ pub struct Machine {
     pub(crate) work: Workspace,
     pub(crate) world: World,
     pub(crate) live: Live,
+    pub(crate) board: Board,
     pub(crate) dice: Dice,
     /// Set while a condition or a formula is evaluated.
     pub(crate) listening: Option<listen::Listening>,
@@ -88,6 +90,7 @@ impl Machine {
             work: Workspace::default(),
             world: World::default(),
             live: Live::default(),
+            board: Board::default(),
             dice: Dice::new(0, 0),
             listening: None,
             woken: Rc::default(),
@@ -220,6 +223,7 @@ impl Machine {
         if self.interrupt.swap(false, Ordering::Relaxed) {
             return Err(Fault::new(Status::Interrupted, "interrupted"));
         }
+        self.moment(Moment::Busy)?;
         match self.engine.settings.steps {
             Some(most) if self.steps > most => {
                 Err(Fault::limit("the number of loop rounds and calls", most, "--max-steps"))
@@ -235,6 +239,14 @@ impl Machine {
 
     pub(crate) fn global(&self, register: u32) -> Value {
         self.stack[..self.globals.min(self.stack.len())].get(register as usize).cloned().unwrap_or_default()
+    }
+
+    /// Assigns to a variable of the main program from outside it.
+    pub(crate) fn set_global(&mut self, register: u32, value: Value) {
+        if let Some(variable) = self.stack.get_mut(register as usize).filter(|_| (register as usize) < self.globals) {
+            *variable = value;
+            self.live.changed(register);
+        }
     }
 
     /// Refuses an array or a text of this length if it is past the limit.

@@ -396,6 +396,7 @@ impl Machine {
                         prepared.layout.show(slot, new)
                     );
                     return Err(Fault::new(Status::Contradictory, message)
+                        .involving([slot], [])
                         .with_note("equivalent components have one value".into()));
                 }
             }

@@ -53,6 +53,7 @@ pub(in crate::plans) fn conflict(
     };
     laws.sort_by_key(|(axiom, broken)| (broken.is_none(), *axiom));
     let mut fault = placed(Fault::new(Status::Contradictory, message), layout, laws.first().map(|(axiom, _)| *axiom));
+    fault = fault.involving([], laws.iter().filter_map(|(axiom, _)| Some(layout.law(*axiom)?.span)));
     for (axiom, broken) in laws.iter().take(MOST_ITEMS).filter(|(_, broken)| laws.len() > 1 || broken.is_some()) {
         let shown = broken.as_ref().and_then(|(values, _)| sides(layout, *axiom, values));
         fault =

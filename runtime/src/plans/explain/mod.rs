@@ -139,6 +139,8 @@ pub(super) fn with_origins(
         rest.extend(&step.reads);
         steps.push(step);
     }
+    let laws = steps.iter().flat_map(|step| step.stuck_set()).filter_map(|axiom| Some(body.layout.law(axiom)?.span));
+    fault = fault.involving(rest.iter().filter(|_| body.is_root).map(|&register| body.slot(register)), laws);
     for step in steps.iter().take(MOST_STEPS) {
         let outputs = names(&body.layout, step.writes.clone().map(|register| body.slot(register)));
         fault = fault.with_note(match &step.stuck_set()[..] {

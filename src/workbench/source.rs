@@ -1,0 +1,208 @@
+//! What is served: the files of the source with their unsaved drafts, and the libraries.
+
+use super::{QUERY_STEPS, lock, problem};
+use crate::describe::{self, Package};
+use crate::{Error, Model, Options, files};
+use hashbrown::HashMap;
+use serde::Deserialize;
+use serde_json::{Value as Json, json};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::SystemTime;
+
+#[derive(Deserialize)]
+pub(super) struct Named {
+    file: String,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Draft {
+    file: String,
+    text: String,
+    /// For saving: the version that the user has seen, and so agrees to replace.
+    version: Option<String>,
+}
+
+/// What a loaded model is good for: the drafts, and when each file of the folder was last changed.
+type Stamp = (Vec<(PathBuf, String)>, Vec<Option<SystemTime>>);
+
+pub(super) struct Source {
+    /// As the user wrote it.
+    name: Option<String>,
+    /// The folder that it is or is in; a library has none.
+    folder: Option<PathBuf>,
+    options: Options,
+    drafts: Mutex<Vec<(PathBuf, String)>>,
+    loaded: Mutex<Option<(Stamp, Result<Model, Error>)>>,
+    libraries: Mutex<HashMap<&'static str, Model>>,
+}
+
+fn version(bytes: &[u8]) -> String {
+    let mut hasher = DefaultHasher::new();
+    bytes.hash(&mut hasher);
+    format!("{:x}", hasher.finish())
+}
+
+/// Where a file really is, if that is inside the folder. It need not exist.
+pub(super) fn inside(folder: Option<&Path>, path: &Path) -> std::io::Result<PathBuf> {
+    let outside = || std::io::Error::other("it is not in the folder of the source");
+    let (folder, path) = (folder.ok_or_else(outside)?.canonicalize()?, Path::new(".").join(path));
+    let real = match (path.parent(), path.file_name()) {
+        (Some(parent), Some(name)) if path.symlink_metadata().is_err() => {
+            parent.canonicalize().map(|parent| parent.join(name))
+        }
+        _ => path.canonicalize(),
+    };
+    real.ok().filter(|real| real.starts_with(&folder)).ok_or_else(outside)
+}
+
+impl Source {
+    pub fn open(name: Option<&str>, options: &Options) -> Result<Self, Error> {
+        let (path, mut options) = (name.map(Path::new).filter(|path| path.exists()), options.clone());
+        let folder =
+            path.map(|path| Path::new(".").join(if path.is_dir() { path } else { path.parent().unwrap_or(path) }));
+        options.files.root = Some(folder.clone().unwrap_or_else(|| ".".into()));
+        let (drafts, loaded, libraries) = Default::default();
+        let source = Self { name: name.map(str::to_owned), folder, options, drafts, loaded, libraries };
+        match source.model(None) {
+            Err(error) if name.is_some() && source.paths().is_empty() => Err(error),
+            _ => Ok(source),
+        }
+    }
+
+    fn query_options(&self) -> Options {
+        self.options.clone().max_steps(self.options.settings.steps.unwrap_or(QUERY_STEPS))
+    }
+
+    /// The files that can be edited.
+    fn paths(&self) -> Vec<PathBuf> {
+        let path = self.name.as_ref().filter(|_| self.folder.is_some()).map(Path::new);
+        let mut paths = path
+            .map_or(Vec::new(), |path| if path.is_dir() { classes::nut_files(path) } else { vec![path.to_owned()] });
+        paths.retain(|path| inside(self.folder(), path).is_ok());
+        paths
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.folder.as_deref()
+    }
+
+    fn load(&self, mut options: Options) -> Result<Model, Error> {
+        options.files.drafts = lock(&self.drafts).clone();
+        Model::load(self.name.as_deref().ok_or_else(|| Error::usage("no source is served", None))?, &options)
+    }
+
+    /// The source as it is in the editor, with no limit on the length of a run but the user's.
+    pub fn program(&self) -> Result<Model, Error> {
+        self.load(self.options.clone())
+    }
+
+    /// A library, or else the source as it is in the editor, for queries.
+    pub fn model(&self, library: Option<&str>) -> Result<Model, Error> {
+        if let Some(name) = library {
+            let package = Package::all()
+                .find(|package| package.name == name)
+                .ok_or_else(|| Error::usage(format!("there is no library `{name}`"), None))?;
+            let known = lock(&self.libraries).get(name).cloned();
+            let model = known.map_or_else(|| package.load(&self.query_options()), Ok)?;
+            return Ok(lock(&self.libraries).entry(package.name).or_insert(model).clone());
+        }
+        let nearby = self.folder.iter().flat_map(|folder| classes::nut_files(folder)).chain(self.paths());
+        let stamp = (
+            lock(&self.drafts).clone(),
+            nearby.map(|path| path.metadata().and_then(|file| file.modified()).ok()).collect(),
+        );
+        if let Some((_, model)) = lock(&self.loaded).as_ref().filter(|(known, _)| *known == stamp) {
+            return model.clone();
+        }
+        let model = self.load(self.query_options());
+        *lock(&self.loaded) = Some((stamp, model.clone()));
+        model
+    }
+
+    fn problems(&self) -> Vec<Json> {
+        match self.model(None) {
+            _ if self.name.is_none() => Vec::new(),
+            Ok(model) => {
+                model.warnings.iter().map(|warning| problem::one(warning, model.engine.catalog().sources())).collect()
+            }
+            Err(error) => problem::all(&error),
+        }
+    }
+
+    /// The source first, and then the other libraries.
+    pub fn listing(&self) -> Json {
+        let package = |title: &str, library: Option<&str>| {
+            let classes = self.model(library).map(|model| describe::summaries(&model, false)).unwrap_or_default();
+            let classes: Vec<_> =
+                classes.iter().map(|(name, summary)| json!({ "name": name, "summary": summary })).collect();
+            json!({ "title": title, "library": library, "classes": classes })
+        };
+        let is_source = |name: &str| self.folder.is_none() && self.name.as_deref() == Some(name);
+        let libraries = Package::all().filter(|own| !is_source(own.name)).map(|own| package(own.name, Some(own.name)));
+        let packages: Vec<_> = self.name.iter().map(|name| package(name, None)).chain(libraries).collect();
+        let shown = Package::all().filter(|own| is_source(own.name)).map(|own| format!("<{}>", own.name));
+        let files: Vec<_> = self.paths().iter().map(|path| path.display().to_string()).chain(shown).collect();
+        let has_main = self.model(None).is_ok_and(|model| model.has_main);
+        // The class with the most laws is the likeliest to be wanted.
+        let first = self
+            .model(Package::all().next().map(|own| own.name).filter(|_| self.name.is_none()))
+            .ok()
+            .and_then(|model| {
+                let catalog = model.engine.catalog();
+                let classes = catalog.classes(model.scope, false).into_iter().rev().map(|class| catalog.class(class));
+                classes.max_by_key(|class| class.laws.len()).map(|class| class.name.to_string())
+            });
+        json!({ "first": first, "source": self.name, "packages": packages, "files": files, "hasMain": has_main, "diagnostics": self.problems() })
+    }
+
+    /// Only a name from the listing leads to a file.
+    fn path(&self, file: &str) -> Result<PathBuf, Error> {
+        let path = self
+            .paths()
+            .into_iter()
+            .find(|path| path.display().to_string() == file)
+            .and_then(|path| inside(self.folder(), &path).ok());
+        path.ok_or_else(|| Error::usage(format!("`{file}` is not a file of the source"), None))
+    }
+
+    fn keep_draft(&self, path: &Path, text: Option<String>) {
+        let mut drafts = lock(&self.drafts);
+        drafts.retain(|(own, _)| own != path);
+        drafts.extend(text.map(|text| (path.to_owned(), text)));
+    }
+
+    /// Reads a file from the disk, which ends its draft.
+    pub fn read(&self, Named { file }: &Named) -> Result<Json, Error> {
+        if let Some(package) = Package::all().find(|package| *file == format!("<{}>", package.name)) {
+            return Ok(json!({ "text": package.text, "version": null }));
+        }
+        let path = self.path(file)?;
+        let bytes = std::fs::read(&path)
+            .map_err(|error| Error::usage(format!("cannot read `{file}`: {}", error.kind()), None))?;
+        self.keep_draft(&path, None);
+        Ok(json!({ "text": classes::decode(&bytes).text, "version": version(&bytes) }))
+    }
+
+    /// Takes a draft, on which queries and runs work from now on.
+    pub fn check(&self, Draft { file, text, .. }: Draft) -> Result<Json, Error> {
+        self.keep_draft(&self.path(&file)?, Some(text));
+        Ok(self.listing())
+    }
+
+    /// Saves, unless the file is not the version that the user has seen. It keeps its kind of line end.
+    pub fn save(&self, Draft { file, text, version: seen }: Draft) -> Result<Json, Error> {
+        let path = self.path(&file)?;
+        // No other save comes between the look and the write.
+        let mut drafts = lock(&self.drafts);
+        let old = std::fs::read(&path).unwrap_or_default();
+        if seen != Some(version(&old)) {
+            return Ok(json!({ "isSaved": false, "version": version(&old) }));
+        }
+        let text = if old.windows(2).any(|pair| pair == b"\r\n") { text.replace('\n', "\r\n") } else { text };
+        files::write(&path, &text)?;
+        drafts.retain(|(own, _)| *own != path);
+        Ok(json!({ "isSaved": true, "version": version(text.as_bytes()) }))
+    }
+}

@@ -1,0 +1,60 @@
+//! Editing, saving, and the folder that the workbench stays in.
+
+use super::Server;
+use crate::support::Folder;
+use serde_json::json;
+
+#[test]
+fn a_draft_is_checked_and_used_but_not_written() {
+    let server = Server::of("class C { var a, b: num; rel b = }");
+    assert_eq!(server.call("classes", json!({}))["diagnostics"][0]["place"]["column"], 34);
+    let listing = server.call("check", json!({ "file": "m.nut", "text": "class C { var a, b: num; rel b = 2 * a }" }));
+    assert_eq!(listing["diagnostics"], json!([]));
+    assert_eq!(server.call("solve", json!({ "class": "C", "givens": [["a", "4"]] }))["solutions"][0]["b"], "8");
+    assert!(server.call("open", json!({ "file": "m.nut" }))["text"].as_str().unwrap().ends_with("b = }"));
+}
+
+#[test]
+fn saving_keeps_line_ends_and_never_overwrites_a_version_that_was_not_seen() {
+    let server = Server::of("% one\r\n");
+    let (path, opened) = (server.folder.path().join("m.nut"), server.call("open", json!({ "file": "m.nut" })));
+    let save = |text: &str, version| server.call("save", json!({ "file": "m.nut", "text": text, "version": version }));
+    let saved = save("% two\n", &opened["version"]);
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "% two\r\n");
+    std::fs::write(&path, "% elsewhere").unwrap();
+    let refused = save("% three", &saved["version"]);
+    assert_eq!((&refused["isSaved"], &*std::fs::read_to_string(&path).unwrap()), (&json!(false), "% elsewhere"));
+    assert_eq!(save("% three", &refused["version"])["isSaved"], true);
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "% three");
+}
+
+#[test]
+fn no_file_outside_the_folder_is_read_or_written() {
+    let folder = Folder::new()
+        .with("in/m.nut", "")
+        .with("private.nut", "class Private { }")
+        .with("p.svg", "<svg data-nut='1'/>");
+    #[cfg(unix)]
+    for (target, link) in [("private.nut", "in/link.nut"), ("p.svg", "in/link.svg"), ("new.svg", "in/dangling.svg")] {
+        std::os::unix::fs::symlink(folder.path().join(target), folder.path().join(link)).unwrap();
+    }
+    let server = Server::start(folder, "in/m.nut");
+    let outside = server.folder.path().join("private.nut").display().to_string();
+    for file in ["private.nut", "in/../private.nut", "in/link.nut", &outside] {
+        for call in ["open", "save"] {
+            assert!(server.call(call, json!({ "file": file, "text": "" }))["problems"].is_array(), "{call} {file}");
+        }
+    }
+    let draft = |text: &str| server.call("check", json!({ "file": "in/m.nut", "text": text }));
+    for text in ["use '../private.nut';", "use link;", &format!("use '{outside}';")] {
+        assert!(draft(text)["diagnostics"][0]["message"].as_str().unwrap().starts_with("there is no"), "{text}");
+    }
+    let links = if cfg!(unix) { &["add_pict('link')", "save_pict('link')", "save_pict('dangling')"][..] } else { &[] };
+    for text in ["add_pict('../p')", "save_pict('../new')"].iter().chain(links) {
+        draft(text);
+        assert!(server.run_until("ended")["diagnostics"].to_string().contains("not in the folder"), "{text}");
+    }
+    draft("save_pict('new')");
+    server.run_until("ended");
+    assert_eq!(["new.svg", "in/new.svg"].map(|name| server.folder.path().join(name).exists()), [false, true]);
+}
