@@ -26,7 +26,8 @@ fn measure(work: &Work) -> Result<serde_json::Value, Box<dyn Error>> {
     let mut answer = prepared.run(&values)?;
     let (first, value) = (start.elapsed().as_secs_f64(), answer.number(&work.goal));
 
-    prepared.run_into(&values, &mut answer)?;
+    // The first runs fill buffers, and have the steps fused.
+    (0..work.repeats.min(1000)).try_for_each(|_| prepared.run_into(&values, &mut answer))?;
     let (start, mut sum) = (Instant::now(), 0.0);
     let allocations = allocation_counter::measure(|| {
         for repeat in 0..work.repeats {

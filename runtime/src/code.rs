@@ -6,12 +6,12 @@
 use crate::actors::{ActorOp, SendSite};
 use crate::builtins::Builtin;
 use crate::live::{Declaration, LiveOp};
+use crate::machine::FieldSite;
 use crate::plans::{BodyCode, Compiled, Goal, SubtaskSite};
 use crate::value::Value;
 use classes::ast::{Assignment, BinaryOp, Comparison, Segment, Text};
 use classes::{ClassId, Law, Span, Type};
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 
 /// A register, counted from the start of its frame.
 pub(crate) type Reg = u32;
@@ -315,14 +315,6 @@ pub(crate) enum Op {
     Live(LiveOp),
 }
 
-/// A use of a component's name, with where it was last found.
-#[derive(Debug)]
-pub(crate) struct FieldSite {
-    pub segment: Segment,
-    /// The class in the high half, and the position among its children in the low one.
-    pub cache: AtomicU64,
-}
-
 #[derive(Debug)]
 pub(crate) struct CallSite {
     pub name: Text,
@@ -416,10 +408,17 @@ pub(crate) struct Routine {
     pub subtask: Option<Arc<SubtaskSite>>,
     /// The receiver, then the captures.
     pub captured: Vec<Value>,
+    /// The texts of the code, made when the first is needed.
+    pub texts: std::cell::OnceCell<Box<[Value]>>,
 }
 
 impl Routine {
     pub fn new(code: Arc<Code>) -> std::rc::Rc<Self> {
-        std::rc::Rc::new(Self { code, plan: None, subtask: None, captured: Vec::new() })
+        std::rc::Rc::new(Self { code, plan: None, subtask: None, captured: Vec::new(), texts: Default::default() })
+    }
+
+    #[inline]
+    pub fn text(&self, text: Site) -> &Value {
+        &self.texts.get_or_init(|| self.code.texts.iter().map(|text| Value::text(&**text)).collect())[text as usize]
     }
 }

@@ -9,12 +9,15 @@ use classes::{
     Catalog, Class, ClassId, Diagnostic, MemberKind, Model, NodeId, Severity, Shape, SlotId, Span, Type, Unfolding,
 };
 use hashbrown::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 pub struct Layout {
     pub model: Model,
     pub catalog: Arc<Catalog>,
     pub(crate) unfolding: Unfolding,
+    /// Tells it from all other layouts; from 1.
+    pub(crate) serial: u64,
     logic: OnceLock<Logic>,
     inits: OnceLock<Result<Vec<Arc<Code>>>>,
 }
@@ -54,8 +57,10 @@ pub(crate) fn no_component(class: &Class, name: &str, span: Option<Span>) -> Dia
 
 impl Layout {
     pub(crate) fn new(catalog: Arc<Catalog>, class: ClassId, unfolding: Unfolding) -> Result<Self> {
+        static COUNT: AtomicU64 = AtomicU64::new(1);
+        let serial = COUNT.fetch_add(1, Ordering::Relaxed);
         let model = catalog.flatten(class, &unfolding)?;
-        Ok(Self { model, catalog, unfolding, logic: OnceLock::new(), inits: OnceLock::new() })
+        Ok(Self { model, catalog, unfolding, serial, logic: OnceLock::new(), inits: OnceLock::new() })
     }
 
     pub fn class(&self) -> &Arc<Class> {

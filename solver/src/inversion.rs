@@ -56,7 +56,7 @@ impl Inversion {
     #[inline]
     pub fn roots(&self, values: &mut [f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
         out.clear();
-        if let Some(tape) = self.tape.get_or_init(|| self.compile())
+        if let Some(tape) = self.tape()
             && let Some(outcome) = tape.run(values, search, &mut scratch.registers, out)
         {
             return outcome;
@@ -68,6 +68,11 @@ impl Inversion {
     fn roots_with_care(&self, values: &[f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
         let problem = Problem { equation: &self.equation, template: &self.template, parameters: &self.parameters };
         problem.solve(values, search, &mut scratch.workspace, out)
+    }
+
+    #[inline]
+    pub(crate) fn tape(&self) -> Option<&Tape> {
+        self.tape.get_or_init(|| self.compile()).as_ref()
     }
 
     fn compile(&self) -> Option<Tape> {

@@ -8,13 +8,14 @@
 //! | evaluate, differentiate, and judge what holds | `expr`, `derivative`, `size`, `equation`, `constraint` |
 //! | cut an equation down to its shape, and cache by that | `shape`, `inverter` |
 //! | derive formulas, once a shape | `algebra` |
-//! | run formulas where nothing is in doubt | `tape` |
+//! | run formulas where nothing is in doubt | `tape`, `chain` |
 //! | all other cases: periods, degenerate formulas, polynomials, interval search | `numeric` |
 //! | several equations at once | [`system`] |
 //!
 //! Limits are counts of nodes, steps and pieces, never time, so the same question always gets the same answer.
 
 mod algebra;
+mod chain;
 mod constant;
 mod constraint;
 mod derivative;
@@ -33,6 +34,7 @@ mod size;
 pub mod system;
 mod tape;
 
+pub use chain::{Chain, Roots};
 pub use constant::Constant;
 pub use constraint::Constraint;
 pub use equation::{Equation, Sides};

@@ -22,9 +22,16 @@ impl Default for Registers {
     }
 }
 
-type Register = u8;
+impl Registers {
+    #[inline(always)]
+    pub fn at(&self, register: Register) -> f64 {
+        self.0[usize::from(register)]
+    }
+}
 
-#[derive(Clone, Copy, Debug)]
+pub(crate) type Register = u8;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Operation {
     Add,
     Sub,
@@ -40,6 +47,18 @@ enum Operation {
     Binary(Binary),
     /// Takes its condition from this register.
     If(Register),
+}
+
+impl Operation {
+    /// The operation that gives the same wherever this one is defined.
+    fn unwary(self) -> Self {
+        match self {
+            Self::WaryAdd => Self::Add,
+            Self::WarySub => Self::Sub,
+            Self::WaryUnary(op) => Self::Unary(op),
+            _ => self,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +78,16 @@ struct Candidate {
     term: Register,
 }
 
-#[derive(Debug, Default)]
+impl Candidate {
+    #[inline(always)]
+    fn verified(&self, registers: &Registers) -> Option<f64> {
+        let (root, left, right) = (registers.at(self.root) + 0.0, registers.at(self.left), registers.at(self.right));
+        let scale = left.abs() + registers.at(self.term).abs();
+        ((left - right).abs() <= ROUNDING * scale && (scale + root).is_finite()).then_some(root)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Tape {
     variables: Vec<(VarId, Register)>,
     constants: Vec<(f64, Register)>,
@@ -117,7 +145,12 @@ impl Tape {
         Some(inputs)
     }
 
-    fn emit(&mut self, nodes: &[Node], wary: bool, input: impl Fn(VarId) -> Option<Register>) -> Option<Vec<Register>> {
+    pub fn emit(
+        &mut self,
+        nodes: &[Node],
+        wary: bool,
+        input: impl Fn(VarId) -> Option<Register>,
+    ) -> Option<Vec<Register>> {
         let mut registers = Vec::with_capacity(nodes.len());
         for node in nodes {
             registers.push(match *node {
@@ -128,25 +161,56 @@ impl Tape {
         Some(registers)
     }
 
+    fn free_register(&self) -> Option<Register> {
+        Register::try_from(self.variables.len() + self.constants.len() + self.code.len()).ok()
+    }
+
+    pub fn load(&mut self, var: VarId) -> Option<Register> {
+        let known = self.variables.iter().find(|(other, _)| *other == var).map(|(_, register)| *register);
+        known.or_else(|| self.free_register().inspect(|&register| self.variables.push((var, register))))
+    }
+
+    fn constant(&mut self, value: f64) -> Option<Register> {
+        let known = self.constants.iter().find(|(other, _)| *other == value).map(|(_, register)| *register);
+        known.or_else(|| self.free_register().inspect(|&register| self.constants.push((value, register))))
+    }
+
+    /// What has been worked out already is not worked out again.
+    fn operate(&mut self, operation: Operation, a: Register, b: Register) -> Option<Register> {
+        let is_same = |own: &&Instruction| {
+            (own.a, own.b) == (a, b) && (own.operation == operation || own.operation.unwary() == operation)
+        };
+        let known = self.code.iter().find(is_same).map(|own| own.result);
+        known
+            .or_else(|| self.free_register().inspect(|&result| self.code.push(Instruction { operation, a, b, result })))
+    }
+
+    /// Takes in a tape with one candidate, whose variables are in these registers, and returns that of its root.
+    pub fn append(&mut self, other: &Self, variables: &[Register]) -> Option<Register> {
+        let ([only], mut moved) = (other.candidates.as_slice(), [0; 256]) else { return None };
+        for &(var, register) in &other.variables {
+            moved[usize::from(register)] = *variables.get(var.index())?;
+        }
+        for &(value, register) in &other.constants {
+            moved[usize::from(register)] = self.constant(value)?;
+        }
+        for &Instruction { operation, a, b, result } in &other.code {
+            let operation =
+                if let Operation::If(test) = operation { Operation::If(moved[usize::from(test)]) } else { operation };
+            moved[usize::from(result)] = self.operate(operation, moved[usize::from(a)], moved[usize::from(b)])?;
+        }
+        self.guards.extend(other.guards.iter().map(|&guard| moved[usize::from(guard)]));
+        let [root, left, right, term] =
+            [only.root, only.left, only.right, only.term].map(|own| moved[usize::from(own)]);
+        self.candidates.push(Candidate { root, left, right, term });
+        Some(root)
+    }
+
     fn emit_node(&mut self, node: &Node, registers: &[Register], wary: bool) -> Option<Register> {
-        let result = Register::try_from(self.variables.len() + self.constants.len() + self.code.len()).ok()?;
         let is_two = |register| self.constants.contains(&(2.0, register));
         let (operation, a, b) = match *node {
-            Node::Var(var) => {
-                if let Some(&(_, loaded)) = self.variables.iter().find(|(other, _)| *other == var) {
-                    return Some(loaded);
-                }
-                self.variables.push((var, result));
-                return Some(result);
-            }
-            Node::Const(_) | Node::Pi | Node::Undefined => {
-                let value = node.value(&[], &[]);
-                if let Some(&(_, loaded)) = self.constants.iter().find(|(other, _)| *other == value) {
-                    return Some(loaded);
-                }
-                self.constants.push((value, result));
-                return Some(result);
-            }
+            Node::Var(var) => return self.load(var),
+            Node::Const(_) | Node::Pi | Node::Undefined => return self.constant(node.value(&[], &[])),
             Node::Unary(Unary::Neg, a) => (Operation::Neg, a, a),
             Node::Unary(op @ (Unary::Sin | Unary::Cos | Unary::Tan | Unary::Ln | Unary::Log10 | Unary::Atanh), a)
                 if wary =>
@@ -162,22 +226,15 @@ impl Tape {
             Node::Binary(op, a, b) => (Operation::Binary(op), a, b),
             Node::If(condition, a, b) => (Operation::If(registers[condition.index()]), a, b),
         };
-        self.code.push(Instruction { operation, a: registers[a.index()], b: registers[b.index()], result });
-        Some(result)
+        self.operate(operation, registers[a.index()], registers[b.index()])
     }
 
-    /// Appends the roots to `out`, best first, or returns `None` with nothing appended.
-    #[inline]
-    pub fn run(
-        &self,
-        values: &[f64],
-        search: &Search,
-        registers: &mut Registers,
-        out: &mut Vec<f64>,
-    ) -> Option<Outcome> {
+    /// `None` if a value is missing or a guard vanishes.
+    #[inline(always)]
+    fn execute(&self, read: impl Fn(VarId) -> Option<f64>, registers: &mut Registers) -> Option<()> {
         let registers = &mut registers.0;
         for &(var, register) in &self.variables {
-            registers[usize::from(register)] = var.read(values);
+            registers[usize::from(register)] = read(var)?;
         }
         for &(value, register) in &self.constants {
             registers[usize::from(register)] = value;
@@ -199,13 +256,27 @@ impl Tape {
                 Operation::If(condition) => choose(registers[usize::from(condition)], a, b),
             };
         }
-        let at = |register: Register| registers[usize::from(register)];
-        self.guards.iter().all(|&guard| at(guard).is_normal()).then_some(())?;
-        let verified = |candidate: &Candidate| {
-            let (root, left, right) = (at(candidate.root) + 0.0, at(candidate.left), at(candidate.right));
-            let scale = left.abs() + at(candidate.term).abs();
-            ((left - right).abs() <= ROUNDING * scale && (scale + root).is_finite()).then_some(root)
-        };
+        self.guards.iter().all(|&guard| registers[usize::from(guard)].is_normal()).then_some(())
+    }
+
+    /// `None` unless every candidate is a root.
+    #[inline]
+    pub fn run_all(&self, read: impl Fn(VarId) -> Option<f64>, registers: &mut Registers) -> Option<()> {
+        self.execute(read, registers)?;
+        self.candidates.iter().all(|candidate| candidate.verified(registers).is_some()).then_some(())
+    }
+
+    /// Appends the roots to `out`, best first, or returns `None` with nothing appended.
+    #[inline]
+    pub fn run(
+        &self,
+        values: &[f64],
+        search: &Search,
+        registers: &mut Registers,
+        out: &mut Vec<f64>,
+    ) -> Option<Outcome> {
+        self.execute(|var| Some(var.read(values)), registers)?;
+        let verified = |candidate: &Candidate| candidate.verified(registers);
         match self.candidates.as_slice() {
             [only] => {
                 let root = verified(only)?;

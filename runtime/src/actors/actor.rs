@@ -57,7 +57,7 @@ pub(super) struct Life {
     pub next: Option<ClassId>,
     #[expect(clippy::box_collection, reason = "most actors never have mail, and should be small")]
     pub mailbox: Option<Box<VecDeque<Box<Message>>>>,
-    /// The suspended handler; bases count from its first register.
+    /// The suspended handler; bases count from its first register. Without one, the registers hold nothing alive.
     pub frames: Vec<Frame>,
     pub registers: Vec<Value>,
 }
@@ -76,8 +76,8 @@ impl Actor {
     }
 
     #[inline(always)]
-    pub fn with_state<T>(&self, work: impl FnOnce(&Object) -> T) -> T {
-        work(&self.state.borrow())
+    pub fn state(&self) -> std::cell::Ref<'_, Rc<Object>> {
+        self.state.borrow()
     }
 
     pub fn has_ended(&self) -> bool {

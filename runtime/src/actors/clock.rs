@@ -8,8 +8,18 @@ use crate::value::Value;
 use classes::Dimension;
 
 impl Machine {
-    /// A span of time on the clock's scale, which is in seconds if times have units.
+    /// [`Self::duration`] of a register.
     #[inline]
+    pub(super) fn duration_in(&mut self, register: usize) -> Result<f64> {
+        match (&self.stack[register], &self.world.scale) {
+            (&Value::Num(length), Scale::Plain) if length >= 0.0 && (self.world.queue.now + length).is_finite() => {
+                Ok(length)
+            }
+            (value, _) => self.duration(&value.clone()),
+        }
+    }
+
+    /// A span of time on the clock's scale, which is in seconds if times have units.
     pub(super) fn duration(&mut self, value: &Value) -> Result<f64> {
         let (length, fits) = match (value, &self.world.scale) {
             (Value::Num(length), Scale::Plain) => (*length, true),

@@ -64,3 +64,11 @@ pub(crate) struct World {
     locks: locks::Locks,
     records: indexmap::IndexMap<String, report::Tally, hashbrown::DefaultHashBuilder>,
 }
+
+impl World {
+    /// The time, unless it has a unit.
+    #[inline]
+    pub fn plain_time(&self) -> Option<f64> {
+        (!matches!(self.scale, Scale::Of(_))).then_some(self.queue.now)
+    }
+}

@@ -47,6 +47,7 @@ pub(super) struct Queue {
 }
 
 impl Queue {
+    #[inline]
     pub fn push(&mut self, time: f64, actor: Rc<Actor>, message: Option<Box<Message>>) {
         actor.life.borrow_mut().events += 1;
         let event = Event { actor, message };
@@ -67,6 +68,7 @@ impl Queue {
     }
 
     /// The next event, whenever it is due.
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<Event> {
         let event = match self.first_later() {
             Some(time) if time <= self.now || self.present.is_empty() => self.later.pop()?.event,

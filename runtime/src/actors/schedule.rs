@@ -93,13 +93,13 @@ impl Machine {
         match (phase, message) {
             (Phase::Ended, _) | (Phase::Idle, None) => return Ok(()),
             (Phase::Idle, Some(message)) => match self.handler_for(&actor, &message)? {
-                Some(body) => self.take_message(&actor, body, *message, stage)?,
+                Some(body) => self.take_message(&actor, body, message, stage)?,
                 None => return self.post(actor, message),
             },
             (_, Some(message)) => return self.post(actor, message),
             (Phase::New, None) => {
                 let start = actor.life.borrow().behaviour.start.clone();
-                start.into_iter().try_for_each(|start| self.begin(&actor, start, [], stage))?;
+                start.into_iter().try_for_each(|start| self.begin(&actor, start, &mut [], stage))?;
             }
             (Phase::Busy, None) => self.resume(&actor, stage),
         }
@@ -148,7 +148,7 @@ impl Machine {
         let taken = found.and_then(|(at, body)| Some((mailbox.remove(at)?, body)));
         actor.life.borrow_mut().mailbox = Some(mailbox);
         let Some((message, body)) = taken else { return Ok(false) };
-        self.take_message(actor, body?, *message, stage).map(|()| true)
+        self.take_message(actor, body?, message, stage).map(|()| true)
     }
 
     fn handler_for(&mut self, actor: &Rc<Actor>, message: &Message) -> Result<Option<Rc<Routine>>> {
@@ -170,27 +170,24 @@ impl Machine {
         Ok(None)
     }
 
-    fn take_message(&mut self, actor: &Rc<Actor>, body: Rc<Routine>, message: Message, stage: Stage) -> Result<()> {
-        if self.world.is_traced {
-            self.trace(actor, &message);
-        }
-        self.begin(actor, body, message.arguments, stage)
-    }
-
-    fn begin(
+    fn take_message(
         &mut self,
         actor: &Rc<Actor>,
         body: Rc<Routine>,
-        arguments: impl IntoIterator<Item = Value>,
+        mut message: Box<Message>,
         stage: Stage,
     ) -> Result<()> {
+        if self.world.is_traced {
+            self.trace(actor, &message);
+        }
+        self.begin(actor, body, &mut message.arguments, stage)
+    }
+
+    fn begin(&mut self, actor: &Rc<Actor>, body: Rc<Routine>, arguments: &mut [Value], stage: Stage) -> Result<()> {
         let count = body.code.signature.arity();
         self.enter(body, stage.base, count)?;
-        for (register, value) in
-            self.stack[stage.base..].iter_mut().zip([Value::Actor(actor.clone())].into_iter().chain(arguments))
-        {
-            register.set(value);
-        }
+        self.stack[stage.base].set_with(|| Value::Actor(actor.clone()));
+        self.stack[stage.base + 1..][..arguments.len()].swap_with_slice(arguments);
         self.frames[stage.floor].lent = 0;
         actor.life.borrow_mut().phase = Phase::Busy;
         Ok(())
@@ -198,14 +195,13 @@ impl Machine {
 
     fn resume(&mut self, actor: &Actor, stage: Stage) {
         let life = &mut *actor.life.borrow_mut();
-        for mut frame in life.frames.drain(..) {
-            frame.base += stage.base;
-            self.reserve(frame.base + frame.routine.code.registers as usize);
-            self.frames.push(frame);
+        self.frames.append(&mut life.frames);
+        for position in stage.floor..self.frames.len() {
+            self.frames[position].base += stage.base;
+            self.reserve(self.frames[position].base + self.frames[position].routine.code.registers as usize);
         }
-        for (register, value) in self.stack[stage.base..].iter_mut().zip(life.registers.drain(..)) {
-            register.set(value);
-        }
+        self.stack[stage.base..][..life.registers.len()].swap_with_slice(&mut life.registers);
+        life.registers.iter_mut().for_each(Value::let_go);
     }
 
     /// Moves the running handler into its actor. Its registers from `end` on are free.
@@ -214,8 +210,11 @@ impl Machine {
         life.frames.reserve_exact(self.frames.len() - stage.floor);
         life.frames.extend(self.frames.drain(stage.floor..));
         life.frames.iter_mut().for_each(|frame| frame.base -= stage.base);
-        life.registers.reserve_exact(end - stage.base);
-        life.registers.extend(self.stack[stage.base..end].iter_mut().map(std::mem::take));
+        if life.registers.len() != end - stage.base {
+            life.registers.reserve_exact((end - stage.base).saturating_sub(life.registers.len()));
+            life.registers.resize_with(end - stage.base, Value::default);
+        }
+        self.stack[stage.base..end].swap_with_slice(&mut life.registers);
         self.stack[end..top].iter_mut().for_each(Value::let_go);
     }
 

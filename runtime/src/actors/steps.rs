@@ -56,7 +56,7 @@ impl Machine {
             ActorOp::Spawn(object) => self.stack[at(object)] = self.spawn(&self.stack[at(object)].clone())?,
             ActorOp::Send { receiver, site } => self.send(at(receiver), code, site)?,
             ActorOp::Wait { time } => {
-                let until = self.duration(&self.stack[at(time)].clone())? + self.world.queue.now;
+                let until = self.duration_in(at(time))? + self.world.queue.now;
                 if self.world.stage.is_none() {
                     self.world.has_run = true;
                     return self.simulate(Some(until), u64::MAX).map(drop);
@@ -142,7 +142,7 @@ impl Machine {
             }
         };
         let end = receiver + 1 + site.count as usize;
-        let delay = if site.is_delayed { self.duration(&self.stack[end].clone())? } else { 0.0 };
+        let delay = if site.is_delayed { self.duration_in(end)? } else { 0.0 };
         let arguments = self.stack[receiver + 1..end].iter_mut().map(std::mem::take).collect();
         let sender =
             self.world.running.as_ref().filter(|_| self.world.is_traced).map(|sender| sender.to_string().into());

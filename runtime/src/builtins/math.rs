@@ -35,9 +35,18 @@ pub(super) fn remainder(_: &mut Machine, arguments: Arguments) -> Result<Value> 
     if b == 0.0 {
         return Err(Fault::failed("division by zero"));
     }
-    // Integer division is several times quicker than `fmod`.
-    let exact = a.abs() < 1e15 && b.abs() < 1e15;
-    Ok(Value::Num(if exact { (a as i64 % b as i64) as f64 } else { a % b }))
+    Ok(Value::Num(a % b + 0.0))
+}
+
+pub(super) fn pair(values: &[Value]) -> Option<[f64; 2]> {
+    if let [Value::Num(a), Value::Num(b)] = *values { Some([a, b]) } else { None }
+}
+
+/// Integer division is several times quicker than `fmod`.
+pub(super) fn plain_remainder(values: &[Value], _: &mut super::Ambient) -> Option<f64> {
+    let [a, b] =
+        pair(values)?.map(|number| Some(number as i64).filter(|&whole| whole as f64 == number && whole != i64::MAX));
+    a?.checked_rem(b?).map(|rest| rest as f64)
 }
 
 pub(super) fn atan2(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
@@ -66,10 +75,7 @@ fn fold(arguments: Arguments, empty: Option<f64>, join: impl Fn(Value, Value) ->
 
 fn extreme(machine: &Machine, arguments: Arguments, better: Comparison) -> Result<Value> {
     let pick = |a: Value, b: Value| Ok(if machine.compare(better, &b, &a)? { b } else { a });
-    match arguments.values {
-        [a @ Value::Num(_), b @ Value::Num(_)] => pick(a.clone(), b.clone()),
-        _ => fold(arguments, None, pick),
-    }
+    fold(arguments, None, pick)
 }
 
 pub(super) fn min(machine: &mut Machine, arguments: Arguments) -> Result<Value> {

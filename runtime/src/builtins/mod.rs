@@ -13,7 +13,6 @@ use crate::fault::{Fault, Result};
 use crate::machine::Machine;
 use crate::picture::{functions as drawing, plots};
 use crate::value::Value;
-use smallvec::SmallVec;
 use solver::Unary;
 use std::ops::{Range, RangeInclusive};
 
@@ -39,6 +38,15 @@ struct Entry {
 enum Run {
     Real(Unary),
     General(fn(&mut Machine, Arguments) -> Result<Value>),
+    /// With a short way to the number that it gives for some plain arguments.
+    Quick(fn(&[Value], &mut Ambient) -> Option<f64>, fn(&mut Machine, Arguments) -> Result<Value>),
+}
+
+/// What the short ways may use besides their arguments.
+pub(crate) struct Ambient<'m> {
+    pub dice: &'m mut Dice,
+    /// The time, unless it has a unit.
+    pub now: Option<f64>,
 }
 
 const MANY: usize = usize::MAX;
@@ -54,6 +62,16 @@ const fn entry(
     run: fn(&mut Machine, Arguments) -> Result<Value>,
 ) -> Entry {
     Entry { name, counts, nature, run: Run::General(run) }
+}
+
+const fn quick(
+    name: &'static str,
+    counts: RangeInclusive<usize>,
+    nature: Nature,
+    plain: fn(&[Value], &mut Ambient) -> Option<f64>,
+    run: fn(&mut Machine, Arguments) -> Result<Value>,
+) -> Entry {
+    Entry { name, counts, nature, run: Run::Quick(plain, run) }
 }
 
 use Nature::{Change, Effect, Naming, Pure};
@@ -79,10 +97,10 @@ static TABLE: &[Entry] = &[
     real("int", Unary::Round),
     real("floor", Unary::Floor),
     real("ceil", Unary::Ceil),
-    entry("mod", 2..=2, Pure, math::remainder),
+    quick("mod", 2..=2, Pure, math::plain_remainder, math::remainder),
     entry("atan2", 2..=2, Pure, math::atan2),
-    entry("min", 1..=MANY, Pure, math::min),
-    entry("max", 1..=MANY, Pure, math::max),
+    quick("min", 1..=MANY, Pure, |values, _| math::pair(values).map(|[a, b]| if b < a { b } else { a }), math::min),
+    quick("max", 1..=MANY, Pure, |values, _| math::pair(values).map(|[a, b]| if b > a { b } else { a }), math::max),
     entry("sum", 1..=MANY, Pure, math::sum),
     entry("product", 1..=MANY, Pure, math::product),
     entry("mean", 1..=MANY, Pure, math::mean),
@@ -92,7 +110,13 @@ static TABLE: &[Entry] = &[
     entry("insert", 3..=3, Pure, text::insert),
     entry("chin", 1..=1, Pure, text::chin),
     entry("rech", 1..=1, Pure, text::rech),
-    entry("length", 1..=1, Pure, general::length),
+    quick(
+        "length",
+        1..=1,
+        Pure,
+        |values, _| if let [Value::List(list)] = values { Some(list.len() as f64) } else { None },
+        general::length,
+    ),
     entry("print", 0..=MANY, Effect, general::print),
     entry("NutPrint", 0..=MANY, Effect, general::print),
     entry("assert", 1..=2, Pure, general::assert),
@@ -119,11 +143,11 @@ static TABLE: &[Entry] = &[
     entry("each", 2..=2, Effect, lists::each),
     entry("filter", 2..=2, Effect, lists::filter),
     entry("sort", 1..=2, Effect, lists::sort),
-    entry("random", 0..=4, Effect, random::random),
+    quick("random", 0..=4, Effect, random::plain, random::random),
     entry("set_seed", 1..=1, Effect, random::set_seed),
     entry("choice", 1..=1, Effect, random::choice),
     entry("shuffle", 1..=1, Effect, random::shuffle),
-    entry("now", 0..=0, Effect, actors::now),
+    quick("now", 0..=0, Effect, |_, ambient| ambient.now, actors::now),
     entry("simulate", 0..=1, Effect, actors::simulate),
     entry("stop_all", 0..=0, Effect, actors::stop_all),
     entry("record", 2..=2, Effect, actors::record),
@@ -219,7 +243,17 @@ impl Builtin {
     pub fn as_real(self) -> Option<Unary> {
         match self.entry().run {
             Run::Real(function) => Some(function),
-            Run::General(_) => None,
+            _ => None,
+        }
+    }
+
+    /// Its result, if there is a short way to it. That may be infinite or NaN where the function would fail.
+    #[inline(always)]
+    pub fn of_plain(self, arguments: &[Value], ambient: &mut Ambient) -> Option<f64> {
+        match (&self.entry().run, arguments) {
+            (Run::Real(function), [Value::Num(number)]) => Some(function.apply(*number)),
+            (Run::Quick(plain, _), _) => plain(arguments, ambient),
+            _ => None,
         }
     }
 
@@ -272,9 +306,17 @@ impl<'a> Arguments<'a> {
 
 impl Machine {
     pub(crate) fn builtin(&mut self, function: Builtin, registers: Range<usize>) -> Result<Value> {
-        let values: SmallVec<[Value; 3]> = self.stack[registers].iter().cloned().collect();
+        let mut values = std::mem::take(&mut self.arguments);
+        values.extend_from_slice(&self.stack[registers]);
+        let outcome = self.apply(function, &values);
+        values.clear();
+        self.arguments = values;
+        outcome
+    }
+
+    fn apply(&mut self, function: Builtin, values: &[Value]) -> Result<Value> {
         let entry = function.entry();
-        let arguments = Arguments { name: entry.name, values: &values };
+        let arguments = Arguments { name: entry.name, values };
         if self.listening.is_some() {
             values.iter().for_each(|value| self.hear_whole(value, !matches!(entry.name, "length" | "get")));
         }
@@ -285,7 +327,7 @@ impl Machine {
                 self.board.forget_names();
                 outcome
             }
-            Run::General(run) => run(self, arguments),
+            Run::General(run) | Run::Quick(_, run) => run(self, arguments),
         }
     }
 }

@@ -80,6 +80,19 @@ fn from_table(machine: &mut Machine, arguments: Arguments, is_discrete: bool) ->
     Ok(Some(Value::Num(ends[0] * (1.0 - share) + ends[1] * share).seen_in(unit.as_ref())))
 }
 
+pub(super) fn plain(values: &[Value], ambient: &mut super::Ambient) -> Option<f64> {
+    let (name, count, numbers) = match *values {
+        [] => return Some(ambient.dice.generator.random()),
+        [Value::Text(ref name), Value::Num(a)] => (name, 1, [a, 0.0, 0.0]),
+        [Value::Text(ref name), Value::Num(a), Value::Num(b)] => (name, 2, [a, b, 0.0]),
+        _ => return None,
+    };
+    // The others can overflow, and a draw that fails must not be made again.
+    let is_bounded = matches!((name.as_str(), count), ("exponential" | "poisson", 1) | ("uniform" | "normal", 2));
+    (is_bounded && numbers.iter().all(|number| number.abs() < 1e15))
+        .then(|| draw(name, numbers, &mut ambient.dice.generator))?
+}
+
 pub(super) fn random(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
     let [_, values @ ..] = arguments.values else { return Ok(Value::Num(machine.dice.generator.random())) };
     let name = arguments

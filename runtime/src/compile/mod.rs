@@ -14,11 +14,11 @@ pub(crate) use actor::handler;
 pub(crate) use procedure::{Passing, expression, init, main, parameters, relation};
 
 use crate::Engine;
-use crate::code::{Code, FieldSite, Op, Parameter, Pc, Reg, Site};
+use crate::code::{Code, Op, Parameter, Pc, Reg, Site};
+use crate::machine::FieldSite;
 use classes::ast::{Segment, Text};
 use classes::{Catalog, Class, Diagnostic, ScopeId, Span};
 use names::Names;
-use std::sync::atomic::AtomicU64;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -80,6 +80,7 @@ impl<'a> Compiler<'a> {
             };
             body(&mut compiler)?;
             if !first_pass {
+                compiler.shorten_jumps();
                 let mut globals = Vec::new();
                 match compiler.names.kind {
                     names::Kind::Deferred => globals.extend(compiler.names.variables.drain()),
@@ -126,6 +127,18 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// A jump to a return is a return.
+    fn shorten_jumps(&mut self) {
+        let ops = &mut self.code.ops;
+        for at in (0..ops.len()).rev() {
+            if let Op::Jump { to } = ops[at]
+                && let Some(&next @ (Op::Return | Op::Jump { .. })) = ops.get(to as usize)
+            {
+                ops[at] = next;
+            }
+        }
+    }
+
     fn temporary(&mut self) -> Reg {
         self.top += 1;
         self.code.registers = self.code.registers.max(self.top);
@@ -141,7 +154,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn field(&mut self, segment: &Segment) -> Site {
-        add(&mut self.code.fields, FieldSite { segment: segment.clone(), cache: AtomicU64::new(u64::MAX) })
+        add(&mut self.code.fields, FieldSite::new(segment.clone()))
     }
 }
 

@@ -1,7 +1,8 @@
 //! Reading and writing the parts of compound values, by name and by position.
 
+use super::FieldSite;
 use super::Machine;
-use crate::code::{Access, FieldSite};
+use crate::code::Access;
 use crate::fault::{Fault, Result};
 use crate::layout::{no_component, write_path};
 use crate::show_number;
@@ -9,7 +10,6 @@ use crate::value::{Key, List, Value, View};
 use classes::ast::{Assignment, Segment};
 use classes::{NodeId, Shape, Type};
 use std::rc::Rc;
-use std::sync::atomic::Ordering::Relaxed;
 
 /// The part of an object with this name.
 pub(crate) fn child(view: &View, segment: &Segment) -> Result<NodeId> {
@@ -22,23 +22,6 @@ pub(crate) fn child(view: &View, segment: &Segment) -> Result<NodeId> {
     })
 }
 
-impl FieldSite {
-    #[inline]
-    fn find(&self, view: &View) -> Result<NodeId> {
-        let Shape::Object(class, children) = view.shape() else { return child(view, &self.segment) };
-        let cached = self.cache.load(Relaxed);
-        if cached >> 32 == u64::from(class.0) {
-            return Ok(children[cached as u32 as usize]);
-        }
-        if let Segment::Name(name) = &self.segment
-            && let Some(position) = view.object.layout.catalog.class(class).member(name)
-        {
-            self.cache.store(u64::from(class.0) << 32 | position as u64, Relaxed);
-        }
-        child(view, &self.segment)
-    }
-}
-
 impl Machine {
     /// The object in the first operand of the running instruction.
     pub(crate) fn object(&self, value: &Value) -> Result<View> {
@@ -47,13 +30,13 @@ impl Machine {
 
     pub(super) fn field(&mut self, object: &Value, site: &FieldSite, access: Access) -> Result<Value> {
         let mut view = self.object(object)?;
-        view.node = site.find(&view)?;
+        view.node = site.find(&view, false)?;
         self.open(view, access)
     }
 
     pub(super) fn set_field(&mut self, object: &Value, site: &FieldSite, value: Value, how: Assignment) -> Result<()> {
         let mut view = self.object(object)?;
-        view.node = site.find(&view)?;
+        view.node = site.find(&view, true)?;
         self.assign(&view, value, how)
     }
 

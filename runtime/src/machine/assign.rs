@@ -14,6 +14,7 @@ impl Machine {
     pub(crate) fn assign(&mut self, target: &View, value: Value, how: Assignment) -> Result<()> {
         if let (Shape::Slot(slot), Value::Num(number)) = (target.shape(), &value)
             && target.unit().is_none()
+            && matches!(target.object.layout.model.slot_type(slot), Type::Num)
             && target.object.try_set_num(slot, *number)
         {
             return Ok(());

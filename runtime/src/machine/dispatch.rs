@@ -1,7 +1,7 @@
-//! The instruction loop: common cases on plain numbers in a tight loop, and all others in general form.
+//! The instruction loop, and every instruction in its general form.
 
 use super::Machine;
-use super::arithmetic::compare;
+use super::quick::next_round;
 use crate::code::{Code, Op, Pc, Reg, Routine, THIS};
 use crate::fault::{Fault, Result};
 use crate::value::{List, Value};
@@ -12,16 +12,8 @@ impl Machine {
     /// Runs until only `floor` frames are left. After a fault, too, only those are.
     pub(crate) fn run_frames(&mut self, floor: usize) -> Result<()> {
         while self.frames.len() > floor {
-            let Some(frame) = self.frames.last_mut() else { break };
-            let (routine, base) = (frame.routine.clone(), frame.base);
-            frame.pc = run_simple(
-                &routine.code.ops,
-                &mut self.stack[base..],
-                frame.pc,
-                &mut self.fuel,
-                self.listening.is_some(),
-            ) + 1;
-            let op = routine.code.ops[frame.pc as usize - 1];
+            let Some((routine, frame)) = self.run_quickly(floor).zip(self.frames.last()) else { break };
+            let (op, base) = (&routine.code.ops[frame.pc as usize - 1], frame.base);
             if let Err(fault) = self.execute(op, &routine.code, base) {
                 return Err(self.unwind(fault, floor));
             }
@@ -42,23 +34,26 @@ impl Machine {
     }
 
     #[inline]
-    fn execute(&mut self, op: Op, code: &Code, base: usize) -> Result<()> {
+    fn execute(&mut self, op: &Op, code: &Code, base: usize) -> Result<()> {
         let at = |register: Reg| base + register as usize;
-        match op {
+        match *op {
             Op::Call { base: callee, count, call } => self.call(at(callee), count, &code.calls[call as usize], base),
             Op::Return => self.leave(),
+            Op::Builtin { function, dst, first, count } => {
+                self.builtin(function, at(first)..at(first + count)).map(|value| self.stack[at(dst)].set(value))
+            }
             Op::Solve { step } | Op::Check { step } => self.run_steps(code, base, step),
             Op::Finish => self.finish_body(),
             Op::Act(op) => self.act(op, code, base),
             Op::Live(op) => self.perform(op, code, base),
-            _ => self.execute_rare(op, code, base),
+            _ => self.execute_rare(*op, code, base),
         }
     }
 
+    #[inline(never)]
     fn execute_rare(&mut self, op: Op, code: &Code, base: usize) -> Result<()> {
         let at = |register: Reg| base + register as usize;
         let (dst, value) = match op {
-            Op::Text { dst, text } => (dst, Value::text(&*code.texts[text as usize])),
             Op::Copy { dst, src } => (dst, self.copy(&self.stack[at(src)].clone())?),
             Op::Take { dst, src } => {
                 let value = std::mem::take(&mut self.stack[at(src)]);
@@ -102,7 +97,6 @@ impl Machine {
             Op::NewObject { dst, class } => (dst, self.instantiate(class)?.into_value()),
             Op::NewProg { dst, code: prog } => (dst, Value::Prog(Routine::new(code.codes[prog as usize].clone()))),
             Op::Receiver { dst, call } => (dst, self.receiver(&code.calls[call as usize], base)?),
-            Op::Builtin { function, dst, first, count } => (dst, self.builtin(function, at(first)..at(first + count))?),
             Op::Why { dst, object } => (dst, self.why(&self.stack[at(object)])?),
             _ => return self.execute_effect(op, code, base),
         };
@@ -212,136 +206,5 @@ impl Machine {
         *round += 1.0;
         let value = (*round <= *rounds).then(|| Value::quantity(start.si + *round * *step, start.unit.clone()));
         value.map(|value| self.stack[variable] = value).is_some()
-    }
-}
-
-#[inline(always)]
-fn next_round(registers: &mut [Value], state: Reg, variable: Reg) -> Option<bool> {
-    let [Value::Num(start), Value::Num(step), Value::Num(rounds), Value::Num(round)] =
-        &mut registers[state as usize..][..4]
-    else {
-        return None;
-    };
-    *round += 1.0;
-    let (value, goes_on) = (*start + *round * *step, *round <= *rounds);
-    if goes_on {
-        registers[variable as usize].set_num(value);
-    }
-    Some(goes_on)
-}
-
-/// Runs from `pc` up to the first instruction that needs more than these registers, and returns its
-/// position.
-#[inline(always)]
-fn run_simple(ops: &[Op], registers: &mut [Value], mut pc: Pc, fuel: &mut u32, is_listening: bool) -> Pc {
-    macro_rules! number {
-        ($register:expr) => {
-            match registers[$register as usize] {
-                Value::Num(number) => number,
-                _ => return pc,
-            }
-        };
-    }
-    macro_rules! set_finite {
-        ($dst:expr, $number:expr) => {{
-            let number: f64 = $number;
-            if !number.is_finite() {
-                return pc;
-            }
-            registers[$dst as usize].set_num(number)
-        }};
-    }
-    macro_rules! jump_if {
-        ($taken:expr, $to:expr) => {
-            if $taken {
-                pc = $to;
-                continue;
-            }
-        };
-    }
-    loop {
-        match ops[pc as usize] {
-            Op::Nil { dst } => registers[dst as usize] = Value::Nil,
-            Op::Bool { dst, value } => registers[dst as usize] = Value::Bool(value),
-            Op::Num { dst, value } => registers[dst as usize].set_num(value),
-            Op::Move { dst, src } | Op::Copy { dst, src } | Op::Take { dst, src } | Op::Shift { dst, src } => {
-                let value = match (&mut registers[src as usize], &ops[pc as usize]) {
-                    (&mut Value::Num(number), _) => {
-                        registers[dst as usize].set_num(number);
-                        pc += 1;
-                        continue;
-                    }
-                    (value, Op::Shift { .. }) => std::mem::take(value),
-                    (value, Op::Copy { .. } | Op::Take { .. }) if value.is_compound() => return pc,
-                    (value, _) => value.clone(),
-                };
-                registers[dst as usize] = value;
-            }
-            Op::Add { dst, a, b } => set_finite!(dst, number!(a) + number!(b)),
-            Op::Sub { dst, a, b } => set_finite!(dst, number!(a) - number!(b)),
-            Op::Mul { dst, a, b } => set_finite!(dst, number!(a) * number!(b)),
-            Op::Div { dst, a, b } => set_finite!(dst, number!(a) / number!(b)),
-            Op::AddK { dst, a, k } => set_finite!(dst, number!(a) + f64::from(k)),
-            Op::SubK { dst, a, k } => set_finite!(dst, number!(a) - f64::from(k)),
-            Op::MulK { dst, a, k } => set_finite!(dst, number!(a) * f64::from(k)),
-            Op::DivK { dst, a, k } => set_finite!(dst, number!(a) / f64::from(k)),
-            Op::Neg { dst, a } => set_finite!(dst, -number!(a)),
-            Op::Builtin { function, dst, first, .. } => {
-                let Some(function) = function.as_real() else { return pc };
-                set_finite!(dst, function.apply(number!(first)));
-            }
-            Op::Jump { to } => jump_if!(true, to),
-            Op::Loop { to } if *fuel > 0 => {
-                *fuel -= 1;
-                jump_if!(true, to);
-            }
-            Op::ForNext { state, variable, body } if *fuel > 0 => {
-                *fuel -= 1;
-                let Some(goes_on) = next_round(registers, state, variable) else { return pc };
-                jump_if!(goes_on, body);
-            }
-            Op::JumpIf { when, test, to } => {
-                let Value::Bool(truth) = registers[test as usize] else { return pc };
-                jump_if!(truth == when, to);
-            }
-            Op::JumpIfCompare { when, how, a, b, to } => jump_if!(compare(how, number!(a), number!(b)) == when, to),
-            Op::JumpIfCompareK { when, how, a, k, to } => jump_if!(compare(how, number!(a), k.into()) == when, to),
-            Op::JumpIfNil { when, test, to } => match &registers[test as usize] {
-                Value::Object(..) => return pc,
-                value => jump_if!(value.is_nil() == when, to),
-            },
-            Op::Concretize { variable } if !registers[variable as usize].is_nil() => {}
-            Op::Own { parameter } if !registers[parameter as usize].is_compound() => {}
-            Op::Index { dst, object, index, .. } => {
-                let index = (number!(index) as usize).wrapping_sub(1);
-                let Value::List(list) = &registers[object as usize] else { return pc };
-                if is_listening || !list.is_plain() {
-                    return pc;
-                }
-                let value = match list.items.borrow().get(index) {
-                    None | Some(Value::Nil) => return pc,
-                    Some(&Value::Num(number)) => Value::Num(number),
-                    Some(value) => value.clone(),
-                };
-                registers[dst as usize].set(value);
-            }
-            Op::SetIndex { object, index, src, .. } => {
-                let index = (number!(index) as usize).wrapping_sub(1);
-                let Value::List(list) = &registers[object as usize] else { return pc };
-                if !list.is_plain() {
-                    return pc;
-                }
-                let mut items = list.items.borrow_mut();
-                match (items.get_mut(index), &registers[src as usize], &list.element) {
-                    (Some(item), Value::Num(number), None | Some(Type::Num | Type::Any)) => item.set_num(*number),
-                    (Some(item), Value::Bool(truth), None | Some(Type::Bool | Type::Any)) => {
-                        *item = Value::Bool(*truth)
-                    }
-                    _ => return pc,
-                }
-            }
-            _ => return pc,
-        }
-        pc += 1;
     }
 }

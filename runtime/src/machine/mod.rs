@@ -6,12 +6,15 @@ mod assign;
 mod call;
 mod copy;
 mod dispatch;
+mod field;
 mod instance;
 mod listen;
 mod quantity;
+mod quick;
 mod trace;
 
 pub(crate) use call::AS_STEP;
+pub(crate) use field::FieldSite;
 
 use crate::actors::World;
 use crate::builtins::Dice;
@@ -63,6 +66,8 @@ pub struct Machine {
     pub(crate) live: Live,
     pub(crate) board: Board,
     pub(crate) dice: Dice,
+    /// A buffer for those of a standard function.
+    pub(crate) arguments: Vec<Value>,
     /// Set while a condition or a formula is evaluated.
     pub(crate) listening: Option<listen::Listening>,
     pub(crate) woken: Rc<Woken>,
@@ -92,6 +97,7 @@ impl Machine {
             live: Live::default(),
             board: Board::default(),
             dice: Dice::new(0, 0),
+            arguments: Vec::new(),
             listening: None,
             woken: Rc::default(),
             products: Default::default(),

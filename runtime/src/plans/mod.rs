@@ -7,6 +7,7 @@ mod detour;
 mod exact;
 mod explain;
 mod finish;
+mod fuse;
 pub(crate) mod ledger;
 mod lower;
 mod port;
@@ -68,6 +69,7 @@ pub(crate) struct BodyCode {
     first_written: Reg,
     steps: Vec<StepCode>,
     outputs: Vec<Reg>,
+    chains: fuse::Chains,
 }
 
 struct StepCode {
@@ -262,6 +264,7 @@ impl Compiled {
     fn routine(self: &Arc<Self>) -> std::rc::Rc<crate::code::Routine> {
         let code = self.bodies[0].clone();
         std::rc::Rc::new(crate::code::Routine {
+            texts: Default::default(),
             code,
             plan: Some(self.clone()),
             subtask: None,

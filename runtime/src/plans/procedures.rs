@@ -170,7 +170,13 @@ impl Machine {
             None => [THIS].iter().chain(&site.captures).map(|&at| self.stack[base + at as usize].clone()).collect(),
         };
         let code = plan.bodies[site.body.0 as usize].clone();
-        Ok(Value::Prog(Rc::new(Routine { code, plan: Some(plan.clone()), subtask: Some(site.clone()), captured })))
+        Ok(Value::Prog(Rc::new(Routine {
+            code,
+            plan: Some(plan.clone()),
+            subtask: Some(site.clone()),
+            captured,
+            texts: Default::default(),
+        })))
     }
 
     /// Runs the subtask in `stack[closure]` on the arguments from `stack[first]` on.

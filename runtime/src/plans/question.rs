@@ -358,7 +358,7 @@ impl Machine {
             findings.wanted = if prepared.objective.is_some() { Others::All } else { others };
             (findings.traced, findings.objective) = (traced || prepared.exact.is_some(), prepared.objective);
             for (register, value) in machine.stack[base..].iter_mut().zip(&prepared.registers) {
-                register.set(value.clone());
+                register.share(value);
             }
             machine.give(prepared, givens, base)
         });
@@ -414,7 +414,9 @@ impl Machine {
                 _ => None,
             };
             if let Some(number) = number.filter(|number| number.is_finite()) {
-                port.each(&mut |input, _| self.stack[first + input as usize].set_num(number));
+                if let Port::Slot(Some(input), ..) = *port {
+                    self.stack[first + input as usize].set_num(number);
+                }
                 return Ok(());
             }
         }

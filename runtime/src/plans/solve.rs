@@ -149,7 +149,14 @@ impl Machine {
     pub(crate) fn run_steps(&mut self, code: &Code, base: usize, first: Site) -> Result<()> {
         let body = code.steps()?;
         let settings = self.search_settings(false);
-        for (position, step) in body.steps.iter().enumerate().skip(first as usize) {
+        let (chains, mut position) = (body.chains.of(&body.steps, first as usize), first as usize);
+        while let Some(step) = body.steps.get(position) {
+            if let Some(Some(fused)) = chains.get(position)
+                && self.run_chain(&fused.chain, base, settings.tolerance)
+            {
+                position = fused.end;
+                continue;
+            }
             let goes_on = match &step.work {
                 Work::Solve(solve) => self.solve(body, position, solve, base, settings),
                 Work::Check(check) => self.check(body, position, check, base, settings.tolerance),
@@ -162,9 +169,18 @@ impl Machine {
             if !goes_on? {
                 return Ok(());
             }
+            position += 1;
         }
         self.jump(code.ops.len() as u32);
         self.finish_body()
+    }
+
+    #[inline]
+    fn run_chain(&mut self, chain: &solver::Chain, base: usize, tolerance: f64) -> bool {
+        let registers = &mut self.stack[base..];
+        let read = |value: VarId| if let Value::Num(number) = registers[value.index()] { Some(number) } else { None };
+        let roots = chain.run(read, tolerance, &mut self.work.scratch);
+        roots.map(|roots| roots.for_each(|value, root| registers[value.index()].set_num(root))).is_some()
     }
 
     #[inline]

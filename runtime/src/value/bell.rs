@@ -52,7 +52,14 @@ impl Bells {
         self.0.push(bell.clone());
     }
 
+    #[inline]
     pub fn ring(&mut self) {
+        if !self.0.is_empty() {
+            self.ring_all();
+        }
+    }
+
+    fn ring_all(&mut self) {
         for bell in self.0.drain(..) {
             if let Some((listener, woken)) = bell.silence().zip(bell.woken.upgrade()) {
                 woken.borrow_mut().push(listener);

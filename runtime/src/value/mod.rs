@@ -70,33 +70,56 @@ impl Value {
         }
     }
 
-    /// Stores a number without the cost of dropping one.
+    /// Whether dropping it does nothing.
     #[inline(always)]
-    pub fn set_num(&mut self, number: f64) {
-        match self {
-            Self::Num(old) => *old = number,
-            _ => *self = Self::Num(number),
-        }
+    fn is_light(&self) -> bool {
+        matches!(self, Self::Nil | Self::Bool(_) | Self::Num(_))
     }
 
-    /// Stores a clone, with numbers first.
+    /// Makes the value in its place. One that is made elsewhere, part by part, and then moved whole stalls the
+    /// processor, and that costs more than most instructions.
+    #[inline(always)]
+    pub fn set_with(&mut self, make: impl FnOnce() -> Self) {
+        self.let_go();
+        std::mem::forget(std::mem::replace(self, make()));
+    }
+
     #[inline(always)]
     pub fn set(&mut self, value: Self) {
-        match value {
-            Self::Num(number) => {
-                std::mem::forget(value);
-                self.set_num(number);
-            }
-            _ => *self = value,
+        self.set_with(|| value);
+    }
+
+    #[inline(always)]
+    pub fn set_num(&mut self, number: f64) {
+        self.set_with(|| Self::Num(number));
+    }
+
+    /// Becomes a clone of `other`.
+    #[inline(always)]
+    pub fn share(&mut self, other: &Self) {
+        match other {
+            Self::Num(number) => self.set_num(*number),
+            Self::Bool(truth) => self.set_with(|| Self::Bool(*truth)),
+            Self::Text(text) => self.set_with(|| Self::Text(text.clone())),
+            Self::List(list) => self.set_with(|| Self::List(list.clone())),
+            Self::Object(object, node) => self.set_with(|| Self::Object(object.clone(), *node)),
+            Self::Prog(routine) => self.set_with(|| Self::Prog(routine.clone())),
+            Self::Actor(actor) => self.set_with(|| Self::Actor(actor.clone())),
+            _ => self.set(other.clone()),
         }
     }
 
     /// Makes a register that is no longer in use keep nothing alive.
     #[inline(always)]
     pub fn let_go(&mut self) {
-        if !matches!(self, Self::Nil | Self::Bool(_) | Self::Num(_)) {
-            *self = Self::Nil;
+        if !self.is_light() {
+            self.clear();
         }
+    }
+
+    #[inline(never)]
+    fn clear(&mut self) {
+        *self = Self::Nil;
     }
 
     /// What tells a compound value from an equal one.

@@ -3,7 +3,7 @@
 use super::{Bell, Bells, Value, release};
 use crate::layout::Layout;
 use crate::plans::{Derivation, ledger};
-use classes::{Class, MemberKind, NodeId, Shape, SlotId, Type};
+use classes::{Class, MemberKind, NodeId, Shape, SlotId};
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -39,7 +39,7 @@ impl Object {
     /// Moves out all that could keep something alive. The object is of no use afterwards.
     pub fn empty(&self, values: &mut Vec<Value>) {
         let state = &mut *self.state.borrow_mut();
-        let is_heavy = |value: &&mut Value| !matches!(value, Value::Nil | Value::Bool(_) | Value::Num(_));
+        let is_heavy = |value: &&mut Value| !value.is_light();
         values.extend(state.slots.iter_mut().filter(is_heavy).map(std::mem::take));
         values.extend(state.notes.iter_mut().flat_map(|notes| notes.actors.drain(..)).map(|(_, actor)| actor));
     }
@@ -84,13 +84,33 @@ impl Object {
         }
     }
 
-    /// Overwrites a number with another where nothing else needs doing, and says whether it did.
-    #[inline]
+    /// Whether nothing is noted of it: no origin, no listener and no actor that a part stands for.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        self.state.borrow().notes.is_none()
+    }
+
+    /// Shares the value that a slot itself holds, unless it `is_to_change` and that would have to be noted; says
+    /// whether it did.
+    #[inline(always)]
+    pub fn try_get(&self, slot: SlotId, is_to_change: bool, into: &mut Value) -> bool {
+        let state = self.state.borrow();
+        match &state.slots[slot.0 as usize] {
+            Value::Num(number) if !is_to_change => into.set_num(*number),
+            Value::Nil | Value::Link(..) => return false,
+            _ if is_to_change && state.notes.is_some() => return false,
+            value => into.share(value),
+        }
+        true
+    }
+
+    /// Stores a number, in a slot that takes any, where nothing else needs doing; says whether it did.
+    #[inline(always)]
     pub fn try_set_num(&self, slot: SlotId, number: f64) -> bool {
         let state = &mut *self.state.borrow_mut();
         match &mut state.slots[slot.0 as usize] {
-            Value::Num(old) if state.notes.is_none() && matches!(self.layout.model.slot_type(slot), Type::Num) => {
-                *old = number;
+            old @ (Value::Num(_) | Value::Nil) if state.notes.is_none() => {
+                old.set_num(number);
                 true
             }
             _ => false,

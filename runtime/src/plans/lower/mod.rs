@@ -57,8 +57,15 @@ pub(super) fn body(theories: &Theories, plan: &Plan, index: usize, query: &Query
     ops.push(Op::Finish);
     let outputs = lowering.registers_of(body.outputs.iter().copied().map(logic::slot))?.into_vec();
     let registers = lowering.next();
-    let body =
-        BodyCode { layout: layout.clone(), is_root: index == 0, slots: lowering.slots, first_written, steps, outputs };
+    let body = BodyCode {
+        layout: layout.clone(),
+        is_root: index == 0,
+        slots: lowering.slots,
+        first_written,
+        steps,
+        outputs,
+        chains: Default::default(),
+    };
     Ok(Code { ops, registers, body: Some(Box::new(body)), ..Code::default() })
 }
 

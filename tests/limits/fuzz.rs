@@ -1,0 +1,354 @@
+//! A seeded mutator of models, units, values and tables. The command may refuse any of them, but must end by itself
+//! with one of its exit codes, and show no number that is none.
+//!
+//! `NUT_FUZZ=FIRST..LAST` runs those seeds, in place of the first few.
+
+use crate::support::{Folder, root};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+const LIMITS: &str = "--max-steps 20000 --max-length 20000 --max-depth 500 --max-components 20000 --max-search 2000000";
+const NUMBERS: [&str; 14] =
+    ["0", "1", "-1", "2", "0.5", "3", "1e308", "-1e308", "5e-324", "1e-17", "4294967296", "1e19", "255", "90"];
+const UNITS: [&str; 16] = ["m", "km", "s", "degC", "K", "deg", "%", "1", "/", "*", "^", "(", ")", "-", "²", " "];
+const VALUES: [&str; 26] = [
+    "nil",
+    "true",
+    "''",
+    "'aß€'",
+    "'normal'",
+    "'red'",
+    "'p'",
+    "[]",
+    "[1, 2]",
+    "[[0, 0], [1, 1e308]]",
+    "[0, 0, 1, -1]",
+    "[1, 'a', nil]",
+    "map()",
+    "map('a', [1, 2])",
+    "3 [m]",
+    "20 [degC]",
+    "[1 [s], 2 [min]]",
+    "(new Frame)",
+    "(new Rect 0, 0, 1, 1)",
+    "(new prog x -> y { y := x })",
+    "a",
+    "b",
+    "c",
+    "o",
+    "actor",
+    "ring",
+];
+
+/// SplitMix64.
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, count: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ mixed >> 31) % count.max(1) as u64) as usize
+    }
+
+    fn pick<'a>(&mut self, from: &[&'a str]) -> &'a str {
+        from.get(self.below(from.len())).copied().unwrap_or("x")
+    }
+
+    fn some(&mut self, most: usize, separator: &str, mut one: impl FnMut(&mut Self) -> String) -> String {
+        (0..self.below(most + 1)).map(|_| one(self)).collect::<Vec<_>>().join(separator)
+    }
+
+    fn unit(&mut self) -> String {
+        self.some(5, "", |dice| {
+            let from: &[&str] = if dice.below(5) == 0 { &NUMBERS } else { &UNITS };
+            dice.pick(from).to_owned()
+        })
+    }
+
+    /// As it might be typed, or stand in a cell.
+    fn typed(&mut self) -> String {
+        match self.below(12) {
+            0 => format!("{} {}", self.pick(&NUMBERS), self.unit()),
+            1 => self.some(6, "", |dice| {
+                dice.pick(&["1", "000", ",", ".", "e", "-", "−", " ", "%", "$", "(", ")", "/", "\"", "=", "é"])
+                    .to_owned()
+            }),
+            2 => self.pick(&VALUES).to_owned(),
+            _ => self.pick(&NUMBERS).to_owned(),
+        }
+    }
+
+    fn formula(&mut self, depth: usize) -> String {
+        match if depth == 0 { self.below(2) } else { self.below(8) } {
+            0 => self.pick(&["x", "y", "z", "x", "pi"]).to_owned(),
+            1 => format!("({})", self.pick(&NUMBERS)),
+            2 => format!(
+                "{}({})",
+                self.pick(&["sin", "tan", "acos", "sqrt", "ln", "exp", "abs", "floor", "tanh"]),
+                self.formula(depth - 1)
+            ),
+            3 => format!("if {} < 1 -> {} || true -> x fi", self.formula(depth - 1), self.formula(depth - 1)),
+            _ => format!(
+                "({} {} {})",
+                self.formula(depth - 1),
+                self.pick(&["+", "-", "*", "/", "^"]),
+                self.formula(depth - 1)
+            ),
+        }
+    }
+}
+
+fn kind(letter: char) -> u8 {
+    if letter.is_alphanumeric() || letter == '_' { 0 } else { 1 + u8::from(letter.is_whitespace()) }
+}
+
+fn tokens(text: &str) -> Vec<&str> {
+    let starts = text
+        .char_indices()
+        .zip(text.chars().skip(1))
+        .filter(|((_, one), next)| kind(*one) != kind(*next) || kind(*one) == 1);
+    let ends: Vec<_> =
+        [0].into_iter().chain(starts.map(|((at, one), _)| at + one.len_utf8())).chain([text.len()]).collect();
+    ends.windows(2).map(|ends| &text[ends[0]..ends[1]]).collect()
+}
+
+/// Mostly swaps a token for one of its kind, so that much of what comes out still compiles.
+fn mutate(text: &str, other: &str, dice: &mut Dice) -> String {
+    let (mut own, other) = (tokens(text), tokens(other));
+    for _ in 0..=dice.below(3) {
+        let (at, from) = (dice.below(own.len()), dice.below(other.len()));
+        let class = |token: &str| token.chars().next().map(|first| (kind(first), first.is_ascii_digit()));
+        let alike: Vec<_> = own.iter().copied().filter(|token| class(token) == class(own[at])).collect();
+        match dice.below(10) {
+            0 if own.len() > 8 => drop(own.drain(at..own.len().min(at + 1 + dice.below(6)))),
+            1 => drop(own.splice(at..at, other[from..].iter().copied().take(dice.below(20)))),
+            2..=5 if let Some(number) = own[at..].iter().position(|token| class(token) == Some((0, true))) => {
+                own[at + number] = dice.pick(&NUMBERS)
+            }
+            _ => own[at] = dice.pick(&alike),
+        }
+    }
+    own.concat()
+}
+
+/// The examples, the libraries class by class, and the programs of the manual, without their comments.
+fn corpus() -> Vec<String> {
+    let mut paths: Vec<_> = ["examples", "libraries", "docs"]
+        .iter()
+        .flat_map(|folder| root().join(folder).read_dir().unwrap())
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    paths.sort();
+    let mut texts = Vec::new();
+    for path in paths {
+        let (text, name) = (std::fs::read_to_string(&path).unwrap_or_default(), path.file_stem().unwrap().display());
+        match path.extension().and_then(|end| end.to_str()) {
+            Some("md") if !path.ends_with("libraries.md") => texts.extend(
+                text.split("```nut")
+                    .skip(1)
+                    .filter_map(|fence| Some(fence.split_once('\n')?.1.split_once("```")?.0.to_owned())),
+            ),
+            Some("nut") if path.parent().unwrap().ends_with("examples") => texts.push(text),
+            Some("nut") => {
+                texts.extend(text.split("\nclass ").skip(1).map(|class| format!("use {name};\nclass {class}")))
+            }
+            _ => {}
+        }
+    }
+    texts
+        .iter()
+        .map(|text| text.lines().map(|line| line.split('%').next().unwrap_or_default()).collect::<Vec<_>>().join("\n"))
+        .collect()
+}
+
+struct Case {
+    model: String,
+    arguments: Vec<String>,
+    input: Vec<u8>,
+}
+
+fn words(line: &str) -> Vec<String> {
+    line.split_whitespace().map(str::to_owned).collect()
+}
+
+fn query(model: String, dice: &mut Dice) -> Case {
+    let class = model.rsplit("class ").next().unwrap_or_default();
+    let declared = class.split_once("var").map_or("", |(_, rest)| rest).split("rel").next().unwrap_or_default();
+    let names: Vec<_> = declared
+        .split(';')
+        .filter_map(|line| line.split_once(':'))
+        .flat_map(|(names, _)| names.split(','))
+        .filter_map(|name| name.split_whitespace().last())
+        .collect();
+    let (given, wanted): (Vec<&str>, Vec<&str>) = names.iter().partition(|_| dice.below(5) < 3);
+    let (class, goal, mut input) = (dice.pick(&tokens(class)[..1]), dice.pick(&wanted), Vec::new());
+    let arguments = match dice.below(6) {
+        0 => words(&format!(
+            "plan m.nut {class} --given={} --find {goal} {}",
+            given.join(","),
+            dice.pick(&["", "--emit python", "--emit c", "--emit rust", "--emit nut", "--emit dot"])
+        )),
+        1 => {
+            let separator = dice.pick(&[",", ";", "\t"]);
+            let rows = dice.some(5, "\n", |dice| {
+                names
+                    .iter()
+                    .map(|_| if dice.below(3) == 0 { String::new() } else { dice.typed() })
+                    .collect::<Vec<_>>()
+                    .join(separator)
+            });
+            input = format!("{}\n{rows}", names.join(separator)).into_bytes();
+            for _ in 0..dice.below(3) {
+                input.insert(dice.below(input.len()), [0, b'"', b'\r', b'[', 0xff, 0xfe, 0xc3, b'\n'][dice.below(8)]);
+            }
+            words(&format!("table m.nut {class} - {}", dice.pick(&["", "--plot p.svg"])))
+        }
+        _ => {
+            let flag = dice
+                .pick(&[
+                    "",
+                    "--all",
+                    "--exact --find @",
+                    "--find @",
+                    "--minimize @",
+                    "--maximize @",
+                    "--guess @=1 --show-plan",
+                ])
+                .replace('@', goal);
+            words(&format!("compute m.nut {class} --json {flag}"))
+                .into_iter()
+                .chain(given.iter().map(|name| format!("{name}={}", dice.typed())))
+                .collect()
+        }
+    };
+    Case { model, arguments, input }
+}
+
+/// Entries of the REPL that put odd values through each standard function and operator.
+fn entries(dice: &mut Dice) -> Case {
+    let value = |dice: &mut Dice| {
+        let from: &[&str] = if dice.below(3) == 0 { &NUMBERS } else { &VALUES };
+        dice.pick(from).to_owned()
+    };
+    let entry = |dice: &mut Dice| {
+        let (name, a, b) = (
+            dice.pick(&["a", "b", "c", "o.x", "o.p", "o.p.x", "o.q", "a[2]", "ring[2]", "actor.x"]),
+            value(dice),
+            value(dice),
+        );
+        match dice.below(12) {
+            0 => format!("{name} {} {a}", dice.pick(&[":=", "<-", "is"])),
+            1 => format!("{name} := ({a}) {} ({b})", dice.pick(&["+", "-", "*", "/", "^", "==", "<", "&"])),
+            2 => format!("{name}[{a}] {} {b}", dice.pick(&[":=", "<-"])),
+            3 => format!("{} [{}]", dice.pick(&NUMBERS), dice.unit().replace(['(', ')'], "")),
+            4 => dice
+                .pick(&[
+                    "o.compute()",
+                    "o.produce(y)",
+                    "o.minimize(y)",
+                    ":why o.y",
+                    ":plan",
+                    ":vars",
+                    ":save w",
+                    ":load w.nut",
+                    "o",
+                    "keep o.y",
+                    "watch a, o.x { b := a }",
+                    "send actor.Do(a) after b",
+                ])
+                .to_owned(),
+            _ => format!("{name} := {}({})", dice.pick(runtime::functions()), dice.some(3, ", ", value)),
+        }
+    };
+    let model =
+        "use graphics; class O { var x, y: num; p: Point; q: any; rel y ^ 2 = x + p.x; on Do(v) { q <- v; wait x } }
+                 o := new O; actor := spawn O; ring := [1]; ring[2] <- ring; a := 1; b := [1, 2]; c := 'c'";
+    Case { model: model.to_owned(), arguments: words("m.nut"), input: dice.some(300, "\n", entry).into_bytes() }
+}
+
+fn case(seed: u64, corpus: &[&str]) -> Case {
+    let dice = &mut Dice(seed);
+    let (text, other) = (dice.pick(corpus), dice.pick(corpus));
+    match seed % 8 {
+        0 => entries(dice),
+        1 | 2 => {
+            let laws = dice.some(3, " ", |dice| {
+                format!(
+                    "{} {} {};",
+                    dice.formula(3),
+                    dice.pick(&["=", "=", "=", "=", "<=", ">", "/="]),
+                    dice.formula(2)
+                )
+            });
+            query(
+                format!(
+                    "class C {{ var x, y: num; z: {}; rel x + y = z + x * y; {laws} }}",
+                    dice.pick(&["num", "num", "integer"])
+                ),
+                dice,
+            )
+        }
+        3 => query(text.to_owned(), dice),
+        _ if text.trim_end().ends_with('}') => query(mutate(text, other, dice), dice),
+        _ => Case {
+            model: mutate(text, other, dice),
+            arguments: words("run m.nut --frames f.html --sequence s.svg"),
+            input: Vec::new(),
+        },
+    }
+}
+
+/// What is wrong with how the command took a case.
+fn fault(Case { model, arguments, input }: &Case) -> Option<String> {
+    let folder = Folder::new().with("m.nut", model).with("in", input);
+    let (path, mut command) = (|name: &str| folder.path().join(name), Command::new(env!("CARGO_BIN_EXE_nut")));
+    let create = |name: &str| Stdio::from(std::fs::File::create(path(name)).unwrap());
+    command
+        .args(arguments)
+        .args(words(LIMITS))
+        .current_dir(folder.path())
+        .stdin(std::fs::File::open(path("in")).unwrap());
+    let mut child = command.stdout(create("out")).stderr(create("err")).spawn().unwrap();
+    let status = (0..30_000).find_map(|_| {
+        child.try_wait().unwrap().or_else(|| {
+            std::thread::sleep(Duration::from_millis(4));
+            None
+        })
+    });
+    drop(child.kill().and_then(|()| child.wait()));
+    let [out, err] =
+        ["out", "err"].map(|name| String::from_utf8_lossy(&std::fs::read(path(name)).unwrap()).into_owned());
+    let shows_no_number = arguments[0] != "plan"
+        && out.split(|letter: char| !letter.is_alphabetic()).any(|word| ["NaN", "inf"].contains(&word));
+    let crash =
+        err.find("panicked").or_else(|| err.find("internal error")).map(|at| err[at..].chars().take(400).collect());
+    match status.map(|status| status.code()) {
+        None => Some("it does not end".to_owned()),
+        Some(Some(0..=3)) => crash.or(shows_no_number.then(|| "it shows a number that is none".to_owned())),
+        Some(code) => crash.or(Some(format!("it ends with {code:?}"))),
+    }
+}
+
+#[test]
+fn no_input_makes_the_command_crash_hang_or_show_a_number_that_is_none() {
+    let seeds = std::env::var("NUT_FUZZ").unwrap_or_else(|_| "0..160".to_owned());
+    let (first, last) =
+        seeds.split_once("..").map(|(first, last)| (first.parse().unwrap(), last.parse().unwrap())).unwrap();
+    let corpus = corpus();
+    let corpus: Vec<_> = corpus.iter().map(String::as_str).collect();
+    let is_faulty = |&seed: &u64| {
+        let case = case(seed, &corpus);
+        let kept = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("fuzz-{seed}"));
+        fault(&case)
+            .inspect(|fault| {
+                std::fs::create_dir_all(&kept)
+                    .and_then(|()| std::fs::write(kept.join("m.nut"), &case.model))
+                    .and_then(|()| std::fs::write(kept.join("in"), &case.input))
+                    .unwrap();
+                eprintln!("{}: {:?}: {fault}", kept.display(), case.arguments);
+            })
+            .is_some()
+    };
+    assert_eq!((first..last).filter(is_faulty).collect::<Vec<_>>(), Vec::<u64>::new());
+}
