@@ -59,7 +59,7 @@ def coupled(folder: Path) -> Iterator[Row]:
     (folder / "coupled.nut").write_text(f"class C {{ var {', '.join(names[1:-1])}: num;\nrel {laws}guess {guesses}}}")
     ours = run([NUT, "compute", folder / "coupled.nut", "C"])
     values = [float(line.split("=")[1]) for line in ours.output.splitlines()]
-    for style in ("equation by equation", "as vectors"):
+    for style in ("equation by equation", "SX vectors", "MX vectors"):
         theirs = [json.loads(run(peer("coupled", str(size), style), 1).output) for _ in range(5)]
         for own, other in zip(values, theirs[0]["values"], strict=True):
             agree("x", own, other)

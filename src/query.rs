@@ -167,15 +167,18 @@ impl Host for Printed {
     fn warn(&mut self, _: &Diagnostic) {}
 }
 
+/// The name and the unit of each goal.
+type Goals = Arc<[(String, Option<String>)]>;
+type Kept = (Weak<Shared>, Box<Runner>, Printed);
+
 struct Shared {
     query: Query,
-    /// The name and the unit of each goal.
-    goals: Arc<[(String, Option<String>)]>,
+    goals: Goals,
 }
 
 thread_local! {
     /// This thread's machine for each prepared query that it has run.
-    static RUNNERS: RefCell<Vec<(Weak<Shared>, Box<Runner>, Printed)>> = RefCell::default();
+    static RUNNERS: RefCell<Vec<Kept>> = RefCell::default();
 }
 
 fn keep(shared: &Arc<Shared>, runner: impl Into<Box<Runner>>, printed: Printed) {
@@ -251,7 +254,7 @@ impl Prepared {
 /// The values of the goals in one solution.
 #[derive(Clone, Debug, Default)]
 pub struct Answer {
-    goals: Option<Arc<[(String, Option<String>)]>>,
+    goals: Option<Goals>,
     values: Vec<Value>,
     printed: String,
 }

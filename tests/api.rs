@@ -68,3 +68,38 @@ fn a_main_program_returns_what_it_printed_and_can_be_bounded() {
     let endless = Model::from_text("m.nut", "do true -> x := 1 od", &Options::default().max_steps(100_000)).unwrap();
     assert_eq!(endless.run().unwrap_err().status(), Status::Limit);
 }
+
+const CHECKED: &str = "class C { var a, b, c, d, e: num; rel c * b = a; d = sqrt(c) + a; e - d = 1 / (a - 3); d < 50; b /= 7; a + b >= -1; }";
+
+#[test]
+fn a_plan_that_is_run_often_gives_what_it_gave_at_first() {
+    let prepare = || {
+        Model::from_text("m.nut", CHECKED, &Options::default())
+            .unwrap()
+            .query("C")
+            .given(["a", "b"])
+            .find(["e", "c"])
+            .prepare()
+            .unwrap()
+    };
+    let hot = prepare();
+    (0..500).for_each(|_| drop(hot.run(&[Value::Number(4.0), Value::Number(1.0)]).unwrap()));
+    let values = [0.0, -0.0, 1.0, -1.0, 3.0, 3.0 + 1e-13, 4.0, 7.0, 0.1, 60.0, 1e-300, 1e300];
+    for givens in values.iter().flat_map(|&a| values.map(|b| [a, b].map(Value::Number))) {
+        let outcome = |plan: &nut::Prepared| {
+            plan.run(&givens).map(|answer| format!("{answer:?}")).map_err(|error| error.message())
+        };
+        assert_eq!(outcome(&hot), outcome(&prepare()), "{givens:?}");
+    }
+}
+
+#[test]
+fn a_plan_of_formulas_runs_again_without_allocating() {
+    let model = Model::from_text("m.nut", CHECKED, &Options::default()).unwrap();
+    let (plan, mut answer) =
+        (model.query("C").given(["a", "b"]).find(["e"]).prepare().unwrap(), nut::Answer::default());
+    let mut run =
+        || (0..200).for_each(|_| plan.run_into(&[Value::Number(4.0), Value::Number(1.0)], &mut answer).unwrap());
+    run();
+    assert_eq!((allocation_counter::measure(run).count_total, answer.number("e")), (0, Some(7.0)));
+}

@@ -9,8 +9,8 @@ import casadi
 size, style = int(sys.argv[1]), sys.argv[2]
 casadi.load_rootfinder("newton")
 start = time.perf_counter()
-if style == "as vectors":
-    x = casadi.MX.sym("x", size)
+if style.endswith("vectors"):
+    x = (casadi.MX if style.startswith("MX") else casadi.SX).sym("x", size)
     residuals = (3 - 2 * x) * x - casadi.vertcat(0, x[:-1]) - 2 * casadi.vertcat(x[1:], 0) + 1
 else:
     x = casadi.SX.sym("x", size)

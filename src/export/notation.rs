@@ -68,7 +68,7 @@ impl Notation<'_> {
         matches!(self.target, Target::Nut | Target::Dot)
     }
 
-    fn by_target<'s>(self, [nut, python, c, rust]: [&'s str; 4]) -> &'s str {
+    fn by_target(self, [nut, python, c, rust]: [&str; 4]) -> &str {
         match self.target {
             Target::Nut | Target::Dot => nut,
             Target::Python => python,

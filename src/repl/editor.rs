@@ -152,7 +152,11 @@ pub(crate) fn converse(repl: Repl, sources: &[String]) -> Result<(), Error> {
     let unusable = |error: ReadlineError| Error::usage(format!("cannot use the terminal: {error}"), None);
     let (interrupt, repl) = (repl.machine.interrupt_flag(), RefCell::new(repl));
     // A second Ctrl-C ends what the first could not stop.
-    let stop = move || interrupt.swap(true, Ordering::Relaxed).then(|| std::process::exit(130)).unwrap_or_default();
+    let stop = move || {
+        if interrupt.swap(true, Ordering::Relaxed) {
+            std::process::exit(130)
+        }
+    };
     ctrlc::set_handler(stop).map_err(|error| Error::usage(format!("cannot catch Ctrl-C: {error}"), None))?;
     let colours = if terminal::has_colour() { rustyline::ColorMode::Enabled } else { rustyline::ColorMode::Disabled };
     let config = Config::builder().completion_type(CompletionType::List).auto_add_history(true).color_mode(colours);

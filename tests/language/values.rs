@@ -162,3 +162,15 @@ fn a_value_inside_itself_can_be_printed_copied_and_compared() {
 fn a_very_deep_value_is_copied_compared_and_dropped() {
     run("a := []; for i to 50000 do b := [0]; b[1] <- a; a <- b od; c := a; print(c == a); a := nil; b := nil; c := nil").prints("true");
 }
+
+#[test]
+fn one_use_of_a_name_serves_objects_of_every_kind_in_turn() {
+    let program = "class A { var x, y: num; } class B { var y: num; x: integer; } class U { var x: num [km]; }
+                   class In { var k: num; a: A; }
+                   linked := new In; source := new A; linked.a <- source; inner := new In;
+                   all := [new A, new B, new U, spawn A, nil, nil]; all[5] <- inner.a; all[6] <- linked.a;
+                   for round to 3 do for k to 6 do one <- all[k]; one.x := round * k; seen[k] := one.x od od;
+                   print(seen, inner.a.x, source.x, inner.k);
+                   for k to 2 do all[k].x := 0.5 od";
+    run(&program.replace("all", "items")).exits(1).says("[3, 6, 9 km, 12, 15, 18] 15 18 nil").says("0.5");
+}

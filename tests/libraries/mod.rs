@@ -87,3 +87,11 @@ fn what_barely_moves_with_a_free_value_is_still_free() {
         ask(&format!("{open} {goal}")).is("underdetermined");
     }
 }
+
+#[test]
+fn angles_alone_are_told_to_add_a_side() {
+    ask("geometry Triangle alpha=1 beta=1 --find area")
+        .is("underdetermined")
+        .says("`area`")
+        .says("give one more of: a, b, c");
+}

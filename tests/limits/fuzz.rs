@@ -8,6 +8,8 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 const LIMITS: &str = "--max-steps 20000 --max-length 20000 --max-depth 500 --max-components 20000 --max-search 2000000";
+const KEYWORDS: &str =
+    "class use var vir rel init alias guess super num any if fi do od for to step new spawn on send wait of";
 const NUMBERS: [&str; 14] =
     ["0", "1", "-1", "2", "0.5", "3", "1e308", "-1e308", "5e-324", "1e-17", "4294967296", "1e19", "255", "90"];
 const UNITS: [&str; 16] = ["m", "km", "s", "degC", "K", "deg", "%", "1", "/", "*", "^", "(", ")", "-", "²", " "];
@@ -68,7 +70,7 @@ impl Dice {
 
     /// As it might be typed, or stand in a cell.
     fn typed(&mut self) -> String {
-        match self.below(12) {
+        match self.below(40) {
             0 => format!("{} {}", self.pick(&NUMBERS), self.unit()),
             1 => self.some(6, "", |dice| {
                 dice.pick(&["1", "000", ",", ".", "e", "-", "−", " ", "%", "$", "(", ")", "/", "\"", "=", "é"])
@@ -113,20 +115,27 @@ fn tokens(text: &str) -> Vec<&str> {
     ends.windows(2).map(|ends| &text[ends[0]..ends[1]]).collect()
 }
 
-/// Mostly swaps a token for one of its kind, so that much of what comes out still compiles.
+/// Numbers, names and operators can each stand for others of their sort.
+fn sort(token: &str) -> Option<usize> {
+    let is_name = token.starts_with(char::is_lowercase) && !KEYWORDS.split(' ').any(|word| word == token);
+    [token.starts_with(|first: char| first.is_ascii_digit()), is_name, ["+", "*", "^"].contains(&token)]
+        .iter()
+        .position(|&is| is)
+}
+
+/// Mostly swaps a token for one of its sort, so that much of what comes out still compiles.
 fn mutate(text: &str, other: &str, dice: &mut Dice) -> String {
     let (mut own, other) = (tokens(text), tokens(other));
     for _ in 0..=dice.below(3) {
-        let (at, from) = (dice.below(own.len()), dice.below(other.len()));
-        let class = |token: &str| token.chars().next().map(|first| (kind(first), first.is_ascii_digit()));
-        let alike: Vec<_> = own.iter().copied().filter(|token| class(token) == class(own[at])).collect();
-        match dice.below(10) {
-            0 if own.len() > 8 => drop(own.drain(at..own.len().min(at + 1 + dice.below(6)))),
-            1 => drop(own.splice(at..at, other[from..].iter().copied().take(dice.below(20)))),
-            2..=5 if let Some(number) = own[at..].iter().position(|token| class(token) == Some((0, true))) => {
-                own[at + number] = dice.pick(&NUMBERS)
+        let (at, from, wanted) = (dice.below(own.len()), dice.below(other.len()), Some(dice.below(3)));
+        let alike: Vec<_> = own.iter().copied().filter(|token| sort(token) == wanted).collect();
+        match (dice.below(20), own[at..].iter().position(|token| sort(token) == wanted)) {
+            (0, _) if own.len() > 8 => drop(own.drain(at..own.len().min(at + 1 + dice.below(6)))),
+            (1, _) => drop(own.splice(at..at, other[from..].iter().copied().take(dice.below(20)))),
+            (_, Some(next)) => {
+                own[at + next] = dice.pick([&NUMBERS[..], &alike, &["+", "-", "*", "/", "^"]][wanted.unwrap()])
             }
-            _ => own[at] = dice.pick(&alike),
+            (_, None) => {}
         }
     }
     own.concat()
@@ -181,7 +190,8 @@ fn query(model: String, dice: &mut Dice) -> Case {
         .flat_map(|(names, _)| names.split(','))
         .filter_map(|name| name.split_whitespace().last())
         .collect();
-    let (given, wanted): (Vec<&str>, Vec<&str>) = names.iter().partition(|_| dice.below(5) < 3);
+    let share = 1 + dice.below(4);
+    let (given, wanted): (Vec<&str>, Vec<&str>) = names.iter().partition(|_| dice.below(6) < share);
     let (class, goal, mut input) = (dice.pick(&tokens(class)[..1]), dice.pick(&wanted), Vec::new());
     let arguments = match dice.below(6) {
         0 => words(&format!(

@@ -90,3 +90,11 @@ fn the_repl_goes_on_after_a_limit() {
     let entries = "f := new prog n -> r { r := f(n) }\nf(1)\nnew array 1e12 of num\n6 * 7\n";
     assert_eq!(nut_in(Folder::new().path(), "--max-depth 1000", entries).out, "42\n");
 }
+
+#[test]
+fn a_quantity_that_is_too_large_for_its_unit_is_shown_in_si() {
+    run("print(1 [mm] * 1e308 * 100)").prints("1e307 m");
+    compute("class T { var v: num [km/h]; rel v <= -1e308 [m/s]; }", "T v=2")
+        .is("contradictory")
+        .says("right side is -1e308 m/s");
+}

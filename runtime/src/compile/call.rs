@@ -90,9 +90,10 @@ impl Compiler<'_> {
         }
     }
 
-    fn may_be_relation(&self, name: &str) -> bool {
-        let catalog = self.setting.catalog;
-        catalog.classes(self.setting.scope, true).into_iter().any(|class| catalog.class(class).law(name).is_some())
+    fn may_be_relation(&mut self, name: &Text) -> bool {
+        let super::Setting { catalog, scope, .. } = self.setting;
+        let look = || catalog.classes(scope, true).into_iter().any(|class| catalog.class(class).law(name).is_some());
+        *self.overridden.entry(name.clone()).or_insert_with(look)
     }
 
     fn common(&mut self, call: &Call, base: Reg, span: Span, warns: bool) -> Result<()> {

@@ -56,6 +56,8 @@ struct Compiler<'a> {
     exits: Vec<Pc>,
     /// The parameters of each subtask.
     subtasks: Vec<Vec<Parameter>>,
+    /// Whether some class has a relation of its own with the name of a common one.
+    overridden: hashbrown::HashMap<Text, bool>,
     warnings: Vec<Diagnostic>,
     first_pass: bool,
 }
@@ -75,6 +77,7 @@ impl<'a> Compiler<'a> {
                 is_live: false,
                 exits: Vec::new(),
                 subtasks: Vec::new(),
+                overridden: hashbrown::HashMap::new(),
                 warnings: Vec::new(),
                 first_pass,
             };

@@ -6,6 +6,9 @@ use classes::ast::{Assignment, Expr, ExprKind, Segment, Text};
 use classes::{Diagnostic, Span};
 use hashbrown::HashMap;
 
+/// Of unset variables, in one program.
+const MOST_WARNINGS: usize = 50;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     /// Its variables are the globals.
@@ -27,10 +30,13 @@ pub(super) struct Variable {
     pub first_read: Option<Span>,
 }
 
+/// The path of a parameter, and its register.
+type Bound = (Box<[Segment]>, Reg);
+
 pub(super) struct Names {
     pub kind: Kind,
     /// Parameters with their registers, by their first segment.
-    parameters: HashMap<Segment, Vec<(Box<[Segment]>, Reg)>>,
+    parameters: HashMap<Segment, Vec<Bound>>,
     /// The registers below this one are those of `self` and the arguments.
     arguments: Reg,
     pub variables: HashMap<Text, Variable>,
@@ -314,7 +320,7 @@ impl Compiler<'_> {
             .filter(|(name, v)| !v.set && !(is_main && (engine.is_set(name) || is_input(name))));
         let mut unset: Vec<_> = variables.filter_map(|(name, v)| Some((v.first_read?, name))).collect();
         unset.sort();
-        for (span, name) in unset {
+        for (span, name) in unset.into_iter().take(MOST_WARNINGS) {
             let help = if self.setting.class.is_some_and(|class| class.member(name).is_some()) {
                 Some(format!("a relation sees only its parameters: add `{name}` to its inputs"))
             } else if !is_main && engine.is_set(name) && self.names.kind == Kind::Member {

@@ -65,8 +65,8 @@ impl Machine {
             },
             [(number, None), (_, Some(unit))] | [(_, Some(unit)), (number, None)] => {
                 let is_angle = !has_dimension(Some(unit)) && !is_ratio(unit) && unit.scale() != 1.0;
-                let fits = number == 0.0 && (verb != "compare" || unit.offset() == 0.0)
-                    || !has_dimension(Some(unit)) && !(is_angle && number.abs() > std::f64::consts::TAU);
+                let is_doubtful = has_dimension(Some(unit)) || is_angle && number.abs() > std::f64::consts::TAU;
+                let fits = number == 0.0 && (verb != "compare" || unit.offset() == 0.0) || !is_doubtful;
                 if fits {
                     return Ok(operands);
                 }

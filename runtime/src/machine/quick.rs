@@ -76,9 +76,9 @@ impl Machine {
                             && fuel > 0 =>
                     {
                         let Value::Prog(routine) = std::mem::take(&mut registers[first]) else { return None };
-                        for variable in first + 1 + count as usize..first + routine.code.variables as usize {
-                            registers[variable].set_with(|| Value::Nil);
-                        }
+                        let unset =
+                            registers.get_mut(first + 1 + count as usize..first + routine.code.variables as usize);
+                        unset.into_iter().flatten().for_each(|variable| variable.set_with(|| Value::Nil));
                         (base, pc, fuel) = (base + first, 0, fuel - 1);
                         // Unlike `push`, this makes the frame in its place.
                         frames.extend(std::iter::once_with(|| Frame {
@@ -176,6 +176,15 @@ fn write_element(list: &List, index: usize, value: &Value, longest: usize) -> bo
     true
 }
 
+/// Adds to a text in its place, if nothing else holds it; says whether it did.
+#[inline(never)]
+fn append(registers: &mut [Value], text: Reg, more: Reg, longest: usize) -> bool {
+    let Ok([Value::Text(text), Value::Text(more)]) = registers.get_disjoint_mut([text as usize, more as usize]) else {
+        return false;
+    };
+    Rc::get_mut(text).filter(|text| text.len() + more.len() <= longest).map(|text| text.push_str(more)).is_some()
+}
+
 /// Moves `pc` on to the first instruction that needs more than this frame.
 #[inline(always)]
 fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut Around, ambient: &mut Ambient) -> Exit {
@@ -248,7 +257,10 @@ fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut 
                 None | Some(Value::Nil) => return Exit::Other,
                 Some(value) => registers[dst as usize].share(value),
             },
-            Op::Add { dst, a, b } => set_finite!(dst, number!(a) + number!(b)),
+            Op::Add { dst, a, b } => match (&registers[a as usize], &registers[b as usize]) {
+                (Value::Num(a), Value::Num(b)) => set_finite!(dst, a + b),
+                _ => ensure!(dst == a && append(registers, a, b, around.settings.length)),
+            },
             Op::Sub { dst, a, b } => set_finite!(dst, number!(a) - number!(b)),
             Op::Mul { dst, a, b } => set_finite!(dst, number!(a) * number!(b)),
             Op::Div { dst, a, b } => set_finite!(dst, number!(a) / number!(b)),

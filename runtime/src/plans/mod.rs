@@ -48,6 +48,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use synth::{AxiomId, Cost, Plan, Query, Theory, TheoryId};
 
+type Guesses = Vec<(SlotId, f64)>;
 type Registers = SmallVec<[Reg; 4]>;
 
 /// A plan, and the code of each of its bodies.
@@ -170,7 +171,7 @@ pub(crate) struct Workspace {
     /// What the last question came to.
     findings: finish::Findings,
     /// Starting values from the question, which override those of its class.
-    guesses: Option<(Arc<Layout>, Vec<(SlotId, f64)>)>,
+    guesses: Option<(Arc<Layout>, Guesses)>,
     /// The places that have warned of other roots.
     warned: hashbrown::HashSet<Option<Span>>,
     serial: u64,

@@ -91,7 +91,14 @@ impl Value {
 
     #[inline(always)]
     pub fn set_num(&mut self, number: f64) {
-        self.set_with(|| Self::Num(number));
+        // A call on the common path would make the number go through memory.
+        if self.is_light() { self.set_with(|| Self::Num(number)) } else { self.drop_for(number) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn drop_for(&mut self, number: f64) {
+        *self = Self::Num(number);
     }
 
     /// Becomes a clone of `other`.

@@ -27,7 +27,9 @@ impl fmt::Display for Quantity {
 }
 
 impl Value {
+    /// One that is too large to be written in `unit` is shown in SI.
     pub fn quantity(si: f64, unit: Arc<Unit>) -> Self {
+        let unit = if (si / unit.scale()).is_finite() { unit } else { Arc::new(Unit::coherent(unit.dimension())) };
         Self::Quantity(Rc::new(Quantity { si, unit }))
     }
 

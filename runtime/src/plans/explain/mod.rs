@@ -56,7 +56,7 @@ impl Layout {
     /// What a slot holds, in its unit.
     pub(super) fn show(&self, slot: SlotId, value: &Value) -> String {
         match (value, self.model.slot_unit(slot)) {
-            (Value::Num(number), Some(unit)) => format!("{} {unit}", show_number(unit.from_si(*number))),
+            (Value::Num(number), Some(unit)) => Value::quantity(*number, unit.clone()).brief(),
             _ => value.brief(),
         }
     }
