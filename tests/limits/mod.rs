@@ -1,6 +1,7 @@
 //! Past a limit there is a quick answer that names it; below, large and deep things work.
 
 mod fuzz;
+mod mutator;
 
 use crate::support::{Folder, compute, nut, nut_in, run};
 

@@ -1,6 +1,6 @@
 //! Calls of relations, `prog` objects, subtasks and standard functions.
 
-use super::names::{Suffix, dotted, split};
+use super::names::{Kind, Suffix, dotted, split};
 use super::{Compiler, Result, add};
 use crate::builtins::Builtin;
 use crate::code::{Access, CallSite, Op, Reg, Site, THIS};
@@ -35,6 +35,7 @@ impl Compiler<'_> {
                 self.uses_self();
                 self.emit(Op::Move { dst: base, src: THIS }, span);
             }
+            None if self.called_global(call, site).is_some() => {}
             None => self.callee(call, site, base)?,
         }
         if self.is_common(call) {
@@ -146,6 +147,14 @@ impl Compiler<'_> {
         }
     }
 
+    /// The variable of the main program that a call names, where the call can load it by itself.
+    fn called_global(&self, call: &Call, site: Site) -> Option<Reg> {
+        let is_plain =
+            call.receiver.is_none() && self.setting.class.is_none() && call.arguments.len() < u64::BITS as usize;
+        let is_local = self.names.binds(&call.name.text) && self.names.kind != Kind::Main;
+        self.code.calls[site as usize].global.filter(|_| is_plain && !is_local)
+    }
+
     /// Loads the likeliest meaning of a called name; the call looks further if that is no `prog`.
     fn callee(&mut self, call: &Call, site: Site, base: Reg) -> Result<()> {
         let (name, span) = (&call.name.text, call.name.span);
@@ -207,7 +216,11 @@ impl Compiler<'_> {
     fn invoke(&mut self, call: &Call, site: Site, base: Reg, span: Span) -> Result<()> {
         self.arguments(&call.arguments, span)?;
         let callee = [call.receiver.as_ref().map_or(call.name.span, |receiver| receiver.span); 2];
-        self.emit_on(Op::Call { base, count: call.arguments.len() as u32, call: site }, span, callee);
+        let op = match (self.called_global(call, site), call.arguments.len()) {
+            (Some(global), count) => Op::CallGlobal { base, count: count as u8, call: site, global },
+            (None, count) => Op::Call { base, count: count as u32, call: site },
+        };
+        self.emit_on(op, span, callee);
         for (position, argument) in (0..).zip(&call.arguments) {
             if let Some(argument) = argument.as_ref().filter(|argument| self.is_assignable(argument)) {
                 let skip = self.emit(Op::JumpUnlessOutput { position, to: 0 }, span);

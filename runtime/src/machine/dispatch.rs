@@ -38,6 +38,10 @@ impl Machine {
         let at = |register: Reg| base + register as usize;
         match *op {
             Op::Call { base: callee, count, call } => self.call(at(callee), count, &code.calls[call as usize], base),
+            Op::CallGlobal { base: callee, count, call, global } => {
+                self.stack[at(callee)] = self.read_global(global);
+                self.call(at(callee), count.into(), &code.calls[call as usize], base)
+            }
             Op::Return => self.leave(),
             Op::Builtin { function, dst, first, count } => {
                 self.builtin(function, at(first)..at(first + count)).map(|value| self.stack[at(dst)].set(value))
@@ -63,14 +67,7 @@ impl Machine {
                 let (si, unit) = &code.quantities[quantity as usize];
                 (dst, Value::quantity(*si, unit.clone()))
             }
-            Op::Global { dst, global } => {
-                let value = self.global(global);
-                self.listening
-                    .iter()
-                    .filter(|_| value.is_nil())
-                    .for_each(|listening| listening.missed_variable.set(true));
-                (dst, value)
-            }
+            Op::Global { dst, global } => (dst, self.read_global(global)),
             Op::Add { dst, a, b } => (dst, self.binary(BinaryOp::Add, &self.stack[at(a)], &self.stack[at(b)])?),
             Op::Sub { dst, a, b } => (dst, self.binary(BinaryOp::Sub, &self.stack[at(a)], &self.stack[at(b)])?),
             Op::Mul { dst, a, b } => (dst, self.binary(BinaryOp::Mul, &self.stack[at(a)], &self.stack[at(b)])?),
@@ -102,6 +99,12 @@ impl Machine {
         };
         self.stack[at(dst)].set(value);
         Ok(())
+    }
+
+    fn read_global(&self, global: Reg) -> Value {
+        let value = self.global(global);
+        self.listening.iter().filter(|_| value.is_nil()).for_each(|listening| listening.missed_variable.set(true));
+        value
     }
 
     /// The instructions that set no register of their own.

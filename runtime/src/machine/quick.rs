@@ -17,8 +17,6 @@ use std::rc::Rc;
 struct Around<'m> {
     routine: &'m Routine,
     code: &'m Code,
-    /// The variables of the main program; none while that is the running frame.
-    globals: &'m [Value],
     fuel: u32,
     /// Whether reads must be noted.
     is_listening: bool,
@@ -34,14 +32,18 @@ enum Exit {
         first: usize,
         count: u32,
     },
+    CallGlobal {
+        first: usize,
+        count: u32,
+        global: usize,
+    },
     Return,
     Other,
 }
 
 impl Machine {
-    /// Runs up to an instruction that needs more, and returns its routine, whose frame is just past it.
-    /// The frame at `floor` is
-    /// not returned from.
+    /// Runs up to an instruction that needs more, and returns its routine, whose frame is just past it. The frame
+    /// at `floor` is not returned from.
     #[inline(never)]
     pub(super) fn run_quickly(&mut self, floor: usize) -> Option<Rc<Routine>> {
         let Self { stack, frames, engine, returned, .. } = self;
@@ -54,71 +56,74 @@ impl Machine {
             let ops = &code.ops[..];
             // Recursion stays in this loop.
             let next = loop {
-                let (below, registers) = stack.split_at_mut(base);
-                let mut around = Around {
-                    routine,
-                    code,
-                    globals: &below[..below.len().min(self.globals)],
-                    fuel,
-                    is_listening,
-                    returned,
-                    settings,
-                };
-                let exit = run_within(ops, registers, &mut pc, &mut around, &mut ambient);
+                let mut around = Around { routine, code, fuel, is_listening, returned, settings };
+                let exit = run_within(ops, &mut stack[base..], &mut pc, &mut around, &mut ambient);
                 let (depth, frame) = (frames.len(), frames.last_mut()?);
                 (frame.pc, fuel) = (pc as Pc + 1, around.fuel);
-                let frame = match exit {
-                    Exit::Call { first, count }
-                        if let Value::Prog(callee) = &registers[first]
-                            && count <= callee.code.signature.plain.min(u64::BITS - 1)
-                            && first + callee.code.registers as usize <= registers.len()
-                            && depth < settings.depth
-                            && fuel > 0 =>
-                    {
-                        let Value::Prog(routine) = std::mem::take(&mut registers[first]) else { return None };
-                        let unset =
-                            registers.get_mut(first + 1 + count as usize..first + routine.code.variables as usize);
-                        unset.into_iter().flatten().for_each(|variable| variable.set_with(|| Value::Nil));
-                        (base, pc, fuel) = (base + first, 0, fuel - 1);
-                        // Unlike `push`, this makes the frame in its place.
-                        frames.extend(std::iter::once_with(|| Frame {
-                            routine,
-                            pc: 0,
-                            count,
-                            base,
-                            lent: u64::MAX,
-                            given: 0,
-                            search: None,
-                        }));
-                        frames.last()?
+                let (callee, first, count) = match exit {
+                    Exit::Call { first, count } => (stack.get(base + first), base + first, count),
+                    Exit::CallGlobal { first, count, global } => {
+                        (stack.get(global).filter(|_| global < self.globals), base + first, count)
                     }
                     Exit::Return
                         if let Some(result) = code.signature.single
                             && frame.count <= code.signature.plain
                             && depth > floor + 1 =>
                     {
-                        let registers = &mut registers[..code.registers as usize];
-                        match registers[result as usize] {
-                            Value::Num(number) => registers[0].set_num(number),
-                            _ => registers.swap(0, result as usize),
-                        }
-                        registers[1..].iter_mut().for_each(Value::let_go);
+                        give_result(&mut stack[base..][..code.registers as usize], result as usize);
                         frames.truncate(depth - 1);
                         *returned = None;
-                        frames.last().inspect(|caller| (base, pc) = (caller.base, caller.pc as usize))?
+                        let caller = frames.last()?;
+                        (base, pc) = (caller.base, caller.pc as usize);
+                        if Rc::ptr_eq(&caller.routine, &running) {
+                            continue;
+                        }
+                        break caller.routine.clone();
+                    }
+                    _ => (None, 0, 0),
+                };
+                let fits =
+                    |code: &Code| count <= code.signature.plain && first + code.registers as usize <= stack.len();
+                let routine = match callee {
+                    Some(Value::Prog(callee)) if fits(&callee.code) && depth < settings.depth && fuel > 0 => {
+                        callee.clone()
                     }
                     _ => {
                         self.fuel = fuel;
                         return Some(running);
                     }
                 };
-                if !Rc::ptr_eq(&frame.routine, &running) {
-                    break frame.routine.clone();
+                let unset = stack.get_mut(first + 1 + count as usize..first + routine.code.variables as usize);
+                unset.into_iter().flatten().for_each(|variable| variable.set_with(|| Value::Nil));
+                let other = (!Rc::ptr_eq(&routine, &running)).then(|| routine.clone());
+                (base, pc, fuel) = (first, 0, fuel - 1);
+                // Unlike `push`, this makes the frame in its place.
+                frames.extend(std::iter::once_with(|| Frame {
+                    routine,
+                    pc: 0,
+                    count,
+                    base,
+                    lent: u64::MAX,
+                    given: 0,
+                    search: None,
+                }));
+                if let Some(other) = other {
+                    break other;
                 }
             };
             running = next;
         }
     }
+}
+
+/// Leaves the result in the first register, and nothing alive in the others.
+#[inline(always)]
+fn give_result(registers: &mut [Value], result: usize) {
+    match registers[result] {
+        Value::Num(number) => registers[0].set_num(number),
+        _ => registers.swap(0, result),
+    }
+    registers[1..].iter_mut().for_each(Value::let_go);
 }
 
 #[inline(always)]
@@ -246,17 +251,6 @@ fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut 
                     }
                 }
             }
-            Op::Global { dst, global } if code.title.is_none() => {
-                match registers.get_disjoint_mut([dst as usize, global as usize]) {
-                    Ok([into, value @ Value::Prog(_)]) if global < code.variables => into.share(value),
-                    _ => return Exit::Other,
-                }
-            }
-            Op::Global { dst, global } => match around.globals.get(global as usize) {
-                Some(Value::Prog(routine)) => registers[dst as usize].set_with(|| Value::Prog(routine.clone())),
-                None | Some(Value::Nil) => return Exit::Other,
-                Some(value) => registers[dst as usize].share(value),
-            },
             Op::Add { dst, a, b } => match (&registers[a as usize], &registers[b as usize]) {
                 (Value::Num(a), Value::Num(b)) => set_finite!(dst, a + b),
                 _ => ensure!(dst == a && append(registers, a, b, around.settings.length)),
@@ -281,8 +275,11 @@ fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut 
                 let Some(number) = function.of_plain(arguments, ambient) else { return Exit::Other };
                 set_finite!(dst, number);
             }
-            Op::Call { base, count, call } if !code.calls[call as usize].has_receiver => {
+            Op::Call { base, count, call } if count < u64::BITS && !code.calls[call as usize].has_receiver => {
                 return Exit::Call { first: base as usize, count };
+            }
+            Op::CallGlobal { base, count, global, .. } => {
+                return Exit::CallGlobal { first: base as usize, count: count.into(), global: global as usize };
             }
             Op::Return => return Exit::Return,
             Op::Jump { to } => jump_if!(true, to),

@@ -1,5 +1,6 @@
 //! Plans as code: lowering, the steps, the search among roots, and the ways to start one.
 
+mod ask;
 mod binding;
 mod block;
 mod compute;
@@ -18,6 +19,7 @@ mod search;
 mod solve;
 mod unfold;
 mod vet;
+mod wanted;
 
 pub(crate) use compute::{Aim, Goal};
 use finish::Method;
@@ -30,8 +32,9 @@ pub(crate) use solve::whole;
 /// What other crates see of plans.
 pub mod interface {
     pub use super::finish::{Method, Others};
-    pub use super::question::{Planned, Prepared, Question, Wanted, split_unit};
+    pub use super::question::{Planned, Prepared, Question};
     pub use super::report::{Answer, Taken};
+    pub use super::wanted::{Wanted, split_unit};
 }
 
 use crate::Engine;

@@ -1,19 +1,17 @@
-//! Queries from outside a program: planned once, and answered for any values.
+//! Queries from outside a program: posed and planned, once.
 
-use super::exact::{self, Fractions};
-use super::finish::Others;
 use super::port::Port;
-use super::report::{Answer, Taken};
-use super::search::Role;
+use super::report::Taken;
+use super::wanted::{Wanted, is_number, split_unit, usage};
 use super::{Compiled, explain};
 use crate::code::Routine;
-use crate::fault::{Fault, Result, Status};
+use crate::fault::Result;
 use crate::layout::{Layout, read_path, write_path};
 use crate::logic::{self, atom};
 use crate::machine::Machine;
 use crate::value::{Datum, Value, View};
 use classes::ast::Assignment;
-use classes::{ClassId, NodeId, ScopeId, Shape, SlotId, Type, Unit};
+use classes::{ClassId, ScopeId, Shape, SlotId};
 use hashbrown::{HashMap, HashSet};
 use solver::optimize::Sense;
 use std::rc::Rc;
@@ -40,71 +38,6 @@ impl Question {
     pub fn new(class: ClassId, givens: Vec<String>, goals: Option<Vec<String>>) -> Self {
         Self { class, scope: None, givens, cleared: Vec::new(), goals, guesses: Vec::new(), objective: None }
     }
-}
-
-/// A component that is given or asked for.
-#[derive(Clone, Debug)]
-pub struct Wanted {
-    /// Without its unit.
-    pub name: String,
-    pub node: NodeId,
-    /// The unit of its plain numbers in the question or the answer. Plans work in SI.
-    pub unit: Option<Arc<Unit>>,
-}
-
-/// The name and the unit of `v[km/h]`.
-pub fn split_unit(name: &str) -> (&str, Option<&str>) {
-    match name.trim().strip_suffix(']').and_then(|rest| rest.split_once('[')) {
-        Some((name, unit)) => (name.trim(), Some(unit.trim())),
-        None => (name.trim(), None),
-    }
-}
-
-impl Wanted {
-    /// The component that `written` names, whose unit must fit it.
-    pub fn new(layout: &Layout, scope: Option<ScopeId>, written: &str) -> Result<Self> {
-        let (name, text) = split_unit(written);
-        let node = layout.resolve(NodeId::ROOT, &read_path(name))?;
-        let Some(text) = text else { return Ok(Self::at(layout, name.to_owned(), node)) };
-        let unit = layout.catalog.unit(scope.unwrap_or(layout.class().scope()), text, None)?;
-        let declared = layout.model.node_unit(node);
-        let message = match declared {
-            _ if !is_number(layout, node) => format!("`{name}` is not a number, so it has no unit"),
-            Some(declared) if declared.dimension() != unit.dimension() => {
-                format!(
-                    "`{name}` is {} ({declared}), but {text} measures {}",
-                    declared.dimension().describe(),
-                    unit.dimension().describe()
-                )
-            }
-            Some(declared) if let Some(help) = declared.confusion(&unit) => {
-                return Err(usage(format!("`{name}` is in {declared}, which {text} does not plainly convert to"))
-                    .with_help(help.to_owned()));
-            }
-            None if !unit.dimension().is_none() => {
-                let help = format!("give a plain number, or declare it as `{name}: num [{text}]`");
-                return Err(usage(format!(
-                    "`{name}` is a plain number, but {text} measures {}",
-                    unit.dimension().describe()
-                ))
-                .with_help(help));
-            }
-            _ => return Ok(Self { name: name.to_owned(), node, unit: Some(unit) }),
-        };
-        Err(usage(message))
-    }
-
-    fn at(layout: &Layout, name: String, node: NodeId) -> Self {
-        Self { name, node, unit: layout.model.node_unit(node).filter(|_| is_number(layout, node)).cloned() }
-    }
-
-    fn in_si(&self, number: f64) -> f64 {
-        self.unit.as_ref().map_or(number, |unit| unit.to_si(number))
-    }
-}
-
-fn is_number(layout: &Layout, node: NodeId) -> bool {
-    matches!(layout.model.shape(node), Shape::Slot(slot) if matches!(layout.model.slot_type(slot), Type::Num | Type::Integer | Type::Any))
 }
 
 /// A plan, with the layouts that its numbers refer to.
@@ -142,20 +75,20 @@ impl Planned {
 pub struct Prepared {
     pub(super) layout: Arc<Layout>,
     pub(super) compiled: Arc<Compiled>,
-    routine: Rc<Routine>,
-    givens: Vec<Wanted>,
+    pub(super) routine: Rc<Routine>,
+    pub(super) givens: Vec<Wanted>,
     /// Each counts the inputs of the plan.
-    ports: Vec<Port>,
+    pub(super) ports: Vec<Port>,
     /// Whether two givens name one slot.
-    overlap: bool,
+    pub(super) overlap: bool,
     /// The receiver, then each input of the plan: its initial value, or `nil` if it is given.
-    registers: Vec<Value>,
+    pub(super) registers: Vec<Value>,
     pub(super) goals: Vec<Wanted>,
     pub(super) everything: bool,
-    guesses: Vec<(SlotId, f64)>,
-    objective: Option<(SlotId, Sense)>,
+    pub(super) guesses: Vec<(SlotId, f64)>,
+    pub(super) objective: Option<(SlotId, Sense)>,
     /// The text of each given, for a question that wants fractions.
-    exact: Option<Vec<Option<String>>>,
+    pub(super) exact: Option<Vec<Option<String>>>,
 }
 
 impl Prepared {
@@ -191,10 +124,6 @@ impl Prepared {
         let inputs = self.compiled.query.known.iter().zip(&self.registers[1..]).filter(|(_, value)| !value.is_nil());
         inputs.map(|(&input, value)| Ok((logic::slot(input), Datum::from_value(value)?))).collect()
     }
-}
-
-fn usage(message: String) -> Fault {
-    Fault::new(Status::Error, message)
 }
 
 impl Machine {
@@ -335,110 +264,6 @@ impl Machine {
         };
         Ok((query, Posed { layout: layout.clone(), object, givens, known, given, goals, guesses, objective }))
     }
-
-    /// Runs a prepared question on a value for each of its givens.
-    pub fn ask(
-        &mut self,
-        prepared: &Prepared,
-        givens: &[Datum],
-        others: Others,
-        traced: bool,
-        answer: &mut Answer,
-    ) -> Result<()> {
-        if givens.len() != prepared.givens.len() {
-            return Err(usage(format!("the query has {} givens, not {}", prepared.givens.len(), givens.len())));
-        }
-        self.start_counting();
-        self.work.guesses = (!prepared.guesses.is_empty()).then(|| (prepared.layout.clone(), prepared.guesses.clone()));
-        self.work.exact = prepared.exact.as_deref().map(|texts| fractions(prepared, texts)).transpose()?;
-        let outcome = self.run_nested(|machine| {
-            let (base, frame) = (machine.top(), machine.frames.len());
-            machine.start_body(prepared.routine.clone(), Role::Question)?;
-            let findings = &mut machine.search_at(frame)?.findings;
-            findings.wanted = if prepared.objective.is_some() { Others::All } else { others };
-            (findings.traced, findings.objective) = (traced || prepared.exact.is_some(), prepared.objective);
-            for (register, value) in machine.stack[base..].iter_mut().zip(&prepared.registers) {
-                register.share(value);
-            }
-            machine.give(prepared, givens, base)
-        });
-        self.work.guesses = None;
-        if outcome.is_err() {
-            self.work.exact = None;
-            return outcome;
-        }
-
-        let findings = std::mem::take(&mut self.work.findings);
-        let outcome = self.report(prepared, &findings, traced, answer);
-        self.work.findings = findings;
-        outcome
-    }
-
-    fn give(&mut self, prepared: &Prepared, givens: &[Datum], base: usize) -> Result<()> {
-        for ((port, wanted), given) in prepared.ports.iter().zip(&prepared.givens).zip(givens) {
-            let mut before = Vec::new();
-            if prepared.overlap {
-                port.each(&mut |input, slot| before.push((input, slot, self.stack[base + 1 + input as usize].clone())));
-            }
-            self.give_one(&prepared.layout, port, wanted, given, base + 1)?;
-            for (input, slot, old) in before.into_iter().filter(|(.., old)| !old.is_nil()) {
-                let new = &self.stack[base + 1 + input as usize];
-                let tolerance = self.engine.settings.tolerance;
-                let close = old
-                    .number()
-                    .zip(new.number())
-                    .is_some_and(|(a, b)| (a - b).abs() <= tolerance * a.abs().max(b.abs()));
-                if !close && !old.equals(new) {
-                    let message = format!(
-                        "`{}` is given as both {} and {}",
-                        prepared.layout.name(slot),
-                        prepared.layout.show(slot, &old),
-                        prepared.layout.show(slot, new)
-                    );
-                    return Err(Fault::new(Status::Contradictory, message)
-                        .involving([slot], [])
-                        .with_note("equivalent components have one value".into()));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn give_one(&mut self, layout: &Layout, port: &Port, wanted: &Wanted, given: &Datum, first: usize) -> Result<()> {
-        if let (Datum::Number(number), Shape::Slot(slot)) = (given, layout.model.shape(wanted.node)) {
-            let number = match layout.model.slot_type(slot) {
-                Type::Num => Some(wanted.in_si(*number)),
-                Type::Any if wanted.unit.is_some() => Some(wanted.in_si(*number)),
-                Type::Integer => super::whole(wanted.in_si(*number)),
-                _ => None,
-            };
-            if let Some(number) = number.filter(|number| number.is_finite()) {
-                if let Port::Slot(Some(input), ..) = *port {
-                    self.stack[first + input as usize].set_num(number);
-                }
-                return Ok(());
-            }
-        }
-        let missing = |name| usage(format!("{name} needs a value"));
-        let unpacked = given
-            .to_value(Some(layout))
-            .and_then(|value| self.unpack(layout, port, value, &|input| first + input as usize, &missing));
-        unpacked
-            .map_err(|fault| if fault.status() == Status::Failed { fault.with_status(Status::Error) } else { fault })
-    }
-}
-
-fn fractions(prepared: &Prepared, texts: &[Option<String>]) -> Result<Fractions> {
-    let given = |(wanted, text): (&Wanted, &Option<String>)| match prepared.layout.model.shape(wanted.node) {
-        Shape::Slot(slot) => Some((
-            slot,
-            text.as_deref().and_then(exact::read).and_then(|number| exact::to_si(number, wanted.unit.as_ref())),
-        )),
-        _ => None,
-    };
-    let givens = prepared.givens.iter().zip(texts).filter_map(given).collect();
-    Ok(Fractions::new(prepared.compiled.bodies[0].steps()?, givens, &prepared.registers))
 }
 
 struct Posed {

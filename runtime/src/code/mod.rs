@@ -1,0 +1,136 @@
+//! The register bytecode that programs, relation bodies and plans all compile to.
+//!
+//! A call's callee or receiver and its arguments lie in consecutive registers, which become the first
+//! registers of the new frame; the result comes back in the first.
+
+mod op;
+
+pub(crate) use op::{Access, Op};
+
+use crate::actors::SendSite;
+use crate::builtins::Builtin;
+use crate::live::Declaration;
+use crate::machine::FieldSite;
+use crate::plans::{BodyCode, Compiled, Goal, SubtaskSite};
+use crate::value::Value;
+use classes::ast::{Segment, Text};
+use classes::{Law, Span, Type};
+use std::sync::Arc;
+
+/// A register, counted from the start of its frame.
+pub(crate) type Reg = u32;
+/// The position of an instruction.
+pub(crate) type Pc = u32;
+/// A position in one of the side tables of a [`Code`].
+pub(crate) type Site = u32;
+
+/// The receiver of a relation, a handler or a plan.
+pub(crate) const THIS: Reg = 0;
+
+#[derive(Debug)]
+pub(crate) struct CallSite {
+    pub name: Text,
+    /// Whether a receiver was written.
+    pub has_receiver: bool,
+    /// Whether the calling code has a `self` to look the name up in.
+    pub has_this: bool,
+    pub global: Option<Reg>,
+    /// What the name means if no variable of that name holds a `prog`.
+    pub builtin: Option<Builtin>,
+    /// The arguments that are neither holes nor names, and so can take no output.
+    pub values: Box<[u32]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Parameter {
+    pub path: Box<[Segment]>,
+    pub input: bool,
+    pub weak: bool,
+    pub output: bool,
+}
+
+/// The arguments of a procedure: its subtasks, then each parameter once.
+#[derive(Debug, Default)]
+pub(crate) struct Signature {
+    pub subtasks: u32,
+    pub parameters: Vec<Parameter>,
+    /// How many arguments come before the first that is no plain input.
+    pub plain: u32,
+    /// The register of the only output, where there is one and no weak parameter.
+    pub single: Option<Reg>,
+}
+
+impl Signature {
+    pub fn arity(&self) -> u32 {
+        self.subtasks + self.parameters.len() as u32
+    }
+
+    /// Each parameter with its register.
+    pub fn registers(&self) -> impl Iterator<Item = (Reg, &Parameter)> {
+        (1 + self.subtasks..).zip(&self.parameters)
+    }
+
+    pub fn at(&self, position: u32) -> Option<&Parameter> {
+        self.parameters.get(position.checked_sub(self.subtasks)? as usize)
+    }
+}
+
+/// A compiled program. It holds no values, so threads can share it.
+#[derive(Default)]
+pub(crate) struct Code {
+    pub ops: Vec<Op>,
+    /// The place of each instruction; empty for a plan, whose steps know theirs.
+    pub spans: Vec<Span>,
+    /// The places of the operands of some instructions, sorted.
+    pub operands: Vec<(Pc, [Span; 2])>,
+    /// The registers below this one are variables, and start as `nil`.
+    pub variables: Reg,
+    pub registers: Reg,
+    pub signature: Signature,
+    /// What a trace calls it; `None` for a main program.
+    pub title: Option<String>,
+    pub law: Option<Arc<Law>>,
+    /// For a `prog`, the expression that makes it.
+    pub source: Option<Span>,
+    /// For a handler, the name of its message.
+    pub message: Option<Text>,
+    /// The names that it calls or sends to, and that would mean a relation or a component of `self`.
+    pub free_names: Vec<Text>,
+    /// Whether it always does the same: it calls nothing and keeps no reference.
+    pub constant: bool,
+
+    pub texts: Vec<Text>,
+    /// In SI, with the unit as written.
+    pub quantities: Vec<(f64, Arc<classes::Unit>)>,
+    pub sends: Vec<Arc<SendSite>>,
+    pub declarations: Vec<Declaration>,
+    pub fields: Vec<FieldSite>,
+    pub types: Vec<Type>,
+    pub calls: Vec<CallSite>,
+    pub names: Vec<crate::picture::NameSite>,
+    pub goals: Vec<Goal>,
+    pub codes: Vec<Arc<Code>>,
+    pub body: Option<Box<BodyCode>>,
+}
+
+/// Code as a value: a `prog`, a relation, or a body of a plan with what it has captured.
+pub(crate) struct Routine {
+    pub code: Arc<Code>,
+    pub plan: Option<Arc<Compiled>>,
+    pub subtask: Option<Arc<SubtaskSite>>,
+    /// The receiver, then the captures.
+    pub captured: Vec<Value>,
+    /// The texts of the code, made when the first is needed.
+    pub texts: std::cell::OnceCell<Box<[Value]>>,
+}
+
+impl Routine {
+    pub fn new(code: Arc<Code>) -> std::rc::Rc<Self> {
+        std::rc::Rc::new(Self { code, plan: None, subtask: None, captured: Vec::new(), texts: Default::default() })
+    }
+
+    #[inline]
+    pub fn text(&self, text: Site) -> &Value {
+        &self.texts.get_or_init(|| self.code.texts.iter().map(|text| Value::text(&**text)).collect())[text as usize]
+    }
+}
