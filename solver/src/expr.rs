@@ -137,6 +137,7 @@ impl Expr {
 
     /// The value: NaN where it is undefined, infinite where it overflows.
     pub fn evaluate(&self, values: &[f64], scratch: &mut Scratch) -> f64 {
+        scratch.evaluated += self.nodes().len() as u64;
         self.evaluate_nodes(values, &mut scratch.values)
     }
 

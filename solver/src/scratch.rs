@@ -9,6 +9,8 @@ use crate::tape::Registers;
 #[derive(Debug, Default)]
 pub struct Scratch {
     pub(crate) values: Vec<f64>,
+    /// The nodes of all the expressions that it has evaluated: a measure of work that repeats.
+    pub(crate) evaluated: u64,
     pub(crate) adjoints: Vec<f64>,
     pub(crate) measures: Measures,
     pub(crate) enclosures: Vec<Enclosure>,

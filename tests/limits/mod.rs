@@ -99,3 +99,10 @@ fn a_quantity_that_is_too_large_for_its_unit_is_shown_in_si() {
         .is("contradictory")
         .says("right side is -1e308 m/s");
 }
+
+#[test]
+fn nonlinear_problems_among_whole_numbers_count_by_the_work_that_they_take() {
+    let model = "class C { var x, y: num; z: integer; rel x + y = z + x * y; 43 = x ^ y * pi;
+                 if 8e9 - 1e19 / y < 1 -> 4e9 || true -> x fi = exp(if z < 1 -> 0 || true -> x fi); }";
+    compute(model, "C --minimize z --max-search 2e6").is("limit");
+}

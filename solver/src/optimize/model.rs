@@ -18,6 +18,16 @@ pub(super) struct Context<'a, 'p> {
     pub nodes: u64,
 }
 
+impl Context<'_, '_> {
+    /// Counts `nodes` for a problem over the reals, and more for the terms that it evaluates.
+    pub fn charged<T>(&mut self, nodes: u64, solve: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.scratch.evaluated;
+        let found = solve(self);
+        self.nodes = self.nodes.saturating_sub(nodes + (self.scratch.evaluated - before) / super::NODE_WORK);
+        found
+    }
+}
+
 /// The unknown that is to be least once it is multiplied by `sign`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Goal {

@@ -13,7 +13,7 @@ use crate::optimize::{Best, smooth, solve_reals};
 const SAME: f64 = 1e-12;
 /// Up to this many whole points are tried one by one rather than bounded by a smooth relaxation.
 const FEW_POINTS: f64 = 32.0;
-/// A smooth problem counts as this many nodes.
+/// A smooth problem counts as this many nodes, besides its work.
 const SMOOTH_NODES: u64 = 100;
 /// A best integer beyond this, in an endless range, may be on its way to infinity.
 const FAR: f64 = 1e11;
@@ -95,11 +95,12 @@ impl Search<'_> {
     }
 
     fn relax_smoothly(&mut self, domains: &Domains, context: &mut Context) -> Result<Vec<f64>, Failure> {
-        context.nodes = context.nodes.saturating_sub(SMOOTH_NODES);
         self.is_local = true;
         let mut bounds = self.model.bounds();
         self.model.integers.iter().for_each(|&at| bounds[at] = domains.bounds[at]);
-        smooth::relax(self.model, self.goal, &bounds, domains, context).ok_or(Failure::Numerical)
+        context
+            .charged(SMOOTH_NODES, |context| smooth::relax(self.model, self.goal, &bounds, domains, context))
+            .ok_or(Failure::Numerical)
     }
 
     /// Splits at the integer that is least whole in a relaxed point, unless the point's cost is too high.
@@ -128,10 +129,12 @@ impl Search<'_> {
     /// Solves for the reals, with the integers of `point`.
     fn visit(&mut self, point: &[f64], context: &mut Context) {
         let rest = self.model.holding(point, context);
-        if !rest.is_linear() && rest.pinned.contains(&false) {
-            context.nodes = context.nodes.saturating_sub(SMOOTH_NODES);
-        }
-        match solve_reals(&rest, Some(self.goal), context) {
+        let solve = |context: &mut Context| solve_reals(&rest, Some(self.goal), context);
+        match if !rest.is_linear() && rest.pinned.contains(&false) {
+            context.charged(SMOOTH_NODES, solve)
+        } else {
+            solve(context)
+        } {
             Verdict::Best(found) => {
                 self.is_local |= found.local;
                 let cost = self.goal.cost(&found.point);

@@ -198,7 +198,7 @@ impl Walk<'_, '_> {
             }
             return;
         }
-        match self.remainder.solve(self.model, point, context) {
+        match context.charged(0, |context| self.remainder.solve(self.model, point, context)) {
             Ok(Listing { points, fixed, complete }) => {
                 self.found.points.extend(points);
                 self.found.fixed.iter_mut().zip(fixed).for_each(|(all, here)| *all &= here);
