@@ -121,22 +121,26 @@ impl Notation<'_> {
             Term::Read(variable) => Form(ATOM, variable.name.clone(), Vec::new()),
             Term::Unary(op, a) => self.unary(*op, *a),
             Term::Binary(op, a, b) => self.binary(*op, *a, *b),
+            Term::If(..) if self.is_nut() => {
+                let (mut form, mut operands, mut rest, kind) =
+                    ("if ".to_owned(), Vec::new(), term, self.terms.kind(term));
+                while let Term::If(guard, a, b) = self.terms.get(rest) {
+                    form += &format!("${} -> ${} || ", operands.len(), operands.len() + 1);
+                    operands.extend([(*guard, OR, Kind::Truth), (*a, CHOICE, kind)]);
+                    rest = *b;
+                }
+                form += &format!("true -> ${} fi", operands.len());
+                operands.push((rest, CHOICE, kind));
+                Form(ATOM, form, operands)
+            }
             Term::If(guard, a, b) => {
-                let form = self.by_target([
-                    "if $0 -> $1 || true -> $2 fi",
-                    "$1 if $0 else $2",
-                    "$0 ? $1 : $2",
-                    "if $0 { $1 } else { $2 }",
-                ]);
-                let (kind, inner) = (
-                    self.terms.kind(term),
-                    if matches!(self.target, Target::Python | Target::C) { OR } else { CHOICE },
-                );
-                Form(
-                    if self.is_nut() { ATOM } else { CHOICE },
-                    form.into(),
-                    vec![(*guard, OR, Kind::Truth), (*a, inner, kind), (*b, CHOICE, kind)],
-                )
+                let (form, inner) = match self.target {
+                    Target::Python => ("$1 if $0 else $2", OR),
+                    Target::C => ("$0 ? $1 : $2", OR),
+                    _ => ("if $0 { $1 } else { $2 }", CHOICE),
+                };
+                let kind = self.terms.kind(term);
+                Form(CHOICE, form.into(), vec![(*guard, OR, Kind::Truth), (*a, inner, kind), (*b, CHOICE, kind)])
             }
             Term::IsMissing(a) if self.target == Target::Nut => {
                 Form(COMPARISON, "$0 == nil".into(), vec![(*a, SUM, Kind::Number)])

@@ -4,10 +4,12 @@ use super::calculator::{Filled, Sheet, convert};
 use super::source::Source;
 use crate::query::Runner;
 use crate::{Error, Status, Value};
+use classes::Unit;
 use runtime::Others;
 use runtime::picture::{Axis, Chart, Marks, Series};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// So that whole degrees and round numbers are among the points.
@@ -32,7 +34,11 @@ pub(super) struct PlotRequest {
 struct Probe {
     runner: Runner,
     values: Vec<Value>,
+    /// Of `x` among the values, and of `y` among the goals.
     position: usize,
+    goal: usize,
+    /// What `y` is shown in.
+    unit: Option<Arc<Unit>>,
     others: Others,
     end: Instant,
 }
@@ -41,12 +47,11 @@ impl Probe {
     /// The result in each solution; none where there is no solution.
     fn at(&mut self, x: f64) -> Result<Vec<f64>, Error> {
         self.values[self.position] = Value::Number(x);
+        let own = self.runner.prepared().goals()[self.goal].unit.clone();
+        let shown =
+            |values: &Vec<Value>| Some(convert(values[self.goal].as_number()?, own.as_deref(), self.unit.as_deref()));
         match self.runner.ask(&self.values, self.others, false) {
-            Ok(answer) => Ok([&answer.values]
-                .into_iter()
-                .chain(&answer.others)
-                .filter_map(|values| values.first()?.as_number())
-                .collect()),
+            Ok(answer) => Ok([&answer.values].into_iter().chain(&answer.others).filter_map(shown).collect()),
             Err(error) if error.status() == Status::Limit => Err(error),
             Err(_) => Ok(Vec::new()),
         }
@@ -77,11 +82,18 @@ pub(super) fn plot(source: &Source, request: &PlotRequest) -> Result<Json, Error
         filled.givens.iter().position(|given| runtime::split_unit(&given.name).0 == x.name).ok_or_else(not_a_number)?;
     let present = number(&filled, &filled.givens[position])?;
     filled.givens[position].name = filled.with_unit(&x.name);
-    let others = if request.solutions > 1 { Others::All } else { Others::Ignore };
+    // Only the form's own plan has the solutions in the form's order.
+    let (others, goals) =
+        if request.solutions > 1 { (Others::All, &[][..]) } else { (Others::Ignore, &[&*y.name][..]) };
+    let runner = filled.runner(goals)?;
+    let goal = runner.prepared().goals().iter().position(|goal| goal.name == y.name);
+    let goal = goal.ok_or_else(|| Error::usage(format!("`{}` is not a result", y.name), None))?;
     let mut probe = Probe {
-        runner: filled.runner(&[&y.name])?,
+        runner,
         values: filled.values(),
         position,
+        goal,
+        unit: y.unit.clone(),
         others,
         end: Instant::now() + PATIENCE,
     };
@@ -135,9 +147,9 @@ pub(super) fn plot(source: &Source, request: &PlotRequest) -> Result<Json, Error
     let is_shown = (range[0].min(range[1])..=range[0].max(range[1])).contains(&present);
     let found = probe.at(present)?;
     chart.ringed = found.get(request.solution).or(found.first()).filter(|_| is_shown).map(|&value| [present, value]);
-    let picture = Chart::stack(&[chart]);
+    let (ringed, picture) = (chart.ringed, Chart::stack(&[chart]));
     let note = (Instant::now() >= probe.end).then_some("This took long, so the plot may end early.");
     Ok(
-        json!({ "picture": picture.inline(), "file": picture.file(), "range": range.map(runtime::show_number), "note": note }),
+        json!({ "picture": picture.inline(), "file": picture.file(), "range": range.map(runtime::show_number), "ringed": ringed, "note": note }),
     )
 }

@@ -72,7 +72,11 @@ impl Source {
     }
 
     fn query_options(&self) -> Options {
-        self.options.clone().max_steps(self.options.settings.steps.unwrap_or(QUERY_STEPS))
+        let mut options = self.options.clone().max_steps(self.options.settings.steps.unwrap_or(QUERY_STEPS));
+        if options.settings.search == runtime::Settings::default().search {
+            options.settings.search /= 10;
+        }
+        options
     }
 
     /// The files that can be edited.

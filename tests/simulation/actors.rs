@@ -146,3 +146,10 @@ fn a_long_chain_of_actors_is_dropped_without_recursion() {
     run("class L { var next: any; } a := nil; for i to 60000 do a := spawn L next := a od; a := nil; print('done')")
         .prints("done");
 }
+
+#[test]
+fn a_lone_waiter_keeps_to_the_end_of_the_run_and_to_those_who_watch_the_clock() {
+    let ticker = "class T { var n: num; on start { n := 0; do n < 9 -> wait 1; n := n + 1 od } } t := spawn T;";
+    run(&format!("{ticker} simulate(3.5); print(t.n, now()); await t.n == 5; print(now())")).prints("3 3.5\n5");
+    run(&format!("{ticker} late is now() >= 4; watch late {{ print(now(), t.n) }}; simulate()")).prints("4 3");
+}

@@ -117,15 +117,30 @@ fn an_endless_query_ends_at_the_work_limit() {
     assert!(outcome["failure"][0]["help"].as_str().unwrap().contains("--max-steps"), "{outcome}");
 }
 
+fn area_against(x: &str, givens: Json, solution: usize, solutions: usize) -> Json {
+    let mut request = triangle(givens);
+    (request["x"], request["y"], request["range"]) = (json!(x), json!("area"), json!(["", ""]));
+    (request["solution"], request["solutions"]) = (json!(solution), json!(solutions));
+    request
+}
+
 #[test]
 fn a_plot_finds_the_range_that_has_solutions() {
-    let mut request = triangle(json!([["a", "3"], ["b", "4"], ["c", "5"]]));
-    request.as_object_mut().unwrap().extend(
-        json!({ "x": "c", "y": "area", "range": ["", ""], "solution": 0, "solutions": 1 }).as_object().unwrap().clone(),
-    );
-    let plot = Server::start(Folder::new(), "geometry").call("plot", request);
+    let plot = Server::start(Folder::new(), "geometry")
+        .call("plot", area_against("c", json!([["a", "3"], ["b", "4"], ["c", "5"]]), 0, 1));
     let [low, high] = [0, 1].map(|end| plot["range"][end].as_str().unwrap().parse::<f64>().unwrap());
     assert!((0.7..=1.0).contains(&low) && (7.0..7.3).contains(&high), "{}", plot["range"]);
+}
+
+#[test]
+fn the_ring_of_a_plot_is_on_the_solution_that_the_form_shows() {
+    let (server, givens) = (Server::start(Folder::new(), "geometry"), json!([["a", "7"], ["b", "8"], ["alpha", "50"]]));
+    let solved = server.call("solve", triangle(givens.clone()));
+    for solution in 0..2 {
+        let ringed =
+            server.call("plot", area_against("alpha", givens.clone(), solution, 2))["ringed"][1].as_f64().unwrap();
+        assert_eq!(solved["solutions"][solution]["area"], runtime::show_number(ringed));
+    }
 }
 
 #[test]

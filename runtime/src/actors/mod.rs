@@ -32,6 +32,8 @@ struct Stage {
     base: usize,
     /// A handler can be suspended only while no run is nested deeper than this.
     nested_runs: usize,
+    /// Up to this time a waiting handler may move the clock itself.
+    horizon: f64,
 }
 
 /// Whether times are plain numbers or quantities; the first that is not 0 decides.

@@ -37,7 +37,8 @@ impl Machine {
         if self.world.stage.is_some() || self.listening.is_some() {
             return Err(Fault::failed("the simulation is running already"));
         }
-        let stage = Stage { floor: self.frames.len(), base: self.top(), nested_runs: self.nested_runs };
+        let horizon = if most < u64::MAX || self.board.is_watched { -1.0 } else { until.unwrap_or(f64::INFINITY) };
+        let stage = Stage { floor: self.frames.len(), base: self.top(), nested_runs: self.nested_runs, horizon };
         (self.world.stage, self.world.is_stopped) =
             (Some(stage), self.world.is_stopped && self.world.queue.next_time().is_none());
         let outcome = self.run_events(stage, until, most);
@@ -72,6 +73,16 @@ impl Machine {
             }
         }
         Ok(count > 0)
+    }
+
+    /// Whether the running handler would be the next to run after waiting until this time, with nothing in between.
+    #[inline]
+    pub(super) fn is_alone_until(&self, time: f64, stage: Stage) -> bool {
+        self.world.queue.next_time().is_none_or(|next| next > time)
+            && time <= stage.horizon
+            && !self.world.is_stopped
+            && self.world.clock_bells.borrow().0.is_empty()
+            && self.is_settled()
     }
 
     /// An actor that was waiting for one of the events ends.

@@ -62,6 +62,9 @@ impl Machine {
                     return self.simulate(Some(until), u64::MAX).map(drop);
                 }
                 let (actor, stage) = self.suspendable("wait")?;
+                if self.is_alone_until(until, stage) {
+                    return self.move_clock(until);
+                }
                 self.suspend(&actor, stage, at(time));
                 self.world.queue.push(until, actor, None);
             }

@@ -41,10 +41,15 @@ impl Live {
 }
 
 impl Machine {
+    #[inline]
+    pub(crate) fn is_settled(&self) -> bool {
+        self.woken.borrow().is_empty() && self.live.is_quiet()
+    }
+
     /// Handles all that has changed since it was last called.
     #[inline]
     pub(crate) fn settle(&mut self) -> Result<()> {
-        if self.woken.borrow().is_empty() && self.live.is_quiet() || self.live.is_evaluating {
+        if self.is_settled() || self.live.is_evaluating {
             return Ok(());
         }
         self.settle_changes()

@@ -71,7 +71,7 @@ impl Machine {
                             && depth > floor + 1 =>
                     {
                         give_result(&mut stack[base..][..code.registers as usize], result as usize);
-                        frames.truncate(depth - 1);
+                        frames.pop().into_iter().for_each(|Frame { routine, search, .. }| drop((routine, search)));
                         *returned = None;
                         let caller = frames.last()?;
                         (base, pc) = (caller.base, caller.pc as usize);
@@ -93,20 +93,13 @@ impl Machine {
                         return Some(running);
                     }
                 };
-                let unset = stack.get_mut(first + 1 + count as usize..first + routine.code.variables as usize);
-                unset.into_iter().flatten().for_each(|variable| variable.set_with(|| Value::Nil));
+                if let Some(unset) = stack.get_mut(first + 1 + count as usize..first + routine.code.variables as usize)
+                {
+                    unset.iter_mut().for_each(|variable| variable.set_with(|| Value::Nil));
+                }
                 let other = (!Rc::ptr_eq(&routine, &running)).then(|| routine.clone());
                 (base, pc, fuel) = (first, 0, fuel - 1);
-                // Unlike `push`, this makes the frame in its place.
-                frames.extend(std::iter::once_with(|| Frame {
-                    routine,
-                    pc: 0,
-                    count,
-                    base,
-                    lent: u64::MAX,
-                    given: 0,
-                    search: None,
-                }));
+                push(frames, routine, base, count);
                 if let Some(other) = other {
                     break other;
                 }
@@ -114,6 +107,13 @@ impl Machine {
             running = next;
         }
     }
+}
+
+/// Where there is room, the frame is made in its place.
+#[inline(always)]
+fn push(frames: &mut Vec<Frame>, routine: Rc<Routine>, base: usize, count: u32) {
+    let frame = |routine| Frame { routine, pc: 0, count, base, lent: u64::MAX, given: 0, search: None };
+    if frames.len() < frames.capacity() { frames.push(frame(routine)) } else { frames.extend([frame(routine)]) }
 }
 
 /// Leaves the result in the first register, and nothing alive in the others.

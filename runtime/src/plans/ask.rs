@@ -10,7 +10,7 @@ use super::wanted::{Wanted, usage};
 use crate::fault::{Fault, Result, Status};
 use crate::layout::Layout;
 use crate::machine::Machine;
-use crate::value::Datum;
+use crate::value::{Datum, Value};
 use classes::{Shape, Type};
 
 impl Machine {
@@ -26,6 +26,13 @@ impl Machine {
         if givens.len() != prepared.givens.len() {
             return Err(usage(format!("the query has {} givens, not {}", prepared.givens.len(), givens.len())));
         }
+        if !traced
+            && prepared.exact.is_none()
+            && prepared.objective.is_none()
+            && self.ask_plainly(prepared, givens, answer).is_some()
+        {
+            return Ok(());
+        }
         self.start_counting();
         self.work.guesses = (!prepared.guesses.is_empty()).then(|| (prepared.layout.clone(), prepared.guesses.clone()));
         self.work.exact = prepared.exact.as_deref().map(|texts| fractions(prepared, texts)).transpose()?;
@@ -35,9 +42,6 @@ impl Machine {
             let findings = &mut machine.search_at(frame)?.findings;
             findings.wanted = if prepared.objective.is_some() { Others::All } else { others };
             (findings.traced, findings.objective) = (traced || prepared.exact.is_some(), prepared.objective);
-            for (register, value) in machine.stack[base..].iter_mut().zip(&prepared.registers) {
-                register.share(value);
-            }
             machine.give(prepared, givens, base)
         });
         self.work.guesses = None;
@@ -52,7 +56,45 @@ impl Machine {
         outcome
     }
 
+    /// A plan that is all chains has nothing to choose, and so needs no frame. `None` leaves it to the general way.
+    #[inline]
+    fn ask_plainly(&mut self, prepared: &Prepared, givens: &[Datum], answer: &mut Answer) -> Option<()> {
+        let (code, base) = (&prepared.routine.code, self.top());
+        let body = code
+            .body
+            .as_deref()
+            .filter(|body| body.chains.leading().last().is_some_and(|last| last.end == body.steps.len()))?;
+        let results = prepared.results.get_or_init(|| {
+            let outputs: hashbrown::HashMap<_, _> =
+                body.outputs.iter().map(|&register| (body.slot(register), register)).collect();
+            let result = |goal: &Wanted| {
+                if let Shape::Slot(slot) = prepared.layout.model.shape(goal.node) {
+                    outputs.get(&slot).copied()
+                } else {
+                    None
+                }
+            };
+            prepared.goals.iter().map(result).collect()
+        });
+        let results = results.as_ref().filter(|results| !results.is_empty())?;
+        self.reserve(base + code.registers as usize);
+        self.give(prepared, givens, base).ok()?;
+        let tolerance = self.engine.settings.tolerance;
+        body.chains.leading().all(|fused| self.run_chain(&fused.chain, base, tolerance)).then_some(())?;
+        answer.clear();
+        for (&register, goal) in results.iter().zip(&prepared.goals) {
+            let Value::Num(number) = self.stack[base + register as usize] else { return None };
+            let number = goal.unit.as_ref().map_or(number, |unit| unit.from_si(number)) + 0.0;
+            answer.values.push(Datum::Number(Some(number).filter(|number| number.is_finite())?));
+        }
+        Some(())
+    }
+
+    /// Fills the registers that a plan starts with.
     fn give(&mut self, prepared: &Prepared, givens: &[Datum], base: usize) -> Result<()> {
+        for (register, value) in self.stack[base..].iter_mut().zip(&prepared.registers) {
+            register.share(value);
+        }
         for ((port, wanted), given) in prepared.ports.iter().zip(&prepared.givens).zip(givens) {
             let mut before = Vec::new();
             if prepared.overlap {

@@ -23,6 +23,13 @@ pub(super) struct Chains {
 }
 
 impl Chains {
+    /// The chains one after the other, from the first step up to one that is in none.
+    #[inline]
+    pub fn leading(&self) -> impl Iterator<Item = &Fused> {
+        let at = |step: usize| self.starting.get()?.get(step)?.as_deref();
+        std::iter::successors(at(0), move |fused| at(fused.end))
+    }
+
     /// Counts a run from the first step. Empty until there have been enough.
     #[inline]
     pub fn of(&self, steps: &[StepCode], first: usize) -> &[Option<Box<Fused>>] {

@@ -4,7 +4,7 @@ use super::port::Port;
 use super::report::Taken;
 use super::wanted::{Wanted, is_number, split_unit, usage};
 use super::{Compiled, explain};
-use crate::code::Routine;
+use crate::code::{Reg, Routine};
 use crate::fault::Result;
 use crate::layout::{Layout, read_path, write_path};
 use crate::logic::{self, atom};
@@ -14,6 +14,7 @@ use classes::ast::Assignment;
 use classes::{ClassId, ScopeId, Shape, SlotId};
 use hashbrown::{HashMap, HashSet};
 use solver::optimize::Sense;
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 use synth::{Goals, Plan, Query};
@@ -84,6 +85,8 @@ pub struct Prepared {
     /// The receiver, then each input of the plan: its initial value, or `nil` if it is given.
     pub(super) registers: Vec<Value>,
     pub(super) goals: Vec<Wanted>,
+    /// The register of each goal, if all are single slots that the plan gives.
+    pub(super) results: OnceCell<Option<Vec<Reg>>>,
     pub(super) everything: bool,
     pub(super) guesses: Vec<(SlotId, f64)>,
     pub(super) objective: Option<(SlotId, Sense)>,
@@ -189,6 +192,7 @@ impl Machine {
             overlap: named > given,
             registers,
             goals,
+            results: OnceCell::new(),
             everything,
             guesses,
             objective,
@@ -200,7 +204,7 @@ impl Machine {
     /// a plan judges that for the values at hand; this is for one that is only to be shown.
     pub fn vet(&mut self, prepared: &mut Prepared) -> Result<()> {
         prepared.compiled = super::vet::vetted(&self.engine, &prepared.layout, prepared.compiled.clone())?;
-        prepared.routine = prepared.compiled.routine();
+        (prepared.routine, prepared.results) = (prepared.compiled.routine(), OnceCell::new());
         if prepared.everything {
             let known: Vec<_> = prepared.compiled.query.known.iter().copied().map(logic::slot).collect();
             let reached: HashSet<_> = prepared.compiled.plan.root().outputs.iter().copied().map(logic::slot).collect();

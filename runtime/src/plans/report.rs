@@ -34,6 +34,18 @@ pub struct Answer {
     pub exact: Vec<Option<String>>,
 }
 
+impl Answer {
+    pub(super) fn clear(&mut self) {
+        let Self { values, others, incomplete, steps, notes, exact } = self;
+        values.clear();
+        others.clear();
+        steps.clear();
+        notes.clear();
+        exact.clear();
+        *incomplete = false;
+    }
+}
+
 impl Machine {
     pub(super) fn report(
         &mut self,

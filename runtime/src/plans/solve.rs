@@ -176,7 +176,7 @@ impl Machine {
     }
 
     #[inline]
-    fn run_chain(&mut self, chain: &solver::Chain, base: usize, tolerance: f64) -> bool {
+    pub(super) fn run_chain(&mut self, chain: &solver::Chain, base: usize, tolerance: f64) -> bool {
         let registers = &mut self.stack[base..];
         let read = |value: VarId| if let Value::Num(number) = registers[value.index()] { Some(number) } else { None };
         let roots = chain.run(read, tolerance, &mut self.work.scratch);

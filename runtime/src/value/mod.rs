@@ -106,6 +106,7 @@ impl Value {
     pub fn share(&mut self, other: &Self) {
         match other {
             Self::Num(number) => self.set_num(*number),
+            Self::Nil => self.set_with(|| Self::Nil),
             Self::Bool(truth) => self.set_with(|| Self::Bool(*truth)),
             Self::Text(text) => self.set_with(|| Self::Text(text.clone())),
             Self::List(list) => self.set_with(|| Self::List(list.clone())),
@@ -124,6 +125,7 @@ impl Value {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn clear(&mut self) {
         *self = Self::Nil;

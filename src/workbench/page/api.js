@@ -22,7 +22,7 @@ import { byId } from "./dom.js";
  *   form: Form,
  *   solve: Outcome,
  *   plan: { program?: string, picture?: string, file?: string },
- *   plot: { picture: string, file: string, range: string[], note: ?string },
+ *   plot: { picture: string, file: string, range: string[], ringed: ?number[], note: ?string },
  *   open: { text: string, version: ?string },
  *   save: { isSaved: boolean, version: string },
  *   steer: { problems?: undefined },

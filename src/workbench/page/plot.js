@@ -17,7 +17,12 @@ const ask = latest("plot", (reply) => {
   download("plot-save", "plot.svg", reply.problems ? undefined : reply.file);
   if (reply.problems) return body.replaceChildren(...reply.problems.map((problem) => problemBox(problem)));
   body.innerHTML = reply.picture;
-  body.append(hint(reply.note ?? "The ring marks the values in the form. The other givens stay as they are."));
+  body.append(
+    hint(
+      reply.note ??
+        `${reply.ringed ? "The ring marks the values in the form. " : ""}The other givens stay as they are.`,
+    ),
+  );
   for (const [at, end] of ends.entries()) end.placeholder = reply.range[at];
 });
 
