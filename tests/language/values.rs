@@ -174,3 +174,14 @@ fn one_use_of_a_name_serves_objects_of_every_kind_in_turn() {
                    for k to 2 do all[k].x := 0.5 od";
     run(&program.replace("all", "items")).exits(1).says("[3, 6, 9 km, 12, 15, 18] 15 18 nil").says("0.5");
 }
+
+#[test]
+fn an_odd_index_is_cut_or_refused_alike_when_reading_and_writing() {
+    run("a := [1, 2, 3]; for k to 2 do a[2.9] := a[1.5] + 10 od; print(a)").prints("[1, 11, 3]");
+    for (index, code) in
+        [("0", 1), ("-1", 1), ("-6755399441055743", 1), ("-1e300", 1), ("4503599627370497", 3), ("1e300", 3)]
+    {
+        run(&format!("a := [1, 2, 3]; k := {index}; a[k] := 1")).exits(code);
+        run(&format!("a := [1, 2, 3]; k := {index}; print(a[k])")).exits(code);
+    }
+}

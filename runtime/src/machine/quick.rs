@@ -5,7 +5,6 @@
 use super::arithmetic::compare;
 use super::field::{FieldSite, Target};
 use super::{Frame, Machine};
-use crate::Settings;
 use crate::builtins::Ambient;
 use crate::code::{Access, Code, Op, Pc, Reg, Routine};
 use crate::value::{List, Object, Value};
@@ -15,30 +14,13 @@ use std::rc::Rc;
 
 /// What the loop needs besides its frame.
 struct Around<'m> {
-    routine: &'m Routine,
-    code: &'m Code,
+    ambient: Ambient<'m>,
     fuel: u32,
     /// Whether reads must be noted.
     is_listening: bool,
-    /// The routine that has just returned, if it gave arguments back.
-    returned: &'m Option<Rc<Routine>>,
-    settings: &'m Settings,
-}
-
-/// The kind of instruction that a frame cannot do alone.
-enum Exit {
-    /// Of a prog, which is in the register `first`.
-    Call {
-        first: usize,
-        count: u32,
-    },
-    CallGlobal {
-        first: usize,
-        count: u32,
-        global: usize,
-    },
-    Return,
-    Other,
+    /// Whether the call that has last returned may have given arguments back.
+    has_outputs: bool,
+    longest: usize,
 }
 
 impl Machine {
@@ -47,64 +29,56 @@ impl Machine {
     #[inline(never)]
     pub(super) fn run_quickly(&mut self, floor: usize) -> Option<Rc<Routine>> {
         let Self { stack, frames, engine, returned, .. } = self;
-        let (is_listening, settings, mut fuel) = (self.listening.is_some(), &engine.settings, self.fuel);
-        let mut ambient = Ambient { dice: &mut self.dice, now: self.world.plain_time() };
-        let (mut running, mut base, mut pc) =
-            frames.last().map(|frame| (frame.routine.clone(), frame.base, frame.pc as usize))?;
+        let mut around = Around {
+            ambient: Ambient { dice: &mut self.dice, now: self.world.plain_time() },
+            fuel: self.fuel,
+            is_listening: self.listening.is_some(),
+            has_outputs: returned.is_some(),
+            longest: engine.settings.length,
+        };
         loop {
-            let (routine, code) = (&*running, &*running.code);
-            let ops = &code.ops[..];
-            // Recursion stays in this loop.
-            let next = loop {
-                let mut around = Around { routine, code, fuel, is_listening, returned, settings };
-                let exit = run_within(ops, &mut stack[base..], &mut pc, &mut around, &mut ambient);
-                let (depth, frame) = (frames.len(), frames.last_mut()?);
-                (frame.pc, fuel) = (pc as Pc + 1, around.fuel);
-                let (callee, first, count) = match exit {
-                    Exit::Call { first, count } => (stack.get(base + first), base + first, count),
-                    Exit::CallGlobal { first, count, global } => {
-                        (stack.get(global).filter(|_| global < self.globals), base + first, count)
-                    }
-                    Exit::Return
-                        if let Some(result) = code.signature.single
-                            && frame.count <= code.signature.plain
-                            && depth > floor + 1 =>
-                    {
-                        give_result(&mut stack[base..][..code.registers as usize], result as usize);
-                        frames.pop().into_iter().for_each(|Frame { routine, search, .. }| drop((routine, search)));
-                        *returned = None;
-                        let caller = frames.last()?;
-                        (base, pc) = (caller.base, caller.pc as usize);
-                        if Rc::ptr_eq(&caller.routine, &running) {
-                            continue;
-                        }
-                        break caller.routine.clone();
-                    }
-                    _ => (None, 0, 0),
-                };
-                let fits =
-                    |code: &Code| count <= code.signature.plain && first + code.registers as usize <= stack.len();
-                let routine = match callee {
-                    Some(Value::Prog(callee)) if fits(&callee.code) && depth < settings.depth && fuel > 0 => {
-                        callee.clone()
-                    }
-                    _ => {
-                        self.fuel = fuel;
-                        return Some(running);
-                    }
-                };
-                if let Some(unset) = stack.get_mut(first + 1 + count as usize..first + routine.code.variables as usize)
+            let (depth, frame) = (frames.len(), frames.last_mut()?);
+            let (code, base) = (&*frame.routine.code, frame.base);
+            let pc = run_within(&frame.routine, &mut stack[base..], frame.pc as usize, &mut around);
+            frame.pc = pc as Pc + 1;
+            let (callee, first, count) = match code.ops[pc] {
+                Op::Call { base: first, count, call }
+                    if count < u64::BITS && !code.calls[call as usize].has_receiver =>
                 {
-                    unset.iter_mut().for_each(|variable| variable.set_with(|| Value::Nil));
+                    (stack.get(base + first as usize), base + first as usize, count)
                 }
-                let other = (!Rc::ptr_eq(&routine, &running)).then(|| routine.clone());
-                (base, pc, fuel) = (first, 0, fuel - 1);
-                push(frames, routine, base, count);
-                if let Some(other) = other {
-                    break other;
+                Op::CallGlobal { base: first, count, global, .. } if (global as usize) < self.globals => {
+                    (stack.get(global as usize), base + first as usize, count.into())
+                }
+                Op::Return
+                    if let Some(result) = code.signature.single
+                        && frame.count <= code.signature.plain
+                        && depth > floor + 1 =>
+                {
+                    give_result(&mut stack[base..][..code.registers as usize], result as usize);
+                    frames.pop().into_iter().for_each(|Frame { routine, search, .. }| drop((routine, search)));
+                    if std::mem::take(&mut around.has_outputs) {
+                        *returned = None;
+                    }
+                    continue;
+                }
+                _ => (None, 0, 0),
+            };
+            let fits = |code: &Code| count <= code.signature.plain && first + code.registers as usize <= stack.len();
+            let routine = match callee {
+                Some(Value::Prog(callee)) if fits(&callee.code) && depth < engine.settings.depth && around.fuel > 0 => {
+                    callee.clone()
+                }
+                _ => {
+                    self.fuel = around.fuel;
+                    return Some(frame.routine.clone());
                 }
             };
-            running = next;
+            if let Some(unset) = stack.get_mut(first + 1 + count as usize..first + routine.code.variables as usize) {
+                unset.iter_mut().for_each(|variable| variable.set_with(|| Value::Nil));
+            }
+            around.fuel -= 1;
+            push(frames, routine, first, count);
         }
     }
 }
@@ -139,6 +113,21 @@ pub(super) fn next_round(registers: &mut [Value], state: Reg, variable: Reg) -> 
         registers[variable as usize].set_num(value);
     }
     Some(goes_on)
+}
+
+/// A whole index, counted from 0; one below 1 gives a position that no array has. The sum has the whole number in
+/// its lowest bits, which is quicker than a cast.
+#[inline(always)]
+fn position(index: f64) -> Option<usize> {
+    const SHIFT: f64 = (3_u64 << 51) as f64;
+    let shifted = index + SHIFT;
+    usize::try_from(shifted.to_bits().wrapping_sub(SHIFT.to_bits() + 1)).ok().filter(|_| shifted - SHIFT == index)
+}
+
+/// Kept apart, so that the common kinds of element are told by branches that can be predicted.
+#[inline(never)]
+fn read_other(element: Option<&Value>, into: &mut Value) -> bool {
+    element.filter(|element| !element.is_nil()).map(|element| into.share(element)).is_some()
 }
 
 #[inline(always)]
@@ -190,15 +179,16 @@ fn append(registers: &mut [Value], text: Reg, more: Reg, longest: usize) -> bool
     Rc::get_mut(text).filter(|text| text.len() + more.len() <= longest).map(|text| text.push_str(more)).is_some()
 }
 
-/// Moves `pc` on to the first instruction that needs more than this frame.
-#[inline(always)]
-fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut Around, ambient: &mut Ambient) -> Exit {
-    let Around { routine, code, .. } = *around;
+/// Runs up to the first instruction that needs more than this frame, and returns its position. On its own, this
+/// function keeps `pc` in a register of the processor.
+#[inline(never)]
+fn run_within(routine: &Routine, registers: &mut [Value], mut pc: usize, around: &mut Around) -> usize {
+    let (code, ops) = (&*routine.code, &routine.code.ops[..]);
     macro_rules! number {
         ($register:expr) => {
             match registers[$register as usize] {
                 Value::Num(number) => number,
-                _ => return Exit::Other,
+                _ => return pc,
             }
         };
     }
@@ -206,7 +196,7 @@ fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut 
         ($dst:expr, $number:expr) => {{
             let number: f64 = $number;
             if !number.is_finite() {
-                return Exit::Other;
+                return pc;
             }
             registers[$dst as usize].set_num(number)
         }};
@@ -214,26 +204,20 @@ fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut 
     macro_rules! ensure {
         ($is_done:expr) => {
             if !$is_done {
-                return Exit::Other;
+                return pc;
             }
         };
     }
     macro_rules! jump_if {
         ($taken:expr, $to:expr) => {
             if $taken {
-                *pc = $to as usize;
+                pc = $to as usize;
                 continue;
             }
         };
     }
-    // Counted from 0. One that is too large for 32 bits is left to the general form, like one below 1.
-    macro_rules! position {
-        ($register:expr) => {
-            (number!($register) as i32 as usize).wrapping_sub(1)
-        };
-    }
     loop {
-        match ops[*pc] {
+        match ops[pc] {
             Op::Nil { dst } => registers[dst as usize].set_with(|| Value::Nil),
             Op::Bool { dst, value } => registers[dst as usize].set_with(|| Value::Bool(value)),
             Op::Num { dst, value } => registers[dst as usize].set_num(value),
@@ -242,18 +226,18 @@ fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut 
                 if let Value::Num(number) = registers[src as usize] {
                     registers[dst as usize].set_num(number);
                 } else {
-                    match (&ops[*pc], registers.get_disjoint_mut([dst as usize, src as usize])) {
+                    match (&ops[pc], registers.get_disjoint_mut([dst as usize, src as usize])) {
                         (Op::Shift { .. }, Ok([into, value])) => into.set_with(|| std::mem::take(value)),
                         (Op::Move { .. }, Ok([into, value])) => into.share(value),
                         (Op::Move { .. } | Op::Shift { .. }, Err(_)) => {}
                         (_, Ok([into, value])) if !value.is_compound() => into.share(value),
-                        _ => return Exit::Other,
+                        _ => return pc,
                     }
                 }
             }
             Op::Add { dst, a, b } => match (&registers[a as usize], &registers[b as usize]) {
                 (Value::Num(a), Value::Num(b)) => set_finite!(dst, a + b),
-                _ => ensure!(dst == a && append(registers, a, b, around.settings.length)),
+                _ => ensure!(dst == a && append(registers, a, b, around.longest)),
             },
             Op::Sub { dst, a, b } => set_finite!(dst, number!(a) - number!(b)),
             Op::Mul { dst, a, b } => set_finite!(dst, number!(a) * number!(b)),
@@ -272,16 +256,9 @@ fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut 
             Op::Neg { dst, a } => set_finite!(dst, -number!(a)),
             Op::Builtin { function, dst, first, count } if !around.is_listening => {
                 let arguments = &registers[first as usize..][..count as usize];
-                let Some(number) = function.of_plain(arguments, ambient) else { return Exit::Other };
+                let Some(number) = function.of_plain(arguments, &mut around.ambient) else { return pc };
                 set_finite!(dst, number);
             }
-            Op::Call { base, count, call } if count < u64::BITS && !code.calls[call as usize].has_receiver => {
-                return Exit::Call { first: base as usize, count };
-            }
-            Op::CallGlobal { base, count, global, .. } => {
-                return Exit::CallGlobal { first: base as usize, count: count.into(), global: global as usize };
-            }
-            Op::Return => return Exit::Return,
             Op::Jump { to } => jump_if!(true, to),
             Op::Loop { to } if around.fuel > 0 => {
                 around.fuel -= 1;
@@ -289,37 +266,37 @@ fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut 
             }
             Op::ForNext { state, variable, body } if around.fuel > 0 => {
                 around.fuel -= 1;
-                let Some(goes_on) = next_round(registers, state, variable) else { return Exit::Other };
+                let Some(goes_on) = next_round(registers, state, variable) else { return pc };
                 jump_if!(goes_on, body);
             }
             Op::JumpIf { when, test, to } => {
-                let Value::Bool(truth) = registers[test as usize] else { return Exit::Other };
+                let Value::Bool(truth) = registers[test as usize] else { return pc };
                 jump_if!(truth == when, to);
             }
             Op::JumpIfCompare { when, how, a, b, to } => jump_if!(compare(how, number!(a), number!(b)) == when, to),
             Op::JumpIfCompareK { when, how, a, k, to } => jump_if!(compare(how, number!(a), k.into()) == when, to),
             Op::JumpIfNil { when, test, to } => match &registers[test as usize] {
-                Value::Object(_, node) if *node != NodeId::ROOT => return Exit::Other,
+                Value::Object(_, node) if *node != NodeId::ROOT => return pc,
                 value => jump_if!(value.is_nil() == when, to),
             },
-            Op::JumpUnlessOutput { to, .. } if around.returned.is_none() => jump_if!(true, to),
+            Op::JumpUnlessOutput { to, .. } if !around.has_outputs => jump_if!(true, to),
             Op::Concretize { variable } if !registers[variable as usize].is_nil() => {}
             Op::Own { parameter } if !registers[parameter as usize].is_compound() => {}
             Op::Index { dst, object, index, .. } if !around.is_listening => {
-                let index = position!(index);
+                let Some(index) = position(number!(index)) else { return pc };
                 let Ok([into, Value::List(list)]) = registers.get_disjoint_mut([dst as usize, object as usize]) else {
-                    return Exit::Other;
+                    return pc;
                 };
                 match list.items.borrow().get(index).filter(|_| list.is_plain()) {
                     Some(Value::Num(number)) => into.set_num(*number),
-                    None | Some(Value::Nil) => return Exit::Other,
-                    Some(value) => into.share(value),
+                    Some(Value::List(list)) => into.set_with(|| Value::List(list.clone())),
+                    other => ensure!(read_other(other, into)),
                 }
             }
             Op::SetIndex { object, index, src, .. } => {
-                let index = position!(index);
-                let Value::List(list) = &registers[object as usize] else { return Exit::Other };
-                ensure!(write_element(list, index, &registers[src as usize], around.settings.length));
+                let Some(index) = position(number!(index)) else { return pc };
+                let Value::List(list) = &registers[object as usize] else { return pc };
+                ensure!(write_element(list, index, &registers[src as usize], around.longest));
             }
             Op::Field { access, dst, object, field } if !around.is_listening => {
                 let site = &code.fields[field as usize];
@@ -337,8 +314,8 @@ fn run_within(ops: &[Op], registers: &mut [Value], pc: &mut usize, around: &mut 
                     _ => false,
                 });
             }
-            _ => return Exit::Other,
+            _ => return pc,
         }
-        *pc += 1;
+        pc += 1;
     }
 }
