@@ -152,3 +152,24 @@ fn an_error_lists_the_calls_that_led_to_it_with_the_synthesized_steps() {
 fn a_c_fun_that_is_not_registered_is_named() {
     run("f := new prog x -> y { c_fun gamma }; f(1)").exits(1).says("no function `gamma` is registered");
 }
+
+#[test]
+fn calls_give_the_same_whether_or_not_they_are_plain_all_the_way_down() {
+    // Every seventh level builds a structure, which no plain call can do.
+    let program = "down := new prog n -> r {
+          if n == 0 -> r := 0 || mod(n, 7) == 0 -> pair := [n, down(n - 1)]; r := pair[1] + pair[2]
+          || true -> r := n + down(n - 1) fi };
+        nothing := new prog n -> { if n > 0 -> nothing(n - 1) fi };
+        for depth to 130 do assert(down(depth) == depth * (depth + 1) / 2); assert(nothing(depth) == nil) od;
+        print(down(1000))";
+    run(program).prints("500500");
+}
+
+#[test]
+fn a_prog_or_a_program_with_hundreds_of_variables_keeps_them_apart() {
+    let sets: String = (1..=300).map(|at| format!("v{at} := twice({at});")).collect();
+    let sum = (1..=300).map(|at| format!("v{at}")).collect::<Vec<_>>().join(" + ");
+    let twice = "twice := new prog n -> r { r := 2 * n };";
+    run(&format!("{twice} wide := new prog -> r {{ {sets} r := {sum} }}; {sets} print(wide(), {sum})"))
+        .prints("90300 90300");
+}

@@ -153,3 +153,19 @@ fn a_lone_waiter_keeps_to_the_end_of_the_run_and_to_those_who_watch_the_clock() 
     run(&format!("{ticker} simulate(3.5); print(t.n, now()); await t.n == 5; print(now())")).prints("3 3.5\n5");
     run(&format!("{ticker} late is now() >= 4; watch late {{ print(now(), t.n) }}; simulate()")).prints("4 3");
 }
+
+#[test]
+fn messages_of_several_lengths_reach_a_busy_actor_whole_and_in_order() {
+    let program =
+        "nap := new prog depth -> r { if depth == 0 -> wait 10; r := 0 || true -> r := 1 + nap(depth - 1) fi };
+        class Slow {
+          on One(a) { print(now(), a, nap(3)) }
+          on Three(a, b, c) { print(now(), a, b, c, nap(60)) }
+        }
+        class Hasty {
+          var slow: any;
+          on start { for k to 2 do send slow.Three(k, 'b', [k]); wait 6; send slow.One(k); wait 6 od }
+        }
+        slow := spawn Slow; hasty := spawn Hasty slow := slow";
+    run(program).prints("0 1 b [1] 60\n10 1 3\n20 2 b [2] 60\n30 2 3");
+}

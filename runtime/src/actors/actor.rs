@@ -22,6 +22,36 @@ pub(super) struct Message {
     pub sender: Option<Box<str>>,
 }
 
+/// Messages that have been taken, kept to be sent again. Their arguments hold nothing alive.
+#[derive(Default)]
+#[expect(clippy::vec_box, reason = "the boxes are what is saved")]
+pub(super) struct Spare(Vec<Box<Message>>);
+
+impl Spare {
+    const MOST: usize = 64;
+
+    /// A message with room for its arguments.
+    #[inline]
+    pub fn message(&mut self, site: &Arc<SendSite>) -> Box<Message> {
+        let Some(mut message) = self.0.pop() else {
+            let arguments = SmallVec::from_elem(Value::Nil, site.count as usize);
+            return Box::new(Message { site: site.clone(), arguments, sender: None });
+        };
+        if !Arc::ptr_eq(&message.site, site) {
+            message.site = site.clone();
+            message.arguments.resize(site.count as usize, Value::Nil);
+        }
+        message
+    }
+
+    #[inline]
+    pub fn keep(&mut self, message: Box<Message>) {
+        if self.0.len() < Self::MOST {
+            self.0.push(message);
+        }
+    }
+}
+
 pub(super) struct Handler {
     pub name: Text,
     pub arity: usize,
@@ -57,7 +87,8 @@ pub(super) struct Life {
     pub next: Option<ClassId>,
     #[expect(clippy::box_collection, reason = "most actors never have mail, and should be small")]
     pub mailbox: Option<Box<VecDeque<Box<Message>>>>,
-    /// The suspended handler; bases count from its first register. Without one, the registers hold nothing alive.
+    /// The suspended handler, innermost frame first; bases count from its first register. Without one, the registers
+    /// hold nothing alive.
     pub frames: Vec<Frame>,
     pub registers: Vec<Value>,
 }

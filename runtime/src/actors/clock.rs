@@ -9,7 +9,7 @@ use classes::Dimension;
 
 impl Machine {
     /// [`Self::duration`] of a register.
-    #[inline]
+    #[inline(always)]
     pub(super) fn duration_in(&mut self, register: usize) -> Result<f64> {
         match (&self.stack[register], &self.world.scale) {
             (&Value::Num(length), Scale::Plain) if length >= 0.0 && (self.world.queue.now + length).is_finite() => {

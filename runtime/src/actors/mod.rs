@@ -48,6 +48,7 @@ enum Scale {
 #[derive(Default)]
 pub(crate) struct World {
     queue: queue::Queue,
+    spare: actor::Spare,
     scale: Scale,
     /// They ring when the clock moves.
     clock_bells: RefCell<Bells>,

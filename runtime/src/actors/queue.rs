@@ -63,8 +63,14 @@ impl Queue {
         if self.present.is_empty() { self.first_later() } else { Some(self.now) }
     }
 
-    fn first_later(&self) -> Option<f64> {
+    pub fn first_later(&self) -> Option<f64> {
         self.later.peek().map(|later| f64::from_bits((later.key >> 64) as u64))
+    }
+
+    /// The first of the events that were queued for the present, if it is wanted.
+    #[inline(always)]
+    pub fn pop_present_if(&mut self, is_wanted: impl FnOnce(&mut Event) -> bool) -> Option<Event> {
+        self.present.pop_front_if(is_wanted).inspect(|event| event.actor.life.borrow_mut().events -= 1)
     }
 
     /// The next event, whenever it is due.

@@ -1,15 +1,16 @@
 //! The loop that takes events from the queue and runs handlers.
 
 use super::Stage;
-use super::actor::{Actor, Message, Phase, show_message};
+use super::actor::{Actor, Handler, Life, Message, Phase, show_message};
 use super::queue::Event;
 use crate::code::Routine;
 use crate::fault::{Fault, Result, Status};
-use crate::machine::Machine;
+use crate::machine::{Frame, Machine};
 use crate::picture::Moment;
 use crate::value::Value;
 use classes::ClassId;
 use std::rc::Rc;
+use std::sync::Arc;
 
 impl Machine {
     /// Ends a main program: simulates if it never has, and tells of messages that are left.
@@ -75,14 +76,28 @@ impl Machine {
         Ok(count > 0)
     }
 
-    /// Whether the running handler would be the next to run after waiting until this time, with nothing in between.
-    #[inline]
-    pub(super) fn is_alone_until(&self, time: f64, stage: Stage) -> bool {
+    /// Whether the running handler would be the next to run after waiting until this time. Messages that only go
+    /// into mailboxes do not hinder that, and are put there now.
+    #[inline(always)]
+    pub(super) fn can_skip_to(&mut self, time: f64, stage: Stage) -> bool {
+        if self.world.queue.first_later().is_some_and(|next| next <= time)
+            || time > stage.horizon
+            || self.world.is_stopped
+            || !self.world.clock_bells.borrow().0.is_empty()
+            || !self.is_settled()
+        {
+            return false;
+        }
+        let longest = self.engine.settings.length;
+        let has_room = |life: &Life| life.mailbox.as_ref().is_some_and(|mailbox| mailbox.len() < longest);
+        let only_waits = |event: &mut Event| {
+            let life = event.actor.life.borrow();
+            event.message.is_some() && life.phase == Phase::Busy && has_room(&life)
+        };
+        while let Some(Event { actor, message: Some(message) }) = self.world.queue.pop_present_if(only_waits) {
+            self.post(actor, message);
+        }
         self.world.queue.next_time().is_none_or(|next| next > time)
-            && time <= stage.horizon
-            && !self.world.is_stopped
-            && self.world.clock_bells.borrow().0.is_empty()
-            && self.is_settled()
     }
 
     /// An actor that was waiting for one of the events ends.
@@ -105,9 +120,9 @@ impl Machine {
             (Phase::Ended, _) | (Phase::Idle, None) => return Ok(()),
             (Phase::Idle, Some(message)) => match self.handler_for(&actor, &message)? {
                 Some(body) => self.take_message(&actor, body, message, stage)?,
-                None => return self.post(actor, message),
+                None => return self.post_within_limit(actor, message),
             },
-            (_, Some(message)) => return self.post(actor, message),
+            (_, Some(message)) => return self.post_within_limit(actor, message),
             (Phase::New, None) => {
                 let start = actor.life.borrow().behaviour.start.clone();
                 start.into_iter().try_for_each(|start| self.begin(&actor, start, &mut [], stage))?;
@@ -122,11 +137,17 @@ impl Machine {
         }
     }
 
-    fn post(&mut self, actor: Rc<Actor>, message: Box<Message>) -> Result<()> {
+    fn post_within_limit(&mut self, actor: Rc<Actor>, message: Box<Message>) -> Result<()> {
+        let length = self.post(actor, message);
+        self.allow_length(length as f64).map(drop)
+    }
+
+    /// Returns the length of the mailbox.
+    fn post(&mut self, actor: Rc<Actor>, message: Box<Message>) -> usize {
         let mut life = actor.life.borrow_mut();
         let mailbox = life.mailbox.get_or_insert_default();
         mailbox.push_back(message);
-        self.allow_length(mailbox.len() as f64)?;
+        let length = mailbox.len();
         let was_listed = std::mem::replace(&mut life.is_listed, true);
         drop(life);
         if !was_listed {
@@ -142,7 +163,7 @@ impl Machine {
             }
             listed.push(actor);
         }
-        Ok(())
+        length
     }
 
     /// Starts the handler of the first message in the mailbox that one accepts, and says whether it did.
@@ -156,7 +177,8 @@ impl Machine {
             .iter()
             .enumerate()
             .find_map(|(at, message)| self.handler_for(actor, message).transpose().map(|body| (at, body)));
-        let taken = found.and_then(|(at, body)| Some((mailbox.remove(at)?, body)));
+        let taken =
+            found.and_then(|(at, body)| Some((if at == 0 { mailbox.pop_front() } else { mailbox.remove(at) }?, body)));
         actor.life.borrow_mut().mailbox = Some(mailbox);
         let Some((message, body)) = taken else { return Ok(false) };
         self.take_message(actor, body?, message, stage).map(|()| true)
@@ -164,10 +186,9 @@ impl Machine {
 
     fn handler_for(&mut self, actor: &Rc<Actor>, message: &Message) -> Result<Option<Rc<Routine>>> {
         let behaviour = actor.life.borrow().behaviour.clone();
-        let fitting = behaviour
-            .handlers
-            .iter()
-            .filter(|own| own.arity == message.arguments.len() && own.name == message.site.name);
+        let name = &message.site.name;
+        let is_named = |own: &Handler| Arc::ptr_eq(&own.name, name) || own.name == *name;
+        let fitting = behaviour.handlers.iter().filter(|own| own.arity == message.arguments.len() && is_named(own));
         for handler in fitting {
             let Some(test) = &handler.test else { return Ok(Some(handler.body.clone())) };
             let verdict = self.call_on(Value::Actor(actor.clone()), test, &message.arguments);
@@ -191,14 +212,16 @@ impl Machine {
         if self.world.is_traced {
             self.trace(actor, &message);
         }
-        self.begin(actor, body, &mut message.arguments, stage)
+        self.begin(actor, body, &mut message.arguments, stage)?;
+        self.world.spare.keep(message);
+        Ok(())
     }
 
     fn begin(&mut self, actor: &Rc<Actor>, body: Rc<Routine>, arguments: &mut [Value], stage: Stage) -> Result<()> {
         let count = body.code.signature.arity();
         self.enter(body, stage.base, count)?;
         self.stack[stage.base].set_with(|| Value::Actor(actor.clone()));
-        self.stack[stage.base + 1..][..arguments.len()].swap_with_slice(arguments);
+        self.stack[stage.base + 1..].iter_mut().zip(arguments).for_each(|(to, from)| to.take_from(from));
         self.frames[stage.floor].lent = 0;
         actor.life.borrow_mut().phase = Phase::Busy;
         Ok(())
@@ -206,26 +229,28 @@ impl Machine {
 
     fn resume(&mut self, actor: &Actor, stage: Stage) {
         let life = &mut *actor.life.borrow_mut();
-        self.frames.append(&mut life.frames);
-        for position in stage.floor..self.frames.len() {
-            self.frames[position].base += stage.base;
-            self.reserve(self.frames[position].base + self.frames[position].routine.code.registers as usize);
+        while let Some(frame) = life.frames.pop() {
+            let (base, size) = (stage.base + frame.base, frame.routine.code.registers as usize);
+            self.frames.push(Frame { base, ..frame });
+            self.reserve(base + size);
         }
-        self.stack[stage.base..][..life.registers.len()].swap_with_slice(&mut life.registers);
-        life.registers.iter_mut().for_each(Value::let_go);
+        self.stack[stage.base..].iter_mut().zip(&mut life.registers).for_each(|(to, from)| to.take_from(from));
     }
 
     /// Moves the running handler into its actor. Its registers from `end` on are free.
     pub(super) fn suspend(&mut self, actor: &Actor, stage: Stage, end: usize) {
         let (life, top) = (&mut *actor.life.borrow_mut(), self.top());
         life.frames.reserve_exact(self.frames.len() - stage.floor);
-        life.frames.extend(self.frames.drain(stage.floor..));
-        life.frames.iter_mut().for_each(|frame| frame.base -= stage.base);
+        while self.frames.len() > stage.floor
+            && let Some(frame) = self.frames.pop()
+        {
+            life.frames.push(Frame { base: frame.base - stage.base, ..frame });
+        }
         if life.registers.len() != end - stage.base {
             life.registers.reserve_exact((end - stage.base).saturating_sub(life.registers.len()));
             life.registers.resize_with(end - stage.base, Value::default);
         }
-        self.stack[stage.base..end].swap_with_slice(&mut life.registers);
+        life.registers.iter_mut().zip(&mut self.stack[stage.base..]).for_each(|(to, from)| to.take_from(from));
         self.stack[end..top].iter_mut().for_each(Value::let_go);
     }
 

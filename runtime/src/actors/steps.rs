@@ -1,7 +1,7 @@
 //! The instructions of actors.
 
 use super::Stage;
-use super::actor::{Actor, Life, Message, Phase};
+use super::actor::{Actor, Life, Phase};
 use crate::code::{Code, Pc, Reg, Site};
 use crate::fault::{Fault, Result};
 use crate::machine::Machine;
@@ -10,6 +10,7 @@ use classes::ast::Text;
 use classes::{ClassId, Span};
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum ActorOp {
@@ -50,24 +51,13 @@ pub(crate) struct SendSite {
 }
 
 impl Machine {
+    #[inline(never)]
     pub(crate) fn act(&mut self, op: ActorOp, code: &Code, base: usize) -> Result<()> {
         let at = |register: Reg| base + register as usize;
         match op {
             ActorOp::Spawn(object) => self.stack[at(object)] = self.spawn(&self.stack[at(object)].clone())?,
-            ActorOp::Send { receiver, site } => self.send(at(receiver), code, site)?,
-            ActorOp::Wait { time } => {
-                let until = self.duration_in(at(time))? + self.world.queue.now;
-                if self.world.stage.is_none() {
-                    self.world.has_run = true;
-                    return self.simulate(Some(until), u64::MAX).map(drop);
-                }
-                let (actor, stage) = self.suspendable("wait")?;
-                if self.is_alone_until(until, stage) {
-                    return self.move_clock(until);
-                }
-                self.suspend(&actor, stage, at(time));
-                self.world.queue.push(until, actor, None);
-            }
+            ActorOp::Send { receiver, site } => self.send(at(receiver), &code.sends[site as usize])?,
+            ActorOp::Wait { time } => self.wait(at(time))?,
             ActorOp::Listen if self.world.stage.is_some() => {
                 let (actor, _) = self.suspendable("await")?;
                 self.start_listening(Listener::Actor(actor));
@@ -101,6 +91,7 @@ impl Machine {
         Ok(())
     }
 
+    #[inline(always)]
     fn current(&self, word: &str) -> Result<Rc<Actor>> {
         self.world
             .running
@@ -108,7 +99,7 @@ impl Machine {
             .ok_or_else(|| Fault::failed(format!("`{word}` works only while an actor handles a message")))
     }
 
-    #[inline]
+    #[inline(always)]
     fn suspendable(&self, word: &str) -> Result<(Rc<Actor>, Stage)> {
         let actor = self.current(word)?;
         match self.world.stage.filter(|stage| stage.nested_runs == self.nested_runs && self.listening.is_none()) {
@@ -135,22 +126,41 @@ impl Machine {
         Ok(Value::Actor(actor))
     }
 
-    fn send(&mut self, receiver: usize, code: &Code, site: Site) -> Result<()> {
-        let site = code.sends[site as usize].clone();
-        let actor = match std::mem::take(&mut self.stack[receiver]) {
-            Value::Actor(actor) => actor,
+    #[inline(never)]
+    pub(crate) fn wait(&mut self, time: usize) -> Result<()> {
+        let until = self.duration_in(time)? + self.world.queue.now;
+        if self.world.stage.is_none() {
+            self.world.has_run = true;
+            return self.simulate(Some(until), u64::MAX).map(drop);
+        }
+        let (actor, stage) = self.suspendable("wait")?;
+        if self.can_skip_to(until, stage) {
+            return self.move_clock(until);
+        }
+        self.suspend(&actor, stage, time);
+        self.world.queue.push(until, actor, None);
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(crate) fn send(&mut self, receiver: usize, site: &Arc<SendSite>) -> Result<()> {
+        let actor = match &self.stack[receiver] {
+            Value::Actor(actor) => actor.clone(),
             other => {
                 let help = other.view().map(|_| "`spawn` makes an actor, where `new` makes an object".to_owned());
-                return Err(self.wrong_operand(&other, 0, "an actor").with_help(help));
+                return Err(self.wrong_operand(other, 0, "an actor").with_help(help));
             }
         };
+        self.stack[receiver].let_go();
         let end = receiver + 1 + site.count as usize;
         let delay = if site.is_delayed { self.duration_in(end)? } else { 0.0 };
-        let arguments = self.stack[receiver + 1..end].iter_mut().map(std::mem::take).collect();
-        let sender =
-            self.world.running.as_ref().filter(|_| self.world.is_traced).map(|sender| sender.to_string().into());
         self.allow_length(f64::from(actor.life.borrow().events))?;
-        self.world.queue.push(self.world.queue.now + delay, actor, Some(Box::new(Message { site, arguments, sender })));
+        let mut message = self.world.spare.message(site);
+        message.arguments.iter_mut().zip(&mut self.stack[receiver + 1..end]).for_each(|(to, from)| to.take_from(from));
+        if self.world.is_traced {
+            message.sender = self.world.running.as_ref().map(|sender| sender.to_string().into());
+        }
+        self.world.queue.push(self.world.queue.now + delay, actor, Some(message));
         Ok(())
     }
 }

@@ -41,6 +41,7 @@ const DISTRIBUTIONS: [(&str, &[&str], usize, &str); 14] = [
 ];
 const TABLE: &str = "as many values as cumulative probabilities, which must rise from 0 or more to 1";
 
+#[inline(always)]
 fn draw(name: &str, [a, b, c]: [f64; 3], dice: &mut Xoshiro256PlusPlus) -> Option<f64> {
     Some(match name {
         "exponential" if a > 0.0 => a * dice.sample::<f64, _>(Exp1),

@@ -113,6 +113,14 @@ pub(crate) struct Code {
     pub body: Option<Box<BodyCode>>,
 }
 
+impl Code {
+    /// Whether it is a procedure with no result.
+    #[inline(always)]
+    pub fn gives_nothing(&self) -> bool {
+        self.title.is_some() && self.signature.single.is_none() && self.signature.plain == self.signature.arity()
+    }
+}
+
 /// Code as a value: a `prog`, a relation, or a body of a plan with what it has captured.
 pub(crate) struct Routine {
     pub code: Arc<Code>,

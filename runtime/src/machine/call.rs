@@ -183,7 +183,7 @@ impl Machine {
         let signature = &code.signature;
         let gives_back = count > signature.plain;
         let result = match signature.single {
-            _ if count == AS_STEP => Value::Nil,
+            _ if count == AS_STEP || code.gives_nothing() => Value::Nil,
             Some(register) if !gives_back => std::mem::take(&mut self.stack[base + register as usize]),
             _ => self.results(signature, base, given)?,
         };
@@ -195,6 +195,7 @@ impl Machine {
     }
 
     /// The outputs, and the weak parameters that had no argument: one alone, or several as a structure.
+    #[inline(never)]
     fn results(&mut self, signature: &Signature, base: usize, given: u64) -> Result<Value> {
         let registers = signature.registers().filter(|(register, p)| p.output || p.weak && given & bit(*register) == 0);
         let results: Vec<_> = registers.map(|(register, _)| self.stack[base + register as usize].clone()).collect();

@@ -1,7 +1,8 @@
 //! The instruction loop, and every instruction in its general form.
 
 use super::Machine;
-use super::quick::next_round;
+use super::plain::{next_round, start_rounds};
+use crate::actors::ActorOp;
 use crate::code::{Code, Op, Pc, Reg, Routine, THIS};
 use crate::fault::{Fault, Result};
 use crate::value::{List, Value};
@@ -12,7 +13,8 @@ impl Machine {
     /// Runs until only `floor` frames are left. After a fault, too, only those are.
     pub(crate) fn run_frames(&mut self, floor: usize) -> Result<()> {
         while self.frames.len() > floor {
-            let Some((routine, frame)) = self.run_quickly(floor).zip(self.frames.last()) else { break };
+            let Some(routine) = self.run_quickly(floor) else { break };
+            let Some(frame) = self.frames.last() else { break };
             let (op, base) = (&routine.code.ops[frame.pc as usize - 1], frame.base);
             if let Err(fault) = self.execute(op, &routine.code, base) {
                 return Err(self.unwind(fault, floor));
@@ -33,8 +35,20 @@ impl Machine {
         }
     }
 
-    #[inline]
+    /// The instructions are in three tiers, since a function with more of them takes longer to enter.
+    #[inline(always)]
     fn execute(&mut self, op: &Op, code: &Code, base: usize) -> Result<()> {
+        let at = |register: Reg| base + register as usize;
+        match *op {
+            Op::Return => self.leave(),
+            Op::Act(ActorOp::Wait { time }) => self.wait(at(time)),
+            Op::Act(ActorOp::Send { receiver, site }) => self.send(at(receiver), &code.sends[site as usize]),
+            _ => self.execute_common(op, code, base),
+        }
+    }
+
+    #[inline(never)]
+    fn execute_common(&mut self, op: &Op, code: &Code, base: usize) -> Result<()> {
         let at = |register: Reg| base + register as usize;
         match *op {
             Op::Call { base: callee, count, call } => self.call(at(callee), count, &code.calls[call as usize], base),
@@ -42,7 +56,6 @@ impl Machine {
                 self.stack[at(callee)] = self.read_global(global);
                 self.call(at(callee), count.into(), &code.calls[call as usize], base)
             }
-            Op::Return => self.leave(),
             Op::Builtin { function, dst, first, count } => {
                 self.builtin(function, at(first)..at(first + count)).map(|value| self.stack[at(dst)].set(value))
             }
@@ -136,7 +149,7 @@ impl Machine {
             }
             Op::ForNext { state, variable, body } => {
                 self.spend()?;
-                let goes_on = next_round(&mut self.stack[base..], state, variable)
+                let goes_on = next_round(&mut self.stack, at(state), at(variable))
                     .unwrap_or_else(|| self.next_quantity(at(state), at(variable)));
                 self.jump_if(goes_on, body);
             }
@@ -167,7 +180,7 @@ impl Machine {
         Ok(())
     }
 
-    /// Turns a loop's bound into its number of further rounds, so that no error adds up over them.
+    /// [`start_rounds`] for values of any kind.
     fn start_loop(&mut self, state: usize, variable: usize) -> Result<bool> {
         let mut unit = None;
         if self.stack[state..state + 3].iter().any(|part| matches!(part, Value::Quantity(_))) {
@@ -188,15 +201,12 @@ impl Machine {
             ))),
         };
         let (start, step, bound) = (part(0, "start")?, part(1, "step")?, part(2, "bound")?);
-        if step == 0.0 {
-            return Err(Fault::failed("the step of this loop is 0"));
-        }
-        let slack = if step.fract() == 0.0 && start.fract() == 0.0 { 0.0 } else { 1e-9 };
-        let rounds = ((bound - start) / step + slack).floor();
-        self.stack[state..state + 4].clone_from_slice(&[start, step, rounds, 0.0].map(Value::Num));
+        self.stack[state..state + 3].clone_from_slice(&[start, step, bound].map(Value::Num));
+        let runs = start_rounds(&mut self.stack, state, variable)
+            .ok_or_else(|| Fault::failed("the step of this loop is 0"))?;
         self.stack[state] = Value::Num(start).seen_in(unit.as_ref());
         self.stack[variable] = self.stack[state].clone();
-        Ok(rounds >= 0.0)
+        Ok(runs)
     }
 
     /// [`next_round`] for a loop whose start has a unit.

@@ -9,6 +9,7 @@ mod dispatch;
 mod field;
 mod instance;
 mod listen;
+mod plain;
 mod quantity;
 mod quick;
 mod trace;
@@ -54,6 +55,13 @@ pub(crate) struct Frame {
     pub search: Option<Box<Search>>,
 }
 
+impl Frame {
+    #[inline(always)]
+    fn new(routine: Rc<Routine>, base: usize, count: u32) -> Self {
+        Self { routine, pc: 0, count, base, lent: u64::MAX, given: 0, search: None }
+    }
+}
+
 /// The state of a running program: its variables, its calls in progress and its output.
 pub struct Machine {
     pub(crate) engine: Arc<Engine>,
@@ -61,6 +69,8 @@ pub struct Machine {
     /// The globals, then the registers of each frame.
     pub(crate) stack: Vec<Value>,
     pub(crate) frames: Vec<Frame>,
+    /// A buffer of the tight loop.
+    unfinished: Vec<Frame>,
     pub(crate) work: Workspace,
     pub(crate) world: World,
     pub(crate) live: Live,
@@ -92,6 +102,7 @@ impl Machine {
             host,
             stack: Vec::new(),
             frames: Vec::new(),
+            unfinished: Vec::new(),
             work: Workspace::default(),
             world: World::default(),
             live: Live::default(),
@@ -155,9 +166,10 @@ impl Machine {
         self.frames.last().map_or(self.globals, |frame| frame.base + frame.routine.code.registers as usize)
     }
 
+    #[inline]
     pub(crate) fn reserve(&mut self, end: usize) {
-        if self.stack.len() < end {
-            self.stack.resize(end, Value::Nil);
+        if self.stack.len() < end + quick::WINDOW {
+            self.stack.resize(end + quick::WINDOW, Value::Nil);
         }
     }
 
@@ -168,7 +180,7 @@ impl Machine {
         }
         self.spend()?;
         self.reserve(base + routine.code.registers as usize);
-        self.frames.push(Frame { routine, pc: 0, count, base, lent: u64::MAX, given: 0, search: None });
+        self.frames.push(Frame::new(routine, base, count));
         Ok(())
     }
 
@@ -256,13 +268,19 @@ impl Machine {
     }
 
     /// Refuses an array or a text of this length if it is past the limit.
+    #[inline(always)]
     pub(crate) fn allow_length(&self, length: f64) -> Result<usize> {
         let most = self.engine.settings.length;
         if length > most as f64 {
-            return Err(Fault::limit(&format!("a length of {}", crate::show_number(length)), most, "--max-length"));
+            return Err(too_long(length, most));
         }
         Ok(length as usize)
     }
+}
+
+#[cold]
+fn too_long(length: f64, most: usize) -> Fault {
+    Fault::limit(&format!("a length of {}", crate::show_number(length)), most, "--max-length")
 }
 
 #[cfg(test)]

@@ -1,18 +1,27 @@
 //! The common cases of instructions, in a tight loop: plain numbers, plain arrays and objects, and plain calls.
 //!
 //! Nothing here fails. Whatever is not such a case is left untouched, for `dispatch` to do in general form.
+//!
+//! A plain call is a call of Rust, up to a small depth. It gets a frame on the heap only if it has to leave the loop
+//! before it returns, so whatever runs outside the loop sees a frame for each call.
 
-use super::arithmetic::compare;
-use super::field::{FieldSite, Target};
+use super::plain::{
+    append, compare, next_round, position, read_field, read_other, start_rounds, write_element, write_field,
+};
 use super::{Frame, Machine};
 use crate::builtins::Ambient;
-use crate::code::{Access, Code, Op, Pc, Reg, Routine};
-use crate::value::{List, Object, Value};
+use crate::code::{Code, Op, Pc, Reg, Routine};
+use crate::value::Value;
+use classes::NodeId;
 use classes::ast::BinaryOp;
-use classes::{NodeId, Type};
 use std::rc::Rc;
 
-/// What the loop needs besides its frame.
+/// A frame of at most this many registers has this many after its base, so a byte indexes them with no check.
+pub(super) const WINDOW: usize = 256;
+/// Calls in progress on the native stack.
+const MOST_CALLS: usize = 48;
+
+/// What the loop needs besides its registers.
 struct Around<'m> {
     ambient: Ambient<'m>,
     fuel: u32,
@@ -21,172 +30,124 @@ struct Around<'m> {
     /// Whether the call that has last returned may have given arguments back.
     has_outputs: bool,
     longest: usize,
+    globals: usize,
+    /// How much deeper calls may go.
+    room: usize,
+    /// The calls that have left the loop, innermost first. Each base counts from that of the caller.
+    unfinished: &'m mut Vec<Frame>,
 }
 
 impl Machine {
     /// Runs up to an instruction that needs more, and returns its routine, whose frame is just past it. The frame
     /// at `floor` is not returned from.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn run_quickly(&mut self, floor: usize) -> Option<Rc<Routine>> {
-        let Self { stack, frames, engine, returned, .. } = self;
+        let Self { stack, frames, engine, unfinished, .. } = self;
         let mut around = Around {
             ambient: Ambient { dice: &mut self.dice, now: self.world.plain_time() },
             fuel: self.fuel,
             is_listening: self.listening.is_some(),
-            has_outputs: returned.is_some(),
+            has_outputs: self.returned.is_some(),
             longest: engine.settings.length,
+            globals: self.globals,
+            room: 0,
+            unfinished,
         };
         loop {
             let (depth, frame) = (frames.len(), frames.last_mut()?);
-            let (code, base) = (&*frame.routine.code, frame.base);
-            let pc = run_within(&frame.routine, &mut stack[base..], frame.pc as usize, &mut around);
+            around.room = engine.settings.depth.saturating_sub(depth).min(MOST_CALLS);
+            let (code, mut base) = (&*frame.routine.code, frame.base);
+            let (below, registers) = stack.split_at_mut(base);
+            let run = if fits(code, registers) { run_within::<true> } else { run_within::<false> };
+            let pc = run(&frame.routine, registers, below, frame.pc as usize, &mut around);
             frame.pc = pc as Pc + 1;
-            let (callee, first, count) = match code.ops[pc] {
-                Op::Call { base: first, count, call }
-                    if count < u64::BITS && !code.calls[call as usize].has_receiver =>
-                {
-                    (stack.get(base + first as usize), base + first as usize, count)
-                }
-                Op::CallGlobal { base: first, count, global, .. } if (global as usize) < self.globals => {
-                    (stack.get(global as usize), base + first as usize, count.into())
-                }
-                Op::Return
-                    if let Some(result) = code.signature.single
-                        && frame.count <= code.signature.plain
-                        && depth > floor + 1 =>
-                {
-                    give_result(&mut stack[base..][..code.registers as usize], result as usize);
-                    frames.pop().into_iter().for_each(|Frame { routine, search, .. }| drop((routine, search)));
-                    if std::mem::take(&mut around.has_outputs) {
-                        *returned = None;
-                    }
-                    continue;
-                }
-                _ => (None, 0, 0),
-            };
-            let fits = |code: &Code| count <= code.signature.plain && first + code.registers as usize <= stack.len();
-            let routine = match callee {
-                Some(Value::Prog(callee)) if fits(&callee.code) && depth < engine.settings.depth && around.fuel > 0 => {
-                    callee.clone()
-                }
-                _ => {
-                    self.fuel = around.fuel;
-                    return Some(frame.routine.clone());
-                }
-            };
-            if let Some(unset) = stack.get_mut(first + 1 + count as usize..first + routine.code.variables as usize) {
-                unset.iter_mut().for_each(|variable| variable.set_with(|| Value::Nil));
+            if depth > floor + 1 && frame.count <= code.signature.plain && finish(code, pc, registers) {
+                frames.pop();
+                around.has_outputs = false;
+                continue;
             }
-            around.fuel -= 1;
-            push(frames, routine, first, count);
+            while let Some(mut frame) = around.unfinished.pop() {
+                base += frame.base;
+                frame.base = base;
+                frames.push(frame);
+            }
+            self.fuel = around.fuel;
+            if !around.has_outputs {
+                self.returned = None;
+            }
+            return frames.last().map(|frame| frame.routine.clone());
         }
     }
 }
 
-/// Where there is room, the frame is made in its place.
 #[inline(always)]
-fn push(frames: &mut Vec<Frame>, routine: Rc<Routine>, base: usize, count: u32) {
-    let frame = |routine| Frame { routine, pc: 0, count, base, lent: u64::MAX, given: 0, search: None };
-    if frames.len() < frames.capacity() { frames.push(frame(routine)) } else { frames.extend([frame(routine)]) }
+fn fits(code: &Code, registers: &[Value]) -> bool {
+    code.registers as usize <= WINDOW && registers.len() >= WINDOW
 }
 
-/// Leaves the result in the first register, and nothing alive in the others.
+/// Calls a prog whose arguments are in place, if that is a plain call, and says whether it has returned. `first` is
+/// where its registers start among those of the caller.
 #[inline(always)]
-fn give_result(registers: &mut [Value], result: usize) {
-    match registers[result] {
-        Value::Num(number) => registers[0].set_num(number),
-        _ => registers.swap(0, result),
-    }
-    registers[1..].iter_mut().for_each(Value::let_go);
-}
-
-#[inline(always)]
-pub(super) fn next_round(registers: &mut [Value], state: Reg, variable: Reg) -> Option<bool> {
-    let [Value::Num(start), Value::Num(step), Value::Num(rounds), Value::Num(round)] =
-        &mut registers[state as usize..][..4]
-    else {
-        return None;
-    };
-    *round += 1.0;
-    let (value, goes_on) = (*start + *round * *step, *round <= *rounds);
-    if goes_on {
-        registers[variable as usize].set_num(value);
-    }
-    Some(goes_on)
-}
-
-/// A whole index, counted from 0; one below 1 gives a position that no array has. The sum has the whole number in
-/// its lowest bits, which is quicker than a cast.
-#[inline(always)]
-fn position(index: f64) -> Option<usize> {
-    const SHIFT: f64 = (3_u64 << 51) as f64;
-    let shifted = index + SHIFT;
-    usize::try_from(shifted.to_bits().wrapping_sub(SHIFT.to_bits() + 1)).ok().filter(|_| shifted - SHIFT == index)
-}
-
-/// Kept apart, so that the common kinds of element are told by branches that can be predicted.
-#[inline(never)]
-fn read_other(element: Option<&Value>, into: &mut Value) -> bool {
-    element.filter(|element| !element.is_nil()).map(|element| into.share(element)).is_some()
-}
-
-#[inline(always)]
-fn read_field(object: &Rc<Object>, node: NodeId, site: &FieldSite, access: Access, into: &mut Value) -> bool {
-    match site.recall(object, node) {
-        Some(Target::Slot(slot)) => object.try_get(slot, access == Access::WritePart, into),
-        Some(Target::Part(part)) if object.is_plain() => {
-            into.set_with(|| Value::Object(object.clone(), part));
-            true
-        }
-        _ => false,
-    }
-}
-
-#[inline(always)]
-fn write_field(object: &Object, node: NodeId, site: &FieldSite, number: f64) -> bool {
-    matches!(site.recall(object, node), Some(Target::Slot(slot)) if object.try_set_num(slot, number))
-}
-
-/// Stores a number or a truth value in an element that is there, or just past the last; says whether it did.
-#[inline(always)]
-fn write_element(list: &List, index: usize, value: &Value, longest: usize) -> bool {
-    let fits = matches!(
-        (value, &list.element),
-        (Value::Num(_), None | Some(Type::Num | Type::Any)) | (Value::Bool(_), None | Some(Type::Bool | Type::Any))
-    );
-    if !fits || !list.is_plain() {
+fn call(
+    callee: &Rc<Routine>,
+    (first, count): (usize, u32),
+    registers: &mut [Value],
+    below: &[Value],
+    around: &mut Around,
+) -> bool {
+    let code = &*callee.code;
+    if count > code.signature.plain || !fits(code, registers) || around.room == 0 || around.fuel == 0 {
         return false;
     }
-    let mut items = list.items.borrow_mut();
-    if index == items.len() && index < longest {
-        items.push(Value::Nil);
-        list.blank.set(false);
+    for variable in count as usize + 1..code.variables as usize {
+        registers[variable % WINDOW].set_with(|| Value::Nil);
     }
-    let Some(item) = items.get_mut(index) else { return false };
-    match *value {
-        Value::Num(number) => item.set_num(number),
-        _ => item.set_with(|| Value::Bool(matches!(value, Value::Bool(true)))),
+    (around.room, around.fuel) = (around.room - 1, around.fuel - 1);
+    let pc = run_within::<true>(callee, registers, below, 0, around);
+    around.room += 1;
+    let has_returned = finish(code, pc, registers);
+    if has_returned {
+        around.has_outputs = false;
+    } else {
+        around.unfinished.push(Frame { pc: pc as Pc + 1, ..Frame::new(callee.clone(), first, count) });
     }
+    has_returned
+}
+
+/// If the instruction returns one result or none: leaves that in the first register, and nothing alive in the others.
+#[inline(always)]
+fn finish(code: &Code, pc: usize, registers: &mut [Value]) -> bool {
+    let registers = &mut registers[..code.registers as usize];
+    match (&code.ops[pc], code.signature.single) {
+        (Op::Return, Some(result)) => match registers[result as usize] {
+            Value::Num(number) => registers[0].set_num(number),
+            _ => registers.swap(0, result as usize),
+        },
+        (Op::Return, None) if code.gives_nothing() => registers[0].set_with(|| Value::Nil),
+        _ => return false,
+    }
+    registers[1..].iter_mut().for_each(Value::let_go);
     true
 }
 
-/// Adds to a text in its place, if nothing else holds it; says whether it did.
+/// Runs up to the first instruction that returns or needs more, and gives its position. The variables of the main
+/// program are the first of `below`, unless this is the main program.
 #[inline(never)]
-fn append(registers: &mut [Value], text: Reg, more: Reg, longest: usize) -> bool {
-    let Ok([Value::Text(text), Value::Text(more)]) = registers.get_disjoint_mut([text as usize, more as usize]) else {
-        return false;
-    };
-    Rc::get_mut(text).filter(|text| text.len() + more.len() <= longest).map(|text| text.push_str(more)).is_some()
-}
-
-/// Runs up to the first instruction that needs more than this frame, and returns its position. On its own, this
-/// function keeps `pc` in a register of the processor.
-#[inline(never)]
-fn run_within(routine: &Routine, registers: &mut [Value], mut pc: usize, around: &mut Around) -> usize {
+fn run_within<const IS_SMALL: bool>(
+    routine: &Routine,
+    registers: &mut [Value],
+    below: &[Value],
+    mut pc: usize,
+    around: &mut Around,
+) -> usize {
     let (code, ops) = (&*routine.code, &routine.code.ops[..]);
+    if IS_SMALL && registers.len() < WINDOW {
+        return pc;
+    }
+    let at = |register: Reg| if IS_SMALL { register as usize % WINDOW } else { register as usize };
     macro_rules! number {
         ($register:expr) => {
-            match registers[$register as usize] {
+            match registers[at($register)] {
                 Value::Num(number) => number,
                 _ => return pc,
             }
@@ -195,10 +156,11 @@ fn run_within(routine: &Routine, registers: &mut [Value], mut pc: usize, around:
     macro_rules! set_finite {
         ($dst:expr, $number:expr) => {{
             let number: f64 = $number;
-            if !number.is_finite() {
+            // Fewer instructions than `is_finite`.
+            if (number * 0.0).is_nan() {
                 return pc;
             }
-            registers[$dst as usize].set_num(number)
+            registers[at($dst)].set_num(number)
         }};
     }
     macro_rules! ensure {
@@ -218,15 +180,15 @@ fn run_within(routine: &Routine, registers: &mut [Value], mut pc: usize, around:
     }
     loop {
         match ops[pc] {
-            Op::Nil { dst } => registers[dst as usize].set_with(|| Value::Nil),
-            Op::Bool { dst, value } => registers[dst as usize].set_with(|| Value::Bool(value)),
-            Op::Num { dst, value } => registers[dst as usize].set_num(value),
-            Op::Text { dst, text } => registers[dst as usize].share(routine.text(text)),
+            Op::Nil { dst } => registers[at(dst)].set_with(|| Value::Nil),
+            Op::Bool { dst, value } => registers[at(dst)].set_with(|| Value::Bool(value)),
+            Op::Num { dst, value } => registers[at(dst)].set_num(value),
+            Op::Text { dst, text } => registers[at(dst)].share(routine.text(text)),
             Op::Move { dst, src } | Op::Copy { dst, src } | Op::Take { dst, src } | Op::Shift { dst, src } => {
-                if let Value::Num(number) = registers[src as usize] {
-                    registers[dst as usize].set_num(number);
+                if let Value::Num(number) = registers[at(src)] {
+                    registers[at(dst)].set_num(number);
                 } else {
-                    match (&ops[pc], registers.get_disjoint_mut([dst as usize, src as usize])) {
+                    match (&ops[pc], registers.get_disjoint_mut([at(dst), at(src)])) {
                         (Op::Shift { .. }, Ok([into, value])) => into.set_with(|| std::mem::take(value)),
                         (Op::Move { .. }, Ok([into, value])) => into.share(value),
                         (Op::Move { .. } | Op::Shift { .. }, Err(_)) => {}
@@ -235,7 +197,11 @@ fn run_within(routine: &Routine, registers: &mut [Value], mut pc: usize, around:
                     }
                 }
             }
-            Op::Add { dst, a, b } => match (&registers[a as usize], &registers[b as usize]) {
+            Op::Global { dst, global } => match below.get(global as usize) {
+                Some(value) if (global as usize) < around.globals && !value.is_nil() => registers[at(dst)].share(value),
+                _ => return pc,
+            },
+            Op::Add { dst, a, b } => match (&registers[at(a)], &registers[at(b)]) {
                 (Value::Num(a), Value::Num(b)) => set_finite!(dst, a + b),
                 _ => ensure!(dst == a && append(registers, a, b, around.longest)),
             },
@@ -251,11 +217,11 @@ fn run_within(routine: &Routine, registers: &mut [Value], mut pc: usize, around:
             }
             Op::Binary { op: BinaryOp::Compare(how), dst, a, b } => {
                 let truth = compare(how, number!(a), number!(b));
-                registers[dst as usize].set_with(|| Value::Bool(truth));
+                registers[at(dst)].set_with(|| Value::Bool(truth));
             }
             Op::Neg { dst, a } => set_finite!(dst, -number!(a)),
             Op::Builtin { function, dst, first, count } if !around.is_listening => {
-                let arguments = &registers[first as usize..][..count as usize];
+                let arguments = &registers[at(first)..][..count as usize];
                 let Some(number) = function.of_plain(arguments, &mut around.ambient) else { return pc };
                 set_finite!(dst, number);
             }
@@ -266,25 +232,29 @@ fn run_within(routine: &Routine, registers: &mut [Value], mut pc: usize, around:
             }
             Op::ForNext { state, variable, body } if around.fuel > 0 => {
                 around.fuel -= 1;
-                let Some(goes_on) = next_round(registers, state, variable) else { return pc };
+                let Some(goes_on) = next_round(registers, at(state), at(variable)) else { return pc };
                 jump_if!(goes_on, body);
             }
+            Op::ForStart { state, variable, end } => {
+                let Some(runs) = start_rounds(registers, at(state), at(variable)) else { return pc };
+                jump_if!(!runs, end);
+            }
             Op::JumpIf { when, test, to } => {
-                let Value::Bool(truth) = registers[test as usize] else { return pc };
+                let Value::Bool(truth) = registers[at(test)] else { return pc };
                 jump_if!(truth == when, to);
             }
             Op::JumpIfCompare { when, how, a, b, to } => jump_if!(compare(how, number!(a), number!(b)) == when, to),
             Op::JumpIfCompareK { when, how, a, k, to } => jump_if!(compare(how, number!(a), k.into()) == when, to),
-            Op::JumpIfNil { when, test, to } => match &registers[test as usize] {
+            Op::JumpIfNil { when, test, to } => match &registers[at(test)] {
                 Value::Object(_, node) if *node != NodeId::ROOT => return pc,
                 value => jump_if!(value.is_nil() == when, to),
             },
             Op::JumpUnlessOutput { to, .. } if !around.has_outputs => jump_if!(true, to),
-            Op::Concretize { variable } if !registers[variable as usize].is_nil() => {}
-            Op::Own { parameter } if !registers[parameter as usize].is_compound() => {}
+            Op::Concretize { variable } if !registers[at(variable)].is_nil() => {}
+            Op::Own { parameter } if !registers[at(parameter)].is_compound() => {}
             Op::Index { dst, object, index, .. } if !around.is_listening => {
                 let Some(index) = position(number!(index)) else { return pc };
-                let Ok([into, Value::List(list)]) = registers.get_disjoint_mut([dst as usize, object as usize]) else {
+                let Ok([into, Value::List(list)]) = registers.get_disjoint_mut([at(dst), at(object)]) else {
                     return pc;
                 };
                 match list.items.borrow().get(index).filter(|_| list.is_plain()) {
@@ -295,12 +265,12 @@ fn run_within(routine: &Routine, registers: &mut [Value], mut pc: usize, around:
             }
             Op::SetIndex { object, index, src, .. } => {
                 let Some(index) = position(number!(index)) else { return pc };
-                let Value::List(list) = &registers[object as usize] else { return pc };
-                ensure!(write_element(list, index, &registers[src as usize], around.longest));
+                let Value::List(list) = &registers[at(object)] else { return pc };
+                ensure!(write_element(list, index, &registers[at(src)], around.longest));
             }
             Op::Field { access, dst, object, field } if !around.is_listening => {
                 let site = &code.fields[field as usize];
-                ensure!(match registers.get_disjoint_mut([dst as usize, object as usize]) {
+                ensure!(match registers.get_disjoint_mut([at(dst), at(object)]) {
                     Ok([into, Value::Object(object, node)]) => read_field(object, *node, site, access, into),
                     Ok([into, Value::Actor(actor)]) => read_field(&actor.state(), NodeId::ROOT, site, access, into),
                     _ => false,
@@ -308,11 +278,23 @@ fn run_within(routine: &Routine, registers: &mut [Value], mut pc: usize, around:
             }
             Op::SetField { object, field, src, .. } => {
                 let (number, site) = (number!(src), &code.fields[field as usize]);
-                ensure!(match &registers[object as usize] {
+                ensure!(match &registers[at(object)] {
                     Value::Object(object, node) => write_field(object, *node, site, number),
                     Value::Actor(actor) => write_field(&actor.state(), NodeId::ROOT, site, number),
                     _ => false,
                 });
+            }
+            Op::Call { base, count, call: site } if count < u64::BITS && !code.calls[site as usize].has_receiver => {
+                let Value::Prog(callee) = registers[at(base)].clone() else { return pc };
+                let (own, above) = registers.split_at_mut(at(base));
+                let below = if below.is_empty() { own } else { below };
+                ensure!(call(&callee, (at(base), count), above, below, around));
+            }
+            Op::CallGlobal { base, count, global, .. } if (global as usize) < around.globals => {
+                let (own, above) = registers.split_at_mut(at(base));
+                let below = if below.is_empty() { own } else { below };
+                let Some(Value::Prog(callee)) = below.get(global as usize) else { return pc };
+                ensure!(call(callee, (at(base), count.into()), above, below, around));
             }
             _ => return pc,
         }

@@ -117,6 +117,15 @@ impl Value {
         }
     }
 
+    /// Moves `other` here, and leaves nothing alive in it.
+    #[inline(always)]
+    pub fn take_from(&mut self, other: &mut Self) {
+        match *other {
+            Self::Num(number) => self.set_num(number),
+            _ => self.set_with(|| std::mem::take(other)),
+        }
+    }
+
     /// Makes a register that is no longer in use keep nothing alive.
     #[inline(always)]
     pub fn let_go(&mut self) {
