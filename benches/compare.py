@@ -10,14 +10,14 @@ from pathlib import Path
 
 import formulas
 import numpy
-from measure import HERE, NUT, Row, agree, faster, inside, peak_bytes, peer, run, under, within
+from measure import HERE, NUT, Row, Side, agree, faster, inside, peak_bytes, peer, race, run, under, within
 
 MILLION = 1_000_000
 
 
 def cold(_: Path) -> Iterator[Row]:
-    ours = run([NUT, "compute", "geometry", "Triangle", "a=7", "b=8", "c=9", "--find", "area", "--json"], 101)
-    theirs = run(peer("triangle"))
+    query = ["compute", "geometry", "Triangle", "a=7", "b=8", "c=9", "--find", "area", "--json"]
+    ours, theirs = race(11, Side([NUT, *query], runs_per_round=21), Side(peer("triangle")))
     agree("area", json.loads(ours.output)["values"]["area"], float(theirs.output))
     yield faster("one query from a cold start", ours.seconds, "SymPy", theirs.seconds, 100)
 
@@ -25,7 +25,7 @@ def cold(_: Path) -> Iterator[Row]:
 def inversion(folder: Path) -> Iterator[Row]:
     queries = list(formulas.queries())
     ours = inside(folder, queries)
-    theirs = [json.loads(line) for line in run(peer("inversions", folder / "works.json"), 1).output.splitlines()]
+    theirs = [json.loads(line) for line in run(peer("inversions", folder / "works.json")).output.splitlines()]
     for query, own, other in zip(queries, ours, theirs, strict=True):
         point = {**dict(query["givens"]), query["goal"]: own["value"]}
         agree(query["law"], formulas.value(query["law"], point), point["y"])
@@ -36,18 +36,19 @@ def inversion(folder: Path) -> Iterator[Row]:
 
 
 def chain(folder: Path) -> Iterator[Row]:
-    seconds = []
-    for size in (10_000, 100_000):
+    sizes, sides = (10_000, 100_000), []
+    for size in sizes:
         laws = [f"    v{at + 1} = v{at} + {at % 5 + 1};\n" for at in range(size)]
         random.Random(1).shuffle(laws)
         names = "".join(f"    v{at}: num;\n" for at in range(size + 1))
-        (folder / "chain.nut").write_text(f"class Chain {{\n  var\n{names}  rel\n{''.join(laws)}}}\n")
-        command: list[str | Path] = [NUT, "compute", folder / "chain.nut", "Chain", f"v{size}=0", "--find", "v0"]
-        done = run(command, 11)
+        source = folder / f"chain{size}.nut"
+        source.write_text(f"class Chain {{\n  var\n{names}  rel\n{''.join(laws)}}}\n")
+        sides.append(Side([NUT, "compute", source, "Chain", f"v{size}=0", "--find", "v0"]))
+    small, large = race(21, *sides)
+    for size, done in zip(sizes, (small, large), strict=True):
         agree("v0", float(done.output.split("=")[1]), -3 * size)
-        seconds.append(done.seconds)
-    yield within("100,000 shuffled equations", seconds[1], "10,000", seconds[0], 13)
-    yield under("the same, memory", peak_bytes(command) / 1e6, "MB", 300)
+    yield within("100,000 shuffled equations", large.seconds, "10,000", small.seconds, 13)
+    yield under("the same, memory", peak_bytes(sides[1].command) / 1e6, "MB", 300)
 
 
 def coupled(folder: Path) -> Iterator[Row]:
@@ -57,14 +58,14 @@ def coupled(folder: Path) -> Iterator[Row]:
     laws = "".join(f"(3 - 2 * {x}) * {x} - {u} - 2 * {w} + 1 = 0;\n" for u, x, w in zip(names, names[1:], names[2:]))
     guesses = "".join(f"{name} := -1;\n" for name in names[1:-1])
     (folder / "coupled.nut").write_text(f"class C {{ var {', '.join(names[1:-1])}: num;\nrel {laws}guess {guesses}}}")
-    ours = run([NUT, "compute", folder / "coupled.nut", "C"])
+    styles = ("equation by equation", "SX vectors", "MX vectors")
+    peers = (Side(peer("coupled", str(size), style), lambda out: json.loads(out)["seconds"]) for style in styles)
+    ours, *others = race(9, Side([NUT, "compute", folder / "coupled.nut", "C"]), *peers)
     values = [float(line.split("=")[1]) for line in ours.output.splitlines()]
-    for style in ("equation by equation", "SX vectors", "MX vectors"):
-        theirs = [json.loads(run(peer("coupled", str(size), style), 1).output) for _ in range(5)]
-        for own, other in zip(values, theirs[0]["values"], strict=True):
+    for style, theirs in zip(styles, others, strict=True):
+        for own, other in zip(values, json.loads(theirs.output)["values"], strict=True):
             agree("x", own, other)
-        seconds = statistics.median(one["seconds"] for one in theirs)
-        yield faster("10,000 coupled nonlinear equations", ours.seconds, f"CasADi, {style}", seconds, 1)
+        yield faster("10,000 coupled nonlinear equations", ours.seconds, f"CasADi, {style}", theirs.seconds, 1)
 
 
 def cached(folder: Path) -> Iterator[Row]:
@@ -73,11 +74,11 @@ def cached(folder: Path) -> Iterator[Row]:
     work = {"text": model.read_text(), "givens": givens, "goal": "cost", "repeats": repeats}
     ours = inside(folder, [work] * 5)
     given = ",".join(name for name, _ in givens)
-    plan = run([NUT, "plan", model, "Law", "--given", given, "--find", "cost", "--emit", "c"], 1).output
+    plan = run([NUT, "plan", model, "Law", "--given", given, "--find", "cost", "--emit", "c"]).output
     (folder / "plan.c").write_text(plan)
-    run(["cc", "-O2", "-o", folder / "plan", folder / "plan.c", HERE / "peers" / "cached.c", "-lm"], 1)
+    run(["cc", "-O2", "-o", folder / "plan", folder / "plan.c", HERE / "peers" / "cached.c", "-lm"])
     arguments = [str(repeats), *(str(value) for _, value in givens)]
-    theirs = [[float(word) for word in run([folder / "plan", *arguments], 1).output.split()] for _ in range(5)]
+    theirs = [[float(word) for word in run([folder / "plan", *arguments]).output.split()] for _ in range(5)]
     agree("cost", ours[0]["sum"], theirs[0][0])
     times = statistics.median(one["again"] for one in ours), statistics.median(one[1] for one in theirs)
     yield within("a cached plan of 20 formulas", times[0], "its C at -O2", times[1], 10)
@@ -91,34 +92,33 @@ def table(folder: Path) -> Iterator[Row]:
     source, outputs = folder / "loans.csv", [folder / "ours.csv", folder / "theirs.csv"]
     numpy.savetxt(source, numpy.column_stack(columns), "%.2f,%.6f,%d", header="principal,rate,periods", comments="")
     command: list[str | Path] = [NUT, "table", "finance", "Loan", source, "--find", "payment", "-o", outputs[0]]
-    ours = run(command)
-    theirs = statistics.median(float(run(peer("loans", source, outputs[1]), 1).output) for _ in range(3))
+    ours, theirs = race(5, Side(command), Side(peer("loans", source, outputs[1]), float))
     own, other = (numpy.loadtxt(path, delimiter=",", skiprows=1, usecols=3) for path in outputs)
     agree("the worst payment", 1 + float(numpy.abs(own / other - 1).max()), 1)
-    yield faster("a table of a million rows", ours.seconds, "pandas", theirs, 5)
+    yield faster("a table of a million rows", ours.seconds, "pandas", theirs.seconds, 5)
     yield under("the same, memory", peak_bytes(command) / 1e6, "MB", 100)
 
 
 def programs(_: Path) -> Iterator[Row]:
     for name in ("loops", "calls", "arrays", "objects"):
-        ours = run([NUT, "run", HERE / "programs" / f"{name}.nut"])
-        theirs = run(["lua5.4", HERE / "peers" / f"{name}.lua"])
+        program, script = HERE / "programs" / f"{name}.nut", HERE / "peers" / f"{name}.lua"
+        ours, theirs = race(15, Side([NUT, "run", program]), Side(["lua5.4", script]))
         agree(name, float(ours.output), float(theirs.output))
         yield within(name, ours.seconds, "Lua 5.4", theirs.seconds, 1.5)
 
 
 def queue(_: Path) -> Iterator[Row]:
     """The two draw different random numbers, so each is held to the mean time in the system that theory gives."""
-    ours, theirs = run([NUT, "run", HERE / "programs" / "queue.nut"]), run(peer("single_server"), 3)
-    seconds, mean = (float(word) for word in theirs.output.split())
+    own = Side([NUT, "run", HERE / "programs" / "queue.nut"], runs_per_round=5)
+    ours, theirs = race(5, own, Side(peer("single_server"), lambda out: float(out.split()[0])))
     agree("nut's queue", float(ours.output), 5, 0.05)
-    agree("the peer's queue", mean, 5, 0.05)
-    yield faster("a queue of a million customers", ours.seconds, "SimPy", seconds, 20)
+    agree("the peer's queue", float(theirs.output.split()[1]), 5, 0.05)
+    yield faster("a queue of a million customers", ours.seconds, "SimPy", theirs.seconds, 20)
 
 
 def actors(_: Path) -> Iterator[Row]:
     command: list[str | Path] = [NUT, "run", HERE / "programs" / "sleepers.nut"]
-    agree("the sleepers that woke", float(run(command, 1).output), MILLION)
+    agree("the sleepers that woke", float(run(command).output), MILLION)
     yield under("a million waiting actors, each", peak_bytes(command) / MILLION, "bytes", 500)
 
 

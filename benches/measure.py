@@ -7,7 +7,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -35,14 +35,32 @@ class Row:
     is_met: bool
 
 
-def run(command: Command, repeats: int = 5) -> Run:
-    """The median time from the start of a process to its end."""
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-        seconds.append(time.perf_counter() - start)
-    return Run(statistics.median(seconds), output)
+@dataclass
+class Side:
+    """One of the processes that are compared."""
+
+    command: Command
+    # Reads the seconds from the output, if the process times itself.
+    own_time: Callable[[str], float] | None = None
+    runs_per_round: int = 1
+
+
+def run(command: Command) -> Run:
+    """Times a process from its start to its end."""
+    start = time.perf_counter()
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return Run(time.perf_counter() - start, output)
+
+
+def race(rounds: int, *sides: Side) -> list[Run]:
+    """The median time of each side. They take turns, so that a machine whose speed drifts favours none."""
+    runs: list[list[Run]] = [[] for _ in sides]
+    for _ in range(rounds):
+        for side, own in zip(sides, runs, strict=True):
+            for _ in range(side.runs_per_round):
+                done = run(side.command)
+                own.append(Run(side.own_time(done.output), done.output) if side.own_time else done)
+    return [Run(statistics.median(one.seconds for one in own), own[-1].output) for own in runs]
 
 
 def peak_bytes(command: Command) -> int:
@@ -66,7 +84,7 @@ def inside(folder: Path, works: list[dict[str, Any]]) -> list[dict[str, float]]:
     """Runs `inside.rs` on these queries."""
     built = [path for path in (RELEASE / "deps").glob("inside-*") if os.access(path, os.X_OK)]
     (folder / "works.json").write_text(json.dumps(works))
-    output = run([max(built, key=os.path.getmtime), folder / "works.json"], 1).output
+    output = run([max(built, key=os.path.getmtime), folder / "works.json"]).output
     return [json.loads(line) for line in output.splitlines()]
 
 
@@ -82,8 +100,9 @@ def shown(seconds: float) -> str:
 
 def faster(work: str, ours: float, name: str, theirs: float, target: float) -> Row:
     ratio = theirs / ours
+    words = f"{ratio:.3g} times faster" if ratio >= 1 else f"{1 / ratio:.3g} times the time"
     wanted = "faster" if target == 1 else f"{target:g} times faster"
-    return Row(work, shown(ours), f"{name}: {shown(theirs)}", f"{ratio:.3g} times faster", wanted, ratio >= target)
+    return Row(work, shown(ours), f"{name}: {shown(theirs)}", words, wanted, ratio >= target)
 
 
 def within(work: str, ours: float, name: str, theirs: float, target: float) -> Row:

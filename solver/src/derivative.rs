@@ -31,6 +31,7 @@ pub(crate) fn unary_slope(op: Unary, a: f64, value: f64) -> f64 {
 }
 
 /// The partial derivatives of `op` at `a` and `b`, where its value is `value`.
+#[inline(always)]
 pub(crate) fn binary_slopes(op: Binary, a: f64, b: f64, value: f64) -> [f64; 2] {
     match op {
         Binary::Add => [1.0, 1.0],
@@ -59,7 +60,7 @@ pub(crate) fn chain(a: f64, b: f64) -> f64 {
 }
 
 /// Calls `each` with the operands of a node and its partial derivatives in them, given all nodes' values.
-#[inline]
+#[inline(always)]
 pub(crate) fn partials(node: &Node, value: f64, values: &[f64], mut each: impl FnMut(NodeId, f64)) {
     match *node {
         Node::Unary(op, a) => each(a, unary_slope(op, values[a.index()], value)),

@@ -82,7 +82,7 @@ impl Node {
     }
 
     /// The value, given those of the variables and of the nodes before it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn value(&self, values: &[f64], earlier: &[f64]) -> f64 {
         match *self {
             Self::Const(ref constant) => constant.value(),

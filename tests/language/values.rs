@@ -185,3 +185,13 @@ fn an_odd_index_is_cut_or_refused_alike_when_reading_and_writing() {
         run(&format!("a := [1, 2, 3]; k := {index}; print(a[k])")).exits(code);
     }
 }
+
+#[test]
+fn an_element_of_an_element_is_read_whatever_it_holds() {
+    let rows = "a := [[1, 'b'], [[2, 3], 4 [m]]];";
+    run(&format!(
+        "{rows} i := 1; j := 2; print(a[i][i], a[i][j], a[j][i], a[j][i][j], a[j][j]); a := a[i][i]; print(a)"
+    ))
+    .prints("1 b [2, 3] 3 4 m\n1");
+    run(&format!("{rows} i := 1; j := 0; print(a[i][j])")).exits(1);
+}

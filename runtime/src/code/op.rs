@@ -181,6 +181,8 @@ pub(crate) enum Op {
     },
     Index {
         access: Access,
+        /// Whether `dst` serves only as the array of the next instruction, as in `a[i][j]`.
+        is_row: bool,
         dst: Reg,
         object: Reg,
         index: Reg,

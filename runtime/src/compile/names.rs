@@ -248,8 +248,19 @@ impl Compiler<'_> {
                     span
                 }
                 Suffix::Index(expr, span) => {
+                    let before = self.here();
                     let index = self.scoped(|this| this.operand(expr))?;
-                    self.emit_on(Op::Index { access, dst, object, index }, span, [object_span, expr.span]);
+                    if position > 0
+                        && self.here() == before
+                        && let Some(Op::Index { is_row, .. }) = self.code.ops.last_mut()
+                    {
+                        *is_row = true;
+                    }
+                    self.emit_on(
+                        Op::Index { access, is_row: false, dst, object, index },
+                        span,
+                        [object_span, expr.span],
+                    );
                     span
                 }
             };

@@ -94,7 +94,7 @@ impl Machine {
             Op::Field { access, dst, object, field } => {
                 (dst, self.field(&self.stack[at(object)].clone(), &code.fields[field as usize], access)?)
             }
-            Op::Index { access, dst, object, index } => {
+            Op::Index { access, dst, object, index, .. } => {
                 (dst, self.index(&self.stack[at(object)].clone(), &self.stack[at(index)].clone(), access)?)
             }
             Op::Structure { dst, first, count } => (

@@ -59,6 +59,18 @@ pub(super) fn position(index: f64) -> Option<usize> {
     usize::try_from(shifted.to_bits().wrapping_sub(SHIFT.to_bits() + 1)).ok().filter(|_| shifted - SHIFT == index)
 }
 
+/// A number in an array of arrays.
+#[inline(always)]
+pub(super) fn read_cell(rows: &Value, row: usize, column: &Value) -> Option<f64> {
+    let (Value::List(rows), &Value::Num(column)) = (rows, column) else { return None };
+    let items = rows.items.borrow();
+    let Value::List(row) = items.get(row).filter(|_| rows.is_plain())? else { return None };
+    match row.items.borrow().get(position(column)?) {
+        Some(&Value::Num(number)) if row.is_plain() => Some(number),
+        _ => None,
+    }
+}
+
 /// Kept apart, so that the common kinds of element are told by branches that can be predicted.
 #[inline(never)]
 pub(super) fn read_other(element: Option<&Value>, into: &mut Value) -> bool {
@@ -100,7 +112,8 @@ pub(super) fn write_element(list: &List, index: usize, value: &Value, longest: u
     }
     let mut items = list.items.borrow_mut();
     if index == items.len() && index < longest {
-        items.push(Value::Nil);
+        // A value that is pushed would be made elsewhere, and moved whole.
+        items.resize_with(index + 1, Value::default);
         list.blank.set(false);
     }
     let Some(item) = items.get_mut(index) else { return false };

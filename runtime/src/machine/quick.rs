@@ -6,7 +6,7 @@
 //! before it returns, so whatever runs outside the loop sees a frame for each call.
 
 use super::plain::{
-    append, compare, next_round, position, read_field, read_other, start_rounds, write_element, write_field,
+    append, compare, next_round, position, read_cell, read_field, read_other, start_rounds, write_element, write_field,
 };
 use super::{Frame, Machine};
 use crate::builtins::Ambient;
@@ -252,14 +252,24 @@ fn run_within<const IS_SMALL: bool>(
             Op::JumpUnlessOutput { to, .. } if !around.has_outputs => jump_if!(true, to),
             Op::Concretize { variable } if !registers[at(variable)].is_nil() => {}
             Op::Own { parameter } if !registers[at(parameter)].is_compound() => {}
-            Op::Index { dst, object, index, .. } if !around.is_listening => {
+            Op::Index { is_row, dst, object, index, .. } if !around.is_listening => {
                 let Some(index) = position(number!(index)) else { return pc };
+                if is_row
+                    && let Op::Index { is_row: false, dst, index: column, .. } = ops[pc + 1]
+                    && let Some(number) = read_cell(&registers[at(object)], index, &registers[at(column)])
+                {
+                    registers[at(dst)].set_num(number);
+                    pc += 2;
+                    continue;
+                }
                 let Ok([into, Value::List(list)]) = registers.get_disjoint_mut([at(dst), at(object)]) else {
                     return pc;
                 };
                 match list.items.borrow().get(index).filter(|_| list.is_plain()) {
                     Some(Value::Num(number)) => into.set_num(*number),
                     Some(Value::List(list)) => into.set_with(|| Value::List(list.clone())),
+                    Some(Value::Object(object, node)) => into.set_with(|| Value::Object(object.clone(), *node)),
+                    Some(&Value::Bool(truth)) => into.set_with(|| Value::Bool(truth)),
                     other => ensure!(read_other(other, into)),
                 }
             }

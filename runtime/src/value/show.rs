@@ -9,6 +9,9 @@ const DIGITS: usize = 12;
 ///
 /// ```
 /// assert_eq!(runtime::show_number(0.1 + 0.2), "0.3");
+/// assert_eq!(runtime::show_number(-0.00012), "-0.00012");
+/// assert_eq!(runtime::show_number(1234.5), "1234.5");
+/// assert_eq!(runtime::show_number(1199.9999999999), "1200");
 /// assert_eq!(runtime::show_number(1e-20), "1e-20");
 /// ```
 pub fn show_number(number: f64) -> String {
@@ -17,13 +20,14 @@ pub fn show_number(number: f64) -> String {
     }
     let scientific = format!("{:.*e}", DIGITS - 1, number);
     let Some((digits, exponent)) = scientific.split_once('e') else { return scientific };
-    let trim = |digits: &str| match digits.contains('.') {
-        true => digits.trim_end_matches('0').trim_end_matches('.').to_owned(),
-        false => digits.to_owned(),
-    };
-    match exponent.parse::<isize>() {
-        Ok(exponent @ -4..12) => trim(&format!("{:.*}", (DIGITS as isize - 1 - exponent) as usize, number)),
-        _ => format!("{}e{exponent}", trim(digits)),
+    let digits = digits.trim_end_matches('0').trim_end_matches('.');
+    let Ok(exponent @ -4..12) = exponent.parse::<isize>() else { return [digits, "e", exponent].concat() };
+    let (sign, digits) = digits.split_at(usize::from(number < 0.0));
+    let (first, rest) = (&digits[..1], digits.get(2..).unwrap_or_default());
+    match usize::try_from(exponent).map(|whole| (whole, rest.split_at_checked(whole))) {
+        Err(_) => [sign, &"0.000"[..exponent.unsigned_abs() + 1], first, rest].concat(),
+        Ok((_, Some((whole, fraction)))) if !fraction.is_empty() => [sign, first, whole, ".", fraction].concat(),
+        Ok((whole, _)) => format!("{sign}{first}{rest:0<whole$}"),
     }
 }
 

@@ -7,6 +7,7 @@ mod small;
 mod sparse;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 pub(super) use blurred::{Blurred, JITTER, SHADOWS};
 pub(super) use eliminate::Elimination;
@@ -20,6 +21,8 @@ pub(super) struct Pattern {
     /// Where each row ends in `columns`.
     ends: Vec<usize>,
     pub columns: Vec<usize>,
+    /// The order in which sparse factors take the columns, once they have needed one.
+    order: OnceLock<[Vec<usize>; 2]>,
 }
 
 impl Pattern {
@@ -65,7 +68,7 @@ impl Pattern {
                 *end += 1;
             }
         }
-        (Self { ends, columns }, origins)
+        (Self { ends, columns, order: OnceLock::new() }, origins)
     }
 }
 

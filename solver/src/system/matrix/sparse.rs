@@ -25,14 +25,19 @@ pub(super) struct Factors {
 
 impl Factors {
     pub fn new(pattern: &Pattern, size: usize) -> Self {
-        let (Pattern { ends, columns: rows }, origins) = pattern.transposed(size, size);
+        let (Pattern { ends, columns: rows, .. }, origins) = pattern.transposed(size, size);
         let starts: Vec<usize> = [0].into_iter().chain(ends).collect();
         let identity = || [(0..size).collect::<Vec<_>>(), (0..size).collect()];
-        let [mut order, mut inverse] = identity();
-        let shape = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &rows);
-        let memory = &mut MemBuffer::new(colamd::order_scratch::<usize>(size, size, rows.len()));
-        let ordered = colamd::order(&mut order, &mut inverse, shape, colamd::Control::default(), MemStack::new(memory));
-        let column_order = if ordered.is_ok() { [order, inverse] } else { identity() };
+        let find_order = || {
+            let [mut order, mut inverse] = identity();
+            let shape = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &rows);
+            let memory = &mut MemBuffer::new(colamd::order_scratch::<usize>(size, size, rows.len()));
+            let ordered =
+                colamd::order(&mut order, &mut inverse, shape, colamd::Control::default(), MemStack::new(memory));
+            if ordered.is_ok() { [order, inverse] } else { identity() }
+        };
+        let known = pattern.order.get_or_init(find_order);
+        let column_order = if known[0].len() == size { known.clone() } else { find_order() };
         let (values, lu) = (vec![0.0; rows.len()], SimplicialLu::new());
         Self { starts, rows, values, origins, row_order: identity(), column_order, lu, is_factored: false }
     }
