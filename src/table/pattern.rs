@@ -4,8 +4,11 @@ use super::columns::Component;
 use super::{Job, Request};
 use crate::query::Runner;
 use crate::{Error, Query, Status, Value};
+use hashbrown::{HashMap, HashSet};
 use runtime::{Host, Machine, Others};
 use std::io::Write;
+
+const MOST_ROUTES: usize = 64;
 
 /// Standard output is the table's, so what programs print goes to standard error.
 struct Aside;
@@ -30,36 +33,61 @@ pub(super) fn vetted(request: &Request, query: &Query) -> Result<Runner, Error> 
     runner.vet().map(|()| runner)
 }
 
+/// Blank columns, by position.
+type Blanks<'j> = Vec<(usize, &'j Component)>;
+
+fn finding(base: &Query, goals: &Blanks) -> Query {
+    base.clone().find(goals.iter().map(|(_, component)| &component.name))
+}
+
 /// A runner, and the column of each of its goals.
 struct Route {
     runner: Runner,
     columns: Vec<usize>,
 }
 
-pub(super) struct Pattern {
-    /// The blank columns that a solved row must have filled.
-    required: Vec<usize>,
-    /// For those and for as many other blanks as can be computed.
-    wide: Option<Route>,
-    /// For the required ones alone: it decides, and gives the reason, where the wide route falls short.
-    strict: Result<Route, Error>,
+impl Route {
+    fn new(request: &Request, base: &Query, goals: &Blanks) -> Result<Self, Error> {
+        Ok(Self { runner: runner(request, &finding(base, goals))?, columns: goals.iter().map(|(at, _)| *at).collect() })
+    }
+
+    /// Fills its columns, and returns what there is to note.
+    #[inline]
+    fn fill(&mut self, givens: &[Value], others: Others, row: &mut [Value]) -> Result<&[String], Error> {
+        let answer = self.runner.ask(givens, others, false)?;
+        self.columns.iter().zip(&answer.values).for_each(|(&at, value)| row[at].clone_from(value));
+        Ok(&answer.notes)
+    }
 }
 
-impl Pattern {
+pub(super) struct Pattern<'j> {
+    request: &'j Request,
+    /// The givens, with no goals.
+    base: Query,
+    /// The columns that a solved row must have filled.
+    required: Blanks<'j>,
+    /// The other blanks that typical values determine.
+    optional: Blanks<'j>,
+    /// For both.
+    wide: Option<Route>,
+    /// For all that can be computed: it tells how far a row gets where the wide route falls short.
+    open: Result<Runner, Error>,
+    /// For the required columns, and those of the optional ones that are marked.
+    narrow: HashMap<Vec<bool>, Result<Route, Error>>,
+}
+
+impl<'j> Pattern<'j> {
     /// `given` says for each column whether it has a value.
-    pub fn new(job: &Job, given: &[bool]) -> Self {
+    pub fn new(job: &'j Job, given: &[bool]) -> Self {
         let request = &job.request;
         let components =
             || job.columns.iter().enumerate().filter_map(|(at, column)| Some((at, column.component.as_ref()?)));
-        let blanks: Vec<(usize, &Component)> = components().filter(|(at, _)| !given[*at]).collect();
-        let (required, optional): (Vec<_>, Vec<_>) = blanks.iter().copied().partition(|(at, _)| job.required[*at]);
+        let blanks: Blanks = components().filter(|(at, _)| !given[*at]).collect();
+        let (required, mut optional): (Blanks, Blanks) = blanks.iter().copied().partition(|(at, _)| job.required[*at]);
         let mut base = request
             .query
             .clone()
             .given(components().filter(|(at, _)| given[*at]).map(|(_, component)| &component.name));
-        let finding = |base: &Query, goals: &[(usize, &Component)]| {
-            base.clone().find(goals.iter().map(|(_, component)| &component.name))
-        };
         // A blank asks for a value; an initial value fills it only where the row does not determine it.
         for (_, blank) in
             blanks.iter().filter(|(at, blank)| *at < job.from_file && job.layout.is_initialized(blank.wanted.node))
@@ -69,48 +97,59 @@ impl Pattern {
                 base = without;
             }
         }
-        let route = |runner, goals: &[(usize, &Component)]| Route {
-            runner,
-            columns: goals.iter().map(|(at, _)| *at).collect(),
-        };
-        let wide = (!optional.is_empty()).then(|| {
-            let reachable =
-                vetted(request, &base).map(|runner| runner.prepared().goals().iter().map(|goal| goal.node).collect());
-            let reachable: hashbrown::HashSet<_> = reachable.unwrap_or_default();
-            let is_given =
-                |blank: &Component| components().any(|(at, other)| given[at] && other.wanted.node == blank.wanted.node);
-            let fits = |(_, blank): &&(usize, &Component)| {
-                reachable.contains(&blank.wanted.node)
-                    || job.layout.is_initialized(blank.wanted.node)
-                    || is_given(blank)
-            };
-            let goals: Vec<_> = required.iter().chain(optional.iter().filter(fits)).copied().collect();
-            runner(request, &finding(&base, &goals)).ok().map(|runner| route(runner, &goals))
+        let open = vetted(request, &base);
+        let reachable: HashSet<_> =
+            open.iter().flat_map(|open| open.prepared().goals()).map(|goal| goal.node).collect();
+        let is_given = |node| components().any(|(at, other)| given[at] && other.wanted.node == node);
+        optional.retain(|(_, blank)| {
+            let node = blank.wanted.node;
+            reachable.contains(&node) || job.layout.is_initialized(node) || is_given(node)
         });
-        let strict = runner(request, &finding(&base, &required)).map(|runner| route(runner, &required));
-        Self { required: required.iter().map(|(at, _)| *at).collect(), wide: wide.flatten(), strict }
+        let wide = Route::new(request, &base, &[&required[..], &optional].concat()).ok();
+        Self { request, base, required, optional, wide, open, narrow: HashMap::new() }
     }
 
     /// Fills the blanks of `row`, and returns what there is to note of it.
     #[inline]
-    pub fn solve(&mut self, givens: &[Value], others: Others, row: &mut [Value]) -> Result<&[String], Error> {
-        fn ask<'r>(
-            route: &'r mut Route,
-            givens: &[Value],
-            others: Others,
-            row: &mut [Value],
-        ) -> Result<&'r [String], Error> {
-            let answer = route.runner.ask(givens, others, false)?;
-            route.columns.iter().zip(&answer.values).for_each(|(&at, value)| row[at].clone_from(value));
-            Ok(&answer.notes)
+    pub fn solve(&mut self, givens: &[Value], others: Others, row: &mut [Value]) -> Result<Option<String>, Error> {
+        let noted = |notes: &[String]| (others == Others::One && !notes.is_empty()).then(|| notes.join("; "));
+        let reached = match self.wide.as_mut().map(|wide| wide.fill(givens, others, row)) {
+            Some(Ok(notes)) => return Ok(noted(notes)),
+            Some(Err(error)) if self.optional.is_empty() || !falls_short(&error) => return Err(error),
+            Some(Err(_)) => self.reached(givens)?,
+            None => vec![false; self.optional.len()],
+        };
+        if self.narrow.len() >= MOST_ROUTES {
+            self.narrow.clear();
         }
-        if let Some(wide) = &mut self.wide {
-            match ask(wide, givens, others, row) {
-                Err(error) if matches!(error.status(), Status::Underdetermined | Status::NotConverged) => {}
-                Err(error) if error.status() == Status::Failed && !self.required.is_empty() => {}
-                outcome => return outcome,
-            }
-        }
-        ask(self.strict.as_mut().map_err(|error| error.clone())?, givens, others, row)
+        let route = self.narrow.entry(reached).or_insert_with_key(|reached| {
+            let optional = self.optional.iter().zip(reached).filter(|(_, is_reached)| **is_reached);
+            let goals = self.required.iter().chain(optional.map(|(blank, _)| blank));
+            Route::new(self.request, &self.base, &goals.copied().collect())
+        });
+        route.as_mut().map_err(|error| error.clone())?.fill(givens, others, row).map(noted)
     }
+
+    /// Which optional columns these values determine. Without named goals, a row fails where a query would.
+    #[cold]
+    fn reached(&mut self, givens: &[Value]) -> Result<Vec<bool>, Error> {
+        let none = vec![false; self.optional.len()];
+        let Ok(open) = &mut self.open else { return Ok(none) };
+        let nodes: Vec<_> = open.prepared().goals().iter().map(|goal| goal.node).collect();
+        match open.ask(givens, Others::Ignore, false) {
+            Ok(answer) => {
+                let values = nodes.into_iter().zip(&answer.values);
+                let lost: HashSet<_> =
+                    values.filter(|(_, value)| **value == Value::Nil).map(|(node, _)| node).collect();
+                Ok(self.optional.iter().map(|(_, blank)| !lost.contains(&blank.wanted.node)).collect())
+            }
+            Err(error) if self.request.goals.is_none() => Err(error),
+            Err(_) => Ok(none),
+        }
+    }
+}
+
+/// Whether fewer goals might still be reached.
+fn falls_short(error: &Error) -> bool {
+    matches!(error.status(), Status::Underdetermined | Status::NotConverged | Status::Failed)
 }

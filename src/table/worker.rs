@@ -32,7 +32,7 @@ pub(super) struct Done {
 pub(super) struct Worker<'j> {
     job: &'j Job,
     reader: Reader<'j>,
-    patterns: Vec<Pattern>,
+    patterns: Vec<Pattern<'j>>,
     positions: HashMap<Vec<bool>, usize>,
     /// The pattern of the last row, and its position.
     last: (Vec<bool>, usize),
@@ -128,10 +128,8 @@ impl<'j> Worker<'j> {
             });
             self.last.0.clone_from(&self.given);
         }
-        match self.patterns[self.last.1].solve(&self.givens, others, &mut self.values) {
-            Ok(notes) => Ok((others == Others::One && !notes.is_empty()).then(|| notes.join("; "))),
-            Err(error) => Err((error.status(), error.message())),
-        }
+        let outcome = self.patterns[self.last.1].solve(&self.givens, others, &mut self.values);
+        outcome.map_err(|error| (error.status(), error.message()))
     }
 
     fn write(&self, row: Row, status: &str, out: &mut Vec<u8>) {

@@ -128,3 +128,17 @@ fn other_roots_are_told_of_once() {
 fn a_users_own_status_column_is_kept() {
     table("w,h,status\n1,2,open\n", "Box t.csv").prints("w,h,Status,area,status\n1,2,open,2,solved");
 }
+
+#[test]
+fn a_row_without_goals_is_answered_as_a_query_without_goals_is() {
+    let model = "class Chain { var a, span, sag, length: num;
+          rel sag = a * (cosh(span / (2 * a)) - 1); length = 2 * a * sinh(span / (2 * a)); a > 0; }
+        class Flat { var a, b, x, y: num; rel a * x = b; y = a + b + 1; }
+        class Bare { var a, b, x: num; rel a * x = b; }";
+    let folder = Folder::new().with("m.nut", model).with("t.csv", "a,b,x,y\n0,0,,\n");
+    // A chain cannot hang lower than half its length.
+    folder.nut("table m.nut Chain length=80 --sweep sag=50..50:1").exits(1).says("50,,,not-converged");
+    folder.nut("table m.nut Flat b=0 --sweep a=0..1:1").prints("a,x,y,status\n0,,1,solved\n1,0,2,solved");
+    folder.nut("table m.nut Bare b=0 --sweep a=0..1:1").exits(1).says("0,,underdetermined\n1,0,solved");
+    folder.nut("table m.nut Flat t.csv --find b").prints("a,b,x,y,status\n0,0,,1,solved");
+}
