@@ -66,3 +66,19 @@ fn the_repl_prints_values_and_goes_on_after_an_error() {
     let outcome = nut_in(folder.path(), "m.nut", "f := new Flow q := 8, a := 2\n1 / 0\nf.compute(v)\nf.v + 0.5\n");
     assert_eq!(outcome.exits(1).says("division by zero").out, "true\n4.5\n");
 }
+
+#[test]
+fn a_contradiction_points_to_rounding_and_to_values_that_nobody_typed() {
+    let weight = "class Weight { var m, g, w: num; init g := 9.81; rel w = m * g; }";
+    compute(weight, "Weight m=2 w=19.62001 --tolerance 1e-9").is("contradictory").says("--tolerance 1e-5");
+    compute(weight, "Weight m=2 w=19.6").says("--tolerance 1e-2").says("initial value is used for `g`");
+    compute(weight, "Weight m=2 w=19.6 --tolerance 1e-2").is("solved");
+    let far = compute(weight, "Weight m=2 g=10 w=30").json()["message"].as_str().unwrap().to_owned();
+    assert!(!far.contains("--tolerance") && !far.contains("initial"), "{far}");
+}
+
+#[test]
+fn a_query_without_goals_names_what_its_values_leave_open() {
+    compute("class C { var x, y: num; rel y = max(x, 3); }", "C y=3").is("underdetermined").says("leave `x` open");
+    compute("class C { var a, x, y: num; rel a * x = 0; y = a + 1; }", "C a=0").has("y", 1.0).says("leave `x` open");
+}

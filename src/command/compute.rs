@@ -54,6 +54,7 @@ pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     if arguments.all && answer.incomplete {
         notes.push("this list may be incomplete".to_owned());
     }
+    notes.extend(runner.prepared().left_open(runner.answer()));
     for note in &notes {
         terminal::tell(&format!("note: {note}"));
     }

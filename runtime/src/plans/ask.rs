@@ -1,6 +1,7 @@
 //! Runs a prepared question on values.
 
 use super::exact::{self, Fractions};
+use super::explain;
 use super::finish::Others;
 use super::port::Port;
 use super::question::Prepared;
@@ -45,9 +46,11 @@ impl Machine {
             machine.give(prepared, givens, base)
         });
         self.work.guesses = None;
-        if outcome.is_err() {
+        if let Err(fault) = outcome {
             self.work.exact = None;
-            return outcome;
+            return Err(explain::with_initial(fault, &prepared.layout, |slot| {
+                prepared.initial.binary_search(&slot).is_ok()
+            }));
         }
 
         let findings = std::mem::take(&mut self.work.findings);

@@ -84,6 +84,8 @@ pub struct Prepared {
     pub(super) overlap: bool,
     /// The receiver, then each input of the plan: its initial value, or `nil` if it is given.
     pub(super) registers: Vec<Value>,
+    /// The slots that keep their initial values, in order.
+    pub(super) initial: Vec<SlotId>,
     pub(super) goals: Vec<Wanted>,
     /// The register of each goal, if all are single slots that the plan gives.
     pub(super) results: OnceCell<Option<Vec<Reg>>>,
@@ -191,6 +193,7 @@ impl Machine {
             ports,
             overlap: named > given,
             registers,
+            initial: known[given..].to_vec(),
             goals,
             results: OnceCell::new(),
             everything,

@@ -46,6 +46,15 @@ impl Answer {
     }
 }
 
+impl Prepared {
+    /// Tells of the goals that have laws enough, and still no value in this answer. An optimum has its own note.
+    pub fn left_open(&self, answer: &Answer) -> Option<String> {
+        let open = self.goals.iter().zip(&answer.values).filter(|(_, value)| **value == Datum::Nil);
+        let names = explain::list(open.map(|(goal, _)| format!("`{}`", goal.name)));
+        (!names.is_empty() && self.objective.is_none()).then(|| format!("these values leave {names} open"))
+    }
+}
+
 impl Machine {
     pub(super) fn report(
         &mut self,
@@ -65,12 +74,10 @@ impl Machine {
             && known.len() < prepared.layout.model.slot_count()
         {
             let given: Vec<_> = known.iter().copied().map(logic::slot).collect();
-            return Err(explain::nothing_follows(
-                &self.engine,
-                &prepared.layout,
-                &given,
-                prepared.compiled.query.goals.slots().to_vec(),
-            ));
+            let all = prepared.compiled.query.goals.slots().to_vec();
+            let fault = explain::nothing_follows(&self.engine, &prepared.layout, &given, all);
+            let note = prepared.left_open(answer).filter(|_| fault.diagnostic().help.is_none());
+            return Err(note.into_iter().fold(fault, Fault::with_note));
         }
         answer.others.resize_with(findings.others.len(), Vec::new);
         for (solution, values) in findings.others.iter().zip(&mut answer.others) {

@@ -81,10 +81,12 @@ pub(super) fn failure(body: &BodyCode, registers: &[Value], snag: Snag, branched
     }
     let axiom = step.axioms[0];
     let (law, unknown) = (layout.quote(axiom), || names(layout, step.writes.clone().map(|at| body.slot(at))));
+    let mut help = None;
     let (status, message, values) = match snag.trouble {
         Trouble::Told(fault) => return fault,
         Trouble::Broken { values, .. } => {
             let sides = sides(layout, axiom, &values).unwrap_or_default();
+            help = near_miss(layout, axiom, &values);
             (Status::Contradictory, format!("{law} does not hold: {sides}"), values)
         }
         Trouble::NoRoot { values } => {
@@ -96,6 +98,7 @@ pub(super) fn failure(body: &BodyCode, registers: &[Value], snag: Snag, branched
             values,
         ),
         Trouble::NotConverged { values } => {
+            help = Some(ADVICE.to_owned());
             (Status::NotConverged, format!("found no value of {} that satisfies {law}", unknown()), values)
         }
     };
@@ -115,10 +118,28 @@ pub(super) fn failure(body: &BodyCode, registers: &[Value], snag: Snag, branched
     if branched && step.uncertain {
         fault = fault.with_note("the other roots on the way fail too".to_owned());
     }
-    match status {
-        Status::NotConverged => fault.with_help(ADVICE.to_owned()),
-        _ => fault,
+    fault.with_help(help)
+}
+
+/// Advice for an equation whose sides differ as little as rounded values would make them.
+fn near_miss(layout: &Layout, axiom: AxiomId, values: &[f64]) -> Option<String> {
+    let Meaning::Equation { equation, .. } = layout.meaning(axiom) else { return None };
+    let solver::Sides { left, right } = equation.shape.sides(values, &mut solver::Scratch::default());
+    let gap = (left - right).abs() / left.abs().max(right.abs());
+    let digits = (2..6).rfind(|&digits| gap <= 10_f64.powi(-digits))?;
+    Some(format!("if the givens are only rounded, leave one of them out, or allow for it with --tolerance 1e-{digits}"))
+}
+
+/// Adds which of the values behind a contradiction are initial ones, since nobody has typed those.
+pub(super) fn with_initial(fault: Fault, layout: &Layout, is_initial: impl Fn(SlotId) -> bool) -> Fault {
+    let initial: BTreeSet<_> = fault.involved().givens.iter().copied().filter(|&slot| is_initial(slot)).collect();
+    if fault.status() != Status::Contradictory || initial.is_empty() {
+        return fault;
     }
+    fault.with_note(format!(
+        "the class's initial value is used for {}; give `nil` to leave one out",
+        names(layout, initial)
+    ))
 }
 
 /// Names the laws and the givens that the values in `reads` came from; the givens `always`, or else
