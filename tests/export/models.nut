@@ -55,3 +55,8 @@ class Root { var x, y: num; rel y ^ 2 = x; y < 0; }
 class Negated { var r: Root; out: num; rel out = 4 - r.y; }
 class Cell { var x, y: num; rel y ^ 2 = x ^ 2 + 1; y < 0; }
 class Row { var 1..11: Cell; alias first = #1.x; last = #11.y; rel #next.x = #curr.y; }
+class Half { var x: num; y: integer; rel x -> y { y := x / 2 }; }
+class Tenths { var x, y: num; rel y = floor(x / 0.1); }
+class Spot { var x, y: num [km]; }
+class Placed { var n: num; at: Spot; rel n -> at { at.x := n; at.y := at.x + 1 [km] }; }
+class Ramp { var n: num; y: num [km]; rel n -> y { y := 0; if n > 1 -> y := y + 20 [m] fi }; }

@@ -57,3 +57,18 @@ fn the_repl_shows_the_last_plan() {
     crate::support::nut_in(folder().path(), "m.nut", "o := new Ohm u := 6, r := 3\no.compute(i)\n:plan")
         .says("i := u / r;");
 }
+
+#[test]
+fn a_result_that_is_only_sometimes_a_plain_number_is_refused() {
+    for relation in [
+        "x -> t { t := 0; if x > 1 -> t := 20 [degC] fi }; t -> y { y := 1 [km] * (t / 1 [K]) }",
+        "x -> y { y := if x > 5 -> 1 [m] || true -> 2 fi }",
+        "x -> y { least := 2; if x > 5 -> least := 1 [m] fi; y := least }",
+        "x -> ys { ys := [x, 2 * x] }; ys -> y { y := ys[1] + ys[2] }",
+    ] {
+        let class =
+            format!("class C {{ var x: num; y: num [km]; vir t: num [degC]; ys: array of num [km]; rel {relation}; }}");
+        nut(&class, "compute m.nut C x=3 --find y").exits(0);
+        nut(&class, "plan m.nut C --given x --find y --emit python").exits(2).says("plain numbers");
+    }
+}

@@ -1,12 +1,14 @@
 //! A step that runs a programmed relation: a function of its own, which also takes what its subtasks capture.
 
+use super::measure::Measure;
 use super::procedure::{Procedure, Site};
 use super::{Lowering, Result, Scope};
 use crate::export::program::{Kind, Statement, Term, TermId};
 use crate::export::readable::{law, slot};
 use classes::ast::{self, Body, Path};
-use classes::{LawKind, NodeId, SlotId};
+use classes::{LawKind, NodeId, SlotId, Unit};
 use runtime::{Layout, Pattern};
+use std::sync::Arc;
 use synth::{Action, AxiomId, BodyId, Plan};
 
 /// Whether a body is that of an independent subtask.
@@ -55,7 +57,7 @@ impl Lowering<'_> {
         for slot in leaves(&layout, &[pattern.inputs, pattern.weak, pattern.outputs].concat()) {
             let variable = self.bind(&mut procedure.scope, slot)?;
             if given.contains(&slot) {
-                procedure.note_unit(&variable, layout.model.slot_unit(slot).cloned());
+                procedure.note_unit(&variable, Measure::of(layout.model.slot_unit(slot)));
                 parameters.push(variable);
                 arguments.push(self.term(outer.read_slot(slot)));
             }
@@ -89,8 +91,9 @@ impl Lowering<'_> {
                 captures,
             });
         }
-        // The first pass only finds out which variables are lists or truth values, and which have units.
-        self.procedure_body(&mut procedure, statements, &mut Vec::new())?;
+        // The first passes only find out which variables are lists or truth values, and which have units.
+        (0..3).try_for_each(|_| self.procedure_body(&mut procedure, statements, &mut Vec::new()))?;
+        procedure.is_measured = true;
         self.procedure_body(&mut procedure, statements, &mut body)?;
         let results = outputs.iter().filter_map(|output| procedure.scope.slots.get(output).cloned()).collect();
         let name = self.function_name("relation");
@@ -106,19 +109,46 @@ impl Lowering<'_> {
         Ok((name, arguments))
     }
 
-    /// Ends a procedure. A plain number that it left in an output is in that output's unit.
-    pub(super) fn leave(&mut self, procedure: &mut Procedure, out: &mut Vec<Statement>) {
+    pub(super) fn leave(&mut self, procedure: &mut Procedure, out: &mut Vec<Statement>) -> Result<()> {
         let (layout, mut values) = (procedure.scope.layout.clone(), Vec::new());
         for output in procedure.outputs.clone() {
             let read = procedure.scope.read_slot(output);
-            let is_plain = matches!(&read, Term::Read(variable) if variable.kind == Kind::Number && procedure.unit_of(variable).is_none());
+            let measure =
+                if let Term::Read(variable) = &read { procedure.unit_of(variable) } else { Measure::default() };
             let value = self.term(read);
             if self.program.terms.kind(value) == Kind::Number {
                 out.push(self.require_finite(value, format!("the relation gave {} no value", layout.name(output))));
             }
-            values.push(self.convert(value, layout.model.slot_unit(output).filter(|_| is_plain), true));
+            out.extend(self.require_whole(&mut procedure.scope, output));
+            values.push(self.measured(
+                procedure,
+                (value, &measure),
+                &layout,
+                output,
+                layout.model.slot_unit(output),
+            )?);
         }
         out.push(Statement::Return(values));
+        Ok(())
+    }
+
+    /// A value in SI, as it goes to a slot. A plain number is in the slot's unit.
+    pub(super) fn measured(
+        &mut self,
+        procedure: &Procedure,
+        (value, measure): (TermId, &Measure),
+        layout: &Layout,
+        slot: SlotId,
+        unit: Option<&Arc<Unit>>,
+    ) -> Result<TermId> {
+        let what = match (measure.is_converted(unit), self.program.terms.kind(value)) {
+            (Some(true), Kind::Number) => return Ok(self.convert(value, unit, true)),
+            (None, _) if procedure.is_measured => "both plain numbers and quantities",
+            (Some(true), _) if procedure.is_measured => "an array of plain numbers",
+            _ => return Ok(value),
+        };
+        let help = "write a unit after each number that can end up there".to_owned();
+        Err(self.refuse(&format!("a relation that gives `{}` {what}", layout.name(slot)), None).with_help(help))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod calls;
 mod laws;
+mod measure;
 mod procedure;
 mod steps;
 mod values;

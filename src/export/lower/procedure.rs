@@ -1,6 +1,7 @@
 //! The statements of a programmed relation.
 
-use super::values::Measure;
+use super::measure::Measure;
+use super::values::inner_slot;
 use super::{Lowering, Result, Scope};
 use crate::export::program::{Helper, Kind, Statement, Term, TermId, Variable};
 use classes::ast::{self, Alternative, Assignment, Expr, ExprKind, For, Name, Segment, StatementKind, Text};
@@ -36,25 +37,35 @@ pub(super) struct Procedure {
     pub outputs: Vec<SlotId>,
     pub sites: Vec<Site>,
     pub variables: HashMap<String, Variable>,
-    /// The unit of each variable that holds quantities, which are kept in SI.
+    /// What each variable may hold. Quantities are kept in SI.
     units: HashMap<String, Measure>,
     loops: Vec<Loop>,
+    /// Whether this is the last pass over it, in which the units of all variables are known.
+    pub is_measured: bool,
 }
 
 impl Procedure {
     pub fn new(scope: Scope, law: &Law, outputs: &[SlotId]) -> Self {
         let (parameters, sites, variables, units, loops) = Default::default();
-        Self { scope, home: law.scope, parameters, outputs: outputs.to_vec(), sites, variables, units, loops }
-    }
-
-    pub fn note_unit(&mut self, variable: &Variable, unit: Measure) {
-        if unit.is_some() {
-            self.units.insert(variable.name.clone(), unit);
+        Self {
+            scope,
+            home: law.scope,
+            parameters,
+            outputs: outputs.to_vec(),
+            sites,
+            variables,
+            units,
+            loops,
+            is_measured: false,
         }
     }
 
+    pub fn note_unit(&mut self, variable: &Variable, unit: Measure) {
+        self.units.insert(variable.name.clone(), unit.or(self.unit_of(variable)));
+    }
+
     pub fn unit_of(&self, variable: &Variable) -> Measure {
-        self.units.get(&variable.name).cloned().flatten()
+        self.units.get(&variable.name).cloned().unwrap_or_default()
     }
 
     /// A variable of the program by its own name, or one that the lowering needs at a place.
@@ -77,7 +88,7 @@ impl Lowering<'_> {
         statements: &[ast::Statement],
         out: &mut Vec<Statement>,
     ) -> Result<()> {
-        self.block(procedure, statements, out).map(|()| self.leave(procedure, out))
+        self.block(procedure, statements, out).and_then(|()| self.leave(procedure, out))
     }
 
     fn block(
@@ -118,7 +129,7 @@ impl Lowering<'_> {
                     })?
                 }
                 StatementKind::For(counted) => self.counted(procedure, counted, *span, out)?,
-                StatementKind::Exit(None) => self.leave(procedure, out),
+                StatementKind::Exit(None) => self.leave(procedure, out)?,
                 StatementKind::Exit(Some(label)) => self.exit(procedure, label, out),
                 _ => return Err(self.refuse("a statement of actors", Some(*span))),
             }
@@ -223,9 +234,15 @@ impl Lowering<'_> {
         &mut self,
         procedure: &mut Procedure,
         target: &Expr,
-        (value, unit): (TermId, Measure),
+        (mut value, mut unit): (TermId, Measure),
         out: &mut Vec<Statement>,
     ) -> Result<()> {
+        if let Some(slot) = inner_slot(procedure, target) {
+            let layout = procedure.scope.layout.clone();
+            let declared = layout.model.slot_unit(slot);
+            value = self.measured(procedure, (value, &unit), &layout, slot, declared)?;
+            unit = declared.map_or(unit, |declared| Measure::of(Some(declared)));
+        }
         let kind = self.program.terms.kind(value);
         let (place, index) = match &target.kind {
             ExprKind::Index(list, index) if !self.is_compound(procedure, list) => {
@@ -320,8 +337,8 @@ impl Lowering<'_> {
                 let index = self.program.terms.number(f64::from(position));
                 whole.iter().for_each(|whole| drop(procedure.scope.read(whole)));
                 let value = whole.clone().map_or(value, |whole| self.term(Term::Element(whole, index)));
-                let is_plain = unit.is_none() && self.program.terms.kind(value) == Kind::Number;
-                inputs.insert(slot, self.convert(value, model.node_unit(node).filter(|_| is_plain), true));
+                inputs
+                    .insert(slot, self.measured(procedure, (value, &unit), &site.layout, slot, model.node_unit(node))?);
             }
         }
         let passed = site.inputs.iter().map(|slot| {
@@ -361,7 +378,13 @@ impl Lowering<'_> {
             self.assign(
                 procedure,
                 argument,
-                (value, parts.iter().find_map(|(_, node)| model.node_unit(*node).cloned())),
+                (
+                    value,
+                    parts
+                        .iter()
+                        .map(|(_, node)| Measure::of(model.node_unit(*node)))
+                        .fold(Measure::default(), Measure::or),
+                ),
                 out,
             )?;
         }

@@ -8,7 +8,7 @@ use crate::export::readable::{law, names, slot};
 use classes::{SlotId, Type, Unit};
 use hashbrown::HashSet;
 use runtime::{Applied, Layout, Meaning};
-use solver::{Binary, Comparison, Equation, Inversion, Node, Unary};
+use solver::{Binary, Comparison, Equation, Expr, Inversion, Node, Unary};
 use std::sync::Arc;
 use synth::{Action, AxiomId, BlockKind, Body, Plan, Step};
 
@@ -75,6 +75,19 @@ fn stands_alone(equation: &Applied<Equation>, unknown: SlotId) -> bool {
     let (own, sides) = (equation.variable(unknown), [equation.shape.lhs(), equation.shape.rhs()]);
     sides.iter().any(|side| matches!(side.nodes(), [Node::Var(variable)] if Some(*variable) == own))
         && sides.iter().flat_map(|side| side.variables()).filter(|variable| Some(*variable) == own).count() == 1
+}
+
+/// The side that gives a lone unknown, if it has jumps. A simpler formula may round to the other side of one.
+fn as_written(equation: &Applied<Equation>, unknown: SlotId) -> Option<&Expr> {
+    let jumps = |node: &Node| {
+        matches!(
+            node,
+            Node::Unary(Unary::Floor | Unary::Ceil | Unary::Round, _)
+                | Node::Binary(Binary::Mod | Binary::Compare(_), ..)
+        )
+    };
+    let mut sides = [equation.shape.lhs(), equation.shape.rhs()].into_iter();
+    sides.find(|side| side.nodes().iter().any(jumps)).filter(|_| stands_alone(equation, unknown))
 }
 
 /// A loop over candidates that is still being filled, with the statements before it.
@@ -264,7 +277,8 @@ impl Lowering<'_> {
         match (&step.action, layout.meaning(axiom), self.inversion(&layout, step)) {
             (Action::Check(_), ..) => out.push(self.check(scope, axiom)),
             (_, Meaning::Equation { equation, .. }, Some(inversion)) => {
-                let (unknown, formula) = (slot(&step.outputs()[0]), &inversion.branches()[0].formula);
+                let unknown = slot(&step.outputs()[0]);
+                let formula = as_written(equation, unknown).unwrap_or(&inversion.branches()[0].formula);
                 let mut value = self.formula(scope, formula, &equation.slots, Term::Missing);
                 let target = self.bind(scope, unknown)?;
                 let is_whole = *layout.model.slot_type(unknown) == Type::Integer;

@@ -1,15 +1,12 @@
 //! The expressions of a programmed relation. Quantities are their numbers in SI.
 
+use super::measure::Measure;
 use super::procedure::Procedure;
 use super::{Lowering, Result};
 use crate::export::program::{Kind, Term, TermId, Variable};
 use classes::ast::{self, BinaryOp, Call, Expr, ExprKind, New, Segment, UnaryOp};
-use classes::{NodeId, Shape, Unit};
+use classes::{NodeId, Shape, SlotId};
 use solver::{Binary, Unary};
-use std::sync::Arc;
-
-/// The unit that a value would have in the runtime; it says whether a number is plain.
-pub(super) type Measure = Option<Arc<Unit>>;
 
 fn path(expr: &Expr) -> Option<Vec<Segment>> {
     match &expr.kind {
@@ -39,16 +36,12 @@ fn node(procedure: &Procedure, expr: &Expr) -> Option<NodeId> {
     model.find(*node, &path[start.len()..])
 }
 
-fn operator(op: BinaryOp) -> Binary {
-    match op {
-        BinaryOp::Add => Binary::Add,
-        BinaryOp::Sub => Binary::Sub,
-        BinaryOp::Mul => Binary::Mul,
-        BinaryOp::Div => Binary::Div,
-        BinaryOp::Pow => Binary::Pow,
-        BinaryOp::And => Binary::And,
-        BinaryOp::Or => Binary::Or,
-        BinaryOp::Compare(how) => Binary::Compare(runtime::comparison(how)),
+/// The slot that an expression names inside a parameter that is an object. Such a one converts as it is assigned.
+pub(super) fn inner_slot(procedure: &Procedure, expr: &Expr) -> Option<SlotId> {
+    let path = path(expr)?;
+    match procedure.scope.layout.model.shape(node(procedure, expr)?) {
+        Shape::Slot(slot) if procedure.parameters.iter().all(|(own, _)| *own != path) => Some(slot),
+        _ => None,
     }
 }
 
@@ -84,7 +77,7 @@ impl Lowering<'_> {
         procedure: &mut Procedure,
         exprs: impl Iterator<Item = Option<&'e Expr>>,
     ) -> Result<(Vec<TermId>, Measure)> {
-        let (mut terms, mut measure) = (Vec::new(), None);
+        let (mut terms, mut measure) = (Vec::new(), Measure::default());
         for expr in exprs {
             let Some(expr) = expr else {
                 terms.push(self.term(Term::Missing));
@@ -104,9 +97,9 @@ impl Lowering<'_> {
         let layout = procedure.scope.layout.clone();
         let named = node(procedure, expr);
         let (term, unit) = match &expr.kind {
-            ExprKind::Nil => (Term::Missing, None),
-            ExprKind::Bool(truth) => (Term::Truth(*truth), None),
-            ExprKind::Number(number, _) => (Term::Number(*number), None),
+            ExprKind::Nil => (Term::Missing, Measure::default()),
+            ExprKind::Bool(truth) => (Term::Truth(*truth), Measure::default()),
+            ExprKind::Number(number, _) => (Term::Number(*number), Measure::of_number(*number)),
             ExprKind::Quantity(..) => self.quantity(procedure, expr, 1.0)?,
             ExprKind::Unary(UnaryOp::Neg, operand) if matches!(operand.kind, ExprKind::Quantity(..)) => {
                 self.quantity(procedure, operand, -1.0)?
@@ -114,7 +107,7 @@ impl Lowering<'_> {
             ExprKind::Name(Segment::Name(name))
                 if &**name == "pi" && named.is_none() && !procedure.variables.contains_key("pi") =>
             {
-                (Term::Pi, None)
+                (Term::Pi, Measure::PLAIN)
             }
             _ if let Some(Shape::Group(parts)) = named.map(|node| layout.model.shape(node)) => {
                 let part = |&part| match layout.model.shape(part) {
@@ -123,7 +116,10 @@ impl Lowering<'_> {
                 };
                 (
                     Term::List(parts.iter().map(part).collect::<Result<_>>()?),
-                    parts.iter().find_map(|&part| layout.model.node_unit(part).cloned()),
+                    parts
+                        .iter()
+                        .map(|&part| Measure::of(layout.model.node_unit(part)))
+                        .fold(Measure::default(), Measure::or),
                 )
             }
             ExprKind::Index(list, index) if named.is_none() => {
@@ -141,7 +137,7 @@ impl Lowering<'_> {
             }
             ExprKind::Chain(first, rest) => return self.chain(procedure, first, rest),
             ExprKind::If(alternatives) => {
-                let (mut otherwise, mut measure) = (self.term(Term::Missing), None);
+                let (mut otherwise, mut measure) = (self.term(Term::Missing), Measure::default());
                 for (guard, value) in alternatives.iter().rev() {
                     let (test, (value, unit)) = (self.value(procedure, guard)?.0, self.value(procedure, value)?);
                     otherwise = if matches!(guard.kind, ExprKind::Bool(true)) {
@@ -156,7 +152,9 @@ impl Lowering<'_> {
             ExprKind::Structure(items) => self
                 .numbers(procedure, items.iter().map(Option::as_ref))
                 .map(|(items, unit)| (Term::List(items), unit))?,
-            ExprKind::New(new) if matches!(**new, New::Array { length: None, .. }) => (Term::List(Vec::new()), None),
+            ExprKind::New(new) if matches!(**new, New::Array { length: None, .. }) => {
+                (Term::List(Vec::new()), Measure::default())
+            }
             ExprKind::Call(call) => return self.function(procedure, call, expr),
             ExprKind::Text(_) => return Err(self.refuse("a text", Some(expr.span))),
             _ => return Err(self.refuse("a new object, actor, prog or array of some length", Some(expr.span))),
@@ -165,7 +163,7 @@ impl Lowering<'_> {
     }
 
     fn quantity(&mut self, procedure: &Procedure, expr: &Expr, sign: f64) -> Result<(Term, Measure)> {
-        let ExprKind::Quantity(number, written) = &expr.kind else { return Ok((Term::Missing, None)) };
+        let ExprKind::Quantity(number, written) = &expr.kind else { return Ok((Term::Missing, Measure::default())) };
         let unit = procedure.scope.layout.catalog.unit(procedure.home, &written.text, Some(written.span))?;
         Ok((
             if let ExprKind::Number(number, _) = number.kind {
@@ -173,7 +171,7 @@ impl Lowering<'_> {
             } else {
                 Term::Missing
             },
-            Some(unit),
+            Measure::of(Some(&unit)),
         ))
     }
 
@@ -196,27 +194,17 @@ impl Lowering<'_> {
             let whole = match op {
                 BinaryOp::Compare(ast::Comparison::Equal) if is_nil => self.term(Term::IsMissing(left)),
                 BinaryOp::Compare(ast::Comparison::NotEqual) if is_nil => self.term(Term::IsFinite(left)),
-                _ => self.program.terms.binary(operator(*op), left, right),
+                _ => self.program.terms.binary(runtime::binary(*op), left, right),
             };
             if let BinaryOp::Compare(_) = op {
                 ordered = Some(ordered.map_or(whole, |earlier| self.program.terms.binary(Binary::And, earlier, whole)));
                 left = right;
                 continue;
             }
-            let has_dimension = |unit: &Arc<Unit>| !unit.dimension().is_none();
-            measure = match (op, measure, unit) {
-                (BinaryOp::Mul, Some(a), Some(b)) => {
-                    Some(Arc::new(a.times(&b))).filter(|unit| has_dimension(unit) || !has_dimension(&a))
-                }
-                (BinaryOp::Div, a, Some(b)) => {
-                    Some(Arc::new(a.map_or_else(Unit::one, |a| (*a).clone()).per(&b))).filter(has_dimension)
-                }
-                (BinaryOp::Pow, a, _) => a.and_then(|a| a.power(power)).map(Arc::new).filter(has_dimension),
-                (_, a, b) => a.or(b),
-            };
+            measure = measure.with(*op, unit, power);
             left = whole;
         }
-        Ok(ordered.map_or((left, measure), |ordered| (ordered, None)))
+        Ok(ordered.map_or((left, measure), |ordered| (ordered, Measure::default())))
     }
 
     fn function(&mut self, procedure: &mut Procedure, call: &Call, expr: &Expr) -> Result<(TermId, Measure)> {
@@ -239,23 +227,16 @@ impl Lowering<'_> {
                     Some(Shape::Group(parts)) => Term::Number(parts.len() as f64),
                     _ => Term::Length(self.list(procedure, list)?),
                 };
-                return Ok((self.term(term), None));
+                return Ok((self.term(term), Measure::PLAIN));
             }
             ([Some(argument)], Some(op), _) => {
                 let (terms, unit) = self.numbers(procedure, [Some(argument)].into_iter())?;
-                let unit = unit.and_then(|unit| {
-                    if op == Unary::Sqrt {
-                        unit.power(0.5).map(Arc::new)
-                    } else {
-                        Some(unit).filter(|_| op == Unary::Abs)
-                    }
-                });
-                return Ok((self.term(Term::Unary(op, terms[0])), unit));
+                return Ok((self.term(Term::Unary(op, terms[0])), unit.through(op)));
             }
             ([_, _, ..], _, Some(op)) => {
                 let (terms, unit) = self.numbers(procedure, call.arguments.iter().map(Option::as_ref))?;
                 let whole = terms[1..].iter().fold(terms[0], |a, &b| self.program.terms.binary(op, a, b));
-                return Ok((whole, unit.filter(|_| op != Binary::Atan2)));
+                return Ok((whole, if op == Binary::Atan2 { Measure::PLAIN } else { unit }));
             }
             _ => {}
         }
