@@ -66,23 +66,34 @@ class Integral {
 class Derivative {
   var at, value: num;
   vir x, y: num;
-      reach: num; % the longest step; one of more than a tenth of `at` is cut to that
+      reach: num; % the longest step; it is cut to a tenth of `at` where that is enough for y to change
   init reach := 0.1;
   rel [x -> y] at, reach -> value {
         h := if at == 0 -> reach || true -> max(min(reach, abs(at) / 10), abs(at) / 10000) fi;
         above := [0]; subtask 1(at, middle);
-        for row to 16 do
+        widening: do h < reach ->
+          subtask 1(at + h, right); subtask 1(at - h, left);
+          if abs(right - middle) + abs(left - middle) >= 1e-5 * abs(middle) -> exit widening fi;
+          h := min(10 * h, reach)
+        od;
+        h := 0.917309 * h; % so that the steps fit no round period
+        for row to 20 do
           subtask 1(at + h, right); subtask 1(at - h, left);
           line := [(right - left) / (2 * h)];
-          noise := 1e-14 * (abs(right) + abs(left)) / h;
+          noise := (1e-14 * (abs(right) + abs(left)) + 1e-15 * abs(at * line[1])) / h;
           for k := 2 to row do
             line[k] := line[k - 1] + (line[k - 1] - above[k - 1]) / (4 ^ (k - 1) - 1);
             error := max(abs(line[k] - line[k - 1]), abs(line[k] - above[k - 1]));
             bend := abs(right + left - 2 * middle) / h;
             % At a corner the slopes on the two sides stay apart however short the step is.
             if row > 2 & error <= 1e-11 * abs(line[k]) + noise & bend <= 0.6 * last_bend + 10 * noise ->
-              value := if abs(line[k]) < noise -> 0 * noise || true -> line[k] fi;
-              exit
+              % Steps that span whole periods of a wave settle too, so a much shorter one must agree.
+              subtask 1(at + h / 1367, near_right); subtask 1(at - h / 1367, near_left);
+              doubt := abs((near_right - near_left) * 1367 / (2 * h) - line[k]);
+              if doubt <= 1e-4 * abs(line[k]) + 0.01 * abs(line[1] - line[k]) + 1367 * noise ->
+                value := if abs(line[k]) < noise -> 0 * noise || true -> line[k] fi;
+                exit
+              fi
             fi
           od;
           last_bend := abs(right + left - 2 * middle) / h; above := line; h := h / 2

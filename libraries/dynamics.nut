@@ -67,14 +67,16 @@ class FixedStep {
 }
 
 % Runs until `margin` falls to 0, or else for `duration`, by the adaptive method of Dormand and Prince.
-% Tie `margin` to the states by a law. It fails where the system blows up or is too stiff.
+% Tie `margin` to the states by a law. It fails where the system blows up or is too stiff. It can miss a pulse of
+% an input that is shorter than its longest step.
 class Until {
   super System;
   var tolerance: num; % for each step, as a part of the greatest size that a state has had
+      least_steps: num; % no step is longer than the duration divided by this
       end: num; % the time at which it stopped
   vir margin: num;
-  init tolerance := 1e-10;
-  rel [time, states -> rates, margin] starts, duration, tolerance -> finals, end, trajectory {
+  init tolerance := 1e-10; least_steps := 50;
+  rel [time, states -> rates, margin] starts, duration, tolerance, least_steps -> finals, end, trajectory {
         times := [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
         weights := [[0], [1 / 5], [3 / 40, 9 / 40], [44 / 45, -56 / 15, 32 / 9],
                     [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
@@ -84,30 +86,36 @@ class Until {
         t := 0 * duration; h := duration / 1000; y := starts; rows := [concat([t], y)]; tries := 0;
         subtask 1(t, y, slopes[1], left);
         for j to length(y) do sizes[j] := 0 od;
-        is_over := left < 0;
+        is_over := left < 0; margins := [left]; widest := left;
         do ~is_over ->
           tries := tries + 1;
           assert(tries <= 1000000 & h > 1e-18 * duration, 'the system blows up, or is too stiff for this method');
-          h := min(h, duration - t, duration / 50);
+          h := min(h, duration - t, duration / least_steps);
           for stage := 2 to 7 do
             trial := y;
             for k to stage - 1 do
               for j to length(y) do trial[j] := trial[j] + h * weights[stage][k] * slopes[k][j] od
             od;
-            subtask 1(t + times[stage] * h, trial, slopes[stage], left)
+            subtask 1(t + times[stage] * h, trial, slopes[stage], left); margins[stage] := left
+          od;
+          bulge := 0 * left;
+          for stage := 2 to 5 do
+            bulge := max(bulge, abs(margins[stage] - margins[1] - times[stage] * (left - margins[1])))
           od;
           worst := 0;
           for j to length(y) do
             gap := 0;
             for k to 7 do gap := gap + h * gaps[k] * slopes[k][j] od;
             size := max(sizes[j], abs(trial[j] - y[j]), abs(h * slopes[1][j]), abs(duration * slopes[7][j]) / 1e6, abs(1 * y[j]));
-            if gap /= 0 -> worst := max(worst, abs(gap) / (tolerance * max(size, abs(gap)))) fi
+            if gap /= 0 -> worst := max(worst, abs(gap) / max(size, abs(gap)) / tolerance) fi
           od;
-          % A step past the stop is halved until it is too short to matter.
-          if left <= 0 & h > 1e-13 * max(t, duration / 1000) -> h := h / 2
+          % A step past the stop is halved until it is too short to matter. So is one in which the margin bends
+          % enough to hide a stop.
+          if (left <= 0 | bulge > min(margins[1], left) / 4 + 1e-9 * widest & margins[1] > 0) & h > 1e-13 * max(t, duration / 1000) -> h := h / 2
           || worst <= 1 ->
             t := if h == duration - t -> duration || true -> t + h fi;
-            y := trial; slopes[1] := slopes[7]; is_over := left <= 0 | t == duration;
+            y := trial; slopes[1] := slopes[7]; margins[1] := left; widest := max(widest, left);
+            is_over := left <= 0 | t == duration;
             for j to length(y) do sizes[j] := max(sizes[j], abs(1 * y[j])) od;
             if h < 1e-9 * t & length(rows) > 1 -> pop(rows) fi;
             push(rows, concat([t], y));
@@ -117,10 +125,11 @@ class Until {
         od;
         finals := y; end := t; trajectory := rows
       };
-      tolerance > 0; abs(end) + duration > 0;
+      tolerance > 0; least_steps > 0; abs(end) + duration > 0;
 }
 
-% Runs for `duration` by the adaptive method of Dormand and Prince.
+% Runs for `duration` by the adaptive method of Dormand and Prince. It can miss a pulse of an input that is shorter
+% than its longest step.
 class Adaptive {
   super Until;
   rel margin = 1;

@@ -22,11 +22,14 @@ class Tally {
 % A value that stays as it was set, from 0 at first. `set(x)` changes it, and `average()` is its mean over time.
 class Level {
   var value, most: num;
-  vir x, mean: any; area, since, began: any;
-  init value := 0; most := 0; area := 0; since := now(); began := now();
+  vir x, mean: any; area, since, began: any; is_set: bool;
+  init value := 0; most := 0; area := 0; since := now(); began := now(); is_set := false;
   rel set: x -> {
-        self.area := self.area + self.value * (now() - self.since);
-        self.since := now(); self.value := x; self.most := max(self.most, x)
+        if self.is_set -> self.area := self.area + self.value * (now() - self.since); self.most := max(self.most, x)
+        || now() == self.began -> self.most := x
+        || true -> self.most := max(0, x)
+        fi;
+        self.since := now(); self.value := x; self.is_set := true
       };
       average: -> mean {
         mean := if now() == self.began -> self.value

@@ -114,3 +114,45 @@ fn a_grid_wraps_around_and_a_search_finds_what_brute_force_does() {
          print(count > 9, length(s.near(1, 0, 1.5)) == count, s.near(9, 9, 1))")
     .prints("true true []");
 }
+
+#[test]
+fn a_slope_is_right_for_quick_waves_and_close_to_zero() {
+    let near = |law: &str, at: f64, slope: f64| {
+        let found = with("Derivative", law, &format!("f.at={at:e} --find f.value")).number("f.value");
+        assert!((found / slope - 1.0).abs() < 1e-8, "{law} at {at}: {found}, not {slope}");
+    };
+    for hertz in [10.0, 60.0, 400.0, 1000.0, 1e4] {
+        for at in [0.0, 1.0] {
+            near(&format!("y = sin(2 * pi * {hertz} * x)"), at, std::f64::consts::TAU * hertz);
+        }
+    }
+    for at in [1e-15, 1e-12, 1e-6, -1e-9] {
+        near("y = exp(x)", at, at.exp());
+    }
+    near("y = sqrt(x)", 1e-16, 5e7);
+    with("Derivative", "y = x ^ 3", "f.at=0 --find f.value").has("f.value", 0.0);
+    with("Derivative", "y = abs(x - 1) + 1", "f.at=1 --find f.value").is("failed");
+}
+
+#[test]
+fn a_stop_is_found_however_generous_the_duration() {
+    let throw = "use dynamics; class Throw { super Until; var h: Integrator start := 0; v: Integrator start := 10;
+        rel h.rate = v.state; v.rate = -9.81; margin = 4 - h.state; }";
+    for duration in ["10", "60", "1e3", "1e6"] {
+        compute(throw, &format!("Throw duration={duration} --find end")).has("end", (10.0 - 21.52_f64.sqrt()) / 9.81);
+    }
+}
+
+#[test]
+fn shorter_steps_catch_a_pulse() {
+    let dose = "use dynamics; class Dose { super Adaptive; var x: Integrator start := 0;
+        rel x.rate = exp(-(time - 30) ^ 2); }";
+    compute(dose, "Dose duration=1000 least_steps=500 --find x.final").has("x.final", std::f64::consts::PI.sqrt());
+}
+
+#[test]
+fn a_level_holds_quantities() {
+    run("use simulation; s := spawn Level; t := spawn Level; t.set(20 [degC]);
+         wait 1 [h]; s.set(2 [kW]); t.set(10 [degC]); wait 1 [h]; print(s.average(), s.most, t.most, t.average() / 1 [K])")
+    .prints("1 kW 2 kW 20 degC 288.15");
+}
