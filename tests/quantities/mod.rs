@@ -98,3 +98,16 @@ fn the_command_converts_givens_and_goals() {
     compute(PUMP, "Pump flow=1 head=1 power=1 share=50").is("contradictory").says("flow = 1 L/min");
     compute(PUMP, "Pump flow=1 head=1 share=50 --find power[m]").is("error").says("measures a length");
 }
+
+#[test]
+fn a_procedure_may_not_pass_radians_for_degrees_or_a_ratio_for_percent() {
+    let ramp = |body: &str| {
+        let class = "class Ramp { var rise, run: num [m]; angle: num [deg]; grade: num [percent];";
+        compute(&format!("{class} rel rise, run -> angle, grade {{ {body} }}; }}"), "Ramp rise=1 run=1")
+    };
+    ramp("angle := atan(rise / run); grade := 100").is("error").says("* 1 [rad]");
+    ramp("angle := 45; if run > 0 -> grade := rise / run fi").is("error").says("* 100 [percent]");
+    ramp("angle := atan(rise / run) * 1 [rad]; grade := rise / run * 100 [percent]")
+        .has("angle", 45.0)
+        .has("grade", 100.0);
+}

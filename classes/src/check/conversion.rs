@@ -1,10 +1,10 @@
-//! Conversions that are written by habit where a unit has made them already.
+//! Conversions that are written by habit where a unit has made them already, or left out where it has not.
 //!
 //! Percentages and angles have no dimension, so no other check would see them.
 
 use super::Checked;
 use super::relation::Reader;
-use crate::ast::{BinaryOp, Expr, ExprKind, Path, Segment};
+use crate::ast::{BinaryOp, Expr, ExprKind, Path, Procedure, Segment, Statement, StatementKind};
 use crate::{Diagnostic, Unit};
 
 /// The factors and divisors of a product.
@@ -111,5 +111,46 @@ impl<'r> Reader<'r> {
             }
         }
         Ok(())
+    }
+
+    /// Refuses `angle := atan(y / x)` and `share := part / whole`, whose plain numbers would count in the output's unit.
+    pub(super) fn check_results(&mut self, procedure: &Procedure, statements: &[Statement]) -> Checked<()> {
+        for statement in statements {
+            match &statement.kind {
+                StatementKind::If { alternatives, .. } | StatementKind::Do { alternatives, .. } => {
+                    alternatives.iter().try_for_each(|one| self.check_results(procedure, &one.body))?
+                }
+                StatementKind::For(counted) => self.check_results(procedure, &counted.body)?,
+                StatementKind::Assign { target, value, .. }
+                    if let Some((path, unit)) = self.converted(target)
+                        && procedure.outputs.iter().chain(&procedure.weak).any(|own| own.segments == path.segments)
+                        && let Some((what, ending)) = self.unconverted(value, unit) =>
+                {
+                    let message = format!("this gives {what}, but a plain number for `{path}` counts in `{unit}`");
+                    return Err(Diagnostic::error(message, value.span).with_help(format!("end it with `{ending}`")));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// What a value plainly is, if that is not a number of `unit`, and what makes it a quantity.
+    fn unconverted(&mut self, value: &Expr, unit: &Unit) -> Option<(&'static str, &'static str)> {
+        let mut has_unit = |expr: &Expr| {
+            let path = self.component(expr);
+            path.is_some_and(|path| self.resolve(&path).is_ok_and(|found| found.unit.is_some()))
+        };
+        match &value.kind {
+            ExprKind::Call(call)
+                if unit.hides_pi() && matches!(&*call.name.text, "asin" | "acos" | "atan" | "atan2") =>
+            {
+                Some(("radians", "* 1 [rad]"))
+            }
+            ExprKind::Chain(above, rest) if let [(BinaryOp::Div, below)] = &rest[..] => {
+                (!unit.hides_pi() && has_unit(above) && has_unit(below)).then_some(("a ratio", "* 100 [percent]"))
+            }
+            _ => None,
+        }
     }
 }

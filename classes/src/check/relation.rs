@@ -122,6 +122,9 @@ impl<'r> Reader<'r> {
         for path in parameters(procedure) {
             self.resolve(path)?;
         }
+        if let Body::Program(statements) = &procedure.body {
+            self.check_results(procedure, statements)?;
+        }
         let mut subtasks = Vec::new();
         for subtask in &procedure.subtasks {
             let class = subtask.class.as_ref().map(|name| self.registry.resolve(scope, name)).transpose()?;
