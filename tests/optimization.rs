@@ -77,3 +77,9 @@ fn whole_numbers_without_bounds_are_not_determined() {
 fn whole_numbers_that_fit_no_law_are_contradictory() {
     compute("class C { var a, b: integer; rel 3 * a + 4 * b = 5; a >= 0; b >= 0; }", "C --find a").is("contradictory");
 }
+
+#[test]
+fn an_optimum_is_exact_beside_values_that_it_leaves_free() {
+    let answer = crate::support::nut("", "compute circuits Source emf=12 r=2 --maximize p --exact --json").json();
+    assert_eq!((&answer["exact"]["u"], &answer["exact"]["p"]), (&"6".into(), &"18".into()), "{answer}");
+}

@@ -136,3 +136,11 @@ fn a_used_class_that_two_packages_have_needs_its_package() {
     folder.nut("run ok.nut").prints("[2]");
     folder.nut("run bad.nut").exits(2).says("a.T");
 }
+
+#[test]
+fn a_list_of_new_objects_is_told_to_bracket_them() {
+    let class = "class P { var x, y: num; }";
+    run(&format!("{class} a := [new P x := 1, y := 2, new P x := 3]")).exits(2).says("in round brackets");
+    run(&format!("{class} a := [new P x := 1, new P x := 3]")).exits(2).says("in round brackets");
+    run(&format!("{class} a := [(new P x := 1), new P x := 3]; print(a[2].x)")).prints("3");
+}

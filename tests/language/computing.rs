@@ -112,3 +112,10 @@ fn another_root_is_told_of_once() {
     let outcome = run("class R { var x, y: num; rel x ^ 2 = y; } for i to 3 do r := new R y := 4; r.compute(x) od");
     assert_eq!(outcome.err.matches("another has x = -2").count(), 1);
 }
+
+#[test]
+fn an_object_that_is_only_partly_given_is_pointed_out() {
+    run("class A { var x, y: num; } class W { var p: any; r: num; rel p -> r { r := p.x * 2 }; }
+         w := new W; w.p := new A x := 1; w.compute(r)")
+    .says("all its parts have values; see `p`");
+}

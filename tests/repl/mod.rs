@@ -111,3 +111,12 @@ fn the_command_helps_with_itself() {
     nut("", "completions bash").exits(0).says("--find");
     nut("", "table --help").exits(0).says("Examples:");
 }
+
+#[test]
+fn a_saved_optimum_is_still_an_optimum() {
+    let folder = Folder::new();
+    let work = "class S { var x, cap, p, tax: num; rel p = 3 * x; x <= cap; tax = p / 4; }
+        s := new S cap := 4\ns.maximize(p)\n:why s.x\n:save w.nut";
+    nut_in(folder.path(), "", work).exits(0).says("by maximize(p) under");
+    nut_in(folder.path(), "w.nut", "s.tax\ns.cap := 8\ns.maximize(p)\ns.p").prints("3\ntrue\n24");
+}

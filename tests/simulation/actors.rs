@@ -169,3 +169,10 @@ fn messages_of_several_lengths_reach_a_busy_actor_whole_and_in_order() {
         slow := spawn Slow; hasty := spawn Hasty slow := slow";
     run(program).prints("0 1 b [1] 60\n10 1 3\n20 2 b [2] 60\n30 2 3");
 }
+
+#[test]
+fn a_run_takes_in_a_tick_that_only_rounding_puts_past_its_end() {
+    run("class Clock { var ticks: num; init ticks := 0; on start { do true -> wait 0.1; ticks := ticks + 1 od } }
+         c := spawn Clock; simulate(2); print(c.ticks); simulate(2); simulate(100); print(c.ticks, now())")
+    .prints("20\n1000 100");
+}

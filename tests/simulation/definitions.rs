@@ -76,3 +76,20 @@ fn a_kept_component_is_never_stale() {
 fn only_a_main_program_has_definitions() {
     run("class A { on M() { x is 1 } }").exits(2);
 }
+
+#[test]
+fn what_was_computed_from_an_actor_follows_it() {
+    run("class Tank { var level: num; }
+         class Gauge { var tanks: any; litres, cost: num; rel tanks -> litres { litres := tanks[1].level * 2 }; cost = 3 * litres; }
+         t := spawn Tank level := 1; g := new Gauge tanks := [t];
+         g.compute(cost); t.level := 10; g.compute(cost); print(g.cost);
+         keep g.cost; t.level := 20; print(g.cost)")
+    .prints("60\n120");
+}
+
+#[test]
+fn a_definition_follows_a_prog_that_another_calls() {
+    run("f := new prog x -> y { y := x + 1 }; g := new prog x -> y { y := f(x) };
+         d is g(2); print(d); f := new prog x -> y { y := x + 100 }; print(d)")
+    .prints("3\n102");
+}

@@ -1,6 +1,7 @@
 //! Simulated time, and the standard functions that run it.
 
 use super::Scale;
+use super::schedule::with_slack;
 use crate::builtins::Arguments;
 use crate::fault::{Fault, Result};
 use crate::machine::Machine;
@@ -74,7 +75,7 @@ pub(crate) fn now(machine: &mut Machine, _: Arguments) -> Result<Value> {
 
 pub(crate) fn simulate(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
     let until = arguments.values.first().map(|time| machine.duration(time)).transpose()?;
-    if until.is_some_and(|until| until < machine.world.queue.now) {
+    if until.is_some_and(|until| with_slack(until) < machine.world.queue.now) {
         let help = "`simulate(t)` runs through time `t`; `simulate(now() + d)` runs on for `d`".to_owned();
         return Err(Fault::failed(format!("the time is {} already", machine.clock().brief())).with_help(help));
     }

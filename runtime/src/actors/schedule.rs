@@ -12,6 +12,11 @@ use classes::ClassId;
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// The latest time that counts as `until`, since twenty waits of 0.1 add up to a little more than 2.
+pub(super) fn with_slack(until: f64) -> f64 {
+    until * (1.0 + 1e-12)
+}
+
 impl Machine {
     /// Ends a main program: simulates if it never has, and tells of messages that are left.
     pub fn finish(&mut self) -> Result<()> {
@@ -55,7 +60,10 @@ impl Machine {
         let mut count = 0;
         while count < most {
             self.settle()?;
-            match (self.world.queue.next_time().filter(|time| until.is_none_or(|until| *time <= until)), until) {
+            match (
+                self.world.queue.next_time().filter(|time| until.is_none_or(|until| *time <= with_slack(until))),
+                until,
+            ) {
                 _ if self.world.is_stopped => break,
                 (Some(time), _) | (None, Some(time)) if time > self.world.queue.now => {
                     self.moment(Moment::Tick)?;

@@ -299,7 +299,15 @@ impl Compiler<'_> {
                 Some(path) => (&*path.segments, path.span),
                 None => {
                     let message = format!("{} has no further component to take this value", class.name);
-                    let member = class.members.get(next).ok_or_else(|| Diagnostic::error(message, value.span))?;
+                    let help = matches!(&value.kind, ExprKind::New(new) if matches!(**new, New::Object { class: classes::ast::TypeName::Class(_), .. })).then(|| {
+                        "the comma before it goes on with the amendments; put the earlier `new` in round brackets".to_owned()
+                    });
+                    let member = class.members.get(next);
+                    if help.is_some() && member.is_some_and(|member| member.class.is_number()) {
+                        let message = format!("the next component of {} is a number, and cannot take this", class.name);
+                        return Err(Diagnostic::error(message, value.span).with_help(help));
+                    }
+                    let member = member.ok_or_else(|| Diagnostic::error(message, value.span).with_help(help))?;
                     positional = [Segment::Name(member.name.clone())];
                     (&positional[..], value.span)
                 }

@@ -66,6 +66,11 @@ fn repeats(origin: &Derivation) -> bool {
     origin.repeats && !origin.is_orphan()
 }
 
+/// The call that finds the value again, if it is an optimum of an object of this class.
+fn optimum(origin: &Derivation, class: ClassId) -> Option<&str> {
+    origin.optimum.as_deref().filter(|(own, _)| *own == class && !origin.is_orphan()).map(|(_, call)| &call[..])
+}
+
 impl Writer<'_> {
     fn say(&mut self, statement: String) {
         self.saved.statements.push(statement);
@@ -138,7 +143,7 @@ impl Writer<'_> {
         let Shape::Object(class, _) = view.shape() else { return Ok(()) };
         let layout = machine.engine.layout(class)?;
         ledger::refresh([&view.object]);
-        let (mut goals, mut seen) = (Vec::new(), hashbrown::HashSet::new());
+        let (mut goals, mut optima, mut seen) = (Vec::new(), Vec::new(), hashbrown::HashSet::new());
         each_part(view, &mut Vec::new(), &mut |way, part| {
             if matches!(part.shape(), Shape::Slot(slot) if !seen.insert(slot)) {
                 return;
@@ -147,6 +152,10 @@ impl Writer<'_> {
                 Some(origin) if origin.stale.get() => Value::Nil,
                 Some(origin) if repeats(&origin) => {
                     goals.push(write_path(way));
+                    Value::Nil
+                }
+                Some(ref origin) if let Some(call) = optimum(origin, class) => {
+                    optima.push(format!("{path}.{call}"));
                     Value::Nil
                 }
                 _ => Some(part.read())
@@ -176,6 +185,8 @@ impl Writer<'_> {
         let scalars =
             self.rest.iter().take_while(|(own, value)| value.identity().is_none() && own.starts_with(path)).count();
         self.rest.make_contiguous()[..scalars].reverse();
+        optima.dedup();
+        self.computations.extend(optima);
         self.computations.extend((!goals.is_empty()).then(|| format!("{path}.compute({})", goals.join(", "))));
         Ok(())
     }

@@ -109,7 +109,8 @@ impl Machine {
                 .filter_map(|source| Some(equals(&source.cell()?, &source.seen)))
                 .collect();
             let with = if sources.is_empty() { String::new() } else { format!(" with {}", sources.join(", ")) };
-            lines.push(format!("  {} by {}{with}", outputs.join(", "), laws.join(", ")));
+            let aim = step.optimum.as_deref().map(|(_, call)| format!("{call} under ")).unwrap_or_default();
+            lines.push(format!("  {} by {aim}{}{with}", outputs.join(", "), laws.join(", ")));
         }
         Ok(lines)
     }

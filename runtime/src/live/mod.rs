@@ -1,7 +1,7 @@
 //! Definitions, watchers and kept components: what stays true while a main program runs.
 //!
-//! A formula depends on the variables that it names, and hangs a bell on each part of an object or a list
-//! that it reads. The graph of variables has no cycle, and gives the order of evaluation.
+//! A formula depends on the variables that it names or that its calls have read, and hangs a bell on each part of an
+//! object or a list that it reads. The graph of variables has no cycle, and gives the order of evaluation.
 
 mod settle;
 

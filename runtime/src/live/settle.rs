@@ -3,6 +3,7 @@
 use super::{FormulaId, Live, Role};
 use crate::fault::{Fault, Result, Status};
 use crate::machine::Machine;
+use crate::plans::ledger;
 use crate::value::{Listener, Value};
 use hashbrown::HashSet;
 
@@ -123,7 +124,9 @@ impl Machine {
         if let Some(global) = kept {
             // It listens only now, so that it does not hear its own results.
             self.start_listening(Listener::Formula(id));
-            self.hear_whole(&self.global(global), true);
+            let object = self.global(global);
+            self.hear_whole(&object, true);
+            self.hear_actors(object.view().map(|view| ledger::actors_read(&view.object)).unwrap_or_default());
         }
         self.live.is_evaluating = is_evaluating;
         let Some(heard) = std::mem::replace(&mut self.listening, outer) else { return outcome.map(drop) };
@@ -138,6 +141,12 @@ impl Machine {
         };
         let Some(formula) = self.live.formulas.get_mut(&id) else { return outcome };
         formula.bell = Some(heard.bell);
+        for variable in heard.variables.into_inner() {
+            let is_own = matches!(formula.role, Role::Defines(own) if own == variable);
+            if !is_own && self.live.readers.entry(variable).or_default().insert(id) {
+                formula.sources.push(variable);
+            }
+        }
         match &mut formula.role {
             &mut Role::Defines(global) if !self.stack[global as usize].equals(&value) => {
                 self.stack[global as usize] = value;

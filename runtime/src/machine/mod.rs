@@ -256,6 +256,9 @@ impl Machine {
     }
 
     pub(crate) fn global(&self, register: u32) -> Value {
+        if let Some(listening) = &self.listening {
+            listening.variables.borrow_mut().insert(register);
+        }
         self.stack[..self.globals.min(self.stack.len())].get(register as usize).cloned().unwrap_or_default()
     }
 

@@ -197,7 +197,7 @@ fn run_within<const IS_SMALL: bool>(
                     }
                 }
             }
-            Op::Global { dst, global } => match below.get(global as usize) {
+            Op::Global { dst, global } if !around.is_listening => match below.get(global as usize) {
                 Some(value) if (global as usize) < around.globals && !value.is_nil() => registers[at(dst)].share(value),
                 _ => return pc,
             },
@@ -300,7 +300,9 @@ fn run_within<const IS_SMALL: bool>(
                 let below = if below.is_empty() { own } else { below };
                 ensure!(call(&callee, (at(base), count), above, below, around));
             }
-            Op::CallGlobal { base, count, global, .. } if (global as usize) < around.globals => {
+            Op::CallGlobal { base, count, global, .. }
+                if (global as usize) < around.globals && !around.is_listening =>
+            {
                 let (own, above) = registers.split_at_mut(at(base));
                 let below = if below.is_empty() { own } else { below };
                 let Some(Value::Prog(callee)) = below.get(global as usize) else { return pc };

@@ -34,6 +34,12 @@ impl Binding {
         self.known().filter(|&slot| self.cell(slot).and_then(Cell::origin).is_some_and(|origin| origin.is_orphan()))
     }
 
+    /// The slots that hold an object with parts still missing.
+    pub fn partial(&self) -> impl Iterator<Item = SlotId> {
+        let is_partial = |cell: &Cell| matches!(cell.get(), whole @ Value::Object(..) if !whole.is_defined());
+        (0..self.cells.len() as u32).map(SlotId).filter(move |&slot| self.cell(slot).is_some_and(is_partial))
+    }
+
     /// Counts all that was computed as out of date.
     pub fn forget_computed(&mut self) {
         let computed: Vec<_> =

@@ -92,6 +92,9 @@ impl Machine {
         if goal.aim == Aim::Keep {
             super::ledger::drop_orphans(&view.object);
         }
+        if goal.aim != Aim::Produce {
+            super::ledger::doubt_actors(&view.object);
+        }
         let (planning, (binding, objective)) = self.plan_unfolding(layout, |machine, layout| {
             let mut binding = machine.bind(layout, &view)?;
             let all = || (0..layout.model.slot_count() as u32).map(synth::SlotId).collect();
@@ -215,7 +218,11 @@ impl Machine {
             return Err(fault);
         }
         let orphans = explain::names(&attempt.binding.layout, attempt.binding.orphans());
+        let partial = explain::names(&attempt.binding.layout, attempt.binding.partial());
         let fault = match fault.status() {
+            Status::Underdetermined if !partial.is_empty() => {
+                fault.with_note(format!("a value counts as given only when all its parts have values; see {partial}"))
+            }
             Status::Contradictory if !orphans.is_empty() => fault.with_help(format!(
                 "{orphans} came from values that are now nil, and count as given until they are made nil too"
             )),
@@ -266,6 +273,13 @@ impl Machine {
         }
         self.clear_stale(binding)?;
         let mut context: Option<Rc<[Source]>> = None;
+        let optimum = match attempt.purpose {
+            Purpose::Compute { objective: Some((slot, sense)), .. } if binding.view.node == NodeId::ROOT => {
+                let word = if sense == Sense::Minimize { "minimize" } else { "maximize" };
+                Some(Rc::new((class_of(&binding.view)?, format!("{word}({})", binding.layout.name(slot)))))
+            }
+            _ => None,
+        };
         for done in &steps {
             let step = &done.body.steps[done.position];
             if step.may_choose() && context.is_none() {
@@ -279,12 +293,13 @@ impl Machine {
                 .filter_map(|axiom| binding.layout.law(axiom))
                 .map(|law| law.span)
                 .collect();
-            let origin = self.derivation(
-                laws,
-                sources,
-                context.clone().filter(|_| step.may_choose()),
-                !step.is_block(synth::BlockKind::Optimum),
-            );
+            let is_optimum = step.is_block(synth::BlockKind::Optimum);
+            let origin = Rc::new(Derivation {
+                context: context.clone().filter(|_| step.may_choose()),
+                repeats: !is_optimum,
+                optimum: optimum.clone().filter(|_| is_optimum),
+                ..self.derivation(laws, sources)
+            });
             for &(slot, register) in &done.outputs {
                 if let Some(cell) = self.materialize(binding, slot)? {
                     cell.store(done.registers[register as usize].clone(), Some(origin.clone()));
@@ -316,15 +331,11 @@ impl Machine {
         cells.map(|cell| Ok(Source::new(&cell, self.copy(&cell.get())?))).collect()
     }
 
-    fn derivation(
-        &mut self,
-        laws: Vec<classes::Span>,
-        sources: Vec<Source>,
-        context: Option<Rc<[Source]>>,
-        repeats: bool,
-    ) -> Rc<Derivation> {
+    /// A step that `compute` would not repeat.
+    fn derivation(&mut self, laws: Vec<classes::Span>, sources: Vec<Source>) -> Derivation {
         self.work.serial += 1;
-        Rc::new(Derivation { laws, sources, context, repeats, serial: self.work.serial, stale: false.into() })
+        let serial = self.work.serial;
+        Derivation { laws, sources, context: None, repeats: false, optimum: None, serial, stale: false.into() }
     }
 
     /// Notes that the outputs of the running relation came from its inputs, or, where it is or has
@@ -348,7 +359,7 @@ impl Machine {
         inputs.retain(|input| !outputs.iter().any(|output| output.is(input)));
         if !inputs.is_empty() {
             let sources = self.sources(inputs.into_iter())?;
-            let origin = self.derivation(code.law.iter().map(|law| law.span).collect(), sources, None, false);
+            let origin = Rc::new(self.derivation(code.law.iter().map(|law| law.span).collect(), sources));
             outputs.iter().filter(|cell| !cell.get().is_nil()).for_each(|cell| cell.set_origin(Some(origin.clone())));
         }
         Ok(())

@@ -175,6 +175,8 @@ impl Fractions {
                     let laws = explain::list(step.stuck_set().into_iter().map(|law| layout.cite(law)));
                     let how = if matches!(step.work, Work::Call(_)) {
                         "a program runs on floats"
+                    } else if step.is_block(synth::BlockKind::Optimum) {
+                        "no fraction could be proved to be its optimum"
                     } else {
                         "it is not rational here"
                     };

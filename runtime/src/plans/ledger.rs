@@ -4,7 +4,7 @@
 //! costs nothing, and a change inside an array or through a reference is seen like any other.
 
 use crate::value::{Cell, Object, Value};
-use classes::{SlotId, Span};
+use classes::{ClassId, SlotId, Span};
 use hashbrown::{HashMap, HashSet};
 use std::rc::{Rc, Weak};
 
@@ -35,6 +35,8 @@ pub(crate) struct Derivation {
     pub context: Option<Rc<[Source]>>,
     /// Whether `compute` would come to the same; not so for an optimum, or a relation called by name.
     pub repeats: bool,
+    /// For an optimum of a whole object: its class, and the call that finds it, as in `maximize(profit)`.
+    pub optimum: Option<Rc<(ClassId, String)>>,
     /// Rises with time.
     pub serial: u64,
     /// Once set it stays, even if the source that changed is then made `nil`.
@@ -47,6 +49,23 @@ impl Derivation {
         self.sources.iter().any(|source| source.cell().is_none_or(|cell| cell.get().is_nil()))
     }
 
+    /// The actors among its sources, or inside them.
+    fn actors(&self) -> Vec<Value> {
+        let may_hold = |value: &&Value| value.is_compound() || matches!(value, Value::Actor(_));
+        let mut rest: Vec<_> = self.sources.iter().map(|source| &source.seen).filter(may_hold).cloned().collect();
+        let (mut seen, mut actors) = (HashSet::new(), Vec::new());
+        while let Some(value) = rest.pop() {
+            match value.identity() {
+                None => actors.push(value),
+                Some(identity) if seen.insert(identity) => {
+                    rest.extend(value.parts().iter().flatten().filter(may_hold).cloned())
+                }
+                Some(_) => {}
+            }
+        }
+        actors
+    }
+
     fn all_sources(&self) -> impl Iterator<Item = &Source> {
         self.sources.iter().chain(self.context.iter().flat_map(|context| context.iter()))
     }
@@ -54,9 +73,7 @@ impl Derivation {
 
 /// Marks what is stale among the computed values of `objects`.
 pub(crate) fn refresh<'o>(objects: impl IntoIterator<Item = &'o Rc<Object>>) {
-    let origins =
-        |object: &Rc<Object>| object.notes(|notes| notes.origins.iter().flatten().cloned().collect::<Vec<_>>());
-    let mut rest: Vec<_> = objects.into_iter().filter_map(origins).flatten().collect();
+    let mut rest: Vec<_> = objects.into_iter().flat_map(origins).collect();
     let (mut seen, mut all) = (HashSet::new(), Vec::new());
     while let Some(derivation) = rest.pop() {
         if !derivation.stale.get() && seen.insert(Rc::as_ptr(&derivation)) {
@@ -76,10 +93,23 @@ pub(crate) fn refresh<'o>(objects: impl IntoIterator<Item = &'o Rc<Object>>) {
     }
 }
 
+fn origins(object: &Rc<Object>) -> Vec<Rc<Derivation>> {
+    object.notes(|notes| notes.origins.iter().flatten().cloned().collect()).unwrap_or_default()
+}
+
 /// Counts a value as out of date also when one of its sources has become `nil`.
 pub(crate) fn drop_orphans(object: &Rc<Object>) {
-    let origins = object.notes(|notes| notes.origins.iter().flatten().cloned().collect::<Vec<_>>()).unwrap_or_default();
-    origins.iter().filter(|origin| origin.is_orphan()).for_each(|origin| origin.stale.set(true));
+    origins(object).iter().filter(|origin| origin.is_orphan()).for_each(|origin| origin.stale.set(true));
+}
+
+/// Counts what was computed from an actor as out of date, since an actor has no copy to be compared with.
+pub(crate) fn doubt_actors(object: &Rc<Object>) {
+    origins(object).iter().filter(|origin| !origin.actors().is_empty()).for_each(|origin| origin.stale.set(true));
+}
+
+/// The actors that values of the object were computed from.
+pub(crate) fn actors_read(object: &Rc<Object>) -> Vec<Value> {
+    origins(object).iter().flat_map(|origin| origin.actors()).collect()
 }
 
 /// A value that is about to become `nil` can no longer show that it has changed.
@@ -102,6 +132,7 @@ pub(crate) fn carry_over(pairs: &[(Cell, Cell)]) {
             sources: origin.sources.iter().filter_map(moved).collect(),
             context: origin.context.as_ref().map(|context| context.iter().filter_map(moved).collect()),
             repeats: origin.repeats,
+            optimum: origin.optimum.clone(),
             serial: origin.serial,
             stale: origin.stale.clone(),
         })));

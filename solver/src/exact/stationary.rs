@@ -10,6 +10,7 @@ use crate::{BigRational, Binary, Node, NodeId, Unary};
 
 /// The bits of a numeric optimum that are relied on.
 const TRUSTED_BITS: i64 = 42;
+const MOST_BATCHES: usize = 16;
 
 /// Fills in the unknowns that have no value, and says whether `laws` hold there and keep `objective` level.
 pub(super) fn complete(
@@ -21,13 +22,19 @@ pub(super) fn complete(
 ) -> Option<()> {
     let held: Vec<usize> = (0..unknowns).filter(|&at| values[at].is_some()).collect();
     // The objective's fraction is the longest, so it is left to the equations.
-    for (at, value) in
-        values[..unknowns].iter_mut().enumerate().filter(|(at, value)| value.is_none() && *at != objective)
-    {
+    let open = (0..unknowns).filter(|&at| values[at].is_none() && at != objective).map(|at| {
         let near = BigRational::from_float(*approximate.get(at)?)?;
-        *value = Some(simplest(&near, &power_of_two(magnitude(&near) - TRUSTED_BITS)));
+        Some((at, simplest(&near, &power_of_two(magnitude(&near) - TRUSTED_BITS))))
+    });
+    let mut open: Vec<_> = open.collect::<Option<_>>()?;
+    // The simplest go first and fix others, since values that the optimum leaves free are no simple fractions.
+    open.sort_by_key(|(_, fraction)| fraction.denom().bits());
+    for batch in open.chunks(open.len() / MOST_BATCHES + 1) {
+        for (at, fraction) in batch {
+            values[*at].get_or_insert_with(|| fraction.clone());
+        }
+        determine(laws, values, approximate, unknowns)?;
     }
-    determine(laws, values, approximate, unknowns)?;
     laws.iter().all(|law| law.residual(values, Precision::Exact).is_some_and(|rest| rest.is_zero())).then_some(())?;
     let mut tangents: Vec<Sum> = laws.iter().map(|law| tangent(law, values, unknowns)).collect::<Option<_>>()?;
     tangents.iter_mut().for_each(|sum| held.iter().for_each(|&unknown| sum.forget(unknown)));
