@@ -153,3 +153,15 @@ fn exact_answers_are_in_the_unit_that_is_asked_for() {
     let source = "class C { var t: num [degC]; twice: num [K]; rel twice = 2 * t; }";
     nut(source, "compute m.nut C 't=50 degF' --exact --find twice[degF]").prints("twice = 55967/100 degF");
 }
+
+#[test]
+fn a_point_that_only_lies_near_an_excluded_family_is_no_solution() {
+    // Saturation of a van der Waals fluid, by equal areas. Every point with equal volumes satisfies the equations.
+    let model = "class M { var vl, vg, p, t: num; rel p = 8 * t / (3 * vl - 1) - 3 / vl ^ 2; p = 8 * t / (3 * vg - 1) - 3 / vg ^ 2;
+        p * (vg - vl) = 8 * t / 3 * ln((3 * vg - 1) / (3 * vl - 1)) + 3 / vg - 3 / vl; vl > 1 / 3; vg > vl; }";
+    for (t, p) in [(0.6, 0.08687), (0.7, 0.20046), (0.8, 0.38336), (0.9, 0.64700)] {
+        let found = compute(model, &format!("M t={t}"));
+        assert!(found.status() != "solved" || (found.number("p") - p).abs() < 1e-5, "{found:?}");
+    }
+    assert!((compute(model, "M t=0.9 --guess vl=0.6 --guess vg=2").number("p") - 0.647).abs() < 1e-5);
+}

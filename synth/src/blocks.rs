@@ -142,8 +142,7 @@ fn decompose(laws: &Laws, waiting: &Waiting, axioms: &[AxiomId], widens: bool) -
             })
         };
         let row: Row = axiom.slots().filter(|&slot| !waiting.knows(slot)).map(column).collect();
-        // A procedure is an equation for each of its outputs.
-        let copies = if axiom.kind == Kind::Equation { 1 } else { axiom.outputs.len() };
+        let copies = axiom.rows();
         owners.extend(std::iter::repeat_n(id, copies));
         rows.extend(std::iter::repeat_n(row, copies));
     }

@@ -116,7 +116,7 @@ fn block(kind: BlockKind, axioms: &[&Axiom], unknowns: &[SlotId]) -> Verdict {
     require(!unknowns.is_empty() && axioms.iter().all(is_flat), "a block solves laws for unknowns")?;
     let touched: Set = axioms.iter().flat_map(|it| it.operands().chain(it.outputs.iter().copied())).collect();
     require(unknowns.iter().all(|slot| touched.contains(slot)), "each unknown occurs in its block")?;
-    let equations: usize = axioms.iter().map(|it| usize::from(it.kind == Kind::Equation) + it.outputs.len()).sum();
+    let equations: usize = axioms.iter().map(|it| it.rows()).sum();
     require(kind != BlockKind::Matched || equations >= unknowns.len(), "a matched block has enough equations")
 }
 

@@ -72,8 +72,7 @@ impl<'a> Laws<'a> {
         let mut seen = HashSet::new();
         for set in &query.stuck {
             let axioms = set.iter().map(|&id| laws.theory.axiom(id));
-            let equations: usize =
-                axioms.clone().map(|it| usize::from(it.kind == Kind::Equation) + it.outputs.len()).sum();
+            let equations: usize = axioms.clone().map(Axiom::rows).sum();
             let unknowns: HashSet<_> = axioms.flat_map(Axiom::slots).filter(|slot| !known.contains(slot)).collect();
             // One that is stuck a second time has failed with more known, too.
             if unknowns.len() <= equations || !seen.insert(set) {
@@ -142,12 +141,14 @@ impl<'a> Laws<'a> {
     /// Whether it is a program that a block can call.
     pub fn is_plain_procedure(&self, id: AxiomId) -> bool {
         let axiom = self.theory.axiom(id);
-        axiom.kind == Kind::Procedure && axiom.subtasks.is_empty() && axiom.weak.is_empty()
+        axiom.kind == Kind::Procedure && axiom.subtasks.is_empty()
     }
 
     pub fn may_iterate(&self, id: AxiomId, waiting: &Waiting) -> bool {
+        let (axiom, has_start) = (self.theory.axiom(id), |&slot: &SlotId| waiting.knows(slot) || self.is_guessed(slot));
         self.is_plain_procedure(id)
             && waiting.lacks(id) > 0
-            && self.theory.axiom(id).inputs.iter().all(|&slot| waiting.knows(slot) || self.is_guessed(slot))
+            && axiom.inputs.iter().all(has_start)
+            && axiom.weak.iter().filter(|slot| !has_start(slot)).count() <= 1
     }
 }

@@ -112,12 +112,13 @@ pub(crate) fn optimum(laws: &Laws, waiting: &Waiting, objective: SlotId) -> Opti
     let held: Vec<_> = conditions.flat_map(|(_, axiom)| axiom.operands()).collect();
     let held: HashSet<_> = helpers(waiting, &held, |id| laws.is_plain_procedure(id)).0.into_iter().collect();
     let joins = |id, slot| {
-        let outputs = &laws.theory.axiom(id).outputs;
+        let axiom = laws.theory.axiom(id);
+        let mut outputs = axiom.outputs.iter().chain(axiom.weak.iter().filter(|&&weak| !waiting.knows(weak)));
         let matters = |&output: &SlotId| match waiting.knows(output) {
             true => laws.may_iterate(id, waiting),
             false => output == slot || held.contains(&output),
         };
-        is_condition(laws, waiting, id) || laws.is_plain_procedure(id) && outputs.iter().any(matters)
+        is_condition(laws, waiting, id) || laws.is_plain_procedure(id) && outputs.any(matters)
     };
     let block = connected(waiting, objective, &mut HashSet::new(), joins);
     // Equations that are stuck as a matched block still bound an optimum; it is their second failure that counts.

@@ -67,6 +67,11 @@ pub struct Axiom {
 }
 
 impl Axiom {
+    /// How many unknowns it can fix in a block: one of its weak slots, and each output.
+    pub(crate) fn rows(&self) -> usize {
+        usize::from(self.kind == Kind::Equation || !self.weak.is_empty()) + self.outputs.len()
+    }
+
     /// An axiom without weak slots or subtasks.
     pub fn rule(
         kind: Kind,

@@ -30,6 +30,8 @@ const THOROUGH: Effort = Effort { starts: 160, work: 30_000_000 };
 const SECOND_OPINION: Effort = Effort { starts: 20, work: 1_000_000 };
 /// A descent that leaves less than this has only tiny unknowns still to place.
 const NEAR: f64 = 1e-5;
+/// An error above this is more than rounding.
+const INEXACT: f64 = 1e-12;
 const MAX_SOLUTIONS: usize = 256;
 /// How many roots of a torn system are looked at when one solution is enough.
 const FEW_ROOTS: usize = 24;
@@ -41,6 +43,8 @@ struct Solution {
     verified: Verified,
     fixed: Vec<bool>,
     directions: Directions,
+    /// Whether the rows only come within the tolerance here, as a rounded tangent does.
+    is_touch: bool,
 }
 
 /// What a point turned out to be.
@@ -158,7 +162,7 @@ impl Search<'_, '_, '_> {
     /// Goes on through the starts, with one effort until there is a solution and another after that.
     fn restart(&mut self, first: Effort, further: Effort) {
         loop {
-            let is_open = self.solutions.is_empty();
+            let is_open = self.solutions.iter().all(|solution| solution.is_touch);
             let Effort { starts, work } = if is_open { first } else { further };
             let is_spent = self.model.work > work && !(is_open && self.attempts < ASSURED_STARTS);
             let is_all_free = self.solutions.iter().any(|solution| !solution.fixed.contains(&true));
@@ -267,6 +271,12 @@ impl Search<'_, '_, '_> {
             if fixed.contains(&false) && self.is_remote(x) {
                 return Verdict::Doubtful;
             }
+            let part = self.model.part;
+            let is_square = part.height == part.width() && part.outputs.is_empty();
+            let is_touch = is_square && is_singular && verified.error > INEXACT && !fixed.contains(&false);
+            if is_touch && self.slides(x, verified.error) {
+                return Verdict::Doubtful;
+            }
             if is_singular {
                 shorten(self.model, x, &fixed, verified.error);
             }
@@ -275,9 +285,18 @@ impl Search<'_, '_, '_> {
                 verified,
                 fixed,
                 directions,
+                is_touch,
             });
         }
         Verdict::Solution
+    }
+
+    /// Whether the error falls much further close by, so that `x` is on the way to a root and is no tangent.
+    fn slides(&mut self, x: &[f64], error: f64) -> bool {
+        let mut point = x.to_vec();
+        newton::descend(self.model, &mut point, &[]);
+        let is_near = x.iter().zip(&point).all(|(old, new)| (new - old).abs() <= 0.3 * old.abs());
+        is_near && self.model.error(&point) < 1e-2 * error
     }
 
     /// Whether `x` is so far beyond an isolated solution that a family there is only an effect of the tolerance.
@@ -305,6 +324,9 @@ impl Search<'_, '_, '_> {
 
     fn finish(self, is_complete: bool) -> Points {
         let Self { model, mut solutions, .. } = self;
+        if solutions.iter().any(|solution| !solution.is_touch && !solution.fixed.contains(&false)) {
+            solutions.retain(|solution| !solution.is_touch);
+        }
         let width = model.part.width();
         let fixed: Vec<bool> = (0..width).map(|at| solutions.iter().all(|solution| solution.fixed[at])).collect();
         let counted = || (0..width).filter(|&unknown| fixed[unknown]);

@@ -100,7 +100,8 @@ impl<'a> Renewal<'a> {
         derivation.close();
     }
 
-    /// Values from outside to give up: those that a program would now give anew, or else one of an equation.
+    /// Values from outside to give up: those that a program would now give anew, or else one of an equation, or else
+    /// all of one, in case other laws help to give them.
     fn contradicted(&self, derivation: &Derivation) -> Vec<SlotId> {
         let laws = &derivation.laws;
         let (equations, procedures): (Vec<_>, Vec<_>) = spare(derivation, derivation.bound_since(self.mark))
@@ -113,7 +114,10 @@ impl<'a> Renewal<'a> {
         };
         let mut outputs: Vec<_> = procedures.into_iter().flat_map(candidates).collect();
         if outputs.is_empty() {
-            outputs.extend(equations.into_iter().find_map(|id| choose(derivation, id, &candidates(id))));
+            outputs.extend(equations.iter().find_map(|&id| choose(derivation, id, &candidates(id))));
+        }
+        if outputs.is_empty() {
+            outputs.extend(equations.into_iter().map(candidates).find(|all| !all.is_empty()).unwrap_or_default());
         }
         outputs
     }

@@ -27,7 +27,21 @@ pub(in crate::plans) fn no_plan(engine: &Engine, layout: &Arc<Layout>, given: &[
     let message = format!("cannot compute {goals} of {} {}", layout.class().name, from(layout, given));
     let notes = no_plan.subtasks.iter().take(MOST_SUBTASKS).filter_map(|failed| subtask(engine, layout, failed));
     let help = help(layout, no_plan).or_else(|| (no_plan.goals.len() > 1).then(|| "give some of these too".to_owned()));
+    let notes = notes.chain(only_forwards(layout, given));
     notes.fold(Fault::new(Status::Underdetermined, message), Fault::with_note).with_help(help)
+}
+
+/// Tells of a relation with subtasks whose output is given, as if it could be solved for an input.
+fn only_forwards(layout: &Layout, given: &[SlotId]) -> Option<String> {
+    let is_given = |atom: &&synth::SlotId| given.contains(&slot(**atom));
+    let mut relations = layout.theory().axioms().filter(|(_, axiom)| !axiom.subtasks.is_empty());
+    let output = relations.find_map(|(_, axiom)| {
+        axiom.outputs.iter().find(is_given).filter(|_| !axiom.inputs.iter().all(|input| is_given(&input)))
+    })?;
+    let name = layout.name(slot(*output));
+    Some(format!(
+        "the relation for `{name}` has subtasks, so it runs only forwards; `Root` of `calculus` can search for its input"
+    ))
 }
 
 fn from(layout: &Layout, given: &[SlotId]) -> String {

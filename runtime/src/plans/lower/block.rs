@@ -2,14 +2,14 @@
 
 use super::{Lowering, unsound};
 use crate::code::Reg;
-use crate::fault::Result;
+use crate::fault::{Fault, Result, Status};
 use crate::logic::{self, Applied, Meaning};
 use crate::plans::Registers;
 use crate::plans::block::{Block, Iterated};
-use classes::{SlotId, Type};
+use classes::{NodeId, SlotId, Type};
 use hashbrown::HashMap;
 use solver::system::{self, BoxRow, Row, System, ValueId};
-use synth::{AxiomId, BlockKind};
+use synth::{AxiomId, BlockKind, Kind};
 
 /// Numbers the registers that a system uses, its unknowns first.
 struct Values {
@@ -39,6 +39,9 @@ impl Lowering<'_> {
         start: Reg,
         reads: &mut Registers,
     ) -> Result<Block> {
+        if kind == BlockKind::Optimum {
+            self.refuse_subtasks(axioms, unknowns)?;
+        }
         let mut values = Values { start, registers: (start..self.next()).collect(), known: HashMap::new() };
         let mut system = System { unknowns: unknowns.len(), ..System::default() };
         let (mut rows, mut constraints, mut procedures, mut boxes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -80,12 +83,43 @@ impl Lowering<'_> {
         })
     }
 
+    /// A block cannot run a relation with subtasks, so an optimum would take its outputs for free, or ignore those that
+    /// are given. That does no harm where only its own object's constraints speak of them.
+    fn refuse_subtasks(&self, axioms: &[AxiomId], unknowns: &[synth::SlotId]) -> Result<()> {
+        let (layout, theory) = (&self.layout, self.layout.theory());
+        let is_free = |slot: &synth::SlotId| unknowns.binary_search(slot).is_ok();
+        for (id, axiom) in theory.axioms().filter(|(_, axiom)| !axiom.subtasks.is_empty()) {
+            let Some(relation) = layout.relation(id) else { continue };
+            let is_aside = |other: AxiomId| {
+                theory.axiom(other).kind == Kind::Constraint
+                    && relation.owner != NodeId::ROOT
+                    && layout.relation(other).is_some_and(|other| other.owner == relation.owner)
+            };
+            let matters = |output: &synth::SlotId| match is_free(output) {
+                true => {
+                    Some(*output) == self.query.objective
+                        || axioms
+                            .iter()
+                            .any(|&other| !is_aside(other) && theory.axiom(other).operands().any(|own| own == *output))
+                }
+                false => self.query.known.contains(output) && axiom.inputs.iter().any(is_free),
+            };
+            if let Some(&output) = axiom.outputs.iter().find(|output| matters(output)) {
+                let name = layout.name(logic::slot(output));
+                let message = format!("this optimum depends on `{name}`, which a relation with subtasks gives");
+                let help = "such a relation cannot be part of an optimum; `Minimum` and `Maximum` of `calculus` can search through one";
+                return Err(Fault::new(Status::Error, message).with_help(help.to_owned()));
+            }
+        }
+        Ok(())
+    }
+
     fn row<T>(&self, applied: &Applied<T>, values: &mut Values) -> Result<Row<T>> {
         let registers = self.registers_of(applied.slots.iter().copied())?;
         Ok(Row { shape: applied.shape.clone(), operands: registers.into_iter().map(|at| values.id(at)).collect() })
     }
 
-    /// Of the weak parameters, the procedure gives one that has no starting value, or else the last.
+    /// Of the weak parameters, the procedure gives the last that has no starting value, or else the last.
     fn iterated(&self, id: AxiomId, values: &mut Values, reads: &mut Registers) -> Result<(BoxRow, Iterated)> {
         let axiom = self.layout.theory().axiom(id);
         let register = |slot: SlotId| self.registers.get(&slot).copied();
@@ -95,7 +129,7 @@ impl Lowering<'_> {
                 && self.layout.guess(slot).is_none()
                 && !self.query.guessed.contains(atom)
         };
-        let missing = axiom.weak.iter().find(is_unguessed).or(axiom.weak.last());
+        let missing = axiom.weak.iter().rfind(is_unguessed).or(axiom.weak.last());
         let slots = |atoms: &mut dyn Iterator<Item = synth::SlotId>| atoms.map(logic::slot).collect::<Vec<_>>();
         let given = slots(&mut axiom.operands().filter(|atom| Some(atom) != missing));
         let mut results = slots(&mut missing.into_iter().chain(&axiom.outputs).copied());
