@@ -15,7 +15,8 @@ class Sum {
 
 % The integral of `y` over `x` from `lo` to `hi`, by adaptive Gauss-Kronrod quadrature. The ends themselves are
 % not evaluated, and may be mildly singular. It fails where it cannot reach its tolerance. Like any quadrature,
-% it can miss a peak that is much narrower than a hundredth of the range.
+% it can miss a peak that is much narrower than a hundredth of the range, and a step within a few millionths of
+% the range from an end.
 class Integral {
   var lo, hi, value: num;
   vir x, y: num;
@@ -29,24 +30,39 @@ class Integral {
         fine := [0.022935322010529225, 0.063092092629978553, 0.104790010322250184, 0.140653259715525919,
                  0.169004726639267903, 0.190350578064785410, 0.204432940075298892, 0.209482141084727828];
         coarse := [0, 0.129484966168869693, 0, 0.279705391489276668, 0, 0.381830050505118945, 0, 0.417959183673469388];
+        % Weights that carry the 15 values on to the end of a piece.
+        onward := [0.006238528645340308, -0.01845157704696353, 0.03043830953036805, -0.04325081597817412,
+                   0.05771911861891162, -0.0737789796442627, 0.09168729684857124, -0.1129291729189818,
+                   0.1397834317829088, -0.1745703515622418, 0.2211759702248935, -0.2914186959199917,
+                   0.4200471997208846, -0.7066739934045763, 1.453983731103314];
         % Pieces of a variable from 0 to 1, in which x slows down at both ends.
         starts := [0, 0.25, 0.5, 0.75]; widths := [0.25, 0.25, 0.25, 0.25]; stale := [1, 2, 3, 4];
+        nexts := [2, 3, 4, 0];
         do true ->
           for s to length(stale) do
-            piece := stale[s]; better := 0; worse := 0; size := 0;
+            piece := stale[s]; better := 0; worse := 0; size := 0; head := 0; tail := 0;
             for n to 15 do
               k := min(n, 16 - n);
               t := starts[piece] + widths[piece] * (1 + nodes[k] * if n < 8 -> -1 || true -> 1 fi) / 2;
               subtask 1(if t < 0.5 -> lo + (hi - lo) * t ^ 2 * (3 - 2 * t) || true -> hi - (hi - lo) * (1 - t) ^ 2 * (1 + 2 * t) fi, f);
               f := f * (hi - lo) * 3 * t * (1 - t) * widths[piece];
-              better := better + fine[k] * f; worse := worse + coarse[k] * f; size := size + fine[k] * abs(f)
+              better := better + fine[k] * f; worse := worse + coarse[k] * f; size := size + fine[k] * abs(f);
+              head := head + onward[16 - n] * f; tail := tail + onward[n] * f
             od;
-            parts[piece] := better; errors[piece] := abs(better - worse); sizes[piece] := size
+            parts[piece] := better; errors[piece] := abs(better - worse); sizes[piece] := size;
+            heads[piece] := head / widths[piece]; tails[piece] := tail / widths[piece]
           od;
-          value := 0; error := 0; size := 0; worst := 1;
+          value := 0; error := 0; size := 0; worst := 1; most := 0;
           for piece to length(parts) do
             value := value + parts[piece]; error := error + errors[piece]; size := size + sizes[piece];
-            if errors[piece] > errors[worst] -> worst := piece fi
+            if errors[piece] > most -> worst := piece; most := errors[piece] fi;
+            % A step or a kink between the outer nodes of two pieces shows only in that they do not meet.
+            next := nexts[piece];
+            if next > 0 ->
+              wider := if widths[next] > widths[piece] -> next || true -> piece fi;
+              seam := abs(tails[piece] - heads[next]) * widths[wider] / 100; error := error + seam;
+              if seam > most -> worst := wider; most := seam fi
+            fi
           od;
           if error <= tolerance * size ->
             if abs(value) < 1e-15 * size -> value := 0 * value fi;
@@ -55,10 +71,10 @@ class Integral {
           assert(length(parts) < 3000 & widths[worst] > 1e-100, 'the integral does not converge; it may be infinite');
           widths[worst] := widths[worst] / 2;
           push(starts, starts[worst] + widths[worst]); push(widths, widths[worst]);
-          stale := [worst, length(starts)]
+          push(nexts, nexts[worst]); nexts[worst] := length(starts); stale := [worst, length(starts)]
         od
       };
-      abs(x) + abs(lo) + abs(hi) >= 0; abs(value) + abs(x * y) >= 0;
+      abs(x - lo) + abs(x - hi) >= 0; abs(value) + abs((x - lo) * y) >= 0;
 }
 
 % The slope of `y` over `x` at a point, by central differences and Richardson's extrapolation. The function must
@@ -69,7 +85,7 @@ class Derivative {
       reach: num; % the longest step; it is cut to a tenth of `at` where that is enough for y to change
   init reach := 0.1;
   rel [x -> y] at, reach -> value {
-        h := if at == 0 -> reach || true -> max(min(reach, abs(at) / 10), abs(at) / 10000) fi;
+        far := abs(1 * at); h := if far == 0 -> reach || true -> max(min(reach, far / 10), far / 10000) fi;
         above := [0]; subtask 1(at, middle);
         widening: do h < reach ->
           subtask 1(at + h, right); subtask 1(at - h, left);
@@ -80,7 +96,7 @@ class Derivative {
         for row to 20 do
           subtask 1(at + h, right); subtask 1(at - h, left);
           line := [(right - left) / (2 * h)];
-          noise := (1e-14 * (abs(right) + abs(left)) + 1e-15 * abs(at * line[1])) / h;
+          noise := (1e-14 * (abs(right) + abs(left)) + 1e-15 * far * abs(line[1])) / h;
           for k := 2 to row do
             line[k] := line[k - 1] + (line[k - 1] - above[k - 1]) / (4 ^ (k - 1) - 1);
             error := max(abs(line[k] - line[k - 1]), abs(line[k] - above[k - 1]));
@@ -100,7 +116,7 @@ class Derivative {
         od;
         assert(false, 'the function has no slope here, or needs a shorter reach')
       };
-      abs(x) + abs(at) + abs(reach) >= 0; abs(y) + abs(value * x) >= 0;
+      abs(x - at) + abs(reach) >= 0; abs(y - y) + abs(value * (x - at)) >= 0;
 }
 
 % The `x` between `lo` and `hi` at which `y` is 0, by bisection. It must have opposite signs at the two.
@@ -112,13 +128,19 @@ class Root {
         a := lo; b := hi; subtask 1(a, first); subtask 1(b, last);
         if first == 0 -> value := a; exit || last == 0 -> value := b; exit fi;
         assert(first / last < 0, 'the function has the same sign at both ends');
+        below := first; above := last; spans := [abs(last - first)];
         halving: for round to 200 do
           value := a + (b - a) / 2; subtask 1(value, middle);
-          if middle == 0 | value == a | value == b -> exit halving || middle / first > 0 -> a := value || true -> b := value fi
+          if middle == 0 -> exit || value == a | value == b -> exit halving
+          || middle / first > 0 -> a := value; below := middle || true -> b := value; above := middle fi;
+          push(spans, abs(above - below))
         od;
-        assert(abs(middle) <= 1e-4 * max(abs(first), abs(last)), 'the function jumps past 0, and has no root there')
+        % Across a root the values close in with the bracket, down to their rounding.
+        span := spans[length(spans)];
+        assert(span <= max(spans[max(length(spans) - 36, 1)] / 100, 1e-14 * min(abs(first), abs(last))) & span <= spans[1] / 1000,
+               'the function jumps past 0, and has no root there')
       };
-      abs(x) + abs(lo) + abs(hi) + abs(value) >= 0;
+      abs(x - lo) + abs(x - hi) + abs(x - value) >= 0;
 }
 
 % The least `y` for `x` from `lo` to `hi`. Each dip among 17 even samples is narrowed by golden section, so it is
@@ -147,7 +169,7 @@ class Minimum {
           fi
         od
       };
-      abs(x) + abs(lo) + abs(hi) + abs(at) >= 0; abs(y) + abs(value) >= 0;
+      abs(x - lo) + abs(x - hi) + abs(x - at) >= 0; abs(y - value) >= 0;
 }
 
 % The greatest `y` for `x` from `lo` to `hi`, found as `Minimum` finds the least.
@@ -160,7 +182,8 @@ class Maximum {
 }
 
 % Straight lines between the points of a table, read either way. It fails outside the table, and backwards
-% unless the values only rise or only fall.
+% unless the values only rise or only fall. A table of angles or percentages needs its units written, since plain
+% numbers in it are radians and fractions.
 class Interpolation {
   var xs, ys: array of num; % the points, with xs rising
       x, y: num;
@@ -168,6 +191,8 @@ class Interpolation {
     assert(length(xs) == length(ys) & length(xs) >= 2, 'the table needs two or more points, each with x and y');
     is_forward := y == nil;
     if is_forward -> from := xs; onto := ys; given := x || true -> from := ys; onto := xs; given := y fi;
+    is_plain := new prog v -> r { r := number(format(v)) /= nil };
+    assert(is_plain(given) | ~is_plain(from[1]) | ~is_plain(from[2]), 'the value has a unit, so the table needs units too');
     for k := 2 to length(from) do
       assert((from[k] - from[k - 1]) * (from[2] - from[1]) > 0, 'the table must only rise or only fall');
       if (given - from[k - 1]) * (given - from[k]) <= 0 ->

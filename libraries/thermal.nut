@@ -129,7 +129,7 @@ class Counterflow {
   vir skew: num; % the logarithm of the ratio of the temperature differences at its ends
   rel skew = conductance * (1 / (hot.rate * hot.capacity) - 1 / (cold.rate * cold.capacity));
       flow = conductance * (hot.inlet - cold.outlet) * if abs(skew) < 1e-5 -> 1 - skew / 2 || true -> (1 - exp(-skew)) / skew fi;
-      hot.inlet > cold.outlet; hot.outlet > cold.inlet;
+      hot.inlet >= cold.outlet; hot.outlet >= cold.inlet;
 }
 
 % An exchanger whose streams run the same way.
@@ -137,5 +137,5 @@ class ParallelFlow {
   super Exchanger;
   rel hot.outlet - cold.outlet = (hot.inlet - cold.inlet)
         * exp(-conductance * (1 / (hot.rate * hot.capacity) + 1 / (cold.rate * cold.capacity)));
-      hot.outlet > cold.outlet;
+      hot.outlet >= cold.outlet;
 }

@@ -82,3 +82,10 @@ fn a_query_without_goals_names_what_its_values_leave_open() {
     compute("class C { var x, y: num; rel y = max(x, 3); }", "C y=3").is("underdetermined").says("leave `x` open");
     compute("class C { var a, x, y: num; rel a * x = 0; y = a + 1; }", "C a=0").has("y", 1.0).says("leave `x` open");
 }
+
+#[test]
+fn givens_that_only_a_program_could_check_are_pointed_out() {
+    let beam = "class B { var load, limit: num; ok: bool; rel ok = load < limit; }";
+    compute(beam, "B load=9 limit=5 ok=true --find ok").says("not used to check `ok`");
+    assert!(compute(beam, "B load=9 limit=5").err.is_empty());
+}

@@ -74,6 +74,19 @@ impl Call {
 }
 
 impl Expr {
+    /// Whether it makes a call that is `counted` and that has this name, or a part of it, as an argument.
+    pub fn passes(&self, name: &Segment, counted: &impl Fn(&Call) -> bool) -> bool {
+        let is_named = |mut argument: &Expr| loop {
+            match &argument.kind {
+                ExprKind::Field(whole, _) | ExprKind::Index(whole, _) => argument = whole,
+                kind => return matches!(kind, ExprKind::Name(own) if own == name),
+            }
+        };
+        let mut found = matches!(&self.kind, ExprKind::Call(call) if counted(call) && call.arguments.iter().flatten().any(is_named));
+        self.for_each_operand(&mut |operand| found = found || operand.passes(name, counted));
+        found
+    }
+
     /// The value of arithmetic on nothing but numerals.
     pub(crate) fn plain_value(&self) -> Option<f64> {
         match &self.kind {

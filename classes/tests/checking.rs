@@ -105,7 +105,7 @@ fn a_formula_in_pieces_is_an_equation() {
 fn what_is_no_formula_runs_one_way_from_all_that_it_reads() {
     assert_eq!(
         read("a = v[n] + length(s); rech(p.x) + t = s; on = a > b; a = f(q); p = new Point a, b; u = p.compute(x)"),
-        ["v n s -> a", "p.x t -> s", "a b -> on", "q -> a", "a b -> p", "p -> u"]
+        ["v n s -> a", "p.x t -> s", "a b -> on", "f q -> a", "a b -> p", "p -> u"]
     );
     assert_eq!(read("a = if s == 'x' -> 1 || true -> b fi; a = sum(v)"), ["s b -> a", "v -> a"]);
 }

@@ -97,6 +97,10 @@ impl Reader<'_> {
             }
             Some(help) => Err(format!("does not plainly convert to {own}: {help}")),
             None if **unit == *own => Ok(found.value),
+            None if unit.offset() != 0.0 && self.layout.is_temperature_step(component.wanted.node) => Err(format!(
+                "is on a scale, but `{}` is a difference of temperatures; use K or degR",
+                component.wanted.name
+            )),
             None => Some(own.from_si(unit.to_si(found.value)))
                 .filter(|value| value.is_finite())
                 .ok_or_else(|| Doubt::Range.to_string()),

@@ -173,3 +173,9 @@ fn a_prog_or_a_program_with_hundreds_of_variables_keeps_them_apart() {
     run(&format!("{twice} wide := new prog -> r {{ {sets} r := {sum} }}; {sets} print(wide(), {sum})"))
         .prints("90300 90300");
 }
+
+#[test]
+fn an_operand_keeps_its_value_when_a_later_call_changes_its_variable() {
+    run("inc := new prog a -> a { a := a + 1 }; x := 1; print(x + inc(x), x); if x < inc(x) -> print(x) fi")
+        .prints("3 2\n3");
+}

@@ -144,3 +144,11 @@ fn a_list_of_new_objects_is_told_to_bracket_them() {
     run(&format!("{class} a := [new P x := 1, new P x := 3]")).exits(2).says("in round brackets");
     run(&format!("{class} a := [(new P x := 1), new P x := 3]; print(a[2].x)")).prints("3");
 }
+
+#[test]
+fn a_parts_default_yields_to_a_value_of_its_owner() {
+    run("class Pipe { var len: num; init len := 1; }
+         class Line { var a: Pipe len := 5; b: Pipe len = a.len; k: num; init k := 9; var c: Pipe len = k; d: Pipe; }
+         l := new Line; print(l.a.len, l.b.len, l.k, l.d.len)")
+    .prints("5 5 9 1");
+}

@@ -119,3 +119,43 @@ fn an_object_that_is_only_partly_given_is_pointed_out() {
          w := new W; w.p := new A x := 1; w.compute(r)")
     .says("all its parts have values; see `p`");
 }
+
+#[test]
+fn a_result_is_renewed_when_a_part_is_replaced() {
+    run("class P { var x, n: num; rel n = 2 * x; } class L { var p: P; t: num; rel p.n -> t { t := p.n + 1 }; }
+         l := new L; l.p.x := 1; l.compute(t); l.p <- new P x := 50; l.compute(t); print(l.t)")
+    .prints("101");
+    for law in ["v, l.s -> s { s := v + l.s }", "s = v + l.s"] {
+        run(&format!(
+            "class T {{ var v, s: num; l: T; rel {law}; }} t := new T v := 1; t.l := new T s := 5; t.compute(s);
+             old <- t.l; t.l <- new T s := 7; t.compute(s); print(t.s); t.l.s := 100; t.compute(s); print(t.s)"
+        ))
+        .prints("8\n101");
+    }
+}
+
+#[test]
+fn a_result_follows_its_givens_past_a_value_that_was_cleared() {
+    for law in ["a -> c { c := a + 1 }", "c = a + 1"] {
+        run(&format!(
+            "class P {{ var r, a, c: num; rel a = 3 * r; {law}; }}
+             d := new P r := 1; d.compute(c); d.a := nil; d.compute(c); print(d.c); d.r := 2; d.compute(c); print(d.c)"
+        ))
+        .prints("4\n7");
+    }
+}
+
+#[test]
+fn a_result_follows_the_prog_that_its_equation_calls() {
+    run("class O { var f: prog; x, y: num; rel y = f(x); }
+         o := new O x := 2; o.f := new prog a -> b { b := a + 1 }; o.compute(y);
+         o.f := new prog a -> b { b := a * 10 }; o.compute(y); print(o.y)")
+    .prints("20");
+}
+
+#[test]
+fn a_long_chain_of_results_is_freed_by_a_loop() {
+    run("class Cell { var x: num; } class Row { var 1..30000: Cell; rel #next.x = #curr.x + 1; }
+         r := new Row; r.#1.x := 0; r.compute(#30000.x); print(r.#30000.x); r := nil")
+    .prints("29999");
+}

@@ -153,3 +153,12 @@ fn produce_takes_the_first_step_that_can_help() {
          c := new C a := 1; print(c.produce(c), c.b, c.c); print(c.produce(c), c.c, c.produce(c))")
     .prints("true 2 nil\ntrue 3 false");
 }
+
+#[test]
+fn a_system_inside_a_subtask_is_solved_again_whatever_it_has_outside() {
+    let model = "use calculus; class S { var s: Sum lo := 1, hi := 3; x, y: num;
+        rel x + y = s.index; x - y = 1; s.term = x * y; }";
+    for outside in ["", "s.index=7 x=4 y=3"] {
+        crate::support::compute(model, &format!("S {outside} --find s.value")).has("s.value", 2.75);
+    }
+}

@@ -156,3 +156,57 @@ fn a_level_holds_quantities() {
          wait 1 [h]; s.set(2 [kW]); t.set(10 [degC]); wait 1 [h]; print(s.average(), s.most, t.most, t.average() / 1 [K])")
     .prints("1 kW 2 kW 20 degC 288.15");
 }
+
+#[test]
+fn an_integral_sees_a_step_or_a_kink_beside_a_seam_of_its_pieces() {
+    for edge in [3.77, 11.99, 12.0, 12.03, 20.251] {
+        let ask = |law: String| with("Integral", &law, "f.lo=0 f.hi=24 --find f.value");
+        ask(format!("y = if x < {edge} -> 1 || true -> 0 fi")).has("f.value", edge);
+        ask(format!("y = max(0, x - {edge})")).has("f.value", (24.0 - edge) * (24.0 - edge) / 2.0);
+    }
+}
+
+#[test]
+fn a_jump_is_no_root_however_wide_the_bracket() {
+    with("Root", "y = if x < 2 -> x ^ 4 - 20 || true -> x ^ 4 fi", "f.lo=0 f.hi=1000 --find f.value")
+        .says("jumps past 0");
+    with("Root", "y = x ^ 4 - 20", "f.lo=0 f.hi=1000 --find f.value").has("f.value", 20_f64.powf(0.25));
+    with("Root", "y = x ^ 3 + x", "f.lo=-1 f.hi=2 --find f.value").has("f.value", 0.0);
+}
+
+#[test]
+fn calculus_works_over_temperatures_on_a_scale() {
+    let ask = |class: &str, law: &str, query: &str| {
+        compute(
+            &format!("use calculus; class C {{ var f: {class}; t: num [degC]; rel f.x = t; f.y = {law}; }}"),
+            &format!("C {query}"),
+        )
+    };
+    let range = "f.lo=293.15 f.hi=373.15 --find f.value";
+    ask("Integral", "1000 [J/K]", range).has("f.value", 80_000.0);
+    ask("Root", "(t - 50 [degC]) / 1 [K]", range).has("f.value", 323.15);
+    ask("Minimum", "((t - 50 [degC]) / 1 [K]) ^ 2 + 3", range).has("f.value", 3.0);
+    ask("Derivative", "(t / 1 [K]) ^ 2", "f.at=300 --find f.value").has("f.value", 600.0);
+}
+
+#[test]
+fn a_table_takes_part_in_systems_and_optima_and_minds_units() {
+    let table = |laws: &str| {
+        format!(
+            "use calculus; class C {{ var t: Interpolation; a: num [km];
+            init t.xs := [0, 10, 20, 30]; t.ys := [50, 30, 38, 45]; rel {laws} }}"
+        )
+    };
+    compute(&table("15 <= t.x <= 25; t.y >= 0;"), "C --minimize t.y --find t.y").has("t.y", 34.0);
+    compute(&table("t.y = 2 * t.x; guess t.x := 15;"), "C --find t.x").has("t.x", 22.0 / 1.2);
+    compute(&table("t.x = a;"), "C a=10 --find t.y").is("failed").says("the table needs units");
+}
+
+#[test]
+fn an_integral_is_neither_optimized_nor_turned_around() {
+    let model = "use calculus; class C { var i: Integral lo := 0; k, w, gain: num;
+        rel i.y = k * i.x; w = i.value; 0 <= k <= 100; w <= 5; gain = k; }";
+    compute(model, "C i.hi=2 --maximize w").is("error").says("a relation with subtasks");
+    compute(model, "C i.hi=2 --maximize gain --find k").is("error");
+    compute(model, "C k=1 w=2 i.value=2 --find i.hi").is("underdetermined").says("runs only forwards");
+}

@@ -111,3 +111,18 @@ fn a_procedure_may_not_pass_radians_for_degrees_or_a_ratio_for_percent() {
         .has("angle", 45.0)
         .has("grade", 100.0);
 }
+
+#[test]
+fn a_scale_is_no_unit_for_a_difference_and_per_minute_none_for_turns() {
+    let heater = "class H { var t1, t2: num [degC]; rise, mean: num [K]; n: num [rpm];
+        rel t2 = t1 + rise; 2 * mean = t1 + t2; }";
+    compute(heater, "H t1=20 rise=30degC").is("error").says("a difference of temperatures");
+    compute(heater, "H t1=20 t2=50 --find rise[degF]").is("error");
+    compute(heater, "H t1=20 t2=50 --find mean[degC]").has("mean", 35.0);
+    crate::support::Folder::new()
+        .with("m.nut", heater)
+        .with("t.csv", "t1,rise\n20,30 degC\n")
+        .nut("table m.nut H t.csv")
+        .exits(1);
+    compute(heater, "H n=3000[1/min]").is("error").says("count cycles");
+}

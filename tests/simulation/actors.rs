@@ -176,3 +176,26 @@ fn a_run_takes_in_a_tick_that_only_rounding_puts_past_its_end() {
          c := spawn Clock; simulate(2); print(c.ticks); simulate(2); simulate(100); print(c.ticks, now())")
     .prints("20\n1000 100");
 }
+
+#[test]
+fn a_given_that_changes_while_a_plan_waits_outdates_its_result() {
+    run("class A { var k, y: num; rel k -> y { wait 2; y := 10 * k }; on Go { self.compute(y); print(y) } }
+         a := spawn A k := 1; send a.Go(); simulate(1); a.k := 5; simulate(); send a.Go(); simulate()")
+    .prints("10\n50");
+}
+
+#[test]
+fn after_become_results_follow_the_new_laws() {
+    run("class A { var r, a, b: num; rel a = 2 * r; b = 7 * r; on Go { self.compute(a, b); become B } }
+         class B { var r, a, b: num; rel a = 3 * r; on Go { self.compute(a); print(a, b) } }
+         a := spawn A r := 1; send a.Go(); send a.Go()")
+    .prints("3 7");
+    run("class A { var n: num; on Go { n := 5; become B } } class B { var n: text; } a := spawn A; send a.Go()")
+        .exits(1)
+        .says("while A#1 became a B, at time 0");
+}
+
+#[test]
+fn a_main_program_that_only_waits_still_simulates_at_its_end() {
+    run("class A { on P { print('p', now()) } } a := spawn A; wait 1; send a.P(); print('end')").prints("end\np 1");
+}

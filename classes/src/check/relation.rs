@@ -227,7 +227,13 @@ impl<'r> Reader<'r> {
                     .with_help("name a component directly, as `x` and not `self.x`".to_owned()));
             }
             ExprKind::Quantity(_, unit) => drop(self.registry.written_unit(self.scope, unit)?),
-            ExprKind::Call(call) if call.receiver.is_none() => self.check_callee(&call.name)?,
+            ExprKind::Call(call) if call.receiver.is_none() => {
+                self.check_callee(&call.name)?;
+                let callee = Path::single(Segment::Name(call.name.text.clone()), call.name.span);
+                if is_component(self.class, &callee) && *self.resolve(&callee)?.kind.class() == Type::Prog {
+                    inputs.number(callee);
+                }
+            }
             ExprKind::All(part) => {
                 expr.kind = ExprKind::Structure(self.all(part)?.iter().map(|path| Some(path.to_expr())).collect());
             }

@@ -164,9 +164,12 @@ impl Unit {
 
     /// Why a value must not be converted between two units although their dimensions agree.
     pub fn confusion(&self, other: &Self) -> Option<&'static str> {
-        let clash = |a: &Self, b: &Self| a.has(Nature::Cycles) && !a.has(Nature::Angle) && b.has(Nature::Angle);
+        // On a nameplate, `1/min` means turns.
+        let counts =
+            |a: &Self| a.has(Nature::Cycles) || a.factors.len() == 1 && !a.is_coherent() && !a.dimension().is_none();
+        let clash = |a: &Self, b: &Self| counts(a) && !a.has(Nature::Angle) && b.has(Nature::Angle);
         (clash(self, other) || clash(other, self)).then_some(
-            "`Hz` counts cycles, and `rpm` and `rad/s` measure an angle: write `rev/s` for turns a second, \
+            "`Hz` and `1/min` count cycles, and `rpm` and `rad/s` measure an angle: write `rev/s` for turns a second, \
              or relate the two by `omega = 2 * pi * f`",
         )
     }

@@ -7,6 +7,7 @@ use crate::code::Routine;
 use crate::fault::{Fault, Result, Status};
 use crate::machine::{Frame, Machine};
 use crate::picture::Moment;
+use crate::plans::ledger;
 use crate::value::Value;
 use classes::ClassId;
 use std::rc::Rc;
@@ -280,7 +281,12 @@ impl Machine {
             life.phase = Phase::Idle;
             let next = life.next.take();
             drop(life);
-            next.into_iter().try_for_each(|class| self.change_class(actor, class))?;
+            if let Some(class) = next
+                && let Err(fault) = self.change_class(actor, class)
+            {
+                let name = self.engine.catalog().class(class).name.clone();
+                return Err(fault.with_note(format!("while {actor} became a {name}, at time {}", self.clock().brief())));
+            }
         }
         Ok(())
     }
@@ -297,6 +303,9 @@ impl Machine {
     fn change_class(&mut self, actor: &Actor, class: ClassId) -> Result<()> {
         let (old, new) = (actor.view(), self.instantiate(class)?);
         self.carry_components(&old, &new)?;
+        if !new.object.is_plain() {
+            ledger::disown(&new.object);
+        }
         actor.life.borrow_mut().behaviour = self.behaviour(class)?;
         actor.state.replace(new.object).ring_all();
         Ok(())

@@ -130,7 +130,6 @@ impl Machine {
     pub(crate) fn wait(&mut self, time: usize) -> Result<()> {
         let until = self.duration_in(time)? + self.world.queue.now;
         if self.world.stage.is_none() {
-            self.world.has_run = true;
             return self.simulate(Some(until), u64::MAX).map(drop);
         }
         let (actor, stage) = self.suspendable("wait")?;

@@ -2,8 +2,9 @@
 
 use super::names::Place;
 use super::{Compiler, Result, add, procedure};
+use crate::builtins::Builtin;
 use crate::code::{Access, Op, Pc, Reg};
-use classes::ast::{Amendment, Assignment, BinaryOp, Comparison, Expr, ExprKind, New, Segment, UnaryOp};
+use classes::ast::{Amendment, Assignment, BinaryOp, Call, Comparison, Expr, ExprKind, New, Segment, UnaryOp};
 use classes::{Diagnostic, Span, Type};
 use std::sync::Arc;
 
@@ -29,6 +30,18 @@ impl Compiler<'_> {
         let dst = self.temporary();
         self.evaluate(expr, dst)?;
         Ok(dst)
+    }
+
+    /// [`Self::operand`], but a copy of a variable that a call in the `next` operand may give an output to.
+    fn operand_before(&mut self, expr: &Expr, next: Option<&Expr>) -> Result<Reg> {
+        let may_give = |call: &Call| call.receiver.is_some() || Builtin::names().all(|name| name != &*call.name.text);
+        match (&expr.kind, next) {
+            (ExprKind::Name(name), Some(next)) if next.passes(name, &may_give) => {
+                let dst = self.temporary();
+                self.evaluate_copy(expr, dst).map(|()| dst)
+            }
+            _ => self.operand(expr),
+        }
     }
 
     /// Evaluates to a value that nothing else holds.
@@ -133,7 +146,7 @@ impl Compiler<'_> {
     }
 
     fn chain(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)], dst: Reg) -> Result<()> {
-        let (mut a, mut left) = (self.operand(first)?, first.span);
+        let (mut a, mut left) = (self.operand_before(first, rest.first().map(|(_, next)| next))?, first.span);
         let partial = if rest.len() > 1 { self.temporary() } else { dst };
         for (position, &(op, ref right)) in rest.iter().enumerate() {
             let dst = if position + 1 == rest.len() { dst } else { partial };
@@ -212,7 +225,7 @@ impl Compiler<'_> {
 
     /// `a < b <= c` holds if each comparison does.
     fn jump_if_ordered(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)], when: bool) -> Result<Vec<Pc>> {
-        let (mut a, mut left) = (self.operand(first)?, first.span);
+        let (mut a, mut left) = (self.operand_before(first, rest.first().map(|(_, next)| next))?, first.span);
         let mut broken = Vec::new();
         for (op, right) in rest {
             let (BinaryOp::Compare(how), b) = (*op, self.operand(right)?) else { continue };
@@ -241,7 +254,7 @@ impl Compiler<'_> {
         when: bool,
         span: Span,
     ) -> Result<Vec<Pc>> {
-        let a = self.operand(left)?;
+        let a = self.operand_before(left, Some(right))?;
         let op = match (small(right), how, &right.kind) {
             (Some(k), ..) => Op::JumpIfCompareK { when, how, a, k, to: 0 },
             (_, Comparison::Equal, ExprKind::Nil) => Op::JumpIfNil { when, test: a, to: 0 },

@@ -5,7 +5,8 @@ use crate::code::Routine;
 use crate::fault::{Fault, Result};
 use crate::layout::Layout;
 use crate::value::{List, Object, Value, View};
-use classes::{ClassId, SlotId, Type};
+use classes::{ClassId, NodeId, Shape, SlotId, Type};
+use hashbrown::HashMap;
 use std::sync::Arc;
 
 impl Machine {
@@ -46,7 +47,17 @@ impl Machine {
 
     pub(crate) fn initialized(&mut self, layout: Arc<Layout>) -> Result<View> {
         let object = self.blank_of(layout.clone())?;
-        for (init, code) in layout.model.inits().iter().zip(layout.init_codes(&self.engine)?) {
+        let (model, mut setters) = (&layout.model, HashMap::new());
+        for (init, code) in model.inits().iter().zip(layout.init_codes(&self.engine)?) {
+            // A part's default yields to a value that its owner has given under an equivalent name.
+            if let Some(Shape::Slot(slot)) = model.find(init.owner, &init.target).map(|node| model.shape(node)) {
+                let is_around =
+                    |&outer: &NodeId| outer != init.owner && model.path(init.owner).starts_with(&model.path(outer));
+                if setters.get(&slot).is_some_and(is_around) {
+                    continue;
+                }
+                setters.insert(slot, init.owner);
+            }
             self.run_nested(|machine| {
                 let base = machine.top();
                 machine.reserve(base + 1);

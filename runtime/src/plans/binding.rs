@@ -5,8 +5,9 @@ use crate::code::Access;
 use crate::fault::Result;
 use crate::layout::Layout;
 use crate::machine::Machine;
-use crate::value::{Cell, Value, View};
+use crate::value::{Cell, Object, Value, View};
 use classes::{MemberKind, NodeId, Shape, SlotId};
+use hashbrown::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -18,6 +19,8 @@ pub(super) struct Binding {
     /// The value of each slot that is fully defined and up to date; `nil` for the others.
     pub values: Vec<Value>,
     pub stale: Vec<SlotId>,
+    /// For each folded component's object, the cell that holds it.
+    holders: HashMap<*const Object, Cell>,
 }
 
 impl Binding {
@@ -32,6 +35,12 @@ impl Binding {
     /// The known slots that were computed from a value that has since become `nil`.
     pub fn orphans(&self) -> impl Iterator<Item = SlotId> {
         self.known().filter(|&slot| self.cell(slot).and_then(Cell::origin).is_some_and(|origin| origin.is_orphan()))
+    }
+
+    /// The cells on the way to a slot of a folded component. A new object in one of them changes the slot.
+    pub fn holders(&self, slot: SlotId) -> impl Iterator<Item = &Cell> {
+        let holder = |cell: &Cell| self.holders.get(&Rc::as_ptr(&cell.object));
+        std::iter::successors(self.cell(slot).and_then(holder), move |cell| holder(cell)).take(self.holders.len())
     }
 
     /// The slots that hold an object with parts still missing.
@@ -58,7 +67,7 @@ impl Binding {
         let key = |cell: &Cell| (Rc::as_ptr(&cell.object), cell.slot);
         let cells =
             (0..).map(synth::SlotId).zip(&self.cells).filter_map(|(slot, cell)| Some((key(cell.as_ref()?), slot)));
-        let slots: hashbrown::HashMap<_, _> = cells.collect();
+        let slots: HashMap<_, _> = cells.collect();
         let with_sources = |slot: SlotId| {
             let origin = self.cell(slot)?.origin()?;
             let sources = origin.sources.iter().filter_map(|source| slots.get(&key(&source.cell()?)).copied());
@@ -77,6 +86,7 @@ impl Machine {
             cells: vec![None; count],
             values: vec![Value::Nil; count],
             stale: Vec::new(),
+            holders: HashMap::new(),
         };
         if view.node == NodeId::ROOT && Arc::ptr_eq(layout, &view.object.layout) && layout.model.reaches().is_empty() {
             binding.cells = (0..count as u32).map(|slot| Some(view.object.cell(SlotId(slot)))).collect();
@@ -124,7 +134,10 @@ impl Machine {
         };
         if let Shape::Slot(slot) = part.shape() {
             part = match part.object.get(slot).view() {
-                Some(held) => held,
+                Some(held) => {
+                    binding.holders.insert(Rc::as_ptr(&held.object), part.object.cell(slot));
+                    held
+                }
                 None => {
                     real = false;
                     self.instantiate(class)?

@@ -282,11 +282,19 @@ impl Machine {
         };
         for done in &steps {
             let step = &done.body.steps[done.position];
+            // Values are taken as the plan read them, since a given may have changed while it waited.
             if step.may_choose() && context.is_none() {
-                context = Some(self.sources(binding.known().filter_map(|slot| binding.cell(slot).cloned()))?.into());
+                let known =
+                    binding.known().filter_map(|slot| Some((binding.cell(slot)?, &binding.values[slot.0 as usize])));
+                context =
+                    Some(known.map(|(cell, seen)| Ok(Source::bare(cell, self.copy(seen)?))).collect::<Result<_>>()?);
             }
-            let sources = self
-                .sources(step.reads.iter().filter_map(|&register| binding.cell(done.body.slot(register)).cloned()))?;
+            let reads = || step.reads.iter().map(|&at| (done.body.slot(at), &done.registers[at as usize]));
+            let sources = reads().filter_map(|(slot, seen)| Some((binding.cell(slot)?, seen)));
+            let sources = sources.map(|(cell, seen)| Ok(Source::new(cell, self.copy(seen)?))).collect::<Result<_>>()?;
+            let holders =
+                reads().flat_map(|(slot, _)| binding.holders(slot)).map(|cell| Source::bare(cell, cell.get()));
+            let (holders, choice) = (holders.collect::<Vec<_>>(), context.clone().filter(|_| step.may_choose()));
             let laws = step
                 .stuck_set()
                 .into_iter()
@@ -294,12 +302,10 @@ impl Machine {
                 .map(|law| law.span)
                 .collect();
             let is_optimum = step.is_block(synth::BlockKind::Optimum);
-            let origin = Rc::new(Derivation {
-                context: context.clone().filter(|_| step.may_choose()),
-                repeats: !is_optimum,
-                optimum: optimum.clone().filter(|_| is_optimum),
-                ..self.derivation(laws, sources)
-            });
+            let mut origin = self.derivation(laws, sources);
+            (origin.context, origin.holders) = (choice, holders);
+            (origin.repeats, origin.optimum) = (!is_optimum, optimum.clone().filter(|_| is_optimum));
+            let origin = Rc::new(origin);
             for &(slot, register) in &done.outputs {
                 if let Some(cell) = self.materialize(binding, slot)? {
                     cell.store(done.registers[register as usize].clone(), Some(origin.clone()));
@@ -335,7 +341,16 @@ impl Machine {
     fn derivation(&mut self, laws: Vec<classes::Span>, sources: Vec<Source>) -> Derivation {
         self.work.serial += 1;
         let serial = self.work.serial;
-        Derivation { laws, sources, context: None, repeats: false, optimum: None, serial, stale: false.into() }
+        Derivation {
+            laws,
+            sources,
+            context: None,
+            holders: Vec::new(),
+            repeats: false,
+            optimum: None,
+            serial,
+            stale: false.into(),
+        }
     }
 
     /// Notes that the outputs of the running relation came from its inputs, or, where it is or has

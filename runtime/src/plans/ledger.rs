@@ -13,12 +13,25 @@ pub(crate) struct Source {
     object: Weak<Object>,
     slot: SlotId,
     pub seen: Value,
+    /// How that value came about. It stands in once the cell is `nil`.
+    origin: Option<Rc<Derivation>>,
 }
 
 impl Source {
-    /// `seen` must be a copy of the cell's value.
+    /// `seen` is a copy of the cell's value, or the very object if only its replacement matters.
     pub fn new(cell: &Cell, seen: Value) -> Self {
-        Self { object: Rc::downgrade(&cell.object), slot: cell.slot, seen }
+        Self { object: Rc::downgrade(&cell.object), slot: cell.slot, seen, origin: cell.origin() }
+    }
+
+    /// One that keeps no history alive.
+    pub fn bare(cell: &Cell, seen: Value) -> Self {
+        Self { origin: None, ..Self::new(cell, seen) }
+    }
+
+    /// The derivation of what the cell holds, or held last.
+    fn origin(&self) -> Option<Rc<Derivation>> {
+        let cell = self.cell()?;
+        if cell.get().is_nil() { self.origin.clone() } else { cell.origin() }
     }
 
     pub fn cell(&self) -> Option<Cell> {
@@ -33,6 +46,8 @@ pub(crate) struct Derivation {
     pub sources: Vec<Source>,
     /// For a step that chose among roots: every given of its plan, since any could sway the choice.
     pub context: Option<Rc<[Source]>>,
+    /// The cells that hold the folded components in which its sources lie.
+    pub holders: Vec<Source>,
     /// Whether `compute` would come to the same; not so for an optimum, or a relation called by name.
     pub repeats: bool,
     /// For an optimum of a whole object: its class, and the call that finds it, as in `maximize(profit)`.
@@ -41,6 +56,18 @@ pub(crate) struct Derivation {
     pub serial: u64,
     /// Once set it stays, even if the source that changed is then made `nil`.
     pub stale: std::cell::Cell<bool>,
+}
+
+/// By a loop, since a chain of steps may be long.
+impl Drop for Derivation {
+    fn drop(&mut self) {
+        let mut rest: Vec<_> = self.sources.iter_mut().filter_map(|source| source.origin.take()).collect();
+        while let Some(origin) = rest.pop() {
+            if let Some(mut origin) = Rc::into_inner(origin) {
+                rest.extend(origin.sources.iter_mut().filter_map(|source| source.origin.take()));
+            }
+        }
+    }
 }
 
 impl Derivation {
@@ -67,7 +94,7 @@ impl Derivation {
     }
 
     fn all_sources(&self) -> impl Iterator<Item = &Source> {
-        self.sources.iter().chain(self.context.iter().flat_map(|context| context.iter()))
+        self.sources.iter().chain(&self.holders).chain(self.context.iter().flat_map(|context| context.iter()))
     }
 }
 
@@ -77,7 +104,7 @@ pub(crate) fn refresh<'o>(objects: impl IntoIterator<Item = &'o Rc<Object>>) {
     let (mut seen, mut all) = (HashSet::new(), Vec::new());
     while let Some(derivation) = rest.pop() {
         if !derivation.stale.get() && seen.insert(Rc::as_ptr(&derivation)) {
-            rest.extend(derivation.sources.iter().filter_map(|source| source.cell()?.origin()));
+            rest.extend(derivation.sources.iter().filter_map(Source::origin));
             all.push(derivation);
         }
     }
@@ -85,9 +112,10 @@ pub(crate) fn refresh<'o>(objects: impl IntoIterator<Item = &'o Rc<Object>>) {
     for derivation in all {
         let has_changed = |source: &Source| {
             let Some(cell) = source.cell() else { return false };
-            let (value, origin) = (cell.get(), cell.origin());
+            let (value, origin) = (cell.get(), source.origin());
             let inherited = origin.is_some_and(|origin| origin.serial < derivation.serial && origin.stale.get());
-            !value.is_nil() && (inherited || !value.equals(&source.seen))
+            let is_same = value.identity().is_some() && value.identity() == source.seen.identity();
+            inherited || !value.is_nil() && !is_same && !value.equals(&source.seen)
         };
         derivation.stale.set(derivation.all_sources().any(has_changed));
     }
@@ -107,6 +135,25 @@ pub(crate) fn doubt_actors(object: &Rc<Object>) {
     origins(object).iter().filter(|origin| !origin.actors().is_empty()).for_each(|origin| origin.stale.set(true));
 }
 
+/// After a change of class: what its old laws gave is out of date if the new one can compute it, and else a given.
+pub(crate) fn disown(object: &Rc<Object>) {
+    let (layout, theory) = (&object.layout, object.layout.theory());
+    let laws: HashSet<_> = theory.axioms().filter_map(|(id, _)| Some(layout.law(id)?.span)).collect();
+    let computable: HashSet<_> =
+        theory.axioms().flat_map(|(_, axiom)| axiom.weak.iter().chain(&axiom.outputs)).collect();
+    for slot in (0..layout.model.slot_count() as u32).map(SlotId) {
+        let cell = object.cell(slot);
+        match cell
+            .origin()
+            .filter(|origin| Rc::ptr_eq(&cell.object, object) && !origin.laws.iter().all(|law| laws.contains(law)))
+        {
+            Some(origin) if computable.contains(&crate::logic::atom(slot)) => origin.stale.set(true),
+            Some(_) => cell.set_origin(None),
+            None => {}
+        }
+    }
+}
+
 /// The actors that values of the object were computed from.
 pub(crate) fn actors_read(object: &Rc<Object>) -> Vec<Value> {
     origins(object).iter().flat_map(|origin| origin.actors()).collect()
@@ -123,7 +170,7 @@ pub(crate) fn carry_over(pairs: &[(Cell, Cell)]) {
     refresh([&original.object]);
     let copies: HashMap<_, _> = pairs.iter().map(|(from, to)| ((Rc::as_ptr(&from.object), from.slot), to)).collect();
     let moved = |source: &Source| {
-        copies.get(&(source.object.as_ptr(), source.slot)).map(|to| Source::new(to, source.seen.clone()))
+        copies.get(&(source.object.as_ptr(), source.slot)).map(|to| Source::bare(to, source.seen.clone()))
     };
     for (from, to) in pairs {
         let Some(origin) = from.origin() else { continue };
@@ -131,6 +178,7 @@ pub(crate) fn carry_over(pairs: &[(Cell, Cell)]) {
             laws: origin.laws.clone(),
             sources: origin.sources.iter().filter_map(moved).collect(),
             context: origin.context.as_ref().map(|context| context.iter().filter_map(moved).collect()),
+            holders: origin.holders.iter().filter_map(moved).collect(),
             repeats: origin.repeats,
             optimum: origin.optimum.clone(),
             serial: origin.serial,

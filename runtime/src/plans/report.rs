@@ -9,6 +9,7 @@ use crate::logic;
 use crate::machine::Machine;
 use crate::value::{Datum, Value};
 use classes::{Shape, SlotId};
+use hashbrown::HashSet;
 use num_traits::ToPrimitive;
 
 /// A step that an answer rests on.
@@ -47,6 +48,24 @@ impl Answer {
 }
 
 impl Prepared {
+    /// Tells of a programmed relation whose results are all there without it, since nothing holds them to it.
+    pub fn left_unchecked(&self) -> Option<String> {
+        let (theory, root) = (self.layout.theory(), self.compiled.plan.root());
+        let is_program = |id: &synth::AxiomId| theory.axiom(*id).kind == synth::Kind::Procedure;
+        let steps = root.steps.iter().filter(|step| !step.axioms().iter().any(is_program));
+        let there: HashSet<_> = root.inputs.iter().chain(steps.flat_map(|step| step.outputs())).copied().collect();
+        let used: HashSet<_> = root.steps.iter().flat_map(|step| step.axioms()).copied().collect();
+        let (id, axiom) = theory.axioms().find(|(id, axiom)| {
+            is_program(id)
+                && !used.contains(id)
+                && axiom.weak.len() + axiom.outputs.len() > 0
+                && axiom.operands().chain(axiom.outputs.iter().copied()).all(|slot| there.contains(&slot))
+        })?;
+        let results = explain::names(&self.layout, axiom.weak.iter().chain(&axiom.outputs).copied().map(logic::slot));
+        let place = self.layout.catalog.sources().place(self.layout.law(id)?.span);
+        Some(format!("the relation at {place} runs as a program, so it was not used to check {results}"))
+    }
+
     /// Tells of the goals that have laws enough, and still no value in this answer. An optimum has its own note.
     pub fn left_open(&self, answer: &Answer) -> Option<String> {
         let open = self.goals.iter().zip(&answer.values).filter(|(_, value)| **value == Datum::Nil);

@@ -2,7 +2,9 @@
 
 use crate::fault::{Fault, Result, Status};
 use crate::layout::{Layout, read_path};
-use classes::{NodeId, ScopeId, Shape, Type, Unit};
+use crate::logic::{Applied, Meaning};
+use classes::{NodeId, ScopeId, Shape, SlotId, Type, Unit};
+use solver::{Equation, Scratch};
 use std::sync::Arc;
 
 /// A component that is given or asked for.
@@ -44,6 +46,10 @@ impl Wanted {
                 return Err(usage(format!("`{name}` is in {declared}, which {text} does not plainly convert to"))
                     .with_help(help.to_owned()));
             }
+            Some(_) if unit.offset() != 0.0 && layout.is_temperature_step(node) => {
+                return Err(usage(format!("`{name}` is a difference of temperatures, and {text} is a scale"))
+                    .with_help("use K for a step of degC, and degR for one of degF".to_owned()));
+            }
             None if !unit.dimension().is_none() => {
                 let help = format!("give a plain number, or declare it as `{name}: num [{text}]`");
                 return Err(usage(format!(
@@ -63,6 +69,27 @@ impl Wanted {
 
     pub(super) fn in_si(&self, number: f64) -> f64 {
         self.unit.as_ref().map_or(number, |unit| unit.to_si(number))
+    }
+}
+
+impl Layout {
+    /// Whether an equation makes a component the difference of two temperatures that have scales such as `degC`.
+    pub fn is_temperature_step(&self, node: NodeId) -> bool {
+        let has_scale = |slot: &SlotId| self.model.slot_unit(*slot).is_some_and(|unit| unit.offset() != 0.0);
+        let Shape::Slot(own) = self.model.shape(node) else { return false };
+        let is_step = |equation: &Applied<Equation>| {
+            let (mut slopes, scratch) = ([0.0; 3], &mut Scratch::default());
+            equation.shape.gradient(&[0.0; 3], scratch, &mut slopes);
+            let others = equation.slots.iter().zip(slopes).filter(|(slot, _)| has_scale(slot));
+            matches!(others.collect::<Vec<_>>()[..], [(_, a), (_, b)] if a == -b)
+        };
+        !has_scale(&own)
+            && self.theory().axioms().any(|(id, _)| match self.meaning(id) {
+                Meaning::Equation { equation, .. } if equation.slots.len() == 3 && equation.slots.contains(&own) => {
+                    equation.shape.is_linear_in(|_| true) && is_step(equation)
+                }
+                _ => false,
+            })
     }
 }
 
