@@ -3,6 +3,7 @@
 mod ask;
 mod binding;
 mod block;
+mod commit;
 mod compute;
 mod detour;
 mod exact;

@@ -1,6 +1,7 @@
 //! From a plan to a program: the query's own function, and what the lowering of every function shares.
 
 mod calls;
+mod candidates;
 mod laws;
 mod measure;
 mod procedure;

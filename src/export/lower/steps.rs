@@ -1,9 +1,10 @@
 //! The steps of one body. A step with several candidates opens a loop that holds all later steps.
 
-use super::laws::{is_polynomial, slots_of};
+use super::candidates::laws;
+use super::laws::is_polynomial;
 use super::{Lowering, Result, Scope};
 use crate::export::Target;
-use crate::export::program::{Helper, Kind, Statement, Term, TermId, Variable};
+use crate::export::program::{Kind, Statement, Term, TermId, Variable};
 use crate::export::readable::{law, names, slot};
 use classes::{SlotId, Type, Unit};
 use hashbrown::HashSet;
@@ -15,10 +16,7 @@ use synth::{Action, AxiomId, BlockKind, Body, Plan, Step};
 /// Loops over candidates that may be open at once; Python allows few nested blocks. An earlier step takes its
 /// best candidate that passes the checks right after it, and a later failure is then final.
 const MOST_CHOICES: usize = 8;
-/// Periods that are tried each way, where something could reject the principal value.
-const TURNS: i32 = 100;
 const MOST_UNKNOWNS: usize = 100;
-const STARTS: u32 = 60;
 
 fn reads(plan: &Plan, layout: &Layout, step: &Step) -> Vec<SlotId> {
     let mut reads: Vec<_> = step.axioms().iter().flat_map(|&axiom| layout.theory().axiom(axiom).operands()).collect();
@@ -99,7 +97,7 @@ struct Open {
 }
 
 impl Lowering<'_> {
-    fn inversion(&self, layout: &Layout, step: &Step) -> Option<Arc<Inversion>> {
+    pub(super) fn inversion(&self, layout: &Layout, step: &Step) -> Option<Arc<Inversion>> {
         let Action::Apply { axiom, outputs, .. } = &step.action else { return None };
         let Meaning::Equation { equation, .. } = layout.meaning(*axiom) else { return None };
         Some(self.model.engine.invert(&equation.shape, equation.variable(slot(&outputs[0]))?))
@@ -320,113 +318,4 @@ impl Lowering<'_> {
         }
         Ok(())
     }
-
-    /// Adds the statements that list the candidates of a step, best first, and returns that list.
-    fn candidates(
-        &mut self,
-        scope: &mut Scope,
-        step: &Step,
-        may_be_rejected: bool,
-        out: &mut Vec<Statement>,
-    ) -> Result<Variable> {
-        let (layout, unknowns) = (scope.layout.clone(), step.outputs().iter().map(slot).collect::<Vec<_>>());
-        let (function, known) = self.laws_function(scope, step.axioms(), &unknowns)?;
-        let guesses: Vec<_> = unknowns.iter().map(|&unknown| self.guess(scope, unknown)).collect();
-        let has_guess = guesses.iter().any(Option::is_some);
-        let guesses = guesses.into_iter().map(|guess| guess.unwrap_or_else(|| self.term(Term::Missing))).collect();
-        let known = known.into_iter().map(|slot| self.term(scope.read_slot(slot))).collect();
-        let (known, guesses, empty) =
-            (self.term(Term::List(known)), self.term(Term::List(guesses)), self.term(Term::List(Vec::new())));
-        let mut list = |wish: &str, out: &mut Vec<Statement>| {
-            let list = scope.local(wish, Kind::List);
-            scope.read(&list);
-            out.push(Statement::Assign { target: list.clone(), value: empty, note: None });
-            list
-        };
-        let (found, inversion) = (list("found", out), self.inversion(&layout, step));
-        let branches = inversion.as_deref().map_or(&[][..], Inversion::branches);
-        let goes_round = (has_guess || may_be_rejected) && branches.iter().any(|branch| branch.period.is_some());
-        let further = if goes_round && !has_guess { list("further", out) } else { found.clone() };
-        let solve = |helper, found: &Variable, starts| Statement::Solve {
-            helper,
-            laws: function.clone(),
-            known,
-            guesses,
-            found: found.clone(),
-            starts,
-            note: laws(&layout, step.axioms()),
-        };
-        if inversion.is_none() {
-            let is_linear = |axiom: &AxiomId| match layout.meaning(*axiom) {
-                Meaning::Equation { equation, .. } => {
-                    equation.shape.is_linear_in(|own| unknowns.contains(&equation.slots[own.index()]))
-                }
-                meaning => matches!(meaning, Meaning::Constraint { .. }),
-            };
-            self.need(Helper::SolveSystem);
-            out.push(solve(
-                Helper::SolveSystem,
-                &found,
-                Some(if step.axioms().iter().all(is_linear) { 1 } else { STARTS }),
-            ));
-            return Ok(found);
-        }
-        let slots = slots_of(&layout, step.axioms()[0]);
-        for branch in branches {
-            self.need(Helper::Push);
-            out.push(Statement::Push {
-                list: found.clone(),
-                value: self.formula(scope, &branch.principal, slots, Term::Missing),
-                tentative: true,
-            });
-        }
-        // Formulas may all be undefined where a coefficient vanishes, and the equation still have a root.
-        let may_degenerate = |branch: &solver::Branch| {
-            branch.period.is_none()
-                && branch.formula.nodes().iter().any(|node| matches!(node, Node::Binary(Binary::Div, ..)))
-        };
-        let helper = if branches.iter().all(may_degenerate) { Helper::ScanRoots } else { Helper::KeepRoots };
-        self.need(helper);
-        if goes_round {
-            let (counter, to) = (scope.local("turns", Kind::Number), self.program.terms.number(TURNS.into()));
-            let turns = scope.read(&counter);
-            let push = |branch: &solver::Branch| Statement::Push {
-                list: further.clone(),
-                value: self.formula(scope, &branch.formula, slots, turns.clone()),
-                tentative: true,
-            };
-            let body = branches.iter().filter(|branch| branch.period.is_some()).take(4).map(push).collect();
-            out.push(Statement::Count { counter, from: -TURNS, to, body });
-        }
-        out.push(solve(helper, &found, None));
-        if further != found {
-            out.push(solve(Helper::KeepRoots, &further, None));
-            let counter = scope.local("at", Kind::Number);
-            let at = self.term(scope.read(&counter));
-            let body = vec![Statement::Push {
-                list: found.clone(),
-                value: self.term(Term::Element(further.clone(), at)),
-                tentative: false,
-            }];
-            out.push(Statement::Count { counter, from: 1, to: self.term(Term::Length(further)), body });
-        }
-        Ok(found)
-    }
-
-    pub(super) fn guess(&mut self, scope: &mut Scope, unknown: SlotId) -> Option<TermId> {
-        let layout = scope.layout.clone();
-        let is_root = self.planned.layout(synth::BodyId(0)).is_some_and(|root| Arc::ptr_eq(root, &layout));
-        if let Some((_, guess)) = self.guesses.iter().find(|(own, _)| is_root && *own == unknown) {
-            return Some(self.program.terms.number(*guess));
-        }
-        let guess =
-            layout.guess(unknown).filter(|guess| guess.slots.iter().all(|slot| scope.slots.contains_key(slot)))?;
-        Some(self.formula(scope, &guess.shape, &guess.slots, Term::Missing))
-    }
-}
-
-fn laws(layout: &Layout, axioms: &[AxiomId]) -> String {
-    const MOST: usize = 4;
-    let more = if axioms.len() > MOST { "; ..." } else { "" };
-    axioms.iter().take(MOST).map(|&axiom| law(layout, axiom)).collect::<Vec<_>>().join("; ") + more
 }

@@ -1,0 +1,184 @@
+//! The end of a `compute`: the object takes the values with their origins, or the reason why there are none.
+
+use super::binding::Binding;
+use super::compute::{Attempt, Purpose, atoms_of, class_of};
+use super::explain;
+use super::ledger::{Derivation, Source};
+use crate::code::{Access, Code};
+use crate::fault::{Fault, Result, Status};
+use crate::logic::{self};
+use crate::machine::Machine;
+use crate::value::{Cell, Value};
+use classes::{Diagnostic, NodeId, Severity, SlotId};
+use solver::optimize::Sense;
+use std::rc::Rc;
+
+impl Machine {
+    pub(super) fn reject(&mut self, attempt: Attempt, fault: Fault) -> Result<()> {
+        let Purpose::Compute { mut warns, keeps, .. } = attempt.purpose else { return Err(self.as_error(fault)) };
+        if fault.status() == Status::Limit {
+            return Err(fault);
+        }
+        let orphans = explain::names(&attempt.binding.layout, attempt.binding.orphans());
+        let partial = explain::names(&attempt.binding.layout, attempt.binding.partial());
+        let fault = match fault.status() {
+            Status::Underdetermined if !partial.is_empty() => {
+                fault.with_note(format!("a value counts as given only when all its parts have values; see {partial}"))
+            }
+            Status::Contradictory if !orphans.is_empty() => fault.with_help(format!(
+                "{orphans} came from values that are now nil, and count as given until they are made nil too"
+            )),
+            _ => fault,
+        };
+        if keeps {
+            warns &= fault.status() != Status::Underdetermined;
+            self.clear_stale(&attempt.binding)?;
+        }
+        let catalog = self.engine.catalog();
+        let law = fault.diagnostic().span.map(|span| catalog.sources().place(span));
+        let why = law.iter().fold(fault.summary(), |why, law| format!("{law}: {why}"));
+        attempt.binding.view.object.edit_notes(|notes| notes.why = why);
+        if warns {
+            let mut warning =
+                Diagnostic { severity: Severity::Warning, span: self.span(), ..fault.diagnostic().clone() };
+            warning.notes.splice(..0, law.map(|law| format!("the law is at {law}")));
+            self.host.warn(&warning);
+        }
+        self.answer(attempt.result, Value::Bool(false));
+        Ok(())
+    }
+
+    /// Takes the solution in `work.findings` into the object.
+    pub(super) fn commit(&mut self, mut attempt: Attempt) -> Result<()> {
+        let findings = std::mem::take(&mut self.work.findings);
+        if let Purpose::Synthesize { subtasks } = attempt.purpose {
+            let programs = findings.first.first().and_then(|(_, programs)| programs.parts()).unwrap_or_default();
+            for (position, program) in programs.into_iter().enumerate() {
+                self.answer(if subtasks == 0 { attempt.result } else { 1 + position }, program);
+            }
+            return Ok(());
+        }
+        if let Some(fault) = explain::without_objective(&attempt.binding.layout, &findings) {
+            return self.reject(attempt, fault);
+        }
+        let binding = &mut attempt.binding;
+        let steps = findings.steps(binding.stale.iter().copied());
+        if matches!(attempt.purpose, Purpose::Compute { everything: true, .. }) && steps.is_empty() {
+            let is_computed =
+                |(slot, _): &(SlotId, Value)| binding.cell(*slot).is_some_and(|cell| cell.origin().is_some());
+            let goals = atoms_of(&binding.layout, &[Vec::new()])?;
+            if goals.len() > findings.first.len() && !findings.first.iter().any(is_computed) {
+                let known: Vec<_> = binding.known().collect();
+                let fault = explain::nothing_follows(&self.engine, &binding.layout, &known, goals);
+                return self.reject(attempt, fault);
+            }
+        }
+        self.clear_stale(binding)?;
+        let mut context: Option<Rc<[Source]>> = None;
+        let optimum = match attempt.purpose {
+            Purpose::Compute { objective: Some((slot, sense)), .. } if binding.view.node == NodeId::ROOT => {
+                let word = if sense == Sense::Minimize { "minimize" } else { "maximize" };
+                Some(Rc::new((class_of(&binding.view)?, format!("{word}({})", binding.layout.name(slot)))))
+            }
+            _ => None,
+        };
+        for done in &steps {
+            let step = &done.body.steps[done.position];
+            // Values are taken as the plan read them, since a given may have changed while it waited.
+            if step.may_choose() && context.is_none() {
+                let known =
+                    binding.known().filter_map(|slot| Some((binding.cell(slot)?, &binding.values[slot.0 as usize])));
+                context =
+                    Some(known.map(|(cell, seen)| Ok(Source::bare(cell, self.copy(seen)?))).collect::<Result<_>>()?);
+            }
+            let reads = || step.reads.iter().map(|&at| (done.body.slot(at), &done.registers[at as usize]));
+            let sources = reads().filter_map(|(slot, seen)| Some((binding.cell(slot)?, seen)));
+            let sources = sources.map(|(cell, seen)| Ok(Source::new(cell, self.copy(seen)?))).collect::<Result<_>>()?;
+            let holders =
+                reads().flat_map(|(slot, _)| binding.holders(slot)).map(|cell| Source::bare(cell, cell.get()));
+            let (holders, choice) = (holders.collect::<Vec<_>>(), context.clone().filter(|_| step.may_choose()));
+            let laws = step
+                .stuck_set()
+                .into_iter()
+                .filter_map(|axiom| binding.layout.law(axiom))
+                .map(|law| law.span)
+                .collect();
+            let is_optimum = step.is_block(synth::BlockKind::Optimum);
+            let mut origin = self.derivation(laws, sources);
+            (origin.context, origin.holders) = (choice, holders);
+            (origin.repeats, origin.optimum) = (!is_optimum, optimum.clone().filter(|_| is_optimum));
+            let origin = Rc::new(origin);
+            for &(slot, register) in &done.outputs {
+                if let Some(cell) = self.materialize(binding, slot)? {
+                    cell.store(done.registers[register as usize].clone(), Some(origin.clone()));
+                }
+            }
+        }
+        if !findings.notes.is_empty() || binding.view.object.notes(|notes| !notes.why.is_empty()) == Some(true) {
+            binding.view.object.edit_notes(|notes| notes.why = findings.notes.join("; "));
+        }
+        if let Some(message) = explain::other_roots(&binding.layout, &findings)
+            && self.work.warned.insert(self.span())
+        {
+            let span = self.span();
+            let help = "a constraint or a `guess` chooses among them".to_owned();
+            self.host.warn(&Diagnostic::new(Severity::Warning, message, span).with_help(help));
+        }
+        self.answer(attempt.result, Value::Bool(true));
+        Ok(())
+    }
+
+    fn clear_stale(&self, binding: &Binding) -> Result<()> {
+        for cell in binding.stale.iter().filter_map(|&slot| binding.cell(slot)) {
+            cell.store(self.blank_value(cell.object.layout.model.slot_type(cell.slot))?, None);
+        }
+        Ok(())
+    }
+
+    fn sources(&mut self, cells: impl Iterator<Item = Cell>) -> Result<Vec<Source>> {
+        cells.map(|cell| Ok(Source::new(&cell, self.copy(&cell.get())?))).collect()
+    }
+
+    /// A step that `compute` would not repeat.
+    fn derivation(&mut self, laws: Vec<classes::Span>, sources: Vec<Source>) -> Derivation {
+        self.work.serial += 1;
+        let serial = self.work.serial;
+        Derivation {
+            laws,
+            sources,
+            context: None,
+            holders: Vec::new(),
+            repeats: false,
+            optimum: None,
+            serial,
+            stale: false.into(),
+        }
+    }
+
+    /// Notes that the outputs of the running relation came from its inputs, or, where it is or has
+    /// subtasks, from anything that the receiver was given.
+    pub(crate) fn record(&mut self, this: usize, code: &Code, synthesized: bool) -> Result<()> {
+        let view = self.object(&self.stack[this])?;
+        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        for parameter in &code.signature.parameters {
+            if let Some(part) = self.follow(&view, &parameter.path, Access::Read)? {
+                let cells = if parameter.input || parameter.weak { &mut inputs } else { &mut outputs };
+                let atoms = part.object.layout.atoms(&[part.node]);
+                cells.extend(atoms.into_iter().map(|atom| part.object.cell(logic::slot(atom))));
+            }
+        }
+        if synthesized {
+            let binding = self.bind(&self.engine.layout(class_of(&view)?)?, &view)?;
+            inputs.extend(
+                binding.known().filter_map(|slot| binding.cell(slot).cloned()).filter(|cell| cell.origin().is_none()),
+            );
+        }
+        inputs.retain(|input| !outputs.iter().any(|output| output.is(input)));
+        if !inputs.is_empty() {
+            let sources = self.sources(inputs.into_iter())?;
+            let origin = Rc::new(self.derivation(code.law.iter().map(|law| law.span).collect(), sources));
+            outputs.iter().filter(|cell| !cell.get().is_nil()).for_each(|cell| cell.set_origin(Some(origin.clone())));
+        }
+        Ok(())
+    }
+}
