@@ -165,3 +165,21 @@ fn a_point_that_only_lies_near_an_excluded_family_is_no_solution() {
     }
     assert!((compute(model, "M t=0.9 --guess vl=0.6 --guess vg=2").number("p") - 0.647).abs() < 1e-5);
 }
+
+#[test]
+fn clearing_noise_does_not_turn_one_solution_into_another() {
+    let truss = "class T { var load, u, long, force: num; rel long = sqrt(1 + (0.2 - u) ^ 2);
+        force = 1e6 * (long - sqrt(1.04)) / sqrt(1.04); load = -2 * force * (0.2 - u) / long; }";
+    assert_eq!(compute(truss, "T load=0 --all").json()["solutions"].as_array().unwrap().len(), 3);
+    compute(truss, "T load=0 --guess u=0.4").has("u", 0.4);
+}
+
+#[test]
+fn a_linkage_at_dead_centre_has_one_solution() {
+    let links = "class Slider { var x, t, p: num; rel x = cos(t) + 3 * cos(p); sin(t) = 3 * sin(p); }
+        class Arm { var x, y, p, q: num; rel x = cos(p) + 0.8 * cos(p + q); y = sin(p) + 0.8 * sin(p + q); }";
+    for query in ["Slider x=4 --all", "Arm x=1.8 y=0 --all"] {
+        let answer = compute(links, query);
+        assert_eq!(answer.has("p", 0.0).json()["solutions"].as_array().unwrap().len(), 1, "{answer:?}");
+    }
+}

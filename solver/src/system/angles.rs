@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::model::{Model, PRECISE};
+use super::snap::snap;
 use super::{System, ValueId};
 use crate::{Binary, Bounds, Expr, Node, NodeId, Unary};
 
@@ -70,9 +71,14 @@ pub(super) fn wrap(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
         let mut error = |x: &[f64]| rows.clone().map(|&row| model.row_error(row, x)).fold(PRECISE, f64::max);
         let before = error(x);
         x[unknown] = if new.abs() < 1e-14 * old.abs() { 0.0 } else { new };
-        let after = error(x);
-        if after > (2.0 * before).max(1e-9) {
-            x[unknown] = old;
+        let (after, allowed) = (error(x), (2.0 * before).max(1e-6));
+        if after > allowed {
+            // What was noise beside a whole turn may now have to be zero.
+            let mut snapped = x.to_vec();
+            match snap(model, &mut snapped, old.abs()) <= allowed {
+                true => x.copy_from_slice(&snapped),
+                false => x[unknown] = old,
+            }
         }
     }
 }

@@ -28,7 +28,16 @@ pub(super) fn snap_others(model: &mut Model, x: &mut [f64], size: f64, pinned: &
         }
         let mut is_faint = faint(model, x);
         is_faint.iter_mut().zip(&*x).for_each(|(is_faint, value)| *is_faint |= value.abs() <= 1e-13 * top);
-        return attempt(model, x, is_faint, pinned, HARMLESS, error);
+        let mut zeroed = x.to_vec();
+        let new_error = attempt(model, &mut zeroed, is_faint, pinned, HARMLESS, error);
+        // If the rows fail on the way, zero is another solution.
+        let between: Vec<f64> = x.iter().zip(&zeroed).map(|(old, new)| new + 0.618 * (old - new)).collect();
+        let gap = if zeroed == x { 0.0 } else { model.error(&between) };
+        if !model.tolerates(gap) && x.iter().zip(&zeroed).any(|(old, new)| old != new && old.abs() > 1e-9 * top) {
+            return error;
+        }
+        x.copy_from_slice(&zeroed);
+        return new_error;
     }
     let (size, tolerance) = (size.max(top).max(model.largest_datum()), model.start.tolerance);
     for (fraction, allowed) in [(1e-5, HARMLESS), (1e-12, HARMLESS), (1e-24, HARMLESS), (1e-5, tolerance)] {
