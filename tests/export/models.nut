@@ -60,3 +60,4 @@ class Tenths { var x, y: num; rel y = floor(x / 0.1); }
 class Spot { var x, y: num [km]; }
 class Placed { var n: num; at: Spot; rel n -> at { at.x := n; at.y := at.x + 1 [km] }; }
 class Ramp { var n: num; y: num [km]; rel n -> y { y := 0; if n > 1 -> y := y + 20 [m] fi }; }
+class Cable { var a, s, long, sag: num; rel long = 2 * a * sinh(s / (2 * a)); sag = a * (cosh(s / (2 * a)) - 1); a > 0; }

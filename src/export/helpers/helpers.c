@@ -210,6 +210,14 @@ static int descend(Laws laws, const List *known, double *point, int count, doubl
             }
             has_moved = new_norm < old_norm;
         }
+        if (!has_moved && reach < 1) {
+            // Far out, terms are so large that anything agrees.
+            double data = 1, size = 0;
+            int is_rough = misfit(&rows) > 1e-12;
+            for (int i = 0; i < known->length; i++) data = fmax(data, fabs(known->items[i]));
+            for (int j = 0; j < count; j++) size = fmax(size, fabs(point[j])), is_rough |= !fixed[j];
+            if (is_rough && size > 1e3 * data) return 0;
+        }
         for (int j = 0; j < count; j++) point[j] = has_moved ? trial[j] : fixed[j] ? point[j] : NAN;
         if (!has_moved) return misfit(&rows) <= 1e-6;
     }

@@ -156,7 +156,9 @@ def descend(laws: Laws, known: list[float], point: list[float], reach: float) ->
                 point = trial
                 break
         else:
-            return [x if is_fixed else math.nan for x, is_fixed in zip(point, fixed)] if misfit(rows) <= 1e-6 else []
+            # Far out, terms are so large that anything agrees.
+            is_lost = reach < 1 and (misfit(rows) > 1e-12 or not all(fixed)) and max(map(abs, point)) > 1e3 * max([1.0, *map(abs, known)])
+            return [] if is_lost or misfit(rows) > 1e-6 else [x if is_fixed else math.nan for x, is_fixed in zip(point, fixed)]
     return []
 
 

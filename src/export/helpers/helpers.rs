@@ -147,6 +147,7 @@ fn eliminate(laws: Laws, known: &[f64], point: &[f64], rows: &[f64], reach: f64)
 
 /// Damped Newton from a point; an unknown that the solution leaves free is NaN.
 fn descend(laws: Laws, known: &[f64], mut point: Vec<f64>, reach: f64) -> Option<Vec<f64>> {
+    let size = |values: &[f64]| values.iter().fold(1.0, |most: f64, x| most.max(x.abs()));
     for _ in 0..100 {
         let rows = Some(evaluate(laws, &point, known)).filter(|rows| !rows.is_empty())?;
         let (step, fixed) = eliminate(laws, known, &point, &rows, reach);
@@ -159,6 +160,8 @@ fn descend(laws: Laws, known: &[f64], mut point: Vec<f64>, reach: f64) -> Option
         match (0..if misfit(&rows) > 1e-12 { 30 } else { 1 }).map(shorter).find(is_better) {
             Some(trial) => point = trial,
             None if misfit(&rows) > 1e-6 => return None,
+            // Far out, terms are so large that anything agrees.
+            None if reach < 1.0 && (misfit(&rows) > 1e-12 || fixed.contains(&false)) && size(&point) > 1e3 * size(known) => return None,
             None => return Some(point.iter().zip(fixed).map(|(x, is_fixed)| if is_fixed { *x } else { f64::NAN }).collect()),
         }
     }
