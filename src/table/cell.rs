@@ -17,7 +17,9 @@ const FORMULA_SIGNS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 /// `-$5` and `5 €` without their signs, and an accountant's `(5)` as `-5`.
 pub(super) fn without_currency(cell: &str) -> Cow<'_, str> {
     let cell = cell.trim();
-    match cell.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')) {
+    let amount = cell.strip_prefix(CURRENCIES).map(str::trim);
+    match amount.unwrap_or(cell).strip_prefix('(').and_then(|inner| inner.strip_suffix(')')) {
+        None if amount == Some("-") => "0".into(),
         Some(inner) => format!("-{}", inner.replacen(CURRENCIES, "", 1).trim()).into(),
         None if cell.contains(CURRENCIES) => cell.replacen(CURRENCIES, "", 1).replacen("- ", "-", 1).into(),
         None => cell.into(),

@@ -68,3 +68,9 @@ fn text_that_a_spreadsheet_would_run_stays_text() {
 fn the_output_can_have_decimal_commas() {
     table("w,h\n1.5,3\n", "Box t.csv --out-decimal comma").prints("w;h;area;status\n1,5;3;4,5;solved");
 }
+
+#[test]
+fn accounting_amounts_are_read() {
+    super::table("w,h\n\"$ (1,000.00)\",1\n $-   ,5\n", "Box t.csv")
+        .prints("w,h,area,status\n-1000,1,-1000,solved\n0,5,0,solved");
+}
