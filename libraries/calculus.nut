@@ -14,7 +14,7 @@ class Sum {
 }
 
 % The integral of `y` over `x` from `lo` to `hi`, by adaptive Gauss-Kronrod quadrature. The ends themselves are
-% not evaluated, and may be mildly singular. It fails where it cannot reach its tolerance. Like any quadrature,
+% not evaluated, and may be mildly singular, or more so at 0. It fails where it cannot reach its tolerance. Like any quadrature,
 % it can miss a peak that is much narrower than a hundredth of the range, and a step within a few millionths of
 % the range from an end.
 class Integral {
@@ -44,7 +44,9 @@ class Integral {
             for n to 15 do
               k := min(n, 16 - n);
               t := starts[piece] + widths[piece] * (1 + nodes[k] * if n < 8 -> -1 || true -> 1 fi) / 2;
-              subtask 1(if t < 0.5 -> lo + (hi - lo) * t ^ 2 * (3 - 2 * t) || true -> hi - (hi - lo) * (1 - t) ^ 2 * (1 + 2 * t) fi, f);
+              place := if t < 0.5 -> lo + (hi - lo) * t ^ 2 * (3 - 2 * t) || true -> hi - (hi - lo) * (1 - t) ^ 2 * (1 + 2 * t) fi;
+              assert(widths[piece] > 1e-4 | place /= lo & place /= hi, 'the integral does not converge at an end; shift x to put that end at 0');
+              subtask 1(place, f);
               f := f * (hi - lo) * 3 * t * (1 - t) * widths[piece];
               better := better + fine[k] * f; worse := worse + coarse[k] * f; size := size + fine[k] * abs(f);
               head := head + onward[16 - n] * f; tail := tail + onward[n] * f
@@ -129,8 +131,10 @@ class Root {
         if first == 0 -> value := a; exit || last == 0 -> value := b; exit fi;
         assert(first / last < 0, 'the function has the same sign at both ends');
         below := first; above := last; spans := [abs(last - first)];
-        halving: for round to 200 do
-          value := a + (b - a) / 2; subtask 1(value, middle);
+        halving: for round to 2200 do
+          % Halving alone would take a thousand rounds to reach a root at 0.
+          value := if round == 60 & 1 * a < 0 & 1 * b > 0 -> 0 * a || true -> a + (b - a) / 2 fi;
+          subtask 1(value, middle);
           if middle == 0 -> exit || value == a | value == b -> exit halving
           || middle / first > 0 -> a := value; below := middle || true -> b := value; above := middle fi;
           push(spans, abs(above - below))
@@ -163,8 +167,11 @@ class Minimum {
               subtask 1(trial, f);
               if f < least & trial < place -> b := place || f < least -> a := place
               || trial < place -> a := trial || true -> b := trial fi;
-              if f < least -> place := trial; least := f fi
+              if f < least -> place := trial; least := f fi;
+              if round == 25 -> halfway := least fi
             od;
+            assert(halfway - least <= (max(ys[before], ys[after]) - halfway) / 20 + 1e-9 * abs(1 * least),
+                   'the function has a pole or a jump here, and no extreme value');
             if value == nil | least < value -> at := place; value := least fi
           fi
         od

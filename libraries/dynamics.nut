@@ -67,7 +67,8 @@ class FixedStep {
 }
 
 % Runs until `margin` falls to 0, or else for `duration`, by the adaptive method of Dormand and Prince.
-% Tie `margin` to the states by a law. It fails where the system blows up or is too stiff. It can miss a pulse of
+% Tie `margin` to the states by a law. The laws must be defined a little past the stop, as `sqrt(max(level, 0))` is.
+% It fails where the system blows up or is too stiff. It can miss a pulse of
 % an input that is shorter than its longest step.
 class Until {
   super System;
@@ -89,7 +90,7 @@ class Until {
         is_over := left < 0; margins := [left]; widest := left;
         do ~is_over ->
           tries := tries + 1;
-          assert(tries <= 1000000 & h > 1e-18 * duration, 'the system blows up, or is too stiff for this method');
+          assert(tries <= 1000000 & h > 1e-18 * max(t, 1e-12 * duration), 'the system blows up, or is too stiff for this method');
           h := min(h, duration - t, duration / least_steps);
           for stage := 2 to 7 do
             trial := y;
@@ -111,7 +112,7 @@ class Until {
           od;
           % A step past the stop is halved until it is too short to matter. So is one in which the margin bends
           % enough to hide a stop.
-          if (left <= 0 | bulge > min(margins[1], left) / 4 + 1e-9 * widest & margins[1] > 0) & h > 1e-13 * max(t, duration / 1000) -> h := h / 2
+          if (left <= 0 | bulge > min(margins[1], left) / 4 + 1e-9 * widest & margins[1] > 0) & h > 1e-13 * max(t, 1e-12 * duration) -> h := h / 2
           || worst <= 1 ->
             t := if h == duration - t -> duration || true -> t + h fi;
             y := trial; slopes[1] := slopes[7]; margins[1] := left; widest := max(widest, left);

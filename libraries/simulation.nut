@@ -1,5 +1,6 @@
 % Parts for simulations with actors. Spawn one, hand it to the actors that share it, and call its relations from
-% their handlers, as in `teller.acquire(); wait 5; teller.release()`.
+% their handlers, as in `teller.acquire(); wait 5; teller.release()`. Never pass them `nil`: as in any call of a
+% relation, that stands for the value that the parameter had last.
 
 % Statistics of values that come one at a time. `add(x)` takes one in.
 class Tally {
@@ -57,7 +58,7 @@ class Line {
 
 % Servers with one queue. `acquire()` waits for a free one, and `release()` gives it back.
 class Resource {
-  var capacity: integer;
+  var capacity: integer; % set before its first use
       busy: Level; % the servers in use
       queue: Level; % the handlers that wait
       waits: Tally; % how long each waited

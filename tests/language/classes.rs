@@ -152,3 +152,11 @@ fn a_parts_default_yields_to_a_value_of_its_owner() {
          l := new Line; print(l.a.len, l.b.len, l.k, l.d.len)")
     .prints("5 5 9 1");
 }
+
+#[test]
+fn a_default_that_was_overruled_is_not_brought_back_by_another_part() {
+    run("class D { var r: num; init r := 1; } class C { var d: D; q: num; init q := 5; rel d.r = q; }
+         class Late { var c: C; e: D; rel e.r = c.q; } class Early { var e: D; c: C; rel e.r = c.q; }
+         a := new Late; b := new Early; print(a.e.r, b.e.r)")
+    .prints("5 5");
+}

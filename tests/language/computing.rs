@@ -159,3 +159,14 @@ fn a_long_chain_of_results_is_freed_by_a_loop() {
          r := new Row; r.#1.x := 0; r.compute(#30000.x); print(r.#30000.x); r := nil")
     .prints("29999");
 }
+
+#[test]
+fn a_result_follows_a_shared_part_that_is_linked_anew() {
+    for law in ["v = d.a + 1", "d.a -> v { v := d.a + 1 }"] {
+        run(&format!(
+            "class D {{ var r, a: num; rel a = 2 * r; }} class F {{ var d: D; v: num; rel {law}; }}
+             s := new D r := 10; c := new F; c.d <- s; keep c.v; print(c.v); c.d <- new D r := 3; print(c.v, s.a)"
+        ))
+        .prints("21\n7 20");
+    }
+}

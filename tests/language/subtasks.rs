@@ -162,3 +162,15 @@ fn a_system_inside_a_subtask_is_solved_again_whatever_it_has_outside() {
         crate::support::compute(model, &format!("S {outside} --find s.value")).has("s.value", 2.75);
     }
 }
+
+#[test]
+fn a_value_that_a_subtask_holds_fixed_against_an_equation_is_pointed_out() {
+    let model = "use calculus; class S { var k: num; w: Integral lo := 0, hi := 1; rel w.y = k * w.x; }
+        class P { var d: Derivative; price, q, a, b: num; rel d.x = price; d.at = price; d.y = price * q; a = q + b * price; }";
+    let ask = |query| crate::support::compute(model, query);
+    ask("S w.x=3 w.y=6 --find w.value").says("holds `w.y` fixed as `w.x` varies");
+    ask("P price=10 a=100 b=2 q=80 --find d.value").says("holds `q` fixed");
+    assert!(!ask("S w.x=3 w.y=6 k=2 --find w.value").has("w.value", 1.0).out.contains("holds"));
+    assert!(!ask("P price=10 a=100 b=2 --find d.value").has("d.value", 60.0).out.contains("holds"));
+    run(&format!("{model} s := new S w.x := 3, w.y := 6; s.compute(w.value)")).says("warning: a subtask holds");
+}

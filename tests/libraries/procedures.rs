@@ -210,3 +210,18 @@ fn an_integral_is_neither_optimized_nor_turned_around() {
     compute(model, "C i.hi=2 --maximize gain --find k").is("error");
     compute(model, "C k=1 w=2 i.value=2 --find i.hi").is("underdetermined").says("runs only forwards");
 }
+
+#[test]
+fn extreme_ranges_give_the_right_value_or_none() {
+    with("Root", "y = x ^ 3 - 8", "f.lo=0 f.hi=1e100 --find f.value").has("f.value", 2.0);
+    with("Minimum", "y = 1 / x", "f.lo=-1 f.hi=2 --find f.value").is("failed").says("a pole");
+    with("Integral", "y = (x - 1) ^ -0.75", "f.lo=1 f.hi=2 --find f.value").is("failed").says("at an end");
+    let fall = |rate: &str| {
+        format!(
+            "use dynamics; class F {{ super Until; var h: Integrator start := 1; rel h.rate = {rate}; margin = h.state; }}"
+        )
+    };
+    compute(&fall("-1"), "F duration=1e12 --find end").has("end", 1.0);
+    let drained = compute(&fall("-sqrt(max(h.state, 0))"), "F duration=10 --find end").number("end");
+    assert!((drained - 2.0).abs() < 1e-3, "{drained}");
+}

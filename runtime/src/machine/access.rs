@@ -66,7 +66,7 @@ impl Machine {
             _ => return Ok(view.actor().unwrap_or_else(|| view.into_value())),
         };
         let value = view.object.get(slot);
-        self.hear(|bell| view.object.cell(slot).hang(bell), &value);
+        self.hear(|bell| view.object.hang(slot, bell), &value);
         match access {
             Access::Read => return Ok(value.seen_in(view.unit())),
             Access::WritePart => view.object.cell(slot).set_origin(None),

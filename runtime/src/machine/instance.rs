@@ -6,7 +6,7 @@ use crate::fault::{Fault, Result};
 use crate::layout::Layout;
 use crate::value::{List, Object, Value, View};
 use classes::{ClassId, NodeId, Shape, SlotId, Type};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use std::sync::Arc;
 
 impl Machine {
@@ -47,13 +47,16 @@ impl Machine {
 
     pub(crate) fn initialized(&mut self, layout: Arc<Layout>) -> Result<View> {
         let object = self.blank_of(layout.clone())?;
-        let (model, mut setters) = (&layout.model, HashMap::new());
+        let (model, mut setters, mut done) = (&layout.model, HashMap::new(), HashSet::new());
         for (init, code) in model.inits().iter().zip(layout.init_codes(&self.engine)?) {
-            // A part's default yields to a value that its owner has given under an equivalent name.
+            // A part's default yields to a value that its owner has given under an equivalent name, and a part of
+            // the same class that comes later does not bring it back.
             if let Some(Shape::Slot(slot)) = model.find(init.owner, &init.target).map(|node| model.shape(node)) {
                 let is_around =
                     |&outer: &NodeId| outer != init.owner && model.path(init.owner).starts_with(&model.path(outer));
-                if setters.get(&slot).is_some_and(is_around) {
+                let is_again =
+                    !done.insert((slot, Arc::as_ptr(&init.value))) && setters.get(&slot) != Some(&init.owner);
+                if is_again || setters.get(&slot).is_some_and(is_around) {
                     continue;
                 }
                 setters.insert(slot, init.owner);

@@ -64,7 +64,7 @@ fn hang_on(mut rest: Vec<Value>, bell: &Rc<Bell>, is_entered: impl Fn(&Value) ->
                 rest.extend(list.items.borrow().iter().filter(|item| is_entered(item)).cloned());
             }
             (_, Some(view)) => view.each_slot(&mut |slot| {
-                view.object.cell(slot).hang(bell);
+                view.object.hang(slot, bell);
                 rest.extend(Some(view.object.get(slot)).filter(&is_entered));
             }),
             _ => {}

@@ -1,6 +1,6 @@
 //! Where the slots of a class's model live in the object that is to compute.
 
-use super::ledger;
+use super::ledger::{self, Source};
 use crate::code::Access;
 use crate::fault::Result;
 use crate::layout::Layout;
@@ -21,6 +21,8 @@ pub(super) struct Binding {
     pub stale: Vec<SlotId>,
     /// For each folded component's object, the cell that holds it.
     holders: HashMap<*const Object, Cell>,
+    /// For each slot that lives in another object, the link to it.
+    links: HashMap<SlotId, Cell>,
 }
 
 impl Binding {
@@ -37,10 +39,20 @@ impl Binding {
         self.known().filter(|&slot| self.cell(slot).and_then(Cell::origin).is_some_and(|origin| origin.is_orphan()))
     }
 
-    /// The cells on the way to a slot of a folded component. A new object in one of them changes the slot.
-    pub fn holders(&self, slot: SlotId) -> impl Iterator<Item = &Cell> {
-        let holder = |cell: &Cell| self.holders.get(&Rc::as_ptr(&cell.object));
-        std::iter::successors(self.cell(slot).and_then(holder), move |cell| holder(cell)).take(self.holders.len())
+    fn place(&mut self, ours: SlotId, object: &Rc<Object>, theirs: SlotId) {
+        let cell = object.cell(theirs);
+        if !Rc::ptr_eq(&cell.object, object) {
+            self.links.insert(ours, Cell { object: object.clone(), slot: theirs });
+        }
+        self.cells[ours.0 as usize] = Some(cell);
+    }
+
+    /// The link and the folded components on the way to a slot. Another object in one of them changes the slot.
+    pub fn holders(&self, slot: SlotId) -> impl Iterator<Item = Source> {
+        let (link, holder) = (self.links.get(&slot), |cell: &Cell| self.holders.get(&Rc::as_ptr(&cell.object)));
+        let folds = std::iter::successors(link.or(self.cell(slot)).and_then(holder), move |cell| holder(cell));
+        let link = link.zip(self.cell(slot)).map(|(link, target)| Source::link(link, target));
+        link.into_iter().chain(folds.take(self.holders.len()).map(|cell| Source::bare(cell, cell.get())))
     }
 
     /// The slots that hold an object with parts still missing.
@@ -87,9 +99,10 @@ impl Machine {
             values: vec![Value::Nil; count],
             stale: Vec::new(),
             holders: HashMap::new(),
+            links: HashMap::new(),
         };
         if view.node == NodeId::ROOT && Arc::ptr_eq(layout, &view.object.layout) && layout.model.reaches().is_empty() {
-            binding.cells = (0..count as u32).map(|slot| Some(view.object.cell(SlotId(slot)))).collect();
+            (0..count as u32).map(SlotId).for_each(|slot| binding.place(slot, &view.object, slot));
         } else {
             self.bind_node(&mut binding, NodeId::ROOT, view.clone(), true)?;
             for (reach, ..) in layout.model.reaches() {
@@ -119,9 +132,8 @@ impl Machine {
         let (class, nodes) = match (layout.model.shape(node), part.shape()) {
             (Shape::Slot(ours), Shape::Slot(theirs)) if real => {
                 // Components that are equivalent across a fold have a slot each in the object.
-                let known = &mut binding.cells[ours.0 as usize];
-                if known.as_ref().is_none_or(|cell| cell.get().is_nil()) {
-                    *known = Some(part.object.cell(theirs));
+                if binding.cell(ours).is_none_or(|cell| cell.get().is_nil()) {
+                    binding.place(ours, &part.object, theirs);
                 }
                 return Ok(());
             }

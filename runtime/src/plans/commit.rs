@@ -94,8 +94,7 @@ impl Machine {
             let reads = || step.reads.iter().map(|&at| (done.body.slot(at), &done.registers[at as usize]));
             let sources = reads().filter_map(|(slot, seen)| Some((binding.cell(slot)?, seen)));
             let sources = sources.map(|(cell, seen)| Ok(Source::new(cell, self.copy(seen)?))).collect::<Result<_>>()?;
-            let holders =
-                reads().flat_map(|(slot, _)| binding.holders(slot)).map(|cell| Source::bare(cell, cell.get()));
+            let holders = reads().flat_map(|(slot, _)| binding.holders(slot));
             let (holders, choice) = (holders.collect::<Vec<_>>(), context.clone().filter(|_| step.may_choose()));
             let laws = step
                 .stuck_set()

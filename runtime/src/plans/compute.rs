@@ -12,7 +12,7 @@ use crate::logic::atom;
 use crate::machine::Machine;
 use crate::value::{Value, View};
 use classes::ast::Segment;
-use classes::{ClassId, NodeId, Shape, SlotId};
+use classes::{ClassId, Diagnostic, NodeId, Severity, Shape, SlotId};
 use solver::optimize::Sense;
 use std::sync::Arc;
 use synth::{Checks, Goals, Query};
@@ -183,6 +183,10 @@ impl Machine {
                 return self.reject(attempt, fault);
             }
         };
+        if let Some(caveat) = compiled.caveat.as_ref().filter(|_| self.work.warned.insert(self.span())) {
+            let warning = Diagnostic::new(Severity::Warning, caveat.clone(), self.span());
+            self.host.warn(&warning);
+        }
         let (base, frame) = (self.top(), self.frames.len());
         let inputs = compiled.query.known.iter().map(|atom| attempt.binding.values[atom.index()].clone());
         let registers: Vec<_> = [attempt.binding.view.clone().into_value()].into_iter().chain(inputs).collect();

@@ -15,17 +15,24 @@ pub(crate) struct Source {
     pub seen: Value,
     /// How that value came about. It stands in once the cell is `nil`.
     origin: Option<Rc<Derivation>>,
+    /// For a slot that was a link: the object that it led to, which is all that matters of it.
+    target: Option<Weak<Object>>,
 }
 
 impl Source {
     /// `seen` is a copy of the cell's value, or the very object if only its replacement matters.
     pub fn new(cell: &Cell, seen: Value) -> Self {
-        Self { object: Rc::downgrade(&cell.object), slot: cell.slot, seen, origin: cell.origin() }
+        Self { object: Rc::downgrade(&cell.object), slot: cell.slot, seen, origin: cell.origin(), target: None }
     }
 
     /// One that keeps no history alive.
     pub fn bare(cell: &Cell, seen: Value) -> Self {
         Self { origin: None, ..Self::new(cell, seen) }
+    }
+
+    /// A slot that `<-` has linked to `target`.
+    pub fn link(link: &Cell, target: &Cell) -> Self {
+        Self { target: Some(Rc::downgrade(&target.object)), ..Self::bare(link, Value::Nil) }
     }
 
     /// The derivation of what the cell holds, or held last.
@@ -46,7 +53,7 @@ pub(crate) struct Derivation {
     pub sources: Vec<Source>,
     /// For a step that chose among roots: every given of its plan, since any could sway the choice.
     pub context: Option<Rc<[Source]>>,
-    /// The cells that hold the folded components in which its sources lie.
+    /// The links, and the cells of folded components, through which its sources were reached.
     pub holders: Vec<Source>,
     /// Whether `compute` would come to the same; not so for an optimum, or a relation called by name.
     pub repeats: bool,
@@ -112,6 +119,9 @@ pub(crate) fn refresh<'o>(objects: impl IntoIterator<Item = &'o Rc<Object>>) {
     for derivation in all {
         let has_changed = |source: &Source| {
             let Some(cell) = source.cell() else { return false };
+            if let Some(target) = &source.target {
+                return target.as_ptr() != Rc::as_ptr(&cell.object);
+            }
             let (value, origin) = (cell.get(), source.origin());
             let inherited = origin.is_some_and(|origin| origin.serial < derivation.serial && origin.stale.get());
             let is_same = value.identity().is_some() && value.identity() == source.seen.identity();
@@ -178,7 +188,7 @@ pub(crate) fn carry_over(pairs: &[(Cell, Cell)]) {
             laws: origin.laws.clone(),
             sources: origin.sources.iter().filter_map(moved).collect(),
             context: origin.context.as_ref().map(|context| context.iter().filter_map(moved).collect()),
-            holders: origin.holders.iter().filter_map(moved).collect(),
+            holders: origin.holders.iter().filter(|holder| holder.target.is_none()).filter_map(moved).collect(),
             repeats: origin.repeats,
             optimum: origin.optimum.clone(),
             serial: origin.serial,

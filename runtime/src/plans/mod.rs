@@ -60,6 +60,8 @@ pub(crate) struct Compiled {
     pub query: Query,
     pub plan: Plan,
     pub bodies: Vec<Arc<Code>>,
+    /// What whoever runs it should be told.
+    caveat: Option<String>,
 }
 
 /// What the instructions of a body refer to. Its registers are the receiver, then each slot in the
@@ -250,7 +252,8 @@ impl Compiled {
         };
         let bodies = (0..plan.bodies.len()).map(|index| lower::body(&theories, &plan, index, query).map(Arc::new));
         let bodies = bodies.collect::<Result<_>>()?;
-        Ok(Ok(Arc::new(Self { query: query.clone(), plan, bodies })))
+        let caveat = explain::held_fixed(&theories, layout, &plan);
+        Ok(Ok(Arc::new(Self { query: query.clone(), plan, bodies, caveat })))
     }
 
     /// Whether only the values can show that the goals are determined.

@@ -104,7 +104,7 @@ impl Machine {
         }
         answer.incomplete = findings.incomplete || findings.untried;
         answer.notes.clear();
-        answer.notes.extend(findings.notes.iter().cloned());
+        answer.notes.extend(findings.notes.iter().chain(&prepared.compiled.caveat).cloned());
         if findings.wanted == Others::One || findings.objective.is_some() {
             answer.notes.extend(explain::other_roots(&prepared.layout, findings));
         }

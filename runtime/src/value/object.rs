@@ -84,6 +84,15 @@ impl Object {
         }
     }
 
+    /// The bell rings when the slot's value changes, or the slot is linked anew.
+    pub fn hang(self: &Rc<Self>, slot: SlotId, bell: &Rc<Bell>) {
+        let (own, target) = (Cell { object: self.clone(), slot }, self.cell(slot));
+        target.hang(bell);
+        if !own.is(&target) {
+            own.hang(bell);
+        }
+    }
+
     /// Whether nothing is noted of it: no origin, no listener and no actor that a part stands for.
     #[inline(always)]
     pub fn is_plain(&self) -> bool {

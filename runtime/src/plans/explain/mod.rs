@@ -1,9 +1,11 @@
 //! Failures to plan or to solve, in the words of the user's model.
 
 mod block;
+mod held;
 mod lack;
 
 pub(super) use block::{conflict, not_converged, of_optimum, unbounded, without_objective};
+pub(super) use held::held_fixed;
 pub(super) use lack::{advise, no_plan, nothing_follows, sharpen};
 
 use super::search::{Snag, Trouble};
