@@ -8,7 +8,7 @@ use classes::ast::Segment;
 use classes::{
     Catalog, Class, ClassId, Diagnostic, MemberKind, Model, NodeId, Severity, Shape, SlotId, Span, Type, Unfolding,
 };
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -19,8 +19,11 @@ pub struct Layout {
     /// Tells it from all other layouts; from 1.
     pub(crate) serial: u64,
     logic: OnceLock<Logic>,
-    inits: OnceLock<Result<Vec<Arc<Code>>>>,
+    inits: OnceLock<Result<Vec<InitCode>>>,
 }
+
+/// An initialization, and the part that runs it.
+type InitCode = (NodeId, Arc<Code>);
 
 /// `car.engine.speed`, `#3.x`
 pub fn write_path(path: &[Segment]) -> String {
@@ -83,11 +86,11 @@ impl Layout {
         self.logic.get_or_init(|| Logic::new(self))
     }
 
-    /// The code of each of the model's initializations.
-    pub(crate) fn init_codes(&self, engine: &Engine) -> Result<&[Arc<Code>]> {
+    /// The initializations that are to run. Those that are overruled are compiled too, for their errors.
+    pub(crate) fn init_codes(&self, engine: &Engine) -> Result<&[InitCode]> {
         let compile_all = || {
             let mut codes: HashMap<_, Arc<Code>> = HashMap::new();
-            let code = |init: &classes::Init| {
+            let mut code = |init: &classes::Init| {
                 let Shape::Object(class, _) = self.model.shape(init.owner) else { return Ok(Arc::default()) };
                 let key = (Arc::as_ptr(&init.value).addr(), init.target.clone(), class);
                 if let Some(code) = codes.get(&key) {
@@ -96,9 +99,30 @@ impl Layout {
                 let output = compile::init(engine.setting(&self.catalog, init.scope, Some(class)), init)?;
                 Ok(codes.entry(key).or_insert(Arc::new(output.code)).clone())
             };
-            self.model.inits().iter().map(code).collect()
+            let all = self.model.inits().iter().map(&mut code).collect::<Result<Vec<_>>>()?;
+            let inits = self.model.inits().iter().zip(all).zip(self.overruled());
+            Ok(inits.filter(|(_, is_overruled)| !is_overruled).map(|((init, code), _)| (init.owner, code)).collect())
         };
         self.inits.get_or_init(compile_all).as_deref().map_err(Clone::clone)
+    }
+
+    /// For each initialization, whether it is left out. A part's default yields to a value that its owner has given
+    /// under an equivalent name, and a part of the same class that comes later does not bring it back.
+    fn overruled(&self) -> impl Iterator<Item = bool> {
+        let (model, mut setters, mut done) = (&self.model, HashMap::new(), HashSet::new());
+        model.inits().iter().map(move |init| {
+            let Some(Shape::Slot(slot)) = model.find(init.owner, &init.target).map(|node| model.shape(node)) else {
+                return false;
+            };
+            let is_again = !done.insert((slot, Arc::as_ptr(&init.value)));
+            let is_overruled = setters.get(&slot).is_some_and(|&setter| {
+                setter != init.owner && (is_again || model.path(init.owner).starts_with(&model.path(setter)))
+            });
+            if !is_overruled {
+                setters.insert(slot, init.owner);
+            }
+            is_overruled
+        })
     }
 
     /// The shortest name of a slot.

@@ -4,7 +4,7 @@ use super::columns::Component;
 use super::input::text;
 use crate::numeral::{self, Custom, Doubt, Mark};
 use crate::{Model, Value, givens};
-use classes::{Type, Unit};
+use classes::{NodeId, Type, Unit};
 use hashbrown::HashMap;
 use runtime::Layout;
 use std::borrow::Cow;
@@ -41,6 +41,8 @@ pub(super) struct Reader<'j> {
     pub layout: &'j Layout,
     /// The units that cells have named.
     pub units: HashMap<String, Arc<Unit>>,
+    /// Whether a component is a difference of temperatures, for those whose cells have named a scale.
+    pub steps: HashMap<NodeId, bool>,
 }
 
 impl Reader<'_> {
@@ -93,13 +95,15 @@ impl Reader<'_> {
         }
         let (unit, one) = (&self.units[written], Unit::one());
         let own = component.unit().map_or(&one, |own| own);
+        let node = component.wanted.node;
+        let mut is_step = || *self.steps.entry(node).or_insert_with(|| self.layout.is_temperature_step(node));
         match own.confusion(unit) {
             _ if own.dimension() != unit.dimension() => {
                 Err(format!("is {}, not {}", unit.dimension().describe(), own.dimension().describe()))
             }
             Some(help) => Err(format!("does not plainly convert to {own}: {help}")),
             None if **unit == *own => Ok(found.value),
-            None if unit.offset() != 0.0 && self.layout.is_temperature_step(component.wanted.node) => Err(format!(
+            None if unit.offset() != 0.0 && is_step() => Err(format!(
                 "is on a scale, but `{}` is a difference of temperatures; use K or degR",
                 component.wanted.name
             )),

@@ -71,7 +71,7 @@ pub(super) struct Pattern<'j> {
     /// For both.
     wide: Option<Route>,
     /// For all that can be computed: it tells how far a row gets where the wide route falls short.
-    open: Result<Runner, Error>,
+    open: Option<Runner>,
     /// For the required columns, and those of the optional ones that are marked.
     narrow: HashMap<Vec<bool>, Result<Route, Error>>,
 }
@@ -97,7 +97,7 @@ impl<'j> Pattern<'j> {
                 base = without;
             }
         }
-        let open = vetted(request, &base);
+        let open = if optional.is_empty() { None } else { vetted(request, &base).ok() };
         let reachable: HashSet<_> =
             open.iter().flat_map(|open| open.prepared().goals()).map(|goal| goal.node).collect();
         let is_given = |node| components().any(|(at, other)| given[at] && other.wanted.node == node);
@@ -134,7 +134,7 @@ impl<'j> Pattern<'j> {
     #[cold]
     fn reached(&mut self, givens: &[Value]) -> Result<Vec<bool>, Error> {
         let none = vec![false; self.optional.len()];
-        let Ok(open) = &mut self.open else { return Ok(none) };
+        let Some(open) = &mut self.open else { return Ok(none) };
         let nodes: Vec<_> = open.prepared().goals().iter().map(|goal| goal.node).collect();
         match open.ask(givens, Others::Ignore, false) {
             Ok(answer) => {

@@ -48,7 +48,12 @@ impl<'j> Worker<'j> {
         let width = job.columns.len();
         Self {
             job,
-            reader: Reader { model: &job.request.model, layout: &job.layout, units: HashMap::new() },
+            reader: Reader {
+                model: &job.request.model,
+                layout: &job.layout,
+                units: HashMap::new(),
+                steps: HashMap::new(),
+            },
             patterns: Vec::new(),
             positions: HashMap::new(),
             last: (Vec::new(), 0),

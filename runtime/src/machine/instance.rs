@@ -5,8 +5,7 @@ use crate::code::Routine;
 use crate::fault::{Fault, Result};
 use crate::layout::Layout;
 use crate::value::{List, Object, Value, View};
-use classes::{ClassId, NodeId, Shape, SlotId, Type};
-use hashbrown::{HashMap, HashSet};
+use classes::{ClassId, SlotId, Type};
 use std::sync::Arc;
 
 impl Machine {
@@ -38,7 +37,7 @@ impl Machine {
         }
         let layout = self.engine.layout(class)?;
         let object = self.initialized(layout.clone())?;
-        if !layout.init_codes(&self.engine)?.iter().all(|code| code.constant) {
+        if !layout.init_codes(&self.engine)?.iter().all(|(_, code)| code.constant) {
             return Ok(object);
         }
         self.templates.insert(class, object.object);
@@ -47,24 +46,11 @@ impl Machine {
 
     pub(crate) fn initialized(&mut self, layout: Arc<Layout>) -> Result<View> {
         let object = self.blank_of(layout.clone())?;
-        let (model, mut setters, mut done) = (&layout.model, HashMap::new(), HashSet::new());
-        for (init, code) in model.inits().iter().zip(layout.init_codes(&self.engine)?) {
-            // A part's default yields to a value that its owner has given under an equivalent name, and a part of
-            // the same class that comes later does not bring it back.
-            if let Some(Shape::Slot(slot)) = model.find(init.owner, &init.target).map(|node| model.shape(node)) {
-                let is_around =
-                    |&outer: &NodeId| outer != init.owner && model.path(init.owner).starts_with(&model.path(outer));
-                let is_again =
-                    !done.insert((slot, Arc::as_ptr(&init.value))) && setters.get(&slot) != Some(&init.owner);
-                if is_again || setters.get(&slot).is_some_and(is_around) {
-                    continue;
-                }
-                setters.insert(slot, init.owner);
-            }
+        for (owner, code) in layout.init_codes(&self.engine)? {
             self.run_nested(|machine| {
                 let base = machine.top();
                 machine.reserve(base + 1);
-                machine.stack[base] = object.at(init.owner).into_value();
+                machine.stack[base] = object.at(*owner).into_value();
                 machine.enter(Routine::new(code.clone()), base, 0)
             })?;
         }

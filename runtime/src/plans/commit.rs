@@ -6,7 +6,7 @@ use super::explain;
 use super::ledger::{Derivation, Source};
 use crate::code::{Access, Code};
 use crate::fault::{Fault, Result, Status};
-use crate::logic::{self};
+use crate::logic;
 use crate::machine::Machine;
 use crate::value::{Cell, Value};
 use classes::{Diagnostic, NodeId, Severity, SlotId};
@@ -19,15 +19,17 @@ impl Machine {
         if fault.status() == Status::Limit {
             return Err(fault);
         }
-        let orphans = explain::names(&attempt.binding.layout, attempt.binding.orphans());
-        let partial = explain::names(&attempt.binding.layout, attempt.binding.partial());
+        let binding = &attempt.binding;
+        let some = |names: String| Some(names).filter(|names| !names.is_empty());
         let fault = match fault.status() {
-            Status::Underdetermined if !partial.is_empty() => {
+            Status::Underdetermined if let Some(partial) = some(explain::names(&binding.layout, binding.partial())) => {
                 fault.with_note(format!("a value counts as given only when all its parts have values; see {partial}"))
             }
-            Status::Contradictory if !orphans.is_empty() => fault.with_help(format!(
-                "{orphans} came from values that are now nil, and count as given until they are made nil too"
-            )),
+            Status::Contradictory if let Some(orphans) = some(explain::names(&binding.layout, binding.orphans())) => {
+                fault.with_help(format!(
+                    "{orphans} came from values that are now nil, and count as given until they are made nil too"
+                ))
+            }
             _ => fault,
         };
         if keeps {

@@ -52,12 +52,13 @@ impl Prepared {
     pub fn left_unchecked(&self) -> Option<String> {
         let (theory, root) = (self.layout.theory(), self.compiled.plan.root());
         let is_program = |id: &synth::AxiomId| theory.axiom(*id).kind == synth::Kind::Procedure;
+        let mut programs = theory.axioms().filter(|(id, _)| is_program(id)).peekable();
+        programs.peek()?;
         let steps = root.steps.iter().filter(|step| !step.axioms().iter().any(is_program));
         let there: HashSet<_> = root.inputs.iter().chain(steps.flat_map(|step| step.outputs())).copied().collect();
         let used: HashSet<_> = root.steps.iter().flat_map(|step| step.axioms()).copied().collect();
-        let (id, axiom) = theory.axioms().find(|(id, axiom)| {
-            is_program(id)
-                && !used.contains(id)
+        let (id, axiom) = programs.find(|(id, axiom)| {
+            !used.contains(id)
                 && axiom.weak.len() + axiom.outputs.len() > 0
                 && axiom.operands().chain(axiom.outputs.iter().copied()).all(|slot| there.contains(&slot))
         })?;
