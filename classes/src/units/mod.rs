@@ -188,7 +188,8 @@ impl Unit {
         self.factors.iter().any(|(named, power)| matches!(named.nature, Nature::Shifted(..)) && power.is_negative())
     }
 
-    pub(crate) fn is_coherent(&self) -> bool {
+    /// Whether its numbers are those of SI.
+    pub fn is_coherent(&self) -> bool {
         self.scale() == 1.0 && self.scale.shift == 0.0
     }
 

@@ -4,8 +4,10 @@ use super::names::Place;
 use super::{Compiler, Result, add, procedure};
 use crate::builtins::Builtin;
 use crate::code::{Access, Op, Pc, Reg};
-use classes::ast::{Amendment, Assignment, BinaryOp, Call, Comparison, Expr, ExprKind, New, Segment, UnaryOp};
-use classes::{Diagnostic, Span, Type};
+use classes::ast::{
+    Amendment, Assignment, BinaryOp, Call, Comparison, Expr, ExprKind, New, Segment, TypeName, UnaryOp,
+};
+use classes::{Class, Diagnostic, Member, Span, Type};
 use std::sync::Arc;
 
 /// A literal that an instruction can carry.
@@ -18,6 +20,21 @@ fn small(expr: &Expr) -> Option<f32> {
 
 pub(super) fn is_place(expr: &Expr) -> bool {
     matches!(expr.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..))
+}
+
+/// The component at `position`, for an amendment that names none.
+fn next_member<'c>(class: &'c Class, position: usize, value: &Expr) -> Result<&'c Member> {
+    let is_object =
+        matches!(&value.kind, ExprKind::New(new) if matches!(**new, New::Object { class: TypeName::Class(_), .. }));
+    let message = match class.members.get(position) {
+        None => format!("{} has no further component to take this value", class.name),
+        Some(member) if is_object && member.class.is_number() => {
+            format!("the next component of {} is a number, and cannot take this", class.name)
+        }
+        Some(member) => return Ok(member),
+    };
+    let help = "the comma before it goes on with the amendments; put the earlier `new` in round brackets";
+    Err(Diagnostic::error(message, value.span).with_help(is_object.then(|| help.to_owned())))
 }
 
 impl Compiler<'_> {
@@ -34,7 +51,7 @@ impl Compiler<'_> {
 
     /// [`Self::operand`], but a copy of a variable that a call in the `next` operand may give an output to.
     fn operand_before(&mut self, expr: &Expr, next: Option<&Expr>) -> Result<Reg> {
-        let may_give = |call: &Call| call.receiver.is_some() || Builtin::names().all(|name| name != &*call.name.text);
+        let may_give = |call: &Call| call.receiver.is_some() || Builtin::named(&call.name.text).is_none();
         match (&expr.kind, next) {
             (ExprKind::Name(name), Some(next)) if next.passes(name, &may_give) => {
                 let dst = self.temporary();
@@ -304,24 +321,14 @@ impl Compiler<'_> {
         })
     }
 
-    fn amend(&mut self, object: Reg, class: &classes::Class, amendments: &[Amendment]) -> Result<()> {
+    fn amend(&mut self, object: Reg, class: &Class, amendments: &[Amendment]) -> Result<()> {
         let mut next = 0;
         for Amendment { target, how, value } in amendments {
             let positional;
             let (path, span) = match target {
                 Some(path) => (&*path.segments, path.span),
                 None => {
-                    let message = format!("{} has no further component to take this value", class.name);
-                    let help = matches!(&value.kind, ExprKind::New(new) if matches!(**new, New::Object { class: classes::ast::TypeName::Class(_), .. })).then(|| {
-                        "the comma before it goes on with the amendments; put the earlier `new` in round brackets".to_owned()
-                    });
-                    let member = class.members.get(next);
-                    if help.is_some() && member.is_some_and(|member| member.class.is_number()) {
-                        let message = format!("the next component of {} is a number, and cannot take this", class.name);
-                        return Err(Diagnostic::error(message, value.span).with_help(help));
-                    }
-                    let member = member.ok_or_else(|| Diagnostic::error(message, value.span).with_help(help))?;
-                    positional = [Segment::Name(member.name.clone())];
+                    positional = [Segment::Name(next_member(class, next, value)?.name.clone())];
                     (&positional[..], value.span)
                 }
             };

@@ -48,9 +48,7 @@ impl Machine {
         self.work.guesses = None;
         if let Err(fault) = outcome {
             self.work.exact = None;
-            return Err(explain::with_initial(fault, &prepared.layout, |slot| {
-                prepared.initial.binary_search(&slot).is_ok()
-            }));
+            return Err(explain::with_initial(fault, &prepared.layout, prepared.initial()));
         }
 
         let findings = std::mem::take(&mut self.work.findings);

@@ -84,8 +84,6 @@ pub struct Prepared {
     pub(super) overlap: bool,
     /// The receiver, then each input of the plan: its initial value, or `nil` if it is given.
     pub(super) registers: Vec<Value>,
-    /// The slots that keep their initial values, in order.
-    pub(super) initial: Vec<SlotId>,
     pub(super) goals: Vec<Wanted>,
     /// The register of each goal, if all are single slots that the plan gives.
     pub(super) results: OnceCell<Option<Vec<Reg>>>,
@@ -97,6 +95,12 @@ pub struct Prepared {
 }
 
 impl Prepared {
+    /// The slots that keep their initial values.
+    pub(super) fn initial(&self) -> impl Iterator<Item = SlotId> {
+        let inputs = self.compiled.query.known.iter().zip(&self.registers[1..]);
+        inputs.filter(|(_, value)| !value.is_nil()).map(|(&atom, _)| logic::slot(atom))
+    }
+
     pub fn layout(&self) -> &Arc<Layout> {
         &self.layout
     }
@@ -193,7 +197,6 @@ impl Machine {
             ports,
             overlap: named > given,
             registers,
-            initial: known[given..].to_vec(),
             goals,
             results: OnceCell::new(),
             everything,

@@ -9,7 +9,7 @@ use super::rank::{LARGE, Question, Rank};
 use super::snap::{shorten, snap};
 use super::starts::Starts;
 use super::tearing::Tearing;
-use super::verify::{Verified, polish, verify};
+use super::verify::{FAR_LESS, Verified, is_near, polish, verify};
 use super::{Points, Solved, angles, homotopy, newton};
 use crate::Bounds;
 
@@ -295,8 +295,7 @@ impl Search<'_, '_, '_> {
     fn slides(&mut self, x: &[f64], error: f64) -> bool {
         let mut point = x.to_vec();
         newton::descend(self.model, &mut point, &[]);
-        let is_near = x.iter().zip(&point).all(|(old, new)| (new - old).abs() <= 0.3 * old.abs());
-        is_near && self.model.error(&point) < 1e-2 * error
+        is_near(x, &point) && self.model.error(&point) < FAR_LESS * error
     }
 
     /// Whether `x` is so far beyond an isolated solution that a family there is only an effect of the tolerance.

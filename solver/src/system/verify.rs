@@ -16,6 +16,9 @@ const MAX_ROUNDS: usize = 32;
 /// How many spare rows are asked to explain their residuals.
 const MAX_EXPLAINED: usize = 8;
 
+/// The share of a point's error at which another point is clearly the better one.
+pub(super) const FAR_LESS: f64 = 1e-2;
+
 /// Below this a term is about to underflow.
 const FADED: f64 = 1e10 * LEAST_SIZE;
 
@@ -24,6 +27,11 @@ pub(super) struct Verified {
     pub error: f64,
     /// How large a change of each unknown is a large one.
     pub scales: Vec<f64>,
+}
+
+/// Whether `point` can be taken for a better form of `x`, and not for another solution.
+pub(super) fn is_near(x: &[f64], point: &[f64]) -> bool {
+    x.iter().zip(point).all(|(old, new)| (new - old).abs() <= 0.3 * old.abs())
 }
 
 /// Improves `x`, which has this `error`, by Newton's method on the independent rows. Returns the new error.
@@ -61,7 +69,7 @@ pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], error: f
         // The rows may be only ill-conditioned, with an exact solution nearby. A family would collapse instead.
         let mut point = x.to_vec();
         let new_error = polish(model, rank, &mut point, error, Question { roughness: 0.0, ..rough });
-        if new_error < 1e-2 * error && x.iter().zip(&point).all(|(old, new)| (new - old).abs() <= 0.3 * old.abs()) {
+        if new_error < FAR_LESS * error && is_near(x, &point) {
             x.copy_from_slice(&point);
             error = new_error;
         }

@@ -1,8 +1,8 @@
 //! Whether a value of a programmed relation is a plain number or a quantity. The runtime sees that as it runs, and an
 //! exported program must know it beforehand, since a plain number is converted where it meets a unit.
 
-use classes::Unit;
 use classes::ast::BinaryOp;
+use classes::{Model, NodeId, Unit};
 use solver::Unary;
 use std::sync::Arc;
 
@@ -33,6 +33,11 @@ impl Measure {
     /// Of a component with this declared unit.
     pub fn of(unit: Option<&Arc<Unit>>) -> Self {
         unit.map_or(Self::PLAIN, |unit| Self { unit: Some(unit.clone()), plain: Plain::None })
+    }
+
+    /// Of a list of these components.
+    pub fn of_group(model: &Model, parts: impl Iterator<Item = NodeId>) -> Self {
+        parts.map(|part| Self::of(model.node_unit(part))).fold(Self::default(), Self::or)
     }
 
     /// Of a value that is either.
@@ -74,7 +79,7 @@ impl Measure {
 
     /// Whether it needs converting as it goes to a component in `unit`; `None` if only sometimes.
     pub fn is_converted(&self, unit: Option<&Arc<Unit>>) -> Option<bool> {
-        match (unit.filter(|unit| unit.scale() != 1.0 || unit.offset() != 0.0), self.plain) {
+        match (unit.filter(|unit| !unit.is_coherent()), self.plain) {
             (None, _) | (_, Plain::None) => Some(false),
             (Some(unit), Plain::Zero) if unit.offset() == 0.0 => Some(false),
             _ => self.unit.is_none().then_some(true),

@@ -378,13 +378,7 @@ impl Lowering<'_> {
             self.assign(
                 procedure,
                 argument,
-                (
-                    value,
-                    parts
-                        .iter()
-                        .map(|(_, node)| Measure::of(model.node_unit(*node)))
-                        .fold(Measure::default(), Measure::or),
-                ),
+                (value, Measure::of_group(model, parts.iter().map(|(_, node)| *node))),
                 out,
             )?;
         }

@@ -116,10 +116,7 @@ impl Lowering<'_> {
                 };
                 (
                     Term::List(parts.iter().map(part).collect::<Result<_>>()?),
-                    parts
-                        .iter()
-                        .map(|&part| Measure::of(layout.model.node_unit(part)))
-                        .fold(Measure::default(), Measure::or),
+                    Measure::of_group(&layout.model, parts.iter().copied()),
                 )
             }
             ExprKind::Index(list, index) if named.is_none() => {

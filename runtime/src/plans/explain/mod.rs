@@ -133,9 +133,13 @@ fn near_miss(layout: &Layout, axiom: AxiomId, values: &[f64]) -> Option<String> 
 }
 
 /// Adds which of the values behind a contradiction are initial ones, since nobody has typed those.
-pub(super) fn with_initial(fault: Fault, layout: &Layout, is_initial: impl Fn(SlotId) -> bool) -> Fault {
-    let initial: BTreeSet<_> = fault.involved().givens.iter().copied().filter(|&slot| is_initial(slot)).collect();
-    if fault.status() != Status::Contradictory || initial.is_empty() {
+pub(super) fn with_initial(fault: Fault, layout: &Layout, initial: impl Iterator<Item = SlotId>) -> Fault {
+    if fault.status() != Status::Contradictory {
+        return fault;
+    }
+    let involved: BTreeSet<_> = fault.involved().givens.iter().collect();
+    let initial: Vec<_> = initial.filter(|slot| involved.contains(slot)).collect();
+    if initial.is_empty() {
         return fault;
     }
     fault.with_note(format!(
