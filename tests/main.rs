@@ -12,6 +12,7 @@ mod optimization;
 mod outcomes;
 mod pictures;
 mod quantities;
+mod released;
 mod repl;
 mod simulation;
 mod support;

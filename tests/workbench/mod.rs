@@ -9,15 +9,15 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
 
-struct Server {
+pub struct Server {
     child: Child,
     host: String,
     token: String,
-    folder: Folder,
+    pub folder: Folder,
 }
 
 impl Server {
-    fn start(folder: Folder, arguments: &str) -> Self {
+    pub fn start(folder: Folder, arguments: &str) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_nut"));
         command.arg("serve").args(arguments.split(' ')).current_dir(folder.path()).env_remove("NUT_PATH");
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
@@ -38,7 +38,12 @@ impl Server {
         (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.to_owned())
     }
 
-    fn call(&self, name: &str, request: Json) -> Json {
+    /// The status of the response for a file of the page.
+    pub fn get(&self, path: &str) -> u16 {
+        self.send(&format!("GET /{}/{path} HTTP/1.1\r\nHost: {}", self.token, self.host), "").0
+    }
+
+    pub fn call(&self, name: &str, request: Json) -> Json {
         let head = format!("POST /{}/api/{name} HTTP/1.1\r\nHost: {}", self.token, self.host);
         serde_json::from_str(&self.send(&head, &request.to_string()).1).unwrap()
     }

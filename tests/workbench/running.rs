@@ -4,7 +4,7 @@ use super::Server;
 use serde_json::{Value as Json, json};
 
 impl Server {
-    fn wait_for(&self, is_reached: impl Fn(&Json) -> bool) -> Json {
+    pub fn wait_for(&self, is_reached: impl Fn(&Json) -> bool) -> Json {
         let look = |_| {
             std::thread::sleep(std::time::Duration::from_millis(5));
             self.call("watch", json!({ "lines": 0, "scene": 0 }))

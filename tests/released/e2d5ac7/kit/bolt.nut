@@ -1,0 +1,2 @@
+unit bag = 25 [kg];
+class Bolt { var size: num; }

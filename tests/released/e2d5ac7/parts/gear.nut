@@ -1,0 +1,1 @@
+class Gear { var teeth: integer; }
