@@ -1,7 +1,7 @@
 //! Why there is no plan, and what would help. Each part has an allowance of work, and says less when it runs out.
 
 use crate::laws::Result;
-use crate::proof::{Aim, Independent, Prover};
+use crate::proof::{Independent, Prover, Purpose};
 use crate::{FailedSubtask, NoPlan, Query, SlotId, Subtask, rest};
 use hashbrown::HashSet;
 use std::collections::VecDeque;
@@ -138,7 +138,7 @@ fn failed_subtasks<'a>(
 ) -> Result<()> {
     let root_laws = root.laws().clone();
     let prover_of =
-        |within: Option<&Subtask>| Some(independent.prover(&root_laws, within?.theory?, within?, Aim::Decide));
+        |within: Option<&Subtask>| Some(independent.prover(&root_laws, within?.theory?, within?, Purpose::Decide));
     let mut lacks = VecDeque::from([Lack { within: None, known: query.known.clone(), goals: goals.to_vec() }]);
     let mut seen = HashSet::new();
     while let Some(lack) = lacks.pop_front() {

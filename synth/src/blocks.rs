@@ -3,8 +3,8 @@
 //! The search looks at a small region around what has last become known, and widens it only while it
 //! finds nothing. So a long sequence of small blocks costs no more than one large one.
 
-use crate::laws::Laws;
-use crate::matching::{Matching, Row};
+use crate::laws::Axioms;
+use crate::matching::{Incidence, Matching};
 use crate::waiting::Waiting;
 use crate::{Action, AxiomId, BlockKind, Kind, SlotId};
 use hashbrown::{HashMap, HashSet};
@@ -16,12 +16,12 @@ const MOST_TO_SHRINK: usize = 24;
 
 /// Both lists are sorted.
 #[derive(Default)]
-pub(crate) struct Block {
+pub(crate) struct Subsystem {
     pub axioms: Vec<AxiomId>,
     pub unknowns: Vec<SlotId>,
 }
 
-impl Block {
+impl Subsystem {
     pub fn into_action(self, kind: BlockKind) -> Action {
         Action::Block { kind, axioms: self.axioms.into(), unknowns: self.unknowns.into() }
     }
@@ -33,7 +33,7 @@ pub(crate) struct Blocks {
     /// Axioms that have lost an unknown since the last search that found nothing.
     seeds: Vec<AxiomId>,
     /// Unknowns with the axioms that they are matched with, the next block last.
-    found: Vec<Block>,
+    found: Vec<Subsystem>,
 }
 
 impl Blocks {
@@ -46,20 +46,20 @@ impl Blocks {
         self.found.clear();
     }
 
-    pub fn notice_all(&mut self, laws: &Laws) {
+    pub fn notice_all(&mut self, laws: &Axioms) {
         self.seeds.extend(laws.theory.axioms().map(|(id, _)| id).filter(|_| laws.is_coupled));
         self.seeds.reverse();
     }
 
     /// Notes that a slot has become known, or unknown.
-    pub fn notice(&mut self, laws: &Laws, slot: SlotId) {
+    pub fn notice(&mut self, laws: &Axioms, slot: SlotId) {
         if laws.is_coupled {
             self.seeds.extend(laws.theory.touching(slot));
         }
     }
 
     /// A block that can be solved now, with all its spare equations. The caller must learn its unknowns.
-    pub fn next(&mut self, laws: &Laws, waiting: &Waiting) -> Option<Block> {
+    pub fn next(&mut self, laws: &Axioms, waiting: &Waiting) -> Option<Subsystem> {
         let widens = laws.widens;
         let mut size = if widens { usize::MAX } else { FIRST_REGION };
         let mut is_whole = false;
@@ -88,7 +88,7 @@ impl Blocks {
     }
 
     /// The rows nearest the latest seeds, and whether those are all that are connected with any seed.
-    fn region(&self, laws: &Laws, waiting: &Waiting, size: usize) -> (Vec<AxiomId>, bool) {
+    fn region(&self, laws: &Axioms, waiting: &Waiting, size: usize) -> (Vec<AxiomId>, bool) {
         let (mut rows, mut axioms, mut slots) = (Vec::new(), HashSet::new(), HashSet::new());
         let (mut spent, mut at, mut is_whole) = (0, 0, true);
         let mut add = |id: AxiomId, rows: &mut Vec<AxiomId>| {
@@ -121,7 +121,7 @@ impl Blocks {
     }
 }
 
-fn is_row(laws: &Laws, waiting: &Waiting, id: AxiomId, iterates: bool) -> bool {
+fn is_row(laws: &Axioms, waiting: &Waiting, id: AxiomId, iterates: bool) -> bool {
     let is_open = match laws.kind(id) {
         Kind::Equation => waiting.has_inputs(id) && waiting.lacks(id) > 0,
         _ => iterates && laws.may_iterate(id, waiting),
@@ -130,8 +130,8 @@ fn is_row(laws: &Laws, waiting: &Waiting, id: AxiomId, iterates: bool) -> bool {
 }
 
 /// The blocks among `axioms`, in order. If it `widens`, all that could make up for a stuck set come first.
-fn decompose(laws: &Laws, waiting: &Waiting, axioms: &[AxiomId], widens: bool) -> Vec<Block> {
-    let (mut rows, mut owners) = (Vec::<Row>::new(), Vec::new());
+fn decompose(laws: &Axioms, waiting: &Waiting, axioms: &[AxiomId], widens: bool) -> Vec<Subsystem> {
+    let (mut rows, mut owners) = (Vec::<Incidence>::new(), Vec::new());
     let (mut columns, mut slots) = (HashMap::new(), Vec::new());
     for &id in axioms {
         let axiom = laws.theory.axiom(id);
@@ -141,7 +141,7 @@ fn decompose(laws: &Laws, waiting: &Waiting, axioms: &[AxiomId], widens: bool) -
                 slots.len() - 1
             })
         };
-        let row: Row = axiom.slots().filter(|&slot| !waiting.knows(slot)).map(column).collect();
+        let row: Incidence = axiom.slots().filter(|&slot| !waiting.knows(slot)).map(column).collect();
         let copies = axiom.rows();
         owners.extend(std::iter::repeat_n(id, copies));
         rows.extend(std::iter::repeat_n(row, copies));
@@ -151,7 +151,7 @@ fn decompose(laws: &Laws, waiting: &Waiting, axioms: &[AxiomId], widens: bool) -
     let is_stuck = |&column: &usize| laws.theory.touching(slots[column]).any(|id| laws.is_stuck_with_others(id));
     sets.retain(|set| set.iter().any(is_stuck));
     sets.extend(matching.blocks());
-    let block = |set: Vec<usize>| Block {
+    let block = |set: Vec<usize>| Subsystem {
         axioms: set.iter().map(|&column| owners[matching.row_of(column)]).collect(),
         unknowns: set.iter().map(|&column| slots[column]).collect(),
     };
@@ -159,8 +159,8 @@ fn decompose(laws: &Laws, waiting: &Waiting, axioms: &[AxiomId], widens: bool) -
 }
 
 /// Adds the spare equations, unless the block has been overtaken or what it builds on was left out.
-fn complete(laws: &Laws, waiting: &Waiting, matched: Block) -> Option<Block> {
-    let Block { axioms: matched, mut unknowns } = matched;
+fn complete(laws: &Axioms, waiting: &Waiting, matched: Subsystem) -> Option<Subsystem> {
+    let Subsystem { axioms: matched, mut unknowns } = matched;
     if unknowns.iter().any(|&slot| waiting.knows(slot)) {
         return None;
     }
@@ -178,11 +178,11 @@ fn complete(laws: &Laws, waiting: &Waiting, matched: Block) -> Option<Block> {
     axioms.extend(matched);
     axioms.sort_unstable();
     axioms.dedup();
-    Some(Block { axioms, unknowns })
+    Some(Subsystem { axioms, unknowns })
 }
 
 /// With spare equations another matching may give a smaller block. Tries to do without each unknown.
-fn shrink(laws: &Laws, waiting: &Waiting, mut block: Block) -> Block {
+fn shrink(laws: &Axioms, waiting: &Waiting, mut block: Subsystem) -> Subsystem {
     if block.unknowns.len() > MOST_TO_SHRINK {
         return block;
     }

@@ -13,10 +13,10 @@ pub struct Flaw {
     pub rule: &'static str,
 }
 
-type Verdict = Result<(), &'static str>;
+type Soundness = Result<(), &'static str>;
 type Set = HashSet<SlotId>;
 
-fn require(holds: bool, rule: &'static str) -> Verdict {
+fn require(holds: bool, rule: &'static str) -> Soundness {
     if holds { Ok(()) } else { Err(rule) }
 }
 
@@ -51,7 +51,7 @@ pub fn check(problem: &dyn Problem, query: &Query, plan: &Plan) -> Result<(), Fl
     cyclic.map_or(Ok(()), |index| Err(at(index)("only independent subtasks recurse")))
 }
 
-fn root(query: &Query, plan: &Plan) -> Verdict {
+fn root(query: &Query, plan: &Plan) -> Soundness {
     let root = plan.bodies.first().ok_or("there is a root")?;
     let starts = root.theory == TheoryId::ROOT && root.inputs == query.known && root.captures.is_empty();
     require(starts, "the root starts from the known slots")?;
@@ -64,7 +64,7 @@ fn root(query: &Query, plan: &Plan) -> Verdict {
     require(answers, "the root gives the goals")
 }
 
-fn steps(problem: &dyn Problem, plan: &Plan, body: &Body) -> Verdict {
+fn steps(problem: &dyn Problem, plan: &Plan, body: &Body) -> Soundness {
     let theory = problem.theory(body.theory);
     let mut bound = Set::new();
     let bind =
@@ -96,7 +96,7 @@ fn steps(problem: &dyn Problem, plan: &Plan, body: &Body) -> Verdict {
     require(body.outputs.iter().all(|slot| bound.contains(slot)), "outputs are bound")
 }
 
-fn calls(problem: &dyn Problem, plan: &Plan, caller: &Body, axiom: &Axiom, ids: &[BodyId], bound: &Set) -> Verdict {
+fn calls(problem: &dyn Problem, plan: &Plan, caller: &Body, axiom: &Axiom, ids: &[BodyId], bound: &Set) -> Soundness {
     require(ids.len() == axiom.subtasks.len(), "each subtask has a body")?;
     for (subtask, id) in axiom.subtasks.iter().zip(ids) {
         let body = plan.bodies.get(id.0 as usize).filter(|_| id.0 > 0).ok_or("each subtask has a body")?;
@@ -111,7 +111,7 @@ fn calls(problem: &dyn Problem, plan: &Plan, caller: &Body, axiom: &Axiom, ids: 
     Ok(())
 }
 
-fn block(kind: BlockKind, axioms: &[&Axiom], unknowns: &[SlotId]) -> Verdict {
+fn block(kind: BlockKind, axioms: &[&Axiom], unknowns: &[SlotId]) -> Soundness {
     let is_flat = |axiom: &&Axiom| axiom.kind != Kind::Structure && axiom.subtasks.is_empty();
     require(!unknowns.is_empty() && axioms.iter().all(is_flat), "a block solves laws for unknowns")?;
     let touched: Set = axioms.iter().flat_map(|it| it.operands().chain(it.outputs.iter().copied())).collect();

@@ -4,7 +4,7 @@
 //! slot was computed from is still bound to the same value, so the steps always form one acyclic graph.
 
 use crate::blocks::Blocks;
-use crate::laws::Laws;
+use crate::laws::Axioms;
 use crate::waiting::Waiting;
 use crate::{Action, AxiomId, BlockKind, BodyId, Cost, Kind, Query, SlotId, Slots};
 use hashbrown::{HashMap, HashSet};
@@ -17,7 +17,7 @@ const ITERATION_LENGTH: usize = 16;
 
 /// A step that could be taken.
 #[derive(Clone)]
-pub(crate) struct Link {
+pub(crate) struct Inference {
     pub action: Action,
     /// Its bound operands, and what its subtasks capture.
     pub reads: Slots,
@@ -26,7 +26,7 @@ pub(crate) struct Link {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Origin {
+pub(crate) enum Justification {
     Given,
     /// Known from the start, but computed by an earlier plan.
     Earlier,
@@ -34,26 +34,26 @@ pub(crate) enum Origin {
 }
 
 #[derive(Clone, Copy)]
-struct Binding {
-    origin: Origin,
+struct TrailEntry {
+    origin: Justification,
     /// Its place in the trail.
     since: usize,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Mark {
+pub(crate) struct TrailMark {
     trail: usize,
     pub links: usize,
 }
 
-pub(crate) struct Derivation<'a> {
-    pub laws: Rc<Laws<'a>>,
+pub(crate) struct Deduction<'a> {
+    pub laws: Rc<Axioms<'a>>,
     pub waiting: Waiting<'a>,
     /// In an order in which they can be taken.
-    pub links: Vec<Link>,
-    bindings: Vec<Option<Binding>>,
+    pub links: Vec<Inference>,
+    bindings: Vec<Option<TrailEntry>>,
     /// Each change, with the binding that it replaced.
-    trail: Vec<(SlotId, Option<Binding>)>,
+    trail: Vec<(SlotId, Option<TrailEntry>)>,
     /// For each slot, those of the first `indexed` links that read it.
     readers: Vec<SmallVec<[u32; 4]>>,
     indexed: usize,
@@ -73,19 +73,19 @@ pub(crate) struct Derivation<'a> {
     blocks: Blocks,
 }
 
-impl<'a> Derivation<'a> {
-    pub fn of_query(laws: Rc<Laws<'a>>, query: &'a Query) -> Self {
+impl<'a> Deduction<'a> {
+    pub fn of_query(laws: Rc<Axioms<'a>>, query: &'a Query) -> Self {
         let mut derivation = Self::new(laws, &query.known, query.goals.slots());
         for (slot, sources) in &query.derived {
             let Some(binding) = &mut derivation.bindings[slot.index()] else { continue };
-            binding.origin = Origin::Earlier;
+            binding.origin = Justification::Earlier;
             derivation.sources.insert(*slot, sources);
             sources.iter().for_each(|&source| derivation.heirs.entry(source).or_default().push(*slot));
         }
         derivation
     }
 
-    pub fn new(laws: Rc<Laws<'a>>, known: &[SlotId], goals: &[SlotId]) -> Self {
+    pub fn new(laws: Rc<Axioms<'a>>, known: &[SlotId], goals: &[SlotId]) -> Self {
         let count = laws.theory.slot_count();
         let mut favoured: Vec<bool> = (0..count as u32).map(|slot| laws.is_guessed(SlotId(slot))).collect();
         goals.iter().for_each(|goal| favoured[goal.index()] = true);
@@ -105,7 +105,7 @@ impl<'a> Derivation<'a> {
             deferred: HashSet::new(),
             blocks: Blocks::new(true),
         };
-        known.iter().for_each(|&slot| derivation.bind(slot, Origin::Given));
+        known.iter().for_each(|&slot| derivation.bind(slot, Justification::Given));
         derivation.ready = derivation.waiting.ready();
         derivation.blocks.clear();
         derivation.blocks.notice_all(&derivation.laws);
@@ -121,13 +121,13 @@ impl<'a> Derivation<'a> {
         self.deferred.extend(equations.map(|using| using.axiom));
     }
 
-    pub fn origin(&self, slot: SlotId) -> Option<Origin> {
+    pub fn origin(&self, slot: SlotId) -> Option<Justification> {
         self.bindings[slot.index()].map(|binding| binding.origin)
     }
 
     /// The position of the link that gives `slot`.
     pub fn link_of(&self, slot: SlotId) -> Option<usize> {
-        if let Some(Origin::Link(link)) = self.origin(slot) { Some(link) } else { None }
+        if let Some(Justification::Link(link)) = self.origin(slot) { Some(link) } else { None }
     }
 
     pub fn known(&self) -> impl Iterator<Item = SlotId> + '_ {
@@ -135,23 +135,23 @@ impl<'a> Derivation<'a> {
         (0..self.bindings.len() as u32).map(SlotId).filter(|&slot| self.waiting.knows(slot))
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark { trail: self.trail.len(), links: self.links.len() }
+    pub fn mark(&self) -> TrailMark {
+        TrailMark { trail: self.trail.len(), links: self.links.len() }
     }
 
-    pub fn is_bound_since(&self, slot: SlotId, mark: Mark) -> bool {
+    pub fn is_bound_since(&self, slot: SlotId, mark: TrailMark) -> bool {
         self.bindings[slot.index()].is_some_and(|binding| binding.since >= mark.trail)
     }
 
     /// The slots that have been bound since `mark`, in order.
-    pub fn bound_since(&self, mark: Mark) -> impl Iterator<Item = SlotId> + '_ {
+    pub fn bound_since(&self, mark: TrailMark) -> impl Iterator<Item = SlotId> + '_ {
         let is_current =
             |&place: &usize| self.bindings[self.trail[place].0.index()].is_some_and(|it| it.since == place);
         (mark.trail..self.trail.len()).filter(is_current).map(|place| self.trail[place].0)
     }
 
     /// Goes back to a state in which nothing was left to derive.
-    pub fn undo(&mut self, mark: Mark) {
+    pub fn undo(&mut self, mark: TrailMark) {
         for (slot, old) in self.trail.drain(mark.trail..).rev() {
             self.bindings[slot.index()] = old;
             match old {
@@ -171,8 +171,8 @@ impl<'a> Derivation<'a> {
         self.blocks.clear();
     }
 
-    pub fn bind(&mut self, slot: SlotId, origin: Origin) {
-        let old = self.bindings[slot.index()].replace(Binding { origin, since: self.trail.len() });
+    pub fn bind(&mut self, slot: SlotId, origin: Justification) {
+        let old = self.bindings[slot.index()].replace(TrailEntry { origin, since: self.trail.len() });
         self.trail.push((slot, old));
         self.laws.work.add(8 + 2 * self.laws.theory.uses(slot).len());
         self.waiting.learn(slot, |axiom| self.ready.push(axiom));
@@ -180,7 +180,7 @@ impl<'a> Derivation<'a> {
     }
 
     /// Unbinds `slots` and all that was computed from them, short of the `kept` ones, and says where each came from.
-    pub fn displace(&mut self, slots: &[SlotId], kept: &HashSet<SlotId>) -> Vec<(SlotId, Origin)> {
+    pub fn displace(&mut self, slots: &[SlotId], kept: &HashSet<SlotId>) -> Vec<(SlotId, Justification)> {
         self.readers.resize(self.bindings.len(), SmallVec::new());
         for (index, link) in self.links.iter().enumerate().skip(self.indexed) {
             link.reads.iter().for_each(|slot| self.readers[slot.index()].push(index as u32));
@@ -200,35 +200,37 @@ impl<'a> Derivation<'a> {
                 self.waiting.forget(slot);
                 displaced.push((slot, old.origin));
                 // What was solved for together with a slot falls with it; the other outputs of a program do not.
-                if let Origin::Link(link) = old.origin
+                if let Justification::Link(link) = old.origin
                     && !matches!(self.links[link].action, Action::Apply { axiom, .. } if !self.laws.theory.axiom(axiom).weak.contains(&slot))
                 {
                     links.push(link);
                 }
             }
             for link in links.into_iter().filter(|&link| emptied.insert(link)) {
-                let is_fixed = |slot: &SlotId| kept.contains(slot) && !self.can_repeat(Origin::Link(link));
+                let is_fixed = |slot: &SlotId| kept.contains(slot) && !self.can_repeat(Justification::Link(link));
                 let outputs = self.links[link].action.outputs().iter();
                 rest.extend(outputs.filter(|&&it| self.link_of(it) == Some(link) && !is_fixed(&it)));
             }
             let heirs = self.heirs.get(&slot).into_iter().flatten();
-            rest.extend(heirs.filter(|&&heir| self.origin(heir) == Some(Origin::Earlier) && !kept.contains(&heir)));
+            rest.extend(
+                heirs.filter(|&&heir| self.origin(heir) == Some(Justification::Earlier) && !kept.contains(&heir)),
+            );
         }
         displaced
     }
 
     /// Whether there is a step that can be taken again on new values.
-    pub fn can_repeat(&self, origin: Origin) -> bool {
-        let Origin::Link(link) = origin else { return false };
+    pub fn can_repeat(&self, origin: Justification) -> bool {
+        let Justification::Link(link) = origin else { return false };
         !matches!(self.links[link].action, Action::Block { kind: BlockKind::Open | BlockKind::Optimum, .. })
     }
 
     /// The slots that a value of `slot` was computed from.
-    pub fn sources(&self, slot: SlotId, origin: Origin) -> &[SlotId] {
+    pub fn sources(&self, slot: SlotId, origin: Justification) -> &[SlotId] {
         match origin {
-            Origin::Given => &[],
-            Origin::Earlier => self.sources.get(&slot).copied().unwrap_or_default(),
-            Origin::Link(link) => &self.links[link].reads,
+            Justification::Given => &[],
+            Justification::Earlier => self.sources.get(&slot).copied().unwrap_or_default(),
+            Justification::Link(link) => &self.links[link].reads,
         }
     }
 
@@ -276,9 +278,9 @@ impl<'a> Derivation<'a> {
         let runs_program = axioms.clone().any(|axiom| axiom.kind == Kind::Procedure)
             || reads.iter().any(|&slot| self.link_of(slot).is_some_and(|link| self.links[link].runs_program));
         for &slot in action.outputs() {
-            self.bind(slot, Origin::Link(self.links.len()));
+            self.bind(slot, Justification::Link(self.links.len()));
         }
-        self.links.push(Link { action, reads, runs_program });
+        self.links.push(Inference { action, reads, runs_program });
     }
 
     /// Derives all that follows without a subtask.

@@ -8,20 +8,20 @@ use std::rc::Rc;
 
 /// Why planning ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stop {
+pub(crate) enum Halt {
     Limit,
     OutOfReach,
 }
 
-pub(crate) type Result<T> = std::result::Result<T, Stop>;
+pub(crate) type Result<T> = std::result::Result<T, Halt>;
 
 /// Elementary steps: visits to an operand, a premise or a word of a set.
-pub(crate) struct Work {
+pub(crate) struct Effort {
     done: Cell<u64>,
     limit: Cell<u64>,
 }
 
-impl Work {
+impl Effort {
     pub fn new(limit: u64) -> Self {
         Self { done: Cell::new(0), limit: Cell::new(limit) }
     }
@@ -31,7 +31,7 @@ impl Work {
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.done.get() > self.limit.get() { Err(Stop::Limit) } else { Ok(()) }
+        if self.done.get() > self.limit.get() { Err(Halt::Limit) } else { Ok(()) }
     }
 
     /// Runs a search that the answer can do without on an `allowance` of its own, which it uses up.
@@ -47,11 +47,11 @@ impl Work {
     }
 }
 
-pub(crate) struct Laws<'a> {
+pub(crate) struct Axioms<'a> {
     pub problem: &'a dyn Problem,
     pub id: TheoryId,
     pub theory: &'a Theory,
-    pub work: &'a Work,
+    pub work: &'a Effort,
     /// Whether anything could be solved in a block.
     pub is_coupled: bool,
     pub stuck: &'a [Vec<AxiomId>],
@@ -63,9 +63,9 @@ pub(crate) struct Laws<'a> {
     guessed: Vec<bool>,
 }
 
-impl<'a> Laws<'a> {
+impl<'a> Axioms<'a> {
     /// The root theory, less what `query` has found to be stuck.
-    pub fn of_query(problem: &'a dyn Problem, query: &'a Query, work: &'a Work) -> Rc<Self> {
+    pub fn of_query(problem: &'a dyn Problem, query: &'a Query, work: &'a Effort) -> Rc<Self> {
         let mut laws = Self::new(problem, TheoryId::ROOT, work, &query.guessed);
         laws.stuck = &query.stuck;
         let known: HashSet<_> = query.known.iter().filter(|_| !query.stuck.is_empty()).collect();
@@ -84,7 +84,7 @@ impl<'a> Laws<'a> {
     }
 
     /// The root theory, with nothing solved in blocks.
-    pub fn uncoupled(problem: &'a dyn Problem, query: &'a Query, work: &'a Work) -> Rc<Self> {
+    pub fn uncoupled(problem: &'a dyn Problem, query: &'a Query, work: &'a Effort) -> Rc<Self> {
         Rc::new(Self { is_coupled: false, ..Self::new(problem, TheoryId::ROOT, work, &query.guessed) })
     }
 
@@ -93,7 +93,7 @@ impl<'a> Laws<'a> {
         Rc::new(Self::new(self.problem, id, self.work, &[]))
     }
 
-    fn new(problem: &'a dyn Problem, id: TheoryId, work: &'a Work, more_guessed: &[SlotId]) -> Self {
+    fn new(problem: &'a dyn Problem, id: TheoryId, work: &'a Effort, more_guessed: &[SlotId]) -> Self {
         let theory = problem.theory(id);
         let mut guessed = vec![false; theory.slot_count()];
         for slot in theory.guessed.iter().chain(more_guessed) {

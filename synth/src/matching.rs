@@ -3,20 +3,20 @@
 use smallvec::SmallVec;
 
 /// The columns of one row.
-pub(crate) type Row = SmallVec<[usize; 4]>;
+pub(crate) type Incidence = SmallVec<[usize; 4]>;
 
 const NONE: usize = usize::MAX;
 
 /// A maximum matching.
 pub(crate) struct Matching<'r> {
-    rows: &'r [Row],
+    rows: &'r [Incidence],
     row_of: Vec<usize>,
     column_of: Vec<usize>,
 }
 
 impl<'r> Matching<'r> {
     /// Hopcroft-Karp, from a greedy start that favours short rows, since they make small blocks.
-    pub fn new(rows: &'r [Row], columns: usize) -> Self {
+    pub fn new(rows: &'r [Incidence], columns: usize) -> Self {
         let mut matching = Self { rows, row_of: vec![NONE; columns], column_of: vec![NONE; rows.len()] };
         let mut free: Vec<usize> = (0..rows.len()).collect();
         free.sort_by_key(|&row| rows[row].len());
@@ -134,7 +134,7 @@ impl<'r> Matching<'r> {
 
     /// The columns of each connected piece of the overdetermined part.
     pub fn overdetermined(&self) -> Vec<Vec<usize>> {
-        let mut rows_with = vec![Row::new(); self.row_of.len()];
+        let mut rows_with = vec![Incidence::new(); self.row_of.len()];
         for (row, _) in self.layers().iter().enumerate().filter(|(_, layer)| **layer != NONE) {
             for &column in &self.rows[row] {
                 rows_with[column].push(row);

@@ -1,10 +1,10 @@
 //! From a query to its plan.
 
-use crate::blocks::Block;
-use crate::bodies::{Builder, Library};
-use crate::derivation::Derivation;
-use crate::laws::{Laws, Result, Stop, Work};
-use crate::proof::{Aim, Independent, Prover};
+use crate::blocks::Subsystem;
+use crate::bodies::{BodyBuilder, Library};
+use crate::derivation::Deduction;
+use crate::laws::{Axioms, Effort, Halt, Result};
+use crate::proof::{Independent, Prover, Purpose};
 use crate::waiting::Waiting;
 use crate::{
     Action, AxiomId, BlockKind, Body, Failure, Goals, NoPlan, Plan, Problem, Query, SlotId, TheoryId, advice, rest,
@@ -14,8 +14,8 @@ use std::rc::Rc;
 
 /// The steps that compute the goals of `query`, and those that check them.
 pub fn plan(problem: &dyn Problem, query: &Query) -> std::result::Result<Plan, Failure> {
-    let work = Work::new(problem.work_limit());
-    let mut planner = Planner::new(problem, query, &work, Aim::Build);
+    let work = Effort::new(problem.work_limit());
+    let mut planner = Planner::new(problem, query, &work, Purpose::Build);
     let plan = planner.plan().map_err(|stop| planner.failure(stop))?;
     debug_assert_eq!(crate::check(problem, query, &plan), Ok(()));
     Ok(plan)
@@ -24,11 +24,11 @@ pub fn plan(problem: &dyn Problem, query: &Query) -> std::result::Result<Plan, F
 /// Whether all the goals of `query` follow from its known slots, without a [`BlockKind::Open`] or
 /// [`BlockKind::Optimum`] step. It builds no plan, which on hard problems is most of the work.
 pub fn decide(problem: &dyn Problem, query: &Query) -> std::result::Result<(), Failure> {
-    let work = Work::new(problem.work_limit());
-    let mut planner = Planner::new(problem, query, &work, Aim::Decide);
+    let work = Effort::new(problem.work_limit());
+    let mut planner = Planner::new(problem, query, &work, Purpose::Decide);
     match planner.unreached() {
         Ok(goals) if goals.is_empty() => Ok(()),
-        outcome => Err(planner.failure(outcome.err().unwrap_or(Stop::OutOfReach))),
+        outcome => Err(planner.failure(outcome.err().unwrap_or(Halt::OutOfReach))),
     }
 }
 
@@ -44,18 +44,18 @@ pub fn advise(problem: &dyn Problem, query: &Query) -> NoPlan {
 
 /// Where equations repeat each other, counting them promises too much. Single steps do not.
 fn without_blocks(problem: &dyn Problem, query: &Query) -> Option<NoPlan> {
-    let work = Work::new(problem.work_limit());
-    Planner { query, laws: Laws::uncoupled(problem, query, &work), aim: Aim::Decide, logic: None }.explain().ok()
+    let work = Effort::new(problem.work_limit());
+    Planner { query, laws: Axioms::uncoupled(problem, query, &work), aim: Purpose::Decide, logic: None }.explain().ok()
 }
 
 /// What only subtasks and explanations need.
-struct Logic<'a> {
+struct Provers<'a> {
     independent: Independent<'a>,
     prover: Prover<'a>,
 }
 
-impl<'a> Logic<'a> {
-    fn get<'s>(cached: &'s mut Option<Self>, laws: &Rc<Laws<'a>>, aim: Aim) -> Result<&'s mut Self> {
+impl<'a> Provers<'a> {
+    fn get<'s>(cached: &'s mut Option<Self>, laws: &Rc<Axioms<'a>>, aim: Purpose) -> Result<&'s mut Self> {
         let logic = match cached.take() {
             Some(logic) => logic,
             None => {
@@ -72,19 +72,19 @@ impl<'a> Logic<'a> {
 
 struct Planner<'a> {
     query: &'a Query,
-    laws: Rc<Laws<'a>>,
-    aim: Aim,
-    logic: Option<Logic<'a>>,
+    laws: Rc<Axioms<'a>>,
+    aim: Purpose,
+    logic: Option<Provers<'a>>,
 }
 
 impl<'a> Planner<'a> {
-    fn new(problem: &'a dyn Problem, query: &'a Query, work: &'a Work, aim: Aim) -> Self {
-        Self { query, laws: Laws::of_query(problem, query, work), aim, logic: None }
+    fn new(problem: &'a dyn Problem, query: &'a Query, work: &'a Effort, aim: Purpose) -> Self {
+        Self { query, laws: Axioms::of_query(problem, query, work), aim, logic: None }
     }
 
     fn plan(&mut self) -> Result<Plan> {
         let (query, mut library) = (self.query, Library::new());
-        let mut derivation = Derivation::of_query(self.laws.clone(), query);
+        let mut derivation = Deduction::of_query(self.laws.clone(), query);
         let (needed, outputs) = match &query.goals {
             Goals::Toward(goals) => {
                 let action = self.step_toward(goals, &mut derivation, &mut library)?;
@@ -95,7 +95,7 @@ impl<'a> Planner<'a> {
                 self.derive(goals, &mut derivation, &mut library)?;
                 let outputs: Vec<_> = goals.iter().copied().filter(|&goal| derivation.waiting.knows(goal)).collect();
                 if matches!(query.goals, Goals::All(_)) && outputs.len() < goals.len() {
-                    return Err(Stop::OutOfReach);
+                    return Err(Halt::OutOfReach);
                 }
                 let wanted: Vec<_> = outputs.iter().copied().chain(query.objective).collect();
                 let links = derivation.links_for(&wanted, 0);
@@ -111,7 +111,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Uses each kind of step only for what the kinds before it leave unknown.
-    fn derive(&mut self, goals: &[SlotId], derivation: &mut Derivation<'a>, library: &mut Library<'a>) -> Result<()> {
+    fn derive(&mut self, goals: &[SlotId], derivation: &mut Deduction<'a>, library: &mut Library<'a>) -> Result<()> {
         let wanted: Vec<_> = goals.iter().copied().chain(self.query.objective).collect();
         let mut unreached = &wanted[..];
         derivation.close_unless(|waiting| {
@@ -124,7 +124,7 @@ impl<'a> Planner<'a> {
             let optimum = |waiting: &Waiting| rest::optimum(&laws, waiting, objective);
             self.solve_rest(BlockKind::Optimum, optimum, goals, derivation, library)?;
             if !derivation.waiting.knows(objective) {
-                return Err(Stop::OutOfReach);
+                return Err(Halt::OutOfReach);
             }
         }
         self.solve_rest(BlockKind::Open, |waiting| rest::open(&laws, waiting, goals), goals, derivation, library)
@@ -134,9 +134,9 @@ impl<'a> Planner<'a> {
     fn solve_rest(
         &mut self,
         kind: BlockKind,
-        find: impl Fn(&Waiting) -> Option<Block>,
+        find: impl Fn(&Waiting) -> Option<Subsystem>,
         goals: &[SlotId],
-        derivation: &mut Derivation<'a>,
+        derivation: &mut Deduction<'a>,
         library: &mut Library<'a>,
     ) -> Result<()> {
         let Some(block) = find(&derivation.waiting) else { return Ok(()) };
@@ -156,26 +156,26 @@ impl<'a> Planner<'a> {
     fn call_for(
         &mut self,
         slots: &[SlotId],
-        derivation: &mut Derivation<'a>,
+        derivation: &mut Deduction<'a>,
         library: &mut Library<'a>,
     ) -> Result<bool> {
         let mut wanted = derivation.waiting.unknown(slots);
         if wanted.is_empty() || !self.laws.has_subtasks() {
             return Ok(false);
         }
-        let prover = &mut Logic::get(&mut self.logic, &self.laws, self.aim)?.prover;
+        let prover = &mut Provers::get(&mut self.logic, &self.laws, self.aim)?.prover;
         prover.start(&derivation.known().collect::<Vec<_>>());
         prover.unreached(&wanted)?;
         wanted.retain(|&slot| prover.waiting().knows(slot));
         let calls = prover.calls(&wanted);
-        Builder { derivation, prover, library }.follow(calls)?;
+        BodyBuilder { derivation, prover, library }.follow(calls)?;
         Ok(!wanted.is_empty())
     }
 
     fn step_toward(
         &mut self,
         goals: &[SlotId],
-        derivation: &mut Derivation<'a>,
+        derivation: &mut Deduction<'a>,
         library: &mut Library<'a>,
     ) -> Result<Action> {
         let (laws, waiting) = (self.laws.clone(), &derivation.waiting);
@@ -191,21 +191,21 @@ impl<'a> Planner<'a> {
                 continue;
             }
             derivation.close();
-            let prover = &mut Logic::get(&mut self.logic, &laws, self.aim)?.prover;
+            let prover = &mut Provers::get(&mut self.logic, &laws, self.aim)?.prover;
             let body = |subtask: &'a crate::Subtask| match subtask.theory {
                 Some(_) => Ok(library.independent(subtask)),
                 None => {
-                    let body = Builder { derivation, prover, library }.whole_body(subtask)?;
+                    let body = BodyBuilder { derivation, prover, library }.whole_body(subtask)?;
                     Ok(library.add(body, laws.theory, laws.work))
                 }
             };
             return Ok(Action::Apply { axiom, outputs, subtasks: subtasks.iter().map(body).collect::<Result<_>>()? });
         }
-        Err(Stop::OutOfReach)
+        Err(Halt::OutOfReach)
     }
 
     fn has_solvable_subtasks(&mut self, axiom: AxiomId) -> Result<bool> {
-        let Logic { independent, prover } = Logic::get(&mut self.logic, &self.laws, self.aim)?;
+        let Provers { independent, prover } = Provers::get(&mut self.logic, &self.laws, self.aim)?;
         for subtask in &self.laws.theory.axiom(axiom).subtasks {
             let is_solvable = match subtask.theory {
                 Some(_) => independent.is_solvable(subtask),
@@ -223,13 +223,13 @@ impl<'a> Planner<'a> {
 
     /// The goals that do not follow. The prover is left at the known slots.
     fn unreached(&mut self) -> Result<Vec<SlotId>> {
-        let prover = &mut Logic::get(&mut self.logic, &self.laws, self.aim)?.prover;
+        let prover = &mut Provers::get(&mut self.logic, &self.laws, self.aim)?.prover;
         prover.start(&self.query.known);
         prover.unreached(self.query.goals.slots())
     }
 
-    fn failure(&mut self, stop: Stop) -> Failure {
-        let explained = if stop == Stop::Limit { Err(stop) } else { self.explain() };
+    fn failure(&mut self, stop: Halt) -> Failure {
+        let explained = if stop == Halt::Limit { Err(stop) } else { self.explain() };
         match explained {
             Ok(no_plan) if no_plan.goals.is_empty() && self.laws.is_coupled => {
                 Failure::NoPlan(without_blocks(self.laws.problem, self.query).unwrap_or(no_plan))
@@ -240,7 +240,7 @@ impl<'a> Planner<'a> {
 
     fn explain(&mut self) -> Result<NoPlan> {
         let mut goals = self.unreached()?;
-        let Logic { independent, prover } = Logic::get(&mut self.logic, &self.laws, self.aim)?;
+        let Provers { independent, prover } = Provers::get(&mut self.logic, &self.laws, self.aim)?;
         if goals.is_empty() {
             goals.extend(self.query.objective.filter(|&objective| !prover.waiting().knows(objective)));
         }

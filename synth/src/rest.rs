@@ -1,7 +1,7 @@
 //! What is left unknown when neither chaining nor matching goes any further.
 
-use crate::blocks::Block;
-use crate::laws::Laws;
+use crate::blocks::Subsystem;
+use crate::laws::Axioms;
 use crate::waiting::Waiting;
 use crate::{AxiomId, Kind, SlotId};
 use hashbrown::HashSet;
@@ -56,8 +56,8 @@ fn connected(
     start: SlotId,
     seen: &mut HashSet<SlotId>,
     joins: impl Fn(AxiomId, SlotId) -> bool,
-) -> Block {
-    let (mut block, mut axioms, mut rest) = (Block::default(), HashSet::new(), vec![start]);
+) -> Subsystem {
+    let (mut block, mut axioms, mut rest) = (Subsystem::default(), HashSet::new(), vec![start]);
     while let Some(slot) = rest.pop() {
         if waiting.knows(slot) || !seen.insert(slot) {
             continue;
@@ -74,18 +74,18 @@ fn connected(
 }
 
 /// An equation that waits for an input, such as a truth value, cannot be solved.
-fn is_condition(laws: &Laws, waiting: &Waiting, id: AxiomId) -> bool {
+fn is_condition(laws: &Axioms, waiting: &Waiting, id: AxiomId) -> bool {
     laws.kind(id) == Kind::Constraint || laws.kind(id) == Kind::Equation && waiting.has_inputs(id)
 }
 
-fn without_constraints(laws: &Laws, block: &Block) -> Vec<AxiomId> {
+fn without_constraints(laws: &Axioms, block: &Subsystem) -> Vec<AxiomId> {
     block.axioms.iter().copied().filter(|&id| laws.kind(id) != Kind::Constraint).collect()
 }
 
 /// The laws that may yet fix `goals`, or the inputs of programs that lead to them, for some values.
-pub(crate) fn open(laws: &Laws, waiting: &Waiting, goals: &[SlotId]) -> Option<Block> {
+pub(crate) fn open(laws: &Axioms, waiting: &Waiting, goals: &[SlotId]) -> Option<Subsystem> {
     let (wanted, _) = helpers(waiting, goals, |id| laws.kind(id) != Kind::Equation);
-    let (mut whole, mut seen) = (Block::default(), HashSet::new());
+    let (mut whole, mut seen) = (Subsystem::default(), HashSet::new());
     for slot in wanted {
         let count = |kind| laws.theory.uses(slot).iter().filter(|using| laws.kind(using.axiom) == kind).count();
         if count(Kind::Equation) == 0 && count(Kind::Constraint) < 2 {
@@ -107,7 +107,7 @@ pub(crate) fn open(laws: &Laws, waiting: &Waiting, goals: &[SlotId]) -> Option<B
 
 /// All that bears on an unknown objective. A program belongs to it if it gives one of its unknowns, or
 /// takes one and gives something that is held to a value or to a law.
-pub(crate) fn optimum(laws: &Laws, waiting: &Waiting, objective: SlotId) -> Option<Block> {
+pub(crate) fn optimum(laws: &Axioms, waiting: &Waiting, objective: SlotId) -> Option<Subsystem> {
     let conditions = laws.theory.axioms().filter(|&(id, _)| is_condition(laws, waiting, id));
     let held: Vec<_> = conditions.flat_map(|(_, axiom)| axiom.operands()).collect();
     let held: HashSet<_> = helpers(waiting, &held, |id| laws.is_plain_procedure(id)).0.into_iter().collect();

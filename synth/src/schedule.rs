@@ -1,7 +1,7 @@
 //! Weaves checks among the needed steps of the root: every equation and constraint that can be followed.
 
 use crate::blocks::Blocks;
-use crate::laws::Laws;
+use crate::laws::Axioms;
 use crate::waiting::Waiting;
 use crate::{Action, AxiomId, BlockKind, Checks, Cost, Kind, Query, Step};
 use std::collections::VecDeque;
@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 /// Each check comes as early as it can, so that a wrong root is dropped before more is built on it.
 /// A step that only checks, and has several roots, waits for the next program or block or for the end: it
 /// must not take the first choice away from a needed step. Blocks that only check come last of all.
-pub(crate) fn with_checks(laws: &Laws, query: &Query, needed: Vec<Action>) -> Vec<Step> {
+pub(crate) fn with_checks(laws: &Axioms, query: &Query, needed: Vec<Action>) -> Vec<Step> {
     let mut schedule = Schedule {
         laws,
         checks: query.checks != Checks::None,
@@ -42,7 +42,7 @@ pub(crate) fn with_checks(laws: &Laws, query: &Query, needed: Vec<Action>) -> Ve
 }
 
 struct Schedule<'a> {
-    laws: &'a Laws<'a>,
+    laws: &'a Axioms<'a>,
     checks: bool,
     waiting: Waiting<'a>,
     spent: Vec<bool>,
@@ -62,7 +62,7 @@ impl Schedule<'_> {
         if !self.checks || !self.is_testable(axiom) {
             return;
         }
-        let Laws { problem, id, .. } = *self.laws;
+        let Axioms { problem, id, .. } = *self.laws;
         match self.waiting.gains(axiom).first() {
             None => {
                 self.spent[axiom.index()] = true;

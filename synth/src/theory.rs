@@ -111,7 +111,7 @@ impl Axiom {
 #[derive(Debug)]
 pub struct Theory {
     axioms: Vec<Axiom>,
-    uses: BySlot<Use>,
+    uses: BySlot<Occurrence>,
     makers: BySlot<AxiomId>,
     /// The slots that have values in a fresh object.
     pub initial: Vec<SlotId>,
@@ -123,7 +123,7 @@ pub struct Theory {
 
 /// An occurrence of a slot among the operands of an axiom.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Use {
+pub(crate) struct Occurrence {
     pub axiom: AxiomId,
     pub weak: bool,
 }
@@ -162,8 +162,8 @@ impl Theory {
     pub fn new(slot_count: usize, axioms: Vec<Axiom>) -> Self {
         let (mut uses, mut makers) = (Vec::new(), Vec::new());
         for (id, axiom) in (0..).map(AxiomId).zip(&axioms) {
-            uses.extend(axiom.inputs.iter().map(|&slot| (slot, Use { axiom: id, weak: false })));
-            uses.extend(axiom.weak.iter().map(|&slot| (slot, Use { axiom: id, weak: true })));
+            uses.extend(axiom.inputs.iter().map(|&slot| (slot, Occurrence { axiom: id, weak: false })));
+            uses.extend(axiom.weak.iter().map(|&slot| (slot, Occurrence { axiom: id, weak: true })));
             makers.extend(axiom.outputs.iter().map(|&slot| (slot, id)));
         }
         let (uses, makers) = (BySlot::new(slot_count, &uses), BySlot::new(slot_count, &makers));
@@ -182,7 +182,7 @@ impl Theory {
         self.axioms.iter().enumerate().map(|(index, axiom)| (AxiomId(index as u32), axiom))
     }
 
-    pub(crate) fn uses(&self, slot: SlotId) -> &[Use] {
+    pub(crate) fn uses(&self, slot: SlotId) -> &[Occurrence] {
         self.uses.get(slot)
     }
 

@@ -1,12 +1,12 @@
 //! Reads the body of a subtask off a derivation, with the checks that belong in it.
 
 use super::renew::{outdated, spare};
-use crate::derivation::{Derivation, Mark};
+use crate::derivation::{Deduction, TrailMark};
 use crate::{Action, AxiomId, Body, Kind, SlotId, Step, Subtask};
 use hashbrown::{HashMap, HashSet};
 
 /// The inputs were bound at `mark`. What the links before `first` give is captured.
-pub(super) fn body(derivation: &Derivation, subtask: &Subtask, mark: Mark, first: usize) -> Body {
+pub(super) fn body(derivation: &Deduction, subtask: &Subtask, mark: TrailMark, first: usize) -> Body {
     let theory = derivation.laws.theory;
     let needed = derivation.links_for(&subtask.outputs, first);
     let checks = checks(derivation, subtask, mark, first, &needed);
@@ -52,7 +52,7 @@ pub(super) fn body(derivation: &Derivation, subtask: &Subtask, mark: Mark, first
 
 /// The laws that touch a value of the body, and can be followed without running another program.
 /// None is tested against a value from outside that the new inputs contradict.
-fn checks(derivation: &Derivation, subtask: &Subtask, mark: Mark, first: usize, needed: &[usize]) -> Vec<AxiomId> {
+fn checks(derivation: &Deduction, subtask: &Subtask, mark: TrailMark, first: usize, needed: &[usize]) -> Vec<AxiomId> {
     let (laws, links) = (&derivation.laws, &derivation.links);
     let own = needed.iter().flat_map(|&link| links[link].action.outputs()).copied();
     let mut checks = spare(derivation, derivation.bound_since(mark).chain(own));

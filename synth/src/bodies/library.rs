@@ -1,9 +1,9 @@
 //! The bodies that have been built, and where each may be used again.
 
-use super::Builder;
-use crate::derivation::Derivation;
-use crate::laws::{Laws, Result, Work};
-use crate::proof::{Aim, Independent};
+use super::BodyBuilder;
+use crate::derivation::Deduction;
+use crate::laws::{Axioms, Effort, Result};
+use crate::proof::{Independent, Purpose};
 use crate::{Action, Body, BodyId, Kind, Plan, SlotId, Subtask, Theory, TheoryId};
 use hashbrown::HashMap;
 
@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 const ALLOWANCE: u64 = 20_000_000;
 
 #[derive(Default)]
-struct Entry {
+struct SolvedSubtask {
     /// Missing while an independent subtask waits its turn.
     body: Option<Body>,
     /// For each value taken from the calling body, the sorted slots that it must not have been computed
@@ -20,7 +20,7 @@ struct Entry {
 }
 
 pub(crate) struct Library<'a> {
-    entries: Vec<Entry>,
+    entries: Vec<SolvedSubtask>,
     independent: HashMap<&'a Subtask, BodyId>,
     unbuilt: Vec<(TheoryId, &'a Subtask, BodyId)>,
     pub(super) allowance: u64,
@@ -29,16 +29,21 @@ pub(crate) struct Library<'a> {
 impl<'a> Library<'a> {
     /// The first place is kept for the root.
     pub fn new() -> Self {
-        Self { entries: vec![Entry::default()], independent: HashMap::new(), unbuilt: Vec::new(), allowance: ALLOWANCE }
+        Self {
+            entries: vec![SolvedSubtask::default()],
+            independent: HashMap::new(),
+            unbuilt: Vec::new(),
+            allowance: ALLOWANCE,
+        }
     }
 
-    fn push(&mut self, entry: Entry) -> BodyId {
+    fn push(&mut self, entry: SolvedSubtask) -> BodyId {
         self.entries.push(entry);
         BodyId(self.entries.len() as u32 - 1)
     }
 
     /// Adds the body of a dependent subtask.
-    pub fn add(&mut self, body: Body, theory: &Theory, work: &Work) -> BodyId {
+    pub fn add(&mut self, body: Body, theory: &Theory, work: &Effort) -> BodyId {
         let mut barred = HashMap::<SlotId, Vec<SlotId>>::new();
         let bar = |barred: &mut HashMap<_, Vec<_>>, slot, more: &[SlotId]| {
             if !more.is_empty() {
@@ -60,13 +65,13 @@ impl<'a> Library<'a> {
         }
         body.captures.iter().for_each(|&slot| bar(&mut barred, slot, &body.inputs));
         let captures = body.captures.iter().map(|&slot| (slot, barred.remove(&slot).unwrap_or_default())).collect();
-        self.push(Entry { body: Some(body), captures })
+        self.push(SolvedSubtask { body: Some(body), captures })
     }
 
     /// The body of an independent subtask, which may be yet to be built.
     pub fn independent(&mut self, subtask: &'a Subtask) -> BodyId {
         self.independent.get(subtask).copied().unwrap_or_else(|| {
-            let id = self.push(Entry::default());
+            let id = self.push(SolvedSubtask::default());
             self.independent.insert(subtask, id);
             self.unbuilt.extend(subtask.theory.map(|theory| (theory, subtask, id)));
             id
@@ -79,7 +84,7 @@ impl<'a> Library<'a> {
     }
 
     /// Whether all that a body captures is at hand, and none of it stale.
-    pub fn fits(&self, id: BodyId, derivation: &Derivation) -> bool {
+    pub fn fits(&self, id: BodyId, derivation: &Deduction) -> bool {
         let captures = &self.entries[id.0 as usize].captures;
         derivation.laws.work.add(1 + captures.len());
         captures.iter().all(|(slot, _)| derivation.waiting.knows(*slot))
@@ -88,14 +93,14 @@ impl<'a> Library<'a> {
                 .any(|(slot, barred)| derivation.has_ancestor(&[*slot], |it| barred.binary_search(&it).is_ok()))
     }
 
-    pub fn build_independent(&mut self, root: &Laws<'a>, solved: &Independent<'a>) -> Result<()> {
+    pub fn build_independent(&mut self, root: &Axioms<'a>, solved: &Independent<'a>) -> Result<()> {
         while let Some((theory, subtask, id)) = self.unbuilt.pop() {
-            let prover = &mut solved.prover(root, theory, subtask, Aim::Build);
+            let prover = &mut solved.prover(root, theory, subtask, Purpose::Build);
             let laws = prover.laws().clone();
-            let derivation = &mut Derivation::new(laws.clone(), &laws.theory.initial, &subtask.outputs);
+            let derivation = &mut Deduction::new(laws.clone(), &laws.theory.initial, &subtask.outputs);
             derivation.defer(&subtask.inputs);
             derivation.close();
-            let body = Builder { derivation, prover, library: self }.whole_body(subtask)?;
+            let body = BodyBuilder { derivation, prover, library: self }.whole_body(subtask)?;
             self.entries[id.0 as usize].body = Some(body);
         }
         Ok(())

@@ -9,9 +9,9 @@ mod renew;
 
 pub(crate) use library::Library;
 
-use crate::derivation::{Derivation, Mark};
-use crate::laws::{Result, Stop};
-use crate::proof::{Call, LemmaId, Prover};
+use crate::derivation::{Deduction, TrailMark};
+use crate::laws::{Halt, Result};
+use crate::proof::{Application, LemmaId, Prover};
 use crate::{Body, BodyId, SlotId, Subtask};
 use hashbrown::HashMap;
 use renew::Renewal;
@@ -19,50 +19,50 @@ use renew::Renewal;
 /// A lemma that has this many bodies already gets further ones just as it was proved, so that they can be shared.
 const MOST_VARIANTS: usize = 2;
 
-pub(crate) struct Builder<'a, 'b> {
-    pub derivation: &'b mut Derivation<'a>,
+pub(crate) struct BodyBuilder<'a, 'b> {
+    pub derivation: &'b mut Deduction<'a>,
     pub prover: &'b mut Prover<'a>,
     pub library: &'b mut Library<'a>,
 }
 
 /// A subtask whose body is being built.
-struct Site<'a> {
+struct OpenSubtask<'a> {
     subtask: &'a Subtask,
     lemma: Option<LemmaId>,
     /// The state outside it.
-    mark: Mark,
+    mark: TrailMark,
 }
 
-struct Frame<'a> {
-    site: Option<Site<'a>>,
+struct BodyFrame<'a> {
+    site: Option<OpenSubtask<'a>>,
     /// The calls that are left, the next last, and the bodies that it has so far.
-    calls: Vec<Call>,
+    calls: Vec<Application>,
     bodies: Vec<BodyId>,
 }
 
-impl<'a> Frame<'a> {
-    fn new(site: Option<Site<'a>>, mut calls: Vec<Call>) -> Self {
+impl<'a> BodyFrame<'a> {
+    fn new(site: Option<OpenSubtask<'a>>, mut calls: Vec<Application>) -> Self {
         calls.reverse();
         Self { site, calls, bodies: Vec::new() }
     }
 }
 
-impl<'a> Builder<'a, '_> {
+impl<'a> BodyBuilder<'a, '_> {
     /// Adds the calls of a proof to the derivation.
-    pub fn follow(&mut self, calls: Vec<Call>) -> Result<()> {
-        self.run(Frame::new(None, calls)).map(drop)
+    pub fn follow(&mut self, calls: Vec<Application>) -> Result<()> {
+        self.run(BodyFrame::new(None, calls)).map(drop)
     }
 
     /// A body that captures only what was known from the start, and so does all the work itself.
     pub fn whole_body(&mut self, subtask: &'a Subtask) -> Result<Body> {
         let frame = self.enter(subtask, None, false, true)?;
-        let site = self.run(frame)?.ok_or(Stop::OutOfReach)?;
+        let site = self.run(frame)?.ok_or(Halt::OutOfReach)?;
         self.leave(&site, 0)
     }
 
     /// Makes the calls of `first`, and gives back its site.
-    fn run(&mut self, first: Frame<'a>) -> Result<Option<Site<'a>>> {
-        let (laws, mut outer, mut frame) = (self.derivation.laws.clone(), Vec::<Frame>::new(), first);
+    fn run(&mut self, first: BodyFrame<'a>) -> Result<Option<OpenSubtask<'a>>> {
+        let (laws, mut outer, mut frame) = (self.derivation.laws.clone(), Vec::<BodyFrame>::new(), first);
         let mut variants = HashMap::<LemmaId, Vec<BodyId>>::new();
         let mut entered = HashMap::<&Subtask, usize>::new();
         entered.extend(frame.site.iter().map(|site| (site.subtask, 1)));
@@ -72,7 +72,7 @@ impl<'a> Builder<'a, '_> {
             let is_done = frame.site.as_ref().is_some_and(|site| waiting.knows_all(&site.subtask.outputs));
             let Some(call) = frame.calls.last().filter(|_| !is_done) else {
                 let Some(parent) = outer.pop() else { return Ok(frame.site) };
-                let site = std::mem::replace(&mut frame, parent).site.ok_or(Stop::OutOfReach)?;
+                let site = std::mem::replace(&mut frame, parent).site.ok_or(Halt::OutOfReach)?;
                 let body = self.leave(&site, site.mark.links)?;
                 let id = self.library.add(body, laws.theory, laws.work);
                 site.lemma.inspect(|&lemma| variants.entry(lemma).or_default().push(id));
@@ -119,13 +119,13 @@ impl<'a> Builder<'a, '_> {
         lemma: Option<LemmaId>,
         literal: bool,
         may_search: bool,
-    ) -> Result<Frame<'a>> {
+    ) -> Result<BodyFrame<'a>> {
         let mark = self.derivation.mark();
         let mut renewal = Renewal::new(subtask, mark, literal);
         let calls = loop {
             let missing = renewal.run(self.derivation, self.library)?;
             if self.derivation.waiting.knows_all(&subtask.outputs) {
-                return Ok(Frame::new(Some(Site { subtask, lemma, mark }), Vec::new()));
+                return Ok(BodyFrame::new(Some(OpenSubtask { subtask, lemma, mark }), Vec::new()));
             }
             if !missing.given_up.is_empty() {
                 let kept = if may_search { self.underivable(subtask, mark, &missing.given_up) } else { None };
@@ -149,16 +149,16 @@ impl<'a> Builder<'a, '_> {
             if !missing.unrepeatable.is_empty() {
                 renewal.keep(missing.unrepeatable);
             } else if std::mem::replace(&mut renewal.literal, true) {
-                return Err(Stop::OutOfReach);
+                return Err(Halt::OutOfReach);
             }
         };
         renewal.recover(self.derivation);
-        Ok(Frame::new(Some(Site { subtask, lemma, mark }), calls))
+        Ok(BodyFrame::new(Some(OpenSubtask { subtask, lemma, mark }), calls))
     }
 
     /// Those of the values that were given up which no call can derive from the inputs. If there are
     /// none, the prover has the outputs. The search for that may be given up.
-    fn underivable(&mut self, subtask: &Subtask, mark: Mark, given_up: &[SlotId]) -> Option<Vec<SlotId>> {
+    fn underivable(&mut self, subtask: &Subtask, mark: TrailMark, given_up: &[SlotId]) -> Option<Vec<SlotId>> {
         let Self { derivation, prover, library } = self;
         derivation.laws.work.aside(&mut library.allowance, || {
             let (inside, outside): (Vec<_>, Vec<_>) =
@@ -175,9 +175,9 @@ impl<'a> Builder<'a, '_> {
     }
 
     /// The body of a site, made of the links from `first` on. The derivation goes back to the outside.
-    fn leave(&mut self, site: &Site, first: usize) -> Result<Body> {
+    fn leave(&mut self, site: &OpenSubtask, first: usize) -> Result<Body> {
         if !self.derivation.waiting.knows_all(&site.subtask.outputs) {
-            return Err(Stop::OutOfReach);
+            return Err(Halt::OutOfReach);
         }
         let body = extract::body(self.derivation, site.subtask, site.mark, first);
         self.derivation.undo(site.mark);

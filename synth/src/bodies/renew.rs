@@ -1,21 +1,21 @@
 //! What becomes of the values outside a subtask when its inputs get new ones.
 
 use super::Library;
-use crate::derivation::{Derivation, Link, Mark, Origin};
+use crate::derivation::{Deduction, Inference, Justification, TrailMark};
 use crate::laws::Result;
 use crate::{Action, AxiomId, Kind, SlotId, Slots, Subtask};
 use hashbrown::HashSet;
 
 pub(super) struct Renewal<'a> {
     subtask: &'a Subtask,
-    mark: Mark,
+    mark: TrailMark,
     /// Whether to give up nothing, and compute each stale value just as it was computed outside.
     pub literal: bool,
     /// Values that are not computed from the old inputs, but are to be derived from the new ones.
     given_up: Vec<SlotId>,
     /// Values that have turned out to be needed as they are.
     kept: HashSet<SlotId>,
-    displaced: Vec<(SlotId, Origin)>,
+    displaced: Vec<(SlotId, Justification)>,
 }
 
 /// The values from outside that have no counterpart inside.
@@ -26,7 +26,7 @@ pub(super) struct Missing {
 }
 
 impl<'a> Renewal<'a> {
-    pub fn new(subtask: &'a Subtask, mark: Mark, literal: bool) -> Self {
+    pub fn new(subtask: &'a Subtask, mark: TrailMark, literal: bool) -> Self {
         Self { subtask, mark, literal, given_up: Vec::new(), kept: HashSet::new(), displaced: Vec::new() }
     }
 
@@ -35,7 +35,7 @@ impl<'a> Renewal<'a> {
     }
 
     /// Derives what follows from the new inputs, giving up each value that they contradict.
-    pub fn run(&mut self, derivation: &mut Derivation, library: &Library) -> Result<Missing> {
+    pub fn run(&mut self, derivation: &mut Deduction, library: &Library) -> Result<Missing> {
         let Subtask { inputs, outputs, .. } = self.subtask;
         derivation.undo(self.mark);
         self.given_up = outputs.iter().copied().filter(|&it| derivation.waiting.knows(it)).collect();
@@ -43,7 +43,7 @@ impl<'a> Renewal<'a> {
         loop {
             derivation.laws.work.check()?;
             self.displaced = derivation.displace(&[&inputs[..], &self.given_up].concat(), &self.kept);
-            inputs.iter().for_each(|&slot| derivation.bind(slot, Origin::Given));
+            inputs.iter().for_each(|&slot| derivation.bind(slot, Justification::Given));
             self.repeat(derivation, library);
             let contradicted = if self.literal { Vec::new() } else { self.contradicted(derivation) };
             if contradicted.is_empty() {
@@ -52,7 +52,7 @@ impl<'a> Renewal<'a> {
             self.given_up.extend(contradicted);
             derivation.undo(self.mark);
         }
-        let is_lost = |&&(slot, origin): &&(SlotId, Origin)| {
+        let is_lost = |&&(slot, origin): &&(SlotId, Justification)| {
             !derivation.waiting.knows(slot) && !derivation.can_repeat(origin) && !self.kept.contains(&slot)
         };
         let lost: Vec<_> = self.displaced.iter().filter(is_lost).collect();
@@ -66,7 +66,7 @@ impl<'a> Renewal<'a> {
     }
 
     /// Derives the displaced values in any way, from the inputs or not.
-    pub fn recover(&self, derivation: &mut Derivation) {
+    pub fn recover(&self, derivation: &mut Deduction) {
         for &(slot, _) in &self.displaced {
             if !derivation.waiting.knows(slot) {
                 derivation.want(slot);
@@ -76,15 +76,16 @@ impl<'a> Renewal<'a> {
     }
 
     /// Takes the displaced steps again. Chaining finds those without subtasks, unless it is to be literal.
-    fn repeat(&self, derivation: &mut Derivation, library: &Library) {
-        let position =
-            |&(_, origin): &(SlotId, Origin)| if let Origin::Link(link) = origin { Some(link) } else { None };
+    fn repeat(&self, derivation: &mut Deduction, library: &Library) {
+        let position = |&(_, origin): &(SlotId, Justification)| {
+            if let Justification::Link(link) = origin { Some(link) } else { None }
+        };
         let mut links: Vec<usize> = self.displaced.iter().filter_map(position).collect();
         links.retain(|&link| self.literal || !derivation.links[link].action.bodies().is_empty());
         links.sort_unstable();
         links.dedup();
         for link in links {
-            let Link { action, reads, .. } = derivation.links[link].clone();
+            let Inference { action, reads, .. } = derivation.links[link].clone();
             let Action::Apply { axiom, subtasks, .. } = action else { continue };
             if !self.literal || !derivation.waiting.knows_all(&reads) {
                 derivation.close();
@@ -102,7 +103,7 @@ impl<'a> Renewal<'a> {
 
     /// Values from outside to give up: those that a program would now give anew, or else one of an equation, or else
     /// all of one, in case other laws help to give them.
-    fn contradicted(&self, derivation: &Derivation) -> Vec<SlotId> {
+    fn contradicted(&self, derivation: &Deduction) -> Vec<SlotId> {
         let laws = &derivation.laws;
         let (equations, procedures): (Vec<_>, Vec<_>) = spare(derivation, derivation.bound_since(self.mark))
             .into_iter()
@@ -124,7 +125,7 @@ impl<'a> Renewal<'a> {
 }
 
 /// The axioms that touch `slots` and have all their operands, but gave none of them.
-pub(super) fn spare(derivation: &Derivation, slots: impl Iterator<Item = SlotId>) -> Vec<AxiomId> {
+pub(super) fn spare(derivation: &Deduction, slots: impl Iterator<Item = SlotId>) -> Vec<AxiomId> {
     let theory = derivation.laws.theory;
     let is_used = |id: AxiomId| {
         let mut links = theory.axiom(id).slots().filter_map(|slot| derivation.link_of(slot));
@@ -137,7 +138,7 @@ pub(super) fn spare(derivation: &Derivation, slots: impl Iterator<Item = SlotId>
 
 /// The values from before `mark` that a spare axiom could give instead. One that went into another of
 /// its operands is not among them: then the axiom only repeats what other laws say.
-pub(super) fn outdated(derivation: &Derivation, id: AxiomId, mark: Mark) -> Slots {
+pub(super) fn outdated(derivation: &Deduction, id: AxiomId, mark: TrailMark) -> Slots {
     let axiom = derivation.laws.theory.axiom(id);
     let is_old = |&slot: &SlotId| derivation.waiting.knows(slot) && !derivation.is_bound_since(slot, mark);
     let given = if axiom.outputs.is_empty() { &axiom.weak } else { &axiom.outputs };
@@ -153,16 +154,16 @@ pub(super) fn outdated(derivation: &Derivation, id: AxiomId, mark: Mark) -> Slot
 
 /// The value that a contradicted equation is to give: a computed one, else its subject, else the only one.
 /// A value that another law defines (`g = 9.81`) counts as a parameter, and is the last to go.
-fn choose(derivation: &Derivation, equation: AxiomId, candidates: &[SlotId]) -> Option<SlotId> {
+fn choose(derivation: &Deduction, equation: AxiomId, candidates: &[SlotId]) -> Option<SlotId> {
     let laws = &derivation.laws;
     let subject = |id| laws.problem.subject(laws.id, id);
     let is_defined = |&slot: &SlotId| {
         let defines = |id| id != equation && (laws.kind(id) != Kind::Equation || subject(id) == Some(slot));
-        derivation.origin(slot) != Some(Origin::Given) && laws.theory.giving(slot).any(defines)
+        derivation.origin(slot) != Some(Justification::Given) && laws.theory.giving(slot).any(defines)
     };
     let only = |slots: &[SlotId]| if let [slot] = slots { Some(*slot) } else { None };
     let free: Slots = candidates.iter().copied().filter(|slot| !is_defined(slot)).collect();
-    let computed = free.iter().copied().filter(|&slot| derivation.origin(slot) != Some(Origin::Given));
+    let computed = free.iter().copied().filter(|&slot| derivation.origin(slot) != Some(Justification::Given));
     computed
         .min_by_key(|&slot| Some(slot) != subject(equation))
         .or_else(|| subject(equation).filter(|slot| candidates.contains(slot)))

@@ -1,11 +1,11 @@
 //! Follows the facts of a world back to what they were derived from.
 
-use super::world::{Mark, Reason, World};
-use super::{Aim, Call, Fact, Gives, Lemma, TaskId};
+use super::world::{Checkpoint, Closure, Reason};
+use super::{Application, Fact, Gives, Lemma, Purpose, TaskId};
 use crate::{SlotId, Subtask};
 
 pub(super) struct Analysis {
-    aim: Aim,
+    aim: Purpose,
     /// The latest traversal that met each fact.
     stamps: Vec<u64>,
     stamp: u64,
@@ -15,7 +15,7 @@ fn facts(slots: &[SlotId]) -> Vec<Fact> {
     slots.iter().copied().map(Fact::from).collect()
 }
 
-fn antecedents(world: &World, fact: Fact, into: &mut Vec<Fact>) {
+fn antecedents(world: &Closure, fact: Fact, into: &mut Vec<Fact>) {
     let before = into.len();
     match world.reasons[fact.index()] {
         Reason::Assumed => {}
@@ -29,7 +29,7 @@ fn antecedents(world: &World, fact: Fact, into: &mut Vec<Fact>) {
 }
 
 /// The calls among the reasons of `facts`, in order.
-fn calls(world: &World, mut facts: Vec<Fact>) -> Vec<Call> {
+fn calls(world: &Closure, mut facts: Vec<Fact>) -> Vec<Application> {
     facts.sort_unstable_by_key(|fact| world.places[fact.index()]);
     let lemma = |task: &Option<TaskId>| match world.reasons[world.fact((*task)?).index()] {
         Reason::Lemma(lemma) => Some(lemma),
@@ -38,7 +38,7 @@ fn calls(world: &World, mut facts: Vec<Fact>) -> Vec<Call> {
     let call = |fact: Fact| {
         let Reason::Axiom(axiom) = world.reasons[fact.index()] else { return None };
         let tasks = &world.tasks_of[axiom.index()];
-        (!tasks.is_empty()).then(|| Call { axiom, lemmas: tasks.iter().map(lemma).collect() })
+        (!tasks.is_empty()).then(|| Application { axiom, lemmas: tasks.iter().map(lemma).collect() })
     };
     let mut calls: Vec<_> = facts.into_iter().filter_map(call).collect();
     calls.dedup_by_key(|call| call.axiom);
@@ -46,7 +46,7 @@ fn calls(world: &World, mut facts: Vec<Fact>) -> Vec<Call> {
 }
 
 impl Analysis {
-    pub fn new(world: &World, aim: Aim) -> Self {
+    pub fn new(world: &Closure, aim: Purpose) -> Self {
         Self { aim, stamps: vec![0; world.places.len()], stamp: 0 }
     }
 
@@ -57,7 +57,7 @@ impl Analysis {
     }
 
     /// `goal` and what it was derived from since `mark`.
-    fn cone(&mut self, world: &World, goal: &[SlotId], mark: Mark) -> Vec<Fact> {
+    fn cone(&mut self, world: &Closure, goal: &[SlotId], mark: Checkpoint) -> Vec<Fact> {
         self.restart(&[]);
         let (mut cone, mut rest) = (Vec::new(), facts(goal));
         while let Some(fact) = rest.pop() {
@@ -71,19 +71,19 @@ impl Analysis {
     }
 
     /// The calls that the known slots `goal` were derived by, in order.
-    pub fn calls(&mut self, world: &World, goal: &[SlotId]) -> Vec<Call> {
-        calls(world, self.cone(world, goal, Mark::default()))
+    pub fn calls(&mut self, world: &Closure, goal: &[SlotId]) -> Vec<Application> {
+        calls(world, self.cone(world, goal, Checkpoint::default()))
     }
 
     /// The place of the latest assumption since `mark` that `goal` was derived from.
-    pub fn latest_assumption(&mut self, world: &World, goal: &[SlotId], mark: Mark) -> Option<usize> {
+    pub fn latest_assumption(&mut self, world: &Closure, goal: &[SlotId], mark: Checkpoint) -> Option<usize> {
         let cone = self.cone(world, goal, mark).into_iter().map(Fact::index);
         cone.filter(|&fact| matches!(world.reasons[fact], Reason::Assumed)).map(|fact| world.places[fact]).max()
     }
 
     /// The lemma for a task whose inputs were assumed at `mark`, and whose outputs have followed.
     /// What does not depend on the inputs becomes a premise, and so is computed outside the subtask.
-    pub fn lemma(&mut self, world: &World, task: TaskId, mark: Mark) -> Lemma {
+    pub fn lemma(&mut self, world: &Closure, task: TaskId, mark: Checkpoint) -> Lemma {
         let Subtask { inputs, outputs, .. } = world.task(task).subtask;
         let (mut cone, mut rest) = (self.cone(world, outputs, mark), Vec::new());
         cone.sort_unstable_by_key(|fact| world.places[fact.index()]);
@@ -102,14 +102,14 @@ impl Analysis {
             if stamp == self.stamp {
                 continue;
             }
-            if stamp == dependent || self.aim == Aim::Build && world.slot(fact).is_none() {
+            if stamp == dependent || self.aim == Purpose::Build && world.slot(fact).is_none() {
                 antecedents(world, fact, &mut rest);
                 inside.push(fact);
             } else {
                 premises.push(fact);
             }
         }
-        let calls = if self.aim == Aim::Build { calls(world, inside).into() } else { Box::default() };
+        let calls = if self.aim == Purpose::Build { calls(world, inside).into() } else { Box::default() };
         Lemma { premises: premises.into(), gives: Gives::Task(task), calls }
     }
 }

@@ -1,7 +1,7 @@
 //! Which independent subtasks have a solution. That depends on nothing but their own theories.
 
-use super::{Aim, Prover};
-use crate::laws::{Laws, Result};
+use super::{Prover, Purpose};
+use crate::laws::{Axioms, Result};
 use crate::{SlotId, Subtask, TheoryId};
 use hashbrown::{HashMap, HashSet};
 
@@ -15,7 +15,7 @@ pub(crate) struct Independent<'a> {
 
 impl<'a> Independent<'a> {
     /// First the least fixed point, so that no solution recurses needlessly, and then the greatest.
-    pub fn new(root: &Laws<'a>) -> Result<Self> {
+    pub fn new(root: &Axioms<'a>) -> Result<Self> {
         let mut solved = Self { ranks: HashMap::new() };
         let mut rest = reachable(root);
         loop {
@@ -51,13 +51,13 @@ impl<'a> Independent<'a> {
 
     fn solves(
         &self,
-        root: &Laws<'a>,
+        root: &Axioms<'a>,
         id: TheoryId,
         subtask: &Subtask,
         initial: impl Iterator<Item = SlotId>,
     ) -> Result<bool> {
         root.work.check()?;
-        let mut prover = self.prover(root, id, subtask, Aim::Decide);
+        let mut prover = self.prover(root, id, subtask, Purpose::Decide);
         prover.start(&initial.chain(subtask.inputs.iter().copied()).collect::<Vec<_>>());
         prover.holds(&subtask.outputs)
     }
@@ -67,7 +67,7 @@ impl<'a> Independent<'a> {
     }
 
     /// A prover for `subtask`, which is posed in the theory `id`.
-    pub fn prover(&self, root: &Laws<'a>, id: TheoryId, subtask: &Subtask, aim: Aim) -> Prover<'a> {
+    pub fn prover(&self, root: &Axioms<'a>, id: TheoryId, subtask: &Subtask, aim: Purpose) -> Prover<'a> {
         let own = self.ranks.get(subtask).copied().unwrap_or(RECURSIVE);
         let allowed = |other: &Subtask| self.ranks.get(other).is_some_and(|&rank| own == RECURSIVE || rank < own);
         Prover::new(root.of_fresh(id), aim, &allowed)
@@ -75,7 +75,7 @@ impl<'a> Independent<'a> {
 }
 
 /// The independent subtasks that the root can lead to, the furthest first.
-fn reachable<'a>(root: &Laws<'a>) -> Vec<(TheoryId, &'a Subtask)> {
+fn reachable<'a>(root: &Axioms<'a>) -> Vec<(TheoryId, &'a Subtask)> {
     let (mut found, mut seen) = (Vec::new(), HashSet::new());
     let (mut theories, mut entered) = (vec![root.theory], HashSet::new());
     while let Some(theory) = theories.pop() {

@@ -33,7 +33,7 @@ impl From<SlotId> for Fact {
 
 /// What the lemmas of a prover are for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Aim {
+pub(crate) enum Purpose {
     /// Their premises are all slots, since those are what a body can capture.
     Build,
     /// A premise may be that another task is solved, however that was. One such lemma can stand for
@@ -50,11 +50,11 @@ pub(crate) struct Lemma {
     premises: Box<[Fact]>,
     gives: Gives,
     /// Its proof, less the steps that chaining finds again. It cites only earlier lemmas.
-    pub calls: Box<[Call]>,
+    pub calls: Box<[Application]>,
 }
 
 impl Lemma {
-    /// The premises of a lemma for [`Aim::Build`].
+    /// The premises of a lemma for [`Purpose::Build`].
     pub fn slots(&self) -> impl Iterator<Item = SlotId> + '_ {
         self.premises.iter().map(|fact| SlotId(fact.0))
     }
@@ -68,7 +68,7 @@ enum Gives {
 
 /// A use of an axiom with subtasks, and the lemma that solves each dependent one.
 #[derive(Clone)]
-pub(crate) struct Call {
+pub(crate) struct Application {
     pub axiom: AxiomId,
     pub lemmas: SmallVec<[Option<LemmaId>; 2]>,
 }

@@ -9,18 +9,18 @@
 //! It ends because nested worlds grow strictly, and each lemma rules out a world for good.
 
 use super::analysis::Analysis;
-use super::world::{Mark, World};
-use super::{Aim, Call, Lemma, LemmaId, TaskId};
-use crate::laws::{Laws, Result};
+use super::world::{Checkpoint, Closure};
+use super::{Application, Lemma, LemmaId, Purpose, TaskId};
+use crate::laws::{Axioms, Result};
 use crate::waiting::Waiting;
 use crate::{AxiomId, SlotId, Subtask};
 use std::rc::Rc;
 
 pub(crate) struct Prover<'a> {
-    world: World<'a>,
+    world: Closure<'a>,
     analysis: Analysis,
     /// The state in which nothing is supposed.
-    bare: Mark,
+    bare: Checkpoint,
     /// Worlds from which nothing more follows.
     models: Vec<Box<[u64]>>,
     /// For each task, the models that have its inputs and lack an output.
@@ -28,12 +28,12 @@ pub(crate) struct Prover<'a> {
 }
 
 /// An attempt at one goal.
-struct Attempt<'g> {
+struct GoalAttempt<'g> {
     goal: &'g [SlotId],
     task: Option<TaskId>,
-    start: Mark,
+    start: Checkpoint,
     /// The state before each guess, and the place of its axiom among the pending ones.
-    guesses: Vec<(Mark, usize)>,
+    guesses: Vec<(Checkpoint, usize)>,
     /// How many pending axioms have been looked at.
     seen: usize,
     /// The places of those whose outputs would lead to the goal.
@@ -54,8 +54,8 @@ fn has_all(model: &[u64], slots: &[SlotId]) -> bool {
 
 impl<'a> Prover<'a> {
     /// Only the independent subtasks that are `allowed` count as solved.
-    pub fn new(laws: Rc<Laws<'a>>, aim: Aim, allowed: &dyn Fn(&Subtask) -> bool) -> Self {
-        let mut world = World::new(laws, allowed);
+    pub fn new(laws: Rc<Axioms<'a>>, aim: Purpose, allowed: &dyn Fn(&Subtask) -> bool) -> Self {
+        let mut world = Closure::new(laws, allowed);
         let bare = world.mark();
         world.solve_blocks(None);
         Self {
@@ -67,7 +67,7 @@ impl<'a> Prover<'a> {
         }
     }
 
-    pub fn laws(&self) -> &Rc<Laws<'a>> {
+    pub fn laws(&self) -> &Rc<Axioms<'a>> {
         &self.world.laws
     }
 
@@ -89,7 +89,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Supposes `slots` too, until the mark is retracted.
-    pub fn suppose(&mut self, slots: &[SlotId]) -> Mark {
+    pub fn suppose(&mut self, slots: &[SlotId]) -> Checkpoint {
         let mark = self.world.mark();
         self.world.assume(slots);
         self.world.close();
@@ -97,7 +97,7 @@ impl<'a> Prover<'a> {
         mark
     }
 
-    pub fn retract(&mut self, mark: Mark) {
+    pub fn retract(&mut self, mark: Checkpoint) {
         self.world.undo(mark);
     }
 
@@ -203,7 +203,7 @@ impl<'a> Prover<'a> {
     }
 
     /// The calls that lead to slots which have been shown to follow, in order.
-    pub fn calls(&mut self, goal: &[SlotId]) -> Vec<Call> {
+    pub fn calls(&mut self, goal: &[SlotId]) -> Vec<Application> {
         self.analysis.calls(&self.world, goal)
     }
 
@@ -232,7 +232,7 @@ impl<'a> Prover<'a> {
         Ok(proved)
     }
 
-    fn attempt<'g>(&mut self, goal: &'g [SlotId], task: Option<TaskId>) -> Attempt<'g> {
+    fn attempt<'g>(&mut self, goal: &'g [SlotId], task: Option<TaskId>) -> GoalAttempt<'g> {
         let start = self.world.mark();
         if let Some(task) = task {
             self.world.assume(&self.world.task(task).subtask.inputs);
@@ -240,11 +240,11 @@ impl<'a> Prover<'a> {
         if !self.world.reaches(goal) {
             self.world.solve_blocks(Some(start));
         }
-        Attempt { goal, task, start, guesses: Vec::new(), seen: 0, decisive: Vec::new(), untried: Vec::new() }
+        GoalAttempt { goal, task, start, guesses: Vec::new(), seen: 0, decisive: Vec::new(), untried: Vec::new() }
     }
 
     /// Goes back to where an attempt started, with the lemma that it has `proved`.
-    fn end(&mut self, attempt: &Attempt, proved: bool) {
+    fn end(&mut self, attempt: &GoalAttempt, proved: bool) {
         let lemma = attempt.task.filter(|_| proved).map(|task| self.analysis.lemma(&self.world, task, attempt.start));
         self.world.undo(attempt.start);
         if let Some(lemma) = lemma {
@@ -254,7 +254,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Carries an attempt on until it ends, or needs a task tried. The search began at `base`.
-    fn advance(&mut self, attempt: &mut Attempt, base: Mark) -> Next {
+    fn advance(&mut self, attempt: &mut GoalAttempt, base: Checkpoint) -> Next {
         loop {
             let mut retracted = None;
             while self.waiting().knows_all(attempt.goal) {
@@ -308,7 +308,7 @@ impl<'a> Prover<'a> {
 
     /// Goes into a case analysis for the goal, if there is one. Any case that fails refutes the goal, so
     /// nothing is guessed first: guesses would only make the cases that fail harder to find.
-    fn split(&self, attempt: &Attempt) -> Option<Next> {
+    fn split(&self, attempt: &GoalAttempt) -> Option<Next> {
         let world = &self.world;
         let is_open_case = |task| world.task(task).subtask.outputs[..] == *attempt.goal && !self.is_posed_here(task);
         let fresh = &world.pending[attempt.seen..];
@@ -321,7 +321,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Assumes the outputs of every pending axiom that does not lead to the goal.
-    fn guess(&mut self, attempt: &mut Attempt) {
+    fn guess(&mut self, attempt: &mut GoalAttempt) {
         let world = &mut self.world;
         world.laws.work.add(world.pending.len() - attempt.seen + attempt.decisive.len());
         while let Some(&axiom) = world.pending.get(attempt.seen) {
@@ -363,7 +363,7 @@ impl<'a> Prover<'a> {
     }
 
     fn remember(&mut self) {
-        let World { waiting, tasks, bits, laws, .. } = &self.world;
+        let Closure { waiting, tasks, bits, laws, .. } = &self.world;
         for ((id, task), refuting) in (0..).map(TaskId).zip(tasks).zip(&mut self.refuting) {
             if !self.world.is_solved(id) && waiting.knows_all(&task.subtask.inputs) {
                 refuting.push(self.models.len() as u32);

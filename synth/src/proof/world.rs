@@ -2,7 +2,7 @@
 
 use super::{Fact, Gives, Lemma, LemmaId, TaskId};
 use crate::blocks::Blocks;
-use crate::laws::Laws;
+use crate::laws::Axioms;
 use crate::waiting::Waiting;
 use crate::{AxiomId, SlotId, Subtask};
 use hashbrown::HashMap;
@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-pub(super) struct Task<'a> {
+pub(super) struct Obligation<'a> {
     pub subtask: &'a Subtask,
     users: Vec<AxiomId>,
 }
@@ -24,18 +24,18 @@ pub(super) enum Reason {
 
 /// A closed state to go back to.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Mark {
+pub(crate) struct Checkpoint {
     pub(super) facts: usize,
     pending: usize,
     late: usize,
 }
 
-pub(super) struct World<'a> {
-    pub laws: Rc<Laws<'a>>,
+pub(super) struct Closure<'a> {
+    pub laws: Rc<Axioms<'a>>,
     pub waiting: Waiting<'a>,
     /// The known slots as a set.
     pub bits: Vec<u64>,
-    pub tasks: Vec<Task<'a>>,
+    pub tasks: Vec<Obligation<'a>>,
     /// For each axiom, the task of each subtask that is dependent.
     pub tasks_of: Vec<SmallVec<[Option<TaskId>; 2]>>,
     pub lemmas: Vec<Lemma>,
@@ -55,9 +55,9 @@ pub(super) struct World<'a> {
     late: Vec<LemmaId>,
 }
 
-impl<'a> World<'a> {
+impl<'a> Closure<'a> {
     /// What follows from nothing, if the independent subtasks that it is `allowed` are solved.
-    pub fn new(laws: Rc<Laws<'a>>, allowed: &dyn Fn(&Subtask) -> bool) -> Self {
+    pub fn new(laws: Rc<Axioms<'a>>, allowed: &dyn Fn(&Subtask) -> bool) -> Self {
         let (theory, count) = (laws.theory, laws.theory.slot_count());
         let (mut tasks, mut ids) = (Vec::new(), HashMap::new());
         let (mut tasks_of, mut usable) = (Vec::new(), Vec::new());
@@ -66,7 +66,7 @@ impl<'a> World<'a> {
             let task = |subtask: &'a Subtask| {
                 subtask.theory.is_none().then(|| {
                     let task = *ids.entry(subtask).or_insert_with(|| {
-                        tasks.push(Task { subtask, users: Vec::new() });
+                        tasks.push(Obligation { subtask, users: Vec::new() });
                         TaskId(tasks.len() as u32 - 1)
                     });
                     tasks[task.0 as usize].users.push(id);
@@ -106,7 +106,7 @@ impl<'a> World<'a> {
         world
     }
 
-    pub fn task(&self, id: TaskId) -> &Task<'a> {
+    pub fn task(&self, id: TaskId) -> &Obligation<'a> {
         &self.tasks[id.0 as usize]
     }
 
@@ -126,12 +126,12 @@ impl<'a> World<'a> {
         self.tasks_of[axiom.index()].iter().flatten().copied().filter(|&task| !self.is_solved(task))
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark { facts: self.trail.len(), pending: self.pending.len(), late: self.late.len() }
+    pub fn mark(&self) -> Checkpoint {
+        Checkpoint { facts: self.trail.len(), pending: self.pending.len(), late: self.late.len() }
     }
 
     /// Goes back to `mark`, and adds what the lemmas learned since then give there.
-    pub fn undo(&mut self, mark: Mark) {
+    pub fn undo(&mut self, mark: Checkpoint) {
         while self.trail.len() > mark.facts
             && let Some(fact) = self.trail.pop()
         {
@@ -272,7 +272,7 @@ impl<'a> World<'a> {
     }
 
     /// Learns as lemmas the blocks that have come within reach since `mark`, or else all of them.
-    pub fn solve_blocks(&mut self, mark: Option<Mark>) -> bool {
+    pub fn solve_blocks(&mut self, mark: Option<Checkpoint>) -> bool {
         if !self.laws.is_coupled {
             return false;
         }
