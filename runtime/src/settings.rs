@@ -1,8 +1,9 @@
 //! What the caller supplies: limits, the tolerance, foreign functions and a place to write.
 
-use crate::Datum;
-use crate::picture::{Cue, Moment, Scene};
+use crate::fault::{Fault, Result};
+use crate::value::{Datum, show_number};
 use classes::Diagnostic;
+use pictures::{Point, Scene};
 use std::sync::Arc;
 
 /// Limits and the tolerance.
@@ -26,6 +27,22 @@ impl Default for Settings {
     }
 }
 
+impl Settings {
+    /// Refuses an array, a text or a queue of this length if it is past the limit.
+    #[inline(always)]
+    pub(crate) fn allow_length(&self, length: f64) -> Result<usize> {
+        if length > self.length as f64 {
+            return Err(too_long(length, self.length));
+        }
+        Ok(length as usize)
+    }
+}
+
+#[cold]
+fn too_long(length: f64, most: usize) -> Fault {
+    Fault::limit(&format!("a length of {}", show_number(length)), most, "--max-length")
+}
+
 const NO_FILES: &str = "programs have no files here";
 
 /// Where a running program's words go. The runtime does no other output.
@@ -36,7 +53,7 @@ pub trait Host {
     fn warn(&mut self, warning: &Diagnostic);
 
     /// A handler takes a message, in a machine that [traces](crate::Machine::trace_messages) them.
-    fn deliver(&mut self, _: &crate::Delivery) {}
+    fn deliver(&mut self, _: &Delivery) {}
 
     /// The simulated clock is about to show this time, in seconds if times have units.
     fn pace(&mut self, _time: f64) {}
@@ -58,5 +75,62 @@ pub trait Host {
     }
 }
 
+/// A point of a run at which the host has a say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Moment {
+    /// All that was due at this time has run, and the clock is about to move.
+    Tick,
+    /// The program has called `reshow`.
+    Reshow,
+    /// It has printed a line.
+    Print,
+    /// It has done some thousand loop rounds and calls.
+    Busy,
+    /// It has ended, and only input can make it do more.
+    Idle,
+}
+
+/// What a host wants at a [`Moment`]. It is asked again until it lets the run go on.
+#[derive(Clone, Debug)]
+pub enum Cue {
+    Go,
+    /// Has the scene passed to [`Host::show`].
+    Show,
+    /// Not for a moment in the middle of a statement: `Print` or `Busy`.
+    Input(UserInput),
+    Stop,
+}
+
+/// What the user has done in a window.
+#[derive(Clone, Debug)]
+pub enum UserInput {
+    /// `action` is `down`, `drag` or `up`.
+    Mouse {
+        window: String,
+        action: String,
+        at: Point,
+        button: u8,
+    },
+    Key {
+        window: String,
+        name: String,
+    },
+}
+
+/// The variables that clicks and keys set.
+pub(crate) const INPUT_VARIABLES: [&str; 2] = ["mouse", "key"];
+
+/// A message at the moment when a handler takes it.
+#[derive(Clone, Debug)]
+pub struct Delivery {
+    /// As `print` writes it.
+    pub time: String,
+    /// An actor, such as `Teller#3`, or `main`.
+    pub sender: String,
+    pub receiver: String,
+    /// Such as `Serve(2, 'a')`.
+    pub message: String,
+}
+
 /// A Rust function behind `c_fun`: from the inputs and weak parameters, to the weak ones and outputs.
-pub type Foreign = Arc<dyn Fn(&[Datum]) -> Result<Vec<Datum>, String> + Send + Sync>;
+pub type Foreign = Arc<dyn Fn(&[Datum]) -> std::result::Result<Vec<Datum>, String> + Send + Sync>;

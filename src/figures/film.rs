@@ -1,6 +1,6 @@
 //! The scenes of a run as one HTML file with a slider.
 
-use runtime::picture::{Scene, escape};
+use pictures::{Scene, escape};
 
 /// Past either of these, every other frame is dropped.
 const MOST_FRAMES: usize = 400;

@@ -2,14 +2,14 @@
 
 use super::{arrowhead, boxed, clipped};
 use crate::export::{Flow, Role};
-use runtime::picture::{Colour, Element, Picture, Point, Shape, Style};
+use pictures::{Colour, Element, Graphic, Picture, Point, Style};
 
 const MOST_NODES: usize = 300;
 const MOST_LINES: usize = 8;
 const GAP: Point = [18.0, 30.0];
 
 /// A node, or a place where an edge passes through a layer.
-struct Stop {
+struct Waypoint {
     layer: usize,
     size: Point,
     x: f64,
@@ -37,7 +37,7 @@ fn layers(flow: &Flow) -> Vec<usize> {
 }
 
 /// Sweeps down and up, moving each stop to the middle of its neighbours as far as there is room.
-fn arrange(stops: &mut [Stop], rows: &mut [Vec<usize>]) {
+fn arrange(stops: &mut [Waypoint], rows: &mut [Vec<usize>]) {
     for sweep in 0..8 {
         for step in 0..rows.len() {
             let row = &mut rows[if sweep % 2 == 0 { step } else { rows.len() - 1 - step }];
@@ -49,7 +49,7 @@ fn arrange(stops: &mut [Stop], rows: &mut [Vec<usize>]) {
             row.sort_by(|&a, &b| stops[a].x.total_cmp(&stops[b].x));
             let (mut edge, mut pushed) = (f64::MIN, 0.0);
             for &own in row.iter() {
-                let Stop { x, size: [width, _], .. } = &mut stops[own];
+                let Waypoint { x, size: [width, _], .. } = &mut stops[own];
                 let push = (edge + *width / 2.0 - *x).max(0.0);
                 (*x, pushed) = (*x + push, pushed + push);
                 edge = *x + *width / 2.0 + GAP[0];
@@ -74,7 +74,7 @@ pub(crate) fn flow(flow: &Flow) -> Option<Picture> {
     let captions: Vec<_> = flow.nodes.iter().map(|node| caption(&node.label)).collect();
     let stop = |(caption, layer): (&String, usize)| {
         let [width, height] = font.text_size(caption);
-        Stop { layer, size: [width + 26.0, height + 10.0], x: 0.0, neighbours: Vec::new() }
+        Waypoint { layer, size: [width + 26.0, height + 10.0], x: 0.0, neighbours: Vec::new() }
     };
     let mut stops: Vec<_> = captions.iter().zip(layers(flow)).map(stop).collect();
     // The edges of one value share their way down.
@@ -83,7 +83,7 @@ pub(crate) fn flow(flow: &Flow) -> Option<Picture> {
         let mut last = from;
         for layer in stops[from].layer + 1..stops[to].layer {
             last = *passes.entry((from, layer)).or_insert_with(|| {
-                stops.push(Stop { layer, size: [0.0; 2], x: 0.0, neighbours: Vec::new() });
+                stops.push(Waypoint { layer, size: [0.0; 2], x: 0.0, neighbours: Vec::new() });
                 links.push((last, stops.len() - 1));
                 stops.len() - 1
             });
@@ -109,7 +109,7 @@ pub(crate) fn flow(flow: &Flow) -> Option<Picture> {
         let tip = [start.x.clamp(end.x - reach, end.x + reach), tops[end.layer]];
         let bend = curve([[start.x, tops[end.layer] - GAP[1]], [tip[0], tip[1] - 6.0 * f64::from(is_node)]]);
         let path = [[start.x, tops[start.layer] + start.size[1]]].into_iter().chain(bend).collect();
-        elements.push(Shape::Poly(path).styled(Style { colour: Colour::GREY, pen: 1.2, ..Style::default() }));
+        elements.push(Graphic::Poly(path).styled(Style { colour: Colour::GREY, pen: 1.2, ..Style::default() }));
         elements.extend(is_node.then(|| arrowhead(tip, [0.0, 1.0], Colour::GREY)));
     }
     for ((node, caption), stop) in flow.nodes.iter().zip(&captions).zip(&stops) {

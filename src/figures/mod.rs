@@ -8,7 +8,7 @@ pub(crate) use film::Film;
 pub(crate) use flow::flow;
 pub(crate) use sequence::Sequence;
 
-use runtime::picture::{Colour, Content, Element, Point, Scene, Shape, Style, escape};
+use pictures::{Colour, Content, Element, Graphic, Point, Scene, Style, escape};
 
 /// The style sheet of what [`html`] writes.
 pub(crate) const SCENE_STYLE: &str = include_str!("scene.css");
@@ -33,16 +33,16 @@ pub(crate) fn html(scene: &Scene) -> String {
 /// The head of an arrow whose tip is at `tip`, and which points along the unit step `along`.
 fn arrowhead(tip: Point, along: Point, colour: Colour) -> Element {
     let corner = |side: f64| [tip[0] - 7.0 * along[0] + side * along[1], tip[1] - 7.0 * along[1] - side * along[0]];
-    Shape::Poly(vec![tip, corner(3.5), corner(-3.5)]).styled(Style::solid(colour))
+    Graphic::Poly(vec![tip, corner(3.5), corner(-3.5)]).styled(Style::solid(colour))
 }
 
 /// A text in a rounded box of this size, by the middle of its top.
 fn boxed([x, y]: Point, size: Point, text: &str, frame: Style, font: &Style) -> [Element; 3] {
     let (place, top) = ([[x - size[0] / 2.0, y], size], y + (size[1] - font.text_size(text)[1]) / 2.0);
     [
-        Shape::Rect(place).styled(Style { corner: frame.corner, ..Style::solid(Colour::Paper) }),
-        Shape::Rect(place).styled(frame),
-        Shape::Text([x, top], text.to_owned()).styled(Style { align: 0.5, ..font.clone() }),
+        Graphic::Rect(place).styled(Style { corner: frame.corner, ..Style::solid(Colour::Paper) }),
+        Graphic::Rect(place).styled(frame),
+        Graphic::Text([x, top], text.to_owned()).styled(Style { align: 0.5, ..font.clone() }),
     ]
 }
 

@@ -1,8 +1,8 @@
 //! A sequence diagram of the messages of a run.
 
 use super::{arrowhead, boxed, clipped};
+use pictures::{Colour, Graphic, Picture, Style};
 use runtime::Delivery;
-use runtime::picture::{Colour, Picture, Shape, Style};
 
 const MOST_MESSAGES: usize = 500;
 const MOST_ACTORS: usize = 40;
@@ -53,7 +53,7 @@ impl Sequence {
         let (x, y) = (|actor: usize| places[actor], |row: usize| 58.0 + ROW * row as f64);
         let (mut elements, bottom) = (Vec::new(), y(self.arrows.len()) - 8.0);
         for (position, name) in self.actors.iter().enumerate() {
-            elements.push(Shape::Line([[x(position), 26.0], [x(position), bottom]]).styled(Style {
+            elements.push(Graphic::Line([[x(position), 26.0], [x(position), bottom]]).styled(Style {
                 dashes: 1.0,
                 opacity: 0.6,
                 ..faint.clone()
@@ -64,7 +64,8 @@ impl Sequence {
         for (row, Arrow { time, ends, message }) in self.arrows.iter().enumerate() {
             let ([from, to], y) = (ends.map(x), y(row));
             if row == 0 || self.arrows[row - 1].time != *time {
-                elements.push(Shape::Text([0.0, y - 8.0], time.clone()).styled(Style { align: 1.0, ..faint.clone() }));
+                elements
+                    .push(Graphic::Text([0.0, y - 8.0], time.clone()).styled(Style { align: 1.0, ..faint.clone() }));
             }
             let (path, at, align) = match from == to {
                 true => (
@@ -75,16 +76,16 @@ impl Sequence {
                 false => (vec![[from, y], [to, y]], [from + 8f64.copysign(to - from), y - 17.0], f64::from(to < from)),
             };
             elements.extend([
-                Shape::Poly(path).styled(Style { colour: blue, pen: 1.3, ..Style::default() }),
+                Graphic::Poly(path).styled(Style { colour: blue, pen: 1.3, ..Style::default() }),
                 arrowhead([to, y], [if to > from { 1.0 } else { -1.0 }, 0.0], blue),
-                Shape::Text(at, message.clone()).styled(Style { align, ..font.clone() }),
+                Graphic::Text(at, message.clone()).styled(Style { align, ..font.clone() }),
             ]);
         }
         let last = match self.left_out {
             0 => self.arrows.is_empty().then(|| "no message was delivered".to_owned()),
             more => Some(format!("and {more} more messages")),
         };
-        elements.extend(last.map(|text| Shape::Text([0.0, bottom + 8.0], text).styled(faint)));
+        elements.extend(last.map(|text| Graphic::Text([0.0, bottom + 8.0], text).styled(faint)));
         Picture::of(elements)
     }
 }

@@ -2,14 +2,14 @@
 
 use super::Job;
 use crate::Error;
-use runtime::picture::{Axis, Chart, Marks, Picture, Series};
+use pictures::{Chart, ChartAxis, Marks, Picture, Series};
 
 const MOST_CHARTS: usize = 8;
 
 /// The numbers of some columns, gathered as the rows go by.
 pub(crate) struct Plot {
     /// That of the x axis, those of the y axes, and those whose values tell the lines apart.
-    axes: Vec<Axis>,
+    axes: Vec<ChartAxis>,
     charts: usize,
     numbers: Vec<f64>,
 }
@@ -53,7 +53,7 @@ impl Job {
         columns.extend(sweeps.filter(|at| !columns.contains(at)).collect::<Vec<_>>());
         let axis = |&at: &usize| {
             let component = self.columns[at].component.as_ref()?;
-            Some(Axis { name: component.wanted.name.clone(), unit: component.unit().map(ToString::to_string) })
+            Some(ChartAxis { name: component.wanted.name.clone(), unit: component.unit().map(ToString::to_string) })
         };
         let axes = columns.iter().filter_map(axis).collect();
         self.collected = columns;
@@ -73,11 +73,12 @@ impl Plot {
             for row in self.numbers.chunks_exact(self.axes.len()) {
                 let keys = &row[1 + self.charts..];
                 let position = *positions.entry(keys.iter().map(|key| key.to_bits()).collect()).or_insert_with(|| {
-                    let named = self.axes[1 + self.charts..].iter().zip(keys).map(|(Axis { name, unit }, &key)| {
-                        format!("{name} = {} {}", runtime::show_number(key), unit.as_deref().unwrap_or_default())
-                            .trim_end()
-                            .to_owned()
-                    });
+                    let named =
+                        self.axes[1 + self.charts..].iter().zip(keys).map(|(ChartAxis { name, unit }, &key)| {
+                            format!("{name} = {} {}", runtime::show_number(key), unit.as_deref().unwrap_or_default())
+                                .trim_end()
+                                .to_owned()
+                        });
                     series.push(Series { name: named.collect::<Vec<_>>().join(", "), points: Vec::new() });
                     series.len() - 1
                 });
@@ -90,6 +91,6 @@ impl Plot {
             let marks = if series.iter().all(is_ordered) { Marks::Lines } else { Marks::Dots };
             Chart::new(marks, self.axes[0].clone(), self.axes[column].clone(), series)
         };
-        Chart::stack(&(1..=self.charts).map(chart).collect::<Vec<_>>())
+        Chart::stack(&(1..=self.charts).map(chart).collect::<Vec<_>>(), runtime::show_number)
     }
 }

@@ -5,8 +5,8 @@ use super::source::Source;
 use crate::query::Runner;
 use crate::{Error, Status, Value};
 use classes::Unit;
+use pictures::{Chart, ChartAxis, Marks, Series};
 use runtime::Others;
-use runtime::picture::{Axis, Chart, Marks, Series};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use std::sync::Arc;
@@ -134,7 +134,7 @@ pub(super) fn plot(source: &Source, request: &PlotRequest) -> Result<Json, Error
             points: runs.flat_map(|run| run.iter().map(point).chain([[f64::NAN; 2]])).collect(),
         }
     };
-    let axis = |wanted: &runtime::Wanted| Axis {
+    let axis = |wanted: &runtime::Wanted| ChartAxis {
         name: wanted.name.clone(),
         unit: wanted.unit.as_ref().map(ToString::to_string),
     };
@@ -147,7 +147,7 @@ pub(super) fn plot(source: &Source, request: &PlotRequest) -> Result<Json, Error
     let is_shown = (range[0].min(range[1])..=range[0].max(range[1])).contains(&present);
     let found = probe.at(present)?;
     chart.ringed = found.get(request.solution).or(found.first()).filter(|_| is_shown).map(|&value| [present, value]);
-    let (ringed, picture) = (chart.ringed, Chart::stack(&[chart]));
+    let (ringed, picture) = (chart.ringed, Chart::stack(&[chart], runtime::show_number));
     let note = (Instant::now() >= probe.end).then_some("This took long, so the plot may end early.");
     Ok(
         json!({ "picture": picture.inline(), "file": picture.file(), "range": range.map(runtime::show_number), "ringed": ringed, "note": note }),

@@ -4,7 +4,8 @@ use super::source::{Source, inside};
 use super::{http, lock, problem};
 use crate::{Error, Model, Status, figures, files};
 use classes::Diagnostic;
-use runtime::picture::{Cue, Input, Moment, Scene};
+use pictures::Scene;
+use runtime::{Cue, Moment, UserInput};
 use runtime::{Host, Machine};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
@@ -75,7 +76,7 @@ struct State {
     steps: u32,
     must_stop: bool,
     rate: f64,
-    inputs: VecDeque<Input>,
+    inputs: VecDeque<UserInput>,
     /// The last lines, of so many in all.
     lines: VecDeque<String>,
     line_count: usize,
@@ -114,9 +115,9 @@ impl Stage {
             Order::Stop => state.must_stop = true,
             _ if state.inputs.len() >= MOST_INPUTS => {}
             Order::Mouse { window, action, at, button } => {
-                state.inputs.push_back(Input::Mouse { window, action, at, button })
+                state.inputs.push_back(UserInput::Mouse { window, action, at, button })
             }
-            Order::Key { window, name } => state.inputs.push_back(Input::Key { window, name }),
+            Order::Key { window, name } => state.inputs.push_back(UserInput::Key { window, name }),
         }
         run.changed.notify_all();
         Ok(json!({}))

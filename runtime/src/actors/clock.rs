@@ -1,112 +1,107 @@
-//! Simulated time, and the standard functions that run it.
+//! Simulated time.
 
-use super::Scale;
-use super::schedule::with_slack;
-use crate::builtins::Arguments;
 use crate::fault::{Fault, Result};
-use crate::machine::Machine;
-use crate::value::Value;
-use classes::Dimension;
+use crate::value::{Subscription, Subscriptions, Value};
+use classes::{Dimension, Unit};
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
 
-impl Machine {
-    /// [`Self::duration`] of a register.
+/// Whether times are plain numbers or quantities; the first that is not 0 decides.
+#[derive(Default)]
+enum TimeScale {
+    #[default]
+    Open,
+    Plain,
+    Of(Arc<Unit>),
+}
+
+/// It counts in seconds if times have units.
+#[derive(Default)]
+pub(crate) struct Clock {
+    now: f64,
+    scale: TimeScale,
+    subscriptions: RefCell<Subscriptions>,
+}
+
+/// The latest time that counts as `until`, since twenty waits of 0.1 add up to a little more than 2.
+pub(super) fn with_slack(until: f64) -> f64 {
+    until * (1.0 + 1e-12)
+}
+
+impl Clock {
     #[inline(always)]
-    pub(super) fn duration_in(&mut self, register: usize) -> Result<f64> {
-        match (&self.stack[register], &self.world.scale) {
-            (&Value::Num(length), Scale::Plain) if length >= 0.0 && (self.world.queue.now + length).is_finite() => {
-                Ok(length)
-            }
-            (value, _) => self.duration(&value.clone()),
+    pub fn now(&self) -> f64 {
+        self.now
+    }
+
+    /// The time, unless it has a unit.
+    #[inline]
+    pub fn plain_time(&self) -> Option<f64> {
+        (!matches!(self.scale, TimeScale::Of(_))).then_some(self.now)
+    }
+
+    /// The time as a program sees it.
+    pub fn time(&self) -> Value {
+        Value::Num(self.now).seen_in(if let TimeScale::Of(unit) = &self.scale { Some(unit) } else { None })
+    }
+
+    pub fn is_past(&self, time: f64) -> bool {
+        with_slack(time) < self.now
+    }
+
+    pub fn subscribe(&self, subscription: &Rc<Subscription>) {
+        self.subscriptions.borrow_mut().add(subscription);
+    }
+
+    #[inline]
+    pub(super) fn has_subscriptions(&self) -> bool {
+        !self.subscriptions.borrow().is_empty()
+    }
+
+    #[inline]
+    pub(super) fn advance(&mut self, time: f64) {
+        self.now = time;
+        self.subscriptions.get_mut().notify();
+    }
+
+    /// A span of time on the clock's scale.
+    #[inline(always)]
+    pub(super) fn duration(&mut self, value: &Value) -> Result<f64> {
+        match (value, &self.scale) {
+            (&Value::Num(length), TimeScale::Plain) if self.can_pass(length) => Ok(length),
+            _ => self.any_duration(value),
         }
     }
 
-    /// A span of time on the clock's scale, which is in seconds if times have units.
-    pub(super) fn duration(&mut self, value: &Value) -> Result<f64> {
-        let (length, fits) = match (value, &self.world.scale) {
-            (Value::Num(length), Scale::Plain) => (*length, true),
+    #[inline(always)]
+    fn can_pass(&self, length: f64) -> bool {
+        length >= 0.0 && (self.now + length).is_finite()
+    }
+
+    fn any_duration(&mut self, value: &Value) -> Result<f64> {
+        let (length, fits) = match (value, &self.scale) {
             (Value::Quantity(time), scale) if *time.unit.dimension() == Dimension::time() => {
-                if matches!(scale, Scale::Open) {
-                    self.world.scale = Scale::Of(time.unit.clone());
+                if matches!(scale, TimeScale::Open) {
+                    self.scale = TimeScale::Of(time.unit.clone());
                 }
-                (time.si, !matches!(self.world.scale, Scale::Plain))
+                (time.si, !matches!(self.scale, TimeScale::Plain))
             }
             (_, scale) => {
                 let length =
                     value.number().ok_or_else(|| Fault::failed(format!("a time cannot be {}", value.kind())))?;
-                let fits = length == 0.0 || !matches!(scale, Scale::Of(_));
+                let fits = length == 0.0 || !matches!(scale, TimeScale::Of(_));
                 if fits && length != 0.0 {
-                    self.world.scale = Scale::Plain;
+                    self.scale = TimeScale::Plain;
                 }
                 (length, fits)
             }
         };
-        if fits && length >= 0.0 && (self.world.queue.now + length).is_finite() {
-            return Ok(length);
+        match fits {
+            true if self.can_pass(length) => Ok(length),
+            true => Err(Fault::failed(format!("a time cannot be {}", value.brief()))),
+            false => Err(Fault::failed(format!("the time {} is not on the scale of the earlier ones", value.brief()))
+                .with_help("give every time a unit, or none".to_owned())),
         }
-        Err(match fits {
-            true => Fault::failed(format!("a time cannot be {}", value.brief())),
-            false => Fault::failed(format!("the time {} is not on the scale of the earlier ones", value.brief()))
-                .with_help("give every time a unit, or none".to_owned()),
-        })
     }
-
-    pub(crate) fn clock(&self) -> Value {
-        Value::Num(self.world.queue.now).seen_in(if let Scale::Of(unit) = &self.world.scale {
-            Some(unit)
-        } else {
-            None
-        })
-    }
-
-    pub(super) fn move_clock(&mut self, time: f64) -> Result<()> {
-        self.time_passes(time)?;
-        self.world.queue.now = time;
-        self.world.clock_bells.get_mut().ring();
-        Ok(())
-    }
-}
-
-pub(crate) fn now(machine: &mut Machine, _: Arguments) -> Result<Value> {
-    if let Some(listening) = &machine.listening {
-        machine.world.clock_bells.borrow_mut().hang(&listening.bell);
-    }
-    Ok(machine.clock())
-}
-
-pub(crate) fn simulate(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    let until = arguments.values.first().map(|time| machine.duration(time)).transpose()?;
-    if until.is_some_and(|until| with_slack(until) < machine.world.queue.now) {
-        let help = "`simulate(t)` runs through time `t`; `simulate(now() + d)` runs on for `d`".to_owned();
-        return Err(Fault::failed(format!("the time is {} already", machine.clock().brief())).with_help(help));
-    }
-    machine.world.has_run = true;
-    machine.simulate(until, u64::MAX).map(|_| Value::Nil)
-}
-
-pub(crate) fn stop_all(machine: &mut Machine, _: Arguments) -> Result<Value> {
-    machine.world.is_stopped = true;
-    if machine.world.stage.is_none() {
-        machine.drop_events();
-    }
-    Ok(Value::Nil)
-}
-
-pub(crate) fn record(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    let (name, value) = match &arguments.values[1] {
-        Value::Bool(truth) => (arguments.text(0)?, Value::Num(f64::from(u8::from(*truth)))),
-        value @ Value::Quantity(_) => (arguments.text(0)?, value.clone()),
-        _ => (arguments.text(0)?, Value::Num(arguments.number(1)?)),
-    };
-    let earlier = machine.world.records.get(name).and_then(|tally| tally.example.clone());
-    let (numbers, unit) = machine.commensurate(&[earlier.unwrap_or_else(|| value.clone()), value])?;
-    let records = &mut machine.world.records;
-    let position =
-        records.get_index_of(name).unwrap_or_else(|| records.insert_full(name.to_owned(), Default::default()).0);
-    let tally = &mut records[position];
-    tally.count += 1;
-    tally.mean += (numbers[1] - tally.mean) / tally.count as f64;
-    if numbers[1] != 0.0 || unit.is_some() {
-        tally.example = Some(Value::Num(numbers[1]).seen_in(unit.as_ref()));
-    }
-    Ok(Value::Nil)
 }

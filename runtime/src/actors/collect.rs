@@ -4,24 +4,23 @@
 //! followed here counts as one from outside, so no mistake can free what is in use.
 
 use super::actor::Actor;
-use crate::fault::Result;
-use crate::machine::Machine;
-use crate::value::{Bell, List, Listener, Object, Value};
+use super::behaviour::Behaviour;
+use crate::value::{List, Object, Subscriber, Subscription, Subscriptions, Value};
 use hashbrown::HashMap;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 /// No search is made for fewer actors.
 const FEWEST: usize = 1024;
 
 #[derive(Clone)]
-enum Node {
+enum HeapNode {
     Actor(Rc<Actor>),
     Object(Rc<Object>),
     List(Rc<List>),
-    Bell(Rc<Bell>),
+    Subscription(Rc<Subscription>),
 }
 
-impl Node {
+impl HeapNode {
     fn of(value: &Value) -> Option<Self> {
         match value {
             Value::Actor(actor) => Some(Self::Actor(actor.clone())),
@@ -37,7 +36,7 @@ impl Node {
             Self::Actor(rc) => (Rc::as_ptr(rc).addr(), Rc::strong_count(rc)),
             Self::Object(rc) => (Rc::as_ptr(rc).addr(), Rc::strong_count(rc)),
             Self::List(rc) => (Rc::as_ptr(rc).addr(), Rc::strong_count(rc)),
-            Self::Bell(rc) => (Rc::as_ptr(rc).addr(), Rc::strong_count(rc)),
+            Self::Subscription(rc) => (Rc::as_ptr(rc).addr(), Rc::strong_count(rc)),
         }
     }
 
@@ -46,9 +45,10 @@ impl Node {
         match self {
             Self::Actor(actor) => {
                 let life = actor.life.borrow();
-                out.push(Self::Object(actor.state.borrow().clone()));
+                out.push(Self::Object(actor.state().clone()));
                 out.extend(
-                    life.registers
+                    life.coroutine
+                        .registers()
                         .iter()
                         .chain(life.mail().flat_map(|message| &message.arguments))
                         .filter_map(Self::of),
@@ -56,15 +56,20 @@ impl Node {
             }
             Self::Object(object) => {
                 object.each_held(&mut |value| out.extend(Self::of(value)));
-                object
-                    .notes(|notes| out.extend(notes.bells.iter().flat_map(|bells| &bells.0).cloned().map(Self::Bell)));
+                object.notes(|notes| {
+                    out.extend(
+                        notes.subscriptions.iter().flat_map(Subscriptions::iter).cloned().map(Self::Subscription),
+                    )
+                });
             }
             Self::List(list) => {
                 out.extend(list.items.borrow().iter().filter_map(Self::of));
-                list.bells().into_iter().for_each(|bells| out.extend(bells.borrow().0.iter().cloned().map(Self::Bell)));
+                list.subscriptions().into_iter().for_each(|subscriptions| {
+                    out.extend(subscriptions.borrow().iter().cloned().map(Self::Subscription))
+                });
             }
-            Self::Bell(bell) => bell.peek(|listener| {
-                if let Some(Listener::Actor(actor)) = listener {
+            Self::Subscription(subscription) => subscription.peek(|subscriber| {
+                if let Some(Subscriber::Actor(actor)) = subscriber {
                     out.push(Self::Actor(actor.clone()));
                 }
             }),
@@ -73,27 +78,43 @@ impl Node {
     }
 }
 
-impl Machine {
-    /// Notes a new actor. The search runs each time their number has doubled.
-    pub(super) fn enrol(&mut self, actor: &Rc<Actor>) -> Result<()> {
-        let everyone = &mut self.world.everyone;
-        if everyone.len() == everyone.capacity() && everyone.len() >= FEWEST {
-            let before = everyone.len();
-            everyone.retain(|actor| actor.strong_count() > 0);
-            if everyone.len() > before / 2 {
-                let quiet =
-                    everyone.iter().filter_map(|actor| actor.upgrade()).filter(|actor| actor.life.borrow().events == 0);
-                collect(quiet.map(Node::Actor).collect());
-                everyone.retain(|actor| actor.strong_count() > 0);
-                everyone.reserve(everyone.len());
-            }
+/// All actors, for finding those that only each other keep alive.
+#[derive(Default)]
+pub(super) struct Population {
+    spawned: u64,
+    everyone: Vec<Weak<Actor>>,
+}
+
+impl Population {
+    /// Makes an actor. The search runs each time their number has doubled.
+    pub fn add(&mut self, state: Rc<Object>, behaviour: Rc<Behaviour>) -> Rc<Actor> {
+        if self.everyone.len() == self.everyone.capacity() && self.everyone.len() >= FEWEST {
+            self.thin_out();
         }
-        everyone.push(Rc::downgrade(actor));
-        self.allow_length(self.world.everyone.len() as f64).map(drop)
+        self.spawned += 1;
+        let actor = Actor::new(self.spawned, state, behaviour);
+        self.everyone.push(Rc::downgrade(&actor));
+        actor
+    }
+
+    /// It counts those that have been freed since the last search.
+    pub fn size(&self) -> usize {
+        self.everyone.len()
+    }
+
+    fn thin_out(&mut self) {
+        let (before, everyone) = (self.everyone.len(), &mut self.everyone);
+        everyone.retain(|actor| actor.strong_count() > 0);
+        if everyone.len() > before / 2 {
+            let quiet = everyone.iter().filter_map(Weak::upgrade).filter(|actor| actor.life.borrow().events == 0);
+            collect(quiet.map(HeapNode::Actor).collect());
+            everyone.retain(|actor| actor.strong_count() > 0);
+            everyone.reserve(everyone.len());
+        }
     }
 }
 
-fn collect(mut nodes: Vec<Node>) {
+fn collect(mut nodes: Vec<HeapNode>) {
     let mut positions: HashMap<_, _> = nodes.iter().enumerate().map(|(at, node)| (node.facts().0, at)).collect();
     let (mut inner, mut children) = (vec![0usize; nodes.len()], Vec::new());
     let mut next = 0;
@@ -120,10 +141,10 @@ fn collect(mut nodes: Vec<Node>) {
     let mut values = Vec::new();
     for (node, _) in nodes.iter().zip(alive).filter(|(_, alive)| !alive) {
         match node {
-            Node::Actor(actor) => actor.life.borrow_mut().clear(&mut values),
-            Node::Object(object) => object.empty(&mut values),
-            Node::List(list) => values.append(&mut list.items.borrow_mut()),
-            Node::Bell(bell) => drop(bell.silence()),
+            HeapNode::Actor(actor) => actor.life.borrow_mut().clear(&mut values),
+            HeapNode::Object(object) => object.empty(&mut values),
+            HeapNode::List(list) => values.append(&mut list.items.borrow_mut()),
+            HeapNode::Subscription(subscription) => subscription.cancel(),
         }
     }
 }
@@ -137,8 +158,9 @@ mod tests {
         let machine = ran("class Half { var other: any; ready: bool; init ready := false; on start { await other.ready } }
             class Maker { on start { for i to 3000 do a := spawn Half; b := spawn Half other := a; a.other := b; wait 1 od } }
             m := spawn Maker");
-        let left = machine.world.everyone.iter().filter(|actor| actor.strong_count() > 0).count();
-        assert!(machine.world.spawned == 6001 && left <= 2 * super::FEWEST, "{left} are left");
+        let population = machine.scheduler.population();
+        let left = population.everyone.iter().filter(|actor| actor.strong_count() > 0).count();
+        assert!(population.spawned == 6001 && left <= 2 * super::FEWEST, "{left} are left");
     }
 
     #[test]

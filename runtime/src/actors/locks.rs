@@ -1,13 +1,12 @@
 //! `grab`: locks that are taken all at once, and the deadlocks that nested ones can still make.
 
 use super::actor::Actor;
+use super::clock::Clock;
 use crate::fault::{Fault, Result};
-use crate::machine::Machine;
 use crate::value::Value;
 use classes::NodeId;
 use hashbrown::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 use std::rc::Rc;
 
 /// The identity of what is locked.
@@ -35,6 +34,93 @@ pub(super) struct Locks {
 }
 
 impl Locks {
+    /// Takes the locks of the values, or says that the actor must wait for them.
+    pub fn grab(&mut self, actor: &Rc<Actor>, values: &[Value]) -> Result<bool> {
+        let identity = |value: &Value| {
+            let own = if let Value::Actor(actor) = value {
+                Some((Rc::as_ptr(actor).addr(), NodeId::ROOT))
+            } else {
+                value.identity()
+            };
+            own.ok_or_else(|| Fault::failed(format!("`grab` takes actors and objects, not {}", value.kind())))
+        };
+        let wanted = values.iter().map(identity).collect::<Result<Vec<_>>>()?;
+        for (id, value) in wanted.iter().zip(values) {
+            self.locks.entry(*id).or_insert_with(|| Lock {
+                value: value.clone(),
+                holder: None,
+                depth: 0,
+                tickets: BTreeSet::new(),
+            });
+        }
+        if self.obstacles(actor, &wanted).next().is_none() {
+            self.take(actor, wanted);
+            return Ok(true);
+        }
+        self.serial += 1;
+        for id in &wanted {
+            self.locks.get_mut(id).map(|lock| lock.tickets.insert(self.serial));
+        }
+        self.tickets.insert(actor.id, self.serial);
+        self.waiting.insert(self.serial, (actor.clone(), wanted));
+        match self.held.contains_key(&actor.id).then(|| self.cycle(actor)).flatten() {
+            Some(lines) => Err(deadlock(lines).with_help("take the locks in one `grab`".to_owned())),
+            None => Ok(false),
+        }
+    }
+
+    /// Ends the actor's innermost `grab`. Those who can now have all that they want get it, first come first.
+    pub fn release(&mut self, actor: &Actor, mut wake: impl FnMut(Rc<Actor>)) {
+        let Some(freed) = self.held.get_mut(&actor.id).and_then(Vec::pop) else { return };
+        if self.held.get(&actor.id).is_some_and(Vec::is_empty) {
+            self.held.remove(&actor.id);
+        }
+        for id in &freed {
+            if let Some(lock) = self.locks.get_mut(id) {
+                lock.depth -= 1;
+                lock.holder.take_if(|_| lock.depth == 0);
+            }
+        }
+        let mut from = 0;
+        loop {
+            let free = freed.iter().filter_map(|id| self.locks.get(id)).filter(|lock| lock.holder.is_none());
+            let Some(ticket) = free.filter_map(|lock| lock.tickets.range(from..).next().copied()).min() else { break };
+            from = ticket + 1;
+            if self.waiting.get(&ticket).is_some_and(|(waiter, wanted)| self.obstacles(waiter, wanted).next().is_none())
+                && let Some((waiter, wanted)) = self.withdraw(ticket)
+            {
+                self.take(&waiter, wanted);
+                wake(waiter);
+            }
+        }
+        for id in &freed {
+            if self.locks.get(id).is_some_and(|lock| lock.holder.is_none() && lock.tickets.is_empty()) {
+                self.locks.remove(id);
+            }
+        }
+    }
+
+    pub fn stop_waiting(&mut self, actor: &Actor) {
+        if let Some(&ticket) = self.tickets.get(&actor.id) {
+            self.withdraw(ticket);
+        }
+    }
+
+    pub fn holds_any(&self, actor: &Actor) -> bool {
+        self.held.contains_key(&actor.id)
+    }
+
+    /// With nothing left to happen, whoever waits for a lock waits for ever.
+    pub fn check_none_waits(&self, clock: &Clock) -> Result<()> {
+        let lines = self.waiting.values().flat_map(|(waiter, wanted)| {
+            self.obstacles(waiter, wanted).map(move |(value, holder)| describe(waiter, value, holder))
+        });
+        match lines.collect::<Vec<_>>() {
+            lines if lines.is_empty() => Ok(()),
+            lines => Err(deadlock(lines).with_note(format!("at time {}", clock.time().brief()))),
+        }
+    }
+
     /// The locks among `wanted` that others hold, with their holders.
     fn obstacles<'l>(
         &'l self,
@@ -105,98 +191,4 @@ fn deadlock(mut lines: Vec<String>) -> Fault {
         .into_iter()
         .chain(more)
         .fold(Fault::failed("deadlock: actors wait for locks that will never be free"), Fault::with_note)
-}
-
-impl Machine {
-    /// Takes the locks of the values in `registers`, or says that the actor must wait for them.
-    pub(super) fn grab(&mut self, actor: &Rc<Actor>, registers: Range<usize>) -> Result<bool> {
-        let identity = |value: &Value| {
-            let own = if let Value::Actor(actor) = value {
-                Some((Rc::as_ptr(actor).addr(), NodeId::ROOT))
-            } else {
-                value.identity()
-            };
-            own.ok_or_else(|| Fault::failed(format!("`grab` takes actors and objects, not {}", value.kind())))
-        };
-        let values = &self.stack[registers];
-        let (wanted, locks) = (values.iter().map(identity).collect::<Result<Vec<_>>>()?, &mut self.world.locks);
-        for (id, value) in wanted.iter().zip(values) {
-            locks.locks.entry(*id).or_insert_with(|| Lock {
-                value: value.clone(),
-                holder: None,
-                depth: 0,
-                tickets: BTreeSet::new(),
-            });
-        }
-        if locks.obstacles(actor, &wanted).next().is_none() {
-            locks.take(actor, wanted);
-            return Ok(true);
-        }
-        locks.serial += 1;
-        for id in &wanted {
-            locks.locks.get_mut(id).map(|lock| lock.tickets.insert(locks.serial));
-        }
-        locks.tickets.insert(actor.id, locks.serial);
-        locks.waiting.insert(locks.serial, (actor.clone(), wanted));
-        match locks.held.contains_key(&actor.id).then(|| locks.cycle(actor)).flatten() {
-            Some(lines) => Err(deadlock(lines).with_help("take the locks in one `grab`".to_owned())),
-            None => Ok(false),
-        }
-    }
-
-    /// Ends the actor's innermost `grab`. Those who can now have all that they want get it, first come first.
-    pub(super) fn release(&mut self, actor: &Actor) {
-        let locks = &mut self.world.locks;
-        let Some(freed) = locks.held.get_mut(&actor.id).and_then(Vec::pop) else { return };
-        if locks.held.get(&actor.id).is_some_and(Vec::is_empty) {
-            locks.held.remove(&actor.id);
-        }
-        for id in &freed {
-            if let Some(lock) = locks.locks.get_mut(id) {
-                lock.depth -= 1;
-                lock.holder.take_if(|_| lock.depth == 0);
-            }
-        }
-        let mut from = 0;
-        loop {
-            let free = freed.iter().filter_map(|id| locks.locks.get(id)).filter(|lock| lock.holder.is_none());
-            let Some(ticket) = free.filter_map(|lock| lock.tickets.range(from..).next().copied()).min() else { break };
-            from = ticket + 1;
-            if locks
-                .waiting
-                .get(&ticket)
-                .is_some_and(|(waiter, wanted)| locks.obstacles(waiter, wanted).next().is_none())
-                && let Some((waiter, wanted)) = locks.withdraw(ticket)
-            {
-                locks.take(&waiter, wanted);
-                self.world.queue.push(0.0, waiter, None);
-            }
-        }
-        for id in &freed {
-            if locks.locks.get(id).is_some_and(|lock| lock.holder.is_none() && lock.tickets.is_empty()) {
-                locks.locks.remove(id);
-            }
-        }
-    }
-
-    pub(super) fn release_all(&mut self, actor: &Actor) {
-        if let Some(&ticket) = self.world.locks.tickets.get(&actor.id) {
-            self.world.locks.withdraw(ticket);
-        }
-        while self.world.locks.held.contains_key(&actor.id) {
-            self.release(actor);
-        }
-    }
-
-    /// With nothing left to happen, whoever waits for a lock waits for ever.
-    pub(super) fn check_blocked(&self) -> Result<()> {
-        let locks = &self.world.locks;
-        let lines = locks.waiting.values().flat_map(|(waiter, wanted)| {
-            locks.obstacles(waiter, wanted).map(move |(value, holder)| describe(waiter, value, holder))
-        });
-        match lines.collect::<Vec<_>>() {
-            lines if lines.is_empty() => Ok(()),
-            lines => Err(deadlock(lines).with_note(format!("at time {}", self.clock().brief()))),
-        }
-    }
 }

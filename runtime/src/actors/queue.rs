@@ -1,6 +1,6 @@
 //! What is due when, in the order in which it was queued.
 
-use super::actor::{Actor, Message};
+use super::{Actor, Message};
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
 use std::rc::Rc;
@@ -40,7 +40,6 @@ impl Ord for Later {
 /// Events for the present bypass the heap. Those in the heap that are due now were all queued before them.
 #[derive(Default)]
 pub(super) struct Queue {
-    pub now: f64,
     present: VecDeque<Event>,
     later: BinaryHeap<Later>,
     serial: u64,
@@ -48,19 +47,24 @@ pub(super) struct Queue {
 
 impl Queue {
     #[inline]
-    pub fn push(&mut self, time: f64, actor: Rc<Actor>, message: Option<Box<Message>>) {
-        actor.life.borrow_mut().events += 1;
-        let event = Event { actor, message };
-        if time <= self.now {
-            return self.present.push_back(event);
+    pub fn push_present(&mut self, event: Event) {
+        event.actor.life.borrow_mut().events += 1;
+        self.present.push_back(event);
+    }
+
+    #[inline]
+    pub fn push(&mut self, time: f64, now: f64, event: Event) {
+        if time <= now {
+            return self.push_present(event);
         }
+        event.actor.life.borrow_mut().events += 1;
         self.serial += 1;
         self.later.push(Later { key: u128::from(time.to_bits()) << 64 | u128::from(self.serial), event });
     }
 
     /// When the next event is due.
-    pub fn next_time(&self) -> Option<f64> {
-        if self.present.is_empty() { self.first_later() } else { Some(self.now) }
+    pub fn next_time(&self, now: f64) -> Option<f64> {
+        if self.present.is_empty() { self.first_later() } else { Some(now) }
     }
 
     pub fn first_later(&self) -> Option<f64> {
@@ -75,9 +79,9 @@ impl Queue {
 
     /// The next event, whenever it is due.
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<Event> {
+    pub fn pop(&mut self, now: f64) -> Option<Event> {
         let event = match self.first_later() {
-            Some(time) if time <= self.now || self.present.is_empty() => self.later.pop()?.event,
+            Some(time) if time <= now || self.present.is_empty() => self.later.pop()?.event,
             _ => self.present.pop_front()?,
         };
         event.actor.life.borrow_mut().events -= 1;

@@ -1,20 +1,25 @@
 //! The standard functions.
 
+mod drawing;
+mod environment;
 mod general;
 mod lists;
 mod math;
+mod plots;
 mod random;
+mod simulation;
 mod text;
 
-pub(crate) use random::Dice;
+pub(crate) use environment::Environment;
+pub(crate) use random::RandomGenerator;
 
-use crate::actors;
+use crate::drawing::Link;
 use crate::fault::{Fault, Result};
+use crate::heap::Heap;
 use crate::machine::Machine;
-use crate::picture::{functions as drawing, plots};
 use crate::value::Value;
 use solver::Unary;
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 /// What a call may do besides giving a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,18 +38,22 @@ struct Entry {
     counts: RangeInclusive<usize>,
     nature: Nature,
     run: Run,
+    fast_path: Option<FastPath>,
 }
 
 enum Run {
     Real(Unary),
-    General(fn(&mut Machine, Arguments) -> Result<Value>),
-    /// With a short way to the number that it gives for some plain arguments.
-    Quick(fn(&[Value], &mut Ambient) -> Option<f64>, fn(&mut Machine, Arguments) -> Result<Value>),
+    Math(fn(&mut Machine, Arguments) -> Result<Value>),
+    OnValues(fn(&Heap, Arguments) -> Result<Value>),
+    OnProgram(fn(&mut dyn Environment, Arguments) -> Result<Value>),
 }
 
-/// What the short ways may use besides their arguments.
+/// The number that a function gives for some plain arguments.
+type FastPath = fn(&[Value], &mut Ambient) -> Option<f64>;
+
+/// What fast paths may use besides their arguments.
 pub(crate) struct Ambient<'m> {
-    pub dice: &'m mut Dice,
+    pub random: &'m mut RandomGenerator,
     /// The time, unless it has a unit.
     pub now: Option<f64>,
 }
@@ -52,7 +61,7 @@ pub(crate) struct Ambient<'m> {
 const MANY: usize = usize::MAX;
 
 const fn real(name: &'static str, function: Unary) -> Entry {
-    Entry { name, counts: 1..=1, nature: Nature::Pure, run: Run::Real(function) }
+    Entry { name, counts: 1..=1, nature: Nature::Pure, run: Run::Real(function), fast_path: None }
 }
 
 const fn entry(
@@ -61,7 +70,7 @@ const fn entry(
     nature: Nature,
     run: fn(&mut Machine, Arguments) -> Result<Value>,
 ) -> Entry {
-    Entry { name, counts, nature, run: Run::General(run) }
+    Entry { name, counts, nature, run: Run::Math(run), fast_path: None }
 }
 
 const fn quick(
@@ -71,15 +80,39 @@ const fn quick(
     plain: fn(&[Value], &mut Ambient) -> Option<f64>,
     run: fn(&mut Machine, Arguments) -> Result<Value>,
 ) -> Entry {
-    Entry { name, counts, nature, run: Run::Quick(plain, run) }
+    entry(name, counts, nature, run).with_fast_path(plain)
+}
+
+const fn on_values(
+    name: &'static str,
+    counts: RangeInclusive<usize>,
+    nature: Nature,
+    run: fn(&Heap, Arguments) -> Result<Value>,
+) -> Entry {
+    Entry { name, counts, nature, run: Run::OnValues(run), fast_path: None }
+}
+
+const fn on_program(
+    name: &'static str,
+    counts: RangeInclusive<usize>,
+    nature: Nature,
+    run: fn(&mut dyn Environment, Arguments) -> Result<Value>,
+) -> Entry {
+    Entry { name, counts, nature, run: Run::OnProgram(run), fast_path: None }
+}
+
+impl Entry {
+    const fn with_fast_path(self, fast_path: FastPath) -> Self {
+        Self { fast_path: Some(fast_path), ..self }
+    }
 }
 
 use Nature::{Change, Effect, Naming, Pure};
 
 /// The first two are the REPL's, and have no name that a program can write.
 static TABLE: &[Entry] = &[
-    entry("", 1..=1, Effect, general::show),
-    entry("", 1..=1, Effect, general::show_result),
+    on_program("", 1..=1, Effect, general::show),
+    on_program("", 1..=1, Effect, general::show_result),
     real("sin", Unary::Sin),
     real("cos", Unary::Cos),
     real("tan", Unary::Tan),
@@ -104,89 +137,83 @@ static TABLE: &[Entry] = &[
     entry("sum", 1..=MANY, Pure, math::sum),
     entry("product", 1..=MANY, Pure, math::product),
     entry("mean", 1..=MANY, Pure, math::mean),
-    entry("pos", 2..=2, Pure, text::pos),
-    entry("copy", 3..=3, Pure, text::copy),
-    entry("delete", 3..=3, Pure, text::delete),
-    entry("insert", 3..=3, Pure, text::insert),
-    entry("chin", 1..=1, Pure, text::chin),
-    entry("rech", 1..=1, Pure, text::rech),
-    quick(
-        "length",
-        1..=1,
-        Pure,
-        |values, _| if let [Value::List(list)] = values { Some(list.len() as f64) } else { None },
-        general::length,
-    ),
-    entry("print", 0..=MANY, Effect, general::print),
-    entry("NutPrint", 0..=MANY, Effect, general::print),
-    entry("assert", 1..=2, Pure, general::assert),
-    entry("lower", 1..=1, Pure, text::lower),
-    entry("upper", 1..=1, Pure, text::upper),
-    entry("split", 1..=2, Pure, text::split),
-    entry("join", 1..=2, Pure, text::join),
-    entry("format", 1..=2, Pure, text::format),
-    entry("number", 1..=1, Pure, text::number),
-    entry("push", 2..=2, Change, lists::push),
-    entry("pop", 1..=1, Change, lists::pop),
-    entry("remove", 2..=2, Change, lists::remove),
-    entry("map", 0..=MANY, Pure, lists::map),
-    entry("get", 2..=3, Effect, lists::get),
-    entry("has", 2..=2, Pure, lists::has),
-    entry("find", 2..=2, Pure, lists::find),
-    entry("keys", 1..=1, Pure, lists::keys),
-    entry("values", 1..=1, Pure, lists::values),
-    entry("reverse", 1..=1, Pure, lists::reverse),
-    entry("slice", 2..=3, Pure, lists::slice),
-    entry("concat", 1..=MANY, Pure, lists::concat),
-    entry("range", 2..=3, Pure, lists::range),
-    entry("count", 1..=1, Pure, lists::count),
-    entry("each", 2..=2, Effect, lists::each),
-    entry("filter", 2..=2, Effect, lists::filter),
-    entry("sort", 1..=2, Effect, lists::sort),
-    quick("random", 0..=4, Effect, random::plain, random::random),
-    entry("set_seed", 1..=1, Effect, random::set_seed),
-    entry("choice", 1..=1, Effect, random::choice),
-    entry("shuffle", 1..=1, Effect, random::shuffle),
-    quick("now", 0..=0, Effect, |_, ambient| ambient.now, actors::now),
-    entry("simulate", 0..=1, Effect, actors::simulate),
-    entry("stop_all", 0..=0, Effect, actors::stop_all),
-    entry("record", 2..=2, Effect, actors::record),
-    entry("gr_line", 2..=3, Naming, drawing::gr_shape),
-    entry("gr_poly", 2..=3, Naming, drawing::gr_shape),
-    entry("gr_rect", 2..=3, Naming, drawing::gr_shape),
-    entry("gr_oval", 2..=3, Naming, drawing::gr_shape),
-    entry("gr_text", 3..=4, Naming, drawing::gr_text),
-    entry("gr_group", 1..=1, Effect, drawing::gr_group),
-    entry("gr_window", 1..=3, Effect, drawing::gr_window),
-    entry("gr_panel", 2..=2, Naming, drawing::gr_panel),
-    entry("gr_layout", 1..=MANY, Effect, drawing::gr_layout),
-    entry("get_ID", 1..=1, Effect, drawing::get_id),
-    entry("get_group", 2..=2, Effect, drawing::get_group),
-    entry("get_line", 1..=1, Effect, drawing::get_shape),
-    entry("get_poly", 1..=1, Effect, drawing::get_shape),
-    entry("get_rect", 1..=1, Effect, drawing::get_shape),
-    entry("get_oval", 1..=1, Effect, drawing::get_shape),
-    entry("get_text", 1..=1, Effect, drawing::get_shape),
-    entry("get_type", 1..=1, Effect, drawing::get_type),
-    entry("get_frame", 1..=1, Effect, drawing::get_frame),
-    entry("get_name", 1..=1, Effect, drawing::get_name),
-    entry("get_status", 1..=1, Effect, drawing::get_status),
-    entry("del_elem", 1..=1, Effect, drawing::del_elem),
-    entry("reshow", 1..=1, Effect, drawing::reshow),
-    entry("save_pict", 1..=1, Effect, drawing::save_pict),
-    entry("put_frame", 2..=2, Effect, drawing::put_frame),
-    entry("put_name", 2..=2, Effect, drawing::put_name),
-    entry("save_elem", 2..=2, Effect, drawing::save_elem),
-    entry("del_pict", 0..=0, Effect, drawing::del_pict),
-    entry("reshow_all", 0..=0, Effect, drawing::reshow),
-    entry("add_pict", 1..=2, Effect, drawing::add_pict),
-    entry("link_pict", 1..=2, Effect, drawing::add_pict),
-    entry("link_name", 2..=2, Naming, drawing::link_name),
-    entry("plot_line", 2..=4, Naming, plots::points),
-    entry("plot_scatter", 2..=4, Naming, plots::points),
-    entry("plot_bar", 2..=4, Naming, plots::shares),
-    entry("plot_pie", 2..=3, Naming, plots::shares),
-    entry("plot_histogram", 1..=3, Naming, plots::histogram),
+    on_values("pos", 2..=2, Pure, text::pos),
+    on_values("copy", 3..=3, Pure, text::copy),
+    on_values("delete", 3..=3, Pure, text::delete),
+    on_values("insert", 3..=3, Pure, text::insert),
+    on_values("chin", 1..=1, Pure, text::chin),
+    on_values("rech", 1..=1, Pure, text::rech),
+    on_values("length", 1..=1, Pure, general::length).with_fast_path(general::plain_length),
+    on_program("print", 0..=MANY, Effect, general::print),
+    on_program("NutPrint", 0..=MANY, Effect, general::print),
+    on_values("assert", 1..=2, Pure, general::assert),
+    on_values("lower", 1..=1, Pure, text::lower),
+    on_values("upper", 1..=1, Pure, text::upper),
+    on_values("split", 1..=2, Pure, text::split),
+    on_values("join", 1..=2, Pure, text::join),
+    on_values("format", 1..=2, Pure, text::format),
+    on_values("number", 1..=1, Pure, text::number),
+    on_values("push", 2..=2, Change, lists::push),
+    on_values("pop", 1..=1, Change, lists::pop),
+    on_values("remove", 2..=2, Change, lists::remove),
+    on_values("map", 0..=MANY, Pure, lists::map),
+    on_values("get", 2..=3, Effect, lists::get),
+    on_values("has", 2..=2, Pure, lists::has),
+    on_values("find", 2..=2, Pure, lists::find),
+    on_values("keys", 1..=1, Pure, lists::keys),
+    on_values("values", 1..=1, Pure, lists::values),
+    on_values("reverse", 1..=1, Pure, lists::reverse),
+    on_values("slice", 2..=3, Pure, lists::slice),
+    on_values("concat", 1..=MANY, Pure, lists::concat),
+    on_values("range", 2..=3, Pure, lists::range),
+    on_values("count", 1..=1, Pure, lists::count),
+    on_program("each", 2..=2, Effect, lists::each),
+    on_program("filter", 2..=2, Effect, lists::filter),
+    on_program("sort", 1..=2, Effect, lists::sort),
+    on_program("random", 0..=4, Effect, random::random).with_fast_path(random::plain),
+    on_program("set_seed", 1..=1, Effect, random::set_seed),
+    on_program("choice", 1..=1, Effect, random::choice),
+    on_program("shuffle", 1..=1, Effect, random::shuffle),
+    on_program("now", 0..=0, Effect, simulation::now).with_fast_path(|_, ambient| ambient.now),
+    on_program("simulate", 0..=1, Effect, simulation::simulate),
+    on_program("stop_all", 0..=0, Effect, simulation::stop_all),
+    on_program("record", 2..=2, Effect, simulation::record),
+    on_program("gr_line", 2..=3, Naming, drawing::gr_shape),
+    on_program("gr_poly", 2..=3, Naming, drawing::gr_shape),
+    on_program("gr_rect", 2..=3, Naming, drawing::gr_shape),
+    on_program("gr_oval", 2..=3, Naming, drawing::gr_shape),
+    on_program("gr_text", 3..=4, Naming, drawing::gr_text),
+    on_program("gr_group", 1..=1, Effect, drawing::gr_group),
+    on_program("gr_window", 1..=3, Effect, drawing::gr_window),
+    on_program("gr_panel", 2..=2, Naming, drawing::gr_panel),
+    on_program("gr_layout", 1..=MANY, Effect, drawing::gr_layout),
+    on_program("get_ID", 1..=1, Effect, drawing::get_id),
+    on_program("get_group", 2..=2, Effect, drawing::get_group),
+    on_program("get_line", 1..=1, Effect, drawing::get_shape),
+    on_program("get_poly", 1..=1, Effect, drawing::get_shape),
+    on_program("get_rect", 1..=1, Effect, drawing::get_shape),
+    on_program("get_oval", 1..=1, Effect, drawing::get_shape),
+    on_program("get_text", 1..=1, Effect, drawing::get_shape),
+    on_program("get_type", 1..=1, Effect, drawing::get_type),
+    on_program("get_frame", 1..=1, Effect, drawing::get_frame),
+    on_program("get_name", 1..=1, Effect, drawing::get_name),
+    on_program("get_status", 1..=1, Effect, drawing::get_status),
+    on_program("del_elem", 1..=1, Effect, drawing::del_elem),
+    on_program("reshow", 1..=1, Effect, drawing::reshow),
+    on_program("save_pict", 1..=1, Effect, drawing::save_pict),
+    on_program("put_frame", 2..=2, Effect, drawing::put_frame),
+    on_program("put_name", 2..=2, Effect, drawing::put_name),
+    on_program("save_elem", 2..=2, Effect, drawing::save_elem),
+    on_program("del_pict", 0..=0, Effect, drawing::del_pict),
+    on_program("reshow_all", 0..=0, Effect, drawing::reshow),
+    on_program("add_pict", 1..=2, Effect, drawing::add_pict),
+    on_program("link_pict", 1..=2, Effect, drawing::add_pict),
+    on_program("link_name", 2..=2, Naming, drawing::link_name),
+    on_program("plot_line", 2..=4, Naming, plots::points),
+    on_program("plot_scatter", 2..=4, Naming, plots::points),
+    on_program("plot_bar", 2..=4, Naming, plots::shares),
+    on_program("plot_pie", 2..=3, Naming, plots::shares),
+    on_program("plot_histogram", 1..=3, Naming, plots::histogram),
 ];
 
 /// The names of the standard functions.
@@ -247,13 +274,27 @@ impl Builtin {
         }
     }
 
-    /// Its result, if there is a short way to it. That may be infinite or NaN where the function would fail.
+    /// Its result, if a fast path leads to it. That may be infinite or NaN where the function would fail.
     #[inline(always)]
     pub fn of_plain(self, arguments: &[Value], ambient: &mut Ambient) -> Option<f64> {
         match (&self.entry().run, arguments) {
             (Run::Real(function), [Value::Num(number)]) => Some(function.apply(*number)),
-            (Run::Quick(plain, _), _) => plain(arguments, ambient),
-            _ => None,
+            _ => self.entry().fast_path?(arguments, ambient),
+        }
+    }
+
+    /// `names` are those among the arguments, by position, if it [takes names](Self::takes_names).
+    pub fn apply(self, program: &mut Machine, values: &[Value], names: &[(usize, Link)]) -> Result<Value> {
+        let (entry, heap) = (self.entry(), program.heap());
+        let arguments = Arguments { name: entry.name, values, names };
+        if heap.reads.is_on() {
+            values.iter().for_each(|value| heap.reads.note_whole(value, !matches!(entry.name, "length" | "get")));
+        }
+        match entry.run {
+            Run::Real(function) => math::real(program, function, arguments),
+            Run::Math(run) => run(program, arguments),
+            Run::OnValues(run) => run(heap, arguments),
+            Run::OnProgram(run) => run(program, arguments),
         }
     }
 
@@ -275,9 +316,15 @@ impl Builtin {
 pub(crate) struct Arguments<'a> {
     pub name: &'static str,
     pub values: &'a [Value],
+    names: &'a [(usize, Link)],
 }
 
 impl<'a> Arguments<'a> {
+    /// The name of an argument, if it was given as one.
+    fn name_at(self, position: usize) -> Option<&'a Link> {
+        self.names.iter().find(|(own, _)| *own == position).map(|(_, link)| link)
+    }
+
     pub fn wrong(self, position: usize, wanted: &str) -> Fault {
         let which =
             if self.values.len() == 1 { "the argument".to_owned() } else { format!("argument {}", position + 1) };
@@ -300,34 +347,6 @@ impl<'a> Arguments<'a> {
         match &self.values[position] {
             Value::Text(text) => Ok(text),
             _ => Err(self.wrong(position, "a text")),
-        }
-    }
-}
-
-impl Machine {
-    pub(crate) fn builtin(&mut self, function: Builtin, registers: Range<usize>) -> Result<Value> {
-        let mut values = std::mem::take(&mut self.arguments);
-        values.extend_from_slice(&self.stack[registers]);
-        let outcome = self.apply(function, &values);
-        values.clear();
-        self.arguments = values;
-        outcome
-    }
-
-    fn apply(&mut self, function: Builtin, values: &[Value]) -> Result<Value> {
-        let entry = function.entry();
-        let arguments = Arguments { name: entry.name, values };
-        if self.listening.is_some() {
-            values.iter().for_each(|value| self.hear_whole(value, !matches!(entry.name, "length" | "get")));
-        }
-        match entry.run {
-            Run::Real(function) => math::real(self, function, arguments),
-            Run::General(run) if entry.nature == Naming => {
-                let outcome = run(self, arguments);
-                self.board.forget_names();
-                outcome
-            }
-            Run::General(run) | Run::Quick(_, run) => run(self, arguments),
         }
     }
 }

@@ -3,14 +3,19 @@
 //! A call's callee or receiver and its arguments lie in consecutive registers, which become the first
 //! registers of the new frame; the result comes back in the first.
 
+mod actor;
+mod definition;
+mod field;
+mod name;
 mod op;
 
+pub(crate) use actor::{ActorOp, SendSite};
+pub(crate) use definition::{Deferred, LiveOp, Standing};
+pub(crate) use field::{FieldSite, FieldTarget, child};
+pub(crate) use name::{NameSite, Selector};
 pub(crate) use op::{Access, Op};
 
-use crate::actors::SendSite;
 use crate::builtins::Builtin;
-use crate::live::Declaration;
-use crate::machine::FieldSite;
 use crate::plans::{BodyCode, Compiled, Goal, SubtaskSite};
 use crate::value::Value;
 use classes::ast::{Segment, Text};
@@ -103,11 +108,11 @@ pub(crate) struct Code {
     /// In SI, with the unit as written.
     pub quantities: Vec<(f64, Arc<classes::Unit>)>,
     pub sends: Vec<Arc<SendSite>>,
-    pub declarations: Vec<Declaration>,
+    pub declarations: Vec<Standing>,
     pub fields: Vec<FieldSite>,
     pub types: Vec<Type>,
     pub calls: Vec<CallSite>,
-    pub names: Vec<crate::picture::NameSite>,
+    pub names: Vec<NameSite>,
     pub goals: Vec<Goal>,
     pub codes: Vec<Arc<Code>>,
     pub body: Option<Box<BodyCode>>,

@@ -1,9 +1,7 @@
 //! The instructions.
 
-use super::{Pc, Reg, Site};
-use crate::actors::ActorOp;
+use super::{ActorOp, LiveOp, Pc, Reg, Site};
 use crate::builtins::Builtin;
-use crate::live::LiveOp;
 use classes::ClassId;
 use classes::ast::{Assignment, BinaryOp, Comparison};
 

@@ -1,9 +1,8 @@
 //! Handlers, and the statements of actors.
 
-use super::names::{Kind, Names};
+use super::names::{CodeKind, Symbols};
 use super::{Compiler, Output, Result, Setting, add};
-use crate::actors::{ActorOp, SendSite};
-use crate::code::{Op, Parameter, Signature};
+use crate::code::{ActorOp, Op, Parameter, SendSite, Signature};
 use classes::ast::{Call, Comparison, Expr, ExprKind, Segment, Statement};
 use classes::{Handler, Span};
 use std::sync::Arc;
@@ -29,7 +28,7 @@ pub(crate) fn handler(setting: Setting, handler: &Handler) -> Result<(Option<Out
     };
     let span = handler.name.span;
     let compile = |body: &dyn Fn(&mut Compiler) -> Result<Option<u32>>| {
-        let mut output = Compiler::twice(setting, Names::with_parameters(Kind::Member, &signature()), |this| {
+        let mut output = Compiler::twice(setting, Symbols::with_parameters(CodeKind::Member, &signature()), |this| {
             this.code.signature = Signature { single: body(this)?, ..signature() };
             this.emit(Op::Return, span);
             Ok(())
@@ -101,11 +100,11 @@ impl Compiler<'_> {
 
     pub(super) fn await_condition(&mut self, condition: &Expr, span: Span) -> Result<()> {
         let to = self.here();
-        self.act(ActorOp::Listen, span);
+        self.act(ActorOp::Track, span);
         let holds = self.jump_if(condition, true)?;
         self.act(ActorOp::Await { to, free: self.top }, span);
         self.land(holds);
-        self.act(ActorOp::Heard, span);
+        self.act(ActorOp::Untrack, span);
         Ok(())
     }
 

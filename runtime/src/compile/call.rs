@@ -1,10 +1,9 @@
 //! Calls of relations, `prog` objects, subtasks and standard functions.
 
-use super::names::{Kind, Suffix, dotted, split};
+use super::names::{CodeKind, Suffix, dotted, split};
 use super::{Compiler, Result, add};
 use crate::builtins::Builtin;
-use crate::code::{Access, CallSite, Op, Reg, Site, THIS};
-use crate::picture::{NameSite, Way};
+use crate::code::{Access, CallSite, NameSite, Op, Reg, Selector, Site, THIS};
 use crate::plans::{Aim, Goal};
 use classes::ast::{Argument, Assignment, Call, Expr, ExprKind, New, Segment, Text};
 use classes::{ClassId, Diagnostic, Span, Type};
@@ -151,7 +150,7 @@ impl Compiler<'_> {
     fn called_global(&self, call: &Call, site: Site) -> Option<Reg> {
         let is_plain =
             call.receiver.is_none() && self.setting.class.is_none() && call.arguments.len() < u64::BITS as usize;
-        let is_local = self.names.binds(&call.name.text) && self.names.kind != Kind::Main;
+        let is_local = self.names.binds(&call.name.text) && self.names.kind != CodeKind::Main;
         self.code.calls[site as usize].global.filter(|_| is_plain && !is_local)
     }
 
@@ -344,14 +343,17 @@ impl Compiler<'_> {
             if matches!(root.kind, ExprKind::Name(_)) && suffixes.iter().all(is_plain) {
                 let place = self.place(argument, false)?;
                 let way = |suffix: &Suffix| match suffix {
-                    Suffix::Field(segment, _) => Ok(Way::Field(segment.clone())),
-                    Suffix::Index(index, _) => self.operand(index).map(Way::Index),
+                    Suffix::Field(segment, _) => Ok(Selector::Field(segment.clone())),
+                    Suffix::Index(index, _) => self.operand(index).map(Selector::Index),
                 };
-                let (ways, text) = (
+                let (selectors, text) = (
                     place.suffixes.iter().map(way).collect::<Result<_>>()?,
                     self.setting.catalog.sources().text(argument.span).into(),
                 );
-                sites.push((NameSite { position, text, root: place.root, global: place.global, ways }, argument.span));
+                sites.push((
+                    NameSite { position, text, root: place.root, global: place.global, selectors },
+                    argument.span,
+                ));
             }
         }
         for (site, span) in sites {

@@ -310,7 +310,7 @@ impl Compiler<'_> {
                     self.emit(Op::NewObject { dst: object, class }, span);
                     self.amend(object, catalog.class(class), amendments)?;
                     if *spawn {
-                        self.act(crate::actors::ActorOp::Spawn(object), span);
+                        self.act(crate::code::ActorOp::Spawn(object), span);
                     }
                     Op::Shift { dst, src: object }
                 }

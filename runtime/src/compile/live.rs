@@ -1,9 +1,8 @@
 //! Definitions, watchers, `todo` and `keep`.
 
-use super::names::{Kind, Names};
+use super::names::{CodeKind, Symbols};
 use super::{Compiler, Result, add};
-use crate::code::{Code, Op, Reg};
-use crate::live::{Declaration, Expression, LiveOp};
+use crate::code::{Code, Deferred, LiveOp, Op, Reg, Standing};
 use crate::plans::{Aim, Goal};
 use classes::ast::{Expr, Name, Path, Segment, Statement, StatementKind};
 use classes::{Diagnostic, Span};
@@ -31,11 +30,11 @@ impl Compiler<'_> {
         title: &str,
         span: Span,
         body: impl Fn(&mut Self) -> Result<Option<Reg>>,
-    ) -> Result<Expression> {
-        if !matches!(self.names.kind, Kind::Main | Kind::Deferred) {
+    ) -> Result<Deferred> {
+        if !matches!(self.names.kind, CodeKind::Main | CodeKind::Deferred) {
             return Err(Diagnostic::error(format!("{title} can stand only in a main program"), span));
         }
-        let output = Self::twice(self.setting, Names::new(Kind::Deferred), |this| {
+        let output = Self::twice(self.setting, Symbols::new(CodeKind::Deferred), |this| {
             this.is_live = true;
             this.code.signature.single = body(this)?;
             this.land_exits();
@@ -52,17 +51,17 @@ impl Compiler<'_> {
             variable.first_read = variable.first_read.or(inner.first_read);
         }
         self.warnings.extend(output.warnings);
-        Ok(Expression { code: Arc::new(Code { title: Some(title.to_owned()), ..output.code }), sources })
+        Ok(Deferred { code: Arc::new(Code { title: Some(title.to_owned()), ..output.code }), sources })
     }
 
-    fn formula(&mut self, title: &str, expr: &Expr) -> Result<Expression> {
+    fn formula(&mut self, title: &str, expr: &Expr) -> Result<Deferred> {
         self.deferred(title, expr.span, |this| {
             let dst = this.temporary();
             this.evaluate_copy(expr, dst).map(|()| Some(dst))
         })
     }
 
-    fn declare(&mut self, declaration: Declaration, span: Span) {
+    fn declare(&mut self, declaration: Standing, span: Span) {
         let site = add(&mut self.code.declarations, declaration);
         self.emit(Op::Live(LiveOp::Declare(site)), span);
     }
@@ -70,20 +69,20 @@ impl Compiler<'_> {
     pub(super) fn define(&mut self, name: &Name, value: &Expr, span: Span) -> Result<()> {
         let value = self.formula(&format!("the definition of `{}`", name.text), value)?;
         self.variable(&name.text).set = true;
-        self.declare(Declaration::Define { global: self.setting.engine.global(&name.text), value, span }, span);
+        self.declare(Standing::Define { global: self.setting.engine.global(&name.text), value, span }, span);
         Ok(())
     }
 
     pub(super) fn watch(&mut self, sources: &[Expr], body: &[Statement], span: Span) -> Result<()> {
         let body = self.deferred("a watcher", span, |this| this.block(body).map(|()| None))?.code;
         let sources = sources.iter().map(|source| self.formula("a watcher", source)).collect::<Result<_>>()?;
-        self.declare(Declaration::Watch { sources, body, span }, span);
+        self.declare(Standing::Watch { sources, body, span }, span);
         Ok(())
     }
 
     pub(super) fn todo(&mut self, body: &[Statement], span: Span) -> Result<()> {
         let body = self.deferred("a `todo`", span, |this| this.block(body).map(|()| None))?.code;
-        self.declare(Declaration::Todo(body), span);
+        self.declare(Standing::Todo(body), span);
         Ok(())
     }
 
@@ -103,7 +102,7 @@ impl Compiler<'_> {
                 this.land([missing]);
                 Ok(None)
             })?;
-            self.declare(Declaration::Keep { global, work, span }, span);
+            self.declare(Standing::Keep { global, work, span }, span);
         }
         Ok(())
     }

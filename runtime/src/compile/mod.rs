@@ -14,11 +14,10 @@ pub(crate) use actor::handler;
 pub(crate) use procedure::{Passing, expression, init, main, parameters, relation};
 
 use crate::Engine;
-use crate::code::{Code, Op, Parameter, Pc, Reg, Site};
-use crate::machine::FieldSite;
+use crate::code::{Code, FieldSite, Op, Parameter, Pc, Reg, Site};
 use classes::ast::{Segment, Text};
 use classes::{Catalog, Class, Diagnostic, ScopeId, Span};
-use names::Names;
+use names::Symbols;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -37,12 +36,12 @@ pub(crate) struct Output {
     pub code: Code,
     pub warnings: Vec<Diagnostic>,
     /// For deferred code, the variables of the main program that it names.
-    globals: Vec<(Text, names::Variable)>,
+    globals: Vec<(Text, names::Symbol)>,
 }
 
 struct Compiler<'a> {
     setting: Setting<'a>,
-    names: Names,
+    names: Symbols,
     code: Code,
     /// The first free register.
     top: Reg,
@@ -63,7 +62,7 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn twice(setting: Setting<'a>, mut names: Names, body: impl Fn(&mut Self) -> Result<()>) -> Result<Output> {
+    fn twice(setting: Setting<'a>, mut names: Symbols, body: impl Fn(&mut Self) -> Result<()>) -> Result<Output> {
         let mut first_pass = true;
         loop {
             let variables = names.register_count();
@@ -86,7 +85,7 @@ impl<'a> Compiler<'a> {
                 compiler.shorten_jumps();
                 let mut globals = Vec::new();
                 match compiler.names.kind {
-                    names::Kind::Deferred => globals.extend(compiler.names.variables.drain()),
+                    names::CodeKind::Deferred => globals.extend(compiler.names.variables.drain()),
                     _ => compiler.warn_of_unset_variables(),
                 }
                 globals.sort_by_key(|(_, variable)| variable.register);

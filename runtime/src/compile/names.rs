@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 const MOST_WARNINGS: usize = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum CodeKind {
     /// Its variables are the globals.
     Main,
     /// Its variables are the globals too, but it runs in a frame of its own: a definition or a watcher.
@@ -23,7 +23,7 @@ pub(super) enum Kind {
     Member,
 }
 
-pub(super) struct Variable {
+pub(super) struct Symbol {
     pub register: Reg,
     /// Whether anything gives it a value.
     pub set: bool,
@@ -33,21 +33,21 @@ pub(super) struct Variable {
 /// The path of a parameter, and its register.
 type Bound = (Box<[Segment]>, Reg);
 
-pub(super) struct Names {
-    pub kind: Kind,
+pub(super) struct Symbols {
+    pub kind: CodeKind,
     /// Parameters with their registers, by their first segment.
     parameters: HashMap<Segment, Vec<Bound>>,
     /// The registers below this one are those of `self` and the arguments.
     arguments: Reg,
-    pub variables: HashMap<Text, Variable>,
+    pub variables: HashMap<Text, Symbol>,
 }
 
-impl Names {
-    pub fn new(kind: Kind) -> Self {
+impl Symbols {
+    pub fn new(kind: CodeKind) -> Self {
         Self { kind, parameters: HashMap::new(), arguments: 1, variables: HashMap::new() }
     }
 
-    pub fn with_parameters(kind: Kind, signature: &crate::code::Signature) -> Self {
+    pub fn with_parameters(kind: CodeKind, signature: &crate::code::Signature) -> Self {
         let mut names = Self { arguments: 1 + signature.arity(), ..Self::new(kind) };
         for (register, parameter) in signature.registers() {
             names.parameters.entry(parameter.path[0].clone()).or_default().push((parameter.path.clone(), register));
@@ -56,11 +56,11 @@ impl Names {
     }
 
     pub fn register_count(&self) -> Reg {
-        self.arguments + if self.kind == Kind::Deferred { 0 } else { self.variables.len() as Reg }
+        self.arguments + if self.kind == CodeKind::Deferred { 0 } else { self.variables.len() as Reg }
     }
 
     pub fn are_global(&self) -> bool {
-        matches!(self.kind, Kind::Main | Kind::Deferred)
+        matches!(self.kind, CodeKind::Main | CodeKind::Deferred)
     }
 
     /// Whether the program itself gives this name a value.
@@ -141,7 +141,7 @@ fn leading_path(root: &Expr, suffixes: &[Suffix]) -> Vec<Segment> {
 impl Compiler<'_> {
     /// Whether `name` means a component of `self` when it is read.
     pub(super) fn is_member(&self, name: &str) -> bool {
-        self.names.kind == Kind::Member && self.setting.class.is_some_and(|class| class.member(name).is_some())
+        self.names.kind == CodeKind::Member && self.setting.class.is_some_and(|class| class.member(name).is_some())
     }
 
     /// Whether a value can be assigned to `expr`.
@@ -159,11 +159,11 @@ impl Compiler<'_> {
         predefined && !self.names.binds(name) && !self.is_member(name) && !is_global()
     }
 
-    pub(super) fn variable(&mut self, name: &Text) -> &mut Variable {
+    pub(super) fn variable(&mut self, name: &Text) -> &mut Symbol {
         let (is_global, next, engine) = (self.names.are_global(), self.names.register_count(), self.setting.engine);
         self.names.variables.entry(name.clone()).or_insert_with(|| {
             let register = if is_global { engine.global(name) } else { next };
-            Variable { register, set: false, first_read: None }
+            Symbol { register, set: false, first_read: None }
         })
     }
 
@@ -176,7 +176,7 @@ impl Compiler<'_> {
         let parameter = self.names.parameter(&leading_path(root, &suffixes));
         let mut global = None;
         let register = match (parameter, first) {
-            (Some((length, register)), _) if self.names.kind != Kind::Method => {
+            (Some((length, register)), _) if self.names.kind != CodeKind::Method => {
                 suffixes.drain(..length - 1);
                 Some(register)
             }
@@ -195,7 +195,7 @@ impl Compiler<'_> {
                 }
                 let mut register = variable.register;
                 global = self.names.are_global().then_some(register);
-                if let (Some(global), Kind::Deferred) = (global, self.names.kind) {
+                if let (Some(global), CodeKind::Deferred) = (global, self.names.kind) {
                     register = self.temporary();
                     self.emit(Op::Global { dst: register, global }, root.span);
                 }
@@ -229,7 +229,7 @@ impl Compiler<'_> {
 
     /// Makes sure that a lent argument is not changed in the caller.
     pub(super) fn own(&mut self, place: &Place) {
-        if self.names.kind != Kind::Method && (1..self.names.arguments).contains(&place.root) {
+        if self.names.kind != CodeKind::Method && (1..self.names.arguments).contains(&place.root) {
             self.emit(Op::Own { parameter: place.root }, place.root_span);
         }
     }
@@ -280,8 +280,8 @@ impl Compiler<'_> {
 
     /// Deferred code works on a copy of a variable's register.
     pub(super) fn write_back(&mut self, place: &Place, span: Span) {
-        if let (Some(global), Kind::Deferred) = (place.global, self.names.kind) {
-            self.emit(Op::Live(crate::live::LiveOp::Set { global, src: place.root }), span);
+        if let (Some(global), CodeKind::Deferred) = (place.global, self.names.kind) {
+            self.emit(Op::Live(crate::code::LiveOp::Set { global, src: place.root }), span);
         }
     }
 
@@ -321,9 +321,9 @@ impl Compiler<'_> {
     /// A variable that is read and never set is `nil`, and usually a slip.
     pub(super) fn warn_of_unset_variables(&mut self) {
         let engine = self.setting.engine;
-        let is_main = self.names.kind == Kind::Main;
+        let is_main = self.names.kind == CodeKind::Main;
         let has_input = || self.setting.catalog.find(self.setting.scope, None, "Mouse").is_ok();
-        let is_input = |name: &str| crate::picture::INPUT_VARIABLES.contains(&name) && has_input();
+        let is_input = |name: &str| crate::settings::INPUT_VARIABLES.contains(&name) && has_input();
         let variables = self
             .names
             .variables
@@ -334,7 +334,7 @@ impl Compiler<'_> {
         for (span, name) in unset.into_iter().take(MOST_WARNINGS) {
             let help = if self.setting.class.is_some_and(|class| class.member(name).is_some()) {
                 Some(format!("a relation sees only its parameters: add `{name}` to its inputs"))
-            } else if !is_main && engine.is_set(name) && self.names.kind == Kind::Member {
+            } else if !is_main && engine.is_set(name) && self.names.kind == CodeKind::Member {
                 Some(format!("a class does not see the variables of the main program: give it `{name}` as a component"))
             } else if !is_main && engine.is_set(name) {
                 Some(format!("a procedure does not see the variables of the main program: pass `{name}` to it"))

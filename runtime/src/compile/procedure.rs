@@ -1,6 +1,6 @@
 //! Whole texts: main programs, `prog` objects, relations and initializations.
 
-use super::names::{Kind, Names, Place};
+use super::names::{CodeKind, Place, Symbols};
 use super::{Compiler, Output, Result, Setting, add};
 use crate::code::{Access, Op, Parameter, Signature, THIS};
 use classes::ast::{Assignment, Body, Expr, Path, Procedure, Statement};
@@ -54,7 +54,7 @@ fn signature_of(procedure: &Procedure) -> Signature {
 
 /// A main program or a REPL entry. Its registers are the globals, and then its temporaries.
 pub(crate) fn main(setting: Setting, statements: &[Statement], interactive: bool) -> Result<Output> {
-    Compiler::twice(setting, Names::new(Kind::Main), |this| {
+    Compiler::twice(setting, Symbols::new(CodeKind::Main), |this| {
         let globals = setting.engine.global_count();
         (this.code.variables, this.code.registers, this.top) = (globals, globals, globals);
         this.is_live = interactive || setting.engine.has_declarations(super::live::has_declarations(statements));
@@ -81,7 +81,7 @@ pub(super) fn prog(setting: Setting, procedure: &Procedure) -> Result<Output> {
         return Err(Diagnostic::error("only a relation of a class can be `{spec}`", procedure.span));
     }
     let signature = signature_of(procedure);
-    let names = Names::with_parameters(Kind::Procedure, &signature);
+    let names = Symbols::with_parameters(CodeKind::Procedure, &signature);
     let mut output = Compiler::twice(Setting { class: None, ..setting }, names, |this| {
         this.program(procedure)?;
         this.emit(Op::Return, procedure.span);
@@ -100,7 +100,7 @@ pub(crate) fn relation(setting: Setting, law: &Arc<Law>, passing: Passing) -> Re
         LawKind::Equation(..) | LawKind::Equivalence => signature(0, parameters(&[], &law.operands, &[])),
     };
     let on_object = passing != Passing::Step;
-    let names = Names::with_parameters(if on_object { Kind::Method } else { Kind::Procedure }, &signature);
+    let names = Symbols::with_parameters(if on_object { CodeKind::Method } else { CodeKind::Procedure }, &signature);
     let mut output = Compiler::twice(setting, names, |this| {
         if on_object {
             this.store_arguments(&signature, law.span)?;
@@ -125,7 +125,7 @@ pub(crate) fn relation(setting: Setting, law: &Arc<Law>, passing: Passing) -> Re
 
 /// An expression that stands alone, and sees no variables.
 pub(crate) fn expression(setting: Setting, expr: &Expr) -> Result<Output> {
-    let mut output = Compiler::twice(setting, Names::new(Kind::Procedure), |this| {
+    let mut output = Compiler::twice(setting, Symbols::new(CodeKind::Procedure), |this| {
         let result = this.temporary();
         this.evaluate(expr, result)?;
         this.emit(Op::Return, expr.span);
@@ -138,7 +138,7 @@ pub(crate) fn expression(setting: Setting, expr: &Expr) -> Result<Output> {
 
 pub(crate) fn init(setting: Setting, init: &Init) -> Result<Output> {
     let span = init.value.span;
-    let mut output = Compiler::twice(setting, Names::new(Kind::Member), |this| {
+    let mut output = Compiler::twice(setting, Symbols::new(CodeKind::Member), |this| {
         let src = this.temporary();
         this.evaluate_for(init.how, &init.value, src)?;
         this.store(&Place::along(THIS, &init.target, span), init.how, src, span)?;

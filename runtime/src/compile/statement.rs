@@ -1,10 +1,9 @@
 //! Statements.
 
-use super::names::Kind;
+use super::names::CodeKind;
 use super::{Compiler, Result};
-use crate::actors::ActorOp;
 use crate::builtins::Builtin;
-use crate::code::Op;
+use crate::code::{ActorOp, Op};
 use classes::ast::{Alternative, Assignment, Expr, ExprKind, For, Name, Segment, Statement, StatementKind};
 use classes::{Diagnostic, Span};
 
@@ -126,7 +125,7 @@ impl Compiler<'_> {
 
     /// The statements of a REPL entry; the value of each expression among them is shown.
     pub(super) fn entry(&mut self, statements: &[Statement]) -> Result<()> {
-        debug_assert!(self.names.kind == Kind::Main);
+        debug_assert!(self.names.kind == CodeKind::Main);
         for statement in statements {
             self.scoped(|this| {
                 let StatementKind::Expr(expr) = &statement.kind else { return this.statement(statement) };

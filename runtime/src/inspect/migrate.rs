@@ -31,8 +31,7 @@ impl Machine {
             };
             let but = if lost.is_empty() { String::new() } else { format!(", but for {}", lost.join(", ")) };
             notes.push(format!("`{name}` is now of the new {}, with its givens{but}", class.name));
-            self.stack[register as usize] = new.clone();
-            self.live.changed(register);
+            self.set_global(register, new.clone());
             moved.push((value, new));
         }
         self.settle().map(|()| notes)

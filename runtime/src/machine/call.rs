@@ -1,9 +1,10 @@
 //! Calls and returns.
 
-use super::{Frame, Machine};
+use super::Machine;
 use crate::code::{Access, CallSite, Reg, Routine, Signature};
 use crate::compile::Passing;
 use crate::fault::{Fault, Result};
+use crate::frame::Frame;
 use crate::value::{Datum, Value, View};
 use classes::ast::Segment;
 use classes::{ClassId, Law, Shape};
@@ -62,7 +63,7 @@ impl Machine {
             let at = base + register as usize;
             if !parameter.input && !parameter.weak {
                 if site.values.contains(&(register - 1)) {
-                    let name = crate::write_path(&parameter.path);
+                    let name = crate::layout::write_path(&parameter.path);
                     return Err(Fault::failed(format!(
                         "`{name}` is an output of `{}`: it needs a name to go to",
                         site.name
@@ -70,7 +71,7 @@ impl Machine {
                 }
                 self.stack[at] = Value::Nil;
             } else if bit(register) == 0 {
-                self.stack[at] = self.copy(&self.stack[at].clone())?;
+                self.stack[at] = self.heap.copy(&self.stack[at])?;
             } else if parameter.weak && !self.stack[at].is_nil() {
                 given |= bit(register);
             }
@@ -167,7 +168,7 @@ impl Machine {
             frame.lent &= !bit(parameter);
             let at = frame.base + parameter as usize;
             let lent = std::mem::take(&mut self.stack[at]);
-            self.stack[at] = self.copy(&lent)?;
+            self.stack[at] = self.heap.copy(&lent)?;
         }
         Ok(())
     }
@@ -202,7 +203,7 @@ impl Machine {
         Ok(match &results[..] {
             [] => Value::Nil,
             [only] => only.clone(),
-            _ => Value::structure(results.iter().map(|result| self.copy(result)).collect::<Result<_>>()?),
+            _ => Value::structure(results.iter().map(|result| self.heap.copy(result)).collect::<Result<_>>()?),
         })
     }
 

@@ -1,10 +1,12 @@
 //! The instruction loop, and every instruction in its general form.
 
 use super::Machine;
+use super::objects::is_indexed_next;
 use super::plain::{next_round, start_rounds};
-use crate::actors::ActorOp;
-use crate::code::{Code, Op, Pc, Reg, Routine, THIS};
+use crate::code::{ActorOp, Code, Op, Pc, Reg, Routine, THIS};
+use crate::drawing::Link;
 use crate::fault::{Fault, Result};
+use crate::heap::Operated;
 use crate::value::{List, Value};
 use classes::Type;
 use classes::ast::BinaryOp;
@@ -13,7 +15,7 @@ impl Machine {
     /// Runs until only `floor` frames are left. After a fault, too, only those are.
     pub(crate) fn run_frames(&mut self, floor: usize) -> Result<()> {
         while self.frames.len() > floor {
-            let Some(routine) = self.run_quickly(floor) else { break };
+            let Some(routine) = self.run_fast_path(floor) else { break };
             let Some(frame) = self.frames.last() else { break };
             let (op, base) = (&routine.code.ops[frame.pc as usize - 1], frame.base);
             if let Err(fault) = self.execute(op, &routine.code, base) {
@@ -53,7 +55,7 @@ impl Machine {
         match *op {
             Op::Call { base: callee, count, call } => self.call(at(callee), count, &code.calls[call as usize], base),
             Op::CallGlobal { base: callee, count, call, global } => {
-                self.stack[at(callee)] = self.read_global(global);
+                self.stack[at(callee)] = self.globals().require(global);
                 self.call(at(callee), count.into(), &code.calls[call as usize], base)
             }
             Op::Builtin { function, dst, first, count } => {
@@ -63,46 +65,56 @@ impl Machine {
             Op::Finish => self.finish_body(),
             Op::Act(op) => self.act(op, code, base),
             Op::Live(op) => self.perform(op, code, base),
-            _ => self.execute_rare(*op, code, base),
+            _ => self.execute_rare(*op, code, base).map_err(|error| self.quote(error)),
         }
     }
 
     #[inline(never)]
-    fn execute_rare(&mut self, op: Op, code: &Code, base: usize) -> Result<()> {
+    fn execute_rare(&mut self, op: Op, code: &Code, base: usize) -> Operated<()> {
         let at = |register: Reg| base + register as usize;
         let (dst, value) = match op {
-            Op::Copy { dst, src } => (dst, self.copy(&self.stack[at(src)].clone())?),
+            Op::Copy { dst, src } => (dst, self.heap.copy(&self.stack[at(src)])?),
             Op::Take { dst, src } => {
                 let value = std::mem::take(&mut self.stack[at(src)]);
-                (dst, self.take(value)?)
+                (dst, self.heap.take(value)?)
             }
             Op::Quantity { dst, quantity } => {
                 let (si, unit) = &code.quantities[quantity as usize];
                 (dst, Value::quantity(*si, unit.clone()))
             }
-            Op::Global { dst, global } => (dst, self.read_global(global)),
-            Op::Add { dst, a, b } => (dst, self.binary(BinaryOp::Add, &self.stack[at(a)], &self.stack[at(b)])?),
-            Op::Sub { dst, a, b } => (dst, self.binary(BinaryOp::Sub, &self.stack[at(a)], &self.stack[at(b)])?),
-            Op::Mul { dst, a, b } => (dst, self.binary(BinaryOp::Mul, &self.stack[at(a)], &self.stack[at(b)])?),
-            Op::Div { dst, a, b } => (dst, self.binary(BinaryOp::Div, &self.stack[at(a)], &self.stack[at(b)])?),
-            Op::AddK { dst, a, k } => (dst, self.binary(BinaryOp::Add, &self.stack[at(a)], &Value::Num(k.into()))?),
-            Op::SubK { dst, a, k } => (dst, self.binary(BinaryOp::Sub, &self.stack[at(a)], &Value::Num(k.into()))?),
-            Op::MulK { dst, a, k } => (dst, self.binary(BinaryOp::Mul, &self.stack[at(a)], &Value::Num(k.into()))?),
-            Op::DivK { dst, a, k } => (dst, self.binary(BinaryOp::Div, &self.stack[at(a)], &Value::Num(k.into()))?),
-            Op::Binary { op, dst, a, b } => (dst, self.binary(op, &self.stack[at(a)], &self.stack[at(b)])?),
-            Op::Neg { dst, a } => (dst, self.negate(&self.stack[at(a)])?),
+            Op::Global { dst, global } => (dst, self.globals().require(global)),
+            Op::Add { dst, a, b } => (dst, self.heap.binary(BinaryOp::Add, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::Sub { dst, a, b } => (dst, self.heap.binary(BinaryOp::Sub, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::Mul { dst, a, b } => (dst, self.heap.binary(BinaryOp::Mul, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::Div { dst, a, b } => (dst, self.heap.binary(BinaryOp::Div, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::AddK { dst, a, k } => {
+                (dst, self.heap.binary(BinaryOp::Add, &self.stack[at(a)], &Value::Num(k.into()))?)
+            }
+            Op::SubK { dst, a, k } => {
+                (dst, self.heap.binary(BinaryOp::Sub, &self.stack[at(a)], &Value::Num(k.into()))?)
+            }
+            Op::MulK { dst, a, k } => {
+                (dst, self.heap.binary(BinaryOp::Mul, &self.stack[at(a)], &Value::Num(k.into()))?)
+            }
+            Op::DivK { dst, a, k } => {
+                (dst, self.heap.binary(BinaryOp::Div, &self.stack[at(a)], &Value::Num(k.into()))?)
+            }
+            Op::Binary { op, dst, a, b } => (dst, self.heap.binary(op, &self.stack[at(a)], &self.stack[at(b)])?),
+            Op::Neg { dst, a } => (dst, self.heap.negate(&self.stack[at(a)])?),
             Op::Field { access, dst, object, field } => {
-                (dst, self.field(&self.stack[at(object)].clone(), &code.fields[field as usize], access)?)
+                let (site, next) = (&code.fields[field as usize], || is_indexed_next(&self.frames));
+                (dst, self.supplied(self.heap.field(&self.stack[at(object)], site, access, &next)?)?)
             }
             Op::Index { access, dst, object, index, .. } => {
-                (dst, self.index(&self.stack[at(object)].clone(), &self.stack[at(index)].clone(), access)?)
+                let (index, next) = (&self.stack[at(index)], || is_indexed_next(&self.frames));
+                (dst, self.supplied(self.heap.index(&self.stack[at(object)], index, access, &next)?)?)
             }
             Op::Structure { dst, first, count } => (
                 dst,
                 Value::structure(self.stack[at(first)..at(first + count)].iter_mut().map(std::mem::take).collect()),
             ),
             Op::NewArray { dst, length, element } => {
-                (dst, self.new_array(&self.stack[at(length)], &code.types[element as usize])?)
+                (dst, self.heap.new_array(&self.stack[at(length)], &code.types[element as usize])?)
             }
             Op::NewObject { dst, class } => (dst, self.instantiate(class)?.into_value()),
             Op::NewProg { dst, code: prog } => (dst, Value::Prog(Routine::new(code.codes[prog as usize].clone()))),
@@ -114,24 +126,18 @@ impl Machine {
         Ok(())
     }
 
-    fn read_global(&self, global: Reg) -> Value {
-        let value = self.global(global);
-        self.listening.iter().filter(|_| value.is_nil()).for_each(|listening| listening.missed_variable.set(true));
-        value
-    }
-
     /// The instructions that set no register of their own.
-    fn execute_effect(&mut self, op: Op, code: &Code, base: usize) -> Result<()> {
+    fn execute_effect(&mut self, op: Op, code: &Code, base: usize) -> Operated<()> {
         let at = |register: Reg| base + register as usize;
         match op {
             Op::Own { parameter } => self.own(parameter)?,
             Op::Loop { to } => self.spend().map(|()| self.jump(to))?,
-            Op::JumpIf { when, test, to } => self.jump_if(self.truth(&self.stack[at(test)], 0)? == when, to),
+            Op::JumpIf { when, test, to } => self.jump_if(self.heap.truth(&self.stack[at(test)], 0)? == when, to),
             Op::JumpIfCompare { when, how, a, b, to } => {
-                self.jump_if(self.compare(how, &self.stack[at(a)], &self.stack[at(b)])? == when, to);
+                self.jump_if(self.heap.compare(how, &self.stack[at(a)], &self.stack[at(b)])? == when, to);
             }
             Op::JumpIfCompareK { when, how, a, k, to } => {
-                self.jump_if(self.compare(how, &self.stack[at(a)], &Value::Num(k.into()))? == when, to);
+                self.jump_if(self.heap.compare(how, &self.stack[at(a)], &Value::Num(k.into()))? == when, to);
             }
             Op::JumpIfNil { when, test, to } => self.jump_if(self.stack[at(test)].is_nothing() == when, to),
             Op::JumpUnlessOutput { position, to } => {
@@ -153,19 +159,22 @@ impl Machine {
                     .unwrap_or_else(|| self.next_quantity(at(state), at(variable)));
                 self.jump_if(goes_on, body);
             }
-            Op::NoAlternative => return Err(Fault::failed("no guard of this `if` is true, so it has no value")),
+            Op::NoAlternative => return Err(Fault::failed("no guard of this `if` is true, so it has no value").into()),
             Op::SetField { how, object, field, src } => {
-                let (object, value) = (self.stack[at(object)].clone(), self.stack[at(src)].clone());
-                self.set_field(&object, &code.fields[field as usize], value, how)?;
+                let (object, value) = (&self.stack[at(object)], self.stack[at(src)].clone());
+                self.heap.set_field(object, &code.fields[field as usize], value, how)?;
             }
             Op::SetIndex { how, object, index, src } => {
-                let (object, value) = (self.stack[at(object)].clone(), self.stack[at(src)].clone());
-                self.set_index(&object, &self.stack[at(index)].clone(), value, how)?;
+                let (object, value) = (&self.stack[at(object)], self.stack[at(src)].clone());
+                self.heap.set_index(object, &self.stack[at(index)], value, how)?;
             }
             Op::Concretize { variable } => {
                 self.stack[at(variable)] = Value::List(List::new(Vec::new(), Some(Type::Any)))
             }
-            Op::PassName { name } => self.pass_name(&code.names[name as usize], base),
+            Op::PassName { name } => {
+                let site = &code.names[name as usize];
+                self.names.push((site.position, Link::named(site, &self.stack[base..])));
+            }
             Op::Foreign { name } => self.foreign(&code.texts[name as usize], &code.signature, base)?,
             Op::Subtask { subtask, base: first } => self.call_subtask(at(subtask), at(first + 1))?,
             Op::Compute { base: object, goal } => self.compute(at(object), &code.goals[goal as usize])?,
@@ -175,7 +184,7 @@ impl Machine {
             Op::Project { step } => self.project(code, base, step)?,
             Op::Enter { step } => self.enter_step(code, base, step)?,
             Op::Leave { step } => self.leave_step(code, base, step)?,
-            _ => return Err(Fault::failed(format!("internal error: {op:?} is out of place"))),
+            _ => return Err(Fault::failed(format!("internal error: {op:?} is out of place")).into()),
         }
         Ok(())
     }
@@ -185,8 +194,9 @@ impl Machine {
         let mut unit = None;
         if self.stack[state..state + 3].iter().any(|part| matches!(part, Value::Quantity(_))) {
             let numbers;
-            (numbers, unit) = self.commensurate(&self.stack[state..state + 3]).map_err(|fault| {
-                fault.with_help("a loop over quantities needs its start, its step and its bound in units".to_owned())
+            (numbers, unit) = self.heap.commensurate(&self.stack[state..state + 3]).map_err(|error| {
+                self.quote(error)
+                    .with_help("a loop over quantities needs its start, its step and its bound in units".to_owned())
             })?;
             if matches!(&self.stack[state + 1], Value::Quantity(step) if step.unit.offset() != 0.0) {
                 return Err(Fault::failed("the step of a loop over temperatures must be in K"));

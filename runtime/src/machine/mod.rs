@@ -1,35 +1,39 @@
-//! The one executor. Its frames and registers live on the heap.
+//! The one executor of bytecode. Its frames and registers live on the heap.
+//!
+//! The scheduler, the definitions and the board own their state, and none of them knows the machine. It asks them
+//! what is to run next, and runs it.
 
-mod access;
-mod arithmetic;
-mod assign;
+mod actors;
 mod call;
-mod copy;
+mod definitions;
 mod dispatch;
-mod field;
-mod instance;
-mod listen;
+mod fast;
+mod forward;
+mod host;
+mod objects;
 mod plain;
-mod quantity;
-mod quick;
+mod simulate;
 mod trace;
 
 pub(crate) use call::AS_STEP;
-pub(crate) use field::FieldSite;
 
-use crate::actors::World;
-use crate::builtins::Dice;
-use crate::code::{Pc, Routine};
+use crate::actors::{Records, Scheduler};
+use crate::builtins::RandomGenerator;
+use crate::code::Routine;
 use crate::compile::{self, Passing};
+use crate::definitions::Definitions;
+use crate::drawing::Link;
+use crate::engine::{Engine, Program};
 use crate::fault::{Fault, Result, Status};
-use crate::live::Live;
-use crate::picture::{Board, Moment};
-use crate::plans::{Search, Workspace};
-use crate::value::{Datum, Object, Value, Woken};
-use crate::{Engine, Host, Program};
+use crate::frame::Frame;
+use crate::heap::{Globals, Heap};
+use crate::plans::Workspace;
+use crate::settings::{Host, Moment};
+use crate::value::{Datum, Object, Value};
 use classes::ast::Expr;
 use classes::{ClassId, ScopeId};
 use hashbrown::HashMap;
+use pictures::Board;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -39,56 +43,37 @@ const ROUNDS_PER_LOOK: u32 = 1 << 14;
 /// Runs inside runs use the native stack.
 const MOST_NESTED_RUNS: usize = 64;
 
-pub(crate) struct Frame {
-    pub routine: Rc<Routine>,
-    /// The next instruction.
-    pub pc: Pc,
-    /// The number of arguments, or [`AS_STEP`].
-    pub count: u32,
-    /// Where its registers start on the stack.
-    pub base: usize,
-    /// A bit for each register whose argument is still the caller's.
-    pub lent: u64,
-    /// A bit for each register of a weak parameter that had an argument.
-    pub given: u64,
-    /// The state of the search among roots, for a body of a plan.
-    pub search: Option<Box<Search>>,
-}
-
-impl Frame {
-    #[inline(always)]
-    fn new(routine: Rc<Routine>, base: usize, count: u32) -> Self {
-        Self { routine, pc: 0, count, base, lent: u64::MAX, given: 0, search: None }
-    }
-}
-
 /// The state of a running program: its variables, its calls in progress and its output.
 pub struct Machine {
     pub(crate) engine: Arc<Engine>,
     pub(crate) host: Box<dyn Host>,
     /// The globals, then the registers of each frame.
     pub(crate) stack: Vec<Value>,
+    global_count: usize,
     pub(crate) frames: Vec<Frame>,
-    /// A buffer of the tight loop.
+    /// A buffer of the fast path.
     unfinished: Vec<Frame>,
     pub(crate) work: Workspace,
-    pub(crate) world: World,
-    pub(crate) live: Live,
-    pub(crate) board: Board,
-    pub(crate) dice: Dice,
-    /// A buffer for those of a standard function.
-    pub(crate) arguments: Vec<Value>,
-    /// Set while a condition or a formula is evaluated.
-    pub(crate) listening: Option<listen::Listening>,
-    pub(crate) woken: Rc<Woken>,
-    products: std::cell::RefCell<quantity::Products>,
-    globals: usize,
+    pub(crate) heap: Heap,
+    pub(crate) scheduler: Scheduler,
+    /// Set while a simulation runs.
+    handlers: Option<simulate::HandlerStack>,
+    records: Records,
+    definitions: Definitions,
+    board: Board<Link>,
+    random: RandomGenerator,
+    /// Whether the host wants to hear of each moment, and how many inputs it has given.
+    follows_cues: bool,
+    inputs: u64,
+    /// A buffer for the arguments of a standard function, and the names among those of the next one.
+    arguments: Vec<Value>,
+    names: Vec<(usize, Link)>,
     /// The routine that has just returned, if some argument of the call was an output.
     returned: Option<Rc<Routine>>,
     relations: HashMap<(usize, ClassId, Passing), Rc<Routine>>,
     /// For each class whose new objects are all alike, one of them.
     templates: HashMap<ClassId, Rc<Object>>,
-    pub(crate) nested_runs: usize,
+    nested_runs: usize,
     /// Rounds left before the next look.
     fuel: u32,
     steps: u64,
@@ -98,21 +83,24 @@ pub struct Machine {
 impl Machine {
     pub fn new(engine: Arc<Engine>, host: Box<dyn Host>) -> Self {
         Self {
+            heap: Heap::new(engine.clone()),
+            scheduler: Scheduler::new(engine.clone()),
             engine,
             host,
             stack: Vec::new(),
+            global_count: 0,
             frames: Vec::new(),
             unfinished: Vec::new(),
             work: Workspace::default(),
-            world: World::default(),
-            live: Live::default(),
+            handlers: None,
+            records: Records::default(),
+            definitions: Definitions::default(),
             board: Board::default(),
-            dice: Dice::new(0, 0),
+            random: RandomGenerator::new(0, 0),
+            follows_cues: false,
+            inputs: 0,
             arguments: Vec::new(),
-            listening: None,
-            woken: Rc::default(),
-            products: Default::default(),
-            globals: 0,
+            names: Vec::new(),
             returned: None,
             relations: HashMap::new(),
             templates: HashMap::new(),
@@ -134,17 +122,17 @@ impl Machine {
 
     /// Fixes the random numbers. Machines with one seed and different streams are independent replications.
     pub fn seed(&mut self, seed: u64, stream: u64) {
-        self.dice = Dice::new(seed, stream);
+        self.random = RandomGenerator::new(seed, stream);
     }
 
     /// Runs a main program, up to but without its [end](Self::finish). Its variables stay for the next one.
     pub fn run(&mut self, program: &Program) -> Result<()> {
-        self.stack.truncate(self.globals);
-        self.globals = self.globals.max(program.code.variables as usize);
+        self.stack.truncate(self.global_count);
+        self.global_count = self.global_count.max(program.code.variables as usize);
         self.steps = 0;
         self.push_frame(Routine::new(program.code.clone()), 0, 0)?;
         let outcome = self.run_frames(0);
-        self.stack.truncate(self.globals);
+        self.stack.truncate(self.global_count);
         // A statement that failed half way may have changed something.
         outcome.and(self.settle())
     }
@@ -163,13 +151,13 @@ impl Machine {
 
     /// The first register that no frame uses.
     pub(crate) fn top(&self) -> usize {
-        self.frames.last().map_or(self.globals, |frame| frame.base + frame.routine.code.registers as usize)
+        self.frames.last().map_or(self.global_count, Frame::end)
     }
 
     #[inline]
     pub(crate) fn reserve(&mut self, end: usize) {
-        if self.stack.len() < end + quick::WINDOW {
-            self.stack.resize(end + quick::WINDOW, Value::Nil);
+        if self.stack.len() < end + fast::WINDOW {
+            self.stack.resize(end + fast::WINDOW, Value::Nil);
         }
     }
 
@@ -218,12 +206,6 @@ impl Machine {
         Ok(std::mem::take(&mut self.stack[base]))
     }
 
-    /// Lets the host keep pace with the simulated clock.
-    pub(crate) fn time_passes(&mut self, time: f64) -> Result<()> {
-        self.host.pace(time);
-        self.spend()
-    }
-
     /// Counts one loop round or call.
     #[inline]
     pub(crate) fn spend(&mut self) -> Result<()> {
@@ -255,35 +237,23 @@ impl Machine {
         self.steps = 0;
     }
 
+    fn globals(&self) -> Globals<'_> {
+        Globals::new(&self.stack, self.global_count, &self.heap.reads)
+    }
+
     pub(crate) fn global(&self, register: u32) -> Value {
-        if let Some(listening) = &self.listening {
-            listening.variables.borrow_mut().insert(register);
-        }
-        self.stack[..self.globals.min(self.stack.len())].get(register as usize).cloned().unwrap_or_default()
+        self.globals().get(register)
     }
 
     /// Assigns to a variable of the main program from outside it.
     pub(crate) fn set_global(&mut self, register: u32, value: Value) {
-        if let Some(variable) = self.stack.get_mut(register as usize).filter(|_| (register as usize) < self.globals) {
+        if let Some(variable) =
+            self.stack.get_mut(register as usize).filter(|_| (register as usize) < self.global_count)
+        {
             *variable = value;
-            self.live.changed(register);
+            self.definitions.changed(register);
         }
     }
-
-    /// Refuses an array or a text of this length if it is past the limit.
-    #[inline(always)]
-    pub(crate) fn allow_length(&self, length: f64) -> Result<usize> {
-        let most = self.engine.settings.length;
-        if length > most as f64 {
-            return Err(too_long(length, most));
-        }
-        Ok(length as usize)
-    }
-}
-
-#[cold]
-fn too_long(length: f64, most: usize) -> Fault {
-    Fault::limit(&format!("a length of {}", crate::show_number(length)), most, "--max-length")
 }
 
 #[cfg(test)]

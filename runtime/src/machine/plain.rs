@@ -1,7 +1,6 @@
-//! What the tight loop does to plain values. Each function declines, and changes nothing, where more is needed.
+//! What the fast path does to plain values. Each function declines, and changes nothing, where more is needed.
 
-use super::field::{FieldSite, Target};
-use crate::code::{Access, Reg};
+use crate::code::{Access, FieldSite, FieldTarget, Reg};
 use crate::value::{List, Object, Value};
 use classes::ast::Comparison;
 use classes::{NodeId, Type};
@@ -86,8 +85,8 @@ pub(super) fn read_field(
     into: &mut Value,
 ) -> bool {
     match site.recall(object, node) {
-        Some(Target::Slot(slot)) => object.try_get(slot, access == Access::WritePart, into),
-        Some(Target::Part(part)) if object.is_plain() => {
+        Some(FieldTarget::Slot(slot)) => object.try_get(slot, access == Access::WritePart, into),
+        Some(FieldTarget::Part(part)) if object.is_plain() => {
             into.set_with(|| Value::Object(object.clone(), part));
             true
         }
@@ -97,7 +96,7 @@ pub(super) fn read_field(
 
 #[inline(always)]
 pub(super) fn write_field(object: &Object, node: NodeId, site: &FieldSite, number: f64) -> bool {
-    matches!(site.recall(object, node), Some(Target::Slot(slot)) if object.try_set_num(slot, number))
+    matches!(site.recall(object, node), Some(FieldTarget::Slot(slot)) if object.try_set_num(slot, number))
 }
 
 /// Stores a number or a truth value in an element that is there, or just past the last; says whether it did.

@@ -1,23 +1,13 @@
 //! The place of a run-time error, and the calls that led there.
 
-use super::{Frame, Machine};
+use super::Machine;
 use crate::fault::{Fault, Status};
-use crate::value::Value;
+use crate::frame::Frame;
+use crate::heap::OperationError;
 use classes::Span;
 
 /// A longer trace loses its middle.
 const MOST_CALLS: usize = 12;
-
-impl Frame {
-    /// The place of the running instruction.
-    fn span(&self) -> Option<Span> {
-        let code = &self.routine.code;
-        match &code.body {
-            Some(body) => body.span_at(self.pc),
-            None => code.spans.get(self.pc.checked_sub(1)? as usize).copied(),
-        }
-    }
-}
 
 impl Machine {
     /// The place of the innermost running instruction that has one.
@@ -25,21 +15,19 @@ impl Machine {
         self.frames.iter().rev().find_map(Frame::span)
     }
 
-    /// An error about operand `position` of the running instruction, which it quotes.
+    /// The error of the running instruction, which quotes a wrong operand as it is written.
     #[cold]
-    pub(crate) fn wrong_operand(&self, value: &Value, position: usize, wanted: &str) -> Fault {
+    pub(super) fn quote(&self, error: OperationError) -> Fault {
+        let OperationError::Operand(wrong) = error else { return error.into() };
         let span = self.frames.last().and_then(|frame| {
             let operands = &frame.routine.code.operands;
             let at = operands.binary_search_by_key(&frame.pc.checked_sub(1)?, |(pc, _)| *pc).ok()?;
-            Some(operands[at].1[position])
+            Some(operands[at].1[wrong.position])
         });
         let catalog = self.engine.catalog();
         let text =
             span.map(|span| catalog.sources().text(span)).filter(|text| text.len() <= 60 && !text.contains('\n'));
-        let subject = text.map_or_else(|| "this".to_owned(), |text| format!("`{text}`"));
-        let fault =
-            Fault::failed(format!("{subject} is {}, not {wanted}", value.kind())).with_help(value.how_to_drop_unit());
-        span.into_iter().fold(fault, Fault::at)
+        span.into_iter().fold(wrong.fault(text), Fault::at)
     }
 
     /// Drops the frames above `floor`, and tells `fault` about them.

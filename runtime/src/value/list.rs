@@ -1,6 +1,6 @@
 //! Arrays, structures and maps.
 
-use super::{Bell, Bells, Key, Value, release};
+use super::{Key, Subscription, Subscriptions, Value, release};
 use classes::{Type, Unit};
 use indexmap::IndexSet;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -25,7 +25,7 @@ struct Extra {
     keys: Option<RefCell<Keys>>,
     /// The unit of a plain number that is put in.
     unit: Option<Arc<Unit>>,
-    bells: RefCell<Bells>,
+    subscriptions: RefCell<Subscriptions>,
 }
 
 impl List {
@@ -68,19 +68,19 @@ impl List {
         self.extra.get()?.unit.as_ref()
     }
 
-    pub fn bells(&self) -> Option<&RefCell<Bells>> {
-        self.extra.get().map(|extra| &extra.bells)
+    pub fn subscriptions(&self) -> Option<&RefCell<Subscriptions>> {
+        self.extra.get().map(|extra| &extra.subscriptions)
     }
 
-    pub fn hang(&self, bell: &Rc<Bell>) {
-        self.extra.get_or_init(Box::default).bells.borrow_mut().hang(bell);
+    pub fn subscribe(&self, subscription: &Rc<Subscription>) {
+        self.extra.get_or_init(Box::default).subscriptions.borrow_mut().add(subscription);
     }
 
     /// To be called on each change.
     #[inline]
     pub fn changed(&self) {
         self.blank.set(false);
-        self.bells().into_iter().for_each(|bells| bells.borrow_mut().ring());
+        self.subscriptions().into_iter().for_each(|subscriptions| subscriptions.borrow_mut().notify());
     }
 
     /// A map's value for a key; `nil` if it has none.

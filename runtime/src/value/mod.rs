@@ -1,6 +1,5 @@
 //! The values of running programs.
 
-mod bell;
 mod compare;
 mod datum;
 mod key;
@@ -8,8 +7,8 @@ mod list;
 mod object;
 mod quantity;
 mod show;
+mod subscription;
 
-pub(crate) use bell::{Bell, Bells, Listener, Woken};
 pub(crate) use compare::nearly_equal;
 pub use datum::Datum;
 pub(crate) use key::Key;
@@ -17,13 +16,14 @@ pub(crate) use list::List;
 pub(crate) use object::{Cell, Object, View};
 pub(crate) use quantity::Quantity;
 pub use show::show_number;
+pub(crate) use subscription::{FormulaId, Notified, Subscriber, Subscription, Subscriptions};
 
 use crate::actors::Actor;
 use crate::code::Routine;
 use classes::{NodeId, SlotId};
 use std::rc::Rc;
 
-/// Cloning shares a compound value, as `<-` does; `Machine::copy` is `:=`.
+/// Cloning shares a compound value, as `<-` does; `Heap::copy` is `:=`.
 #[derive(Clone, Default)]
 pub(crate) enum Value {
     #[default]

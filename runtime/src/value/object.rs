@@ -1,6 +1,6 @@
 //! Objects: the slots of a flat model, and views of their components.
 
-use super::{Bell, Bells, Value, release};
+use super::{Subscription, Subscriptions, Value, release};
 use crate::layout::Layout;
 use crate::plans::{Derivation, ledger};
 use classes::{Class, MemberKind, NodeId, Shape, SlotId};
@@ -10,10 +10,10 @@ use std::sync::Arc;
 
 pub(crate) struct Object {
     pub layout: Arc<Layout>,
-    state: RefCell<State>,
+    state: RefCell<ObjectState>,
 }
 
-struct State {
+struct ObjectState {
     slots: Box<[Value]>,
     notes: Option<Box<Notes>>,
 }
@@ -25,15 +25,15 @@ pub(crate) struct Notes {
     pub origins: Vec<Option<Rc<Derivation>>>,
     /// Why the last `compute` failed.
     pub why: String,
-    /// For each slot, who is to hear of a change; empty until someone is.
-    pub bells: Vec<Bells>,
+    /// For each slot, who is to be notified of a change; empty until someone is.
+    pub subscriptions: Vec<Subscriptions>,
     /// The compound components that stand for an actor, whose slots theirs are linked to.
     pub actors: Vec<(NodeId, Value)>,
 }
 
 impl Object {
     pub fn new(layout: Arc<Layout>, slots: Box<[Value]>) -> Rc<Self> {
-        Rc::new(Self { layout, state: RefCell::new(State { slots, notes: None }) })
+        Rc::new(Self { layout, state: RefCell::new(ObjectState { slots, notes: None }) })
     }
 
     /// Moves out all that could keep something alive. The object is of no use afterwards.
@@ -54,8 +54,13 @@ impl Object {
             .for_each(visit);
     }
 
-    pub fn ring_all(&self) {
-        self.state.borrow_mut().notes.iter_mut().flat_map(|notes| &mut notes.bells).for_each(Bells::ring);
+    pub fn notify_all(&self) {
+        self.state
+            .borrow_mut()
+            .notes
+            .iter_mut()
+            .flat_map(|notes| &mut notes.subscriptions)
+            .for_each(Subscriptions::notify);
     }
 
     #[inline]
@@ -84,16 +89,16 @@ impl Object {
         }
     }
 
-    /// The bell rings when the slot's value changes, or the slot is linked anew.
-    pub fn hang(self: &Rc<Self>, slot: SlotId, bell: &Rc<Bell>) {
+    /// The subscriber is notified when the slot's value changes, or the slot is linked anew.
+    pub fn subscribe(self: &Rc<Self>, slot: SlotId, subscription: &Rc<Subscription>) {
         let (own, target) = (Cell { object: self.clone(), slot }, self.cell(slot));
-        target.hang(bell);
+        target.subscribe(subscription);
         if !own.is(&target) {
-            own.hang(bell);
+            own.subscribe(subscription);
         }
     }
 
-    /// Whether nothing is noted of it: no origin, no listener and no actor that a part stands for.
+    /// Whether nothing is noted of it: no origin, no subscription and no actor that a part stands for.
     #[inline(always)]
     pub fn is_plain(&self) -> bool {
         self.state.borrow().notes.is_none()
@@ -129,11 +134,11 @@ impl Object {
     /// Replaces what the slot itself holds, link or not, with no check and no note of its origin.
     pub fn put(&self, slot: SlotId, value: Value) {
         let mut state = self.state.borrow_mut();
-        let State { slots, notes } = &mut *state;
-        if let Some(bells) = notes.as_mut().and_then(|notes| notes.bells.get_mut(slot.0 as usize))
+        let ObjectState { slots, notes } = &mut *state;
+        if let Some(subscriptions) = notes.as_mut().and_then(|notes| notes.subscriptions.get_mut(slot.0 as usize))
             && (value.is_compound() || !value.equals(&slots[slot.0 as usize]))
         {
-            bells.ring();
+            subscriptions.notify();
         }
         let old = std::mem::replace(&mut slots[slot.0 as usize], value);
         drop(state);
@@ -195,10 +200,10 @@ impl Cell {
         }
     }
 
-    pub fn hang(&self, bell: &Rc<Bell>) {
+    pub fn subscribe(&self, subscription: &Rc<Subscription>) {
         self.object.edit_notes(|notes| {
-            notes.bells.resize_with(self.object.layout.model.slot_count(), Bells::default);
-            notes.bells[self.slot.0 as usize].hang(bell);
+            notes.subscriptions.resize_with(self.object.layout.model.slot_count(), Subscriptions::default);
+            notes.subscriptions[self.slot.0 as usize].add(subscription);
         });
     }
 

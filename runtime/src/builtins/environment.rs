@@ -1,0 +1,46 @@
+//! What a standard function may ask of the program that calls it.
+
+use super::RandomGenerator;
+use crate::actors::{Records, Scheduler};
+use crate::code::Routine;
+use crate::drawing::Link;
+use crate::fault::Result;
+use crate::heap::{Globals, Heap};
+use crate::settings::{Host, Moment};
+use crate::value::Value;
+use pictures::Board;
+use std::rc::Rc;
+
+/// It gives no access to frames or registers.
+pub(crate) trait Environment {
+    fn heap(&self) -> &Heap;
+
+    fn random(&mut self) -> &mut RandomGenerator;
+
+    fn scheduler(&mut self) -> &mut Scheduler;
+
+    /// The time, whose reading is tracked.
+    fn now(&self) -> Value;
+
+    fn records(&mut self) -> &mut Records;
+
+    /// The drawing board, and the variables that its links lead to.
+    fn board(&mut self) -> (&mut Board<Link>, Globals<'_>);
+
+    fn host(&mut self) -> &mut dyn Host;
+
+    /// Warns at the place of the call.
+    fn warn(&mut self, message: String);
+
+    /// Lets the host have its say.
+    fn mark(&mut self, moment: Moment) -> Result<()>;
+
+    /// Calls a prog to its end.
+    fn call_prog(&mut self, prog: &Rc<Routine>, arguments: &[Value]) -> Result<Value>;
+
+    /// An object of the class with this name, or a structure of the components if there is none.
+    fn make(&mut self, class: &str, components: Vec<(&str, Value)>) -> Result<Value>;
+
+    /// Runs the actors through this time, or until nothing is left to happen.
+    fn run_until(&mut self, time: Option<f64>) -> Result<()>;
+}

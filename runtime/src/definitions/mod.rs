@@ -1,0 +1,244 @@
+//! Definitions, watchers and kept components: what stays true while a main program runs.
+//!
+//! A formula depends on the variables that it names or that its calls have read, and subscribes to each part of an
+//! object or a list that it reads. The graph of variables has no cycle, and gives the order of evaluation.
+//! [`Definitions`] runs no program: it says which formula or reaction is next, and is told what came of it.
+
+mod graph;
+
+use crate::code::{Code, Deferred, Reg, Routine};
+use crate::fault::{Result, Status};
+use crate::heap::ReadSet;
+use crate::value::{FormulaId, Subscription, Value};
+use classes::Span;
+use hashbrown::{HashMap, HashSet};
+use std::collections::{BTreeSet, VecDeque};
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// Watchers run in the order of these.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct WatcherId(usize);
+
+enum FormulaRole {
+    Defines(Reg),
+    Keeps(Reg),
+    /// A source of a watcher, with its last value.
+    Watched(WatcherId, Value),
+}
+
+struct TrackedFormula {
+    role: FormulaRole,
+    routine: Rc<Routine>,
+    sources: Vec<Reg>,
+    span: Span,
+    subscription: Option<Rc<Subscription>>,
+}
+
+/// A formula that the machine is to run.
+pub(crate) struct Recalculation {
+    id: FormulaId,
+    pub routine: Rc<Routine>,
+    /// For a `keep`, the variable with its object.
+    pub kept: Option<Reg>,
+    is_nested: bool,
+}
+
+/// The variables on a way from one through definitions back to itself.
+pub(crate) struct DefinitionCycle(pub Vec<Reg>);
+
+/// What a variable is defined by, and what depends on it.
+#[derive(Debug, Default)]
+pub struct Dependencies {
+    pub definition: Option<Span>,
+    /// The statements that name it: definitions, watchers and `keep`s.
+    pub dependents: Vec<Span>,
+}
+
+#[derive(Default)]
+pub(crate) struct Definitions {
+    formulas: HashMap<FormulaId, TrackedFormula>,
+    serial: u32,
+    defined: HashMap<Reg, FormulaId>,
+    /// The formulas that name each variable.
+    readers: HashMap<Reg, BTreeSet<FormulaId>>,
+    /// The formulas whose sources have changed.
+    dirty: BTreeSet<FormulaId>,
+    watchers: Vec<Rc<Routine>>,
+    /// The watchers that are to run, and then the `todo`s.
+    triggered: BTreeSet<WatcherId>,
+    todos: VecDeque<Rc<Routine>>,
+    /// Whether a watcher or a `todo` is running, and whether a formula is.
+    is_reacting: bool,
+    is_recalculating: bool,
+}
+
+impl Definitions {
+    fn add(&mut self, role: FormulaRole, formula: &Deferred, span: Span) -> FormulaId {
+        self.serial += 1;
+        let (id, sources) = (FormulaId(self.serial), formula.sources.clone());
+        for source in &sources {
+            self.readers.entry(*source).or_default().insert(id);
+        }
+        let routine = Routine::new(formula.code.clone());
+        self.formulas.insert(id, TrackedFormula { role, routine, sources, span, subscription: None });
+        id
+    }
+
+    pub fn define(&mut self, global: Reg, value: &Deferred, span: Span) -> std::result::Result<(), DefinitionCycle> {
+        if let Some(way) = self.cycle(global, &value.sources) {
+            return Err(DefinitionCycle(way));
+        }
+        self.undefine(global);
+        let id = self.add(FormulaRole::Defines(global), value, span);
+        self.defined.insert(global, id);
+        self.invalidate(id);
+        Ok(())
+    }
+
+    pub fn undefine(&mut self, global: Reg) {
+        let Some((id, formula)) = self.defined.remove(&global).and_then(|id| self.formulas.remove_entry(&id)) else {
+            return;
+        };
+        formula.subscription.iter().for_each(|subscription| subscription.cancel());
+        for source in &formula.sources {
+            self.readers.get_mut(source).map(|readers| readers.remove(&id));
+        }
+    }
+
+    pub fn keep(&mut self, global: Reg, work: &Deferred, span: Span) {
+        let id = self.add(FormulaRole::Keeps(global), work, span);
+        self.invalidate(id);
+    }
+
+    /// Adds a watcher. Its sources are to be recalculated at once, and it is then to be [calmed](Self::calm).
+    pub fn watch(&mut self, sources: &[Deferred], body: &Arc<Code>, span: Span) -> (WatcherId, Vec<FormulaId>) {
+        let watcher = WatcherId(self.watchers.len());
+        self.watchers.push(Routine::new(body.clone()));
+        let add = |source| self.add(FormulaRole::Watched(watcher, Value::Nil), source, span);
+        (watcher, sources.iter().map(add).collect())
+    }
+
+    /// The changes so far do not make this watcher run.
+    pub fn calm(&mut self, watcher: WatcherId) {
+        self.triggered.remove(&watcher);
+    }
+
+    pub fn todo(&mut self, body: &Arc<Code>) {
+        self.todos.push_back(Routine::new(body.clone()));
+    }
+
+    pub fn changed(&mut self, global: Reg) {
+        self.dirty.extend(self.readers.get(&global).into_iter().flatten());
+    }
+
+    pub fn invalidate(&mut self, id: FormulaId) {
+        self.dirty.insert(id);
+    }
+
+    /// Whether nothing is to be recalculated or run.
+    #[inline]
+    pub fn is_quiet(&self) -> bool {
+        self.dirty.is_empty() && self.triggered.is_empty() && self.todos.is_empty()
+    }
+
+    #[inline]
+    pub fn is_recalculating(&self) -> bool {
+        self.is_recalculating
+    }
+
+    /// The formulas that may need recalculating, in order; none once all are up to date.
+    pub fn next_round(&self) -> Vec<FormulaId> {
+        // What follows a lone formula is only worth ordering if that formula changes.
+        if self.dirty.len() <= 1 { self.dirty.first().copied().into_iter().collect() } else { self.order() }
+    }
+
+    /// Whether a formula needs recalculating. From now on it counts as up to date.
+    pub fn take_dirty(&mut self, id: FormulaId) -> bool {
+        self.dirty.remove(&id)
+    }
+
+    /// Gives up on changes that never settle.
+    pub fn abandon_changes(&mut self) {
+        self.dirty.clear();
+    }
+
+    pub fn begin_recalculation(&mut self, id: FormulaId) -> Option<Recalculation> {
+        let formula = self.formulas.get_mut(&id)?;
+        formula.subscription.take().into_iter().for_each(|subscription| subscription.cancel());
+        let kept = if let FormulaRole::Keeps(global) = formula.role { Some(global) } else { None };
+        let is_nested = std::mem::replace(&mut self.is_recalculating, true);
+        Some(Recalculation { id, routine: formula.routine.clone(), kept, is_nested })
+    }
+
+    /// Takes what a formula has read and given. One that fails gives `nil`, and that is no fault if it lacked a value.
+    pub fn end_recalculation(
+        &mut self,
+        Recalculation { id, is_nested, .. }: Recalculation,
+        reads: Option<ReadSet>,
+        outcome: Result<Value>,
+        globals: &mut [Value],
+    ) -> Result<()> {
+        self.is_recalculating = is_nested;
+        let Some(reads) = reads else { return outcome.map(drop) };
+        let has_missed = reads.missed_variable.get() || reads.missed_part.get();
+        let (value, outcome) = match outcome {
+            Err(fault) if fault.status() != Status::Failed || !has_missed => (Value::Nil, Err(fault)),
+            Ok(value) if !reads.missed_variable.get() => (value, Ok(())),
+            _ => (Value::Nil, Ok(())),
+        };
+        let Some(formula) = self.formulas.get_mut(&id) else { return outcome };
+        formula.subscription = Some(reads.subscription);
+        for variable in reads.variables.into_inner() {
+            let is_own = matches!(formula.role, FormulaRole::Defines(own) if own == variable);
+            if !is_own && self.readers.entry(variable).or_default().insert(id) {
+                formula.sources.push(variable);
+            }
+        }
+        match &mut formula.role {
+            &mut FormulaRole::Defines(global) if !globals[global as usize].equals(&value) => {
+                globals[global as usize] = value;
+                self.changed(global);
+            }
+            FormulaRole::Watched(watcher, last) if !last.equals(&value) => {
+                *last = value;
+                self.triggered.insert(*watcher);
+            }
+            _ => {}
+        }
+        outcome
+    }
+
+    /// Whether the caller is to run the reactions. One does not start inside another.
+    pub fn begin_reactions(&mut self) -> bool {
+        !std::mem::replace(&mut self.is_reacting, true)
+    }
+
+    /// The body of a watcher whose source has changed, or else of a `todo`.
+    pub fn next_reaction(&mut self) -> Option<Rc<Routine>> {
+        let watcher = self.triggered.pop_first().map(|WatcherId(position)| self.watchers[position].clone());
+        watcher.or_else(|| self.todos.pop_front())
+    }
+
+    /// Drops any that a failure has left.
+    pub fn end_reactions(&mut self) {
+        self.is_reacting = false;
+        self.triggered.clear();
+        self.todos.clear();
+    }
+
+    pub fn dependencies(&self, global: Reg) -> Dependencies {
+        let span = |id| self.formulas[&id].span;
+        let mut dependents: Vec<_> = self.readers_of(global).map(span).collect();
+        dependents.dedup();
+        Dependencies { definition: self.defined.get(&global).copied().map(span), dependents }
+    }
+
+    /// The places of the statements that are in force, in the order in which they were made.
+    pub fn statements(&self) -> Vec<Span> {
+        let mut ids: Vec<_> = self.formulas.keys().collect();
+        ids.sort_unstable();
+        let mut seen = HashSet::new();
+        ids.into_iter().map(|id| self.formulas[id].span).filter(|span| seen.insert(*span)).collect()
+    }
+}

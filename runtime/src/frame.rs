@@ -1,0 +1,101 @@
+//! Calls in progress: on the machine's stack, or put aside while their actor waits.
+
+use crate::code::{Pc, Routine};
+use crate::plans::Search;
+use crate::value::Value;
+use classes::Span;
+use std::rc::Rc;
+
+pub(crate) struct Frame {
+    pub routine: Rc<Routine>,
+    /// The next instruction.
+    pub pc: Pc,
+    /// The number of arguments, or `AS_STEP`.
+    pub count: u32,
+    /// Where its registers start on the stack.
+    pub base: usize,
+    /// A bit for each register whose argument is still the caller's.
+    pub lent: u64,
+    /// A bit for each register of a weak parameter that had an argument.
+    pub given: u64,
+    /// The state of the search among roots, for a body of a plan.
+    pub search: Option<Box<Search>>,
+}
+
+impl Frame {
+    #[inline(always)]
+    pub fn new(routine: Rc<Routine>, base: usize, count: u32) -> Self {
+        Self { routine, pc: 0, count, base, lent: u64::MAX, given: 0, search: None }
+    }
+
+    /// The first register past its own.
+    #[inline(always)]
+    pub fn end(&self) -> usize {
+        self.base + self.routine.code.registers as usize
+    }
+
+    /// The place of the running instruction.
+    pub fn span(&self) -> Option<Span> {
+        let code = &self.routine.code;
+        match &code.body {
+            Some(body) => body.span_at(self.pc),
+            None => code.spans.get(self.pc.checked_sub(1)? as usize).copied(),
+        }
+    }
+}
+
+/// The calls of a suspended handler. Without any, its registers hold nothing alive.
+#[derive(Default)]
+pub(crate) struct Coroutine {
+    /// Innermost first; their bases count from the first register.
+    frames: Vec<Frame>,
+    registers: Vec<Value>,
+}
+
+impl Coroutine {
+    #[inline]
+    pub fn is_suspended(&self) -> bool {
+        !self.frames.is_empty()
+    }
+
+    pub fn registers(&self) -> &[Value] {
+        &self.registers
+    }
+
+    pub fn into_registers(self) -> Vec<Value> {
+        self.registers
+    }
+
+    /// Takes the frames above `floor` and their `registers`, which start at `base`. It keeps no room to spare, since
+    /// millions of actors may be waiting.
+    #[inline]
+    pub fn save(&mut self, frames: &mut Vec<Frame>, floor: usize, base: usize, registers: &mut [Value]) {
+        self.frames.reserve_exact(frames.len() - floor);
+        while frames.len() > floor
+            && let Some(frame) = frames.pop()
+        {
+            self.frames.push(Frame { base: frame.base - base, ..frame });
+        }
+        if self.registers.len() != registers.len() {
+            self.registers.reserve_exact(registers.len().saturating_sub(self.registers.len()));
+            self.registers.resize_with(registers.len(), Value::default);
+        }
+        self.registers.iter_mut().zip(registers).for_each(|(to, from)| to.take_from(from));
+    }
+
+    /// Puts the frames back with their registers from `base` on, and returns the first register past them.
+    #[inline]
+    pub fn restore_frames(&mut self, frames: &mut Vec<Frame>, base: usize) -> usize {
+        let mut end = base;
+        while let Some(frame) = self.frames.pop() {
+            end = end.max(base + frame.end());
+            frames.push(Frame { base: base + frame.base, ..frame });
+        }
+        end
+    }
+
+    #[inline]
+    pub fn restore_registers(&mut self, registers: &mut [Value]) {
+        registers.iter_mut().zip(&mut self.registers).for_each(|(to, from)| to.take_from(from));
+    }
+}

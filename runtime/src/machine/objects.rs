@@ -1,0 +1,107 @@
+//! Making objects, which runs their initializations.
+
+use super::Machine;
+use crate::code::{Access, Op, Routine, child};
+use crate::fault::Result;
+use crate::frame::Frame;
+use crate::heap::{Fetched, Heap};
+use crate::layout::{Layout, read_path};
+use crate::value::{Value, View};
+use classes::ast::{Assignment, Segment};
+use classes::{ClassId, Shape};
+use std::sync::Arc;
+
+impl Machine {
+    /// The object in the first operand of the running instruction.
+    pub(crate) fn object(&self, value: &Value) -> Result<View> {
+        Heap::object(value).map_err(|error| self.quote(error))
+    }
+
+    /// `new Class`
+    pub(crate) fn instantiate(&mut self, class: ClassId) -> Result<View> {
+        if let Some(template) = self.templates.get(&class) {
+            return self.object(&self.heap.copy(&View::root(template.clone()).into_value())?);
+        }
+        let layout = self.engine.layout(class)?;
+        let object = self.initialized(layout.clone())?;
+        if !layout.init_codes(&self.engine)?.iter().all(|(_, code)| code.constant) {
+            return Ok(object);
+        }
+        self.templates.insert(class, object.object);
+        self.instantiate(class)
+    }
+
+    pub(crate) fn initialized(&mut self, layout: Arc<Layout>) -> Result<View> {
+        let object = self.heap.blank_of(layout.clone())?;
+        for (owner, code) in layout.init_codes(&self.engine)? {
+            self.run_nested(|machine| {
+                let base = machine.top();
+                machine.reserve(base + 1);
+                machine.stack[base] = object.at(*owner).into_value();
+                machine.enter(Routine::new(code.clone()), base, 0)
+            })?;
+        }
+        Ok(object)
+    }
+
+    /// A part that has been fetched, made now if it was missing.
+    #[inline]
+    pub(super) fn supplied(&mut self, fetched: Fetched) -> Result<Value> {
+        match fetched {
+            Fetched::Found(value) => Ok(value),
+            Fetched::Missing(vacancy) => self.instantiate(vacancy.class).map(|new| vacancy.fill(new.into_value())),
+        }
+    }
+
+    /// The component at the end of `path`, past any objects that slots hold. Those that are missing
+    /// are made if `access` is for writing.
+    pub(crate) fn follow(&mut self, from: &View, path: &[Segment], access: Access) -> Result<Option<View>> {
+        let mut view = from.clone();
+        for segment in path {
+            if let Shape::Slot(_) = view.shape() {
+                let Some(held) = self.supplied(self.heap.open(view, access, &|| false))?.view() else {
+                    return Ok(None);
+                };
+                view = held;
+            }
+            view.node = child(&view, segment)?;
+        }
+        Ok(Some(view))
+    }
+
+    /// An object of the first class that has this name and the first of these components, or else a structure.
+    pub(super) fn object_of(&mut self, class: &str, components: Vec<(&str, Value)>) -> Result<Value> {
+        let catalog = self.engine.catalog();
+        let fits = |id: &ClassId| {
+            let own = catalog.class(*id);
+            *own.name == *class && components.first().is_some_and(|(name, _)| own.member(name).is_some())
+        };
+        let Some(class) = (0..catalog.class_count() as u32).map(ClassId).find(fits) else {
+            return Ok(Value::structure(components.into_iter().map(|(_, value)| value).collect()));
+        };
+        let object = self.instantiate(class)?;
+        for (name, value) in components {
+            // A class of the user's own may lack some.
+            if let Ok(Some(part)) = self.follow(&object, &read_path(name), Access::WritePart) {
+                self.heap.assign(&part, value, Assignment::Copy)?;
+            }
+        }
+        Ok(object.into_value())
+    }
+}
+
+/// Whether the part that the running instruction fetches will next be indexed.
+pub(super) fn is_indexed_next(frames: &[Frame]) -> bool {
+    let Some(frame) = frames.last() else { return false };
+    let ops = &frame.routine.code.ops[frame.pc.saturating_sub(1) as usize..];
+    let (Op::Field { dst, .. } | Op::Index { dst, .. }) = ops[0] else { return false };
+    let user = ops[1..].iter().find_map(|op| match *op {
+        Op::Index { object, .. } | Op::SetIndex { object, .. } if object == dst => Some(true),
+        Op::Builtin { function, first, .. } if first == dst => Some(function.changes_its_argument()),
+        Op::Field { object, .. } | Op::SetField { object, .. } | Op::Call { base: object, .. } if object == dst => {
+            Some(false)
+        }
+        _ => None,
+    });
+    user.unwrap_or(false)
+}
