@@ -1,9 +1,11 @@
 //! All tests of the solver, in one binary.
 
+mod cancellation;
 mod checking;
 mod exact;
 mod formulas;
 mod iteration;
+mod methods;
 mod optimize;
 mod periods;
 mod properties;

@@ -1,15 +1,13 @@
-//! Sparse elimination in fractions.
+//! The linear forms of laws, in fractions.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use num_traits::{One, Zero};
 
-use super::number::{Precision, bits, modest};
+use super::number::Precision;
 use super::{Law, Values};
-use crate::{BigRational, Binary, Node, NodeId, Unary};
-
-/// Elimination gives up after this much arithmetic: a product of numbers of `n` words counts `n` squared.
-const MOST_WORK: u64 = 300_000_000;
+use crate::linear::{Pattern, determined, modest};
+use crate::{BigRational, Binary, Interrupt, Node, NodeId, Unary};
 
 /// A sum of multiples of unknowns and a constant.
 #[derive(Clone, Debug, Default)]
@@ -68,61 +66,14 @@ impl Sum {
             self.terms.insert(unknown, total);
         }
     }
-
-    /// Puts `value` in the place of `unknown`. `None` if the numbers grow too large.
-    fn substitute(&mut self, unknown: usize, value: &Self, work: &mut u64) -> Option<()> {
-        let Some(weight) = self.terms.remove(&unknown) else { return Some(()) };
-        for (&other, factor) in &value.terms {
-            *work += (8 + (bits(&weight) + bits(factor)) / 64).pow(2);
-            self.add_term(other, modest(&weight * factor)?);
-        }
-        self.constant = modest(&self.constant + weight * &value.constant)?;
-        (*work <= MOST_WORK).then_some(())
-    }
 }
 
 /// The unknowns that are determined by all these sums being zero. `None` if they cannot be, or the numbers grow too large.
-pub(super) fn eliminate(mut rows: Vec<Sum>, unknowns: usize) -> Option<Vec<(usize, BigRational)>> {
-    let mut users = vec![BTreeSet::new(); unknowns];
-    for (at, row) in rows.iter().enumerate() {
-        row.terms.keys().for_each(|&unknown| _ = users[unknown].insert(at));
+pub(super) fn solve_sums(sums: Vec<Sum>, unknowns: usize, interrupt: &Interrupt) -> Option<Vec<(usize, BigRational)>> {
+    let (mut pattern, mut entries) = (Pattern::default(), Vec::new());
+    for Sum { terms, constant } in sums {
+        pattern.push_row(terms.keys().copied().chain([unknowns]));
+        entries.extend(terms.into_values().chain([constant]));
     }
-    // The shortest row and its least used unknown come first, which keeps the rows sparse.
-    let mut queue: BTreeSet<(usize, usize)> = rows.iter().enumerate().map(|(at, row)| (row.terms.len(), at)).collect();
-    let (mut solved, mut work) = (Vec::new(), 0);
-    while let Some((_, at)) = queue.pop_first() {
-        let mut row = std::mem::take(&mut rows[at]);
-        row.terms.keys().for_each(|&unknown| _ = users[unknown].remove(&at));
-        let Some(pivot) = row.terms.keys().copied().min_by_key(|&unknown| users[unknown].len()) else {
-            row.constant.is_zero().then_some(())?;
-            continue;
-        };
-        let divisor = -row.terms.remove(&pivot)?;
-        row.terms.values_mut().chain([&mut row.constant]).for_each(|number| *number /= &divisor);
-        for user in std::mem::take(&mut users[pivot]) {
-            queue.remove(&(rows[user].terms.len(), user));
-            rows[user].substitute(pivot, &row, &mut work)?;
-            queue.insert((rows[user].terms.len(), user));
-            for &unknown in row.terms.keys() {
-                _ = if rows[user].terms.contains_key(&unknown) {
-                    users[unknown].insert(user)
-                } else {
-                    users[unknown].remove(&user)
-                };
-            }
-        }
-        solved.push((pivot, row));
-    }
-    let mut values: Vec<Option<Sum>> = vec![None; unknowns];
-    for (pivot, mut row) in solved.into_iter().rev() {
-        for unknown in row.terms.keys().copied().collect::<Vec<_>>() {
-            if let Some(value) = &values[unknown] {
-                row.substitute(unknown, value, &mut work)?;
-            }
-        }
-        values[pivot] = Some(row);
-    }
-    let determined =
-        |(unknown, sum): (usize, Option<Sum>)| Some((unknown, sum.filter(|sum| sum.terms.is_empty())?.constant));
-    Some(values.into_iter().enumerate().filter_map(determined).collect())
+    determined(&pattern, &entries, unknowns, interrupt)
 }

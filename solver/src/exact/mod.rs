@@ -5,10 +5,10 @@ mod number;
 mod roots;
 mod stationary;
 
-use self::linear::{Sum, eliminate};
+use self::linear::{Sum, solve_sums};
 use self::number::Precision;
 use crate::system::{System, ValueId};
-use crate::{BigRational, Comparison, Constant, Equation, Expr, VarId};
+use crate::{BigRational, Comparison, Constant, Equation, Expr, Interrupt, Interrupted, VarId};
 
 type Values = [Option<BigRational>];
 
@@ -34,7 +34,7 @@ impl Law<'_> {
 /// `known` and `approximate` are indexed like all values, and `approximate` says which root is meant. If the
 /// equations contradict each other in exact arithmetic, no unknown has a value.
 pub fn solve_exactly(system: &System, known: &[Option<BigRational>], approximate: &[f64]) -> Vec<Option<BigRational>> {
-    solve(system, None, known, approximate)
+    solve(system, None, known, approximate, &Interrupt::default())
 }
 
 /// Like [`solve_exactly`], at an optimum of `objective` whose binding constraints are among the equations. What those
@@ -45,10 +45,28 @@ pub fn solve_optimum_exactly(
     known: &[Option<BigRational>],
     approximate: &[f64],
 ) -> Vec<Option<BigRational>> {
-    solve(system, Some(objective), known, approximate)
+    solve(system, Some(objective), known, approximate, &Interrupt::default())
 }
 
-fn solve(system: &System, objective: Option<ValueId>, known: &Values, approximate: &[f64]) -> Vec<Option<BigRational>> {
+/// Like [`solve_exactly`], or with an `objective` like [`solve_optimum_exactly`], but it can be cancelled.
+pub fn solve_exactly_until(
+    system: &System,
+    objective: Option<ValueId>,
+    known: &[Option<BigRational>],
+    approximate: &[f64],
+    interrupt: &Interrupt,
+) -> Result<Vec<Option<BigRational>>, Interrupted> {
+    let values = solve(system, objective, known, approximate, interrupt);
+    if interrupt.is_raised() { Err(Interrupted) } else { Ok(values) }
+}
+
+fn solve(
+    system: &System,
+    objective: Option<ValueId>,
+    known: &Values,
+    approximate: &[f64],
+    interrupt: &Interrupt,
+) -> Vec<Option<BigRational>> {
     let unknowns = system.unknowns;
     let mut values = vec![None; unknowns];
     values.extend(known.iter().skip(unknowns).cloned());
@@ -60,12 +78,12 @@ fn solve(system: &System, objective: Option<ValueId>, known: &Values, approximat
     let equalities = system.constraints.iter().filter(|row| row.shape.comparison() == Comparison::Equal);
     let laws = equations.chain(equalities.map(|row| Law { sides: row.shape.boundary(), operands: &row.operands }));
     let laws: Vec<Law> = laws.collect();
-    if determine(&laws, &mut values, approximate, unknowns).is_none() {
+    if determine(&laws, &mut values, approximate, unknowns, interrupt).is_none() {
         return vec![None; unknowns];
     }
     if let Some(objective) = objective.map(ValueId::index).filter(|&at| at < unknowns && values[at].is_none()) {
         let mut completed = values.clone();
-        if stationary::complete(&laws, objective, &mut completed, approximate, unknowns).is_some() {
+        if stationary::complete(&laws, objective, &mut completed, approximate, unknowns, interrupt).is_some() {
             values = completed;
         }
     }
@@ -74,20 +92,27 @@ fn solve(system: &System, objective: Option<ValueId>, known: &Values, approximat
 }
 
 /// Takes what the linear equations give, else an equation with one unknown, else all that are left, and begins again.
-fn determine(laws: &[Law], values: &mut Values, approximate: &[f64], unknowns: usize) -> Option<()> {
+fn determine(
+    laws: &[Law],
+    values: &mut Values,
+    approximate: &[f64],
+    unknowns: usize,
+    interrupt: &Interrupt,
+) -> Option<()> {
     let mut laws: Vec<&Law> = laws.iter().collect();
     while !laws.is_empty() {
-        let mut found = eliminate(laws.iter().filter_map(|law| Sum::of(law, values, unknowns)).collect(), unknowns)?;
+        let mut found =
+            solve_sums(laws.iter().filter_map(|law| Sum::of(law, values, unknowns)).collect(), unknowns, interrupt)?;
         laws.retain(|&law| !roots::open_in(&[law], values, unknowns).is_empty());
         if found.is_empty() {
             for &law in &laws {
                 if roots::open_in(&[law], values, unknowns).len() == 1 {
-                    found.extend(roots::solve(&[law], values, approximate, unknowns));
+                    found.extend(roots::solve(&[law], values, approximate, unknowns, interrupt));
                 }
             }
         }
         if found.is_empty() && laws.len() > 1 {
-            found = roots::solve(&laws, values, approximate, unknowns);
+            found = roots::solve(&laws, values, approximate, unknowns, interrupt);
         }
         if found.is_empty() {
             break;

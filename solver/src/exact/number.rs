@@ -2,6 +2,7 @@
 
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
+use crate::linear::{bits, modest};
 use crate::{BigRational, Binary, Expr, Node, NodeId, Unary, VarId};
 
 /// The most bits in a numerator and a denominator together: about 20,000 digits.
@@ -12,14 +13,6 @@ const MOST_BITS: u64 = 1 << 16;
 pub(super) enum Precision {
     Exact,
     Bits(u64),
-}
-
-pub(super) fn bits(number: &BigRational) -> u64 {
-    number.numer().bits() + number.denom().bits()
-}
-
-pub(super) fn modest(number: BigRational) -> Option<BigRational> {
-    (bits(&number) <= MOST_BITS).then_some(number)
 }
 
 fn whole(number: i64) -> BigRational {

@@ -1,12 +1,16 @@
 //! Rational roots of nonlinear equations: refined to many digits, read off a continued fraction, and then proved by
 //! exact evaluation.
+//!
+//! The refinement is a chord iteration apart from [`newton`](crate::nonlinear::newton): its point has up to 2,048 bits
+//! and its residuals lie below the range of `f64`, so it shares no vector, norm or test of convergence with that one.
 
 use nalgebra::DMatrix;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::number::{Precision, bits, magnitude, power_of_two};
+use super::number::{Precision, magnitude, power_of_two};
 use super::{Law, Values};
-use crate::{BigRational, Scratch};
+use crate::linear::{bits, pseudo_inverse};
+use crate::{BigRational, Interrupt, Scratch};
 
 /// The most unknowns that are refined together.
 const MOST_UNKNOWNS: usize = 30;
@@ -21,14 +25,15 @@ pub(super) fn solve(
     values: &mut Values,
     approximate: &[f64],
     unknowns: usize,
+    interrupt: &Interrupt,
 ) -> Vec<(usize, BigRational)> {
     let open = open_in(laws, values, unknowns);
     let Some(start) = open.iter().map(|&at| BigRational::from_float(*approximate.get(at)?)).collect::<Option<Vec<_>>>()
     else {
         return Vec::new();
     };
-    let mut roots = Roots { laws: laws.to_vec(), open, values, approximate };
-    let found = if roots.open.len() > MOST_UNKNOWNS { Vec::new() } else { roots.find(start) };
+    let mut roots = RationalRoots { laws: laws.to_vec(), open, values, approximate, interrupt };
+    let found = if roots.open.len() > MOST_UNKNOWNS || interrupt.is_raised() { Vec::new() } else { roots.find(start) };
     roots.open.iter().for_each(|&at| roots.values[at] = None);
     found
 }
@@ -42,15 +47,16 @@ pub(super) fn open_in(laws: &[&Law], values: &Values, unknowns: usize) -> Vec<us
     open
 }
 
-struct Roots<'a> {
+struct RationalRoots<'a> {
     laws: Vec<&'a Law<'a>>,
     open: Vec<usize>,
     /// Holds trial values for the open unknowns.
     values: &'a mut Values,
     approximate: &'a [f64],
+    interrupt: &'a Interrupt,
 }
 
-impl Roots<'_> {
+impl RationalRoots<'_> {
     fn find(&mut self, mut point: Vec<BigRational>) -> Vec<(usize, BigRational)> {
         self.place(point.iter().cloned().map(Some));
         let mut best = self.recognize(&point, 30);
@@ -96,7 +102,7 @@ impl Roots<'_> {
         };
         let rows: Vec<f64> = (0..laws.len()).map(|row| unit(widest(row))).collect();
         let scaled = DMatrix::from_fn(rows.len(), columns.len(), |i, j| jacobian[(i, j)] * columns[j] / rows[i]);
-        let inverse = scaled.clone().try_svd(true, true, f64::EPSILON, 10_000)?.pseudo_inverse(1e-10).ok()?;
+        let inverse = pseudo_inverse(scaled.clone())?;
         let is_determined =
             |at: usize| (0..rows.len()).map(|row| inverse[(at, row)] * scaled[(row, at)]).sum::<f64>() > 1.0 - 1e-6;
         let determined = (0..columns.len()).map(is_determined).collect();
@@ -109,6 +115,7 @@ impl Roots<'_> {
         let (inverse, _) = self.linearize(&self.laws)?;
         let precision = Precision::Bits(kept + 64);
         for _ in 0..kept / GAIN {
+            (!self.interrupt.is_raised()).then_some(())?;
             let residuals: Vec<_> =
                 self.laws.iter().map(|law| law.residual(self.values, precision)).collect::<Option<_>>()?;
             let mut is_done = true;

@@ -2,11 +2,12 @@
 
 use num_traits::{One, Signed, Zero};
 
-use super::linear::{Sum, eliminate};
-use super::number::{Precision, magnitude, modest, power_of_two};
+use super::linear::{Sum, solve_sums};
+use super::number::{Precision, magnitude, power_of_two};
 use super::roots::simplest;
 use super::{Law, Values, determine};
-use crate::{BigRational, Binary, Node, NodeId, Unary};
+use crate::linear::modest;
+use crate::{BigRational, Binary, Interrupt, Node, NodeId, Unary};
 
 /// The bits of a numeric optimum that are relied on.
 const TRUSTED_BITS: i64 = 42;
@@ -19,6 +20,7 @@ pub(super) fn complete(
     values: &mut Values,
     approximate: &[f64],
     unknowns: usize,
+    interrupt: &Interrupt,
 ) -> Option<()> {
     let held: Vec<usize> = (0..unknowns).filter(|&at| values[at].is_some()).collect();
     // The objective's fraction is the longest, so it is left to the equations.
@@ -33,12 +35,12 @@ pub(super) fn complete(
         for (at, fraction) in batch {
             values[*at].get_or_insert_with(|| fraction.clone());
         }
-        determine(laws, values, approximate, unknowns)?;
+        determine(laws, values, approximate, unknowns, interrupt)?;
     }
     laws.iter().all(|law| law.residual(values, Precision::Exact).is_some_and(|rest| rest.is_zero())).then_some(())?;
     let mut tangents: Vec<Sum> = laws.iter().map(|law| tangent(law, values, unknowns)).collect::<Option<_>>()?;
     tangents.iter_mut().for_each(|sum| held.iter().for_each(|&unknown| sum.forget(unknown)));
-    eliminate(tangents, unknowns)?.iter().any(|&(unknown, _)| unknown == objective).then_some(())
+    solve_sums(tangents, unknowns, interrupt)?.iter().any(|&(unknown, _)| unknown == objective).then_some(())
 }
 
 /// The change of the left side less the right, to first order.

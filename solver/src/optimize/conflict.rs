@@ -27,7 +27,7 @@ pub(super) fn conflict(model: &Model, context: &mut Context) -> (Vec<usize>, Vec
     // Runs of rules go first, so that few trials see the whole of a large model.
     while chunk > 0 {
         let mut end = kept.len();
-        while end > 0 && effort < EFFORT {
+        while end > 0 && effort < EFFORT && !context.is_interrupted() {
             let start = end.saturating_sub(chunk);
             let rest = [&kept[..start], &kept[end..]].concat();
             let trial = model.keeping(&rest, context);

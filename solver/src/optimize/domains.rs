@@ -104,7 +104,7 @@ impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
         // Bounds can creep for ever, as under `x < y` and `y < x`.
         let mut shavings = vec![0_u8; model.rules.len()];
         for _ in 0..20 * model.rules.len() + 50 {
-            let Some(at) = self.queue.pop_front() else { break };
+            let Some(at) = self.queue.pop_front().filter(|_| !model.interrupt.is_raised()) else { break };
             self.is_queued[at] = false;
             match &model.lines[at] {
                 Some(line) if line.relation == Relation::Differs => self.differ(line)?,

@@ -8,7 +8,7 @@ use super::Best;
 use super::rule::{Line, Relation, Rule, Source, leaf};
 use crate::size::ROUNDING;
 use crate::system::{Procedures, Start, System, ValueId};
-use crate::{Bounds, Comparison, Node, Scratch, Search, VarId};
+use crate::{Bounds, Comparison, Interrupt, Node, Scratch, Search, VarId};
 
 /// What every method needs besides the model.
 pub(super) struct Context<'a, 'p> {
@@ -19,6 +19,10 @@ pub(super) struct Context<'a, 'p> {
 }
 
 impl Context<'_, '_> {
+    pub fn is_interrupted(&self) -> bool {
+        self.scratch.interrupt.is_raised()
+    }
+
     /// Counts `nodes` for a problem over the reals, and more for the terms that it evaluates.
     pub fn charged<T>(&mut self, nodes: u64, solve: impl FnOnce(&mut Self) -> T) -> T {
         let before = self.scratch.evaluated;
@@ -109,6 +113,7 @@ pub(super) struct Model {
     pub values: Vec<f64>,
     pub guesses: Rc<[Option<f64>]>,
     pub tolerance: f64,
+    pub interrupt: Interrupt,
 }
 
 impl Model {
@@ -144,6 +149,7 @@ impl Model {
             values: vec![0.0; count],
             guesses: (0..count).map(guess).collect(),
             tolerance: start.tolerance,
+            interrupt: context.scratch.interrupt.clone(),
         };
         bare.with_rules(rules, context)
     }
@@ -317,12 +323,4 @@ impl Model {
         let by_size = || differing.next().map_or(Ordering::Equal, |at| Search::default().prefer(a[at], b[at]));
         distance(a).total_cmp(&distance(b)).then_with(by_size)
     }
-}
-
-/// A number in [0, 1) that looks random, by SplitMix64.
-pub(super) fn scatter(round: usize, position: usize) -> f64 {
-    let mut bits = (((round as u64) << 32) + position as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-    ((bits ^ (bits >> 31)) >> 11) as f64 / (1_u64 << 53) as f64
 }

@@ -3,15 +3,15 @@
 //! Each unknown has a row of rates, one for each direction in which the solutions extend. Giving some unknowns fixes
 //! a goal when its row is a combination of theirs.
 
-use super::random::Random;
 use super::rank::Rank;
 use super::{Advice, ValueId};
+use crate::linear::{Elimination, Pattern, Perturbed, max_norm};
+use crate::random::Random;
+use crate::tolerances::{CANCELLED_RATE, CLEAR_OF_ZERO};
 
 /// Beyond so many directions, or so many numbers in all, random combinations of them are kept.
 const MAX_DIRECTIONS: usize = 64;
 const MAX_RATES: usize = 1_000_000;
-/// A difference this small beside its terms is taken for zero.
-const CANCELLED: f64 = 1e-5;
 
 /// A basis of the null space of one part.
 #[derive(Clone, Debug, Default)]
@@ -52,20 +52,27 @@ impl Directions {
         let free = (0..self.unknowns.len()).filter(|&at| !fixed[self.unknowns[at].index()]);
         let (wanted, others): (Vec<usize>, Vec<usize>) = free.partition(|&at| goals.contains(&self.unknowns[at]));
         let rates = |at: usize| self.vectors.iter().map(|vector| vector[at]).collect::<Vec<f64>>();
-        let span = |unknowns: &[usize]| {
-            let mut span = Span::default();
-            let independent: Vec<usize> = unknowns.iter().copied().filter(|&at| span.add(rates(at))).collect();
-            (span, independent)
+        let independent = |unknowns: &[usize]| {
+            let mut span = RowSpace::of(&[], self.vectors.len());
+            let (mut kept, mut rows) = (Vec::new(), Vec::new());
+            for &at in unknowns {
+                if !span.contains(&rates(at)) {
+                    kept.push(at);
+                    rows.push(rates(at));
+                    span = RowSpace::of(&rows, self.vectors.len());
+                }
+            }
+            kept
         };
         wanted.first()?;
-        let wanted = span(&wanted).1;
+        let wanted = independent(&wanted);
         let suffices = |given: &[usize]| {
-            let span = span(given).0;
-            !wanted.is_empty() && wanted.iter().all(|&goal| span.pivot_of(&mut rates(goal)).is_none())
+            let span = RowSpace::of(&given.iter().map(|&at| rates(at)).collect::<Vec<_>>(), self.vectors.len());
+            !wanted.is_empty() && wanted.iter().all(|&goal| span.contains(&rates(goal)))
         };
         let ids = |unknowns: Vec<usize>| unknowns.into_iter().map(|at| self.unknowns[at]).collect();
         let one_of: Vec<usize> = others.iter().copied().filter(|&at| wanted.len() == 1 && suffices(&[at])).collect();
-        let mut together = if one_of.is_empty() { span(&others).1 } else { Vec::new() };
+        let mut together = if one_of.is_empty() { independent(&others) } else { Vec::new() };
         if !suffices(&together) {
             together.clear();
         }
@@ -82,27 +89,25 @@ impl Directions {
     }
 }
 
-/// Independent rows in echelon form, each with the position of its pivot.
-#[derive(Default)]
-struct Span(Vec<(usize, Vec<f64>)>);
+/// The combinations of some rows, known by the null vectors that are orthogonal to them all.
+struct RowSpace(Vec<Vec<f64>>);
 
-impl Span {
-    /// Reduces a row by the others, and returns the position of the largest entry left.
-    fn pivot_of(&self, row: &mut [f64]) -> Option<usize> {
-        for (pivot, other) in &self.0 {
-            let factor = row[*pivot] / other[*pivot];
-            for (rate, other) in row.iter_mut().zip(other) {
-                let rest = *rate - factor * other;
-                *rate = if rest.abs() <= CANCELLED * rate.abs() { 0.0 } else { rest };
-            }
-        }
-        (0..row.len()).filter(|&at| row[at] != 0.0).max_by(|&a, &b| row[a].abs().total_cmp(&row[b].abs()))
+impl RowSpace {
+    fn of(rows: &[Vec<f64>], width: usize) -> Self {
+        let (mut elimination, mut random) = (Elimination::default(), Random::default());
+        let mut perturb = |&value: &f64| {
+            let shift = |_| CANCELLED_RATE / CLEAR_OF_ZERO * random.about_one() * value;
+            Perturbed { value, shifts: std::array::from_fn(shift) }
+        };
+        let entries: Vec<Perturbed> = rows.iter().flatten().map(&mut perturb).collect();
+        elimination.factor(&Pattern::dense(rows.len(), width), &entries, (rows.len(), width), 1.0, None);
+        Self(elimination.free.iter().map(|&free| elimination.null_vector(|column| f64::from(column == free))).collect())
     }
 
-    /// Whether the row was new.
-    fn add(&mut self, mut row: Vec<f64>) -> bool {
-        let pivot = if self.0.len() < row.len() { self.pivot_of(&mut row) } else { None };
-        self.0.extend(pivot.map(|pivot| (pivot, row)));
-        pivot.is_some()
+    fn contains(&self, row: &[f64]) -> bool {
+        self.0.iter().all(|null| {
+            let terms = row.iter().zip(null).map(|(rate, part)| rate * part);
+            terms.clone().sum::<f64>().abs() <= CANCELLED_RATE * max_norm(terms)
+        })
     }
 }

@@ -2,9 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use super::model::{Model, PRECISE};
+use super::model::Model;
 use super::snap::snap;
 use super::{System, ValueId};
+use crate::tolerances::PRECISE;
 use crate::{Binary, Bounds, Expr, Node, NodeId, Unary};
 
 fn angle_of(node: &Node) -> Option<NodeId> {

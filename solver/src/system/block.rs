@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::model::Model;
 use super::part::{Part, Places, split};
-use super::random::Random;
-use super::{Points, Procedures, Solved, Start, System, linear, nonlinear};
+use super::rank::Rank;
+use super::{Points, Procedures, Solved, Start, System, linear, multistart};
+use crate::random::Random;
 use crate::{Inverter, Scratch};
 
 /// A system of more parts than this is not worth the preparation that tearing takes.
@@ -67,7 +68,7 @@ impl Block {
             let solved = solve_part(part, start, procedures, scratch);
             let is_refuted = matches!(solved, Solved::Infeasible { .. });
             results.push((solved, places));
-            if is_refuted {
+            if is_refuted || scratch.interrupt.is_raised() {
                 break;
             }
         }
@@ -143,10 +144,10 @@ fn scatter<T: Copy>(part: &[T], places: &Places, whole: &mut [T]) {
 }
 
 fn solve_part(part: &Part, start: Start, procedures: &mut Procedures, scratch: &mut Scratch) -> Solved {
-    let mut rank = scratch.rank.take().unwrap_or_default();
+    let mut rank = Rank::new(std::mem::take(&mut scratch.elimination));
     let model = &mut Model::new(part, start, procedures, scratch);
-    let solved = if part.is_linear { linear::solve(model, &mut rank) } else { nonlinear::solve(model, &mut rank) };
-    scratch.rank = Some(rank);
+    let solved = if part.is_linear { linear::solve(model, &mut rank) } else { multistart::solve(model, &mut rank) };
+    scratch.elimination = rank.elimination;
     solved
 }
 

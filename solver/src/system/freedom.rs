@@ -4,12 +4,12 @@
 //! and a step along the null space, followed by solving again, tells which.
 
 use super::advice::Directions;
-use super::marquardt::{self, Aim};
-use super::matrix::largest;
-use super::model::{Model, PRECISE};
-use super::random::Random;
+use super::model::Model;
 use super::rank::{Question, Rank};
 use super::snap::snap_others;
+use crate::linear::max_norm;
+use crate::random::Random;
+use crate::tolerances::PRECISE;
 use crate::{Binary, Node, Unary};
 
 /// With more open directions than this, they are not tried one by one, and all that they touch counts as free.
@@ -70,7 +70,7 @@ pub(super) fn examine(model: &mut Model, rank: &mut Rank, site: &Site) -> (Vec<b
 
 /// Whether a law in pieces ignores a free unknown on this piece. What looks fixed here may move on the next one.
 fn rests_on_a_plateau(model: &Model, rank: &Rank, fixed: &[bool]) -> bool {
-    let (part, slopes) = (model.part, &rank.tangent.slopes);
+    let (part, slopes) = (model.part, &rank.linearization.jacobian);
     let is_piece = |node: &Node| {
         matches!(
             node,
@@ -103,8 +103,8 @@ fn step(model: &mut Model, site: &Site, heading: &[f64], fixed: &mut [bool]) -> 
         for side in [1.0, -1.0] {
             let factor = side * stride / rate(pinned);
             let mut point: Vec<f64> = x.iter().zip(heading).map(|(value, rate)| value + factor * rate).collect();
-            let size = largest(point.iter().copied());
-            marquardt::descend(model, &mut point, Aim { pinned: Some(pinned), ..Aim::default() });
+            let size = max_norm(point.iter().copied());
+            model.equations(&[]).least_squares(&mut point, Some(pinned));
             let new_error = snap_others(model, &mut point, size, &[pinned]);
             if !(model.tolerates(new_error) && new_error <= limit) {
                 least_error = least_error.min(new_error);
@@ -124,7 +124,7 @@ fn step(model: &mut Model, site: &Site, heading: &[f64], fixed: &mut [bool]) -> 
             return Some(point);
         }
         (stride, limit) = (stride / SHORTER, least_error / SUDDEN);
-        if stride < shortest || limit < 2.0 * error.max(PRECISE) {
+        if model.is_interrupted() || stride < shortest || limit < 2.0 * error.max(PRECISE) {
             break;
         }
     }

@@ -1,15 +1,18 @@
 //! Linear systems of any shape and rank.
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use super::advice::Directions;
-use super::marquardt::{self, Aim};
-use super::matrix::{SHADOWS, largest};
-use super::model::{Model, PRECISE, forbidden_side};
+use super::model::{Model, forbidden_side};
 use super::part::is_linear;
 use super::precise::Precise;
-use super::random::Random;
 use super::rank::{Question, Rank};
 use super::snap::{snap, snap_others};
 use super::{Points, Solved, starts};
+use crate::linear::{Pattern, SAMPLES, max_norm};
+use crate::nonlinear::{Chord, Linearization, Problem, Termination, newton};
+use crate::random::Random;
+use crate::tolerances::{NOISE, PRECISE, STAGNATION};
 
 const MAX_REFINEMENTS: usize = 40;
 /// How many broken spare rows are looked at for the smallest conflict.
@@ -59,23 +62,47 @@ fn not_converged(model: &mut Model, point: Vec<f64>) -> Solved {
     Solved::NotConverged { off: model.off(&point), point }
 }
 
+/// The equations, with residuals to twice the usual precision.
+struct PreciseRows<'m, 'a, 'p>(&'m mut Model<'a, 'p>, &'m mut Precise);
+
+impl Problem for PreciseRows<'_, '_, '_> {
+    fn pattern(&self) -> &Pattern {
+        &self.0.part.pattern
+    }
+
+    fn height(&self) -> usize {
+        self.0.part.height
+    }
+
+    fn residuals(&mut self, x: &[f64], out: &mut [f64]) -> bool {
+        self.1.residuals(self.0, x, out);
+        out.iter().all(|residual| residual.is_finite())
+    }
+
+    fn linearize(&mut self, x: &[f64], out: &mut Linearization) -> bool {
+        self.0.equations(&[]).linearize(x, out) && self.residuals(x, &mut out.residuals)
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.0.is_interrupted()
+    }
+}
+
 /// Solves the rows that are not spare, with the free unknowns at zero, and returns the error.
 fn basic_solution(model: &mut Model, rank: &mut Rank, question: Question, x: &mut [f64]) -> Option<f64> {
     x.fill(0.0);
     rank.find(model, x, question).then_some(())?;
-    let (mut residuals, mut change) = (rank.tangent.residuals.clone(), vec![0.0; x.len()]);
-    let (mut precise, mut last) = (Precise::default(), f64::INFINITY);
-    for round in 0..MAX_REFINEMENTS {
-        rank.solve(&residuals, &mut change).then_some(())?;
-        x.iter_mut().zip(&change).for_each(|(value, change)| *value = *value - change + 0.0);
-        let is_settled = x.iter().zip(&change).all(|(value, change)| change.abs() <= 4.0 * f64::EPSILON * value.abs());
-        let size = largest(change.iter().copied());
-        if is_settled || (round > 2 && size > 0.9 * last) {
-            break;
+    let (mut precise, mut last, mut rounds) = (Precise::default(), f64::INFINITY, 0);
+    let chord = &mut Chord(|right, change| rank.solve(right, change));
+    let ended = newton::undamped(&mut PreciseRows(model, &mut precise), chord, x, MAX_REFINEMENTS, |_, x, step| {
+        let before = std::mem::replace(&mut last, max_norm(step));
+        rounds += 1;
+        if x.iter().zip(step).all(|(value, step)| step.abs() <= NOISE * value.abs()) {
+            return Break(Termination::Converged);
         }
-        last = size;
-        precise.residuals(model, x, &mut residuals);
-    }
+        if rounds > 3 && last > STAGNATION * before { Break(Termination::Stalled) } else { Continue(()) }
+    });
+    matches!(ended, Termination::Converged | Termination::Stalled | Termination::Exhausted).then_some(())?;
     let refined = x.to_vec();
     let error = snap(model, x, 0.0);
     if refined == x {
@@ -84,8 +111,9 @@ fn basic_solution(model: &mut Model, rank: &mut Rank, question: Question, x: &mu
 
     // Refinement also places values that no single row can see. Those that outlast a disturbance are no noise.
     let mut real: Vec<usize> = (0..x.len()).filter(|&unknown| x[unknown] != refined[unknown]).collect();
+    let (mut residuals, mut change) = (vec![0.0; model.part.height], vec![0.0; x.len()]);
     precise.jitter = Some(Random::default());
-    for _ in 0..SHADOWS {
+    for _ in 0..SAMPLES {
         precise.residuals(model, &refined, &mut residuals);
         rank.solve(&residuals, &mut change).then_some(())?;
         real.retain(|&unknown| change[unknown].abs() < 1e-3 * refined[unknown].abs());
@@ -125,7 +153,7 @@ fn reconcile(model: &mut Model, rank: &Rank, x: &mut Vec<f64>, error: &mut f64) 
 /// Takes the least-squares solution, with rows weighed by their terms, if it holds with an error below `limit`.
 fn spread(model: &mut Model, x: &mut Vec<f64>, error: &mut f64, limit: f64) {
     let mut point = x.clone();
-    marquardt::descend(model, &mut point, Aim::default());
+    model.equations(&[]).least_squares(&mut point, None);
     let new_error = snap(model, &mut point, 0.0);
     if model.tolerates(new_error) && new_error < limit {
         (*x, *error) = (point, new_error);
@@ -136,7 +164,7 @@ fn spread(model: &mut Model, x: &mut Vec<f64>, error: &mut f64, limit: f64) {
 fn weigh(model: &mut Model, circuit: &[(usize, f64)], x: &[f64]) -> (f64, f64) {
     let gap = circuit.iter().map(|&(row, multiple)| multiple * model.residual(row, x)).sum();
     let sizes: Vec<f64> = circuit.iter().map(|&(row, multiple)| multiple.abs() * model.size(row, x)).collect();
-    (gap, sizes.iter().sum::<f64>().min(8.0 * largest(sizes)))
+    (gap, sizes.iter().sum::<f64>().min(8.0 * max_norm(sizes)))
 }
 
 /// Moves the free unknowns until every constraint holds.
@@ -163,20 +191,16 @@ fn meet_constraints(model: &mut Model, rank: &mut Rank, fixed: &[bool], x: &mut 
     }
 
     let mut starts = starts::Starts::new(model);
-    let (mut residuals, mut change) = (vec![0.0; part.height], vec![0.0; x.len()]);
     let mut restore = |model: &mut Model, point: &mut [f64]| {
-        for _ in 0..2 {
-            if model.residuals(point, &mut residuals) && rank.solve(&residuals, &mut change) {
-                point.iter_mut().zip(&change).for_each(|(value, change)| *value -= change);
-            }
-        }
+        let chord = &mut Chord(|right, change| rank.solve(right, change));
+        newton::undamped(&mut model.equations(&[]), chord, point, 2, |_, _, _| Continue(()));
         let error = snap(model, point, 0.0);
         model.tolerates(error) && model.broken(point).is_none()
     };
     let mut closest = x.clone();
     for attempt in 0..if x.len() <= 100 { 8 } else { 2 } {
         let mut point = starts.draw(model, attempt);
-        if restore(model, &mut point) || marquardt::enter(model, &mut point, &mut restore) {
+        if restore(model, &mut point) || model.enter(&mut point, &mut restore) {
             *x = point;
             return Ok(());
         }
@@ -184,7 +208,7 @@ fn meet_constraints(model: &mut Model, rank: &mut Rank, fixed: &[bool], x: &mut 
             closest = point;
         }
     }
-    marquardt::descend(model, &mut closest, Aim { with_constraints: true, ..Aim::default() });
+    model.all_rows().least_squares(&mut closest, None);
     Err(refute(model, rank, &closest).unwrap_or_else(|| not_converged(model, closest)))
 }
 
@@ -193,7 +217,7 @@ fn refute(model: &mut Model, rank: &mut Rank, x: &[f64]) -> Option<Solved> {
     let part = model.part;
     rank.find(model, x, Question { rows: part.pattern.height(), roughness: 0.0, needs_elimination: true })
         .then_some(())?;
-    let spare = rank.spare().iter().filter(|&&row| rank.tangent.residuals[row] != 0.0);
+    let spare = rank.spare().iter().filter(|&&row| rank.linearization.residuals[row] != 0.0);
     spare.take(MAX_CONFLICTS).find_map(|&row| {
         let circuit = rank.elimination.circuit(row);
         let (gap, size) = weigh(model, &circuit, x);

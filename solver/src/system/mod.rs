@@ -3,9 +3,9 @@
 //! | step | modules |
 //! | --- | --- |
 //! | split into connected parts, and join their answers | `part`, `block` |
-//! | evaluate, differentiate, and find the rank | `model`, `rank`, `matrix` |
+//! | evaluate, differentiate, and find the rank | `model`, `rank` |
 //! | linear parts | `linear`, `precise` |
-//! | find candidates for nonlinear parts | `nonlinear`, `tearing`, `starts`, `newton`, `marquardt`, `homotopy` |
+//! | find candidates for nonlinear parts | `multistart`, `tearing`, `starts`, `iterate` |
 //! | judge a candidate | `snap`, `angles`, `verify`, `freedom`, `advice` |
 
 mod advice;
@@ -13,17 +13,13 @@ mod angles;
 mod answer;
 mod block;
 mod freedom;
-mod homotopy;
+mod iterate;
 mod linear;
-mod marquardt;
-mod matrix;
 mod model;
-mod newton;
-mod nonlinear;
+mod multistart;
 mod part;
 mod precise;
 mod problem;
-mod random;
 mod rank;
 mod snap;
 mod starts;
@@ -33,4 +29,3 @@ mod verify;
 pub use answer::{Advice, Points, Solved};
 pub use block::{Block, generic_freedom};
 pub use problem::{BoxRow, Procedures, Row, Start, System, ValueId};
-pub(crate) use rank::Rank;

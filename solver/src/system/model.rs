@@ -2,38 +2,18 @@
 
 use smallvec::SmallVec;
 
-use super::matrix::{JITTER, largest};
 use super::part::Part;
-use super::random::Random;
 use super::{Procedures, Start, ValueId};
-use crate::size::LEAST_SIZE;
+use crate::linear::max_norm;
+use crate::nonlinear::Linearization;
+use crate::random::Random;
+use crate::tolerances::{LEAST_SIZE, PERTURBATION, PRECISE, STEEPEST};
 use crate::{Binary, Bounds, Comparison, Expr, Node, Scratch, VarId};
 
-/// An error of this size is only rounding.
-pub(super) const PRECISE: f64 = 16.0 * f64::EPSILON;
-/// Stands for an infinite slope, as of a root at zero.
-pub(super) const STEEPEST: f64 = 1e100;
 /// The relative step of a central difference.
 const DIFFERENCE: f64 = 6e-6;
 
 type Numbers = SmallVec<[f64; 12]>;
-
-/// The first rows at one point.
-#[derive(Debug, Default)]
-pub(super) struct Tangent {
-    pub residuals: Vec<f64>,
-    /// In the order of the pattern.
-    pub slopes: Vec<f64>,
-    /// A cheap lower estimate of the size of each row's terms.
-    pub sizes: Vec<f64>,
-}
-
-impl Tangent {
-    /// Whether every residual is as small as rounding lets it be.
-    pub fn is_level(&self) -> bool {
-        self.residuals.iter().zip(&self.sizes).all(|(residual, size)| residual.abs() <= f64::EPSILON * size)
-    }
-}
 
 /// A point `x` holds the unknowns. If it is longer, it also overrides known values.
 pub(super) struct Model<'a, 'p> {
@@ -61,6 +41,10 @@ impl<'a, 'p> Model<'a, 'p> {
     #[inline]
     pub fn value(&self, id: ValueId, x: &[f64]) -> f64 {
         if id.index() < x.len() { x[id.index()] } else { VarId(id.0).read(self.start.values) }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.scratch.interrupt.is_raised()
     }
 
     pub fn guess(&self, unknown: usize) -> Option<f64> {
@@ -105,11 +89,15 @@ impl<'a, 'p> Model<'a, 'p> {
 
     /// Evaluates and differentiates the first `rows` rows; with `jitter`, under a disturbance that stands for
     /// rounding. False if a residual is not finite.
-    pub fn linearize(&mut self, x: &[f64], rows: usize, out: &mut Tangent, mut jitter: Option<&mut Random>) -> bool {
+    pub fn linearize(
+        &mut self,
+        x: &[f64],
+        rows: usize,
+        out: &mut Linearization,
+        mut jitter: Option<&mut Random>,
+    ) -> bool {
         self.work += 3 * self.part.cost;
-        out.residuals.clear();
-        out.slopes.clear();
-        out.sizes.clear();
+        out.clear();
         for row in 0..rows {
             let Some((equation, ids)) = self.part.equation(row) else {
                 self.differentiate_output(row, x, out);
@@ -129,7 +117,7 @@ impl<'a, 'p> Model<'a, 'p> {
                 size = if term.is_finite() { size.max(term) } else { size };
                 let slope = if slope.is_infinite() { STEEPEST.copysign(slope) } else { slope };
                 if id.index() < self.part.width() {
-                    out.slopes.push(if is_slack { 0.0 } else { slope });
+                    out.jacobian.push(if is_slack { 0.0 } else { slope });
                 }
             }
             out.residuals.push(residual);
@@ -141,13 +129,13 @@ impl<'a, 'p> Model<'a, 'p> {
     fn add_gradient(&mut self, side: &Expr, sign: f64, mut jitter: Option<&mut Random>) -> f64 {
         let value = match jitter.as_deref_mut() {
             None => side.evaluate(&self.operands, self.scratch),
-            Some(random) => self.disturbed(side, JITTER, JITTER, random),
+            Some(random) => self.disturbed(side, PERTURBATION, PERTURBATION, random),
         };
         side.propagate(self.scratch, |var, slope| {
             if let Some(sum) = self.gradient.get_mut(var.index()) {
                 *sum = match jitter.as_deref_mut() {
                     None => *sum + sign * slope,
-                    Some(random) => disturb_sum(*sum, sign * slope, JITTER, random),
+                    Some(random) => disturb_sum(*sum, sign * slope, PERTURBATION, random),
                 };
             }
         });
@@ -187,7 +175,7 @@ impl<'a, 'p> Model<'a, 'p> {
     }
 
     /// By central differences, or from one side at the edge of the domain.
-    fn differentiate_output(&mut self, row: usize, x: &[f64], out: &mut Tangent) {
+    fn differentiate_output(&mut self, row: usize, x: &[f64], out: &mut Linearization) {
         let (part, (given, computed)) = (self.part, self.output_sides(row, x));
         let (residual, mut size, mut moved) = (given - computed, given.abs().max(computed.abs()), x.to_vec());
         for &column in part.pattern.row(row) {
@@ -207,7 +195,7 @@ impl<'a, 'p> Model<'a, 'p> {
             }
             moved[column] = x[column];
             size = size.max((slope * x[column]).abs());
-            out.slopes.push(slope);
+            out.jacobian.push(slope);
         }
         self.output_sizes[row - part.system.equations.len()] = if size.is_finite() { size } else { 0.0 };
         out.residuals.push(residual);
@@ -235,7 +223,7 @@ impl<'a, 'p> Model<'a, 'p> {
     /// The largest error of an equation or an output.
     pub fn error(&mut self, x: &[f64]) -> f64 {
         self.work += 3 * self.part.cost;
-        let error = largest((0..self.part.height).map(|row| self.row_error(row, x)));
+        let error = max_norm((0..self.part.height).map(|row| self.row_error(row, x)));
         if x.iter().all(|value| value.is_finite()) { error } else { f64::INFINITY }
     }
 
@@ -286,7 +274,7 @@ impl<'a, 'p> Model<'a, 'p> {
     }
 
     pub fn largest_datum(&self) -> f64 {
-        largest((0..self.part.height).flat_map(|row| self.data(row)))
+        max_norm((0..self.part.height).flat_map(|row| self.data(row)))
     }
 
     /// The rows that do not hold, worst first, numbered as [`Solved::NotConverged`](super::Solved) has them.

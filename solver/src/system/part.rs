@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::angles::{self, Role};
-use super::matrix::Pattern;
 use super::tearing::Tearing;
 use super::{BoxRow, Row, System, ValueId};
+use crate::linear::Pattern;
 use crate::{Equation, Inverter, VarId};
 
 /// A connected system with what can be worked out before any value is known.

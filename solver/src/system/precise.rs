@@ -1,9 +1,9 @@
 //! Residuals of linear equations to twice the usual precision, so that refinement repairs ill conditioning.
 
 use super::ValueId;
-use super::matrix::JITTER;
 use super::model::{Model, disturb};
-use super::random::Random;
+use crate::random::Random;
+use crate::tolerances::PERTURBATION;
 use crate::{Binary, Constant, Expr, Node, Unary};
 
 /// The sum of two numbers, of which the second is within the rounding of the first.
@@ -82,7 +82,7 @@ impl Precise {
                 _ => true,
             };
             if let Some(random) = self.jitter.as_mut().filter(|_| is_rounded) {
-                value.0 = disturb(value.0, JITTER, random);
+                value.0 = disturb(value.0, PERTURBATION, random);
             }
             self.nodes.push(if value.0.is_finite() { value } else { Double(plain, 0.0) });
         }

@@ -2,8 +2,9 @@
 //!
 //! Sides are compared relative to their terms, so `x = 0` does not hold at 1e-17, nor `x^2 + y^2 = 0` anywhere near.
 
-use super::matrix::largest;
-use super::model::{Model, Tangent};
+use super::model::Model;
+use crate::linear::max_norm;
+use crate::nonlinear::Linearization;
 
 /// The error that making a zero may leave in a row.
 const HARMLESS: f64 = 64.0 * f64::EPSILON;
@@ -17,7 +18,7 @@ pub(super) fn snap(model: &mut Model, x: &mut [f64], size: f64) -> f64 {
 /// Like [`snap`], but leaves the pinned unknowns alone.
 pub(super) fn snap_others(model: &mut Model, x: &mut [f64], size: f64, pinned: &[usize]) -> f64 {
     let mut error = model.error(x);
-    let (top, least) = (largest(x.iter().copied()), smallest(x));
+    let (top, least) = (max_norm(x.iter().copied()), smallest(x));
     if !error.is_finite() {
         return error;
     }
@@ -66,11 +67,11 @@ fn smallest(x: &[f64]) -> f64 {
 
 /// The unknowns that are a tiny part of some row.
 fn faint(model: &mut Model, x: &[f64]) -> Vec<bool> {
-    let (part, mut tangent, mut is_faint) = (model.part, Tangent::default(), vec![false; x.len()]);
-    model.linearize(x, part.height, &mut tangent, None);
+    let (part, mut linearization, mut is_faint) = (model.part, Linearization::default(), vec![false; x.len()]);
+    model.linearize(x, part.height, &mut linearization, None);
     for row in 0..part.height {
         let size = model.size(row, x);
-        for (&column, slope) in part.pattern.row(row).iter().zip(&tangent.slopes[part.pattern.span(row)]) {
+        for (&column, slope) in part.pattern.row(row).iter().zip(&linearization.jacobian[part.pattern.span(row)]) {
             is_faint[column] |= (slope * x[column]).abs() <= 1e-12 * size;
         }
     }

@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use super::model::Model;
-use super::random::Random;
 use crate::Bounds;
+use crate::random::Random;
 
 /// How often the unknowns of an undefined row are drawn again.
 const REDRAWS: usize = 40;

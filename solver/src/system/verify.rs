@@ -3,13 +3,16 @@
 //! Holding is not enough: an ill-conditioned system holds far from its solution, and any two rows agree where their
 //! common terms are huge.
 
-use super::matrix::largest;
-use super::model::{Model, PRECISE, disturb};
-use super::newton::unsettled;
-use super::random::Random;
+use std::ops::ControlFlow::{Break, Continue};
+
+use super::iterate::Independent;
+use super::model::{Model, disturb};
 use super::rank::{Question, Rank};
 use super::snap::snap;
-use crate::size::LEAST_SIZE;
+use crate::linear::max_norm;
+use crate::nonlinear::{Termination, newton};
+use crate::random::Random;
+use crate::tolerances::{LEAST_SIZE, PRECISE, STAGNATION};
 use crate::{Node, Unary};
 
 const MAX_ROUNDS: usize = 32;
@@ -36,26 +39,26 @@ pub(super) fn is_near(x: &[f64], point: &[f64]) -> bool {
 
 /// Improves `x`, which has this `error`, by Newton's method on the independent rows. Returns the new error.
 pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut error: f64, question: Question) -> f64 {
-    let (mut point, mut change, mut residuals) = (x.to_vec(), vec![0.0; x.len()], Vec::new());
-    let (mut setbacks, mut least) = (0, f64::INFINITY);
-    for _ in 0..MAX_ROUNDS {
-        if error <= PRECISE / 4.0 || setbacks > usize::from(error > PRECISE) || !rank.find(model, &point, question) {
-            break;
-        }
-        residuals.clone_from(&rank.tangent.residuals);
-        if !rank.solve(&residuals, &mut change) {
-            break;
-        }
-        point.iter_mut().zip(&change).for_each(|(value, change)| *value -= change);
-        let (new_error, left) = (snap(model, &mut point, 0.0), unsettled(&point, &change));
-        let is_settling = !model.tolerates(error) && left < 0.1 * least;
-        setbacks += usize::from(new_error > 0.9 * error && !is_settling);
+    let is_polished = |error: f64| error <= PRECISE / 4.0;
+    if is_polished(error) {
+        return error;
+    }
+    let (mut setbacks, mut least, factors) = (0, f64::INFINITY, &mut Independent(rank, question));
+    newton::undamped(&mut model.equations(&[]), factors, &mut x.to_vec(), MAX_ROUNDS, |rows, point, step| {
+        let (new_error, left) = (snap(rows.model, point, 0.0), newton::unsettled(point, step));
+        let is_settling = !rows.model.tolerates(error) && left < 0.1 * least;
+        setbacks += usize::from(new_error > STAGNATION * error && !is_settling);
         least = least.min(left);
         if new_error < error {
-            x.copy_from_slice(&point);
+            x.copy_from_slice(point);
             error = new_error;
         }
-    }
+        match setbacks > usize::from(error > PRECISE) {
+            _ if is_polished(error) => Break(Termination::Converged),
+            true => Break(Termination::Stalled),
+            false => Continue(()),
+        }
+    });
     error
 }
 
@@ -78,17 +81,17 @@ pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], error: f
     let scales = rank.scales(model, x);
     // What is left of the residuals, or their rounding, must not matter to the unknowns.
     let random = &mut Random::default();
-    let tangent = &rank.tangent;
+    let linearization = &rank.linearization;
     let doubt = |(residual, size): (&f64, &f64)| 0.1 * residual + f64::EPSILON * size * random.about_one();
-    let residuals: Vec<f64> = tangent.residuals.iter().zip(&tangent.sizes).map(doubt).collect();
+    let residuals: Vec<f64> = linearization.residuals.iter().zip(&linearization.sizes).map(doubt).collect();
     rank.solve(&residuals, &mut change).then_some(())?;
-    let is_placed = largest(change.iter().zip(&scales).map(|(change, scale)| change / scale)) <= 1e-3;
+    let is_placed = max_norm(change.iter().zip(&scales).map(|(change, scale)| change / scale)) <= 1e-3;
     let is_credible = rank.free().is_empty() || rank.spare().is_empty() || is_explained(model, rank, x);
     let pattern = &model.part.pattern;
-    let is_faded = |&row: &usize| largest(rank.tangent.slopes[pattern.span(row)].iter().copied()) <= FADED;
+    let is_faded = |&row: &usize| max_norm(rank.linearization.jacobian[pattern.span(row)].iter().copied()) <= FADED;
     let has_faded = (0..model.part.height).filter(is_faded).any(|row| underflows(model, row, x));
     // An unknown that is about to underflow has too few digits to carry a term that is not.
-    let mut entries = pattern.columns.iter().zip(&rank.tangent.slopes);
+    let mut entries = pattern.columns.iter().zip(&rank.linearization.jacobian);
     let leans = entries.any(|(&column, slope)| x[column].abs() < 1e-300 && (slope * x[column]).abs() > 1e-250);
     (is_placed && is_credible && !has_faded && !leans).then_some(Verified { error, scales })
 }
@@ -96,8 +99,8 @@ pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], error: f
 /// Whether the spare rows hold for a reason other than that the free unknowns are extreme.
 fn is_explained(model: &mut Model, rank: &Rank, x: &[f64]) -> bool {
     let guesses = (0..x.len()).filter_map(|unknown| model.guess(unknown));
-    let data = largest(guesses.chain([1.0, model.largest_datum()]));
-    let is_far = largest(x.iter().copied()) > 1e6 * data * data;
+    let data = max_norm(guesses.chain([1.0, model.largest_datum()]));
+    let is_far = max_norm(x.iter().copied()) > 1e6 * data * data;
     let mut spare: Vec<(usize, f64)> = rank.spare().iter().map(|&row| (row, model.row_error(row, x))).collect();
     spare.sort_by(|a, b| b.1.total_cmp(&a.1));
     !is_far
@@ -107,7 +110,7 @@ fn is_explained(model: &mut Model, rank: &Rank, x: &[f64]) -> bool {
                 if underflows(model, row, x) {
                     return false;
                 }
-                gap += multiple * rank.tangent.residuals[row];
+                gap += multiple * rank.linearization.residuals[row];
                 allowance += multiple.abs() * (8.0 * leeway(model, row, x) + 8.0 * PRECISE * model.size(row, x));
             }
             gap.abs() <= allowance

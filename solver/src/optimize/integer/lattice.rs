@@ -1,4 +1,7 @@
 //! Whether linear equations have a solution in whole numbers at all, which no search of an endless range can settle.
+//!
+//! This is no Gaussian elimination: it may not divide, and works on the columns by unimodular steps, as for Hermite's
+//! normal form.
 
 use std::collections::BTreeMap;
 

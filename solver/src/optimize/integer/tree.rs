@@ -64,7 +64,8 @@ impl<'a> Tree<'a> {
 
     /// The next part, unless none is left or the work is used up.
     pub fn next(&mut self, context: &mut Context) -> Option<Domains> {
-        if context.nodes == 0 || (self.is_endless && self.allowance - context.nodes >= ENDLESS_NODES) {
+        let is_spent = context.nodes == 0 || (self.is_endless && self.allowance - context.nodes >= ENDLESS_NODES);
+        if is_spent || context.is_interrupted() {
             return None;
         }
         let domains = self.stack.pop().or_else(|| self.waiting.pop_front())?;

@@ -3,8 +3,9 @@
 
 use super::program::{Cost, Failure, Program};
 use crate::Bounds;
-use crate::optimize::model::{Model, scatter};
+use crate::optimize::model::Model;
 use crate::optimize::rule::{Line, Relation};
+use crate::random::scatter;
 
 /// A part of a direction below this many units is rounding.
 const STILL: f64 = 1e-9;
@@ -24,6 +25,7 @@ impl Cone {
             lines: lines.map(|line| Line::new(line.terms.clone(), 0.0, line.relation)).collect(),
             bounds: bounds.collect(),
             scales: program.scales.clone(),
+            interrupt: program.interrupt.clone(),
         })
     }
 

@@ -1,8 +1,13 @@
 //! Puts a point exactly on the lines that it nearly lies on.
 
 use super::program::Program;
+use crate::Interrupt;
+use crate::linear::Pattern;
+use crate::nonlinear::{LeastSquares, Linearization, Problem, Scales, Weights};
 use crate::optimize::rule::{Line, Relation};
-use crate::size::NOISE;
+use crate::tolerances::{GAUSS_NEWTON_DAMPING, NOISE};
+
+const MAX_REFINEMENTS: usize = 8;
 
 impl Program {
     /// The lines that hold as equations at `point`, within `closeness` times the size of their terms and units.
@@ -30,10 +35,16 @@ impl Program {
             }
         }
         let lines: Vec<&Line> = lines.iter().copied().filter(|line| line.reach(&scales) > 0.0).collect();
-        for _ in 0..2 {
-            let correction = least_squares(&lines, &scales, point);
-            point.iter_mut().zip(correction).for_each(|(value, change)| *value += change);
-        }
+        let mut pattern = Pattern::default();
+        lines.iter().for_each(|line| pattern.push_row(line.terms.iter().map(|&(unknown, _)| unknown)));
+        let settings = LeastSquares {
+            scales: Scales::at_least(&scales, point),
+            weights: Weights::Equilibrated(0.0),
+            damping: Some(GAUSS_NEWTON_DAMPING),
+            max_steps: MAX_REFINEMENTS,
+            ..LeastSquares::new(point)
+        };
+        settings.minimize(&mut Touched { lines: &lines, pattern, interrupt: &self.interrupt }, point);
         // What is negligible in every line that decides it is a zero that rounding has missed.
         let mut matters = vec![false; point.len()];
         for line in &lines {
@@ -48,32 +59,33 @@ impl Program {
     }
 }
 
-/// The least change that brings the lines nearest to zero, by conjugate gradients on the normal equations.
-fn least_squares(lines: &[&Line], scales: &[f64], point: &[f64]) -> Vec<f64> {
-    let weights: Vec<f64> = lines.iter().map(|line| line.reach(scales).recip()).collect();
-    let mut residuals: Vec<f64> = lines.iter().zip(&weights).map(|(line, weight)| -line.at(point) * weight).collect();
-    let square = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>();
-    let floor = 1e-20 * square(&residuals);
-    let (mut change, mut direction) = (vec![0.0; point.len()], vec![0.0; point.len()]);
-    let mut previous = f64::INFINITY;
-    for _ in 0..(4 * lines.len()).min(2000) {
-        let mut gradient = vec![0.0; point.len()];
-        for ((line, weight), residual) in lines.iter().zip(&weights).zip(&residuals) {
-            line.terms.iter().for_each(|&(at, slope)| gradient[at] += slope * scales[at] * weight * residual);
-        }
-        let steepness = square(&gradient);
-        for at in 0..point.len() {
-            direction[at] = gradient[at] * scales[at] + steepness / previous * direction[at];
-        }
-        let image: Vec<f64> =
-            lines.iter().zip(&weights).map(|(line, weight)| line.along(&direction) * weight).collect();
-        let step = steepness / square(&image);
-        if steepness <= floor || !step.is_finite() {
-            break;
-        }
-        change.iter_mut().zip(&direction).for_each(|(sum, part)| *sum += step * part);
-        residuals.iter_mut().zip(&image).for_each(|(residual, part)| *residual -= step * part);
-        previous = steepness;
+/// Lines that are to hold as equations.
+struct Touched<'a> {
+    lines: &'a [&'a Line],
+    pattern: Pattern,
+    interrupt: &'a Interrupt,
+}
+
+impl Problem for Touched<'_> {
+    fn pattern(&self) -> &Pattern {
+        &self.pattern
     }
-    change
+
+    fn residuals(&mut self, x: &[f64], out: &mut [f64]) -> bool {
+        out.iter_mut().zip(self.lines).for_each(|(residual, line)| *residual = line.at(x));
+        out.iter().all(|residual| residual.is_finite())
+    }
+
+    /// The sums are compensated, so no residual but zero is mere rounding.
+    fn linearize(&mut self, x: &[f64], out: &mut Linearization) -> bool {
+        out.clear();
+        out.jacobian.extend(self.lines.iter().flat_map(|line| &line.terms).map(|(_, coefficient)| coefficient));
+        out.sizes.resize(self.lines.len(), 0.0);
+        out.residuals.resize(self.lines.len(), 0.0);
+        self.residuals(x, &mut out.residuals)
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.interrupt.is_raised()
+    }
 }

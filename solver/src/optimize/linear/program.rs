@@ -5,13 +5,15 @@ use std::time::Duration;
 
 use good_lp::{Expression, ProblemVariables, ResolutionError, SolverModel, microlp, variable};
 
-use crate::Bounds;
 use crate::optimize::model::Model;
 use crate::optimize::rule::{Line, Relation};
 use crate::size::ROUNDING;
+use crate::{Bounds, Interrupt};
 
 /// The back end can count nodes but not pivots, so only a clock can stop it if it cycles. No value depends on this.
 const WATCHDOG: Duration = Duration::from_secs(600);
+/// The back end pauses after so many nodes, so that cancellation is seen.
+const NODES_AT_A_TIME: u64 = 256;
 
 /// Unknowns with their weights in a sum that is to be least.
 pub(in crate::optimize) type Cost = [(usize, f64)];
@@ -33,13 +35,19 @@ pub(in crate::optimize) struct Program {
     pub bounds: Vec<Bounds>,
     /// The unit of each unknown: a power of two.
     pub scales: Vec<f64>,
+    pub interrupt: Interrupt,
 }
 
 impl Program {
     /// The linear part of a model.
     pub fn of(model: &Model) -> Self {
         let lines: Vec<Line> = model.lines.iter().flatten().cloned().collect();
-        Self { scales: scales(&lines, model.unknowns()), lines, bounds: model.bounds() }
+        Self {
+            scales: scales(&lines, model.unknowns()),
+            lines,
+            bounds: model.bounds(),
+            interrupt: model.interrupt.clone(),
+        }
     }
 
     /// A best point.
@@ -54,6 +62,9 @@ impl Program {
         integers: &[usize],
         nodes: &mut u64,
     ) -> Result<Vec<f64>, Failure> {
+        if self.interrupt.is_raised() {
+            return Err(Failure::Limit);
+        }
         let bounds = self.own_bounds().ok_or(Failure::Infeasible)?;
         let mut scales = self.scales.clone();
         let mut is_whole = vec![false; scales.len()];
@@ -104,13 +115,23 @@ impl Program {
                     Relation::AtMost | Relation::Below => problem.add_constraint(sum.leq(limit + give)),
                 };
             }
-            let outcome = with_options(
+            let mut outcome = with_options(
                 |options| problem.as_inner().solve_with(options),
                 |options| {
-                    options.node_limit = (!integers.is_empty()).then_some(*nodes);
+                    options.node_limit = (!integers.is_empty()).then_some(NODES_AT_A_TIME.min(*nodes));
                     options.time_limit = Some(WATCHDOG);
                 },
             );
+            let mut allowed = NODES_AT_A_TIME;
+            while allowed < *nodes
+                && !self.interrupt.is_raised()
+                && let Some(paused) = outcome.as_ref().ok().filter(|paused| !paused.is_optimal())
+                && paused.stats().nodes_solved >= allowed
+            {
+                let (mut options, more) = (paused.last_resume_options(), NODES_AT_A_TIME.min(*nodes - allowed));
+                (options.node_limit, allowed) = (Some(more), allowed + more);
+                outcome = outcome.and_then(|paused| paused.resume_with(options));
+            }
             let outcome = outcome.map_err(|error| match ResolutionError::from(error) {
                 ResolutionError::Infeasible => Failure::Infeasible,
                 ResolutionError::Unbounded => Failure::Unbounded,

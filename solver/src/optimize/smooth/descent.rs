@@ -2,9 +2,9 @@
 //! a cost that falls without end is seen for what it is.
 
 use super::graph::Graph;
-use super::projection::{largest, times};
 use super::state::State;
 use super::step::{Quadratic, Step};
+use crate::linear::{dot, hadamard, max_norm};
 use crate::optimize::model::Context;
 
 const STEPS: usize = 400;
@@ -107,9 +107,12 @@ impl Slope {
             if state.cost < -1e150 || state.x.iter().zip(sizes).any(|(x, size)| x.abs() > VAST * size) {
                 return Ending::Runaway;
             }
+            if context.is_interrupted() {
+                return Ending::Stalled;
+            }
             let Some(model) = Quadratic::new(&self.graph, state, scales, context) else { return Ending::Stalled };
             let step = model.step(state, scales, damping);
-            let (stride, size) = (times(&step.direction, scales), largest(&step.direction));
+            let (stride, size) = (hadamard(&step.direction, scales), max_norm(&step.direction));
             (descent.noise, descent.multipliers) = (model.noise, model.multipliers);
             let Descent { state, scales, .. } = &*descent;
             // Where the cost no longer tells, the gradient still does, for as long as the steps shrink.
@@ -167,7 +170,7 @@ impl Slope {
             |(limit, &reached): (&super::state::Limit, &bool)| reached && (factor >= 1.0 || limit.is_touched(scales));
         let held: Vec<bool> = state.limits.iter().zip(&step.reached).map(lands).collect();
         let mut x = state.moved(&step.direction, factor, scales);
-        for ((x, bounds), scale) in x.iter_mut().zip(&self.graph.bounds).zip(times(&step.direction, scales)) {
+        for ((x, bounds), scale) in x.iter_mut().zip(&self.graph.bounds).zip(hadamard(&step.direction, scales)) {
             let is_reached = |end: &f64| (*x - end).abs() <= 1e-12 * (factor * scale).abs();
             *x = [bounds.low, bounds.high].into_iter().find(is_reached).unwrap_or(*x);
         }
@@ -200,19 +203,18 @@ impl Slope {
 
     /// Whether a step that is too flat to show in the cost can be prolonged without end, as towards an asymptote.
     fn never_rises(&self, descent: &Descent, step: &Step, context: &mut Context) -> bool {
-        let size = largest(&step.direction);
+        let size = max_norm(&step.direction);
         let direction =
             step.direction.iter().map(|&part| if part.abs() < 1e-6 * size { 0.0 } else { part / size }).collect();
         let ray = Step { direction, gain: 0.0, reached: step.reached.clone() };
-        let is_sloping = super::projection::dot(&times(&descent.state.gradient, &descent.scales), &ray.direction).abs()
-            > 1e-9 * largest(&times(&descent.state.gradient, &descent.scales));
+        let is_sloping = dot(&hadamard(&descent.state.gradient, &descent.scales), &ray.direction).abs()
+            > 1e-9 * max_norm(hadamard(&descent.state.gradient, &descent.scales));
         is_sloping
             && [1.0, 10.0, 1e3].into_iter().all(|factor| {
                 self.trial(descent, &ray, factor, context).is_some_and(|far| {
                     let distances =
                         far.x.iter().zip(&descent.state.x).zip(&descent.scales).map(|((a, b), scale)| (a - b) / scale);
-                    far.cost <= descent.state.cost + descent.noise
-                        && largest(&distances.collect::<Vec<_>>()) > 0.5 * factor
+                    far.cost <= descent.state.cost + descent.noise && max_norm(distances) > 0.5 * factor
                 })
             })
     }

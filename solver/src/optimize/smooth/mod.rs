@@ -2,7 +2,6 @@
 
 mod descent;
 mod graph;
-mod projection;
 mod restore;
 mod state;
 mod step;
@@ -14,8 +13,9 @@ use self::state::State;
 use self::survey::{Survey, distance};
 use super::Best;
 use super::domains::Domains;
-use super::model::{Context, Goal, Model, Verdict, scatter};
+use super::model::{Context, Goal, Model, Verdict};
 use crate::Bounds;
+use crate::random::scatter;
 use crate::size::ROUNDING;
 
 /// The algebra is dense, so more free values than this are not attempted.
@@ -121,7 +121,8 @@ impl<'a> Search<'a> {
         for round in 0..most {
             let has_ended = |ending: Ending| self.descents.iter().any(|descent| descent.ending == ending);
             // A guess asks for the best point that it leads to, whatever lies elsewhere.
-            if (round == 1 && self.is_guessed() && has_ended(Ending::Level))
+            if context.is_interrupted()
+                || (round == 1 && self.is_guessed() && has_ended(Ending::Level))
                 || (round >= starts && (has_ended(Ending::Level) || has_ended(Ending::Runaway)))
             {
                 return;
@@ -145,7 +146,8 @@ impl<'a> Search<'a> {
                 .enumerate()
                 .map(move |(at, range)| range.low + scatter(round, at) * (range.high - range.low))
         };
-        let states = (0..SAMPLES).filter_map(|round| self.slope.graph.at(point(round).collect(), &[], context));
+        let rounds = (0..SAMPLES).take_while(|_| !self.model.interrupt.is_raised());
+        let states = rounds.filter_map(|round| self.slope.graph.at(point(round).collect(), &[], context));
         let mut samples: Vec<_> =
             states.filter(|state| state.is_feasible(&[])).map(|state| (state.cost, state.x)).collect();
         samples.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -1,15 +1,12 @@
-//! The way to a point that satisfies the conditions, by Levenberg-Marquardt steps within the bounds.
+//! The way to a point that satisfies the conditions: least squares within the bounds.
 
 use super::graph::Graph;
-use super::projection::{Plane, largest, length, project, times};
 use super::state::{Limit, State};
+use crate::Bounds;
+use crate::linear::Pattern;
+use crate::nonlinear::{Bounding, LeastSquares, Linearization, Problem, Scales, Weights};
 use crate::optimize::model::Context;
-use crate::size::NOISE;
-
-/// A limit is met within this part of its size, if no step gets closer.
-const MET: f64 = 1e-12;
-/// The damping that leaves a Gauss-Newton step as it is, but lets equations repeat each other.
-const LEAST_DAMPING: f64 = 1e-14;
+use crate::tolerances::{GAUSS_NEWTON_DAMPING, LIMIT_MET, LIMIT_SIZE_SHARE, RESTORED};
 
 impl Limit {
     /// The size of its terms, which does not vanish with them.
@@ -19,7 +16,7 @@ impl Limit {
 
     /// Whether the point lies on it.
     pub fn is_touched(&self, scales: &[f64]) -> bool {
-        self.is_equality || self.value >= -10.0 * MET * self.unit(scales)
+        self.is_equality || self.value >= -10.0 * LIMIT_MET * self.unit(scales)
     }
 
     fn excess(&self, is_held: bool) -> f64 {
@@ -37,7 +34,7 @@ impl State {
     }
 
     pub fn is_feasible(&self, scales: &[f64]) -> bool {
-        self.meets(scales, &[], MET, true)
+        self.meets(scales, &[], LIMIT_MET, true)
     }
 
     /// The point that a step in units of `scales` leads to.
@@ -56,77 +53,93 @@ impl Graph {
         steps: usize,
         context: &mut Context,
     ) -> Option<State> {
-        let is_held = |at: usize| held.get(at) == Some(&true);
-        let (mut damping, mut crawls) = (LEAST_DAMPING, 0);
-        let mut scales = scales.to_vec();
-        for _ in 0..steps {
-            scales.iter_mut().zip(&state.x).for_each(|(scale, x)| *scale = scale.max(x.abs()));
-            if state.meets(&[], held, NOISE / 2.0, false) {
-                break;
-            }
-            let weight = |limit: &Limit| {
-                let unit = length(&times(&limit.normal, &scales)).max(1e-8 * limit.size);
-                if unit > 0.0 { unit.recip() } else { 1.0 }
+        if !state.meets(&[], held, RESTORED, false) {
+            let mut restoration = Restoration::new(self, state, held, context);
+            let mut x: Vec<f64> = restoration.state.x.clone();
+            x.iter_mut().zip(&restoration.bounds).for_each(|(value, bounds)| *value = bounds.nearest(*value));
+            let settings = LeastSquares {
+                scales: Scales::at_least(scales, &x),
+                weights: Weights::Equilibrated(LIMIT_SIZE_SHARE),
+                bounding: Bounding::ActiveSet,
+                damping: Some(GAUSS_NEWTON_DAMPING),
+                max_steps: steps,
+                precision: RESTORED,
+                acceptable: 0.0,
             };
-            let weights: Vec<f64> = state.limits.iter().map(weight).collect();
-            let misfit = |state: &State| -> f64 {
-                state
-                    .limits
-                    .iter()
-                    .zip(&weights)
-                    .enumerate()
-                    .map(|(at, (limit, weight))| (weight * limit.excess(is_held(at))).powi(2))
-                    .sum()
-            };
-            let step = damped_step(&state, &scales, &weights, is_held, damping);
-            let (before, is_close) = (misfit(&state), state.meets(&scales, held, MET, false));
-            let factors = (0..if is_close { 1 } else { steps.min(20) }).map(|tries| 0.25_f64.powi(tries as i32));
-            let trials = factors.filter_map(|factor| {
-                Some((factor, self.at(state.moved(&step, factor, &scales), &state.sides, context)?))
-            });
-            match { trials }.find(|(_, next)| misfit(next) < before) {
-                Some((factor, next)) => {
-                    crawls = if misfit(&next) > 0.999 * before { crawls + 1 } else { 0 };
-                    damping = if factor < 0.1 {
-                        (100.0 * damping).clamp(1e-6, 1.0)
-                    } else {
-                        (damping / 100.0).max(LEAST_DAMPING)
-                    };
-                    state = next;
-                }
-                None if !is_close && damping < 1e-2 && largest(&step) > 1e-6 => damping = 1e-2,
-                None => break,
-            }
-            if crawls > 5 {
-                break;
-            }
+            settings.minimize(&mut restoration, &mut x);
+            restoration.move_to(&x)?;
+            state = restoration.state;
         }
+        let scales: Vec<f64> = scales.iter().zip(&state.x).map(|(scale, x)| scale.max(x.abs())).collect();
         state.is_feasible(&scales).then_some(state)
     }
 }
 
-/// The step for which the squares of the excesses, and of the step itself times `damping`, are least. Each limit but
-/// the bounds gets a coordinate of its own for its excess, which makes that a projection.
-fn damped_step(
-    state: &State,
-    scales: &[f64],
-    weights: &[f64],
-    is_held: impl Fn(usize) -> bool,
-    damping: f64,
-) -> Vec<f64> {
-    let n = scales.len();
-    let width = n + state.limits.iter().filter(|limit| limit.source.is_some()).count();
-    let mut slacks = n..;
-    let planes = state.limits.iter().zip(weights).enumerate().map(|(at, (limit, weight))| {
-        let mut normal: Vec<f64> =
-            limit.normal.iter().zip(scales).map(|(slope, scale)| slope * scale * weight).collect();
-        normal.resize(width, 0.0);
-        if let Some(slack) = limit.source.and_then(|_| slacks.next()) {
-            normal[slack] = damping.sqrt();
+/// The limits of a graph as a [`Problem`]. Its rows are those that are no bounds, which come first.
+struct Restoration<'r, 'a, 'p> {
+    graph: &'r Graph,
+    context: &'r mut Context<'a, 'p>,
+    held: &'r [bool],
+    pattern: Pattern,
+    /// A value that is held on a bound has no other.
+    bounds: Vec<Bounds>,
+    /// Where it was last evaluated, which is often asked for again.
+    state: State,
+}
+
+impl<'r, 'a, 'p> Restoration<'r, 'a, 'p> {
+    fn new(graph: &'r Graph, state: State, held: &'r [bool], context: &'r mut Context<'a, 'p>) -> Self {
+        let mut bounds = graph.bounds.clone();
+        for (limit, _) in state.limits.iter().zip(held).filter(|&(limit, &is_held)| is_held && limit.source.is_none()) {
+            if let Some(place) = limit.normal.iter().position(|&sign| sign != 0.0) {
+                let Bounds { low, high } = &mut bounds[place];
+                if limit.normal[place] > 0.0 { *low = *high } else { *high = *low }
+            }
         }
-        Plane { normal, level: -limit.value * weight, is_equality: limit.is_equality || is_held(at) }
-    });
-    let (mut step, _) = project(&vec![0.0; width], &planes.collect::<Vec<_>>());
-    step.truncate(n);
-    step
+        let height = state.sides.len() + graph.conditions.len();
+        Self { graph, context, held, pattern: Pattern::dense(height, state.x.len()), bounds, state }
+    }
+
+    /// The rows at `x`, if they are defined.
+    fn move_to(&mut self, x: &[f64]) -> Option<&[Limit]> {
+        if self.state.x != x {
+            self.state = self.graph.at(x.to_vec(), &self.state.sides, self.context)?;
+        }
+        Some(&self.state.limits[..self.pattern.height()])
+    }
+}
+
+impl Problem for Restoration<'_, '_, '_> {
+    fn pattern(&self) -> &Pattern {
+        &self.pattern
+    }
+
+    fn residuals(&mut self, x: &[f64], out: &mut [f64]) -> bool {
+        let Some(limits) = self.move_to(x) else { return false };
+        out.iter_mut().zip(limits).for_each(|(residual, limit)| *residual = limit.value);
+        true
+    }
+
+    fn linearize(&mut self, x: &[f64], out: &mut Linearization) -> bool {
+        let Some(limits) = self.move_to(x) else { return false };
+        out.clear();
+        for limit in limits {
+            out.residuals.push(limit.value);
+            out.jacobian.extend(&limit.normal);
+            out.sizes.push(limit.size);
+        }
+        true
+    }
+
+    fn bounds(&self) -> &[Bounds] {
+        &self.bounds
+    }
+
+    fn is_inequality(&self, row: usize) -> bool {
+        !self.state.limits[row].is_equality && self.held.get(row) != Some(&true)
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.context.is_interrupted()
+    }
 }

@@ -5,8 +5,8 @@ use std::f64::consts::LN_10;
 use smallvec::{SmallVec, smallvec};
 
 use super::graph::{Graph, Op};
-use super::projection::add;
 use crate::derivative::{binary_slopes, chain, unary_slope};
+use crate::linear::axpy;
 use crate::operator::choose;
 use crate::optimize::model::Context;
 use crate::{Binary, Unary};
@@ -108,7 +108,7 @@ impl Graph {
             let mut size = 0.0;
             for &(operand, slope) in own.iter().filter(|(_, slope)| *slope != 0.0) {
                 if !matches!(self.ops[operand], Op::Fixed(_)) {
-                    add(&mut here[..n], slope, &earlier[operand * n..][..n]);
+                    axpy(&mut here[..n], slope, &earlier[operand * n..][..n]);
                     size += chain(slope.abs(), sizes[operand]);
                 } else if matches!(op, Op::Binary(Binary::Add | Binary::Sub, ..)) {
                     size += sizes[operand];
@@ -203,7 +203,7 @@ impl Graph {
                 };
                 if (adjoint * bend).is_normal() {
                     let [first, second] = [i, j].map(|place| &state.slopes[links[place].0 * n..][..n]);
-                    hessian.iter_mut().zip(first).for_each(|(row, slope)| add(row, adjoint * bend * slope, second));
+                    hessian.iter_mut().zip(first).for_each(|(row, slope)| axpy(row, adjoint * bend * slope, second));
                 }
             }
         }

@@ -1,10 +1,8 @@
 //! The quadratic model at a feasible point, and the step that it proposes. All is in units of the scales.
 
-use nalgebra::{DMatrix, SymmetricEigen};
-
 use super::graph::Graph;
-use super::projection::{Basis, Plane, add, dot, largest, project, times};
 use super::state::State;
+use crate::linear::{Basis, Plane, axpy, dot, hadamard, max_norm, project, symmetric_eigen};
 use crate::optimize::model::Context;
 use crate::size::ROUNDING;
 
@@ -41,16 +39,16 @@ pub(super) struct Step {
 
 impl Quadratic {
     pub fn new(graph: &Graph, state: &State, scales: &[f64], context: &mut Context) -> Option<Self> {
-        let gradient = times(&state.gradient, scales);
+        let gradient = hadamard(&state.gradient, scales);
         let touched = state.limits.iter().map(|limit| Plane {
-            normal: if limit.is_touched(scales) { times(&limit.normal, scales) } else { Vec::new() },
+            normal: if limit.is_touched(scales) { hadamard(&limit.normal, scales) } else { Vec::new() },
             level: 0.0,
             is_equality: limit.is_equality,
         });
         let planes: Vec<Plane> = touched.collect();
         let (_, mut multipliers) = project(&gradient.iter().map(|slope| -slope).collect::<Vec<_>>(), &planes);
         for (plane, multiplier) in planes.iter().zip(&mut multipliers).filter(|(plane, _)| !plane.is_equality) {
-            if *multiplier * largest(&plane.normal) < 1e-13 * largest(&gradient) {
+            if *multiplier * max_norm(&plane.normal) < 1e-13 * max_norm(&gradient) {
                 *multiplier = 0.0;
             }
         }
@@ -65,32 +63,25 @@ impl Quadratic {
 
         let hessian = graph.hessian(state, &multipliers, context);
         let image = |direction: &Vec<f64>| -> Vec<f64> {
-            let stretched = times(direction, scales);
+            let stretched = hadamard(direction, scales);
             hessian.iter().zip(scales).map(|(row, scale)| scale * dot(row, &stretched)).collect()
         };
         let axis = |direction: Vec<f64>, curvature: f64, is_across: bool| {
             let (slope, size) =
-                (dot(&gradient, &direction), times(&gradient, &direction).iter().map(|x| x.abs()).sum::<f64>());
+                (dot(&gradient, &direction), hadamard(&gradient, &direction).iter().map(|x| x.abs()).sum::<f64>());
             let is_noise =
-                slope.abs() <= ROUNDING * size || (curvature == 0.0 && slope.abs() <= ROUNDING * largest(&gradient));
+                slope.abs() <= ROUNDING * size || (curvature == 0.0 && slope.abs() <= ROUNDING * max_norm(&gradient));
             Axis { slope: if is_noise { 0.0 } else { slope }, direction, curvature, is_across }
         };
         let across = basis.vectors[equations..held].iter();
         let mut axes: Vec<Axis> =
             across.map(|vector| axis(vector.clone(), dot(vector, &image(vector)), true)).collect();
         let tangents = &basis.vectors[held..];
-        if !tangents.is_empty() {
-            let images: Vec<_> = tangents.iter().map(image).collect();
-            let reduced = DMatrix::from_fn(tangents.len(), tangents.len(), |i, j| dot(&tangents[i], &images[j]));
-            reduced.as_slice().iter().all(|x| x.is_finite()).then_some(())?;
-            let eigen = SymmetricEigen::try_new(reduced, f64::EPSILON, 100 * tangents.len())?;
-            for (weights, &curvature) in
-                eigen.eigenvectors.as_slice().chunks(tangents.len()).zip(eigen.eigenvalues.as_slice())
-            {
-                let mut direction = vec![0.0; scales.len()];
-                tangents.iter().zip(weights).for_each(|(tangent, &weight)| add(&mut direction, weight, tangent));
-                axes.push(axis(direction, curvature, false));
-            }
+        let images: Vec<_> = tangents.iter().map(image).collect();
+        for (curvature, weights) in symmetric_eigen(tangents.len(), |i, j| dot(&tangents[i], &images[j]))? {
+            let mut direction = vec![0.0; scales.len()];
+            tangents.iter().zip(weights).for_each(|(tangent, weight)| axpy(&mut direction, weight, tangent));
+            axes.push(axis(direction, curvature, false));
         }
         let pull: f64 =
             state.limits.iter().zip(&multipliers).map(|(limit, multiplier)| limit.size * multiplier.abs()).sum();
@@ -108,10 +99,10 @@ impl Quadratic {
         let floor = |axis: &Axis| top * if axis.slope == 0.0 { 1e-6 } else { FLATTEST };
         let units: Vec<f64> = self.axes.iter().map(|axis| stiffness(axis).max(floor(axis)).sqrt().recip()).collect();
         let planes = state.limits.iter().map(|limit| {
-            let normal = times(&limit.normal, scales);
+            let normal = hadamard(&limit.normal, scales);
             let along = |(axis, unit): (&Axis, &f64)| {
                 let slope = dot(&normal, &axis.direction);
-                if limit.is_equality || slope.abs() <= ROUNDING * largest(&normal) { 0.0 } else { slope * unit }
+                if limit.is_equality || slope.abs() <= ROUNDING * max_norm(&normal) { 0.0 } else { slope * unit }
             };
             Plane {
                 normal: self.axes.iter().zip(&units).map(along).collect(),
@@ -124,8 +115,8 @@ impl Quadratic {
         let mut direction = vec![0.0; scales.len()];
         self.axes
             .iter()
-            .zip(times(&point, &units))
-            .for_each(|(axis, distance)| add(&mut direction, distance, &axis.direction));
+            .zip(hadamard(&point, &units))
+            .for_each(|(axis, distance)| axpy(&mut direction, distance, &axis.direction));
         let gain = dot(&target, &point) - 0.5 * dot(&point, &point);
         Step { direction, gain, reached: multipliers.iter().map(|&multiplier| multiplier > 0.0).collect() }
     }

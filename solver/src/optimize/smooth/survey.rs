@@ -1,10 +1,11 @@
 //! What surrounds a level point: lower ground, a valley of equal points, or only higher ground.
 
 use super::descent::{CORRECTIONS, Descent, Ending, Slope};
-use super::projection::{add, largest, length};
 use super::state::State;
 use super::step::Quadratic;
-use crate::optimize::model::{Context, scatter};
+use crate::linear::{axpy, max_norm, norm};
+use crate::optimize::model::Context;
+use crate::random::scatter;
 
 /// How far from the point the probes start, in units of the scales.
 const REACH: f64 = 0.03;
@@ -30,6 +31,9 @@ impl Slope {
         let top = axes.last().map_or(0.0, |axis| axis.curvature);
         let mut flat = Vec::new();
         for (rank, axis) in axes.iter().enumerate() {
+            if context.is_interrupted() {
+                break;
+            }
             let rise = 0.5 * axis.curvature * REACH * REACH;
             let mut rises_as_said = |sign: f64| {
                 let probe = self.aside(descent, &axis.direction, sign * REACH, context);
@@ -45,9 +49,9 @@ impl Slope {
         for round in 0..if flat.len() > 1 { PROBES } else { 0 } {
             let mut mixture = vec![0.0; scales.len()];
             let weight = |at: usize| if round == 0 { 1.0 + scatter(round, at) } else { scatter(round, at) - 0.5 };
-            flat.iter().enumerate().for_each(|(at, direction)| add(&mut mixture, weight(at), direction));
-            let norm = length(&mixture);
-            directions.push(mixture.iter().map(|part| part / norm).collect());
+            flat.iter().enumerate().for_each(|(at, direction)| axpy(&mut mixture, weight(at), direction));
+            let size = norm(&mixture);
+            directions.push(mixture.iter().map(|part| part / size).collect());
         }
         let mut equals = Vec::new();
         for (direction, sign) in directions.iter().flat_map(|direction| [(direction, 1.0), (direction, -1.0)]) {
@@ -89,5 +93,5 @@ impl Slope {
 
 /// The greatest difference of free values, in units of the scales.
 pub(super) fn distance(a: &State, b: &State, scales: &[f64]) -> f64 {
-    largest(&a.x.iter().zip(&b.x).zip(scales).map(|((a, b), scale)| (a - b) / scale).collect::<Vec<_>>())
+    max_norm(a.x.iter().zip(&b.x).zip(scales).map(|((a, b), scale)| (a - b) / scale))
 }

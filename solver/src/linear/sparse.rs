@@ -10,7 +10,7 @@ use faer::{Conj, MatMut, Par};
 use super::Pattern;
 
 #[derive(Debug)]
-pub(super) struct Factors {
+pub(super) struct SparseLu {
     /// The matrix by columns, and where each entry is in the matrix by rows.
     starts: Vec<usize>,
     rows: Vec<usize>,
@@ -23,7 +23,7 @@ pub(super) struct Factors {
     is_factored: bool,
 }
 
-impl Factors {
+impl SparseLu {
     pub fn new(pattern: &Pattern, size: usize) -> Self {
         let (Pattern { ends, columns: rows, .. }, origins) = pattern.transposed(size, size);
         let starts: Vec<usize> = [0].into_iter().chain(ends).collect();

@@ -2,16 +2,18 @@
 
 use super::advice::Directions;
 use super::freedom::{self, Site};
-use super::marquardt::{self, Aim};
-use super::matrix::{largest, length};
-use super::model::{Model, PRECISE};
+use super::iterate::Independent;
+use super::model::Model;
 use super::rank::{LARGE, Question, Rank};
 use super::snap::{shorten, snap};
 use super::starts::Starts;
 use super::tearing::Tearing;
 use super::verify::{FAR_LESS, Verified, is_near, polish, verify};
-use super::{Points, Solved, angles, homotopy, newton};
+use super::{Points, Solved, angles};
 use crate::Bounds;
+use crate::linear::{max_norm, norm};
+use crate::nonlinear::{homotopy, newton};
+use crate::tolerances::PRECISE;
 
 /// How many starts are tried, and how much work is spent, at most.
 #[derive(Clone, Copy)]
@@ -133,15 +135,16 @@ impl Search<'_, '_, '_> {
         let mut proof = Proof { equations: roots.equations, constraints, point: None };
         let mut is_complete = roots.is_complete;
         for (index, root) in roots.points.into_iter().enumerate() {
-            if index >= if self.model.start.more || self.solutions.is_empty() { MAX_SOLUTIONS } else { FEW_ROOTS } {
+            let most = if self.model.start.more || self.solutions.is_empty() { MAX_SOLUTIONS } else { FEW_ROOTS };
+            if index >= most || self.model.is_interrupted() {
                 return None;
             }
             let mut x = root.clone();
             let mut verdict = self.consider(&mut x, 0.0);
             if verdict == Verdict::Off {
                 // Substitution may have lost digits.
-                marquardt::descend(self.model, &mut x, Aim::default());
-                verdict = self.consider(&mut x, largest(root.iter().copied()));
+                self.model.equations(&[]).least_squares(&mut x, None);
+                verdict = self.consider(&mut x, max_norm(root.iter().copied()));
             }
             match verdict {
                 Verdict::Solution => {}
@@ -170,7 +173,7 @@ impl Search<'_, '_, '_> {
             if self.attempts >= starts || is_spent || is_all_free || spares_procedures {
                 return;
             }
-            if self.solutions.len() >= MAX_SOLUTIONS {
+            if self.solutions.len() >= MAX_SOLUTIONS || self.model.is_interrupted() {
                 return;
             }
             // A solution shows how large the unknowns of the others may be.
@@ -186,7 +189,7 @@ impl Search<'_, '_, '_> {
     }
 
     fn descend_from(&mut self, start: &[f64]) {
-        let (part, size, attempt) = (self.model.part, largest(start.iter().copied()), self.attempts);
+        let (part, size, attempt) = (self.model.part, max_norm(start.iter().copied()), self.attempts);
         let is_square = part.height == part.width();
         // The way to a solution may lead outside the bounds.
         let count = if attempt % 5 == 4 { 0 } else { start.len() };
@@ -197,9 +200,10 @@ impl Search<'_, '_, '_> {
                 || (self.rank.find(self.model, start, Question::rough(self.model)) && !self.rank.free().is_empty()));
         if is_square || is_deficient {
             if is_deficient {
-                newton::descend_independent(self.model, self.rank, &mut x, &self.starts.bounds[..count]);
+                let factors = &mut Independent(self.rank, Question::rough(self.model));
+                newton::damped(&mut self.model.equations(&self.starts.bounds[..count]), factors, &mut x);
             } else {
-                newton::descend(self.model, &mut x, &self.starts.bounds[..count]);
+                self.model.equations(&self.starts.bounds[..count]).newton(&mut x);
             }
             let is_solved = self.consider(&mut x, size) == Verdict::Solution;
             if is_solved || !(self.solutions.is_empty() || self.model.start.more) {
@@ -207,8 +211,7 @@ impl Search<'_, '_, '_> {
             }
             x.copy_from_slice(start);
         }
-        let left =
-            marquardt::descend(self.model, &mut x, Aim { bounds: &self.starts.bounds[..count], ..Aim::default() });
+        let left = self.model.equations(&self.starts.bounds[..count]).least_squares(&mut x, None);
         let verdict = self.consider(&mut x, size);
         if verdict == Verdict::Off && left < NEAR && !is_square {
             polish(self.model, self.rank, &mut x, f64::MAX, Question::rough(self.model));
@@ -218,14 +221,14 @@ impl Search<'_, '_, '_> {
             return;
         }
         // Newton finishes what is too ill-conditioned for a descent, and may leave a local minimum.
-        newton::descend(self.model, &mut x, &self.starts.bounds[..count]);
+        self.model.equations(&self.starts.bounds[..count]).newton(&mut x);
         self.consider(&mut x, size);
         if attempt % 8 == 0 && x.len() <= MAX_HOMOTOPY && part.outputs.is_empty() {
             for direction in [1.0, -1.0] {
                 if self.solutions.is_empty()
-                    && let Some(mut x) = homotopy::follow(self.model, start, direction)
+                    && let Ok(mut x) = homotopy::follow(&mut self.model.equations(&[]), start, direction)
                 {
-                    newton::descend(self.model, &mut x, &[]);
+                    self.model.equations(&[]).newton(&mut x);
                     self.consider(&mut x, size);
                 }
             }
@@ -253,7 +256,7 @@ impl Search<'_, '_, '_> {
             let mut inside = None;
             if !self.rank.free().is_empty() {
                 let mut point = x.to_vec();
-                marquardt::enter(self.model, &mut point, &mut |model, point| {
+                self.model.enter(&mut point, &mut |model, point| {
                     let error = snap(model, point, size);
                     let found = model.tolerates(error).then(|| verify(model, self.rank, point, error)).flatten();
                     inside = found.filter(|_| model.broken(point).is_none()).map(|found| (found, point.to_vec()));
@@ -294,15 +297,15 @@ impl Search<'_, '_, '_> {
     /// Whether the error falls much further close by, so that `x` is on the way to a root and is no tangent.
     fn slides(&mut self, x: &[f64], error: f64) -> bool {
         let mut point = x.to_vec();
-        newton::descend(self.model, &mut point, &[]);
+        self.model.equations(&[]).newton(&mut point);
         is_near(x, &point) && self.model.error(&point) < FAR_LESS * error
     }
 
     /// Whether `x` is so far beyond an isolated solution that a family there is only an effect of the tolerance.
     fn is_remote(&self, x: &[f64]) -> bool {
-        let size = largest(x.iter().copied());
+        let size = max_norm(x.iter().copied());
         let mut isolated = self.solutions.iter().filter(|known| !known.fixed.contains(&false));
-        size > 1e3 * self.model.largest_datum() && isolated.any(|known| size > 1e3 * largest(known.x.iter().copied()))
+        size > 1e3 * self.model.largest_datum() && isolated.any(|known| size > 1e3 * max_norm(known.x.iter().copied()))
     }
 
     /// Whether `x` is a solution that was found before, or one of the same family.
@@ -310,7 +313,7 @@ impl Search<'_, '_, '_> {
         self.solutions.iter().any(|known| {
             let fixed = (0..x.len()).filter(|&unknown| known.fixed[unknown]);
             let distance =
-                largest(fixed.map(|unknown| (x[unknown] - known.x[unknown]) / known.verified.scales[unknown]));
+                max_norm(fixed.map(|unknown| (x[unknown] - known.x[unknown]) / known.verified.scales[unknown]));
             if distance > 1e-2 || known.fixed.contains(&false) {
                 // Families cross where further unknowns vanish.
                 return distance <= 1e-6 && x.iter().zip(&known.x).all(|(&new, &old)| new != 0.0 || old == 0.0);
@@ -332,9 +335,9 @@ impl Search<'_, '_, '_> {
         // Rounded, so that mirror images tie and are then ordered by their first unknown.
         let rounded = |size: f64| f64::from_bits(size.to_bits().saturating_add(1 << 15) >> 16 << 16);
         let key = |x: &[f64]| {
-            let from_guesses = length(counted().filter_map(|unknown| Some(x[unknown] - model.guess(unknown)?)));
+            let from_guesses = norm(counted().filter_map(|unknown| Some(x[unknown] - model.guess(unknown)?)));
             let has_negative = counted().any(|unknown| x[unknown] < 0.0);
-            let size = length(counted().map(|unknown| x[unknown]));
+            let size = norm(counted().map(|unknown| x[unknown]));
             let first = counted().next().map_or(0.0, |unknown| x[unknown]);
             [rounded(from_guesses), f64::from(has_negative), rounded(size), f64::from(first < 0.0), first.abs()]
         };

@@ -1,0 +1,32 @@
+//! Linear algebra. No other module calls a factorization of faer or nalgebra.
+//!
+//! | need | module | by |
+//! | --- | --- | --- |
+//! | square systems | `lu` | nalgebra if dense, faer if sparse |
+//! | tall least squares, eigenvectors, pseudo-inverses, vectors | `dense`, `vector` | nalgebra |
+//! | rank, null space and dependent rows, in `perturbed` numbers or in fractions | `elimination` | ourselves |
+//! | the nearest point of a polyhedron, on a QR factorization that is updated | `projection`, `basis` | ourselves |
+//!
+//! Each of the last two says why no library serves.
+
+mod basis;
+mod dense;
+mod dependence;
+mod elimination;
+mod fractions;
+mod lu;
+mod pattern;
+mod perturbed;
+mod projection;
+mod sparse;
+mod vector;
+
+pub(crate) use basis::Basis;
+pub(crate) use dense::{TallQr, pseudo_inverse, symmetric_eigen};
+pub(crate) use elimination::Elimination;
+pub(crate) use fractions::{bits, determined, modest};
+pub use lu::Lu;
+pub use pattern::Pattern;
+pub(crate) use perturbed::{Perturbed, SAMPLES, Stochastic};
+pub(crate) use projection::{Plane, project};
+pub(crate) use vector::{axpy, dot, hadamard, max_norm, norm};

@@ -1,0 +1,109 @@
+//! The rows of a part as a [`Problem`], and the iterations that are run on them.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use super::model::Model;
+use super::rank::{Question, Rank};
+use crate::linear::Pattern;
+use crate::nonlinear::{Factorization, LeastSquares, Linearization, Problem, Square, Termination, newton};
+use crate::tolerances::{ENTRY_DEPTHS, PRECISE};
+use crate::{Bounds, Comparison};
+
+/// The first rows of a model.
+pub(super) struct Rows<'m, 'a, 'p> {
+    pub model: &'m mut Model<'a, 'p>,
+    height: usize,
+    bounds: &'m [Bounds],
+}
+
+impl<'a, 'p> Model<'a, 'p> {
+    /// The equations and the outputs of the boxes. `bounds` may be empty.
+    pub fn equations<'m>(&'m mut self, bounds: &'m [Bounds]) -> Rows<'m, 'a, 'p> {
+        Rows { height: self.part.height, model: self, bounds }
+    }
+
+    /// Those, and what is broken of the constraints.
+    pub fn all_rows(&mut self) -> Rows<'_, 'a, 'p> {
+        Rows { height: self.part.pattern.height(), model: self, bounds: &[] }
+    }
+
+    /// Moves `x` among the solutions until it is inside the constraints and `accepts` says so.
+    pub fn enter(&mut self, x: &mut [f64], accepts: &mut dyn FnMut(&mut Model, &mut [f64]) -> bool) -> bool {
+        let part = self.part;
+        let is_inside = ENTRY_DEPTHS.into_iter().any(|depth| {
+            self.margins.clear();
+            for (index, row) in part.system.constraints.iter().enumerate() {
+                let is_strict = matches!(row.shape.comparison(), Comparison::Less | Comparison::Greater);
+                let size = self.size(part.height + index, x);
+                self.margins.push(f64::from(is_strict) * depth * if size.is_normal() { size } else { 1.0 });
+            }
+            self.all_rows().least_squares(x, None);
+            accepts(self, x)
+        });
+        self.margins.clear();
+        is_inside
+    }
+}
+
+impl Rows<'_, '_, '_> {
+    /// Moves `x` towards a root of square rows.
+    pub fn newton(&mut self, x: &mut [f64]) {
+        newton::damped(self, &mut Square::new(self), x);
+    }
+
+    /// Moves all unknowns but a `held` one towards the least sum of squares. Returns what is left of it, scaled.
+    pub fn least_squares(&mut self, x: &mut [f64], held: Option<usize>) -> f64 {
+        let acceptable = 10.0 * self.model.start.tolerance.max(PRECISE);
+        let mut settings = LeastSquares { acceptable, ..LeastSquares::new(x) };
+        held.into_iter().for_each(|unknown| settings.scales.hold(unknown));
+        settings.minimize(self, x).1
+    }
+}
+
+impl Problem for Rows<'_, '_, '_> {
+    fn pattern(&self) -> &Pattern {
+        &self.model.part.pattern
+    }
+
+    fn height(&self) -> usize {
+        self.height
+    }
+
+    fn residuals(&mut self, x: &[f64], out: &mut [f64]) -> bool {
+        self.model.residuals(x, out)
+    }
+
+    fn linearize(&mut self, x: &[f64], out: &mut Linearization) -> bool {
+        self.model.linearize(x, self.height, out, None)
+    }
+
+    fn bounds(&self) -> &[Bounds] {
+        self.bounds
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.model.is_interrupted()
+    }
+
+    fn charge(&mut self, work: usize) {
+        self.model.work += work;
+    }
+}
+
+/// Newton's steps for rows of any shape: spare rows are left out, and free unknowns stay where they are.
+pub(super) struct Independent<'r>(pub &'r mut Rank, pub Question);
+
+impl Factorization<Rows<'_, '_, '_>> for Independent<'_> {
+    fn factor(&mut self, rows: &mut Rows, x: &[f64], _: &[f64], residuals: &mut [f64]) -> ControlFlow<Termination> {
+        let Self(rank, question) = self;
+        if !rank.find(rows.model, x, *question) {
+            return Break(Termination::Undefined);
+        }
+        residuals.copy_from_slice(&rank.linearization.residuals);
+        if rank.linearization.is_root() { Break(Termination::Converged) } else { Continue(()) }
+    }
+
+    fn solve(&mut self, right: &[f64], change: &mut [f64]) -> bool {
+        self.0.solve(right, change)
+    }
+}

@@ -1,0 +1,87 @@
+//! Every threshold of the solver, with its reason. Limits that are counts stay with the loops that they end.
+
+use std::ops::RangeInclusive;
+
+pub(crate) use crate::size::{LEAST_SIZE, NOISE};
+
+// Linear algebra.
+
+/// The relative perturbation that stands for the rounding of one operation.
+pub const PERTURBATION: f64 = 4.0 * f64::EPSILON;
+/// A number is told from zero when it is this many times its perturbation.
+pub const CLEAR_OF_ZERO: f64 = 8.0;
+/// A pivot is at least this part of the largest entry in its column, which bounds the growth of entries.
+pub const PIVOT_THRESHOLD: f64 = 0.1;
+/// The terms of a row count as at least this large, so that its weight times an entry does not overflow.
+pub const LEAST_ROW_SIZE: f64 = 1e-150;
+/// A multiple of a row that is this small beside the terms that it came from has cancelled.
+pub const CANCELLED_MULTIPLE: f64 = 1e-9;
+/// A vector with less than this part of its length outside a span lies in it.
+pub const DEPENDENT: f64 = 1e-10;
+/// A point that is beyond a plane by this part of its terms is there only by rounding.
+pub const PLANE_ROUNDING: f64 = 1e-15;
+/// A singular value of a scaled matrix below this is zero: a step along it would keep too few digits.
+pub const LEAST_SINGULAR_VALUE: f64 = 1e-10;
+
+// Newton's method and least squares. Steps are in units of the scales.
+
+/// A scale falls to no less than this part of its start, or an unknown that tends to zero would never settle.
+pub const LEAST_SCALE: f64 = 1e-8;
+/// A step goes this part of the way to a bound that it would cross, since laws are often undefined on it.
+pub const SHARE_TO_BOUND: f64 = 0.95;
+/// After a Newton step this short, quadratic convergence leaves only rounding.
+pub const SETTLED_STEP: f64 = 1e-9;
+/// A step that is cut to less than this part crawls, as it does towards a singular point.
+pub const CRAWLING_STEP: f64 = 1e-2;
+/// A correction of more than this part of the last shows linear convergence; at a double root it is a quarter.
+pub const LINEAR_CONVERGENCE: f64 = 0.2;
+/// A correction or an error of more than this part of the last has stopped falling.
+pub const STAGNATION: f64 = 0.9;
+/// The damping of a first step, which is the root of the residuals within this range: neither a leap nor a crawl.
+pub const FIRST_DAMPING: RangeInclusive<f64> = 1e-4..=0.3;
+/// The damping that leaves a Gauss-Newton step as it is, but lets equations repeat each other: its square is rounding.
+pub const GAUSS_NEWTON_DAMPING: f64 = 1e-7;
+/// With less damping, the matrix of a step is singular to rounding where the Jacobian is.
+pub const LEAST_DAMPING: f64 = 1e-13;
+/// With more damping, no step moves the point.
+pub const MOST_DAMPING: f64 = 1e12;
+/// After a failed step the damping is at least this part of the residuals, below which it would change nothing.
+pub const RETRY_DAMPING: f64 = 1e-3;
+/// A failed step this short failed by rounding, so no shorter one is tried.
+pub const LEAST_STEP: f64 = 1e-13;
+/// A step longer than this, where the rows nearly hold, runs along a family of solutions.
+pub const DRIFTING_STEP: f64 = 1e-2;
+/// A step longer than this is progress even if the residuals hardly fall, as across a plateau.
+pub const LONG_STEP: f64 = 0.3;
+/// A step that leaves more than this part of the residuals is slow.
+pub const SLOW_DESCENT: f64 = 0.99;
+/// An equation is divided by at least this part of its terms, so that one that is flat here does not outweigh the rest.
+pub const ROW_SIZE_SHARE: f64 = 0.1;
+/// The multiple of a homotopy has at least this scale, so that it crosses zero in a finite number of strides.
+pub const CURVE_LEAST_MULTIPLE: f64 = 1e-3;
+/// A point is on the curve when its correction is this part of the stride: the next stride errs by more.
+pub const CURVE_CORRECTED: f64 = 1e-3;
+/// A curve that needs shorter strides than this has met a singular point.
+pub const CURVE_LEAST_STRIDE: f64 = 1e-6;
+/// A curve that gets this far leads to infinity.
+pub const CURVE_ESCAPED: f64 = 1e12;
+
+// Systems.
+
+/// An error of this size is only rounding.
+pub const PRECISE: f64 = 16.0 * f64::EPSILON;
+/// Stands for an infinite derivative, as of a root at zero. Its square is still finite.
+pub const STEEPEST: f64 = 1e100;
+/// How far inside a strict inequality a point is put, as a part of its terms. The room may be narrow, so each is tried.
+pub const ENTRY_DEPTHS: [f64; 3] = [1e-2, 1e-5, 1e-9];
+/// A sum of entries of null vectors that is this small beside its terms is zero: those entries have few digits.
+pub const CANCELLED_RATE: f64 = 1e-5;
+
+// Smooth optimization.
+
+/// Restoration goes on until each limit is within this part of its terms, so that it adds no noise to the cost.
+pub const RESTORED: f64 = NOISE / 2.0;
+/// A limit is met within this part of its size, if no step gets closer.
+pub const LIMIT_MET: f64 = 1e-12;
+/// A limit is divided by at least this part of its terms, so that one without a gradient has a finite weight.
+pub const LIMIT_SIZE_SHARE: f64 = 1e-8;
