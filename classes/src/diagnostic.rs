@@ -4,6 +4,9 @@ use crate::{Sources, Span};
 use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
+/// The most errors, and the most warnings, that one load reports.
+pub(crate) const MAX_REPORTS: usize = 30;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
     Warning,

@@ -7,6 +7,7 @@ mod flattening;
 mod limits;
 mod packages;
 mod properties;
+mod recovery;
 mod support;
 mod syntax;
 mod units;

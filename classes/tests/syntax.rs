@@ -158,6 +158,17 @@ fn an_entry_is_incomplete_only_if_more_text_could_mend_it() {
 }
 
 #[test]
+fn a_class_or_a_block_with_an_error_is_read_to_its_end_or_to_an_empty_line() {
+    let catalog = catalog();
+    for text in ["class A {\n var x num;", "class A extends B {", "for i to 3 do\n x = 1;"] {
+        assert!(catalog.is_incomplete(text), "{text}");
+    }
+    for text in ["class A {\n var x num;\n}", "class A {\n var x num;\n", "class A B", "if x > 0 then y"] {
+        assert!(!catalog.is_incomplete(text), "{text}");
+    }
+}
+
+#[test]
 fn a_span_holds_no_blanks_or_comments_at_its_ends() {
     let (catalog, loaded) = load("class A { var a, b: num; rel law: (a + 1) = b % why\n ; a -> b  { b := a } }");
     let class = catalog.class(catalog.classes(loaded.scope, false)[0]);

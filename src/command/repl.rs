@@ -14,8 +14,10 @@ pub(super) fn run(sources: &[String], options: &Options) -> Result<(), Error> {
     let mut entry = String::new();
     for line in std::io::stdin().lock().split(b'\n') {
         let line = line.map_err(|error| Error::usage(format!("cannot read the input: {error}"), None))?;
-        entry.extend([&classes::decode(&line).text, "\n"]);
-        if !repl.is_incomplete(&entry) && repl.enter(&std::mem::take(&mut entry))?.is_break() {
+        entry += &classes::decode(&line).text;
+        let is_incomplete = repl.is_incomplete(&entry);
+        entry.push('\n');
+        if !is_incomplete && repl.enter(&std::mem::take(&mut entry))?.is_break() {
             break;
         }
     }

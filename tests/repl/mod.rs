@@ -120,3 +120,10 @@ fn a_saved_optimum_is_still_an_optimum() {
     nut_in(folder.path(), "", work).exits(0).says("by maximize(p) under");
     nut_in(folder.path(), "w.nut", "s.tax\ns.cap := 8\ns.maximize(p)\ns.p").prints("3\ntrue\n24");
 }
+
+#[test]
+fn a_class_with_syntax_errors_is_read_to_its_end_and_each_is_told() {
+    let outcome = repl("class A {\n  var a num;\n  b: num;\n  rel a = ;\n  b = a;\n}\n1 + 1");
+    assert_eq!((outcome.err.matches("error:").count(), &*outcome.out), (2, "2\n"), "{outcome:?}");
+    outcome.says("input:2:9").says("input:4:11").exits(2);
+}

@@ -15,6 +15,14 @@ fn a_draft_is_checked_and_used_but_not_written() {
 }
 
 #[test]
+fn the_editor_gets_each_syntax_error() {
+    let listing = Server::of("class C {\n var a num;\n rel a = 1;\n a = ;\n}\nx = 1").call("classes", json!({}));
+    let lines: Vec<_> =
+        listing["diagnostics"].as_array().unwrap().iter().map(|error| &error["place"]["line"]).collect();
+    assert_eq!(lines, [2, 4, 6]);
+}
+
+#[test]
 fn saving_keeps_line_ends_and_never_overwrites_a_version_that_was_not_seen() {
     let server = Server::of("% one\r\n");
     let (path, opened) = (server.folder.path().join("m.nut"), server.call("open", json!({ "file": "m.nut" })));

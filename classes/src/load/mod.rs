@@ -10,6 +10,7 @@ pub use locate::nut_files;
 
 use crate::ast::Block;
 use crate::check::{self, Draft};
+use crate::diagnostic::MAX_REPORTS;
 use crate::registry::Registry;
 use crate::syntax::tree::{ClassText, UnitLine, Use};
 use crate::syntax::{self, Statements};
@@ -161,8 +162,8 @@ impl<'c> Loader<'c> {
 
     fn read_text(&mut self, span: Span, site: Site, statements: Statements) -> Block {
         self.registry.packages.insert(site.origin.clone(), site.scope);
-        let file = syntax::parse_file(self.sources, span, statements, self.limits).unwrap_or_else(|error| {
-            self.errors.push(error);
+        let file = syntax::parse_file(self.sources, span, statements, self.limits).unwrap_or_else(|errors| {
+            self.errors.extend(errors);
             Default::default()
         });
         self.units.extend(file.units.into_iter().map(|line| (site.scope, line)));
@@ -240,21 +241,21 @@ impl<'c> Loader<'c> {
                 }
                 match syntax::parse_file(self.sources, class.details.whole, Statements::Calls, self.limits) {
                     Ok(file) => file.classes.into_iter().for_each(|text| self.declare(text, scope)),
-                    Err(error) => self.errors.push(error),
+                    Err(errors) => self.errors.extend(errors),
                 }
             }
         }
     }
 
     fn finish(&mut self, scope: ScopeId, main: Block) -> Result<Loaded, Vec<Diagnostic>> {
-        while let Some((site, line)) = self.uses.pop_front().filter(|_| self.errors.len() < check::MAX_REPORTS) {
+        while let Some((site, line)) = self.uses.pop_front().filter(|_| self.errors.len() < MAX_REPORTS) {
             self.follow(&site, &line);
         }
         if !self.redefined.is_empty() {
             self.renew_dependents(scope);
         }
         if !self.errors.is_empty() {
-            self.errors.truncate(check::MAX_REPORTS);
+            self.errors.truncate(MAX_REPORTS);
             return Err(std::mem::take(&mut self.errors));
         }
         crate::units::define(self.registry, self.sources, &self.units).map_err(|error| vec![error])?;

@@ -1,12 +1,15 @@
 //! What the builders of all constructs share: spans, interned texts, the depth count and tokens.
 
-use super::{Pair, Pairs, Parsed, Rule, Statements};
+use super::recovery::Damage;
+use super::{Pair, Parsed, Rule, Statements, lexemes};
 use crate::ast::{Assignment, ClassName, Name, Path, Segment, Text, TypeName, UnitText};
-use crate::{Diagnostic, Limits, Span};
+use crate::diagnostic::MAX_REPORTS;
+use crate::{Diagnostic, Limits, Severity, Span};
 use hashbrown::HashSet;
 use std::cell::{Cell, RefCell};
+use std::iter::{Filter, Peekable};
 
-/// Turns tokens that are free of syntax errors into a tree.
+/// Turns tokens into a tree, and leaves out the statements and entries that have errors.
 ///
 /// Its state is in cells because the Pratt parser holds several closures over it at once.
 pub struct Builder<'l> {
@@ -14,13 +17,39 @@ pub struct Builder<'l> {
     limits: &'l Limits,
     texts: RefCell<HashSet<Text>>,
     depth: Cell<usize>,
+    damage: Damage,
+    errors: RefCell<Vec<Diagnostic>>,
     pub statements: Cell<Statements>,
     pub highest_element: Cell<u32>,
 }
 
+pub type Parts<'t> = Peekable<Filter<pest::iterators::Pairs<'t, Rule>, fn(&Pair) -> bool>>;
+
+/// The tokens in `pair` that its tree is built from.
+pub fn inner(pair: Pair) -> Parts {
+    pair.into_inner().filter::<fn(&Pair) -> bool>(|part| super::is_part(part.as_rule())).peekable()
+}
+
 /// The next token, if it is of this rule.
-pub fn take<'t>(pairs: &mut Pairs<'t>, rule: Rule) -> Option<Pair<'t>> {
-    pairs.peek().filter(|pair| pair.as_rule() == rule).and_then(|_| pairs.next())
+pub fn take<'t>(parts: &mut Parts<'t>, rule: Rule) -> Option<Pair<'t>> {
+    parts.next_if(|part| part.as_rule() == rule)
+}
+
+/// The end of a token without the blanks and comments that pest reads before it tries an optional last part.
+fn end(pair: &Pair) -> usize {
+    let (text, end) = (pair.get_input(), pair.as_span().end());
+    if end < text.len() && !text[..end].ends_with(|c| c == '%' || lexemes::is_blank(c)) {
+        return end;
+    }
+    let mut last = pair.clone();
+    loop {
+        match last.clone().into_inner().next_back() {
+            Some(part) if part.as_span().end() == end => last = part,
+            Some(part) => return lexemes::end(text, part.as_span().end()..end),
+            None if last.as_rule() == Rule::unit => return end,
+            None => return lexemes::end(text, last.as_span().start()..end),
+        }
+    }
 }
 
 pub fn assignment(pair: &Pair) -> Option<Assignment> {
@@ -32,25 +61,39 @@ pub fn assignment(pair: &Pair) -> Option<Assignment> {
 }
 
 impl<'l> Builder<'l> {
-    pub fn new(origin: Span, statements: Statements, limits: &'l Limits) -> Self {
+    pub fn new(origin: Span, statements: Statements, limits: &'l Limits, damage: Damage) -> Self {
         Self {
             origin,
             limits,
             texts: RefCell::default(),
             depth: Cell::new(0),
+            damage,
+            errors: RefCell::default(),
             statements: Cell::new(statements),
             highest_element: Cell::new(0),
         }
     }
 
+    pub fn into_errors(self) -> Vec<Diagnostic> {
+        self.errors.into_inner()
+    }
+
+    /// Builds a statement, a class or an entry of one, unless it has a syntax error. An error of its own is kept.
+    pub fn entry<'t, T>(&self, pair: Pair<'t>, build: impl FnOnce(Pair<'t>) -> Parsed<T>) -> Option<T> {
+        let is_at_limit = self.errors.borrow().last().is_some_and(|error| error.severity == Severity::Limit);
+        if is_at_limit || self.errors.borrow().len() >= MAX_REPORTS || self.damage.covers(pair.as_span().start()) {
+            return None;
+        }
+        build(pair).map_err(|error| self.errors.borrow_mut().push(error)).ok()
+    }
+
     pub fn span(&self, pair: &Pair) -> Span {
-        let span = pair.as_span();
-        self.origin.part(span.start(), span.end())
+        self.origin.part(pair.as_span().start(), end(pair))
     }
 
     /// A token that the grammar guarantees.
-    pub fn next<'t>(&self, pairs: &mut Pairs<'t>) -> Parsed<Pair<'t>> {
-        pairs.next().ok_or_else(|| Diagnostic::error("this text is incomplete", self.origin))
+    pub fn next<'t>(&self, parts: &mut impl Iterator<Item = Pair<'t>>) -> Parsed<Pair<'t>> {
+        parts.next().ok_or_else(|| Diagnostic::error("this text is incomplete", self.origin))
     }
 
     /// Runs `build` that many levels further down, if the nesting limit allows.
@@ -81,8 +124,8 @@ impl<'l> Builder<'l> {
         Name { text: self.intern(pair.as_str()), span: self.span(pair) }
     }
 
-    pub fn next_name(&self, pairs: &mut Pairs) -> Parsed<Name> {
-        Ok(self.name(&self.next(pairs)?))
+    pub fn next_name(&self, parts: &mut Parts) -> Parsed<Name> {
+        Ok(self.name(&self.next(parts)?))
     }
 
     /// The digits of a length, or of `#n`.
@@ -116,15 +159,15 @@ impl<'l> Builder<'l> {
 
     pub fn path(&self, pair: Pair) -> Parsed<Path> {
         let span = self.span(&pair);
-        let parts = pair.into_inner();
-        self.nested(parts.len() - 1, span, || {
+        let segments = pair.into_inner();
+        self.nested(segments.len() - 1, span, || {
             let segment = |(at, part)| if at == 0 { self.head(&part) } else { self.segment(&part) };
-            Ok(Path { segments: parts.enumerate().map(segment).collect::<Parsed<_>>()?, span })
+            Ok(Path { segments: segments.enumerate().map(segment).collect::<Parsed<_>>()?, span })
         })
     }
 
     pub fn class_name(&self, pair: Pair) -> Parsed<ClassName> {
-        let mut parts = pair.into_inner();
+        let mut parts = inner(pair);
         let first = self.next_name(&mut parts)?;
         Ok(match parts.next() {
             Some(second) => ClassName { package: Some(first), name: self.name(&second) },

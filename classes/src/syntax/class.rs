@@ -1,41 +1,44 @@
 //! Builds files and class texts.
 
-use super::builder::{Builder, assignment, take};
+use super::builder::{Builder, assignment, inner, take};
 use super::tree::{
     Alias, AliasPart, Amendment, ClassText, Declaration, Declared, File, Form, Handler, Init, Relation, UnitLine, Use,
 };
-use super::{Pair, Pairs, Parsed, Rule};
+use super::{Pair, Parsed, Rule};
 use crate::ast::{Assignment, Expr, ExprKind, Name, Segment, UnaryOp};
 use crate::{Diagnostic, MemberKind};
 use hashbrown::HashSet;
 use std::sync::Arc;
 
 impl Builder<'_> {
-    pub fn file(&self, items: Pairs) -> Parsed<File> {
+    pub fn file(&self, pair: Pair) -> File {
         let mut file = File::default();
-        for item in items {
+        for item in inner(pair) {
             match item.as_rule() {
-                Rule::unended_statement => {}
-                Rule::class => file.classes.push(self.class(item)?),
-                Rule::use_line => {
-                    let target = self.next(&mut item.into_inner())?;
-                    let quoted = target.as_rule() == Rule::text;
-                    let text = if quoted { self.unquote(&target) } else { self.intern(target.as_str()) };
-                    file.uses.push(Use { target: Name { text, span: self.span(&target) }, quoted });
-                }
-                Rule::unit_line => {
-                    let parts = &mut item.into_inner();
-                    file.units.push(UnitLine { name: self.next_name(parts)?, value: self.optional_expr(parts)? });
-                }
-                _ => file.main.push(self.statement(item)?),
+                Rule::class => file.classes.extend(self.entry(item, |item| self.class(item))),
+                Rule::use_line => file.uses.extend(self.entry(item, |item| self.use_line(item))),
+                Rule::unit_line => file.units.extend(self.entry(item, |item| self.unit_line(item))),
+                _ => file.main.extend(self.entry(item, |item| self.statement(item))),
             }
         }
-        Ok(file)
+        file
+    }
+
+    fn use_line(&self, pair: Pair) -> Parsed<Use> {
+        let target = self.next(&mut inner(pair))?;
+        let quoted = target.as_rule() == Rule::text;
+        let text = if quoted { self.unquote(&target) } else { self.intern(target.as_str()) };
+        Ok(Use { target: Name { text, span: self.span(&target) }, quoted })
+    }
+
+    fn unit_line(&self, pair: Pair) -> Parsed<UnitLine> {
+        let parts = &mut inner(pair);
+        Ok(UnitLine { name: self.next_name(parts)?, value: self.optional_expr(parts)? })
     }
 
     fn class(&self, pair: Pair) -> Parsed<ClassText> {
         let whole = self.span(&pair);
-        let mut sections = pair.into_inner();
+        let mut sections = inner(pair);
         let name = self.next_name(&mut sections)?;
         if matches!(&*name.text, "num" | "bool" | "text" | "prog" | "any" | "array") {
             let message = format!("`{}` is reserved as the name of a predefined class", name.text);
@@ -55,31 +58,33 @@ impl Builder<'_> {
             highest_element: 0,
         };
         for section in sections {
-            let rule = section.as_rule();
-            if rule == Rule::handler {
-                class.handlers.push(self.handler(section)?);
-                continue;
-            }
-            for entry in section.into_inner() {
-                match rule {
-                    _ if matches!(entry.as_rule(), Rule::unended_entry | Rule::unended_relation) => {}
-                    Rule::supers => class.supers.push(self.class_name(entry)?),
-                    Rule::vars => class.declarations.push(self.declaration(entry, MemberKind::Proper)?),
-                    Rule::virs => class.declarations.push(self.declaration(entry, MemberKind::Virtual)?),
-                    Rule::relations => class.relations.push(self.relation(entry)?),
-                    Rule::aliases => class.aliases.push(Arc::new(self.alias(entry)?)),
-                    Rule::inits => class.inits.push(self.init(entry)?),
-                    _ => class.guesses.push(self.init(entry)?),
-                }
+            match section.as_rule() {
+                Rule::handler => class.handlers.extend(self.entry(section, |pair| self.handler(pair))),
+                rule => inner(section).for_each(|pair| {
+                    self.entry(pair, |pair| self.add_entry(&mut class, rule, pair));
+                }),
             }
         }
         class.highest_element = self.highest_element.get();
         Ok(class)
     }
 
+    fn add_entry(&self, class: &mut ClassText, list: Rule, entry: Pair) -> Parsed<()> {
+        match list {
+            Rule::supers => class.supers.push(self.class_name(entry)?),
+            Rule::vars => class.declarations.push(self.declaration(entry, MemberKind::Proper)?),
+            Rule::virs => class.declarations.push(self.declaration(entry, MemberKind::Virtual)?),
+            Rule::relations => class.relations.push(self.relation(entry)?),
+            Rule::aliases => class.aliases.push(Arc::new(self.alias(entry)?)),
+            Rule::inits => class.inits.push(self.init(entry)?),
+            _ => class.guesses.push(self.init(entry)?),
+        }
+        Ok(())
+    }
+
     fn declaration(&self, pair: Pair, kind: MemberKind) -> Parsed<Declaration> {
         let span = self.span(&pair);
-        let parts = &mut pair.into_inner();
+        let parts = &mut inner(pair);
         let declared = match take(parts, Rule::row) {
             Some(row) => self.row(row, kind)?,
             None => {
@@ -89,7 +94,7 @@ impl Builder<'_> {
         };
         let (mut class, mut array) = (self.next(parts)?, None);
         if class.as_rule() == Rule::array {
-            let parts = &mut class.into_inner();
+            let parts = &mut inner(class);
             array = Some(take(parts, Rule::whole).map_or(Ok(0), |length| self.whole(&length))?);
             class = self.next(parts)?;
         }
@@ -107,7 +112,7 @@ impl Builder<'_> {
 
     fn row(&self, pair: Pair, kind: MemberKind) -> Parsed<Declared> {
         let span = self.span(&pair);
-        let mut bounds = pair.into_inner();
+        let mut bounds = inner(pair);
         if self.whole(&self.next(&mut bounds)?)? != 1 {
             return Err(Diagnostic::error("a row begins at 1", span));
         }
@@ -119,7 +124,7 @@ impl Builder<'_> {
 
     pub fn amendment(&self, pair: Pair) -> Parsed<Amendment> {
         let span = self.span(&pair);
-        let parts = &mut pair.into_inner();
+        let parts = &mut inner(pair);
         let (target, how) = match take(parts, Rule::path) {
             Some(path) => (Some(self.foreign(|| self.path(path))?), assignment(&self.next(parts)?)),
             None => (None, None),
@@ -128,7 +133,7 @@ impl Builder<'_> {
     }
 
     fn relation(&self, pair: Pair) -> Parsed<Relation> {
-        let parts = &mut pair.into_inner();
+        let parts = &mut inner(pair);
         let name = take(parts, Rule::name).map(|name| self.name(&name));
         if let Some(procedure) = take(parts, Rule::procedure) {
             let procedure = self.procedure(procedure)?;
@@ -144,19 +149,19 @@ impl Builder<'_> {
     }
 
     fn alias(&self, pair: Pair) -> Parsed<Alias> {
-        let mut parts = pair.into_inner();
+        let mut parts = inner(pair);
         let name = self.component(&self.next(&mut parts)?)?;
         let is_group = parts.peek().is_some_and(|part| part.as_rule() != Rule::path);
-        let members = take(&mut parts, Rule::group).map_or(parts, Pair::into_inner);
+        let members = take(&mut parts, Rule::group).map_or(parts, inner);
         let part = |pair: Pair| match pair.as_rule() {
-            Rule::all => self.foreign(|| self.path(self.next(&mut pair.into_inner())?)).map(AliasPart::All),
+            Rule::all => self.foreign(|| self.path(self.next(&mut inner(pair))?)).map(AliasPart::All),
             _ => self.path(pair).map(AliasPart::Path),
         };
         Ok(Alias { name, parts: members.map(part).collect::<Parsed<_>>()?, is_group })
     }
 
     fn init(&self, pair: Pair) -> Parsed<Init> {
-        let parts = &mut pair.into_inner();
+        let parts = &mut inner(pair);
         Ok(Init {
             target: self.path(self.next(parts)?)?,
             how: assignment(&self.next(parts)?).unwrap_or(Assignment::Copy),
@@ -165,7 +170,7 @@ impl Builder<'_> {
     }
 
     fn handler(&self, pair: Pair) -> Parsed<Handler> {
-        let parts = &mut pair.into_inner();
+        let parts = &mut inner(pair);
         let name = self.next_name(parts)?;
         let written = take(parts, Rule::arguments).map(|list| self.arguments(list)).transpose()?;
         let (mut parameters, mut seen) = (Vec::new(), HashSet::new());

@@ -1,7 +1,7 @@
 //! Builds expressions, with the priorities of the operators.
 
-use super::builder::{Builder, take};
-use super::{Pair, Pairs, Parsed, Rule};
+use super::builder::{Builder, Parts, inner, take};
+use super::{Pair, Parsed, Rule};
 use crate::ast::{
     Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Expr, ExprKind, Name, New, Segment, UnaryOp,
 };
@@ -12,39 +12,37 @@ use std::sync::LazyLock;
 
 static PRIORITIES: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     let left = |rule| Op::infix(rule, Assoc::Left);
-    let order = left(Rule::less) | left(Rule::less_equal) | left(Rule::greater) | left(Rule::greater_equal);
     PrattParser::new()
         .op(left(Rule::or))
         .op(left(Rule::and))
         .op(Op::prefix(Rule::not))
-        .op(order | left(Rule::equal) | left(Rule::not_equal))
-        .op(left(Rule::add) | left(Rule::sub))
-        .op(left(Rule::mul) | left(Rule::div))
+        .op(left(Rule::comparison))
+        .op(left(Rule::additive))
+        .op(left(Rule::multiplicative))
         .op(Op::prefix(Rule::neg))
-        .op(Op::infix(Rule::pow, Assoc::Right))
+        .op(Op::infix(Rule::power, Assoc::Right))
         .op(Op::postfix(Rule::field)
             | Op::postfix(Rule::index)
             | Op::postfix(Rule::arguments)
             | Op::postfix(Rule::unit))
 });
 
-fn binary(rule: Rule) -> Option<BinaryOp> {
-    Some(match rule {
-        Rule::add => BinaryOp::Add,
-        Rule::sub => BinaryOp::Sub,
-        Rule::mul => BinaryOp::Mul,
-        Rule::div => BinaryOp::Div,
-        Rule::pow => BinaryOp::Pow,
-        Rule::and => BinaryOp::And,
-        Rule::or => BinaryOp::Or,
-        Rule::less => BinaryOp::Compare(Comparison::Less),
-        Rule::less_equal => BinaryOp::Compare(Comparison::LessEqual),
-        Rule::greater => BinaryOp::Compare(Comparison::Greater),
-        Rule::greater_equal => BinaryOp::Compare(Comparison::GreaterEqual),
-        Rule::equal => BinaryOp::Compare(Comparison::Equal),
-        Rule::not_equal => BinaryOp::Compare(Comparison::NotEqual),
-        _ => return None,
-    })
+fn binary(operator: &Pair) -> BinaryOp {
+    match (operator.as_rule(), operator.as_str()) {
+        (Rule::or, _) => BinaryOp::Or,
+        (Rule::and, _) => BinaryOp::And,
+        (Rule::comparison, "<") => BinaryOp::Compare(Comparison::Less),
+        (Rule::comparison, "<=" | "≤") => BinaryOp::Compare(Comparison::LessEqual),
+        (Rule::comparison, ">") => BinaryOp::Compare(Comparison::Greater),
+        (Rule::comparison, ">=" | "≥") => BinaryOp::Compare(Comparison::GreaterEqual),
+        (Rule::comparison, "==") => BinaryOp::Compare(Comparison::Equal),
+        (Rule::comparison, _) => BinaryOp::Compare(Comparison::NotEqual),
+        (Rule::additive, "+") => BinaryOp::Add,
+        (Rule::additive, _) => BinaryOp::Sub,
+        (Rule::multiplicative, "/" | "÷") => BinaryOp::Div,
+        (Rule::multiplicative, _) => BinaryOp::Mul,
+        _ => BinaryOp::Pow,
+    }
 }
 
 fn share_a_chain(a: BinaryOp, b: BinaryOp) -> bool {
@@ -57,10 +55,10 @@ fn operator_depth<'t>(tokens: impl Iterator<Item = Pair<'t>>) -> usize {
     let (mut deepest, mut under_not, mut run) = (1, 0, 0);
     for token in tokens {
         match token.as_rule() {
-            Rule::neg | Rule::pow | Rule::field | Rule::index => run += 1,
+            Rule::neg | Rule::power | Rule::field | Rule::index => run += 1,
             Rule::not => (under_not, run) = (under_not + run + 1, 0),
             Rule::and | Rule::or => (under_not, run) = (0, 0),
-            rule if binary(rule).is_some() => run = 0,
+            Rule::comparison | Rule::additive | Rule::multiplicative => run = 0,
             _ => {}
         }
         deepest = deepest.max(under_not + run);
@@ -108,12 +106,12 @@ impl Builder<'_> {
         self.operations(tokens, span)
     }
 
-    pub fn next_expr(&self, pairs: &mut Pairs) -> Parsed<Expr> {
-        self.expr(self.next(pairs)?)
+    pub fn next_expr(&self, parts: &mut Parts) -> Parsed<Expr> {
+        self.expr(self.next(parts)?)
     }
 
-    pub fn optional_expr(&self, pairs: &mut Pairs) -> Parsed<Option<Expr>> {
-        take(pairs, Rule::expr).map(|pair| self.expr(pair)).transpose()
+    pub fn optional_expr(&self, parts: &mut Parts) -> Parsed<Option<Expr>> {
+        take(parts, Rule::expr).map(|pair| self.expr(pair)).transpose()
     }
 
     /// The expression of a flat run of operands and operators.
@@ -128,10 +126,7 @@ impl Builder<'_> {
                     Ok(Run::new(Expr { kind: ExprKind::Unary(op, Box::new(operand)), span }))
                 })
                 .map_postfix(|operand, op| self.suffix(operand?.close(), op).map(Run::new))
-                .map_infix(|left, op, right| {
-                    let op = binary(op.as_rule()).unwrap_or(BinaryOp::Add);
-                    Ok(left?.join(op, right?.close()))
-                })
+                .map_infix(|left, op, right| Ok(left?.join(binary(&op), right?.close())))
                 .parse(tokens);
             Ok(run?.close())
         })
@@ -145,14 +140,14 @@ impl Builder<'_> {
             Rule::text => ExprKind::Text(self.unquote(&pair)),
             Rule::constant if pair.as_str() == "nil" => ExprKind::Nil,
             Rule::constant => ExprKind::Bool(pair.as_str() == "true"),
-            Rule::parens => self.next_expr(&mut pair.into_inner())?.kind,
+            Rule::parens => self.next_expr(&mut inner(pair))?.kind,
             Rule::structure => ExprKind::Structure(self.arguments(pair)?.into()),
             Rule::all => {
-                let path = self.next(&mut pair.into_inner())?;
+                let path = self.next(&mut inner(pair))?;
                 ExprKind::All(Box::new(self.foreign(|| self.path(path))?))
             }
             Rule::choice => {
-                let (mut parts, mut arms) = (pair.into_inner(), Vec::new());
+                let (mut parts, mut arms) = (inner(pair), Vec::new());
                 while let Some(guard) = self.optional_expr(&mut parts)? {
                     arms.push((guard, self.next_expr(&mut parts)?));
                 }
@@ -188,8 +183,8 @@ impl Builder<'_> {
         let span = operand.span.to(self.span(&pair));
         let kind = match pair.as_rule() {
             Rule::unit => ExprKind::Quantity(Box::new(operand), self.unit(&pair)),
-            Rule::index => ExprKind::Index(Box::new(operand), Box::new(self.next_expr(&mut pair.into_inner())?)),
-            Rule::field => ExprKind::Field(Box::new(operand), self.segment(&self.next(&mut pair.into_inner())?)?),
+            Rule::index => ExprKind::Index(Box::new(operand), Box::new(self.next_expr(&mut inner(pair))?)),
+            Rule::field => ExprKind::Field(Box::new(operand), self.segment(&self.next(&mut inner(pair))?)?),
             _ => ExprKind::Call(Box::new(self.call(operand, pair)?)),
         };
         Ok(Expr { kind, span })
@@ -213,13 +208,14 @@ impl Builder<'_> {
 
     pub fn arguments(&self, pair: Pair) -> Parsed<Vec<Argument>> {
         let argument = |part: Pair| (part.as_rule() == Rule::expr).then(|| self.expr(part)).transpose();
-        let arguments: Vec<_> = pair.into_inner().map(argument).collect::<Parsed<_>>()?;
+        let arguments: Vec<_> = inner(pair).map(argument).collect::<Parsed<_>>()?;
         Ok(if matches!(arguments[..], [None]) { Vec::new() } else { arguments })
     }
 
     fn creation(&self, pair: Pair) -> Parsed<New> {
-        let (rule, spawn) = (pair.as_rule(), pair.as_str().starts_with("spawn"));
-        let mut parts = pair.into_inner();
+        let spawn = pair.as_str().starts_with("spawn");
+        let created = self.next(&mut inner(pair))?;
+        let (rule, mut parts) = (created.as_rule(), inner(created));
         match rule {
             Rule::new_array => {
                 let length = self.optional_expr(&mut parts)?;

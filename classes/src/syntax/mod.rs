@@ -1,27 +1,37 @@
 //! Text to syntax tree.
+//!
+//! `nut.pest` is the grammar. The [`Builder`] makes a tree of its tokens, and [`Recovery`] picks the syntax errors
+//! from among them.
 
 mod builder;
 mod class;
-mod errors;
 mod expr;
+mod faults;
+mod lexemes;
+mod messages;
+mod recovery;
 mod statement;
 pub(crate) mod tree;
 
 use crate::ast::Expr;
+use crate::diagnostic::MAX_REPORTS;
 use crate::{Diagnostic, Limits, Sources, Span};
 use builder::Builder;
+use faults::Faults;
 use grammar::{Grammar, Rule};
 use pest::Parser;
 use pest::error::InputLocation;
+use recovery::{Damage, Recovery};
+use std::sync::LazyLock;
 
 mod grammar {
     #[derive(pest_derive::Parser)]
     #[grammar = "syntax/nut.pest"]
+    #[grammar = "syntax/recovery.pest"]
     pub struct Grammar;
 }
 
 type Pair<'t> = pest::iterators::Pair<'t, Rule>;
-type Pairs<'t> = pest::iterators::Pairs<'t, Rule>;
 type Parsed<T> = Result<T, Diagnostic>;
 
 /// Which expressions may stand as statements of the main program.
@@ -31,39 +41,65 @@ pub(crate) enum Statements {
     Any,
 }
 
-/// Parses the text at `span` as a file.
-pub(crate) fn parse_file(sources: &Sources, span: Span, statements: Statements, limits: &Limits) -> Parsed<tree::File> {
+/// Whether the tree is built from tokens of this rule. Keywords, whose rules are in capitals, and faults are left out.
+fn is_part(rule: Rule) -> bool {
+    static PARTS: LazyLock<Vec<bool>> = LazyLock::new(|| {
+        let is_keyword = |rule| format!("{rule:?}").starts_with(char::is_uppercase);
+        Rule::all_rules().iter().map(|&rule| !is_keyword(rule) && messages::expectation(rule).is_none()).collect()
+    });
+    PARTS[rule as usize]
+}
+
+/// Parses the text at `span` as a file. Its errors come in the order of their places.
+pub(crate) fn parse_file(
+    sources: &Sources,
+    span: Span,
+    statements: Statements,
+    limits: &Limits,
+) -> Result<tree::File, Vec<Diagnostic>> {
     limits.with_stack(|| {
-        let pairs = tokens(Rule::file, sources, span, limits)?;
-        Builder::new(span, statements, limits).file(pairs)
+        let text = sources.text(span);
+        let (root, faults) =
+            tokens(Rule::file, text).map_err(|at| vec![limits.too_deep("this text", span.part(at, at))])?;
+        let Recovery { errors, damage, .. } = Recovery::new(text, &faults, MAX_REPORTS);
+        let builder = Builder::new(span, statements, limits, damage);
+        let file = builder.file(root);
+        let mut errors: Vec<_> = errors.iter().map(|fault| messages::explain(fault, sources, span)).collect();
+        errors.extend(builder.into_errors());
+        errors.sort_by_key(|error| error.span);
+        if errors.is_empty() { Ok(file) } else { Err(errors) }
     })
 }
 
 /// Parses the text at `span` as one expression.
 pub(crate) fn parse_expr(sources: &Sources, span: Span, limits: &Limits) -> Parsed<Expr> {
     limits.with_stack(|| {
-        let mut pairs = tokens(Rule::lone_value, sources, span, limits)?;
-        Builder::new(span, Statements::Any, limits).next_expr(&mut pairs)
+        let (root, faults) = tokens(Rule::lone_value, sources.text(span))
+            .map_err(|at| limits.too_deep("this text", span.part(at, at)))?;
+        match faults.list.first() {
+            Some(fault) => Err(messages::explain(fault, sources, span)),
+            None => Builder::new(span, Statements::Any, limits, Damage::default()).next_expr(&mut builder::inner(root)),
+        }
     })
 }
 
 /// Whether the first thing wrong with `text` is that it ends.
+///
+/// A class or a block with an error in it is read on as well, since its remaining lines make no sense alone. An empty
+/// line gives it up.
 pub(crate) fn is_incomplete(text: &str, limits: &Limits) -> bool {
-    limits.with_stack(|| {
-        let fault = Grammar::parse(Rule::file, text).ok().and_then(|pairs| errors::first_fault(&pairs));
-        fault.is_some_and(|fault| fault.as_span().start() == text.len())
+    let Ok((_, faults)) = limits.with_stack(|| tokens(Rule::file, text)) else { return false };
+    let is_given_up = text.rsplit('\n').next().is_some_and(|line| line.trim().is_empty());
+    faults.list.first().is_some_and(|first| {
+        first.at == text.len() || !is_given_up && Recovery::new(text, &faults, MAX_REPORTS).is_left_open()
     })
 }
 
-fn tokens<'t>(rule: Rule, sources: &'t Sources, span: Span, limits: &Limits) -> Parsed<Pairs<'t>> {
-    // The grammar matches every text, so pest fails only when its stack guard stops it.
-    let pairs = Grammar::parse(rule, sources.text(span)).map_err(|error| {
+/// The grammar matches every text, so pest fails only where its stack guard stops it.
+fn tokens(rule: Rule, text: &str) -> Result<(Pair<'_>, Faults), usize> {
+    let pairs = Grammar::parse(rule, text).map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-        limits.too_deep("this text", span.part(at, at))
+        at
     })?;
-    let pairs = pairs.peek().map_or(pairs, Pair::into_inner);
-    match errors::first_fault(&pairs) {
-        Some(fault) => Err(errors::explain(&fault, pairs, sources, span)),
-        None => Ok(pairs),
-    }
+    Ok((pairs.peek().ok_or(0_usize)?, Faults::find(pairs, text)))
 }

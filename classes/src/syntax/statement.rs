@@ -1,7 +1,7 @@
 //! Builds statements and procedures.
 
-use super::builder::{Builder, assignment, take};
-use super::{Pair, Pairs, Parsed, Rule, Statements};
+use super::builder::{Builder, Parts, assignment, inner, take};
+use super::{Pair, Parsed, Rule, Statements};
 use crate::ast::{
     Alternative, Block, Body, Expr, ExprKind, For, Name, New, Path, Procedure, Statement, StatementKind, SubtaskSpec,
 };
@@ -12,22 +12,24 @@ use std::sync::Arc;
 impl Builder<'_> {
     fn block(&self, pair: Pair) -> Parsed<Block> {
         self.nested(1, self.span(&pair), || {
-            let statements = pair.into_inner().filter(|part| part.as_rule() != Rule::unended_statement);
-            statements.map(|part| self.statement(part)).collect()
+            Ok(inner(pair).filter_map(|part| self.entry(part, |part| self.statement(part))).collect())
         })
     }
 
     /// A block in braces. Its values are never shown, so only calls may stand alone in it.
     pub fn body(&self, pair: Pair) -> Parsed<Block> {
         let outer = self.statements.replace(Statements::Calls);
-        let block = self.block(self.next(&mut pair.into_inner())?);
+        let block = self.block(self.next(&mut inner(pair))?);
         self.statements.set(outer);
         block
     }
 
     pub fn statement(&self, pair: Pair) -> Parsed<Statement> {
         let (rule, span) = (pair.as_rule(), self.span(&pair));
-        let parts = &mut pair.into_inner();
+        if rule == Rule::simple {
+            return Ok(Statement { kind: self.simple(pair, span)?, span });
+        }
+        let parts = &mut inner(pair);
         let kind = match rule {
             Rule::if_statement => {
                 StatementKind::If { label: self.label(parts)?, alternatives: self.alternatives(parts)? }
@@ -50,30 +52,29 @@ impl Builder<'_> {
             Rule::watch => StatementKind::Watch { sources: self.exprs(parts)?, body: self.body(self.next(parts)?)? },
             Rule::todo => StatementKind::Todo(self.body(self.next(parts)?)?),
             Rule::keep => StatementKind::Keep(parts.map(|path| self.path(path)).collect::<Parsed<_>>()?),
-            Rule::definition => StatementKind::Define { name: self.next_name(parts)?, value: self.next_expr(parts)? },
-            _ => self.simple(parts, span)?,
+            _ => StatementKind::Define { name: self.next_name(parts)?, value: self.next_expr(parts)? },
         };
         Ok(Statement { kind, span })
     }
 
-    fn exprs(&self, parts: &mut Pairs) -> Parsed<Vec<Expr>> {
+    fn exprs(&self, parts: &mut Parts) -> Parsed<Vec<Expr>> {
         std::iter::from_fn(|| self.optional_expr(parts).transpose()).collect()
     }
 
-    fn label(&self, parts: &mut Pairs) -> Parsed<Option<Name>> {
-        take(parts, Rule::label).map(|label| self.next_name(&mut label.into_inner())).transpose()
+    fn label(&self, parts: &mut Parts) -> Parsed<Option<Name>> {
+        take(parts, Rule::label).map(|label| self.next_name(&mut inner(label))).transpose()
     }
 
-    fn alternatives(&self, parts: &mut Pairs) -> Parsed<Vec<Alternative>> {
+    fn alternatives(&self, parts: &mut Parts) -> Parsed<Vec<Alternative>> {
         let alternative = |pair: Pair| {
-            let mut parts = pair.into_inner();
+            let mut parts = inner(pair);
             Ok(Alternative { guard: self.next_expr(&mut parts)?, body: self.block(self.next(&mut parts)?)? })
         };
         parts.map(alternative).collect()
     }
 
-    fn for_loop(&self, parts: &mut Pairs) -> Parsed<Box<For>> {
-        let clause = |pair: Pair| self.next_expr(&mut pair.into_inner());
+    fn for_loop(&self, parts: &mut Parts) -> Parsed<Box<For>> {
+        let clause = |pair: Pair| self.next_expr(&mut inner(pair));
         Ok(Box::new(For {
             label: self.label(parts)?,
             variable: self.next_name(parts)?,
@@ -84,7 +85,7 @@ impl Builder<'_> {
         }))
     }
 
-    fn send(&self, parts: &mut Pairs) -> Parsed<StatementKind> {
+    fn send(&self, parts: &mut Parts) -> Parsed<StatementKind> {
         let message = self.next_expr(parts)?;
         match message.kind {
             ExprKind::Call(message) if message.receiver.is_some() => {
@@ -96,7 +97,8 @@ impl Builder<'_> {
     }
 
     /// An assignment, or an expression that stands alone.
-    fn simple(&self, parts: &mut Pairs, span: Span) -> Parsed<StatementKind> {
+    fn simple(&self, pair: Pair, span: Span) -> Parsed<StatementKind> {
+        let parts = &mut pair.into_inner();
         if let Some(how) = parts.clone().nth_back(1).as_ref().and_then(assignment) {
             let length = parts.len() - 2;
             let target = self.operations(parts.clone().take(length), span)?;
@@ -108,7 +110,7 @@ impl Builder<'_> {
                 return Err(Diagnostic::error(message, target.span));
             }
             parts.nth(length);
-            return Ok(StatementKind::Assign { target, how, value: self.next_expr(parts)? });
+            return Ok(StatementKind::Assign { target, how, value: self.expr(self.next(parts)?)? });
         }
         let value = self.operations(parts.clone(), span)?;
         let acts = match &value.kind {
@@ -123,10 +125,10 @@ impl Builder<'_> {
     }
 
     pub fn procedure(&self, pair: Pair) -> Parsed<Arc<Procedure>> {
-        let mut parts = pair.into_inner();
+        let mut parts = inner(pair);
         let (specification, body) = (self.next(&mut parts)?, self.next(&mut parts)?);
         let span = self.span(&specification);
-        let parts = &mut specification.into_inner();
+        let parts = &mut inner(specification);
         let subtasks = std::iter::from_fn(|| take(parts, Rule::subtask)).map(|subtask| self.subtask(subtask));
         let procedure = Procedure {
             subtasks: subtasks.collect::<Parsed<_>>()?,
@@ -135,7 +137,7 @@ impl Builder<'_> {
             outputs: self.parameters(parts, Rule::outputs)?,
             body: match body.as_rule() {
                 Rule::synthesized => Body::Synthesized,
-                Rule::foreign => Body::Foreign(self.next_name(&mut body.into_inner())?),
+                Rule::foreign => Body::Foreign(self.next_name(&mut inner(body))?),
                 _ => Body::Program(self.body(body)?),
             },
             span,
@@ -153,15 +155,15 @@ impl Builder<'_> {
 
     fn subtask(&self, pair: Pair) -> Parsed<SubtaskSpec> {
         let span = self.span(&pair);
-        let parts = &mut pair.into_inner();
+        let parts = &mut inner(pair);
         let class = take(parts, Rule::class_name).map(|name| self.class_name(name)).transpose()?;
         let mut pattern = || Ok((self.parameters(parts, Rule::inputs)?, self.parameters(parts, Rule::outputs)?));
         let (inputs, outputs) = if class.is_some() { self.foreign(pattern) } else { pattern() }?;
         Ok(SubtaskSpec { class, inputs, outputs, span })
     }
 
-    fn parameters(&self, parts: &mut Pairs, list: Rule) -> Parsed<Vec<Path>> {
-        let paths = take(parts, list).into_iter().flat_map(Pair::into_inner);
+    fn parameters(&self, parts: &mut Parts, list: Rule) -> Parsed<Vec<Path>> {
+        let paths = take(parts, list).into_iter().flat_map(inner);
         let paths: Vec<_> = paths.map(|path| self.path(path)).collect::<Parsed<_>>()?;
         let mut seen = HashSet::new();
         if let Some(twice) = paths.iter().find(|path| !seen.insert(&path.segments)) {

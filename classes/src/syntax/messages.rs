@@ -1,12 +1,18 @@
-//! Finds the syntax error among the tokens, and puts it in the user's words.
+//! Puts a syntax error in the user's words.
 
-use super::{Pair, Pairs, Rule};
+use super::Rule;
+use super::faults::Fault;
+use super::lexemes::{self, is_word};
 use crate::{Diagnostic, Sources, Span};
 
+pub const SECTIONS: [&str; 8] = ["var", "vir", "rel", "alias", "init", "super", "guess", "on"];
 const RESERVED: [&str; 7] = ["if", "fi", "do", "od", "nil", "true", "false"];
 
+/// The characters of a word that a message quotes.
+const LONGEST_QUOTE: usize = 40;
+
 /// What is missing where a token of this rule stands, if it marks a fault.
-fn expectation(rule: Rule) -> Option<&'static str> {
+pub fn expectation(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::want_arguments => "the subtask's arguments in brackets",
         Rule::want_arrow => "`->`",
@@ -23,115 +29,92 @@ fn expectation(rule: Rule) -> Option<&'static str> {
         Rule::want_name => "a name",
         Rule::want_od => "`od`",
         Rule::want_of => "`of`",
-        Rule::want_open_brace => "`{`",
+        Rule::want_open_brace | Rule::want_class_start => "`{`",
         Rule::want_quote => "a closing quote",
         Rule::want_relation => "an equation, a constraint or a procedure",
         Rule::want_section => "a section or `}`",
-        Rule::want_statement => "a statement or a class",
         Rule::want_to => "`to`",
         Rule::want_value => "a value",
-        Rule::unended_statement | Rule::unended_entry | Rule::unended_relation => "`;`",
+        Rule::no_semicolon => "`;`",
+        Rule::stray => "a statement",
         _ => return None,
     })
 }
 
-fn is_unended(rule: Rule) -> bool {
-    matches!(rule, Rule::unended_statement | Rule::unended_entry | Rule::unended_relation)
+/// The rule for what should stand in the place of a stray text in a construct of `list`.
+fn wanted_in(list: Rule) -> Rule {
+    match list {
+        Rule::file | Rule::block | Rule::body => Rule::stray,
+        Rule::class => Rule::want_section,
+        Rule::supers => Rule::want_class,
+        Rule::relations => Rule::want_relation,
+        _ => Rule::want_name,
+    }
 }
 
-/// The first token that marks something missing.
-pub fn first_fault<'t>(pairs: &Pairs<'t>) -> Option<Pair<'t>> {
-    pairs.clone().flatten().find(|pair| {
-        let rule = pair.as_rule();
-        expectation(rule).is_some() && !(is_unended(rule) && pair.get_input()[..pair.as_span().start()].ends_with('}'))
-    })
-}
-
-/// The report for `fault`, one of the tokens of the text at `origin`.
-pub fn explain(fault: &Pair, pairs: Pairs, sources: &Sources, origin: Span) -> Diagnostic {
-    let (text, rule, mark) = (fault.get_input(), fault.as_rule(), fault.as_span().start());
-    let unclosed = opener(fault, pairs);
-    if let (Rule::want_quote, Some((_, start))) = (rule, unclosed) {
-        return Diagnostic::error("this text is never closed", origin.part(start, start + 1))
+/// The report for a fault in the text at `origin`.
+pub fn explain(fault: &Fault, sources: &Sources, origin: Span) -> Diagnostic {
+    let (text, at, parent) = (sources.text(origin), fault.at, fault.parent);
+    if fault.rule == Rule::want_quote {
+        return Diagnostic::error("this text is never closed", origin.part(parent.start, parent.start + 1))
             .with_help("end it with `'`; a quote inside a text is written `''`".to_owned());
     }
-    let at = text.len() - skip_blanks(&text[mark..]).len();
-    let found = first_token(&text[at..]);
-    let slip = Slip { rule, before: &text[..at], found, rest: &text[at..] };
-    let expected = expectation(rule).unwrap_or_default();
+    let rule = if fault.rule == Rule::stray { wanted_in(parent.rule) } else { fault.rule };
+    let found = lexemes::first(&text[at..]);
+    let found = &found[..found.char_indices().nth(LONGEST_QUOTE).map_or(found.len(), |(end, _)| end)];
+    let expected = match (rule, parent.rule) {
+        (Rule::stray, Rule::file) => "a statement or a class",
+        _ => expectation(rule).unwrap_or_default(),
+    };
     let message = match found {
         "" => format!("expected {expected}, found the end of the text"),
         word if RESERVED.contains(&word) => format!("expected {expected}, found the reserved word `{word}`"),
         _ if found.starts_with(char::is_control) => format!("expected {expected}, found `{}`", found.escape_debug()),
         _ => format!("expected {expected}, found `{found}`"),
     };
-    let help = slip.help();
     // What is missing at the end of a line is shown there, and not where the next line begins.
     let span = if found.is_empty() {
         let end = text.trim_end().len();
         origin.part(end, end)
-    } else if is_unended(rule) && text[mark..at].contains('\n') && found.starts_with(char::is_alphanumeric) {
-        origin.part(mark, mark)
+    } else if text[fault.after..at].contains('\n') && found.starts_with(char::is_alphanumeric) {
+        origin.part(fault.after, fault.after)
     } else {
         origin.part(at, at + found.len())
     };
-    let mut diagnostic = Diagnostic::error(message, span).with_help(help);
-    if let Some((what, start)) = unclosed {
-        diagnostic.notes.push(format!("the {what} at {} is still open", sources.place(origin.part(start, start))));
+    let slip = Slip { rule, parent: parent.rule, before: &text[..at], found, rest: &text[at..] };
+    let mut diagnostic = Diagnostic::error(message, span).with_help(slip.help());
+    if let Some(what) = unclosed(fault.rule) {
+        let place = sources.place(origin.part(parent.start, parent.start));
+        diagnostic.notes.push(format!("the {what} at {place} is still open"));
     }
     diagnostic
 }
 
-/// The construct that `fault` should have closed, and where it begins.
-fn opener(fault: &Pair, pairs: Pairs) -> Option<(&'static str, usize)> {
-    let what = match fault.as_rule() {
+/// The construct that a fault of this rule leaves open.
+fn unclosed(rule: Rule) -> Option<&'static str> {
+    Some(match rule {
         Rule::want_close_brace => "`{`",
         Rule::want_close_bracket => "`[`",
         Rule::want_close_paren => "`(`",
         Rule::want_fi => "`if`",
         Rule::want_od => "loop",
-        Rule::want_quote => "text",
         Rule::want_section => "class",
         _ => return None,
-    };
-    let earlier = pairs.flatten().take_while(|pair| pair != fault);
-    let parent = earlier
-        .filter(|pair| pair.as_span().end() == fault.as_span().end())
-        .filter(|pair| pair.clone().into_inner().next_back().as_ref() == Some(fault))
-        .last()?;
-    Some((what, parent.as_span().start()))
+    })
 }
 
-fn skip_blanks(mut text: &str) -> &str {
-    loop {
-        text = text.trim_start_matches(is_blank);
-        let Some(comment) = text.strip_prefix('%') else { return text };
-        text = comment.split_once(['%', '\n']).map_or("", |(_, rest)| rest);
-    }
-}
-
-fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\t'..=' ' | '\u{200B}'..='\u{200F}' | '\u{FEFF}')
-}
-
-fn is_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
-fn first_token(text: &str) -> &str {
-    const PAIRS: [&str; 12] = [":=", "<-", "->", "--", "||", "|-", "==", "/=", "!=", "//", "/*", ".."];
-    let word: usize = text.chars().take_while(|&c| is_word(c)).take(40).map(char::len_utf8).sum();
-    let length = match word {
-        0 if PAIRS.iter().any(|pair| text.starts_with(pair)) => 2,
-        0 => text.chars().next().map_or(0, char::len_utf8),
-        _ => word,
-    };
-    &text[..length]
+#[derive(Clone, Copy)]
+enum Unended {
+    Statement,
+    Relation,
+    /// Of any other section.
+    Entry,
 }
 
 /// The surroundings of a fault, from which the usual slips are recognized.
 struct Slip<'t> {
     rule: Rule,
+    parent: Rule,
     before: &'t str,
     found: &'t str,
     rest: &'t str,
@@ -141,6 +124,15 @@ impl Slip<'_> {
     fn help(&self) -> Option<String> {
         let fixed = self.foreign_symbol().or_else(|| self.foreign_word()).or_else(|| self.misplaced());
         fixed.map(str::to_owned).or_else(|| self.misspelt()).or_else(|| self.omission().map(str::to_owned))
+    }
+
+    /// What lacks its `;`, if that is the fault.
+    fn unended(&self) -> Option<Unended> {
+        (self.rule == Rule::no_semicolon).then_some(match self.parent {
+            Rule::file | Rule::block => Unended::Statement,
+            Rule::relations => Unended::Relation,
+            _ => Unended::Entry,
+        })
     }
 
     fn previous_word(&self) -> &str {
@@ -187,19 +179,21 @@ impl Slip<'_> {
     }
 
     fn misplaced(&self) -> Option<&'static str> {
-        Some(match (self.rule, self.found) {
-            (Rule::unended_statement | Rule::want_assign | Rule::want_to, "=") => "an assignment is written `:=`",
-            (Rule::unended_entry | Rule::want_colon, "=" | ":=") => {
+        Some(match (self.rule, self.unended(), self.found) {
+            (Rule::want_assign | Rule::want_to, _, "=") | (_, Some(Unended::Statement), "=") => {
+                "an assignment is written `:=`"
+            }
+            (Rule::want_colon, _, "=" | ":=") | (_, Some(Unended::Entry), "=" | ":=") => {
                 "declare it as `x: num;`, and give it a value in an `init` section: `init x := 1;`"
             }
-            (Rule::unended_relation, ":=") => {
+            (_, Some(Unended::Relation), ":=") => {
                 "an equation is written with `=`; a first value goes in an `init` section"
             }
-            (Rule::unended_relation, "=") => "an equation has one `=`; end each equation with `;`",
-            (_, "=") => "a comparison is written `==`",
-            (Rule::want_section, "class") => "the class before this one lacks its `}`",
-            (Rule::want_name, word) if RESERVED.contains(&word) => "choose another name",
-            (Rule::want_arrow, "{") => {
+            (_, Some(Unended::Relation), "=") => "an equation has one `=`; end each equation with `;`",
+            (.., "=") => "a comparison is written `==`",
+            (Rule::want_section, _, "class") => "the class before this one lacks its `}`",
+            (Rule::want_name, _, word) if RESERVED.contains(&word) => "choose another name",
+            (Rule::want_arrow, _, "{") => {
                 "a branch is `condition -> statements`, and a procedure is `inputs -> outputs { ... }`"
             }
             _ => return None,
@@ -207,7 +201,6 @@ impl Slip<'_> {
     }
 
     fn misspelt(&self) -> Option<String> {
-        const SECTIONS: [&str; 8] = ["var", "vir", "rel", "alias", "init", "super", "guess", "on"];
         let after_number = self.previous_word().starts_with(|c: char| c.is_ascii_digit());
         if after_number && !self.starts_line() && self.found.starts_with(char::is_alphabetic) {
             let is_closer = RESERVED.contains(&self.found) || SECTIONS.contains(&self.found);
@@ -216,14 +209,14 @@ impl Slip<'_> {
                 return Some(format!("to multiply, write `* {}`; a unit stands in square brackets", self.found));
             }
         }
-        match self.rule {
-            Rule::want_section if !self.found.is_empty() => {
+        match (self.rule, self.unended()) {
+            (Rule::want_section, _) if !self.found.is_empty() => {
                 Some(format!("the sections are `{}`", SECTIONS.join("`, `")))
             }
-            Rule::unended_statement if SECTIONS.contains(&self.previous_word()) && !self.starts_line() => Some(
+            (_, Some(Unended::Statement)) if SECTIONS.contains(&self.previous_word()) && !self.starts_line() => Some(
                 format!("`{}` begins a section, which stands directly in `class Name {{ ... }}`", self.previous_word()),
             ),
-            Rule::want_colon | Rule::unended_relation | Rule::unended_statement if !self.starts_line() => {
+            (Rule::want_colon, _) | (_, Some(Unended::Relation | Unended::Statement)) if !self.starts_line() => {
                 let words = SECTIONS.into_iter().chain(["class"]);
                 let word = self.previous_word();
                 crate::nearest(word, words)
@@ -236,9 +229,11 @@ impl Slip<'_> {
 
     fn omission(&self) -> Option<&'static str> {
         match self.rule {
-            Rule::unended_entry if self.found == ":" => Some("the declaration before this one may lack its `;`"),
-            rule if is_unended(rule) && self.starts_line() => Some("end the line with `;`"),
-            rule if is_unended(rule) && self.found.starts_with(is_word) => {
+            _ if matches!(self.unended(), Some(Unended::Entry)) && self.found == ":" => {
+                Some("the declaration before this one may lack its `;`")
+            }
+            Rule::no_semicolon if self.starts_line() => Some("end the line with `;`"),
+            Rule::no_semicolon if self.found.starts_with(is_word) => {
                 Some("a `;` or an operator is missing before this")
             }
             Rule::want_close_paren | Rule::want_close_bracket if self.found.starts_with(is_word) => {
