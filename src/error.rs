@@ -10,6 +10,7 @@ pub struct Error {
     status: Status,
     diagnostics: Vec<Diagnostic>,
     sources: Sources,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the workbench shows it"))]
     involved: Box<Involved>,
 }
 
@@ -23,19 +24,9 @@ impl Error {
         }
     }
 
-    /// A mistake in how something was asked, which has no place in a text.
-    pub(crate) fn usage(message: impl Into<String>, help: impl Into<Option<String>>) -> Self {
-        Self::new(&Fault::new(Status::Error, message).with_help(help), &Sources::default())
-    }
-
     /// A failure that has no place in a text.
     pub(crate) fn plain(status: Status, message: impl Into<String>) -> Self {
         Self::new(&Fault::new(status, message), &Sources::default())
-    }
-
-    /// A failure that the user has been told of.
-    pub(crate) fn told(status: Status) -> Self {
-        Self { status, diagnostics: Vec::new(), sources: Sources::default(), involved: Box::default() }
     }
 
     /// What is wrong with a text; some of `diagnostics` may be warnings.
@@ -63,18 +54,31 @@ impl Error {
         place.unwrap_or_default() + &Fault::from(first.clone()).summary()
     }
 
+    pub(crate) fn report(&self, colour: bool) -> String {
+        let reports: Vec<_> =
+            self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.sources, colour)).collect();
+        reports.iter().map(|report| report.trim_end()).collect::<Vec<_>>().join("\n\n")
+    }
+}
+
+#[cfg(feature = "cli")]
+impl Error {
+    /// A mistake in how something was asked, which has no place in a text.
+    pub(crate) fn usage(message: impl Into<String>, help: impl Into<Option<String>>) -> Self {
+        Self::new(&Fault::new(Status::Error, message).with_help(help), &Sources::default())
+    }
+
+    /// A failure that the user has been told of.
+    pub(crate) fn told(status: Status) -> Self {
+        Self { status, diagnostics: Vec::new(), sources: Sources::default(), involved: Box::default() }
+    }
+
     pub(crate) fn diagnostics(&self) -> (&[Diagnostic], &Sources) {
         (&self.diagnostics, &self.sources)
     }
 
     pub(crate) fn involved(&self) -> &Involved {
         &self.involved
-    }
-
-    pub(crate) fn report(&self, colour: bool) -> String {
-        let reports: Vec<_> =
-            self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.sources, colour)).collect();
-        reports.iter().map(|report| report.trim_end()).collect::<Vec<_>>().join("\n\n")
     }
 }
 

@@ -1,7 +1,7 @@
 //! Values as they are typed on the command line or into a form.
 
 use crate::numeral::{self, Custom, Doubt};
-use crate::query::Printed;
+use crate::printed::Printed;
 use crate::{Error, Model, Value};
 use classes::{NodeId, Shape, Type};
 use runtime::{Layout, Machine};

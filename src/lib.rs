@@ -1,21 +1,39 @@
 #![doc = include_str!("../docs/api.md")]
 #![warn(missing_docs)]
 
-#[doc(hidden)]
-pub mod command;
-mod describe;
 mod error;
-mod export;
-mod figures;
-mod files;
-mod givens;
 mod libraries;
 mod model;
-mod numeral;
+mod printed;
 mod query;
+
+// The command, the REPL and the workbench, and what only they use.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
+#[cfg(feature = "cli")]
+mod describe;
+#[cfg(feature = "cli")]
+mod export;
+#[cfg(feature = "cli")]
+mod figures;
+#[cfg(feature = "cli")]
+mod files;
+#[cfg(feature = "cli")]
+mod givens;
+#[cfg(feature = "cli")]
+mod json;
+#[cfg(feature = "cli")]
+mod numeral;
+#[cfg(feature = "cli")]
 mod repl;
+#[cfg(feature = "cli")]
 mod replicate;
+#[cfg(feature = "cli")]
 mod table;
+#[cfg(feature = "cli")]
+mod terminal;
+#[cfg(feature = "cli")]
 mod workbench;
 
 pub use error::Error;

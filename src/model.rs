@@ -1,8 +1,8 @@
 //! Loading a source.
 
 use crate::libraries::LIBRARIES;
-use crate::query::Printed;
-use crate::{Error, Query, Value};
+use crate::printed::Printed;
+use crate::{Error, Value};
 use classes::{Catalog, ClassId, Context, Diagnostic, Files, Limits, Loaded, ScopeId, Severity};
 use runtime::{Engine, Fault, Machine, Program, Settings};
 use std::sync::Arc;
@@ -57,6 +57,7 @@ pub struct Model {
     pub(crate) engine: Arc<Engine>,
     pub(crate) scope: ScopeId,
     pub(crate) program: Program,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the front ends ask"))]
     pub(crate) has_main: bool,
     pub(crate) warnings: Vec<Diagnostic>,
 }
@@ -114,11 +115,6 @@ impl Model {
         self.warnings.iter().map(|warning| warning.render(self.engine.catalog().sources(), false)).collect()
     }
 
-    /// A query of the class called `name` or `package.name`, with nothing given yet.
-    pub fn query(&self, class: &str) -> Query {
-        Query::new(self.clone(), class)
-    }
-
     /// Supplies the function of `c_fun name`, for this model and its clones.
     ///
     /// It gets the inputs and the weak parameters of the relation, with `Nil` for the one to be found,
@@ -145,6 +141,7 @@ impl Model {
         self.engine.catalog().find(self.scope, package, name).map_err(|error| self.error(&error.into()))
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn layout(&self, class: &str) -> Result<Arc<runtime::Layout>, Error> {
         self.engine.layout(self.class(class)?).map_err(|fault| self.error(&fault))
     }

@@ -2,7 +2,7 @@
 
 /// What stands between the whole part of a number and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Mark {
+pub(crate) enum DecimalMark {
     Point,
     Comma,
 }
@@ -10,7 +10,7 @@ pub(crate) enum Mark {
 /// How to take `1.234` and `1,234`, in which the mark may also group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Custom {
-    Known(Mark),
+    Known(DecimalMark),
     /// A point is decimal, and a comma is in doubt.
     Usual,
     Unknown,
@@ -25,7 +25,7 @@ pub(crate) struct Numeral<'t> {
     /// What follows it, trimmed.
     pub rest: &'t str,
     /// The decimal mark that its form shows to be in use.
-    pub shows: Option<Mark>,
+    pub shows: Option<DecimalMark>,
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -82,13 +82,16 @@ pub(crate) fn read(text: &str, custom: Custom) -> Result<Numeral<'_>, Doubt> {
         rest = &after[digits(after)..];
     }
     let as_mark = |mark: &char| {
-        [('.', Mark::Point), (',', Mark::Comma)].into_iter().find(|(own, _)| own == mark).map(|(_, mark)| mark)
+        [('.', DecimalMark::Point), (',', DecimalMark::Comma)]
+            .into_iter()
+            .find(|(own, _)| own == mark)
+            .map(|(_, mark)| mark)
     };
-    let other = |mark| if mark == Mark::Point { Mark::Comma } else { Mark::Point };
+    let other = |mark| if mark == DecimalMark::Point { DecimalMark::Comma } else { DecimalMark::Point };
     let (is_decimal, shows) = match (marks.split_last(), marks.last().and_then(as_mark)) {
         (Some((_, [])), Some(mark)) if are_groups(&runs) && exponent.is_empty() => match custom {
             Custom::Known(decimal) => (decimal == mark, None),
-            Custom::Usual if mark == Mark::Point => (true, None),
+            Custom::Usual if mark == DecimalMark::Point => (true, None),
             _ => {
                 return Err(Doubt::Ambiguous(
                     format!("{minus}{}", runs.join(".")),
@@ -158,7 +161,7 @@ mod tests {
             ("0e5", 0.0),
         ];
         for (text, value) in forms {
-            for custom in [Custom::Unknown, Custom::Known(Mark::Point), Custom::Known(Mark::Comma)] {
+            for custom in [Custom::Unknown, Custom::Known(DecimalMark::Point), Custom::Known(DecimalMark::Comma)] {
                 assert_eq!(read(text, custom).map(|found| (found.value, found.rest)), Ok((value, "")), "{text}");
             }
         }
@@ -169,7 +172,7 @@ mod tests {
         let value = |text, custom| read(text, custom).map(|found| found.value);
         assert_eq!(value("1,234", Custom::Usual), Err(Doubt::Ambiguous("1.234".into(), "1234".into())));
         assert_eq!(value("1.234", Custom::Usual), Ok(1.234));
-        assert_eq!(value("1.234", Custom::Known(Mark::Comma)), Ok(1234.0));
+        assert_eq!(value("1.234", Custom::Known(DecimalMark::Comma)), Ok(1234.0));
         assert!(value("1.234", Custom::Unknown).is_err());
     }
 

@@ -1,11 +1,10 @@
 //! Queries: put together, prepared once, and run for any values.
 
+use crate::printed::Printed;
 use crate::{Error, Model, Value};
-use classes::Diagnostic;
-use runtime::{Host, Machine, Others, Question};
+use runtime::{Machine, Others, Question};
 use solver::optimize::Sense;
 use std::cell::RefCell;
-use std::rc::Rc;
 use std::sync::{Arc, Weak};
 
 /// Which components of a class are given, and which are asked for; see [`Model::query`].
@@ -28,12 +27,15 @@ fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> impl Iterator<Item
     names.into_iter().map(|name| name.as_ref().to_owned())
 }
 
-impl Query {
-    pub(crate) fn new(model: Model, class: &str) -> Self {
+impl Model {
+    /// A query of the class called `name` or `package.name`, with nothing given yet.
+    pub fn query(&self, class: &str) -> Query {
         let (givens, cleared, goals, guesses, objective) = Default::default();
-        Self { model, class: class.to_owned(), givens, cleared, goals, guesses, objective }
+        Query { model: self.clone(), class: class.to_owned(), givens, cleared, goals, guesses, objective }
     }
+}
 
+impl Query {
     /// Adds components whose values will be given, in this order.
     pub fn given(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         self.givens.extend(owned(names));
@@ -81,21 +83,6 @@ impl Query {
         Ok(Prepared(shared))
     }
 
-    /// The query on a machine of its own, which writes to the terminal.
-    pub(crate) fn runner(&self) -> Result<Runner, Error> {
-        self.runner_with(crate::command::terminal::machine(&self.model.engine))
-    }
-
-    pub(crate) fn given_names(&self) -> &[String] {
-        &self.givens
-    }
-
-    /// Says why there is no plan for typical values, if there is none.
-    pub(crate) fn decide(&self) -> Result<(), Error> {
-        let mut machine = crate::command::terminal::machine(&self.model.engine);
-        machine.decide(&self.question()?).map_err(|fault| self.model.error(&fault))
-    }
-
     fn question(&self) -> Result<Question, Error> {
         Ok(Question {
             scope: Some(self.model.scope),
@@ -112,6 +99,22 @@ impl Query {
     }
 }
 
+#[cfg(feature = "cli")]
+impl Query {
+    pub(crate) fn model(&self) -> &Model {
+        &self.model
+    }
+
+    pub(crate) fn given_names(&self) -> &[String] {
+        &self.givens
+    }
+
+    /// Says why there is no plan for typical values, if there is none.
+    pub(crate) fn decide(&self, mut machine: Machine) -> Result<(), Error> {
+        machine.decide(&self.question()?).map_err(|fault| self.model.error(&fault))
+    }
+}
+
 /// A prepared query and a machine to run it on, for one thread.
 pub(crate) struct Runner {
     model: Model,
@@ -120,6 +123,7 @@ pub(crate) struct Runner {
     answer: runtime::Answer,
 }
 
+#[cfg(feature = "cli")]
 impl Runner {
     pub fn prepared(&self) -> &runtime::Prepared {
         &self.prepared
@@ -131,7 +135,7 @@ impl Runner {
     }
 
     /// Refuses a plan that only looks determined.
-    pub fn vet(&mut self) -> Result<(), Error> {
+    pub fn check_rank(&mut self) -> Result<(), Error> {
         self.machine.vet(&mut self.prepared).map_err(|fault| self.model.error(&fault))
     }
 
@@ -139,32 +143,15 @@ impl Runner {
     pub fn want_fractions(&mut self, givens: Vec<Option<String>>) {
         self.prepared.want_fractions(givens);
     }
+}
 
+impl Runner {
     pub fn ask(&mut self, givens: &[Value], others: Others, traced: bool) -> Result<&runtime::Answer, Error> {
         match self.machine.ask(&self.prepared, givens, others, traced, &mut self.answer) {
             Ok(()) => Ok(&self.answer),
             Err(fault) => Err(self.model.error(&fault)),
         }
     }
-}
-
-/// A host that keeps what programs print. Warnings are about programs, which an embedding cannot mend.
-#[derive(Clone, Default)]
-pub(crate) struct Printed(Rc<RefCell<String>>);
-
-impl Printed {
-    pub fn take(&self) -> String {
-        self.0.take()
-    }
-}
-
-impl Host for Printed {
-    fn print(&mut self, line: &str) -> std::io::Result<()> {
-        self.0.borrow_mut().extend([line, "\n"]);
-        Ok(())
-    }
-
-    fn warn(&mut self, _: &Diagnostic) {}
 }
 
 /// The name and the unit of each goal.

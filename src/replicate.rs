@@ -1,6 +1,6 @@
 //! Independent runs of one main program, and what their records say together.
 
-use crate::query::Printed;
+use crate::printed::Printed;
 use crate::{Error, Model};
 use rayon::prelude::*;
 use runtime::{Host, Machine, Recorded, show_number};

@@ -1,9 +1,8 @@
 //! `nut compute`
 
 use super::asking::Steering;
-use super::{json, terminal};
 use crate::query::Runner;
-use crate::{Error, Model, Options, Value, export, givens};
+use crate::{Error, Model, Options, Value, export, givens, json, terminal};
 use runtime::Others;
 
 #[derive(clap::Args)]
@@ -41,7 +40,7 @@ pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);
     let (query, givens) = arguments.steering.query(&model, &arguments.class, &arguments.givens)?;
     let query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
-    let mut runner = query.runner()?;
+    let mut runner = terminal::runner(&query)?;
     if arguments.show_plan {
         terminal::tell(&export::readable(&model.engine, runner.prepared()));
     }

@@ -1,8 +1,7 @@
 //! `nut describe`
 
-use super::terminal;
 use crate::describe::{self, Class, Package};
-use crate::{Error, Model, Options};
+use crate::{Error, Model, Options, terminal};
 use serde_json::json;
 
 #[derive(clap::Args)]

@@ -4,15 +4,13 @@ mod arguments;
 mod asking;
 mod compute;
 mod describe;
-pub(crate) mod json;
 mod plan;
 mod repl;
 mod run;
 mod serve;
 mod table;
-pub(crate) mod terminal;
 
-use crate::{Error, Status};
+use crate::{Error, Status, json, terminal};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use std::process::ExitCode;

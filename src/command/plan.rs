@@ -1,8 +1,7 @@
 //! `nut plan`
 
-use super::{json, terminal};
 use crate::export::{self, Target};
-use crate::{Error, Model, Options, givens};
+use crate::{Error, Model, Options, givens, json, terminal};
 use serde_json::json;
 
 #[derive(clap::Args)]
@@ -43,10 +42,10 @@ pub(super) fn run(arguments: &Plan, options: &Options) -> Result<(), Error> {
         .fold(query.given(givens::names(&arguments.given)), |query, names| query.find(givens::names(names)));
     let mut outcome = json!({ "status": "planned" });
     let text = if arguments.decide {
-        query.decide().map(|()| "there is a plan".to_owned())?
+        query.decide(terminal::machine(&model.engine)).map(|()| "there is a plan".to_owned())?
     } else {
-        let mut runner = query.runner()?;
-        runner.vet()?;
+        let mut runner = terminal::runner(&query)?;
+        runner.check_rank()?;
         let prepared = runner.prepared();
         let program = arguments.emit.map_or_else(
             || Ok(export::readable(&model.engine, prepared)),

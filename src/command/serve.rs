@@ -1,8 +1,7 @@
 //! `nut serve`
 
-use super::terminal;
 use crate::workbench::Workbench;
-use crate::{Error, Options};
+use crate::{Error, Options, terminal};
 use std::io::IsTerminal;
 use std::process::{Command, Stdio};
 

@@ -1,10 +1,9 @@
 //! `nut table`
 
 use super::asking::Steering;
-use super::terminal;
-use crate::numeral::Mark;
+use crate::numeral::DecimalMark;
 use crate::table::{self, Bytes, Dialect, Input, Names, Observer, Plot, Request, Sweep};
-use crate::{Error, Model, Options, Status, files, givens};
+use crate::{Error, Model, Options, Status, files, givens, terminal};
 use encoding_rs::Encoding;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
@@ -50,13 +49,13 @@ pub(super) struct Table {
     separator: Option<u8>,
     /// The decimal mark of the input [default: detected]
     #[arg(long, value_name = "MARK", help_heading = "Dialect")]
-    decimal: Option<Mark>,
+    decimal: Option<DecimalMark>,
     /// The separator of the output [default: a comma, or a semicolon with decimal commas]
     #[arg(long, value_name = "SEPARATOR", value_parser = separator, help_heading = "Dialect")]
     out_separator: Option<u8>,
     /// The decimal mark of the output
     #[arg(long, value_name = "MARK", default_value = "point", help_heading = "Dialect")]
-    out_decimal: Mark,
+    out_decimal: DecimalMark,
 }
 
 fn shard(text: &str) -> Result<(u64, u64), &'static str> {
@@ -135,7 +134,7 @@ pub(super) fn run(arguments: &Table, options: &Options) -> Result<(), Error> {
         Input::open(shown, open(name, &bar)?, arguments.encoding, arguments.separator, &|title| names.matches(title))
     };
     let input = file.as_ref().map(input).transpose()?;
-    let usual = if arguments.out_decimal == Mark::Comma { b';' } else { b',' };
+    let usual = if arguments.out_decimal == DecimalMark::Comma { b';' } else { b',' };
     let request = Request {
         model,
         query,

@@ -1,8 +1,7 @@
 //! The commands that start with a colon.
 
 use super::Repl;
-use crate::command::terminal;
-use crate::{Error, describe, export};
+use crate::{Error, describe, export, terminal};
 use std::ops::ControlFlow;
 
 /// Each command, what it takes, and what it does.

@@ -2,9 +2,8 @@
 
 use super::Repl;
 use super::commands::COMMANDS;
-use crate::command::terminal;
 use crate::libraries::LIBRARIES;
-use crate::{Error, describe};
+use crate::{Error, describe, terminal};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};

@@ -6,8 +6,7 @@ mod save;
 
 pub(crate) use editor::converse;
 
-use crate::command::terminal;
-use crate::{Error, Model, Options, Status};
+use crate::{Error, Model, Options, Status, terminal};
 use classes::{Catalog, Context, Diagnostic, Loaded, Preamble};
 use runtime::Machine;
 use std::ops::ControlFlow;

@@ -1,8 +1,7 @@
 //! `:save`
 
 use super::Repl;
-use crate::command::terminal;
-use crate::{Error, files};
+use crate::{Error, files, terminal};
 use classes::Preamble;
 use std::path::{Path, PathBuf};
 

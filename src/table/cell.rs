@@ -2,7 +2,7 @@
 
 use super::columns::Component;
 use super::input::text;
-use crate::numeral::{self, Custom, Doubt, Mark};
+use crate::numeral::{self, Custom, DecimalMark, Doubt};
 use crate::{Model, Value, givens};
 use classes::{NodeId, Type, Unit};
 use hashbrown::HashMap;
@@ -30,7 +30,7 @@ pub(super) fn without_currency(cell: &str) -> Cow<'_, str> {
 #[inline]
 pub(super) fn plain(cell: &[u8], custom: Custom) -> Option<f64> {
     let digits = cell.strip_prefix(b"-").unwrap_or(cell);
-    let may_have_point = matches!(custom, Custom::Usual | Custom::Known(Mark::Point));
+    let may_have_point = matches!(custom, Custom::Usual | Custom::Known(DecimalMark::Point));
     let is_plain =
         digits.len() < 100 && digits.iter().all(|byte| byte.is_ascii_digit() || *byte == b'.' && may_have_point);
     str::from_utf8(cell).ok().filter(|_| is_plain)?.parse().ok()
@@ -115,7 +115,7 @@ impl Reader<'_> {
 }
 
 fn is_formula(cell: &str) -> bool {
-    let is_number = || numeral::read(cell, Custom::Known(Mark::Point)).is_ok_and(|found| found.rest.is_empty());
+    let is_number = || numeral::read(cell, Custom::Known(DecimalMark::Point)).is_ok_and(|found| found.rest.is_empty());
     (cell.starts_with(FORMULA_SIGNS) || cell.trim_start().starts_with(FORMULA_SIGNS)) && !is_number()
 }
 
@@ -123,7 +123,7 @@ fn is_formula(cell: &str) -> bool {
 #[derive(Clone, Copy)]
 pub(crate) struct Dialect {
     pub separator: u8,
-    pub mark: Mark,
+    pub mark: DecimalMark,
 }
 
 impl Dialect {
@@ -144,7 +144,7 @@ impl Dialect {
     pub(super) fn value(self, value: &Value, out: &mut Vec<u8>) {
         match value {
             Value::Nil => {}
-            Value::Number(number) if self.mark == Mark::Point => numeral::write(*number, out),
+            Value::Number(number) if self.mark == DecimalMark::Point => numeral::write(*number, out),
             Value::Number(number) => {
                 let mut digits = Vec::new();
                 numeral::write(*number, &mut digits);
@@ -152,7 +152,7 @@ impl Dialect {
                 if self.separator == b',' { self.text(&digits, out) } else { out.extend(digits) }
             }
             Value::Text(text) => self.text(text.as_bytes(), out),
-            other => self.text(crate::command::json::literal(other).as_bytes(), out),
+            other => self.text(crate::json::literal(other).as_bytes(), out),
         }
     }
 }

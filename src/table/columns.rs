@@ -2,7 +2,7 @@
 
 use super::Batch;
 use super::input::text;
-use crate::numeral::{self, Custom, Mark};
+use crate::numeral::{self, Custom, DecimalMark};
 use crate::{Error, Model, givens};
 use classes::{NodeId, Type, Unit};
 use hashbrown::HashMap;
@@ -173,6 +173,6 @@ pub(super) fn custom(columns: &[Column], sample: &Batch, separator: u8) -> Custo
     match marks.next() {
         Some(first) if marks.all(|mark| mark == first) => Custom::Known(first),
         None if separator != b';' => Custom::Usual,
-        Some(Mark::Point | Mark::Comma) | None => Custom::Unknown,
+        Some(DecimalMark::Point | DecimalMark::Comma) | None => Custom::Unknown,
     }
 }

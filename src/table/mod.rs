@@ -19,7 +19,7 @@ pub(crate) use input::{Bytes, Input};
 pub(crate) use plot::Plot;
 pub(crate) use sweep::Sweep;
 
-use crate::numeral::{Custom, Mark};
+use crate::numeral::{Custom, DecimalMark};
 use crate::{Error, Model, Query, Status, Value};
 use batch::Batch;
 use columns::{Column, Component};
@@ -41,7 +41,7 @@ pub(crate) struct Request {
     pub sweeps: Vec<Sweep>,
     /// Which share of the rows, from 0, and of how many.
     pub shard: (u64, u64),
-    pub mark: Option<Mark>,
+    pub mark: Option<DecimalMark>,
     pub dialect: Dialect,
 }
 
@@ -193,7 +193,7 @@ impl Job {
                 self.components().filter(|(at, _)| *at >= self.from_file || is_given(*at)).map(|(_, own)| &own.name),
             )
         };
-        let names = match (&request.goals, pattern::vetted(request, &given(&|_| true))) {
+        let names = match (&request.goals, pattern::determined(request, &given(&|_| true))) {
             (_, Err(error)) if error.status() != Status::Underdetermined => return Err(error),
             (Some(goals), _) => goals.clone(),
             (None, Err(error)) if self.from_file == 0 => return Err(error),
@@ -208,7 +208,7 @@ impl Job {
                     .iter()
                     .rev()
                     .take(MOST_SAMPLED)
-                    .map(|pattern| pattern::vetted(request, &given(&|at| pattern[at])));
+                    .map(|pattern| pattern::determined(request, &given(&|at| pattern[at])));
                 let mut reached = hashbrown::HashSet::new();
                 for runner in partial.chain([full]).flatten() {
                     reached.extend(runner.prepared().goals().iter().map(|goal| goal.name.clone()));

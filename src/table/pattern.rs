@@ -28,9 +28,9 @@ fn runner(request: &Request, query: &Query) -> Result<Runner, Error> {
 }
 
 /// A runner whose goals are determined for typical values.
-pub(super) fn vetted(request: &Request, query: &Query) -> Result<Runner, Error> {
+pub(super) fn determined(request: &Request, query: &Query) -> Result<Runner, Error> {
     let mut runner = runner(request, query)?;
-    runner.vet().map(|()| runner)
+    runner.check_rank().map(|()| runner)
 }
 
 /// Blank columns, by position.
@@ -93,11 +93,11 @@ impl<'j> Pattern<'j> {
             blanks.iter().filter(|(at, blank)| *at < job.from_file && job.layout.is_initialized(blank.wanted.node))
         {
             let without = base.clone().without([&blank.wanted.name]);
-            if vetted(request, &finding(&without, &required).find([&blank.name])).is_ok() {
+            if determined(request, &finding(&without, &required).find([&blank.name])).is_ok() {
                 base = without;
             }
         }
-        let open = if optional.is_empty() { None } else { vetted(request, &base).ok() };
+        let open = if optional.is_empty() { None } else { determined(request, &base).ok() };
         let reachable: HashSet<_> =
             open.iter().flat_map(|open| open.prepared().goals()).map(|goal| goal.node).collect();
         let is_given = |node| components().any(|(at, other)| given[at] && other.wanted.node == node);

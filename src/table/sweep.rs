@@ -95,5 +95,5 @@ impl Sweep {
     }
 
     /// How its cells are to be read.
-    pub(super) const CUSTOM: Custom = Custom::Known(numeral::Mark::Point);
+    pub(super) const CUSTOM: Custom = Custom::Known(numeral::DecimalMark::Point);
 }

@@ -4,8 +4,8 @@ use super::batch::Row;
 use super::cell::{self, Reader};
 use super::pattern::Pattern;
 use super::{Batch, Job};
-use crate::command::json::status_name;
-use crate::numeral::Mark;
+use crate::json::status_name;
+use crate::numeral::DecimalMark;
 use crate::{Status, Value};
 use classes::Type;
 use hashbrown::HashMap;
@@ -142,7 +142,7 @@ impl<'j> Worker<'j> {
         for (at, value) in self.values.iter().enumerate().filter(|(at, _)| Some(*at) != self.job.old_status) {
             match value {
                 Value::Nil if at < self.job.from_input => dialect.text(row.cell(at), out),
-                _ if self.verbatim[at] && dialect.mark == Mark::Point => out.extend_from_slice(row.cell(at)),
+                _ if self.verbatim[at] && dialect.mark == DecimalMark::Point => out.extend_from_slice(row.cell(at)),
                 _ => dialect.value(value, out),
             }
             out.push(dialect.separator);

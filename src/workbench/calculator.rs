@@ -4,7 +4,8 @@ use super::form::{self, Choice};
 use super::problem;
 use super::source::Source;
 use crate::export::{self, Flow, Target};
-use crate::query::{Printed, Runner};
+use crate::printed::Printed;
+use crate::query::Runner;
 use crate::{Error, Model, Query, Status, Value, figures, givens};
 use classes::Unit;
 use runtime::{Layout, Machine, Others, Wanted};
@@ -193,7 +194,7 @@ pub(super) fn solve(source: &Source, sheet: &Sheet) -> Result<Json, Error> {
 pub(super) fn plan(source: &Source, request: &PlanRequest) -> Result<Json, Error> {
     let filled = Filled::new(source, &request.sheet)?;
     let mut runner = filled.runner(request.goal.as_deref().as_slice())?;
-    runner.vet()?;
+    runner.check_rank()?;
     let prepared = runner.prepared();
     Ok(match request.target {
         None => json!({ "program": export::readable(&filled.model.engine, prepared) }),

@@ -1,7 +1,7 @@
 //! Puts a syntax error in the user's words.
 
 use super::Rule;
-use super::faults::Fault;
+use super::failures::Failure;
 use super::lexemes::{self, is_word};
 use crate::{Diagnostic, Sources, Span};
 
@@ -11,7 +11,7 @@ const RESERVED: [&str; 7] = ["if", "fi", "do", "od", "nil", "true", "false"];
 /// The characters of a word that a message quotes.
 const LONGEST_QUOTE: usize = 40;
 
-/// What is missing where a token of this rule stands, if it marks a fault.
+/// What is missing where a token of this rule stands, if it marks a failure.
 pub fn expectation(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::want_arguments => "the subtask's arguments in brackets",
@@ -52,14 +52,14 @@ fn wanted_in(list: Rule) -> Rule {
     }
 }
 
-/// The report for a fault in the text at `origin`.
-pub fn explain(fault: &Fault, sources: &Sources, origin: Span) -> Diagnostic {
-    let (text, at, parent) = (sources.text(origin), fault.at, fault.parent);
-    if fault.rule == Rule::want_quote {
+/// The report for a failure in the text at `origin`.
+pub fn explain(failure: &Failure, sources: &Sources, origin: Span) -> Diagnostic {
+    let (text, at, parent) = (sources.text(origin), failure.at, failure.parent);
+    if failure.rule == Rule::want_quote {
         return Diagnostic::error("this text is never closed", origin.part(parent.start, parent.start + 1))
             .with_help("end it with `'`; a quote inside a text is written `''`".to_owned());
     }
-    let rule = if fault.rule == Rule::stray { wanted_in(parent.rule) } else { fault.rule };
+    let rule = if failure.rule == Rule::stray { wanted_in(parent.rule) } else { failure.rule };
     let found = lexemes::first(&text[at..]);
     let found = &found[..found.char_indices().nth(LONGEST_QUOTE).map_or(found.len(), |(end, _)| end)];
     let expected = match (rule, parent.rule) {
@@ -76,21 +76,21 @@ pub fn explain(fault: &Fault, sources: &Sources, origin: Span) -> Diagnostic {
     let span = if found.is_empty() {
         let end = text.trim_end().len();
         origin.part(end, end)
-    } else if text[fault.after..at].contains('\n') && found.starts_with(char::is_alphanumeric) {
-        origin.part(fault.after, fault.after)
+    } else if text[failure.after..at].contains('\n') && found.starts_with(char::is_alphanumeric) {
+        origin.part(failure.after, failure.after)
     } else {
         origin.part(at, at + found.len())
     };
     let slip = Slip { rule, parent: parent.rule, before: &text[..at], found, rest: &text[at..] };
     let mut diagnostic = Diagnostic::error(message, span).with_help(slip.help());
-    if let Some(what) = unclosed(fault.rule) {
+    if let Some(what) = unclosed(failure.rule) {
         let place = sources.place(origin.part(parent.start, parent.start));
         diagnostic.notes.push(format!("the {what} at {place} is still open"));
     }
     diagnostic
 }
 
-/// The construct that a fault of this rule leaves open.
+/// The construct that a failure of this rule leaves open.
 fn unclosed(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::want_close_brace => "`{`",
@@ -111,7 +111,7 @@ enum Unended {
     Entry,
 }
 
-/// The surroundings of a fault, from which the usual slips are recognized.
+/// The surroundings of a failure, from which the usual slips are recognized.
 struct Slip<'t> {
     rule: Rule,
     parent: Rule,
@@ -126,7 +126,7 @@ impl Slip<'_> {
         fixed.map(str::to_owned).or_else(|| self.misspelt()).or_else(|| self.omission().map(str::to_owned))
     }
 
-    /// What lacks its `;`, if that is the fault.
+    /// What lacks its `;`, if that is the failure.
     fn unended(&self) -> Option<Unended> {
         (self.rule == Rule::no_semicolon).then_some(match self.parent {
             Rule::file | Rule::block => Unended::Statement,

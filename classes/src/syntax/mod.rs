@@ -6,7 +6,7 @@
 mod builder;
 mod class;
 mod expr;
-mod faults;
+mod failures;
 mod lexemes;
 mod messages;
 mod recovery;
@@ -17,7 +17,7 @@ use crate::ast::Expr;
 use crate::diagnostic::MAX_REPORTS;
 use crate::{Diagnostic, Limits, Sources, Span};
 use builder::Builder;
-use faults::Faults;
+use failures::Failures;
 use grammar::{Grammar, Rule};
 use pest::Parser;
 use pest::error::InputLocation;
@@ -41,7 +41,7 @@ pub(crate) enum Statements {
     Any,
 }
 
-/// Whether the tree is built from tokens of this rule. Keywords, whose rules are in capitals, and faults are left out.
+/// Whether the tree is built from tokens of this rule. Keywords, whose rules are in capitals, and failures are left out.
 fn is_part(rule: Rule) -> bool {
     static PARTS: LazyLock<Vec<bool>> = LazyLock::new(|| {
         let is_keyword = |rule| format!("{rule:?}").starts_with(char::is_uppercase);
@@ -59,12 +59,12 @@ pub(crate) fn parse_file(
 ) -> Result<tree::File, Vec<Diagnostic>> {
     limits.with_stack(|| {
         let text = sources.text(span);
-        let (root, faults) =
+        let (root, failures) =
             tokens(Rule::file, text).map_err(|at| vec![limits.too_deep("this text", span.part(at, at))])?;
-        let Recovery { errors, damage, .. } = Recovery::new(text, &faults, MAX_REPORTS);
+        let Recovery { errors, damage, .. } = Recovery::new(text, &failures, MAX_REPORTS);
         let builder = Builder::new(span, statements, limits, damage);
         let file = builder.file(root);
-        let mut errors: Vec<_> = errors.iter().map(|fault| messages::explain(fault, sources, span)).collect();
+        let mut errors: Vec<_> = errors.iter().map(|failure| messages::explain(failure, sources, span)).collect();
         errors.extend(builder.into_errors());
         errors.sort_by_key(|error| error.span);
         if errors.is_empty() { Ok(file) } else { Err(errors) }
@@ -74,10 +74,10 @@ pub(crate) fn parse_file(
 /// Parses the text at `span` as one expression.
 pub(crate) fn parse_expr(sources: &Sources, span: Span, limits: &Limits) -> Parsed<Expr> {
     limits.with_stack(|| {
-        let (root, faults) = tokens(Rule::lone_value, sources.text(span))
+        let (root, failures) = tokens(Rule::lone_value, sources.text(span))
             .map_err(|at| limits.too_deep("this text", span.part(at, at)))?;
-        match faults.list.first() {
-            Some(fault) => Err(messages::explain(fault, sources, span)),
+        match failures.list.first() {
+            Some(failure) => Err(messages::explain(failure, sources, span)),
             None => Builder::new(span, Statements::Any, limits, Damage::default()).next_expr(&mut builder::inner(root)),
         }
     })
@@ -88,18 +88,18 @@ pub(crate) fn parse_expr(sources: &Sources, span: Span, limits: &Limits) -> Pars
 /// A class or a block with an error in it is read on as well, since its remaining lines make no sense alone. An empty
 /// line gives it up.
 pub(crate) fn is_incomplete(text: &str, limits: &Limits) -> bool {
-    let Ok((_, faults)) = limits.with_stack(|| tokens(Rule::file, text)) else { return false };
+    let Ok((_, failures)) = limits.with_stack(|| tokens(Rule::file, text)) else { return false };
     let is_given_up = text.rsplit('\n').next().is_some_and(|line| line.trim().is_empty());
-    faults.list.first().is_some_and(|first| {
-        first.at == text.len() || !is_given_up && Recovery::new(text, &faults, MAX_REPORTS).is_left_open()
+    failures.list.first().is_some_and(|first| {
+        first.at == text.len() || !is_given_up && Recovery::new(text, &failures, MAX_REPORTS).is_left_open()
     })
 }
 
 /// The grammar matches every text, so pest fails only where its stack guard stops it.
-fn tokens(rule: Rule, text: &str) -> Result<(Pair<'_>, Faults), usize> {
+fn tokens(rule: Rule, text: &str) -> Result<(Pair<'_>, Failures), usize> {
     let pairs = Grammar::parse(rule, text).map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
         at
     })?;
-    Ok((pairs.peek().ok_or(0_usize)?, Faults::find(pairs, text)))
+    Ok((pairs.peek().ok_or(0_usize)?, Failures::find(pairs, text)))
 }

@@ -12,7 +12,7 @@ use super::Target;
 use super::names::Names;
 use super::program::{Function, Helper, Kind, Port, Program, Statement, Term, TermId, Terms, Variable};
 use super::readable::slot;
-use crate::query::Printed;
+use crate::printed::Printed;
 use crate::{Model, Status, Value};
 use classes::{Shape, SlotId, Span, Type, Unit};
 use hashbrown::{HashMap, HashSet};

@@ -1,8 +1,7 @@
 //! The JSON forms of outcomes.
 
-use super::terminal;
 use crate::query::Runner;
-use crate::{Status, Value};
+use crate::{Status, Value, terminal};
 use runtime::Method;
 use serde_json::{Map, Value as Json, json};
 

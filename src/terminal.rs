@@ -1,6 +1,7 @@
 //! Standard output and standard error.
 
-use crate::{Model, files};
+use crate::query::Runner;
+use crate::{Error, Model, Query, files};
 use classes::Diagnostic;
 use runtime::{Engine, Host, Machine};
 use std::cell::RefCell;
@@ -59,6 +60,11 @@ impl Host for Terminal {
 /// A machine that writes here.
 pub(crate) fn machine(engine: &Arc<Engine>) -> Machine {
     Machine::new(engine.clone(), Box::new(Terminal(engine.clone())))
+}
+
+/// The query on a machine of its own that writes here.
+pub(crate) fn runner(query: &Query) -> Result<Runner, Error> {
+    query.runner_with(machine(&query.model().engine))
 }
 
 /// Tells the warnings of a model that has just been loaded.

@@ -6,7 +6,7 @@ use pest::iterators::Pairs;
 
 /// A place where the text departs from the grammar. All places are offsets into that text.
 #[derive(Clone, Copy)]
-pub struct Fault {
+pub struct Failure {
     pub rule: Rule,
     pub at: usize,
     /// The end of what the grammar has passed over.
@@ -14,12 +14,12 @@ pub struct Fault {
     /// For a missing `;`, the end of what it should follow.
     pub after: usize,
     /// The construct that it lies directly in.
-    pub parent: Node,
+    pub parent: Construct,
 }
 
 /// A construct, as far as it had been read at some point.
 #[derive(Clone, Copy)]
-pub struct Node {
+pub struct Construct {
     pub rule: Rule,
     pub start: usize,
     /// The innermost statement, class, handler or entry of a section that has begun.
@@ -45,19 +45,19 @@ fn is_entry(rule: Rule, parent: Rule) -> bool {
     matches!(rule, Rule::stray | Rule::handler) || is_list && rule != Rule::no_semicolon && super::is_part(rule)
 }
 
-/// The faults of a text, and the places that no error reaches across; each in order.
+/// The failures of a text, and the places that no error reaches across; each in order.
 #[derive(Default)]
-pub struct Faults {
-    pub list: Vec<Fault>,
+pub struct Failures {
+    pub list: Vec<Failure>,
     /// The start and the end of each class.
     pub classes: Vec<usize>,
     /// Those, and the start of each section and handler.
     pub sections: Vec<usize>,
 }
 
-impl Faults {
+impl Failures {
     pub fn find(pairs: Pairs<Rule>, text: &str) -> Self {
-        let (mut faults, mut open) = (Self::default(), Vec::<Node>::new());
+        let (mut failures, mut open) = (Self::default(), Vec::<Construct>::new());
         // From here to the present token, the text can be split into lexemes.
         let mut anchor = 0;
         for token in pairs.tokens() {
@@ -72,24 +72,24 @@ impl Faults {
                         }
                         entry = parent.entry;
                     }
-                    open.push(Node { rule, start, entry });
-                    faults.mark_boundary(rule, start);
+                    open.push(Construct { rule, start, entry });
+                    failures.mark_boundary(rule, start);
                     anchor = if rule == Rule::no_semicolon { anchor } else { start };
                 }
                 Token::End { rule, pos } => {
                     let (Some(node), Some(&parent)) = (open.pop(), open.last()) else { break };
                     let (at, end) = (node.start, pos.pos());
                     match rule {
-                        Rule::class => faults.mark_boundary(rule, end),
+                        Rule::class => failures.mark_boundary(rule, end),
                         Rule::unit => anchor = end,
                         Rule::no_semicolon => {
                             let after = lexemes::end(text, anchor..at);
                             if !text[..after].ends_with('}') {
-                                faults.list.push(Fault { rule, at, end, after, parent });
+                                failures.list.push(Failure { rule, at, end, after, parent });
                             }
                         }
                         _ if messages::expectation(rule).is_some() => {
-                            faults.list.push(Fault { rule, at, end, after: at, parent });
+                            failures.list.push(Failure { rule, at, end, after: at, parent });
                             anchor = end;
                         }
                         _ => {}
@@ -97,7 +97,7 @@ impl Faults {
                 }
             }
         }
-        faults
+        failures
     }
 
     fn mark_boundary(&mut self, rule: Rule, at: usize) {
