@@ -38,6 +38,7 @@ fn reading_goes_on_at_the_next_section_or_class() {
     assert_errors(&[
         "class A { var a ▸num rel a = ▸* 2 init a ▸= 1 } class B { var b: ▸}",
         "class A { var a: num;\n▸class B { var b: ▸; }",
+        "class A { rel a = 1\n▸class B { var b: ▸; }",
         "class A { rel a = ▸; b = 1;\n▸class B { }",
         "class A ▸extends B { var a: ▸; } class ▸if { var b: ▸; }",
         "if a -> f();\n▸class A { var a: ▸; }",
@@ -90,4 +91,10 @@ fn reports_are_limited_in_number_and_a_text_of_errors_is_read_once() {
     for open in ["f(* + (", "new prog -> { x := ; y := ", "if * -> ", "[new C a, *, "] {
         assert!(!places_of_errors(&format!("x := {}", open.repeat(60))).is_empty());
     }
+}
+
+#[test]
+fn a_block_that_ends_as_in_another_language_is_told_how_to_end() {
+    let errors = catalog().load_text("test.nut", "for i to 3 do f(i) end;", Context::File).unwrap_err();
+    assert!(format!("{errors:?}").contains("a loop ends with `od`"), "{errors:?}");
 }

@@ -168,6 +168,9 @@ impl Slip<'_> {
         Some(match (self.previous_word(), self.found) {
             (_, "and" | "or") | ("not", _) => "\"and\", \"or\" and \"not\" are written `&`, `|` and `~`",
             (_, "then" | "else" | "elif") | ("else", _) => "write `if a -> ... || true -> ... fi`",
+            (_, "end" | "done" | "endif" | "endfor") if matches!(self.unended(), Some(Unended::Statement)) => {
+                "a loop ends with `od`, and an `if` with `fi`"
+            }
             ("while", _) => "write `do condition -> ... od`",
             ("return", _) => "assign the result to an output; `exit` leaves a program",
             ("import" | "include", _) => "write `use name;`",
