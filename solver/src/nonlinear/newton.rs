@@ -111,7 +111,8 @@ pub fn damped<P: Problem>(problem: &mut P, factors: &mut impl Factorization<P>, 
             return if is_at_rest { Break(Termination::Converged) } else { Continue(()) };
         }
         let Some(found) = line.search(length, (fraction * 16.0).clamp(CRAWLING_STEP, 1.0)) else {
-            return Break(Termination::Stalled);
+            let is_interrupted = line.iteration.problem.is_interrupted();
+            return Break(if is_interrupted { Termination::Interrupted } else { Termination::Stalled });
         };
         fraction = found;
         line.place(fraction);

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::model::Model;
+use super::part::Singleton;
 use super::rank::{Question, Rank};
 use crate::linear::Pattern;
 use crate::nonlinear::{Factorization, LeastSquares, Linearization, Problem, Square, Termination, newton};
@@ -14,17 +15,35 @@ pub(super) struct Rows<'m, 'a, 'p> {
     pub model: &'m mut Model<'a, 'p>,
     height: usize,
     bounds: &'m [Bounds],
+    /// Their rows count as met.
+    set_aside: &'a [Singleton],
 }
 
 impl<'a, 'p> Model<'a, 'p> {
     /// The equations and the outputs of the boxes. `bounds` may be empty.
     pub fn equations<'m>(&'m mut self, bounds: &'m [Bounds]) -> Rows<'m, 'a, 'p> {
-        Rows { height: self.part.height, model: self, bounds }
+        Rows { height: self.part.height, model: self, bounds, set_aside: &[] }
     }
 
     /// Those, and what is broken of the constraints.
     pub fn all_rows(&mut self) -> Rows<'_, 'a, 'p> {
-        Rows { height: self.part.pattern.height(), model: self, bounds: &[] }
+        Rows { height: self.part.pattern.height(), model: self, bounds: &[], set_aside: &[] }
+    }
+
+    /// Descends without the rows of the singletons, and then meets each of those by its singleton alone. In the
+    /// descent they would drag the other unknowns along, as far as to a pole.
+    pub fn descend_without_singletons(&mut self, x: &mut [f64], bounds: &[Bounds]) {
+        let (part, mut linearization) = (self.part, Linearization::default());
+        if part.singletons.is_empty() {
+            return;
+        }
+        Rows { set_aside: &part.singletons, ..self.equations(bounds) }.least_squares(x, None);
+        if self.linearize(x, part.height, &mut linearization, None) {
+            for &Singleton { row, entry } in &part.singletons {
+                let change = linearization.residuals[row] / linearization.jacobian[entry];
+                x[part.pattern.columns[entry]] -= if change.is_finite() { change } else { 0.0 };
+            }
+        }
     }
 
     /// Moves `x` among the solutions until it is inside the constraints and `accepts` says so.
@@ -70,11 +89,20 @@ impl Problem for Rows<'_, '_, '_> {
     }
 
     fn residuals(&mut self, x: &[f64], out: &mut [f64]) -> bool {
-        self.model.residuals(x, out)
+        let is_defined = self.model.residuals(x, out);
+        self.set_aside.iter().for_each(|singleton| out[singleton.row] = 0.0);
+        is_defined
     }
 
     fn linearize(&mut self, x: &[f64], out: &mut Linearization) -> bool {
-        self.model.linearize(x, self.height, out, None)
+        if !self.model.linearize(x, self.height, out, None) {
+            return false;
+        }
+        for &Singleton { row, .. } in self.set_aside {
+            out.residuals[row] = 0.0;
+            out.jacobian[self.pattern().span(row)].fill(0.0);
+        }
+        true
     }
 
     fn bounds(&self) -> &[Bounds] {

@@ -211,6 +211,7 @@ impl Search<'_, '_, '_> {
             }
             x.copy_from_slice(start);
         }
+        self.model.descend_without_singletons(&mut x, &self.starts.bounds[..count]);
         let left = self.model.equations(&self.starts.bounds[..count]).least_squares(&mut x, None);
         let verdict = self.consider(&mut x, size);
         if verdict == Verdict::Off && left < NEAR && !is_square {

@@ -25,8 +25,19 @@ pub(super) struct Part {
     pub is_linear: bool,
     pub roles: Vec<Role>,
     pub tearing: Option<Tearing>,
+    /// Empty unless there are fewer rows than unknowns.
+    pub singletons: Vec<Singleton>,
     /// About how much work it is to evaluate every row.
     pub cost: usize,
+}
+
+/// A free column singleton: an unknown that is in one equation only, linearly, and in no constraint. That equation
+/// says nothing of the other unknowns.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Singleton {
+    pub row: usize,
+    /// Its place in the pattern.
+    pub entry: usize,
 }
 
 impl Part {
@@ -52,8 +63,11 @@ impl Part {
         let is_linear = outputs.is_empty()
             && system.equations.iter().all(|row| is_linear(&row.shape, &row.operands, system.unknowns));
         let nodes = |row: &Row<Equation>| row.shape.lhs().nodes().len() + row.shape.rhs().nodes().len();
+        let holders = pattern.transposed(pattern.height(), system.unknowns).0;
+        let is_open = !is_linear && height < system.unknowns;
         Self {
-            holders: pattern.transposed(pattern.height(), system.unknowns).0,
+            singletons: if is_open { singletons(&system, &pattern, &holders) } else { Vec::new() },
+            holders,
             roles: angles::roles(&system),
             tearing: inverter.filter(|_| !is_linear).and_then(|inverter| Tearing::new(&system, inverter)),
             cost: 20 + system.equations.iter().map(nodes).sum::<usize>() + 200 * outputs.len(),
@@ -76,6 +90,19 @@ impl Part {
             None => self.system.equations.get(row).map(|row| (&*row.shape, &row.operands[..])),
         }
     }
+}
+
+/// At most one for each equation.
+fn singletons(system: &System, pattern: &Pattern, holders: &Pattern) -> Vec<Singleton> {
+    let of_row = |(row, Row { shape, operands }): (usize, &Row<Equation>)| {
+        let is_singleton = |&entry: &usize| {
+            let unknown = pattern.columns[entry];
+            holders.row(unknown).len() == 1
+                && shape.is_linear_in(|var: VarId| operands.get(var.index()).is_some_and(|id| id.index() == unknown))
+        };
+        pattern.span(row).find(is_singleton).map(|entry| Singleton { row, entry })
+    };
+    system.equations.iter().enumerate().filter_map(of_row).collect()
 }
 
 pub(super) fn is_linear(equation: &Equation, operands: &[ValueId], unknowns: usize) -> bool {

@@ -94,6 +94,9 @@ pub(in crate::optimize) fn list(
     }
     let wanted = wanted.min(MOST);
     let mut tree = Tree::new(model, context);
+    if context.is_interrupted() {
+        return Err(Verdict::Limit);
+    }
     let root: Vec<Bounds> = tree.peek().ok_or(Verdict::Infeasible)?.bounds.clone();
     let mut finite = vec![true; model.unknowns()];
     if tree.is_endless && wanted > 1 {
