@@ -2,7 +2,7 @@
 
 use crate::query::Runner;
 use crate::{Status, Value, terminal};
-use runtime::Method;
+use runtime::Technique;
 use serde_json::{Map, Value as Json, json};
 
 pub(crate) fn status_name(status: Status) -> &'static str {
@@ -58,13 +58,13 @@ pub(crate) fn steps(prepared: &runtime::Prepared, steps: &[runtime::Taken]) -> J
         .collect()
 }
 
-fn step(method: Method, outputs: Vec<String>) -> Json {
+fn step(method: Technique, outputs: Vec<String>) -> Json {
     let method = match method {
-        Method::Formula => "formula",
-        Method::Linear => "linear",
-        Method::Iteration => "iteration",
-        Method::Optimization => "optimization",
-        Method::Call => "call",
+        Technique::Formula => "formula",
+        Technique::Linear => "linear",
+        Technique::Iteration => "iteration",
+        Technique::Optimization => "optimization",
+        Technique::Call => "call",
     };
     json!({ "method": method, "outputs": outputs })
 }

@@ -4,7 +4,7 @@ use crate::libraries::LIBRARIES;
 use crate::printed::Printed;
 use crate::{Error, Value};
 use classes::{Catalog, ClassId, Context, Diagnostic, Files, Limits, Loaded, ScopeId, Severity};
-use runtime::{Engine, Fault, Machine, Program, Settings};
+use runtime::{Engine, Fault, Machine, MainProgram, Settings};
 use std::sync::Arc;
 
 /// How sources are read and run.
@@ -56,7 +56,7 @@ impl Options {
 pub struct Model {
     pub(crate) engine: Arc<Engine>,
     pub(crate) scope: ScopeId,
-    pub(crate) program: Program,
+    pub(crate) program: MainProgram,
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the front ends ask"))]
     pub(crate) has_main: bool,
     pub(crate) warnings: Vec<Diagnostic>,

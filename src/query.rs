@@ -136,7 +136,7 @@ impl Runner {
 
     /// Refuses a plan that only looks determined.
     pub fn check_rank(&mut self) -> Result<(), Error> {
-        self.machine.vet(&mut self.prepared).map_err(|fault| self.model.error(&fault))
+        self.machine.check_rank(&mut self.prepared).map_err(|fault| self.model.error(&fault))
     }
 
     /// Has answers worked out as fractions, from the givens as they were written.

@@ -4,42 +4,16 @@ use crate::code::{Code, Reg};
 use crate::compile::{self, Passing, Setting};
 use crate::fault::Result;
 use crate::layout::Layout;
-use crate::plans::Compiled;
 use crate::{Foreign, Settings};
 use classes::ast::Text;
-use classes::{Catalog, ClassId, Diagnostic, Law, LawKind, Loaded, ScopeId, Severity, Unfolding};
+use classes::{Catalog, ClassId, Diagnostic, Law, LawKind, Loaded, NodeId, ScopeId, Severity, Shape};
 use hashbrown::HashMap;
-use solver::Inverter;
-use std::hash::Hash;
+use plans::{Cache, Planner};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use synth::Query;
 
-/// A table can ask as many different questions as it has rows, so the plan cache starts afresh here.
-const MOST_PLANS: usize = 4096;
-
-/// A map that threads fill on demand. Nothing is locked while an entry is being made.
-pub(crate) struct Cache<K, V>(Mutex<HashMap<K, V>>);
-
-impl<K, V> Default for Cache<K, V> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
-}
-
-impl<K: Hash + Eq, V: Clone> Cache<K, V> {
-    fn lock(&self) -> MutexGuard<'_, HashMap<K, V>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn get_or<E>(&self, key: K, make: impl FnOnce(&K) -> std::result::Result<V, E>) -> std::result::Result<V, E> {
-        if let Some(found) = self.lock().get(&key) {
-            return Ok(found.clone());
-        }
-        let made = make(&key)?;
-        Ok(self.lock().entry(key).or_insert(made).clone())
-    }
-}
+/// An initialization, and the part that runs it.
+type InitCode = (NodeId, Arc<Code>);
 
 /// A variable of the main program.
 #[derive(Clone, Copy)]
@@ -51,21 +25,19 @@ struct Global {
 
 /// A compiled main program or REPL entry.
 #[derive(Clone)]
-pub struct Program {
+pub struct MainProgram {
     pub(crate) code: Arc<Code>,
     pub warnings: Vec<Diagnostic>,
 }
 
 /// What does not change while programs run.
 pub struct Engine {
-    catalog: Mutex<Arc<Catalog>>,
+    pub(crate) planner: Arc<Planner>,
     pub(crate) settings: Settings,
-    pub(crate) inverter: Inverter,
-    layouts: Cache<(ClassId, Unfolding), Arc<Layout>>,
+    /// By the serial number of the layout.
+    inits: Cache<u64, Arc<[InitCode]>>,
     /// By the address of the law, which the code keeps alive.
     relations: Cache<(usize, ClassId, Passing), Arc<Code>>,
-    /// By the address of the layout, which `layouts` keeps alive.
-    plans: Cache<(usize, Query), std::result::Result<Arc<Compiled>, synth::Failure>>,
     globals: Cache<Text, Global>,
     foreign: Cache<String, Foreign>,
     /// Whether any main program so far has definitions or watchers.
@@ -75,12 +47,14 @@ pub struct Engine {
 impl Engine {
     pub fn new(catalog: Catalog, settings: Settings) -> Arc<Self> {
         Arc::new(Self {
-            catalog: Mutex::new(Arc::new(catalog.with_functions(crate::functions()))),
+            planner: Arc::new(Planner::new(
+                catalog.with_functions(crate::functions()),
+                settings.tolerance,
+                settings.search,
+            )),
             settings,
-            inverter: Inverter::default(),
-            layouts: Cache::default(),
+            inits: Cache::default(),
             relations: Cache::default(),
-            plans: Cache::default(),
             globals: Cache::default(),
             foreign: Cache::default(),
             is_live: AtomicBool::new(false),
@@ -88,12 +62,12 @@ impl Engine {
     }
 
     pub fn catalog(&self) -> Arc<Catalog> {
-        self.catalog.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.planner.catalog()
     }
 
     /// Loads more. Class ids are never reused, so what has been compiled stays valid.
     pub fn extend<T>(&self, load: impl FnOnce(&mut Catalog) -> T) -> T {
-        load(Arc::make_mut(&mut self.catalog.lock().unwrap_or_else(PoisonError::into_inner)))
+        self.planner.extend(load)
     }
 
     pub fn settings(&self) -> &Settings {
@@ -111,18 +85,32 @@ impl Engine {
 
     /// An equation turned around for one of its variables.
     pub fn invert(&self, equation: &Arc<solver::Equation>, unknown: solver::VarId) -> Arc<solver::Inversion> {
-        self.inverter.invert(equation, unknown)
+        self.planner.inverter.invert(equation, unknown)
     }
 
     /// The flat form of a class.
     pub fn layout(&self, class: ClassId) -> Result<Arc<Layout>> {
-        self.unfolded(class, Unfolding::new())
+        self.planner.layout(class)
     }
 
-    pub(crate) fn unfolded(&self, class: ClassId, unfolding: Unfolding) -> Result<Arc<Layout>> {
-        self.layouts.get_or((class, unfolding), |(_, unfolding)| {
-            Ok(Arc::new(Layout::new(self.catalog(), class, unfolding.clone())?))
-        })
+    /// The initializations that are to run. Those that are overruled are compiled too, for their errors.
+    pub(crate) fn init_codes(&self, layout: &Layout) -> Result<Arc<[InitCode]>> {
+        let compile_all = || {
+            let mut codes: HashMap<_, Arc<Code>> = HashMap::new();
+            let mut code = |init: &classes::Init| {
+                let Shape::Object(class, _) = layout.model.shape(init.owner) else { return Ok(Arc::default()) };
+                let key = (Arc::as_ptr(&init.value).addr(), init.target.clone(), class);
+                if let Some(code) = codes.get(&key) {
+                    return Ok(code.clone());
+                }
+                let output = compile::init(self.setting(&layout.catalog, init.scope, Some(class)), init)?;
+                Ok(codes.entry(key).or_insert(Arc::new(output.code)).clone())
+            };
+            let all = layout.model.inits().iter().map(&mut code).collect::<Result<Vec<_>>>()?;
+            let inits = layout.model.inits().iter().zip(all).zip(layout.overruled());
+            Ok(inits.filter(|(_, is_overruled)| !is_overruled).map(|((init, code), _)| (init.owner, code)).collect())
+        };
+        self.inits.get_or(layout.serial, |_| compile_all())
     }
 
     pub(crate) fn relation(&self, law: &Arc<Law>, class: ClassId, passing: Passing) -> Result<Arc<Code>> {
@@ -136,22 +124,11 @@ impl Engine {
         Setting { engine: self, catalog, scope, class: class.map(|class| &**catalog.class(class)) }
     }
 
-    pub(crate) fn plan(
-        &self,
-        layout: &Arc<Layout>,
-        query: Query,
-    ) -> Result<std::result::Result<Arc<Compiled>, synth::Failure>> {
-        if self.plans.lock().len() > MOST_PLANS {
-            self.plans.lock().clear();
-        }
-        self.plans.get_or((Arc::as_ptr(layout).addr(), query), |(_, query)| Compiled::new(self, layout, query))
-    }
-
     /// Compiles the main program. An interactive one shows the value of each expression statement.
-    pub fn compile(&self, loaded: &Loaded, interactive: bool) -> Result<Program> {
+    pub fn compile(&self, loaded: &Loaded, interactive: bool) -> Result<MainProgram> {
         let catalog = self.catalog();
         let output = compile::main(self.setting(&catalog, loaded.scope, None), &loaded.main, interactive)?;
-        Ok(Program { code: Arc::new(output.code), warnings: output.warnings })
+        Ok(MainProgram { code: Arc::new(output.code), warnings: output.warnings })
     }
 
     /// The errors and warnings of the programs inside classes, in order of place.
@@ -184,7 +161,7 @@ impl Engine {
 
     /// The errors that show only when a class is laid out. One that is too large is passed over.
     pub fn check_layout(&self, class: ClassId) -> Option<Diagnostic> {
-        let fault = self.layout(class).and_then(|layout| layout.init_codes(self).map(drop)).err()?;
+        let fault = self.layout(class).and_then(|layout| self.init_codes(&layout).map(drop)).err()?;
         Some(fault.diagnostic().clone()).filter(|diagnostic| diagnostic.severity != Severity::Limit)
     }
 

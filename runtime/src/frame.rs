@@ -1,10 +1,14 @@
 //! Calls in progress: on the machine's stack, or put aside while their actor waits.
 
 use crate::code::{Pc, Routine};
-use crate::plans::Search;
+use crate::provenance::Binding;
 use crate::value::Value;
-use classes::Span;
+use classes::{SlotId, Span};
+use plans::execute::Execution;
+use plans::program::SubtaskSite;
+use solver::optimize::Sense;
 use std::rc::Rc;
+use std::sync::Arc;
 
 pub(crate) struct Frame {
     pub routine: Rc<Routine>,
@@ -18,14 +22,13 @@ pub(crate) struct Frame {
     pub lent: u64,
     /// A bit for each register of a weak parameter that had an argument.
     pub given: u64,
-    /// The state of the search among roots, for a body of a plan.
-    pub search: Option<Box<Search>>,
+    pub plan: Option<Box<RunningPlan>>,
 }
 
 impl Frame {
     #[inline(always)]
     pub fn new(routine: Rc<Routine>, base: usize, count: u32) -> Self {
-        Self { routine, pc: 0, count, base, lent: u64::MAX, given: 0, search: None }
+        Self { routine, pc: 0, count, base, lent: u64::MAX, given: 0, plan: None }
     }
 
     /// The first register past its own.
@@ -36,12 +39,49 @@ impl Frame {
 
     /// The place of the running instruction.
     pub fn span(&self) -> Option<Span> {
-        let code = &self.routine.code;
-        match &code.body {
-            Some(body) => body.span_at(self.pc),
-            None => code.spans.get(self.pc.checked_sub(1)? as usize).copied(),
+        match &self.plan {
+            Some(plan) => plan.execution.span(),
+            None => self.routine.code.spans.get(self.pc.checked_sub(1)? as usize).copied(),
         }
     }
+
+    /// What a trace calls it; `None` for a main program.
+    pub fn title(&self) -> Option<String> {
+        self.plan.as_ref().map(|plan| plan.execution.title()).or_else(|| self.routine.code.title.clone())
+    }
+}
+
+pub(crate) struct RunningPlan {
+    pub execution: Execution<Value>,
+    pub role: Role,
+}
+
+/// Who started a plan, and so what becomes of its outcome.
+pub(crate) enum Role {
+    Question,
+    Attempt(Box<Attempt>),
+    /// With the register of the first argument in the calling frame.
+    Subtask {
+        site: Arc<SubtaskSite>,
+        arguments: usize,
+    },
+}
+
+pub(crate) enum Purpose {
+    /// Store what was computed, and answer true or false.
+    Compute { warns: bool, everything: bool, objective: Option<(SlotId, Sense)>, keeps: bool },
+    /// Store it; a failure is an error.
+    Rearrange,
+    /// Put the subtasks of the running relation in its registers, or that of `{spec}` in the result.
+    Synthesize { subtasks: usize },
+}
+
+/// A plan that is running on an object, which changes only if it succeeds.
+pub(crate) struct Attempt {
+    pub binding: Binding,
+    /// The register of the result in the calling frame.
+    pub result: usize,
+    pub purpose: Purpose,
 }
 
 /// The calls of a suspended handler. Without any, its registers hold nothing alive.

@@ -1,4 +1,4 @@
-//! The machine that runs NUT programs and synthesized plans.
+//! The machine that runs NUT programs, and the procedures of synthesized plans.
 //!
 //! An [`Engine`] holds the classes and all that is compiled from them, and threads can share it. A
 //! [`Machine`] holds values: it runs main programs, and answers [`Question`]s.
@@ -10,27 +10,28 @@ mod compile;
 mod definitions;
 mod drawing;
 mod engine;
-mod fault;
-mod formula;
 mod frame;
 mod heap;
-pub mod inspect;
-mod layout;
-mod logic;
 mod machine;
-mod plans;
+mod marshalling;
+mod provenance;
+mod question;
 mod settings;
 mod value;
+
+use plans::{fault, layout};
 
 pub use actors::Recorded;
 pub use builtins::{functions, real_function};
 pub use definitions::Dependencies;
-pub use engine::{Engine, Program};
-pub use fault::{Fault, Involved, Status};
-pub use formula::{binary, comparison};
-pub use layout::{Layout, read_path, write_path};
-pub use logic::{Applied, Meaning, Pattern};
-pub use machine::Machine;
-pub use plans::interface::*;
+pub use engine::{Engine, MainProgram};
+pub use machine::{Machine, Saved};
+pub use plans::execute::Others;
+pub use plans::program::{Taken, Technique};
+pub use plans::{
+    Applied, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, binary, comparison, read_path, show_number,
+    split_unit, write_path,
+};
+pub use question::{Answer, Planned, Prepared, Question};
 pub use settings::{Cue, Delivery, Foreign, Host, Moment, Settings, UserInput};
-pub use value::{Datum, show_number};
+pub use value::Datum;

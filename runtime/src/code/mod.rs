@@ -1,4 +1,4 @@
-//! The register bytecode that programs, relation bodies and plans all compile to.
+//! The register bytecode that programs and the bodies of relations compile to.
 //!
 //! A call's callee or receiver and its arguments lie in consecutive registers, which become the first
 //! registers of the new frame; the result comes back in the first.
@@ -6,19 +6,21 @@
 mod actor;
 mod definition;
 mod field;
+mod goal;
 mod name;
 mod op;
 
 pub(crate) use actor::{ActorOp, SendSite};
 pub(crate) use definition::{Deferred, LiveOp, Standing};
 pub(crate) use field::{FieldSite, FieldTarget, child};
+pub(crate) use goal::{Aim, Goal, SubtaskClosure};
 pub(crate) use name::{NameSite, Selector};
 pub(crate) use op::{Access, Op};
+pub(crate) use plans::program::Parameter;
 
 use crate::builtins::Builtin;
-use crate::plans::{BodyCode, Compiled, Goal, SubtaskSite};
 use crate::value::Value;
-use classes::ast::{Segment, Text};
+use classes::ast::Text;
 use classes::{Law, Span, Type};
 use std::sync::Arc;
 
@@ -44,14 +46,6 @@ pub(crate) struct CallSite {
     pub builtin: Option<Builtin>,
     /// The arguments that are neither holes nor names, and so can take no output.
     pub values: Box<[u32]>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Parameter {
-    pub path: Box<[Segment]>,
-    pub input: bool,
-    pub weak: bool,
-    pub output: bool,
 }
 
 /// The arguments of a procedure: its subtasks, then each parameter once.
@@ -115,7 +109,6 @@ pub(crate) struct Code {
     pub names: Vec<NameSite>,
     pub goals: Vec<Goal>,
     pub codes: Vec<Arc<Code>>,
-    pub body: Option<Box<BodyCode>>,
 }
 
 impl Code {
@@ -126,20 +119,17 @@ impl Code {
     }
 }
 
-/// Code as a value: a `prog`, a relation, or a body of a plan with what it has captured.
+/// Code as a value: a `prog`, a relation, or a subtask.
 pub(crate) struct Routine {
     pub code: Arc<Code>,
-    pub plan: Option<Arc<Compiled>>,
-    pub subtask: Option<Arc<SubtaskSite>>,
-    /// The receiver, then the captures.
-    pub captured: Vec<Value>,
+    pub subtask: Option<Box<SubtaskClosure>>,
     /// The texts of the code, made when the first is needed.
     pub texts: std::cell::OnceCell<Box<[Value]>>,
 }
 
 impl Routine {
     pub fn new(code: Arc<Code>) -> std::rc::Rc<Self> {
-        std::rc::Rc::new(Self { code, plan: None, subtask: None, captured: Vec::new(), texts: Default::default() })
+        std::rc::Rc::new(Self { code, subtask: None, texts: Default::default() })
     }
 
     #[inline]

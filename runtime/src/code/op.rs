@@ -282,25 +282,10 @@ pub(crate) enum Op {
         synthesized: bool,
     },
 
-    /// The steps of a plan, by their position in its body.
-    Solve {
-        step: Site,
-    },
-    Check {
-        step: Site,
-    },
-    Project {
-        step: Site,
-    },
-    /// Sets up the arguments of a procedure and calls it.
-    Enter {
-        step: Site,
-    },
-    /// Takes the outputs of the procedure that has just returned.
-    Leave {
-        step: Site,
-    },
-    Finish,
+    /// Runs the plan of this frame, until it calls a procedure or ends.
+    StartPlan,
+    /// Takes the outputs of the procedure that has just returned, and goes on with the plan.
+    FinishStep,
 
     Act(ActorOp),
     Live(LiveOp),

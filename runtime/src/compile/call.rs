@@ -3,8 +3,7 @@
 use super::names::{CodeKind, Suffix, dotted, split};
 use super::{Compiler, Result, add};
 use crate::builtins::Builtin;
-use crate::code::{Access, CallSite, NameSite, Op, Reg, Selector, Site, THIS};
-use crate::plans::{Aim, Goal};
+use crate::code::{Access, Aim, CallSite, Goal, NameSite, Op, Reg, Selector, Site, THIS};
 use classes::ast::{Argument, Assignment, Call, Expr, ExprKind, New, Segment, Text};
 use classes::{ClassId, Diagnostic, Span, Type};
 

@@ -2,8 +2,7 @@
 
 use super::names::{CodeKind, Symbols};
 use super::{Compiler, Result, add};
-use crate::code::{Code, Deferred, LiveOp, Op, Reg, Standing};
-use crate::plans::{Aim, Goal};
+use crate::code::{Aim, Code, Deferred, Goal, LiveOp, Op, Reg, Standing};
 use classes::ast::{Expr, Name, Path, Segment, Statement, StatementKind};
 use classes::{Diagnostic, Span};
 use std::sync::Arc;

@@ -3,9 +3,9 @@
 use super::names::{CodeKind, Place, Symbols};
 use super::{Compiler, Output, Result, Setting, add};
 use crate::code::{Access, Op, Parameter, Signature, THIS};
-use classes::ast::{Assignment, Body, Expr, Path, Procedure, Statement};
+use classes::ast::{Assignment, Body, Expr, Procedure, Statement};
 use classes::{Diagnostic, Init, Law, LawKind, Span};
-use hashbrown::HashMap;
+use plans::program::parameters;
 use std::sync::Arc;
 
 /// Where the parameters of a relation live while it runs.
@@ -17,23 +17,6 @@ pub(crate) enum Passing {
     StepOnObject,
     /// In the receiver, when it is called by name.
     Explicit,
-}
-
-/// The parameters of a pattern, each once, in order of first occurrence.
-pub(crate) fn parameters(inputs: &[Path], weak: &[Path], outputs: &[Path]) -> Vec<Parameter> {
-    let mut parameters: Vec<Parameter> = Vec::new();
-    let mut positions = HashMap::new();
-    for (list, paths) in [inputs, weak, outputs].into_iter().enumerate() {
-        for path in paths {
-            let position = *positions.entry(&path.segments).or_insert_with(|| {
-                parameters.push(Parameter { path: path.segments.clone(), input: false, weak: false, output: false });
-                parameters.len() - 1
-            });
-            let Parameter { input, weak, output, .. } = &mut parameters[position];
-            *[input, weak, output][list] = true;
-        }
-    }
-    parameters
 }
 
 fn signature(subtasks: usize, parameters: Vec<Parameter>) -> Signature {

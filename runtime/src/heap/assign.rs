@@ -3,7 +3,7 @@
 use super::Heap;
 use crate::fault::{Fault, Result};
 use crate::layout::write_path;
-use crate::plans::ledger;
+use crate::provenance;
 use crate::value::{Cell, List, Value, View};
 use classes::ast::Assignment;
 use classes::{ClassId, MemberKind, Shape, Type};
@@ -21,7 +21,7 @@ impl Heap {
         }
         let mut pairs = Vec::new();
         self.assign_part(target, value, how, &mut pairs)?;
-        ledger::carry_over(&pairs);
+        provenance::carry_over(&pairs);
         Ok(())
     }
 
@@ -105,7 +105,7 @@ impl Heap {
                 self.assign_from(&new.at(node), source, Assignment::Copy, &mut pairs)?;
             }
         }
-        ledger::carry_over(&pairs);
+        provenance::carry_over(&pairs);
         Ok(())
     }
 
@@ -148,7 +148,7 @@ impl Heap {
             (Type::Num | Type::Integer, _) => match value.number() {
                 Some(number) if *class == Type::Num => return Ok(Value::Num(number)),
                 Some(number) => {
-                    if let Some(whole) = crate::plans::whole(number) {
+                    if let Some(whole) = plans::whole(number) {
                         return Ok(Value::Num(whole));
                     }
                 }

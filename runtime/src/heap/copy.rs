@@ -2,7 +2,7 @@
 
 use super::Heap;
 use crate::fault::Result;
-use crate::plans::ledger;
+use crate::provenance;
 use crate::value::{Object, Value, View};
 use classes::ast::Assignment;
 use classes::{NodeId, Shape, SlotId};
@@ -73,7 +73,7 @@ impl Heap {
                 let copy = Object::new(view.object.layout.clone(), view.object.values());
                 if view.object.notes(|notes| !notes.origins.is_empty()) == Some(true) {
                     let slots = (0..copy.layout.model.slot_count() as u32).map(SlotId);
-                    ledger::carry_over(
+                    provenance::carry_over(
                         &slots.map(|slot| (view.object.cell(slot), copy.cell(slot))).collect::<Vec<_>>(),
                     );
                 }

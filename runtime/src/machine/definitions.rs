@@ -5,7 +5,7 @@ use crate::code::{Code, LiveOp, Reg, Standing};
 use crate::definitions::{DefinitionCycle, Dependencies};
 use crate::engine::Engine;
 use crate::fault::{Fault, Result};
-use crate::plans::ledger;
+use crate::provenance;
 use crate::value::{FormulaId, Subscriber};
 use classes::Span;
 use hashbrown::HashMap;
@@ -128,7 +128,7 @@ impl Machine {
             self.heap.reads.note_whole(&object, true);
             self.heap
                 .reads
-                .note_actors(object.view().map(|view| ledger::actors_read(&view.object)).unwrap_or_default());
+                .note_actors(object.view().map(|view| provenance::actors_read(&view.object)).unwrap_or_default());
         }
         let reads = self.heap.reads.stop();
         self.heap.reads.resume(outer);

@@ -61,8 +61,8 @@ impl Machine {
             Op::Builtin { function, dst, first, count } => {
                 self.builtin(function, at(first)..at(first + count)).map(|value| self.stack[at(dst)].set(value))
             }
-            Op::Solve { step } | Op::Check { step } => self.run_steps(code, base, step),
-            Op::Finish => self.finish_body(),
+            Op::StartPlan => self.run_plan(),
+            Op::FinishStep => self.finish_step(),
             Op::Act(op) => self.act(op, code, base),
             Op::Live(op) => self.perform(op, code, base),
             _ => self.execute_rare(*op, code, base).map_err(|error| self.quote(error)),
@@ -181,9 +181,6 @@ impl Machine {
             Op::Synthesize { base: dst } => self.synthesize(at(THIS), at(dst), code)?,
             Op::Rearrange { base: dst } => self.rearrange(at(THIS), at(dst), code)?,
             Op::Record { synthesized } => self.record(at(THIS), code, synthesized)?,
-            Op::Project { step } => self.project(code, base, step)?,
-            Op::Enter { step } => self.enter_step(code, base, step)?,
-            Op::Leave { step } => self.leave_step(code, base, step)?,
             _ => return Err(Fault::failed(format!("internal error: {op:?} is out of place")).into()),
         }
         Ok(())

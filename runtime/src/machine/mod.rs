@@ -1,6 +1,6 @@
 //! The one executor of bytecode. Its frames and registers live on the heap.
 //!
-//! The scheduler, the definitions and the board own their state, and none of them knows the machine. It asks them
+//! The scheduler, the definitions, the plans and the board own their state, and none of them knows the machine. It asks them
 //! what is to run next, and runs it.
 
 mod actors;
@@ -10,12 +10,14 @@ mod dispatch;
 mod fast;
 mod forward;
 mod host;
+mod inspect;
 mod objects;
 mod plain;
+mod planning;
 mod simulate;
 mod trace;
 
-pub(crate) use call::AS_STEP;
+pub use inspect::Saved;
 
 use crate::actors::{Records, Scheduler};
 use crate::builtins::RandomGenerator;
@@ -23,13 +25,14 @@ use crate::code::Routine;
 use crate::compile::{self, Passing};
 use crate::definitions::Definitions;
 use crate::drawing::Link;
-use crate::engine::{Engine, Program};
+use crate::engine::{Engine, MainProgram};
 use crate::fault::{Fault, Result, Status};
 use crate::frame::Frame;
 use crate::heap::{Globals, Heap};
-use crate::plans::Workspace;
+use crate::provenance::Provenance;
 use crate::settings::{Host, Moment};
 use crate::value::{Datum, Object, Value};
+use call::AS_STEP;
 use classes::ast::Expr;
 use classes::{ClassId, ScopeId};
 use hashbrown::HashMap;
@@ -45,16 +48,17 @@ const MOST_NESTED_RUNS: usize = 64;
 
 /// The state of a running program: its variables, its calls in progress and its output.
 pub struct Machine {
-    pub(crate) engine: Arc<Engine>,
-    pub(crate) host: Box<dyn Host>,
+    engine: Arc<Engine>,
+    host: Box<dyn Host>,
     /// The globals, then the registers of each frame.
-    pub(crate) stack: Vec<Value>,
+    stack: Vec<Value>,
     global_count: usize,
-    pub(crate) frames: Vec<Frame>,
+    frames: Vec<Frame>,
     /// A buffer of the fast path.
     unfinished: Vec<Frame>,
-    pub(crate) work: Workspace,
-    pub(crate) heap: Heap,
+    plans: planning::PlanState,
+    provenance: Provenance,
+    heap: Heap,
     pub(crate) scheduler: Scheduler,
     /// Set while a simulation runs.
     handlers: Option<simulate::HandlerStack>,
@@ -91,7 +95,8 @@ impl Machine {
             global_count: 0,
             frames: Vec::new(),
             unfinished: Vec::new(),
-            work: Workspace::default(),
+            plans: Default::default(),
+            provenance: Provenance::default(),
             handlers: None,
             records: Records::default(),
             definitions: Definitions::default(),
@@ -126,7 +131,7 @@ impl Machine {
     }
 
     /// Runs a main program, up to but without its [end](Self::finish). Its variables stay for the next one.
-    pub fn run(&mut self, program: &Program) -> Result<()> {
+    pub fn run(&mut self, program: &MainProgram) -> Result<()> {
         self.stack.truncate(self.global_count);
         self.global_count = self.global_count.max(program.code.variables as usize);
         self.steps = 0;

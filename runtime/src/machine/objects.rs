@@ -6,6 +6,7 @@ use crate::fault::Result;
 use crate::frame::Frame;
 use crate::heap::{Fetched, Heap};
 use crate::layout::{Layout, read_path};
+use crate::provenance::ObjectGraph;
 use crate::value::{Value, View};
 use classes::ast::{Assignment, Segment};
 use classes::{ClassId, Shape};
@@ -24,7 +25,7 @@ impl Machine {
         }
         let layout = self.engine.layout(class)?;
         let object = self.initialized(layout.clone())?;
-        if !layout.init_codes(&self.engine)?.iter().all(|(_, code)| code.constant) {
+        if !self.engine.init_codes(&layout)?.iter().all(|(_, code)| code.constant) {
             return Ok(object);
         }
         self.templates.insert(class, object.object);
@@ -33,7 +34,7 @@ impl Machine {
 
     pub(crate) fn initialized(&mut self, layout: Arc<Layout>) -> Result<View> {
         let object = self.heap.blank_of(layout.clone())?;
-        for (owner, code) in layout.init_codes(&self.engine)? {
+        for (owner, code) in self.engine.init_codes(&layout)?.iter() {
             self.run_nested(|machine| {
                 let base = machine.top();
                 machine.reserve(base + 1);
@@ -87,6 +88,20 @@ impl Machine {
             }
         }
         Ok(object.into_value())
+    }
+}
+
+impl ObjectGraph for Machine {
+    fn new_object(&mut self, class: ClassId) -> Result<View> {
+        self.instantiate(class)
+    }
+
+    fn find_part(&mut self, from: &View, path: &[Segment]) -> Result<Option<View>> {
+        self.follow(from, path, Access::Read)
+    }
+
+    fn make_part(&mut self, from: &View, path: &[Segment]) -> Result<Option<View>> {
+        self.follow(from, path, Access::WritePart)
     }
 }
 

@@ -7,7 +7,7 @@ use super::Machine;
 use crate::actors::{Actor, CompiledHandler, Message, Turn, show_message};
 use crate::code::Routine;
 use crate::fault::{Fault, Result, Status};
-use crate::plans::ledger;
+use crate::provenance;
 use crate::settings::Moment;
 use crate::value::Value;
 use classes::ClassId;
@@ -184,7 +184,7 @@ impl Machine {
         let (old, new) = (actor.view(), self.instantiate(class)?);
         self.heap.carry_components(&old, &new)?;
         if !new.object.is_plain() {
-            ledger::disown(&new.object);
+            provenance::disown(&new.object);
         }
         self.scheduler.transform(actor, new.object)
     }

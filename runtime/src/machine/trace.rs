@@ -46,10 +46,8 @@ impl Machine {
                     }
                     continue;
                 }
-                let code = &frames[index].routine.code;
-                let title =
-                    code.body.as_ref().map(|body| body.title_at(frames[index].pc)).or_else(|| code.title.clone());
-                let caller = self.frames[..floor + index].last().filter(|caller| caller.routine.code.body.is_none());
+                let title = frames[index].title();
+                let caller = self.frames[..floor + index].last().filter(|caller| caller.plan.is_none());
                 let from =
                     caller.and_then(Frame::span).map(|span| format!(", called at {}", catalog.sources().place(span)));
                 if let Some(title) = title {

@@ -1,7 +1,7 @@
 //! Values as they cross to and from Rust.
 
-use super::Value;
-use super::show::{quote, show_number};
+use super::show::quote;
+use super::{Value, show_number};
 use crate::fault::{Fault, Result};
 use std::fmt;
 

@@ -6,17 +6,20 @@ mod key;
 mod list;
 mod object;
 mod quantity;
+mod register;
 mod show;
 mod subscription;
+mod table;
 
 pub(crate) use compare::nearly_equal;
 pub use datum::Datum;
 pub(crate) use key::Key;
 pub(crate) use list::List;
 pub(crate) use object::{Cell, Object, View};
+pub(crate) use plans::show_number;
 pub(crate) use quantity::Quantity;
-pub use show::show_number;
 pub(crate) use subscription::{FormulaId, Notified, Subscriber, Subscription, Subscriptions};
+pub(crate) use table::each_part;
 
 use crate::actors::Actor;
 use crate::code::Routine;

@@ -2,7 +2,7 @@
 
 use super::{Subscription, Subscriptions, Value, release};
 use crate::layout::Layout;
-use crate::plans::{Derivation, ledger};
+use crate::provenance::{self, Derivation, Origins};
 use classes::{Class, MemberKind, NodeId, Shape, SlotId};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -21,8 +21,7 @@ struct ObjectState {
 /// What only some objects need.
 #[derive(Default)]
 pub(crate) struct Notes {
-    /// For each slot that was computed, how; empty until one is.
-    pub origins: Vec<Option<Rc<Derivation>>>,
+    pub origins: Origins,
     /// Why the last `compute` failed.
     pub why: String,
     /// For each slot, who is to be notified of a change; empty until someone is.
@@ -177,7 +176,7 @@ impl Cell {
     /// Stores a given value.
     pub fn give(&self, value: Value) {
         if value.is_nil() && !self.get().is_nil() {
-            ledger::before_forgetting(&self.object);
+            provenance::before_forgetting(&self.object);
         }
         self.store(value, None);
     }
@@ -188,15 +187,13 @@ impl Cell {
     }
 
     pub fn origin(&self) -> Option<Rc<Derivation>> {
-        self.object.notes(|notes| notes.origins.get(self.slot.0 as usize)?.clone())?
+        self.object.notes(|notes| notes.origins.get(self.slot))?
     }
 
     pub fn set_origin(&self, origin: Option<Rc<Derivation>>) {
         if origin.is_some() || self.origin().is_some() {
-            self.object.edit_notes(|notes| {
-                notes.origins.resize(self.object.layout.model.slot_count(), None);
-                notes.origins[self.slot.0 as usize] = origin;
-            });
+            let slots = self.object.layout.model.slot_count();
+            self.object.edit_notes(|notes| notes.origins.set(self.slot, origin, slots));
         }
     }
 
@@ -245,6 +242,11 @@ impl View {
     pub fn actor(&self) -> Option<Value> {
         self.object
             .notes(|notes| notes.actors.iter().find(|(node, _)| *node == self.node).map(|(_, actor)| actor.clone()))?
+    }
+
+    /// How its value was computed, if it is a slot whose value was.
+    pub fn origin(&self) -> Option<Rc<Derivation>> {
+        if let Shape::Slot(slot) = self.shape() { self.object.cell(slot).origin() } else { None }
     }
 
     pub fn into_value(self) -> Value {

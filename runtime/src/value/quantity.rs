@@ -1,6 +1,6 @@
 //! Numbers with units, and how they go into slots and come out.
 
-use super::{List, Value, show_number};
+use super::{List, Value};
 use crate::fault::{Fault, Result};
 use classes::Unit;
 use std::fmt;
@@ -21,8 +21,7 @@ impl Quantity {
 
 impl fmt::Display for Quantity {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let number = show_number(self.number());
-        if self.unit.is_one() { out.write_str(&number) } else { write!(out, "{number} {}", self.unit) }
+        out.write_str(&plans::show_quantity(self.si, &self.unit))
     }
 }
 

@@ -1,0 +1,213 @@
+//! The step that solves equations together, or finds their best point.
+
+use super::backjump::{Cause, Reentry};
+use super::findings::same_number;
+use super::replan::Impasse;
+use super::step::RunningStep;
+use super::{Fractions, Opaque, Others, Transfer, Workplace};
+use crate::program::{BlockSolve, Register};
+use crate::{Fault, Result, Status, explain};
+use solver::optimize::{self, Enumerated, Optimized, Sense};
+use solver::system::{Points, Solved, Start};
+use synth::BlockKind;
+
+/// What the solver made of a block.
+enum BlockOutcome {
+    Found(BlockPoints),
+    /// The rows and constraints that conflict, and the unknowns at which to show them.
+    Infeasible(Vec<usize>, Vec<usize>, Option<Vec<f64>>),
+    NotConverged(Vec<(usize, f64)>),
+    Unbounded,
+    Limit,
+}
+
+#[derive(Default)]
+struct BlockPoints {
+    points: Vec<Vec<f64>>,
+    fixed: Vec<bool>,
+    complete: bool,
+    freedom: Option<Points>,
+    notes: Vec<String>,
+}
+
+impl<V: Opaque> RunningStep<'_, V> {
+    pub fn solve_block(
+        &mut self,
+        block: &BlockSolve,
+        fractions: Option<&Fractions>,
+        work: &mut Workplace<V>,
+    ) -> Result<Transfer> {
+        let (body, step) = (self.body, self.step);
+        let widening = match self.search.reentry.take() {
+            Some(Reentry::Partial(fixed)) => return Ok(Impasse { fixed: fixed.to_vec(), ..Impasse::default() }.into()),
+            Some(Reentry::Widen { tried, blamed }) => Some((tried, blamed)),
+            None => None,
+        };
+        let more = widening.is_some() || self.findings.wanted == Others::All;
+        let mut values = Vec::new();
+        self.registers.gather(body, &block.values, step.writes.start, &mut values)?;
+        let tolerance = work.planner.tolerance;
+        let outcome = match fractions.and_then(|exact| exact.point(body, block, &mut values, tolerance, work.scratch)) {
+            Some(point) => BlockOutcome::Found(BlockPoints {
+                fixed: vec![true; point.len()],
+                points: vec![point],
+                complete: true,
+                ..BlockPoints::default()
+            }),
+            None => self.run_solver(block, &values, more, work)?,
+        };
+        let mut found = match (outcome, &widening) {
+            (BlockOutcome::Found(found), _) => found,
+            (BlockOutcome::Limit, _) => {
+                let what = "the work of searching among whole numbers";
+                return Err(Fault::limit(what, work.planner.work_limit, "--max-search"));
+            }
+            (_, Some(_)) => BlockPoints::default(),
+            (failure, None) => return Ok(self.fail_block(block, failure, values, work)),
+        };
+        let (tried, blamed) = widening.unwrap_or_default();
+        let is_same = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| same_number(*a, *b));
+        if !tried.is_empty() {
+            found.points.retain(|point| !tried.chunks(step.writes.count()).any(|old| is_same(old, point)));
+        }
+        if found.points.is_empty() {
+            work.buffers.blame_only(blamed);
+            work.buffers.blame_too(&step.reads);
+            return Ok(Transfer::Backjump { by_constraint: false });
+        }
+        let fixed: Vec<Register> =
+            step.writes.iter().zip(&found.fixed).filter(|(_, fixed)| **fixed).map(|(at, _)| at).collect();
+        if fixed.is_empty() {
+            return Ok(Impasse { freedom: found.freedom, ..Impasse::default() }.into());
+        }
+        if block.kind == BlockKind::Optimum {
+            self.findings.remarks = found.notes;
+        }
+        work.buffers.roots.clear();
+        work.buffers.roots.extend(found.points.iter().flatten().map(|value| value + 0.0));
+        let may_widen = !found.complete && !more && block.kind != BlockKind::Optimum;
+        let transfer = self.choose(block.technique(), found.complete, may_widen, work.buffers);
+        if !matches!(transfer, Transfer::Advance) {
+            return Ok(transfer);
+        }
+        let is_partial = fixed.len() < step.writes.count();
+        self.search.annotate_choice(self.position, &blamed, is_partial.then(|| fixed.as_slice().into()));
+        Ok(if is_partial { Impasse { fixed, doubt: None, freedom: found.freedom }.into() } else { transfer })
+    }
+
+    fn run_solver(
+        &mut self,
+        block: &BlockSolve,
+        values: &[f64],
+        more: bool,
+        work: &mut Workplace<V>,
+    ) -> Result<BlockOutcome> {
+        let (body, step) = (self.body, self.step);
+        let guess = |(unknown, declared): (_, &Option<_>)| work.guess(body, unknown, declared.as_ref(), self.registers);
+        let guesses: Vec<_> = step.writes.iter().zip(&block.guesses).map(guess).collect::<Result<_>>()?;
+        let Workplace { planner, caller, scratch, .. } = work;
+        let start =
+            Start { values, guesses: &guesses, tolerance: planner.tolerance, more, work_limit: planner.work_limit };
+        let sense = self.findings.objective.map_or(Sense::Minimize, |(_, sense)| sense);
+        // A program that fails for some inputs is undefined there; one that never gave a value is at fault.
+        let (mut failure, mut has_run) = (None::<Fault>, false);
+        let mut iterate = |at: usize, inputs: &[f64], outputs: &mut [f64]| {
+            if inputs.iter().any(|input| !input.is_finite()) {
+                return Err(Fault::failed("an input of an iterated relation is out of range"));
+            }
+            let call = &block.boxes[at];
+            call.trial.iter().zip(inputs).for_each(|(&register, &input)| self.registers.set_number(register, input));
+            caller.iterate(body, call, self.registers, outputs)
+        };
+        let procedures = &mut |at: usize, inputs: &[f64], outputs: &mut [f64]| {
+            if failure.as_ref().is_some_and(|fault| fault.status() != Status::Failed) {
+                return false;
+            }
+            let Err(fault) = iterate(at, inputs, outputs) else {
+                has_run = true;
+                return true;
+            };
+            if failure.is_none() || fault.status() != Status::Failed {
+                failure = Some(fault);
+            }
+            false
+        };
+        let system = block.solver.system();
+        let outcome = if let Some(objective) = block.objective {
+            match optimize::optimize(system, objective, sense, &start, &planner.inverter, procedures, scratch) {
+                Optimized::Best(best) => BlockOutcome::Found(BlockPoints {
+                    notes: explain::of_optimum(body, step, block, &best),
+                    points: vec![best.point],
+                    fixed: best.fixed,
+                    complete: true,
+                    freedom: None,
+                }),
+                Optimized::Infeasible { equations, constraints } => {
+                    BlockOutcome::Infeasible(equations, constraints, None)
+                }
+                Optimized::Unbounded => BlockOutcome::Unbounded,
+                Optimized::NotConverged => BlockOutcome::NotConverged(Vec::new()),
+                Optimized::Limit => BlockOutcome::Limit,
+            }
+        } else if !system.integers.is_empty() {
+            match optimize::enumerate(system, &start, &planner.inverter, procedures, scratch) {
+                Enumerated::Points { points, fixed, complete } => {
+                    BlockOutcome::Found(BlockPoints { points, fixed, complete, ..BlockPoints::default() })
+                }
+                Enumerated::Infeasible { equations, constraints } => {
+                    BlockOutcome::Infeasible(equations, constraints, None)
+                }
+                Enumerated::NotConverged => BlockOutcome::NotConverged(Vec::new()),
+                Enumerated::Limit => BlockOutcome::Limit,
+            }
+        } else {
+            match block.solver.solve(&start, procedures, scratch) {
+                Solved::Points(found) => BlockOutcome::Found(BlockPoints {
+                    points: found.points.clone(),
+                    fixed: found.fixed.clone(),
+                    complete: found.complete,
+                    freedom: Some(found),
+                    notes: Vec::new(),
+                }),
+                Solved::Infeasible { equations, constraints, point } => {
+                    BlockOutcome::Infeasible(equations, constraints, Some(point))
+                }
+                Solved::NotConverged { off, .. } => BlockOutcome::NotConverged(off),
+            }
+        };
+        failure.filter(|fault| !has_run || fault.status() != Status::Failed).map_or(Ok(outcome), Err)
+    }
+
+    fn fail_block(
+        &mut self,
+        block: &BlockSolve,
+        outcome: BlockOutcome,
+        mut values: Vec<f64>,
+        work: &mut Workplace<V>,
+    ) -> Transfer {
+        let (body, step) = (self.body, self.step);
+        let cause = |fault| Cause::Explained(explain::with_origins(fault, body, self.registers, &step.reads, true));
+        match outcome {
+            BlockOutcome::Infeasible(rows, constraints, point) => {
+                let point = point.filter(|point| point.len() == step.writes.count());
+                point.iter().for_each(|point| values[..point.len()].copy_from_slice(point));
+                let values = point.map(|_| (&values[..], work.planner.tolerance));
+                self.fail(cause(explain::infeasible(body, block, &rows, &constraints, values)), work.buffers)
+            }
+            // Too few equations are a better reason than a search that found no example of them.
+            BlockOutcome::NotConverged(_)
+                if block.kind == BlockKind::Open && block.rows.len() < step.writes.count() =>
+            {
+                Impasse::default().into()
+            }
+            BlockOutcome::NotConverged(off) => {
+                let cause = cause(explain::not_converged(body, step, block, &off));
+                match block.kind {
+                    BlockKind::Optimum => self.fail(cause, work.buffers),
+                    _ => Impasse::in_doubt(cause).into(),
+                }
+            }
+            _ => Transfer::Abandon(explain::unbounded(&body.layout, self.findings.objective)),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The values of a running body.
+
+use crate::program::{Register, Subprogram};
+use crate::{Fault, Layout, Result, show_number, show_quantity};
+use classes::SlotId;
+use solver::{Chain, Scratch, VarId};
+use std::ops::{Index, IndexMut};
+
+/// A value of the caller's that is no plain number, such as a text or an array. Only procedures look inside one.
+pub trait Opaque: Clone {
+    fn equals(&self, other: &Self) -> bool;
+
+    /// A short form for messages.
+    fn brief(&self) -> String;
+
+    /// The number that it stands for, if any.
+    fn number(&self) -> Option<f64>;
+
+    /// What an equation takes it for, or why that cannot be; `name` is that of its component.
+    fn operand(&self, name: &dyn Fn() -> String) -> Result<f64>;
+}
+
+/// What a register holds.
+#[derive(Clone, Debug, Default)]
+pub enum RegisterValue<V> {
+    #[default]
+    Empty,
+    /// Finite, and in SI.
+    Number(f64),
+    Other(V),
+}
+
+impl<V: Opaque> RegisterValue<V> {
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Empty)
+    }
+
+    pub fn number(&self) -> Option<f64> {
+        match self {
+            Self::Empty => None,
+            Self::Number(number) => Some(*number),
+            Self::Other(other) => other.number(),
+        }
+    }
+
+    pub fn equals(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Other(a), Self::Other(b)) => a.equals(b),
+            (Self::Empty, Self::Empty) => true,
+            _ => self.number().is_some_and(|number| Some(number) == other.number()),
+        }
+    }
+
+    /// For a message, in the unit of its slot.
+    pub fn show(&self, layout: &Layout, slot: SlotId) -> String {
+        match self {
+            Self::Empty => "nil".to_owned(),
+            Self::Number(number) => layout.show(slot, *number),
+            Self::Other(other) => other.brief(),
+        }
+    }
+}
+
+impl Layout {
+    /// A number in the unit of a slot.
+    pub(crate) fn show(&self, slot: SlotId, si: f64) -> String {
+        self.model.slot_unit(slot).map_or_else(|| show_number(si), |unit| show_quantity(si, unit))
+    }
+}
+
+/// A value for each register of a body. Those of steps that have not run hold nothing of meaning.
+#[derive(Clone)]
+pub struct RegisterFile<V>(Vec<RegisterValue<V>>);
+
+impl<V> Default for RegisterFile<V> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<V> Index<Register> for RegisterFile<V> {
+    type Output = RegisterValue<V>;
+
+    #[inline]
+    fn index(&self, register: Register) -> &Self::Output {
+        &self.0[register.index()]
+    }
+}
+
+impl<V> IndexMut<Register> for RegisterFile<V> {
+    #[inline]
+    fn index_mut(&mut self, register: Register) -> &mut Self::Output {
+        &mut self.0[register.index()]
+    }
+}
+
+impl<V: Opaque> RegisterFile<V> {
+    /// Makes room for the registers of `body`.
+    #[inline]
+    pub fn reset(&mut self, body: &Subprogram) {
+        if self.0.len() < body.slots.len() {
+            self.0.resize_with(body.slots.len(), RegisterValue::default);
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// Every number that a step computes goes in here.
+    #[inline(always)]
+    pub fn set_number(&mut self, register: Register, number: f64) {
+        match &mut self[register] {
+            RegisterValue::Number(old) => *old = number,
+            other => *other = RegisterValue::Number(number),
+        }
+    }
+
+    /// Loads the numbers of `operands`; an operand from `unbound` on may hold anything.
+    #[inline(always)]
+    pub(super) fn gather(
+        &self,
+        body: &Subprogram,
+        operands: &[Register],
+        unbound: Register,
+        values: &mut Vec<f64>,
+    ) -> Result<()> {
+        values.clear();
+        for &operand in operands {
+            values.push(match self[operand] {
+                RegisterValue::Number(number) => number,
+                _ if operand >= unbound => 0.0,
+                _ => self.other_number(body, operand)?,
+            });
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn other_number(&self, body: &Subprogram, register: Register) -> Result<f64> {
+        let name = || body.layout.name(body.slot(register));
+        match &self[register] {
+            RegisterValue::Other(other) => other.operand(&name),
+            _ => Err(Fault::failed(format!("`{}` is nil, not a number", name()))),
+        }
+    }
+
+    /// Says whether the chain has done its steps.
+    #[inline]
+    pub(super) fn run_chain(&mut self, chain: &Chain, tolerance: f64, scratch: &mut Scratch) -> bool {
+        let read =
+            |value: VarId| if let RegisterValue::Number(number) = self.0[value.index()] { Some(number) } else { None };
+        let roots = chain.run(read, tolerance, scratch);
+        roots.map(|roots| roots.for_each(|value, root| self.set_number(Register(value.0), root))).is_some()
+    }
+}

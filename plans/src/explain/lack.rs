@@ -1,0 +1,119 @@
+//! Why goals are out of reach, and what else to give.
+
+use super::{list, names};
+use crate::logic::{atom, slot};
+use crate::program::{Instruction, Subprogram};
+use crate::{Fault, Layout, Planner, Status};
+use classes::{ClassId, SlotId};
+use solver::system::{Points, ValueId};
+use std::sync::Arc;
+use synth::{FailedSubtask, Failure, Kind, NoPlan, Query, TheoryId};
+
+const MOST_SUBTASKS: usize = 4;
+
+/// Why the goals cannot be computed from `given`.
+pub fn no_plan(planner: &Planner, layout: &Arc<Layout>, given: &[SlotId], failure: &Failure) -> Fault {
+    let Failure::NoPlan(no_plan) = failure else {
+        return Fault::limit("the work of searching for a plan", planner.work_limit, "--max-search");
+    };
+    let goals = names(layout, no_plan.goals.iter().copied().map(slot));
+    let goals = match (goals.is_empty(), no_plan.goals.is_empty()) {
+        (true, true) => "any further component".to_owned(),
+        (true, false) => "the subtasks of this relation".to_owned(),
+        _ => goals,
+    };
+    let message = format!("cannot compute {goals} of {} {}", layout.class().name, from(layout, given));
+    let notes = no_plan.subtasks.iter().take(MOST_SUBTASKS).filter_map(|failed| subtask(planner, layout, failed));
+    let help = help(layout, no_plan).or_else(|| (no_plan.goals.len() > 1).then(|| "give some of these too".to_owned()));
+    let notes = notes.chain(only_forwards(layout, given));
+    notes.fold(Fault::new(Status::Underdetermined, message), Fault::with_note).with_help(help)
+}
+
+/// Tells of a relation with subtasks whose output is given, as if it could be solved for an input.
+fn only_forwards(layout: &Layout, given: &[SlotId]) -> Option<String> {
+    let is_given = |atom: &&synth::SlotId| given.contains(&slot(**atom));
+    let mut relations = layout.theory().axioms().filter(|(_, axiom)| !axiom.subtasks.is_empty());
+    let output = relations.find_map(|(_, axiom)| {
+        axiom.outputs.iter().find(is_given).filter(|_| !axiom.inputs.iter().all(|input| is_given(&input)))
+    })?;
+    let name = layout.name(slot(*output));
+    Some(format!(
+        "the relation for `{name}` has subtasks, so it runs only forwards; `Root` of `calculus` can search for its input"
+    ))
+}
+
+fn from(layout: &Layout, given: &[SlotId]) -> String {
+    match names(layout, given.iter().copied()) {
+        none if none.is_empty() => "with nothing given".to_owned(),
+        given => format!("from {given}"),
+    }
+}
+
+fn help(layout: &Layout, no_plan: &NoPlan) -> Option<String> {
+    let plain = |slots: &[synth::SlotId]| {
+        let mut slots = slots.to_vec();
+        slots.sort_by_cached_key(|&atom| (layout.model.path(layout.model.slot_node(slot(atom))).len(), atom));
+        list(slots.into_iter().map(|atom| layout.name(slot(atom))))
+    };
+    match (&no_plan.one_of[..], &no_plan.together[..]) {
+        ([], []) => None,
+        ([_], _) => Some(format!("also give {}", plain(&no_plan.one_of))),
+        ([], [_]) => Some(format!("also give {}, for example", plain(&no_plan.together))),
+        ([], together) => Some(format!("also give {} more, for example: {}", together.len(), plain(together))),
+        (one_of, _) => Some(format!("give one more of: {}", plain(one_of))),
+    }
+}
+
+fn subtask(planner: &Planner, root: &Arc<Layout>, failed: &FailedSubtask) -> Option<String> {
+    let layout_of =
+        |id: TheoryId| if id == TheoryId::ROOT { Some(root.clone()) } else { planner.layout(ClassId(id.0)).ok() };
+    let layout = layout_of(failed.theory)?;
+    let task = layout.theory().axiom(failed.axiom).subtasks.get(failed.position)?;
+    let inner = task.theory.map_or(Some(layout.clone()), layout_of)?;
+    let named = |atoms: &[synth::SlotId]| names(&inner, atoms.iter().copied().map(slot));
+    let place = layout.law(failed.axiom).map(|law| format!(" at {}", layout.catalog.sources().place(law.span)));
+    let inputs = if task.inputs.is_empty() { String::new() } else { format!(" from {}", named(&task.inputs)) };
+    let class = task.theory.map(|_| format!(" of {}", inner.class().name)).unwrap_or_default();
+    let lacking =
+        if failed.lacking.is_empty() { String::new() } else { format!(", for lack of {}", named(&failed.lacking)) };
+    Some(format!(
+        "the subtask{} cannot compute {}{class}{inputs}{lacking}",
+        place.unwrap_or_default(),
+        named(&failed.unreached)
+    ))
+}
+
+/// Replaces advice that comes from counting equations with that from their rank, where the block is
+/// all that bears on the goals.
+pub(crate) fn sharpen(no_plan: &mut NoPlan, body: &Subprogram, step: &Instruction, freedom: &Points) {
+    let unknowns: Vec<_> = step.writes.iter().map(|at| atom(body.slot(at))).collect();
+    let positions: hashbrown::HashMap<_, _> = unknowns.iter().copied().zip((0..).map(ValueId)).collect();
+    let Some(goals) = no_plan.goals.iter().map(|goal| positions.get(goal).copied()).collect::<Option<Vec<_>>>() else {
+        return;
+    };
+    let inside: hashbrown::HashSet<_> = step.axioms.iter().collect();
+    let bears = |axiom: &synth::Axiom| {
+        axiom.kind != Kind::Constraint
+            && axiom.weak.iter().chain(&axiom.outputs).any(|slot| positions.contains_key(slot))
+    };
+    if body.layout.theory().axioms().any(|(id, axiom)| bears(axiom) && !inside.contains(&id)) {
+        return;
+    }
+    let advice = freedom.advice(&goals);
+    let atoms = |ids: Vec<ValueId>| ids.into_iter().filter_map(|id| unknowns.get(id.index()).copied()).collect();
+    (no_plan.one_of, no_plan.together) = (atoms(advice.one_of), atoms(advice.together));
+}
+
+/// Why none of `goals` that is not given can be computed.
+pub fn nothing_follows(planner: &Planner, layout: &Arc<Layout>, given: &[SlotId], goals: Vec<synth::SlotId>) -> Fault {
+    let known: hashbrown::HashSet<_> = given.iter().copied().map(atom).collect();
+    let missing: Vec<_> = goals.into_iter().filter(|goal| !known.contains(goal)).collect();
+    let advice = |goal: &synth::SlotId| {
+        let query = Query::new(given.iter().copied().map(atom), [*goal]);
+        let lack = planner.advise(layout, &query).ok().filter(|lack| !lack.goals.is_empty())?;
+        Some((format!("for `{}`, {}", layout.name(slot(*goal)), help(layout, &lack)?), lack.subtasks))
+    };
+    let (help, subtasks) = missing.iter().take(8).find_map(advice).unzip();
+    let lack = NoPlan { goals: missing, subtasks: subtasks.unwrap_or_default(), ..NoPlan::default() };
+    no_plan(planner, layout, given, &Failure::NoPlan(lack)).with_help(help)
+}

@@ -1,0 +1,61 @@
+//! Failures to plan or to solve, in the words of the user's model.
+
+mod block;
+mod caveats;
+mod lack;
+mod step;
+
+pub(crate) use block::{infeasible, not_converged, of_optimum};
+pub use block::{unbounded, without_objective};
+pub(crate) use caveats::held_fixed;
+pub use caveats::{left_unchecked, other_roots};
+pub(crate) use lack::sharpen;
+pub use lack::{no_plan, nothing_follows};
+pub use step::with_initial;
+pub(crate) use step::{degenerate, failure, with_origins};
+
+use crate::{Layout, write_path};
+use classes::SlotId;
+use synth::AxiomId;
+
+/// A longer list ends in a count.
+const MOST_ITEMS: usize = 12;
+const LONGEST_QUOTE: usize = 120;
+const ADVICE: &str = "a `guess` near the answer, or constraints around it, may help";
+
+pub fn list(items: impl IntoIterator<Item = String>) -> String {
+    let mut items = items.into_iter();
+    let shown = items.by_ref().take(MOST_ITEMS).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+pub fn names(layout: &Layout, slots: impl IntoIterator<Item = SlotId>) -> String {
+    let named = slots.into_iter().filter(|slot| (slot.0 as usize) < layout.model.slot_count());
+    list(named.map(|slot| format!("`{}`", layout.name(slot))))
+}
+
+impl Layout {
+    /// The text of the law behind an axiom on one line, and the component that it is a law of.
+    pub fn quote(&self, axiom: AxiomId) -> String {
+        let Some(law) = self.law(axiom) else { return "a part of an object".to_owned() };
+        let words = self.catalog.sources().text(law.span).split_whitespace().take(LONGEST_QUOTE);
+        let mut text = words.collect::<Vec<_>>().join(" ");
+        if text.len() > LONGEST_QUOTE {
+            text.truncate(text.floor_char_boundary(LONGEST_QUOTE));
+            text.push_str(" ...");
+        }
+        match self.relation(axiom).map(|relation| self.model.path(relation.owner)).filter(|path| !path.is_empty()) {
+            Some(path) => format!("`{text}` of `{}`", write_path(&path)),
+            None => format!("`{text}`"),
+        }
+    }
+
+    /// [`Self::quote`], and where it stands.
+    pub fn cite(&self, axiom: AxiomId) -> String {
+        let place = self.law(axiom).map(|law| format!(" ({})", self.catalog.sources().place(law.span)));
+        self.quote(axiom) + &place.unwrap_or_default()
+    }
+}

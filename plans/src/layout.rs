@@ -1,0 +1,187 @@
+//! A flat model, with the names of its parts and its axioms.
+
+use crate::Result;
+use crate::logic::Logic;
+use classes::ast::Segment;
+use classes::{
+    Catalog, Class, ClassId, Diagnostic, MemberKind, Model, NodeId, Severity, Shape, SlotId, Span, Type, Unfolding,
+};
+use hashbrown::{HashMap, HashSet};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+pub struct Layout {
+    pub model: Model,
+    pub catalog: Arc<Catalog>,
+    pub unfolding: Unfolding,
+    /// Tells it from all other layouts; from 1.
+    pub serial: u64,
+    logic: OnceLock<Logic>,
+}
+
+/// `car.engine.speed`, `#3.x`
+pub fn write_path(path: &[Segment]) -> String {
+    let write = |segment: &Segment| match segment {
+        Segment::Name(name) => name.to_string(),
+        Segment::Element(index) => format!("#{index}"),
+        Segment::Current => "#curr".to_owned(),
+        Segment::Next => "#next".to_owned(),
+    };
+    path.iter().map(write).collect::<Vec<_>>().join(".")
+}
+
+/// The inverse of [`write_path`].
+pub fn read_path(text: &str) -> Vec<Segment> {
+    let read = |part: &str| match part.strip_prefix('#').and_then(|index| index.parse().ok()) {
+        Some(index) => Segment::Element(index),
+        None => Segment::Name(part.into()),
+    };
+    text.split('.').map(str::trim).map(read).collect()
+}
+
+pub fn no_component(class: &Class, name: &str, span: Option<Span>) -> Diagnostic {
+    const MOST: usize = 12;
+    let names = || class.members.iter().map(|member| &*member.name);
+    let help = match classes::nearest(name, names()) {
+        Some(near) => Some(format!("did you mean `{near}`?")),
+        None if (1..=MOST).contains(&class.members.len()) => {
+            Some(format!("its components are {}", names().collect::<Vec<_>>().join(", ")))
+        }
+        None => None,
+    };
+    Diagnostic::new(Severity::Error, format!("{} has no component `{name}`", class.name), span).with_help(help)
+}
+
+impl Layout {
+    pub(crate) fn new(catalog: Arc<Catalog>, class: ClassId, unfolding: Unfolding) -> Result<Self> {
+        static COUNT: AtomicU64 = AtomicU64::new(1);
+        let serial = COUNT.fetch_add(1, Ordering::Relaxed);
+        let model = catalog.flatten(class, &unfolding)?;
+        Ok(Self { model, catalog, unfolding, serial, logic: OnceLock::new() })
+    }
+
+    pub fn class(&self) -> &Arc<Class> {
+        self.catalog.class(self.model.class())
+    }
+
+    /// The class of a node that is an object.
+    pub fn class_of(&self, node: NodeId) -> Option<&Arc<Class>> {
+        match self.model.shape(node) {
+            Shape::Object(class, _) => Some(self.catalog.class(class)),
+            _ => None,
+        }
+    }
+
+    pub fn is_folded(&self, node: NodeId) -> bool {
+        matches!(self.model.shape(node), Shape::Slot(slot) if matches!(self.model.slot_type(slot), Type::Class(_)))
+    }
+
+    pub fn logic(&self) -> &Logic {
+        self.logic.get_or_init(|| Logic::new(self))
+    }
+
+    /// For each initialization, whether it is left out. A part's default yields to a value that its owner has given
+    /// under an equivalent name, and a part of the same class that comes later does not bring it back.
+    pub fn overruled(&self) -> impl Iterator<Item = bool> {
+        let (model, mut setters, mut done) = (&self.model, HashMap::new(), HashSet::new());
+        model.inits().iter().map(move |init| {
+            let Some(Shape::Slot(slot)) = model.find(init.owner, &init.target).map(|node| model.shape(node)) else {
+                return false;
+            };
+            let is_again = !done.insert((slot, Arc::as_ptr(&init.value)));
+            let is_overruled = setters.get(&slot).is_some_and(|&setter| {
+                setter != init.owner && (is_again || model.path(init.owner).starts_with(&model.path(setter)))
+            });
+            if !is_overruled {
+                setters.insert(slot, init.owner);
+            }
+            is_overruled
+        })
+    }
+
+    /// The shortest name of a slot.
+    pub fn name(&self, slot: SlotId) -> String {
+        write_path(&self.model.path(self.model.slot_node(slot)))
+    }
+
+    /// The node at the end of `path`, which may be a reach.
+    pub fn resolve(&self, from: NodeId, path: &[Segment]) -> std::result::Result<NodeId, Diagnostic> {
+        let mut node = from;
+        for (depth, segment) in path.iter().enumerate() {
+            if let Shape::Slot(holder) = self.model.shape(node) {
+                let reach =
+                    self.model.reaches().iter().find(|(_, from, rest)| *from == holder && rest == &path[depth..]);
+                if let Some((slot, ..)) = reach {
+                    return Ok(self.model.slot_node(*slot));
+                }
+            }
+            let name = || write_path(&path[depth..=depth]);
+            node = self.model.child(node, segment).ok_or_else(|| match self.class_of(node) {
+                Some(class) => no_component(class, &name(), None),
+                None => {
+                    let message = format!("`{}` has no component `{}`", write_path(&path[..depth]), name());
+                    Diagnostic::new(Severity::Error, message, None)
+                }
+            })?;
+        }
+        Ok(node)
+    }
+
+    /// The slot of a component that is to be made best.
+    pub fn objective(&self, path: &[Segment]) -> Result<SlotId> {
+        match self.model.shape(self.resolve(NodeId::ROOT, path)?) {
+            Shape::Slot(slot) if matches!(self.model.slot_type(slot), Type::Num | Type::Integer | Type::Any) => {
+                Ok(slot)
+            }
+            _ => {
+                let message = format!("`{}` is not a number, so it has no best value", write_path(path));
+                Err(Diagnostic::new(Severity::Error, message, None).into())
+            }
+        }
+    }
+
+    /// The slots that must have values for `node` to have one, in order; some may repeat.
+    pub fn leaves(&self, node: NodeId, out: &mut Vec<SlotId>) {
+        let parts = match self.model.shape(node) {
+            Shape::Slot(slot) => return out.push(slot),
+            Shape::Group(parts) => parts,
+            Shape::Object(class, parts) => {
+                let members = &self.catalog.class(class).members;
+                &parts[..members.partition_point(|member| member.kind == MemberKind::Proper)]
+            }
+        };
+        let is_group = matches!(self.model.shape(node), Shape::Group(_));
+        // A folded component would make its holder wait for an endless value.
+        for &part in parts.iter().filter(|&&part| is_group || !self.is_folded(part)) {
+            self.leaves(part, out);
+        }
+    }
+
+    /// Visits each way to name a slot, in the order of declaration. Aliases of objects and groups are
+    /// not entered.
+    pub fn each_name(&self, visit: &mut dyn FnMut(&[Segment], SlotId)) {
+        self.each_node(&mut |path, _, slot| visit(path, slot));
+    }
+
+    /// The same, with the node that each name leads to.
+    pub fn each_node(&self, visit: &mut dyn FnMut(&[Segment], NodeId, SlotId)) {
+        self.walk(NodeId::ROOT, &mut Vec::new(), visit);
+    }
+
+    fn walk(&self, node: NodeId, path: &mut Vec<Segment>, visit: &mut dyn FnMut(&[Segment], NodeId, SlotId)) {
+        let (class, parts) = match self.model.shape(node) {
+            Shape::Slot(slot) => return visit(path, node, slot),
+            Shape::Group(_) => return,
+            Shape::Object(class, parts) => (self.catalog.class(class), parts),
+        };
+        for (position, &part) in parts.iter().enumerate() {
+            path.push(match class.members.get(position) {
+                Some(member) if member.kind == MemberKind::Alias && self.class_of(part).is_some() => continue,
+                Some(member) => Segment::Name(member.name.clone()),
+                None => Segment::Element((position - class.members.len()) as u32 + 1),
+            });
+            self.walk(part, path, visit);
+            path.pop();
+        }
+    }
+}

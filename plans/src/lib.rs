@@ -1,0 +1,29 @@
+//! Plans as programs over numbers.
+//!
+//! A [`Planner`] lays a class out flat, has `synth` find a plan for a query, and lowers that plan, once, to a
+//! [`Program`]. An [`Executor`](execute::Executor) runs it, and stops for its caller at each procedure.
+
+mod cache;
+pub mod execute;
+pub mod explain;
+pub mod fault;
+mod formula;
+pub mod layout;
+pub mod logic;
+mod lower;
+mod number;
+mod planner;
+pub mod program;
+mod rank;
+mod unfold;
+mod wanted;
+
+pub use cache::Cache;
+pub use fault::{Fault, Involved, Result, Status};
+pub use formula::{binary, comparison};
+pub use layout::{Layout, no_component, read_path, write_path};
+pub use logic::{Applied, Meaning, Pattern};
+pub use number::{show_number, show_quantity, whole};
+pub use planner::{Planner, Planning};
+pub use program::Program;
+pub use wanted::{Wanted, is_number, split_unit, usage};

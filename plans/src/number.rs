@@ -1,0 +1,50 @@
+//! Numbers as people read them, and whole ones.
+
+use classes::Unit;
+
+const DIGITS: usize = 12;
+
+/// A number to 12 significant digits, without trailing zeros.
+///
+/// ```
+/// assert_eq!(plans::show_number(0.1 + 0.2), "0.3");
+/// assert_eq!(plans::show_number(-0.00012), "-0.00012");
+/// assert_eq!(plans::show_number(1234.5), "1234.5");
+/// assert_eq!(plans::show_number(1199.9999999999), "1200");
+/// assert_eq!(plans::show_number(1e-20), "1e-20");
+/// ```
+pub fn show_number(number: f64) -> String {
+    if number.fract() == 0.0 && number.abs() < 1e12 {
+        return (number as i64).to_string();
+    }
+    let scientific = format!("{:.*e}", DIGITS - 1, number);
+    let Some((digits, exponent)) = scientific.split_once('e') else { return scientific };
+    let digits = digits.trim_end_matches('0').trim_end_matches('.');
+    let Ok(exponent @ -4..12) = exponent.parse::<isize>() else { return [digits, "e", exponent].concat() };
+    let (sign, digits) = digits.split_at(usize::from(number < 0.0));
+    let (first, rest) = (&digits[..1], digits.get(2..).unwrap_or_default());
+    match usize::try_from(exponent).map(|whole| (whole, rest.split_at_checked(whole))) {
+        Err(_) => [sign, &"0.000"[..exponent.unsigned_abs() + 1], first, rest].concat(),
+        Ok((_, Some((whole, fraction)))) if !fraction.is_empty() => [sign, first, whole, ".", fraction].concat(),
+        Ok((whole, _)) => format!("{sign}{first}{rest:0<whole$}"),
+    }
+}
+
+/// A value in `unit`, or in SI if it is too large for that.
+pub fn show_quantity(si: f64, unit: &Unit) -> String {
+    let show = |unit: &Unit| match show_number(unit.from_si(si)) {
+        number if unit.is_one() => number,
+        number => format!("{number} {unit}"),
+    };
+    if (si / unit.scale()).is_finite() { show(unit) } else { show(&Unit::coherent(unit.dimension())) }
+}
+
+/// The whole number that `number` is, up to rounding.
+pub fn whole(number: f64) -> Option<f64> {
+    nearly_whole(number, 1e-12)
+}
+
+pub(crate) fn nearly_whole(number: f64, tolerance: f64) -> Option<f64> {
+    let rounded = number.round() + 0.0;
+    ((number - rounded).abs() <= (tolerance * number.abs().max(1.0)).min(1e-3)).then_some(rounded)
+}

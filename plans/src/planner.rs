@@ -1,0 +1,133 @@
+//! The classes, and the caches of their layouts and programs.
+
+use crate::logic::{self, Meaning};
+use crate::{Cache, Layout, Program, Result, explain, lower};
+use classes::{Catalog, ClassId, Unfolding};
+use hashbrown::HashMap;
+use solver::{Difficulty, Inverter};
+use std::sync::{Arc, Mutex, PoisonError};
+use synth::{AxiomId, Cost, NoPlan, Query, Theory, TheoryId};
+
+/// A table can ask as many different questions as it has rows, so the cache of programs starts afresh here.
+const MOST_PROGRAMS: usize = 4096;
+
+/// The program for a query, or why it has no plan.
+pub type Planning = std::result::Result<Arc<Program>, synth::Failure>;
+
+/// Makes programs for queries. It holds no values, so threads can share it.
+pub struct Planner {
+    catalog: Mutex<Arc<Catalog>>,
+    pub inverter: Inverter,
+    /// Two sides agree within this part of the size of their terms.
+    pub tolerance: f64,
+    /// Work in one search for a plan or among roots.
+    pub work_limit: u64,
+    layouts: Cache<(ClassId, Unfolding), Arc<Layout>>,
+    /// By the serial number of the layout.
+    programs: Cache<(u64, Query), Planning>,
+}
+
+impl Planner {
+    pub fn new(catalog: Catalog, tolerance: f64, work_limit: u64) -> Self {
+        let (inverter, layouts, programs) = Default::default();
+        Self { catalog: Mutex::new(Arc::new(catalog)), inverter, tolerance, work_limit, layouts, programs }
+    }
+
+    pub fn catalog(&self) -> Arc<Catalog> {
+        self.catalog.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Loads more. Class ids are never reused, so what has been planned stays valid.
+    pub fn extend<T>(&self, load: impl FnOnce(&mut Catalog) -> T) -> T {
+        load(Arc::make_mut(&mut self.catalog.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    /// The flat form of a class.
+    pub fn layout(&self, class: ClassId) -> Result<Arc<Layout>> {
+        self.unfolded(class, Unfolding::new())
+    }
+
+    pub fn unfolded(&self, class: ClassId, unfolding: Unfolding) -> Result<Arc<Layout>> {
+        self.layouts.get_or((class, unfolding), |(_, unfolding)| {
+            Ok(Arc::new(Layout::new(self.catalog(), class, unfolding.clone())?))
+        })
+    }
+
+    /// A program depends on which slots are known, and never on their values.
+    pub fn plan(&self, layout: &Arc<Layout>, query: Query) -> Result<Planning> {
+        if self.programs.lock().len() > MOST_PROGRAMS {
+            self.programs.lock().clear();
+        }
+        self.programs.get_or((layout.serial, query), |(_, query)| {
+            let theories = Theories::new(self, layout)?;
+            match synth::plan(&theories, query) {
+                Ok(plan) => Ok(Ok(Arc::new(lower::program(&theories, query, plan)?))),
+                Err(failure) => Ok(Err(failure)),
+            }
+        })
+    }
+
+    /// Only says why a query has no plan, if it has none. On hard problems, building one is most of the work.
+    pub fn decide(&self, layout: &Arc<Layout>, query: &Query) -> Result<()> {
+        let known: Vec<_> = query.known.iter().copied().map(logic::slot).collect();
+        synth::decide(&Theories::new(self, layout)?, query)
+            .map_err(|failure| explain::no_plan(self, layout, &known, &failure))
+    }
+
+    /// What a query lacks, if open blocks are of no use.
+    pub(crate) fn advise(&self, layout: &Arc<Layout>, query: &Query) -> Result<NoPlan> {
+        Ok(synth::advise(&Theories::new(self, layout)?, query))
+    }
+}
+
+/// A class, and those that its independent subtasks lead to.
+pub(crate) struct Theories<'p> {
+    pub planner: &'p Planner,
+    pub layouts: HashMap<TheoryId, Arc<Layout>>,
+}
+
+impl<'p> Theories<'p> {
+    pub fn new(planner: &'p Planner, root: &Arc<Layout>) -> Result<Self> {
+        let mut layouts = HashMap::from([(TheoryId::ROOT, root.clone())]);
+        let mut wanted: Vec<ClassId> = root.logic().independent.clone();
+        while let Some(class) = wanted.pop() {
+            if !layouts.contains_key(&TheoryId(class.0)) {
+                let layout = planner.layout(class)?;
+                wanted.extend(&layout.logic().independent);
+                layouts.insert(TheoryId(class.0), layout);
+            }
+        }
+        Ok(Self { planner, layouts })
+    }
+}
+
+impl synth::Problem for Theories<'_> {
+    fn theory(&self, id: TheoryId) -> &Theory {
+        self.layouts[&id].theory()
+    }
+
+    fn cost(&self, theory: TheoryId, axiom: AxiomId, unknown: synth::SlotId) -> Cost {
+        let Meaning::Equation { equation, .. } = self.layouts[&theory].meaning(axiom) else { return Cost::Linear };
+        match equation
+            .variable(logic::slot(unknown))
+            .map(|unknown| self.planner.inverter.difficulty(&equation.shape, unknown))
+        {
+            None | Some(Difficulty::Linear) => Cost::Linear,
+            Some(Difficulty::OneRoot) => Cost::OneRoot,
+            Some(Difficulty::SeveralRoots) => Cost::SeveralRoots,
+            Some(Difficulty::Iteration) => Cost::Iteration,
+        }
+    }
+
+    fn subject(&self, theory: TheoryId, axiom: AxiomId) -> Option<synth::SlotId> {
+        let Meaning::Equation { equation, .. } = self.layouts[&theory].meaning(axiom) else { return None };
+        [equation.shape.lhs(), equation.shape.rhs()].into_iter().find_map(|side| match side.nodes() {
+            [solver::Node::Var(variable)] => equation.slots.get(variable.index()).copied().map(logic::atom),
+            _ => None,
+        })
+    }
+
+    fn work_limit(&self) -> u64 {
+        self.planner.work_limit
+    }
+}

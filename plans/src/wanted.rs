@@ -1,0 +1,102 @@
+//! The components that a question names, with their units.
+
+use crate::fault::{Fault, Result, Status};
+use crate::layout::{Layout, read_path};
+use crate::logic::{Applied, Meaning};
+use classes::{NodeId, ScopeId, Shape, SlotId, Type, Unit};
+use solver::{Equation, Scratch};
+use std::sync::Arc;
+
+/// A component that is given or asked for.
+#[derive(Clone, Debug)]
+pub struct Wanted {
+    /// Without its unit.
+    pub name: String,
+    pub node: NodeId,
+    /// The unit of its plain numbers in the question or the answer. Plans work in SI.
+    pub unit: Option<Arc<Unit>>,
+}
+
+/// The name and the unit of `v[km/h]`.
+pub fn split_unit(name: &str) -> (&str, Option<&str>) {
+    match name.trim().strip_suffix(']').and_then(|rest| rest.split_once('[')) {
+        Some((name, unit)) => (name.trim(), Some(unit.trim())),
+        None => (name.trim(), None),
+    }
+}
+
+impl Wanted {
+    /// The component that `written` names, whose unit must fit it.
+    pub fn new(layout: &Layout, scope: Option<ScopeId>, written: &str) -> Result<Self> {
+        let (name, text) = split_unit(written);
+        let node = layout.resolve(NodeId::ROOT, &read_path(name))?;
+        let Some(text) = text else { return Ok(Self::at(layout, name.to_owned(), node)) };
+        let unit = layout.catalog.unit(scope.unwrap_or(layout.class().scope()), text, None)?;
+        let declared = layout.model.node_unit(node);
+        let message = match declared {
+            _ if !is_number(layout, node) => format!("`{name}` is not a number, so it has no unit"),
+            Some(declared) if declared.dimension() != unit.dimension() => {
+                format!(
+                    "`{name}` is {} ({declared}), but {text} measures {}",
+                    declared.dimension().describe(),
+                    unit.dimension().describe()
+                )
+            }
+            Some(declared) if let Some(help) = declared.confusion(&unit) => {
+                return Err(usage(format!("`{name}` is in {declared}, which {text} does not plainly convert to"))
+                    .with_help(help.to_owned()));
+            }
+            Some(_) if unit.offset() != 0.0 && layout.is_temperature_step(node) => {
+                return Err(usage(format!("`{name}` is a difference of temperatures, and {text} is a scale"))
+                    .with_help("use K for a step of degC, and degR for one of degF".to_owned()));
+            }
+            None if !unit.dimension().is_none() => {
+                let help = format!("give a plain number, or declare it as `{name}: num [{text}]`");
+                return Err(usage(format!(
+                    "`{name}` is a plain number, but {text} measures {}",
+                    unit.dimension().describe()
+                ))
+                .with_help(help));
+            }
+            _ => return Ok(Self { name: name.to_owned(), node, unit: Some(unit) }),
+        };
+        Err(usage(message))
+    }
+
+    pub fn at(layout: &Layout, name: String, node: NodeId) -> Self {
+        Self { name, node, unit: layout.model.node_unit(node).filter(|_| is_number(layout, node)).cloned() }
+    }
+
+    pub fn in_si(&self, number: f64) -> f64 {
+        self.unit.as_ref().map_or(number, |unit| unit.to_si(number))
+    }
+}
+
+impl Layout {
+    /// Whether an equation makes a component the difference of two temperatures that have scales such as `degC`.
+    pub fn is_temperature_step(&self, node: NodeId) -> bool {
+        let has_scale = |slot: &SlotId| self.model.slot_unit(*slot).is_some_and(|unit| unit.offset() != 0.0);
+        let Shape::Slot(own) = self.model.shape(node) else { return false };
+        let is_step = |equation: &Applied<Equation>| {
+            let (mut slopes, scratch) = ([0.0; 3], &mut Scratch::default());
+            equation.shape.gradient(&[0.0; 3], scratch, &mut slopes);
+            let others = equation.slots.iter().zip(slopes).filter(|(slot, _)| has_scale(slot));
+            matches!(others.collect::<Vec<_>>()[..], [(_, a), (_, b)] if a == -b)
+        };
+        !has_scale(&own)
+            && self.theory().axioms().any(|(id, _)| match self.meaning(id) {
+                Meaning::Equation { equation, .. } if equation.slots.len() == 3 && equation.slots.contains(&own) => {
+                    equation.shape.is_linear_in(|_| true) && is_step(equation)
+                }
+                _ => false,
+            })
+    }
+}
+
+pub fn is_number(layout: &Layout, node: NodeId) -> bool {
+    matches!(layout.model.shape(node), Shape::Slot(slot) if matches!(layout.model.slot_type(slot), Type::Num | Type::Integer | Type::Any))
+}
+
+pub fn usage(message: String) -> Fault {
+    Fault::new(Status::Error, message)
+}

@@ -1,0 +1,216 @@
+//! The variables of a machine, as statements that make them again.
+
+use crate::fault::Result;
+use crate::layout::write_path;
+use crate::machine::Machine;
+use crate::provenance::{self, Derivation};
+use crate::value::{List, Value, View, each_part};
+use classes::{Catalog, ClassId, NodeId, ScopeId, Shape, Type};
+use hashbrown::HashMap;
+use std::collections::VecDeque;
+
+/// A longer way to a value goes through a variable, so that a long chain takes linear space.
+const LONGEST_PATH: usize = 100;
+
+pub struct Saved {
+    pub statements: Vec<String>,
+    /// What no statement can make, in words.
+    pub left_out: Vec<String>,
+}
+
+struct Writer<'c> {
+    catalog: &'c Catalog,
+    scope: ScopeId,
+    saved: Saved,
+    /// Where each compound value was first put; it is held so that its address stays its own.
+    places: HashMap<(usize, NodeId), (String, Value)>,
+    rest: VecDeque<(String, Value)>,
+    /// They run when all givens are in place.
+    computations: Vec<String>,
+    helpers: usize,
+}
+
+/// With every digit.
+fn number(number: f64) -> String {
+    format!("{number:?}").trim_end_matches(".0").to_owned()
+}
+
+fn literal(value: &Value) -> Option<String> {
+    Some(match value {
+        Value::Nil | Value::Bool(_) => value.brief(),
+        Value::Num(value) => number(*value),
+        Value::Quantity(quantity) if quantity.unit.to_si(quantity.number()) == quantity.si => {
+            format!("{} [{}]", number(quantity.number()), quantity.unit)
+        }
+        Value::Quantity(quantity) if quantity.unit.offset() == 0.0 => {
+            format!(
+                "0 [{}] + {} [{}]",
+                quantity.unit,
+                number(quantity.si),
+                classes::Unit::coherent(quantity.unit.dimension())
+            )
+        }
+        Value::Quantity(quantity) => format!("{} [{}]", number(quantity.number()), quantity.unit),
+        Value::Text(text) => format!("'{}'", text.replace('\'', "''")),
+        _ => return None,
+    })
+}
+
+fn flat(list: &List) -> Option<String> {
+    Some(format!("[{}]", list.items.borrow().iter().map(literal).collect::<Option<Vec<_>>>()?.join(", ")))
+}
+
+/// Whether `compute` would give the value again: it is no optimum, and its sources are still there.
+fn repeats(origin: &Derivation) -> bool {
+    origin.repeats && !origin.is_orphan()
+}
+
+/// The call that finds the value again, if it is an optimum of an object of this class.
+fn optimum(origin: &Derivation, class: ClassId) -> Option<&str> {
+    origin.optimum.as_deref().filter(|(own, _)| *own == class && !origin.is_orphan()).map(|(_, call)| &call[..])
+}
+
+impl Writer<'_> {
+    fn say(&mut self, statement: String) {
+        self.saved.statements.push(statement);
+    }
+
+    fn class_name(&self, class: ClassId) -> String {
+        let name = &self.catalog.class(class).name;
+        let is_plain = self
+            .catalog
+            .find(self.scope, None, name)
+            .is_ok_and(|found| found == class || self.catalog.class(class).scope() == self.scope);
+        if is_plain { name.to_string() } else { format!("{}.{name}", self.catalog.package(class)) }
+    }
+
+    fn write(&mut self, machine: &mut Machine, path: String, value: Value) -> Result<()> {
+        if let Some((earlier, _)) = value.identity().and_then(|identity| self.places.get(&identity)) {
+            self.say(format!("{path} <- {earlier}"));
+            return Ok(());
+        }
+        let made = match (&value, value.view()) {
+            (Value::Prog(routine), _) => routine.code.source.map(|span| self.catalog.sources().text(span).to_owned()),
+            (Value::List(list), _) => Some(match (&list.element, flat(list)) {
+                _ if list.is_map() => "map()".to_owned(),
+                (None, flat) => flat.unwrap_or_else(|| format!("[{}]", vec!["nil"; list.len()].join(", "))),
+                (Some(Type::Any), Some(flat)) => format!("values({flat})"),
+                (Some(Type::Class(class)), _) => format!("new array {} of {}", list.len(), self.class_name(*class)),
+                (Some(element), _) => format!("new array {} of {}", list.len(), self.catalog.type_name(element)),
+            }),
+            (Value::Object(..), Some(view)) if let Shape::Object(class, _) = view.shape() => {
+                Some(format!("new {}", self.class_name(class)))
+            }
+            _ => literal(&value),
+        };
+        let Some(made) = made else {
+            self.saved.left_out.push(format!("`{path}`, which is {}", value.kind()));
+            return Ok(());
+        };
+        self.say(format!("{path} := {made}"));
+        let Some(identity) = value.identity() else { return Ok(()) };
+        let mut path = path;
+        if path.len() > LONGEST_PATH {
+            self.helpers += 1;
+            self.say(format!("saved_{} <- {path}", self.helpers));
+            path = format!("saved_{}", self.helpers);
+        }
+        self.places.insert(identity, (path.clone(), value.clone()));
+        match (&value, value.view()) {
+            (Value::List(list), _) => self.elements(&path, list),
+            (_, Some(view)) => self.components(machine, &path, &view)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn elements(&mut self, path: &str, list: &List) {
+        if !list.is_map() && matches!(list.element, None | Some(Type::Any)) && flat(list).is_some() {
+            return;
+        }
+        for (position, item) in list.items.borrow().iter().enumerate() {
+            let key = list.keys().map_or(Value::Num(position as f64 + 1.0), |keys| keys.borrow()[position].value());
+            match if let Value::List(parts) = &key { flat(parts) } else { literal(&key) } {
+                Some(_) if item.is_nil() && !list.is_map() => {}
+                Some(key) => self.rest.push_back((format!("{path}[{key}]"), item.clone())),
+                None => self.saved.left_out.push(format!("the entry of `{path}` for {}", key.brief())),
+            }
+        }
+    }
+
+    fn components(&mut self, machine: &mut Machine, path: &str, view: &View) -> Result<()> {
+        let Shape::Object(class, _) = view.shape() else { return Ok(()) };
+        let layout = machine.engine.layout(class)?;
+        provenance::refresh([&view.object]);
+        let (mut goals, mut optima, mut seen) = (Vec::new(), Vec::new(), hashbrown::HashSet::new());
+        each_part(view, &mut Vec::new(), &mut |way, part| {
+            if matches!(part.shape(), Shape::Slot(slot) if !seen.insert(slot)) {
+                return;
+            }
+            let value = match part.origin() {
+                Some(origin) if origin.is_stale() => Value::Nil,
+                Some(origin) if repeats(&origin) => {
+                    goals.push(write_path(way));
+                    Value::Nil
+                }
+                Some(ref origin) if let Some(call) = optimum(origin, class) => {
+                    optima.push(format!("{path}.{call}"));
+                    Value::Nil
+                }
+                _ => Some(part.read())
+                    .filter(|value| !matches!(value, Value::List(list) if list.blank.get() && list.len() == 0))
+                    .unwrap_or_default(),
+            };
+            let full = format!("{path}.{}", write_path(way));
+            if !value.is_nil() || layout.resolve(NodeId::ROOT, way).is_ok_and(|node| layout.is_initialized(node)) {
+                if value.identity().is_some() {
+                    self.rest.push_back((full, value))
+                } else {
+                    self.rest.push_front((full, value))
+                }
+            }
+            // A variable may refer to a compound part of the object.
+            let wholes = (1..way.len())
+                .filter_map(|length| Some((view.object.layout.model.find(view.node, &way[..length])?, length)));
+            for (node, length) in wholes {
+                let whole = view.at(node).into_value();
+                self.places.extend(
+                    whole
+                        .identity()
+                        .map(|identity| (identity, (format!("{path}.{}", write_path(&way[..length])), whole))),
+                );
+            }
+        });
+        let scalars =
+            self.rest.iter().take_while(|(own, value)| value.identity().is_none() && own.starts_with(path)).count();
+        self.rest.make_contiguous()[..scalars].reverse();
+        optima.dedup();
+        self.computations.extend(optima);
+        self.computations.extend((!goals.is_empty()).then(|| format!("{path}.compute({})", goals.join(", "))));
+        Ok(())
+    }
+}
+
+impl Machine {
+    /// Givens are assigned, and computed values computed again. Class names are those of `scope`.
+    pub fn save(&mut self, scope: ScopeId) -> Result<Saved> {
+        let catalog = self.engine.catalog();
+        let saved = Saved { statements: Vec::new(), left_out: Vec::new() };
+        let (places, rest, computations, helpers) = Default::default();
+        let mut writer = Writer { catalog: &catalog, scope, saved, places, rest, computations, helpers };
+        let mut variables = self.held();
+        variables.retain(|(name, ..)| self.dependencies(name).definition.is_none());
+        variables.sort_by_key(|(.., value)| value.view().is_some_and(|view| view.node != NodeId::ROOT));
+        for (name, _, value) in variables {
+            writer.write(self, name, value)?;
+            while let Some((path, value)) = writer.rest.pop_front() {
+                writer.write(self, path, value)?;
+            }
+        }
+        let Writer { mut saved, computations, helpers, .. } = writer;
+        saved.statements.extend(computations);
+        saved.statements.extend((1..=helpers).map(|helper| format!("saved_{helper} := nil")));
+        saved.statements.extend(self.declarations().into_iter().map(|span| catalog.sources().text(span).to_owned()));
+        Ok(saved)
+    }
+}

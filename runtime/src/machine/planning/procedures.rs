@@ -1,0 +1,232 @@
+//! The steps of a plan that run procedures, and the calls of subtasks from those.
+
+use super::no_plan;
+use crate::code::{Access, Routine, SubtaskClosure};
+use crate::compile::Passing;
+use crate::fault::{Fault, Result};
+use crate::frame::Role;
+use crate::machine::{AS_STEP, Machine};
+use crate::marshalling::{fill, pack, unpack};
+use crate::value::Value;
+use classes::ClassId;
+use classes::ast::{Assignment, Text};
+use plans::execute::{Execution, RegisterFile, RegisterValue, StepRequest};
+use plans::program::{Call, Marshalling, Operation, Subprogram, SubtaskSite};
+use smallvec::SmallVec;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// The address of a law, its class, and whether a weak parameter is compound.
+pub(super) type ProcedureKey = (usize, ClassId, bool);
+
+/// The code of a relation as a step.
+#[derive(Clone)]
+pub(super) struct StepProcedure {
+    routine: Rc<Routine>,
+    needs_receiver: bool,
+}
+
+impl Machine {
+    /// Does the step at which an execution has stopped, or calls its procedure; says whether it called one.
+    pub(super) fn start_step(&mut self, execution: &mut Execution<Value>) -> Result<bool> {
+        let request = execution.request()?;
+        let target = request.step.writes.start;
+        match &request.step.operation {
+            Operation::Call(call) => {
+                let subtasks = self.closures(&request, &call.subtasks)?;
+                return self.enter_call(request.body, call, subtasks, request.registers).map(|()| true);
+            }
+            Operation::Subtasks(sites) => {
+                request.registers[target] = Value::structure(self.closures(&request, sites)?).into()
+            }
+            Operation::Project(reach) => request.registers[target] = self.project(&request, *reach)?,
+            Operation::Solve(_) | Operation::Check(_) | Operation::Block(_) => return Err(no_plan()),
+        }
+        Ok(false)
+    }
+
+    /// Takes the outputs of the procedure that has just returned, and goes on with the plan.
+    pub(in crate::machine) fn finish_step(&mut self) -> Result<()> {
+        self.with_execution(|machine, execution| {
+            let StepRequest { body, step, registers, .. } = execution.request()?;
+            let Operation::Call(call) = &step.operation else { return Err(no_plan()) };
+            machine.leave_call(body, call, &mut |output, value| registers[call.outputs[output]] = value)
+        })?;
+        self.run_plan()
+    }
+
+    /// Runs a procedure of a block to its end.
+    pub(super) fn run_iterated(
+        &mut self,
+        body: &Subprogram,
+        call: &Call,
+        registers: &RegisterFile<Value>,
+        outputs: &mut [f64],
+    ) -> Result<()> {
+        self.run_nested(|machine| machine.enter_call(body, call, Vec::new(), registers))?;
+        let mut values: SmallVec<[Value; 4]> = outputs.iter().map(|_| Value::Nil).collect();
+        self.leave_call(body, call, &mut |output, value| values[output] = value.into())?;
+        for (output, value) in outputs.iter_mut().zip(&values) {
+            let wrong = || Fault::failed(format!("a relation that gives {} cannot be iterated", value.kind()));
+            *output = value.number().ok_or_else(wrong)?;
+        }
+        Ok(())
+    }
+
+    /// That of the plan in the top frame.
+    fn plan_receiver(&self) -> Value {
+        self.frames.last().map(|frame| self.stack[frame.base].clone()).unwrap_or_default()
+    }
+
+    fn step_procedure(&mut self, body: &Subprogram, call: &Call) -> Result<StepProcedure> {
+        let key = (Arc::as_ptr(&call.law).addr(), call.class, call.has_compound_weak);
+        if let Some(procedure) = self.plans.procedures.get(&key) {
+            return Ok(procedure.clone());
+        }
+        let owner = body.layout.catalog.class(call.class);
+        let is_own = |name: &Text| &**name == "self" || owner.law(name).is_some() || owner.member(name).is_some();
+        let mut routine = self.relation(&call.law, call.class, Passing::Step)?;
+        let needs_receiver = call.has_compound_weak || routine.code.free_names.iter().any(is_own);
+        if needs_receiver {
+            routine = self.relation(&call.law, call.class, Passing::StepOnObject)?;
+        }
+        Ok(self.plans.procedures.entry(key).or_insert(StepProcedure { routine, needs_receiver }).clone())
+    }
+
+    fn enter_call(
+        &mut self,
+        body: &Subprogram,
+        call: &Call,
+        subtasks: Vec<Value>,
+        registers: &RegisterFile<Value>,
+    ) -> Result<()> {
+        let StepProcedure { routine, needs_receiver } = self.step_procedure(body, call)?;
+        // Making it may run initializations on the free part of the stack, so no argument goes there before.
+        let receiver = if needs_receiver { self.stand_in(body, call, registers)? } else { Value::Nil };
+        let top = self.top();
+        let first = top + 1 + subtasks.len();
+        self.reserve(first + call.arguments.len());
+        for (register, value) in self.stack[top..].iter_mut().zip([receiver].into_iter().chain(subtasks)) {
+            register.set(value);
+        }
+        for (register, argument) in self.stack[first..].iter_mut().zip(&call.arguments) {
+            register.set(match &argument.into {
+                Some(marshalling) => pack(&self.heap, &body.layout, marshalling, &|at| registers[at].clone())?,
+                None => Value::Nil,
+            });
+        }
+        self.enter(routine, top, AS_STEP)
+    }
+
+    /// A copy of the object that has the relation, in which the weak parameters that are to be found are `nil`.
+    fn stand_in(&mut self, body: &Subprogram, call: &Call, registers: &RegisterFile<Value>) -> Result<Value> {
+        let receiver = call.receiver(body);
+        let value = pack(&self.heap, &body.layout, &receiver.marshalling, &|at| registers[at].clone())?;
+        let object = self.object(&self.heap.copy(&value)?)?;
+        if let Some(this) = self.plan_receiver().view()
+            && let Some(real) = self.follow(&this, &receiver.path, Access::Read)?
+        {
+            fill(&self.heap, &object, real.read())?;
+        }
+        for argument in call.arguments.iter().filter(|argument| argument.into.is_none()) {
+            if let Some(part) = self.follow(&object, &argument.parameter.path, Access::Read)? {
+                self.heap.assign(&part, Value::Nil, Assignment::Copy)?;
+            }
+        }
+        Ok(object.into_value())
+    }
+
+    /// Gives each output of the call that has just returned to `put`, with its position.
+    fn leave_call(
+        &mut self,
+        body: &Subprogram,
+        call: &Call,
+        put: &mut dyn FnMut(usize, RegisterValue<Value>),
+    ) -> Result<()> {
+        let first = self.top() + 1 + call.subtasks.len();
+        let results: SmallVec<[Value; 8]> =
+            self.stack[first..first + call.arguments.len()].iter_mut().map(std::mem::take).collect();
+        for (argument, value) in call.arguments.iter().zip(results) {
+            if let Some(marshalling) = &argument.out {
+                let missing = |name| Fault::failed(format!("this relation gave {name} no value"));
+                unpack(&self.heap, &body.layout, marshalling, self.heap.take(value)?, put, &missing)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn closures(&mut self, request: &StepRequest<Value>, sites: &[Arc<SubtaskSite>]) -> Result<Vec<Value>> {
+        sites.iter().map(|site| self.closure(request, site)).collect()
+    }
+
+    fn closure(&mut self, request: &StepRequest<Value>, site: &Arc<SubtaskSite>) -> Result<Value> {
+        let (receiver, captured) = match site.fresh {
+            Some(class) => {
+                let (fresh, body) = (self.instantiate(class)?, request.program.body(site.body));
+                let captured = body.captures.iter().map(|at| fresh.object.get(body.slot(at)).into()).collect();
+                (fresh.into_value(), captured)
+            }
+            None => (self.plan_receiver(), site.captures.iter().map(|&at| request.registers[at].clone()).collect()),
+        };
+        let closure = SubtaskClosure { program: request.program.clone(), site: site.clone(), receiver, captured };
+        let (code, subtask) = (self.plans.routine.code.clone(), Some(Box::new(closure)));
+        Ok(Value::Prog(Rc::new(Routine { code, subtask, texts: Default::default() })))
+    }
+
+    /// Runs the subtask in `stack[closure]` on the arguments from `stack[first]` on.
+    pub(in crate::machine) fn call_subtask(&mut self, closure: usize, first: usize) -> Result<()> {
+        let unsolved = || Fault::failed("this subtask has no program");
+        let Value::Prog(routine) = self.stack[closure].clone() else { return Err(unsolved()) };
+        let SubtaskClosure { program, site, receiver, captured } = routine.subtask.as_deref().ok_or_else(unsolved)?;
+        let arguments = self.frames.last().map_or(0, |frame| first - frame.base);
+        self.push_plan(program, site.body, receiver.clone(), Role::Subtask { site: site.clone(), arguments })?;
+        self.with_execution(|machine, execution| {
+            let (body, registers) = execution.state();
+            body.captures.iter().zip(captured).for_each(|(at, value)| registers[at] = value.clone());
+            for (argument, value) in site.arguments.iter().zip(&machine.stack[first..]) {
+                if let Some(marshalling) = &argument.into {
+                    let missing = |name| Fault::failed(format!("the input {name} of this subtask has no value"));
+                    let put = &mut |at, value| registers[at] = value;
+                    unpack(&machine.heap, &body.layout, marshalling, value.clone(), put, &missing)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Hands the outputs of a subtask to the procedure in the top frame, from its register `arguments` on.
+    pub(super) fn return_from_subtask(
+        &mut self,
+        execution: &mut Execution<Value>,
+        site: &SubtaskSite,
+        arguments: usize,
+    ) -> Result<()> {
+        let first = self.frames.last().ok_or_else(no_plan)?.base + arguments;
+        let (body, registers) = execution.state();
+        for (argument, register) in site.arguments.iter().zip(&mut self.stack[first..]) {
+            if let Some(marshalling) = &argument.out {
+                let value =
+                    pack(&self.heap, &body.layout, marshalling, &|output| registers[body.outputs[output]].clone())?;
+                register.set(if matches!(marshalling, Marshalling::Slot(..)) {
+                    value
+                } else {
+                    self.heap.copy(&value)?
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn project(&mut self, request: &StepRequest<Value>, reach: u32) -> Result<RegisterValue<Value>> {
+        let layout = &request.body.layout;
+        let (slot, holder, path) = &layout.model.reaches()[reach as usize];
+        let whole = Value::from(request.registers[request.step.reads[0]].clone());
+        let wrong = || Fault::failed(format!("`{}` is {}, not an object", layout.name(*holder), whole.kind()));
+        let part = self.follow(&whole.view().ok_or_else(wrong)?, path, Access::Read)?.map(|part| part.read());
+        let missing = |name| Fault::failed(format!("{name} has no value"));
+        let (marshalling, mut result) =
+            (Marshalling::Slot(Some(()), *slot, layout.model.slot_node(*slot)), RegisterValue::Empty);
+        unpack(&self.heap, layout, &marshalling, part.unwrap_or_default(), &mut |(), value| result = value, &missing)?;
+        Ok(result)
+    }
+}

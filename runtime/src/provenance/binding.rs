@@ -1,0 +1,213 @@
+//! Where the slots of a class's model live in the object that is to compute.
+
+use super::derivation::Source;
+use crate::fault::Result;
+use crate::layout::Layout;
+use crate::value::{Cell, Object, Value, View};
+use classes::ast::Segment;
+use classes::{ClassId, MemberKind, NodeId, Shape, SlotId};
+use hashbrown::HashMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// The ways to the parts of objects that may have to run initializations.
+pub(crate) trait ObjectGraph {
+    fn new_object(&mut self, class: ClassId) -> Result<View>;
+
+    /// The component at the end of `path`, if all objects on the way are there.
+    fn find_part(&mut self, from: &View, path: &[Segment]) -> Result<Option<View>>;
+
+    /// The same, with the objects that are missing made.
+    fn make_part(&mut self, from: &View, path: &[Segment]) -> Result<Option<View>>;
+}
+
+pub(crate) struct Binding {
+    pub layout: Arc<Layout>,
+    pub view: View,
+    /// `None` for a slot inside a folded component that has no object yet.
+    cells: Vec<Option<Cell>>,
+    /// The value of each slot that is fully defined and up to date; `nil` for the others.
+    values: Vec<Value>,
+    stale: Vec<SlotId>,
+    /// For each folded component's object, the cell that holds it.
+    holders: HashMap<*const Object, Cell>,
+    /// For each slot that lives in another object, the link to it.
+    links: HashMap<SlotId, Cell>,
+}
+
+impl Binding {
+    pub fn cell(&self, slot: SlotId) -> Option<&Cell> {
+        self.cells.get(slot.0 as usize)?.as_ref()
+    }
+
+    /// `nil` unless it is known.
+    pub fn value(&self, slot: SlotId) -> &Value {
+        &self.values[slot.0 as usize]
+    }
+
+    /// The slots whose computed values are out of date.
+    pub fn stale(&self) -> &[SlotId] {
+        &self.stale
+    }
+
+    /// Counts only the slots that `keeps` accepts as known.
+    pub fn restrict(&mut self, keeps: impl Fn(SlotId) -> bool) {
+        (0..)
+            .map(SlotId)
+            .zip(&mut self.values)
+            .filter(|(slot, _)| !keeps(*slot))
+            .for_each(|(_, value)| *value = Value::Nil);
+    }
+
+    pub fn known(&self) -> impl Iterator<Item = SlotId> {
+        (0..).map(SlotId).zip(&self.values).filter(|(_, value)| !value.is_nil()).map(|(slot, _)| slot)
+    }
+
+    /// The known slots that were computed from a value that has since become `nil`.
+    pub fn orphans(&self) -> impl Iterator<Item = SlotId> {
+        self.known().filter(|&slot| self.cell(slot).and_then(Cell::origin).is_some_and(|origin| origin.is_orphan()))
+    }
+
+    fn place(&mut self, ours: SlotId, object: &Rc<Object>, theirs: SlotId) {
+        let cell = object.cell(theirs);
+        if !Rc::ptr_eq(&cell.object, object) {
+            self.links.insert(ours, Cell { object: object.clone(), slot: theirs });
+        }
+        self.cells[ours.0 as usize] = Some(cell);
+    }
+
+    /// The link and the folded components on the way to a slot. Another object in one of them changes the slot.
+    pub(super) fn holders(&self, slot: SlotId) -> impl Iterator<Item = Source> {
+        let (link, holder) = (self.links.get(&slot), |cell: &Cell| self.holders.get(&Rc::as_ptr(&cell.object)));
+        let folds = std::iter::successors(link.or(self.cell(slot)).and_then(holder), move |cell| holder(cell));
+        let link = link.zip(self.cell(slot)).map(|(link, target)| Source::link(link, target));
+        link.into_iter().chain(folds.take(self.holders.len()).map(|cell| Source::bare(cell, cell.get())))
+    }
+
+    /// The slots that hold an object with parts still missing.
+    pub fn partial(&self) -> impl Iterator<Item = SlotId> {
+        let is_partial = |cell: &Cell| matches!(cell.get(), whole @ Value::Object(..) if !whole.is_defined());
+        (0..self.cells.len() as u32).map(SlotId).filter(move |&slot| self.cell(slot).is_some_and(is_partial))
+    }
+
+    /// Counts all that was computed as out of date.
+    pub fn forget_computed(&mut self) {
+        let computed: Vec<_> =
+            self.known().filter(|&slot| self.cell(slot).is_some_and(|cell| cell.origin().is_some())).collect();
+        for slot in computed {
+            self.values[slot.0 as usize] = Value::Nil;
+            self.stale.push(slot);
+        }
+    }
+
+    /// Each computed slot with those that it was computed from, if the class has subtasks to care.
+    pub fn derived(&self) -> Vec<(synth::SlotId, Vec<synth::SlotId>)> {
+        if !self.layout.logic().has_subtasks {
+            return Vec::new();
+        }
+        let key = |cell: &Cell| (Rc::as_ptr(&cell.object), cell.slot);
+        let cells =
+            (0..).map(synth::SlotId).zip(&self.cells).filter_map(|(slot, cell)| Some((key(cell.as_ref()?), slot)));
+        let slots: HashMap<_, _> = cells.collect();
+        let with_sources = |slot: SlotId| {
+            let origin = self.cell(slot)?.origin()?;
+            let sources = origin.sources.iter().filter_map(|source| slots.get(&key(&source.cell()?)).copied());
+            Some((plans::logic::atom(slot), sources.collect()))
+        };
+        self.known().filter_map(with_sources).collect()
+    }
+
+    pub fn new(objects: &mut dyn ObjectGraph, layout: &Arc<Layout>, view: &View) -> Result<Self> {
+        let count = layout.model.slot_count();
+        let mut binding = Self {
+            layout: layout.clone(),
+            view: view.clone(),
+            cells: vec![None; count],
+            values: vec![Value::Nil; count],
+            stale: Vec::new(),
+            holders: HashMap::new(),
+            links: HashMap::new(),
+        };
+        if view.node == NodeId::ROOT && Arc::ptr_eq(layout, &view.object.layout) && layout.model.reaches().is_empty() {
+            (0..count as u32).map(SlotId).for_each(|slot| binding.place(slot, &view.object, slot));
+        } else {
+            binding.bind_node(objects, NodeId::ROOT, view.clone(), true)?;
+            for (reach, ..) in layout.model.reaches() {
+                let path = layout.model.path(layout.model.slot_node(*reach));
+                if let Ok(Some(part)) = objects.find_part(view, &path) {
+                    binding.bind_node(objects, layout.model.slot_node(*reach), part, true)?;
+                }
+            }
+        }
+        let mut owners: Vec<_> = binding.cells.iter().flatten().map(|cell| &cell.object).collect();
+        owners.dedup_by_key(|object| Rc::as_ptr(object));
+        super::refresh(owners);
+        for (slot, cell) in binding.cells.iter().enumerate() {
+            let Some(cell) = cell else { continue };
+            if cell.origin().is_some_and(|origin| origin.is_stale()) {
+                binding.stale.push(SlotId(slot as u32));
+            } else {
+                binding.values[slot] = Some(cell.get()).filter(Value::is_defined).unwrap_or_default();
+            }
+        }
+        Ok(binding)
+    }
+
+    /// `real` is false inside an object that was made only to show its initial values.
+    fn bind_node(&mut self, objects: &mut dyn ObjectGraph, node: NodeId, mut part: View, mut real: bool) -> Result<()> {
+        let layout = self.layout.clone();
+        let (class, nodes) = match (layout.model.shape(node), part.shape()) {
+            (Shape::Slot(ours), Shape::Slot(theirs)) if real => {
+                // Components that are equivalent across a fold have a slot each in the object.
+                if self.cell(ours).is_none_or(|cell| cell.get().is_nil()) {
+                    self.place(ours, &part.object, theirs);
+                }
+                return Ok(());
+            }
+            (Shape::Slot(ours), _) => {
+                self.values[ours.0 as usize] = Some(part.read()).filter(Value::is_defined).unwrap_or_default();
+                return Ok(());
+            }
+            (Shape::Group(_), _) => return Ok(()),
+            (Shape::Object(class, nodes), _) => (class, nodes),
+        };
+        if let Shape::Slot(slot) = part.shape() {
+            part = match part.object.get(slot).view() {
+                Some(held) => {
+                    self.holders.insert(Rc::as_ptr(&held.object), part.object.cell(slot));
+                    held
+                }
+                None => {
+                    real = false;
+                    objects.new_object(class)?
+                }
+            };
+        }
+        let members = &layout.catalog.class(class).members;
+        let (their_members, their_row) = part.children();
+        for (position, &node) in nodes.iter().enumerate() {
+            let theirs = match members.get(position) {
+                Some(member) if member.kind == MemberKind::Alias => None,
+                Some(member) => part.class().and_then(|class| class.member(&member.name)).map(|at| their_members[at]),
+                None => their_row.get(position - members.len()).copied(),
+            };
+            if let Some(theirs) = theirs {
+                self.bind_node(objects, node, part.at(theirs), real)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The cell of a slot, with any folded components on the way to it made.
+    pub fn materialize(&mut self, objects: &mut dyn ObjectGraph, slot: SlotId) -> Result<Option<Cell>> {
+        if self.cell(slot).is_none() && (slot.0 as usize) < self.cells.len() {
+            let path = self.layout.model.path(self.layout.model.slot_node(slot));
+            if let Some(part) = objects.make_part(&self.view, &path)?
+                && let Shape::Slot(theirs) = part.shape()
+            {
+                self.cells[slot.0 as usize] = Some(part.object.cell(theirs));
+            }
+        }
+        Ok(self.cell(slot).cloned())
+    }
+}

@@ -1,0 +1,179 @@
+//! Queries from outside a program, their plans and their answers.
+
+use crate::fault::Result;
+use crate::layout::Layout;
+use crate::value::{Datum, Value};
+use classes::{ClassId, ScopeId, SlotId};
+use plans::execute::RegisterValue;
+use plans::program::{Marshalling, Register, Taken};
+use plans::{Program, Wanted, explain};
+use solver::optimize::Sense;
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// Which components of a class are given, and which are asked for.
+#[derive(Clone, Debug)]
+pub struct Question {
+    pub class: ClassId,
+    /// Where the names of units are looked up, if not where the class is.
+    pub scope: Option<ScopeId>,
+    /// Names, such as `a` or `part.x`. Here and below, `v[km/h]` overrides the declared unit.
+    pub givens: Vec<String>,
+    /// Components whose initial values are to be left out.
+    pub cleared: Vec<String>,
+    /// `None` asks for all that can be computed.
+    pub goals: Option<Vec<String>>,
+    pub guesses: Vec<(String, f64)>,
+    pub objective: Option<(String, Sense)>,
+}
+
+impl Question {
+    pub fn new(class: ClassId, givens: Vec<String>, goals: Option<Vec<String>>) -> Self {
+        Self { class, scope: None, givens, cleared: Vec::new(), goals, guesses: Vec::new(), objective: None }
+    }
+}
+
+/// A plan, with the layouts that its numbers refer to.
+#[derive(Clone)]
+pub struct Planned(pub(crate) Arc<Program>);
+
+impl Planned {
+    pub fn program(&self) -> &Arc<Program> {
+        &self.0
+    }
+
+    pub fn plan(&self) -> &synth::Plan {
+        &self.0.plan
+    }
+
+    /// The steps that the goals need, by the technique that each will try first.
+    pub fn steps(&self) -> Vec<Taken> {
+        self.0.steps()
+    }
+
+    /// The layout of the class that a body of the plan works on.
+    pub fn layout(&self, body: synth::BodyId) -> Option<&Arc<Layout>> {
+        self.0.bodies.get(body.0 as usize).map(|body| &body.layout)
+    }
+}
+
+/// The guesses of a question, in SI, which override those of its class.
+pub(crate) struct StartingValues {
+    pub layout: Arc<Layout>,
+    pub values: Vec<(SlotId, f64)>,
+}
+
+impl StartingValues {
+    pub fn get(&self, layout: &Layout, slot: SlotId) -> Option<f64> {
+        let own = self.values.iter().find(|(own, _)| *own == slot);
+        own.filter(|_| layout.serial == self.layout.serial).map(|(_, value)| *value)
+    }
+}
+
+/// A question with its plan, for the machine that prepared it.
+pub struct Prepared {
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) program: Arc<Program>,
+    /// A new object of the class.
+    pub(crate) receiver: Value,
+    pub(crate) givens: Vec<Wanted>,
+    /// One for each given.
+    pub(crate) marshallings: Vec<Marshalling<Register>>,
+    /// Whether two givens name one slot.
+    pub(crate) overlap: bool,
+    /// Each input of the program: empty if it is given, as the first `given` are, and else its initial value.
+    pub(crate) inputs: Vec<RegisterValue<Value>>,
+    pub(crate) given: usize,
+    pub(crate) goals: Vec<Wanted>,
+    /// The register of each goal, if all are single slots that the plan gives.
+    pub(crate) results: OnceCell<Option<Vec<Register>>>,
+    pub(crate) everything: bool,
+    pub(crate) guesses: Rc<StartingValues>,
+    pub(crate) objective: Option<(SlotId, Sense)>,
+    /// The text of each given, for a question that wants fractions.
+    pub(crate) exact: Option<Vec<Option<String>>>,
+}
+
+impl Prepared {
+    /// The slots that keep their initial values, with those.
+    pub(crate) fn initial(&self) -> impl Iterator<Item = (SlotId, &RegisterValue<Value>)> {
+        self.program.root().slots.iter().copied().zip(&self.inputs).skip(self.given)
+    }
+
+    pub fn layout(&self) -> &Arc<Layout> {
+        &self.layout
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    pub fn planned(&self) -> Planned {
+        Planned(self.program.clone())
+    }
+
+    pub fn givens(&self) -> &[Wanted] {
+        &self.givens
+    }
+
+    /// The named goals, or else every name that is not given and that the plan may reach.
+    pub fn goals(&self) -> &[Wanted] {
+        &self.goals
+    }
+
+    /// The starting values of the question, in SI.
+    pub fn guesses(&self) -> &[(SlotId, f64)] {
+        &self.guesses.values
+    }
+
+    /// Has the next answers worked out as fractions, from the givens as they were written: `0.1`, `1/3`.
+    pub fn want_fractions(&mut self, givens: Vec<Option<String>>) {
+        self.exact = Some(givens);
+    }
+
+    /// The inputs of the plan that are not given, with their initial values.
+    pub fn defaults(&self) -> Result<Vec<(SlotId, Datum)>> {
+        self.initial().map(|(slot, value)| Ok((slot, Datum::from_value(&value.clone().into())?))).collect()
+    }
+
+    /// Tells of a programmed relation that nothing holds its results to.
+    pub fn left_unchecked(&self) -> Option<String> {
+        explain::left_unchecked(&self.program)
+    }
+
+    /// Tells of the goals that have laws enough, and still no value in this answer. An optimum has its own note.
+    pub fn left_open(&self, answer: &Answer) -> Option<String> {
+        let open = self.goals.iter().zip(&answer.values).filter(|(_, value)| **value == Datum::Nil);
+        let names = explain::list(open.map(|(goal, _)| format!("`{}`", goal.name)));
+        (!names.is_empty() && self.objective.is_none()).then(|| format!("these values leave {names} open"))
+    }
+}
+
+/// What a question came to. One can be used again and again, and keeps its buffers.
+#[derive(Clone, Debug, Default)]
+pub struct Answer {
+    /// A value for each goal; `nil` for one that was not asked for by name and is not determined.
+    pub values: Vec<Datum>,
+    /// The further solutions that were found.
+    pub others: Vec<Vec<Datum>>,
+    /// Whether there may be solutions besides these.
+    pub incomplete: bool,
+    pub steps: Vec<Taken>,
+    /// What the user should know besides.
+    pub notes: Vec<String>,
+    /// For an exact question, each value that is a number as a fraction, such as `1/3` or `-2`.
+    pub exact: Vec<Option<String>>,
+}
+
+impl Answer {
+    pub(crate) fn clear(&mut self) {
+        let Self { values, others, incomplete, steps, notes, exact } = self;
+        values.clear();
+        others.clear();
+        steps.clear();
+        notes.clear();
+        exact.clear();
+        *incomplete = false;
+    }
+}
