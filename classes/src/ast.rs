@@ -64,15 +64,13 @@ pub enum UnaryOp {
     Not,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Comparison {
-    Less,
-    LessEqual,
-    Greater,
-    GreaterEqual,
-    Equal,
-    NotEqual,
+impl From<UnaryOp> for expr::Unary {
+    fn from(op: UnaryOp) -> Self {
+        if op == UnaryOp::Neg { Self::Neg } else { Self::Not }
+    }
 }
+
+pub use expr::Comparison;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BinaryOp {
@@ -84,6 +82,21 @@ pub enum BinaryOp {
     Compare(Comparison),
     And,
     Or,
+}
+
+impl From<BinaryOp> for expr::Binary {
+    fn from(op: BinaryOp) -> Self {
+        match op {
+            BinaryOp::Add => Self::Add,
+            BinaryOp::Sub => Self::Sub,
+            BinaryOp::Mul => Self::Mul,
+            BinaryOp::Div => Self::Div,
+            BinaryOp::Pow => Self::Pow,
+            BinaryOp::Compare(how) => Self::Compare(how),
+            BinaryOp::And => Self::And,
+            BinaryOp::Or => Self::Or,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use crate::ast::{self, Comparison, Path, Segment, Text};
 use crate::check::{Kind, Mark};
 use crate::syntax::tree;
-use crate::{Formula, ScopeId, Span, Unit};
+use crate::{ScopeId, Span, Unit};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -56,8 +56,8 @@ pub struct Subtask {
 /// What a relation says. Its names are numbered: see [`Law::operands`].
 #[derive(Clone, Debug)]
 pub enum LawKind {
-    Equation(Formula, Formula),
-    Constraint(Formula, Comparison, Formula),
+    Equation(expr::Expr, expr::Expr),
+    Constraint(expr::Expr, Comparison, expr::Expr),
     /// A programmed or `{spec}` relation. A one-way equation is one too, whose body is its
     /// assignment. Its operands are the inputs, the weak parameters and the outputs, then for each
     /// dependent subtask its inputs and its outputs, all in written order and with any repeats.
@@ -160,7 +160,7 @@ pub(crate) enum Setup {
 pub(crate) struct GuessLaw {
     pub text: Arc<tree::Init>,
     pub scope: ScopeId,
-    pub value: Arc<Formula>,
+    pub value: Arc<expr::Expr>,
     pub marks: Arc<[Mark]>,
     /// The operands of `value`, and then the target.
     pub operands: Box<[Path]>,

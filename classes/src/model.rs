@@ -56,7 +56,7 @@ pub struct Init {
 #[derive(Clone, Debug)]
 pub struct Guess {
     pub target: SlotId,
-    pub value: Arc<crate::Formula>,
+    pub value: Arc<expr::Expr>,
     pub operands: Box<[NodeId]>,
     /// The component as it was named.
     pub(crate) node: NodeId,

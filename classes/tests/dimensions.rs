@@ -39,7 +39,7 @@ fn constants_are_converted_exactly() {
         assert_eq!(laws(&with(law)), [expected]);
     }
     let model = model("class A { var v: num [km]; guess v := 50; }");
-    assert_eq!(*model.guesses()[0].value.terms, [classes::Term::Number("50000".into())]);
+    assert_eq!(model.guesses()[0].value.nodes(), [expr::Node::Const(50000.into())]);
 }
 
 #[test]

@@ -2,9 +2,10 @@
 
 use classes::ast::{Argument, BinaryOp, Comparison, Expr, ExprKind, New, Path, Segment, UnaryOp};
 use classes::{
-    Catalog, Class, Context, Diagnostic, Files, Formula, LawKind, Limits, Loaded, Model, NodeId, Shape, SlotId, Term,
-    TermId, Unfolding, dotted,
+    Catalog, Class, Context, Diagnostic, Files, LawKind, Limits, Loaded, Model, NodeId, Shape, SlotId, Unfolding,
+    dotted,
 };
+use expr::{Binary, Node, Unary};
 use std::sync::Arc;
 
 pub fn catalog() -> Catalog {
@@ -145,26 +146,36 @@ pub fn show(expr: &Expr) -> String {
     }
 }
 
-fn show_term(formula: &Formula, id: TermId, operands: &[Path]) -> String {
-    let at = |id| show_term(formula, id, operands);
-    match formula.terms[id.0 as usize].clone() {
-        Term::Number(text) => text.to_string(),
-        Term::Pi => "PI".to_owned(),
-        Term::Undefined => "?".to_owned(),
-        Term::Operand(index) => operands[index as usize].to_string(),
-        Term::Unary(op, operand) => format!("({}{})", sign(op), at(operand)),
-        Term::Binary(op, left, right) => format!("({} {} {})", at(left), symbol(op), at(right)),
-        Term::Call(function, first, second) => {
-            format!("{function:?}({})", join([first].into_iter().chain(second).map(at)))
+fn show_term(formula: &expr::Expr, id: expr::NodeId, operands: &[Path]) -> String {
+    let (node, at) = (&formula.nodes()[id.index()], |id| show_term(formula, id, operands));
+    let arguments = || join(node.operands().map(at));
+    match *node {
+        Node::Const(ref number) if number.value() != 0.0 && !(1e-5..1e15).contains(&number.value()) => {
+            format!("{:e}", number.value())
         }
-        Term::If(guard, value, otherwise) => format!("If({})", join([guard, value, otherwise].map(at))),
+        Node::Const(ref number) => number.value().to_string(),
+        Node::Pi => "PI".to_owned(),
+        Node::Undefined | Node::Call(_) => "?".to_owned(),
+        Node::Var(var) => operands[var.index()].to_string(),
+        Node::Unary(Unary::Neg, operand) => format!("({}{})", sign(UnaryOp::Neg), at(operand)),
+        Node::Unary(Unary::Not, operand) => format!("({}{})", sign(UnaryOp::Not), at(operand)),
+        Node::Unary(function, _) => format!("{function:?}({})", arguments()),
+        Node::Binary(op, left, right) => {
+            use BinaryOp::{Add, And, Compare, Div, Mul, Or, Pow, Sub};
+            let written = [Add, Sub, Mul, Div, Pow, And, Or].into_iter().find(|&written| Binary::from(written) == op);
+            match if let Binary::Compare(how) = op { Some(Compare(how)) } else { written } {
+                Some(op) => format!("({} {} {})", at(left), symbol(op), at(right)),
+                None => format!("{op:?}({})", arguments()),
+            }
+        }
+        Node::If(..) => format!("If({})", arguments()),
     }
 }
 
 /// The laws of the last class of a text.
 pub fn laws(text: &str) -> Vec<String> {
     let show_law = |law: &Arc<classes::Law>| {
-        let side = |formula: &Formula| show_term(formula, TermId(formula.terms.len() as u32 - 1), &law.operands);
+        let side = |formula: &expr::Expr| show_term(formula, formula.root().unwrap(), &law.operands);
         let names = |paths: &[Path]| join(paths.iter().map(Path::to_string));
         match &law.kind {
             LawKind::Equation(left, right) => format!("{} = {}", side(left), side(right)),

@@ -7,7 +7,6 @@ mod cache;
 pub mod execute;
 pub mod explain;
 pub mod fault;
-mod formula;
 pub mod layout;
 pub mod logic;
 mod lower;
@@ -20,7 +19,6 @@ mod wanted;
 
 pub use cache::Cache;
 pub use fault::{Fault, Involved, Result, Status};
-pub use formula::{binary, comparison};
 pub use layout::{Layout, no_component, read_path, write_path};
 pub use logic::{Applied, Meaning, Pattern};
 pub use number::{show_number, show_quantity, whole};

@@ -1,6 +1,5 @@
 //! A model as the planner and the solver see it: axioms, and what each of them stands for.
 
-use crate::formula::{comparison, expression};
 use crate::layout::Layout;
 use classes::ast::{self, Body};
 use classes::{ClassId, Law, LawKind, NodeId, Relation, Shape, SlotId, Type};
@@ -206,8 +205,7 @@ impl Builder<'_> {
             }
             LawKind::Constraint(left, how, right) => {
                 let (slots, variables) = number(self.layout, relation.operands);
-                let constraint =
-                    Constraint::new(expression(left, &variables), comparison(*how), expression(right, &variables));
+                let constraint = Constraint::new(expression(left, &variables), *how, expression(right, &variables));
                 let axiom = Axiom::rule(Kind::Constraint, slots.iter().copied().map(atom), []);
                 let constraint = Applied { shape: intern(&mut self.constraints, constraint), slots };
                 self.add(axiom, Meaning::Constraint { relation: index, constraint });
@@ -310,4 +308,9 @@ fn number(layout: &Layout, operands: &[NodeId]) -> (SmallVec<[SlotId; 4]>, Small
         variables.push(VarId(position as u32));
     }
     (slots, variables)
+}
+
+/// A formula of a class, with each operand renamed to its variable.
+fn expression(formula: &Expr, variables: &[VarId]) -> Expr {
+    formula.renamed(|operand| variables.get(operand.index()).copied())
 }

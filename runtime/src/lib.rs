@@ -22,14 +22,14 @@ mod value;
 use plans::{fault, layout};
 
 pub use actors::Recorded;
-pub use builtins::{functions, real_function};
+pub use builtins::functions;
 pub use definitions::Dependencies;
 pub use engine::{Engine, MainProgram};
 pub use machine::{Machine, Saved};
 pub use plans::execute::Others;
 pub use plans::program::{Taken, Technique};
 pub use plans::{
-    Applied, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, binary, comparison, read_path, show_number,
+    Applied, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, read_path, show_number,
     split_unit, write_path,
 };
 pub use question::{Answer, Planned, Prepared, Question};

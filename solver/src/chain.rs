@@ -1,8 +1,13 @@
-//! Several steps of a plan as one tape, so that values pass between them in registers.
+//! Several steps of a plan as one tape, so that values pass between them without leaving it.
+
+use expr::Ball;
 
 use crate::size::NOISE;
-use crate::tape::{Register, Registers, Tape};
-use crate::{Comparison, Constraint, Equation, Inversion, Scratch, Sides, VarId};
+use crate::tape::Tape;
+use crate::{Comparison, Constraint, Equation, Expr, Inversion, Node, NodeId, Scratch, Sides, VarId};
+
+/// A chain takes no further step beyond this many nodes: one doubt costs the work of the whole chain.
+const MOST_NODES: usize = 256;
 
 /// Formulas and checks over the caller's numbered values.
 ///
@@ -11,49 +16,53 @@ use crate::{Comparison, Constraint, Equation, Inversion, Scratch, Sides, VarId};
 #[derive(Clone, Debug, Default)]
 pub struct Chain {
     tape: Tape,
-    outputs: Vec<(VarId, Register)>,
+    outputs: Vec<(VarId, NodeId)>,
     /// Two sides, and how they must compare; an equation has no comparison.
-    tests: Vec<([Register; 2], Option<Comparison>)>,
+    tests: Vec<([NodeId; 2], Option<Comparison>)>,
 }
 
 /// What a run of a [`Chain`] has found.
 pub struct Roots<'s> {
-    outputs: &'s [(VarId, Register)],
-    registers: &'s Registers,
+    outputs: &'s [(VarId, NodeId)],
+    nodes: &'s [Ball],
 }
 
 impl Roots<'_> {
     /// Visits each unknown with its value.
     #[inline]
     pub fn for_each(self, mut visit: impl FnMut(VarId, f64)) {
-        self.outputs.iter().for_each(|&(value, register)| visit(value, self.registers.at(register) + 0.0));
+        self.outputs.iter().for_each(|&(value, node)| visit(value, self.nodes[node.index()].value + 0.0));
     }
 }
 
 impl Chain {
-    /// Makes the change whole or not at all, and says which.
-    fn attempt(&mut self, change: impl FnOnce(&mut Self) -> Option<()>) -> bool {
-        let mut changed = self.clone();
-        change(&mut changed).map(|()| *self = changed).is_some()
+    fn has_room(&self, exprs: &[&Expr]) -> bool {
+        exprs.iter().map(|expr| expr.nodes().len()).sum::<usize>() + self.tape.graph.nodes().len() <= MOST_NODES
     }
 
-    fn operands(&mut self, operands: &[VarId], unknown: Option<VarId>) -> Option<Vec<Register>> {
-        let register = |(position, &value): (u32, &VarId)| match self.outputs.iter().find(|(own, _)| *own == value) {
-            _ if Some(VarId(position)) == unknown => Some(0),
-            Some(&(_, register)) => Some(register),
-            None => self.tape.load(value),
-        };
-        (0..).zip(operands).map(register).collect()
+    /// Copies an expression whose variables stand for `operands`, and returns where each of its nodes went.
+    fn import(&mut self, expr: &Expr, operands: &[VarId]) -> Vec<NodeId> {
+        let mut places: Vec<NodeId> = Vec::with_capacity(expr.nodes().len());
+        for node in expr.nodes() {
+            let node = match *node {
+                Node::Var(var) => operands.get(var.index()).map_or(Node::Undefined, |&value| Node::Var(value)),
+                _ => node.map_operands(|operand| places[operand.index()]),
+            };
+            let found = self.outputs.iter().find(|(value, _)| node == Node::Var(*value)).map(|&(_, root)| root);
+            let graph = &mut self.tape.graph;
+            let known = found.or_else(|| graph.nodes().iter().position(|own| *own == node).map(|at| NodeId(at as u32)));
+            places.push(known.unwrap_or_else(|| graph.push(node)));
+        }
+        places
     }
 
     /// Adds a step, if it has one formula and there is room. `operands` has the value of each of its variables.
     pub fn solve(&mut self, inversion: &Inversion, operands: &[VarId]) -> bool {
-        self.attempt(|chain| {
-            let registers = chain.operands(operands, Some(inversion.unknown()))?;
-            let root = chain.tape.append(inversion.tape()?, &registers)?;
-            chain.outputs.push((*operands.get(inversion.unknown().index())?, root));
-            Some(())
-        })
+        let tape = inversion.tape().filter(|tape| tape.has_one_root() && self.has_room(&[&tape.graph]));
+        let Some((tape, &unknown)) = tape.zip(operands.get(inversion.unknown().index())) else { return false };
+        let places = self.import(&tape.graph, operands);
+        self.outputs.push((unknown, self.tape.adopt(tape, &places)));
+        true
     }
 
     /// Adds a check, if there is room.
@@ -70,14 +79,14 @@ impl Chain {
             && self.test(constraint.boundary(), Some(constraint.comparison()), operands)
     }
 
-    fn test(&mut self, sides: &Equation, comparison: Option<Comparison>, operands: &[VarId]) -> bool {
-        self.attempt(|chain| {
-            let registers = chain.operands(operands, None)?;
-            let [left, right] = [sides.lhs(), sides.rhs()]
-                .map(|side| chain.tape.emit(side.nodes(), false, |var| registers.get(var.index()).copied()));
-            chain.tests.push(([left?.pop()?, right?.pop()?], comparison));
-            Some(())
-        })
+    fn test(&mut self, equation: &Equation, comparison: Option<Comparison>, operands: &[VarId]) -> bool {
+        let sides = [equation.lhs(), equation.rhs()];
+        let has_room = self.has_room(&sides);
+        if has_room {
+            let roots = sides.map(|side| self.import(side, operands)[side.nodes().len() - 1]);
+            self.tests.push((roots, comparison));
+        }
+        has_room
     }
 
     /// The value of each unknown, if nothing is in doubt. `read` gives none for a value that is no number.
@@ -88,10 +97,16 @@ impl Chain {
         tolerance: f64,
         scratch: &'s mut Scratch,
     ) -> Option<Roots<'s>> {
-        let registers = &mut scratch.registers;
-        self.tape.run_all(read, registers)?;
-        let holds = |&([left, right], comparison): &([Register; 2], Option<Comparison>)| {
-            let sides = Sides { left: registers.at(left), right: registers.at(right) };
+        let (nodes, mut are_numbers) = (&mut scratch.balls, true);
+        let input = |var| {
+            read(var).map(Ball::exact).unwrap_or_else(|| {
+                are_numbers = false;
+                Ball::UNDEFINED
+            })
+        };
+        self.tape.run_all(input, nodes)?;
+        let holds = |&([left, right], comparison): &([NodeId; 2], Option<Comparison>)| {
+            let sides = Sides { left: nodes[left.index()].value, right: nodes[right.index()].value };
             match comparison {
                 None => sides.plainly_agree(tolerance),
                 Some(how) if !sides.are_finite() || !how.test(sides.left, sides.right) => false,
@@ -99,6 +114,6 @@ impl Chain {
                 Some(_) => !sides.plainly_agree(NOISE),
             }
         };
-        self.tests.iter().all(holds).then_some(Roots { outputs: &self.outputs, registers })
+        (are_numbers && self.tests.iter().all(holds)).then_some(Roots { outputs: &self.outputs, nodes })
     }
 }

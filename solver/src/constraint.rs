@@ -1,6 +1,8 @@
 //! Inequalities, and the bounds that they put on an unknown.
 
-use crate::numeric::{Span, enclose, split};
+use expr::{Interval, Intervals};
+
+use crate::numeric::split;
 use crate::size::NOISE;
 use crate::{Bounds, Comparison, Equation, Expr, Scratch, Sides, VarId};
 
@@ -84,8 +86,10 @@ impl Constraint {
         }
         let mut is_excluded = |a: f64, b: f64| {
             let [left, right] = [self.lhs(), self.rhs()].map(|side| {
-                let input = |var: VarId| Span::point(var.read(values));
-                enclose(side, unknown, Span::between(a, b), input, &mut scratch.enclosures).value
+                let range = |var: VarId| {
+                    if var == unknown { Interval::between(a, b) } else { Interval::point(var.read(values)) }
+                };
+                side.evaluate_in(&mut Intervals, |var| range(var).into(), &mut scratch.enclosures).range
             });
             let may_hold = |sign: f64| self.comparison.test(sign, 0.0);
             left.is_empty()

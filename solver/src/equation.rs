@@ -67,6 +67,19 @@ impl Equation {
         Sides { left: self.lhs.evaluate(values, scratch), right: self.rhs.evaluate(values, scratch) }
     }
 
+    /// Both sides, with the derivative of `left - right` in each variable written to its place in `gradient`.
+    pub fn gradient(&self, values: &[f64], scratch: &mut Scratch, gradient: &mut [f64]) -> Sides {
+        gradient.fill(0.0);
+        let mut side = |expr: &Expr, sign: f64| {
+            expr.gradient(values, scratch, |var, partial| {
+                if let Some(sum) = gradient.get_mut(var.index()) {
+                    *sum += sign * partial;
+                }
+            })
+        };
+        Sides { left: side(self.lhs(), 1.0), right: side(self.rhs(), -1.0) }
+    }
+
     /// Whether the sides are finite and agree within `tolerance` times the size of their terms.
     pub fn holds(&self, values: &[f64], tolerance: f64, scratch: &mut Scratch) -> bool {
         self.agree(self.sides(values, scratch), values, tolerance, scratch)

@@ -57,7 +57,7 @@ impl Inversion {
     pub fn roots(&self, values: &mut [f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
         out.clear();
         if let Some(tape) = self.tape()
-            && let Some(outcome) = tape.run(values, search, &mut scratch.registers, out)
+            && let Some(outcome) = tape.run(values, search, &mut scratch.balls, out)
         {
             return outcome;
         }

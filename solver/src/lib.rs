@@ -5,7 +5,7 @@
 //!
 //! | step | modules |
 //! | --- | --- |
-//! | evaluate, differentiate, and judge what holds | `expr`, `derivative`, `size`, `equation`, `constraint` |
+//! | judge what holds | `size`, `equation`, `constraint` |
 //! | cut an equation down to its shape, and cache by that | `shape`, `inverter` |
 //! | derive formulas, once a shape | `algebra` |
 //! | run formulas where nothing is in doubt | `tape`, `chain` |
@@ -16,19 +16,15 @@
 
 mod algebra;
 mod chain;
-mod constant;
 mod constraint;
-mod derivative;
 mod equation;
 pub mod exact;
-mod expr;
 mod interrupt;
 mod inversion;
 mod inverter;
 pub mod linear;
 pub mod nonlinear;
 mod numeric;
-mod operator;
 pub mod optimize;
 mod random;
 mod scratch;
@@ -40,14 +36,11 @@ mod tape;
 mod tolerances;
 
 pub use chain::{Chain, Roots};
-pub use constant::Constant;
 pub use constraint::Constraint;
 pub use equation::{Equation, Sides};
-pub use expr::{Expr, Node, NodeId, VarId};
+pub use expr::{BigRational, Binary, Comparison, Constant, Expr, Node, NodeId, Unary, VarId};
 pub use interrupt::{Interrupt, Interrupted};
 pub use inversion::{Branch, Inversion};
 pub use inverter::{Difficulty, Inverter};
-pub use num_rational::BigRational;
-pub use operator::{Binary, Comparison, Unary};
 pub use scratch::Scratch;
 pub use search::{Bounds, Method, Outcome, Search};

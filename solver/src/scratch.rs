@@ -1,21 +1,21 @@
 //! Working memory.
 
+use std::ops::{Deref, DerefMut};
+
+use expr::{Ball, Buffers, Enclosure};
+
 use crate::linear::{Elimination, Stochastic};
-use crate::numeric::{Enclosure, Workspace};
+use crate::numeric::Workspace;
 use crate::size::Measures;
-use crate::tape::Registers;
 use crate::{Interrupt, Interrupted};
 
 /// Reusable buffers, so that evaluating and solving by formula allocate nothing in steady state.
 #[derive(Debug, Default)]
 pub struct Scratch {
-    pub(crate) values: Vec<f64>,
-    /// The nodes of all the expressions that it has evaluated: a measure of work that repeats.
-    pub(crate) evaluated: u64,
-    pub(crate) adjoints: Vec<f64>,
+    pub(crate) buffers: Buffers,
     pub(crate) measures: Measures,
     pub(crate) enclosures: Vec<Enclosure>,
-    pub(crate) registers: Registers,
+    pub(crate) balls: Vec<Ball>,
     pub(crate) workspace: Workspace,
     pub(crate) elimination: Elimination<Stochastic>,
     pub(crate) interrupt: Interrupt,
@@ -29,5 +29,19 @@ impl Scratch {
         let result = work(self);
         self.interrupt = outer;
         if interrupt.is_raised() { Err(Interrupted) } else { Ok(result) }
+    }
+}
+
+impl Deref for Scratch {
+    type Target = Buffers;
+
+    fn deref(&self) -> &Buffers {
+        &self.buffers
+    }
+}
+
+impl DerefMut for Scratch {
+    fn deref_mut(&mut self) -> &mut Buffers {
+        &mut self.buffers
     }
 }

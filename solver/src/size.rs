@@ -3,7 +3,8 @@
 //! It is a first-order bound: moving each term by a fraction `tolerance` of itself moves the value by about
 //! `tolerance * size`. Where first order says nothing, as beside a pole, the growth is capped.
 
-use crate::derivative::{chain, unary_slope};
+use expr::{Floats, chain, unary_partial};
+
 use crate::{Binary, Expr, Node, NodeId, Unary, VarId};
 
 /// A difference below this fraction of the size of its terms cannot be told from zero.
@@ -88,9 +89,9 @@ impl Measures {
             let mut value = node.value(values, &self.values);
             if reading != Reading::Plain {
                 let mut pole = self.inherited(node);
-                if self.is_at_pole(node, value, ROUNDING / MAX_SLACK) {
+                if self.is_at_pole(node, ROUNDING / MAX_SLACK) {
                     pole = pole.max(Pole::Near);
-                    if self.is_at_pole(node, value, NOISE) {
+                    if self.is_at_pole(node, NOISE) {
                         (value, pole) = (f64::NAN, Pole::Met);
                     }
                 } else if reading == Reading::Clamped && value.is_nan() {
@@ -125,21 +126,22 @@ impl Measures {
         }
     }
 
-    fn is_at_pole(&self, node: &Node, value: f64, within: f64) -> bool {
+    fn is_at_pole(&self, node: &Node, within: f64) -> bool {
         match *node {
-            Node::Binary(Binary::Div, _, a) | Node::Unary(Unary::Ln | Unary::Log10, a) => self.at(a).vanishes(within),
+            Node::Binary(Binary::Div, _, a) => self.at(a).vanishes(within),
             Node::Binary(Binary::Pow, a, b) => self.at(b).value < 0.0 && self.at(a).vanishes(within),
-            Node::Unary(Unary::Tan, a) => value.abs() * self.at(a).size * within >= 1.0,
-            Node::Unary(Unary::Atanh, a) => (1.0 - self.at(a).value.abs()).abs() <= within * self.at(a).size,
+            Node::Unary(op, a) => op.has_pole_near(self.at(a).value, within * self.at(a).size),
             _ => false,
         }
     }
 
     fn clamped(&self, node: &Node) -> f64 {
         match *node {
-            Node::Unary(op @ (Unary::Asin | Unary::Acos), a) => op.apply(self.at(a).value.clamp(-1.0, 1.0)),
-            Node::Unary(Unary::Acosh, a) if self.at(a).value < 1.0 => 0.0,
-            Node::Unary(Unary::Sqrt, a) if self.at(a).value < 0.0 => 0.0,
+            Node::Unary(op, a) => {
+                op.function().filter(|function| function.poles.is_empty()).map_or(f64::NAN, |function| {
+                    function.apply([self.at(a).value.clamp(function.domain.low, function.domain.high)])
+                })
+            }
             Node::Binary(Binary::Pow, a, b) if self.at(a).value < 0.0 && self.at(b).value > 0.0 => 0.0,
             _ => f64::NAN,
         }
@@ -152,7 +154,7 @@ fn max_gain(tolerance: f64) -> f64 {
 }
 
 fn unary_size(op: Unary, a: Measured, value: f64, tolerance: f64) -> f64 {
-    let first_order = || chain(unary_slope(op, a.value, value).abs(), a.size);
+    let first_order = || chain(unary_partial(&mut Floats, op, &a.value, &value).abs(), a.size);
     match op {
         Unary::Neg | Unary::Abs => a.size,
         Unary::Sqrt => power_size(a, 0.5, value, tolerance),
@@ -162,7 +164,8 @@ fn unary_size(op: Unary, a: Measured, value: f64, tolerance: f64) -> f64 {
         Unary::Sin | Unary::Cos | Unary::Tan => {
             // Of a huge angle nothing is known, which must not make every value agree with it.
             let size = a.size.min((MAX_ANGLE_SLACK / tolerance).max(1e3));
-            chain(unary_slope(op, a.value, value).abs(), size).min(max_gain(tolerance) * value.abs().max(1.0))
+            chain(unary_partial(&mut Floats, op, &a.value, &value).abs(), size)
+                .min(max_gain(tolerance) * value.abs().max(1.0))
         }
         _ => first_order().min(max_gain(tolerance) * value.abs().max(1.0)),
     }

@@ -4,6 +4,15 @@ use std::ops::RangeInclusive;
 
 pub(crate) use crate::size::{LEAST_SIZE, NOISE};
 
+// Formulas.
+
+/// A value whose error is at most this part of it has twelve right digits.
+pub const ACCURATE: f64 = 2e-13;
+/// Two roots that are closer than this part of them may be one double root.
+pub const DISTINCT_ROOTS: f64 = 1e-4;
+/// A root that is within this part of a bound may belong on it.
+pub const NEAR_BOUND: f64 = 1e-6;
+
 // Linear algebra.
 
 /// The relative perturbation that stands for the rounding of one operation.

@@ -170,7 +170,7 @@ pub fn show(expr: &Expr) -> String {
                 None => format!("{op:?}({}, {})", of(a), of(b)).to_lowercase(),
             },
             Node::If(condition, a, b) => format!("if({}, {}, {})", of(condition), of(a), of(b)),
-            Node::Pi | Node::Undefined => format!("{node:?}").to_lowercase(),
+            Node::Pi | Node::Undefined | Node::Call(_) => format!("{node:?}").to_lowercase(),
         });
     }
     texts.pop().unwrap()

@@ -93,7 +93,7 @@ impl Terms {
                 solver::Node::Const(constant) => Term::Number(constant.value()),
                 solver::Node::Pi => Term::Pi,
                 solver::Node::Var(own) => variable(*own),
-                solver::Node::Undefined => Term::Missing,
+                solver::Node::Undefined | solver::Node::Call(_) => Term::Missing,
                 solver::Node::Unary(op, a) => Term::Unary(*op, id(a)),
                 solver::Node::Binary(op, a, b) => Term::Binary(*op, id(a), id(b)),
                 solver::Node::If(guard, a, b) => Term::If(id(guard), id(a), id(b)),

@@ -3,8 +3,9 @@
 use super::equation::{Lowered, Lowering, program};
 use super::relation::Reader;
 use super::{Checked, Kind};
-use crate::ast::{BinaryOp, Expr, ExprKind, Path, Segment};
-use crate::{Diagnostic, Function, Term, TermId, Type};
+use crate::ast::{Expr, ExprKind, Path, Segment};
+use crate::{Diagnostic, Type};
+use expr::{Binary, Named, Node};
 
 /// The functions that gather any number of values in an equation.
 pub const AGGREGATES: [&str; 6] = ["sum", "product", "min", "max", "mean", "count"];
@@ -18,7 +19,7 @@ enum Item<'e> {
 }
 
 impl Lowering<'_, '_> {
-    pub fn aggregate(&mut self, name: &str, arguments: &[&Expr]) -> Lowered<TermId> {
+    pub fn aggregate(&mut self, name: &str, arguments: &[&Expr]) -> Lowered<expr::NodeId> {
         let mut items = Vec::new();
         for argument in arguments {
             self.gather(argument, arguments.len() == 1, &mut items)?;
@@ -34,7 +35,7 @@ impl Lowering<'_, '_> {
             let term = match item {
                 Item::Element(expr) if name == "count" && self.reader.is_truth(&expr) => {
                     let (holds, one, none) = (self.truth(&expr)?, self.whole(1), self.whole(0));
-                    self.push(Term::If(holds, one, none))
+                    self.push(Node::If(holds, one, none))
                 }
                 _ if name == "count" => self.whole(1),
                 Item::Value(expr) => self.number(expr)?,
@@ -43,22 +44,22 @@ impl Lowering<'_, '_> {
             };
             whole = Some(whole.map_or(term, |so_far| {
                 self.push(match name {
-                    "min" => Term::Call(Function::Min, so_far, Some(term)),
-                    "max" => Term::Call(Function::Max, so_far, Some(term)),
-                    "product" => Term::Binary(BinaryOp::Mul, so_far, term),
-                    _ => Term::Binary(BinaryOp::Add, so_far, term),
+                    "min" => Node::Binary(Binary::Min, so_far, term),
+                    "max" => Node::Binary(Binary::Max, so_far, term),
+                    "product" => Node::Binary(Binary::Mul, so_far, term),
+                    _ => Node::Binary(Binary::Add, so_far, term),
                 })
             }));
         }
         Ok(match (name, whole) {
             ("mean", Some(sum)) => {
                 let count = self.whole(count);
-                self.push(Term::Binary(BinaryOp::Div, sum, count))
+                self.push(Node::Binary(Binary::Div, sum, count))
             }
             (_, Some(whole)) => whole,
             ("sum", None) => self.whole(0),
             ("product", None) => self.whole(1),
-            (_, None) => self.push(Term::Undefined),
+            (_, None) => self.push(Node::Undefined),
         })
     }
 
@@ -113,7 +114,7 @@ fn is_pointwise(expr: &Expr) -> bool {
         ExprKind::Unary(..) | ExprKind::Chain(..) | ExprKind::If(_) => true,
         ExprKind::Call(call) => {
             let name = &*call.name.text;
-            call.receiver.is_none() && Function::from_name(name).is_some() && !AGGREGATES.contains(&name)
+            call.receiver.is_none() && Named::find(name).is_some() && !AGGREGATES.contains(&name)
         }
         _ => false,
     }

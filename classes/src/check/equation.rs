@@ -6,7 +6,8 @@ use super::relation::Reader;
 use super::{Checked, Mark};
 use crate::ast::{BinaryOp, Call, Expr, ExprKind, Name, Path, Segment, UnaryOp};
 use crate::diagnostic::suggest;
-use crate::{Diagnostic, Formula, Function, Span, Term, TermId, Type};
+use crate::{Diagnostic, Span, Type};
+use expr::{Binary, Constant, Named, Node, Unary, VarId};
 
 /// The standard functions that are no part of formulas. An equation that calls one runs one way.
 #[rustfmt::skip]
@@ -49,13 +50,18 @@ pub fn program(span: Span) -> Refusal {
     Refusal::Program(Diagnostic::error("this cannot stand in a formula", span))
 }
 
+/// A numeral, with its exact value.
+pub fn literal(text: &str) -> Node {
+    Constant::from_decimal(text).map_or(Node::Undefined, Node::Const)
+}
+
 pub type Lowered<T> = Result<T, Refusal>;
 
 /// Lowers the sides of one law, which share their operands.
 pub struct Lowering<'l, 'r> {
     pub reader: &'l mut Reader<'r>,
-    terms: Vec<Term>,
-    /// The number of terms in the sides that are done.
+    side: expr::Expr,
+    /// The number of nodes in the sides that are done.
     pub finished: u32,
     pub marks: Vec<Mark>,
     pub operands: Operands,
@@ -67,7 +73,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
     pub fn new(reader: &'l mut Reader<'r>) -> Self {
         Self {
             reader,
-            terms: Vec::new(),
+            side: expr::Expr::default(),
             finished: 0,
             marks: Vec::new(),
             operands: Operands::default(),
@@ -75,39 +81,38 @@ impl<'l, 'r> Lowering<'l, 'r> {
         }
     }
 
-    pub fn formula(&mut self, expr: &Expr) -> Lowered<Formula> {
+    pub fn formula(&mut self, expr: &Expr) -> Lowered<expr::Expr> {
         self.number(expr)?;
         Ok(self.finish_side())
     }
 
     /// One side of a law, whose other side is `other`.
-    pub fn side(&mut self, expr: &Expr, other: &Expr) -> Lowered<Formula> {
+    pub fn side(&mut self, expr: &Expr, other: &Expr) -> Lowered<expr::Expr> {
         self.beside(expr, other)?;
         Ok(self.finish_side())
     }
 
-    pub fn condition(&mut self, expr: &Expr) -> Lowered<Formula> {
+    pub fn condition(&mut self, expr: &Expr) -> Lowered<expr::Expr> {
         self.truth(expr)?;
         Ok(self.finish_side())
     }
 
-    fn finish_side(&mut self) -> Formula {
-        self.finished += self.terms.len() as u32;
-        Formula { terms: self.terms.drain(..).collect() }
+    fn finish_side(&mut self) -> expr::Expr {
+        self.finished += self.side.nodes().len() as u32;
+        std::mem::take(&mut self.side).finished()
     }
 
-    pub fn push(&mut self, term: Term) -> TermId {
-        self.terms.push(term);
-        TermId(self.terms.len() as u32 - 1)
+    pub fn push(&mut self, node: Node) -> expr::NodeId {
+        self.side.push(node)
     }
 
-    pub fn whole(&mut self, number: usize) -> TermId {
-        self.push(Term::Number(number.to_string().into()))
+    pub fn whole(&mut self, number: usize) -> expr::NodeId {
+        self.push(literal(&number.to_string()))
     }
 
-    pub fn operand(&mut self, path: Path) -> TermId {
+    pub fn operand(&mut self, path: Path) -> expr::NodeId {
         let number = self.operands.number(path);
-        self.push(Term::Operand(number))
+        self.push(Node::Var(VarId(number)))
     }
 
     /// The name of the number that a component is, or stands for.
@@ -126,7 +131,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
         }
     }
 
-    pub fn number(&mut self, expr: &Expr) -> Lowered<TermId> {
+    pub fn number(&mut self, expr: &Expr) -> Lowered<expr::NodeId> {
         if let Some(path) = self.reader.component(expr) {
             let path = self.numeric_path(path)?;
             return Ok(self.operand(path));
@@ -135,11 +140,11 @@ impl<'l, 'r> Lowering<'l, 'r> {
             |what| Refusal::NoNumber(Diagnostic::error(format!("this is {what}, and not a number"), expr.span));
         let term = match &expr.kind {
             _ if self.reader.is_truth(expr) => return Err(no_number("a truth value")),
-            ExprKind::Number(_, text) => Term::Number(text.clone()),
-            ExprKind::Name(Segment::Name(name)) if &**name == "pi" => Term::Pi,
+            ExprKind::Number(_, text) => literal(text),
+            ExprKind::Name(Segment::Name(name)) if &**name == "pi" => Node::Pi,
             ExprKind::Unary(op, operand) => match &operand.kind {
                 ExprKind::Quantity(number, unit) => return self.quantity(number, unit, true),
-                _ => Term::Unary(*op, self.number(operand)?),
+                _ => Node::Unary((*op).into(), self.number(operand)?),
             },
             ExprKind::Chain(first, rest) => {
                 self.reader.check_product(expr)?;
@@ -155,7 +160,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
         Ok(self.push(term))
     }
 
-    pub fn truth(&mut self, expr: &Expr) -> Lowered<TermId> {
+    pub fn truth(&mut self, expr: &Expr) -> Lowered<expr::NodeId> {
         let no_truth = || Refusal::NoNumber(Diagnostic::error("this is not a condition", expr.span));
         if let Some(path) = self.reader.component(expr) {
             let is_truth = matches!(self.reader.resolve(&path)?.kind.class(), Type::Bool | Type::Any);
@@ -165,7 +170,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
             ExprKind::Bool(value) => Ok(self.whole(usize::from(*value))),
             ExprKind::Unary(UnaryOp::Not, operand) => {
                 let operand = self.truth(operand)?;
-                Ok(self.push(Term::Unary(UnaryOp::Not, operand)))
+                Ok(self.push(Node::Unary(Unary::Not, operand)))
             }
             ExprKind::Chain(first, rest) => match rest[0].0 {
                 BinaryOp::And | BinaryOp::Or => self.chain(first, rest, Self::truth),
@@ -182,18 +187,18 @@ impl<'l, 'r> Lowering<'l, 'r> {
         &mut self,
         first: &Expr,
         rest: &[(BinaryOp, Expr)],
-        lower: fn(&mut Self, &Expr) -> Lowered<TermId>,
-    ) -> Lowered<TermId> {
+        lower: fn(&mut Self, &Expr) -> Lowered<expr::NodeId>,
+    ) -> Lowered<expr::NodeId> {
         let mut left = lower(self, first)?;
         for (op, operand) in rest {
             let right = lower(self, operand)?;
-            left = self.push(Term::Binary(*op, left, right));
+            left = self.push(Node::Binary((*op).into(), left, right));
         }
         Ok(left)
     }
 
     /// `a < b < c` holds when each neighbouring pair does; a truth value is compared with all before it.
-    fn comparisons(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)]) -> Lowered<TermId> {
+    fn comparisons(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)]) -> Lowered<expr::NodeId> {
         let of_truths = self.reader.is_truth(first) || self.reader.is_truth(&rest[0].1);
         if of_truths {
             return self.chain(first, rest, Self::truth);
@@ -203,15 +208,15 @@ impl<'l, 'r> Lowering<'l, 'r> {
         for (op, operand) in rest {
             if let Some(so_far) = whole.filter(|_| self.reader.is_truth(operand)) {
                 let right = self.truth(operand)?;
-                whole = Some(self.push(Term::Binary(*op, so_far, right)));
+                whole = Some(self.push(Node::Binary((*op).into(), so_far, right)));
                 continue;
             }
             if whole.is_some() && before.plain_value().is_some() {
                 left = self.beside(before, operand)?;
             }
             let right = self.beside(operand, before)?;
-            let pair = self.push(Term::Binary(*op, left, right));
-            whole = Some(whole.map_or(pair, |so_far| self.push(Term::Binary(BinaryOp::And, so_far, pair))));
+            let pair = self.push(Node::Binary((*op).into(), left, right));
+            whole = Some(whole.map_or(pair, |so_far| self.push(Node::Binary(Binary::And, so_far, pair))));
             (left, before) = (right, operand);
         }
         Ok(whole.unwrap_or(left))
@@ -220,8 +225,8 @@ impl<'l, 'r> Lowering<'l, 'r> {
     pub fn choice(
         &mut self,
         arms: &[(Expr, Expr)],
-        lower: &dyn Fn(&mut Self, &Expr) -> Lowered<TermId>,
-    ) -> Lowered<TermId> {
+        lower: &dyn Fn(&mut Self, &Expr) -> Lowered<expr::NodeId>,
+    ) -> Lowered<expr::NodeId> {
         let (mut guarded, mut otherwise) = (Vec::new(), None);
         for (guard, value) in arms {
             if matches!(guard.kind, ExprKind::Bool(true)) {
@@ -230,16 +235,16 @@ impl<'l, 'r> Lowering<'l, 'r> {
             }
             guarded.push((self.truth(guard)?, lower(self, value)?));
         }
-        let otherwise = otherwise.unwrap_or_else(|| self.push(Term::Undefined));
-        Ok(guarded.into_iter().rfold(otherwise, |rest, (guard, value)| self.push(Term::If(guard, value, rest))))
+        let otherwise = otherwise.unwrap_or_else(|| self.push(Node::Undefined));
+        Ok(guarded.into_iter().rfold(otherwise, |rest, (guard, value)| self.push(Node::If(guard, value, rest))))
     }
 
-    fn call(&mut self, call: &Call, span: Span) -> Lowered<TermId> {
+    fn call(&mut self, call: &Call, span: Span) -> Lowered<expr::NodeId> {
         let name = &*call.name.text;
         if call.receiver.is_some() || self.reader.is_own_procedure(name) {
             return Err(program(span));
         }
-        let function = Function::from_name(name);
+        let function = Named::find(name);
         if function.is_none() && !AGGREGATES.contains(&name) {
             self.reader.check_callee(&call.name)?;
             return Err(Refusal::Program(Diagnostic::error(format!("`{name}` cannot stand in a formula"), span)));
@@ -257,9 +262,8 @@ impl<'l, 'r> Lowering<'l, 'r> {
                 Diagnostic::error(format!("`{name}` takes {wanted}, and is given {}", arguments.len()), span).into()
             );
         }
-        let first = self.number(arguments[0])?;
-        let second = arguments.get(1).map(|second| self.number(second)).transpose()?;
-        Ok(self.push(Term::Call(function, first, second)))
+        let operands = arguments.iter().map(|argument| self.number(argument)).collect::<Lowered<Vec<_>>>()?;
+        Ok(self.push(function.node(&operands).unwrap_or(Node::Undefined)))
     }
 }
 
@@ -277,9 +281,8 @@ impl Reader<'_> {
     pub(super) fn check_callee(&self, callee: &Name) -> Checked<()> {
         let name = &*callee.text;
         let standard = || {
-            Function::ALL
-                .iter()
-                .map(|&(name, _)| name)
+            Named::in_language()
+                .map(|function| function.name() as &str)
                 .chain(AGGREGATES)
                 .chain(PROGRAM_FUNCTIONS.iter().chain(self.registry.functions).copied())
         };

@@ -12,7 +12,7 @@ use crate::ast::{
 use crate::class::GuessLaw;
 use crate::registry::Registry;
 use crate::syntax::tree::{Form, Init, Relation};
-use crate::{Class, ClassId, Diagnostic, Formula, Law, LawKind, Limits, ScopeId, Span, Subtask, Term, Type};
+use crate::{Class, ClassId, Diagnostic, Law, LawKind, Limits, ScopeId, Span, Subtask, Type};
 use std::sync::Arc;
 
 /// The components that a procedure speaks of, in the order of [`LawKind::Procedure`].
@@ -290,7 +290,7 @@ impl<'r> Reader<'r> {
         }
         let mut lowering = Lowering::new(self);
         let truth = lowering.condition(condition).map_err(refused)?;
-        let zero = Formula { terms: Box::new([Term::Number("0".into())]) };
+        let zero = expr::Node::Const(0.into()).into();
         pieces.push((
             LawKind::Constraint(truth, Comparison::NotEqual, zero),
             lowering.operands.finish(),

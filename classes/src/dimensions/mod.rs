@@ -12,7 +12,7 @@ use crate::ast::{Expr, ExprKind, Segment};
 use crate::flatten::{self, Join};
 use crate::registry::Registry;
 use crate::{
-    ClassId, Diagnostic, Dimension, Guess, Init, LawKind, Limits, Model, NodeId, Severity, Shape, Sources, Span, Term,
+    ClassId, Diagnostic, Dimension, Guess, Init, LawKind, Limits, Model, NodeId, Severity, Shape, Sources, Span,
     Unfolding, Unit, check, dotted, units,
 };
 use hashbrown::{HashMap, HashSet};
@@ -178,13 +178,13 @@ impl<'m> Inference<'m> {
         Err(Fault { help: fault.help.or_else(|| help().filter(|_| self.has_plain_constant(step))), ..fault })
     }
 
-    /// Whether a law has a numeral with a point, and no quantity.
+    /// Whether a law has a numeral that is not whole, and no quantity.
     fn has_plain_constant(&self, step: Step) -> bool {
         let Step::Relation(at) = step else { return false };
         let law = self.model.relation(at).law;
         let LawKind::Equation(left, right) = &law.kind else { return false };
-        let is_constant = |term: &Term| matches!(term, Term::Number(text) if text.contains('.') && &**text != "0.5");
-        law.marks.is_empty() && left.terms.iter().chain(&right.terms).any(is_constant)
+        let is_constant = |node: &expr::Node| matches!(node, expr::Node::Const(number) if number.value().fract() != 0.0 && number.value() != 0.5);
+        law.marks.is_empty() && left.nodes().iter().chain(right.nodes()).any(is_constant)
     }
 
     fn number(&self, owner: NodeId, path: &[Segment]) -> Option<NodeId> {

@@ -5,7 +5,7 @@
 
 use super::Fault;
 use crate::Unit;
-use crate::ast::BinaryOp;
+use expr::Binary;
 use std::f64::consts::TAU;
 
 /// What a term is, beyond its dimension.
@@ -63,18 +63,18 @@ impl<'m> Reading<'m> {
         })
     }
 
-    pub fn product(self, op: BinaryOp, other: Self) -> Result<Self, Fault> {
+    pub fn product(self, op: Binary, other: Self) -> Result<Self, Fault> {
         let is_mean = match op {
-            BinaryOp::Div => other.plain.is_some(),
-            _ => op == BinaryOp::Mul && self.plain.or(other.plain).is_some_and(|factor| factor < 1.0),
+            Binary::Div => other.plain.is_some(),
+            _ => op == Binary::Mul && self.plain.or(other.plain).is_some_and(|factor| factor < 1.0),
         };
         if !is_mean {
             self.settled().and(other.settled())?;
         }
         let is_scaled_difference = |a: Self, b: Self| a.level == Some((0, 0)) && b.plain.is_some();
-        let stays = op != BinaryOp::Pow && is_scaled_difference(self, other)
-            || op == BinaryOp::Mul && is_scaled_difference(other, self);
-        let plain = self.plain.zip(other.plain).and_then(|(a, b)| op.on(a, b));
+        let stays = op != Binary::Pow && is_scaled_difference(self, other)
+            || op == Binary::Mul && is_scaled_difference(other, self);
+        let plain = self.plain.zip(other.plain).map(|(a, b)| op.apply(a, b));
         Ok(Self { plain, level: stays.then_some((0, 0)), ..Self::default() })
     }
 

@@ -3,10 +3,10 @@
 use super::scales::{self, Reading};
 use super::system::Product;
 use super::{Fault, Inference};
-use crate::ast::{BinaryOp, UnaryOp};
 use crate::check::Mark;
 use crate::units::Exponent;
-use crate::{Formula, Function, NodeId, Shape, Term, TermId, Unit};
+use crate::{NodeId, Shape, Unit};
+use expr::{Binary, Dimensions, Function, Node, Unary};
 
 #[derive(Clone, Default)]
 pub struct Value<'m> {
@@ -43,7 +43,7 @@ impl<'m> Inference<'m> {
     /// The values of the sides of a law.
     pub(super) fn sides<const N: usize>(
         &mut self,
-        sides: [&Formula; N],
+        sides: [&expr::Expr; N],
         operands: &[NodeId],
         marks: &'m [Mark],
     ) -> Result<[Value<'m>; N], Fault> {
@@ -51,19 +51,19 @@ impl<'m> Inference<'m> {
         let (mut temperatures, mut is_per_degree, mut is_factor) = (0, false, false);
         let mut results = std::array::from_fn(|_| Value::default());
         for (side, result) in sides.into_iter().zip(&mut results) {
-            let mut values: Vec<Value> = Vec::with_capacity(side.terms.len());
-            for term in &side.terms {
+            let mut values: Vec<Value> = Vec::with_capacity(side.nodes().len());
+            for term in side.nodes() {
                 let mark = marks.next_if(|mark| mark.term == number);
                 let value = match mark {
                     Some(mark) => mark.unit.as_deref().map(Value::quantity).unwrap_or_default(),
                     None => self.term(term, &mut values, operands)?,
                 };
-                if mark.is_some() || matches!(term, Term::Operand(_)) {
+                if mark.is_some() || matches!(term, Node::Var(_)) {
                     is_per_degree |= value.reading.unit.is_some_and(Unit::is_per_degree);
                     let dimension = value.dimension.as_ref().and_then(Product::as_known);
                     temperatures += usize::from(dimension.is_some_and(|dimension| dimension.is_temperature()));
-                } else if let Term::Binary(BinaryOp::Mul, a, b) = term {
-                    is_factor |= [a, b].iter().any(|factor| values[factor.0 as usize].reading.level == Some((1, 1)));
+                } else if let Node::Binary(Binary::Mul, a, b) = term {
+                    is_factor |= [a, b].iter().any(|factor| values[factor.index()].reading.level == Some((1, 1)));
                 }
                 values.push(value);
                 number += 1;
@@ -76,28 +76,28 @@ impl<'m> Inference<'m> {
         if is_per_degree && is_factor && temperatures == 1 { Err(scales::lone_temperature()) } else { Ok(results) }
     }
 
-    fn term(&mut self, term: &Term, values: &mut [Value<'m>], operands: &[NodeId]) -> Result<Value<'m>, Fault> {
+    fn term(&mut self, term: &Node, values: &mut [Value<'m>], operands: &[NodeId]) -> Result<Value<'m>, Fault> {
         // A factor is read once, so a long product grows in place.
         let first_factor = match term {
-            Term::Binary(BinaryOp::Mul | BinaryOp::Div, a, _) => values[a.0 as usize].dimension.take(),
+            Node::Binary(Binary::Mul | Binary::Div, a, _) => values[a.index()].dimension.take(),
             _ => None,
         };
-        let at = |id: &TermId| &values[id.0 as usize];
+        let at = |id: &expr::NodeId| &values[id.index()];
         Ok(match term {
-            Term::Number(text) => {
-                let value = text.parse().unwrap_or(f64::NAN);
+            Node::Const(constant) => {
+                let value = constant.value();
                 Value { dimension: (value != 0.0).then(Product::default), reading: Reading::number(value) }
             }
-            Term::Undefined => Value::default(),
-            Term::Operand(index) => self.component(operands[*index as usize]),
-            Term::Pi | Term::Unary(UnaryOp::Not, _) | Term::Binary(BinaryOp::And | BinaryOp::Or, ..) => Value::number(),
-            Term::Unary(UnaryOp::Neg, a) => Value { reading: at(a).reading.negated(), ..at(a).clone() },
-            Term::Binary(BinaryOp::Compare(_), a, b) => {
+            Node::Undefined | Node::Call(_) => Value::default(),
+            Node::Var(var) => self.component(operands[var.index()]),
+            Node::Pi | Node::Unary(Unary::Not, _) | Node::Binary(Binary::And | Binary::Or, ..) => Value::number(),
+            Node::Unary(Unary::Neg, a) => Value { reading: at(a).reading.negated(), ..at(a).clone() },
+            Node::Binary(Binary::Compare(_), a, b) => {
                 self.agree(at(a), at(b), |a, b| format!("compares {a} with {b}"))?;
                 Value::number()
             }
-            Term::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), a, b) => {
-                let is_difference = *op == BinaryOp::Sub;
+            Node::Binary(op @ (Binary::Add | Binary::Sub), a, b) => {
+                let is_difference = *op == Binary::Sub;
                 let wording: Wording = if is_difference {
                     |a, b| format!("subtracts {b} from {a}")
                 } else {
@@ -106,37 +106,48 @@ impl<'m> Inference<'m> {
                 let dimension = self.common(at(a), at(b), wording)?;
                 Value { dimension, reading: at(a).reading.sum(at(b).reading, is_difference)? }
             }
-            Term::Binary(op, a, b) => {
+            Node::Binary(op @ (Binary::Mul | Binary::Div | Binary::Pow), a, b) => {
                 let dimension = match op {
-                    BinaryOp::Pow => self.power(at(a), at(b))?,
+                    Binary::Pow => self.power(at(a), at(b))?,
                     _ => first_factor.zip(at(b).dimension.as_ref()).map(|(mut product, other)| {
-                        let power = if *op == BinaryOp::Div { -Exponent::ONE } else { Exponent::ONE };
+                        let power = if *op == Binary::Div { -Exponent::ONE } else { Exponent::ONE };
                         self.system.absorb(&mut product, other, power);
                         product
                     }),
                 };
                 Value { dimension, reading: at(a).reading.product(*op, at(b).reading)? }
             }
-            Term::If(_, a, b) => self.agree(at(a), at(b), |a, b| format!("chooses between {a} and {b}"))?,
-            Term::Call(Function::Min | Function::Max, a, Some(b)) => {
-                self.agree(at(a), at(b), |a, b| format!("compares {a} with {b}"))?
+            Node::If(_, a, b) => self.agree(at(a), at(b), |a, b| format!("chooses between {a} and {b}"))?,
+            Node::Binary(op, a, b) => {
+                let mut agree = |wording| self.agree(at(a), at(b), wording);
+                let alike: Wording = |a, b| format!("gives {a} and {b} to a function that needs two of a kind");
+                match op.function() {
+                    Some(Function { dimensions: Dimensions::Selects, .. }) => {
+                        agree(|a, b| format!("compares {a} with {b}"))?
+                    }
+                    Some(Function { dimensions: Dimensions::Same, .. }) => agree(alike)?,
+                    Some(Function { dimensions: Dimensions::Ratio, .. }) => agree(alike).map(|_| Value::number())?,
+                    Some(function) => self.call(function, at(a)).and(self.call(function, at(b)))?,
+                    None => Value::number(),
+                }
             }
-            Term::Call(function, a, Some(b)) => {
-                let shared = self
-                    .agree(at(a), at(b), |a, b| format!("gives {a} and {b} to a function that needs two of a kind"))?;
-                if *function == Function::Mod { shared } else { Value::number() }
-            }
-            Term::Call(function, a, None) => self.call(*function, at(a))?,
+            Node::Unary(op, a) => op.function().map_or(Ok(Value::number()), |function| self.call(function, at(a)))?,
         })
     }
 
-    fn call(&mut self, function: Function, argument: &Value<'m>) -> Result<Value<'m>, Fault> {
-        let reading = argument.reading.settled()?;
-        let name = Function::ALL.iter().find(|(_, known)| *known == function).map_or("", |(name, _)| name);
-        match function {
-            Function::Abs => return Ok(Value { reading: Reading { plain: None, ..reading }, ..argument.clone() }),
-            Function::Sqrt => return Ok(Value { dimension: self.raise(argument, Exponent::HALF), ..Value::default() }),
-            Function::Int | Function::Floor | Function::Ceil => {
+    fn call<const N: usize>(&mut self, function: &Function<N>, argument: &Value<'m>) -> Result<Value<'m>, Fault> {
+        let (reading, name) = (argument.reading.settled()?, function.name);
+        match function.dimensions {
+            Dimensions::Same | Dimensions::Selects => {
+                return Ok(Value { reading: Reading { plain: None, ..reading }, ..argument.clone() });
+            }
+            Dimensions::Root(degree) => {
+                let dimension =
+                    Exponent::near(1.0 / f64::from(degree)).and_then(|exponent| self.raise(argument, exponent));
+                return Ok(Value { dimension, ..Value::default() });
+            }
+            Dimensions::Ratio => {}
+            Dimensions::Rounds => {
                 let unit = reading.unit.map_or_else(|| "m".to_owned(), |unit| unit.difference().to_string());
                 let help = || format!("say in which unit to round, as in `{name}(x / 1 [{unit}]) * 1 [{unit}]`");
                 self.plain(argument).map_err(|found| Fault::new(format!("takes `{name}` of {found}"), help()))?;
@@ -144,7 +155,7 @@ impl<'m> Inference<'m> {
                     return Err(Fault::new(format!("takes `{name}` of a value in `{unit}`"), help()));
                 }
             }
-            _ => self.plain(argument).map_err(|found| {
+            Dimensions::Plain => self.plain(argument).map_err(|found| {
                 Fault::new(
                     format!("takes `{name}` of {found}"),
                     "it needs a plain number: divide by a quantity of the same kind",

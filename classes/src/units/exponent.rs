@@ -18,7 +18,6 @@ const LARGEST_DENOMINATOR: f64 = 1e5;
 impl Exponent {
     pub const ZERO: Self = Self::whole(0);
     pub const ONE: Self = Self::whole(1);
-    pub const HALF: Self = Self { numerator: 1, denominator: 2 };
 
     pub const fn whole(numerator: i64) -> Self {
         Self { numerator, denominator: 1 }

@@ -2,35 +2,51 @@
 
 use super::Arguments;
 use crate::fault::{Fault, Result};
-use crate::machine::Machine;
+use crate::heap::Heap;
 use crate::show_number;
 use crate::value::Value;
 use classes::ast::{BinaryOp, Comparison};
-use solver::Unary;
+use expr::{Binary, Dimensions, Unary};
 
-pub(super) fn real(machine: &Machine, function: Unary, arguments: Arguments) -> Result<Value> {
-    match (function, &arguments.values[0]) {
-        (Unary::Sqrt, value @ Value::Quantity(_)) => return machine.binary(BinaryOp::Pow, value, &Value::Num(0.5)),
-        (Unary::Abs, Value::Quantity(quantity)) if quantity.unit.offset() == 0.0 => {
-            return Ok(Value::quantity(quantity.si.abs(), quantity.unit.clone()));
+pub(super) fn unary(heap: &Heap, op: Unary, arguments: Arguments) -> Result<Value> {
+    match (op.function().map(|function| function.dimensions), &arguments.values[0]) {
+        (Some(Dimensions::Root(degree)), value @ Value::Quantity(_)) => {
+            return Ok(heap.binary(BinaryOp::Pow, value, &Value::Num(1.0 / f64::from(degree)))?);
+        }
+        (Some(Dimensions::Same), Value::Quantity(quantity)) if quantity.unit.offset() == 0.0 => {
+            return Ok(Value::quantity(op.apply(quantity.si), quantity.unit.clone()));
         }
         // Rounding is to whole units as they are shown, which must be said.
-        (Unary::Round | Unary::Floor | Unary::Ceil, Value::Quantity(quantity)) if quantity.unit.scale() != 1.0 => {
+        (Some(Dimensions::Rounds), Value::Quantity(quantity)) if quantity.unit.scale() != 1.0 => {
             return Err(Fault::failed(format!("`{}` takes a plain number, not {quantity}", arguments.name))
                 .with_help(arguments.values[0].how_to_drop_unit()));
         }
         _ => {}
     }
     let argument = arguments.number(0)?;
-    let result = function.apply(argument);
-    if result.is_finite() {
-        return Ok(Value::Num(result));
-    }
-    let fault = if matches!(function, Unary::Exp | Unary::Sinh | Unary::Cosh) { "too large" } else { "undefined" };
-    Err(Fault::failed(format!("{}({}) is {fault}", arguments.name, show_number(argument))))
+    finite(op.apply(argument), arguments.name, &[argument]).map(Value::Num)
 }
 
-pub(super) fn remainder(_: &mut Machine, arguments: Arguments) -> Result<Value> {
+pub(super) fn binary(heap: &Heap, op: Binary, arguments: Arguments) -> Result<Value> {
+    let dimensions = op.function().map_or(Dimensions::Plain, |function| function.dimensions);
+    let (numbers, unit) = match dimensions {
+        Dimensions::Plain => (vec![arguments.number(0)?, arguments.number(1)?], None),
+        _ => heap.commensurate(&operands(arguments)?)?,
+    };
+    let result = Value::Num(finite(op.apply(numbers[0], numbers[1]), arguments.name, &numbers)?);
+    Ok(if dimensions == Dimensions::Ratio { result } else { result.seen_in(unit.as_ref()) })
+}
+
+fn finite(result: f64, name: &str, arguments: &[f64]) -> Result<f64> {
+    if result.is_finite() {
+        return Ok(result);
+    }
+    let arguments: Vec<_> = arguments.iter().map(|&argument| show_number(argument).to_string()).collect();
+    let fault = if result.is_nan() { "undefined" } else { "too large" };
+    Err(Fault::failed(format!("{name}({}) is {fault}", arguments.join(", "))))
+}
+
+pub(super) fn remainder(_: &Heap, arguments: Arguments) -> Result<Value> {
     let (a, b) = (arguments.whole(0)?, arguments.whole(1)?);
     if b == 0.0 {
         return Err(Fault::failed("division by zero"));
@@ -38,7 +54,7 @@ pub(super) fn remainder(_: &mut Machine, arguments: Arguments) -> Result<Value> 
     Ok(Value::Num(a % b + 0.0))
 }
 
-pub(super) fn pair(values: &[Value]) -> Option<[f64; 2]> {
+fn pair(values: &[Value]) -> Option<[f64; 2]> {
     if let [Value::Num(a), Value::Num(b)] = *values { Some([a, b]) } else { None }
 }
 
@@ -49,9 +65,12 @@ pub(super) fn plain_remainder(values: &[Value], _: &mut super::Ambient) -> Optio
     a?.checked_rem(b?).map(|rest| rest as f64)
 }
 
-pub(super) fn atan2(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    let (sides, _) = machine.commensurate(&operands(arguments)?)?;
-    Ok(Value::Num((sides[0] + 0.0).atan2(sides[1] + 0.0)))
+pub(super) fn plain_min(values: &[Value], _: &mut super::Ambient) -> Option<f64> {
+    pair(values).map(|[a, b]| if b < a { b } else { a })
+}
+
+pub(super) fn plain_max(values: &[Value], _: &mut super::Ambient) -> Option<f64> {
+    pair(values).map(|[a, b]| if b > a { b } else { a })
 }
 
 /// The arguments, or the elements of the only one.
@@ -73,29 +92,29 @@ fn fold(arguments: Arguments, empty: Option<f64>, join: impl Fn(Value, Value) ->
         .try_fold(first.ok_or_else(|| Fault::failed(format!("`{}` needs at least one number", arguments.name)))?, join)
 }
 
-fn extreme(machine: &Machine, arguments: Arguments, better: Comparison) -> Result<Value> {
-    let pick = |a: Value, b: Value| Ok(if machine.compare(better, &b, &a)? { b } else { a });
+fn extreme(heap: &Heap, arguments: Arguments, better: Comparison) -> Result<Value> {
+    let pick = |a: Value, b: Value| Ok(if heap.compare(better, &b, &a)? { b } else { a });
     fold(arguments, None, pick)
 }
 
-pub(super) fn min(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    extreme(machine, arguments, Comparison::Less)
+pub(super) fn min(heap: &Heap, arguments: Arguments) -> Result<Value> {
+    extreme(heap, arguments, Comparison::Less)
 }
 
-pub(super) fn max(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    extreme(machine, arguments, Comparison::Greater)
+pub(super) fn max(heap: &Heap, arguments: Arguments) -> Result<Value> {
+    extreme(heap, arguments, Comparison::Greater)
 }
 
-pub(super) fn sum(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    fold(arguments, Some(0.0), |a, b| machine.binary(BinaryOp::Add, &a, &b))
+pub(super) fn sum(heap: &Heap, arguments: Arguments) -> Result<Value> {
+    fold(arguments, Some(0.0), |a, b| Ok(heap.binary(BinaryOp::Add, &a, &b)?))
 }
 
-pub(super) fn product(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    fold(arguments, Some(1.0), |a, b| machine.binary(BinaryOp::Mul, &a, &b))
+pub(super) fn product(heap: &Heap, arguments: Arguments) -> Result<Value> {
+    fold(arguments, Some(1.0), |a, b| Ok(heap.binary(BinaryOp::Mul, &a, &b)?))
 }
 
-pub(super) fn mean(machine: &mut Machine, arguments: Arguments) -> Result<Value> {
-    let (numbers, unit) = machine.commensurate(&operands(arguments)?)?;
+pub(super) fn mean(heap: &Heap, arguments: Arguments) -> Result<Value> {
+    let (numbers, unit) = heap.commensurate(&operands(arguments)?)?;
     match numbers.iter().sum::<f64>() / numbers.len() as f64 {
         mean if mean.is_finite() => Ok(Value::Num(mean).seen_in(unit.as_ref())),
         _ if numbers.is_empty() => Err(Fault::failed("`mean` needs at least one number")),

@@ -16,9 +16,8 @@ pub(crate) use random::RandomGenerator;
 use crate::drawing::Link;
 use crate::fault::{Fault, Result};
 use crate::heap::Heap;
-use crate::machine::Machine;
 use crate::value::Value;
-use solver::Unary;
+use expr::{Binary, Named, Unary};
 use std::ops::RangeInclusive;
 
 /// What a call may do besides giving a value.
@@ -42,8 +41,6 @@ struct Entry {
 }
 
 enum Run {
-    Real(Unary),
-    Math(fn(&mut Machine, Arguments) -> Result<Value>),
     OnValues(fn(&Heap, Arguments) -> Result<Value>),
     OnProgram(fn(&mut dyn Environment, Arguments) -> Result<Value>),
 }
@@ -59,29 +56,6 @@ pub(crate) struct Ambient<'m> {
 }
 
 const MANY: usize = usize::MAX;
-
-const fn real(name: &'static str, function: Unary) -> Entry {
-    Entry { name, counts: 1..=1, nature: Nature::Pure, run: Run::Real(function), fast_path: None }
-}
-
-const fn entry(
-    name: &'static str,
-    counts: RangeInclusive<usize>,
-    nature: Nature,
-    run: fn(&mut Machine, Arguments) -> Result<Value>,
-) -> Entry {
-    Entry { name, counts, nature, run: Run::Math(run), fast_path: None }
-}
-
-const fn quick(
-    name: &'static str,
-    counts: RangeInclusive<usize>,
-    nature: Nature,
-    plain: fn(&[Value], &mut Ambient) -> Option<f64>,
-    run: fn(&mut Machine, Arguments) -> Result<Value>,
-) -> Entry {
-    entry(name, counts, nature, run).with_fast_path(plain)
-}
 
 const fn on_values(
     name: &'static str,
@@ -113,30 +87,12 @@ use Nature::{Change, Effect, Naming, Pure};
 static TABLE: &[Entry] = &[
     on_program("", 1..=1, Effect, general::show),
     on_program("", 1..=1, Effect, general::show_result),
-    real("sin", Unary::Sin),
-    real("cos", Unary::Cos),
-    real("tan", Unary::Tan),
-    real("asin", Unary::Asin),
-    real("acos", Unary::Acos),
-    real("atan", Unary::Atan),
-    real("sinh", Unary::Sinh),
-    real("cosh", Unary::Cosh),
-    real("tanh", Unary::Tanh),
-    real("sqrt", Unary::Sqrt),
-    real("ln", Unary::Ln),
-    real("log10", Unary::Log10),
-    real("exp", Unary::Exp),
-    real("abs", Unary::Abs),
-    real("int", Unary::Round),
-    real("floor", Unary::Floor),
-    real("ceil", Unary::Ceil),
-    quick("mod", 2..=2, Pure, math::plain_remainder, math::remainder),
-    entry("atan2", 2..=2, Pure, math::atan2),
-    quick("min", 1..=MANY, Pure, |values, _| math::pair(values).map(|[a, b]| if b < a { b } else { a }), math::min),
-    quick("max", 1..=MANY, Pure, |values, _| math::pair(values).map(|[a, b]| if b > a { b } else { a }), math::max),
-    entry("sum", 1..=MANY, Pure, math::sum),
-    entry("product", 1..=MANY, Pure, math::product),
-    entry("mean", 1..=MANY, Pure, math::mean),
+    on_values("mod", 2..=2, Pure, math::remainder).with_fast_path(math::plain_remainder),
+    on_values("min", 1..=MANY, Pure, math::min).with_fast_path(math::plain_min),
+    on_values("max", 1..=MANY, Pure, math::max).with_fast_path(math::plain_max),
+    on_values("sum", 1..=MANY, Pure, math::sum),
+    on_values("product", 1..=MANY, Pure, math::product),
+    on_values("mean", 1..=MANY, Pure, math::mean),
     on_values("pos", 2..=2, Pure, text::pos),
     on_values("copy", 3..=3, Pure, text::copy),
     on_values("delete", 3..=3, Pure, text::delete),
@@ -222,43 +178,58 @@ pub fn functions() -> &'static [&'static str] {
     &NAMES
 }
 
-/// The function of one real number that has this name.
-pub fn real_function(name: &str) -> Option<Unary> {
-    Builtin::named(name)?.as_real()
+/// A standard function. One that is listed here hides the one of its name in the table of real functions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Builtin {
+    Listed(u8),
+    Unary(Unary),
+    Binary(Binary),
 }
 
-/// A standard function, by its position in the table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Builtin(u16);
+const _: () = assert!(TABLE.len() <= u8::MAX as usize);
 
 impl Builtin {
     /// Shows the value of an expression in the REPL.
-    pub const SHOW: Self = Self(0);
+    pub const SHOW: Self = Self::Listed(0);
     /// The same for a call, which shows nothing if it gives nothing.
-    pub const SHOW_RESULT: Self = Self(1);
+    pub const SHOW_RESULT: Self = Self::Listed(1);
 
     pub fn named(name: &str) -> Option<Self> {
-        TABLE.iter().position(|entry| entry.name == name).map(|position| Self(position as u16))
+        let listed = TABLE.iter().position(|entry| entry.name == name).map(|position| Self::Listed(position as u8));
+        listed.or_else(|| match Named::find(name)? {
+            Named::Unary(op, _) => Some(Self::Unary(op)),
+            Named::Binary(op, _) => Some(Self::Binary(op)),
+        })
     }
 
     pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-        TABLE.iter().map(|entry| entry.name).filter(|name| !name.is_empty())
+        let listed = || TABLE.iter().map(|entry| entry.name).filter(|name| !name.is_empty());
+        let real = Named::in_language().map(Named::name).filter(move |&name| listed().all(|own| own != name));
+        real.chain(listed()).map(|name| name as &str)
     }
 
-    fn entry(self) -> &'static Entry {
-        &TABLE[usize::from(self.0)]
+    /// Its name, how many arguments it takes, and its nature.
+    fn signature(self) -> (&'static str, RangeInclusive<usize>, Nature) {
+        match self {
+            Self::Listed(position) => {
+                let Entry { name, counts, nature, .. } = &TABLE[usize::from(position)];
+                (name, counts.clone(), *nature)
+            }
+            Self::Unary(op) => (op.function().map_or("", |function| function.name), 1..=1, Pure),
+            Self::Binary(op) => (op.function().map_or("", |function| function.name), 2..=2, Pure),
+        }
     }
 
     pub fn is_pure(self) -> bool {
-        self.entry().nature == Pure
+        self.signature().2 == Pure
     }
 
     pub fn changes_its_argument(self) -> bool {
-        self.entry().nature == Change
+        self.signature().2 == Change
     }
 
     pub fn takes_names(self) -> bool {
-        self.entry().nature == Naming
+        self.signature().2 == Naming
     }
 
     /// Whether nothing else holds what it gives.
@@ -266,40 +237,35 @@ impl Builtin {
         self.is_pure()
     }
 
-    /// The function of one real number that it is, if it is one.
-    pub fn as_real(self) -> Option<Unary> {
-        match self.entry().run {
-            Run::Real(function) => Some(function),
+    /// Its result, if a fast path leads to it. That may be infinite or NaN where the function would fail.
+    #[inline(always)]
+    pub fn of_plain(self, arguments: &[Value], ambient: &mut Ambient) -> Option<f64> {
+        match (self, arguments) {
+            (Self::Unary(op), [Value::Num(number)]) => Some(op.apply(*number)),
+            (Self::Listed(position), _) => TABLE[usize::from(position)].fast_path?(arguments, ambient),
             _ => None,
         }
     }
 
-    /// Its result, if a fast path leads to it. That may be infinite or NaN where the function would fail.
-    #[inline(always)]
-    pub fn of_plain(self, arguments: &[Value], ambient: &mut Ambient) -> Option<f64> {
-        match (&self.entry().run, arguments) {
-            (Run::Real(function), [Value::Num(number)]) => Some(function.apply(*number)),
-            _ => self.entry().fast_path?(arguments, ambient),
-        }
-    }
-
     /// `names` are those among the arguments, by position, if it [takes names](Self::takes_names).
-    pub fn apply(self, program: &mut Machine, values: &[Value], names: &[(usize, Link)]) -> Result<Value> {
-        let (entry, heap) = (self.entry(), program.heap());
-        let arguments = Arguments { name: entry.name, values, names };
+    pub fn apply(self, program: &mut dyn Environment, values: &[Value], names: &[(usize, Link)]) -> Result<Value> {
+        let (name, heap) = (self.signature().0, program.heap());
+        let arguments = Arguments { name, values, names };
         if heap.reads.is_on() {
-            values.iter().for_each(|value| heap.reads.note_whole(value, !matches!(entry.name, "length" | "get")));
+            values.iter().for_each(|value| heap.reads.note_whole(value, !matches!(name, "length" | "get")));
         }
-        match entry.run {
-            Run::Real(function) => math::real(program, function, arguments),
-            Run::Math(run) => run(program, arguments),
-            Run::OnValues(run) => run(heap, arguments),
-            Run::OnProgram(run) => run(program, arguments),
+        match self {
+            Self::Unary(op) => math::unary(heap, op, arguments),
+            Self::Binary(op) => math::binary(heap, op, arguments),
+            Self::Listed(position) => match TABLE[usize::from(position)].run {
+                Run::OnValues(run) => run(heap, arguments),
+                Run::OnProgram(run) => run(program, arguments),
+            },
         }
     }
 
     pub fn check_count(self, count: usize) -> std::result::Result<(), String> {
-        let Entry { name, counts, .. } = self.entry();
+        let (name, counts, _) = self.signature();
         let wanted = match (*counts.start(), *counts.end()) {
             _ if counts.contains(&count) => return Ok(()),
             (1, 1) => "1 argument".to_owned(),

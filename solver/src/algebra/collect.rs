@@ -146,13 +146,9 @@ impl Solver {
 
     /// `f(a) = f(b)` for a one-to-one `f`.
     fn by_cancelling(&mut self, goal: Goal) -> Step {
-        use Unary::{Acos, Asin, Atan, Cbrt, Exp, Ln, Log10, Sinh, Sqrt, Tanh};
         let [left, right] = self.sides(goal)?;
-        let Term::Unary(op @ (Acos | Asin | Atan | Cbrt | Exp | Ln | Log10 | Sinh | Sqrt | Tanh), a) =
-            *self.graph.term(left)
-        else {
-            return None;
-        };
+        let Term::Unary(op, a) = *self.graph.term(left) else { return None };
+        matches!(op.function()?.inverses, [expr::Inverse::Unique(_)]).then_some(())?;
         let b = self.graph.operand(right, op)?;
         let difference = self.graph.sub(a, b);
         self.solve(goal.with(difference, goal.target))

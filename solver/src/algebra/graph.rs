@@ -46,6 +46,7 @@ impl Analysis<Term> for Extraction {
         });
         let is_function = match term {
             Term::Unary(op, _) => op != Unary::Neg,
+            Term::Call(_) => true,
             Term::Binary(Binary::Pow, [_, n]) => egraph[n].data.constant().and_then(Constant::as_integer).is_none(),
             _ => false,
         };

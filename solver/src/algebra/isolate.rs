@@ -1,11 +1,12 @@
 //! Moves operators from the unknown's side to the other, keeping every branch.
 
 use egg::Id;
+use expr::{Inverse, formula};
 
 use super::graph::Graph;
 use super::term::Term;
 use super::{Cycle, Derivation, Formula, TURNS, UNKNOWN};
-use crate::{Binary, Expr, Node, Unary};
+use crate::{Binary, Expr, Node, Unary, VarId};
 
 /// Bounds the goals tried for one equation, and with them the depth of recursion.
 const MAX_GOALS: u32 = 160;
@@ -164,13 +165,7 @@ impl Solver {
                     None => graph.pow(t, inverse),
                 }
             }
-            Binary::Atan2 => {
-                let slope = graph.apply(Unary::Tan, t);
-                let product = graph.mul(k, slope);
-                self.guard(k);
-                product
-            }
-            _ => return None,
+            _ => self.undo_function(op, 0, k, t)?,
         })
     }
 
@@ -180,17 +175,23 @@ impl Solver {
         Some(match op {
             Binary::Add | Binary::Mul => return self.undo_left(op, k, t),
             Binary::Sub => graph.sub(k, t),
-            Binary::Div | Binary::Atan2 => {
-                let divisor = if op == Binary::Div { t } else { graph.apply(Unary::Tan, t) };
+            Binary::Div => {
                 self.guard(k);
-                self.graph.div(k, divisor)
+                self.graph.div(k, t)
             }
             Binary::Pow => {
                 let (above, below) = (graph.apply(Unary::Ln, t), graph.apply(Unary::Ln, k));
                 self.divide(above, below)
             }
-            _ => return None,
+            _ => self.undo_function(op, 1, k, t)?,
         })
+    }
+
+    /// The operand at `place` of a function whose other operand is `k` and whose value is `t`.
+    fn undo_function(&mut self, op: Binary, place: usize, k: Id, t: Id) -> Option<Id> {
+        let Inverse::Unique(inverse) = op.function()?.inverses[place] else { return None };
+        self.guard(k);
+        self.graph.instantiate(inverse, k, t)
     }
 
     pub fn divide(&mut self, a: Id, divisor: Id) -> Id {
@@ -202,12 +203,13 @@ impl Solver {
     fn branch(&mut self, goal: Goal) -> Step {
         let (graph, t) = (&mut self.graph, goal.target);
         match *graph.term(goal.term) {
-            Term::Unary(Unary::Abs, u) => self.solve_either_sign(goal.with(u, t)),
-            Term::Unary(Unary::Cosh, u) => {
-                let root = graph.apply(Unary::Acosh, t);
-                self.solve_either_sign(goal.with(u, root))
-            }
-            Term::Unary(op @ (Unary::Sin | Unary::Cos | Unary::Tan), u) => self.solve_angle(op, goal.with(u, t)),
+            Term::Unary(op, u) => match op.function()?.inverses {
+                [Inverse::EitherSign(inverse)] => {
+                    let root = graph.instantiate(inverse, t, t)?;
+                    self.solve_either_sign(goal.with(u, root))
+                }
+                _ => self.solve_angle(op, goal.with(u, t)),
+            },
             Term::Binary(Binary::Pow, [u, k]) if !graph.has_unknown(k) => {
                 let inverse = graph.recip(k);
                 let root = graph.pow(t, inverse);
@@ -241,18 +243,10 @@ impl Solver {
     pub fn solve_angle(&mut self, op: Unary, goal: Goal) -> Step {
         goal.phase.is_none().then_some(())?;
         let graph = &mut self.graph;
-        let pi = graph.build(Term::Pi);
-        let (period, angles) = match op {
-            Unary::Sin => {
-                let angle = graph.apply(Unary::Asin, goal.target);
-                (graph.times(2, pi), vec![angle, graph.sub(pi, angle)])
-            }
-            Unary::Cos => {
-                let angle = graph.apply(Unary::Acos, goal.target);
-                (graph.times(2, pi), vec![angle, graph.neg(angle)])
-            }
-            _ => (pi, vec![graph.apply(Unary::Atan, goal.target)]),
-        };
+        let [Inverse::Periodic { principal, period }] = op.function()?.inverses else { return None };
+        let mut instantiate = |text: &str| graph.instantiate(text, goal.target, goal.target);
+        let angles = principal.iter().map(|angle| instantiate(angle)).collect::<Option<Vec<_>>>()?;
+        let period = instantiate(period)?;
         let turns = graph.variable(TURNS);
         let (shift, phase) = (graph.mul(period, turns), graph.div(goal.term, period));
         angles.into_iter().try_for_each(|angle| {
@@ -264,25 +258,16 @@ impl Solver {
 
 /// `u` from `op(u) = t`, for a one-to-one function.
 fn undo_unary(graph: &mut Graph, op: Unary, t: Id) -> Option<Id> {
-    let inverse = match op {
-        Unary::Neg => Unary::Neg,
-        Unary::Asin => Unary::Sin,
-        Unary::Acos => Unary::Cos,
-        Unary::Atan => Unary::Tan,
-        Unary::Sinh => Unary::Asinh,
-        Unary::Tanh => Unary::Atanh,
-        Unary::Asinh => Unary::Sinh,
-        Unary::Acosh => Unary::Cosh,
-        Unary::Atanh => Unary::Tanh,
-        Unary::Ln => Unary::Exp,
-        Unary::Exp => Unary::Ln,
-        Unary::Sqrt => return Some(graph.powi(t, 2)),
-        Unary::Cbrt => return Some(graph.powi(t, 3)),
-        Unary::Log10 => {
-            let ten = graph.int(10);
-            return Some(graph.pow(ten, t));
-        }
-        _ => return None,
-    };
-    Some(graph.apply(inverse, t))
+    match op.function().map(|function| function.inverses) {
+        Some([Inverse::Unique(inverse)]) => graph.instantiate(inverse, t, t),
+        _ => (op == Unary::Neg).then(|| graph.neg(t)),
+    }
+}
+
+impl Graph {
+    /// An inverse from the table of functions, given the function's other operand and its value.
+    fn instantiate(&mut self, inverse: &str, other: Id, value: Id) -> Option<Id> {
+        const VALUE: VarId = VarId(2);
+        self.import(&formula(inverse), |_, var| if var == VALUE { value } else { other }).pop()
+    }
 }

@@ -1,6 +1,7 @@
 //! The language of the e-graph.
 
 use egg::{FromOp, Id, Language};
+use expr::{Call, Callee, Named};
 use num_traits::{Pow, Zero};
 
 use crate::{Binary, Constant, Node, NodeId, Unary, VarId};
@@ -17,6 +18,7 @@ pub(crate) enum Term {
     Unary(Unary, Id),
     Binary(Binary, [Id; 2]),
     If([Id; 3]),
+    Call(Box<(Callee, Vec<Id>)>),
     Undefined,
 }
 
@@ -29,6 +31,7 @@ impl Term {
             Node::Unary(op, a) => Self::Unary(op, class(a)),
             Node::Binary(op, a, b) => Self::Binary(op, [a, b].map(class)),
             Node::If(a, b, c) => Self::If([a, b, c].map(class)),
+            Node::Call(ref call) => Self::Call(Box::new((call.callee.clone(), node.operands().map(class).collect()))),
             Node::Undefined => Self::Undefined,
         }
     }
@@ -41,6 +44,10 @@ impl Term {
             Self::Unary(op, a) => Node::Unary(op, node(a)),
             Self::Binary(op, [a, b]) => Node::Binary(op, node(a), node(b)),
             Self::If([a, b, c]) => Node::If(node(a), node(b), node(c)),
+            Self::Call(ref call) => Node::Call(Box::new(Call {
+                callee: call.0.clone(),
+                operands: call.1.iter().copied().map(node).collect(),
+            })),
             Self::Undefined => Node::Undefined,
         }
     }
@@ -103,6 +110,7 @@ impl Language for Term {
             (Self::Unary(a, _), Self::Unary(b, _)) => a == b,
             (Self::Binary(a, _), Self::Binary(b, _)) => a == b,
             (Self::If(_), Self::If(_)) => true,
+            (Self::Call(a), Self::Call(b)) => a.0 == b.0,
             _ => self == other,
         }
     }
@@ -112,6 +120,7 @@ impl Language for Term {
             Self::Unary(_, a) => std::slice::from_ref(a),
             Self::Binary(_, operands) => operands,
             Self::If(operands) => operands,
+            Self::Call(call) => &call.1,
             _ => &[],
         }
     }
@@ -121,12 +130,13 @@ impl Language for Term {
             Self::Unary(_, a) => std::slice::from_mut(a),
             Self::Binary(_, operands) => operands,
             Self::If(operands) => operands,
+            Self::Call(call) => &mut call.1,
             _ => &mut [],
         }
     }
 }
 
-/// Spells the operators that rewrite rules use.
+/// Reads the operators and functions of rewrite rules.
 impl FromOp for Term {
     type Error = ();
 
@@ -134,20 +144,16 @@ impl FromOp for Term {
         Ok(match (op, children.as_slice()) {
             (number, []) => Self::Const(Constant::from_decimal(number).ok_or(())?),
             ("-", &[a]) => Self::Unary(Unary::Neg, a),
-            ("abs", &[a]) => Self::Unary(Unary::Abs, a),
-            ("sqrt", &[a]) => Self::Unary(Unary::Sqrt, a),
-            ("exp", &[a]) => Self::Unary(Unary::Exp, a),
-            ("ln", &[a]) => Self::Unary(Unary::Ln, a),
-            ("log10", &[a]) => Self::Unary(Unary::Log10, a),
-            ("sin", &[a]) => Self::Unary(Unary::Sin, a),
-            ("cos", &[a]) => Self::Unary(Unary::Cos, a),
-            ("tan", &[a]) => Self::Unary(Unary::Tan, a),
             ("+", &[a, b]) => Self::Binary(Binary::Add, [a, b]),
             ("-", &[a, b]) => Self::Binary(Binary::Sub, [a, b]),
             ("*", &[a, b]) => Self::Binary(Binary::Mul, [a, b]),
             ("/", &[a, b]) => Self::Binary(Binary::Div, [a, b]),
             ("^", &[a, b]) => Self::Binary(Binary::Pow, [a, b]),
-            _ => return Err(()),
+            (name, operands) => match (Named::find(name), operands) {
+                (Some(Named::Unary(op, _)), &[a]) => Self::Unary(op, a),
+                (Some(Named::Binary(op, _)), &[a, b]) => Self::Binary(op, [a, b]),
+                _ => return Err(()),
+            },
         })
     }
 }

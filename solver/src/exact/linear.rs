@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use expr::Rationals;
+use expr::rational::modest;
 use num_traits::{One, Zero};
 
-use super::number::Precision;
 use super::{Law, Values};
-use crate::linear::{Pattern, determined, modest};
+use crate::linear::{Pattern, determined};
 use crate::{BigRational, Binary, Interrupt, Node, NodeId, Unary};
 
 /// A sum of multiples of unknowns and a constant.
@@ -21,7 +22,7 @@ impl Sum {
     pub fn of(law: &Law, values: &Values, unknowns: usize) -> Option<Self> {
         let mut sum = Self::default();
         for (side, sign) in [(law.sides.lhs(), BigRational::one()), (law.sides.rhs(), -BigRational::one())] {
-            let known = Precision::Exact.nodes(side, |var| law.value(var, values));
+            let known = Rationals::Exact.nodes(side, |var| law.value(var, values));
             // The weight of each node in the sum is handed down from the root.
             let mut weights = vec![BigRational::zero(); known.len()];
             *weights.last_mut()? = sign;

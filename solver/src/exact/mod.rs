@@ -1,12 +1,12 @@
 //! Answers as fractions, from the decimal text of the numbers that were given. Nothing is returned that is not proved.
 
 mod linear;
-mod number;
 mod roots;
 mod stationary;
 
+use expr::Rationals;
+
 use self::linear::{Sum, solve_sums};
-use self::number::Precision;
 use crate::system::{System, ValueId};
 use crate::{BigRational, Comparison, Constant, Equation, Expr, Interrupt, Interrupted, VarId};
 
@@ -23,7 +23,7 @@ impl Law<'_> {
         values.get(self.operands.get(var.index())?.index())?.as_ref()
     }
 
-    fn residual(&self, values: &Values, precision: Precision) -> Option<BigRational> {
+    fn residual(&self, values: &Values, precision: Rationals) -> Option<BigRational> {
         let side = |expr: &Expr| precision.nodes(expr, |var| self.value(var, values)).pop()?;
         Some(side(self.sides.lhs())? - side(self.sides.rhs())?)
     }
@@ -126,7 +126,7 @@ fn determine(
 
 /// The exact value of an expression, if it is provably rational and has no more than some 20,000 digits.
 pub fn evaluate_exactly(expr: &Expr, values: &[Option<BigRational>]) -> Option<BigRational> {
-    Precision::Exact.nodes(expr, |var| values.get(var.index())?.as_ref()).pop()?
+    Rationals::Exact.nodes(expr, |var| values.get(var.index())?.as_ref()).pop()?
 }
 
 /// Reads `12`, `-0.5` or `6.02e23`.

@@ -4,12 +4,13 @@
 //! The refinement is a chord iteration apart from [`newton`](crate::nonlinear::newton): its point has up to 2,048 bits
 //! and its residuals lie below the range of `f64`, so it shares no vector, norm or test of convergence with that one.
 
+use expr::Rationals;
+use expr::rational::{bits, magnitude, power_of_two};
 use nalgebra::DMatrix;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::number::{Precision, magnitude, power_of_two};
 use super::{Law, Values};
-use crate::linear::{bits, pseudo_inverse};
+use crate::linear::pseudo_inverse;
 use crate::{BigRational, Interrupt, Scratch};
 
 /// The most unknowns that are refined together.
@@ -61,7 +62,7 @@ impl RationalRoots<'_> {
         self.place(point.iter().cloned().map(Some));
         let mut best = self.recognize(&point, 30);
         self.place(point.iter().cloned().map(Some));
-        self.laws.retain(|law| law.residual(self.values, Precision::Bits(64)).is_some());
+        self.laws.retain(|law| law.residual(self.values, Rationals::Bits(64)).is_some());
         // A rational root is seldom longer than the numbers that it comes from, all together.
         let length: u64 = self.laws.iter().map(|law| law.length(self.values, &self.open)).sum();
         let most = (128 + 4 * length).min(MOST_BITS);
@@ -113,7 +114,7 @@ impl RationalRoots<'_> {
     fn refine(&mut self, point: &mut [BigRational], kept: u64) -> Option<()> {
         self.place(point.iter().cloned().map(Some));
         let (inverse, _) = self.linearize(&self.laws)?;
-        let precision = Precision::Bits(kept + 64);
+        let precision = Rationals::Bits(kept + 64);
         for _ in 0..kept / GAIN {
             (!self.interrupt.is_raised()).then_some(())?;
             let residuals: Vec<_> =
@@ -153,14 +154,14 @@ impl RationalRoots<'_> {
         let candidates: Vec<_> = candidates.collect();
         self.place(candidates.iter().cloned());
         let mut laws = self.laws.clone();
-        laws.retain(|law| law.residual(self.values, Precision::Exact).is_some_and(|residual| residual.is_zero()));
+        laws.retain(|law| law.residual(self.values, Rationals::Exact).is_some_and(|residual| residual.is_zero()));
         if let ([Some(root)], &[unknown]) = (&candidates[..], &self.open[..]) {
             // A multiple root is unique too. One is not if the equation also holds right beside it.
             let gap = power_of_two(self.size(0) - 100);
             let is_alone = [root + &gap, root - &gap].into_iter().all(|beside| {
                 self.values[unknown] = Some(beside);
                 laws.iter()
-                    .any(|law| !law.residual(self.values, Precision::Exact).is_some_and(|residual| residual.is_zero()))
+                    .any(|law| !law.residual(self.values, Rationals::Exact).is_some_and(|residual| residual.is_zero()))
             });
             return if is_alone { vec![(unknown, root.clone())] } else { Vec::new() };
         }

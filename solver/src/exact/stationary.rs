@@ -1,13 +1,13 @@
-//! Optima that a vanishing slope fixes: simple fractions are tried, and the conditions of Lagrange checked exactly.
+//! Optima that a vanishing gradient fixes: simple fractions are tried, and the conditions of Lagrange checked exactly.
 
-use num_traits::{One, Signed, Zero};
+use expr::rational::{magnitude, modest, power_of_two};
+use expr::{Rationals, binary_partial, unary_partial};
+use num_traits::{One, Zero};
 
 use super::linear::{Sum, solve_sums};
-use super::number::{Precision, magnitude, power_of_two};
 use super::roots::simplest;
 use super::{Law, Values, determine};
-use crate::linear::modest;
-use crate::{BigRational, Binary, Interrupt, Node, NodeId, Unary};
+use crate::{BigRational, Interrupt, Node, NodeId, Unary};
 
 /// The bits of a numeric optimum that are relied on.
 const TRUSTED_BITS: i64 = 42;
@@ -37,21 +37,22 @@ pub(super) fn complete(
         }
         determine(laws, values, approximate, unknowns, interrupt)?;
     }
-    laws.iter().all(|law| law.residual(values, Precision::Exact).is_some_and(|rest| rest.is_zero())).then_some(())?;
-    let mut tangents: Vec<Sum> = laws.iter().map(|law| tangent(law, values, unknowns)).collect::<Option<_>>()?;
-    tangents.iter_mut().for_each(|sum| held.iter().for_each(|&unknown| sum.forget(unknown)));
-    solve_sums(tangents, unknowns, interrupt)?.iter().any(|&(unknown, _)| unknown == objective).then_some(())
+    laws.iter().all(|law| law.residual(values, Rationals::Exact).is_some_and(|rest| rest.is_zero())).then_some(())?;
+    let mut differentials: Vec<Sum> =
+        laws.iter().map(|law| differential(law, values, unknowns)).collect::<Option<_>>()?;
+    differentials.iter_mut().for_each(|sum| held.iter().for_each(|&unknown| sum.forget(unknown)));
+    solve_sums(differentials, unknowns, interrupt)?.iter().any(|&(unknown, _)| unknown == objective).then_some(())
 }
 
 /// The change of the left side less the right, to first order.
-fn tangent(law: &Law, values: &Values, unknowns: usize) -> Option<Sum> {
+fn differential(law: &Law, values: &Values, unknowns: usize) -> Option<Sum> {
     let mut sum = Sum::default();
     let unknown = |node: &Node| match node {
         Node::Var(var) => law.operands.get(var.index()).map(|id| id.index()).filter(|&at| at < unknowns),
         _ => None,
     };
     for (side, sign) in [(law.sides.lhs(), BigRational::one()), (law.sides.rhs(), -BigRational::one())] {
-        let known = Precision::Exact.nodes(side, |var| law.value(var, values));
+        let known = Rationals::Exact.nodes(side, |var| law.value(var, values));
         let mut varies: Vec<bool> = Vec::with_capacity(known.len());
         for node in side.nodes() {
             varies.push(unknown(node).is_some() || node.operands().any(|operand| varies[operand.index()]));
@@ -64,7 +65,7 @@ fn tangent(law: &Law, values: &Values, unknowns: usize) -> Option<Sum> {
                 sum.add_term(unknown, weight);
             } else if !weight.is_zero() {
                 for (place, operand) in node.operands().enumerate().filter(|(_, operand)| varies[operand.index()]) {
-                    weights[operand.index()] += &weight * slope(node, place, known[at].as_ref()?, &known)?;
+                    weights[operand.index()] += &weight * partial(node, place, &known[at], &known)?;
                 }
             }
         }
@@ -73,20 +74,15 @@ fn tangent(law: &Law, values: &Values, unknowns: usize) -> Option<Sum> {
 }
 
 /// The partial derivative of a node in its operand at `place`. `None` at a kink, or where it is not rational.
-fn slope(node: &Node, place: usize, value: &BigRational, known: &Values) -> Option<BigRational> {
-    let of = |id: NodeId| known[id.index()].as_ref();
-    let divisor = |id: NodeId| of(id).filter(|number| !number.is_zero());
-    let one = BigRational::one();
-    Some(match (node, place) {
-        (Node::Unary(Unary::Neg, _), _) | (Node::Binary(Binary::Sub, ..), 1) => -one,
-        (Node::Binary(Binary::Add | Binary::Sub, ..), _) => one,
-        (&Node::Unary(Unary::Abs, a), _) => divisor(a)?.signum(),
-        (&Node::Unary(Unary::Sqrt, a), _) => value / divisor(a)? / (&one + &one),
-        (&Node::Binary(Binary::Mul, a, b), _) => of([b, a][place])?.clone(),
-        (&Node::Binary(Binary::Div, _, b), 0) => divisor(b)?.recip(),
-        (&Node::Binary(Binary::Div, _, b), _) => -value / divisor(b)?,
-        (&Node::Binary(Binary::Pow, a, b), 0) if of(a)?.is_zero() && *of(b)? > one => BigRational::zero(),
-        (&Node::Binary(Binary::Pow, a, b), 0) => of(b)? * value / divisor(a)?,
-        _ => return None,
-    })
+fn partial(node: &Node, place: usize, value: &Option<BigRational>, known: &Values) -> Option<BigRational> {
+    let of = |id: NodeId| &known[id.index()];
+    match *node {
+        Node::Unary(op, a) if op.is_smooth() || (op == Unary::Abs && !of(a).as_ref()?.is_zero()) => {
+            unary_partial(&mut Rationals::Exact, op, of(a), value)
+        }
+        Node::Binary(op, a, b) if op.is_smooth() => {
+            binary_partial(&mut Rationals::Exact, op, place, [of(a), of(b)], value)
+        }
+        _ => None,
+    }
 }

@@ -2,26 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use num_rational::BigRational;
+use expr::BigRational;
+use expr::rational::{bits, modest};
 use num_traits::{One, Zero};
 
 use super::Pattern;
 use super::elimination::{Arithmetic, Elimination, Entry, Pivot};
 use crate::Interrupt;
 
-/// The most bits in a numerator and a denominator together: about 20,000 digits.
-const MOST_BITS: u64 = 1 << 16;
 /// Elimination gives up after this much arithmetic: a product of numbers of `n` words counts `n` squared.
 const MOST_WORK: u64 = 300_000_000;
-
-pub(crate) fn bits(number: &BigRational) -> u64 {
-    number.numer().bits() + number.denom().bits()
-}
-
-/// The number, unless it is too long to go on with.
-pub(crate) fn modest(number: BigRational) -> Option<BigRational> {
-    (bits(&number) <= MOST_BITS).then_some(number)
-}
 
 #[derive(Debug, Default)]
 struct Fractions {

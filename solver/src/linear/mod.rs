@@ -24,7 +24,7 @@ mod vector;
 pub(crate) use basis::Basis;
 pub(crate) use dense::{TallQr, pseudo_inverse, symmetric_eigen};
 pub(crate) use elimination::Elimination;
-pub(crate) use fractions::{bits, determined, modest};
+pub(crate) use fractions::determined;
 pub use lu::Lu;
 pub use pattern::Pattern;
 pub(crate) use perturbed::{Perturbed, SAMPLES, Stochastic};

@@ -2,7 +2,6 @@
 
 mod bracket;
 mod formulas;
-mod interval;
 mod periods;
 mod polynomial;
 mod prune;
@@ -16,7 +15,6 @@ use crate::shape::Parameter;
 use crate::{Equation, Method, Outcome, Search};
 
 pub(crate) use self::bracket::split;
-pub(crate) use self::interval::{Enclosure, Span, enclose};
 
 /// An equation with its shape.
 #[derive(Clone, Copy)]

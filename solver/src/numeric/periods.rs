@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
+use expr::Interval;
 use smallvec::SmallVec;
 
-use super::interval::Span;
 use super::residual::Residual;
 use super::select::Root;
 use crate::Search;
@@ -22,9 +22,9 @@ const NUDGE: f64 = 1e-12;
 pub(super) struct Window<'a> {
     cycle: &'a Cycle,
     /// Ranges of the phase to be covered.
-    phases: SmallVec<[Span; 4]>,
+    phases: SmallVec<[Interval; 4]>,
     /// Values of the unknown that are wanted.
-    wanted: Span,
+    wanted: Interval,
     principal: Principal,
     only_principal: bool,
     /// Whether every period inside the bounds is covered.
@@ -45,7 +45,7 @@ impl<'a> Window<'a> {
         let mut window = Self {
             cycle,
             phases: SmallVec::new(),
-            wanted: Span::ALL,
+            wanted: Interval::ALL,
             principal: Principal::Around { half: PI },
             only_principal,
             is_complete: false,
@@ -59,7 +59,7 @@ impl<'a> Window<'a> {
             }
             None => window.cover_unevenly(centre, residual, search),
         }
-        window.phases.iter().all(|span| span.low >= -MAX_TURNS && span.high <= MAX_TURNS).then_some(window)
+        window.phases.iter().all(|range| range.low >= -MAX_TURNS && range.high <= MAX_TURNS).then_some(window)
     }
 
     fn cover_evenly(&mut self, period: f64, half: f64, centre: f64, residual: &mut Residual, search: &Search) {
@@ -73,15 +73,15 @@ impl<'a> Window<'a> {
             _ if self.only_principal => half.min(MAX_PERIODS * period),
             _ => period,
         };
-        self.wanted = Span::point(centre).widened_by(reach * (1.0 + NUDGE));
+        self.wanted = Interval::point(centre).widened_by(reach * (1.0 + NUDGE));
         let ends = [self.wanted.low, self.wanted.high].map(|x| self.phase(bounds.nearest(x), residual));
-        self.phases.push(Span::between(ends[0], ends[1]));
+        self.phases.push(Interval::between(ends[0], ends[1]));
     }
 
     fn cover_unevenly(&mut self, centre: f64, residual: &mut Residual, search: &Search) {
         let bounds = search.bounds;
-        let whole = Span::between(bounds.nearest(f64::MIN), bounds.nearest(f64::MAX));
-        let range = residual.enclose(&self.cycle.phase, whole).value;
+        let whole = Interval::between(bounds.nearest(f64::MIN), bounds.nearest(f64::MAX));
+        let range = residual.enclose(&self.cycle.phase, whole).value.range;
         self.is_complete = range.high - range.low <= 2.0 * MAX_PERIODS;
         if self.is_complete {
             self.only_principal = false;
@@ -92,8 +92,8 @@ impl<'a> Window<'a> {
         let reach = if search.more_periods || bounds.is_finite() { MORE_PERIODS } else { 1.0 };
         let anchors = [centre, bounds.low, bounds.high].map(|x| self.phase(x, residual));
         for anchor in anchors.into_iter().chain([0.0_f64.max(range.low).min(range.high)]) {
-            if anchor.abs() < MAX_TURNS / 2.0 && !self.phases.iter().any(|span| span.low == anchor - reach) {
-                self.phases.push(Span::point(anchor).widened_by(reach));
+            if anchor.abs() < MAX_TURNS / 2.0 && !self.phases.iter().any(|range| range.low == anchor - reach) {
+                self.phases.push(Interval::point(anchor).widened_by(reach));
             }
         }
     }
@@ -104,7 +104,7 @@ impl<'a> Window<'a> {
 
     /// The whole numbers to try, possibly with repeats.
     pub fn turns(&self) -> impl Iterator<Item = f64> {
-        let each = |span: &Span| (span.low - 0.8).ceil() as i64..=(span.high + 0.6).floor() as i64;
+        let each = |range: &Interval| (range.low - 0.8).ceil() as i64..=(range.high + 0.6).floor() as i64;
         self.phases.iter().flat_map(each).map(|turns| turns as f64)
     }
 

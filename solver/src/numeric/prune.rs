@@ -5,8 +5,9 @@
 
 use std::collections::VecDeque;
 
+use expr::{Enclosure, Interval};
+
 use super::bracket::{refine, split};
-use super::interval::{Enclosure, Span};
 use super::residual::Residual;
 use super::select::Root;
 use super::{Findings, Verdict};
@@ -30,7 +31,7 @@ const GENERIC: f64 = 0.618_033_988_749_895;
 
 pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Findings) -> Verdict {
     let range = search.reach();
-    let range = Span { low: range.low.max(-1e300), high: range.high.min(1e300) };
+    let range = Interval { low: range.low.max(-1e300), high: range.high.min(1e300) };
     if range.low > range.high || range.is_empty() {
         return Verdict::Complete;
     }
@@ -40,7 +41,7 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
     cuts.retain(|&cut| range.contains(cut));
     cuts.sort_unstable_by(f64::total_cmp);
     cuts.dedup();
-    let mut pieces: Vec<Span> = cuts.windows(2).map(|ends| Span::between(ends[0], ends[1])).collect();
+    let mut pieces: Vec<Interval> = cuts.windows(2).map(|ends| Interval::between(ends[0], ends[1])).collect();
 
     let mut hunt = Hunt {
         residual,
@@ -82,20 +83,20 @@ struct Hunt<'a, 'r> {
     findings: &'a mut Findings,
     centre: f64,
     /// Around each root, the range where the residual is only rounding.
-    plateaus: Vec<Span>,
+    plateaus: Vec<Interval>,
     /// Pieces without a root that may hold an extremum.
-    bends: Vec<Span>,
+    bends: Vec<Interval>,
     is_complete: bool,
     /// The residual vanishes on a whole interval.
     is_flat: bool,
 }
 
 impl Hunt<'_, '_> {
-    fn distance(&self, piece: Span) -> f64 {
+    fn distance(&self, piece: Interval) -> f64 {
         (piece.low - self.centre).max(self.centre - piece.high).max(0.0)
     }
 
-    fn explore(&mut self, first: Span) {
+    fn explore(&mut self, first: Interval) {
         let mut queue = VecDeque::from([first]);
         let is_extreme = first.magnitude() <= 1e-30 || first.magnitude() > 1e30;
         for _ in 0..if is_extreme { MAX_EXTREME_PIECES } else { MAX_PIECES } {
@@ -107,7 +108,7 @@ impl Hunt<'_, '_> {
                 if cut.fract() == 0.0 && self.residual.value(cut) == 0.0 {
                     self.consider(cut);
                 }
-                queue.extend([Span::between(piece.low, cut), Span::between(cut, piece.high)]);
+                queue.extend([Interval::between(piece.low, cut), Interval::between(cut, piece.high)]);
             }
         }
         self.is_complete &= queue.is_empty();
@@ -123,12 +124,13 @@ impl Hunt<'_, '_> {
     }
 
     /// Deals with the piece if that is possible without cutting it.
-    fn settle(&mut self, piece: Span) -> bool {
+    fn settle(&mut self, piece: Interval) -> bool {
         if self.plateaus.iter().any(|plateau| plateau.contains(piece.low) && plateau.contains(piece.high)) {
             return true;
         }
-        let Enclosure { value, slope, is_continuous, is_out_of_range } =
-            self.residual.enclose(self.residual.expr(), piece);
+        let over = self.residual.enclose(self.residual.expr(), piece);
+        let Enclosure { range: value, is_continuous, is_out_of_range } = over.value;
+        let slope = over.derivative.map_or(Interval::ZERO, |derivative| derivative.range);
         if !value.contains(0.0) {
             if is_continuous && slope.contains(0.0) {
                 self.bends.push(piece);
@@ -181,7 +183,7 @@ impl Hunt<'_, '_> {
     }
 
     /// Whether the residual is zero and level on some stretch of the piece that is inside the bounds.
-    fn has_flat(&mut self, piece: Span, tolerance: f64) -> bool {
+    fn has_flat(&mut self, piece: Interval, tolerance: f64) -> bool {
         let (low, high) = (self.search.bounds.nearest(piece.low), self.search.bounds.nearest(piece.high));
         (1..=FLAT_PROBES).any(|n| {
             let x = split(low, high, (f64::from(n) * GENERIC).fract());
@@ -192,15 +194,16 @@ impl Hunt<'_, '_> {
                 && match apart {
                     Some(other) => self.residual.is_level(other, tolerance),
                     None => {
-                        let around = Span::between(x, split(x, high, 0.01));
+                        let around = Interval::between(x, split(x, high, 0.01));
                         let enclosure = self.residual.enclose(self.residual.expr(), around);
-                        around.low < around.high && enclosure.is_continuous && enclosure.slope.is_zero()
+                        let is_level = enclosure.derivative.is_none_or(|derivative| derivative.range.is_zero());
+                        around.low < around.high && enclosure.value.is_continuous && is_level
                     }
                 }
         })
     }
 
-    fn bracket(&mut self, piece: Span) {
+    fn bracket(&mut self, piece: Interval) {
         let (low, high) = (self.residual.value(piece.low), self.residual.value(piece.high));
         if (low < 0.0 && high > 0.0) || (low > 0.0 && high < 0.0) {
             let x = refine(piece.low, piece.high, low < 0.0, |x| self.residual.tangent(x));
@@ -215,7 +218,7 @@ impl Hunt<'_, '_> {
     }
 
     /// Where the derivative changes sign, if it does between the ends.
-    fn extremum(&mut self, piece: Span) -> Option<f64> {
+    fn extremum(&mut self, piece: Interval) -> Option<f64> {
         match (self.residual.tangent(piece.low).1, self.residual.tangent(piece.high).1) {
             (0.0, _) => Some(piece.low),
             (_, 0.0) => Some(piece.high),
@@ -248,13 +251,13 @@ impl Hunt<'_, '_> {
         }
         let Some(low) = self.plateau_edge(x, -1.0) else { return false };
         let Some(high) = self.plateau_edge(x, 1.0) else { return false };
-        let plateau = Span { low, high };
+        let plateau = Interval { low, high };
         self.plateaus.push(plateau);
         self.is_flat |= high - low > 16.0 * ROUNDING * x.abs() && self.has_flat(plateau, ROUNDING);
 
         // Models put their holes and jumps at short decimals. Beside one, the residual vanishes in the limit only.
         let bounds = self.search.bounds;
-        let inside = Span { low: low.max(bounds.low), high: high.min(bounds.high) };
+        let inside = Interval { low: low.max(bounds.low), high: high.min(bounds.high) };
         let short = shortest_inside(x, if inside.contains(x) { inside } else { plateau });
         let at_short = self.residual.measure(self.residual.expr(), short, Reading::Clamped, ROUNDING);
         if at_short.vanishes(1e-6) {
@@ -297,8 +300,8 @@ impl Hunt<'_, '_> {
     }
 }
 
-/// The rounding of `x` to the fewest digits that stays inside `span`.
-fn shortest_inside(x: f64, span: Span) -> f64 {
+/// The rounding of `x` to the fewest digits that stays inside `range`.
+fn shortest_inside(x: f64, range: Interval) -> f64 {
     let rounded = |digits: usize| format!("{x:.digits$e}").parse().ok();
-    (0..12).filter_map(rounded).find(|&short| span.contains(short)).unwrap_or(x)
+    (0..12).filter_map(rounded).find(|&short| range.contains(short)).unwrap_or(x)
 }

@@ -1,9 +1,9 @@
 //! `lhs - rhs` as a function of the unknown alone.
 
+use expr::{Dimensions, Dual, Enclosure, Forward, Interval, Intervals, chain, partials};
+
 use super::Problem;
-use super::interval::{Enclosure, Span, enclose};
 use crate::algebra::{FIRST_PARAMETER, TURNS, UNKNOWN};
-use crate::derivative::{chain, partials};
 use crate::size::{Measured, Measures, NOISE, ROUNDING, Reading};
 use crate::{Binary, Expr, Node, Unary, VarId};
 
@@ -18,7 +18,7 @@ pub(super) struct Buffers {
     input_sizes: Vec<f64>,
     measures: Measures,
     slopes: Vec<Measured>,
-    enclosures: Vec<Enclosure>,
+    enclosures: Vec<Dual<Enclosure>>,
 }
 
 pub(super) struct Residual<'a> {
@@ -119,10 +119,16 @@ impl<'a> Residual<'a> {
         for (node, &value) in nodes.iter().zip(values.iter()) {
             let seed = f64::from(matches!(node, Node::Var(UNKNOWN)));
             slope = Measured { value: seed, size: seed };
-            partials(node, value, values, |operand, partial| {
-                slope.value += chain(partial, slopes[operand.index()].value);
-                slope.size += chain(partial.abs(), slopes[operand.index()].size);
-            });
+            partials(
+                node,
+                value,
+                values,
+                |operand| slopes[operand.index()].size != 0.0,
+                |operand, partial| {
+                    slope.value += chain(partial, slopes[operand.index()].value);
+                    slope.size += chain(partial.abs(), slopes[operand.index()].size);
+                },
+            );
             slopes.push(slope);
         }
         slope
@@ -154,22 +160,24 @@ impl<'a> Residual<'a> {
                 let (small, large) = (magnitude(a).min(magnitude(b)), magnitude(a).max(magnitude(b)));
                 small > 0.0 && small < 1e-3 * large
             }
-            Node::Unary(Unary::Neg | Unary::Abs | Unary::Sqrt | Unary::Cbrt | Unary::Ln | Unary::Log10, _) => false,
-            Node::Unary(_, a) => varies(a) && !(0.02..8.0).contains(&magnitude(a)),
+            Node::Unary(op, a) => has_a_scale(op) && varies(a) && !(0.02..8.0).contains(&magnitude(a)),
             _ => false,
         };
         !underflows && (slope.size == 0.0 || (slope.vanishes(ROUNDING) && !nodes.any(hides_a_term)))
     }
 
-    /// Bounds on any expression of the shape, for the unknown in `span`.
-    pub fn enclose(&mut self, expr: &Expr, span: Span) -> Enclosure {
+    /// Bounds on any expression of the shape and on its derivative, for the unknown in `range`.
+    pub fn enclose(&mut self, expr: &Expr, range: Interval) -> Dual<Enclosure> {
         let Buffers { inputs, input_sizes, enclosures, .. } = self.buffers;
         let input = |var: VarId| {
+            if var == UNKNOWN {
+                return Dual::varying(range.into(), Interval::ONE.into());
+            }
             let value = var.read(inputs);
             let blur = if value == 0.0 { 0.0 } else { f64::EPSILON * (var.read(input_sizes) - value.abs()) };
-            Span::point(value).widened_by(if blur.is_finite() { blur } else { 0.0 })
+            Dual::fixed(Interval::point(value).widened_by(if blur.is_finite() { blur } else { 0.0 }).into())
         };
-        enclose(expr, UNKNOWN, span, input, enclosures)
+        expr.evaluate_in(&mut Forward(Intervals), input, enclosures)
     }
 
     /// `x` if it is a root, or else a root that differs from it only in its last digits.
@@ -196,4 +204,11 @@ impl<'a> Residual<'a> {
         }
         self.is_root(x).then_some(x)
     }
+}
+
+/// Whether a function looks different far from 1 than near it, as powers and logarithms do not.
+fn has_a_scale(op: Unary) -> bool {
+    op.function().is_some_and(|function| {
+        matches!(function.dimensions, Dimensions::Plain | Dimensions::Rounds) && function.poles != [0.0]
+    })
 }

@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 
+use expr::{Interval, Intervals};
+
 use super::model::{Context, Model, unknown_of};
 use super::rule::{LARGEST_WHOLE, Line, Relation, Rule};
-use crate::numeric::{Span, enclose, split};
+use crate::numeric::split;
 use crate::size::{NOISE, ROUNDING};
 use crate::{Bounds, Expr, VarId};
 
@@ -258,19 +260,23 @@ impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
     }
 
     /// Encloses both sides, with one unknown in a `trial` range.
-    fn sides(&mut self, rule: &Rule, trial: Option<(usize, Span)>) -> [Span; 2] {
+    fn sides(&mut self, rule: &Rule, trial: Option<(usize, Interval)>) -> [Interval; 2] {
         self.evaluations += 1;
         self.context.nodes = self.context.nodes.saturating_sub(self.evaluations.is_multiple_of(EVALUATIONS).into());
         let input = |var: VarId| {
             let Bounds { low, high } = self.domains.bounds[var.index()];
-            let span = trial.filter(|&(at, _)| at == var.index()).map_or(Span { low, high }, |(_, span)| span);
+            let range = trial.filter(|&(at, _)| at == var.index()).map_or(Interval { low, high }, |(_, range)| range);
             // Single numbers are enclosed as they are rounded, so that 0.1 * 3 would miss 0.3.
-            let is_exact = rule.keeps_whole && self.model.whole[var.index()] && span.magnitude() < 1e5;
-            if is_exact { span } else { Span { low: outward(span.low, -1.0, 0.0), high: outward(span.high, 1.0, 0.0) } }
+            let is_exact = rule.keeps_whole && self.model.whole[var.index()] && range.magnitude() < 1e5;
+            if is_exact {
+                range
+            } else {
+                Interval { low: outward(range.low, -1.0, 0.0), high: outward(range.high, 1.0, 0.0) }
+            }
         };
         let nodes = &mut self.context.scratch.enclosures;
         [rule.sides.lhs(), rule.sides.rhs()]
-            .map(|side: &Expr| enclose(side, VarId(u32::MAX), Span::ALL, input, nodes).value)
+            .map(|side: &Expr| side.evaluate_in(&mut Intervals, |var| input(var).into(), nodes).range)
     }
 
     /// Moves the bound `from` towards `to`, past all that intervals rule out, by bisection.
@@ -278,7 +284,7 @@ impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
         let is_whole = self.model.whole[unknown];
         let farthest = if is_whole { LARGEST_WHOLE } else { 1e100 };
         let mut is_excluded = |end: f64| {
-            let [left, right] = self.sides(rule, Some((unknown, Span::between(from, end))));
+            let [left, right] = self.sides(rule, Some((unknown, Interval::between(from, end))));
             !may_hold(rule.relation, left, right, give)
         };
         let (mut reached, mut limit) = (from.clamp(-farthest, farthest), to.clamp(-farthest, farthest));
@@ -308,8 +314,8 @@ fn outward(end: f64, sign: f64, give: f64) -> f64 {
     if end.is_finite() { end + sign * (2.0 * NOISE * end.abs() + give) } else { end }
 }
 
-fn may_hold(relation: Relation, left: Span, right: Span, give: f64) -> bool {
-    let may_be_at_most = |a: Span, b: Span| outward(a.low, -1.0, give) <= outward(b.high, 1.0, 0.0);
+fn may_hold(relation: Relation, left: Interval, right: Interval, give: f64) -> bool {
+    let may_be_at_most = |a: Interval, b: Interval| outward(a.low, -1.0, give) <= outward(b.high, 1.0, 0.0);
     match relation {
         _ if left.is_empty() || right.is_empty() => false,
         Relation::Equal => may_be_at_most(left, right) && may_be_at_most(right, left),

@@ -191,7 +191,7 @@ impl Lowering<'_> {
             let whole = match op {
                 BinaryOp::Compare(ast::Comparison::Equal) if is_nil => self.term(Term::IsMissing(left)),
                 BinaryOp::Compare(ast::Comparison::NotEqual) if is_nil => self.term(Term::IsFinite(left)),
-                _ => self.program.terms.binary(runtime::binary(*op), left, right),
+                _ => self.program.terms.binary((*op).into(), left, right),
             };
             if let BinaryOp::Compare(_) = op {
                 ordered = Some(ordered.map_or(whole, |earlier| self.program.terms.binary(Binary::And, earlier, whole)));
@@ -207,7 +207,7 @@ impl Lowering<'_> {
     fn function(&mut self, procedure: &mut Procedure, call: &Call, expr: &Expr) -> Result<(TermId, Measure)> {
         let name = &*call.name.text;
         let is_own = procedure.scope.layout.class().law(name).is_some() || call.receiver.is_some();
-        let unary = runtime::real_function(name);
+        let unary = expr::Unary::named(name);
         let binary = [
             ("min", Binary::Min),
             ("max", Binary::Max),

@@ -1,24 +1,26 @@
 //! A model as one graph of operations on as few free unknowns as can be had.
 
+use expr::Interval;
+
 use crate::optimize::model::{Goal, Model, unknown_of};
 use crate::optimize::rule::{Relation, Rule};
-use crate::{Binary, Bounds, Comparison, Expr, Node, Scratch, Unary, VarId};
+use crate::{Binary, Bounds, Comparison, Constant, Expr, Node, NodeId, Scratch, Unary, VarId};
 
-/// An operation on earlier ones, by their positions.
+/// What a variable of the graph stands for.
 #[derive(Clone, Debug)]
-pub(super) enum Op {
+pub(super) enum Input {
+    /// The free value at this position.
     Free(usize),
-    Fixed(f64),
-    Unary(Unary, usize),
-    Binary(Binary, usize, usize),
-    If(usize, usize, usize),
-    /// One of the `outputs` of a black box.
-    Call {
-        position: usize,
-        inputs: Vec<usize>,
-        output: usize,
-        outputs: usize,
-    },
+    Output(BoxOutput),
+}
+
+/// One of the `outputs` of the black box at `position`.
+#[derive(Clone, Debug)]
+pub(super) struct BoxOutput {
+    pub position: usize,
+    pub inputs: Vec<usize>,
+    pub output: usize,
+    pub outputs: usize,
 }
 
 /// An operation that is one smooth piece where `gap` is positive, and another where it is negative.
@@ -39,7 +41,9 @@ pub(super) struct Condition {
 
 #[derive(Debug, Default)]
 pub(super) struct Graph {
-    pub ops: Vec<Op>,
+    /// Operations are named by their positions in it.
+    pub expr: Expr,
+    pub inputs: Vec<Input>,
     /// The unknown that each free value stands for.
     pub free: Vec<usize>,
     pub bounds: Vec<Bounds>,
@@ -67,14 +71,17 @@ impl Graph {
         let definitions = definitions(model, goal, &is_open, scratch);
         let mut graph = Self::default();
         // A defined unknown is zero until its turn, so that its rule gives the rest of the sum.
-        let zero = graph.push(Op::Fixed(0.0));
+        let zero = graph.number(0.0);
         graph.unknowns = vec![zero; model.unknowns()];
         let mut places = vec![None; model.unknowns()];
         let mut is_defined = vec![false; model.unknowns()];
         definitions.iter().for_each(|&(unknown, _)| is_defined[unknown] = true);
         for unknown in (0..model.unknowns()).filter(|&at| !is_defined[at]) {
-            let op = if is_open[unknown] { Op::Free(graph.free.len()) } else { Op::Fixed(bounds[unknown].low) };
-            graph.unknowns[unknown] = graph.push(op);
+            graph.unknowns[unknown] = if is_open[unknown] {
+                graph.input(Input::Free(graph.free.len()))
+            } else {
+                graph.number(bounds[unknown].low)
+            };
             if is_open[unknown] {
                 places[unknown] = Some(graph.free.len());
                 graph.free.push(unknown);
@@ -87,8 +94,8 @@ impl Graph {
             graph.unknowns[*unknown] = match *definition {
                 Definition::Rule(at, slope) => {
                     is_used[at] = true;
-                    let (rest, divisor) = (graph.difference(&model.rules[at]), graph.push(Op::Fixed(-slope)));
-                    graph.push(Op::Binary(Binary::Div, rest, divisor))
+                    let (rest, divisor) = (graph.difference(&model.rules[at]), graph.number(-slope));
+                    graph.binary(Binary::Div, rest, divisor)
                 }
                 Definition::Output(position, output) => {
                     used_outputs.push((position, output));
@@ -120,48 +127,71 @@ impl Graph {
                 call.outputs.iter().enumerate().filter(|(at, _)| !used_outputs.contains(&(position, *at)))
             {
                 let (result, wanted) = (graph.call(model, position, output), graph.leaf(node));
-                let op = graph.push(Op::Binary(Binary::Sub, result, wanted));
+                let op = graph.binary(Binary::Sub, result, wanted);
                 graph.conditions.push(Condition { op, is_equality: true, give: 0.0 });
             }
         }
         if let Some(goal) = goal {
-            let sign = graph.push(Op::Fixed(goal.sign));
-            graph.cost = graph.push(Op::Binary(Binary::Mul, sign, graph.unknowns[goal.unknown]));
+            let sign = graph.number(goal.sign);
+            graph.cost = graph.binary(Binary::Mul, sign, graph.unknowns[goal.unknown]);
         }
         graph
     }
 
-    fn fixed(&self, op: usize) -> Option<f64> {
-        if let Op::Fixed(value) = self.ops[op] { Some(value) } else { None }
+    pub fn node(&self, op: usize) -> &Node {
+        &self.expr.nodes()[op]
+    }
+
+    pub fn input_at(&self, op: usize) -> Option<&Input> {
+        self.inputs.get(unknown_of(self.node(op))?)
+    }
+
+    pub fn fixed(&self, op: usize) -> Option<f64> {
+        matches!(self.node(op), Node::Const(_) | Node::Undefined).then(|| self.node(op).value(&[], &[]))
+    }
+
+    fn number(&mut self, value: f64) -> usize {
+        self.expr.push(Constant::from_f64(value).map_or(Node::Undefined, Node::Const)).index()
+    }
+
+    fn input(&mut self, input: Input) -> usize {
+        self.inputs.push(input);
+        self.expr.push(Node::Var(VarId(self.inputs.len() as u32 - 1))).index()
+    }
+
+    fn binary(&mut self, op: Binary, a: usize, b: usize) -> usize {
+        self.push(Node::Binary(op, NodeId(a as u32), NodeId(b as u32)))
     }
 
     /// Appends an operation, or its value if that is constant.
-    fn push(&mut self, op: Op) -> usize {
-        let value = match op {
-            Op::Unary(function, a) => self.fixed(a).map(|a| function.apply(a)),
-            Op::Binary(function, a, b) => self.fixed(a).zip(self.fixed(b)).map(|(a, b)| function.apply(a, b)),
+    fn push(&mut self, node: Node) -> usize {
+        let value = match node {
+            Node::Unary(op, a) => self.fixed(a.index()).map(|a| op.apply(a)),
+            Node::Binary(op, a, b) => self.fixed(a.index()).zip(self.fixed(b.index())).map(|(a, b)| op.apply(a, b)),
             _ => None,
         };
-        self.ops.push(value.map_or(op, Op::Fixed));
-        self.ops.len() - 1
+        match value {
+            Some(value) => self.number(value),
+            None => self.expr.push(node).index(),
+        }
     }
 
     fn leaf(&mut self, node: &Node) -> usize {
         match unknown_of(node) {
             Some(unknown) => self.unknowns[unknown],
-            None => self.push(Op::Fixed(node.value(&[], &[]))),
+            None => self.number(node.value(&[], &[])),
         }
     }
 
     fn call(&mut self, model: &Model, position: usize, output: usize) -> usize {
         let call = &model.calls[position];
         let inputs = call.inputs.iter().map(|input| self.leaf(input)).collect();
-        self.push(Op::Call { position, inputs, output, outputs: call.outputs.len() })
+        self.input(Input::Output(BoxOutput { position, inputs, output, outputs: call.outputs.len() }))
     }
 
     fn difference(&mut self, rule: &Rule) -> usize {
         let (left, right) = (self.import(rule.sides.lhs()), self.import(rule.sides.rhs()));
-        self.push(Op::Binary(Binary::Sub, left, right))
+        self.binary(Binary::Sub, left, right)
     }
 
     fn import(&mut self, expr: &Expr) -> usize {
@@ -170,17 +200,14 @@ impl Graph {
             !expr.nodes().iter().any(|node| matches!(node, Node::If(..) | Node::Binary(Binary::And | Binary::Or, ..)));
         let mut ops: Vec<usize> = Vec::with_capacity(expr.nodes().len());
         for node in expr.nodes() {
-            let op = match *node {
-                Node::Unary(function, a) => self.push(Op::Unary(function, ops[a.index()])),
-                Node::Binary(function, a, b) => self.push(Op::Binary(function, ops[a.index()], ops[b.index()])),
-                Node::If(a, b, c) => self.push(Op::If(ops[a.index()], ops[b.index()], ops[c.index()])),
-                _ => self.leaf(node),
-            };
-            if node.operands().next().is_some() {
-                self.note_kink(op);
-                if is_all_needed {
-                    self.note_edge(op);
-                }
+            if node.operands().next().is_none() {
+                ops.push(self.leaf(node));
+                continue;
+            }
+            let op = self.push(node.map_operands(|operand| NodeId(ops[operand.index()] as u32)));
+            self.note_kink(op);
+            if is_all_needed {
+                self.note_edge(op);
             }
             ops.push(op);
         }
@@ -188,11 +215,11 @@ impl Graph {
     }
 
     fn note_kink(&mut self, op: usize) {
-        let (gap, is_jump) = match self.ops[op] {
-            Op::Unary(Unary::Abs, a) => (a, false),
-            Op::Binary(Binary::Compare(Comparison::Equal | Comparison::NotEqual), ..) => return,
-            Op::Binary(function @ (Binary::Min | Binary::Max | Binary::Compare(_)), a, b) => {
-                (self.push(Op::Binary(Binary::Sub, a, b)), matches!(function, Binary::Compare(_)))
+        let (gap, is_jump) = match *self.node(op) {
+            Node::Unary(Unary::Abs, a) => (a.index(), false),
+            Node::Binary(Binary::Compare(Comparison::Equal | Comparison::NotEqual), ..) => return,
+            Node::Binary(function @ (Binary::Min | Binary::Max | Binary::Compare(_)), a, b) => {
+                (self.binary(Binary::Sub, a.index(), b.index()), matches!(function, Binary::Compare(_)))
             }
             _ => return,
         };
@@ -201,22 +228,28 @@ impl Graph {
 
     fn note_edge(&mut self, op: usize) {
         let is_root = |exponent: f64| exponent > 0.0 && exponent.fract() != 0.0;
-        let (argument, low, high) = match self.ops[op] {
-            Op::Unary(Unary::Sqrt, a) => (a, 0.0, f64::INFINITY),
-            Op::Binary(Binary::Pow, a, b) if self.fixed(b).is_some_and(is_root) => (a, 0.0, f64::INFINITY),
-            Op::Unary(Unary::Asin | Unary::Acos, a) => (a, -1.0, 1.0),
+        let (argument, low, high) = match *self.node(op) {
+            Node::Binary(Binary::Pow, a, b) if self.fixed(b.index()).is_some_and(is_root) => {
+                (a.index(), 0.0, f64::INFINITY)
+            }
+            Node::Unary(op, a) => match op.function().filter(|function| function.poles.is_empty()) {
+                Some(function) if function.domain != Interval::ALL => {
+                    (a.index(), function.domain.low, function.domain.high)
+                }
+                _ => return,
+            },
             _ => return,
         };
         self.edges.push((op, Bounds { low, high }));
-        if let Op::Free(place) = self.ops[argument] {
+        if let Some(&Input::Free(place)) = self.input_at(argument) {
             let bounds = &mut self.bounds[place];
             *bounds = Bounds { low: bounds.low.max(low), high: bounds.high.min(high) };
             return;
         }
         for (end, is_low) in [(low, true), (high, false)].into_iter().filter(|(end, _)| end.is_finite()) {
-            let end = self.push(Op::Fixed(end));
+            let end = self.number(end);
             let (less, more) = if is_low { (end, argument) } else { (argument, end) };
-            let op = self.push(Op::Binary(Binary::Sub, less, more));
+            let op = self.binary(Binary::Sub, less, more);
             self.conditions.push(Condition { op, is_equality: false, give: 0.0 });
         }
     }

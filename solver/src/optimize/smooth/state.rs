@@ -1,15 +1,12 @@
 //! The graph at one point: values, their rounding, and first and second derivatives.
 
-use std::f64::consts::LN_10;
-
+use expr::{Dual, Floats, Forward, binary_partial, chain, partials, unary_partial};
 use smallvec::{SmallVec, smallvec};
 
-use super::graph::{Graph, Op};
-use crate::derivative::{binary_slopes, chain, unary_slope};
+use super::graph::{BoxOutput, Graph, Input};
 use crate::linear::axpy;
-use crate::operator::choose;
 use crate::optimize::model::Context;
-use crate::{Binary, Unary};
+use crate::{Binary, Node, NodeId, Unary};
 
 /// Stands for the slope of a root at zero.
 const STEEP: f64 = 1e8;
@@ -55,45 +52,42 @@ impl Graph {
     pub fn at(&self, mut x: Vec<f64>, sides: &[bool], context: &mut Context) -> Option<State> {
         x.iter().all(|value| value.is_finite()).then_some(())?;
         x.iter_mut().zip(&self.bounds).for_each(|(value, bounds)| *value = bounds.nearest(*value));
-        let (n, count) = (x.len(), self.ops.len());
+        let (n, count) = (x.len(), self.expr.nodes().len());
         let (mut values, mut sizes, mut links) = (vec![0.0; count], vec![0.0; count], Vec::with_capacity(count));
         let mut slopes = vec![0.0; count * n];
         let (mut held, mut edges) = (self.kinks.iter().zip(sides).peekable(), self.edges.iter().peekable());
-        for (at, op) in self.ops.iter().enumerate() {
+        for (at, op) in self.expr.nodes().iter().enumerate() {
             let side = held.next_if(|(kink, _)| kink.op == at).map(|(_, &side)| side);
             let edge = edges.next_if(|(op, _)| *op == at).map(|(_, bounds)| *bounds);
-            let argument =
-                |a: usize| edge.filter(|_| !f64::is_nan(values[a])).map_or(values[a], |edge| edge.nearest(values[a]));
-            let (value, mut own): (f64, Links) = match (op, side) {
-                (&Op::Free(place), _) => {
+            // Beyond its edge, an operation is continued by its value there.
+            let argument = edge.zip(op.operands().next()).map(|(edge, a)| (edge, a.index(), values[a.index()]));
+            if let Some((edge, a, outside)) = argument.filter(|&(.., value)| !f64::is_nan(value)) {
+                values[a] = edge.nearest(outside);
+            }
+            let (value, mut own): (f64, Links) = match (self.input_at(at), side) {
+                (Some(&Input::Free(place)), _) => {
                     slopes[at * n + place] = 1.0;
                     (x[place], smallvec![])
                 }
-                (&Op::Fixed(value), _) => (value, smallvec![]),
-                (_, Some(side)) => piece(op, side, &values),
-                (&Op::Unary(function, a), _) => {
-                    let value = function.apply(argument(a));
-                    (value, smallvec![(a, unary_slope(function, argument(a), value))])
-                }
-                (&Op::Binary(function, a, b), _) => {
-                    let value = function.apply(argument(a), values[b]);
-                    (value, [a, b].into_iter().zip(binary_slopes(function, argument(a), values[b], value)).collect())
-                }
-                (&Op::If(condition, a, b), _) => {
-                    let taken = if values[condition] != 0.0 { a } else { b };
-                    (choose(values[condition], values[a], values[b]), smallvec![(taken, 1.0)])
-                }
-                (Op::Call { inputs, .. }, _) => {
-                    let mut probe = Probe::new(op, &values, context);
+                (Some(Input::Output(call)), _) => {
+                    let mut probe = Probe::new(call, &values, context);
                     let value = probe.shifted(&[]);
                     sizes[at] = BOX_NOISE * value.abs();
-                    let is_fixed = |input: usize| matches!(self.ops[input], Op::Fixed(_));
                     let slope = |(place, &input): (usize, &usize)| {
-                        (input, if is_fixed(input) { 0.0 } else { probe.slope(place, value) })
+                        (input, if self.fixed(input).is_some() { 0.0 } else { probe.slope(place, value) })
                     };
-                    (value, inputs.iter().enumerate().map(slope).collect())
+                    (value, call.inputs.iter().enumerate().map(slope).collect())
+                }
+                (None, Some(side)) => piece(op, side, &values),
+                (None, None) => {
+                    let (value, mut own) = (op.value(&[], &values), Links::new());
+                    partials(op, value, &values, |_| true, |operand, partial| own.push((operand.index(), partial)));
+                    (value, own)
                 }
             };
+            if let Some((_, a, outside)) = argument {
+                values[a] = outside;
+            }
             if let (Some(edge), Some((a, slope))) = (edge, own.first_mut()) {
                 let is_beyond = (edge.nearest(values[*a]) - values[*a]).abs() > 1e-12 * sizes[*a];
                 *slope = if is_beyond {
@@ -107,10 +101,10 @@ impl Graph {
             let (earlier, here) = slopes.split_at_mut(at * n);
             let mut size = 0.0;
             for &(operand, slope) in own.iter().filter(|(_, slope)| *slope != 0.0) {
-                if !matches!(self.ops[operand], Op::Fixed(_)) {
+                if self.fixed(operand).is_none() {
                     axpy(&mut here[..n], slope, &earlier[operand * n..][..n]);
                     size += chain(slope.abs(), sizes[operand]);
-                } else if matches!(op, Op::Binary(Binary::Add | Binary::Sub, ..)) {
+                } else if matches!(op, Node::Binary(Binary::Add | Binary::Sub, ..)) {
                     size += sizes[operand];
                 }
             }
@@ -167,8 +161,10 @@ impl Graph {
 
     /// The side of each kink that a state lies on.
     pub fn sides_of(&self, state: &State) -> Vec<bool> {
-        let side = |kink: &super::graph::Kink| match self.ops[kink.op] {
-            Op::Binary(Binary::Compare(comparison), ..) => comparison.test(1.0, 0.0) == (state.values[kink.op] != 0.0),
+        let side = |kink: &super::graph::Kink| match *self.node(kink.op) {
+            Node::Binary(Binary::Compare(comparison), ..) => {
+                comparison.test(1.0, 0.0) == (state.values[kink.op] != 0.0)
+            }
             _ => state.values[kink.gap] >= 0.0,
         };
         self.kinks.iter().map(side).collect()
@@ -177,33 +173,35 @@ impl Graph {
     /// The second derivatives of the cost plus the limits times their multipliers, by rows.
     pub fn hessian(&self, state: &State, multipliers: &[f64], context: &mut Context) -> Vec<Vec<f64>> {
         let n = state.x.len();
-        let mut adjoints = vec![0.0; self.ops.len()];
+        let mut adjoints = vec![0.0; self.expr.nodes().len()];
         adjoints[self.cost] = 1.0;
         for (limit, multiplier) in state.limits.iter().zip(multipliers) {
             limit.source.iter().for_each(|&(op, sign)| adjoints[op] += sign * multiplier);
         }
         let mut hessian = vec![vec![0.0; n]; n];
-        for (at, op) in self.ops.iter().enumerate().rev() {
+        for (at, op) in self.expr.nodes().iter().enumerate().rev() {
             let (adjoint, links) = (adjoints[at], &state.links[at]);
             if adjoint == 0.0 {
                 continue;
             }
             links.iter().for_each(|&(operand, slope)| adjoints[operand] += chain(adjoint, slope));
-            let is_open = |place: &usize| !matches!(self.ops[links[*place].0], Op::Fixed(_));
+            let is_open = |place: &usize| self.fixed(links[*place].0).is_none();
             for (i, j) in
                 (0..links.len()).filter(is_open).flat_map(|i| (0..links.len()).filter(is_open).map(move |j| (i, j)))
             {
-                let bend = match *op {
-                    Op::Unary(function, a) => unary_bend(function, state.values[a], state.values[at], links[0].1),
-                    Op::Binary(function, a, b) => {
-                        binary_bends(function, state.values[a], state.values[b], state.values[at])[i + j]
+                let curvature = match self.input_at(at) {
+                    Some(Input::Output(call)) => Probe::new(call, &state.values, context).second_derivative(i, j),
+                    _ if op.is_smooth() || matches!(op, Node::Binary(Binary::Atan2, ..)) => {
+                        second_partial(op, [i, j], Dual::varying(state.values[at], links[j].1), &state.values)
                     }
-                    Op::Call { .. } => Probe::new(op, &state.values, context).bend(i, j),
                     _ => 0.0,
                 };
-                if (adjoint * bend).is_normal() {
+                if (adjoint * curvature).is_normal() {
                     let [first, second] = [i, j].map(|place| &state.slopes[links[place].0 * n..][..n]);
-                    hessian.iter_mut().zip(first).for_each(|(row, slope)| axpy(row, adjoint * bend * slope, second));
+                    hessian
+                        .iter_mut()
+                        .zip(first)
+                        .for_each(|(row, slope)| axpy(row, adjoint * curvature * slope, second));
                 }
             }
         }
@@ -212,95 +210,78 @@ impl Graph {
 
     /// Whether the state is so near a pole that rounding decides its values.
     pub fn is_at_pole(&self, state: &State) -> bool {
-        let vanishes = |op: usize| state.values[op].abs() < 1e-11 * state.sizes[op];
-        self.ops.iter().zip(&state.values).any(|(op, value)| match *op {
-            Op::Binary(Binary::Div, _, a) | Op::Unary(Unary::Ln | Unary::Log10, a) => value.is_finite() && vanishes(a),
-            Op::Binary(Binary::Pow, a, b) => value.is_finite() && state.values[b] < 0.0 && vanishes(a),
-            Op::Unary(Unary::Tan, _) => value.abs() > 1e11,
+        let blur = |op: NodeId| 1e-11 * state.sizes[op.index()];
+        let vanishes = |op: NodeId| state.values[op.index()].abs() < blur(op);
+        self.expr.nodes().iter().zip(&state.values).any(|(op, value)| match *op {
+            Node::Binary(Binary::Div, _, a) => value.is_finite() && vanishes(a),
+            Node::Binary(Binary::Pow, a, b) => value.is_finite() && state.values[b.index()] < 0.0 && vanishes(a),
+            Node::Unary(op, a) => value.is_finite() && op.has_pole_near(state.values[a.index()], blur(a)),
             _ => false,
         })
     }
 
     /// Whether the cost is flat only because something has underflowed.
     pub fn has_faded(&self, state: &State) -> bool {
-        let underflows = |(op, links): (&Op, &Links)| match *op {
-            Op::Unary(Unary::Exp | Unary::Tanh, _) => links[0].1.abs() < 1e-100,
-            Op::Binary(Binary::Pow, a, b) => {
-                !matches!(self.ops[b], Op::Fixed(_))
-                    && ![0.0, 1.0].contains(&state.values[a])
+        let underflows = |(op, links): (&Node, &Links)| match *op {
+            Node::Unary(Unary::Exp | Unary::Tanh, _) => links[0].1.abs() < 1e-100,
+            Node::Binary(Binary::Pow, a, b) => {
+                self.fixed(b.index()).is_none()
+                    && ![0.0, 1.0].contains(&state.values[a.index()])
                     && links[1].1.abs() < 1e-100
             }
             _ => false,
         };
-        state.gradient.iter().all(|slope| slope.abs() < 1e-90) && self.ops.iter().zip(&state.links).any(underflows)
+        state.gradient.iter().all(|slope| slope.abs() < 1e-90)
+            && self.expr.nodes().iter().zip(&state.links).any(underflows)
     }
 }
 
 /// One piece of a kink, continued beyond it.
-fn piece(op: &Op, is_positive: bool, values: &[f64]) -> (f64, Links) {
+fn piece(op: &Node, is_positive: bool, values: &[f64]) -> (f64, Links) {
     let sign = if is_positive { 1.0 } else { -1.0 };
     match *op {
-        Op::Unary(_, a) => (sign * values[a], smallvec![(a, sign)]),
-        Op::Binary(Binary::Compare(comparison), ..) => (f64::from(comparison.test(sign, 0.0)), smallvec![]),
-        Op::Binary(function, a, b) => {
-            let taken = if is_positive == (function == Binary::Max) { a } else { b };
+        Node::Unary(_, a) => (sign * values[a.index()], smallvec![(a.index(), sign)]),
+        Node::Binary(Binary::Compare(comparison), ..) => (f64::from(comparison.test(sign, 0.0)), smallvec![]),
+        Node::Binary(function, a, b) => {
+            let taken = if is_positive == (function == Binary::Max) { a } else { b }.index();
             (values[taken], smallvec![(taken, 1.0)])
         }
         _ => (f64::NAN, smallvec![]),
     }
 }
 
-/// The second derivative, given the value and the first.
-fn unary_bend(function: Unary, a: f64, value: f64, slope: f64) -> f64 {
-    match function {
-        Unary::Sin | Unary::Cos => -value,
-        Unary::Sinh | Unary::Cosh | Unary::Exp => value,
-        Unary::Tan => 2.0 * value * slope,
-        Unary::Tanh => -2.0 * value * slope,
-        Unary::Asin | Unary::Acos => a * slope.powi(3),
-        Unary::Asinh | Unary::Acosh => -a * slope.powi(3),
-        Unary::Atan => -2.0 * a * slope * slope,
-        Unary::Atanh => 2.0 * a * slope * slope,
-        Unary::Sqrt => -0.5 * slope / a,
-        Unary::Cbrt => -2.0 * slope / (3.0 * a),
-        Unary::Ln => -slope * slope,
-        Unary::Log10 => -slope * slope * LN_10,
-        _ => 0.0,
-    }
-}
-
-/// The second derivatives: twice in `a`, in both, and twice in `b`.
-fn binary_bends(function: Binary, a: f64, b: f64, value: f64) -> [f64; 3] {
-    match function {
-        Binary::Mul => [0.0, 1.0, 0.0],
-        Binary::Div => [0.0, -1.0 / (b * b), 2.0 * value / (b * b)],
-        Binary::Pow => [b * (b - 1.0) * a.powf(b - 2.0), a.powf(b - 1.0) * (1.0 + b * a.ln()), value * a.ln().powi(2)],
-        Binary::Atan2 => [-2.0 * a * b, a * a - b * b, 2.0 * a * b].map(|part| part / (a * a + b * b).powi(2)),
-        _ => [0.0; 3],
-    }
+/// The derivative in the operands at two places. `value` is the node's own, with its derivative in the second.
+fn second_partial(node: &Node, [first, second]: [usize; 2], value: Dual<f64>, values: &[f64]) -> f64 {
+    let operand =
+        |place: usize, id: NodeId| Dual { value: values[id.index()], derivative: (place == second).then_some(1.0) };
+    let partial = match *node {
+        Node::Unary(op, a) => unary_partial(&mut Forward(Floats), op, &operand(0, a), &value),
+        Node::Binary(op, a, b) => {
+            binary_partial(&mut Forward(Floats), op, first, [&operand(0, a), &operand(1, b)], &value)
+        }
+        Node::Call(ref call) => {
+            let operands: Vec<f64> = node.operands().map(|operand| values[operand.index()]).collect();
+            return call.callee.partial(first).partial(second).value(&operands);
+        }
+        _ => return 0.0,
+    };
+    partial.derivative.unwrap_or(0.0)
 }
 
 /// One output of a black box, near given inputs.
 struct Probe<'c, 'a, 'p> {
-    call: Option<(usize, usize, usize)>,
+    call: &'c BoxOutput,
     inputs: Vec<f64>,
     context: &'c mut Context<'a, 'p>,
 }
 
 impl<'c, 'a, 'p> Probe<'c, 'a, 'p> {
-    fn new(op: &Op, values: &[f64], context: &'c mut Context<'a, 'p>) -> Self {
-        let Op::Call { position, inputs, output, outputs } = op else {
-            return Self { call: None, inputs: Vec::new(), context };
-        };
-        Self {
-            call: Some((*position, *output, *outputs)),
-            inputs: inputs.iter().map(|&at| values[at]).collect(),
-            context,
-        }
+    fn new(call: &'c BoxOutput, values: &[f64], context: &'c mut Context<'a, 'p>) -> Self {
+        Self { call, inputs: call.inputs.iter().map(|&at| values[at]).collect(), context }
     }
 
     fn shifted(&mut self, shifts: &[(usize, f64)]) -> f64 {
-        let Some((position, output, outputs)) = self.call else { return f64::NAN };
+        let &BoxOutput { position, output, outputs, .. } = self.call;
         let (mut inputs, mut results) = (self.inputs.clone(), vec![f64::NAN; outputs]);
         shifts.iter().for_each(|&(place, shift)| inputs[place] += shift);
         let is_defined =
@@ -326,7 +307,7 @@ impl<'c, 'a, 'p> Probe<'c, 'a, 'p> {
         std::iter::once(central).chain(one_sided).find(|slope| slope.is_finite()).unwrap_or(f64::NAN)
     }
 
-    fn bend(&mut self, i: usize, j: usize) -> f64 {
+    fn second_derivative(&mut self, i: usize, j: usize) -> f64 {
         let (across, along) = (self.step(i), self.step(j));
         let mut corner = |a: f64, b: f64| a * b * self.shifted(&[(i, a * across), (j, b * along)]);
         (corner(1.0, 1.0) + corner(1.0, -1.0) + corner(-1.0, 1.0) + corner(-1.0, -1.0)) / (4.0 * across * along)

@@ -2,10 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::operator::choose;
-use crate::{Binary, Constant, Scratch, Unary};
+use crate::{Binary, Callee, Constant, Unary};
 
-/// A variable of one equation: an index into its `values`.
+/// A variable of one expression: an index into its `values`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct VarId(pub u32);
 
@@ -18,14 +17,14 @@ impl VarId {
 
     /// A variable that `values` does not reach is undefined.
     #[inline]
-    pub(crate) fn read(self, values: &[f64]) -> f64 {
+    pub fn read(self, values: &[f64]) -> f64 {
         values.get(self.index()).copied().unwrap_or(f64::NAN)
     }
 }
 
 /// A node of one [`Expr`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct NodeId(pub(crate) u32);
+pub struct NodeId(pub u32);
 
 impl NodeId {
     /// The position in [`Expr::nodes`].
@@ -35,7 +34,7 @@ impl NodeId {
     }
 }
 
-/// One operation, whose operands come before it.
+/// One operation, whose operands come before it. Truth is 1 and 0.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     Const(Constant),
@@ -45,18 +44,27 @@ pub enum Node {
     Binary(Binary, NodeId, NodeId),
     /// Condition, then, otherwise. The arm that is not taken may be undefined.
     If(NodeId, NodeId, NodeId),
+    Call(Box<Call>),
     /// An `if` with no true guard.
     Undefined,
+}
+
+/// A [`Supplied`](crate::Supplied) function with its operands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Call {
+    pub callee: Callee,
+    pub operands: Vec<NodeId>,
 }
 
 impl Node {
     /// The operands, from left to right.
     pub fn operands(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
-        let operands: SmallVec<[NodeId; 3]> = match *self {
+        let operands: SmallVec<[NodeId; 4]> = match *self {
             Self::Unary(_, a) => smallvec![a],
             Self::Binary(_, a, b) => smallvec![a, b],
             Self::If(a, b, c) => smallvec![a, b, c],
-            _ => SmallVec::new(),
+            Self::Call(ref call) => call.operands.as_slice().into(),
+            Self::Const(_) | Self::Pi | Self::Var(_) | Self::Undefined => SmallVec::new(),
         };
         operands.into_iter()
     }
@@ -67,31 +75,21 @@ impl Node {
             Self::Unary(op, a) => Self::Unary(op, map(a)),
             Self::Binary(op, a, b) => Self::Binary(op, map(a), map(b)),
             Self::If(a, b, c) => Self::If(map(a), map(b), map(c)),
-            _ => self.clone(),
+            Self::Call(ref call) => {
+                Self::Call(Box::new(Call { callee: call.callee.clone(), operands: self.operands().map(map).collect() }))
+            }
+            Self::Const(_) | Self::Pi | Self::Var(_) | Self::Undefined => self.clone(),
         }
     }
 
     /// Whether the operation has no pieces: no jump and no kink.
     pub fn is_smooth(&self) -> bool {
         match *self {
-            Self::Unary(op, _) => op != Unary::Abs && !op.is_step(),
-            Self::Binary(op, ..) => matches!(op, Binary::Add | Binary::Sub | Binary::Mul | Binary::Div | Binary::Pow),
+            Self::Unary(op, _) => op.is_smooth(),
+            Self::Binary(op, ..) => op.is_smooth(),
+            Self::Call(ref call) => call.callee.function().is_smooth(),
             Self::If(..) => false,
-            _ => true,
-        }
-    }
-
-    /// The value, given those of the variables and of the nodes before it.
-    #[inline(always)]
-    pub(crate) fn value(&self, values: &[f64], earlier: &[f64]) -> f64 {
-        match *self {
-            Self::Const(ref constant) => constant.value(),
-            Self::Pi => std::f64::consts::PI,
-            Self::Var(var) => var.read(values),
-            Self::Unary(op, a) => op.apply(earlier[a.index()]),
-            Self::Binary(op, a, b) => op.apply(earlier[a.index()], earlier[b.index()]),
-            Self::If(a, b, c) => choose(earlier[a.index()], earlier[b.index()], earlier[c.index()]),
-            Self::Undefined => f64::NAN,
+            Self::Const(_) | Self::Pi | Self::Var(_) | Self::Undefined => true,
         }
     }
 }
@@ -99,12 +97,12 @@ impl Node {
 /// A real expression in post-order, root last. A node may be the operand of several others.
 ///
 /// ```
-/// use solver::{Binary, Expr, Node, Scratch, VarId};
+/// use expr::{Binary, Buffers, Expr, Node, VarId};
 ///
 /// let mut square = Expr::default();
 /// let x = square.push(Node::Var(VarId(0)));
 /// square.push(Node::Binary(Binary::Mul, x, x));
-/// assert_eq!(square.evaluate(&[3.0], &mut Scratch::default()), 9.0);
+/// assert_eq!(square.evaluate(&[3.0], &mut Buffers::default()), 9.0);
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Expr {
@@ -121,6 +119,7 @@ impl Expr {
     }
 
     /// All nodes, operands first.
+    #[inline]
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
@@ -135,28 +134,17 @@ impl Expr {
         self.nodes.iter().filter_map(|node| if let Node::Var(var) = node { Some(*var) } else { None })
     }
 
-    /// The value: NaN where it is undefined, infinite where it overflows.
-    pub fn evaluate(&self, values: &[f64], scratch: &mut Scratch) -> f64 {
-        scratch.evaluated += self.nodes().len() as u64;
-        self.evaluate_nodes(values, &mut scratch.values)
-    }
-
-    /// Leaves the value of each node in `out`, and returns the root's.
-    #[inline]
-    pub(crate) fn evaluate_nodes(&self, values: &[f64], out: &mut Vec<f64>) -> f64 {
-        if out.len() < self.nodes.len() {
-            out.resize(self.nodes.len(), 0.0);
-        }
-        let mut value = f64::NAN;
-        for (index, node) in self.nodes.iter().enumerate() {
-            value = node.value(values, out);
-            out[index] = value;
-        }
-        value
+    /// The same expression over other variables. One that gets no new name is undefined.
+    pub fn renamed(&self, mut rename: impl FnMut(VarId) -> Option<VarId>) -> Self {
+        let renamed = |node: &Node| match *node {
+            Node::Var(var) => rename(var).map_or(Node::Undefined, Node::Var),
+            _ => node.clone(),
+        };
+        Self { nodes: self.nodes.iter().map(renamed).collect() }
     }
 
     /// Makes sure of a root, and gives back spare capacity.
-    pub(crate) fn finished(mut self) -> Self {
+    pub fn finished(mut self) -> Self {
         if self.nodes.is_empty() {
             self.nodes.push(Node::Undefined);
         }
@@ -184,5 +172,13 @@ impl Expr {
             degrees.push(degree);
         }
         degrees.last() != Some(&NONLINEAR)
+    }
+}
+
+impl From<Node> for Expr {
+    fn from(leaf: Node) -> Self {
+        let mut expr = Self { nodes: Vec::with_capacity(1) };
+        expr.push(leaf);
+        expr
     }
 }

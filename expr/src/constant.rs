@@ -15,15 +15,23 @@ const MAX_EXPONENT: u32 = 5000;
 /// An exact rational together with the nearest `f64`.
 ///
 /// ```
-/// let tenth = solver::Constant::from_decimal("0.1").unwrap();
+/// let tenth = expr::Constant::from_decimal("0.1").unwrap();
 /// assert_eq!(tenth.value(), 0.1);
 /// assert_eq!(tenth.exact().to_string(), "1/10");
 /// ```
 #[derive(Clone, Debug)]
-pub struct Constant {
-    value: f64,
-    /// `None` exactly when the number is the shortest decimal that reads back as `value`.
-    exact: Option<Arc<BigRational>>,
+pub struct Constant(Form);
+
+/// With a tag of one byte, a node that holds a constant is no larger than the constant.
+#[derive(Clone, Debug)]
+#[repr(u8)]
+enum Form {
+    /// This float, which is also its own shortest decimal.
+    Float(f64),
+    /// The shortest decimal that reads back as this float.
+    Decimal(f64),
+    /// Any other number.
+    Ratio(Arc<(f64, BigRational)>),
 }
 
 impl Constant {
@@ -33,7 +41,7 @@ impl Constant {
         let digits = text.bytes().take_while(|c| !matches!(c, b'e' | b'E')).filter(u8::is_ascii_digit);
         match digits.skip_while(|&c| c == b'0').count() {
             0 => Some(Self::from(0)),
-            1..=SAFE_DIGITS if value.is_normal() => Some(Self { value, exact: None }),
+            1..=SAFE_DIGITS if value.is_normal() => Some(Self::decimal(value)),
             _ => parse_ratio(text).map(Self::from_ratio),
         }
     }
@@ -42,55 +50,77 @@ impl Constant {
     pub fn from_ratio(ratio: BigRational) -> Self {
         let value = ratio.to_f64().unwrap_or(f64::NAN) + 0.0;
         let short = (ratio.is_integer() && value.abs() < 1e15) || shortest_decimal(value).as_ref() == Some(&ratio);
-        Self { value, exact: (!short).then(|| Arc::new(ratio)) }
+        if short { Self::decimal(value) } else { Self(Form::Ratio(Arc::new((value, ratio)))) }
     }
 
     /// The shortest decimal that reads back as `value`, if that is finite.
     pub fn from_f64(value: f64) -> Option<Self> {
-        value.is_finite().then_some(Self { value: value + 0.0, exact: None })
+        value.is_finite().then(|| Self::decimal(value + 0.0))
+    }
+
+    fn decimal(value: f64) -> Self {
+        // Either way the float, written out in full, has so few digits that it is its own shortest decimal.
+        let (size, is_whole) = (value.abs(), |number: f64| number.fract() == 0.0);
+        let is_float = (size < 1e15 && is_whole(size)) || (size < 1e5 && is_whole(size * 1024.0));
+        Self(if is_float { Form::Float(value) } else { Form::Decimal(value) })
     }
 
     /// The nearest `f64`.
     #[inline]
     pub fn value(&self) -> f64 {
-        self.value
+        match &self.0 {
+            Form::Float(value) | Form::Decimal(value) => *value,
+            Form::Ratio(both) => both.0,
+        }
+    }
+
+    fn ratio(&self) -> Option<&BigRational> {
+        if let Form::Ratio(both) = &self.0 { Some(&both.1) } else { None }
     }
 
     /// The number itself.
     pub fn exact(&self) -> BigRational {
-        match (&self.exact, self.as_integer()) {
-            (Some(ratio), _) => BigRational::clone(ratio),
+        match (self.ratio(), self.as_integer()) {
+            (Some(ratio), _) => ratio.clone(),
             (None, Some(whole)) => BigRational::from_integer(whole.into()),
-            (None, None) => shortest_decimal(self.value).unwrap_or_else(BigRational::zero),
+            (None, None) => shortest_decimal(self.value()).unwrap_or_else(BigRational::zero),
         }
     }
 
     /// The number, if it is whole and fits.
     pub fn as_integer(&self) -> Option<i32> {
-        let whole = self.value as i32;
-        (self.exact.is_none() && f64::from(whole) == self.value).then_some(whole)
+        let whole = self.value() as i32;
+        (self.is_decimal() && f64::from(whole) == self.value()).then_some(whole)
     }
 
     /// Whether printing [`value`](Self::value) loses nothing, as for `0.1` and unlike `1/3`.
     pub fn is_decimal(&self) -> bool {
-        self.exact.is_none()
+        self.ratio().is_none()
+    }
+
+    /// Whether [`value`](Self::value) is known to be the number itself, as for `0.5` and unlike `0.1`.
+    #[inline]
+    pub fn is_float(&self) -> bool {
+        matches!(self.0, Form::Float(_))
     }
 
     /// The number with the other sign.
     pub fn negated(&self) -> Self {
-        Self { value: 0.0 - self.value, exact: self.exact.as_ref().map(|ratio| Arc::new(-&**ratio)) }
+        let value = 0.0 - self.value();
+        self.ratio().map_or(Self::decimal(value), |ratio| Self(Form::Ratio(Arc::new((value, -ratio)))))
     }
 }
 
 impl From<i32> for Constant {
+    #[inline]
     fn from(whole: i32) -> Self {
-        Self { value: whole.into(), exact: None }
+        Self(Form::Float(whole.into()))
     }
 }
 
 impl Ord for Constant {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.value.total_cmp(&other.value).then_with(|| self.exact.cmp(&other.exact))
+        self.value().total_cmp(&other.value()).then_with(|| self.ratio().cmp(&other.ratio()))
     }
 }
 
@@ -110,7 +140,7 @@ impl Eq for Constant {}
 
 impl Hash for Constant {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.value.to_bits().hash(state);
+        self.value().to_bits().hash(state);
     }
 }
 

@@ -1,0 +1,9 @@
+//! The kinds of number, each with its [`Arithmetic`](crate::Arithmetic).
+
+pub mod ball;
+pub mod dual;
+pub mod enclosure;
+pub mod float;
+pub mod interval;
+pub mod lanes;
+pub mod rational;
