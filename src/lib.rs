@@ -14,7 +14,7 @@ pub mod command;
 #[cfg(feature = "cli")]
 mod describe;
 #[cfg(feature = "cli")]
-mod export;
+mod emit;
 #[cfg(feature = "cli")]
 mod figures;
 #[cfg(feature = "cli")]

@@ -85,3 +85,24 @@ fn a_supplied_function_joins_the_chain_rule_and_rules_nothing_out() {
     assert!(is_close(reverse[0], expected, 1e-8) && is_close(forward.derivative.unwrap(), expected, 1e-8));
     assert_eq!(call.evaluate_in(&mut Intervals, |_| Interval::UNIT.into(), &mut Vec::new()), Enclosure::UNKNOWN);
 }
+
+#[test]
+fn a_ball_holds_the_exact_value_however_much_cancels() {
+    let mut inexact = 0;
+    for text in
+        ["(x + y) ^ 2 - x ^ 2 - 2 * x * y", "1 / x - 1 / (x + y)", "(0.1 * x + y) / 3 - x / 30", "x * x * x - y"]
+    {
+        for at in [[1e8, 1e-3], [3.0, 0.25], [0.7, 1e-17], [-1e150, 1e140]] {
+            let ball = parse(text).evaluate_in(&mut Balls, |var| Ball::exact(at[var.index()]), &mut Vec::new());
+            let Some((value, radius)) = BigRational::from_float(ball.value).zip(BigRational::from_float(ball.radius))
+            else {
+                continue;
+            };
+            let fraction = |var: VarId| BigRational::from_float(at[var.index()]);
+            let exact = parse(text).evaluate_in(&mut Rationals::Exact, fraction, &mut Vec::new()).unwrap();
+            assert!(&value - &radius <= exact && exact <= &value + &radius, "{text} at {at:?}: {ball:?}");
+            inexact += usize::from(value != exact);
+        }
+    }
+    assert!(inexact >= 10, "{inexact}");
+}

@@ -1,6 +1,5 @@
 //! Queries from outside a program, their plans and their answers.
 
-use crate::fault::Result;
 use crate::layout::Layout;
 use crate::value::{Datum, Value};
 use classes::{ClassId, ScopeId, SlotId};
@@ -31,30 +30,6 @@ pub struct Question {
 impl Question {
     pub fn new(class: ClassId, givens: Vec<String>, goals: Option<Vec<String>>) -> Self {
         Self { class, scope: None, givens, cleared: Vec::new(), goals, guesses: Vec::new(), objective: None }
-    }
-}
-
-/// A plan, with the layouts that its numbers refer to.
-#[derive(Clone)]
-pub struct Planned(pub(crate) Arc<Program>);
-
-impl Planned {
-    pub fn program(&self) -> &Arc<Program> {
-        &self.0
-    }
-
-    pub fn plan(&self) -> &synth::Plan {
-        &self.0.plan
-    }
-
-    /// The steps that the goals need, by the technique that each will try first.
-    pub fn steps(&self) -> Vec<Taken> {
-        self.0.steps()
-    }
-
-    /// The layout of the class that a body of the plan works on.
-    pub fn layout(&self, body: synth::BodyId) -> Option<&Arc<Layout>> {
-        self.0.bodies.get(body.0 as usize).map(|body| &body.layout)
     }
 }
 
@@ -109,10 +84,6 @@ impl Prepared {
         &self.program
     }
 
-    pub fn planned(&self) -> Planned {
-        Planned(self.program.clone())
-    }
-
     pub fn givens(&self) -> &[Wanted] {
         &self.givens
     }
@@ -130,11 +101,6 @@ impl Prepared {
     /// Has the next answers worked out as fractions, from the givens as they were written: `0.1`, `1/3`.
     pub fn want_fractions(&mut self, givens: Vec<Option<String>>) {
         self.exact = Some(givens);
-    }
-
-    /// The inputs of the plan that are not given, with their initial values.
-    pub fn defaults(&self) -> Result<Vec<(SlotId, Datum)>> {
-        self.initial().map(|(slot, value)| Ok((slot, Datum::from_value(&value.clone().into())?))).collect()
     }
 
     /// Tells of a programmed relation that nothing holds its results to.

@@ -99,7 +99,7 @@ impl Chain {
     ) -> Option<Roots<'s>> {
         let (nodes, mut are_numbers) = (&mut scratch.balls, true);
         let input = |var| {
-            read(var).map(Ball::exact).unwrap_or_else(|| {
+            read(var).map(Ball::typed).unwrap_or_else(|| {
                 are_numbers = false;
                 Ball::UNDEFINED
             })

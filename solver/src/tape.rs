@@ -90,7 +90,7 @@ impl Tape {
     /// Appends the roots to `out`, best first, or returns `None` with nothing appended.
     #[inline]
     pub fn run(&self, values: &[f64], search: &Search, nodes: &mut Vec<Ball>, out: &mut Vec<f64>) -> Option<Outcome> {
-        self.execute(|var| Ball::exact(var.read(values)), nodes)?;
+        self.execute(|var| Ball::typed(var.read(values)), nodes)?;
         match self.candidates.as_slice() {
             [only] => {
                 let root = only.verified(nodes)?;

@@ -2,7 +2,7 @@
 
 use super::asking::Steering;
 use crate::query::Runner;
-use crate::{Error, Model, Options, Value, export, givens, json, terminal};
+use crate::{Error, Model, Options, Value, givens, json, terminal};
 use runtime::Others;
 
 #[derive(clap::Args)]
@@ -42,7 +42,7 @@ pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     let query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
     let mut runner = terminal::runner(&query)?;
     if arguments.show_plan {
-        terminal::tell(&export::readable(&model.engine, runner.prepared()));
+        terminal::tell(&export::readable(runner.prepared().program()));
     }
     let (values, texts): (Vec<_>, Vec<_>) = givens.into_iter().map(|given| (given.value, given.exact)).unzip();
     if arguments.exact {

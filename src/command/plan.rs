@@ -1,7 +1,7 @@
 //! `nut plan`
 
-use crate::export::{self, Target};
 use crate::{Error, Model, Options, givens, json, terminal};
+use export::Target;
 use serde_json::json;
 
 #[derive(clap::Args)]
@@ -48,10 +48,10 @@ pub(super) fn run(arguments: &Plan, options: &Options) -> Result<(), Error> {
         runner.check_rank()?;
         let prepared = runner.prepared();
         let program = arguments.emit.map_or_else(
-            || Ok(export::readable(&model.engine, prepared)),
-            |target| export::emit(&model, prepared, target),
+            || Ok(export::readable(prepared.program())),
+            |target| crate::emit::emit(&model, prepared, target),
         )?;
-        outcome["steps"] = json::steps(prepared, &prepared.planned().steps());
+        outcome["steps"] = json::steps(prepared, &prepared.program().steps());
         outcome["program"] = json!(program);
         program
     };

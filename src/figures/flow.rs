@@ -1,7 +1,7 @@
 //! The flow of data through a plan, laid out in layers from the top down.
 
 use super::{arrowhead, boxed, clipped};
-use crate::export::{Flow, Role};
+use export::{Flow, Role};
 use pictures::{Colour, Element, Graphic, Picture, Point, Style};
 
 const MOST_NODES: usize = 300;

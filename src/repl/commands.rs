@@ -1,7 +1,7 @@
 //! The commands that start with a colon.
 
 use super::Repl;
-use crate::{Error, describe, export, terminal};
+use crate::{Error, describe, terminal};
 use std::ops::ControlFlow;
 
 /// Each command, what it takes, and what it does.
@@ -49,7 +49,7 @@ impl Repl {
                     .machine
                     .last_plan()
                     .ok_or_else(|| Error::usage("no plan has been run yet", "`t.compute(x)` runs one".to_owned()))?;
-                export::readable_plan(&self.start.engine, &planned)
+                export::readable(&planned)
             }
             "why" => self.machine.explain(argument).map_err(|fault| self.start.error(&fault))?,
             "describe" => describe::Class::new(&self.start, self.start.class(argument)?)?.text(),

@@ -3,11 +3,11 @@
 use super::form::{self, Choice};
 use super::problem;
 use super::source::Source;
-use crate::export::{self, Flow, Target};
 use crate::printed::Printed;
 use crate::query::Runner;
 use crate::{Error, Model, Query, Status, Value, figures, givens};
 use classes::Unit;
+use export::{Flow, Target};
 use runtime::{Layout, Machine, Others, Wanted};
 use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
@@ -197,13 +197,13 @@ pub(super) fn plan(source: &Source, request: &PlanRequest) -> Result<Json, Error
     runner.check_rank()?;
     let prepared = runner.prepared();
     Ok(match request.target {
-        None => json!({ "program": export::readable(&filled.model.engine, prepared) }),
+        None => json!({ "program": export::readable(prepared.program()) }),
         Some(Target::Dot) => {
             let help = "choose one result, or use `nut plan --emit dot`".to_owned();
-            let picture = figures::flow(&Flow::new(prepared))
+            let picture = figures::flow(&Flow::new(prepared.program()))
                 .ok_or_else(|| Error::usage("this plan is too large to draw", help))?;
             json!({ "picture": picture.inline(), "file": picture.file() })
         }
-        Some(target) => json!({ "program": export::emit(&filled.model, prepared, target)? }),
+        Some(target) => json!({ "program": crate::emit::emit(&filled.model, prepared, target)? }),
     })
 }

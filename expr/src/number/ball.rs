@@ -10,6 +10,8 @@ use crate::{Arithmetic, Binary, Callee, Constant, Enclosure, Floats, Interval, I
 const ROUNDOFF: f64 = f64::EPSILON / 2.0;
 /// Below this a product's rounding error is itself rounded, so it cannot show that the product is exact.
 const LEAST_EXACT: f64 = f64::MIN_POSITIVE / f64::EPSILON;
+/// Up to here floats hold every whole number.
+const LARGEST_COUNT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// What [`Floats`] give, with a bound on how far the true value is from it.
 ///
@@ -32,7 +34,17 @@ impl Ball {
     /// Some number whose nearest float is `value`.
     #[inline]
     pub fn rounded(value: f64) -> Self {
-        Self { value, radius: rounding(value) }
+        Self { value, radius: if value.is_nan() { 0.0 } else { rounding(value) } }
+    }
+
+    /// A number that was typed as a decimal: a whole one is exact while floats count in steps of 1.
+    #[inline]
+    pub fn typed(value: f64) -> Self {
+        if value as i64 as f64 == value && value.abs() <= LARGEST_COUNT {
+            Self::exact(value)
+        } else {
+            Self::rounded(value)
+        }
     }
 
     /// Whether there certainly is no value.

@@ -19,19 +19,19 @@ impl fmt::Display for Program {
 }
 
 fn write_step(out: &mut fmt::Formatter<'_>, body: &Subprogram, step: &Instruction) -> fmt::Result {
-    let (verb, subtasks) = match &step.operation {
-        Operation::Solve(_) => ("solve", &[][..]),
-        Operation::Check(_) => ("check", &[][..]),
-        Operation::Block(block) if block.objective.is_some() => ("optimize", &[][..]),
-        Operation::Block(_) => ("block", &[][..]),
-        Operation::Call(call) => ("call", &call.subtasks[..]),
-        Operation::Subtasks(sites) => ("subtasks of", &sites[..]),
-        Operation::Project(_) => ("read", &[][..]),
+    let verb = match &step.operation {
+        Operation::Solve(_) => "solve",
+        Operation::Check(_) => "check",
+        Operation::Block(block) if block.objective.is_some() => "optimize",
+        Operation::Block(_) => "block",
+        Operation::Call(_) => "call",
+        Operation::Subtasks(_) => "subtasks of",
+        Operation::Project(_) => "read",
     };
     let laws: Vec<_> = step.axioms.iter().map(|&axiom| body.layout.quote(axiom)).collect();
     let assigned = if step.writes.count() > 0 { names(body, step.writes.iter()) + " := " } else { String::new() };
     write!(out, "  {assigned}{verb} {}", laws.join(", "))?;
-    subtasks.iter().try_for_each(|site| write!(out, ", body {}", site.body.0))?;
+    step.subtasks().iter().try_for_each(|site| write!(out, ", body {}", site.body.0))?;
     writeln!(out)
 }
 

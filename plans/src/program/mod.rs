@@ -269,6 +269,14 @@ impl Instruction {
         laws
     }
 
+    pub fn subtasks(&self) -> &[Arc<SubtaskSite>] {
+        match &self.operation {
+            Operation::Call(call) => &call.subtasks,
+            Operation::Subtasks(sites) => sites,
+            _ => &[],
+        }
+    }
+
     pub fn is_block(&self, kind: BlockKind) -> bool {
         matches!(&self.operation, Operation::Block(block) if block.kind == kind)
     }

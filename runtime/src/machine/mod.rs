@@ -8,7 +8,6 @@ mod call;
 mod definitions;
 mod dispatch;
 mod fast;
-mod forward;
 mod host;
 mod inspect;
 mod objects;

@@ -6,7 +6,6 @@ use crate::frame::{Attempt, Purpose, Role};
 use crate::layout::Layout;
 use crate::machine::Machine;
 use crate::provenance::{self, Binding};
-use crate::question::Planned;
 use crate::value::{Value, View};
 use classes::ast::Segment;
 use classes::{ClassId, Diagnostic, NodeId, Severity, Shape, Unfolding};
@@ -79,8 +78,8 @@ impl Machine {
     }
 
     /// The plan that a program ran last.
-    pub fn last_plan(&self) -> Option<Planned> {
-        self.plans.last.clone().map(Planned)
+    pub fn last_plan(&self) -> Option<Arc<plans::Program>> {
+        self.plans.last.clone()
     }
 
     /// Why the part at `path` cannot be computed from what the object holds, if it cannot.

@@ -1,12 +1,12 @@
 //! NUT. Each function is the relation `run` of a class of its own, and a failure is a run-time error.
 
 use super::{Page, harmless, joined, listed, reachable};
-use crate::export::Target;
-use crate::export::notation::Notation;
-use crate::export::program::{Function, Kind, Laws, Port, Program, Statement, Term};
+use crate::Target;
+use crate::notation::Notation;
+use crate::syntax::{Function, Kind, Laws, Module, Port, Statement, Term};
 use solver::{Binary, Comparison};
 
-pub(in crate::export) fn write(program: &Program) -> String {
+pub(crate) fn write(program: &Module) -> String {
     let notation = Notation { terms: &program.terms, target: Target::Nut };
     let mut page = Page::new("  ", "%");
     program.classes.iter().for_each(|laws| class(&mut page, notation, laws));
@@ -61,7 +61,7 @@ fn class(page: &mut Page, notation: Notation, laws: &Laws) {
 }
 
 struct Writer<'p> {
-    program: &'p Program,
+    program: &'p Module,
     notation: Notation<'p>,
     page: &'p mut Page,
     /// Where each result goes, and the SI unit that it takes on the way.
@@ -71,7 +71,7 @@ struct Writer<'p> {
 
 impl Writer<'_> {
     fn query(&mut self, function: &Function) {
-        let Program { class: (class, name), givens, goals, .. } = self.program;
+        let Module { class: (class, name), givens, goals, .. } = self.program;
         let si = |port: &Port| port.unit.as_ref().map(|(_, si)| si.clone());
         self.page.open(format!("class {name}Plan {{"));
         self.page.line(format!("super {class};"));

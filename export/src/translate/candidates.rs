@@ -1,30 +1,31 @@
 //! The statements that list the roots of one step.
 
 use super::laws::slots_of;
-use super::{Lowering, Result, Scope};
-use crate::export::program::{Helper, Kind, Statement, Term, TermId, Variable};
-use crate::export::readable::{law, slot};
+use super::{Result, Scope, Translation};
+use crate::readable::law;
+use crate::syntax::{Helper, Kind, Statement, Term, TermId, Variable};
 use classes::SlotId;
-use runtime::{Layout, Meaning};
+use plans::program::{Instruction, Operation, Subprogram};
+use plans::{Layout, Meaning};
 use solver::{Binary, Inversion, Node};
 use std::sync::Arc;
-use synth::{AxiomId, Step};
+use synth::AxiomId;
 
 /// Periods that are tried each way, where something could reject the principal value.
 const TURNS: i32 = 100;
 const STARTS: u32 = 60;
 
-impl Lowering<'_> {
+impl Translation<'_> {
     /// Adds the statements that list the candidates of a step, best first, and returns that list.
     pub(super) fn candidates(
         &mut self,
         scope: &mut Scope,
-        step: &Step,
+        (body, step): (&Subprogram, &Instruction),
         may_be_rejected: bool,
         out: &mut Vec<Statement>,
     ) -> Result<Variable> {
-        let (layout, unknowns) = (scope.layout.clone(), step.outputs().iter().map(slot).collect::<Vec<_>>());
-        let (function, known) = self.laws_function(scope, step.axioms(), &unknowns)?;
+        let (layout, unknowns) = (scope.layout.clone(), body.written(step).collect::<Vec<_>>());
+        let (function, known) = self.laws_function(scope, &step.axioms, &unknowns)?;
         let guesses: Vec<_> = unknowns.iter().map(|&unknown| self.guess(scope, unknown)).collect();
         let has_guess = guesses.iter().any(Option::is_some);
         let guesses = guesses.into_iter().map(|guess| guess.unwrap_or_else(|| self.term(Term::Missing))).collect();
@@ -37,8 +38,9 @@ impl Lowering<'_> {
             out.push(Statement::Assign { target: list.clone(), value: empty, note: None });
             list
         };
-        let (found, inversion) = (list("found", out), self.inversion(&layout, step));
-        let branches = inversion.as_deref().map_or(&[][..], Inversion::branches);
+        let found = list("found", out);
+        let inversion = if let Operation::Solve(solve) = &step.operation { Some(&*solve.inversion) } else { None };
+        let branches = inversion.map_or(&[][..], Inversion::branches);
         let goes_round = (has_guess || may_be_rejected) && branches.iter().any(|branch| branch.period.is_some());
         let further = if goes_round && !has_guess { list("further", out) } else { found.clone() };
         let solve = |helper, found: &Variable, starts| Statement::Solve {
@@ -48,7 +50,7 @@ impl Lowering<'_> {
             guesses,
             found: found.clone(),
             starts,
-            note: laws(&layout, step.axioms()),
+            note: laws(&layout, &step.axioms),
         };
         if inversion.is_none() {
             let is_linear = |axiom: &AxiomId| match layout.meaning(*axiom) {
@@ -61,11 +63,11 @@ impl Lowering<'_> {
             out.push(solve(
                 Helper::SolveSystem,
                 &found,
-                Some(if step.axioms().iter().all(is_linear) { 1 } else { STARTS }),
+                Some(if step.axioms.iter().all(is_linear) { 1 } else { STARTS }),
             ));
             return Ok(found);
         }
-        let slots = slots_of(&layout, step.axioms()[0]);
+        let slots = slots_of(&layout, step.axioms[0]);
         for branch in branches {
             self.need(Helper::Push);
             out.push(Statement::Push {
@@ -82,7 +84,7 @@ impl Lowering<'_> {
         let helper = if branches.iter().all(may_degenerate) { Helper::ScanRoots } else { Helper::KeepRoots };
         self.need(helper);
         if goes_round {
-            let (counter, to) = (scope.local("turns", Kind::Number), self.program.terms.number(TURNS.into()));
+            let (counter, to) = (scope.local("turns", Kind::Number), self.module.terms.number(TURNS.into()));
             let turns = scope.read(&counter);
             let push = |branch: &solver::Branch| Statement::Push {
                 list: further.clone(),
@@ -109,9 +111,9 @@ impl Lowering<'_> {
 
     pub(super) fn guess(&mut self, scope: &mut Scope, unknown: SlotId) -> Option<TermId> {
         let layout = scope.layout.clone();
-        let is_root = self.planned.layout(synth::BodyId(0)).is_some_and(|root| Arc::ptr_eq(root, &layout));
-        if let Some((_, guess)) = self.guesses.iter().find(|(own, _)| is_root && *own == unknown) {
-            return Some(self.program.terms.number(*guess));
+        let is_root = Arc::ptr_eq(&self.subject.program.root().layout, &layout);
+        if let Some((_, guess)) = self.subject.guesses.iter().find(|(own, _)| is_root && *own == unknown) {
+            return Some(self.module.terms.number(*guess));
         }
         let guess =
             layout.guess(unknown).filter(|guess| guess.slots.iter().all(|slot| scope.slots.contains_key(slot)))?;

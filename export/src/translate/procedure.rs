@@ -2,12 +2,12 @@
 
 use super::measure::Measure;
 use super::values::inner_slot;
-use super::{Lowering, Result, Scope};
-use crate::export::program::{Helper, Kind, Statement, Term, TermId, Variable};
+use super::{Result, Scope, Translation};
+use crate::syntax::{Helper, Kind, Statement, Term, TermId, Variable};
 use classes::ast::{self, Alternative, Assignment, Expr, ExprKind, For, Name, Segment, StatementKind, Text};
 use classes::{Law, NodeId, ScopeId, Shape, SlotId, Span};
 use hashbrown::HashMap;
-use runtime::Layout;
+use plans::Layout;
 use solver::Binary;
 use std::sync::Arc;
 
@@ -68,7 +68,7 @@ impl Procedure {
         self.units.get(&variable.name).cloned().unwrap_or_default()
     }
 
-    /// A variable of the program by its own name, or one that the lowering needs at a place.
+    /// A variable of the program by its own name, or one that the translation needs at a place.
     pub fn variable(&mut self, key: &str, kind: Kind) -> Variable {
         self.variables
             .entry_ref(key)
@@ -81,7 +81,7 @@ impl Procedure {
     }
 }
 
-impl Lowering<'_> {
+impl Translation<'_> {
     pub(super) fn procedure_body(
         &mut self,
         procedure: &mut Procedure,
@@ -101,7 +101,7 @@ impl Lowering<'_> {
             match kind {
                 StatementKind::Assign { target, how, value } => {
                     let (term, unit) = self.value(procedure, value)?;
-                    if *how == Assignment::Reference && self.program.terms.kind(term) == Kind::List {
+                    if *how == Assignment::Reference && self.module.terms.kind(term) == Kind::List {
                         return Err(self.refuse("a shared array", Some(*span)));
                     }
                     self.assign(procedure, target, (term, unit), out)?;
@@ -203,13 +203,13 @@ impl Lowering<'_> {
                         .as_ref()
                         .map(|expr| self.value(procedure, expr))
                         .transpose()?
-                        .map_or_else(|| self.program.terms.number(1.0), |(term, _)| term);
+                        .map_or_else(|| self.module.terms.number(1.0), |(term, _)| term);
                     let target = procedure.helper(wish, span, Kind::Number);
                     out.push(Statement::Assign { target: target.clone(), value, note: None });
-                    Ok::<_, runtime::Fault>(self.term(procedure.scope.read(&target)))
+                    Ok::<_, plans::Fault>(self.term(procedure.scope.read(&target)))
                 };
                 let (first, step) = (kept("first", &counted.from)?, kept("stride", &counted.step)?);
-                let terms = &mut self.program.terms;
+                let terms = &mut self.module.terms;
                 let (length, slack, covered) = (
                     terms.binary(Binary::Sub, bound, first),
                     terms.number(1e-9),
@@ -243,7 +243,7 @@ impl Lowering<'_> {
             value = self.measured(procedure, (value, &unit), &layout, slot, declared)?;
             unit = declared.map_or(unit, |declared| Measure::of(Some(declared)));
         }
-        let kind = self.program.terms.kind(value);
+        let kind = self.module.terms.kind(value);
         let (place, index) = match &target.kind {
             ExprKind::Index(list, index) if !self.is_compound(procedure, list) => {
                 (&**list, Some(self.value(procedure, index)?.0))
@@ -258,7 +258,7 @@ impl Lowering<'_> {
         }
         procedure.note_unit(&variable, unit);
         let may_fail = kind == Kind::Number
-            && matches!(self.program.terms.get(value), Term::Unary(..) | Term::Binary(..) | Term::If(..));
+            && matches!(self.module.terms.get(value), Term::Unary(..) | Term::Binary(..) | Term::If(..));
         match index {
             Some(index) => {
                 self.need(Helper::Put);
@@ -267,7 +267,7 @@ impl Lowering<'_> {
             }
             None => {
                 out.push(Statement::Assign { target: variable.clone(), value, note: None });
-                if may_fail && self.target != crate::export::Target::Nut {
+                if may_fail && self.target != crate::Target::Nut {
                     let value = self.term(procedure.scope.read(&variable));
                     out.push(self.require_finite(value, format!("{} is undefined", variable.name)));
                 }
@@ -290,7 +290,7 @@ impl Lowering<'_> {
             }
             ("push", [Some(list), Some(value)]) if call.receiver.is_none() => {
                 let (list, (value, unit)) = (self.place(procedure, list, Kind::List)?, self.value(procedure, value)?);
-                if list.kind != Kind::List || self.program.terms.kind(value) != Kind::Number {
+                if list.kind != Kind::List || self.module.terms.kind(value) != Kind::Number {
                     return Err(self.refuse("an array of anything but numbers", Some(expr.span)));
                 }
                 self.need(Helper::Push);
@@ -334,7 +334,7 @@ impl Lowering<'_> {
             let whole = is_group.then(|| procedure.helper("group", argument.span, Kind::List));
             out.extend(whole.clone().map(|target| Statement::Assign { target, value, note: None }));
             for (position, (slot, node)) in (1..).zip(slots(self, node)?) {
-                let index = self.program.terms.number(f64::from(position));
+                let index = self.module.terms.number(f64::from(position));
                 whole.iter().for_each(|whole| drop(procedure.scope.read(whole)));
                 let value = whole.clone().map_or(value, |whole| self.term(Term::Element(whole, index)));
                 inputs

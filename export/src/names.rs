@@ -25,20 +25,20 @@ const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ζzeta ηeta θthe
 
 /// The names that are taken in one scope.
 #[derive(Clone)]
-pub(super) struct Names {
+pub(crate) struct Names {
     target: Target,
     taken: HashSet<String>,
 }
 
 impl Names {
-    pub fn new(target: Target) -> Self {
+    pub fn new(target: Target, functions: &[&str]) -> Self {
         let own = match target {
             Target::Python => PYTHON,
             Target::C => C,
             Target::Rust => RUST,
             Target::Nut | Target::Dot => NUT,
         };
-        let functions = runtime::functions().iter().copied().filter(|_| target == Target::Nut);
+        let functions = functions.iter().copied().filter(|_| target == Target::Nut);
         let common = COMMON.split(' ').filter(|_| target != Target::Nut);
         Self { target, taken: own.split(' ').chain(common).chain(functions).map(str::to_owned).collect() }
     }

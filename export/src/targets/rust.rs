@@ -1,9 +1,9 @@
 //! Rust. A failure is an `Err` with its reason.
 
 use super::{Page, counters, harmless, helper_name, is_true, joined, listed, reachable};
-use crate::export::Target;
-use crate::export::notation::Notation;
-use crate::export::program::{Function, Kind, Program, Statement, Variable};
+use crate::Target;
+use crate::notation::Notation;
+use crate::syntax::{Function, Kind, Module, Statement, Variable};
 
 /// The user's own names and programs are kept as they are, whatever Rust's lints think of them.
 const ALLOWED: &str = "#[allow(non_snake_case, unused_variables, unused_mut, unused_assignments, unreachable_code)]";
@@ -16,7 +16,7 @@ fn tuple(items: String, count: usize) -> String {
     if count == 1 { items } else { format!("({items})") }
 }
 
-pub(in crate::export) fn write(program: &Program) -> String {
+pub(crate) fn write(program: &Module) -> String {
     let mut page = Page::new("    ", "//");
     page.remark(&format!("{} Written by nut.", program.summary()));
     page.helpers(program, include_str!("../helpers/helpers.rs"), "\n");
@@ -59,7 +59,7 @@ pub(in crate::export) fn write(program: &Program) -> String {
 }
 
 struct Writer<'p> {
-    program: &'p Program,
+    program: &'p Module,
     function: &'p Function,
     notation: Notation<'p>,
     page: &'p mut Page,

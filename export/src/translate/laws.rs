@@ -1,14 +1,15 @@
 //! Equations and constraints: as checks, as functions for the helpers to solve, and as classes.
 
-use super::{Lowering, Result, Scope};
-use crate::export::Target;
-use crate::export::program::{Kind, Laws, Statement, Term, TermId, Terms, Variable};
-use crate::export::readable::{law, slot};
+use super::{Result, Scope, Translation};
+use crate::Target;
+use crate::readable::{law, slot};
+use crate::syntax::{Kind, Laws, Statement, Term, TermId, Terms, Variable};
 use classes::{SlotId, Type};
 use hashbrown::HashSet;
-use runtime::{Layout, Meaning};
+use plans::program::{Instruction, Subprogram};
+use plans::{Layout, Meaning};
 use solver::{Binary, Comparison, Equation, Expr, Node, Unary};
-use synth::{AxiomId, Step};
+use synth::AxiomId;
 
 /// A divisor that is a smaller part of its own terms is noise, which would make false roots.
 const LEAST_DIVISOR: f64 = 1e-7;
@@ -57,17 +58,17 @@ pub(super) fn variables_of(terms: &Terms, term: TermId) -> Vec<Variable> {
     found
 }
 
-impl Lowering<'_> {
+impl Translation<'_> {
     /// A formula over `slots`; any further variable of it is `other`.
     pub(super) fn formula(&mut self, scope: &mut Scope, expr: &Expr, slots: &[SlotId], other: Term) -> TermId {
-        self.program
+        self.module
             .terms
             .import(expr, &mut |own| slots.get(own.index()).map_or(other.clone(), |&slot| scope.read_slot(slot)))
     }
 
     /// A side of a law, and the size of its terms where that can be more than its own.
     fn side(&mut self, scope: &mut Scope, expr: &Expr, slots: &[SlotId]) -> (TermId, Option<TermId>) {
-        let terms = &mut self.program.terms;
+        let terms = &mut self.module.terms;
         let ids = terms.import_all(expr, &mut |own| scope.read_slot(slots[own.index()]));
         let mut sizes: Vec<Option<TermId>> = Vec::with_capacity(ids.len());
         for (node, &id) in expr.nodes().iter().zip(&ids) {
@@ -117,7 +118,7 @@ impl Lowering<'_> {
     fn sides(&mut self, scope: &mut Scope, equation: &Equation, slots: &[SlotId]) -> [TermId; 3] {
         let [(left, first), (right, second)] =
             [equation.lhs(), equation.rhs()].map(|side| self.side(scope, side, slots));
-        let terms = &mut self.program.terms;
+        let terms = &mut self.module.terms;
         [
             left,
             right,
@@ -137,14 +138,14 @@ impl Lowering<'_> {
             return Statement::Require { condition: self.term(Term::Truth(true)), failure };
         };
         let [left, right, size] = self.sides(scope, equation, slots);
-        let exactly = self.program.terms.binary(Binary::Compare(how), left, right);
-        let is_zero = |term| matches!(self.program.terms.get(term), Term::Number(0.0));
+        let exactly = self.module.terms.binary(Binary::Compare(how), left, right);
+        let is_zero = |term| matches!(self.module.terms.get(term), Term::Number(0.0));
         let is_sharp = is_zero(size) && (is_zero(left) || is_zero(right));
         let condition = match how {
             Comparison::Equal => self.agree(left, right, size),
             Comparison::LessEqual | Comparison::GreaterEqual if !is_sharp => {
                 let nearly = self.agree(left, right, size);
-                self.program.terms.binary(Binary::Or, exactly, nearly)
+                self.module.terms.binary(Binary::Or, exactly, nearly)
             }
             _ => exactly,
         };
@@ -155,7 +156,7 @@ impl Lowering<'_> {
         if self.target != Target::Nut {
             return self.term(Term::Agree(left, right, size));
         }
-        let (tolerance, terms) = (self.program.tolerance, &mut self.program.terms);
+        let (tolerance, terms) = (self.module.tolerance, &mut self.module.terms);
         let [gap, largest, tolerance] =
             [terms.binary(Binary::Sub, left, right), largest(terms, [left, right, size]), terms.number(tolerance)];
         let (gap, allowed) = (magnitude(terms, gap), terms.binary(Binary::Mul, tolerance, largest));
@@ -185,11 +186,11 @@ impl Lowering<'_> {
             .map(|operand| slot(&operand))
             .filter(|slot| outer.slots.contains_key(slot) && seen.insert(*slot))
             .collect();
-        let (mut scope, mut body, mut rows) = (Scope::new(&layout, self.target), Vec::new(), Vec::new());
+        let (mut scope, mut body, mut rows) = (Scope::new(&layout, &self.names), Vec::new(), Vec::new());
         let parameters = vec![scope.local("unknown", Kind::List), scope.local("known", Kind::List)];
         for (list, slots) in parameters.iter().zip([unknowns, &known]) {
             for (position, &slot) in (1..).zip(slots) {
-                let (target, index) = (self.bind(&mut scope, slot)?, self.program.terms.number(f64::from(position)));
+                let (target, index) = (self.bind(&mut scope, slot)?, self.module.terms.number(f64::from(position)));
                 if target.kind == Kind::List {
                     return Err(self.refuse("an iterated relation over an array", None));
                 }
@@ -208,13 +209,13 @@ impl Lowering<'_> {
             };
             for sides in pairs {
                 rows.extend([
-                    self.program.terms.binary(Binary::Sub, sides[0], sides[1]),
-                    largest(&mut self.program.terms, sides),
+                    self.module.terms.binary(Binary::Sub, sides[0], sides[1]),
+                    largest(&mut self.module.terms, sides),
                 ]);
             }
         }
         for (divisor, size) in std::mem::take(&mut scope.divisors) {
-            let terms = &mut self.program.terms;
+            let terms = &mut self.module.terms;
             let (part, divisor) = (terms.number(LEAST_DIVISOR), magnitude(terms, divisor));
             let least = terms.binary(Binary::Mul, part, size);
             let condition = terms.binary(Binary::Compare(Comparison::Greater), divisor, least);
@@ -224,7 +225,7 @@ impl Lowering<'_> {
         let (name, results) =
             (self.function_name("laws"), vec![Variable { name: "rows".to_owned(), kind: Kind::List }]);
         let note = "By how much each equation is off, and the size of its terms.".to_owned();
-        self.program.functions.push(scope.finish(name.clone(), note, parameters, results, body));
+        self.module.functions.push(scope.finish(name.clone(), note, parameters, results, body));
         Ok((name, known))
     }
 
@@ -245,7 +246,7 @@ impl Lowering<'_> {
         let (function, arguments) = self.call(scope, axiom, &[], &outputs)?;
         let results: Vec<_> = outputs.iter().map(|&output| scope.local(&layout.name(output), Kind::Number)).collect();
         let pair = |(result, &output)| {
-            [self.term(scope.read(result)), self.term(scope.read_slot(output)), self.program.terms.number(0.0)]
+            [self.term(scope.read(result)), self.term(scope.read_slot(output)), self.module.terms.number(0.0)]
         };
         let pairs = results.iter().zip(&outputs).map(pair).collect();
         body.push(Statement::Call { function, arguments, results, note: Some(law(&layout, axiom)) });
@@ -256,15 +257,16 @@ impl Lowering<'_> {
     pub(super) fn as_class(
         &mut self,
         scope: &mut Scope,
-        steps: &[&Step],
+        body: &Subprogram,
+        steps: &[&Instruction],
         wanted: &HashSet<SlotId>,
     ) -> Result<Statement> {
         let layout = scope.layout.clone();
-        let outputs: Vec<_> = steps.iter().flat_map(|step| step.outputs()).map(slot).collect();
+        let outputs: Vec<_> = steps.iter().flat_map(|step| body.written(step)).collect();
         let guesses: Vec<_> = outputs.iter().map(|&output| self.guess(scope, output)).collect();
         let unknowns = outputs.iter().map(|&output| self.bind(scope, output)).collect::<Result<Vec<_>>>()?;
         let (mut relations, mut calls) = (Vec::new(), Vec::new());
-        for &axiom in steps.iter().flat_map(|step| step.axioms()) {
+        for &axiom in steps.iter().flat_map(|step| &step.axioms) {
             let Some((equation, how, slots)) = parts(&layout, axiom) else {
                 let outputs = self.outputs_of_iterated(scope, axiom)?;
                 let (function, arguments) = self.call(scope, axiom, &[], &outputs)?;
@@ -277,7 +279,7 @@ impl Lowering<'_> {
             };
             let [left, right] =
                 [equation.lhs(), equation.rhs()].map(|side| self.formula(scope, side, slots, Term::Missing));
-            relations.push(self.program.terms.binary(Binary::Compare(how), left, right));
+            relations.push(self.module.terms.binary(Binary::Compare(how), left, right));
         }
         let mut seen: HashSet<_> = unknowns.iter().map(|unknown| unknown.name.clone()).collect();
         let passed = calls.iter().flat_map(|(_, arguments, results)| arguments.iter().chain(results));
@@ -285,7 +287,7 @@ impl Lowering<'_> {
             .iter()
             .chain(guesses.iter().flatten())
             .chain(passed)
-            .flat_map(|&term| variables_of(&self.program.terms, term));
+            .flat_map(|&term| variables_of(&self.module.terms, term));
         let givens: Vec<_> = read.filter(|variable| seen.insert(variable.name.clone())).collect();
         let is_whole = outputs.iter().map(|&output| *layout.model.slot_type(output) == Type::Integer);
         let variables =
@@ -293,7 +295,7 @@ impl Lowering<'_> {
         let guesses =
             unknowns.iter().zip(guesses).filter_map(|(unknown, guess)| Some((unknown.clone(), guess?))).collect();
         let name = self.function_name("laws");
-        self.program.classes.push(Laws { name: name.clone(), variables, relations, calls, guesses });
+        self.module.classes.push(Laws { name: name.clone(), variables, relations, calls, guesses });
         let is_wanted = |(_, output): &(Variable, &SlotId)| {
             wanted.contains(*output) || !outputs.iter().any(|output| wanted.contains(output))
         };

@@ -2,27 +2,15 @@
 
 use super::measure::Measure;
 use super::procedure::{Procedure, Site};
-use super::{Lowering, Result, Scope};
-use crate::export::program::{Kind, Statement, Term, TermId};
-use crate::export::readable::{law, slot};
+use super::{Result, Scope, Translation, slots};
+use crate::readable::law;
+use crate::syntax::{Kind, Statement, Term, TermId};
 use classes::ast::{self, Body, Path};
 use classes::{LawKind, NodeId, SlotId, Unit};
-use runtime::{Layout, Pattern};
+use plans::program::SubtaskSite;
+use plans::{Layout, Pattern};
 use std::sync::Arc;
-use synth::{Action, AxiomId, BodyId, Plan};
-
-/// Whether a body is that of an independent subtask.
-pub(super) fn is_independent<'l>(plan: &Plan, id: BodyId, layout: impl Fn(BodyId) -> Option<&'l Layout>) -> bool {
-    let bodies = (0..).map(BodyId).zip(&plan.bodies).filter_map(|(caller, body)| Some((layout(caller)?, body)));
-    let mut steps = bodies.flat_map(|(layout, body)| body.steps.iter().map(move |step| (layout, step)));
-    let found = steps.find_map(|(layout, step)| match &step.action {
-        Action::Apply { axiom, subtasks, .. } => {
-            layout.theory().axiom(*axiom).subtasks.get(subtasks.iter().position(|own| *own == id)?)
-        }
-        _ => None,
-    });
-    found.is_some_and(|task| task.theory.is_some())
-}
+use synth::AxiomId;
 
 fn leaves(layout: &Layout, nodes: &[NodeId]) -> Vec<SlotId> {
     let (mut leaves, mut seen) = (Vec::new(), hashbrown::HashSet::new());
@@ -31,23 +19,23 @@ fn leaves(layout: &Layout, nodes: &[NodeId]) -> Vec<SlotId> {
     leaves
 }
 
-impl Lowering<'_> {
+impl Translation<'_> {
     /// The function that gives `outputs` by a procedure, and its arguments.
     pub(super) fn call(
         &mut self,
         outer: &mut Scope,
         axiom: AxiomId,
-        subtasks: &[BodyId],
+        subtasks: &[Arc<SubtaskSite>],
         outputs: &[SlotId],
     ) -> Result<(String, Vec<TermId>)> {
-        let (layout, planned) = (outer.layout.clone(), self.planned.clone());
+        let layout = outer.layout.clone();
         let relation = layout.relation(axiom).ok_or_else(|| self.refuse("this relation", None))?;
         let LawKind::Procedure(text, _) = &relation.law.kind else { return Err(self.refuse("this relation", None)) };
         let Body::Program(statements) = &text.body else {
             return Err(self.refuse("a `c_fun`", Some(relation.law.span)));
         };
         let pattern = Pattern::new(text, relation.operands);
-        let mut procedure = Procedure::new(Scope::new(&layout, self.target), relation.law, outputs);
+        let mut procedure = Procedure::new(Scope::new(&layout, &self.names), relation.law, outputs);
         let (mut parameters, mut arguments, mut body) = (Vec::new(), Vec::new(), Vec::new());
         let is_given = |slot: &SlotId| outer.slots.contains_key(slot) && !outputs.contains(slot);
         let given: Vec<_> = leaves(&layout, pattern.inputs)
@@ -68,11 +56,11 @@ impl Lowering<'_> {
                 .into_iter()
                 .flat_map(|(paths, nodes)| paths.iter().map(|path| path.segments.to_vec()).zip(nodes.iter().copied())),
         );
-        for ((spec, &id), nodes) in text.subtasks.iter().zip(subtasks).zip(&pattern.subtasks) {
-            let (own, inner) =
-                (planned.plan().body(id), planned.layout(id).ok_or_else(|| self.refuse("this subtask", None))?);
+        for ((spec, site), nodes) in text.subtasks.iter().zip(subtasks).zip(&pattern.subtasks) {
+            let own = self.subject.program.body(site.body);
+            let inner = &own.layout;
             let mut captures = Vec::new();
-            for capture in own.captures.iter().map(slot).filter(|_| spec.class.is_none()) {
+            for capture in own.captures.iter().map(|register| own.slot(register)).filter(|_| spec.class.is_none()) {
                 captures.push(procedure.scope.local(&layout.name(capture), self.kind_of(&layout, capture)?));
                 arguments.push(self.term(outer.read_slot(capture)));
             }
@@ -83,11 +71,11 @@ impl Lowering<'_> {
                 (nodes.0.to_vec(), nodes.1.to_vec())
             };
             procedure.sites.push(Site {
-                function: self.subtask(id),
+                function: self.subtask(site),
                 layout: inner.clone(),
                 roles: roles(spec, &nodes.0, &nodes.1),
-                inputs: own.inputs.iter().map(slot).collect(),
-                outputs: own.outputs.iter().map(slot).collect(),
+                inputs: own.inputs.iter().map(|register| own.slot(register)).collect(),
+                outputs: slots(own, &own.outputs).collect(),
                 captures,
             });
         }
@@ -105,7 +93,7 @@ impl Lowering<'_> {
             body,
         );
         function.assigns_once = false;
-        self.program.functions.push(function);
+        self.module.functions.push(function);
         Ok((name, arguments))
     }
 
@@ -116,7 +104,7 @@ impl Lowering<'_> {
             let measure =
                 if let Term::Read(variable) = &read { procedure.unit_of(variable) } else { Measure::default() };
             let value = self.term(read);
-            if self.program.terms.kind(value) == Kind::Number {
+            if self.module.terms.kind(value) == Kind::Number {
                 out.push(self.require_finite(value, format!("the relation gave {} no value", layout.name(output))));
             }
             out.extend(self.require_whole(&mut procedure.scope, output));
@@ -141,7 +129,7 @@ impl Lowering<'_> {
         slot: SlotId,
         unit: Option<&Arc<Unit>>,
     ) -> Result<TermId> {
-        let what = match (measure.is_converted(unit), self.program.terms.kind(value)) {
+        let what = match (measure.is_converted(unit), self.module.terms.kind(value)) {
             (Some(true), Kind::Number) => return Ok(self.convert(value, unit, true)),
             (None, _) if procedure.is_measured => "both plain numbers and quantities",
             (Some(true), _) if procedure.is_measured => "an array of plain numbers",

@@ -1,9 +1,9 @@
 //! Python. A failure is a `ValueError`, or the `ArithmeticError` of a formula.
 
 use super::{Page, harmless, helper_name, is_true, joined, listed, reachable};
-use crate::export::Target;
-use crate::export::notation::Notation;
-use crate::export::program::{Function, Helper, Kind, Program, Statement};
+use crate::Target;
+use crate::notation::Notation;
+use crate::syntax::{Function, Helper, Kind, Module, Statement};
 
 fn type_of(kind: Kind) -> &'static str {
     match kind {
@@ -13,7 +13,7 @@ fn type_of(kind: Kind) -> &'static str {
     }
 }
 
-pub(in crate::export) fn write(program: &Program) -> String {
+pub(crate) fn write(program: &Module) -> String {
     let mut writer = Writer {
         program,
         notation: Notation { terms: &program.terms, target: Target::Python },
@@ -32,7 +32,7 @@ pub(in crate::export) fn write(program: &Program) -> String {
 }
 
 struct Writer<'p> {
-    program: &'p Program,
+    program: &'p Module,
     notation: Notation<'p>,
     page: Page,
     is_query: bool,
@@ -151,7 +151,7 @@ impl Writer<'_> {
                 }
                 Statement::Break => self.page.line("break"),
                 Statement::Return(values) if self.is_query => {
-                    let entry = |(goal, &value): (&crate::export::program::Port, _)| {
+                    let entry = |(goal, &value): (&crate::syntax::Port, _)| {
                         format!("\"{}\": {}", harmless(&goal.name), notation.write(value))
                     };
                     self.page.line(format!("return {{{}}}", joined(self.program.goals.iter().zip(values), entry)));

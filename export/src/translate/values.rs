@@ -2,8 +2,8 @@
 
 use super::measure::Measure;
 use super::procedure::Procedure;
-use super::{Lowering, Result};
-use crate::export::program::{Kind, Term, TermId, Variable};
+use super::{Result, Translation};
+use crate::syntax::{Kind, Term, TermId, Variable};
 use classes::ast::{self, BinaryOp, Call, Expr, ExprKind, New, Segment, UnaryOp};
 use classes::{NodeId, Shape, SlotId};
 use solver::{Binary, Unary};
@@ -45,7 +45,7 @@ pub(super) fn inner_slot(procedure: &Procedure, expr: &Expr) -> Option<SlotId> {
     }
 }
 
-impl Lowering<'_> {
+impl Translation<'_> {
     pub(super) fn is_compound(&self, procedure: &Procedure, expr: &Expr) -> bool {
         node(procedure, expr).is_some_and(|node| !matches!(procedure.scope.layout.model.shape(node), Shape::Slot(_)))
     }
@@ -84,7 +84,7 @@ impl Lowering<'_> {
                 continue;
             };
             let (term, unit) = self.value(procedure, expr)?;
-            if self.program.terms.kind(term) != Kind::Number {
+            if self.module.terms.kind(term) != Kind::Number {
                 return Err(self.refuse("an array or a truth value in this place", Some(expr.span)));
             }
             terms.push(term);
@@ -182,7 +182,7 @@ impl Lowering<'_> {
         let mut ordered = None;
         for (op, expr) in rest {
             let (right, unit) = self.value(procedure, expr)?;
-            let terms = &self.program.terms;
+            let terms = &self.module.terms;
             if terms.kind(left) == Kind::List || terms.kind(right) == Kind::List {
                 return Err(self.refuse("a comparison of arrays", Some(expr.span)));
             }
@@ -191,10 +191,10 @@ impl Lowering<'_> {
             let whole = match op {
                 BinaryOp::Compare(ast::Comparison::Equal) if is_nil => self.term(Term::IsMissing(left)),
                 BinaryOp::Compare(ast::Comparison::NotEqual) if is_nil => self.term(Term::IsFinite(left)),
-                _ => self.program.terms.binary((*op).into(), left, right),
+                _ => self.module.terms.binary((*op).into(), left, right),
             };
             if let BinaryOp::Compare(_) = op {
-                ordered = Some(ordered.map_or(whole, |earlier| self.program.terms.binary(Binary::And, earlier, whole)));
+                ordered = Some(ordered.map_or(whole, |earlier| self.module.terms.binary(Binary::And, earlier, whole)));
                 left = right;
                 continue;
             }
@@ -232,7 +232,7 @@ impl Lowering<'_> {
             }
             ([_, _, ..], _, Some(op)) => {
                 let (terms, unit) = self.numbers(procedure, call.arguments.iter().map(Option::as_ref))?;
-                let whole = terms[1..].iter().fold(terms[0], |a, &b| self.program.terms.binary(op, a, b));
+                let whole = terms[1..].iter().fold(terms[0], |a, &b| self.module.terms.binary(op, a, b));
                 return Ok((whole, if op == Binary::Atan2 { Measure::PLAIN } else { unit }));
             }
             _ => {}

@@ -5,7 +5,7 @@ pub(super) mod nut;
 pub(super) mod python;
 pub(super) mod rust;
 
-use super::program::{Helper, Program, Statement, Term, TermId, Variable};
+use crate::syntax::{Helper, Module, Statement, Term, TermId, Variable};
 
 /// The text of a program, line by line.
 struct Page {
@@ -48,7 +48,7 @@ impl Page {
     }
 
     /// Adds the helpers that a program needs; in `source` each follows a line `@name`, in a comment.
-    fn helpers(&mut self, program: &Program, source: &str, gap: &str) {
+    fn helpers(&mut self, program: &Module, source: &str, gap: &str) {
         for section in source.split(&format!("{} @", self.comment)).skip(1) {
             let (name, code) = section.split_once('\n').unwrap_or_default();
             let is_needed = |helper: &Helper| name.split(' ').any(|name| name == format!("{helper:?}"));
@@ -85,7 +85,7 @@ fn listed(variables: &[Variable]) -> String {
     joined(variables, |variable| variable.name.clone())
 }
 
-fn is_true(program: &Program, term: TermId) -> bool {
+fn is_true(program: &Module, term: TermId) -> bool {
     matches!(program.terms.get(term), Term::Truth(true))
 }
 
@@ -98,7 +98,7 @@ fn helper_name(helper: Helper) -> &'static str {
 }
 
 /// The arms of an `if`, up to one that always applies.
-fn reachable<'a>(program: &Program, arms: &'a [(TermId, Vec<Statement>)]) -> &'a [(TermId, Vec<Statement>)] {
+fn reachable<'a>(program: &Module, arms: &'a [(TermId, Vec<Statement>)]) -> &'a [(TermId, Vec<Statement>)] {
     &arms[..arms.iter().position(|(guard, _)| is_true(program, *guard)).map_or(arms.len(), |last| last + 1)]
 }
 

@@ -2,12 +2,12 @@
 //!
 //! A value that is missing or undefined is NaN. A function either returns all its results or fails.
 
+use expr::{Binary, Expr, Unary, VarId};
 use hashbrown::HashSet;
-use solver::{Binary, Expr, Unary, VarId};
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Number,
     Truth,
     List,
@@ -15,16 +15,16 @@ pub(super) enum Kind {
 
 /// Its name is an identifier of the target, and unique in its function.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Variable {
+pub(crate) struct Variable {
     pub name: String,
     pub kind: Kind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct TermId(u32);
+pub(crate) struct TermId(u32);
 
 #[derive(Clone, Debug)]
-pub(super) enum Term {
+pub(crate) enum Term {
     Number(f64),
     Pi,
     Truth(bool),
@@ -44,7 +44,7 @@ pub(super) enum Term {
 }
 
 #[derive(Default)]
-pub(super) struct Terms(Vec<Term>);
+pub(crate) struct Terms(Vec<Term>);
 
 impl Terms {
     pub fn add(&mut self, term: Term) -> TermId {
@@ -84,19 +84,19 @@ impl Terms {
         self.add(Term::Binary(op, a, b))
     }
 
-    /// The term of each node of a formula of the solver; the last is the whole.
+    /// The term of each node of a formula; the last is the whole.
     pub fn import_all(&mut self, expr: &Expr, variable: &mut dyn FnMut(VarId) -> Term) -> Vec<TermId> {
         let mut ids: Vec<TermId> = Vec::with_capacity(expr.nodes().len());
         for node in expr.nodes() {
-            let id = |operand: &solver::NodeId| ids[operand.index()];
+            let id = |operand: &expr::NodeId| ids[operand.index()];
             ids.push(self.add(match node {
-                solver::Node::Const(constant) => Term::Number(constant.value()),
-                solver::Node::Pi => Term::Pi,
-                solver::Node::Var(own) => variable(*own),
-                solver::Node::Undefined | solver::Node::Call(_) => Term::Missing,
-                solver::Node::Unary(op, a) => Term::Unary(*op, id(a)),
-                solver::Node::Binary(op, a, b) => Term::Binary(*op, id(a), id(b)),
-                solver::Node::If(guard, a, b) => Term::If(id(guard), id(a), id(b)),
+                expr::Node::Const(constant) => Term::Number(constant.value()),
+                expr::Node::Pi => Term::Pi,
+                expr::Node::Var(own) => variable(*own),
+                expr::Node::Undefined | expr::Node::Call(_) => Term::Missing,
+                expr::Node::Unary(op, a) => Term::Unary(*op, id(a)),
+                expr::Node::Binary(op, a, b) => Term::Binary(*op, id(a), id(b)),
+                expr::Node::If(guard, a, b) => Term::If(id(guard), id(a), id(b)),
             }));
         }
         ids
@@ -109,7 +109,7 @@ impl Terms {
 
 /// A routine that a program may need besides its own functions, after those that it uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Helper {
+pub(crate) enum Helper {
     Agree,
     List,
     Element,
@@ -121,7 +121,7 @@ pub(super) enum Helper {
     SolveSystem,
 }
 
-pub(super) enum Statement {
+pub(crate) enum Statement {
     /// `note` is the law that it comes from.
     Assign {
         target: Variable,
@@ -190,7 +190,7 @@ pub(super) enum Statement {
     Return(Vec<TermId>),
 }
 
-pub(super) struct Function {
+pub(crate) struct Function {
     pub name: String,
     pub note: String,
     pub parameters: Vec<Variable>,
@@ -206,14 +206,14 @@ pub(super) struct Function {
 }
 
 /// A component that is given or returned.
-pub(super) struct Port {
+pub(crate) struct Port {
     pub name: String,
     /// The unit of its number outside, and the SI unit of its dimension.
     pub unit: Option<(String, String)>,
 }
 
 /// Laws over plain numbers, as a class for [`Statement::Compute`].
-pub(super) struct Laws {
+pub(crate) struct Laws {
     pub name: String,
     pub variables: Vec<(Variable, bool)>,
     /// Comparisons; one for equality is an equation.
@@ -223,7 +223,7 @@ pub(super) struct Laws {
     pub guesses: Vec<(Variable, TermId)>,
 }
 
-pub(super) struct Program {
+pub(crate) struct Module {
     /// The class as the source can name it, and its bare name.
     pub class: (String, String),
     pub givens: Vec<Port>,
@@ -236,7 +236,7 @@ pub(super) struct Program {
     pub helpers: BTreeSet<Helper>,
 }
 
-impl Program {
+impl Module {
     /// What it does, for its heading.
     pub fn summary(&self) -> String {
         let list = |ports: &[Port]| {

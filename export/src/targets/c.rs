@@ -1,9 +1,9 @@
 //! C99. A function returns 0 on success, and only then writes its results.
 
 use super::{Page, helper_name, is_true, joined, reachable};
-use crate::export::Target;
-use crate::export::notation::Notation;
-use crate::export::program::{Function, Kind, Program, Statement, Variable};
+use crate::Target;
+use crate::notation::Notation;
+use crate::syntax::{Function, Kind, Module, Statement, Variable};
 
 /// The query takes and gives a truth value as a number, like all else.
 fn type_of(kind: Kind, is_query: bool) -> &'static str {
@@ -37,7 +37,7 @@ fn signature(function: &Function, is_query: bool) -> String {
     format!("{}int {}({})", if is_query { "" } else { "static " }, function.name, all.as_deref().unwrap_or("void"))
 }
 
-pub(in crate::export) fn write(program: &Program) -> String {
+pub(crate) fn write(program: &Module) -> String {
     let mut page = Page::new("    ", "//");
     page.remark(&format!("{} Written by nut.", program.summary()));
     page.line("#include <math.h>");
@@ -75,7 +75,7 @@ pub(in crate::export) fn write(program: &Program) -> String {
 }
 
 struct Writer<'p> {
-    program: &'p Program,
+    program: &'p Module,
     function: &'p Function,
     pointers: Vec<String>,
     notation: Notation<'p>,

@@ -1,8 +1,8 @@
 //! Terms in the notation of each target, with no spare brackets.
 
 use super::Target;
-use super::program::{Kind, Term, TermId, Terms};
-use solver::{Binary, Comparison, Unary};
+use crate::syntax::{Kind, Term, TermId, Terms};
+use expr::{Binary, Comparison, Function, Language, Unary};
 
 const CHOICE: u8 = 0;
 const OR: u8 = 1;
@@ -24,13 +24,13 @@ enum Piece {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Notation<'t> {
+pub(crate) struct Notation<'t> {
     pub terms: &'t Terms,
     /// `Dot` stands for a reader: NUT, with the usual names of functions that it lacks.
     pub target: Target,
 }
 
-pub(super) fn number(value: f64, target: Target) -> String {
+pub(crate) fn number(value: f64, target: Target) -> String {
     let text = format!("{value:?}");
     if matches!(target, Target::C | Target::Rust) { text } else { text.trim_end_matches(".0").to_owned() }
 }
@@ -174,47 +174,26 @@ impl Notation<'_> {
         }
     }
 
-    fn unary(self, op: Unary, a: TermId) -> Form {
-        let name = format!("{op:?}").to_lowercase();
-        let (nut, python, c, rust) =
-            (format!("{name}($0)"), format!("math.{name}($0)"), format!("{name}($0)"), format!("f64::{name}($0)"));
-        let forms = match op {
-            Unary::Neg => return Form(SIGN, "-$0".into(), vec![(a, POWER, Kind::Number)]),
-            Unary::Not => {
-                let (priority, least) =
-                    if matches!(self.target, Target::C | Target::Rust) { (SIGN, SIGN) } else { (NOT, NOT) };
-                return Form(
-                    priority,
-                    self.by_target(["~$0", "not $0", "!$0", "!$0"]).into(),
-                    vec![(a, least, Kind::Truth)],
-                );
-            }
-            Unary::Sign | Unary::Cbrt | Unary::Asinh | Unary::Acosh | Unary::Atanh if self.target == Target::Dot => {
-                [&*nut; 4]
-            }
-            Unary::Ln => [&*nut, "math.log($0)", "log($0)", &rust],
-            Unary::Abs => [&*nut, &nut, "fabs($0)", &rust],
-            Unary::Round => ["int($0)", "math.copysign(math.floor(abs($0) + 0.5), $0)", &c, &rust],
-            Unary::Sign => [
-                "(if ($0) < 0 -> -1 || true -> 1 fi)",
-                "math.copysign(1, ($0) + 0.0)",
-                "copysign(1.0, ($0) + 0.0)",
-                "f64::signum(($0) + 0.0)",
-            ],
-            Unary::Cbrt => [
-                "(if ($0) < 0 -> -1 || true -> 1 fi * abs($0) ^ (1 / 3))",
-                "math.copysign(math.pow(abs($0), 1 / 3), $0)",
-                &c,
-                &rust,
-            ],
-            Unary::Asinh => {
-                ["(if ($0) < 0 -> -1 || true -> 1 fi * ln(abs($0) + sqrt(($0) ^ 2 + 1)))", &python, &c, &rust]
-            }
-            Unary::Acosh => ["ln(($0) + sqrt(($0) ^ 2 - 1))", &python, &c, &rust],
-            Unary::Atanh => ["(ln((1 + ($0)) / (1 - ($0))) / 2)", &python, &c, &rust],
-            _ => [&*nut, &python, &c, &rust],
+    fn call<const N: usize>(self, function: &Function<N>, operands: [TermId; N]) -> Form {
+        let form = match self.target {
+            Target::Dot => function.notation(),
+            Target::Nut => function.spelling(Language::Nut),
+            Target::Python => function.spelling(Language::Python),
+            Target::C => function.spelling(Language::C),
+            Target::Rust => function.spelling(Language::Rust),
         };
-        Form(ATOM, self.by_target(forms).into(), vec![(a, CHOICE, Kind::Number)])
+        Form(ATOM, form, operands.map(|operand| (operand, CHOICE, Kind::Number)).into())
+    }
+
+    fn unary(self, op: Unary, a: TermId) -> Form {
+        match op.function() {
+            Some(function) => self.call(function, [a]),
+            None if op == Unary::Neg => Form(SIGN, "-$0".into(), vec![(a, POWER, Kind::Number)]),
+            None => {
+                let priority = if matches!(self.target, Target::C | Target::Rust) { SIGN } else { NOT };
+                Form(priority, self.by_target(["~$0", "not $0", "!$0", "!$0"]).into(), vec![(a, priority, Kind::Truth)])
+            }
+        }
     }
 
     fn binary(self, op: Binary, a: TermId, b: TermId) -> Form {
@@ -248,12 +227,8 @@ impl Notation<'_> {
             Binary::Pow if self.target == Target::Python && is_small_power => {
                 return infix("**", POWER, ATOM, SIGN, Kind::Number);
             }
-            Binary::Pow => ["", "math.pow($0, $1)", "pow($0, $1)", "f64::powf($0, $1)"],
-            Binary::Atan2 => ["atan2($0, $1)", "math.atan2($0, $1)", "atan2($0, $1)", "f64::atan2($0, $1)"],
-            Binary::Min => ["min($0, $1)", "min($0, $1)", "fmin($0, $1)", "f64::min($0, $1)"],
-            Binary::Max => ["max($0, $1)", "max($0, $1)", "fmax($0, $1)", "f64::max($0, $1)"],
-            Binary::Mod if self.target == Target::Rust => return infix("%", PRODUCT, PRODUCT, SIGN, Kind::Number),
-            Binary::Mod => ["mod($0, $1)", "math.fmod($0, $1)", "fmod($0, $1)", ""],
+            _ if let Some(function) = op.function() => return self.call(function, [a, b]),
+            _ => ["", "math.pow($0, $1)", "pow($0, $1)", "f64::powf($0, $1)"],
         };
         Form(ATOM, self.by_target(forms).into(), vec![(a, CHOICE, Kind::Number), (b, CHOICE, Kind::Number)])
     }

@@ -1,4 +1,4 @@
-//! From a plan to a program: the query's own function, and what the lowering of every function shares.
+//! From a program to statements: the query's own function, and what the translation of every function shares.
 
 mod calls;
 mod candidates;
@@ -8,33 +8,30 @@ mod procedure;
 mod steps;
 mod values;
 
-use super::Target;
-use super::names::Names;
-use super::program::{Function, Helper, Kind, Port, Program, Statement, Term, TermId, Terms, Variable};
-use super::readable::slot;
-use crate::printed::Printed;
-use crate::{Model, Status, Value};
+use crate::Target;
+use crate::names::Names;
+use crate::readable::names;
+use crate::syntax::{Function, Helper, Kind, Module, Port, Statement, Term, TermId, Terms, Variable};
+use crate::{Initial, Subject};
 use classes::{Shape, SlotId, Span, Type, Unit};
 use hashbrown::{HashMap, HashSet};
-use runtime::{Fault, Layout, Machine, Planned, Prepared, Wanted};
+use plans::program::{Register, Subprogram, SubtaskSite};
+use plans::{Fault, Layout, Result, Status, Wanted};
 use solver::Binary;
 use std::sync::Arc;
 use synth::BodyId;
 
-type Result<T> = std::result::Result<T, Fault>;
-
-struct Lowering<'p> {
-    model: &'p Model,
-    planned: Planned,
+struct Translation<'p> {
+    subject: &'p Subject<'p>,
     target: Target,
-    program: Program,
+    module: Module,
+    /// The names that no function may use.
+    names: Names,
     /// The function of each subtask, and those that are still to be made.
     subtasks: HashMap<BodyId, String>,
-    pending: Vec<BodyId>,
+    pending: Vec<Arc<SubtaskSite>>,
     /// The functions and classes that have been given names.
     serial: u32,
-    /// The starting values of the query.
-    guesses: &'p [(SlotId, f64)],
 }
 
 /// A function that is being made.
@@ -51,10 +48,10 @@ struct Scope {
 }
 
 impl Scope {
-    fn new(layout: &Arc<Layout>, target: Target) -> Self {
+    fn new(layout: &Arc<Layout>, names: &Names) -> Self {
         Self {
             layout: layout.clone(),
-            names: Names::new(target),
+            names: names.clone(),
             slots: HashMap::new(),
             locals: Vec::new(),
             read: HashSet::new(),
@@ -91,37 +88,37 @@ impl Scope {
     }
 }
 
-pub(super) fn program(model: &Model, prepared: &Prepared, target: Target) -> Result<Program> {
-    let layout = prepared.layout();
+pub(crate) fn module(subject: &Subject, target: Target) -> Result<Module> {
+    let layout = &subject.program.root().layout;
     let port = |wanted: &Wanted| Port {
         name: wanted.name.clone(),
         unit: wanted.unit.as_ref().map(|unit| (unit.to_string(), Unit::coherent(unit.dimension()).to_string())),
     };
     let (id, name) = (layout.model.class(), layout.class().name.to_string());
-    let is_plain = layout.catalog.find(model.scope, None, &name).is_ok_and(|found| found == id);
-    let program = Program {
+    let is_plain = layout.catalog.find(subject.scope, None, &name).is_ok_and(|found| found == id);
+    let module = Module {
         class: (if is_plain { name.clone() } else { format!("{}.{name}", layout.catalog.package(id)) }, name),
-        givens: prepared.givens().iter().map(port).collect(),
-        goals: prepared.goals().iter().map(port).collect(),
-        tolerance: model.engine.settings().tolerance,
+        givens: subject.givens.iter().map(port).collect(),
+        goals: subject.goals.iter().map(port).collect(),
+        tolerance: subject.tolerance,
         terms: Terms::default(),
         functions: Vec::new(),
         classes: Vec::new(),
         helpers: Default::default(),
     };
-    let (planned, guesses) = (prepared.planned(), prepared.guesses());
-    let mut lowering =
-        Lowering { model, planned, target, program, subtasks: HashMap::new(), pending: Vec::new(), serial: 0, guesses };
-    let query = lowering.query(prepared)?;
-    while let Some(id) = lowering.pending.pop() {
-        let function = lowering.subtask_function(id)?;
-        lowering.program.functions.push(function);
+    let names = Names::new(target, subject.functions);
+    let mut translation =
+        Translation { subject, target, module, names, subtasks: HashMap::new(), pending: Vec::new(), serial: 0 };
+    let query = translation.query()?;
+    while let Some(site) = translation.pending.pop() {
+        let function = translation.subtask_function(&site)?;
+        translation.module.functions.push(function);
     }
-    lowering.program.functions.push(query);
-    Ok(lowering.program)
+    translation.module.functions.push(query);
+    Ok(translation.module)
 }
 
-impl Lowering<'_> {
+impl Translation<'_> {
     fn term(&mut self, term: Term) -> TermId {
         match &term {
             Term::Agree(..) => self.need(Helper::Agree),
@@ -129,11 +126,11 @@ impl Lowering<'_> {
             Term::List(_) | Term::Length(_) | Term::Read(Variable { kind: Kind::List, .. }) => self.need(Helper::List),
             _ => {}
         }
-        self.program.terms.add(term)
+        self.module.terms.add(term)
     }
 
     fn need(&mut self, helper: Helper) {
-        self.program.helpers.insert(helper);
+        self.module.helpers.insert(helper);
         match helper {
             Helper::Agree | Helper::List => {}
             Helper::Element | Helper::Put | Helper::Push | Helper::Evaluate => self.need(Helper::List),
@@ -152,7 +149,7 @@ impl Lowering<'_> {
     fn function_name(&mut self, kind: &str) -> String {
         self.serial += 1;
         match self.target {
-            Target::Nut => format!("{}Plan_{kind}_{}", self.program.class.1, self.serial),
+            Target::Nut => format!("{}Plan_{kind}_{}", self.module.class.1, self.serial),
             _ => format!("{kind}_{}", self.serial),
         }
     }
@@ -178,26 +175,24 @@ impl Lowering<'_> {
         Ok(variable)
     }
 
-    /// An initial value, whose numbers are in SI unless they are quantities.
-    fn constant(&mut self, layout: &Layout, value: &Value) -> Result<TermId> {
-        let term = match value {
-            Value::Bool(truth) => Term::Truth(*truth),
-            Value::Number(number) => Term::Number(*number),
-            Value::Quantity(number, unit) => {
-                Term::Number(layout.catalog.unit(layout.class().scope(), unit, None)?.to_si(*number))
-            }
-            Value::List(items) if items.iter().all(|item| matches!(item, Value::Number(_) | Value::Quantity(..))) => {
-                Term::List(items.iter().map(|item| self.constant(layout, item)).collect::<Result<_>>()?)
-            }
-            _ => return Err(self.refuse(&format!("the initial value {value}"), None)),
-        };
-        Ok(self.term(term))
+    /// Assigns what some slots hold in a new object.
+    fn initialize(&mut self, scope: &mut Scope, slots: &[SlotId], out: &mut Vec<Statement>) -> Result<()> {
+        for (&slot, initial) in slots.iter().zip((self.subject.initial_values)(scope.layout.model.class(), slots)?) {
+            let term = match initial {
+                Initial::Truth(truth) => Term::Truth(truth),
+                Initial::Number(number) => Term::Number(number),
+                Initial::Numbers(all) => Term::List(all.into_iter().map(|one| self.module.terms.number(one)).collect()),
+                Initial::Other(text) => return Err(self.refuse(&format!("the initial value {text}"), None)),
+            };
+            out.push(Statement::Assign { value: self.term(term), target: self.bind(scope, slot)?, note: None });
+        }
+        Ok(())
     }
 
     /// `value`, which is in `unit`, in SI; or the other way.
     fn convert(&mut self, mut value: TermId, unit: Option<&Arc<Unit>>, to_si: bool) -> TermId {
         let Some(unit) = unit else { return value };
-        let terms = &mut self.program.terms;
+        let terms = &mut self.module.terms;
         let inverse = 1.0 / unit.scale();
         // 1000 is a better factor than 0.001, and 3.6 than 0.2777777777777778.
         let divides = format!("{:?}", (inverse * 1e9).round() / 1e9).len() < format!("{:?}", unit.scale()).len()
@@ -226,20 +221,21 @@ impl Lowering<'_> {
     }
 
     /// In NUT a given arrives as a quantity and a goal leaves as one, so only the other targets convert.
-    fn query(&mut self, prepared: &Prepared) -> Result<Function> {
-        let (layout, is_nut) = (prepared.layout(), self.target == Target::Nut);
-        let mut scope = Scope::new(layout, self.target);
+    fn query(&mut self) -> Result<Function> {
+        let (subject, root) = (self.subject, self.subject.program.root());
+        let (layout, is_nut) = (&root.layout, self.target == Target::Nut);
+        let mut scope = Scope::new(layout, &self.names);
         let unit = |wanted: &Wanted| wanted.unit.clone().filter(|unit| !is_nut && unit.to_si(1.0) != 1.0);
         let is_own_name = |wanted: &Wanted| {
             !wanted.name.contains(['.', '#'])
                 && wanted.unit.is_none()
                 && wanted.name == layout.name(self.slot_of(layout, wanted))
         };
-        for wanted in prepared.givens().iter().chain(prepared.goals()).filter(|wanted| is_nut && !is_own_name(wanted)) {
+        for wanted in subject.givens.iter().chain(subject.goals).filter(|wanted| is_nut && !is_own_name(wanted)) {
             scope.names.reserve(wanted.name.split('.').next().unwrap_or_default());
         }
         let (mut parameters, mut body) = (Vec::new(), Vec::new());
-        for given in prepared.givens() {
+        for given in subject.givens {
             let slot = self.number_slot(layout, given)?;
             if scope.slots.contains_key(&slot) {
                 return Err(Fault::new(
@@ -262,25 +258,20 @@ impl Lowering<'_> {
             body.extend(self.require_whole(&mut scope, slot).filter(|_| !is_nut));
             parameters.push(parameter);
         }
-        let plan = self.planned.plan().clone();
-        let goals = prepared.goals().iter().map(|goal| self.number_slot(layout, goal)).collect::<Result<Vec<_>>>()?;
-        let used = steps::used_slots(&plan, plan.root(), layout);
-        for (slot, value) in prepared.defaults()?.iter().filter(|(slot, _)| used.contains(slot) || goals.contains(slot))
-        {
-            body.push(Statement::Assign {
-                value: self.constant(layout, value)?,
-                target: self.bind(&mut scope, *slot)?,
-                note: None,
-            });
-        }
-        let outputs: Vec<_> = goals.iter().zip(prepared.goals()).map(|(slot, goal)| (*slot, unit(goal))).collect();
-        self.steps(&mut scope, plan.root(), &outputs, &mut body)?;
-        let mut names = Names::new(self.target);
+        let goals = subject.goals.iter().map(|goal| self.number_slot(layout, goal)).collect::<Result<Vec<_>>>()?;
+        let used = steps::used_slots(root);
+        let is_initial =
+            |slot: &SlotId| !scope.slots.contains_key(slot) && (used.contains(slot) || goals.contains(slot));
+        let initial: Vec<_> = root.given().iter().copied().filter(is_initial).collect();
+        self.initialize(&mut scope, &initial, &mut body)?;
+        let outputs: Vec<_> = goals.iter().zip(subject.goals).map(|(slot, goal)| (*slot, unit(goal))).collect();
+        self.steps(&mut scope, root, &outputs, &mut body)?;
+        let mut names = self.names.clone();
         let result = |(slot, goal): (&SlotId, &Wanted)| {
             Ok(Variable { name: names.fresh(&goal.name), kind: self.kind_of(layout, *slot)? })
         };
-        let results = goals.iter().zip(prepared.goals()).map(result).collect::<Result<_>>()?;
-        Ok(scope.finish("compute".to_owned(), self.program.summary(), parameters, results, body))
+        let results = goals.iter().zip(subject.goals).map(result).collect::<Result<_>>()?;
+        Ok(scope.finish("compute".to_owned(), self.module.summary(), parameters, results, body))
     }
 
     fn slot_of(&self, layout: &Layout, wanted: &Wanted) -> SlotId {
@@ -288,49 +279,33 @@ impl Lowering<'_> {
     }
 
     /// The name of the function of a subtask, which takes its inputs and then, if it is dependent, its captures.
-    fn subtask(&mut self, id: BodyId) -> String {
-        if !self.subtasks.contains_key(&id) {
+    fn subtask(&mut self, site: &Arc<SubtaskSite>) -> String {
+        if !self.subtasks.contains_key(&site.body) {
             let name = self.function_name("subtask");
-            self.subtasks.insert(id, name);
-            self.pending.push(id);
+            self.subtasks.insert(site.body, name);
+            self.pending.push(site.clone());
         }
-        self.subtasks[&id].clone()
+        self.subtasks[&site.body].clone()
     }
 
-    fn subtask_function(&mut self, id: BodyId) -> Result<Function> {
-        let planned = self.planned.clone();
-        let (own, layout) =
-            (planned.plan().body(id), planned.layout(id).ok_or_else(|| self.refuse("this subtask", None))?);
-        let mut scope = Scope::new(layout, self.target);
-        let mut body = Vec::new();
-        let captures: Vec<_> = own.captures.iter().map(slot).collect();
-        let is_fresh = calls::is_independent(planned.plan(), id, |id| planned.layout(id).map(|layout| &**layout));
-        let passed = own.inputs.iter().map(slot).chain(captures.iter().copied().filter(|_| !is_fresh));
-        let parameters = passed.map(|slot| self.bind(&mut scope, slot)).collect::<Result<_>>()?;
-        if is_fresh {
-            let mut machine = Machine::new(self.model.engine.clone(), Box::new(Printed::default()));
-            for (slot, value) in captures.iter().zip(machine.initial_values(layout.model.class(), &captures)?) {
-                body.push(Statement::Assign {
-                    value: self.constant(layout, &value)?,
-                    target: self.bind(&mut scope, *slot)?,
-                    note: None,
-                });
-            }
+    fn subtask_function(&mut self, site: &SubtaskSite) -> Result<Function> {
+        let own = self.subject.program.body(site.body);
+        let (mut scope, mut body) = (Scope::new(&own.layout, &self.names), Vec::new());
+        let (passed, initial) =
+            own.given().split_at(if site.fresh.is_some() { own.inputs.count() } else { own.given().len() });
+        let parameters = passed.iter().map(|&slot| self.bind(&mut scope, slot)).collect::<Result<_>>()?;
+        if !initial.is_empty() {
+            self.initialize(&mut scope, initial, &mut body)?;
         }
-        self.steps(
-            &mut scope,
-            own,
-            &own.outputs.iter().map(|output| (slot(output), None)).collect::<Vec<_>>(),
-            &mut body,
-        )?;
-        let results = own.outputs.iter().filter_map(|output| scope.slots.get(&slot(output)).cloned()).collect();
-        let [inputs, outputs] = [&own.inputs, &own.outputs].map(|slots| super::readable::names(layout, slots));
-        Ok(scope.finish(
-            self.subtasks[&id].clone(),
-            format!("The subtask {inputs} -> {outputs}."),
-            parameters,
-            results,
-            body,
-        ))
+        let outputs: Vec<_> = slots(own, &own.outputs).map(|slot| (slot, None)).collect();
+        self.steps(&mut scope, own, &outputs, &mut body)?;
+        let results = outputs.iter().filter_map(|(slot, _)| scope.slots.get(slot).cloned()).collect();
+        let note =
+            format!("The subtask {} -> {}.", names(own, own.inputs.iter()), names(own, own.outputs.iter().copied()));
+        Ok(scope.finish(self.subtasks[&site.body].clone(), note, parameters, results, body))
     }
+}
+
+fn slots<'b>(body: &'b Subprogram, registers: &'b [Register]) -> impl Iterator<Item = SlotId> + 'b {
+    registers.iter().map(|&register| body.slot(register))
 }

@@ -1,0 +1,73 @@
+//! Prints a [`plans::Program`]: for a reader, as a flow graph, or as source text that stands alone.
+//!
+//! `translate` puts the program's steps, and the procedures that they call, into the statements of `syntax`, which all
+//! targets share. Each of `targets` only spells those out.
+
+mod flow;
+mod names;
+mod notation;
+mod readable;
+mod syntax;
+mod targets;
+mod translate;
+
+pub use flow::{Flow, Role};
+pub use readable::readable;
+
+use classes::{ClassId, ScopeId, SlotId};
+use plans::{Program, Result, Wanted};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum, serde::Deserialize), serde(rename_all = "lowercase"))]
+pub enum Target {
+    /// A class that extends the class
+    Nut,
+    /// Python 3, with only the standard library
+    Python,
+    /// C99 and libm
+    C,
+    /// Rust, with no crates
+    Rust,
+    /// The data flow, for Graphviz
+    Dot,
+}
+
+/// A program, with what its question adds to it.
+pub struct Subject<'a> {
+    pub program: &'a Program,
+    /// Where the name of its class is looked up.
+    pub scope: ScopeId,
+    pub givens: &'a [Wanted],
+    pub goals: &'a [Wanted],
+    /// Starting values in SI, which override those of the class.
+    pub guesses: &'a [(SlotId, f64)],
+    pub tolerance: f64,
+    /// The names of NUT's standard functions, which a variable must not hide.
+    pub functions: &'a [&'a str],
+    pub initial_values: &'a InitialValues<'a>,
+}
+
+/// What some slots hold in a new object of a class.
+pub type InitialValues<'a> = dyn Fn(ClassId, &[SlotId]) -> Result<Vec<Initial>> + 'a;
+
+/// An initial value.
+pub enum Initial {
+    Truth(bool),
+    /// In SI.
+    Number(f64),
+    Numbers(Vec<f64>),
+    /// One that no target can hold, as a user would write it.
+    Other(String),
+}
+
+/// A program that stands alone, or what the target cannot express.
+pub fn emit(subject: &Subject, target: Target) -> Result<String> {
+    let module = || translate::module(subject, target);
+    Ok(match target {
+        Target::Dot => Flow::new(subject.program).dot(),
+        Target::Nut => targets::nut::write(&module()?),
+        Target::Python => targets::python::write(&module()?),
+        Target::C => targets::c::write(&module()?),
+        Target::Rust => targets::rust::write(&module()?),
+    })
+}

@@ -1,0 +1,43 @@
+//! Hands a prepared question to `export`.
+
+use crate::printed::Printed;
+use crate::{Error, Model, Value};
+use classes::{ClassId, SlotId};
+use export::{Initial, Subject, Target};
+use runtime::{Fault, Machine, Prepared};
+
+/// A program that stands alone, or what the target cannot express.
+pub(crate) fn emit(model: &Model, prepared: &Prepared, target: Target) -> Result<String, Error> {
+    let initial_values = |class: ClassId, slots: &[SlotId]| {
+        let mut machine = Machine::new(model.engine.clone(), Box::new(Printed::default()));
+        machine.initial_values(class, slots)?.iter().map(|value| initial(prepared, class, value)).collect()
+    };
+    let subject = Subject {
+        program: prepared.program(),
+        scope: model.scope,
+        givens: prepared.givens(),
+        goals: prepared.goals(),
+        guesses: prepared.guesses(),
+        tolerance: model.engine.settings().tolerance,
+        functions: runtime::functions(),
+        initial_values: &initial_values,
+    };
+    export::emit(&subject, target).map_err(|fault| model.error(&fault))
+}
+
+fn initial(prepared: &Prepared, class: ClassId, value: &Value) -> Result<Initial, Fault> {
+    let catalog = &prepared.layout().catalog;
+    let in_si = |value: &Value| match value {
+        Value::Number(number) => Ok(Some(*number)),
+        Value::Quantity(number, unit) => {
+            Ok(Some(catalog.unit(catalog.class(class).scope(), unit, None)?.to_si(*number)))
+        }
+        _ => Ok::<_, Fault>(None),
+    };
+    let known = match value {
+        Value::Bool(truth) => Some(Initial::Truth(*truth)),
+        Value::List(items) => items.iter().map(in_si).collect::<Result<Option<_>, _>>()?.map(Initial::Numbers),
+        _ => in_si(value)?.map(Initial::Number),
+    };
+    Ok(known.unwrap_or_else(|| Initial::Other(value.to_string())))
+}
