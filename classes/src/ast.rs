@@ -100,37 +100,37 @@ impl From<BinaryOp> for expr::Binary {
 }
 
 #[derive(Clone, Debug)]
-pub struct Expr {
-    pub kind: ExprKind,
+pub struct Expression {
+    pub kind: ExpressionKind,
     pub span: Span,
 }
 
 /// An argument or an element of a structure; `None` is a hole.
-pub type Argument = Option<Expr>;
+pub type Argument = Option<Expression>;
 
 #[derive(Clone, Debug)]
-pub enum ExprKind {
+pub enum ExpressionKind {
     Nil,
     Bool(bool),
     /// A finite, unsigned number and its decimal text.
     Number(f64, Text),
-    /// `20 [m/s]`: a [`ExprKind::Number`] and its unit.
-    Quantity(Box<Expr>, Box<UnitText>),
+    /// `20 [m/s]`: a [`ExpressionKind::Number`] and its unit.
+    Quantity(Box<Expression>, Box<UnitText>),
     Text(Text),
     /// A simple name or a row element. `self` and `pi` are ordinary names here.
     Name(Segment),
     /// `object.part`
-    Field(Box<Expr>, Segment),
+    Field(Box<Expression>, Segment),
     /// `object[index]`
-    Index(Box<Expr>, Box<Expr>),
+    Index(Box<Expression>, Box<Expression>),
     /// `all.x`, with the path after `all.`
     All(Box<Path>),
-    Unary(UnaryOp, Box<Expr>),
+    Unary(UnaryOp, Box<Expression>),
     /// `first op a op b ...`, applied from the left. A run of operators of one priority is one node,
     /// so the depth of a tree is bounded by the nesting limit however long a sum is.
-    Chain(Box<Expr>, Box<[(BinaryOp, Expr)]>),
+    Chain(Box<Expression>, Box<[(BinaryOp, Expression)]>),
     /// `if c -> a || d -> b fi`
-    If(Box<[(Expr, Expr)]>),
+    If(Box<[(Expression, Expression)]>),
     /// `[a, , b]`
     Structure(Box<[Argument]>),
     Call(Box<Call>),
@@ -141,7 +141,7 @@ pub enum ExprKind {
 /// calls like any other. `f()` has no arguments; `f(,)` has two holes.
 #[derive(Clone, Debug)]
 pub struct Call {
-    pub receiver: Option<Expr>,
+    pub receiver: Option<Expression>,
     pub name: Name,
     pub arguments: Vec<Argument>,
 }
@@ -151,7 +151,7 @@ pub enum New {
     /// `new Triangle a := 3, 4`, `new num`, or with `spawn` in place of `new`.
     Object { class: TypeName, amendments: Vec<Amendment>, spawn: bool },
     /// `new array n of text`
-    Array { length: Option<Expr>, element: TypeName },
+    Array { length: Option<Expression>, element: TypeName },
     /// `new prog x -> y { ... }`
     Prog(Arc<Procedure>),
 }
@@ -168,7 +168,7 @@ pub enum Assignment {
 pub struct Amendment {
     pub target: Option<Path>,
     pub how: Assignment,
-    pub value: Expr,
+    pub value: Expression,
 }
 
 /// `[Class |- a, b -> c]`
@@ -213,7 +213,7 @@ pub struct Statement {
 /// `guard -> body`
 #[derive(Clone, Debug)]
 pub struct Alternative {
-    pub guard: Expr,
+    pub guard: Expression,
     pub body: Block,
 }
 
@@ -221,9 +221,9 @@ pub struct Alternative {
 pub struct For {
     pub label: Option<Name>,
     pub variable: Name,
-    pub from: Option<Expr>,
-    pub step: Option<Expr>,
-    pub to: Expr,
+    pub from: Option<Expression>,
+    pub step: Option<Expression>,
+    pub to: Expression,
     pub body: Block,
 }
 
@@ -231,12 +231,12 @@ pub struct For {
 pub enum StatementKind {
     /// The target is a name, a field or an index.
     Assign {
-        target: Expr,
+        target: Expression,
         how: Assignment,
-        value: Expr,
+        value: Expression,
     },
     /// A call, or in the REPL any expression.
-    Expr(Expr),
+    Expression(Expression),
     /// `subtask 2(a, b)`, counted from 1.
     Subtask {
         number: u32,
@@ -255,23 +255,23 @@ pub enum StatementKind {
     /// `send a.Name(args) after time`; the call always has a receiver.
     Send {
         message: Box<Call>,
-        after: Option<Expr>,
+        after: Option<Expression>,
     },
-    Wait(Expr),
-    Await(Expr),
+    Wait(Expression),
+    Await(Expression),
     Become(ClassName),
     Terminate,
     Grab {
-        locks: Vec<Expr>,
+        locks: Vec<Expression>,
         body: Block,
     },
     /// `name is expression`
     Define {
         name: Name,
-        value: Expr,
+        value: Expression,
     },
     Watch {
-        sources: Vec<Expr>,
+        sources: Vec<Expression>,
         body: Block,
     },
     Todo(Block),

@@ -1,6 +1,6 @@
 //! The classes that have been loaded, and the names by which each file knows them.
 
-use crate::ast::{Block, ClassName, Expr, Path, TypeName};
+use crate::ast::{Block, ClassName, Expression, Path, TypeName};
 use crate::load::{self, Loader};
 use crate::registry::Registry;
 use crate::{
@@ -110,7 +110,7 @@ impl Catalog {
     }
 
     /// Parses one expression, such as a value from the command line.
-    pub fn parse_expr(&mut self, name: &str, text: &str) -> Result<Expr, Diagnostic> {
+    pub fn parse_expr(&mut self, name: &str, text: &str) -> Result<Expression, Diagnostic> {
         let span = load::add_text(&mut self.sources, name, text, &self.limits)?;
         syntax::parse_expr(&self.sources, span, &self.limits)
     }

@@ -90,8 +90,8 @@ pub struct Law {
 pub struct Handler {
     pub name: ast::Name,
     /// Each is a simple name, or a constant to match.
-    pub parameters: Vec<ast::Expr>,
-    pub guard: Option<ast::Expr>,
+    pub parameters: Vec<ast::Expression>,
+    pub guard: Option<ast::Expression>,
     pub body: ast::Block,
     pub scope: ScopeId,
 }

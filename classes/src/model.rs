@@ -1,6 +1,6 @@
 //! A class laid out flat: a tree of components over numbered slots, and the relations among them.
 
-use crate::ast::{Assignment, Expr, Segment};
+use crate::ast::{Assignment, Expression, Segment};
 use crate::check::Mark;
 use crate::registry::Registry;
 use crate::{ClassId, Law, ScopeId, Span, Type, Unit};
@@ -48,7 +48,7 @@ pub struct Init {
     pub owner: NodeId,
     pub target: Arc<[Segment]>,
     pub how: Assignment,
-    pub value: Arc<Expr>,
+    pub value: Arc<Expression>,
     pub scope: ScopeId,
 }
 
@@ -110,14 +110,14 @@ pub(crate) struct Tree {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     pub parent: NodeId,
-    pub step: Step,
+    pub step: Edge,
     pub depth: u32,
     pub form: Form,
 }
 
 /// How a node is named within its parent.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Step {
+pub(crate) enum Edge {
     /// By its position in the parent's class.
     Part(u32),
     /// By an entry of `Tree::reach_names`.
@@ -159,9 +159,9 @@ impl Tree {
         while node != NodeId::ROOT {
             let Node { parent, step, .. } = *self.node(node);
             path.extend(match (step, self.node(parent).form) {
-                (Step::Reach(name), _) => Some(self.reach_names[name as usize].clone()),
-                (Step::Part(at), Form::Object(class, ..)) => Some(self.registry.class(class).segment_at(at as usize)),
-                (Step::Part(_), _) => None,
+                (Edge::Reach(name), _) => Some(self.reach_names[name as usize].clone()),
+                (Edge::Part(at), Form::Object(class, ..)) => Some(self.registry.class(class).segment_at(at as usize)),
+                (Edge::Part(_), _) => None,
             });
             node = parent;
         }
@@ -217,8 +217,8 @@ impl Model {
         };
         let class = self.tree.registry.class(class);
         class.unit_at(match step {
-            Step::Part(at) => at as usize,
-            Step::Reach(name) => class.position(&self.tree.reach_names[name as usize])?,
+            Edge::Part(at) => at as usize,
+            Edge::Reach(name) => class.position(&self.tree.reach_names[name as usize])?,
         })
     }
 

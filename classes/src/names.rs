@@ -1,7 +1,7 @@
 //! Dotted names: how they are written, and where they occur in expressions.
 
 use crate::Span;
-use crate::ast::{BinaryOp, Call, Expr, ExprKind, New, Path, Segment, UnaryOp};
+use crate::ast::{BinaryOp, Call, Expression, ExpressionKind, New, Path, Segment, UnaryOp};
 use std::fmt;
 
 impl fmt::Display for Segment {
@@ -44,11 +44,11 @@ impl Path {
     }
 
     /// The expression that reads this name.
-    pub fn to_expr(&self) -> Expr {
-        let at = |kind| Expr { kind, span: self.span };
-        let Some((head, rest)) = self.segments.split_first() else { return at(ExprKind::Nil) };
-        let field = |object, part: &Segment| at(ExprKind::Field(Box::new(object), part.clone()));
-        rest.iter().fold(at(ExprKind::Name(head.clone())), field)
+    pub fn to_expr(&self) -> Expression {
+        let at = |kind| Expression { kind, span: self.span };
+        let Some((head, rest)) = self.segments.split_first() else { return at(ExpressionKind::Nil) };
+        let field = |object, part: &Segment| at(ExpressionKind::Field(Box::new(object), part.clone()));
+        rest.iter().fold(at(ExpressionKind::Name(head.clone())), field)
     }
 }
 
@@ -73,16 +73,16 @@ impl Call {
     }
 }
 
-impl Expr {
+impl Expression {
     /// Whether it makes a call that is `counted` and that has this name, or a part of it, as an argument.
     pub fn passes(&self, name: &Segment, counted: &impl Fn(&Call) -> bool) -> bool {
-        let is_named = |mut argument: &Expr| loop {
+        let is_named = |mut argument: &Expression| loop {
             match &argument.kind {
-                ExprKind::Field(whole, _) | ExprKind::Index(whole, _) => argument = whole,
-                kind => return matches!(kind, ExprKind::Name(own) if own == name),
+                ExpressionKind::Field(whole, _) | ExpressionKind::Index(whole, _) => argument = whole,
+                kind => return matches!(kind, ExpressionKind::Name(own) if own == name),
             }
         };
-        let mut found = matches!(&self.kind, ExprKind::Call(call) if counted(call) && call.arguments.iter().flatten().any(is_named));
+        let mut found = matches!(&self.kind, ExpressionKind::Call(call) if counted(call) && call.arguments.iter().flatten().any(is_named));
         self.for_each_operand(&mut |operand| found = found || operand.passes(name, counted));
         found
     }
@@ -90,9 +90,9 @@ impl Expr {
     /// The value of arithmetic on nothing but numerals.
     pub(crate) fn plain_value(&self) -> Option<f64> {
         match &self.kind {
-            ExprKind::Number(value, _) => Some(*value),
-            ExprKind::Unary(UnaryOp::Neg, operand) => Some(-operand.plain_value()?),
-            ExprKind::Chain(first, rest) => {
+            ExpressionKind::Number(value, _) => Some(*value),
+            ExpressionKind::Unary(UnaryOp::Neg, operand) => Some(-operand.plain_value()?),
+            ExpressionKind::Chain(first, rest) => {
                 rest.iter().try_fold(first.plain_value()?, |left, (op, right)| op.on(left, right.plain_value()?))
             }
             _ => None,
@@ -100,22 +100,22 @@ impl Expr {
     }
 
     pub(crate) fn has_quantity(&self) -> bool {
-        let mut found = matches!(self.kind, ExprKind::Quantity(..));
+        let mut found = matches!(self.kind, ExpressionKind::Quantity(..));
         self.for_each_operand(&mut |operand| found = found || operand.has_quantity());
         found
     }
 
     /// The dotted name that this expression is, if it is one.
     pub fn as_path(&self) -> Option<Path> {
-        if let ExprKind::Name(head) = &self.kind {
+        if let ExpressionKind::Name(head) = &self.kind {
             return Some(Path::single(head.clone(), self.span));
         }
         let (mut segments, mut rest) = (Vec::new(), self);
-        while let ExprKind::Field(object, part) = &rest.kind {
+        while let ExpressionKind::Field(object, part) = &rest.kind {
             segments.push(part.clone());
             rest = object;
         }
-        let ExprKind::Name(head) = &rest.kind else { return None };
+        let ExpressionKind::Name(head) = &rest.kind else { return None };
         segments.push(head.clone());
         segments.reverse();
         Some(Path { segments: segments.into(), span: self.span })
@@ -126,34 +126,34 @@ impl Expr {
 macro_rules! operands {
     ($name:ident, $iter:ident $(, $mutable:tt)?) => {
         /// Visits the expressions that are evaluated as part of this one, in written order.
-        pub(crate) fn $name(&$($mutable)? self, visit: &mut impl FnMut(&$($mutable)? Expr)) {
+        pub(crate) fn $name(&$($mutable)? self, visit: &mut impl FnMut(&$($mutable)? Expression)) {
             match &$($mutable)? self.kind {
-                ExprKind::Quantity(inner, _) | ExprKind::Field(inner, _) | ExprKind::Unary(_, inner) => visit(inner),
-                ExprKind::Index(object, index) => [object, index].into_iter().for_each(|part| visit(part)),
-                ExprKind::Chain(first, rest) => {
+                ExpressionKind::Quantity(inner, _) | ExpressionKind::Field(inner, _) | ExpressionKind::Unary(_, inner) => visit(inner),
+                ExpressionKind::Index(object, index) => [object, index].into_iter().for_each(|part| visit(part)),
+                ExpressionKind::Chain(first, rest) => {
                     visit(first);
                     rest.$iter().for_each(|(_, operand)| visit(operand));
                 }
-                ExprKind::If(arms) => arms.$iter().flat_map(|(guard, value)| [guard, value]).for_each(visit),
-                ExprKind::Structure(parts) => parts.$iter().flatten().for_each(visit),
-                ExprKind::Call(call) => {
+                ExpressionKind::If(arms) => arms.$iter().flat_map(|(guard, value)| [guard, value]).for_each(visit),
+                ExpressionKind::Structure(parts) => parts.$iter().flatten().for_each(visit),
+                ExpressionKind::Call(call) => {
                     let evaluated = if call.takes_goals() { 0 } else { call.arguments.len() };
                     let Call { receiver, arguments, .. } = &$($mutable)? **call;
                     receiver.$iter().chain(arguments.$iter().take(evaluated).flatten()).for_each(visit);
                 }
-                ExprKind::New(new) => match &$($mutable)? **new {
+                ExpressionKind::New(new) => match &$($mutable)? **new {
                     New::Object { amendments, .. } => amendments.$iter().for_each(|part| visit(&$($mutable)? part.value)),
                     New::Array { length, .. } => length.$iter().for_each(visit),
                     New::Prog(_) => {}
                 },
-                ExprKind::Nil | ExprKind::Bool(_) | ExprKind::Number(..) | ExprKind::Text(_) => {}
-                ExprKind::Name(_) | ExprKind::All(_) => {}
+                ExpressionKind::Nil | ExpressionKind::Bool(_) | ExpressionKind::Number(..) | ExpressionKind::Text(_) => {}
+                ExpressionKind::Name(_) | ExpressionKind::All(_) => {}
             }
         }
     };
 }
 
-impl Expr {
+impl Expression {
     operands!(for_each_operand, iter);
     operands!(for_each_operand_mut, iter_mut, mut);
 }

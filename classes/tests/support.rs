@@ -1,6 +1,6 @@
 //! Loading in one call, and short notations for trees, formulas and models.
 
-use classes::ast::{Argument, BinaryOp, Comparison, Expr, ExprKind, New, Path, Segment, UnaryOp};
+use classes::ast::{Argument, BinaryOp, Comparison, Expression, ExpressionKind, New, Path, Segment, UnaryOp};
 use classes::{
     Catalog, Class, Context, Diagnostic, Files, LawKind, Limits, Loaded, Model, NodeId, Shape, SlotId, Unfolding,
     dotted,
@@ -105,35 +105,35 @@ fn sign(op: UnaryOp) -> char {
 }
 
 /// An expression with a pair of brackets for each operator node.
-pub fn show(expr: &Expr) -> String {
+pub fn show(expr: &Expression) -> String {
     let list = |parts: &[Argument]| join(parts.iter().map(|part| part.as_ref().map_or("_".to_owned(), show)));
     match &expr.kind {
-        ExprKind::Nil => "nil".to_owned(),
-        ExprKind::Bool(value) => value.to_string(),
-        ExprKind::Number(_, text) => text.to_string(),
-        ExprKind::Quantity(number, unit) => format!("{}<{}>", show(number), unit.text),
-        ExprKind::Text(text) => format!("{text:?}"),
-        ExprKind::Name(name) => name.to_string(),
-        ExprKind::Field(object, part) => format!("{}.{part}", show(object)),
-        ExprKind::Index(object, index) => format!("{}[{}]", show(object), show(index)),
-        ExprKind::All(part) => format!("all:{part}"),
-        ExprKind::Unary(op, operand) => format!("({}{})", sign(*op), show(operand)),
-        ExprKind::Chain(first, rest) => {
+        ExpressionKind::Nil => "nil".to_owned(),
+        ExpressionKind::Bool(value) => value.to_string(),
+        ExpressionKind::Number(_, text) => text.to_string(),
+        ExpressionKind::Quantity(number, unit) => format!("{}<{}>", show(number), unit.text),
+        ExpressionKind::Text(text) => format!("{text:?}"),
+        ExpressionKind::Name(name) => name.to_string(),
+        ExpressionKind::Field(object, part) => format!("{}.{part}", show(object)),
+        ExpressionKind::Index(object, index) => format!("{}[{}]", show(object), show(index)),
+        ExpressionKind::All(part) => format!("all:{part}"),
+        ExpressionKind::Unary(op, operand) => format!("({}{})", sign(*op), show(operand)),
+        ExpressionKind::Chain(first, rest) => {
             format!(
                 "({} {})",
                 show(first),
                 join(rest.iter().map(|(op, next)| format!("{} {}", symbol(*op), show(next))))
             )
         }
-        ExprKind::If(arms) => {
+        ExpressionKind::If(arms) => {
             format!("if({})", join(arms.iter().map(|(guard, value)| format!("{}:{}", show(guard), show(value)))))
         }
-        ExprKind::Structure(parts) => format!("[{}]", list(parts)),
-        ExprKind::Call(call) => {
+        ExpressionKind::Structure(parts) => format!("[{}]", list(parts)),
+        ExpressionKind::Call(call) => {
             let receiver = call.receiver.as_ref().map_or(String::new(), |receiver| show(receiver) + "!");
             format!("{receiver}{}({})", call.name.text, list(&call.arguments))
         }
-        ExprKind::New(new) => match &**new {
+        ExpressionKind::New(new) => match &**new {
             New::Object { amendments, spawn, .. } => {
                 let parts = amendments.iter().map(|part| {
                     part.target.as_ref().map_or(String::new(), |target| format!("{target}=")) + &show(&part.value)

@@ -81,7 +81,7 @@ fn every_statement_has_its_node() {
     let text = "l: if a -> || b -> exit l fi; do a -> f() od; for i := 1 step 2 to 3 do od; subtask 1(a); exit;
         send a.M(1) after 2; wait (1); await ~a; become p.C; terminate; grab a, b { } m is 1;
         watch m { } todo { }; keep a.b, c; spawn C";
-    let expected = "If Do For Subtask Exit Send Wait Await Become Terminate Grab Define Watch Todo Keep Expr";
+    let expected = "If Do For Subtask Exit Send Wait Await Become Terminate Grab Define Watch Todo Keep Expression";
     assert_eq!(statements(text).join(" "), expected);
 }
 
@@ -92,7 +92,7 @@ const FREE_WORDS: &str = "start on wait guess send is keep unit class use watch 
 fn words_of_the_language_are_free_as_variables() {
     for word in FREE_WORDS.split(' ') {
         let text = format!("{word} := {word} + 1; {word}.x <- [{word}]; {word}[1] := 2; {word} is 3; {word}.f({word})");
-        assert_eq!(statements(&text), ["Assign", "Assign", "Assign", "Define", "Expr"], "{word}");
+        assert_eq!(statements(&text), ["Assign", "Assign", "Assign", "Define", "Expression"], "{word}");
     }
 }
 
@@ -118,7 +118,7 @@ fn reserved_words_are_called_so() {
 
 #[test]
 fn a_semicolon_is_optional_only_around_a_closing_brace() {
-    assert_eq!(statements("class A { }; class B { } f := new prog -> { g(); } f()"), ["Assign", "Expr"]);
+    assert_eq!(statements("class A { }; class B { } f := new prog -> { g(); } f()"), ["Assign", "Expression"]);
     assert_refused("f() g()", "expected `;`");
     assert_refused("x := '}' y := 1", "expected `;`");
 }

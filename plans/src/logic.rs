@@ -134,7 +134,7 @@ impl Layout {
     }
 }
 
-struct Builder<'l> {
+struct TheoryBuilder<'l> {
     layout: &'l Layout,
     axioms: Vec<Axiom>,
     meanings: Vec<Meaning>,
@@ -147,7 +147,7 @@ struct Builder<'l> {
 impl Logic {
     pub(crate) fn new(layout: &Layout) -> Self {
         let model = &layout.model;
-        let mut builder = Builder {
+        let mut builder = TheoryBuilder {
             layout,
             axioms: Vec::with_capacity(model.relation_count()),
             meanings: Vec::with_capacity(model.relation_count()),
@@ -178,7 +178,7 @@ impl Logic {
         theory.givable = model.slot_count();
         theory.guessed = guesses.keys().copied().map(atom).collect();
         theory.guessed.sort_unstable();
-        let inits = model.inits().iter().filter(|init| !matches!(init.value.kind, ast::ExprKind::Nil));
+        let inits = model.inits().iter().filter(|init| !matches!(init.value.kind, ast::ExpressionKind::Nil));
         let targets: Vec<_> = inits.filter_map(|init| layout.resolve(init.owner, &init.target).ok()).collect();
         theory.initial = layout.atoms(&targets).into_vec();
         let has_subtasks = theory.axioms().any(|(_, axiom)| !axiom.subtasks.is_empty());
@@ -186,7 +186,7 @@ impl Logic {
     }
 }
 
-impl Builder<'_> {
+impl TheoryBuilder<'_> {
     fn add(&mut self, axiom: Axiom, meaning: Meaning) {
         self.axioms.push(axiom);
         self.meanings.push(meaning);

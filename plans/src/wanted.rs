@@ -78,9 +78,9 @@ impl Layout {
         let has_scale = |slot: &SlotId| self.model.slot_unit(*slot).is_some_and(|unit| unit.offset() != 0.0);
         let Shape::Slot(own) = self.model.shape(node) else { return false };
         let is_step = |equation: &Applied<Equation>| {
-            let (mut slopes, scratch) = ([0.0; 3], &mut Scratch::default());
-            equation.shape.gradient(&[0.0; 3], scratch, &mut slopes);
-            let others = equation.slots.iter().zip(slopes).filter(|(slot, _)| has_scale(slot));
+            let (mut derivatives, scratch) = ([0.0; 3], &mut Scratch::default());
+            equation.shape.gradient(&[0.0; 3], scratch, &mut derivatives);
+            let others = equation.slots.iter().zip(derivatives).filter(|(slot, _)| has_scale(slot));
             matches!(others.collect::<Vec<_>>()[..], [(_, a), (_, b)] if a == -b)
         };
         !has_scale(&own)

@@ -110,22 +110,22 @@ impl Constraint {
 
     fn narrow_linear(&self, unknown: VarId, values: &mut [f64], bounds: &mut Bounds, scratch: &mut Scratch) {
         values[unknown.index()] = 0.0;
-        let (mut slope, mut slope_size) = (0.0, 0.0);
+        let (mut derivative, mut derivative_size) = (0.0, 0.0);
         let mut side = |expr: &Expr, sign: f64| {
             expr.gradient(values, scratch, |var, part| {
                 if var == unknown {
-                    slope += sign * part;
-                    slope_size += part.abs();
+                    derivative += sign * part;
+                    derivative_size += part.abs();
                 }
             })
         };
         let (left, right) = (side(self.lhs(), 1.0), side(self.rhs(), -1.0));
-        let edge = (right - left) / slope + 0.0;
-        if !edge.is_finite() || slope.abs() <= NOISE * slope_size {
+        let edge = (right - left) / derivative + 0.0;
+        if !edge.is_finite() || derivative.abs() <= NOISE * derivative_size {
             return;
         }
         // Whether the comparison is true just below the edge, and just above it.
-        let (below, above) = (self.comparison.test(-slope, 0.0), self.comparison.test(slope, 0.0));
+        let (below, above) = (self.comparison.test(-derivative, 0.0), self.comparison.test(derivative, 0.0));
         if !below {
             bounds.low = bounds.low.max(edge);
         }

@@ -6,7 +6,7 @@ use egg::Id;
 
 use crate::algebra::{FIRST_PARAMETER, Graph, TURNS};
 use crate::inverter::Template;
-use crate::numeric::Problem;
+use crate::numeric::RootProblem;
 use crate::shape::Parameter;
 use crate::tape::Tape;
 use crate::{Equation, Expr, Outcome, Scratch, Search, VarId};
@@ -66,7 +66,7 @@ impl Inversion {
 
     #[inline(never)]
     fn roots_with_care(&self, values: &[f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
-        let problem = Problem { equation: &self.equation, template: &self.template, parameters: &self.parameters };
+        let problem = RootProblem { equation: &self.equation, template: &self.template, parameters: &self.parameters };
         problem.solve(values, search, &mut scratch.workspace, out)
     }
 

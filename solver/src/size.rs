@@ -59,7 +59,7 @@ pub(crate) struct Measures {
     /// Whether a wary reading met a pole.
     pub is_singular: bool,
     /// Whether it came so near to one that the sizes understate the rounding.
-    pub is_blurred: bool,
+    pub is_perturbed: bool,
 }
 
 impl Measures {
@@ -111,7 +111,7 @@ impl Measures {
             self.sizes.push(last.size);
         }
         let pole = self.poles.last().copied().unwrap_or(Pole::Far);
-        (self.is_singular, self.is_blurred) = (pole == Pole::Met, pole != Pole::Far);
+        (self.is_singular, self.is_perturbed) = (pole == Pole::Met, pole != Pole::Far);
         last
     }
 
@@ -196,6 +196,6 @@ fn power_size(base: Measured, exponent: f64, value: f64, tolerance: f64) -> f64 
         return capped;
     }
     // Beside a zero of the base. A root is steep there, so only rounding is carried through it.
-    let blur = base.size * if exponent < 1.0 { NOISE } else { tolerance };
-    if base.value.abs() <= blur { capped.max(blur.powf(exponent) / tolerance) } else { capped }
+    let perturbation = base.size * if exponent < 1.0 { NOISE } else { tolerance };
+    if base.value.abs() <= perturbation { capped.max(perturbation.powf(exponent) / tolerance) } else { capped }
 }

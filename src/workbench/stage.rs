@@ -69,7 +69,7 @@ enum Phase {
 }
 
 #[derive(Default)]
-struct State {
+struct StageState {
     phase: Phase,
     is_held: bool,
     /// The moments that a held run may pass.
@@ -87,7 +87,7 @@ struct State {
 
 #[derive(Default)]
 struct Run {
-    state: Mutex<State>,
+    state: Mutex<StageState>,
     changed: Condvar,
 }
 
@@ -102,7 +102,8 @@ impl Stage {
             Order::Start { rate, paused } => {
                 state.must_stop = true;
                 let next = Arc::new(Run::default());
-                *lock(&next.state) = State { phase: Phase::Running, rate, is_held: paused, ..State::default() };
+                *lock(&next.state) =
+                    StageState { phase: Phase::Running, rate, is_held: paused, ..StageState::default() };
                 drop(state);
                 *lock(&self.0) = next.clone();
                 run.changed.notify_all();
@@ -125,7 +126,7 @@ impl Stage {
 
     pub fn watch(&self, seen: &Seen) -> Json {
         let run = lock(&self.0).clone();
-        let State { phase, lines, line_count, problems, scene: (html, time, number), .. } = &*lock(&run.state);
+        let StageState { phase, lines, line_count, problems, scene: (html, time, number), .. } = &*lock(&run.state);
         let fresh: Vec<_> =
             lines.iter().skip(lines.len().saturating_sub(line_count.saturating_sub(seen.lines))).collect();
         json!({
@@ -166,7 +167,7 @@ fn start(source: &Source, run: Arc<Run>) -> Result<(), Error> {
     Ok(())
 }
 
-impl State {
+impl StageState {
     fn show(&mut self, scene: &Scene) {
         let html = figures::html(scene);
         let number = self.scene.2 + u64::from(html != self.scene.0);
@@ -187,7 +188,7 @@ struct Director {
 }
 
 impl Director {
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, StageState> {
         lock(&self.run.state)
     }
 

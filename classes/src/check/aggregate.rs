@@ -3,7 +3,7 @@
 use super::equation::{Lowered, Lowering, program};
 use super::relation::Reader;
 use super::{Checked, Kind};
-use crate::ast::{Expr, ExprKind, Path, Segment};
+use crate::ast::{Expression, ExpressionKind, Path, Segment};
 use crate::{Diagnostic, Type};
 use expr::{Binary, Named, Node};
 
@@ -13,13 +13,13 @@ pub const AGGREGATES: [&str; 6] = ["sum", "product", "min", "max", "mean", "coun
 /// An argument of an aggregate.
 enum Item<'e> {
     Component(Path),
-    Value(&'e Expr),
+    Value(&'e Expression),
     /// One element of an argument such as `all.m * all.x`.
-    Element(Expr),
+    Element(Expression),
 }
 
 impl Lowering<'_, '_> {
-    pub fn aggregate(&mut self, name: &str, arguments: &[&Expr]) -> Lowered<expr::NodeId> {
+    pub fn aggregate(&mut self, name: &str, arguments: &[&Expression]) -> Lowered<expr::NodeId> {
         let mut items = Vec::new();
         for argument in arguments {
             self.gather(argument, arguments.len() == 1, &mut items)?;
@@ -64,18 +64,18 @@ impl Lowering<'_, '_> {
     }
 
     /// Lists the values that an argument stands for. How many an array holds is known only to a program.
-    fn gather<'e>(&mut self, argument: &'e Expr, is_alone: bool, items: &mut Vec<Item<'e>>) -> Lowered<()> {
+    fn gather<'e>(&mut self, argument: &'e Expression, is_alone: bool, items: &mut Vec<Item<'e>>) -> Lowered<()> {
         if let Some(elements) = self.reader.elements(argument)? {
             items.extend(elements.into_iter().map(Item::Element));
             return Ok(());
         }
         let (paths, is_alone) = match (&argument.kind, self.reader.component(argument)) {
             (_, Some(path)) => (vec![path], is_alone),
-            (ExprKind::All(part), _) => (self.reader.all(part)?, false),
-            (ExprKind::Structure(parts), _) if parts.iter().all(Option::is_some) => {
+            (ExpressionKind::All(part), _) => (self.reader.all(part)?, false),
+            (ExpressionKind::Structure(parts), _) if parts.iter().all(Option::is_some) => {
                 return parts.iter().flatten().try_for_each(|part| self.gather(part, false, items));
             }
-            (ExprKind::Call(_) | ExprKind::Index(..) | ExprKind::Field(..), _) if is_alone => {
+            (ExpressionKind::Call(_) | ExpressionKind::Index(..) | ExpressionKind::Field(..), _) if is_alone => {
                 return Err(program(argument.span));
             }
             _ => {
@@ -109,10 +109,10 @@ fn spread(path: Path, kind: &Kind, items: &mut Vec<Item>) {
 }
 
 /// Whether an expression works on single values, and so passes on an `all` among its operands.
-fn is_pointwise(expr: &Expr) -> bool {
+fn is_pointwise(expr: &Expression) -> bool {
     match &expr.kind {
-        ExprKind::Unary(..) | ExprKind::Chain(..) | ExprKind::If(_) => true,
-        ExprKind::Call(call) => {
+        ExpressionKind::Unary(..) | ExpressionKind::Chain(..) | ExpressionKind::If(_) => true,
+        ExpressionKind::Call(call) => {
             let name = &*call.name.text;
             call.receiver.is_none() && Named::find(name).is_some() && !AGGREGATES.contains(&name)
         }
@@ -120,24 +120,24 @@ fn is_pointwise(expr: &Expr) -> bool {
     }
 }
 
-fn collect_alls(expr: &Expr, parts: &mut Vec<Path>) {
+fn collect_alls(expr: &Expression, parts: &mut Vec<Path>) {
     match &expr.kind {
-        ExprKind::All(part) => parts.push(Path::clone(part)),
+        ExpressionKind::All(part) => parts.push(Path::clone(part)),
         _ if is_pointwise(expr) => expr.for_each_operand(&mut |operand| collect_alls(operand, parts)),
         _ => {}
     }
 }
 
-fn size(expr: &Expr) -> usize {
+fn size(expr: &Expression) -> usize {
     let mut total = 1;
     expr.for_each_operand(&mut |operand| total += size(operand));
     total
 }
 
 /// Puts `holder.x` for each `all.x`.
-fn substitute(expr: &mut Expr, holder: &Path) {
+fn substitute(expr: &mut Expression, holder: &Path) {
     match &expr.kind {
-        ExprKind::All(part) => *expr = Path { span: expr.span, ..holder.join(&part.segments) }.to_expr(),
+        ExpressionKind::All(part) => *expr = Path { span: expr.span, ..holder.join(&part.segments) }.to_expr(),
         _ if is_pointwise(expr) => expr.for_each_operand_mut(&mut |operand| substitute(operand, holder)),
         _ => {}
     }
@@ -145,7 +145,7 @@ fn substitute(expr: &mut Expr, holder: &Path) {
 
 impl Reader<'_> {
     /// The value of an argument of an aggregate for each component, if it computes with `all`.
-    pub(super) fn elements(&mut self, argument: &Expr) -> Checked<Option<Vec<Expr>>> {
+    pub(super) fn elements(&mut self, argument: &Expression) -> Checked<Option<Vec<Expression>>> {
         let mut parts = Vec::new();
         if is_pointwise(argument) {
             collect_alls(argument, &mut parts);

@@ -4,31 +4,31 @@
 
 use super::Checked;
 use super::relation::Reader;
-use crate::ast::{BinaryOp, Expr, ExprKind, Path, Procedure, Segment, Statement, StatementKind};
+use crate::ast::{BinaryOp, Expression, ExpressionKind, Path, Procedure, Segment, Statement, StatementKind};
 use crate::{Diagnostic, Unit};
 
 /// The factors and divisors of a product.
 #[derive(Clone, Copy)]
-struct Product<'e>(&'e Expr, &'e [(BinaryOp, Expr)]);
+struct Product<'e>(&'e Expression, &'e [(BinaryOp, Expression)]);
 
 impl<'e> Product<'e> {
-    fn of(expr: &'e Expr) -> Option<Self> {
+    fn of(expr: &'e Expression) -> Option<Self> {
         match &expr.kind {
-            ExprKind::Chain(first, rest) if matches!(rest[0].0, BinaryOp::Mul | BinaryOp::Div) => {
+            ExpressionKind::Chain(first, rest) if matches!(rest[0].0, BinaryOp::Mul | BinaryOp::Div) => {
                 Some(Self(first, rest))
             }
             _ => None,
         }
     }
 
-    fn parts(self, op: BinaryOp) -> impl Iterator<Item = &'e Expr> {
+    fn parts(self, op: BinaryOp) -> impl Iterator<Item = &'e Expression> {
         let rest = self.1.iter().filter(move |(known, _)| *known == op).map(|(_, part)| part);
         (op == BinaryOp::Mul).then_some(self.0).into_iter().chain(rest)
     }
 
     fn numeral(self, op: BinaryOp, values: &[f64]) -> Option<f64> {
         self.parts(op).find_map(|part| match part.kind {
-            ExprKind::Number(value, _) => values.contains(&value).then_some(value),
+            ExpressionKind::Number(value, _) => values.contains(&value).then_some(value),
             _ => None,
         })
     }
@@ -44,7 +44,7 @@ fn habits(unit: &Unit) -> &'static [f64] {
     }
 }
 
-fn twice(path: &Path, unit: &Unit, product: &Expr, help: String) -> Diagnostic {
+fn twice(path: &Path, unit: &Unit, product: &Expression, help: String) -> Diagnostic {
     Diagnostic::error(format!("`{path}` is declared in `{unit}`, so this converts it twice"), product.span)
         .with_help(help)
 }
@@ -60,17 +60,18 @@ fn advice(unit: &Unit, numeral: f64) -> String {
 
 impl<'r> Reader<'r> {
     /// The component that an expression names, if it has a unit that people convert.
-    fn converted(&mut self, expr: &Expr) -> Option<(Path, &'r Unit)> {
+    fn converted(&mut self, expr: &Expression) -> Option<(Path, &'r Unit)> {
         let path = self.component(expr)?;
         let unit = self.resolve(&path).ok()?.unit.filter(|unit| !habits(unit).is_empty())?;
         Some((path, unit))
     }
 
     /// Refuses `rate / 100`, `a * pi / 180` and `2 * pi * n`.
-    pub(super) fn check_product(&mut self, expr: &Expr) -> Checked<()> {
+    pub(super) fn check_product(&mut self, expr: &Expression) -> Checked<()> {
         let Some(product) = Product::of(expr) else { return Ok(()) };
-        let is_pi = |part: &Expr| matches!(&part.kind, ExprKind::Name(Segment::Name(name)) if &**name == "pi");
-        let is_quantity = |part: &Expr| matches!(part.kind, ExprKind::Quantity(..));
+        let is_pi =
+            |part: &Expression| matches!(&part.kind, ExpressionKind::Name(Segment::Name(name)) if &**name == "pi");
+        let is_quantity = |part: &Expression| matches!(part.kind, ExpressionKind::Quantity(..));
         let has_pi = product.parts(BinaryOp::Mul).any(is_pi) && !product.parts(BinaryOp::Div).any(is_quantity);
         let divisor = product.numeral(BinaryOp::Div, &[100.0, 180.0, 360.0]);
         let degrees = product.numeral(BinaryOp::Mul, &[180.0]).filter(|_| product.parts(BinaryOp::Div).any(is_pi));
@@ -91,7 +92,7 @@ impl<'r> Reader<'r> {
     }
 
     /// Refuses `share = 100 * x / y`, `a = 360 / k`, `n = 60 * f` and `f = n / 60`, where `other` is the lone name.
-    pub(super) fn check_side(&mut self, expr: &Expr, other: &Expr) -> Checked<()> {
+    pub(super) fn check_side(&mut self, expr: &Expression, other: &Expression) -> Checked<()> {
         let Some(product) = Product::of(expr) else { return Ok(()) };
         let has = |op, values| product.numeral(op, values).is_some();
         if !has(BinaryOp::Mul, &[60.0, 100.0, 120.0, 180.0, 360.0]) && !has(BinaryOp::Div, &[60.0, 120.0]) {
@@ -136,18 +137,18 @@ impl<'r> Reader<'r> {
     }
 
     /// What a value plainly is, if that is not a number of `unit`, and what makes it a quantity.
-    fn unconverted(&mut self, value: &Expr, unit: &Unit) -> Option<(&'static str, &'static str)> {
-        let mut has_unit = |expr: &Expr| {
+    fn unconverted(&mut self, value: &Expression, unit: &Unit) -> Option<(&'static str, &'static str)> {
+        let mut has_unit = |expr: &Expression| {
             let path = self.component(expr);
             path.is_some_and(|path| self.resolve(&path).is_ok_and(|found| found.unit.is_some()))
         };
         match &value.kind {
-            ExprKind::Call(call)
+            ExpressionKind::Call(call)
                 if unit.hides_pi() && matches!(&*call.name.text, "asin" | "acos" | "atan" | "atan2") =>
             {
                 Some(("radians", "* 1 [rad]"))
             }
-            ExprKind::Chain(above, rest) if let [(BinaryOp::Div, below)] = &rest[..] => {
+            ExpressionKind::Chain(above, rest) if let [(BinaryOp::Div, below)] = &rest[..] => {
                 (!unit.hides_pi() && has_unit(above) && has_unit(below)).then_some(("a ratio", "* 100 [percent]"))
             }
             _ => None,

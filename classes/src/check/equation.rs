@@ -4,7 +4,7 @@ use super::aggregate::AGGREGATES;
 use super::operands::Operands;
 use super::relation::Reader;
 use super::{Checked, Mark};
-use crate::ast::{BinaryOp, Call, Expr, ExprKind, Name, Path, Segment, UnaryOp};
+use crate::ast::{BinaryOp, Call, Expression, ExpressionKind, Name, Path, Segment, UnaryOp};
 use crate::diagnostic::suggest;
 use crate::{Diagnostic, Span, Type};
 use expr::{Binary, Constant, Named, Node, Unary, VarId};
@@ -81,18 +81,18 @@ impl<'l, 'r> Lowering<'l, 'r> {
         }
     }
 
-    pub fn formula(&mut self, expr: &Expr) -> Lowered<expr::Expr> {
+    pub fn formula(&mut self, expr: &Expression) -> Lowered<expr::Expr> {
         self.number(expr)?;
         Ok(self.finish_side())
     }
 
     /// One side of a law, whose other side is `other`.
-    pub fn side(&mut self, expr: &Expr, other: &Expr) -> Lowered<expr::Expr> {
+    pub fn side(&mut self, expr: &Expression, other: &Expression) -> Lowered<expr::Expr> {
         self.beside(expr, other)?;
         Ok(self.finish_side())
     }
 
-    pub fn condition(&mut self, expr: &Expr) -> Lowered<expr::Expr> {
+    pub fn condition(&mut self, expr: &Expression) -> Lowered<expr::Expr> {
         self.truth(expr)?;
         Ok(self.finish_side())
     }
@@ -131,7 +131,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
         }
     }
 
-    pub fn number(&mut self, expr: &Expr) -> Lowered<expr::NodeId> {
+    pub fn number(&mut self, expr: &Expression) -> Lowered<expr::NodeId> {
         if let Some(path) = self.reader.component(expr) {
             let path = self.numeric_path(path)?;
             return Ok(self.operand(path));
@@ -140,54 +140,57 @@ impl<'l, 'r> Lowering<'l, 'r> {
             |what| Refusal::NoNumber(Diagnostic::error(format!("this is {what}, and not a number"), expr.span));
         let term = match &expr.kind {
             _ if self.reader.is_truth(expr) => return Err(no_number("a truth value")),
-            ExprKind::Number(_, text) => literal(text),
-            ExprKind::Name(Segment::Name(name)) if &**name == "pi" => Node::Pi,
-            ExprKind::Unary(op, operand) => match &operand.kind {
-                ExprKind::Quantity(number, unit) => return self.quantity(number, unit, true),
+            ExpressionKind::Number(_, text) => literal(text),
+            ExpressionKind::Name(Segment::Name(name)) if &**name == "pi" => Node::Pi,
+            ExpressionKind::Unary(op, operand) => match &operand.kind {
+                ExpressionKind::Quantity(number, unit) => return self.quantity(number, unit, true),
                 _ => Node::Unary((*op).into(), self.number(operand)?),
             },
-            ExprKind::Chain(first, rest) => {
+            ExpressionKind::Chain(first, rest) => {
                 self.reader.check_product(expr)?;
                 return self.chain(first, rest, Self::number);
             }
-            ExprKind::If(arms) => return self.choice(arms, &Self::number),
-            ExprKind::Call(call) => return self.call(call, expr.span),
-            ExprKind::Quantity(number, unit) => return self.quantity(number, unit, false),
-            ExprKind::Text(_) => return Err(no_number("a text")),
-            ExprKind::Structure(_) | ExprKind::All(_) => return Err(no_number("a group of values")),
+            ExpressionKind::If(arms) => return self.choice(arms, &Self::number),
+            ExpressionKind::Call(call) => return self.call(call, expr.span),
+            ExpressionKind::Quantity(number, unit) => return self.quantity(number, unit, false),
+            ExpressionKind::Text(_) => return Err(no_number("a text")),
+            ExpressionKind::Structure(_) | ExpressionKind::All(_) => return Err(no_number("a group of values")),
             _ => return Err(program(expr.span)),
         };
         Ok(self.push(term))
     }
 
-    pub fn truth(&mut self, expr: &Expr) -> Lowered<expr::NodeId> {
+    pub fn truth(&mut self, expr: &Expression) -> Lowered<expr::NodeId> {
         let no_truth = || Refusal::NoNumber(Diagnostic::error("this is not a condition", expr.span));
         if let Some(path) = self.reader.component(expr) {
             let is_truth = matches!(self.reader.resolve(&path)?.kind.class(), Type::Bool | Type::Any);
             return if is_truth { Ok(self.operand(path)) } else { Err(no_truth()) };
         }
         match &expr.kind {
-            ExprKind::Bool(value) => Ok(self.whole(usize::from(*value))),
-            ExprKind::Unary(UnaryOp::Not, operand) => {
+            ExpressionKind::Bool(value) => Ok(self.whole(usize::from(*value))),
+            ExpressionKind::Unary(UnaryOp::Not, operand) => {
                 let operand = self.truth(operand)?;
                 Ok(self.push(Node::Unary(Unary::Not, operand)))
             }
-            ExprKind::Chain(first, rest) => match rest[0].0 {
+            ExpressionKind::Chain(first, rest) => match rest[0].0 {
                 BinaryOp::And | BinaryOp::Or => self.chain(first, rest, Self::truth),
                 BinaryOp::Compare(_) => self.comparisons(first, rest).map_err(Refusal::soften),
                 _ => Err(no_truth()),
             },
-            ExprKind::If(arms) => self.choice(arms, &Self::truth),
-            ExprKind::Number(..) | ExprKind::Quantity(..) | ExprKind::Text(_) | ExprKind::Unary(..) => Err(no_truth()),
+            ExpressionKind::If(arms) => self.choice(arms, &Self::truth),
+            ExpressionKind::Number(..)
+            | ExpressionKind::Quantity(..)
+            | ExpressionKind::Text(_)
+            | ExpressionKind::Unary(..) => Err(no_truth()),
             _ => Err(program(expr.span)),
         }
     }
 
     fn chain(
         &mut self,
-        first: &Expr,
-        rest: &[(BinaryOp, Expr)],
-        lower: fn(&mut Self, &Expr) -> Lowered<expr::NodeId>,
+        first: &Expression,
+        rest: &[(BinaryOp, Expression)],
+        lower: fn(&mut Self, &Expression) -> Lowered<expr::NodeId>,
     ) -> Lowered<expr::NodeId> {
         let mut left = lower(self, first)?;
         for (op, operand) in rest {
@@ -198,7 +201,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
     }
 
     /// `a < b < c` holds when each neighbouring pair does; a truth value is compared with all before it.
-    fn comparisons(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)]) -> Lowered<expr::NodeId> {
+    fn comparisons(&mut self, first: &Expression, rest: &[(BinaryOp, Expression)]) -> Lowered<expr::NodeId> {
         let of_truths = self.reader.is_truth(first) || self.reader.is_truth(&rest[0].1);
         if of_truths {
             return self.chain(first, rest, Self::truth);
@@ -224,12 +227,12 @@ impl<'l, 'r> Lowering<'l, 'r> {
 
     pub fn choice(
         &mut self,
-        arms: &[(Expr, Expr)],
-        lower: &dyn Fn(&mut Self, &Expr) -> Lowered<expr::NodeId>,
+        arms: &[(Expression, Expression)],
+        lower: &dyn Fn(&mut Self, &Expression) -> Lowered<expr::NodeId>,
     ) -> Lowered<expr::NodeId> {
         let (mut guarded, mut otherwise) = (Vec::new(), None);
         for (guard, value) in arms {
-            if matches!(guard.kind, ExprKind::Bool(true)) {
+            if matches!(guard.kind, ExpressionKind::Bool(true)) {
                 otherwise = Some(lower(self, value)?);
                 break;
             }

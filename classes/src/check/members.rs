@@ -1,7 +1,7 @@
 //! The components of a class: inherited, declared, and merely mentioned.
 
 use super::{Checked, Checker, Draft};
-use crate::ast::{Expr, ExprKind, Name, Path, Segment, Text};
+use crate::ast::{Expression, ExpressionKind, Name, Path, Segment, Text};
 use crate::diagnostic::suggest;
 use crate::syntax::tree::{AliasPart, ClassText, Declaration, Declared, Form};
 use crate::{Class, ClassId, Diagnostic, Member, MemberKind, Span, Type, Unit};
@@ -253,14 +253,16 @@ impl Mentions<'_> {
         self.name(&path.segments[0], path.span);
     }
 
-    fn expr(&mut self, expr: &Expr) {
+    fn expr(&mut self, expr: &Expression) {
         match &expr.kind {
-            ExprKind::Name(Segment::Name(name)) if matches!(&**name, "pi" | "self") => {}
-            ExprKind::Name(segment) => self.name(segment, expr.span),
+            ExpressionKind::Name(Segment::Name(name)) if matches!(&**name, "pi" | "self") => {}
+            ExpressionKind::Name(segment) => self.name(segment, expr.span),
             _ => {
                 // A named receiver may be a class or a global object.
                 let receiver = match &expr.kind {
-                    ExprKind::Call(call) => call.receiver.as_ref().filter(|receiver| receiver.as_path().is_some()),
+                    ExpressionKind::Call(call) => {
+                        call.receiver.as_ref().filter(|receiver| receiver.as_path().is_some())
+                    }
                     _ => None,
                 };
                 expr.for_each_operand(&mut |operand| {

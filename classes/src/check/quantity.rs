@@ -2,7 +2,7 @@
 
 use super::Checked;
 use super::equation::{Lowered, Lowering, literal};
-use crate::ast::{Expr, ExprKind, UnaryOp, UnitText};
+use crate::ast::{Expression, ExpressionKind, UnaryOp, UnitText};
 use crate::units::{Exact, decimal_text};
 use crate::{Diagnostic, Span, Unit};
 use expr::{Binary, Node, Unary};
@@ -19,18 +19,20 @@ pub(crate) struct Mark {
 }
 
 /// The text and the value of a numeral, and whether a minus stands before it.
-fn signed(expr: &Expr) -> Option<(&str, f64, bool)> {
+fn signed(expr: &Expression) -> Option<(&str, f64, bool)> {
     match &expr.kind {
-        ExprKind::Number(value, text) => Some((text, *value, false)),
-        ExprKind::Unary(UnaryOp::Neg, operand) => signed(operand).map(|(text, value, minus)| (text, -value, !minus)),
+        ExpressionKind::Number(value, text) => Some((text, *value, false)),
+        ExpressionKind::Unary(UnaryOp::Neg, operand) => {
+            signed(operand).map(|(text, value, minus)| (text, -value, !minus))
+        }
         _ => None,
     }
 }
 
 impl Lowering<'_, '_> {
     /// A number that is compared with `other`. Beside a lone component, plain numbers are in its unit.
-    pub(super) fn beside(&mut self, expr: &Expr, other: &Expr) -> Lowered<expr::NodeId> {
-        if let ExprKind::If(arms) = &expr.kind {
+    pub(super) fn beside(&mut self, expr: &Expression, other: &Expression) -> Lowered<expr::NodeId> {
+        if let ExpressionKind::If(arms) = &expr.kind {
             return self.choice(arms, &|lowering, value| lowering.beside(value, other));
         }
         let Some(path) = expr.plain_value().and_then(|_| self.reader.component(other)) else {
@@ -58,7 +60,7 @@ impl Lowering<'_, '_> {
     }
 
     /// The sign belongs to the numeral, since `-40 [degC]` is not the opposite of `40 [degC]`.
-    pub(super) fn quantity(&mut self, number: &Expr, unit: &UnitText, minus: bool) -> Lowered<expr::NodeId> {
+    pub(super) fn quantity(&mut self, number: &Expression, unit: &UnitText, minus: bool) -> Lowered<expr::NodeId> {
         let span = number.span.to(unit.span);
         let unit = self.reader.registry.written_unit(self.reader.scope, unit)?;
         let (text, value, _) = signed(number).unwrap_or(("0", 0.0, false));

@@ -7,7 +7,8 @@ use super::laws::RelationNames;
 use super::operands::Operands;
 use super::{Checked, Mark, expand_all};
 use crate::ast::{
-    Assignment, BinaryOp, Body, Comparison, Expr, ExprKind, Path, Procedure, Segment, Statement, StatementKind,
+    Assignment, BinaryOp, Body, Comparison, Expression, ExpressionKind, Path, Procedure, Segment, Statement,
+    StatementKind,
 };
 use crate::class::GuessLaw;
 use crate::registry::Registry;
@@ -65,7 +66,7 @@ impl<'r> Reader<'r> {
     }
 
     /// The component that an expression is the name of.
-    pub fn component(&self, expr: &Expr) -> Option<Path> {
+    pub fn component(&self, expr: &Expression) -> Option<Path> {
         expr.as_path().filter(|path| is_component(self.class, path))
     }
 
@@ -147,7 +148,7 @@ impl<'r> Reader<'r> {
         ))
     }
 
-    fn equality(&mut self, left: &Expr, right: &Expr, span: Span) -> Checked<Piece> {
+    fn equality(&mut self, left: &Expression, right: &Expression, span: Span) -> Checked<Piece> {
         let (left_name, right_name) = (self.component(left), self.component(right));
         let mut mismatch = None;
         if let (Some(a), Some(b)) = (&left_name, &right_name) {
@@ -183,7 +184,7 @@ impl<'r> Reader<'r> {
         }
     }
 
-    fn one_way(&mut self, target: Path, value: &Expr, span: Span) -> Checked<Piece> {
+    fn one_way(&mut self, target: Path, value: &Expression, span: Span) -> Checked<Piece> {
         let found = self.resolve(&target)?;
 
         let class = found.kind.class();
@@ -215,31 +216,32 @@ impl<'r> Reader<'r> {
     }
 
     /// Collects the components that an expression reads, and writes `all.x` out as a structure.
-    fn read_inputs(&mut self, expr: &mut Expr, inputs: &mut Operands) -> Checked<()> {
+    fn read_inputs(&mut self, expr: &mut Expression, inputs: &mut Operands) -> Checked<()> {
         if let Some(path) = self.component(expr) {
             self.resolve(&path)?;
             inputs.number(path);
             return Ok(());
         }
         match &expr.kind {
-            ExprKind::Field(..) if expr.as_path().is_some() => {
+            ExpressionKind::Field(..) if expr.as_path().is_some() => {
                 return Err(Diagnostic::error("an equation can read only the components of its class", expr.span)
                     .with_help("name a component directly, as `x` and not `self.x`".to_owned()));
             }
-            ExprKind::Quantity(_, unit) => drop(self.registry.written_unit(self.scope, unit)?),
-            ExprKind::Call(call) if call.receiver.is_none() => {
+            ExpressionKind::Quantity(_, unit) => drop(self.registry.written_unit(self.scope, unit)?),
+            ExpressionKind::Call(call) if call.receiver.is_none() => {
                 self.check_callee(&call.name)?;
                 let callee = Path::single(Segment::Name(call.name.text.clone()), call.name.span);
                 if is_component(self.class, &callee) && *self.resolve(&callee)?.kind.class() == Type::Prog {
                     inputs.number(callee);
                 }
             }
-            ExprKind::All(part) => {
-                expr.kind = ExprKind::Structure(self.all(part)?.iter().map(|path| Some(path.to_expr())).collect());
+            ExpressionKind::All(part) => {
+                expr.kind =
+                    ExpressionKind::Structure(self.all(part)?.iter().map(|path| Some(path.to_expr())).collect());
             }
             _ => {}
         }
-        if let ExprKind::Call(call) = &mut expr.kind
+        if let ExpressionKind::Call(call) = &mut expr.kind
             && call.receiver.is_none()
             && AGGREGATES.contains(&&*call.name.text)
         {
@@ -252,7 +254,7 @@ impl<'r> Reader<'r> {
                     )
                     .with_help("give the count an equation of its own".to_owned()));
                 }
-                argument.kind = ExprKind::Structure(elements.into_iter().map(Some).collect());
+                argument.kind = ExpressionKind::Structure(elements.into_iter().map(Some).collect());
             }
         }
         let mut outcome = Ok(());
@@ -265,11 +267,11 @@ impl<'r> Reader<'r> {
     }
 
     /// Splits a condition at its `&`s and along its chains of comparisons.
-    fn constraints(&mut self, condition: &Expr, pieces: &mut Vec<Piece>) -> Checked<()> {
+    fn constraints(&mut self, condition: &Expression, pieces: &mut Vec<Piece>) -> Checked<()> {
         let refused = |refusal: Refusal| {
             refusal.explain("a constraint compares numbers, as in `x > 0`, and an equation has an `=`")
         };
-        if let ExprKind::Chain(first, rest) = &condition.kind {
+        if let ExpressionKind::Chain(first, rest) = &condition.kind {
             let sides = || [&**first].into_iter().chain(rest.iter().map(|(_, side)| side));
             if rest[0].0 == BinaryOp::And {
                 return sides().try_for_each(|side| self.constraints(side, pieces));
@@ -301,10 +303,10 @@ impl<'r> Reader<'r> {
     }
 
     /// Whether an expression is plainly a truth value.
-    pub fn is_truth(&mut self, expr: &Expr) -> bool {
+    pub fn is_truth(&mut self, expr: &Expression) -> bool {
         match &expr.kind {
-            ExprKind::Bool(_) | ExprKind::Unary(crate::ast::UnaryOp::Not, _) => true,
-            ExprKind::Chain(_, rest) => matches!(rest[0].0, BinaryOp::And | BinaryOp::Or | BinaryOp::Compare(_)),
+            ExpressionKind::Bool(_) | ExpressionKind::Unary(crate::ast::UnaryOp::Not, _) => true,
+            ExpressionKind::Chain(_, rest) => matches!(rest[0].0, BinaryOp::And | BinaryOp::Or | BinaryOp::Compare(_)),
             _ => self
                 .component(expr)
                 .is_some_and(|path| self.resolve(&path).is_ok_and(|found| *found.kind.class() == Type::Bool)),

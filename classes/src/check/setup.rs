@@ -4,7 +4,7 @@ use super::kind::resolve;
 use super::laws::RelationNames;
 use super::relation::Reader;
 use super::{Checked, Checker, Draft};
-use crate::ast::{Assignment, Expr, ExprKind, Path, Segment};
+use crate::ast::{Assignment, Expression, ExpressionKind, Path, Segment};
 use crate::class::Setup;
 use crate::syntax::tree::{Amendment, Declaration, Declared, Form, Init, Relation};
 use crate::{ClassId, Diagnostic, ScopeId, Type};
@@ -81,8 +81,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn check_units(&self, expr: &Expr, scope: ScopeId) -> Checked<()> {
-        if let ExprKind::Quantity(_, unit) = &expr.kind {
+    fn check_units(&self, expr: &Expression, scope: ScopeId) -> Checked<()> {
+        if let ExpressionKind::Quantity(_, unit) = &expr.kind {
             self.registry.written_unit(scope, unit)?;
         }
         let mut outcome = Ok(());
@@ -132,7 +132,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn names_component(&self, id: ClassId, value: &Expr) -> bool {
+    fn names_component(&self, id: ClassId, value: &Expression) -> bool {
         value.as_path().is_some_and(|path| super::relation::is_component(self.registry.class(id), &path))
     }
 
@@ -182,8 +182,8 @@ impl Checker<'_> {
     }
 }
 
-fn first_relative(expr: &Expr) -> Option<crate::Span> {
-    let mut found = matches!(&expr.kind, ExprKind::Name(head) if head.is_relative()).then_some(expr.span);
+fn first_relative(expr: &Expression) -> Option<crate::Span> {
+    let mut found = matches!(&expr.kind, ExpressionKind::Name(head) if head.is_relative()).then_some(expr.span);
     expr.for_each_operand(&mut |operand| found = found.or_else(|| first_relative(operand)));
     found
 }

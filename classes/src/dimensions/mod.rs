@@ -8,7 +8,7 @@ mod scales;
 mod system;
 mod terms;
 
-use crate::ast::{Expr, ExprKind, Segment};
+use crate::ast::{Expression, ExpressionKind, Segment};
 use crate::flatten::{self, Join};
 use crate::registry::Registry;
 use crate::{
@@ -39,7 +39,7 @@ impl Fault {
 }
 
 #[derive(Clone, Copy)]
-enum Step<'m> {
+enum Evidence<'m> {
     /// With the unit of its value, if that is a constant quantity.
     Init(&'m Init, Option<&'m Unit>),
     Join(&'m Join),
@@ -115,10 +115,10 @@ pub(crate) fn infer(
         constants.entry(Arc::as_ptr(&init.value)).or_insert_with(|| units::constant(registry, init.scope, &init.value));
     }
     let constant = |init: &Init| constants.get(&Arc::as_ptr(&init.value)).and_then(Option::as_ref);
-    let mut steps: Vec<_> = (model.inits().iter().map(|init| (init.owner, Step::Init(init, constant(init)))))
-        .chain(joins.iter().map(|join| (join.owner, Step::Join(join))))
-        .chain((0..model.relation_count()).map(|at| (model.relation(at).owner, Step::Relation(at))))
-        .chain(model.guesses().iter().map(|guess| (NodeId::ROOT, Step::Guess(guess))))
+    let mut steps: Vec<_> = (model.inits().iter().map(|init| (init.owner, Evidence::Init(init, constant(init)))))
+        .chain(joins.iter().map(|join| (join.owner, Evidence::Join(join))))
+        .chain((0..model.relation_count()).map(|at| (model.relation(at).owner, Evidence::Relation(at))))
+        .chain(model.guesses().iter().map(|guess| (NodeId::ROOT, Evidence::Guess(guess))))
         .collect();
     steps.sort_by_key(|&(owner, _)| Reverse(model.tree.node(owner).depth));
     let (span, most_work) = (registry.class(model.class()).span, limits.components.saturating_mul(WORK_PER_COMPONENT));
@@ -148,15 +148,15 @@ impl<'m> Inference<'m> {
         self.system.node(node).as_known().cloned()
     }
 
-    fn step(&mut self, step: Step<'m>) -> Result<(), Fault> {
+    fn step(&mut self, step: Evidence<'m>) -> Result<(), Fault> {
         let [left, right] = match step {
-            Step::Init(init, constant) => return self.init(init, constant),
-            Step::Join(join) => {
+            Evidence::Init(init, constant) => return self.init(init, constant),
+            Evidence::Join(join) => {
                 self.span = join.span;
                 let [left, right] = join.nodes.map(|node| self.component(node));
                 return self.agree(&left, &right, |a, b| format!("makes {a} the same as {b}")).map(drop);
             }
-            Step::Relation(at) => {
+            Evidence::Relation(at) => {
                 let relation = self.model.relation(at);
                 let (LawKind::Equation(left, right) | LawKind::Constraint(left, _, right)) = &relation.law.kind else {
                     return Ok(());
@@ -165,8 +165,8 @@ impl<'m> Inference<'m> {
                 self.sides([left, right], relation.operands, &relation.law.marks)?
             }
             // A guess is no fact, so a generic part may make one that suits only plain numbers.
-            Step::Guess(guess) if self.model.declared_unit(guess.node).is_none() => return Ok(()),
-            Step::Guess(guess) => {
+            Evidence::Guess(guess) if self.model.declared_unit(guess.node).is_none() => return Ok(()),
+            Evidence::Guess(guess) => {
                 self.span = guess.span;
                 let [value] = self.sides([&guess.value], &guess.operands, &guess.marks)?;
                 [self.component(guess.node), value]
@@ -179,8 +179,8 @@ impl<'m> Inference<'m> {
     }
 
     /// Whether a law has a numeral that is not whole, and no quantity.
-    fn has_plain_constant(&self, step: Step) -> bool {
-        let Step::Relation(at) = step else { return false };
+    fn has_plain_constant(&self, step: Evidence) -> bool {
+        let Evidence::Relation(at) = step else { return false };
         let law = self.model.relation(at).law;
         let LawKind::Equation(left, right) = &law.kind else { return false };
         let is_constant = |node: &expr::Node| matches!(node, expr::Node::Const(number) if number.value().fract() != 0.0 && number.value() != 0.5);
@@ -213,13 +213,13 @@ impl<'m> Inference<'m> {
         self.agree(&target, &value, |target, value| format!("is {value}, and is given to {target}")).map(drop)
     }
 
-    fn report(&mut self, fault: Fault, owner: NodeId, step: Step) -> Diagnostic {
+    fn report(&mut self, fault: Fault, owner: NodeId, step: Evidence) -> Diagnostic {
         let (model, mut subject) = (self.model, self.quote(self.span));
         let nodes = match step {
-            Step::Init(init, _) => model.find(owner, &init.target).into_iter().collect(),
-            Step::Join(join) => join.nodes.to_vec(),
-            Step::Guess(guess) => guess.operands.to_vec(),
-            Step::Relation(at) => {
+            Evidence::Init(init, _) => model.find(owner, &init.target).into_iter().collect(),
+            Evidence::Join(join) => join.nodes.to_vec(),
+            Evidence::Guess(guess) => guess.operands.to_vec(),
+            Evidence::Relation(at) => {
                 let relation = model.relation(at);
                 subject = relation.law.name.as_ref().map_or(subject, |name| format!("the law `{name}`"));
                 relation.operands.to_vec()
@@ -257,11 +257,11 @@ impl<'m> Inference<'m> {
 }
 
 /// Whether an expression is arithmetic on numerals and `pi`, with `pi` in it.
-fn is_multiple_of_pi(expr: &Expr) -> bool {
+fn is_multiple_of_pi(expr: &Expression) -> bool {
     let (mut has_pi, mut is_plain) = (false, true);
     match &expr.kind {
-        ExprKind::Name(Segment::Name(name)) => has_pi = &**name == "pi",
-        ExprKind::Unary(..) | ExprKind::Chain(..) => {
+        ExpressionKind::Name(Segment::Name(name)) => has_pi = &**name == "pi",
+        ExpressionKind::Unary(..) | ExpressionKind::Chain(..) => {
             expr.for_each_operand(&mut |operand| match operand.plain_value() {
                 Some(180.0 | 360.0) => is_plain = false,
                 Some(_) => {}

@@ -3,7 +3,7 @@
 use super::unify::View;
 use super::{Laid, Layout};
 use crate::ast::Segment;
-use crate::model::{Form, Instance, Step, Tree};
+use crate::model::{Edge, Form, Instance, Tree};
 use crate::{ClassId, Diagnostic, Guess, Init, MemberKind, Model, NodeId, Shape, SlotId, Type};
 use hashbrown::HashSet;
 
@@ -11,7 +11,7 @@ type Reach = (SlotId, SlotId, Vec<Segment>);
 
 /// How far the search for cycles has come with a node.
 #[derive(Clone, Copy)]
-enum Mark {
+enum Visit {
     Unseen,
     Open,
     Done { height: u32, size: u32 },
@@ -32,7 +32,7 @@ impl Layout<'_> {
             guess.target = numbers[guess.target.0 as usize];
         }
         if reshaped {
-            let mut marks = vec![Mark::Unseen; self.tree.nodes.len()];
+            let mut marks = vec![Visit::Unseen; self.tree.nodes.len()];
             for node in 0..marks.len() as u32 {
                 self.measure(NodeId(node), 0, &mut marks)?;
             }
@@ -60,7 +60,7 @@ impl Layout<'_> {
     fn number_slots(&mut self, numbers: &mut [SlotId]) -> (Vec<(Type, NodeId)>, bool) {
         let (mut slots, mut reshaped) = (Vec::<(Type, NodeId)>::new(), false);
         let mut is_numbered = vec![false; numbers.len()];
-        let rank = |tree: &Tree, node| (matches!(tree.node(node).step, Step::Reach(_)), tree.node(node).depth);
+        let rank = |tree: &Tree, node| (matches!(tree.node(node).step, Edge::Reach(_)), tree.node(node).depth);
         for node in (0..self.tree.nodes.len() as u32).map(NodeId) {
             self.tree.nodes[node.0 as usize].form = match self.view(node) {
                 View::Whole(whole) => {
@@ -85,22 +85,22 @@ impl Layout<'_> {
     }
 
     /// The height and the size of a node when it is written out. This is the occurs check of unification.
-    fn measure(&self, node: NodeId, depth: usize, marks: &mut [Mark]) -> Laid<(u32, u32)> {
+    fn measure(&self, node: NodeId, depth: usize, marks: &mut [Visit]) -> Laid<(u32, u32)> {
         let (height, size) = match marks[node.0 as usize] {
-            Mark::Done { height, size } => (height, size),
-            Mark::Open => {
+            Visit::Done { height, size } => (height, size),
+            Visit::Open => {
                 let message = format!("`{}` would hold itself, by its equivalences", self.name(node));
                 return Err(Diagnostic::error(message, self.root_span()));
             }
-            Mark::Unseen if depth > self.limits.nesting => (0, 0),
-            Mark::Unseen => {
-                marks[node.0 as usize] = Mark::Open;
+            Visit::Unseen if depth > self.limits.nesting => (0, 0),
+            Visit::Unseen => {
+                marks[node.0 as usize] = Visit::Open;
                 let (mut height, mut size) = (0, 0u32);
                 for (_, part) in own_parts(&self.tree, node) {
                     let (part_height, part_size) = self.measure(part, depth + 1, marks)?;
                     (height, size) = (height.max(part_height + 1), size.saturating_add(part_size + 1));
                 }
-                marks[node.0 as usize] = Mark::Done { height, size };
+                marks[node.0 as usize] = Visit::Done { height, size };
                 (height, size)
             }
         };
@@ -116,7 +116,7 @@ impl Layout<'_> {
     /// The slot that a node looks into, if it is a reach, and the path from there.
     fn base(&self, mut node: NodeId) -> Option<(SlotId, Vec<Segment>)> {
         let (mut base, mut path) = (None, Vec::new());
-        while let Step::Reach(name) = self.tree.node(node).step {
+        while let Edge::Reach(name) = self.tree.node(node).step {
             node = self.tree.node(node).parent;
             let Form::Slot(slot) = self.tree.node(node).form else { break };
             path.push(self.tree.reach_names[name as usize].clone());

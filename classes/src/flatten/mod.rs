@@ -9,7 +9,7 @@ mod instantiate;
 mod unify;
 
 use crate::ast::Segment;
-use crate::model::{Form, Node, Step, Tree};
+use crate::model::{Edge, Form, Node, Tree};
 use crate::registry::Registry;
 use crate::{ClassId, Diagnostic, Limits, MemberKind, Model, NodeId, SlotId, Span, Type, Unfolding};
 use hashbrown::{HashMap, HashSet};
@@ -49,7 +49,7 @@ pub(crate) fn lay_out(
         objects: Vec::new(),
         merged: HashSet::new(),
     };
-    layout.add_object(NodeId::ROOT, Step::Part(0), class, &mut way)?;
+    layout.add_object(NodeId::ROOT, Edge::Part(0), class, &mut way)?;
     let mut joins = layout.objects.iter().any(|&(_, id)| registry.class(id).details.has_units).then(Vec::new);
     layout.merge_equivalents(&mut joins)?;
     let (instances, operands) = layout.instantiate_laws()?;
@@ -98,19 +98,19 @@ struct Layout<'l> {
 }
 
 impl Layout<'_> {
-    fn add_node(&mut self, parent: NodeId, step: Step, form: Form) -> NodeId {
+    fn add_node(&mut self, parent: NodeId, step: Edge, form: Form) -> NodeId {
         let depth = self.tree.nodes.get(parent.0 as usize).map_or(0, |parent| parent.depth + 1);
         self.tree.nodes.push(Node { parent, step, depth, form });
         NodeId(self.tree.nodes.len() as u32 - 1)
     }
 
-    fn add_cell(&mut self, parent: NodeId, step: Step, class: Type) -> NodeId {
+    fn add_cell(&mut self, parent: NodeId, step: Edge, class: Type) -> NodeId {
         let cell = SlotId(self.cells.len() as u32);
         self.cells.push(Cell { link: cell, class, shape: None });
         self.add_node(parent, step, Form::Slot(cell))
     }
 
-    fn add_object(&mut self, parent: NodeId, step: Step, id: ClassId, way: &mut Way) -> Laid<NodeId> {
+    fn add_object(&mut self, parent: NodeId, step: Edge, id: ClassId, way: &mut Way) -> Laid<NodeId> {
         let class = self.registry.class(id);
         let (start, length) = (self.tree.parts.len(), class.members.len() + class.row_length() as usize);
         self.tree.parts.resize(start + length, NodeId::ROOT);
@@ -119,7 +119,7 @@ impl Layout<'_> {
         way.classes.push(id);
         for at in (0..length).filter(|&at| class.members.get(at).is_none_or(|member| member.kind != MemberKind::Alias))
         {
-            let step = Step::Part(at as u32);
+            let step = Edge::Part(at as u32);
             self.tree.parts[start + at] = match class.type_at(at) {
                 &Type::Class(inner) => {
                     way.path.push(class.segment_at(at));
@@ -143,7 +143,7 @@ impl Layout<'_> {
                     self.tree.parts.extend(parts);
                     self.add_node(
                         node,
-                        Step::Part(alias.member as u32),
+                        Edge::Part(alias.member as u32),
                         Form::Group(first, self.tree.parts.len() as u32),
                     )
                 }

@@ -4,7 +4,7 @@ use super::instantiate::repeats;
 use super::{Join, Laid, Layout};
 use crate::ast::{Path, Segment};
 use crate::check::paired_positions;
-use crate::model::{Form, Step};
+use crate::model::{Edge, Form};
 use crate::{Diagnostic, LawKind, NodeId, Shape, SlotId, Span, Type};
 
 /// What a node has come to be.
@@ -71,7 +71,7 @@ impl Layout<'_> {
         if self.tree.reach_names.len() >= self.limits.components {
             return Err(self.limits.too_large("this class", self.root_span()));
         }
-        let reach = self.add_cell(node, Step::Reach(self.tree.reach_names.len() as u32), class);
+        let reach = self.add_cell(node, Edge::Reach(self.tree.reach_names.len() as u32), class);
         self.tree.reach_names.push(segment.clone());
         self.reaches.entry(cell).or_default().insert(segment.clone(), reach);
         Ok(reach)

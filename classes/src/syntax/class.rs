@@ -5,7 +5,7 @@ use super::tree::{
     Alias, AliasPart, Amendment, ClassText, Declaration, Declared, File, Form, Handler, Init, Relation, UnitLine, Use,
 };
 use super::{Pair, Parsed, Rule};
-use crate::ast::{Assignment, Expr, ExprKind, Name, Segment, UnaryOp};
+use crate::ast::{Assignment, Expression, ExpressionKind, Name, Segment, UnaryOp};
 use crate::{Diagnostic, MemberKind};
 use hashbrown::HashSet;
 use std::sync::Arc;
@@ -176,7 +176,7 @@ impl Builder<'_> {
         let (mut parameters, mut seen) = (Vec::new(), HashSet::new());
         for parameter in written.into_iter().flatten() {
             let parameter = parameter.ok_or_else(|| Diagnostic::error("a parameter is left out here", name.span))?;
-            if let ExprKind::Name(Segment::Name(text)) = &parameter.kind {
+            if let ExpressionKind::Name(Segment::Name(text)) = &parameter.kind {
                 if !seen.insert(text.clone()) {
                     return Err(Diagnostic::error(format!("`{text}` is listed twice"), parameter.span));
                 }
@@ -190,11 +190,11 @@ impl Builder<'_> {
     }
 }
 
-fn is_constant(expr: &Expr) -> bool {
-    let is_number = |expr: &Expr| matches!(expr.kind, ExprKind::Number(..) | ExprKind::Quantity(..));
+fn is_constant(expr: &Expression) -> bool {
+    let is_number = |expr: &Expression| matches!(expr.kind, ExpressionKind::Number(..) | ExpressionKind::Quantity(..));
     match &expr.kind {
-        ExprKind::Nil | ExprKind::Bool(_) | ExprKind::Text(_) => true,
-        ExprKind::Unary(UnaryOp::Neg, operand) => is_number(operand),
+        ExpressionKind::Nil | ExpressionKind::Bool(_) | ExpressionKind::Text(_) => true,
+        ExpressionKind::Unary(UnaryOp::Neg, operand) => is_number(operand),
         _ => is_number(expr),
     }
 }

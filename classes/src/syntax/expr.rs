@@ -3,7 +3,8 @@
 use super::builder::{Builder, Parts, inner, take};
 use super::{Pair, Parsed, Rule};
 use crate::ast::{
-    Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Expr, ExprKind, Name, New, Segment, UnaryOp,
+    Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Expression, ExpressionKind, Name, New, Segment,
+    UnaryOp,
 };
 use crate::{Diagnostic, Span};
 use pest::pratt_parser::{Assoc, Op, PrattParser};
@@ -73,16 +74,16 @@ pub fn all_is_reserved(span: Span) -> Diagnostic {
 
 /// A chain that further operators of its priority may still join.
 struct Run {
-    first: Expr,
-    rest: Vec<(BinaryOp, Expr)>,
+    first: Expression,
+    rest: Vec<(BinaryOp, Expression)>,
 }
 
 impl Run {
-    fn new(first: Expr) -> Self {
+    fn new(first: Expression) -> Self {
         Self { first, rest: Vec::new() }
     }
 
-    fn join(mut self, op: BinaryOp, right: Expr) -> Self {
+    fn join(mut self, op: BinaryOp, right: Expression) -> Self {
         if self.rest.first().is_some_and(|&(earlier, _)| share_a_chain(earlier, op)) {
             self.rest.push((op, right));
             return self;
@@ -90,15 +91,15 @@ impl Run {
         Self { first: self.close(), rest: vec![(op, right)] }
     }
 
-    fn close(self) -> Expr {
+    fn close(self) -> Expression {
         let Some((_, last)) = self.rest.last() else { return self.first };
         let span = self.first.span.to(last.span);
-        Expr { kind: ExprKind::Chain(Box::new(self.first), self.rest.into()), span }
+        Expression { kind: ExpressionKind::Chain(Box::new(self.first), self.rest.into()), span }
     }
 }
 
 impl Builder<'_> {
-    pub fn expr(&self, pair: Pair) -> Parsed<Expr> {
+    pub fn expr(&self, pair: Pair) -> Parsed<Expression> {
         let (span, mut tokens) = (self.span(&pair), pair.into_inner());
         if tokens.len() == 1 {
             return self.nested(1, span, || self.primary(self.next(&mut tokens)?));
@@ -106,16 +107,16 @@ impl Builder<'_> {
         self.operations(tokens, span)
     }
 
-    pub fn next_expr(&self, parts: &mut Parts) -> Parsed<Expr> {
+    pub fn next_expr(&self, parts: &mut Parts) -> Parsed<Expression> {
         self.expr(self.next(parts)?)
     }
 
-    pub fn optional_expr(&self, parts: &mut Parts) -> Parsed<Option<Expr>> {
+    pub fn optional_expr(&self, parts: &mut Parts) -> Parsed<Option<Expression>> {
         take(parts, Rule::expr).map(|pair| self.expr(pair)).transpose()
     }
 
     /// The expression of a flat run of operands and operators.
-    pub fn operations<'t>(&self, tokens: impl Iterator<Item = Pair<'t>> + Clone, span: Span) -> Parsed<Expr> {
+    pub fn operations<'t>(&self, tokens: impl Iterator<Item = Pair<'t>> + Clone, span: Span) -> Parsed<Expression> {
         self.nested(operator_depth(tokens.clone()), span, || {
             let run = PRIORITIES
                 .map_primary(|pair| self.primary(pair).map(Run::new))
@@ -123,7 +124,7 @@ impl Builder<'_> {
                     let operand = operand?.close();
                     let span = self.span(&op).to(operand.span);
                     let op = if op.as_rule() == Rule::neg { UnaryOp::Neg } else { UnaryOp::Not };
-                    Ok(Run::new(Expr { kind: ExprKind::Unary(op, Box::new(operand)), span }))
+                    Ok(Run::new(Expression { kind: ExpressionKind::Unary(op, Box::new(operand)), span }))
                 })
                 .map_postfix(|operand, op| self.suffix(operand?.close(), op).map(Run::new))
                 .map_infix(|left, op, right| Ok(left?.join(binary(&op), right?.close())))
@@ -132,34 +133,34 @@ impl Builder<'_> {
         })
     }
 
-    fn primary(&self, pair: Pair) -> Parsed<Expr> {
+    fn primary(&self, pair: Pair) -> Parsed<Expression> {
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
-            Rule::name | Rule::element => ExprKind::Name(self.head(&pair)?),
+            Rule::name | Rule::element => ExpressionKind::Name(self.head(&pair)?),
             Rule::number => self.number(pair.as_str(), span)?,
-            Rule::text => ExprKind::Text(self.unquote(&pair)),
-            Rule::constant if pair.as_str() == "nil" => ExprKind::Nil,
-            Rule::constant => ExprKind::Bool(pair.as_str() == "true"),
+            Rule::text => ExpressionKind::Text(self.unquote(&pair)),
+            Rule::constant if pair.as_str() == "nil" => ExpressionKind::Nil,
+            Rule::constant => ExpressionKind::Bool(pair.as_str() == "true"),
             Rule::parens => self.next_expr(&mut inner(pair))?.kind,
-            Rule::structure => ExprKind::Structure(self.arguments(pair)?.into()),
+            Rule::structure => ExpressionKind::Structure(self.arguments(pair)?.into()),
             Rule::all => {
                 let path = self.next(&mut inner(pair))?;
-                ExprKind::All(Box::new(self.foreign(|| self.path(path))?))
+                ExpressionKind::All(Box::new(self.foreign(|| self.path(path))?))
             }
             Rule::choice => {
                 let (mut parts, mut arms) = (inner(pair), Vec::new());
                 while let Some(guard) = self.optional_expr(&mut parts)? {
                     arms.push((guard, self.next_expr(&mut parts)?));
                 }
-                ExprKind::If(arms.into())
+                ExpressionKind::If(arms.into())
             }
-            _ => ExprKind::New(Box::new(self.creation(pair)?)),
+            _ => ExpressionKind::New(Box::new(self.creation(pair)?)),
         };
-        Ok(Expr { kind, span })
+        Ok(Expression { kind, span })
     }
 
     /// A number, with its text in the form `digits[.digits][e[sign]digits]`.
-    fn number(&self, written: &str, span: Span) -> Parsed<ExprKind> {
+    fn number(&self, written: &str, span: Span) -> Parsed<ExpressionKind> {
         let mut text = Cow::Borrowed(written);
         if written.bytes().any(|byte| byte > b'9') {
             text = written.replace('−', "-").replace('E', "e").replace(".e", "e").into();
@@ -170,31 +171,31 @@ impl Builder<'_> {
         let text = text.trim_end_matches('.');
         let is_zero = text.bytes().take_while(|&byte| byte != b'e').all(|byte| matches!(byte, b'0' | b'.'));
         match text.parse::<f64>() {
-            _ if is_zero => Ok(ExprKind::Number(0.0, self.intern("0"))),
+            _ if is_zero => Ok(ExpressionKind::Number(0.0, self.intern("0"))),
             Ok(0.0) => Err(Diagnostic::error("this number is too small to be told from 0", span)
                 .with_help("the smallest number is about 5e-324".to_owned())),
-            Ok(value) if value.is_finite() => Ok(ExprKind::Number(value, self.intern(text))),
+            Ok(value) if value.is_finite() => Ok(ExpressionKind::Number(value, self.intern(text))),
             _ => Err(Diagnostic::error("this number is too large", span)
                 .with_help("the largest number is about 1.8e308".to_owned())),
         }
     }
 
-    fn suffix(&self, operand: Expr, pair: Pair) -> Parsed<Expr> {
+    fn suffix(&self, operand: Expression, pair: Pair) -> Parsed<Expression> {
         let span = operand.span.to(self.span(&pair));
         let kind = match pair.as_rule() {
-            Rule::unit => ExprKind::Quantity(Box::new(operand), self.unit(&pair)),
-            Rule::index => ExprKind::Index(Box::new(operand), Box::new(self.next_expr(&mut inner(pair))?)),
-            Rule::field => ExprKind::Field(Box::new(operand), self.segment(&self.next(&mut inner(pair))?)?),
-            _ => ExprKind::Call(Box::new(self.call(operand, pair)?)),
+            Rule::unit => ExpressionKind::Quantity(Box::new(operand), self.unit(&pair)),
+            Rule::index => ExpressionKind::Index(Box::new(operand), Box::new(self.next_expr(&mut inner(pair))?)),
+            Rule::field => ExpressionKind::Field(Box::new(operand), self.segment(&self.next(&mut inner(pair))?)?),
+            _ => ExpressionKind::Call(Box::new(self.call(operand, pair)?)),
         };
-        Ok(Expr { kind, span })
+        Ok(Expression { kind, span })
     }
 
-    fn call(&self, callee: Expr, pair: Pair) -> Parsed<Call> {
+    fn call(&self, callee: Expression, pair: Pair) -> Parsed<Call> {
         let (receiver, text) = match callee.kind {
-            ExprKind::Name(Segment::Name(text)) => (None, text),
-            ExprKind::Field(receiver, Segment::Name(text)) => (Some(*receiver), text),
-            ExprKind::All(_) => return Err(all_is_reserved(callee.span)),
+            ExpressionKind::Name(Segment::Name(text)) => (None, text),
+            ExpressionKind::Field(receiver, Segment::Name(text)) => (Some(*receiver), text),
+            ExpressionKind::All(_) => return Err(all_is_reserved(callee.span)),
             _ => {
                 return Err(Diagnostic::error("only a name can be called", callee.span.to(self.span(&pair)))
                     .with_help("to multiply, write `*` before the bracket".to_owned()));

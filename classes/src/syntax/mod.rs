@@ -13,7 +13,7 @@ mod recovery;
 mod statement;
 pub(crate) mod tree;
 
-use crate::ast::Expr;
+use crate::ast::Expression;
 use crate::diagnostic::MAX_REPORTS;
 use crate::{Diagnostic, Limits, Sources, Span};
 use builder::Builder;
@@ -72,7 +72,7 @@ pub(crate) fn parse_file(
 }
 
 /// Parses the text at `span` as one expression.
-pub(crate) fn parse_expr(sources: &Sources, span: Span, limits: &Limits) -> Parsed<Expr> {
+pub(crate) fn parse_expr(sources: &Sources, span: Span, limits: &Limits) -> Parsed<Expression> {
     limits.with_stack(|| {
         let (root, failures) = tokens(Rule::lone_value, sources.text(span))
             .map_err(|at| limits.too_deep("this text", span.part(at, at)))?;

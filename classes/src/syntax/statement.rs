@@ -3,7 +3,8 @@
 use super::builder::{Builder, Parts, assignment, inner, take};
 use super::{Pair, Parsed, Rule, Statements};
 use crate::ast::{
-    Alternative, Block, Body, Expr, ExprKind, For, Name, New, Path, Procedure, Statement, StatementKind, SubtaskSpec,
+    Alternative, Block, Body, Expression, ExpressionKind, For, Name, New, Path, Procedure, Statement, StatementKind,
+    SubtaskSpec,
 };
 use crate::{Diagnostic, Span};
 use hashbrown::HashSet;
@@ -57,7 +58,7 @@ impl Builder<'_> {
         Ok(Statement { kind, span })
     }
 
-    fn exprs(&self, parts: &mut Parts) -> Parsed<Vec<Expr>> {
+    fn exprs(&self, parts: &mut Parts) -> Parsed<Vec<Expression>> {
         std::iter::from_fn(|| self.optional_expr(parts).transpose()).collect()
     }
 
@@ -88,7 +89,7 @@ impl Builder<'_> {
     fn send(&self, parts: &mut Parts) -> Parsed<StatementKind> {
         let message = self.next_expr(parts)?;
         match message.kind {
-            ExprKind::Call(message) if message.receiver.is_some() => {
+            ExpressionKind::Call(message) if message.receiver.is_some() => {
                 Ok(StatementKind::Send { message, after: self.optional_expr(parts)? })
             }
             _ => Err(Diagnostic::error("expected an actor and a message after `send`", message.span)
@@ -102,10 +103,10 @@ impl Builder<'_> {
         if let Some(how) = parts.clone().nth_back(1).as_ref().and_then(assignment) {
             let length = parts.len() - 2;
             let target = self.operations(parts.clone().take(length), span)?;
-            if matches!(target.kind, ExprKind::All(_)) {
+            if matches!(target.kind, ExpressionKind::All(_)) {
                 return Err(super::expr::all_is_reserved(target.span));
             }
-            if !matches!(target.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..)) {
+            if !matches!(target.kind, ExpressionKind::Name(_) | ExpressionKind::Field(..) | ExpressionKind::Index(..)) {
                 let message = "only a variable, a component or an element can be assigned to";
                 return Err(Diagnostic::error(message, target.span));
             }
@@ -114,11 +115,11 @@ impl Builder<'_> {
         }
         let value = self.operations(parts.clone(), span)?;
         let acts = match &value.kind {
-            ExprKind::New(new) => matches!(**new, New::Object { spawn: true, .. }),
-            kind => matches!(kind, ExprKind::Call(_)),
+            ExpressionKind::New(new) => matches!(**new, New::Object { spawn: true, .. }),
+            kind => matches!(kind, ExpressionKind::Call(_)),
         };
         if acts || self.statements.get() == Statements::Any {
-            Ok(StatementKind::Expr(value))
+            Ok(StatementKind::Expression(value))
         } else {
             Err(unused(span))
         }

@@ -1,6 +1,6 @@
 //! The syntax tree of files and class texts, which the checker consumes.
 
-use crate::ast::{Assignment, Block, ClassName, Expr, Name, Path, Procedure, TypeName, UnitText};
+use crate::ast::{Assignment, Block, ClassName, Expression, Name, Path, Procedure, TypeName, UnitText};
 use crate::{MemberKind, Span};
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ pub struct Use {
 /// `unit EUR;` or `unit knot = 1852 [m/h];`
 pub struct UnitLine {
     pub name: Name,
-    pub value: Option<Expr>,
+    pub value: Option<Expression>,
 }
 
 pub struct ClassText {
@@ -59,7 +59,7 @@ pub struct Amendment {
     pub target: Option<Path>,
     /// `None` for `=` and for a positional amendment, whose meaning depends on the value.
     pub how: Option<Assignment>,
-    pub value: Expr,
+    pub value: Expression,
     pub span: Span,
 }
 
@@ -79,8 +79,8 @@ pub type EntryId = (Span, u32);
 pub enum Form {
     Procedure(Arc<Procedure>),
     /// `a = b`, of any of the three kinds.
-    Equality(Expr, Expr),
-    Condition(Expr),
+    Equality(Expression, Expression),
+    Condition(Expression),
 }
 
 #[derive(Debug)]
@@ -102,12 +102,12 @@ pub enum AliasPart {
 pub struct Init {
     pub target: Path,
     pub how: Assignment,
-    pub value: Arc<Expr>,
+    pub value: Arc<Expression>,
 }
 
 pub struct Handler {
     pub name: Name,
-    pub parameters: Vec<Expr>,
-    pub guard: Option<Expr>,
+    pub parameters: Vec<Expression>,
+    pub guard: Option<Expression>,
     pub body: Block,
 }

@@ -5,7 +5,7 @@ use super::parse::{self, Fault};
 use super::scale::whole;
 use super::table::{self, COMMON_PREFIXES, PREFIXES};
 use super::{Dimension, Exact, Named, Nature, Scale, Unit};
-use crate::ast::{BinaryOp, Expr, ExprKind, Segment, Text, UnaryOp, UnitText};
+use crate::ast::{BinaryOp, Expression, ExpressionKind, Segment, Text, UnaryOp, UnitText};
 use crate::diagnostic::suggest;
 use crate::registry::Registry;
 use crate::syntax::tree::UnitLine;
@@ -131,23 +131,23 @@ fn no_constant(span: Span) -> (Fault, Span) {
 }
 
 /// A product of numbers and quantities, as the unit that is so large.
-fn evaluate(registry: &Registry, scope: ScopeId, expr: &Expr) -> Result<Unit, (Fault, Span)> {
+fn evaluate(registry: &Registry, scope: ScopeId, expr: &Expression) -> Result<Unit, (Fault, Span)> {
     let named = |named| Unit::named(Arc::new(named));
     match &expr.kind {
-        ExprKind::Number(_, text) => Named::number(text).map(named).ok_or_else(|| no_constant(expr.span)),
-        ExprKind::Name(Segment::Name(name)) if &**name == "pi" => {
+        ExpressionKind::Number(_, text) => Named::number(text).map(named).ok_or_else(|| no_constant(expr.span)),
+        ExpressionKind::Name(Segment::Name(name)) if &**name == "pi" => {
             Ok(named(Named::new("pi", Dimension::default(), Exact { ratio: whole(1), pi: 1 }, Nature::Ordinary)))
         }
-        ExprKind::Quantity(number, text) => {
+        ExpressionKind::Quantity(number, text) => {
             let unit = registry.read_unit(scope, &text.text).map_err(|fault| (fault, text.span))?;
-            let is_one = matches!(&number.kind, ExprKind::Number(_, digits) if &**digits == "1");
+            let is_one = matches!(&number.kind, ExpressionKind::Number(_, digits) if &**digits == "1");
             if unit.shift().is_some() && !is_one {
                 let message = format!("`{unit}` has an offset, so a multiple of it is no unit");
                 return Err((Fault::Wrong(message, format!("write `{}`", unit.difference())), text.span));
             }
             Ok(if is_one { unit } else { evaluate(registry, scope, number)?.times(&unit) })
         }
-        ExprKind::Chain(first, rest) if rest.len() < 100 => {
+        ExpressionKind::Chain(first, rest) if rest.len() < 100 => {
             rest.iter().try_fold(evaluate(registry, scope, first)?, |left, (op, right)| match op {
                 BinaryOp::Mul => Ok(left.times(&evaluate(registry, scope, right)?)),
                 BinaryOp::Div => Ok(left.per(&evaluate(registry, scope, right)?)),
@@ -162,10 +162,10 @@ fn evaluate(registry: &Registry, scope: ScopeId, expr: &Expr) -> Result<Unit, (F
 }
 
 /// A unit of the same dimension as a signed quantity or a product of such.
-pub(crate) fn constant(registry: &Registry, scope: ScopeId, expr: &Expr) -> Option<Unit> {
+pub(crate) fn constant(registry: &Registry, scope: ScopeId, expr: &Expression) -> Option<Unit> {
     match &expr.kind {
-        ExprKind::Unary(UnaryOp::Neg, operand) => constant(registry, scope, operand),
-        ExprKind::Quantity(_, unit) => registry.read_unit(scope, &unit.text).ok(),
+        ExpressionKind::Unary(UnaryOp::Neg, operand) => constant(registry, scope, operand),
+        ExpressionKind::Quantity(_, unit) => registry.read_unit(scope, &unit.text).ok(),
         _ => evaluate(registry, scope, expr).ok(),
     }
 }

@@ -4,7 +4,9 @@ use super::measure::Measure;
 use super::values::inner_slot;
 use super::{Result, Scope, Translation};
 use crate::syntax::{Helper, Kind, Statement, Term, TermId, Variable};
-use classes::ast::{self, Alternative, Assignment, Expr, ExprKind, For, Name, Segment, StatementKind, Text};
+use classes::ast::{
+    self, Alternative, Assignment, Expression, ExpressionKind, For, Name, Segment, StatementKind, Text,
+};
 use classes::{Law, NodeId, ScopeId, Shape, SlotId, Span};
 use hashbrown::HashMap;
 use plans::Layout;
@@ -106,7 +108,7 @@ impl Translation<'_> {
                     }
                     self.assign(procedure, target, (term, unit), out)?;
                 }
-                StatementKind::Expr(expr) => self.effect(procedure, expr, out)?,
+                StatementKind::Expression(expr) => self.effect(procedure, expr, out)?,
                 StatementKind::Subtask { number, arguments } => {
                     self.subtask_call(procedure, *number, arguments, *span, out)?
                 }
@@ -189,16 +191,20 @@ impl Translation<'_> {
         span: Span,
         out: &mut Vec<Statement>,
     ) -> Result<()> {
-        let variable =
-            Expr { kind: ExprKind::Name(Segment::Name(counted.variable.text.clone())), span: counted.variable.span };
+        let variable = Expression {
+            kind: ExpressionKind::Name(Segment::Name(counted.variable.text.clone())),
+            span: counted.variable.span,
+        };
         let (bound, unit) = self.value(procedure, &counted.to)?;
         let counter = procedure.helper(&format!("{}_round", counted.variable.text), span, Kind::Number);
         let mut value = self.term(procedure.scope.read(&counter));
         let (from, to) = match (counted.from.as_ref().map(|from| &from.kind), &counted.step) {
             (None, None) => (1, bound),
-            (Some(ExprKind::Number(first, _)), None) if first.fract() == 0.0 && *first < 1e9 => (*first as i32, bound),
+            (Some(ExpressionKind::Number(first, _)), None) if first.fract() == 0.0 && *first < 1e9 => {
+                (*first as i32, bound)
+            }
             _ => {
-                let mut kept = |wish, expr: &Option<Expr>| {
+                let mut kept = |wish, expr: &Option<Expression>| {
                     let value = expr
                         .as_ref()
                         .map(|expr| self.value(procedure, expr))
@@ -233,7 +239,7 @@ impl Translation<'_> {
     fn assign(
         &mut self,
         procedure: &mut Procedure,
-        target: &Expr,
+        target: &Expression,
         (mut value, mut unit): (TermId, Measure),
         out: &mut Vec<Statement>,
     ) -> Result<()> {
@@ -245,7 +251,7 @@ impl Translation<'_> {
         }
         let kind = self.module.terms.kind(value);
         let (place, index) = match &target.kind {
-            ExprKind::Index(list, index) if !self.is_compound(procedure, list) => {
+            ExpressionKind::Index(list, index) if !self.is_compound(procedure, list) => {
                 (&**list, Some(self.value(procedure, index)?.0))
             }
             _ => (target, None),
@@ -276,12 +282,12 @@ impl Translation<'_> {
         Ok(())
     }
 
-    fn effect(&mut self, procedure: &mut Procedure, expr: &Expr, out: &mut Vec<Statement>) -> Result<()> {
-        let ExprKind::Call(call) = &expr.kind else { return Ok(()) };
+    fn effect(&mut self, procedure: &mut Procedure, expr: &Expression, out: &mut Vec<Statement>) -> Result<()> {
+        let ExpressionKind::Call(call) = &expr.kind else { return Ok(()) };
         match (&*call.name.text, &call.arguments[..]) {
             ("assert", [Some(condition), reason @ ..]) if call.receiver.is_none() => {
                 let said = reason.iter().flatten().find_map(|reason| {
-                    if let ExprKind::Text(text) = &reason.kind { Some(text.to_string()) } else { None }
+                    if let ExpressionKind::Text(text) = &reason.kind { Some(text.to_string()) } else { None }
                 });
                 out.push(Statement::Require {
                     condition: self.value(procedure, condition)?.0,
@@ -361,7 +367,11 @@ impl Translation<'_> {
             note: None,
         });
         for (&(node, ..), argument) in given().filter(|((.., is_output), argument)| {
-            *is_output && matches!(argument.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..))
+            *is_output
+                && matches!(
+                    argument.kind,
+                    ExpressionKind::Name(_) | ExpressionKind::Field(..) | ExpressionKind::Index(..)
+                )
         }) {
             let parts = slots(self, node)?;
             let read = |(slot, _): &(SlotId, NodeId)| {

@@ -4,23 +4,23 @@ use super::measure::Measure;
 use super::procedure::Procedure;
 use super::{Result, Translation};
 use crate::syntax::{Kind, Term, TermId, Variable};
-use classes::ast::{self, BinaryOp, Call, Expr, ExprKind, New, Segment, UnaryOp};
+use classes::ast::{self, BinaryOp, Call, Expression, ExpressionKind, New, Segment, UnaryOp};
 use classes::{NodeId, Shape, SlotId};
 use solver::{Binary, Unary};
 
-fn path(expr: &Expr) -> Option<Vec<Segment>> {
+fn path(expr: &Expression) -> Option<Vec<Segment>> {
     match &expr.kind {
-        ExprKind::Name(first) => Some(vec![first.clone()]),
-        ExprKind::Field(object, part) => Some([path(object)?, vec![part.clone()]].concat()),
+        ExpressionKind::Name(first) => Some(vec![first.clone()]),
+        ExpressionKind::Field(object, part) => Some([path(object)?, vec![part.clone()]].concat()),
         _ => None,
     }
 }
 
 /// The deep component that an expression names through a parameter.
-fn node(procedure: &Procedure, expr: &Expr) -> Option<NodeId> {
+fn node(procedure: &Procedure, expr: &Expression) -> Option<NodeId> {
     let model = &procedure.scope.layout.model;
-    if let ExprKind::Index(whole, index) = &expr.kind {
-        let (ExprKind::Number(position, _), Shape::Group(parts) | Shape::Object(_, parts)) =
+    if let ExpressionKind::Index(whole, index) = &expr.kind {
+        let (ExpressionKind::Number(position, _), Shape::Group(parts) | Shape::Object(_, parts)) =
             (&index.kind, model.shape(node(procedure, whole)?))
         else {
             return None;
@@ -37,7 +37,7 @@ fn node(procedure: &Procedure, expr: &Expr) -> Option<NodeId> {
 }
 
 /// The slot that an expression names inside a parameter that is an object. Such a one converts as it is assigned.
-pub(super) fn inner_slot(procedure: &Procedure, expr: &Expr) -> Option<SlotId> {
+pub(super) fn inner_slot(procedure: &Procedure, expr: &Expression) -> Option<SlotId> {
     let path = path(expr)?;
     match procedure.scope.layout.model.shape(node(procedure, expr)?) {
         Shape::Slot(slot) if procedure.parameters.iter().all(|(own, _)| *own != path) => Some(slot),
@@ -46,23 +46,25 @@ pub(super) fn inner_slot(procedure: &Procedure, expr: &Expr) -> Option<SlotId> {
 }
 
 impl Translation<'_> {
-    pub(super) fn is_compound(&self, procedure: &Procedure, expr: &Expr) -> bool {
+    pub(super) fn is_compound(&self, procedure: &Procedure, expr: &Expression) -> bool {
         node(procedure, expr).is_some_and(|node| !matches!(procedure.scope.layout.model.shape(node), Shape::Slot(_)))
     }
 
     /// The variable that an expression names; one that is new is of kind `kind`.
-    pub(super) fn place(&mut self, procedure: &mut Procedure, expr: &Expr, kind: Kind) -> Result<Variable> {
+    pub(super) fn place(&mut self, procedure: &mut Procedure, expr: &Expression, kind: Kind) -> Result<Variable> {
         let layout = procedure.scope.layout.clone();
         match (node(procedure, expr).map(|node| layout.model.shape(node)), &expr.kind) {
             (Some(Shape::Slot(slot)), _) if let Some(variable) = procedure.scope.slots.get(&slot) => {
                 Ok(variable.clone())
             }
-            (None, ExprKind::Name(Segment::Name(name))) if &**name != "self" => Ok(procedure.variable(name, kind)),
+            (None, ExpressionKind::Name(Segment::Name(name))) if &**name != "self" => {
+                Ok(procedure.variable(name, kind))
+            }
             _ => Err(self.refuse("an object, or an array of arrays, as a value", Some(expr.span))),
         }
     }
 
-    fn list(&mut self, procedure: &mut Procedure, expr: &Expr) -> Result<Variable> {
+    fn list(&mut self, procedure: &mut Procedure, expr: &Expression) -> Result<Variable> {
         let list = self.place(procedure, expr, Kind::List)?;
         procedure.scope.read(&list);
         if list.kind == Kind::List {
@@ -75,7 +77,7 @@ impl Translation<'_> {
     fn numbers<'e>(
         &mut self,
         procedure: &mut Procedure,
-        exprs: impl Iterator<Item = Option<&'e Expr>>,
+        exprs: impl Iterator<Item = Option<&'e Expression>>,
     ) -> Result<(Vec<TermId>, Measure)> {
         let (mut terms, mut measure) = (Vec::new(), Measure::default());
         for expr in exprs {
@@ -93,18 +95,18 @@ impl Translation<'_> {
         Ok((terms, measure))
     }
 
-    pub(super) fn value(&mut self, procedure: &mut Procedure, expr: &Expr) -> Result<(TermId, Measure)> {
+    pub(super) fn value(&mut self, procedure: &mut Procedure, expr: &Expression) -> Result<(TermId, Measure)> {
         let layout = procedure.scope.layout.clone();
         let named = node(procedure, expr);
         let (term, unit) = match &expr.kind {
-            ExprKind::Nil => (Term::Missing, Measure::default()),
-            ExprKind::Bool(truth) => (Term::Truth(*truth), Measure::default()),
-            ExprKind::Number(number, _) => (Term::Number(*number), Measure::of_number(*number)),
-            ExprKind::Quantity(..) => self.quantity(procedure, expr, 1.0)?,
-            ExprKind::Unary(UnaryOp::Neg, operand) if matches!(operand.kind, ExprKind::Quantity(..)) => {
+            ExpressionKind::Nil => (Term::Missing, Measure::default()),
+            ExpressionKind::Bool(truth) => (Term::Truth(*truth), Measure::default()),
+            ExpressionKind::Number(number, _) => (Term::Number(*number), Measure::of_number(*number)),
+            ExpressionKind::Quantity(..) => self.quantity(procedure, expr, 1.0)?,
+            ExpressionKind::Unary(UnaryOp::Neg, operand) if matches!(operand.kind, ExpressionKind::Quantity(..)) => {
                 self.quantity(procedure, operand, -1.0)?
             }
-            ExprKind::Name(Segment::Name(name))
+            ExpressionKind::Name(Segment::Name(name))
                 if &**name == "pi" && named.is_none() && !procedure.variables.contains_key("pi") =>
             {
                 (Term::Pi, Measure::PLAIN)
@@ -119,25 +121,25 @@ impl Translation<'_> {
                     Measure::of_group(&layout.model, parts.iter().copied()),
                 )
             }
-            ExprKind::Index(list, index) if named.is_none() => {
+            ExpressionKind::Index(list, index) if named.is_none() => {
                 let list = self.list(procedure, list)?;
                 let unit = procedure.unit_of(&list);
                 (Term::Element(list, self.value(procedure, index)?.0), unit)
             }
-            ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..) => {
+            ExpressionKind::Name(_) | ExpressionKind::Field(..) | ExpressionKind::Index(..) => {
                 let variable = self.place(procedure, expr, Kind::Number)?;
                 (procedure.scope.read(&variable), procedure.unit_of(&variable))
             }
-            ExprKind::Unary(op, operand) => {
+            ExpressionKind::Unary(op, operand) => {
                 let (operand, unit) = self.value(procedure, operand)?;
                 (Term::Unary(if *op == UnaryOp::Neg { Unary::Neg } else { Unary::Not }, operand), unit)
             }
-            ExprKind::Chain(first, rest) => return self.chain(procedure, first, rest),
-            ExprKind::If(alternatives) => {
+            ExpressionKind::Chain(first, rest) => return self.chain(procedure, first, rest),
+            ExpressionKind::If(alternatives) => {
                 let (mut otherwise, mut measure) = (self.term(Term::Missing), Measure::default());
                 for (guard, value) in alternatives.iter().rev() {
                     let (test, (value, unit)) = (self.value(procedure, guard)?.0, self.value(procedure, value)?);
-                    otherwise = if matches!(guard.kind, ExprKind::Bool(true)) {
+                    otherwise = if matches!(guard.kind, ExpressionKind::Bool(true)) {
                         value
                     } else {
                         self.term(Term::If(test, value, otherwise))
@@ -146,24 +148,26 @@ impl Translation<'_> {
                 }
                 return Ok((otherwise, measure));
             }
-            ExprKind::Structure(items) => self
+            ExpressionKind::Structure(items) => self
                 .numbers(procedure, items.iter().map(Option::as_ref))
                 .map(|(items, unit)| (Term::List(items), unit))?,
-            ExprKind::New(new) if matches!(**new, New::Array { length: None, .. }) => {
+            ExpressionKind::New(new) if matches!(**new, New::Array { length: None, .. }) => {
                 (Term::List(Vec::new()), Measure::default())
             }
-            ExprKind::Call(call) => return self.function(procedure, call, expr),
-            ExprKind::Text(_) => return Err(self.refuse("a text", Some(expr.span))),
+            ExpressionKind::Call(call) => return self.function(procedure, call, expr),
+            ExpressionKind::Text(_) => return Err(self.refuse("a text", Some(expr.span))),
             _ => return Err(self.refuse("a new object, actor, prog or array of some length", Some(expr.span))),
         };
         Ok((self.term(term), unit))
     }
 
-    fn quantity(&mut self, procedure: &Procedure, expr: &Expr, sign: f64) -> Result<(Term, Measure)> {
-        let ExprKind::Quantity(number, written) = &expr.kind else { return Ok((Term::Missing, Measure::default())) };
+    fn quantity(&mut self, procedure: &Procedure, expr: &Expression, sign: f64) -> Result<(Term, Measure)> {
+        let ExpressionKind::Quantity(number, written) = &expr.kind else {
+            return Ok((Term::Missing, Measure::default()));
+        };
         let unit = procedure.scope.layout.catalog.unit(procedure.home, &written.text, Some(written.span))?;
         Ok((
-            if let ExprKind::Number(number, _) = number.kind {
+            if let ExpressionKind::Number(number, _) = number.kind {
                 Term::Number(unit.to_si(sign * number))
             } else {
                 Term::Missing
@@ -175,8 +179,8 @@ impl Translation<'_> {
     fn chain(
         &mut self,
         procedure: &mut Procedure,
-        first: &Expr,
-        rest: &[(BinaryOp, Expr)],
+        first: &Expression,
+        rest: &[(BinaryOp, Expression)],
     ) -> Result<(TermId, Measure)> {
         let (mut left, mut measure) = self.value(procedure, first)?;
         let mut ordered = None;
@@ -204,7 +208,7 @@ impl Translation<'_> {
         Ok(ordered.map_or((left, measure), |ordered| (ordered, Measure::default())))
     }
 
-    fn function(&mut self, procedure: &mut Procedure, call: &Call, expr: &Expr) -> Result<(TermId, Measure)> {
+    fn function(&mut self, procedure: &mut Procedure, call: &Call, expr: &Expression) -> Result<(TermId, Measure)> {
         let name = &*call.name.text;
         let is_own = procedure.scope.layout.class().law(name).is_some() || call.receiver.is_some();
         let unary = expr::Unary::named(name);

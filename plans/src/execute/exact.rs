@@ -3,7 +3,7 @@
 use super::{Findings, Opaque, RegisterValue};
 use crate::program::{BlockSolve, Instruction, Operation, Register, Subprogram};
 use crate::{Fault, Layout, Result, Status, Wanted, explain};
-use classes::ast::{BinaryOp, Expr, ExprKind, UnaryOp};
+use classes::ast::{BinaryOp, Expression, ExpressionKind, UnaryOp};
 use classes::{ScopeId, Shape, SlotId, Unit};
 use hashbrown::HashMap;
 use num_traits::{ToPrimitive, Zero};
@@ -37,11 +37,11 @@ fn to_si(number: BigRational, unit: Option<&Arc<Unit>>) -> Option<BigRational> {
 }
 
 /// The value of arithmetic on plain literals.
-fn constant(expr: &Expr) -> Option<BigRational> {
+fn constant(expr: &Expression) -> Option<BigRational> {
     match &expr.kind {
-        ExprKind::Number(_, text) => from_decimal(text),
-        ExprKind::Unary(UnaryOp::Neg, operand) => constant(operand).map(|number| -number),
-        ExprKind::Chain(first, rest) => rest.iter().try_fold(constant(first)?, |left, (op, right)| {
+        ExpressionKind::Number(_, text) => from_decimal(text),
+        ExpressionKind::Unary(UnaryOp::Neg, operand) => constant(operand).map(|number| -number),
+        ExpressionKind::Chain(first, rest) => rest.iter().try_fold(constant(first)?, |left, (op, right)| {
             let right = constant(right)?;
             match op {
                 BinaryOp::Add => Some(left + right),
@@ -55,12 +55,12 @@ fn constant(expr: &Expr) -> Option<BigRational> {
     }
 }
 
-fn initial(layout: &Layout, scope: ScopeId, expr: &Expr, unit: Option<&Arc<Unit>>) -> Option<BigRational> {
+fn initial(layout: &Layout, scope: ScopeId, expr: &Expression, unit: Option<&Arc<Unit>>) -> Option<BigRational> {
     let (negative, inner) = match &expr.kind {
-        ExprKind::Unary(UnaryOp::Neg, operand) => (true, &**operand),
+        ExpressionKind::Unary(UnaryOp::Neg, operand) => (true, &**operand),
         _ => (false, expr),
     };
-    let ExprKind::Quantity(number, written) = &inner.kind else { return to_si(constant(expr)?, unit) };
+    let ExpressionKind::Quantity(number, written) = &inner.kind else { return to_si(constant(expr)?, unit) };
     let number = constant(number).map(|number| if negative { -number } else { number })?;
     to_si(number, Some(&layout.catalog.unit(scope, &written.text, None).ok()?))
 }

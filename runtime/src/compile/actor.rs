@@ -3,14 +3,14 @@
 use super::names::{CodeKind, Symbols};
 use super::{Compiler, Output, Result, Setting, add};
 use crate::code::{ActorOp, Op, Parameter, SendSite, Signature};
-use classes::ast::{Call, Comparison, Expr, ExprKind, Segment, Statement};
+use classes::ast::{Call, Comparison, Expression, ExpressionKind, Segment, Statement};
 use classes::{Handler, Span};
 use std::sync::Arc;
 
 /// The test of a handler's constants and guard, if it has any, and its body.
 pub(crate) fn handler(setting: Setting, handler: &Handler) -> Result<(Option<Output>, Output)> {
-    let name = |parameter: &Expr| {
-        if let ExprKind::Name(name @ Segment::Name(_)) = &parameter.kind { Some(name.clone()) } else { None }
+    let name = |parameter: &Expression| {
+        if let ExpressionKind::Name(name @ Segment::Name(_)) = &parameter.kind { Some(name.clone()) } else { None }
     };
     let signature = || {
         // A constant's place has a name that no program can write.
@@ -65,7 +65,7 @@ impl Compiler<'_> {
         self.emit(Op::Act(op), span);
     }
 
-    pub(super) fn send(&mut self, message: &Call, after: Option<&Expr>, span: Span) -> Result<()> {
+    pub(super) fn send(&mut self, message: &Call, after: Option<&Expression>, span: Span) -> Result<()> {
         let receiver = self.temporary();
         message.receiver.iter().try_for_each(|actor| self.receiver(actor, receiver, false))?;
         for argument in &message.arguments {
@@ -93,12 +93,12 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    pub(super) fn wait(&mut self, length: &Expr, span: Span) -> Result<()> {
+    pub(super) fn wait(&mut self, length: &Expression, span: Span) -> Result<()> {
         let time = self.temporary();
         self.evaluate(length, time).map(|()| self.act(ActorOp::Wait { time }, span))
     }
 
-    pub(super) fn await_condition(&mut self, condition: &Expr, span: Span) -> Result<()> {
+    pub(super) fn await_condition(&mut self, condition: &Expression, span: Span) -> Result<()> {
         let to = self.here();
         self.act(ActorOp::Track, span);
         let holds = self.jump_if(condition, true)?;
@@ -108,7 +108,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    pub(super) fn grab(&mut self, locks: &[Expr], body: &[Statement], span: Span) -> Result<()> {
+    pub(super) fn grab(&mut self, locks: &[Expression], body: &[Statement], span: Span) -> Result<()> {
         let head = Span { end: locks.last().map_or(span.end, |last| last.span.end), ..span };
         self.scoped(|this| {
             let first = this.top;

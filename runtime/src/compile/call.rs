@@ -4,7 +4,7 @@ use super::names::{CodeKind, Suffix, dotted, split};
 use super::{Compiler, Result, add};
 use crate::builtins::Builtin;
 use crate::code::{Access, Aim, CallSite, Goal, NameSite, Op, Reg, Selector, Site, THIS};
-use classes::ast::{Argument, Assignment, Call, Expr, ExprKind, New, Segment, Text};
+use classes::ast::{Argument, Assignment, Call, Expression, ExpressionKind, New, Segment, Text};
 use classes::{ClassId, Diagnostic, Span, Type};
 
 impl Compiler<'_> {
@@ -157,7 +157,7 @@ impl Compiler<'_> {
     fn callee(&mut self, call: &Call, site: Site, base: Reg) -> Result<()> {
         let (name, span) = (&call.name.text, call.name.span);
         if self.names.binds(name) {
-            return self.evaluate(&Expr { kind: ExprKind::Name(Segment::Name(name.clone())), span }, base);
+            return self.evaluate(&Expression { kind: ExpressionKind::Name(Segment::Name(name.clone())), span }, base);
         }
         match self.code.calls[site as usize].global {
             Some(global) if self.setting.class.is_none() => self.emit(Op::Global { dst: base, global }, span),
@@ -167,11 +167,11 @@ impl Compiler<'_> {
     }
 
     /// A receiver is a local, a component of `self`, a global, or, for a call, which `changes` it, a class.
-    pub(super) fn receiver(&mut self, receiver: &Expr, base: Reg, changes: bool) -> Result<()> {
+    pub(super) fn receiver(&mut self, receiver: &Expression, base: Reg, changes: bool) -> Result<()> {
         self.scoped(|this| {
             let (root, suffixes) = split(receiver);
             let place = match &root.kind {
-                ExprKind::Name(Segment::Name(name)) if !this.names.binds(name) && &**name != "self" => {
+                ExpressionKind::Name(Segment::Name(name)) if !this.names.binds(name) && &**name != "self" => {
                     if let Some(class) = this.receiving_class(receiver, name).filter(|_| changes) {
                         this.emit(Op::NewObject { dst: base, class }, receiver.span);
                         return Ok(());
@@ -199,7 +199,7 @@ impl Compiler<'_> {
         })
     }
 
-    fn receiving_class(&self, receiver: &Expr, first: &Text) -> Option<ClassId> {
+    fn receiving_class(&self, receiver: &Expression, first: &Text) -> Option<ClassId> {
         let super::Setting { engine, catalog, scope, class } = self.setting;
         if engine.is_set(first) || class.is_some_and(|class| class.member(first).is_some()) {
             return None;
@@ -241,7 +241,7 @@ impl Compiler<'_> {
     }
 
     /// Assigns an output to the argument that stood for it.
-    fn give_back(&mut self, argument: &Expr, src: Reg) -> Result<()> {
+    fn give_back(&mut self, argument: &Expression, src: Reg) -> Result<()> {
         self.scoped(|this| {
             let place = this.place(argument, true)?;
             this.emit(Op::Take { dst: src, src }, argument.span);
@@ -284,7 +284,7 @@ impl Compiler<'_> {
     }
 
     /// Loads an array that is to be changed in place; one is made where there is none.
-    fn changeable(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+    fn changeable(&mut self, expr: &Expression, dst: Reg) -> Result<()> {
         let place = self.place(expr, true)?;
         self.own(&place);
         if place.suffixes.first().is_none_or(|suffix| matches!(suffix, Suffix::Index(..))) {
@@ -300,7 +300,7 @@ impl Compiler<'_> {
 
     fn builtin(&mut self, function: Builtin, call: &Call, span: Span, dst: Option<Reg>) -> Result<()> {
         function.check_count(call.arguments.len()).map_err(|message| {
-            let takes_the_rest = |kind: &ExprKind| matches!(kind, ExprKind::New(new) if matches!(&**new, New::Object { amendments, .. } if amendments.len() > 1));
+            let takes_the_rest = |kind: &ExpressionKind| matches!(kind, ExpressionKind::New(new) if matches!(&**new, New::Object { amendments, .. } if amendments.len() > 1));
             let help = call.arguments.last().and_then(Option::as_ref).filter(|last| takes_the_rest(&last.kind));
             Diagnostic::error(message, span).with_help(help.map(|_| "`new` takes all the values after it: put it in brackets".to_owned()))
         })?;
@@ -330,7 +330,7 @@ impl Compiler<'_> {
     fn pass_names(&mut self, arguments: &[Argument]) -> Result<()> {
         let is_plain = |suffix: &Suffix| match suffix {
             Suffix::Index(index, _) => {
-                matches!(index.kind, ExprKind::Number(..) | ExprKind::Text(_)) || dotted(index).is_some()
+                matches!(index.kind, ExpressionKind::Number(..) | ExpressionKind::Text(_)) || dotted(index).is_some()
             }
             Suffix::Field(..) => true,
         };
@@ -339,7 +339,7 @@ impl Compiler<'_> {
             arguments.iter().enumerate().filter_map(|(at, argument)| Some((at, argument.as_ref()?)))
         {
             let (root, suffixes) = split(argument);
-            if matches!(root.kind, ExprKind::Name(_)) && suffixes.iter().all(is_plain) {
+            if matches!(root.kind, ExpressionKind::Name(_)) && suffixes.iter().all(is_plain) {
                 let place = self.place(argument, false)?;
                 let way = |suffix: &Suffix| match suffix {
                     Suffix::Field(segment, _) => Ok(Selector::Field(segment.clone())),

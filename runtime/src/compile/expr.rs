@@ -5,27 +5,26 @@ use super::{Compiler, Result, add, procedure};
 use crate::builtins::Builtin;
 use crate::code::{Access, Op, Pc, Reg};
 use classes::ast::{
-    Amendment, Assignment, BinaryOp, Call, Comparison, Expr, ExprKind, New, Segment, TypeName, UnaryOp,
+    Amendment, Assignment, BinaryOp, Call, Comparison, Expression, ExpressionKind, New, Segment, TypeName, UnaryOp,
 };
 use classes::{Class, Diagnostic, Member, Span, Type};
 use std::sync::Arc;
 
 /// A literal that an instruction can carry.
-fn small(expr: &Expr) -> Option<f32> {
+fn small(expr: &Expression) -> Option<f32> {
     match expr.kind {
-        ExprKind::Number(value, _) if f64::from(value as f32) == value => Some(value as f32),
+        ExpressionKind::Number(value, _) if f64::from(value as f32) == value => Some(value as f32),
         _ => None,
     }
 }
 
-pub(super) fn is_place(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..))
+pub(super) fn is_place(expr: &Expression) -> bool {
+    matches!(expr.kind, ExpressionKind::Name(_) | ExpressionKind::Field(..) | ExpressionKind::Index(..))
 }
 
 /// The component at `position`, for an amendment that names none.
-fn next_member<'c>(class: &'c Class, position: usize, value: &Expr) -> Result<&'c Member> {
-    let is_object =
-        matches!(&value.kind, ExprKind::New(new) if matches!(**new, New::Object { class: TypeName::Class(_), .. }));
+fn next_member<'c>(class: &'c Class, position: usize, value: &Expression) -> Result<&'c Member> {
+    let is_object = matches!(&value.kind, ExpressionKind::New(new) if matches!(**new, New::Object { class: TypeName::Class(_), .. }));
     let message = match class.members.get(position) {
         None => format!("{} has no further component to take this value", class.name),
         Some(member) if is_object && member.class.is_number() => {
@@ -39,7 +38,7 @@ fn next_member<'c>(class: &'c Class, position: usize, value: &Expr) -> Result<&'
 
 impl Compiler<'_> {
     /// The register of the value, which is the variable's own for a variable.
-    pub(super) fn operand(&mut self, expr: &Expr) -> Result<Reg> {
+    pub(super) fn operand(&mut self, expr: &Expression) -> Result<Reg> {
         if is_place(expr) {
             let place = self.place(expr, false)?;
             return self.fetch(&place, Access::Read, None);
@@ -50,10 +49,10 @@ impl Compiler<'_> {
     }
 
     /// [`Self::operand`], but a copy of a variable that a call in the `next` operand may give an output to.
-    fn operand_before(&mut self, expr: &Expr, next: Option<&Expr>) -> Result<Reg> {
+    fn operand_before(&mut self, expr: &Expression, next: Option<&Expression>) -> Result<Reg> {
         let may_give = |call: &Call| call.receiver.is_some() || Builtin::named(&call.name.text).is_none();
         match (&expr.kind, next) {
-            (ExprKind::Name(name), Some(next)) if next.passes(name, &may_give) => {
+            (ExpressionKind::Name(name), Some(next)) if next.passes(name, &may_give) => {
                 let dst = self.temporary();
                 self.evaluate_copy(expr, dst).map(|()| dst)
             }
@@ -62,15 +61,15 @@ impl Compiler<'_> {
     }
 
     /// Evaluates to a value that nothing else holds.
-    pub(super) fn evaluate_copy(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+    pub(super) fn evaluate_copy(&mut self, expr: &Expression, dst: Reg) -> Result<()> {
         self.scoped(|this| {
             match expr.kind {
                 _ if is_place(expr) => {
                     let src = this.operand(expr)?;
                     this.emit(Op::Copy { dst, src }, expr.span);
                 }
-                ExprKind::Call(ref call) if this.gives_fresh_value(call) => this.evaluate(expr, dst)?,
-                ExprKind::Call(_) | ExprKind::If(_) => {
+                ExpressionKind::Call(ref call) if this.gives_fresh_value(call) => this.evaluate(expr, dst)?,
+                ExpressionKind::Call(_) | ExpressionKind::If(_) => {
                     let src = this.operand(expr)?;
                     this.emit(Op::Take { dst, src }, expr.span);
                 }
@@ -81,7 +80,7 @@ impl Compiler<'_> {
     }
 
     /// Evaluates the right side of an assignment.
-    pub(super) fn evaluate_for(&mut self, how: Assignment, expr: &Expr, dst: Reg) -> Result<()> {
+    pub(super) fn evaluate_for(&mut self, how: Assignment, expr: &Expression, dst: Reg) -> Result<()> {
         if how == Assignment::Copy {
             return self.evaluate_copy(expr, dst);
         }
@@ -94,47 +93,47 @@ impl Compiler<'_> {
     }
 
     /// Evaluates into `dst`, which is written last, so that `expr` may read it.
-    pub(super) fn evaluate(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+    pub(super) fn evaluate(&mut self, expr: &Expression, dst: Reg) -> Result<()> {
         self.scoped(|this| this.evaluate_unscoped(expr, dst))
     }
 
-    fn evaluate_unscoped(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+    fn evaluate_unscoped(&mut self, expr: &Expression, dst: Reg) -> Result<()> {
         let span = expr.span;
         let op = match &expr.kind {
-            ExprKind::Nil => Op::Nil { dst },
-            ExprKind::Bool(value) => Op::Bool { dst, value: *value },
-            ExprKind::Number(value, _) => Op::Num { dst, value: *value },
-            ExprKind::Quantity(..) => self.quantity(expr, 1.0, dst)?,
+            ExpressionKind::Nil => Op::Nil { dst },
+            ExpressionKind::Bool(value) => Op::Bool { dst, value: *value },
+            ExpressionKind::Number(value, _) => Op::Num { dst, value: *value },
+            ExpressionKind::Quantity(..) => self.quantity(expr, 1.0, dst)?,
             // On a scale with an offset the sign belongs to the number.
-            ExprKind::Unary(UnaryOp::Neg, operand) if matches!(operand.kind, ExprKind::Quantity(..)) => {
+            ExpressionKind::Unary(UnaryOp::Neg, operand) if matches!(operand.kind, ExpressionKind::Quantity(..)) => {
                 self.quantity(operand, -1.0, dst)?
             }
-            ExprKind::Text(text) => Op::Text { dst, text: add(&mut self.code.texts, text.clone()) },
-            ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..) => {
+            ExpressionKind::Text(text) => Op::Text { dst, text: add(&mut self.code.texts, text.clone()) },
+            ExpressionKind::Name(_) | ExpressionKind::Field(..) | ExpressionKind::Index(..) => {
                 let place = self.place(expr, false)?;
                 match self.fetch(&place, Access::Read, Some(dst))? {
                     src if src == dst => return Ok(()),
                     src => Op::Move { dst, src },
                 }
             }
-            ExprKind::All(_) => {
+            ExpressionKind::All(_) => {
                 let help = "name the group in an alias, and use that".to_owned();
                 return Err(Diagnostic::error("`all` stands only in aliases and equations", span).with_help(help));
             }
-            ExprKind::Unary(UnaryOp::Neg, operand) => {
+            ExpressionKind::Unary(UnaryOp::Neg, operand) => {
                 let a = self.operand(operand)?;
                 self.emit_on(Op::Neg { dst, a }, span, [operand.span; 2]);
                 return Ok(());
             }
-            ExprKind::Unary(UnaryOp::Not, _) => return self.truth(expr, dst),
-            ExprKind::Chain(_, rest)
+            ExpressionKind::Unary(UnaryOp::Not, _) => return self.truth(expr, dst),
+            ExpressionKind::Chain(_, rest)
                 if matches!(**rest, [(BinaryOp::And | BinaryOp::Or, _), ..] | [(BinaryOp::Compare(_), _), _, ..]) =>
             {
                 return self.truth(expr, dst);
             }
-            ExprKind::Chain(first, rest) => return self.chain(first, rest, dst),
-            ExprKind::If(alternatives) => return self.choice(alternatives, dst, span),
-            ExprKind::Structure(items) => {
+            ExpressionKind::Chain(first, rest) => return self.chain(first, rest, dst),
+            ExpressionKind::If(alternatives) => return self.choice(alternatives, dst, span),
+            ExpressionKind::Structure(items) => {
                 let first = self.top;
                 for item in items {
                     let dst = self.temporary();
@@ -145,16 +144,16 @@ impl Compiler<'_> {
                 }
                 Op::Structure { dst, first, count: items.len() as u32 }
             }
-            ExprKind::Call(call) => return self.call(call, span, Some(dst)),
-            ExprKind::New(new) => self.new_value(new, dst, span)?,
+            ExpressionKind::Call(call) => return self.call(call, span, Some(dst)),
+            ExpressionKind::New(new) => self.new_value(new, dst, span)?,
         };
         self.emit(op, span);
         Ok(())
     }
 
-    fn quantity(&mut self, expr: &Expr, sign: f64, dst: Reg) -> Result<Op> {
-        let ExprKind::Quantity(number, written) = &expr.kind else { return Ok(Op::Nil { dst }) };
-        let ExprKind::Number(number, _) = number.kind else { return Ok(Op::Nil { dst }) };
+    fn quantity(&mut self, expr: &Expression, sign: f64, dst: Reg) -> Result<Op> {
+        let ExpressionKind::Quantity(number, written) = &expr.kind else { return Ok(Op::Nil { dst }) };
+        let ExpressionKind::Number(number, _) = number.kind else { return Ok(Op::Nil { dst }) };
         let unit = self.setting.catalog.unit(self.setting.scope, &written.text, Some(written.span))?;
         match unit.to_si(sign * number) {
             value if !value.is_finite() => Err(Diagnostic::error("this quantity is too large", expr.span)),
@@ -162,7 +161,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn chain(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)], dst: Reg) -> Result<()> {
+    fn chain(&mut self, first: &Expression, rest: &[(BinaryOp, Expression)], dst: Reg) -> Result<()> {
         let (mut a, mut left) = (self.operand_before(first, rest.first().map(|(_, next)| next))?, first.span);
         let partial = if rest.len() > 1 { self.temporary() } else { dst };
         for (position, &(op, ref right)) in rest.iter().enumerate() {
@@ -187,7 +186,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn choice(&mut self, alternatives: &[(Expr, Expr)], dst: Reg, span: Span) -> Result<()> {
+    fn choice(&mut self, alternatives: &[(Expression, Expression)], dst: Reg, span: Span) -> Result<()> {
         let mut done = Vec::new();
         for (guard, value) in alternatives {
             let skips = self.jump_if(guard, false)?;
@@ -200,7 +199,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn truth(&mut self, expr: &Expr, dst: Reg) -> Result<()> {
+    fn truth(&mut self, expr: &Expression, dst: Reg) -> Result<()> {
         let falses = self.jump_if(expr, false)?;
         self.emit(Op::Bool { dst, value: true }, expr.span);
         let done = self.emit(Op::Jump { to: 0 }, expr.span);
@@ -211,11 +210,11 @@ impl Compiler<'_> {
     }
 
     /// Emits jumps that are taken if the truth of `expr` is `when`.
-    pub(super) fn jump_if(&mut self, expr: &Expr, when: bool) -> Result<Vec<Pc>> {
+    pub(super) fn jump_if(&mut self, expr: &Expression, when: bool) -> Result<Vec<Pc>> {
         self.scoped(|this| match &expr.kind {
-            ExprKind::Bool(value) if *value != when => Ok(Vec::new()),
-            ExprKind::Unary(UnaryOp::Not, operand) => this.jump_if(operand, !when),
-            ExprKind::Chain(first, rest) => match &**rest {
+            ExpressionKind::Bool(value) if *value != when => Ok(Vec::new()),
+            ExpressionKind::Unary(UnaryOp::Not, operand) => this.jump_if(operand, !when),
+            ExpressionKind::Chain(first, rest) => match &**rest {
                 [(BinaryOp::Compare(how), right)] => this.jump_if_compare(first, *how, right, when, expr.span),
                 [(BinaryOp::Compare(_), _), ..] => this.jump_if_ordered(first, rest, when),
                 [(op @ (BinaryOp::And | BinaryOp::Or), _), ..] => {
@@ -241,7 +240,7 @@ impl Compiler<'_> {
     }
 
     /// `a < b <= c` holds if each comparison does.
-    fn jump_if_ordered(&mut self, first: &Expr, rest: &[(BinaryOp, Expr)], when: bool) -> Result<Vec<Pc>> {
+    fn jump_if_ordered(&mut self, first: &Expression, rest: &[(BinaryOp, Expression)], when: bool) -> Result<Vec<Pc>> {
         let (mut a, mut left) = (self.operand_before(first, rest.first().map(|(_, next)| next))?, first.span);
         let mut broken = Vec::new();
         for (op, right) in rest {
@@ -258,24 +257,24 @@ impl Compiler<'_> {
         Ok(vec![holds])
     }
 
-    fn jump_if_value(&mut self, expr: &Expr, when: bool) -> Result<Vec<Pc>> {
+    fn jump_if_value(&mut self, expr: &Expression, when: bool) -> Result<Vec<Pc>> {
         let test = self.operand(expr)?;
         Ok(vec![self.emit_on(Op::JumpIf { when, test, to: 0 }, expr.span, [expr.span; 2])])
     }
 
     fn jump_if_compare(
         &mut self,
-        left: &Expr,
+        left: &Expression,
         how: Comparison,
-        right: &Expr,
+        right: &Expression,
         when: bool,
         span: Span,
     ) -> Result<Vec<Pc>> {
         let a = self.operand_before(left, Some(right))?;
         let op = match (small(right), how, &right.kind) {
             (Some(k), ..) => Op::JumpIfCompareK { when, how, a, k, to: 0 },
-            (_, Comparison::Equal, ExprKind::Nil) => Op::JumpIfNil { when, test: a, to: 0 },
-            (_, Comparison::NotEqual, ExprKind::Nil) => Op::JumpIfNil { when: !when, test: a, to: 0 },
+            (_, Comparison::Equal, ExpressionKind::Nil) => Op::JumpIfNil { when, test: a, to: 0 },
+            (_, Comparison::NotEqual, ExpressionKind::Nil) => Op::JumpIfNil { when: !when, test: a, to: 0 },
             _ => Op::JumpIfCompare { when, how, a, b: self.operand(right)?, to: 0 },
         };
         Ok(vec![self.emit_on(op, span, [left.span, right.span])])

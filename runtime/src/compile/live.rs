@@ -3,7 +3,7 @@
 use super::names::{CodeKind, Symbols};
 use super::{Compiler, Result, add};
 use crate::code::{Aim, Code, Deferred, Goal, LiveOp, Op, Reg, Standing};
-use classes::ast::{Expr, Name, Path, Segment, Statement, StatementKind};
+use classes::ast::{Expression, Name, Path, Segment, Statement, StatementKind};
 use classes::{Diagnostic, Span};
 use std::sync::Arc;
 
@@ -53,7 +53,7 @@ impl Compiler<'_> {
         Ok(Deferred { code: Arc::new(Code { title: Some(title.to_owned()), ..output.code }), sources })
     }
 
-    fn formula(&mut self, title: &str, expr: &Expr) -> Result<Deferred> {
+    fn formula(&mut self, title: &str, expr: &Expression) -> Result<Deferred> {
         self.deferred(title, expr.span, |this| {
             let dst = this.temporary();
             this.evaluate_copy(expr, dst).map(|()| Some(dst))
@@ -65,14 +65,14 @@ impl Compiler<'_> {
         self.emit(Op::Live(LiveOp::Declare(site)), span);
     }
 
-    pub(super) fn define(&mut self, name: &Name, value: &Expr, span: Span) -> Result<()> {
+    pub(super) fn define(&mut self, name: &Name, value: &Expression, span: Span) -> Result<()> {
         let value = self.formula(&format!("the definition of `{}`", name.text), value)?;
         self.variable(&name.text).set = true;
         self.declare(Standing::Define { global: self.setting.engine.global(&name.text), value, span }, span);
         Ok(())
     }
 
-    pub(super) fn watch(&mut self, sources: &[Expr], body: &[Statement], span: Span) -> Result<()> {
+    pub(super) fn watch(&mut self, sources: &[Expression], body: &[Statement], span: Span) -> Result<()> {
         let body = self.deferred("a watcher", span, |this| this.block(body).map(|()| None))?.code;
         let sources = sources.iter().map(|source| self.formula("a watcher", source)).collect::<Result<_>>()?;
         self.declare(Standing::Watch { sources, body, span }, span);

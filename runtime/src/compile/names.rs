@@ -2,7 +2,7 @@
 
 use super::{Compiler, Result};
 use crate::code::{Access, Op, Reg, THIS};
-use classes::ast::{Assignment, Expr, ExprKind, Segment, Text};
+use classes::ast::{Assignment, Expression, ExpressionKind, Segment, Text};
 use classes::{Diagnostic, Span};
 use hashbrown::HashMap;
 
@@ -78,7 +78,7 @@ impl Symbols {
 #[derive(Clone)]
 pub(super) enum Suffix<'e> {
     Field(Segment, Span),
-    Index(&'e Expr, Span),
+    Index(&'e Expression, Span),
 }
 
 /// A register, and the way from its value to a part.
@@ -103,15 +103,15 @@ impl Place<'_> {
 }
 
 /// Splits `a.b[i].c` into `a` and its suffixes.
-pub(super) fn split(mut expr: &Expr) -> (&Expr, Vec<Suffix<'_>>) {
+pub(super) fn split(mut expr: &Expression) -> (&Expression, Vec<Suffix<'_>>) {
     let mut suffixes = Vec::new();
     loop {
         expr = match &expr.kind {
-            ExprKind::Field(object, segment) => {
+            ExpressionKind::Field(object, segment) => {
                 suffixes.push(Suffix::Field(segment.clone(), expr.span));
                 object
             }
-            ExprKind::Index(object, index) => {
+            ExpressionKind::Index(object, index) => {
                 suffixes.push(Suffix::Index(index, expr.span));
                 object
             }
@@ -123,14 +123,14 @@ pub(super) fn split(mut expr: &Expr) -> (&Expr, Vec<Suffix<'_>>) {
 }
 
 /// The segments of a name that has no index.
-pub(super) fn dotted(expr: &Expr) -> Option<Vec<Segment>> {
+pub(super) fn dotted(expr: &Expression) -> Option<Vec<Segment>> {
     let (root, suffixes) = split(expr);
     let path = leading_path(root, &suffixes);
     (path.len() == suffixes.len() + 1).then_some(path)
 }
 
-fn leading_path(root: &Expr, suffixes: &[Suffix]) -> Vec<Segment> {
-    let ExprKind::Name(first) = &root.kind else { return Vec::new() };
+fn leading_path(root: &Expression, suffixes: &[Suffix]) -> Vec<Segment> {
+    let ExpressionKind::Name(first) = &root.kind else { return Vec::new() };
     let rest = suffixes.iter().map_while(|suffix| match suffix {
         Suffix::Field(segment, _) => Some(segment),
         Suffix::Index(..) => None,
@@ -145,10 +145,12 @@ impl Compiler<'_> {
     }
 
     /// Whether a value can be assigned to `expr`.
-    pub(super) fn is_assignable(&self, expr: &Expr) -> bool {
+    pub(super) fn is_assignable(&self, expr: &Expression) -> bool {
         match &split(expr).0.kind {
-            ExprKind::Name(Segment::Name(name)) if matches!(expr.kind, ExprKind::Name(_)) => !self.is_predefined(name),
-            ExprKind::Name(_) => true,
+            ExpressionKind::Name(Segment::Name(name)) if matches!(expr.kind, ExpressionKind::Name(_)) => {
+                !self.is_predefined(name)
+            }
+            ExpressionKind::Name(_) => true,
             _ => false,
         }
     }
@@ -168,9 +170,9 @@ impl Compiler<'_> {
     }
 
     /// Resolves a name, a field or an index. `writes` says that it, or a part of it, may be assigned.
-    pub(super) fn place<'e>(&mut self, expr: &'e Expr, writes: bool) -> Result<Place<'e>> {
+    pub(super) fn place<'e>(&mut self, expr: &'e Expression, writes: bool) -> Result<Place<'e>> {
         let (root, mut suffixes) = split(expr);
-        let ExprKind::Name(first) = &root.kind else {
+        let ExpressionKind::Name(first) = &root.kind else {
             return Ok(Place { root: self.operand(root)?, global: None, root_span: root.span, suffixes });
         };
         let parameter = self.names.parameter(&leading_path(root, &suffixes));

@@ -3,7 +3,7 @@
 use super::names::{CodeKind, Place, Symbols};
 use super::{Compiler, Output, Result, Setting, add};
 use crate::code::{Access, Op, Parameter, Signature, THIS};
-use classes::ast::{Assignment, Body, Expr, Procedure, Statement};
+use classes::ast::{Assignment, Body, Expression, Procedure, Statement};
 use classes::{Diagnostic, Init, Law, LawKind, Span};
 use plans::program::parameters;
 use std::sync::Arc;
@@ -107,7 +107,7 @@ pub(crate) fn relation(setting: Setting, law: &Arc<Law>, passing: Passing) -> Re
 }
 
 /// An expression that stands alone, and sees no variables.
-pub(crate) fn expression(setting: Setting, expr: &Expr) -> Result<Output> {
+pub(crate) fn expression(setting: Setting, expr: &Expression) -> Result<Output> {
     let mut output = Compiler::twice(setting, Symbols::new(CodeKind::Procedure), |this| {
         let result = this.temporary();
         this.evaluate(expr, result)?;

@@ -4,7 +4,7 @@ use super::names::CodeKind;
 use super::{Compiler, Result};
 use crate::builtins::Builtin;
 use crate::code::{ActorOp, Op};
-use classes::ast::{Alternative, Assignment, Expr, ExprKind, For, Name, Segment, Statement, StatementKind};
+use classes::ast::{Alternative, Assignment, Expression, ExpressionKind, For, Name, Segment, Statement, StatementKind};
 use classes::{Diagnostic, Span};
 
 impl Compiler<'_> {
@@ -16,8 +16,10 @@ impl Compiler<'_> {
         let span = statement.span;
         match &statement.kind {
             StatementKind::Assign { target, how, value } => self.assignment(target, *how, value, span),
-            StatementKind::Expr(Expr { kind: ExprKind::Call(call), .. }) => self.call(call, span, None),
-            StatementKind::Expr(expr) => self.operand(expr).map(drop),
+            StatementKind::Expression(Expression { kind: ExpressionKind::Call(call), .. }) => {
+                self.call(call, span, None)
+            }
+            StatementKind::Expression(expr) => self.operand(expr).map(drop),
             StatementKind::Subtask { number, arguments } => self.subtask_call(*number, arguments, span),
             StatementKind::If { label, alternatives } => self.labelled(label, |this| this.guarded(alternatives, false)),
             StatementKind::Do { label, alternatives } => self.labelled(label, |this| this.guarded(alternatives, true)),
@@ -45,7 +47,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn assignment(&mut self, target: &Expr, how: Assignment, value: &Expr, span: Span) -> Result<()> {
+    fn assignment(&mut self, target: &Expression, how: Assignment, value: &Expression, span: Span) -> Result<()> {
         let place = self.place(target, true)?;
         if place.suffixes.is_empty() && how == Assignment::Copy && !self.is_live {
             return self.evaluate_copy(value, place.root);
@@ -108,7 +110,7 @@ impl Compiler<'_> {
             }
         }
         let Name { text, span: name_span } = &counted.variable;
-        let name = Expr { kind: ExprKind::Name(Segment::Name(text.clone())), span: *name_span };
+        let name = Expression { kind: ExpressionKind::Name(Segment::Name(text.clone())), span: *name_span };
         let place = self.place(&name, true)?;
         let is_direct = place.suffixes.is_empty() && !self.is_live;
         let variable = if is_direct { place.root } else { self.temporary() };
@@ -128,10 +130,12 @@ impl Compiler<'_> {
         debug_assert!(self.names.kind == CodeKind::Main);
         for statement in statements {
             self.scoped(|this| {
-                let StatementKind::Expr(expr) = &statement.kind else { return this.statement(statement) };
+                let StatementKind::Expression(expr) = &statement.kind else { return this.statement(statement) };
                 let first = this.temporary();
                 let function = match &expr.kind {
-                    ExprKind::Call(call) => this.shown_call(call, expr.span, first).map(|()| Builtin::SHOW_RESULT)?,
+                    ExpressionKind::Call(call) => {
+                        this.shown_call(call, expr.span, first).map(|()| Builtin::SHOW_RESULT)?
+                    }
                     _ => this.evaluate(expr, first).map(|()| Builtin::SHOW)?,
                 };
                 this.emit(Op::Builtin { function, dst: first, first, count: 1 }, expr.span);

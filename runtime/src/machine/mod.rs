@@ -32,7 +32,7 @@ use crate::provenance::Provenance;
 use crate::settings::{Host, Moment};
 use crate::value::{Datum, Object, Value};
 use call::AS_STEP;
-use classes::ast::Expr;
+use classes::ast::Expression;
 use classes::{ClassId, ScopeId};
 use hashbrown::HashMap;
 use pictures::Board;
@@ -142,7 +142,7 @@ impl Machine {
     }
 
     /// The value of an expression that names no variable.
-    pub fn evaluate(&mut self, scope: ScopeId, expr: &Expr) -> Result<Datum> {
+    pub fn evaluate(&mut self, scope: ScopeId, expr: &Expression) -> Result<Datum> {
         let catalog = self.engine.catalog();
         let output = compile::expression(self.engine.setting(&catalog, scope, None), expr)?;
         if let Some(warning) = output.warnings.into_iter().next() {

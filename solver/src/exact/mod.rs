@@ -38,7 +38,7 @@ pub fn solve_exactly(system: &System, known: &[Option<BigRational>], approximate
 }
 
 /// Like [`solve_exactly`], at an optimum of `objective` whose binding constraints are among the equations. What those
-/// leave open has a value if simple fractions satisfy them and make the objective's slope vanish exactly.
+/// leave open has a value if simple fractions satisfy them and make the objective's derivative vanish exactly.
 pub fn solve_optimum_exactly(
     system: &System,
     objective: ValueId,

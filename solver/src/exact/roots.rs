@@ -89,13 +89,13 @@ impl RationalRoots<'_> {
         for (row, law) in laws.iter().enumerate() {
             let float = |at: usize| self.values.get(at)?.as_ref()?.to_f64();
             let operands: Vec<f64> = law.operands.iter().map(|id| float(id.index()).unwrap_or(f64::NAN)).collect();
-            let mut slopes = vec![0.0; operands.len()];
-            law.sides.gradient(&operands, scratch, &mut slopes);
-            for (id, slope) in law.operands.iter().zip(slopes) {
-                self.open.binary_search(&id.index()).iter().for_each(|&column| jacobian[(row, column)] = slope);
+            let mut derivatives = vec![0.0; operands.len()];
+            law.sides.gradient(&operands, scratch, &mut derivatives);
+            for (id, derivative) in law.operands.iter().zip(derivatives) {
+                self.open.binary_search(&id.index()).iter().for_each(|&column| jacobian[(row, column)] = derivative);
             }
         }
-        jacobian.as_slice().iter().all(|slope| slope.is_finite()).then_some(())?;
+        jacobian.as_slice().iter().all(|derivative| derivative.is_finite()).then_some(())?;
         let unit = |size: f64| if size.is_normal() { size } else { 1.0 };
         let columns: Vec<f64> = self.open.iter().map(|&at| unit(self.approximate[at].abs())).collect();
         let widest = |row: usize| {

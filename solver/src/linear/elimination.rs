@@ -1,4 +1,4 @@
-//! Sparse Gaussian elimination of any matrix, which reveals its rank, in any [`Arithmetic`].
+//! Sparse Gaussian elimination of any matrix, which reveals its rank, in any [`Field`].
 //!
 //! faer's sparse LU and QR do not reveal rank, and neither it nor nalgebra can compute in fractions or in numbers that
 //! carry their rounding. Pivots are chosen by Markowitz's rule with a threshold.
@@ -13,7 +13,7 @@ use crate::tolerances::{LEAST_ROW_SIZE, PIVOT_THRESHOLD};
 const BALANCING_PASSES: usize = 4;
 
 /// The numbers of an elimination, and what it records.
-pub(crate) trait Arithmetic {
+pub(crate) trait Field {
     /// Its default is zero.
     type Number: Clone + Debug + Default;
 
@@ -71,7 +71,7 @@ pub(super) struct SparseRow<T> {
 
 /// The factors of a matrix. Its buffers serve one matrix after another.
 #[derive(Debug, Default)]
-pub(crate) struct Elimination<A: Arithmetic> {
+pub(crate) struct Elimination<A: Field> {
     pub(super) arithmetic: A,
     pub(super) rows: Vec<SparseRow<A::Number>>,
     columns: Vec<Column>,
@@ -87,7 +87,7 @@ pub(crate) struct Elimination<A: Arithmetic> {
     merged: Vec<Entry<A::Number>>,
 }
 
-impl<A: Arithmetic> Elimination<A> {
+impl<A: Field> Elimination<A> {
     /// Factors the first rows of a matrix, and returns about how much work that was. The last `sides` columns are
     /// right sides, which get no pivot. If the `sizes` of the rows' terms are given, pivots are chosen relative to them
     /// (Skeel's scaling), so that of two rows that say the same the sharper one is kept.
@@ -167,7 +167,7 @@ impl<A: Arithmetic> Elimination<A> {
 
     /// Weighs the rows by geometric scaling of rows and columns. The weights only guide the choice of pivots.
     fn balance(&mut self) {
-        fn levels<A: Arithmetic>(row: &SparseRow<A::Number>) -> impl Iterator<Item = (usize, f64)> {
+        fn levels<A: Field>(row: &SparseRow<A::Number>) -> impl Iterator<Item = (usize, f64)> {
             let exponent = |x: f64| (x.to_bits() >> 52) as f64 - 1023.0;
             let clear = row.entries.iter().filter(|entry| !A::may_be_zero(&entry.number));
             clear.map(move |entry| (entry.column, exponent(A::size(&entry.number))))

@@ -7,7 +7,7 @@ use expr::rational::{bits, modest};
 use num_traits::{One, Zero};
 
 use super::Pattern;
-use super::elimination::{Arithmetic, Elimination, Entry, Pivot};
+use super::elimination::{Elimination, Entry, Field, Pivot};
 use crate::Interrupt;
 
 /// Elimination gives up after this much arithmetic: a product of numbers of `n` words counts `n` squared.
@@ -19,7 +19,7 @@ struct Fractions {
     interrupt: Interrupt,
 }
 
-impl Arithmetic for Fractions {
+impl Field for Fractions {
     type Number = BigRational;
 
     fn is_zero(number: &BigRational) -> bool {

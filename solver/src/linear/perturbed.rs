@@ -3,7 +3,7 @@
 //! An entry is no pivot if perturbing the data could make it zero. Unlike a bound on singular values, this does not
 //! depend on the units of rows or columns, and it tells an ill-conditioned matrix from a singular one.
 
-use super::elimination::{Arithmetic, Pivot};
+use super::elimination::{Field, Pivot};
 use crate::random::Random;
 use crate::tolerances::{CLEAR_OF_ZERO, PERTURBATION};
 
@@ -84,7 +84,7 @@ impl Stochastic {
     }
 }
 
-impl Arithmetic for Stochastic {
+impl Field for Stochastic {
     type Number = Perturbed;
 
     fn is_zero(number: &Perturbed) -> bool {

@@ -20,19 +20,24 @@ pub(crate) fn split(low: f64, high: f64, fraction: f64) -> f64 {
 
 /// Where the sign changes between `low` and `high`, by Newton's method safeguarded with bisection.
 ///
-/// `tangent` gives the value and the slope; `rising` says that the value is negative at `low`. The result may be a
+/// `value_and_derivative` gives the value and the derivative; `rising` says that the value is negative at `low`. The result may be a
 /// pole or a jump.
-pub(super) fn refine(mut low: f64, mut high: f64, rising: bool, mut tangent: impl FnMut(f64) -> (f64, f64)) -> f64 {
+pub(super) fn refine(
+    mut low: f64,
+    mut high: f64,
+    rising: bool,
+    mut value_and_derivative: impl FnMut(f64) -> (f64, f64),
+) -> f64 {
     let mut x = if low < 0.0 && high > 0.0 { 0.0 } else { low.midpoint(high) };
     let (mut last_step, mut best) = (high - low, (f64::INFINITY, x));
     for _ in 0..MAX_STEPS {
-        let (value, slope) = tangent(x);
+        let (value, derivative) = value_and_derivative(x);
         if value == 0.0 || value.is_nan() {
             return x;
         }
         *(if (value < 0.0) == rising { &mut low } else { &mut high }) = x;
-        let newton = x - value / slope;
-        if newton == x && slope.is_finite() {
+        let newton = x - value / derivative;
+        if newton == x && derivative.is_finite() {
             return x;
         }
         let next = if low < newton && newton < high && (newton - x).abs() <= last_step / 2.0 {

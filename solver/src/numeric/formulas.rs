@@ -3,7 +3,7 @@
 use super::periods::Window;
 use super::residual::Residual;
 use super::select::Root;
-use super::{Findings, Verdict};
+use super::{Findings, RootTest};
 use crate::Search;
 use crate::algebra::{Derivation, Formula};
 use crate::size::{NOISE, ROUNDING, Reading};
@@ -14,7 +14,7 @@ pub(super) fn evaluate(
     residual: &mut Residual,
     search: &Search,
     findings: &mut Findings,
-) -> Option<Verdict> {
+) -> Option<RootTest> {
     let mut is_nearly_degenerate = false;
     for guard in &derivation.guards {
         let guard = residual.measure(guard, 0.0, Reading::Wary, ROUNDING);
@@ -50,7 +50,7 @@ pub(super) fn evaluate(
     let is_settled = !run.findings.roots.is_empty()
         || (is_complete && !run.is_doubtful && !is_nearly_degenerate)
         || (!run.is_doubtful && run.has_good_near_miss());
-    is_settled.then_some(if is_complete { Verdict::Complete } else { Verdict::Partial })
+    is_settled.then_some(if is_complete { RootTest::Complete } else { RootTest::Partial })
 }
 
 struct Run<'a, 'r> {

@@ -8,7 +8,7 @@ mod prune;
 mod residual;
 mod select;
 
-use self::residual::{Buffers, Residual};
+use self::residual::{Residual, ResidualBuffers};
 use self::select::Root;
 use crate::inverter::Template;
 use crate::shape::Parameter;
@@ -18,7 +18,7 @@ pub(crate) use self::bracket::split;
 
 /// An equation with its shape.
 #[derive(Clone, Copy)]
-pub(crate) struct Problem<'a> {
+pub(crate) struct RootProblem<'a> {
     pub equation: &'a Equation,
     pub template: &'a Template,
     pub parameters: &'a [Parameter],
@@ -26,7 +26,7 @@ pub(crate) struct Problem<'a> {
 
 #[derive(Debug, Default)]
 pub(crate) struct Workspace {
-    buffers: Buffers,
+    buffers: ResidualBuffers,
     findings: Findings,
 }
 
@@ -41,14 +41,14 @@ struct Findings {
 
 /// What a method can say besides its findings.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Verdict {
+enum RootTest {
     /// The bounds hold no other root.
     Complete,
     Partial,
     AnyValue,
 }
 
-impl Problem<'_> {
+impl RootProblem<'_> {
     pub fn solve(self, values: &[f64], search: &Search, workspace: &mut Workspace, out: &mut Vec<f64>) -> Outcome {
         let Workspace { buffers, findings } = workspace;
         findings.roots.clear();
@@ -61,7 +61,7 @@ impl Problem<'_> {
             Some(verdict) => (Method::Formula, verdict),
             None => fall_back(residual, search, findings),
         };
-        if verdict == Verdict::AnyValue {
+        if verdict == RootTest::AnyValue {
             return Outcome::AnyValue;
         }
         select::merge(residual, &mut findings.roots);
@@ -69,7 +69,7 @@ impl Problem<'_> {
             findings.admit_near_misses(residual, search);
         }
         select::rank(&mut findings.roots, search, out);
-        match (out.is_empty(), verdict == Verdict::Complete) {
+        match (out.is_empty(), verdict == RootTest::Complete) {
             (false, complete) => Outcome::Roots { method, complete },
             (true, true) => Outcome::NoRoot,
             (true, false) => Outcome::NotConverged,
@@ -77,7 +77,7 @@ impl Problem<'_> {
     }
 }
 
-fn fall_back(residual: &mut Residual, search: &Search, findings: &mut Findings) -> (Method, Verdict) {
+fn fall_back(residual: &mut Residual, search: &Search, findings: &mut Findings) -> (Method, RootTest) {
     residual.drop_noise();
     findings.roots.clear();
     polynomial::solve(residual, search, findings).unwrap_or_else(|| {

@@ -3,7 +3,7 @@
 use super::bracket::refine;
 use super::residual::Residual;
 use super::select::Root;
-use super::{Findings, Verdict};
+use super::{Findings, RootTest};
 use crate::algebra::UNKNOWN;
 use crate::size::{Measured, NOISE, ROUNDING};
 use crate::{Binary, Method, Node, Search, Unary};
@@ -66,8 +66,8 @@ impl Polynomial {
         self.0.iter().rev().fold(ZERO, step)
     }
 
-    fn tangent(&self, x: f64) -> (f64, f64) {
-        self.0.iter().rev().fold((0.0, 0.0), |(value, slope), c| (value * x + c.value, slope * x + value))
+    fn value_and_derivative(&self, x: f64) -> (f64, f64) {
+        self.0.iter().rev().fold((0.0, 0.0), |(value, derivative), c| (value * x + c.value, derivative * x + value))
     }
 
     /// The real roots in ascending order, given those of the derivative: between two of them it is monotonic.
@@ -90,7 +90,7 @@ impl Polynomial {
             if sign == 0.0 {
                 roots.push(x);
             } else if sign * previous.1 < 0.0 {
-                roots.push(refine(previous.0, x, sign > 0.0, |x| self.tangent(x)));
+                roots.push(refine(previous.0, x, sign > 0.0, |x| self.value_and_derivative(x)));
             }
             previous = (x, sign);
         }
@@ -170,7 +170,7 @@ fn power(base: Fraction, exponent: f64) -> Option<Fraction> {
 }
 
 /// `None` if the residual is not rational, or multiplying it out has cost too many digits.
-pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Findings) -> Option<(Method, Verdict)> {
+pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Findings) -> Option<(Method, RootTest)> {
     let (numerator, _) = fraction(residual)?;
     numerator.0.iter().all(|c| c.value.is_finite() && c.size.is_finite()).then_some(())?;
     let numerator = numerator.cleaned();
@@ -181,7 +181,7 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
     };
     if is_identity {
         // Bounds that leave no interval are a matter for the general search.
-        return (search.bounds.low < search.bounds.high).then_some((Method::Formula, Verdict::AnyValue));
+        return (search.bounds.low < search.bounds.high).then_some((Method::Formula, RootTest::AnyValue));
     }
     let turning_points = numerator.turning_points();
     for x in numerator.roots(&turning_points) {
@@ -194,5 +194,5 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
     }
     let is_near = |x: &f64| numerator.at(*x).vanishes(search.tolerance.max(ROUNDING));
     findings.near_misses.extend(turning_points.into_iter().filter(is_near).map(Root::plain));
-    Some((if numerator.0.len() <= 2 { Method::Formula } else { Method::Iteration }, Verdict::Complete))
+    Some((if numerator.0.len() <= 2 { Method::Formula } else { Method::Iteration }, RootTest::Complete))
 }

@@ -10,7 +10,7 @@ use expr::{Enclosure, Interval};
 use super::bracket::{refine, split};
 use super::residual::Residual;
 use super::select::Root;
-use super::{Findings, Verdict};
+use super::{Findings, RootTest};
 use crate::size::{NOISE, ROUNDING, Reading};
 use crate::{Node, Search, Unary};
 
@@ -29,11 +29,11 @@ const FLAT_PROBES: u8 = 6;
 /// A fraction that no pattern of roots is likely to hit.
 const GENERIC: f64 = 0.618_033_988_749_895;
 
-pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Findings) -> Verdict {
+pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Findings) -> RootTest {
     let range = search.reach();
     let range = Interval { low: range.low.max(-1e300), high: range.high.min(1e300) };
     if range.low > range.high || range.is_empty() {
-        return Verdict::Complete;
+        return RootTest::Complete;
     }
     let centre = search.bounds.nearest(search.guess.unwrap_or(0.0));
     let mut cuts: Vec<f64> = CUTS.iter().flat_map(|&cut| [cut, -cut]).chain([0.0, range.low, range.high]).collect();
@@ -49,7 +49,7 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
         findings,
         centre,
         plateaus: Vec::new(),
-        bends: Vec::new(),
+        turning_pieces: Vec::new(),
         is_complete: true,
         is_flat: false,
     };
@@ -69,12 +69,12 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
     let is_nearly_flat =
         hunt.findings.roots.is_empty() && pieces.iter().any(|&piece| hunt.has_flat(piece, search.tolerance));
     if hunt.is_flat || is_nearly_flat {
-        return Verdict::AnyValue;
+        return RootTest::AnyValue;
     }
     if hunt.findings.roots.is_empty() {
         hunt.note_near_misses();
     }
-    if hunt.is_complete { Verdict::Complete } else { Verdict::Partial }
+    if hunt.is_complete { RootTest::Complete } else { RootTest::Partial }
 }
 
 struct Hunt<'a, 'r> {
@@ -85,7 +85,7 @@ struct Hunt<'a, 'r> {
     /// Around each root, the range where the residual is only rounding.
     plateaus: Vec<Interval>,
     /// Pieces without a root that may hold an extremum.
-    bends: Vec<Interval>,
+    turning_pieces: Vec<Interval>,
     is_complete: bool,
     /// The residual vanishes on a whole interval.
     is_flat: bool,
@@ -130,25 +130,25 @@ impl Hunt<'_, '_> {
         }
         let over = self.residual.enclose(self.residual.expr(), piece);
         let Enclosure { range: value, is_continuous, is_out_of_range } = over.value;
-        let slope = over.derivative.map_or(Interval::ZERO, |derivative| derivative.range);
+        let derivative = over.derivative.map_or(Interval::ZERO, |derivative| derivative.range);
         if !value.contains(0.0) {
-            if is_continuous && slope.contains(0.0) {
-                self.bends.push(piece);
+            if is_continuous && derivative.contains(0.0) {
+                self.turning_pieces.push(piece);
             }
             return true;
         }
         let inner = split(piece.low, piece.high, GENERIC);
-        if is_continuous && !slope.contains(0.0) {
+        if is_continuous && !derivative.contains(0.0) {
             self.bracket(piece);
             return true;
         }
         let at_inner = self.residual.at(inner);
-        let is_blurred = self.residual.measures().is_blurred;
+        let is_perturbed = self.residual.measures().is_perturbed;
         let width = piece.high - piece.low;
         let farthest = (inner - piece.low).max(piece.high - inner);
         // The mean value theorem.
-        if is_continuous && at_inner.value.abs() - ROUNDING * at_inner.size > slope.magnitude() * farthest {
-            self.bends.push(piece);
+        if is_continuous && at_inner.value.abs() - ROUNDING * at_inner.size > derivative.magnitude() * farthest {
+            self.turning_pieces.push(piece);
             return true;
         }
         if at_inner.vanishes(ROUNDING) && self.has_flat(piece, ROUNDING) {
@@ -167,7 +167,7 @@ impl Hunt<'_, '_> {
             self.consider(piece.high);
             return true;
         }
-        let is_blind = at_inner.vanishes(ROUNDING) || is_blurred || (is_out_of_range && !at_inner.value.is_finite());
+        let is_blind = at_inner.vanishes(ROUNDING) || is_perturbed || (is_out_of_range && !at_inner.value.is_finite());
         if is_blind && [piece.low, piece.high].into_iter().all(|x| self.is_blind(x, is_out_of_range)) {
             let is_explained = self.consider(inner) || is_out_of_range || width <= 1e-10 * piece.magnitude();
             self.is_complete &= is_explained;
@@ -179,7 +179,7 @@ impl Hunt<'_, '_> {
     /// Whether floating point cannot tell the sign of the residual at `x`.
     fn is_blind(&mut self, x: f64, is_out_of_range: bool) -> bool {
         let at = self.residual.at(x);
-        at.vanishes(ROUNDING) || self.residual.measures().is_blurred || (is_out_of_range && !at.value.is_finite())
+        at.vanishes(ROUNDING) || self.residual.measures().is_perturbed || (is_out_of_range && !at.value.is_finite())
     }
 
     /// Whether the residual is zero and level on some stretch of the piece that is inside the bounds.
@@ -206,7 +206,7 @@ impl Hunt<'_, '_> {
     fn bracket(&mut self, piece: Interval) {
         let (low, high) = (self.residual.value(piece.low), self.residual.value(piece.high));
         if (low < 0.0 && high > 0.0) || (low > 0.0 && high < 0.0) {
-            let x = refine(piece.low, piece.high, low < 0.0, |x| self.residual.tangent(x));
+            let x = refine(piece.low, piece.high, low < 0.0, |x| self.residual.value_and_derivative(x));
             // Between two clear signs lies a root, even if it is too ill-conditioned to be placed.
             let is_unplaced = !self.consider(x) && self.residual.is_root(x);
             if is_unplaced && !self.is_blind(piece.low, true) && !self.is_blind(piece.high, true) {
@@ -219,17 +219,18 @@ impl Hunt<'_, '_> {
 
     /// Where the derivative changes sign, if it does between the ends.
     fn extremum(&mut self, piece: Interval) -> Option<f64> {
-        match (self.residual.tangent(piece.low).1, self.residual.tangent(piece.high).1) {
+        match (self.residual.value_and_derivative(piece.low).1, self.residual.value_and_derivative(piece.high).1) {
             (0.0, _) => Some(piece.low),
             (_, 0.0) => Some(piece.high),
-            (low, high) => (low * high < 0.0)
-                .then(|| refine(piece.low, piece.high, low < 0.0, |x| (self.residual.tangent(x).1, f64::NAN))),
+            (low, high) => (low * high < 0.0).then(|| {
+                refine(piece.low, piece.high, low < 0.0, |x| (self.residual.value_and_derivative(x).1, f64::NAN))
+            }),
         }
     }
 
     /// Notes the extrema at which the sides come closest. Along an asymptote they only come ever closer.
     fn note_near_misses(&mut self) {
-        for piece in std::mem::take(&mut self.bends) {
+        for piece in std::mem::take(&mut self.turning_pieces) {
             let Some(x) = self.extremum(piece) else { continue };
             let gap = self.residual.value(x).abs();
             let x = if x.abs() < 1e-8 && self.residual.value(0.0).abs() <= gap { 0.0 } else { x };
@@ -246,7 +247,7 @@ impl Hunt<'_, '_> {
         if self.plateaus.iter().any(|plateau| plateau.contains(x)) {
             return true;
         }
-        if !self.residual.is_root(x) || self.residual.measures().is_blurred || self.is_underflow(x) {
+        if !self.residual.is_root(x) || self.residual.measures().is_perturbed || self.is_underflow(x) {
             return false;
         }
         let Some(low) = self.plateau_edge(x, -1.0) else { return false };

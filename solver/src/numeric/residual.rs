@@ -2,7 +2,7 @@
 
 use expr::{Dimensions, Dual, Enclosure, Forward, Interval, Intervals, chain, partials};
 
-use super::Problem;
+use super::RootProblem;
 use crate::algebra::{FIRST_PARAMETER, TURNS, UNKNOWN};
 use crate::size::{Measured, Measures, NOISE, ROUNDING, Reading};
 use crate::{Binary, Expr, Node, Unary, VarId};
@@ -12,23 +12,23 @@ const MAX_POLISHING_STEPS: usize = 8;
 const MAX_POLISHING_MOVE: f64 = 1e-3;
 
 #[derive(Debug, Default)]
-pub(super) struct Buffers {
+pub(super) struct ResidualBuffers {
     /// The variables of the shape, and the sizes of their terms.
     inputs: Vec<f64>,
     input_sizes: Vec<f64>,
     measures: Measures,
-    slopes: Vec<Measured>,
+    derivatives: Vec<Measured>,
     enclosures: Vec<Dual<Enclosure>>,
 }
 
 pub(super) struct Residual<'a> {
-    problem: Problem<'a>,
+    problem: RootProblem<'a>,
     values: &'a [f64],
-    buffers: &'a mut Buffers,
+    buffers: &'a mut ResidualBuffers,
 }
 
 impl<'a> Residual<'a> {
-    pub fn new(problem: Problem<'a>, values: &'a [f64], buffers: &'a mut Buffers) -> Self {
+    pub fn new(problem: RootProblem<'a>, values: &'a [f64], buffers: &'a mut ResidualBuffers) -> Self {
         let mut residual = Self { problem, values, buffers };
         residual.load(ROUNDING);
         residual
@@ -36,8 +36,8 @@ impl<'a> Residual<'a> {
 
     /// Computes the parameters, with their sizes as they count at `tolerance`.
     pub fn load(&mut self, tolerance: f64) {
-        let Buffers { inputs, input_sizes, measures, .. } = self.buffers;
-        let Problem { equation, parameters, .. } = self.problem;
+        let ResidualBuffers { inputs, input_sizes, measures, .. } = self.buffers;
+        let RootProblem { equation, parameters, .. } = self.problem;
         for buffer in [&mut *inputs, &mut *input_sizes] {
             buffer.clear();
             buffer.resize(FIRST_PARAMETER as usize + parameters.len(), 0.0);
@@ -82,7 +82,7 @@ impl<'a> Residual<'a> {
     /// Any expression of the shape, with the unknown at `x`.
     pub fn measure(&mut self, expr: &Expr, x: f64, reading: Reading, tolerance: f64) -> Measured {
         self.set_unknown(x);
-        let Buffers { inputs, input_sizes, measures, .. } = self.buffers;
+        let ResidualBuffers { inputs, input_sizes, measures, .. } = self.buffers;
         measures.measure_with(expr, inputs, |var| var.read(input_sizes), reading, tolerance)
     }
 
@@ -106,32 +106,32 @@ impl<'a> Residual<'a> {
     }
 
     /// The value and the derivative.
-    pub fn tangent(&mut self, x: f64) -> (f64, f64) {
-        (self.value(x), self.slope().value)
+    pub fn value_and_derivative(&mut self, x: f64) -> (f64, f64) {
+        (self.value(x), self.derivative().value)
     }
 
     /// The derivative at the point last evaluated, in forward mode, with the size of its terms.
-    fn slope(&mut self) -> Measured {
+    fn derivative(&mut self) -> Measured {
         let nodes = self.expr().nodes();
-        let Buffers { measures: Measures { values, .. }, slopes, .. } = self.buffers;
-        slopes.clear();
-        let mut slope = Measured { value: 0.0, size: 0.0 };
+        let ResidualBuffers { measures: Measures { values, .. }, derivatives, .. } = self.buffers;
+        derivatives.clear();
+        let mut derivative = Measured { value: 0.0, size: 0.0 };
         for (node, &value) in nodes.iter().zip(values.iter()) {
             let seed = f64::from(matches!(node, Node::Var(UNKNOWN)));
-            slope = Measured { value: seed, size: seed };
+            derivative = Measured { value: seed, size: seed };
             partials(
                 node,
                 value,
                 values,
-                |operand| slopes[operand.index()].size != 0.0,
+                |operand| derivatives[operand.index()].size != 0.0,
                 |operand, partial| {
-                    slope.value += chain(partial, slopes[operand.index()].value);
-                    slope.size += chain(partial.abs(), slopes[operand.index()].size);
+                    derivative.value += chain(partial, derivatives[operand.index()].value);
+                    derivative.size += chain(partial.abs(), derivatives[operand.index()].size);
                 },
             );
-            slopes.push(slope);
+            derivatives.push(derivative);
         }
-        slope
+        derivative
     }
 
     /// Whether the residual and its derivative both vanish at `x`, and not merely because precision ran out there.
@@ -139,9 +139,9 @@ impl<'a> Residual<'a> {
         if !self.at(x).vanishes(tolerance) {
             return false;
         }
-        let slope = self.slope();
-        let Buffers { measures: Measures { values, .. }, slopes, .. } = &*self.buffers;
-        let varies = |node: crate::NodeId| slopes[node.index()].size != 0.0;
+        let derivative = self.derivative();
+        let ResidualBuffers { measures: Measures { values, .. }, derivatives, .. } = &*self.buffers;
+        let varies = |node: crate::NodeId| derivatives[node.index()].size != 0.0;
         let magnitude = |node: crate::NodeId| values[node.index()].abs();
         let mut nodes = self.expr().nodes().iter().zip(values);
         let underflows = nodes.clone().any(|(node, value)| match *node {
@@ -163,19 +163,21 @@ impl<'a> Residual<'a> {
             Node::Unary(op, a) => has_a_scale(op) && varies(a) && !(0.02..8.0).contains(&magnitude(a)),
             _ => false,
         };
-        !underflows && (slope.size == 0.0 || (slope.vanishes(ROUNDING) && !nodes.any(hides_a_term)))
+        !underflows && (derivative.size == 0.0 || (derivative.vanishes(ROUNDING) && !nodes.any(hides_a_term)))
     }
 
     /// Bounds on any expression of the shape and on its derivative, for the unknown in `range`.
     pub fn enclose(&mut self, expr: &Expr, range: Interval) -> Dual<Enclosure> {
-        let Buffers { inputs, input_sizes, enclosures, .. } = self.buffers;
+        let ResidualBuffers { inputs, input_sizes, enclosures, .. } = self.buffers;
         let input = |var: VarId| {
             if var == UNKNOWN {
                 return Dual::varying(range.into(), Interval::ONE.into());
             }
             let value = var.read(inputs);
-            let blur = if value == 0.0 { 0.0 } else { f64::EPSILON * (var.read(input_sizes) - value.abs()) };
-            Dual::fixed(Interval::point(value).widened_by(if blur.is_finite() { blur } else { 0.0 }).into())
+            let perturbation = if value == 0.0 { 0.0 } else { f64::EPSILON * (var.read(input_sizes) - value.abs()) };
+            Dual::fixed(
+                Interval::point(value).widened_by(if perturbation.is_finite() { perturbation } else { 0.0 }).into(),
+            )
         };
         expr.evaluate_in(&mut Forward(Intervals), input, enclosures)
     }
@@ -194,8 +196,8 @@ impl<'a> Residual<'a> {
         }
         let (mut x, mut error) = (start, first.value.abs());
         for _ in 0..MAX_POLISHING_STEPS {
-            let (value, slope) = self.tangent(x);
-            let next = x - value / slope;
+            let (value, derivative) = self.value_and_derivative(x);
+            let next = x - value / derivative;
             let next_error = self.value(next).abs();
             if !((next - start).abs() <= MAX_POLISHING_MOVE * start.abs() && next_error < error) {
                 break;

@@ -2,8 +2,8 @@
 
 use super::domains::Domains;
 use super::integer::{Remainder, list};
-use super::linear::{self, Failure, Program};
-use super::model::{Context, Model, Verdict};
+use super::linear::{self, LinearProgram, NoOptimum};
+use super::model::{Context, Formulation, Verdict};
 use super::rule::Source;
 
 /// The nodes that one trial in whole numbers may take.
@@ -12,15 +12,15 @@ const TRIAL_NODES: u64 = 200;
 const EFFORT: usize = 500_000;
 
 /// Whether intervals or the linear rules alone show that there is no real point.
-pub(super) fn is_refuted(model: &Model, context: &mut Context) -> bool {
+pub(super) fn is_refuted(model: &Formulation, context: &mut Context) -> bool {
     if model.is_linear() {
         return matches!(linear::solve(model, None, context), Verdict::Infeasible);
     }
-    Domains::of(model, context).is_none() || Program::of(model).solve(&[]) == Err(Failure::Infeasible)
+    Domains::of(model, context).is_none() || LinearProgram::of(model).solve(&[]) == Err(NoOptimum::Infeasible)
 }
 
 /// The equations and the constraints of a conflict in a model that is known to have no point.
-pub(super) fn conflict(model: &Model, context: &mut Context) -> (Vec<usize>, Vec<usize>) {
+pub(super) fn conflict(model: &Formulation, context: &mut Context) -> (Vec<usize>, Vec<usize>) {
     let needs_integers = !model.integers.is_empty() && !is_refuted(model, context);
     let mut kept: Vec<usize> = (0..model.rules.len()).collect();
     let (mut chunk, mut effort) = (kept.len().div_ceil(2), 0);

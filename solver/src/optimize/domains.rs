@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use expr::{Interval, Intervals};
 
-use super::model::{Context, Model, unknown_of};
+use super::model::{Context, Formulation, unknown_of};
 use super::rule::{LARGEST_WHOLE, Line, Relation, Rule};
 use crate::numeric::split;
 use crate::size::{NOISE, ROUNDING};
@@ -32,7 +32,7 @@ fn bit(value: f64) -> u128 {
 
 impl Domains {
     /// What the rules leave of each unknown, or `None` if that is nothing.
-    pub fn of(model: &Model, context: &mut Context) -> Option<Self> {
+    pub fn of(model: &Formulation, context: &mut Context) -> Option<Self> {
         let mut domains = Self { bounds: model.bounds(), holes: vec![0; model.unknowns()] };
         let mut narrowing = Narrowing::new(model, &mut domains, context);
         narrowing.shaves_reals = true;
@@ -45,7 +45,13 @@ impl Domains {
     }
 
     /// The domains with one unknown held within `bounds`, or `None` if that leaves no solution.
-    pub fn within(mut self, unknown: usize, bounds: Bounds, model: &Model, context: &mut Context) -> Option<Self> {
+    pub fn within(
+        mut self,
+        unknown: usize,
+        bounds: Bounds,
+        model: &Formulation,
+        context: &mut Context,
+    ) -> Option<Self> {
         let mut narrowing = Narrowing::new(model, &mut self, context);
         let before = narrowing.domains.bounds[unknown];
         narrowing.narrow(unknown, bounds.low, bounds.high)?;
@@ -79,7 +85,7 @@ impl Domains {
 
 /// One run of propagation. Its methods return `None` when a domain becomes empty.
 struct Narrowing<'a, 'c, 'p> {
-    model: &'a Model,
+    model: &'a Formulation,
     domains: &'a mut Domains,
     context: &'a mut Context<'c, 'p>,
     queue: VecDeque<usize>,
@@ -90,7 +96,7 @@ struct Narrowing<'a, 'c, 'p> {
 }
 
 impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
-    fn new(model: &'a Model, domains: &'a mut Domains, context: &'a mut Context<'c, 'p>) -> Self {
+    fn new(model: &'a Formulation, domains: &'a mut Domains, context: &'a mut Context<'c, 'p>) -> Self {
         let is_queued = vec![false; model.rules.len()];
         Self { model, domains, context, queue: VecDeque::new(), is_queued, shaves_reals: false, evaluations: 0 }
     }
@@ -169,26 +175,27 @@ impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
 
     /// Keeps `sign` times the line from being positive.
     fn limit(&mut self, line: &Line, sign: f64) -> Option<()> {
-        let least = |bounds: Bounds, slope: f64| slope * if slope > 0.0 { bounds.low } else { bounds.high };
+        let least =
+            |bounds: Bounds, derivative: f64| derivative * if derivative > 0.0 { bounds.low } else { bounds.high };
         let (mut sum, mut size, mut endless) = (sign * line.constant, line.size, 0);
-        for &(unknown, slope) in &line.terms {
-            match least(self.domains.bounds[unknown], sign * slope) {
+        for &(unknown, derivative) in &line.terms {
+            match least(self.domains.bounds[unknown], sign * derivative) {
                 term if term.is_finite() => (sum, size) = (sum + term, size + term.abs()),
                 _ => endless += 1,
             }
         }
         let room = line.give + (ROUNDING + line.terms.len() as f64 * f64::EPSILON) * size - sum;
         (endless > 0 || room >= 0.0 || room.is_nan()).then_some(())?;
-        for &(unknown, slope) in &line.terms {
-            let (bounds, slope) = (self.domains.bounds[unknown], sign * slope);
-            let edge = match (endless, least(bounds, slope)) {
-                (0, term) => (room + term) / slope,
-                (1, term) if !term.is_finite() => room / slope,
+        for &(unknown, derivative) in &line.terms {
+            let (bounds, derivative) = (self.domains.bounds[unknown], sign * derivative);
+            let edge = match (endless, least(bounds, derivative)) {
+                (0, term) => (room + term) / derivative,
+                (1, term) if !term.is_finite() => room / derivative,
                 _ => continue,
             };
-            if slope > 0.0 && edge < bounds.high {
+            if derivative > 0.0 && edge < bounds.high {
                 self.narrow(unknown, f64::NEG_INFINITY, edge)?;
-            } else if slope < 0.0 && edge > bounds.low {
+            } else if derivative < 0.0 && edge > bounds.low {
                 self.narrow(unknown, edge, f64::INFINITY)?;
             }
         }
@@ -197,17 +204,17 @@ impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
 
     fn differ(&mut self, line: &Line) -> Option<()> {
         let (mut sum, mut open) = (line.constant, None);
-        for &(unknown, slope) in &line.terms {
+        for &(unknown, derivative) in &line.terms {
             if self.domains.is_fixed(unknown) {
-                sum += slope * self.domains.bounds[unknown].low;
-            } else if open.replace((unknown, slope)).is_some() {
+                sum += derivative * self.domains.bounds[unknown].low;
+            } else if open.replace((unknown, derivative)).is_some() {
                 return Some(());
             }
         }
         match open {
             None => (sum != 0.0).then_some(()),
-            Some((unknown, slope)) if self.model.whole[unknown] && (sum / slope).fract() == 0.0 => {
-                self.exclude(unknown, -sum / slope)
+            Some((unknown, derivative)) if self.model.whole[unknown] && (sum / derivative).fract() == 0.0 => {
+                self.exclude(unknown, -sum / derivative)
             }
             Some(_) => Some(()),
         }

@@ -21,7 +21,7 @@ mod smooth;
 pub use self::answer::{Best, Enumerated, Optimized, Sense};
 use self::conflict::{conflict, is_refuted};
 use self::integer::{Listing, Remainder};
-use self::model::{Context, Goal, Model, Verdict};
+use self::model::{Context, Formulation, Goal, Verdict};
 use self::rule::{Relation, Source};
 use crate::system::{Block, Procedures, Solved, Start, System, ValueId};
 use crate::{Inverter, Scratch};
@@ -42,12 +42,13 @@ pub fn optimize(
     let context = &mut Context { procedures, scratch, nodes: start.work_limit / NODE_WORK };
     let sign = if sense == Sense::Minimize { 1.0 } else { -1.0 };
     let goal = (objective.index() < system.unknowns).then_some(Goal { unknown: objective.index(), sign });
-    let (model, mut result) = sharply_then_loosely(Model::new(system, start, context), context, |model, context| {
-        match solve(model, goal, context) {
-            Verdict::Best(best) => Ok(best),
-            verdict => Err(verdict),
-        }
-    });
+    let (model, mut result) =
+        sharply_then_loosely(Formulation::new(system, start, context), context, |model, context| {
+            match solve(model, goal, context) {
+                Verdict::Best(best) => Ok(best),
+                verdict => Err(verdict),
+            }
+        });
     if matches!(result, Err(Verdict::Unknown)) && model.integers.is_empty() && !model.is_linear() {
         // Solving the equations alone may prove a conflict, or give the start that was lacking.
         match Block::new(system.clone(), inverter).solve(start, context.procedures, context.scratch) {
@@ -88,7 +89,7 @@ pub fn enumerate(
 ) -> Enumerated {
     let context = &mut Context { procedures, scratch, nodes: start.work_limit / NODE_WORK };
     let mut remainder = Remainder::Roots { system, start, inverter, block: None };
-    let (model, result) = sharply_then_loosely(Model::new(system, start, context), context, |model, context| {
+    let (model, result) = sharply_then_loosely(Formulation::new(system, start, context), context, |model, context| {
         integer::list(model, if start.more { usize::MAX } else { 2 }, &mut remainder, context)
     });
     match result {
@@ -104,10 +105,10 @@ pub fn enumerate(
 
 /// The tolerance is for rounded data. It is used only when there is no solution without it, so that no answer gains by it.
 fn sharply_then_loosely<T>(
-    model: Model,
+    model: Formulation,
     context: &mut Context,
-    mut attempt: impl FnMut(&Model, &mut Context) -> Result<T, Verdict>,
-) -> (Model, Result<T, Verdict>) {
+    mut attempt: impl FnMut(&Formulation, &mut Context) -> Result<T, Verdict>,
+) -> (Formulation, Result<T, Verdict>) {
     let result = attempt(&model, context);
     if matches!(result, Err(Verdict::Infeasible | Verdict::Unknown))
         && let Some(loose) = model.loosened(context)
@@ -118,7 +119,7 @@ fn sharply_then_loosely<T>(
     (model, result)
 }
 
-fn solve(model: &Model, goal: Option<Goal>, context: &mut Context) -> Verdict {
+fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Context) -> Verdict {
     match goal {
         _ if model.integers.is_empty() => solve_reals(model, goal, context),
         Some(goal) => integer::solve(model, goal, context),
@@ -132,7 +133,7 @@ fn solve(model: &Model, goal: Option<Goal>, context: &mut Context) -> Verdict {
 }
 
 /// The best point of a model without integers; without a goal, any point.
-fn solve_reals(model: &Model, goal: Option<Goal>, context: &mut Context) -> Verdict {
+fn solve_reals(model: &Formulation, goal: Option<Goal>, context: &mut Context) -> Verdict {
     if !model.pinned.contains(&false) {
         let best = Best::new(model.values.clone(), model.pinned.clone());
         if model.holds_sharply(&best.point, context) { Verdict::Best(best) } else { Verdict::Infeasible }
@@ -146,7 +147,7 @@ fn solve_reals(model: &Model, goal: Option<Goal>, context: &mut Context) -> Verd
 }
 
 /// The constraints `<=` and `>=` whose sides are equal.
-fn binding(model: &Model, best: &Best, context: &mut Context) -> Vec<usize> {
+fn binding(model: &Formulation, best: &Best, context: &mut Context) -> Vec<usize> {
     let binding = model.rules.iter().zip(&model.gives).filter_map(|(rule, give)| {
         let (Source::Constraint(position), Relation::AtMost) = (rule.source, rule.relation) else { return None };
         let sides = rule.sides.sides(&best.point, context.scratch);

@@ -62,7 +62,7 @@ impl Best {
     }
 
     /// The preferred of two separate points that are equally good.
-    pub(super) fn tied_with(self, other: Self, model: &Model) -> Self {
+    pub(super) fn tied_with(self, other: Self, model: &Formulation) -> Self {
         let fixed = self.fixed.iter().zip(&other.fixed).map(|(a, b)| a & b).collect();
         let preferred = if model.prefer(&other.point, &self.point).is_lt() { other } else { self };
         Self { fixed, tied: true, ..preferred }
@@ -95,7 +95,7 @@ pub(super) fn unknown_of(node: &Node) -> Option<usize> {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Model {
+pub(super) struct Formulation {
     pub rules: Vec<Rc<Rule>>,
     /// The linear form of each rule, in the unknowns that are not pinned.
     pub lines: Vec<Option<Line>>,
@@ -116,7 +116,7 @@ pub(super) struct Model {
     pub interrupt: Interrupt,
 }
 
-impl Model {
+impl Formulation {
     pub fn new(system: &System, start: &Start, context: &mut Context) -> Self {
         let count = system.unknowns;
         let node = |id: &ValueId| leaf(*id, count, start.values);
@@ -221,9 +221,9 @@ impl Model {
                 is_queued[at] = false;
                 self.lines[at] = self.rules[at].line(&self.values, &self.pinned, self.gives[at], context.scratch);
                 if let Some(Line { terms, constant, relation: Relation::Equal, .. }) = &self.lines[at]
-                    && let [(unknown, slope)] = terms[..]
+                    && let [(unknown, derivative)] = terms[..]
                 {
-                    pins.push((unknown, -constant / slope));
+                    pins.push((unknown, -constant / derivative));
                 }
             } else if let Some(place) = waiting.iter().position(|&at| self.are_pinned(&self.calls[at].inputs)) {
                 let at = waiting.remove(place);
@@ -256,10 +256,10 @@ impl Model {
         while let Some(at) = queue.pop() {
             let Some(line) = self.lines[at].as_ref().filter(|line| line.relation == Relation::Equal) else { continue };
             let mut reals = line.terms.iter().filter(|&&(unknown, _)| !self.whole[unknown]);
-            if let (Some(&(unknown, slope)), None) = (reals.next(), reals.next())
-                && slope.abs() == 1.0
+            if let (Some(&(unknown, derivative)), None) = (reals.next(), reals.next())
+                && derivative.abs() == 1.0
                 && line.constant.fract() == 0.0
-                && line.terms.iter().all(|(_, slope)| slope.fract() == 0.0)
+                && line.terms.iter().all(|(_, derivative)| derivative.fract() == 0.0)
             {
                 self.whole[unknown] = true;
                 queue.extend(&self.watchers[unknown]);

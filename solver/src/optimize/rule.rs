@@ -126,10 +126,11 @@ impl Rule {
         for (side, sign) in [(self.sides.lhs(), 1.0), (self.sides.rhs(), -1.0)] {
             side.evaluate(values, scratch);
             is_affine(side, pinned, &scratch.values).then_some(())?;
-            constant += sign * side.gradient(values, scratch, |var, slope| parts.push((var.index(), sign * slope)));
+            constant +=
+                sign * side.gradient(values, scratch, |var, derivative| parts.push((var.index(), sign * derivative)));
         }
         parts.retain(|&(unknown, _)| !pinned[unknown]);
-        (constant.is_finite() && parts.iter().all(|(_, slope)| slope.is_finite())).then_some(())?;
+        (constant.is_finite() && parts.iter().all(|(_, derivative)| derivative.is_finite())).then_some(())?;
         parts.sort_by_key(|&(unknown, _)| unknown);
         let terms = parts.chunk_by(|a, b| a.0 == b.0).filter_map(|same| {
             let (sum, size) = same.iter().fold((0.0, 0.0), |(sum, size), (_, part)| (sum + part, size + part.abs()));
@@ -186,11 +187,11 @@ impl Line {
     /// The value, summed with compensation so that it is right to the last digit.
     pub fn at(&self, point: &[f64]) -> f64 {
         let (mut sum, mut error) = (self.constant, 0.0);
-        for &(unknown, slope) in &self.terms {
-            let term = slope * point[unknown];
+        for &(unknown, derivative) in &self.terms {
+            let term = derivative * point[unknown];
             let next = sum + term;
             let taken = next - sum;
-            error += slope.mul_add(point[unknown], -term) + (sum - (next - taken)) + (term - taken);
+            error += derivative.mul_add(point[unknown], -term) + (sum - (next - taken)) + (term - taken);
             sum = next;
         }
         sum + error
@@ -198,12 +199,12 @@ impl Line {
 
     /// The change along a direction.
     pub fn along(&self, direction: &[f64]) -> f64 {
-        self.terms.iter().map(|&(unknown, slope)| slope * direction[unknown]).sum()
+        self.terms.iter().map(|&(unknown, derivative)| derivative * direction[unknown]).sum()
     }
 
     /// The size of the terms but for the constant.
     pub fn reach(&self, point: &[f64]) -> f64 {
-        self.terms.iter().map(|&(unknown, slope)| (slope * point[unknown]).abs()).sum()
+        self.terms.iter().map(|&(unknown, derivative)| (derivative * point[unknown]).abs()).sum()
     }
 
     /// For whole unknowns: the same condition with coprime whole coefficients and the constant rounded, which makes
@@ -212,10 +213,10 @@ impl Line {
         let is_whole = |x: f64| x.abs() < COARSE && (x - x.round()).abs() <= NOISE * x.abs();
         let factor = [1.0, 1e3, 1e6, 720_720.0]
             .into_iter()
-            .find(|factor| self.terms.iter().all(|(_, slope)| is_whole(slope * factor)))?;
+            .find(|factor| self.terms.iter().all(|(_, derivative)| is_whole(derivative * factor)))?;
         let mut divisor = 0.0;
-        for (_, slope) in &self.terms {
-            let mut rest = (slope * factor).round().abs();
+        for (_, derivative) in &self.terms {
+            let mut rest = (derivative * factor).round().abs();
             while rest != 0.0 {
                 (divisor, rest) = (rest, divisor % rest);
             }
@@ -229,7 +230,7 @@ impl Line {
             relation if (limit - limit.round()).abs() <= slack => (limit.round(), relation),
             relation => return Some(Self::new(Vec::new(), 1.0, relation)),
         };
-        let terms = self.terms.iter().map(|&(unknown, slope)| (unknown, (slope * factor).round() / divisor));
+        let terms = self.terms.iter().map(|&(unknown, derivative)| (unknown, (derivative * factor).round() / divisor));
         Some(Self::new(terms.collect(), 0.0 - limit, relation))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::model::Model;
+use super::model::Evaluator;
 use super::snap::snap;
 use super::{System, ValueId};
 use crate::tolerances::PRECISE;
@@ -56,7 +56,7 @@ pub(super) fn roles(system: &System) -> Vec<Role> {
 }
 
 /// Moves each angle by whole turns to where its bounds allow, and then as near to its guess or to zero as it can be.
-pub(super) fn wrap(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
+pub(super) fn wrap(model: &mut Evaluator, x: &mut [f64], bounds: &[Bounds]) {
     let part = model.part;
     for unknown in (0..x.len()).filter(|&unknown| part.roles[unknown].is_angle()) {
         let (old, bounds, period) = (x[unknown], bounds[unknown], period(model, x, unknown));
@@ -85,7 +85,7 @@ pub(super) fn wrap(model: &mut Model, x: &mut [f64], bounds: &[Bounds]) {
 }
 
 /// A whole turn, in the units of the unknown: as the slowest angle that it is part of has it.
-fn period(model: &mut Model, x: &[f64], unknown: usize) -> f64 {
+fn period(model: &mut Evaluator, x: &[f64], unknown: usize) -> f64 {
     let part = model.part;
     let mut slowest = f64::INFINITY;
     for (equation, ids) in part.holders.row(unknown).iter().filter_map(|&row| part.equation(row)) {

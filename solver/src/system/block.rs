@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::model::Model;
+use super::model::Evaluator;
 use super::part::{Part, Places, split};
 use super::rank::Rank;
 use super::{Points, Procedures, Solved, Start, System, linear, multistart};
@@ -145,7 +145,7 @@ fn scatter<T: Copy>(part: &[T], places: &Places, whole: &mut [T]) {
 
 fn solve_part(part: &Part, start: Start, procedures: &mut Procedures, scratch: &mut Scratch) -> Solved {
     let mut rank = Rank::new(std::mem::take(&mut scratch.elimination));
-    let model = &mut Model::new(part, start, procedures, scratch);
+    let model = &mut Evaluator::new(part, start, procedures, scratch);
     let solved = if part.is_linear { linear::solve(model, &mut rank) } else { multistart::solve(model, &mut rank) };
     scratch.elimination = rank.elimination;
     solved

@@ -4,8 +4,8 @@
 //! and a step along the null space, followed by solving again, tells which.
 
 use super::advice::Directions;
-use super::model::Model;
-use super::rank::{Question, Rank};
+use super::model::Evaluator;
+use super::rank::{Rank, RankQuery};
 use super::snap::snap_others;
 use crate::linear::max_norm;
 use crate::random::Random;
@@ -29,7 +29,7 @@ pub(super) struct Site<'a> {
 }
 
 /// Whether each unknown is fixed, and the directions in which the others move. `rank` is that at the site.
-pub(super) fn examine(model: &mut Model, rank: &mut Rank, site: &Site) -> (Vec<bool>, Directions) {
+pub(super) fn examine(model: &mut Evaluator, rank: &mut Rank, site: &Site) -> (Vec<bool>, Directions) {
     let mut fixed = vec![true; site.x.len()];
     if rank.free().is_empty() {
         return (fixed, Directions::default());
@@ -59,7 +59,7 @@ pub(super) fn examine(model: &mut Model, rank: &mut Rank, site: &Site) -> (Vec<b
         fixed.fill(false);
     }
     // The site may be special, as the top of a circle is.
-    if neighbour.is_some_and(|point| rank.find(model, &point, Question::rough(model))) && !rank.free().is_empty() {
+    if neighbour.is_some_and(|point| rank.find(model, &point, RankQuery::rough(model))) && !rank.free().is_empty() {
         directions = Directions::of(rank, site.scales);
         if rank.spare().is_empty() {
             fixed.iter_mut().enumerate().for_each(|(unknown, fixed)| *fixed &= !directions.moves(unknown));
@@ -69,8 +69,8 @@ pub(super) fn examine(model: &mut Model, rank: &mut Rank, site: &Site) -> (Vec<b
 }
 
 /// Whether a law in pieces ignores a free unknown on this piece. What looks fixed here may move on the next one.
-fn rests_on_a_plateau(model: &Model, rank: &Rank, fixed: &[bool]) -> bool {
-    let (part, slopes) = (model.part, &rank.linearization.jacobian);
+fn rests_on_a_plateau(model: &Evaluator, rank: &Rank, fixed: &[bool]) -> bool {
+    let (part, derivatives) = (model.part, &rank.linearization.jacobian);
     let is_piece = |node: &Node| {
         matches!(
             node,
@@ -78,7 +78,7 @@ fn rests_on_a_plateau(model: &Model, rank: &Rank, fixed: &[bool]) -> bool {
         )
     };
     (0..part.height).any(|row| {
-        let is_ignored = |at: usize| slopes[at] == 0.0 && !fixed[part.pattern.columns[at]];
+        let is_ignored = |at: usize| derivatives[at] == 0.0 && !fixed[part.pattern.columns[at]];
         part.pattern.span(row).any(is_ignored)
             && part.pattern.row(row).iter().any(|&unknown| fixed[unknown])
             && part
@@ -91,7 +91,7 @@ fn rests_on_a_plateau(model: &Model, rank: &Rank, fixed: &[bool]) -> bool {
 ///
 /// The family may be small, so the strides shorten. Once they are inside it, the error drops suddenly. Beside a
 /// multiple root it falls steadily, and the search ends before rounding hides that.
-fn step(model: &mut Model, site: &Site, heading: &[f64], fixed: &mut [bool]) -> Option<Vec<f64>> {
+fn step(model: &mut Evaluator, site: &Site, heading: &[f64], fixed: &mut [bool]) -> Option<Vec<f64>> {
     let Site { x, error, scales } = *site;
     let rate = |unknown: usize| (heading[unknown] / scales[unknown]).abs();
     let pinned = (0..x.len()).max_by(|&a, &b| rate(a).total_cmp(&rate(b)))?;

@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::model::Model;
+use super::model::Evaluator;
 use super::part::Singleton;
-use super::rank::{Question, Rank};
+use super::rank::{Rank, RankQuery};
 use crate::linear::Pattern;
 use crate::nonlinear::{Factorization, LeastSquares, Linearization, Problem, Square, Termination, newton};
 use crate::tolerances::{ENTRY_DEPTHS, PRECISE};
@@ -12,14 +12,14 @@ use crate::{Bounds, Comparison};
 
 /// The first rows of a model.
 pub(super) struct Rows<'m, 'a, 'p> {
-    pub model: &'m mut Model<'a, 'p>,
+    pub model: &'m mut Evaluator<'a, 'p>,
     height: usize,
     bounds: &'m [Bounds],
     /// Their rows count as met.
     set_aside: &'a [Singleton],
 }
 
-impl<'a, 'p> Model<'a, 'p> {
+impl<'a, 'p> Evaluator<'a, 'p> {
     /// The equations and the outputs of the boxes. `bounds` may be empty.
     pub fn equations<'m>(&'m mut self, bounds: &'m [Bounds]) -> Rows<'m, 'a, 'p> {
         Rows { height: self.part.height, model: self, bounds, set_aside: &[] }
@@ -47,7 +47,7 @@ impl<'a, 'p> Model<'a, 'p> {
     }
 
     /// Moves `x` among the solutions until it is inside the constraints and `accepts` says so.
-    pub fn enter(&mut self, x: &mut [f64], accepts: &mut dyn FnMut(&mut Model, &mut [f64]) -> bool) -> bool {
+    pub fn enter(&mut self, x: &mut [f64], accepts: &mut dyn FnMut(&mut Evaluator, &mut [f64]) -> bool) -> bool {
         let part = self.part;
         let is_inside = ENTRY_DEPTHS.into_iter().any(|depth| {
             self.margins.clear();
@@ -119,7 +119,7 @@ impl Problem for Rows<'_, '_, '_> {
 }
 
 /// Newton's steps for rows of any shape: spare rows are left out, and free unknowns stay where they are.
-pub(super) struct Independent<'r>(pub &'r mut Rank, pub Question);
+pub(super) struct Independent<'r>(pub &'r mut Rank, pub RankQuery);
 
 impl Factorization<Rows<'_, '_, '_>> for Independent<'_> {
     fn factor(&mut self, rows: &mut Rows, x: &[f64], _: &[f64], residuals: &mut [f64]) -> ControlFlow<Termination> {

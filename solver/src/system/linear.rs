@@ -3,10 +3,10 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::advice::Directions;
-use super::model::{Model, forbidden_side};
+use super::model::{Evaluator, forbidden_side};
 use super::part::is_linear;
 use super::precise::Precise;
-use super::rank::{Question, Rank};
+use super::rank::{Rank, RankQuery};
 use super::snap::{snap, snap_others};
 use super::{Points, Solved, starts};
 use crate::linear::{Pattern, SAMPLES, max_norm};
@@ -20,9 +20,9 @@ const MAX_CONFLICTS: usize = 16;
 /// The most unknowns for which a solution that already holds is improved by least squares.
 const MAX_SPREAD: usize = 200;
 
-pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
+pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
     let mut x = vec![0.0; model.part.width()];
-    let rough = Question::rough(model);
+    let rough = RankQuery::rough(model);
     let Some(mut error) = basic_solution(model, rank, rough, &mut x) else { return not_converged(model, x) };
     // Rounded values excuse a low rank only if that leaves a clear gap and no contradiction.
     let is_in_doubt = |rank: &Rank| !rank.free().is_empty() && rank.elimination.is_shaky;
@@ -31,7 +31,7 @@ pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
         conflict = reconcile(model, rank, &mut x, &mut error);
     }
     if is_in_doubt(rank) || (!model.tolerates(error) && (!rank.free().is_empty() || !rank.was_eliminated())) {
-        let strict = Question { roughness: 0.0, needs_elimination: true, ..rough };
+        let strict = RankQuery { roughness: 0.0, needs_elimination: true, ..rough };
         error = basic_solution(model, rank, strict, &mut x).unwrap_or(f64::INFINITY);
         conflict = if model.tolerates(error) { None } else { reconcile(model, rank, &mut x, &mut error) };
     }
@@ -58,12 +58,12 @@ pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
     Solved::Points(Points::new(vec![x], fixed, true, true, directions))
 }
 
-fn not_converged(model: &mut Model, point: Vec<f64>) -> Solved {
+fn not_converged(model: &mut Evaluator, point: Vec<f64>) -> Solved {
     Solved::NotConverged { off: model.off(&point), point }
 }
 
 /// The equations, with residuals to twice the usual precision.
-struct PreciseRows<'m, 'a, 'p>(&'m mut Model<'a, 'p>, &'m mut Precise);
+struct PreciseRows<'m, 'a, 'p>(&'m mut Evaluator<'a, 'p>, &'m mut Precise);
 
 impl Problem for PreciseRows<'_, '_, '_> {
     fn pattern(&self) -> &Pattern {
@@ -89,7 +89,7 @@ impl Problem for PreciseRows<'_, '_, '_> {
 }
 
 /// Solves the rows that are not spare, with the free unknowns at zero, and returns the error.
-fn basic_solution(model: &mut Model, rank: &mut Rank, question: Question, x: &mut [f64]) -> Option<f64> {
+fn basic_solution(model: &mut Evaluator, rank: &mut Rank, question: RankQuery, x: &mut [f64]) -> Option<f64> {
     x.fill(0.0);
     rank.find(model, x, question).then_some(())?;
     let (mut precise, mut last, mut rounds) = (Precise::default(), f64::INFINITY, 0);
@@ -131,7 +131,7 @@ fn basic_solution(model: &mut Model, rank: &mut Rank, question: Question, x: &mu
 
 /// Spreads a slight disagreement over the equations, as rounded values need. Failing that, returns a smallest set
 /// of equations that contradict each other.
-fn reconcile(model: &mut Model, rank: &Rank, x: &mut Vec<f64>, error: &mut f64) -> Option<Vec<usize>> {
+fn reconcile(model: &mut Evaluator, rank: &Rank, x: &mut Vec<f64>, error: &mut f64) -> Option<Vec<usize>> {
     let mut broken: Vec<(usize, f64)> = rank.spare().iter().map(|&row| (row, model.row_error(row, x))).collect();
     broken.retain(|&(_, error)| !model.tolerates(error));
     broken.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -151,7 +151,7 @@ fn reconcile(model: &mut Model, rank: &Rank, x: &mut Vec<f64>, error: &mut f64) 
 }
 
 /// Takes the least-squares solution, with rows weighed by their terms, if it holds with an error below `limit`.
-fn spread(model: &mut Model, x: &mut Vec<f64>, error: &mut f64, limit: f64) {
+fn spread(model: &mut Evaluator, x: &mut Vec<f64>, error: &mut f64, limit: f64) {
     let mut point = x.clone();
     model.equations(&[]).least_squares(&mut point, None);
     let new_error = snap(model, &mut point, 0.0);
@@ -161,14 +161,14 @@ fn spread(model: &mut Model, x: &mut Vec<f64>, error: &mut f64, limit: f64) {
 }
 
 /// The residual of a sum of rows, and the size of its terms. Many rows do not add up to a large allowance.
-fn weigh(model: &mut Model, circuit: &[(usize, f64)], x: &[f64]) -> (f64, f64) {
+fn weigh(model: &mut Evaluator, circuit: &[(usize, f64)], x: &[f64]) -> (f64, f64) {
     let gap = circuit.iter().map(|&(row, multiple)| multiple * model.residual(row, x)).sum();
     let sizes: Vec<f64> = circuit.iter().map(|&(row, multiple)| multiple.abs() * model.size(row, x)).collect();
     (gap, sizes.iter().sum::<f64>().min(8.0 * max_norm(sizes)))
 }
 
 /// Moves the free unknowns until every constraint holds.
-fn meet_constraints(model: &mut Model, rank: &mut Rank, fixed: &[bool], x: &mut Vec<f64>) -> Result<(), Solved> {
+fn meet_constraints(model: &mut Evaluator, rank: &mut Rank, fixed: &[bool], x: &mut Vec<f64>) -> Result<(), Solved> {
     let part = model.part;
     if model.broken(x).is_none() {
         return Ok(());
@@ -177,7 +177,7 @@ fn meet_constraints(model: &mut Model, rank: &mut Rank, fixed: &[bool], x: &mut 
     let mut settled = (0..part.system.constraints.len()).filter(|&at| unknowns(at).iter().all(|&column| fixed[column]));
     if let Some(constraint) = settled.find(|&constraint| model.breaks(constraint, x)) {
         if !rank.was_eliminated() {
-            rank.find(model, x, Question { rows: part.height, roughness: 0.0, needs_elimination: true });
+            rank.find(model, x, RankQuery { rows: part.height, roughness: 0.0, needs_elimination: true });
         }
         let mut equations = Vec::new();
         if unknowns(constraint).len() > MAX_CONFLICTS {
@@ -191,7 +191,7 @@ fn meet_constraints(model: &mut Model, rank: &mut Rank, fixed: &[bool], x: &mut 
     }
 
     let mut starts = starts::Starts::new(model);
-    let mut restore = |model: &mut Model, point: &mut [f64]| {
+    let mut restore = |model: &mut Evaluator, point: &mut [f64]| {
         let chord = &mut Chord(|right, change| rank.solve(right, change));
         newton::undamped(&mut model.equations(&[]), chord, point, 2, |_, _, _| Continue(()));
         let error = snap(model, point, 0.0);
@@ -213,9 +213,9 @@ fn meet_constraints(model: &mut Model, rank: &mut Rank, fixed: &[bool], x: &mut 
 }
 
 /// Farkas' lemma: a sum of equations and of linear constraints, each taken from its allowed side, that cannot hold.
-fn refute(model: &mut Model, rank: &mut Rank, x: &[f64]) -> Option<Solved> {
+fn refute(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> Option<Solved> {
     let part = model.part;
-    rank.find(model, x, Question { rows: part.pattern.height(), roughness: 0.0, needs_elimination: true })
+    rank.find(model, x, RankQuery { rows: part.pattern.height(), roughness: 0.0, needs_elimination: true })
         .then_some(())?;
     let spare = rank.spare().iter().filter(|&&row| rank.linearization.residuals[row] != 0.0);
     spare.take(MAX_CONFLICTS).find_map(|&row| {

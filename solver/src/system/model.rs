@@ -16,7 +16,7 @@ const DIFFERENCE: f64 = 6e-6;
 type Numbers = SmallVec<[f64; 12]>;
 
 /// A point `x` holds the unknowns. If it is longer, it also overrides known values.
-pub(super) struct Model<'a, 'p> {
+pub(super) struct Evaluator<'a, 'p> {
     pub part: &'a Part,
     pub start: Start<'a>,
     pub scratch: &'a mut Scratch,
@@ -32,7 +32,7 @@ pub(super) struct Model<'a, 'p> {
     output_sizes: Vec<f64>,
 }
 
-impl<'a, 'p> Model<'a, 'p> {
+impl<'a, 'p> Evaluator<'a, 'p> {
     pub fn new(part: &'a Part, start: Start<'a>, procedures: &'a mut Procedures<'p>, scratch: &'a mut Scratch) -> Self {
         let (operands, gradient, output_sizes) = (Numbers::new(), Numbers::new(), vec![0.0; part.outputs.len()]);
         Self { part, start, scratch, procedures, margins: Vec::new(), work: 0, operands, gradient, output_sizes }
@@ -112,12 +112,12 @@ impl<'a, 'p> Model<'a, 'p> {
             let is_slack = row >= self.part.height && residual == 0.0;
             let mut size = left.abs().max(right.abs()).max(LEAST_SIZE);
             for (at, id) in ids.iter().enumerate() {
-                let slope = if self.gradient[at].is_nan() { 0.0 } else { self.gradient[at] };
-                let term = (slope * self.operands[at]).abs();
+                let derivative = if self.gradient[at].is_nan() { 0.0 } else { self.gradient[at] };
+                let term = (derivative * self.operands[at]).abs();
                 size = if term.is_finite() { size.max(term) } else { size };
-                let slope = if slope.is_infinite() { STEEPEST.copysign(slope) } else { slope };
+                let derivative = if derivative.is_infinite() { STEEPEST.copysign(derivative) } else { derivative };
                 if id.index() < self.part.width() {
-                    out.jacobian.push(if is_slack { 0.0 } else { slope });
+                    out.jacobian.push(if is_slack { 0.0 } else { derivative });
                 }
             }
             out.residuals.push(residual);
@@ -131,11 +131,11 @@ impl<'a, 'p> Model<'a, 'p> {
             None => side.evaluate(&self.operands, self.scratch),
             Some(random) => self.disturbed(side, PERTURBATION, PERTURBATION, random),
         };
-        side.propagate(self.scratch, |var, slope| {
+        side.propagate(self.scratch, |var, derivative| {
             if let Some(sum) = self.gradient.get_mut(var.index()) {
                 *sum = match jitter.as_deref_mut() {
-                    None => *sum + sign * slope,
-                    Some(random) => disturb_sum(*sum, sign * slope, PERTURBATION, random),
+                    None => *sum + sign * derivative,
+                    Some(random) => disturb_sum(*sum, sign * derivative, PERTURBATION, random),
                 };
             }
         });
@@ -179,7 +179,7 @@ impl<'a, 'p> Model<'a, 'p> {
         let (part, (given, computed)) = (self.part, self.output_sides(row, x));
         let (residual, mut size, mut moved) = (given - computed, given.abs().max(computed.abs()), x.to_vec());
         for &column in part.pattern.row(row) {
-            let mut slope = 0.0;
+            let mut derivative = 0.0;
             // An unknown near zero may need a step larger than itself to have any effect.
             for scale in [x[column].abs(), 1e-3, 1.0].into_iter().filter(|&scale| scale >= x[column].abs()) {
                 let step = DIFFERENCE * scale;
@@ -187,15 +187,16 @@ impl<'a, 'p> Model<'a, 'p> {
                     moved[column] = x[column] + step;
                     self.residual(row, &moved)
                 });
-                let slopes = [(above - below) / (2.0 * step), (above - residual) / step, (residual - below) / step];
-                slope = slopes.into_iter().find(|slope| slope.is_finite()).unwrap_or(slope);
-                if (slope * step).abs() > 1e-11 * size {
+                let derivatives =
+                    [(above - below) / (2.0 * step), (above - residual) / step, (residual - below) / step];
+                derivative = derivatives.into_iter().find(|derivative| derivative.is_finite()).unwrap_or(derivative);
+                if (derivative * step).abs() > 1e-11 * size {
                     break;
                 }
             }
             moved[column] = x[column];
-            size = size.max((slope * x[column]).abs());
-            out.jacobian.push(slope);
+            size = size.max((derivative * x[column]).abs());
+            out.jacobian.push(derivative);
         }
         self.output_sizes[row - part.system.equations.len()] = if size.is_finite() { size } else { 0.0 };
         out.residuals.push(residual);

@@ -3,8 +3,8 @@
 use super::advice::Directions;
 use super::freedom::{self, Site};
 use super::iterate::Independent;
-use super::model::Model;
-use super::rank::{LARGE, Question, Rank};
+use super::model::Evaluator;
+use super::rank::{LARGE, Rank, RankQuery};
 use super::snap::{shorten, snap};
 use super::starts::Starts;
 use super::tearing::Tearing;
@@ -51,7 +51,7 @@ struct Solution {
 
 /// What a point turned out to be.
 #[derive(Clone, Copy, PartialEq)]
-enum Verdict {
+enum Assessment {
     Solution,
     Breaks(usize),
     Off,
@@ -67,8 +67,8 @@ struct Proof {
     point: Option<Vec<f64>>,
 }
 
-struct Search<'s, 'a, 'p> {
-    model: &'s mut Model<'a, 'p>,
+struct Multistart<'s, 'a, 'p> {
+    model: &'s mut Evaluator<'a, 'p>,
     rank: &'s mut Rank,
     starts: Starts,
     solutions: Vec<Solution>,
@@ -77,13 +77,13 @@ struct Search<'s, 'a, 'p> {
     attempts: usize,
 }
 
-pub(super) fn solve(model: &mut Model, rank: &mut Rank) -> Solved {
+pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
     let (part, more, starts) = (model.part, model.start.more, Starts::new(model));
     if let Some(unknown) = starts.bounds.iter().position(|bounds| is_clearly_empty(*bounds, model.start.tolerance)) {
         let point = starts.bounds.iter().map(|bounds| bounds.nearest(0.0)).collect();
         return Solved::Infeasible { equations: Vec::new(), constraints: bounding(model, unknown), point };
     }
-    let mut search = Search { model, rank, starts, solutions: Vec::new(), closest: None, attempts: 0 };
+    let mut search = Multistart { model, rank, starts, solutions: Vec::new(), closest: None, attempts: 0 };
     // Among redundant rows, tearing may spend long on one that says nothing new.
     let is_redundant = part.height > part.width();
     if is_redundant && !more {
@@ -121,13 +121,13 @@ fn is_clearly_empty(Bounds { low, high }: Bounds, tolerance: f64) -> bool {
 }
 
 /// The constraints on one unknown alone.
-fn bounding(model: &Model, unknown: usize) -> Vec<usize> {
+fn bounding(model: &Evaluator, unknown: usize) -> Vec<usize> {
     let part = model.part;
     let rows = part.holders.row(unknown).iter().filter(|&&row| part.pattern.row(row).len() == 1);
     rows.filter_map(|row| row.checked_sub(part.height)).collect()
 }
 
-impl Search<'_, '_, '_> {
+impl Multistart<'_, '_, '_> {
     /// Considers each root of the torn system. Returns why there are no other solutions, if that is known.
     fn tear(&mut self, tearing: &Tearing) -> Option<Proof> {
         let roots = tearing.roots(self.model, self.starts.bounds[tearing.unknown]);
@@ -141,19 +141,19 @@ impl Search<'_, '_, '_> {
             }
             let mut x = root.clone();
             let mut verdict = self.consider(&mut x, 0.0);
-            if verdict == Verdict::Off {
+            if verdict == Assessment::Off {
                 // Substitution may have lost digits.
                 self.model.equations(&[]).least_squares(&mut x, None);
                 verdict = self.consider(&mut x, max_norm(root.iter().copied()));
             }
             match verdict {
-                Verdict::Solution => {}
-                Verdict::Doubtful => is_complete = false,
-                Verdict::Breaks(constraint) => {
+                Assessment::Solution => {}
+                Assessment::Doubtful => is_complete = false,
+                Assessment::Breaks(constraint) => {
                     proof.constraints.push(constraint);
                     proof.point.get_or_insert(x);
                 }
-                Verdict::Off => {
+                Assessment::Off => {
                     proof.equations.extend(self.model.off(&root).first().map(|&(row, _)| row));
                     proof.point.get_or_insert(root);
                 }
@@ -197,15 +197,15 @@ impl Search<'_, '_, '_> {
         // Newton's steps are much cheaper than damped ones, so a large system takes them on its independent rows.
         let is_deficient = (LARGE..=part.height).contains(&start.len())
             && (!is_square
-                || (self.rank.find(self.model, start, Question::rough(self.model)) && !self.rank.free().is_empty()));
+                || (self.rank.find(self.model, start, RankQuery::rough(self.model)) && !self.rank.free().is_empty()));
         if is_square || is_deficient {
             if is_deficient {
-                let factors = &mut Independent(self.rank, Question::rough(self.model));
+                let factors = &mut Independent(self.rank, RankQuery::rough(self.model));
                 newton::damped(&mut self.model.equations(&self.starts.bounds[..count]), factors, &mut x);
             } else {
                 self.model.equations(&self.starts.bounds[..count]).newton(&mut x);
             }
-            let is_solved = self.consider(&mut x, size) == Verdict::Solution;
+            let is_solved = self.consider(&mut x, size) == Assessment::Solution;
             if is_solved || !(self.solutions.is_empty() || self.model.start.more) {
                 return;
             }
@@ -214,11 +214,11 @@ impl Search<'_, '_, '_> {
         self.model.descend_without_singletons(&mut x, &self.starts.bounds[..count]);
         let left = self.model.equations(&self.starts.bounds[..count]).least_squares(&mut x, None);
         let verdict = self.consider(&mut x, size);
-        if verdict == Verdict::Off && left < NEAR && !is_square {
-            polish(self.model, self.rank, &mut x, f64::MAX, Question::rough(self.model));
+        if verdict == Assessment::Off && left < NEAR && !is_square {
+            polish(self.model, self.rank, &mut x, f64::MAX, RankQuery::rough(self.model));
             self.consider(&mut x, size);
         }
-        if verdict == Verdict::Solution || !is_square {
+        if verdict == Assessment::Solution || !is_square {
             return;
         }
         // Newton finishes what is too ill-conditioned for a descent, and may leave a local minimum.
@@ -237,7 +237,7 @@ impl Search<'_, '_, '_> {
     }
 
     /// Keeps `x` if it is a new solution. `size` is how large the unknowns were on the way to it.
-    fn consider(&mut self, x: &mut [f64], size: f64) -> Verdict {
+    fn consider(&mut self, x: &mut [f64], size: f64) -> Assessment {
         let mut error = snap(self.model, x, size);
         if self.model.tolerates(error) && self.model.part.roles.iter().any(|role| role.is_angle()) {
             angles::wrap(self.model, x, &self.starts.bounds);
@@ -247,12 +247,12 @@ impl Search<'_, '_, '_> {
             self.closest = Some((error, x.to_vec()));
         }
         if !self.model.tolerates(error) {
-            return Verdict::Off;
+            return Assessment::Off;
         }
         if self.is_known(x, error) {
-            return Verdict::Solution;
+            return Assessment::Solution;
         }
-        let Some(mut verified) = verify(self.model, self.rank, x, error) else { return Verdict::Doubtful };
+        let Some(mut verified) = verify(self.model, self.rank, x, error) else { return Assessment::Doubtful };
         if let Some(constraint) = self.model.broken(x) {
             let mut inside = None;
             if !self.rank.free().is_empty() {
@@ -264,7 +264,7 @@ impl Search<'_, '_, '_> {
                     inside.is_some()
                 });
             }
-            let Some((found, point)) = inside else { return Verdict::Breaks(constraint) };
+            let Some((found, point)) = inside else { return Assessment::Breaks(constraint) };
             x.copy_from_slice(&point);
             verified = found;
         }
@@ -273,13 +273,13 @@ impl Search<'_, '_, '_> {
             let is_singular = !self.rank.free().is_empty();
             let (fixed, directions) = freedom::examine(self.model, self.rank, &site);
             if fixed.contains(&false) && self.is_remote(x) {
-                return Verdict::Doubtful;
+                return Assessment::Doubtful;
             }
             let part = self.model.part;
             let is_square = part.height == part.width() && part.outputs.is_empty();
             let is_touch = is_square && is_singular && verified.error > INEXACT && !fixed.contains(&false);
             if is_touch && self.slides(x, verified.error) {
-                return Verdict::Doubtful;
+                return Assessment::Doubtful;
             }
             if is_singular {
                 shorten(self.model, x, &fixed, verified.error);
@@ -292,7 +292,7 @@ impl Search<'_, '_, '_> {
                 is_touch,
             });
         }
-        Verdict::Solution
+        Assessment::Solution
     }
 
     /// Whether the error falls much further close by, so that `x` is on the way to a root and is no tangent.
@@ -319,7 +319,7 @@ impl Search<'_, '_, '_> {
                 // Families cross where further unknowns vanish.
                 return distance <= 1e-6 && x.iter().zip(&known.x).all(|(&new, &old)| new != 0.0 || old == 0.0);
             }
-            // Between two roots the rows fail; across the blur of a multiple one they do not.
+            // Between two roots the rows fail; across the cluster of a multiple one they do not.
             let between: Vec<f64> = x.iter().zip(&known.x).map(|(a, b)| a + 0.381_966 * (b - a)).collect();
             x == known.x || self.model.error(&between) <= 2.0 * error.max(known.verified.error).max(PRECISE)
         })

@@ -1,7 +1,7 @@
 //! Residuals of linear equations to twice the usual precision, so that refinement repairs ill conditioning.
 
 use super::ValueId;
-use super::model::{Model, disturb};
+use super::model::{Evaluator, disturb};
 use crate::random::Random;
 use crate::tolerances::PERTURBATION;
 use crate::{Binary, Constant, Expr, Node, Unary};
@@ -47,7 +47,7 @@ pub(super) struct Precise {
 }
 
 impl Precise {
-    pub fn residuals(&mut self, model: &mut Model, x: &[f64], out: &mut [f64]) {
+    pub fn residuals(&mut self, model: &mut Evaluator, x: &[f64], out: &mut [f64]) {
         let part = model.part;
         for (row, residual) in part.system.equations.iter().zip(out) {
             model.load(&row.operands, x);
@@ -57,7 +57,7 @@ impl Precise {
         }
     }
 
-    fn evaluate(&mut self, side: &Expr, ids: &[ValueId], model: &mut Model) -> Double {
+    fn evaluate(&mut self, side: &Expr, ids: &[ValueId], model: &mut Evaluator) -> Double {
         side.evaluate(&model.operands, model.scratch);
         self.nodes.clear();
         for (node, &plain) in side.nodes().iter().zip(&model.scratch.values) {

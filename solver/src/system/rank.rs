@@ -1,6 +1,6 @@
 //! The Jacobian at one point, factored so that its rank is known.
 
-use super::model::{Model, disturb, is_exact};
+use super::model::{Evaluator, disturb, is_exact};
 use crate::linear::{Elimination, Lu, Pattern, Perturbed, SAMPLES, Stochastic, max_norm};
 use crate::nonlinear::Linearization;
 use crate::random::Random;
@@ -8,12 +8,12 @@ use crate::tolerances::{LEAST_SIZE, PERTURBATION, STEEPEST};
 
 /// From this size on, it pays to show that a square matrix is regular without eliminating it.
 pub(super) const LARGE: usize = 40;
-/// The relative error of a slope from differences.
+/// The relative error of a derivative from differences.
 const DIFFERENCE_ERROR: f64 = 1e-7;
 
 /// What is asked of [`Rank::find`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Question {
+pub(super) struct RankQuery {
     pub rows: usize,
     /// The fraction by which the values may be off.
     pub roughness: f64,
@@ -21,9 +21,9 @@ pub(super) struct Question {
     pub needs_elimination: bool,
 }
 
-impl Question {
+impl RankQuery {
     /// The rank of the equations, for values that may be rounded.
-    pub fn rough(model: &Model) -> Self {
+    pub fn rough(model: &Evaluator) -> Self {
         Self { rows: model.part.height, roughness: model.roughness(), needs_elimination: false }
     }
 }
@@ -46,8 +46,8 @@ impl Rank {
     }
 
     /// False if a row is not finite at `x`.
-    pub fn find(&mut self, model: &mut Model, x: &[f64], question: Question) -> bool {
-        let (part, Question { rows, roughness, needs_elimination }) = (model.part, question);
+    pub fn find(&mut self, model: &mut Evaluator, x: &[f64], question: RankQuery) -> bool {
+        let (part, RankQuery { rows, roughness, needs_elimination }) = (model.part, question);
         self.regular = None;
         if !model.linearize(x, rows, &mut self.linearization, None) {
             return false;
@@ -64,11 +64,11 @@ impl Rank {
         true
     }
 
-    /// Sees how the slopes change when the values are disturbed.
-    fn perturb(&mut self, model: &mut Model, x: &[f64], Question { rows, roughness, .. }: Question) {
+    /// Sees how the derivatives change when the values are disturbed.
+    fn perturb(&mut self, model: &mut Evaluator, x: &[f64], RankQuery { rows, roughness, .. }: RankQuery) {
         let (part, random) = (model.part, &mut Random::default());
         self.entries.clear();
-        self.entries.extend(self.linearization.jacobian.iter().map(|&slope| Perturbed::exact(slope)));
+        self.entries.extend(self.linearization.jacobian.iter().map(|&derivative| Perturbed::exact(derivative)));
         let differenced = part.pattern.entries(part.system.equations.len())..part.pattern.entries(part.height);
         for shadow in 0..SAMPLES {
             // The first two move each unknown to opposite sides, so that a kink shows.
@@ -99,7 +99,7 @@ impl Rank {
     }
 
     /// The factors of a square matrix, if no disturbance changes a solution by much.
-    fn regular_factors(&mut self, model: &mut Model) -> Option<Lu> {
+    fn regular_factors(&mut self, model: &mut Evaluator) -> Option<Lu> {
         let (pattern, size, random) = (&model.part.pattern, model.part.width(), &mut Random::default());
         let mut lu = Lu::new(pattern, size);
         model.work += lu.factor(pattern, &self.linearization.jacobian, |_| 1.0);
@@ -160,16 +160,16 @@ impl Rank {
 
     /// For each unknown at `x`, how large a change is a large one: its own size, or the least change that would
     /// outweigh the terms of one of its rows, but no more than the numbers that stand beside it.
-    pub fn scales(&self, model: &Model, x: &[f64]) -> Vec<f64> {
+    pub fn scales(&self, model: &Evaluator, x: &[f64]) -> Vec<f64> {
         let part = model.part;
         let mut limits = vec![(f64::INFINITY, 0.0_f64); x.len()];
         for row in 0..part.height {
             let beside = max_norm(part.pattern.row(row).iter().map(|&column| x[column]).chain(model.data(row)));
             for at in part.pattern.span(row) {
                 let (finest, widest) = &mut limits[part.pattern.columns[at]];
-                let slope = self.linearization.jacobian[at].abs();
+                let derivative = self.linearization.jacobian[at].abs();
                 let size = self.linearization.sizes[row];
-                let reach = if slope == STEEPEST || size <= LEAST_SIZE { 0.0 } else { size / slope };
+                let reach = if derivative == STEEPEST || size <= LEAST_SIZE { 0.0 } else { size / derivative };
                 (*finest, *widest) = (if reach > 0.0 { finest.min(reach) } else { *finest }, widest.max(beside));
             }
         }

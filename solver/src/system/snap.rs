@@ -2,7 +2,7 @@
 //!
 //! Sides are compared relative to their terms, so `x = 0` does not hold at 1e-17, nor `x^2 + y^2 = 0` anywhere near.
 
-use super::model::Model;
+use super::model::Evaluator;
 use crate::linear::max_norm;
 use crate::nonlinear::Linearization;
 
@@ -11,12 +11,12 @@ const HARMLESS: f64 = 64.0 * f64::EPSILON;
 
 /// Sets to zero the unknowns that are only noise, and returns the error at `x`. `size` is how large the unknowns
 /// have been on the way there.
-pub(super) fn snap(model: &mut Model, x: &mut [f64], size: f64) -> f64 {
+pub(super) fn snap(model: &mut Evaluator, x: &mut [f64], size: f64) -> f64 {
     snap_others(model, x, size, &[])
 }
 
 /// Like [`snap`], but leaves the pinned unknowns alone.
-pub(super) fn snap_others(model: &mut Model, x: &mut [f64], size: f64, pinned: &[usize]) -> f64 {
+pub(super) fn snap_others(model: &mut Evaluator, x: &mut [f64], size: f64, pinned: &[usize]) -> f64 {
     let mut error = model.error(x);
     let (top, least) = (max_norm(x.iter().copied()), smallest(x));
     if !error.is_finite() {
@@ -52,7 +52,7 @@ pub(super) fn snap_others(model: &mut Model, x: &mut [f64], size: f64, pinned: &
 
 /// The rows place a multiple root only to half of its digits. If short decimals for the fixed unknowns satisfy them
 /// as well, those are taken.
-pub(super) fn shorten(model: &mut Model, x: &mut [f64], fixed: &[bool], error: f64) {
+pub(super) fn shorten(model: &mut Evaluator, x: &mut [f64], fixed: &[bool], error: f64) {
     let short =
         |(&value, &fixed): (&f64, &bool)| if fixed { format!("{value:.5e}").parse().unwrap_or(value) } else { value };
     let trial: Vec<f64> = x.iter().zip(fixed).map(short).collect();
@@ -66,13 +66,13 @@ fn smallest(x: &[f64]) -> f64 {
 }
 
 /// The unknowns that are a tiny part of some row.
-fn faint(model: &mut Model, x: &[f64]) -> Vec<bool> {
+fn faint(model: &mut Evaluator, x: &[f64]) -> Vec<bool> {
     let (part, mut linearization, mut is_faint) = (model.part, Linearization::default(), vec![false; x.len()]);
     model.linearize(x, part.height, &mut linearization, None);
     for row in 0..part.height {
         let size = model.size(row, x);
-        for (&column, slope) in part.pattern.row(row).iter().zip(&linearization.jacobian[part.pattern.span(row)]) {
-            is_faint[column] |= (slope * x[column]).abs() <= 1e-12 * size;
+        for (&column, derivative) in part.pattern.row(row).iter().zip(&linearization.jacobian[part.pattern.span(row)]) {
+            is_faint[column] |= (derivative * x[column]).abs() <= 1e-12 * size;
         }
     }
     is_faint
@@ -80,7 +80,7 @@ fn faint(model: &mut Model, x: &[f64]) -> Vec<bool> {
 
 /// Zeroes all candidates, then gives back the values of those that a row turns out to need.
 fn attempt(
-    model: &mut Model,
+    model: &mut Evaluator,
     x: &mut [f64],
     mut is_candidate: Vec<bool>,
     pinned: &[usize],
@@ -118,7 +118,7 @@ fn attempt(
 }
 
 /// Restores unknowns of a row in `trial`, the largest first, until it is no worse than at `x`. Returns them.
-fn needed(model: &mut Model, row: usize, x: &[f64], trial: &mut [f64], allowed: f64) -> Vec<usize> {
+fn needed(model: &mut Evaluator, row: usize, x: &[f64], trial: &mut [f64], allowed: f64) -> Vec<usize> {
     let mut error = model.row_error(row, trial);
     if error <= allowed {
         return Vec::new();

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::model::Model;
+use super::model::Evaluator;
 use crate::Bounds;
 use crate::random::Random;
 
@@ -16,11 +16,11 @@ pub(super) struct Starts {
 }
 
 impl Starts {
-    pub fn new(model: &mut Model) -> Self {
+    pub fn new(model: &mut Evaluator) -> Self {
         Self { bounds: model.bounds(), random: Random::default() }
     }
 
-    pub fn draw(&mut self, model: &mut Model, attempt: usize) -> Vec<f64> {
+    pub fn draw(&mut self, model: &mut Evaluator, attempt: usize) -> Vec<f64> {
         let part = model.part;
         let spread = 2.0 + (attempt as f64 / 8.0).min(8.0);
         let common = 10_f64.powf(self.random.between(-spread, spread) / 2.0);
@@ -56,7 +56,7 @@ impl Starts {
     }
 
     /// A point whose unknowns are about as large as those of `solution`.
-    pub fn around(&mut self, model: &mut Model, solution: &[f64]) -> Vec<f64> {
+    pub fn around(&mut self, model: &mut Evaluator, solution: &[f64]) -> Vec<f64> {
         let flips = self.random.between(-0.5, 0.7);
         let mut x = solution.to_vec();
         for (unknown, value) in x.iter_mut().enumerate() {
@@ -73,7 +73,7 @@ impl Starts {
     }
 
     /// About as large as some known value or literal that stands beside the unknown.
-    fn beside(&mut self, model: &Model, unknown: usize) -> f64 {
+    fn beside(&mut self, model: &Evaluator, unknown: usize) -> f64 {
         let rows = model.part.holders.row(unknown).iter().take(8);
         let sizes = rows.flat_map(|&row| model.data(row).take(16));
         let picked = sizes.map(|size| (self.random.bits(), size)).min_by_key(|&(lot, _)| lot);
@@ -92,7 +92,7 @@ impl Starts {
     }
 
     /// Moves the unknowns of rows that are undefined or overflow.
-    fn make_defined(&mut self, model: &mut Model, x: &mut [f64]) {
+    fn make_defined(&mut self, model: &mut Evaluator, x: &mut [f64]) {
         let part = model.part;
         let mut budget = 4 * REDRAWS + 8 * part.height;
         for _ in 0..4 {

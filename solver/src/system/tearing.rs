@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::model::Model;
+use super::model::Evaluator;
 use super::part::is_linear;
 use super::{Row, System};
 use crate::{Bounds, Equation, Expr, Inversion, Inverter, Node, NodeId, Outcome, Search, VarId};
@@ -20,13 +20,13 @@ const MAX_CLOSERS: usize = 4;
 #[derive(Debug)]
 pub(super) struct Tearing {
     pub unknown: usize,
-    steps: Vec<Step>,
+    steps: Vec<Substitution>,
     routes: Vec<Route>,
 }
 
 /// An unknown that follows from an equation.
 #[derive(Debug)]
-struct Step {
+struct Substitution {
     row: usize,
     unknown: usize,
     inversion: Arc<Inversion>,
@@ -71,7 +71,7 @@ impl Tearing {
         Some(Self { unknown, steps, routes })
     }
 
-    pub fn roots(&self, model: &mut Model, bounds: Bounds) -> Roots {
+    pub fn roots(&self, model: &mut Evaluator, bounds: Bounds) -> Roots {
         let (width, tolerance) = (model.part.width(), model.start.tolerance);
         let more_periods = model.start.more && !model.part.roles[self.unknown].is_angle();
         let search = Search { bounds, guess: model.guess(self.unknown), tolerance, more_periods };
@@ -103,7 +103,7 @@ impl Tearing {
 
     /// Whether an equation without a root is within the tolerance at ordinary values, as is one that repeats others
     /// but for the rounding of the givens.
-    fn nearly_holds(&self, equation: &Equation, model: &mut Model, values: &mut [f64]) -> bool {
+    fn nearly_holds(&self, equation: &Equation, model: &mut Evaluator, values: &mut [f64]) -> bool {
         [0.618, -0.618, 7.39, -7.39, 0.0213].into_iter().any(|sample| {
             values[self.unknown] = sample;
             equation.holds(values, model.start.tolerance, model.scratch)
@@ -111,7 +111,7 @@ impl Tearing {
     }
 
     /// Takes the first `count` steps from a value of the torn unknown. False if a formula is undefined.
-    fn follow(&self, route: &Route, count: usize, from: f64, model: &mut Model, values: &mut [f64]) -> bool {
+    fn follow(&self, route: &Route, count: usize, from: f64, model: &mut Evaluator, values: &mut [f64]) -> bool {
         values[self.unknown] = from;
         self.steps[..count].iter().zip(&route.formulas).all(|(step, formula)| {
             values[step.unknown] = formula.evaluate(values, model.scratch) + 0.0;
@@ -120,7 +120,7 @@ impl Tearing {
     }
 
     /// Whether no step has a root where its formulas degenerate.
-    fn misses_nothing(&self, route: &Route, model: &mut Model, values: &mut [f64], search: &Search) -> bool {
+    fn misses_nothing(&self, route: &Route, model: &mut Evaluator, values: &mut [f64], search: &Search) -> bool {
         let (part, mut places, mut roots) = (model.part, Vec::new(), Vec::new());
         route.guards.iter().all(|(index, guard)| {
             let equation = guard.equation();
@@ -144,8 +144,8 @@ impl Tearing {
 }
 
 /// The steps by which all unknowns follow from `torn`, each time the simplest, and how much trouble they are.
-fn order(system: &System, inverter: &Inverter, torn: usize, only_linear: bool) -> Option<(usize, Vec<Step>)> {
-    let (mut is_open, mut steps, mut total) = (vec![true; system.unknowns], Vec::<Step>::new(), 0);
+fn order(system: &System, inverter: &Inverter, torn: usize, only_linear: bool) -> Option<(usize, Vec<Substitution>)> {
+    let (mut is_open, mut steps, mut total) = (vec![true; system.unknowns], Vec::<Substitution>::new(), 0);
     is_open[torn] = false;
     while is_open.contains(&true) {
         let choices = system.equations.iter().enumerate().filter_map(|(index, row)| {
@@ -165,7 +165,7 @@ fn order(system: &System, inverter: &Inverter, torn: usize, only_linear: bool) -
                 let may_degenerate = inversion.guards().iter().any(|guard| guard.variables().any(is_unknown));
                 1 + 2 * usize::from(may_degenerate) + 4 * usize::from(!is_plain) * branches.len()
             };
-            Some((cost, Step { row: index, unknown: id.index(), inversion }))
+            Some((cost, Substitution { row: index, unknown: id.index(), inversion }))
         });
         let (cost, step) = choices.min_by_key(|&(cost, _)| cost)?;
         is_open[step.unknown] = false;
@@ -177,7 +177,7 @@ fn order(system: &System, inverter: &Inverter, torn: usize, only_linear: bool) -
 
 impl Route {
     /// The digits of `choice` pick the formulas.
-    fn new(system: &System, inverter: &Inverter, torn: usize, steps: &[Step], mut choice: usize) -> Self {
+    fn new(system: &System, inverter: &Inverter, torn: usize, steps: &[Substitution], mut choice: usize) -> Self {
         let mut terms = Terms { arena: Expr::default(), places: vec![None; system.unknowns], last: None };
         let invert = |lhs: Expr, rhs: Expr| inverter.invert(&Arc::new(Equation::new(lhs, rhs)), VarId(torn as u32));
         let (mut formulas, mut guards, mut zero) = (Vec::new(), Vec::new(), Expr::default());

@@ -6,8 +6,8 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::iterate::Independent;
-use super::model::{Model, disturb};
-use super::rank::{Question, Rank};
+use super::model::{Evaluator, disturb};
+use super::rank::{Rank, RankQuery};
 use super::snap::snap;
 use crate::linear::max_norm;
 use crate::nonlinear::{Termination, newton};
@@ -38,7 +38,13 @@ pub(super) fn is_near(x: &[f64], point: &[f64]) -> bool {
 }
 
 /// Improves `x`, which has this `error`, by Newton's method on the independent rows. Returns the new error.
-pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut error: f64, question: Question) -> f64 {
+pub(super) fn polish(
+    model: &mut Evaluator,
+    rank: &mut Rank,
+    x: &mut [f64],
+    mut error: f64,
+    question: RankQuery,
+) -> f64 {
     let is_polished = |error: f64| error <= PRECISE / 4.0;
     if is_polished(error) {
         return error;
@@ -64,14 +70,14 @@ pub(super) fn polish(model: &mut Model, rank: &mut Rank, x: &mut [f64], mut erro
 
 /// Takes `x`, which has this `error`, to full precision, and leaves its rank in `rank`. `None` if it cannot be
 /// vouched for.
-pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], error: f64) -> Option<Verified> {
-    let (rough, mut change) = (Question::rough(model), vec![0.0; x.len()]);
+pub(super) fn verify(model: &mut Evaluator, rank: &mut Rank, x: &mut [f64], error: f64) -> Option<Verified> {
+    let (rough, mut change) = (RankQuery::rough(model), vec![0.0; x.len()]);
     let mut error = polish(model, rank, x, error, rough);
     rank.find(model, x, rough).then_some(())?;
     if error > PRECISE && !rank.free().is_empty() {
         // The rows may be only ill-conditioned, with an exact solution nearby. A family would collapse instead.
         let mut point = x.to_vec();
-        let new_error = polish(model, rank, &mut point, error, Question { roughness: 0.0, ..rough });
+        let new_error = polish(model, rank, &mut point, error, RankQuery { roughness: 0.0, ..rough });
         if new_error < FAR_LESS * error && is_near(x, &point) {
             x.copy_from_slice(&point);
             error = new_error;
@@ -92,12 +98,13 @@ pub(super) fn verify(model: &mut Model, rank: &mut Rank, x: &mut [f64], error: f
     let has_faded = (0..model.part.height).filter(is_faded).any(|row| underflows(model, row, x));
     // An unknown that is about to underflow has too few digits to carry a term that is not.
     let mut entries = pattern.columns.iter().zip(&rank.linearization.jacobian);
-    let leans = entries.any(|(&column, slope)| x[column].abs() < 1e-300 && (slope * x[column]).abs() > 1e-250);
+    let leans =
+        entries.any(|(&column, derivative)| x[column].abs() < 1e-300 && (derivative * x[column]).abs() > 1e-250);
     (is_placed && is_credible && !has_faded && !leans).then_some(Verified { error, scales })
 }
 
 /// Whether the spare rows hold for a reason other than that the free unknowns are extreme.
-fn is_explained(model: &mut Model, rank: &Rank, x: &[f64]) -> bool {
+fn is_explained(model: &mut Evaluator, rank: &Rank, x: &[f64]) -> bool {
     let guesses = (0..x.len()).filter_map(|unknown| model.guess(unknown));
     let data = max_norm(guesses.chain([1.0, model.largest_datum()]));
     let is_far = max_norm(x.iter().copied()) > 1e6 * data * data;
@@ -118,7 +125,7 @@ fn is_explained(model: &mut Model, rank: &Rank, x: &[f64]) -> bool {
 }
 
 /// How far a row moves when its known values and its literals are rounded.
-fn leeway(model: &mut Model, row: usize, x: &[f64]) -> f64 {
+fn leeway(model: &mut Evaluator, row: usize, x: &[f64]) -> f64 {
     let (roughness, residual, random) = (model.roughness(), model.residual(row, x), &mut Random::default());
     let Some((equation, ids)) = model.part.equation(row) else { return roughness * model.size(row, x) };
     let shifts = [(); 3].map(|()| {
@@ -133,7 +140,7 @@ fn leeway(model: &mut Model, row: usize, x: &[f64]) -> f64 {
 }
 
 /// Whether a row says nothing any more because an exponential or a hyperbolic tangent in it has run out of digits.
-fn underflows(model: &mut Model, row: usize, x: &[f64]) -> bool {
+fn underflows(model: &mut Evaluator, row: usize, x: &[f64]) -> bool {
     let Some((equation, ids)) = model.part.equation(row) else { return false };
     model.load(ids, x);
     [equation.lhs(), equation.rhs()].into_iter().any(|side| {

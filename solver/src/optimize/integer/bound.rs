@@ -4,8 +4,8 @@
 use super::tree::Tree;
 use crate::Bounds;
 use crate::optimize::domains::Domains;
-use crate::optimize::linear::Failure;
-use crate::optimize::model::{Context, Goal, Model, Verdict};
+use crate::optimize::linear::NoOptimum;
+use crate::optimize::model::{Context, Formulation, Goal, Verdict};
 use crate::optimize::rule::Relation;
 use crate::optimize::{Best, smooth, solve_reals};
 
@@ -18,11 +18,11 @@ const SMOOTH_NODES: u64 = 100;
 /// A best integer beyond this, in an endless range, may be on its way to infinity.
 const FAR: f64 = 1e11;
 
-pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict {
+pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> Verdict {
     let tree = Tree::new(model, context);
     let (is_linear, has_choices) = (model.is_linear(), has_real_choices(model));
     let mut search =
-        Search { model, goal, tree, best: None, approached: f64::INFINITY, is_sure: true, is_local: false };
+        BranchAndBound { model, goal, tree, best: None, approached: f64::INFINITY, is_sure: true, is_local: false };
     while let Some(domains) = search.tree.next(context) {
         let Some(domains) = search.promising(domains, context) else { continue };
         let Some(narrowest) = search.tree.narrowest(&domains, |_| true) else {
@@ -37,10 +37,10 @@ pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict
         } else if has_choices && points > FEW_POINTS {
             search.relax_smoothly(&domains, context)
         } else {
-            Err(Failure::Numerical)
+            Err(NoOptimum::Numerical)
         };
         match relaxed {
-            Err(Failure::Infeasible) => {}
+            Err(NoOptimum::Infeasible) => {}
             Ok(point) => search.split_near(domains, &point, narrowest, context),
             Err(_) => search.tree.split(domains, narrowest, Some(goal), context),
         }
@@ -49,7 +49,7 @@ pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict
 }
 
 /// Whether some real unknown is left to choose once the integers have values.
-fn has_real_choices(model: &Model) -> bool {
+fn has_real_choices(model: &Formulation) -> bool {
     let mut known: Vec<bool> = model.pinned.iter().zip(&model.whole).map(|(pinned, whole)| pinned | whole).collect();
     let mut queue: Vec<usize> = (0..model.rules.len()).collect();
     while let Some(at) = queue.pop() {
@@ -62,8 +62,8 @@ fn has_real_choices(model: &Model) -> bool {
     known.contains(&false)
 }
 
-struct Search<'a> {
-    model: &'a Model,
+struct BranchAndBound<'a> {
+    model: &'a Formulation,
     goal: Goal,
     tree: Tree<'a>,
     best: Option<Best>,
@@ -74,7 +74,7 @@ struct Search<'a> {
     is_local: bool,
 }
 
-impl Search<'_> {
+impl BranchAndBound<'_> {
     /// The highest cost that is still of interest: ties are, until one is found.
     fn cutoff(&self) -> f64 {
         let Some(best) = &self.best else { return self.approached };
@@ -94,13 +94,13 @@ impl Search<'_> {
         domains.within(self.goal.unknown, bounds, self.model, context)
     }
 
-    fn relax_smoothly(&mut self, domains: &Domains, context: &mut Context) -> Result<Vec<f64>, Failure> {
+    fn relax_smoothly(&mut self, domains: &Domains, context: &mut Context) -> Result<Vec<f64>, NoOptimum> {
         self.is_local = true;
         let mut bounds = self.model.bounds();
         self.model.integers.iter().for_each(|&at| bounds[at] = domains.bounds[at]);
         context
             .charged(SMOOTH_NODES, |context| smooth::relax(self.model, self.goal, &bounds, domains, context))
-            .ok_or(Failure::Numerical)
+            .ok_or(NoOptimum::Numerical)
     }
 
     /// Splits at the integer that is least whole in a relaxed point, unless the point's cost is too high.

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::optimize::model::Model;
+use crate::optimize::model::Formulation;
 use crate::optimize::rule::Relation;
 
 /// With more equations than this the question is not asked.
@@ -14,7 +14,7 @@ const MOST_EQUATIONS: usize = 300;
 const ONE: usize = usize::MAX;
 
 /// Whether the equations among whole unknowns contradict each other by divisibility, as `a = 2 b` and `a = 2 c + 1` do.
-pub(super) fn is_empty(model: &Model) -> bool {
+pub(super) fn is_empty(model: &Formulation) -> bool {
     let equations = model.lines.iter().flatten().filter(|line| line.relation == Relation::Equal && line.give == 0.0);
     let rows = equations.filter(|line| line.terms.iter().all(|&(at, _)| model.whole[at])).filter_map(|line| {
         let parts = line.terms.iter().copied().chain([(ONE, line.constant)]);
@@ -29,10 +29,10 @@ pub(super) fn is_empty(model: &Model) -> bool {
 fn has_solution(mut rows: Vec<BTreeMap<usize, i128>>) -> Option<bool> {
     while let Some(last) = rows.last() {
         let mut terms: Vec<(usize, i128)> =
-            last.range(..ONE).map(|(&at, &slope)| (at, slope)).filter(|term| term.1 != 0).collect();
+            last.range(..ONE).map(|(&at, &derivative)| (at, derivative)).filter(|term| term.1 != 0).collect();
         terms.sort_by_key(|term| term.1.unsigned_abs());
         let constant = last.get(&ONE).copied().unwrap_or(0);
-        let Some(&(pivot, slope)) = terms.first() else {
+        let Some(&(pivot, derivative)) = terms.first() else {
             if constant != 0 {
                 return Some(false);
             }
@@ -40,7 +40,7 @@ fn has_solution(mut rows: Vec<BTreeMap<usize, i128>>) -> Option<bool> {
             continue;
         };
         let is_alone = terms.len() == 1;
-        if is_alone && constant.checked_rem(slope)? != 0 {
+        if is_alone && constant.checked_rem(derivative)? != 0 {
             return Some(false);
         }
         terms[0] = (ONE, constant);
@@ -48,7 +48,7 @@ fn has_solution(mut rows: Vec<BTreeMap<usize, i128>>) -> Option<bool> {
             let Some(&weight) = row.get(&pivot) else { continue };
             for &(at, other) in &terms {
                 let entry = row.entry(at).or_default();
-                *entry = entry.checked_sub(weight.checked_mul(other.checked_div(slope)?)?)?;
+                *entry = entry.checked_sub(weight.checked_mul(other.checked_div(derivative)?)?)?;
             }
             if is_alone {
                 row.remove(&pivot);

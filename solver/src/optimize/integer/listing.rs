@@ -3,8 +3,8 @@
 use super::lattice;
 use super::tree::Tree;
 use crate::optimize::domains::Domains;
-use crate::optimize::linear::{Cone, Program};
-use crate::optimize::model::{Context, Model, Verdict};
+use crate::optimize::linear::{Cone, LinearProgram};
+use crate::optimize::model::{Context, Formulation, Verdict};
 use crate::optimize::solve_reals;
 use crate::system::{Block, Solved, Start, System, ValueId};
 use crate::{Bounds, Inverter};
@@ -32,7 +32,7 @@ pub(in crate::optimize) enum Remainder<'a> {
 
 impl Remainder<'_> {
     /// The solutions that have the integers of `point`.
-    fn solve(&mut self, model: &Model, point: Vec<f64>, context: &mut Context) -> Result<Listing, Verdict> {
+    fn solve(&mut self, model: &Formulation, point: Vec<f64>, context: &mut Context) -> Result<Listing, Verdict> {
         let rest = model.holding(&point, context);
         let Self::Roots { system, start, inverter, block } = self else { return any_point(&rest, context) };
         if rest.is_linear() || rest.pinned.iter().all(|&is_pinned| is_pinned) {
@@ -57,7 +57,7 @@ impl Remainder<'_> {
     }
 }
 
-fn any_point(rest: &Model, context: &mut Context) -> Result<Listing, Verdict> {
+fn any_point(rest: &Formulation, context: &mut Context) -> Result<Listing, Verdict> {
     match solve_reals(rest, None, context) {
         Verdict::Best(best) => Ok(Listing { points: vec![best.point], fixed: best.fixed, complete: !best.local }),
         verdict => Err(verdict),
@@ -84,7 +84,7 @@ fn reordered(system: &System, order: &[usize], unknowns: usize) -> System {
 
 /// Up to `wanted` solutions, the preferred first; or why there are none.
 pub(in crate::optimize) fn list(
-    model: &Model,
+    model: &Formulation,
     wanted: usize,
     remainder: &mut Remainder,
     context: &mut Context,
@@ -100,7 +100,7 @@ pub(in crate::optimize) fn list(
     let root: Vec<Bounds> = tree.peek().ok_or(Verdict::Infeasible)?.bounds.clone();
     let mut finite = vec![true; model.unknowns()];
     if tree.is_endless && wanted > 1 {
-        finite = Cone::endless(model, &Program::of(model)).fixed().map_err(|_| Verdict::Unknown)?;
+        finite = Cone::endless(model, &LinearProgram::of(model)).fixed().map_err(|_| Verdict::Unknown)?;
     }
     let is_open_ended = |at: usize| finite[at] && !root[at].is_finite();
     let may_be_infinite = wanted > 1 && model.integers.iter().any(|&at| is_open_ended(at));
@@ -150,7 +150,7 @@ pub(in crate::optimize) fn list(
 }
 
 struct Walk<'a, 'r> {
-    model: &'a Model,
+    model: &'a Formulation,
     remainder: &'a mut Remainder<'r>,
     /// False for the unknowns that are known to take infinitely many values, if they take any.
     finite: &'a [bool],

@@ -1,8 +1,8 @@
 //! Linear models with integers, by the back end's branch and bound.
 
 use crate::optimize::domains::Domains;
-use crate::optimize::linear::{Failure, Program, cost_of};
-use crate::optimize::model::{Context, Goal, Model, Verdict};
+use crate::optimize::linear::{LinearProgram, NoOptimum, cost_of};
+use crate::optimize::model::{Context, Formulation, Goal, Verdict};
 use crate::optimize::rule::{Line, Relation};
 use crate::optimize::solve_reals;
 use crate::{Bounds, optimize::Best};
@@ -15,7 +15,12 @@ const ENDLESS_NODES: u64 = 200_000;
 const TIE_NODES: u64 = 2_000;
 
 /// The best point; `None` if the model is not of this kind, or the back end's answer does not stand up.
-pub(super) fn solve(model: &Model, program: &Program, goal: Goal, context: &mut Context) -> Option<Verdict> {
+pub(super) fn solve(
+    model: &Formulation,
+    program: &LinearProgram,
+    goal: Goal,
+    context: &mut Context,
+) -> Option<Verdict> {
     (model.is_linear() && model.rules.iter().all(|rule| rule.relation != Relation::Differs)).then_some(())?;
     let Some(domains) = Domains::of(model, context) else { return Some(Verdict::Infeasible) };
     let mut program = program.clone();
@@ -27,8 +32,8 @@ pub(super) fn solve(model: &Model, program: &Program, goal: Goal, context: &mut 
     context.nodes -= allowed - left;
     let rough = match result {
         Ok(point) if model.integers.iter().all(|&at| point[at].abs() < LARGEST) => point,
-        Err(Failure::Infeasible) if is_bounded => return Some(Verdict::Infeasible),
-        Err(Failure::Limit) if is_bounded => return Some(Verdict::Limit),
+        Err(NoOptimum::Infeasible) if is_bounded => return Some(Verdict::Infeasible),
+        Err(NoOptimum::Limit) if is_bounded => return Some(Verdict::Limit),
         _ => return None,
     };
     let Verdict::Best(mut best) = solve_reals(&model.holding(&rough, context), Some(goal), context) else {
@@ -50,8 +55,8 @@ pub(super) fn solve(model: &Model, program: &Program, goal: Goal, context: &mut 
 
 /// A point with other integers than `best` and about the same cost.
 fn rival(
-    model: &Model,
-    mut program: Program,
+    model: &Formulation,
+    mut program: LinearProgram,
     goal: Goal,
     best: &Best,
     mut nodes: u64,

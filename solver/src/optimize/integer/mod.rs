@@ -7,15 +7,15 @@ mod mixed;
 mod tree;
 
 pub(super) use self::listing::{Listing, Remainder, list};
-use super::linear::{Cone, Program, cost_of};
-use super::model::{Context, Goal, Model, Verdict};
+use super::linear::{Cone, LinearProgram, cost_of};
+use super::model::{Context, Formulation, Goal, Verdict};
 
 /// The best point of a model with integers.
-pub(super) fn solve(model: &Model, goal: Goal, context: &mut Context) -> Verdict {
+pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> Verdict {
     if lattice::is_empty(model) {
         return Verdict::Infeasible;
     }
-    let program = Program::of(model);
+    let program = LinearProgram::of(model);
     let mut endless = Cone::endless(model, &program);
     // With rational data, some multiple of a ray leads from one whole point to the next.
     if let Ok(Some(_)) = endless.descent(&cost_of(Some(goal))) {

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use crate::Bounds;
 use crate::optimize::domains::Domains;
-use crate::optimize::linear::{Failure, Program, cost_of};
-use crate::optimize::model::{Context, Goal, Model};
+use crate::optimize::linear::{LinearProgram, NoOptimum, cost_of};
+use crate::optimize::model::{Context, Formulation, Goal};
 use crate::optimize::rule::LARGEST_WHOLE;
 
 /// A search of an endless range gives up after this many nodes, whatever the work limit.
@@ -17,8 +17,8 @@ const WIDE: f64 = 200.0;
 
 /// Depth first, but the endless end of a range waits until all else is done, so that every point has its turn.
 pub(super) struct Tree<'a> {
-    model: &'a Model,
-    program: Program,
+    model: &'a Formulation,
+    program: LinearProgram,
     stack: Vec<Domains>,
     waiting: VecDeque<Domains>,
     /// The nodes that the context had left at the outset.
@@ -30,8 +30,8 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(model: &'a Model, context: &mut Context) -> Self {
-        let (stack, waiting, program) = (Vec::new(), VecDeque::new(), Program::of(model));
+    pub fn new(model: &'a Formulation, context: &mut Context) -> Self {
+        let (stack, waiting, program) = (Vec::new(), VecDeque::new(), LinearProgram::of(model));
         let mut tree =
             Self { model, program, stack, waiting, allowance: context.nodes, is_endless: false, is_truncated: false };
         let root = Domains::of(model, context).and_then(|root| tree.bounded(root, context));
@@ -54,7 +54,7 @@ impl<'a> Tree<'a> {
                         let bounds = if sign > 0.0 { Bounds { low: edge, high } } else { Bounds { low, high: edge } };
                         domains = domains.within(unknown, bounds, self.model, context)?;
                     }
-                    Err(Failure::Infeasible) => return None,
+                    Err(NoOptimum::Infeasible) => return None,
                     Err(_) => {}
                 }
             }
@@ -80,7 +80,7 @@ impl<'a> Tree<'a> {
     }
 
     /// The best point of the linear rules, with the integers taken for reals within their domains.
-    pub fn relax(&mut self, domains: &Domains, goal: Option<Goal>) -> Result<Vec<f64>, Failure> {
+    pub fn relax(&mut self, domains: &Domains, goal: Option<Goal>) -> Result<Vec<f64>, NoOptimum> {
         for &unknown in self.model.integers.iter() {
             self.program.bounds[unknown] = domains.bounds[unknown];
         }
@@ -95,7 +95,7 @@ impl<'a> Tree<'a> {
         is_modest
             && domains.count(unknown) > WIDE
             && self.program.lines.iter().filter(|line| line.terms.len() > 1).nth(1).is_some()
-            && self.relax(domains, None) == Err(Failure::Infeasible)
+            && self.relax(domains, None) == Err(NoOptimum::Infeasible)
     }
 
     /// The open integer with the fewest values, among those that are `eligible`.

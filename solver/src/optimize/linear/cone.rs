@@ -1,9 +1,9 @@
 //! The directions in which a point can move. A convex set is wholly known by them: whether the point is best, and
 //! whether it is the only best, are small homogeneous programs that need no tolerance on the cost.
 
-use super::program::{Cost, Failure, Program};
+use super::program::{Cost, LinearProgram, NoOptimum};
 use crate::Bounds;
-use crate::optimize::model::Model;
+use crate::optimize::model::Formulation;
 use crate::optimize::rule::{Line, Relation};
 use crate::random::scatter;
 
@@ -11,17 +11,17 @@ use crate::random::scatter;
 const STILL: f64 = 1e-9;
 
 /// Directions, cut off at one unit.
-pub(in crate::optimize) struct Cone(Program);
+pub(in crate::optimize) struct Cone(LinearProgram);
 
 impl Cone {
     /// The directions that these lines of `program` allow from a point on all of them.
-    pub fn new<'a>(program: &Program, lines: impl Iterator<Item = &'a Line>) -> Self {
+    pub fn new<'a>(program: &LinearProgram, lines: impl Iterator<Item = &'a Line>) -> Self {
         let lines = lines.filter(|line| !line.terms.is_empty() && line.relation != Relation::Differs);
         let bounds = program.bounds.iter().zip(&program.scales).map(|(bounds, &scale)| {
             let reach = if bounds.low == bounds.high { 0.0 } else { scale };
             Bounds { low: -reach, high: reach }
         });
-        Self(Program {
+        Self(LinearProgram {
             lines: lines.map(|line| Line::new(line.terms.clone(), 0.0, line.relation)).collect(),
             bounds: bounds.collect(),
             scales: program.scales.clone(),
@@ -30,7 +30,7 @@ impl Cone {
     }
 
     /// Directions in which a solution can go without end. Unknowns that are used other than linearly stay still.
-    pub fn endless(model: &Model, program: &Program) -> Self {
+    pub fn endless(model: &Formulation, program: &LinearProgram) -> Self {
         let mut cone = Self::new(program, program.lines.iter());
         let curved = model.curved().filter(|rule| rule.relation != Relation::Differs);
         let boxed = model.calls.iter().flat_map(|call| call.unknowns());
@@ -44,12 +44,12 @@ impl Cone {
     }
 
     /// A direction in which `cost` falls, if there is one.
-    pub fn descent(&self, cost: &Cost) -> Result<Option<Vec<f64>>, Failure> {
+    pub fn descent(&self, cost: &Cost) -> Result<Option<Vec<f64>>, NoOptimum> {
         let cost: Vec<_> = cost.iter().copied().filter(|&(at, _)| self.0.bounds[at].high > 0.0).collect();
         if cost.is_empty() {
             return Ok(None);
         }
-        let direction = self.0.solve(&cost).map_err(|_| Failure::Numerical)?;
+        let direction = self.0.solve(&cost).map_err(|_| NoOptimum::Numerical)?;
         let unit = cost.iter().fold(0.0, |unit, &(at, weight)| f64::max(unit, (weight * self.0.scales[at]).abs()));
         let change: f64 = cost.iter().map(|&(at, weight)| weight * direction[at]).sum();
         Ok((change < -STILL * unit).then_some(direction))
@@ -57,7 +57,7 @@ impl Cone {
 
     /// Whether each unknown stays as it is in every direction. A sum of those that seem to, with arbitrary
     /// weights, can be moved neither way only if none of them can.
-    pub fn fixed(&self) -> Result<Vec<bool>, Failure> {
+    pub fn fixed(&self) -> Result<Vec<bool>, NoOptimum> {
         let scales = &self.0.scales;
         let mut fixed = vec![true; scales.len()];
         for round in 0.. {

@@ -6,9 +6,9 @@ mod polish;
 mod program;
 
 pub(super) use self::cone::Cone;
-pub(super) use self::program::{Failure, Program};
+pub(super) use self::program::{LinearProgram, NoOptimum};
 use super::Best;
-use super::model::{Context, Goal, Model, Verdict};
+use super::model::{Context, Formulation, Goal, Verdict};
 use super::rule::{Line, Relation};
 
 /// How near a line must be to count as touched. Each is tried in turn, until the point proves to be best.
@@ -20,18 +20,18 @@ pub(super) fn cost_of(goal: Option<Goal>) -> Vec<(usize, f64)> {
 }
 
 /// The best point of a linear model with its integers taken for reals; without a goal, any point.
-pub(super) fn solve(model: &Model, goal: Option<Goal>, context: &mut Context) -> Verdict {
+pub(super) fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Context) -> Verdict {
     verdict(model, goal, context).unwrap_or_else(|failure| match failure {
-        Failure::Infeasible => Verdict::Infeasible,
-        Failure::Limit => Verdict::Limit,
-        Failure::Unbounded | Failure::Numerical => Verdict::Unknown,
+        NoOptimum::Infeasible => Verdict::Infeasible,
+        NoOptimum::Limit => Verdict::Limit,
+        NoOptimum::Unbounded | NoOptimum::Numerical => Verdict::Unknown,
     })
 }
 
-fn verdict(model: &Model, goal: Option<Goal>, context: &mut Context) -> Result<Verdict, Failure> {
-    let (program, cost) = (Program::of(model), cost_of(goal));
+fn verdict(model: &Formulation, goal: Option<Goal>, context: &mut Context) -> Result<Verdict, NoOptimum> {
+    let (program, cost) = (LinearProgram::of(model), cost_of(goal));
     let rough = match program.solve(&cost) {
-        Err(Failure::Unbounded) if Cone::endless(model, &program).descent(&cost)?.is_some() => {
+        Err(NoOptimum::Unbounded) if Cone::endless(model, &program).descent(&cost)?.is_some() => {
             return unattained(model, f64::NEG_INFINITY, context);
         }
         result => result?,
@@ -56,16 +56,16 @@ fn verdict(model: &Model, goal: Option<Goal>, context: &mut Context) -> Result<V
 }
 
 /// A cost is approached only if there is some point at all, which strict lines may forbid.
-fn unattained(model: &Model, cost: f64, context: &mut Context) -> Result<Verdict, Failure> {
+fn unattained(model: &Formulation, cost: f64, context: &mut Context) -> Result<Verdict, NoOptimum> {
     Ok(match verdict(model, None, context)? {
         Verdict::Best(_) => Verdict::Unattained(cost),
         other => other,
     })
 }
 
-impl Program {
+impl LinearProgram {
     /// Moves `point` off the strict lines that it lies on, at the same cost. False if that cannot be done.
-    fn leave_strict_lines(&self, point: &mut [f64], goal: Option<Goal>, closeness: f64) -> Result<bool, Failure> {
+    fn leave_strict_lines(&self, point: &mut [f64], goal: Option<Goal>, closeness: f64) -> Result<bool, NoOptimum> {
         for line in self.lines.iter().filter(|line| line.relation.is_strict() && !line.terms.is_empty()) {
             let margin = closeness * (line.size + line.reach(point) + line.reach(&self.scales));
             if line.relation.admits(line.at(point), 0.0, margin) {
@@ -75,7 +75,8 @@ impl Program {
             goal.iter().for_each(|goal| cone.hold(goal.unknown));
             let mut direction = cone.descent(&line.terms)?;
             if direction.is_none() && line.relation == Relation::Differs {
-                direction = cone.descent(&line.terms.iter().map(|&(at, slope)| (at, -slope)).collect::<Vec<_>>())?;
+                direction =
+                    cone.descent(&line.terms.iter().map(|&(at, derivative)| (at, -derivative)).collect::<Vec<_>>())?;
             }
             let Some(direction) = direction else { return Ok(false) };
             let room = |other: &Line| {

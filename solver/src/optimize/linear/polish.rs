@@ -1,6 +1,6 @@
 //! Puts a point exactly on the lines that it nearly lies on.
 
-use super::program::Program;
+use super::program::LinearProgram;
 use crate::Interrupt;
 use crate::linear::Pattern;
 use crate::nonlinear::{LeastSquares, Linearization, Problem, Scales, Weights};
@@ -9,7 +9,7 @@ use crate::tolerances::{GAUSS_NEWTON_DAMPING, NOISE};
 
 const MAX_REFINEMENTS: usize = 8;
 
-impl Program {
+impl LinearProgram {
     /// The lines that hold as equations at `point`, within `closeness` times the size of their terms and units.
     pub(super) fn touching(&self, point: &[f64], closeness: f64) -> Vec<&Line> {
         let touches = |line: &&Line| {
@@ -30,8 +30,8 @@ impl Program {
             (point[at], scales[at]) = (bounds.low, 0.0);
         }
         for line in lines {
-            if let [(at, slope)] = line.terms[..] {
-                (point[at], scales[at]) = (-line.constant / slope + 0.0, 0.0);
+            if let [(at, derivative)] = line.terms[..] {
+                (point[at], scales[at]) = (-line.constant / derivative + 0.0, 0.0);
             }
         }
         let lines: Vec<&Line> = lines.iter().copied().filter(|line| line.reach(&scales) > 0.0).collect();
@@ -49,7 +49,9 @@ impl Program {
         let mut matters = vec![false; point.len()];
         for line in &lines {
             let size = line.size + line.reach(point) + NOISE.sqrt() * line.reach(&scales);
-            line.terms.iter().for_each(|&(at, slope)| matters[at] |= (slope * point[at]).abs() > NOISE * size);
+            line.terms
+                .iter()
+                .for_each(|&(at, derivative)| matters[at] |= (derivative * point[at]).abs() > NOISE * size);
         }
         for at in 0..point.len() {
             if !matters[at] && point[at].abs() < 1e-11 * scales[at] {

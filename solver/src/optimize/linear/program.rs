@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use good_lp::{Expression, ProblemVariables, ResolutionError, SolverModel, microlp, variable};
 
-use crate::optimize::model::Model;
+use crate::optimize::model::Formulation;
 use crate::optimize::rule::{Line, Relation};
 use crate::size::ROUNDING;
 use crate::{Bounds, Interrupt};
@@ -20,7 +20,7 @@ pub(in crate::optimize) type Cost = [(usize, f64)];
 
 /// Why a program has no best point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::optimize) enum Failure {
+pub(in crate::optimize) enum NoOptimum {
     Infeasible,
     Unbounded,
     Limit,
@@ -30,7 +30,7 @@ pub(in crate::optimize) enum Failure {
 
 /// Lines and bounds. Strict inequalities count as weak ones, and `/=` not at all.
 #[derive(Clone, Debug)]
-pub(in crate::optimize) struct Program {
+pub(in crate::optimize) struct LinearProgram {
     pub lines: Vec<Line>,
     pub bounds: Vec<Bounds>,
     /// The unit of each unknown: a power of two.
@@ -38,9 +38,9 @@ pub(in crate::optimize) struct Program {
     pub interrupt: Interrupt,
 }
 
-impl Program {
+impl LinearProgram {
     /// The linear part of a model.
-    pub fn of(model: &Model) -> Self {
+    pub fn of(model: &Formulation) -> Self {
         let lines: Vec<Line> = model.lines.iter().flatten().cloned().collect();
         Self {
             scales: scales(&lines, model.unknowns()),
@@ -51,7 +51,7 @@ impl Program {
     }
 
     /// A best point.
-    pub fn solve(&self, cost: &Cost) -> Result<Vec<f64>, Failure> {
+    pub fn solve(&self, cost: &Cost) -> Result<Vec<f64>, NoOptimum> {
         self.solve_in_whole_numbers(cost, &[], &mut 0)
     }
 
@@ -61,11 +61,11 @@ impl Program {
         cost: &Cost,
         integers: &[usize],
         nodes: &mut u64,
-    ) -> Result<Vec<f64>, Failure> {
+    ) -> Result<Vec<f64>, NoOptimum> {
         if self.interrupt.is_raised() {
-            return Err(Failure::Limit);
+            return Err(NoOptimum::Limit);
         }
-        let bounds = self.own_bounds().ok_or(Failure::Infeasible)?;
+        let bounds = self.own_bounds().ok_or(NoOptimum::Infeasible)?;
         let mut scales = self.scales.clone();
         let mut is_whole = vec![false; scales.len()];
         for &unknown in integers {
@@ -83,17 +83,18 @@ impl Program {
             });
             let fits = |end: f64| end.is_infinite() || end.abs() < f64::from(i32::MAX);
             if is_whole && bounds.low.ceil() > bounds.high.floor() {
-                return Err(Failure::Infeasible);
+                return Err(NoOptimum::Infeasible);
             } else if is_whole && !(fits(bounds.low) && fits(bounds.high)) {
-                return Err(Failure::Numerical);
+                return Err(NoOptimum::Numerical);
             }
         }
         let scaled = |terms: &Cost| {
-            let largest = terms.iter().fold(0.0, |largest, &(at, slope)| f64::max(largest, (slope * scales[at]).abs()));
+            let largest =
+                terms.iter().fold(0.0, |largest, &(at, derivative)| f64::max(largest, (derivative * scales[at]).abs()));
             let unit = if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 };
             let mut sum = Expression::with_capacity(terms.len());
-            for &(at, slope) in terms {
-                let (weight, (plus, minus)) = (slope * scales[at] / unit, columns[at]);
+            for &(at, derivative) in terms {
+                let (weight, (plus, minus)) = (derivative * scales[at] / unit, columns[at]);
                 sum.add_mul(weight, plus);
                 minus.into_iter().for_each(|minus| sum.add_mul(-weight, minus));
             }
@@ -133,12 +134,12 @@ impl Program {
                 outcome = outcome.and_then(|paused| paused.resume_with(options));
             }
             let outcome = outcome.map_err(|error| match ResolutionError::from(error) {
-                ResolutionError::Infeasible => Failure::Infeasible,
-                ResolutionError::Unbounded => Failure::Unbounded,
-                _ => Failure::Numerical,
+                ResolutionError::Infeasible => NoOptimum::Infeasible,
+                ResolutionError::Unbounded => NoOptimum::Unbounded,
+                _ => NoOptimum::Numerical,
             })?;
             *nodes = nodes.saturating_sub(outcome.stats().nodes_solved);
-            let solution = outcome.solution().filter(|_| outcome.is_optimal()).ok_or(Failure::Limit)?;
+            let solution = outcome.solution().filter(|_| outcome.is_optimal()).ok_or(NoOptimum::Limit)?;
             let mut values = solution.iter().map(|(_, value)| value);
             let mut next = || values.next().unwrap_or(f64::NAN);
             let point = columns
@@ -146,9 +147,9 @@ impl Program {
                 .zip(&scales)
                 .map(|((_, minus), scale)| (next() - minus.map_or(0.0, |_| next())) * scale + 0.0);
             let point: Vec<f64> = point.collect();
-            if point.iter().all(|value| value.is_finite()) { Ok(point) } else { Err(Failure::Numerical) }
+            if point.iter().all(|value| value.is_finite()) { Ok(point) } else { Err(NoOptimum::Numerical) }
         });
-        catch_unwind(run).unwrap_or(Err(Failure::Numerical))
+        catch_unwind(run).unwrap_or(Err(NoOptimum::Numerical))
     }
 
     /// The bounds, with the lines of one term folded in. `None` if they cross, or a line of no terms fails.
@@ -157,14 +158,14 @@ impl Program {
         for line in &self.lines {
             match line.terms[..] {
                 [] => line.relation.admits(line.constant, line.give + ROUNDING * line.size, 0.0).then_some(())?,
-                [(unknown, slope)] if line.relation != Relation::Differs => {
+                [(unknown, derivative)] if line.relation != Relation::Differs => {
                     let (edge, give, is_equal) =
-                        (-line.constant / slope, line.give / slope.abs(), line.relation == Relation::Equal);
+                        (-line.constant / derivative, line.give / derivative.abs(), line.relation == Relation::Equal);
                     let Bounds { low, high } = &mut bounds[unknown];
-                    if is_equal || slope > 0.0 {
+                    if is_equal || derivative > 0.0 {
                         *high = high.min(edge + give);
                     }
-                    if is_equal || slope < 0.0 {
+                    if is_equal || derivative < 0.0 {
                         *low = low.max(edge - give);
                     }
                 }
@@ -190,14 +191,15 @@ fn with_options<O: Default, R>(solve: impl FnOnce(O) -> R, adjust: impl FnOnce(&
 fn scales(lines: &[Line], unknowns: usize) -> Vec<f64> {
     let mut logs = vec![0.0; unknowns];
     let level = |line: &Line, logs: &[f64]| {
-        line.terms.iter().map(|&(at, slope)| slope.abs().log2() + logs[at]).sum::<f64>() / line.terms.len() as f64
+        line.terms.iter().map(|&(at, derivative)| derivative.abs().log2() + logs[at]).sum::<f64>()
+            / line.terms.len() as f64
     };
     for _ in 0..6 {
         let mut sums = vec![(0.0, 0.0); unknowns];
         for line in lines.iter().filter(|line| line.terms.len() > 1) {
             let level = level(line, &logs);
-            for &(at, slope) in &line.terms {
-                sums[at] = (sums[at].0 + level - slope.abs().log2(), sums[at].1 + 1.0);
+            for &(at, derivative) in &line.terms {
+                sums[at] = (sums[at].0 + level - derivative.abs().log2(), sums[at].1 + 1.0);
             }
         }
         logs = sums.iter().map(|&(sum, count)| sum / f64::max(count, 1.0)).collect();

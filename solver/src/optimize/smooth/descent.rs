@@ -3,7 +3,7 @@
 
 use super::graph::Graph;
 use super::state::State;
-use super::step::{Quadratic, Step};
+use super::step::{Proposal, Quadratic};
 use crate::linear::{dot, hadamard, max_norm};
 use crate::optimize::model::Context;
 
@@ -44,12 +44,12 @@ impl Descent {
 }
 
 /// A graph, with the size that each free value is taken to have when it is zero.
-pub(super) struct Slope {
+pub(super) struct Landscape {
     pub graph: Graph,
     pub floors: Vec<f64>,
 }
 
-impl Slope {
+impl Landscape {
     pub fn scales_at(&self, x: &[f64]) -> Vec<f64> {
         x.iter().zip(&self.floors).map(|(x, floor)| x.abs().max(*floor)).collect()
     }
@@ -164,7 +164,7 @@ impl Slope {
     }
 
     /// The feasible point that a multiple of a step leads to.
-    fn trial(&self, descent: &Descent, step: &Step, factor: f64, context: &mut Context) -> Option<State> {
+    fn trial(&self, descent: &Descent, step: &Proposal, factor: f64, context: &mut Context) -> Option<State> {
         let Descent { state, scales, .. } = descent;
         let lands =
             |(limit, &reached): (&super::state::Limit, &bool)| reached && (factor >= 1.0 || limit.is_touched(scales));
@@ -178,7 +178,7 @@ impl Slope {
     }
 
     /// A lower point along a step, and the multiple of the step that led to it.
-    fn advance(&self, descent: &Descent, step: &Step, context: &mut Context) -> Option<(State, f64)> {
+    fn advance(&self, descent: &Descent, step: &Proposal, context: &mut Context) -> Option<(State, f64)> {
         let cost = descent.state.cost;
         if step.gain <= descent.noise {
             return self
@@ -202,11 +202,11 @@ impl Slope {
     }
 
     /// Whether a step that is too flat to show in the cost can be prolonged without end, as towards an asymptote.
-    fn never_rises(&self, descent: &Descent, step: &Step, context: &mut Context) -> bool {
+    fn never_rises(&self, descent: &Descent, step: &Proposal, context: &mut Context) -> bool {
         let size = max_norm(&step.direction);
         let direction =
             step.direction.iter().map(|&part| if part.abs() < 1e-6 * size { 0.0 } else { part / size }).collect();
-        let ray = Step { direction, gain: 0.0, reached: step.reached.clone() };
+        let ray = Proposal { direction, gain: 0.0, reached: step.reached.clone() };
         let is_sloping = dot(&hadamard(&descent.state.gradient, &descent.scales), &ray.direction).abs()
             > 1e-9 * max_norm(hadamard(&descent.state.gradient, &descent.scales));
         is_sloping

@@ -2,7 +2,7 @@
 
 use expr::Interval;
 
-use crate::optimize::model::{Goal, Model, unknown_of};
+use crate::optimize::model::{Formulation, Goal, unknown_of};
 use crate::optimize::rule::{Relation, Rule};
 use crate::{Binary, Bounds, Comparison, Constant, Expr, Node, NodeId, Scratch, Unary, VarId};
 
@@ -66,7 +66,7 @@ enum Definition {
 
 impl Graph {
     /// `bounds` are those of the unknowns, besides what the rules say.
-    pub fn new(model: &Model, goal: Option<Goal>, bounds: &[Bounds], scratch: &mut Scratch) -> Self {
+    pub fn new(model: &Formulation, goal: Option<Goal>, bounds: &[Bounds], scratch: &mut Scratch) -> Self {
         let is_open: Vec<bool> = bounds.iter().map(|bounds| bounds.low < bounds.high).collect();
         let definitions = definitions(model, goal, &is_open, scratch);
         let mut graph = Self::default();
@@ -92,9 +92,9 @@ impl Graph {
         let mut used_outputs = Vec::new();
         for (unknown, definition) in definitions.iter().rev() {
             graph.unknowns[*unknown] = match *definition {
-                Definition::Rule(at, slope) => {
+                Definition::Rule(at, derivative) => {
                     is_used[at] = true;
-                    let (rest, divisor) = (graph.difference(&model.rules[at]), graph.number(-slope));
+                    let (rest, divisor) = (graph.difference(&model.rules[at]), graph.number(-derivative));
                     graph.binary(Binary::Div, rest, divisor)
                 }
                 Definition::Output(position, output) => {
@@ -108,11 +108,11 @@ impl Graph {
             if rule.relation == Relation::Differs || line.is_some_and(|line| line.terms.is_empty()) {
                 continue;
             } else if let Some(line) = line.filter(|line| line.relation != Relation::Equal)
-                && let [(unknown, slope)] = line.terms[..]
+                && let [(unknown, derivative)] = line.terms[..]
                 && let Some(place) = places[unknown]
             {
-                let (Bounds { low, high }, edge) = (&mut graph.bounds[place], -line.constant / slope + 0.0);
-                if slope > 0.0 { *high = high.min(edge) } else { *low = low.max(edge) }
+                let (Bounds { low, high }, edge) = (&mut graph.bounds[place], -line.constant / derivative + 0.0);
+                if derivative > 0.0 { *high = high.min(edge) } else { *low = low.max(edge) }
             } else {
                 let op = graph.difference(rule);
                 graph.conditions.push(Condition {
@@ -183,7 +183,7 @@ impl Graph {
         }
     }
 
-    fn call(&mut self, model: &Model, position: usize, output: usize) -> usize {
+    fn call(&mut self, model: &Formulation, position: usize, output: usize) -> usize {
         let call = &model.calls[position];
         let inputs = call.inputs.iter().map(|input| self.leaf(input)).collect();
         self.input(Input::Output(BoxOutput { position, inputs, output, outputs: call.outputs.len() }))
@@ -257,7 +257,12 @@ impl Graph {
 
 /// Peels off unknowns that only one remaining equation or box names, and that it gives outright. Each may depend on
 /// those after it in the list.
-fn definitions(model: &Model, goal: Option<Goal>, is_open: &[bool], scratch: &mut Scratch) -> Vec<(usize, Definition)> {
+fn definitions(
+    model: &Formulation,
+    goal: Option<Goal>,
+    is_open: &[bool],
+    scratch: &mut Scratch,
+) -> Vec<(usize, Definition)> {
     let mut equations: Vec<usize> =
         (0..model.rules.len()).filter(|&at| model.rules[at].relation == Relation::Equal).collect();
     let mut calls: Vec<usize> = (0..model.calls.len()).collect();
@@ -285,9 +290,9 @@ fn definitions(model: &Model, goal: Option<Goal>, is_open: &[bool], scratch: &mu
             let last = rule.unknowns.iter().copied().filter(|&unknown| uses[unknown] == 1 && is_real(unknown));
             let candidates =
                 last.filter_map(|unknown| Some((rank(unknown)?, unknown, coefficient(rule, unknown, scratch)?)));
-            let Some((_, unknown, slope)) = candidates.min_by_key(|&(rank, ..)| rank) else { return true };
+            let Some((_, unknown, derivative)) = candidates.min_by_key(|&(rank, ..)| rank) else { return true };
             rule.unknowns.iter().for_each(|&unknown| uses[unknown] -= 1);
-            found.push((unknown, Definition::Rule(at, slope)));
+            found.push((unknown, Definition::Rule(at, derivative)));
             false
         });
         calls.retain(|&at| {
@@ -313,10 +318,11 @@ fn coefficient(rule: &Rule, unknown: usize, scratch: &mut Scratch) -> Option<f64
     for (side, sign) in [(rule.sides.lhs(), 1.0), (rule.sides.rhs(), -1.0)] {
         // With no values, exactly the constant nodes are numbers.
         side.evaluate(&[], scratch);
-        let mut slopes: Vec<f64> = Vec::with_capacity(side.nodes().len());
+        let mut derivatives: Vec<f64> = Vec::with_capacity(side.nodes().len());
         for node in side.nodes() {
-            let (of, value) = (|id: crate::NodeId| slopes[id.index()], |id: crate::NodeId| scratch.values[id.index()]);
-            slopes.push(match *node {
+            let (of, value) =
+                (|id: crate::NodeId| derivatives[id.index()], |id: crate::NodeId| scratch.values[id.index()]);
+            derivatives.push(match *node {
                 Node::Var(var) => f64::from(var.index() == unknown),
                 _ if node.operands().all(|operand| of(operand) == 0.0) => 0.0,
                 Node::Unary(Unary::Neg, a) => -of(a),
@@ -328,7 +334,7 @@ fn coefficient(rule: &Rule, unknown: usize, scratch: &mut Scratch) -> Option<f64
                 _ => f64::NAN,
             });
         }
-        total += sign * slopes.last()?;
+        total += sign * derivatives.last()?;
     }
     total.is_normal().then_some(total)
 }

@@ -7,13 +7,13 @@ mod state;
 mod step;
 mod survey;
 
-use self::descent::{Descent, Ending, Slope};
+use self::descent::{Descent, Ending, Landscape};
 use self::graph::Graph;
 use self::state::State;
 use self::survey::{Survey, distance};
 use super::Best;
 use super::domains::Domains;
-use super::model::{Context, Goal, Model, Verdict};
+use super::model::{Context, Formulation, Goal, Verdict};
 use crate::Bounds;
 use crate::random::scatter;
 use crate::size::ROUNDING;
@@ -28,10 +28,12 @@ const SAMPLES: usize = 300;
 const SPREADS: [f64; 12] = [1.0, 1.0, 5.0, 5.0, 0.1, 100.0, 30.0, 1.0, 1e4, 1e3, 1e-4, 10.0];
 
 /// The best point that is found; without a goal, any point.
-pub(super) fn solve(model: &Model, goal: Option<Goal>, context: &mut Context) -> Verdict {
+pub(super) fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Context) -> Verdict {
     let Some(domains) = Domains::of(model, context) else { return Verdict::Infeasible };
-    let Some(mut search) = Search::new(model, goal, &model.bounds(), &domains, context) else { return Verdict::Limit };
-    let starts = match search.slope.graph.free.len() {
+    let Some(mut search) = LocalSearch::new(model, goal, &model.bounds(), &domains, context) else {
+        return Verdict::Limit;
+    };
+    let starts = match search.derivative.graph.free.len() {
         _ if goal.is_none() => 1,
         0..=12 => SPREADS.len(),
         13..=50 => 4,
@@ -45,31 +47,33 @@ pub(super) fn solve(model: &Model, goal: Option<Goal>, context: &mut Context) ->
 }
 
 /// The best point that is found from one that is feasible.
-pub(super) fn solve_from(model: &Model, goal: Option<Goal>, point: &[f64], context: &mut Context) -> Verdict {
+pub(super) fn solve_from(model: &Formulation, goal: Option<Goal>, point: &[f64], context: &mut Context) -> Verdict {
     let Some(domains) = Domains::of(model, context) else { return Verdict::Infeasible };
-    let Some(mut search) = Search::new(model, goal, &model.bounds(), &domains, context) else { return Verdict::Limit };
-    search.descend_from(search.slope.graph.free.iter().map(|&unknown| point[unknown]).collect(), context);
+    let Some(mut search) = LocalSearch::new(model, goal, &model.bounds(), &domains, context) else {
+        return Verdict::Limit;
+    };
+    search.descend_from(search.derivative.graph.free.iter().map(|&unknown| point[unknown]).collect(), context);
     search.verdict(context)
 }
 
 /// A locally best point within `bounds`, with the integers taken for reals.
 pub(super) fn relax(
-    model: &Model,
+    model: &Formulation,
     goal: Goal,
     bounds: &[Bounds],
     domains: &Domains,
     context: &mut Context,
 ) -> Option<Vec<f64>> {
-    let mut search = Search::new(model, Some(goal), bounds, domains, context)?;
+    let mut search = LocalSearch::new(model, Some(goal), bounds, domains, context)?;
     search.explore(2, 3, context);
     let lowest = search.descents.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
     (lowest.ending == Ending::Level).then(|| search.point(&lowest.state))
 }
 
-struct Search<'a> {
-    model: &'a Model,
+struct LocalSearch<'a> {
+    model: &'a Formulation,
     goal: Option<Goal>,
-    slope: Slope,
+    derivative: Landscape,
     /// Where each free value is known to lie.
     ranges: Vec<Bounds>,
     descents: Vec<Descent>,
@@ -77,9 +81,9 @@ struct Search<'a> {
     has_been_inside: bool,
 }
 
-impl<'a> Search<'a> {
+impl<'a> LocalSearch<'a> {
     fn new(
-        model: &'a Model,
+        model: &'a Formulation,
         goal: Option<Goal>,
         bounds: &[Bounds],
         domains: &Domains,
@@ -105,11 +109,11 @@ impl<'a> Search<'a> {
             let sizes = [model.guesses[at].unwrap_or(1.0).abs(), range.low.abs().max(range.high.abs())];
             sizes.into_iter().filter(|&size| size > 0.0).fold(1.0, f64::min)
         });
-        let slope = Slope { floors: floors.collect(), graph };
+        let derivative = Landscape { floors: floors.collect(), graph };
         (ranges.len() <= MOST_FREE).then_some(Self {
             model,
             goal,
-            slope,
+            derivative,
             ranges,
             descents: Vec::new(),
             has_been_inside: false,
@@ -132,7 +136,7 @@ impl<'a> Search<'a> {
     }
 
     fn is_guessed(&self) -> bool {
-        self.slope.graph.free.iter().any(|&at| self.model.guesses[at].is_some())
+        self.derivative.graph.free.iter().any(|&at| self.model.guesses[at].is_some())
     }
 
     /// In a finite box, also descends from the lowest few of many feasible points, which cost little to try.
@@ -147,7 +151,7 @@ impl<'a> Search<'a> {
                 .map(move |(at, range)| range.low + scatter(round, at) * (range.high - range.low))
         };
         let rounds = (0..SAMPLES).take_while(|_| !self.model.interrupt.is_raised());
-        let states = rounds.filter_map(|round| self.slope.graph.at(point(round).collect(), &[], context));
+        let states = rounds.filter_map(|round| self.derivative.graph.at(point(round).collect(), &[], context));
         let mut samples: Vec<_> =
             states.filter(|state| state.is_feasible(&[])).map(|state| (state.cost, state.x)).collect();
         samples.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -157,12 +161,12 @@ impl<'a> Search<'a> {
     /// First the guesses and modest positive values, then values of many sizes, every other time of either sign.
     fn start(&self, round: usize, place: usize) -> f64 {
         let (range @ Bounds { low, high }, chance) = (self.ranges[place], scatter(round, place));
-        let guess = self.model.guesses[self.slope.graph.free[place]];
+        let guess = self.model.guesses[self.derivative.graph.free[place]];
         if let Some(guess) = guess.filter(|_| round == 0) {
             return range.nearest(guess);
         }
         let size = SPREADS[round % SPREADS.len()]
-            * self.slope.floors[place]
+            * self.derivative.floors[place]
             * if round == 0 { 0.9 + 0.2 * chance } else { 0.1 + 1.9 * chance };
         let is_negative =
             round % 2 == 1 && scatter(round, place + self.ranges.len()) < if round == 1 { 1.0 } else { 0.5 };
@@ -178,21 +182,22 @@ impl<'a> Search<'a> {
     }
 
     fn descend_from(&mut self, x: Vec<f64>, context: &mut Context) {
-        let graph = &self.slope.graph;
+        let graph = &self.derivative.graph;
         let start = graph.at(x, &[], context);
-        let feasible = start
-            .and_then(|start| graph.restore(start.clone(), &self.slope.scales_at(&start.x), &[], APPROACH, context));
+        let feasible = start.and_then(|start| {
+            graph.restore(start.clone(), &self.derivative.scales_at(&start.x), &[], APPROACH, context)
+        });
         let Some(state) = feasible else { return };
         self.has_been_inside |= self.is_inside(&self.point(&state), context);
-        let scales = self.slope.scales_at(&state.x);
-        self.descents.push(self.slope.descend(state, &scales, context));
+        let scales = self.derivative.scales_at(&state.x);
+        self.descents.push(self.derivative.descend(state, &scales, context));
     }
 
     /// All unknowns.
     fn point(&self, state: &State) -> Vec<f64> {
         let value =
             |&op: &usize| if state.values[op].abs() <= ROUNDING * state.sizes[op] { 0.0 } else { state.values[op] };
-        self.slope.graph.unknowns.iter().map(value).collect()
+        self.derivative.graph.unknowns.iter().map(value).collect()
     }
 
     fn is_inside(&self, point: &[f64], context: &mut Context) -> bool {
@@ -233,7 +238,7 @@ impl<'a> Search<'a> {
             match lowest.ending {
                 Ending::Stalled => break,
                 Ending::Runaway => return Verdict::Unattained(lowest.state.cost),
-                Ending::Level => match self.slope.survey(&lowest, context) {
+                Ending::Level => match self.derivative.survey(&lowest, context) {
                     Survey::Lower(lower) => lowest = *lower,
                     Survey::Least(equals) => return self.judge(&lowest, &equals, context),
                 },
@@ -244,7 +249,7 @@ impl<'a> Search<'a> {
 
     /// The verdict on a least point of the closure of the feasible set.
     fn judge(&self, lowest: &Descent, equals: &[State], context: &mut Context) -> Verdict {
-        let (graph, state) = (&self.slope.graph, &lowest.state);
+        let (graph, state) = (&self.derivative.graph, &lowest.state);
         let points: Vec<Vec<f64>> = [state].into_iter().chain(equals).map(|state| self.point(state)).collect();
         let Some(point) = points.iter().find(|point| self.is_inside(point, context)) else {
             let is_on_jump =
@@ -253,7 +258,7 @@ impl<'a> Search<'a> {
             let has_inside = self.has_been_inside
                 || (0..8).any(|round| {
                     let direction: Vec<f64> = (0..state.x.len()).map(|at| scatter(round, at) - 0.5).collect();
-                    self.slope
+                    self.derivative
                         .aside(lowest, &direction, 0.1, context)
                         .is_some_and(|near| self.is_inside(&self.point(&near), context))
                 });

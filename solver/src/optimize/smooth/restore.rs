@@ -11,7 +11,8 @@ use crate::tolerances::{GAUSS_NEWTON_DAMPING, LIMIT_MET, LIMIT_SIZE_SHARE, RESTO
 impl Limit {
     /// The size of its terms, which does not vanish with them.
     pub fn unit(&self, scales: &[f64]) -> f64 {
-        self.size + 1e-3 * self.normal.iter().zip(scales).map(|(slope, scale)| (slope * scale).abs()).sum::<f64>()
+        self.size
+            + 1e-3 * self.normal.iter().zip(scales).map(|(derivative, scale)| (derivative * scale).abs()).sum::<f64>()
     }
 
     /// Whether the point lies on it.

@@ -8,9 +8,9 @@ use crate::linear::axpy;
 use crate::optimize::model::Context;
 use crate::{Binary, Node, NodeId, Unary};
 
-/// Stands for the slope of a root at zero.
+/// Stands for the derivative of a root at zero.
 const STEEP: f64 = 1e8;
-/// The relative step of the differences that give a black box's slopes.
+/// The relative step of the differences that give a black box's derivatives.
 const DIFFERENCE: f64 = 1e-3;
 /// A black box's value is taken to be rounded like terms of this many times its size.
 const BOX_NOISE: f64 = 100.0;
@@ -44,7 +44,7 @@ pub(super) struct State {
     /// The held kinks, then the conditions, then the bounds.
     pub limits: Vec<Limit>,
     /// The gradients of all operations, one after another.
-    slopes: Vec<f64>,
+    derivatives: Vec<f64>,
 }
 
 impl Graph {
@@ -54,7 +54,7 @@ impl Graph {
         x.iter_mut().zip(&self.bounds).for_each(|(value, bounds)| *value = bounds.nearest(*value));
         let (n, count) = (x.len(), self.expr.nodes().len());
         let (mut values, mut sizes, mut links) = (vec![0.0; count], vec![0.0; count], Vec::with_capacity(count));
-        let mut slopes = vec![0.0; count * n];
+        let mut derivatives = vec![0.0; count * n];
         let (mut held, mut edges) = (self.kinks.iter().zip(sides).peekable(), self.edges.iter().peekable());
         for (at, op) in self.expr.nodes().iter().enumerate() {
             let side = held.next_if(|(kink, _)| kink.op == at).map(|(_, &side)| side);
@@ -66,17 +66,17 @@ impl Graph {
             }
             let (value, mut own): (f64, Links) = match (self.input_at(at), side) {
                 (Some(&Input::Free(place)), _) => {
-                    slopes[at * n + place] = 1.0;
+                    derivatives[at * n + place] = 1.0;
                     (x[place], smallvec![])
                 }
                 (Some(Input::Output(call)), _) => {
                     let mut probe = Probe::new(call, &values, context);
                     let value = probe.shifted(&[]);
                     sizes[at] = BOX_NOISE * value.abs();
-                    let slope = |(place, &input): (usize, &usize)| {
-                        (input, if self.fixed(input).is_some() { 0.0 } else { probe.slope(place, value) })
+                    let derivative = |(place, &input): (usize, &usize)| {
+                        (input, if self.fixed(input).is_some() { 0.0 } else { probe.derivative(place, value) })
                     };
-                    (value, call.inputs.iter().enumerate().map(slope).collect())
+                    (value, call.inputs.iter().enumerate().map(derivative).collect())
                 }
                 (None, Some(side)) => piece(op, side, &values),
                 (None, None) => {
@@ -88,22 +88,22 @@ impl Graph {
             if let Some((_, a, outside)) = argument {
                 values[a] = outside;
             }
-            if let (Some(edge), Some((a, slope))) = (edge, own.first_mut()) {
+            if let (Some(edge), Some((a, derivative))) = (edge, own.first_mut()) {
                 let is_beyond = (edge.nearest(values[*a]) - values[*a]).abs() > 1e-12 * sizes[*a];
-                *slope = if is_beyond {
+                *derivative = if is_beyond {
                     0.0
-                } else if slope.is_infinite() {
-                    STEEP.copysign(*slope)
+                } else if derivative.is_infinite() {
+                    STEEP.copysign(*derivative)
                 } else {
-                    *slope
+                    *derivative
                 };
             }
-            let (earlier, here) = slopes.split_at_mut(at * n);
+            let (earlier, here) = derivatives.split_at_mut(at * n);
             let mut size = 0.0;
-            for &(operand, slope) in own.iter().filter(|(_, slope)| *slope != 0.0) {
+            for &(operand, derivative) in own.iter().filter(|(_, derivative)| *derivative != 0.0) {
                 if self.fixed(operand).is_none() {
-                    axpy(&mut here[..n], slope, &earlier[operand * n..][..n]);
-                    size += chain(slope.abs(), sizes[operand]);
+                    axpy(&mut here[..n], derivative, &earlier[operand * n..][..n]);
+                    size += chain(derivative.abs(), sizes[operand]);
                 } else if matches!(op, Node::Binary(Binary::Add | Binary::Sub, ..)) {
                     size += sizes[operand];
                 }
@@ -113,7 +113,7 @@ impl Graph {
         }
         let limit = |op: usize, sign: f64, is_equality: bool, give: f64| Limit {
             value: sign * values[op],
-            normal: slopes[op * n..][..n].iter().map(|slope| sign * slope).collect(),
+            normal: derivatives[op * n..][..n].iter().map(|derivative| sign * derivative).collect(),
             size: sizes[op],
             give,
             is_equality,
@@ -155,7 +155,7 @@ impl Graph {
             cost: cost.value,
             gradient: cost.normal,
             limits,
-            slopes,
+            derivatives,
         })
     }
 
@@ -184,7 +184,7 @@ impl Graph {
             if adjoint == 0.0 {
                 continue;
             }
-            links.iter().for_each(|&(operand, slope)| adjoints[operand] += chain(adjoint, slope));
+            links.iter().for_each(|&(operand, derivative)| adjoints[operand] += chain(adjoint, derivative));
             let is_open = |place: &usize| self.fixed(links[*place].0).is_none();
             for (i, j) in
                 (0..links.len()).filter(is_open).flat_map(|i| (0..links.len()).filter(is_open).map(move |j| (i, j)))
@@ -197,11 +197,11 @@ impl Graph {
                     _ => 0.0,
                 };
                 if (adjoint * curvature).is_normal() {
-                    let [first, second] = [i, j].map(|place| &state.slopes[links[place].0 * n..][..n]);
+                    let [first, second] = [i, j].map(|place| &state.derivatives[links[place].0 * n..][..n]);
                     hessian
                         .iter_mut()
                         .zip(first)
-                        .for_each(|(row, slope)| axpy(row, adjoint * curvature * slope, second));
+                        .for_each(|(row, derivative)| axpy(row, adjoint * curvature * derivative, second));
                 }
             }
         }
@@ -210,12 +210,12 @@ impl Graph {
 
     /// Whether the state is so near a pole that rounding decides its values.
     pub fn is_at_pole(&self, state: &State) -> bool {
-        let blur = |op: NodeId| 1e-11 * state.sizes[op.index()];
-        let vanishes = |op: NodeId| state.values[op.index()].abs() < blur(op);
+        let perturbation = |op: NodeId| 1e-11 * state.sizes[op.index()];
+        let vanishes = |op: NodeId| state.values[op.index()].abs() < perturbation(op);
         self.expr.nodes().iter().zip(&state.values).any(|(op, value)| match *op {
             Node::Binary(Binary::Div, _, a) => value.is_finite() && vanishes(a),
             Node::Binary(Binary::Pow, a, b) => value.is_finite() && state.values[b.index()] < 0.0 && vanishes(a),
-            Node::Unary(op, a) => value.is_finite() && op.has_pole_near(state.values[a.index()], blur(a)),
+            Node::Unary(op, a) => value.is_finite() && op.has_pole_near(state.values[a.index()], perturbation(a)),
             _ => false,
         })
     }
@@ -231,7 +231,7 @@ impl Graph {
             }
             _ => false,
         };
-        state.gradient.iter().all(|slope| slope.abs() < 1e-90)
+        state.gradient.iter().all(|derivative| derivative.abs() < 1e-90)
             && self.expr.nodes().iter().zip(&state.links).any(underflows)
     }
 }
@@ -298,13 +298,13 @@ impl<'c, 'a, 'p> Probe<'c, 'a, 'p> {
     }
 
     /// By central differences of the fourth order; beside the end of the domain, from one side.
-    fn slope(&mut self, place: usize, value: f64) -> f64 {
+    fn derivative(&mut self, place: usize, value: f64) -> f64 {
         let step = self.step(place);
         let mut rise = |step: f64| self.shifted(&[(place, step)]) - self.shifted(&[(place, -step)]);
         let central = (8.0 * rise(step) - rise(2.0 * step)) / (12.0 * step);
         let one_sided =
             [1e-4, -1e-4].into_iter().map(|part| (self.shifted(&[(place, part * step)]) - value) / (part * step));
-        std::iter::once(central).chain(one_sided).find(|slope| slope.is_finite()).unwrap_or(f64::NAN)
+        std::iter::once(central).chain(one_sided).find(|derivative| derivative.is_finite()).unwrap_or(f64::NAN)
     }
 
     fn second_derivative(&mut self, i: usize, j: usize) -> f64 {

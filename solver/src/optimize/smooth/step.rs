@@ -14,7 +14,7 @@ const LEAST_DAMPING_ACROSS: f64 = 0.1;
 /// A direction that keeps the equations, to first order.
 pub(super) struct Axis {
     pub direction: Vec<f64>,
-    pub slope: f64,
+    pub derivative: f64,
     /// That of the Lagrangian.
     pub curvature: f64,
     /// Whether it leads across an inequality that holds the point.
@@ -29,7 +29,7 @@ pub(super) struct Quadratic {
     pub noise: f64,
 }
 
-pub(super) struct Step {
+pub(super) struct Proposal {
     pub direction: Vec<f64>,
     /// How much the cost should fall.
     pub gain: f64,
@@ -46,7 +46,7 @@ impl Quadratic {
             is_equality: limit.is_equality,
         });
         let planes: Vec<Plane> = touched.collect();
-        let (_, mut multipliers) = project(&gradient.iter().map(|slope| -slope).collect::<Vec<_>>(), &planes);
+        let (_, mut multipliers) = project(&gradient.iter().map(|derivative| -derivative).collect::<Vec<_>>(), &planes);
         for (plane, multiplier) in planes.iter().zip(&mut multipliers).filter(|(plane, _)| !plane.is_equality) {
             if *multiplier * max_norm(&plane.normal) < 1e-13 * max_norm(&gradient) {
                 *multiplier = 0.0;
@@ -67,11 +67,11 @@ impl Quadratic {
             hessian.iter().zip(scales).map(|(row, scale)| scale * dot(row, &stretched)).collect()
         };
         let axis = |direction: Vec<f64>, curvature: f64, is_across: bool| {
-            let (slope, size) =
+            let (derivative, size) =
                 (dot(&gradient, &direction), hadamard(&gradient, &direction).iter().map(|x| x.abs()).sum::<f64>());
-            let is_noise =
-                slope.abs() <= ROUNDING * size || (curvature == 0.0 && slope.abs() <= ROUNDING * max_norm(&gradient));
-            Axis { slope: if is_noise { 0.0 } else { slope }, direction, curvature, is_across }
+            let is_noise = derivative.abs() <= ROUNDING * size
+                || (curvature == 0.0 && derivative.abs() <= ROUNDING * max_norm(&gradient));
+            Axis { derivative: if is_noise { 0.0 } else { derivative }, direction, curvature, is_across }
         };
         let across = basis.vectors[equations..held].iter();
         let mut axes: Vec<Axis> =
@@ -90,19 +90,23 @@ impl Quadratic {
 
     /// The least point of the model within the inequalities. Curvature counts as positive, and is raised so that no
     /// axis is followed farther than the inverse of `damping`.
-    pub fn step(&self, state: &State, scales: &[f64], damping: f64) -> Step {
+    pub fn step(&self, state: &State, scales: &[f64], damping: f64) -> Proposal {
         let stiffness = |axis: &Axis| {
             axis.curvature.abs()
-                + axis.slope.abs() * if axis.is_across { damping.max(LEAST_DAMPING_ACROSS) } else { damping }
+                + axis.derivative.abs() * if axis.is_across { damping.max(LEAST_DAMPING_ACROSS) } else { damping }
         };
         let top = self.axes.iter().map(stiffness).fold(1e-200, f64::max);
-        let floor = |axis: &Axis| top * if axis.slope == 0.0 { 1e-6 } else { FLATTEST };
+        let floor = |axis: &Axis| top * if axis.derivative == 0.0 { 1e-6 } else { FLATTEST };
         let units: Vec<f64> = self.axes.iter().map(|axis| stiffness(axis).max(floor(axis)).sqrt().recip()).collect();
         let planes = state.limits.iter().map(|limit| {
             let normal = hadamard(&limit.normal, scales);
             let along = |(axis, unit): (&Axis, &f64)| {
-                let slope = dot(&normal, &axis.direction);
-                if limit.is_equality || slope.abs() <= ROUNDING * max_norm(&normal) { 0.0 } else { slope * unit }
+                let derivative = dot(&normal, &axis.direction);
+                if limit.is_equality || derivative.abs() <= ROUNDING * max_norm(&normal) {
+                    0.0
+                } else {
+                    derivative * unit
+                }
             };
             Plane {
                 normal: self.axes.iter().zip(&units).map(along).collect(),
@@ -110,7 +114,7 @@ impl Quadratic {
                 is_equality: false,
             }
         });
-        let target: Vec<f64> = self.axes.iter().zip(&units).map(|(axis, unit)| -axis.slope * unit).collect();
+        let target: Vec<f64> = self.axes.iter().zip(&units).map(|(axis, unit)| -axis.derivative * unit).collect();
         let (point, multipliers) = project(&target, &planes.collect::<Vec<_>>());
         let mut direction = vec![0.0; scales.len()];
         self.axes
@@ -118,6 +122,6 @@ impl Quadratic {
             .zip(hadamard(&point, &units))
             .for_each(|(axis, distance)| axpy(&mut direction, distance, &axis.direction));
         let gain = dot(&target, &point) - 0.5 * dot(&point, &point);
-        Step { direction, gain, reached: multipliers.iter().map(|&multiplier| multiplier > 0.0).collect() }
+        Proposal { direction, gain, reached: multipliers.iter().map(|&multiplier| multiplier > 0.0).collect() }
     }
 }

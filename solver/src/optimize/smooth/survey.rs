@@ -1,6 +1,6 @@
 //! What surrounds a level point: lower ground, a valley of equal points, or only higher ground.
 
-use super::descent::{CORRECTIONS, Descent, Ending, Slope};
+use super::descent::{CORRECTIONS, Descent, Ending, Landscape};
 use super::state::State;
 use super::step::Quadratic;
 use crate::linear::{axpy, max_norm, norm};
@@ -19,7 +19,7 @@ pub(super) enum Survey {
     Least(Vec<State>),
 }
 
-impl Slope {
+impl Landscape {
     /// Steps aside along every axis on which the cost is not seen to rise as the Hessian says, and descends again.
     pub fn survey(&self, descent: &Descent, context: &mut Context) -> Survey {
         let Descent { state, scales, .. } = descent;
