@@ -80,8 +80,11 @@ impl RootProblem<'_> {
 fn fall_back(residual: &mut Residual, search: &Search, findings: &mut Findings) -> (Method, RootTest) {
     residual.drop_noise();
     findings.roots.clear();
-    polynomial::solve(residual, search, findings).unwrap_or_else(|| {
+    let outcome = polynomial::solve(residual, search, findings).unwrap_or_else(|| {
         findings.roots.clear();
         (Method::Iteration, prune::solve(residual, search, findings))
-    })
+    });
+    // There a search cannot tell a root from an underflow.
+    findings.roots.retain(|root| !root.x.is_subnormal());
+    outcome
 }

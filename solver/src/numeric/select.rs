@@ -32,7 +32,7 @@ impl Findings {
         let rounding = if bounds.contains(x) { f64::EPSILON } else { NOISE };
         let is_bound = may_be_rounding && [bound, between].into_iter().all(|x| residual.at(x).vanishes(rounding));
         let x = if is_bound { bound } else { x };
-        if search.reaches(x) && !x.is_subnormal() {
+        if search.reaches(x) {
             self.roots.push(Root { x: x + 0.0, ..root });
         }
     }
