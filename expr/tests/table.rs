@@ -5,7 +5,7 @@ use crate::{difference, is_close, parse, value};
 
 /// No two are equal, and none lies at a kink or a jump.
 const XS: [f64; 9] = [-7.3, -2.1, -0.83, -0.17, 0.23, 0.71, 1.3, 3.9, 11.2];
-const YS: [f64; 4] = [-3.7, -0.4, 0.9, 5.1];
+const YS: [f64; 4] = [-3.7, -0.43, 0.9, 5.1];
 const EDGES: [f64; 13] = [-1e300, -40.0, -7.0, -2.5, -1.0, -0.5, 0.0, 1e-200, 0.5, 1.0, 3.0, 100.0, 1e300];
 
 /// A call of each function on `x`, or on `x` and `y`, with the inverse for each operand.
@@ -85,6 +85,8 @@ fn inverses_lead_back_to_every_operand() {
             let leads_back = match *inverse {
                 Inverse::None => continue,
                 _ if known[2].is_nan() => continue,
+                // In its tails the error function rounds to 1.
+                _ if known[2].fract() == 0.0 && difference(&call, at, place) == 0.0 => continue,
                 Inverse::Unique(text) => is_close(of(text), at[place], 1e-6),
                 Inverse::EitherSign(text) => is_close(of(text), at[place].abs(), 1e-6),
                 Inverse::Periodic { principal, period } => principal.iter().any(|text| {
@@ -115,7 +117,8 @@ fn exact_values_agree_with_floats_and_each_function_has_some() {
                 rational += 1;
             }
         }
-        assert!(rational > 0, "{call:?}");
+        let never = ["lambert_w_lower(x)", "polygamma(x, y)", "bessel_y(x, y)", "bessel_k(x, y)"].map(parse);
+        assert!(rational > 0 || never.contains(&call), "{call:?}");
     }
 }
 

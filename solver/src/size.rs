@@ -185,7 +185,14 @@ fn binary_size(op: Binary, a: Measured, b: Measured, value: f64, tolerance: f64)
         }
         Binary::Min | Binary::Max if value == a.value => a.size,
         Binary::Min | Binary::Max => b.size,
-        Binary::Mod | Binary::And | Binary::Or | Binary::Compare(_) => 0.0,
+        Binary::And | Binary::Or | Binary::Compare(_) => 0.0,
+        Binary::Mod if a.value.fract() == 0.0 && b.value.fract() == 0.0 => 0.0,
+        _ => {
+            let through = |place, operand: Measured| {
+                chain(expr::binary_partial(&mut Floats, op, place, [&a.value, &b.value], &value).abs(), operand.size)
+            };
+            through(0, a).max(through(1, b)).min(max_gain(tolerance) * value.abs().max(1.0))
+        }
     }
 }
 

@@ -18,7 +18,7 @@ fn int_rounds_to_the_nearest() {
 #[test]
 fn mod_takes_whole_numbers_and_keeps_the_sign_of_the_first() {
     run("print(mod(7, 3), mod(-7, 3))").prints("1 -1");
-    run("mod(7.5, 2)").exits(1).says("not a whole number");
+    run("print(mod(7.5, 2), mod(370 [deg], 360 [deg]))").prints("1.5 10 deg");
     run("mod(7, 0)").exits(1).says("division by zero");
 }
 

@@ -300,7 +300,6 @@ impl Reader<'_> {
             _ if member.is_some() => Some(format!("to multiply, write `{name} * (...)`")),
             "log" => Some("write `ln` for the natural logarithm, or `log10`".to_owned()),
             "pow" => Some("a power is written with `^`".to_owned()),
-            "round" => Some("`int` rounds to the nearest whole number".to_owned()),
             "arcsin" | "arccos" | "arctan" => Some(format!("did you mean `a{}`?", &name[3..])),
             _ => suggest(name, standard().chain(self.relations.keys().map(|name| &**name))),
         };

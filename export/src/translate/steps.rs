@@ -78,7 +78,7 @@ fn as_written(equation: &Applied<Equation>, unknown: SlotId) -> Option<&Expr> {
     let jumps = |node: &Node| {
         matches!(
             node,
-            Node::Unary(Unary::Floor | Unary::Ceil | Unary::Round, _)
+            Node::Unary(Unary::Floor | Unary::Ceil | Unary::Round | Unary::Nearest | Unary::Signum, _)
                 | Node::Binary(Binary::Mod | Binary::Compare(_), ..)
         )
     };

@@ -1,6 +1,9 @@
 //! Operators and functions. Each [`Arithmetic`](crate::Arithmetic) defines the operators; the table, the functions.
 
+mod bessel;
+mod gamma;
 mod row;
+mod special;
 mod table;
 
 use row::Pieces;

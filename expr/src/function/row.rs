@@ -18,6 +18,10 @@ pub struct Function<const N: usize> {
     pub domain: Interval,
     /// The ends of the domain towards which it grows without bound.
     pub poles: &'static [f64],
+    /// Whether there is a pole among these numbers, where that is no end of the domain.
+    pub(super) has_inner_pole: fn(Interval) -> bool,
+    /// How far a smooth function's value may be off, in units of the last place, unless its shape has its own rule.
+    pub(super) error: f64,
     pub(super) pieces: Pieces,
     pub(super) shape: Shape<N>,
     /// In each operand.
@@ -30,6 +34,8 @@ pub struct Function<const N: usize> {
     pub dimensions: Dimensions,
     /// The languages that do not call it by its name, each with what it writes instead.
     pub(super) spellings: &'static [(Language, &'static str)],
+    /// The languages whose libraries do not have it. There it is called by its bare name, which an export must define.
+    pub lacking: &'static [Language],
 }
 
 /// Reads a formula of the table. The operands `x` and `y` and the function's value `f` are the variables 0, 1 and 2.
@@ -51,7 +57,7 @@ pub(super) enum Pieces {
 pub(super) enum Shape<const N: usize> {
     /// In each operand.
     Monotonic,
-    /// Monotonic in the size of the operand.
+    /// Monotonic in the size of each operand.
     Even,
     /// Between -1 and 1, with a period of one turn and a peak at this angle.
     Wave(f64),
@@ -110,6 +116,8 @@ impl<const N: usize> Function<N> {
             value: |_| f64::NAN,
             domain: Interval::ALL,
             poles: &[],
+            has_inner_pole: |_| false,
+            error: LIBRARY_ERROR,
             pieces: Pieces::Smooth,
             shape: Shape::Monotonic,
             derivatives: ["0"; N],
@@ -118,6 +126,7 @@ impl<const N: usize> Function<N> {
             inverses: [Inverse::None; N],
             dimensions: Dimensions::Plain,
             spellings: &[],
+            lacking: &[],
         }
     }
 
@@ -168,12 +177,12 @@ impl<const N: usize> Function<N> {
             std::array::from_fn(|place| if bits >> place & 1 == 0 { sides[place].low } else { sides[place].high })
         };
         let values = (0..1 << N).map(|bits| Interval::point((self.value)(corner(bits))));
-        values.fold(Interval::EMPTY, Interval::hull).rounded_out(if self.is_smooth() { LIBRARY_ERROR } else { 0.0 })
+        values.fold(Interval::EMPTY, Interval::hull).rounded_out(if self.is_smooth() { self.error } else { 0.0 })
     }
 
     /// Whether programs and laws can call it.
     pub fn is_in_language(&self) -> bool {
-        self.spellings.iter().all(|(language, _)| *language != Language::Nut)
+        self.spellings.iter().all(|(language, _)| *language != Language::Nut) && !self.lacking.contains(&Language::Nut)
     }
 
     /// A call as an operand that needs no brackets, with `$0` and `$1` for its arguments.
@@ -182,6 +191,7 @@ impl<const N: usize> Function<N> {
             return (*own).to_owned();
         }
         let module = match language {
+            _ if self.lacking.contains(&language) => "",
             Language::Nut | Language::C => "",
             Language::Python => "math.",
             Language::Rust => "f64::",
@@ -199,6 +209,7 @@ impl Function<1> {
     /// Whether it grows without bound somewhere in `range`.
     pub fn has_pole_in(&self, range: Interval) -> bool {
         matches!(self.shape, Shape::Broken(breaks, _) if breaks([range]))
+            || (self.has_inner_pole)(range)
             || self.poles.iter().any(|&pole| range.contains(pole))
     }
 }

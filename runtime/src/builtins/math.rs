@@ -16,6 +16,9 @@ pub(super) fn unary(heap: &Heap, op: Unary, arguments: Arguments) -> Result<Valu
         (Some(Dimensions::Same), Value::Quantity(quantity)) if quantity.unit.offset() == 0.0 => {
             return Ok(Value::quantity(op.apply(quantity.si), quantity.unit.clone()));
         }
+        (Some(Dimensions::Ratio), Value::Quantity(quantity)) if quantity.unit.offset() == 0.0 => {
+            return Ok(Value::Num(op.apply(quantity.si)));
+        }
         // Rounding is to whole units as they are shown, which must be said.
         (Some(Dimensions::Rounds), Value::Quantity(quantity)) if quantity.unit.scale() != 1.0 => {
             return Err(Fault::failed(format!("`{}` takes a plain number, not {quantity}", arguments.name))
@@ -46,12 +49,12 @@ fn finite(result: f64, name: &str, arguments: &[f64]) -> Result<f64> {
     Err(Fault::failed(format!("{name}({}) is {fault}", arguments.join(", "))))
 }
 
-pub(super) fn remainder(_: &Heap, arguments: Arguments) -> Result<Value> {
-    let (a, b) = (arguments.whole(0)?, arguments.whole(1)?);
-    if b == 0.0 {
+pub(super) fn remainder(heap: &Heap, arguments: Arguments) -> Result<Value> {
+    let (numbers, unit) = heap.commensurate(&operands(arguments)?)?;
+    if numbers[1] == 0.0 {
         return Err(Fault::failed("division by zero"));
     }
-    Ok(Value::Num(a % b + 0.0))
+    Ok(Value::Num(numbers[0] % numbers[1] + 0.0).seen_in(unit.as_ref()))
 }
 
 fn pair(values: &[Value]) -> Option<[f64; 2]> {

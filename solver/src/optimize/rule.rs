@@ -88,7 +88,7 @@ impl Rule {
         let keeps_whole = !has_fractions
             && nodes().all(|node| match *node {
                 Node::Unary(op, _) => op.is_step() || matches!(op, Unary::Neg | Unary::Abs),
-                Node::Binary(op, ..) => !matches!(op, Binary::Div | Binary::Atan2),
+                Node::Binary(op, ..) => op != Binary::Div && !(op.function().is_some_and(|row| row.is_smooth())),
                 _ => *node != Node::Pi,
             });
         Self { source, relation, sides, unknowns, has_fractions, keeps_whole }
