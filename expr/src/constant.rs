@@ -74,7 +74,7 @@ impl Constant {
         }
     }
 
-    fn ratio(&self) -> Option<&BigRational> {
+    pub(crate) fn ratio(&self) -> Option<&BigRational> {
         if let Form::Ratio(both) = &self.0 { Some(&both.1) } else { None }
     }
 

@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | [`Floats`] | the value, or NaN where there is none |
 //! | [`Balls`] | the same value, with a bound on its rounding error |
+//! | [`Longs`] | the same to any precision, and exactly while it is a short fraction |
 //! | [`Intervals`] | bounds on all values over a box, and whether the expression is continuous there |
 //! | [`Rationals`] | the exact fraction, where there provably is one |
 //! | [`Forward`] | any other's value with its derivative; nested, the higher derivatives |
@@ -47,5 +48,6 @@ pub use number::enclosure::{Enclosure, Intervals};
 pub use number::float::{Floats, chain, choose};
 pub use number::interval::Interval;
 pub use number::lanes::Lanes;
+pub use number::long::{Long, Longs};
 pub use number::rational::{self, Rationals};
 pub use supplied::{Callee, Supplied};

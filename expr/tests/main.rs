@@ -1,6 +1,7 @@
 //! Every row of the table, and every arithmetic, against something that shares no code with it.
 
 mod arithmetics;
+mod long;
 mod special;
 mod table;
 

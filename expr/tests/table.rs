@@ -16,13 +16,13 @@ fn calls() -> Vec<(Expr, Vec<Inverse>)> {
     unary.chain(binary.map(|row| (parse(&format!("{}(x, y)", row.name)), row.inverses.to_vec()))).collect()
 }
 
-fn with_operators() -> Vec<Expr> {
+pub fn with_operators() -> Vec<Expr> {
     let operators =
         ["x + y", "x - y", "x * y", "x / y", "x ^ y", "x ^ 3", "x ^ -2", "-x", "x < y", "~x", "x & y", "x | y"];
     calls().into_iter().map(|(call, _)| call).chain(operators.map(parse)).collect()
 }
 
-fn points() -> impl Iterator<Item = [f64; 2]> {
+pub fn points() -> impl Iterator<Item = [f64; 2]> {
     XS.into_iter().flat_map(|x| YS.map(|y| [x, y]))
 }
 

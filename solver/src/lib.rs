@@ -38,7 +38,7 @@ mod tolerances;
 pub use chain::{Chain, Roots};
 pub use constraint::Constraint;
 pub use equation::{Equation, Sides};
-pub use expr::{BigRational, Binary, Comparison, Constant, Expr, Node, NodeId, Unary, VarId};
+pub use expr::{Ball, BigRational, Binary, Comparison, Constant, Expr, Node, NodeId, Unary, VarId};
 pub use interrupt::{Interrupt, Interrupted};
 pub use inversion::{Branch, Inversion};
 pub use inverter::{Difficulty, Inverter};

@@ -6,6 +6,7 @@ mod row;
 mod special;
 mod table;
 
+pub(crate) use row::LongForm;
 use row::Pieces;
 pub use row::{Dimensions, Function, Inverse, Language, formula};
 pub use table::{Binary, Unary};

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::OnceLock;
 
-use crate::{BigRational, Enclosure, Expr, Interval, Node, Rationals};
+use crate::{BigRational, Enclosure, Expr, Interval, Long, Longs, Node, Rationals};
 
 /// How far the library's elementary functions may be off, in units of the last place. glibc documents up to 2.
 const LIBRARY_ERROR: f64 = 2.0;
@@ -29,6 +29,8 @@ pub struct Function<const N: usize> {
     pub(super) parsed_derivatives: &'static [OnceLock<Expr>; N],
     /// `None` where the value is undefined or not provably rational.
     pub(super) exact: fn([&BigRational; N], Rationals) -> Option<BigRational>,
+    pub(crate) long: LongForm<N>,
+    pub(super) parsed_long: &'static OnceLock<Expr>,
     /// For each operand.
     pub inverses: [Inverse; N],
     pub dimensions: Dimensions,
@@ -65,6 +67,16 @@ pub(super) enum Shape<const N: usize> {
     Broken(fn([Interval; N]) -> bool, Interval),
     /// By a rule of its own.
     Own(fn([Interval; N]) -> Enclosure),
+}
+
+/// How a value is found to any precision.
+#[derive(Debug)]
+pub(crate) enum LongForm<const N: usize> {
+    /// It has only the digits of its float.
+    None,
+    /// A [`formula`] in other functions. It may cancel digits, since a caller adds precision until enough are left.
+    Formula(&'static str),
+    Own(fn(&mut Longs, [&Long; N]) -> Long),
 }
 
 /// [`formula`]s for an operand, from the value and the other operand. They give all roots, and may give false ones.
@@ -110,7 +122,10 @@ pub enum Language {
 
 impl<const N: usize> Function<N> {
     /// What a row has unless it says otherwise.
-    pub(super) const fn usual(parsed_derivatives: &'static [OnceLock<Expr>; N]) -> Self {
+    pub(super) const fn usual(
+        parsed_derivatives: &'static [OnceLock<Expr>; N],
+        parsed_long: &'static OnceLock<Expr>,
+    ) -> Self {
         Self {
             name: "",
             value: |_| f64::NAN,
@@ -123,6 +138,8 @@ impl<const N: usize> Function<N> {
             derivatives: ["0"; N],
             parsed_derivatives,
             exact: |_, _| None,
+            long: LongForm::None,
+            parsed_long,
             inverses: [Inverse::None; N],
             dimensions: Dimensions::Plain,
             spellings: &[],
@@ -145,6 +162,11 @@ impl<const N: usize> Function<N> {
     /// The partial derivative in an operand, over the variables of a [`formula`].
     pub fn derivative(&self, operand: usize) -> &Expr {
         self.parsed_derivatives[operand].get_or_init(|| formula(self.derivatives[operand]))
+    }
+
+    /// The formula of its [`LongForm`], which has this text.
+    pub(crate) fn long_formula(&self, text: &str) -> &Expr {
+        self.parsed_long.get_or_init(|| formula(text))
     }
 
     pub(crate) fn exact(&self, operands: [&BigRational; N], precision: Rationals) -> Option<BigRational> {

@@ -12,6 +12,7 @@ use super::bessel::Bessel;
 use super::row::Dimensions::{Ratio, Root, Rounds, Same, Selects};
 use super::row::Inverse::{EitherSign, Periodic, Unique};
 use super::row::Language::{C, Nut, Python, Rust};
+use super::row::LongForm::{Formula, Own};
 use super::row::{Function, Inverse, Pieces, Shape};
 use super::special::{self, BRANCH_POINT};
 use super::{Comparison, gamma};
@@ -42,7 +43,9 @@ macro_rules! table {
                 match self {
                     $(Self::$function => {
                         static PARSED: [OnceLock<Expr>; $arity] = [const { OnceLock::new() }; $arity];
-                        static ROW: Function<$arity> = Function { $($column: $entry,)* ..Function::usual(&PARSED) };
+                        static LONG: OnceLock<Expr> = OnceLock::new();
+                        static ROW: Function<$arity> =
+                            Function { $($column: $entry,)* ..Function::usual(&PARSED, &LONG) };
                         Some(&ROW)
                     })*
                     _ => None,
@@ -60,98 +63,109 @@ table! {
         Sin {
             name: "sin", value: |[x]| x.sin(), derivatives: ["cos(x)"], shape: Shape::Wave(FRAC_PI_2),
             inverses: [Periodic { principal: &["asin(f)", "pi - asin(f)"], period: "2 * pi" }],
-            exact: |[x], _| only_at(x, 0, 0),
+            exact: |[x], _| only_at(x, 0, 0), long: Own(|longs, [x]| longs.sin(x)),
         }
         Cos {
             name: "cos", value: |[x]| x.cos(), derivatives: ["-sin(x)"], shape: Shape::Wave(0.0),
             inverses: [Periodic { principal: &["acos(f)", "-acos(f)"], period: "2 * pi" }],
-            exact: |[x], _| only_at(x, 0, 1),
+            exact: |[x], _| only_at(x, 0, 1), long: Own(|longs, [x]| longs.cos(x)),
         }
         Tan {
             name: "tan", value: |[x]| x.tan(), derivatives: ["1 + f ^ 2"],
             shape: Shape::Broken(|[x]| x.meets_lattice(FRAC_PI_2, PI), Interval::ALL),
             inverses: [Periodic { principal: &["atan(f)"], period: "pi" }],
-            exact: |[x], _| only_at(x, 0, 0),
+            exact: |[x], _| only_at(x, 0, 0), long: Formula("sin(x) / cos(x)"),
         }
         Asin {
             name: "asin", value: |[x]| x.asin(), derivatives: ["1 / sqrt((1 - x) * (1 + x))"], domain: Interval::UNIT,
             inverses: [Unique("sin(f)")], exact: |[x], _| only_at(x, 0, 0),
+            long: Formula("atan2(x, sqrt((1 - x) * (1 + x)))"),
         }
         Acos {
             name: "acos", value: |[x]| x.acos(), derivatives: ["-1 / sqrt((1 - x) * (1 + x))"], domain: Interval::UNIT,
             inverses: [Unique("cos(f)")], exact: |[x], _| only_at(x, 1, 0),
+            long: Formula("atan2(sqrt((1 - x) * (1 + x)), x)"),
         }
         Atan {
             name: "atan", value: |[x]| x.atan(), derivatives: ["1 / (1 + x ^ 2)"],
-            inverses: [Unique("tan(f)")], exact: |[x], _| only_at(x, 0, 0),
+            inverses: [Unique("tan(f)")], exact: |[x], _| only_at(x, 0, 0), long: Formula("atan2(x, 1)"),
         }
         Sinh {
             name: "sinh", value: |[x]| x.sinh(), derivatives: ["cosh(x)"],
-            inverses: [Unique("asinh(f)")], exact: |[x], _| only_at(x, 0, 0),
+            inverses: [Unique("asinh(f)")], exact: |[x], _| only_at(x, 0, 0), long: Formula("(exp(x) - exp(-x)) / 2"),
         }
         Cosh {
             name: "cosh", value: |[x]| x.cosh(), derivatives: ["sinh(x)"], shape: Shape::Even,
             inverses: [EitherSign("acosh(f)")], exact: |[x], _| only_at(x, 0, 1),
+            long: Formula("(exp(x) + exp(-x)) / 2"),
         }
         Tanh {
             name: "tanh", value: |[x]| x.tanh(), derivatives: ["1 / cosh(x) ^ 2"],
             inverses: [Unique("atanh(f)")], exact: |[x], _| only_at(x, 0, 0),
+            long: Formula("unit_sign(x) * (2 / (1 + exp(-2 * abs(x))) - 1)"),
         }
         Asinh {
             name: "asinh", value: |[x]| libm::asinh(x), derivatives: ["1 / cosh(f)"],
             inverses: [Unique("sinh(f)")], exact: |[x], _| only_at(x, 0, 0),
+            long: Formula("unit_sign(x) * ln(abs(x) + sqrt(x ^ 2 + 1))"),
         }
         Acosh {
             name: "acosh", value: |[x]| if x < 1.0 { f64::NAN } else { libm::acosh(x) },
             derivatives: ["1 / sinh(f)"], domain: Interval::at_least(1.0),
             inverses: [Unique("cosh(f)")], exact: |[x], _| only_at(x, 1, 0),
+            long: Formula("ln(x + sqrt((x - 1) * (x + 1)))"),
         }
         Atanh {
             name: "atanh", value: |[x]| libm::atanh(x), derivatives: ["1 / ((1 - x) * (1 + x))"],
             domain: Interval::UNIT, poles: &[-1.0, 1.0],
-            inverses: [Unique("tanh(f)")], exact: |[x], _| only_at(x, 0, 0),
+            inverses: [Unique("tanh(f)")], exact: |[x], _| only_at(x, 0, 0), long: Formula("ln((1 + x) / (1 - x)) / 2"),
         }
         Sqrt {
             name: "sqrt", value: |[x]| x.sqrt(), derivatives: ["0.5 / abs(f)"], domain: Interval::NON_NEGATIVE,
             inverses: [Unique("f ^ 2")], exact: |[x], precision| precision.root(x, 2), dimensions: Root(2),
+            long: Own(|longs, [x]| longs.sqrt(x)),
         }
         /// The real cube root, also of a negative number.
         Cbrt {
             name: "cbrt", value: |[x]| x.cbrt(), derivatives: ["1 / (3 * f ^ 2)"],
             inverses: [Unique("f ^ 3")], exact: |[x], precision| precision.root(x, 3), dimensions: Root(3),
             spellings: &[(Python, "math.copysign(math.pow(abs($0), 1 / 3), $0)")],
+            long: Formula("unit_sign(x) * abs(x) ^ (1 / 3)"),
         }
         Ln {
             name: "ln", value: |[x]| x.ln(), derivatives: ["1 / x"], domain: POSITIVE, poles: &[0.0],
             inverses: [Unique("exp(f)")], exact: |[x], _| only_at(x, 1, 0),
-            spellings: &[(Python, "math.log($0)"), (C, "log($0)")],
+            spellings: &[(Python, "math.log($0)"), (C, "log($0)")], long: Own(|longs, [x]| longs.ln(x)),
         }
         Log10 {
             name: "log10", value: |[x]| x.log10(), derivatives: ["1 / (x * ln(10))"], domain: POSITIVE,
             poles: &[0.0], inverses: [Unique("10 ^ f")], exact: |[x], _| decimal_exponent(x),
+            long: Formula("ln(x) / ln(10)"),
         }
         Log2 {
             name: "log2", value: |[x]| x.log2(), derivatives: ["1 / (x * ln(2))"], domain: POSITIVE, poles: &[0.0],
             inverses: [Unique("2 ^ f")],
             exact: |[x], _| (power_of_two(magnitude(x)) == *x).then(|| whole(magnitude(x))),
+            long: Formula("ln(x) / ln(2)"),
         }
         Log1p {
             name: "log1p", value: |[x]| x.ln_1p(), derivatives: ["1 / (1 + x)"], domain: Interval::at_least(-1.0),
             poles: &[-1.0], inverses: [Unique("expm1(f)")], exact: |[x], _| only_at(x, 0, 0),
-            spellings: &[(Rust, "f64::ln_1p($0)")],
+            spellings: &[(Rust, "f64::ln_1p($0)")], long: Formula("ln(1 + x)"),
         }
         Expm1 {
             name: "expm1", value: |[x]| x.exp_m1(), derivatives: ["exp(x)"],
             inverses: [Unique("log1p(f)")], exact: |[x], _| only_at(x, 0, 0), spellings: &[(Rust, "f64::exp_m1($0)")],
+            long: Formula("exp(x) - 1"),
         }
         Exp {
             name: "exp", value: |[x]| x.exp(), derivatives: ["f"],
-            inverses: [Unique("ln(f)")], exact: |[x], _| only_at(x, 0, 1),
+            inverses: [Unique("ln(f)")], exact: |[x], _| only_at(x, 0, 1), long: Own(|longs, [x]| longs.exp(x)),
         }
         Abs {
             name: "abs", value: |[x]| x.abs(), derivatives: ["unit_sign(x)"], pieces: Pieces::Kinks, shape: Shape::Even,
             inverses: [EitherSign("f")], exact: |[x], _| Some(x.abs()), dimensions: Same,
-            spellings: &[(Python, "abs($0)"), (C, "fabs($0)")],
+            spellings: &[(Python, "abs($0)"), (C, "fabs($0)")], long: Formula("if(x < 0, -x, x)"),
         }
         /// -1 below zero and 1 otherwise, **also at zero**: C's `copysign(1, x)`.
         Sign {
@@ -163,6 +177,7 @@ table! {
                 (C, "copysign(1.0, ($0) + 0.0)"),
                 (Rust, "f64::signum(($0) + 0.0)"),
             ],
+            long: Formula("if(x < 0, -1, 1)"),
         }
         /// Halves go away from zero.
         Round {
@@ -173,11 +188,13 @@ table! {
                 (C, "round($0)"),
                 (Rust, "f64::round($0)"),
             ],
+            long: Formula("round(x)"),
         }
         /// The same, by the name that other languages give it.
         Nearest {
             name: "round", value: |[x]| x.round(), pieces: Pieces::Steps, exact: |[x], _| Some(x.round()),
             dimensions: Rounds, spellings: &[(Python, "math.copysign(math.floor(abs($0) + 0.5), $0)")],
+            long: Formula("unit_sign(x) * floor(abs(x) + 0.5)"),
         }
         /// -1, 0 or 1.
         Signum {
@@ -188,14 +205,15 @@ table! {
                 (C, "((double)((($0) > 0) - (($0) < 0)))"),
                 (Rust, "(f64::from(($0) > 0.0) - f64::from(($0) < 0.0))"),
             ],
+            long: Formula("(x > 0) - (x < 0)"),
         }
         Floor {
             name: "floor", value: |[x]| x.floor(), pieces: Pieces::Steps, exact: |[x], _| Some(x.floor()),
-            dimensions: Rounds,
+            dimensions: Rounds, long: Own(|longs, [x]| longs.floor(x)),
         }
         Ceil {
             name: "ceil", value: |[x]| x.ceil(), pieces: Pieces::Steps, exact: |[x], _| Some(x.ceil()),
-            dimensions: Rounds,
+            dimensions: Rounds, long: Formula("-floor(-x)"),
         }
         Erf {
             name: "erf", value: |[x]| libm::erf(x), derivatives: ["2 / sqrt(pi) * exp(-x ^ 2)"],
@@ -270,16 +288,17 @@ table! {
             shape: Shape::Broken(meets_cut, Interval { low: -PI, high: PI }),
             inverses: [Unique("y * tan(f)"), Unique("x / tan(f)")],
             exact: |[x, y], _| only_at(x, 0, 0).filter(|_| !y.is_negative()), dimensions: Ratio,
+            long: Own(|longs, [x, y]| longs.atan2(x, y)),
         }
         Min {
             name: "min", value: |[x, y]| x.min(y), derivatives: ["x <= y", "x > y"], pieces: Pieces::Kinks,
             exact: |[x, y], _| Some(x.min(y).clone()), dimensions: Selects,
-            spellings: &[(Python, "min($0, $1)"), (C, "fmin($0, $1)")],
+            spellings: &[(Python, "min($0, $1)"), (C, "fmin($0, $1)")], long: Formula("if(x <= y, x, y)"),
         }
         Max {
             name: "max", value: |[x, y]| x.max(y), derivatives: ["x >= y", "x < y"], pieces: Pieces::Kinks,
             exact: |[x, y], _| Some(x.max(y).clone()), dimensions: Selects,
-            spellings: &[(Python, "max($0, $1)"), (C, "fmax($0, $1)")],
+            spellings: &[(Python, "max($0, $1)"), (C, "fmax($0, $1)")], long: Formula("if(x >= y, x, y)"),
         }
         /// The remainder with the sign of the dividend.
         Mod {
@@ -287,12 +306,13 @@ table! {
             shape: Shape::Own(remainders), exact: |[x, y], _| (!y.is_zero()).then(|| x % y), dimensions: Same,
             inverses: [Periodic { principal: &["f"], period: "y" }, Inverse::None],
             spellings: &[(Python, "math.fmod($0, $1)"), (C, "fmod($0, $1)"), (Rust, "(($0) % ($1))")],
+            long: Formula("x - y * unit_sign(x / y) * floor(abs(x / y))"),
         }
         Hypot {
             name: "hypot", value: |[x, y]| x.hypot(y), shape: Shape::Even, dimensions: Same,
             derivatives: ["if(f == 0, 1, x / f)", "if(f == 0, 1, y / f)"],
             inverses: [EitherSign("sqrt((f - y) * (f + y))"), EitherSign("sqrt((f - x) * (f + x))")],
-            exact: |[x, y], precision| precision.root(&(x * x + y * y), 2),
+            exact: |[x, y], precision| precision.root(&(x * x + y * y), 2), long: Formula("sqrt(x ^ 2 + y ^ 2)"),
         }
         /// The derivative of `lgamma(y)` of the order `x + 1`, for a whole `x`.
         Polygamma {

@@ -13,6 +13,9 @@ const LEAST_EXACT: f64 = f64::MIN_POSITIVE / f64::EPSILON;
 /// Up to here floats hold every whole number.
 const LARGEST_COUNT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
+/// Up to this relative change, the terms of second order are covered by a slightly larger first.
+const FIRST_ORDER: f64 = 1e-3;
+
 /// What [`Floats`] give, with a bound on how far the true value is from it.
 ///
 /// The radius is rounded to nearest, so it may itself be short in its last digits.
@@ -72,7 +75,8 @@ impl Ball {
         (self.value - other.value).abs() <= 2.0 * reach && reach.is_finite()
     }
 
-    fn enclosure(self) -> Enclosure {
+    /// All that it may be.
+    pub fn enclosure(self) -> Enclosure {
         match self.value.is_finite() && self.radius.is_finite() {
             _ if self.is_undefined() => Enclosure::UNDEFINED,
             true => (Interval::point(self.value) + Interval::between(-self.radius, self.radius)).into(),
@@ -152,9 +156,27 @@ impl Balls {
         Ball { value, radius: if is_exact { 0.0 } else { a.radius / (1.7 * value) + rounding(value) } }
     }
 
+    /// For a base that is clear of zero. The bound is of first order, so it is given only where it is small.
+    fn power(a: Ball, b: Ball) -> Ball {
+        let (value, size) = (a.value.powf(b.value), a.value.abs());
+        let by_exponent = if b.radius == 0.0 { 0.0 } else { b.radius * a.value.ln().abs() };
+        let part = (b.value.abs() + b.radius) * a.radius / (size - a.radius) + by_exponent;
+        let is_exact =
+            a.radius == 0.0 && (size == 1.0 || (a.value.fract() == 0.0 && b.value.fract() == 0.0 && b.value >= 0.0));
+        match part <= FIRST_ORDER {
+            true if is_exact && part == 0.0 && value.abs() < LARGEST_COUNT => Ball::exact(value),
+            true => Ball { value, radius: value.abs() * part * (1.0 + part) + 2.0 * rounding(value) },
+            false => Ball::UNDEFINED,
+        }
+    }
+
     #[inline(never)]
     fn unary_by_intervals(op: Unary, a: Ball) -> Ball {
         let (value, operand) = (op.apply(a.value), a.enclosure());
+        // As at `cos(0)` and `ln(1)`.
+        if a.radius == 0.0 && [a.value, value].iter().all(|number| [0.0, 1.0].contains(number)) {
+            return Ball::exact(value);
+        }
         let enclosure = Intervals.unary(op, &operand);
         match op.is_smooth() {
             false if enclosure.range.is_point() && operand.is_continuous => Ball::exact(value),
@@ -214,6 +236,8 @@ impl Arithmetic for Balls {
             Binary::Mul => Self::product(a, b),
             Binary::Div if b.is_clear_of_zero() => Self::quotient(a, b),
             Binary::Pow if b == Ball::exact(2.0) => Self::product(a, a),
+            Binary::Pow if a.is_clear_of_zero() => Self::power(a, b),
+            Binary::Pow if a == Ball::exact(0.0) && b.value > 2.0 * b.radius => a,
             _ => Ball::UNDEFINED,
         };
         if (direct.value + direct.radius).is_finite() { direct } else { Self::binary_by_intervals(op, a, b) }
@@ -233,6 +257,14 @@ impl Arithmetic for Balls {
     fn call(&mut self, callee: &Callee, operands: &[Ball]) -> Ball {
         let values: SmallVec<[_; 4]> = operands.iter().map(|operand| operand.value).collect();
         let enclosures: SmallVec<[_; 4]> = operands.iter().map(|operand| operand.enclosure()).collect();
-        Ball::around(Floats.call(callee, &values), Intervals.call(callee, &enclosures), false)
+        let (value, enclosure) = (Floats.call(callee, &values), Intervals.call(callee, &enclosures));
+        if enclosure.range != Interval::ALL || !value.is_finite() {
+            return Ball::around(value, enclosure, false);
+        }
+        // Where it tells nothing of a box, its derivatives stand in.
+        let inexact = operands.iter().enumerate().filter(|(_, operand)| operand.radius != 0.0);
+        let carried: f64 =
+            inexact.map(|(place, operand)| callee.partial(place).value(&values).abs() * operand.radius).sum();
+        Ball { value, radius: if carried.is_nan() { f64::INFINITY } else { carried + Ball::typed(value).radius } }
     }
 }

@@ -6,4 +6,5 @@ pub mod enclosure;
 pub mod float;
 pub mod interval;
 pub mod lanes;
+pub mod long;
 pub mod rational;

@@ -141,7 +141,7 @@ impl<V: Opaque> Findings<V> {
 
     fn is_new(&self, solution: &Assignments<V>) -> bool {
         let close = |a: &RegisterValue<V>, b: &RegisterValue<V>| match (a, b) {
-            (RegisterValue::Number(a), RegisterValue::Number(b)) => same_number(*a, *b),
+            (RegisterValue::Number(a), RegisterValue::Number(b)) => same_number(a.value, b.value),
             _ => a.equals(b),
         };
         let same = |old: &Assignments<V>| {

@@ -3,7 +3,7 @@
 use crate::program::{Register, Subprogram};
 use crate::{Fault, Layout, Result, show_number, show_quantity};
 use classes::SlotId;
-use solver::{Chain, Scratch, VarId};
+use solver::{Ball, Chain, Scratch, VarId};
 use std::ops::{Index, IndexMut};
 
 /// A value of the caller's that is no plain number, such as a text or an array. Only procedures look inside one.
@@ -25,8 +25,8 @@ pub trait Opaque: Clone {
 pub enum RegisterValue<V> {
     #[default]
     Empty,
-    /// Finite, and in SI.
-    Number(f64),
+    /// Finite, and in SI, with a bound on its error.
+    Number(Ball),
     Other(V),
 }
 
@@ -38,7 +38,7 @@ impl<V: Opaque> RegisterValue<V> {
     pub fn number(&self) -> Option<f64> {
         match self {
             Self::Empty => None,
-            Self::Number(number) => Some(*number),
+            Self::Number(ball) => Some(ball.value),
             Self::Other(other) => other.number(),
         }
     }
@@ -55,7 +55,7 @@ impl<V: Opaque> RegisterValue<V> {
     pub fn show(&self, layout: &Layout, slot: SlotId) -> String {
         match self {
             Self::Empty => "nil".to_owned(),
-            Self::Number(number) => layout.show(slot, *number),
+            Self::Number(ball) => layout.show(slot, ball.value),
             Self::Other(other) => other.brief(),
         }
     }
@@ -107,12 +107,17 @@ impl<V: Opaque> RegisterFile<V> {
         self.0.clear();
     }
 
-    /// Every number that a step computes goes in here.
+    /// For a number from outside the plan, which counts as exact.
     #[inline(always)]
     pub fn set_number(&mut self, register: Register, number: f64) {
+        self.set_ball(register, Ball::typed(number));
+    }
+
+    #[inline(always)]
+    pub fn set_ball(&mut self, register: Register, ball: Ball) {
         match &mut self[register] {
-            RegisterValue::Number(old) => *old = number,
-            other => *other = RegisterValue::Number(number),
+            RegisterValue::Number(old) => *old = ball,
+            other => *other = RegisterValue::Number(ball),
         }
     }
 
@@ -128,7 +133,7 @@ impl<V: Opaque> RegisterFile<V> {
         values.clear();
         for &operand in operands {
             values.push(match self[operand] {
-                RegisterValue::Number(number) => number,
+                RegisterValue::Number(ball) => ball.value,
                 _ if operand >= unbound => 0.0,
                 _ => self.other_number(body, operand)?,
             });
@@ -148,8 +153,9 @@ impl<V: Opaque> RegisterFile<V> {
     /// Says whether the chain has done its steps.
     #[inline]
     pub(super) fn run_chain(&mut self, chain: &Chain, tolerance: f64, scratch: &mut Scratch) -> bool {
-        let read =
-            |value: VarId| if let RegisterValue::Number(number) = self.0[value.index()] { Some(number) } else { None };
+        let read = |value: VarId| {
+            if let RegisterValue::Number(ball) = self.0[value.index()] { Some(ball.value) } else { None }
+        };
         let roots = chain.run(read, tolerance, scratch);
         roots.map(|roots| roots.for_each(|value, root| self.set_number(Register(value.0), root))).is_some()
     }

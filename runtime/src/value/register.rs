@@ -3,13 +3,14 @@
 use super::Value;
 use crate::fault::{Fault, Result};
 use plans::execute::{Opaque, RegisterValue};
+use solver::Ball;
 
 impl From<Value> for RegisterValue<Value> {
     #[inline]
     fn from(value: Value) -> Self {
         match value {
             Value::Nil => Self::Empty,
-            Value::Num(number) => Self::Number(number),
+            Value::Num(number) => Self::Number(Ball::typed(number)),
             other => Self::Other(other),
         }
     }
@@ -20,7 +21,7 @@ impl From<RegisterValue<Value>> for Value {
     fn from(value: RegisterValue<Value>) -> Self {
         match value {
             RegisterValue::Empty => Self::Nil,
-            RegisterValue::Number(number) => Self::Num(number),
+            RegisterValue::Number(ball) => Self::Num(ball.value),
             RegisterValue::Other(other) => other,
         }
     }

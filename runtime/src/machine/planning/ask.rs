@@ -14,7 +14,7 @@ use hashbrown::HashMap;
 use plans::execute::{Fractions, Others, RegisterFile, RegisterValue};
 use plans::program::{Marshalling, Register};
 use plans::{Wanted, explain, usage};
-use solver::Interrupt;
+use solver::{Ball, Interrupt};
 use synth::BodyId;
 
 impl Machine {
@@ -85,7 +85,7 @@ impl Machine {
         executor.run_straight(body, registers).then_some(())?;
         answer.clear();
         for (&register, goal) in results.iter().zip(&prepared.goals) {
-            let RegisterValue::Number(number) = registers[register] else { return None };
+            let RegisterValue::Number(Ball { value: number, .. }) = registers[register] else { return None };
             let number = goal.unit.as_ref().map_or(number, |unit| unit.from_si(number)) + 0.0;
             answer.values.push(Datum::Number(Some(number).filter(|number| number.is_finite())?));
         }

@@ -94,8 +94,8 @@ impl Machine {
             values.push(match layout.model.shape(goal.node) {
                 Shape::Slot(slot) => match (find(slot, position).map(|at| &solution[at].1), &goal.unit) {
                     (None, _) => Datum::Nil,
-                    (Some(RegisterValue::Number(number)), None) => Datum::Number(number + 0.0),
-                    (Some(RegisterValue::Number(number)), Some(unit)) => match unit.from_si(*number) + 0.0 {
+                    (Some(RegisterValue::Number(ball)), None) => Datum::Number(ball.value + 0.0),
+                    (Some(RegisterValue::Number(ball)), Some(unit)) => match unit.from_si(ball.value) + 0.0 {
                         number if number.is_finite() => Datum::Number(number),
                         _ => {
                             return Err(Fault::failed(format!("`{}` is too large to be written in {unit}", goal.name)));
