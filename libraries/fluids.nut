@@ -30,21 +30,23 @@ class Orifice {
 }
 
 % The Darcy friction factor: laminar up to a Reynolds number of 2300, and Colebrook's from 4000. In between,
-% where real flow is erratic, it passes evenly from the one to the other.
+% where real flow is erratic, it passes evenly from the one to the other. Where nothing flows it counts as 0.
 class Friction {
   var reynolds: num;
       roughness: num; % as a part of the diameter
       factor: num;
   vir turbulent: num; % Colebrook's factor, at a Reynolds number of at least 4000
+      poiseuille: num; % the factor times the Reynolds number, which stays finite as the flow stops
   guess turbulent := 0.02;
   rel 1 / sqrt(turbulent) = -2 * log10(roughness / 3.7 + 2.51 / (max(reynolds, 4000) * sqrt(turbulent)));
-      factor = if reynolds <= 2300 -> 64 / reynolds
-               || reynolds >= 4000 -> turbulent
-               || true -> 64 / 2300 + (turbulent - 64 / 2300) * (reynolds - 2300) / 1700 fi;
-      reynolds > 0; 0 <= roughness < 0.5; turbulent > 0;
+      poiseuille = if reynolds <= 2300 -> 64
+                   || reynolds >= 4000 -> turbulent * reynolds
+                   || true -> (64 / 2300 + (turbulent - 64 / 2300) * (reynolds - 2300) / 1700) * reynolds fi;
+      factor = if reynolds > 0 -> poiseuille / reynolds || true -> 0 fi;
+      reynolds >= 0; 0 <= roughness < 0.5; turbulent > 0;
 }
 
-% A full, round pipe, by Darcy and Weisbach. The flow is negative where it runs from `low` to `high`, and is not 0.
+% A full, round pipe, by Darcy and Weisbach. The flow is negative where it runs from `low` to `high`.
 class Pipe {
   var length, diameter: num [m];
       roughness: num [mm];
@@ -60,7 +62,8 @@ class Pipe {
   rel flow = speed * pi * diameter ^ 2 / 4;
       reynolds = density * abs(speed) * diameter / viscosity;
       friction.roughness = roughness / diameter;
-      loss = (friction.factor * length / diameter + fittings) * speed * abs(speed) / (2 * 9.80665 [m/s^2]);
+      loss = (friction.poiseuille * viscosity * length / (density * diameter ^ 2) + fittings * abs(speed))
+               * speed / (2 * 9.80665 [m/s^2]);
       drop = density * 9.80665 [m/s^2] * loss;
       loss = high - low;
       length > 0; diameter > 0; fittings >= 0; density > 0; viscosity > 0;

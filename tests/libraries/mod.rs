@@ -65,6 +65,8 @@ fn special_values_need_no_special_care() {
     ask("circuits Resistor i=2 r=0").has("u", 0.0);
     ask("mechanics Motion start=4 acceleration=0 distance=10 --find time").has("time", 2.5);
     ask("fluids Pipe length=10 diameter=0.01 speed=-0.1 --find drop").has("drop", -32.0 * 1.002e-3 * 10.0 * 0.1 / 1e-4);
+    ask("fluids Pipe length=10 diameter=0.01 flow=0").has("loss", 0.0);
+    ask("fluids Pipe length=10 diameter=0.01 loss=0").has("flow", 0.0);
     let balanced =
         "hot.rate=1 hot.capacity=1000 hot.inlet=400 cold.rate=1 cold.capacity=1000 cold.inlet=300 conductance=1000";
     ask(&format!("thermal Counterflow {balanced} --find flow")).has("flow", 5e4);
