@@ -23,10 +23,31 @@ from scipy.optimize import brentq
 Json = dict[str, Any]
 Rows = list[list[float]]
 
-FLUIDS = (
-    "Water Air Nitrogen Oxygen Hydrogen Helium Argon CarbonDioxide Ammonia Methane Ethane Propane Butane Isobutane "
-    "Pentane Toluene Ethanol R22 R32 R134a R245fa R1234yf R410A"
-).split()
+FLUIDS = [
+    "Water",
+    "Air",
+    "Nitrogen",
+    "Oxygen",
+    "Hydrogen",
+    "Helium",
+    "Argon",
+    "CarbonDioxide",
+    "Ammonia",
+    "Methane",
+    "Ethane",
+    "Propane",
+    "Butane",
+    "Isobutane",
+    "Pentane",
+    "Toluene",
+    "Ethanol",
+    "R22",
+    "R32",
+    "R134a",
+    "R245fa",
+    "R1234yf",
+    "R410A",
+]
 DEGREE = 12
 # A blend's dome is cut at this part of its critical pressure, above which its published lines cross.
 BLEND_TOP = 0.999
@@ -207,8 +228,10 @@ def credits(fluids: dict[str, Json]) -> str:
         return "; ".join(citation(key) for key in keys.split(",") if key)
 
     def row(name: str, fluid: Json) -> str:
-        has_transport = name in "Water Air Nitrogen CarbonDioxide Ammonia Propane R134a".split()
-        transport = [fluid["TRANSPORT"][key] if has_transport else {} for key in ("viscosity", "conductivity")]
+        has_transport = name in ["Water", "Air", "Nitrogen", "CarbonDioxide", "Ammonia", "Propane", "R134a"]
+        transport: list[Json] = [
+            fluid["TRANSPORT"][key] if has_transport else {} for key in ("viscosity", "conductivity")
+        ]
         others = [papers(part, "BibTeX") for part in [fluid["ANCILLARIES"].get("melting_line", {}), *transport]]
         return f"| {' | '.join([name, papers(fluid['EOS'], 'BibTeX_EOS'), *others])} |\n"
 
