@@ -90,6 +90,14 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+#[cfg(feature = "cli")]
+impl From<tables::Unreadable> for Error {
+    fn from(error: tables::Unreadable) -> Self {
+        let status = if error.is_limit { Status::Limit } else { Status::Error };
+        Self::new(&Fault::new(status, error.message).with_help(error.help), &Sources::default())
+    }
+}
+
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
         let status = if error.kind() == std::io::ErrorKind::BrokenPipe { Status::Closed } else { Status::Error };

@@ -1,10 +1,11 @@
 //! Values as they are typed on the command line or into a form.
 
-use crate::numeral::{self, Custom, Doubt};
 use crate::printed::Printed;
 use crate::{Error, Model, Value};
 use classes::{NodeId, Shape, Type};
 use runtime::{Layout, Machine};
+use tables::cell::quoted;
+use tables::numeral::{self, Custom, Doubt};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Given {
@@ -52,7 +53,7 @@ pub(crate) fn truth(text: &str) -> Option<bool> {
 /// Reads a number with any unit, a bare text for a `text` component, or any constant expression.
 pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Result<Given, Error> {
     let (text, (bare, own_unit)) = (text.trim(), runtime::split_unit(name));
-    let refuse = |help: String| Error::usage(format!("cannot read `{text}` as the value of `{bare}`"), help);
+    let refuse = |help: String| Error::usage(format!("cannot read `{}` as the value of `{bare}`", quoted(text)), help);
     let given = |value, unit: Option<&str>, exact| match (unit, own_unit) {
         (Some(_), Some(_)) => Err(refuse("give its unit once".to_owned())),
         _ => Ok(Given { name: unit.map_or(name.to_owned(), |unit| format!("{bare}[{unit}]")), value, exact }),
@@ -66,7 +67,7 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
         _ => {}
     }
     let text = text.strip_suffix([',', ';']).unwrap_or(text);
-    match numeral::read(text, Custom::Usual) {
+    match numeral::clock(text).unwrap_or_else(|| numeral::read(text, Custom::Usual)) {
         Ok(found) if found.rest.is_empty() || numeral::unit(found.rest).is_some() => {
             return given(Value::Number(found.value), numeral::unit(found.rest), Some(found.plain));
         }
@@ -75,7 +76,7 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
                 format!("`{text}` is ambiguous as the value of `{bare}`: its comma may be decimal or group thousands");
             return Err(Error::usage(message, format!("write {decimal} or {whole}")));
         }
-        Err(Doubt::Range) => return Err(refuse(format!("it {}", Doubt::Range))),
+        Err(doubt @ (Doubt::Range | Doubt::Clock)) => return Err(refuse(format!("it {doubt}"))),
         _ => {}
     }
     // In the language a percent sign would start a comment, and so be dropped without a word.

@@ -24,8 +24,6 @@ mod givens;
 #[cfg(feature = "cli")]
 mod json;
 #[cfg(feature = "cli")]
-mod numeral;
-#[cfg(feature = "cli")]
 mod repl;
 #[cfg(feature = "cli")]
 mod replicate;

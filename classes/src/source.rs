@@ -70,6 +70,11 @@ impl Sources {
         self.file(file).map_or("", |file| &file.name)
     }
 
+    /// The names of all texts. That of a file is its path.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(|file| &*file.name)
+    }
+
     /// The text of `span` as it was written.
     pub fn text(&self, span: Span) -> &str {
         let text = self.file(span.file).and_then(|file| file.text.get(span.start as usize..span.end as usize));

@@ -170,3 +170,9 @@ fn a_failed_entry_changes_nothing() {
     assert!(catalog.load_text("entry", "class A { } class C { }", Context::Entry(scope)).is_err());
     assert_eq!((catalog.classes(scope, false), catalog.class_count()), (before, 2));
 }
+
+#[test]
+fn a_stray_byte_does_not_garble_the_rest_of_a_source() {
+    let decoded = decode(&["größe % ".as_bytes(), b"\xB5m"].concat());
+    assert_eq!((&*decoded.text, decoded.doubt.is_some()), ("größe % µm", true));
+}

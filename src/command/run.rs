@@ -101,6 +101,7 @@ impl Host for Stage {
 
 pub(super) fn run(arguments: &Run, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.file, options)?);
+    arguments.sequence.iter().chain(&arguments.frames).try_for_each(|path| files::spare(&model, path))?;
     if let Some(runs) = arguments.runs {
         let lines = replicate::replicate(&model, arguments.seed, runs, &mut terminal::say)?;
         if lines.is_empty() {

@@ -1,13 +1,13 @@
 //! `nut table`
 
 use super::asking::Steering;
-use crate::numeral::DecimalMark;
-use crate::table::{self, Bytes, Dialect, Input, Names, Observer, Plot, Request, Sweep};
+use crate::table::{self, Names, Observer, Output, Plot, Request, Sweep};
 use crate::{Error, Model, Options, Status, files, givens, terminal};
-use encoding_rs::Encoding;
 use indicatif::{ProgressBar, ProgressStyle};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
+use tables::numeral::DecimalMark;
+use tables::{Bytes, Encoding, Format};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -18,8 +18,8 @@ pub(super) struct Table {
     source: String,
     /// The class to ask
     class: String,
-    /// A CSV file, or - for standard input, and values that are the same in every row
-    #[arg(value_name = "FILE.csv | NAME=VALUE")]
+    /// A CSV file or a workbook, or - for standard input, and values that are the same in every row
+    #[arg(value_name = "FILE | NAME=VALUE")]
     words: Vec<String>,
     /// Values to go through, such as x=0..10:0.5 or x=1,2,5; several make a grid
     #[arg(long, value_name = "NAME=VALUES")]
@@ -29,7 +29,7 @@ pub(super) struct Table {
     find: Option<Vec<String>>,
     #[command(flatten)]
     steering: Steering,
-    /// Write to this file, which may be the input
+    /// Write to this file, which may be the input; a name that ends in .xlsx gets a workbook
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Also plot the results, to this SVG file
@@ -41,21 +41,24 @@ pub(super) struct Table {
     /// Take only rows I, I + N, I + 2N and so on, where I is from 1 to N
     #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1", hide_default_value = true)]
     shard: (u64, u64),
+    /// The sheet of a workbook, by its name or number [default: the first that names most components]
+    #[arg(long, help_heading = "Dialect")]
+    sheet: Option<String>,
     /// The encoding of the input, such as shift_jis [default: detected]
     #[arg(long, value_parser = encoding, help_heading = "Dialect")]
     encoding: Option<&'static Encoding>,
     /// The separator of the input: one character, or tab [default: detected]
     #[arg(long, value_parser = separator, help_heading = "Dialect")]
     separator: Option<u8>,
-    /// The decimal mark of the input [default: detected]
-    #[arg(long, value_name = "MARK", help_heading = "Dialect")]
+    /// The decimal mark of the input: point or comma [default: detected]
+    #[arg(long, value_name = "MARK", value_parser = mark, help_heading = "Dialect")]
     decimal: Option<DecimalMark>,
     /// The separator of the output [default: a comma, or a semicolon with decimal commas]
     #[arg(long, value_name = "SEPARATOR", value_parser = separator, help_heading = "Dialect")]
     out_separator: Option<u8>,
-    /// The decimal mark of the output
-    #[arg(long, value_name = "MARK", default_value = "point", help_heading = "Dialect")]
-    out_decimal: DecimalMark,
+    /// The decimal mark of the output [default: point]
+    #[arg(long, value_name = "MARK", value_parser = mark, help_heading = "Dialect")]
+    out_decimal: Option<DecimalMark>,
 }
 
 fn shard(text: &str) -> Result<(u64, u64), &'static str> {
@@ -73,6 +76,29 @@ fn separator(text: &str) -> Result<u8, &'static str> {
         b"tab" | b"\\t" => Ok(b'\t'),
         [byte] if !byte.is_ascii_alphanumeric() && !b"\"\n\r.-+".contains(byte) => Ok(*byte),
         _ => Err("expected one character, such as ';', or tab"),
+    }
+}
+
+fn mark(text: &str) -> Result<DecimalMark, &'static str> {
+    match text {
+        "point" | "." => Ok(DecimalMark::Point),
+        "comma" | "," => Ok(DecimalMark::Comma),
+        _ => Err("expected point or comma"),
+    }
+}
+
+impl Table {
+    /// Refuses outputs that would take the place of the model, of rows of the input, or of each other.
+    fn spare(&self, model: &Model, input: Option<&Path>) -> Result<(), Error> {
+        self.output.iter().chain(&self.plot).try_for_each(|path| files::spare(model, path))?;
+        let is_input = |path: &Option<PathBuf>| path.as_ref().zip(input).is_some_and(|(a, b)| files::is_same(a, b));
+        let message = match () {
+            () if is_input(&self.plot) => "the plot would be written over the input",
+            () if self.plot.is_some() && self.plot == self.output => "the plot would be written over the output",
+            () if is_input(&self.output) && self.shard.1 > 1 => "one shard would be written over all rows of the input",
+            () => return Ok(()),
+        };
+        Err(Error::usage(message, "choose another name for it".to_owned()))
     }
 }
 
@@ -128,13 +154,14 @@ pub(super) fn run(arguments: &Table, options: &Options) -> Result<(), Error> {
             .unwrap_or_else(|_| ProgressStyle::default_bar()),
     );
     let bar = bar.with_finish(indicatif::ProgressFinish::AndClear);
-    let names = Names::new(layout.clone());
-    let input = |name: &String| {
-        let shown = if name == "-" { "input" } else { name };
-        Input::open(shown, open(name, &bar)?, arguments.encoding, arguments.separator, &|title| names.matches(title))
-    };
+    let (names, path) = (Names::new(&model, layout), file.as_ref().map(Path::new));
+    arguments.spare(&model, path)?;
+    let &Table { encoding, separator, decimal: mark, .. } = arguments;
+    let format = Format { encoding, separator, mark, sheet: arguments.sheet.clone() };
+    let input = |name: &String| names.open(if name == "-" { "input" } else { name }, open(name, &bar)?, &format);
     let input = file.as_ref().map(input).transpose()?;
-    let usual = if arguments.out_decimal == DecimalMark::Comma { b';' } else { b',' };
+    let origin = path.zip(input.as_ref().map(|input| &input.origin));
+    let output = Output::new(arguments.output.as_deref(), origin, arguments.out_separator, arguments.out_decimal)?;
     let request = Request {
         model,
         query,
@@ -142,19 +169,13 @@ pub(super) fn run(arguments: &Table, options: &Options) -> Result<(), Error> {
         goals: arguments.find.as_deref().map(givens::names),
         sweeps,
         shard: arguments.shard,
-        mark: arguments.decimal,
-        dialect: Dialect { separator: arguments.out_separator.unwrap_or(usual), mark: arguments.out_decimal },
+        dialect: output.dialect,
     };
-    let mut table = table::Table::new(request, &names, layout, input)?;
+    let mut table = table::Table::new(request, &names, input)?;
     let plot = arguments.plot.as_ref().map(|_| table.job.plot(&givens::names(&arguments.axes))).transpose()?;
     table.job.rows().into_iter().for_each(|rows| bar.set_length(rows));
     let mut progress = Progress { by_rows: table.job.rows().is_some(), bar, plot };
-    let (rows, failed) = match &arguments.output {
-        Some(path) if path != Path::new("-") => files::replace(path, |out| table.write(out, &mut progress))?,
-        _ => table
-            .write(&mut io::stdout(), &mut progress)
-            .and_then(|counts| Ok(io::stdout().flush().map(|()| counts)?))?,
-    };
+    let (rows, failed) = output.write(|out| table.write(out, &mut progress))?;
     progress.bar.finish_and_clear();
     if let (Some(path), Some(plot)) = (&arguments.plot, &progress.plot) {
         files::write(path, &plot.picture().file())?;

@@ -1,42 +1,15 @@
-//! Reading and writing single cells.
+//! The value of a cell, in the unit of its column.
 
 use super::columns::Component;
-use super::input::text;
-use crate::numeral::{self, Custom, DecimalMark, Doubt};
 use crate::{Model, Value, givens};
 use classes::{NodeId, Type, Unit};
 use hashbrown::HashMap;
 use runtime::Layout;
-use std::borrow::Cow;
 use std::sync::Arc;
+use tables::numeral::Doubt;
+use tables::{Dialect, cell};
 
-const CURRENCIES: [char; 4] = ['$', '€', '£', '¥'];
-/// What makes a spreadsheet run a cell.
-const FORMULA_SIGNS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
-
-/// `-$5` and `5 €` without their signs, and an accountant's `(5)` as `-5`.
-pub(super) fn without_currency(cell: &str) -> Cow<'_, str> {
-    let cell = cell.trim();
-    let amount = cell.strip_prefix(CURRENCIES).map(str::trim);
-    match amount.unwrap_or(cell).strip_prefix('(').and_then(|inner| inner.strip_suffix(')')) {
-        None if amount == Some("-") => "0".into(),
-        Some(inner) => format!("-{}", inner.replacen(CURRENCIES, "", 1).trim()).into(),
-        None if cell.contains(CURRENCIES) => cell.replacen(CURRENCIES, "", 1).replacen("- ", "-", 1).into(),
-        None => cell.into(),
-    }
-}
-
-/// The number in a cell of digits, with at most a sign and a point that cannot group thousands.
-#[inline]
-pub(super) fn plain(cell: &[u8], custom: Custom) -> Option<f64> {
-    let digits = cell.strip_prefix(b"-").unwrap_or(cell);
-    let may_have_point = matches!(custom, Custom::Usual | Custom::Known(DecimalMark::Point));
-    let is_plain =
-        digits.len() < 100 && digits.iter().all(|byte| byte.is_ascii_digit() || *byte == b'.' && may_have_point);
-    str::from_utf8(cell).ok().filter(|_| is_plain)?.parse().ok()
-}
-
-pub(super) struct Reader<'j> {
+pub(super) struct Interpreter<'j> {
     pub model: &'j Model,
     pub layout: &'j Layout,
     /// The units that cells have named.
@@ -45,24 +18,20 @@ pub(super) struct Reader<'j> {
     pub steps: HashMap<NodeId, bool>,
 }
 
-impl Reader<'_> {
-    /// The value of a cell in the unit of its column; `nil` for a blank.
+impl Interpreter<'_> {
+    /// `nil` for a blank.
     pub fn read(&mut self, cell: &[u8], component: &Component) -> Result<Value, String> {
-        let whole = text(cell);
+        let whole = tables::text(cell);
         let (cell, name) = (whole.trim(), &component.wanted.name);
+        let refuse = |why: &str| format!("`{}` in the column `{name}` {why}", cell::quoted(cell));
         match component.class {
-            _ if cell.is_empty() => Ok(Value::Nil),
-            Type::Text => {
-                Ok(Value::Text(whole.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(&whole).to_owned()))
+            _ if component.is_blank(cell) => Ok(Value::Nil),
+            Type::Text => Ok(Value::Text(Dialect::unguarded(&whole).to_owned())),
+            Type::Bool => givens::truth(cell).map(Value::Bool).ok_or_else(|| refuse("is not true or false")),
+            Type::Num | Type::Integer if cell.starts_with('=') => {
+                Err(refuse("is a formula without its value; open the file in a spreadsheet, and save it again"))
             }
-            _ if matches!(cell, "?" | "nil") => Ok(Value::Nil),
-            Type::Bool => givens::truth(cell)
-                .map(Value::Bool)
-                .ok_or_else(|| format!("`{cell}` in the column `{name}` is not true or false")),
-            Type::Num | Type::Integer => self
-                .number(cell, component)
-                .map(Value::Number)
-                .map_err(|why| format!("`{cell}` in the column `{name}` {why}")),
+            Type::Num | Type::Integer => self.number(cell, component).map(Value::Number).map_err(|why| refuse(&why)),
             _ => match self.number(cell, component) {
                 Ok(number) => Ok(Value::Number(number)),
                 Err(_) if cell.starts_with('[') => givens::read(self.model, self.layout, name, cell)
@@ -74,28 +43,24 @@ impl Reader<'_> {
     }
 
     fn number(&mut self, cell: &str, component: &Component) -> Result<f64, String> {
-        let cell = if component.unit().is_none() { without_currency(cell) } else { cell.into() };
-        let found = numeral::read(&cell, component.custom).map_err(|doubt| match doubt {
+        let found = cell::amount(cell, component.custom).map_err(|doubt| match doubt {
             Doubt::Ambiguous(..) => {
                 format!("is ambiguous: it {doubt}; say which with --decimal point or --decimal comma")
             }
             _ => doubt.to_string(),
         })?;
-        if found.rest.is_empty() {
+        let one = Unit::one();
+        let own = component.unit().map_or(&one, |own| own);
+        // Money is a plain number, unless the model has a unit for it.
+        let Some(written) = found.unit.as_deref().or(found.currency.filter(|_| !own.is_one())) else {
             return Ok(found.value);
-        }
-        let written = numeral::unit(found.rest).ok_or_else(|| Doubt::NoNumber.to_string())?;
+        };
         if !self.units.contains_key(written) {
-            let unit = self
-                .layout
-                .catalog
-                .unit(self.model.scope, written, None)
-                .map_err(|error| format!("is not a number: {}", error.message))?;
+            let unit = self.layout.catalog.unit(self.model.scope, written, None);
+            let unit = unit.map_err(|error| format!("is not a number: {}", cell::quoted(&error.message)))?;
             self.units.insert(written.to_owned(), unit);
         }
-        let (unit, one) = (&self.units[written], Unit::one());
-        let own = component.unit().map_or(&one, |own| own);
-        let node = component.wanted.node;
+        let (unit, node) = (&self.units[written], component.wanted.node);
         let mut is_step = || *self.steps.entry(node).or_insert_with(|| self.layout.is_temperature_step(node));
         match own.confusion(unit) {
             _ if own.dimension() != unit.dimension() => {
@@ -103,56 +68,13 @@ impl Reader<'_> {
             }
             Some(help) => Err(format!("does not plainly convert to {own}: {help}")),
             None if **unit == *own => Ok(found.value),
-            None if unit.offset() != 0.0 && is_step() => Err(format!(
+            None if unit.offset() != 0.0 && unit.dimension().is_temperature() && is_step() => Err(format!(
                 "is on a scale, but `{}` is a difference of temperatures; use K or degR",
                 component.wanted.name
             )),
             None => Some(own.from_si(unit.to_si(found.value)))
                 .filter(|value| value.is_finite())
                 .ok_or_else(|| Doubt::Range.to_string()),
-        }
-    }
-}
-
-fn is_formula(cell: &str) -> bool {
-    let is_number = || numeral::read(cell, Custom::Known(DecimalMark::Point)).is_ok_and(|found| found.rest.is_empty());
-    (cell.starts_with(FORMULA_SIGNS) || cell.trim_start().starts_with(FORMULA_SIGNS)) && !is_number()
-}
-
-/// How the output is written.
-#[derive(Clone, Copy)]
-pub(crate) struct Dialect {
-    pub separator: u8,
-    pub mark: DecimalMark,
-}
-
-impl Dialect {
-    /// Writes text so that it stays one cell, and is never run as a formula.
-    pub(super) fn text(self, cell: &[u8], out: &mut Vec<u8>) {
-        let cell = text(cell);
-        let guard: &[u8] = if is_formula(&cell) { b"'" } else { b"" };
-        if cell.bytes().any(|byte| matches!(byte, b'"' | b'\n' | b'\r' | b',' | b';' | b'\t') || byte == self.separator)
-        {
-            out.extend([b"\"", guard, cell.replace('"', "\"\"").as_bytes(), b"\""].into_iter().flatten());
-        } else {
-            out.extend_from_slice(guard);
-            out.extend_from_slice(cell.as_bytes());
-        }
-    }
-
-    #[inline]
-    pub(super) fn value(self, value: &Value, out: &mut Vec<u8>) {
-        match value {
-            Value::Nil => {}
-            Value::Number(number) if self.mark == DecimalMark::Point => numeral::write(*number, out),
-            Value::Number(number) => {
-                let mut digits = Vec::new();
-                numeral::write(*number, &mut digits);
-                digits.iter_mut().filter(|byte| **byte == b'.').for_each(|byte| *byte = b',');
-                if self.separator == b',' { self.text(&digits, out) } else { out.extend(digits) }
-            }
-            Value::Text(text) => self.text(text.as_bytes(), out),
-            other => self.text(crate::json::literal(other).as_bytes(), out),
         }
     }
 }

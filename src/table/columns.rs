@@ -1,62 +1,15 @@
 //! What each column of a table stands for.
 
-use super::Batch;
-use super::input::text;
-use crate::numeral::{self, Custom, DecimalMark};
+use super::Request;
+use super::names::{Names, Naming};
 use crate::{Error, Model, givens};
-use classes::{NodeId, Type, Unit};
-use hashbrown::HashMap;
+use classes::{Shape, Type, Unit};
+use hashbrown::HashSet;
 use runtime::{Layout, Wanted};
 use std::sync::Arc;
-
-/// The names of a class's components, for matching headers in another letter case.
-pub(crate) struct Names {
-    layout: Arc<Layout>,
-    /// By their lower case.
-    folded: HashMap<String, Vec<String>>,
-}
-
-fn fold(name: &str) -> String {
-    name.to_lowercase()
-        .split(|c: char| c.is_whitespace() || c == '-')
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join("_")
-}
-
-/// The name and the unit of `v [km/h]` or `v (km/h)`.
-fn split(title: &str) -> (&str, Option<&str>) {
-    match title.strip_suffix(')').filter(|_| !title.contains('[')).and_then(|rest| rest.split_once('(')) {
-        Some((name, unit)) => (name.trim(), Some(unit.trim())),
-        None => runtime::split_unit(title),
-    }
-}
-
-impl Names {
-    pub fn new(layout: Arc<Layout>) -> Self {
-        let mut folded = HashMap::<_, Vec<_>>::new();
-        layout.each_name(&mut |path, _| {
-            let name = runtime::write_path(path);
-            folded.entry(fold(&name)).or_default().push(name);
-        });
-        Self { layout, folded }
-    }
-
-    fn is_exact(&self, name: &str) -> bool {
-        self.layout.resolve(NodeId::ROOT, &runtime::read_path(name)).is_ok()
-    }
-
-    fn candidates<'n>(&'n self, name: &'n str) -> Vec<&'n str> {
-        match self.is_exact(name) {
-            true => vec![name],
-            false => self.folded.get(&fold(name)).into_iter().flatten().map(String::as_str).collect(),
-        }
-    }
-
-    pub fn matches(&self, title: &str) -> bool {
-        !self.candidates(split(title).0).is_empty()
-    }
-}
+use tables::heading::Heading;
+use tables::numeral::Custom;
+use tables::{Batch, cell};
 
 pub(super) struct Component {
     /// With its unit, as a query takes it.
@@ -76,10 +29,15 @@ impl Component {
     pub fn unit(&self) -> Option<&Arc<Unit>> {
         self.wanted.unit.as_ref()
     }
+
+    /// As a text, `NA` is a value.
+    pub fn is_blank(&self, cell: &str) -> bool {
+        if self.class == Type::Text { cell.trim().is_empty() } else { cell::is_blank(cell) }
+    }
 }
 
 pub(super) struct Column {
-    pub title: String,
+    pub heading: Heading,
     /// `None` for one that only passes through.
     pub component: Option<Component>,
 }
@@ -88,91 +46,91 @@ impl Column {
     /// A column that is added, with its unit in its title.
     pub fn of(component: Component) -> Self {
         let unit = component.unit().map(|unit| format!(" [{unit}]")).unwrap_or_default();
-        Self { title: format!("{}{unit}", component.wanted.name), component: Some(component) }
+        let title = format!("{}{unit}", component.wanted.name);
+        Self { heading: Heading { title, below: String::new() }, component: Some(component) }
     }
 }
 
-/// The columns of a header. A name in another letter case counts only if no column has it exactly.
-pub(super) fn from_header(
-    model: &Model,
+/// For each column of a file, the name and the unit of its component, if it has one.
+///
+/// A name in another letter case counts only if no column has it exactly, and a doubtful one only if nothing else
+/// gives the component or asks for it.
+pub(super) fn identify(
+    request: &Request,
     names: &Names,
-    header: &[String],
+    headings: &[Heading],
     notes: &mut Vec<String>,
-) -> Result<Vec<Column>, Error> {
-    let mut columns: Vec<Column> = Vec::new();
-    for title in header {
-        let (name, unit) = split(title);
-        let mut candidates = names.candidates(name);
-        candidates.retain(|own| *own == name || header.iter().all(|other| split(other).0 != *own));
-        let is_remark =
-            |unit: &str| !title.contains('[') && names.layout.catalog.unit(model.scope, unit, None).is_err();
-        let component = match candidates[..] {
-            [own] if unit.is_some_and(is_remark) => {
-                notes.push(format!(
-                    "the column `{title}` only passes through, since `{}` is no unit of `{own}`",
-                    unit.unwrap_or_default()
-                ));
-                None
+) -> Result<Vec<Option<String>>, Error> {
+    let namings: Vec<_> = headings.iter().map(|heading| names.naming(&heading.title)).collect();
+    let firm = || namings.iter().flatten().filter(|naming| !naming.is_doubtful);
+    let exact: HashSet<_> = firm().map(|naming| naming.name).collect();
+    let goals = request.goals.iter().flatten().map(|goal| runtime::split_unit(goal).0);
+    let taken: HashSet<_> =
+        firm().flat_map(|naming| naming.candidates.clone()).chain(request.given()).chain(goals).collect();
+    let identify = |(heading, naming): (&Heading, &Option<Naming>)| {
+        let Some(Naming { name, candidates, unit, is_doubtful }) = naming else { return Ok(None) };
+        let is_free =
+            |own: &&str| if *is_doubtful { !taken.contains(own) } else { own == name || !exact.contains(own) };
+        match candidates.iter().copied().filter(is_free).collect::<Vec<_>>()[..] {
+            [] => Ok(None),
+            [own] => {
+                if let Some(unit) = unit.as_ref().filter(|_| *is_doubtful) {
+                    notes.push(format!("the column `{}` is read as `{own}` in {unit}", heading.title));
+                }
+                names.with_unit(own, unit.clone(), heading).map(Some)
             }
-            [own] => Some(Component::new(
-                model,
-                &names.layout,
-                &unit.map_or(own.to_owned(), |unit| format!("{own}[{unit}]")),
-                Custom::Usual,
-            )?),
-            [] => {
-                let known = names
-                    .folded
-                    .values()
-                    .flatten()
-                    .map(String::as_str)
-                    .filter(|own| header.iter().all(|other| split(other).0 != *own));
-                let mut known: Vec<_> = known.filter(|_| name.chars().count() > 3).collect();
-                known.sort_unstable();
-                notes.extend(
-                    classes::nearest(name, known)
-                        .map(|near| format!("the column `{title}` only passes through; did you mean `{near}`?")),
-                );
-                None
-            }
-            _ => {
-                let message = format!("the column `{title}` may be any of the components {}", candidates.join(", "));
-                return Err(Error::usage(message, "write its name in the letter case of the model".to_owned()));
-            }
-        };
-        let same = |other: &&Column| {
-            other
-                .component
-                .as_ref()
-                .zip(component.as_ref())
-                .is_some_and(|(a, b)| a.wanted.name == b.wanted.name && a.unit() == b.unit())
-        };
-        if let Some(other) = columns.iter().find(same) {
+            ref several => Err(Error::usage(
+                format!("the column `{}` may be any of the components {}", heading.title, several.join(", ")),
+                "write its name in the letter case of the model".to_owned(),
+            )),
+        }
+    };
+    headings.iter().zip(&namings).map(identify).collect()
+}
+
+pub(super) fn refuse_twins(columns: &[Column]) -> Result<(), Error> {
+    let named = columns.iter().filter_map(|column| Some((&column.heading.title, column.component.as_ref()?)));
+    for (position, (title, own)) in named.clone().enumerate() {
+        let is_same = |(_, other): &(_, &Component)| other.wanted.name == own.wanted.name && other.unit() == own.unit();
+        if let Some((other, _)) = named.clone().take(position).find(is_same) {
+            let message = format!("the columns `{other}` and `{title}` are the same component");
+            return Err(Error::usage(message, "rename or remove one".to_owned()));
+        }
+    }
+    Ok(())
+}
+
+/// Tells of each column that passes through and nearly names a component. Where its numbers would lose to an initial
+/// value, every row might be wrong, so the table is refused.
+pub(super) fn doubts(
+    request: &Request,
+    names: &Names,
+    columns: &[Column],
+    sample: &Batch,
+) -> Result<Vec<String>, Error> {
+    let slot = |node| match names.layout.model.shape(node) {
+        Shape::Slot(slot) => Some(slot),
+        _ => None,
+    };
+    let read = columns.iter().filter_map(|column| Some(column.component.as_ref()?.wanted.node));
+    let taken: HashSet<_> = read.chain(request.given().filter_map(|name| names.node(name))).filter_map(slot).collect();
+    let is_free = |name: &str| names.node(name).and_then(slot).is_some_and(|slot| !taken.contains(&slot));
+    let mut notes = Vec::new();
+    for (at, column) in columns.iter().enumerate().filter(|(_, column)| column.component.is_none()) {
+        let Some(near) = names.resemblance(&column.heading.title, &is_free) else { continue };
+        let (title, name) = (cell::quoted(&column.heading.title), near.name);
+        let has_numbers = || sample.rows().any(|row| cell::is_number(&tables::text(row.cell(at))));
+        let has_default = names.node(name).is_some_and(|node| names.layout.is_initialized(node));
+        if has_default && near.is_close && has_numbers() {
             return Err(Error::usage(
-                format!("the columns `{}` and `{title}` are the same component", other.title),
-                "rename or remove one".to_owned(),
+                format!("the column `{title}` is not read as `{name}`, which would keep its initial value"),
+                format!(
+                    "title it `{name}`, with any unit in square brackets; if it is something else, add {name}=VALUE"
+                ),
             ));
         }
-        columns.push(Column { title: title.clone(), component });
+        let default = if has_default { " That keeps its initial value" } else { "" };
+        notes.push(format!("the column `{title}` only passes through; did you mean `{name}`?{default}"));
     }
-    Ok(columns)
-}
-
-/// The decimal mark that the numbers of the first rows show, where they agree.
-pub(super) fn custom(columns: &[Column], sample: &Batch, separator: u8) -> Custom {
-    let numeric = |column: &Column| {
-        column.component.as_ref().is_some_and(|component| matches!(component.class, Type::Num | Type::Integer))
-    };
-    let cells = sample
-        .rows()
-        .flat_map(|row| (0..columns.len()).filter(|&at| numeric(&columns[at])).map(move |at| row.cell(at)));
-    let marked = cells.filter(|cell| cell.contains(&b',') || cell.contains(&b'.'));
-    let mut marks = marked.filter_map(|cell| {
-        numeral::read(super::cell::without_currency(&text(cell)).as_ref(), Custom::Unknown).ok()?.shows
-    });
-    match marks.next() {
-        Some(first) if marks.all(|mark| mark == first) => Custom::Known(first),
-        None if separator != b';' => Custom::Usual,
-        Some(DecimalMark::Point | DecimalMark::Comma) | None => Custom::Unknown,
-    }
+    Ok(notes)
 }

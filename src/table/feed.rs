@@ -1,13 +1,13 @@
 //! The rows to be answered: those of the file, crossed with the points of the sweeps, and cut to a shard.
 
-use super::batch::Row;
-use super::{Batch, Input, Job};
-use crate::{Error, numeral};
+use super::Job;
+use crate::Error;
+use tables::{Batch, Reader, Row, numeral};
 
 /// Hands over batches until `send` says to stop. `first` has been read from the input already.
 pub(super) fn feed(
     job: &Job,
-    mut input: Option<Input>,
+    mut input: Option<Reader>,
     first: Batch,
     send: &mut dyn FnMut(Batch) -> bool,
 ) -> Result<(), Error> {
@@ -16,7 +16,7 @@ pub(super) fn feed(
     if input.is_none() {
         rows.end_row(0);
     }
-    while rows.len() > 0 {
+    while !rows.is_empty() {
         if sweeps.is_empty() && shards == 1 {
             if !send(rows) {
                 return Ok(());
@@ -42,7 +42,7 @@ pub(super) fn feed(
                 }
             }
         }
-        rows = input.as_mut().map(Input::read).transpose()?.unwrap_or_default();
+        rows = input.as_mut().map(Reader::read).transpose()?.unwrap_or_default();
     }
     send(batch);
     Ok(())

@@ -3,33 +3,34 @@
 //! One thread reads batches of rows and deals them out in turn to the workers; the caller's thread takes
 //! the results in the same turn, so rows keep their order and only a few batches exist at a time.
 
-mod batch;
 mod cell;
 mod columns;
 mod feed;
-mod input;
+mod names;
+mod output;
 mod pattern;
 mod plot;
 mod sweep;
 mod worker;
 
-pub(crate) use cell::Dialect;
-pub(crate) use columns::Names;
-pub(crate) use input::{Bytes, Input};
+pub(crate) use names::Names;
+pub(crate) use output::Output;
 pub(crate) use plot::Plot;
 pub(crate) use sweep::Sweep;
 
-use crate::numeral::{Custom, DecimalMark};
 use crate::{Error, Model, Query, Status, Value};
-use batch::Batch;
 use columns::{Column, Component};
 use runtime::Layout;
 use std::io::Write;
 use std::sync::{Arc, mpsc};
+use tables::numeral::Custom;
+use tables::{Batch, Dialect, Reader, workbook};
 
 const WORKER_STACK: usize = 16 << 20;
 /// The patterns of blanks from which the new columns are chosen, where no goal is named.
 const MOST_SAMPLED: usize = 64;
+/// With room for the header, and for what stands above it.
+const MOST_SHEET_ROWS: u64 = workbook::MOST_ROWS - 576;
 
 /// What is asked of each row.
 pub(crate) struct Request {
@@ -41,8 +42,15 @@ pub(crate) struct Request {
     pub sweeps: Vec<Sweep>,
     /// Which share of the rows, from 0, and of how many.
     pub shard: (u64, u64),
-    pub mark: Option<DecimalMark>,
     pub dialect: Dialect,
+}
+
+impl Request {
+    /// The components that have values from elsewhere than a file.
+    fn given(&self) -> impl Iterator<Item = &str> {
+        let names = self.query.given_names().iter().chain(self.sweeps.iter().map(|sweep| &sweep.name));
+        names.map(|name| runtime::split_unit(name).0)
+    }
 }
 
 /// Who is told how a table is coming along.
@@ -75,22 +83,23 @@ pub(crate) struct Job {
 /// A job with its input, of which the first rows have been read.
 pub(crate) struct Table {
     pub job: Job,
-    input: Option<Input>,
+    input: Option<Reader>,
     first: Batch,
 }
 
 impl Table {
-    pub fn new(request: Request, names: &Names, layout: Arc<Layout>, mut input: Option<Input>) -> Result<Self, Error> {
+    pub fn new(request: Request, names: &Names, mut input: Option<Reader>) -> Result<Self, Error> {
         let (mut columns, mut notes, mut first) = (Vec::new(), Vec::new(), Batch::default());
+        let layout = names.layout.clone();
         if let Some(input) = &mut input {
-            notes = std::mem::take(&mut input.notes);
-            columns = columns::from_header(&request.model, names, &input.header, &mut notes)?;
-            first = input.read()?;
-            let custom = request.mark.map_or_else(|| columns::custom(&columns, &first, input.separator), Custom::Known);
-            columns
-                .iter_mut()
-                .filter_map(|column| column.component.as_mut())
-                .for_each(|component| component.custom = custom);
+            (notes, first) = (std::mem::take(&mut input.notes), input.read()?);
+            let identities = columns::identify(&request, names, &input.headings, &mut notes)?;
+            for (heading, name) in input.headings.iter().cloned().zip(identities) {
+                let component = name.map(|name| Component::new(&request.model, &layout, &name, input.custom));
+                columns.push(Column { heading, component: component.transpose()? });
+            }
+            columns::refuse_twins(&columns)?;
+            notes.extend(columns::doubts(&request, names, &columns, &first)?);
         }
         let from_file = columns.len();
         for sweep in &request.sweeps {
@@ -139,7 +148,11 @@ impl Table {
             });
             let (mut rows, mut failed, mut noted) = (0, 0, false);
             for done in outlets.iter().cycle().map_while(|outlet| outlet.recv().ok()) {
-                out.write_all(&done.csv)?;
+                if job.request.dialect.separator.is_none() && rows + done.rows > MOST_SHEET_ROWS {
+                    let message = format!("a workbook takes no more than {MOST_SHEET_ROWS} rows; write CSV instead");
+                    return Err(Error::plain(Status::Limit, message));
+                }
+                out.write_all(&done.written)?;
                 if let Some((line, note)) = done.note.filter(|_| !std::mem::replace(&mut noted, true)) {
                     observer.tell(&format!("note: {}{line}: {note}; other rows may be like it", job.place));
                 }
@@ -170,13 +183,9 @@ impl Job {
     }
 
     fn refuse_repeats(&self) -> Result<(), Error> {
-        let fixed = self.request.query.given_names().iter().map(|name| runtime::split_unit(name).0);
         let mut seen: hashbrown::HashSet<_> =
             self.components().filter(|(at, _)| *at < self.from_file).map(|(_, own)| &*own.wanted.name).collect();
-        match fixed
-            .chain(self.request.sweeps.iter().map(|sweep| runtime::split_unit(&sweep.name).0))
-            .find(|name| !seen.insert(*name))
-        {
+        match self.request.given().find(|name| !seen.insert(*name)) {
             Some(name) => Err(Error::usage(
                 format!("`{name}` is given twice"),
                 "a component is a column, a sweep or a fixed value".to_owned(),
@@ -198,10 +207,11 @@ impl Job {
             (Some(goals), _) => goals.clone(),
             (None, Err(error)) if self.from_file == 0 => return Err(error),
             (None, full) => {
-                let mut patterns: Vec<Vec<bool>> = sample
-                    .rows()
-                    .map(|row| (0..self.from_file).map(|at| !row.cell(at).trim_ascii().is_empty()).collect())
-                    .collect();
+                let is_given = |row: tables::Row, at: usize| {
+                    self.columns[at].component.as_ref().is_some_and(|own| !own.is_blank(&tables::text(row.cell(at))))
+                };
+                let mut patterns: Vec<Vec<bool>> =
+                    sample.rows().map(|row| (0..self.from_file).map(|at| is_given(row, at)).collect()).collect();
                 patterns.sort_unstable();
                 patterns.dedup();
                 let partial = patterns
@@ -240,7 +250,7 @@ impl Job {
 
     /// A `status` column is an earlier run's if it holds nothing but statuses. The user's own is renamed.
     fn settle_status(&mut self, sample: &Batch) {
-        let Some(at) = self.columns.iter().rposition(|column| column.title == "status") else { return };
+        let Some(at) = self.columns.iter().rposition(|column| column.heading.title == "status") else { return };
         let statuses = [
             "",
             "solved",
@@ -257,19 +267,23 @@ impl Job {
         {
             self.old_status = Some(at);
         } else {
-            self.columns[at].title = "Status".to_owned();
+            self.columns[at].heading.title = "Status".to_owned();
             self.notes
                 .push("the column `status` is written as `Status`, since the last column has that name".to_owned());
         }
     }
 
+    /// The titles, and a row of units if the file has one.
     fn header(&self) -> Vec<u8> {
         let (dialect, mut header) = (self.request.dialect, Vec::new());
-        for (_, column) in self.columns.iter().enumerate().filter(|(at, _)| Some(*at) != self.old_status) {
-            dialect.text(column.title.as_bytes(), &mut header);
-            header.push(dialect.separator);
+        let kept = self.columns.iter().enumerate().filter(|(at, _)| Some(*at) != self.old_status);
+        let (titles, units): (Vec<_>, Vec<_>) = kept.map(|(_, own)| (&*own.heading.title, &*own.heading.below)).unzip();
+        let has_units = units.iter().any(|unit| !unit.is_empty());
+        for (cells, last) in [(titles, "status")].into_iter().chain(has_units.then_some((units, ""))) {
+            dialect.start_row(&mut header);
+            cells.into_iter().chain([last]).for_each(|cell| dialect.text(cell, &mut header));
+            dialect.end_row(&mut header);
         }
-        header.extend_from_slice(b"status\n");
         header
     }
 }

@@ -74,6 +74,8 @@ pub(super) struct Pattern<'j> {
     open: Option<Runner>,
     /// For the required columns, and those of the optional ones that are marked.
     narrow: HashMap<Vec<bool>, Result<Route, Error>>,
+    /// Why such a row is not solved though it has no blank to fill: nothing follows from it, and no law checks it.
+    idle: Option<Error>,
 }
 
 impl<'j> Pattern<'j> {
@@ -84,10 +86,10 @@ impl<'j> Pattern<'j> {
             || job.columns.iter().enumerate().filter_map(|(at, column)| Some((at, column.component.as_ref()?)));
         let blanks: Blanks = components().filter(|(at, _)| !given[*at]).collect();
         let (required, mut optional): (Blanks, Blanks) = blanks.iter().copied().partition(|(at, _)| job.required[*at]);
-        let mut base = request
-            .query
-            .clone()
-            .given(components().filter(|(at, _)| given[*at]).map(|(_, component)| &component.name));
+        let giving = |is_given: &dyn Fn(usize) -> bool| {
+            request.query.clone().given(components().filter(|(at, _)| is_given(*at)).map(|(_, own)| &own.name))
+        };
+        let mut base = giving(&|at| given[at]);
         // A blank asks for a value; an initial value fills it only where the row does not determine it.
         for (_, blank) in
             blanks.iter().filter(|(at, blank)| *at < job.from_file && job.layout.is_initialized(blank.wanted.node))
@@ -106,13 +108,25 @@ impl<'j> Pattern<'j> {
             reachable.contains(&node) || job.layout.is_initialized(node) || is_given(node)
         });
         let wide = Route::new(request, &base, &[&required[..], &optional].concat()).ok();
-        Self { request, base, required, optional, wide, open, narrow: HashMap::new() }
+        let is_checked = |(own, component): (usize, &Component)| {
+            let others = giving(&|at| given[at] && at != own).without([&component.wanted.name]);
+            given[own] && determined(request, &others.find([&component.name])).is_ok()
+        };
+        let may_be_idle = request.goals.is_none()
+            && open.is_none()
+            && required.iter().all(|(_, blank)| job.layout.is_initialized(blank.wanted.node));
+        let idle = may_be_idle.then(|| determined(request, &base).err()).flatten();
+        let idle = idle.filter(|error| error.status() == Status::Underdetermined && !components().any(is_checked));
+        Self { request, base, required, optional, wide, open, narrow: HashMap::new(), idle }
     }
 
     /// Fills the blanks of `row`, and returns what there is to note of it.
     #[inline]
     pub fn solve(&mut self, givens: &[Value], others: Others, row: &mut [Value]) -> Result<Option<String>, Error> {
         let noted = |notes: &[String]| (others == Others::One && !notes.is_empty()).then(|| notes.join("; "));
+        if let Some(error) = &self.idle {
+            return Err(error.clone());
+        }
         let reached = match self.wide.as_mut().map(|wide| wide.fill(givens, others, row)) {
             Some(Ok(notes)) => return Ok(noted(notes)),
             Some(Err(error)) if self.optional.is_empty() || !falls_short(&error) => return Err(error),

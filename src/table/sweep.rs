@@ -1,8 +1,8 @@
 //! The values that a component is swept through.
 
-use crate::numeral::{self, Custom};
 use crate::{Error, Model, givens};
 use runtime::Layout;
+use tables::numeral::{self, Custom};
 
 pub(crate) struct Sweep {
     /// With its unit, if one was typed.

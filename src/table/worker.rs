@@ -1,15 +1,14 @@
 //! Answers the rows of one batch after another.
 
-use super::batch::Row;
-use super::cell::{self, Reader};
+use super::Job;
+use super::cell::Interpreter;
 use super::pattern::Pattern;
-use super::{Batch, Job};
-use crate::json::status_name;
-use crate::numeral::DecimalMark;
+use crate::json::{self, status_name};
 use crate::{Status, Value};
 use classes::Type;
 use hashbrown::HashMap;
 use runtime::Others;
+use tables::{Batch, Row, cell};
 
 /// A worker forgets its plans after this many patterns, so that its memory has a bound.
 const MOST_PATTERNS: usize = 256;
@@ -19,7 +18,7 @@ const PROBED_ROWS: usize = 64;
 /// What became of a batch.
 #[derive(Default)]
 pub(super) struct Done {
-    pub csv: Vec<u8>,
+    pub written: Vec<u8>,
     pub rows: u64,
     /// The line and the reason of each row that failed.
     pub failures: Vec<(u64, String)>,
@@ -31,7 +30,7 @@ pub(super) struct Done {
 
 pub(super) struct Worker<'j> {
     job: &'j Job,
-    reader: Reader<'j>,
+    cells: Interpreter<'j>,
     patterns: Vec<Pattern<'j>>,
     positions: HashMap<Vec<bool>, usize>,
     /// The pattern of the last row, and its position.
@@ -48,7 +47,7 @@ impl<'j> Worker<'j> {
         let width = job.columns.len();
         Self {
             job,
-            reader: Reader {
+            cells: Interpreter {
                 model: &job.request.model,
                 layout: &job.layout,
                 units: HashMap::new(),
@@ -65,7 +64,8 @@ impl<'j> Worker<'j> {
     }
 
     pub fn answer(&mut self, batch: &Batch) -> Done {
-        let mut done = Done { rows: batch.len() as u64, csv: Vec::with_capacity(batch.len() * 64), ..Done::default() };
+        let mut done =
+            Done { rows: batch.len() as u64, written: Vec::with_capacity(batch.len() * 64), ..Done::default() };
         for (position, row) in batch.rows().enumerate() {
             let others = if position < PROBED_ROWS && done.note.is_none() { Others::One } else { Others::Ignore };
             let outcome = self.read(row).map_err(|reason| (Status::Error, reason)).and_then(|()| self.solve(others));
@@ -79,7 +79,7 @@ impl<'j> Worker<'j> {
                     status_name(status)
                 }
             };
-            self.write(row, status, &mut done.csv);
+            self.write(row, status, &mut done.written);
             done.collected.extend(self.job.collected.iter().map(|&at| self.values[at].as_number().unwrap_or(f64::NAN)));
         }
         done
@@ -99,7 +99,7 @@ impl<'j> Worker<'j> {
                 Some(number) => Value::Number(number),
                 None if cell.is_empty() => Value::Nil,
                 None => {
-                    self.reader.read(cell, component).map_err(|why| fault.get_or_insert(why).len()).unwrap_or_default()
+                    self.cells.read(cell, component).map_err(|why| fault.get_or_insert(why).len()).unwrap_or_default()
                 }
             };
             self.given[at] = self.values[at] != Value::Nil;
@@ -139,19 +139,18 @@ impl<'j> Worker<'j> {
 
     fn write(&self, row: Row, status: &str, out: &mut Vec<u8>) {
         let dialect = self.job.request.dialect;
+        dialect.start_row(out);
         for (at, value) in self.values.iter().enumerate().filter(|(at, _)| Some(*at) != self.job.old_status) {
             match value {
-                Value::Nil if at < self.job.from_input => dialect.text(row.cell(at), out),
-                _ if self.verbatim[at] && dialect.mark == DecimalMark::Point => out.extend_from_slice(row.cell(at)),
-                _ => dialect.value(value, out),
+                Value::Number(number) => dialect.number(*number, self.verbatim[at].then(|| row.cell(at)), out),
+                Value::Nil if at < self.job.from_input => dialect.copy(row.cell(at), out),
+                Value::Nil => dialect.word("", out),
+                Value::Text(text) => dialect.text(text, out),
+                other => dialect.copy(json::literal(other).as_bytes(), out),
             }
-            out.push(dialect.separator);
         }
-        out.extend_from_slice(status.as_bytes());
-        for cell in self.extra(row) {
-            out.push(dialect.separator);
-            dialect.text(cell, out);
-        }
-        out.push(b'\n');
+        dialect.word(status, out);
+        self.extra(row).for_each(|cell| dialect.copy(cell, out));
+        dialect.end_row(out);
     }
 }

@@ -1,7 +1,7 @@
 //! As much of HTTP as one local page needs: a request for each connection, and who may make one.
 
 use crate::Error;
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::Arc;
 use std::time::Duration;
@@ -89,30 +89,82 @@ impl Guard {
     }
 }
 
-fn receive(mut stream: &TcpStream) -> Result<Request, Response> {
-    let unreadable = || Response::refusal(400, "cannot read the request");
-    let (mut bytes, mut chunk) = (Vec::new(), [0; 8192]);
-    while bytes.len() <= LONGEST_HEAD {
-        let count = stream.read(&mut chunk).ok().filter(|&count| count > 0).ok_or_else(unreadable)?;
-        bytes.extend_from_slice(&chunk[..count]);
-        let mut headers = [httparse::EMPTY_HEADER; 100];
-        let mut head = httparse::Request::new(&mut headers);
-        let httparse::Status::Complete(start) = head.parse(&bytes).map_err(|_| unreadable())? else { continue };
-        let header = |name: &str| {
-            let found = head.headers.iter().find(|header| header.name.eq_ignore_ascii_case(name));
-            found.map(|header| String::from_utf8_lossy(header.value).into_owned())
-        };
-        let length: u64 = header("Content-Length").map_or(Ok(0), |length| length.parse()).map_err(|_| unreadable())?;
-        if length > LONGEST_BODY {
-            return Err(Response::refusal(413, "the request is longer than 64 MB"));
-        }
-        let mut body = Vec::new();
-        let count = bytes[start..].chain(stream).take(length).read_to_end(&mut body).map_err(|_| unreadable())?;
-        let (method, target) = (head.method.unwrap_or_default().to_owned(), head.path.unwrap_or_default().to_owned());
-        let request = Request { method, target, host: header("Host"), origin: header("Origin"), body };
-        return if count as u64 == length { Ok(request) } else { Err(unreadable()) };
+fn unreadable<E>(_: E) -> Response {
+    Response::refusal(400, "cannot read the request")
+}
+
+fn too_long() -> Response {
+    Response::refusal(413, "the request is longer than 64 MB")
+}
+
+/// Adds a line to `bytes`, which may not grow past [`LONGEST_HEAD`], and says whether it is empty.
+fn read_line(input: &mut impl BufRead, bytes: &mut Vec<u8>) -> Result<bool, Response> {
+    let start = bytes.len();
+    input.take((LONGEST_HEAD - start) as u64).read_until(b'\n', bytes).map_err(unreadable)?;
+    match &bytes[start..] {
+        line @ [.., b'\n'] => Ok(line.trim_ascii().is_empty()),
+        _ if bytes.len() == LONGEST_HEAD => Err(Response::refusal(431, "the headers are too long")),
+        _ => Err(unreadable(())),
     }
-    Err(Response::refusal(431, "the headers are too long"))
+}
+
+fn read_exactly(input: &mut impl Read, length: u64, body: &mut Vec<u8>) -> Result<(), Response> {
+    let count = input.take(length).read_to_end(body).map_err(unreadable)?;
+    if count as u64 == length { Ok(()) } else { Err(unreadable(())) }
+}
+
+/// A body in the chunked coding of RFC 9112. Its trailers are dropped.
+fn read_chunks(input: &mut impl BufRead, body: &mut Vec<u8>) -> Result<(), Response> {
+    loop {
+        let mut line = Vec::new();
+        let is_empty = read_line(input, &mut line)?;
+        match httparse::parse_chunk_size(&line).ok().filter(|_| !is_empty) {
+            Some(httparse::Status::Complete((_, 0))) => {
+                while !read_line(input, &mut line)? {}
+                return Ok(());
+            }
+            Some(httparse::Status::Complete((_, size))) if size > LONGEST_BODY - body.len() as u64 => {
+                return Err(too_long());
+            }
+            Some(httparse::Status::Complete((_, size))) => read_exactly(input, size, body)?,
+            _ => return Err(unreadable(())),
+        }
+        if !read_line(input, &mut line)? {
+            return Err(unreadable(()));
+        }
+    }
+}
+
+fn receive(mut stream: &TcpStream) -> Result<Request, Response> {
+    let (mut input, mut bytes, mut headers) = (BufReader::new(stream), Vec::new(), [httparse::EMPTY_HEADER; 100]);
+    while !read_line(&mut input, &mut bytes)? || bytes.trim_ascii().is_empty() {}
+    let mut head = httparse::Request::new(&mut headers);
+    head.parse(&bytes).map_err(unreadable)?;
+    let header = |name: &str| {
+        let found = head.headers.iter().filter(|header| header.name.eq_ignore_ascii_case(name));
+        found.map(|header| String::from_utf8_lossy(header.value).into_owned()).reduce(|all, one| all + ", " + &one)
+    };
+    let length = match (header("Transfer-Encoding"), header("Content-Length")) {
+        (None, length) => Some(length.map_or(Ok(0), |length| length.parse()).map_err(unreadable)?),
+        (Some(_), Some(_)) => return Err(unreadable(())),
+        (Some(coding), None) if coding.eq_ignore_ascii_case("chunked") => None,
+        (Some(_), None) => return Err(Response::refusal(501, "the only transfer coding is chunked")),
+    };
+    match header("Expect").filter(|_| head.version == Some(1)) {
+        _ if length.is_some_and(|length| length > LONGEST_BODY) => return Err(too_long()),
+        Some(expected) if expected.eq_ignore_ascii_case("100-continue") => {
+            stream.write_all(b"HTTP/1.1 100 Continue\r\n\r\n").map_err(unreadable)?
+        }
+        Some(_) => return Err(Response::refusal(417, "the only expectation is 100-continue")),
+        None => {}
+    }
+    let mut body = Vec::new();
+    match length {
+        Some(length) => read_exactly(&mut input, length, &mut body)?,
+        None => read_chunks(&mut input, &mut body)?,
+    }
+    let (method, target) = (head.method.unwrap_or_default().to_owned(), head.path.unwrap_or_default().to_owned());
+    Ok(Request { method, target, host: header("Host"), origin: header("Origin"), body })
 }
 
 /// Each connection has a thread, so a slow query holds up no other.

@@ -74,3 +74,51 @@ fn accounting_amounts_are_read() {
     super::table("w,h\n\"$ (1,000.00)\",1\n $-   ,5\n", "Box t.csv")
         .prints("w,h,area,status\n-1000,1,-1000,solved\n0,5,0,solved");
 }
+
+#[test]
+fn a_currency_stands_before_or_after_its_amount() {
+    for amount in ["-5 €", "-5€", "€-5", "-€ 5", "-5 EUR", "USD -5", "-US$5", "(£5)", "-5 zł"] {
+        table(format!("w,h\n{amount},2\n"), "Box t.csv").prints("w,h,area,status\n-5,2,-10,solved");
+    }
+    table("w,h\n1$2,2\n", "Box t.csv").exits(1);
+    table("Price (€/L),volume,bill\n2,30,\n", "Fill t.csv").says("2,30,60,solved");
+    table("price,volume,bill\n,30,€60\n", "Fill t.csv").says("2,30,60,solved");
+    table("price,volume,bill\n,30,$60\n", "Fill t.csv").exits(1).says("no unit `USD`");
+}
+
+#[test]
+fn the_usual_marks_of_a_missing_value_are_blanks_but_not_among_texts() {
+    for blank in ["NA", "N/A", "n/a", "#N/A", "-", "—"] {
+        table(format!("w,h,area\n{blank},2,6\n"), "Box t.csv").prints("w,h,area,status\n3,2,6,solved");
+    }
+    table("label,y\nNA,4\n", "Root t.csv").says("NA,4,2,solved");
+}
+
+#[test]
+fn a_time_is_read_from_a_clock_only_with_its_seconds() {
+    table("way,time\n5,0:25:00\n", "Run t.csv").says("5,25,12,solved");
+    table("way,time\n5,25:00\n", "Run t.csv").exits(1).says("hours and minutes");
+    table("w,h\n5,0:25:00\n", "Box t.csv").exits(1).says("is a time, not a plain number");
+}
+
+#[test]
+fn signed_amounts_pass_through_as_they_are() {
+    table("a,b,c,d,e,w,h\n-2.5%,-$5.00,+3 kg,-,-5%+A1,1,2\n", "Box t.csv")
+        .says("\n-2.5%,-$5.00,+3 kg,-,'-5%+A1,1,2,2,");
+}
+
+#[test]
+fn a_stray_byte_garbles_nothing_and_is_an_error_in_a_named_encoding() {
+    let rows = ["note,w,h\nGröße ".as_bytes(), b"\xB5m,1,2\n"].concat();
+    table(&rows, "Box t.csv").says("Größe µm,1,2,2,solved").says("stray bytes");
+    table(&rows, "Box t.csv --encoding utf-8").exits(2).says("line 2 has bytes that are not UTF-8");
+    table(b"w,h,note\n1,2,\x81\n", "Box t.csv --encoding shift_jis").exits(2).says("not Shift_JIS");
+}
+
+#[test]
+fn a_bad_cell_is_quoted_in_part() {
+    for start in ["", "1 "] {
+        let outcome = table(format!("w,h\n{start}{},2\n", "x".repeat(100_000)), "Box t.csv");
+        assert!(outcome.exits(1).says("xx...` in the column `w`").err.len() < 400, "{}", outcome.err);
+    }
+}

@@ -1,7 +1,10 @@
 //! `nut table`, and values as people type them.
 
 mod dialects;
+mod headers;
+mod output;
 mod typed;
+mod workbooks;
 
 use crate::support::{Folder, Outcome, nut_in};
 
@@ -9,6 +12,9 @@ const BOX: &str = "class Box { var w, h, area: num; rel area = w * h; }
 class Run { var way: num [km]; time: num [min]; pace: num [km/h]; rel way = pace * time; }
 class Tax { var net, rate, due: num; init rate := 0.25; rel due = net * rate; }
 class Root { var x, y: num; label: text; rel x ^ 2 = y; }
+unit EUR;
+class Fill { var price: num [EUR/L]; volume: num [L]; bill: num [EUR]; rel bill = price * volume; }
+class Fall { var height: num [m]; time: num [s]; init height := 0; rel height = 5 [m/s^2] * time ^ 2; }
 class Cased { var t, T, sum: num; rel sum = t + T; }";
 
 fn folder(rows: impl AsRef<[u8]>) -> Folder {

@@ -17,6 +17,11 @@ pub struct Decoded {
 /// ```
 pub fn decode(bytes: &[u8]) -> Decoded {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    if encoding == UTF_8 {
+        let text = tables::text(&bytes[mark..]);
+        let is_damaged = text.as_bytes() != &bytes[mark..];
+        return Decoded { text: normalize(&text), doubt: is_damaged.then_some("has stray bytes that are not UTF-8") };
+    }
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let doubt = if damaged {
         Some("has bytes that are no characters")
@@ -33,7 +38,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     let (even, odd) = (zeros(0), zeros(1));
     if bytes.len().is_multiple_of(2) && even.abs_diff(odd) * 10 > sample.len() {
         if odd > even { UTF_16LE } else { UTF_16BE }
-    } else if str::from_utf8(bytes).is_ok() {
+    } else if str::from_utf8(bytes).is_ok() || tables::is_mostly_utf8(bytes) {
         UTF_8
     } else {
         WINDOWS_1252

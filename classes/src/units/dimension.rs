@@ -94,7 +94,7 @@ impl Dimension {
         }
     }
 
-    pub(crate) fn is_temperature(&self) -> bool {
+    pub fn is_temperature(&self) -> bool {
         self.0 == [(Base::Si(4), Exponent::ONE)]
     }
 

@@ -1,11 +1,11 @@
-//! Rows on their way to a worker.
+//! Rows of cells, many to one allocation.
 
 const MOST_ROWS: usize = 4096;
 const MOST_BYTES: usize = 1 << 20;
 
 /// The cells of some rows, in one buffer.
 #[derive(Clone, Default)]
-pub(super) struct Batch {
+pub struct Batch {
     bytes: Vec<u8>,
     /// Where each cell ends in `bytes`.
     ends: Vec<usize>,
@@ -14,7 +14,7 @@ pub(super) struct Batch {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Row<'b> {
+pub struct Row<'b> {
     batch: &'b Batch,
     first: usize,
     pub length: usize,
@@ -32,9 +32,14 @@ impl<'b> Row<'b> {
         let (at, ends) = (self.first + position, &self.batch.ends);
         &self.batch.bytes[if at == 0 { 0 } else { ends[at - 1] }..ends[at]]
     }
+
+    pub fn cells(self) -> impl Iterator<Item = &'b [u8]> {
+        (0..self.length).map(move |position| self.cell(position))
+    }
 }
 
 impl Batch {
+    #[inline]
     pub fn push_cell(&mut self, cell: &[u8]) {
         self.bytes.extend_from_slice(cell);
         self.ends.push(self.bytes.len());
@@ -42,6 +47,15 @@ impl Batch {
 
     pub fn end_row(&mut self, line: u64) {
         self.rows.push((self.ends.len(), line));
+    }
+
+    pub fn push_row(&mut self, row: Row) {
+        row.cells().for_each(|cell| self.push_cell(cell));
+        self.end_row(row.line);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
     }
 
     pub fn len(&self) -> usize {
@@ -52,10 +66,14 @@ impl Batch {
         self.rows.len() >= MOST_ROWS || self.bytes.len() >= MOST_BYTES
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.rows.iter().scan(0, |first, &(end, line)| {
-            let first = std::mem::replace(first, end);
-            Some(Row { batch: self, first, length: end - first, line })
-        })
+    #[inline]
+    pub fn row(&self, position: usize) -> Option<Row<'_>> {
+        let &(end, line) = self.rows.get(position)?;
+        let first = position.checked_sub(1).map_or(0, |before| self.rows[before].0);
+        Some(Row { batch: self, first, length: end - first, line })
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
+        (0..).map_while(|position| self.row(position))
     }
 }

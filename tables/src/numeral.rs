@@ -1,15 +1,15 @@
 //! Numbers as people and spreadsheets write them.
 
 /// What stands between the whole part of a number and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum DecimalMark {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecimalMark {
     Point,
     Comma,
 }
 
 /// How to take `1.234` and `1,234`, in which the mark may also group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Custom {
+pub enum Custom {
     Known(DecimalMark),
     /// A point is decimal, and a comma is in doubt.
     Usual,
@@ -18,7 +18,7 @@ pub(crate) enum Custom {
 
 /// A number at the start of a text.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Numeral<'t> {
+pub struct Numeral<'t> {
     pub value: f64,
     /// With a point, no groups and an ASCII sign.
     pub plain: String,
@@ -29,13 +29,15 @@ pub(crate) struct Numeral<'t> {
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub(crate) enum Doubt {
+pub enum Doubt {
     #[error("is not a number")]
     NoNumber,
     #[error("is too large or too small for a number")]
     Range,
     #[error("may mean {0} or {1}")]
     Ambiguous(String, String),
+    #[error("may be hours and minutes, or minutes and seconds; write all three, as in 0:25:00")]
+    Clock,
 }
 
 const SPACERS: [char; 7] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\'', '’', '_'];
@@ -56,7 +58,7 @@ fn are_groups(runs: &[&str]) -> bool {
     (1..=3).contains(&first.len()) && !first.starts_with('0') && last.len() == 3 && (are_all(3) || are_all(2))
 }
 
-pub(crate) fn read(text: &str, custom: Custom) -> Result<Numeral<'_>, Doubt> {
+pub fn read(text: &str, custom: Custom) -> Result<Numeral<'_>, Doubt> {
     let (minus, mut rest) = sign(text.trim());
     let (mut runs, mut marks) = (Vec::new(), Vec::new());
     loop {
@@ -121,8 +123,28 @@ pub(crate) fn read(text: &str, custom: Custom) -> Result<Numeral<'_>, Doubt> {
     Ok(Numeral { value, plain, rest: rest.trim(), shows })
 }
 
+/// The seconds in `0:25:00` or `4:07.5`; `None` if the text has no such form.
+pub fn clock(text: &str) -> Option<Result<Numeral<'static>, Doubt>> {
+    let (minus, rest) = sign(text.trim());
+    let (whole, fraction) = rest.split_once(['.', ',']).unwrap_or((rest, ""));
+    let (first, later) = whole.split_once(':')?;
+    let number = |run: &str| run.parse::<u32>().ok().filter(|_| digits(run) == run.len()).map(u64::from);
+    let sixtieths = |run: &str| number(run).filter(|&count| run.len() == 2 && count < 60);
+    let seconds =
+        later.split(':').try_fold(number(first)?, |sum, run| sum.checked_mul(60)?.checked_add(sixtieths(run)?))?;
+    match later.split(':').count() {
+        _ if digits(fraction) < fraction.len() => None,
+        1 if fraction.is_empty() => Some(Err(Doubt::Clock)),
+        1 | 2 => {
+            let plain = format!("{minus}{seconds}.{fraction}").trim_end_matches('.').to_owned();
+            Some(Ok(Numeral { value: plain.parse().ok()?, plain, rest: "s", shows: None }))
+        }
+        _ => None,
+    }
+}
+
 /// The unit that `rest` is, if it looks like one: `km/h`, `[km/h]`, `°C`, `%`.
-pub(crate) fn unit(rest: &str) -> Option<&str> {
+pub fn unit(rest: &str) -> Option<&str> {
     match rest.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')) {
         Some(inner) => Some(inner.trim()).filter(|inner| !inner.contains(['[', ']'])),
         None => Some(rest).filter(|rest| {
@@ -133,7 +155,7 @@ pub(crate) fn unit(rest: &str) -> Option<&str> {
 }
 
 /// Appends a number with every digit, and no `.0`.
-pub(crate) fn write(number: f64, out: &mut Vec<u8>) {
+pub fn write(number: f64, out: &mut Vec<u8>) {
     let mut buffer = ryu::Buffer::new();
     let text = buffer.format(number + 0.0);
     out.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
@@ -174,6 +196,16 @@ mod tests {
         assert_eq!(value("1.234", Custom::Usual), Ok(1.234));
         assert_eq!(value("1.234", Custom::Known(DecimalMark::Comma)), Ok(1234.0));
         assert!(value("1.234", Custom::Unknown).is_err());
+    }
+
+    #[test]
+    fn a_time_on_a_clock_needs_its_seconds() {
+        let seconds = |text| clock(text).map(|found| found.map(|found| found.value));
+        assert_eq!(seconds("0:25:00"), Some(Ok(1500.0)));
+        assert_eq!(seconds("-100:00:01,5"), Some(Ok(-360_001.5)));
+        assert_eq!(seconds("4:07.5"), Some(Ok(247.5)));
+        assert_eq!(seconds("25:00"), Some(Err(Doubt::Clock)));
+        assert!(["1:2", "0:61:00", "1:00:00:00", "a:00:00", "12"].into_iter().all(|text| seconds(text).is_none()));
     }
 
     #[test]
