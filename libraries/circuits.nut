@@ -1,12 +1,12 @@
-% Electric circuits in the steady state, and the transients of simple ones. For any network, give each node a
-% potential, join the ends `high` and `low` of its parts to them, and state that the currents at each node add
-% up. One such law too many does no harm.
+% Electric circuits in the steady state, and the transients of simple ones. For any network, `connect` the ports
+% `plus` and `minus` of its parts, and give one end a potential or connect it to a `Ground`.
 
 % A part with two ends. The current flows through it from `high` to `low`.
 class TwoPole {
   var u: num [V]; % the voltage across it
       i: num [A]; % the current through it
   vir high, low: num [V]; % the potentials of its ends
+  port plus = (high, through i); minus = (low, through -i);
   rel u = high - low;
 }
 
@@ -28,10 +28,27 @@ class Source {
   var emf: num [V]; % the voltage with no load
       r: num [ohm];
       p: num [W]; % the power that it delivers
+  port plus = (high, through -i); minus = (low, through i);
   init r := 0;
   rel u = emf - i * r;
       p = u * i;
       r >= 0;
+}
+
+% A source that drives the current `i` out at `high`, whatever the voltage.
+class CurrentSource {
+  super TwoPole;
+  var p: num [W]; % the power that it delivers
+  port plus = (high, through -i); minus = (low, through i);
+  rel p = u * i;
+}
+
+% The point from which potentials are counted.
+class Ground {
+  var i: num [A]; % the current into it
+  vir potential: num [V];
+  port pin = (potential, through i);
+  rel potential = 0;
 }
 
 % A junction of up to four wires, whose currents are counted toward it.

@@ -49,6 +49,27 @@ class Spring {
       stiffness > 0;
 }
 
+% A spring in a network along one line. Its force is its tension.
+class AxialSpring {
+  super Spring;
+  vir left, right: num [m]; % how far its ends have moved
+  port left = (left, through -force); right = (right, through force);
+  rel stretch = right - left;
+}
+
+% A force on a point of a network of springs.
+class AxialLoad {
+  var force: num [N];
+      shift: num [m]; % how far the point has moved
+  port point = (shift, through -force);
+}
+
+% A point of a network of springs that is held in its place. Its force is the reaction.
+class Anchor {
+  super AxialLoad;
+  rel shift = 0;
+}
+
 % A mass on a linear spring, without damping.
 class Oscillator {
   var mass: num [kg]; stiffness: num [N/m]; period: num [s]; frequency: num [Hz];
@@ -63,6 +84,22 @@ class Shaft {
   rel power = torque * speed;
 }
 
+% A motor whose torque falls evenly with its speed.
+class Motor {
+  super Shaft;
+  var stall: num [N*m]; % its torque at rest
+      idle: num [rpm]; % its speed with no load
+  port output = (speed, through -torque);
+  rel torque = stall * (1 - speed / idle);
+      stall > 0; idle > 0;
+}
+
+% Anything that takes torque from a shaft.
+class Brake {
+  super Shaft;
+  port input = (speed, through torque);
+}
+
 % A spur gear.
 class Gear {
   var teeth: num;
@@ -72,11 +109,12 @@ class Gear {
       teeth > 0; module > 0;
 }
 
-% Anything that turns one shaft by another. Join an `output` to the next `input` to make a chain.
+% Anything that turns one shaft by another. Join or `connect` an `output` to the next `input` to make a chain.
 class Drive {
   var input, output: Shaft;
       ratio: num; % turns of the input for one of the output
       efficiency: num;
+  port input = (input.speed, through input.torque); output = (output.speed, through -output.torque);
   rel input.speed = ratio * output.speed;
       output.torque = efficiency * ratio * input.torque;
       output.power = efficiency * input.power;

@@ -1,4 +1,5 @@
 % Ideal gases and the flow of heat. Temperatures are in kelvin, and can be given in others, as in 't=20 degC'.
+% For a network, `connect` the ports `hot` and `cold` of its conductors to each other, to heaters and to ambients.
 
 % An amount of ideal gas. It holds well at low pressures, far from condensing.
 class IdealGas {
@@ -63,6 +64,7 @@ class Conductor {
   var hot, cold: num [K]; % on its two sides
       flow: num [W]; % from hot to cold
       resistance: num [K/W];
+  port hot = (hot, through flow); cold = (cold, through -flow);
   rel hot - cold = flow * resistance;
       resistance > 0; hot > 0; cold > 0;
 }
@@ -99,8 +101,25 @@ class Wall {
 class Radiation {
   var hot, cold: num [K]; % of the surface, and of the surroundings
       emissivity: num; area: num [m^2]; flow: num [W];
+  port hot = (hot, through flow); cold = (cold, through -flow);
   rel flow = emissivity * 5.670374419e-8 [W/(m^2*K^4)] * area * (hot ^ 4 - cold ^ 4);
       0 < emissivity <= 1; area > 0; hot > 0; cold >= 0;
+}
+
+% A reservoir of heat, so large that it keeps its temperature.
+class Ambient {
+  var t: num [K];
+      flow: num [W]; % the heat that it takes in
+  port surface = (t, through flow);
+  rel t > 0;
+}
+
+% Anything that gives off heat at a steady rate, such as a chip or a stove.
+class Heater {
+  var t: num [K];
+      flow: num [W]; % the heat that it gives off
+  port surface = (t, through -flow);
+  rel t > 0;
 }
 
 % A steady stream whose specific heat is constant.
@@ -109,6 +128,7 @@ class Stream {
       capacity: num [J/(kg*K)];
       inlet, outlet: num [K];
       gain: num [W]; % the heat that it takes up
+  port inlet = (inlet, through rate); outlet = (outlet, through -rate);
   rel gain = rate * capacity * (outlet - inlet);
       rate > 0; capacity > 0; inlet > 0; outlet > 0;
 }

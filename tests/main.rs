@@ -6,6 +6,7 @@ mod docs;
 mod examples;
 mod export;
 mod language;
+mod laws;
 mod libraries;
 mod limits;
 mod optimization;

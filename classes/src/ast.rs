@@ -56,6 +56,8 @@ pub enum TypeName {
 pub struct UnitText {
     pub text: Text,
     pub span: Span,
+    /// Where it was written, if it has been carried to another file.
+    pub scope: Option<crate::ScopeId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

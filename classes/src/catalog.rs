@@ -47,7 +47,7 @@ pub struct Loaded {
     pub preamble: Vec<Preamble>,
 }
 
-/// A `use` or `unit` line.
+/// A `use`, `unit`, `fun` or `table` line.
 #[derive(Clone, Debug)]
 pub enum Preamble {
     /// A library or a folder, by its name.
@@ -55,6 +55,8 @@ pub enum Preamble {
     File(PathBuf),
     /// Its name, and its text after the word `unit`.
     Unit(crate::ast::Text, Span),
+    /// Its name, and its whole text.
+    Fun(crate::ast::Text, Span),
 }
 
 /// All loaded classes; cheap to clone. After a failed load it has the new texts and no other change.
@@ -148,6 +150,16 @@ impl Catalog {
 
     pub fn type_name(&self, class: &Type) -> String {
         self.registry.type_name(class)
+    }
+
+    /// The function that a name, which stands at `span`, means in a scope.
+    pub fn fun(&self, scope: ScopeId, name: &str, span: Span) -> Result<Option<&Arc<crate::Fun>>, Diagnostic> {
+        self.registry.fun(scope, name, span)
+    }
+
+    /// The table that a name, which stands at `span`, means in a scope.
+    pub fn table(&self, scope: ScopeId, name: &str, span: Span) -> Result<Option<&Arc<crate::DataTable>>, Diagnostic> {
+        self.registry.table(scope, name, span)
     }
 
     /// Reads a unit, written without its brackets. An error has `span` for its place.

@@ -3,7 +3,7 @@
 use crate::ast::{self, Comparison, Path, Segment, Text};
 use crate::check::{Kind, Mark};
 use crate::syntax::tree;
-use crate::{ScopeId, Span, Unit};
+use crate::{Port, ScopeId, Span, Terminal, Unit};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -64,6 +64,8 @@ pub enum LawKind {
     Procedure(Arc<ast::Procedure>, Box<[Subtask]>),
     /// Two operands that share their slots.
     Equivalence,
+    /// A `connect`. Its operands are the parts that have the ports. In a model, each junction has equations instead.
+    Connection(Box<[Terminal]>),
 }
 
 /// An entry of a `rel` section.
@@ -83,6 +85,20 @@ pub struct Law {
     pub(crate) origin: tree::EntryId,
     /// In the order of their terms.
     pub(crate) marks: Box<[Mark]>,
+}
+
+impl Law {
+    /// A law with the name and the place of this one, which says nothing yet.
+    pub(crate) fn without_content(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            kind: LawKind::Equivalence,
+            operands: Box::default(),
+            text: None,
+            marks: Box::default(),
+            ..*self
+        }
+    }
 }
 
 /// `on Name(a, 0) when guard { body }`; `on start` has that name and no parameters.
@@ -107,6 +123,8 @@ pub struct Class {
     pub row: Option<(Type, u32)>,
     /// Inherited ones first, shared with the class that they come from.
     pub laws: Vec<Arc<Law>>,
+    /// Inherited ones first.
+    pub ports: Vec<Arc<Port>>,
     /// Its own first, then those of its superclasses.
     pub handlers: Vec<Arc<Handler>>,
     /// Every class that it inherits from, however indirectly.
@@ -126,6 +144,9 @@ pub(crate) struct Details {
     pub generation: usize,
     pub member_index: HashMap<Text, usize>,
     pub law_index: HashMap<Text, usize>,
+    pub port_index: HashMap<Text, usize>,
+    /// Whether a function or a table has been written out in it.
+    pub has_definitions: bool,
     pub row_is_bounded: bool,
     pub row_unit: Option<Arc<Unit>>,
     /// Whether its own components, laws or initial values name a unit.
@@ -175,6 +196,7 @@ impl Class {
             members: Vec::new(),
             row: None,
             laws: Vec::new(),
+            ports: Vec::new(),
             handlers: Vec::new(),
             ancestors: Vec::new(),
             details: Details {
@@ -184,6 +206,8 @@ impl Class {
                 generation: 0,
                 member_index: HashMap::new(),
                 law_index: HashMap::new(),
+                port_index: HashMap::new(),
+                has_definitions: false,
                 row_is_bounded: false,
                 row_unit: None,
                 has_units: false,
@@ -204,6 +228,16 @@ impl Class {
     /// The relation of this name, in constant time.
     pub fn law(&self, name: &str) -> Option<&Arc<Law>> {
         self.details.law_index.get(name).map(|&index| &self.laws[index])
+    }
+
+    /// The port of this name, in constant time.
+    pub fn port(&self, name: &str) -> Option<&Arc<Port>> {
+        self.details.port_index.get(name).map(|&index| &self.ports[index])
+    }
+
+    pub(crate) fn add_port(&mut self, port: Arc<Port>) {
+        self.details.port_index.insert(port.name.text.clone(), self.ports.len());
+        self.ports.push(port);
     }
 
     /// Its text, from `class` to the closing brace.

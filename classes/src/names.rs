@@ -74,6 +74,13 @@ impl Call {
 }
 
 impl Expression {
+    /// A whole number as it would be written.
+    pub(crate) fn whole(number: i64, span: Span) -> Self {
+        let size = number.unsigned_abs();
+        let numeral = Self { kind: ExpressionKind::Number(size as f64, size.to_string().into()), span };
+        if number < 0 { Self { kind: ExpressionKind::Unary(UnaryOp::Neg, Box::new(numeral)), span } } else { numeral }
+    }
+
     /// Whether it makes a call that is `counted` and that has this name, or a part of it, as an argument.
     pub fn passes(&self, name: &Segment, counted: &impl Fn(&Call) -> bool) -> bool {
         let is_named = |mut argument: &Expression| loop {

@@ -1,6 +1,7 @@
 //! Classes by id, and the scopes that give them names.
 
 use crate::ast::{ClassName, Text, TypeName};
+use crate::definitions::Defined;
 use crate::diagnostic::suggest;
 use crate::load::Origin;
 use crate::{Class, ClassId, Diagnostic, ScopeId, Severity, Type};
@@ -17,6 +18,10 @@ pub(crate) struct Scope {
     pub index: HashMap<Text, usize>,
     pub used: Vec<(Text, ScopeId)>,
     pub units: crate::units::Definitions,
+    /// Whether it is embedded. The names of a package of the user's win over its own.
+    pub is_library: bool,
+    pub funs: Defined<crate::Fun>,
+    pub tables: Defined<crate::DataTable>,
     /// Of a folder, the files that were loaded before it, and have scopes of their own.
     pub shared: Vec<ScopeId>,
 }
@@ -92,6 +97,10 @@ impl Registry {
         for (label, used) in scope.used.iter().filter(|(label, _)| package.is_none_or(|package| package == &**label)) {
             let class = self.scope(*used).get(name).filter(|&id| found.iter().all(|&(_, known)| known != id));
             found.extend(class.map(|id| (&**label, id)));
+        }
+        let is_users = |&(_, class): &(&str, ClassId)| !self.scope(self.class(class).scope()).is_library;
+        if found.iter().any(is_users) {
+            found.retain(is_users);
         }
         if found.is_empty() && package == Some(&scope.name) {
             found.extend(own);

@@ -185,6 +185,7 @@ pub fn laws(text: &str) -> Vec<String> {
             LawKind::Procedure(procedure, _) => {
                 format!("{} -> {}", names(&procedure.inputs), names(&procedure.outputs))
             }
+            LawKind::Connection(_) => format!("connect {}", names(&law.operands)),
             LawKind::Equivalence => format!("same {}", names(&law.operands)),
         }
     };

@@ -217,7 +217,7 @@ impl TheoryBuilder<'_> {
                     self.add(Axiom { subtasks: subtasks.clone(), ..axiom }, Meaning::Procedure { relation: index });
                 }
             }
-            LawKind::Equivalence => {}
+            LawKind::Equivalence | LawKind::Connection(_) => {}
         }
     }
 

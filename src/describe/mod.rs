@@ -23,6 +23,7 @@ pub(crate) struct Class {
     pub comment: Option<String>,
     pub supers: Vec<String>,
     pub components: Vec<Component>,
+    pub ports: Vec<String>,
     /// Equations, equivalences and procedures, as they are written.
     pub laws: Vec<String>,
     pub constraints: Vec<String>,
@@ -78,6 +79,7 @@ impl Class {
             comment: catalog.documentation(class.whole()),
             supers: class.ancestors.iter().map(|&ancestor| catalog.class(ancestor).name.to_string()).collect(),
             components: class.members.iter().zip(nodes).map(component).chain(row).collect(),
+            ports: class.ports.iter().map(|port| quote(port.span)).collect(),
             laws: laws(false),
             constraints: laws(true),
             handlers: class.handlers.iter().filter(|handler| &*handler.name.text != "start").map(handler).collect(),

@@ -45,6 +45,7 @@ impl Class {
             .map(|(head, component)| (head.to_owned(), on_one_line(component.comment.as_ref())));
         let sections = [
             ("components", listing(&rows.collect::<Vec<_>>())),
+            ("ports", self.ports.join("\n")),
             ("laws", self.laws.join("\n")),
             ("constraints", self.constraints.join("; ")),
             ("messages", self.handlers.join("\n")),
@@ -78,15 +79,16 @@ impl Class {
         }
         let constraints = Some(self.constraints.join("; ")).filter(|all| !all.is_empty());
         let handlers = self.handlers.iter().map(|handler| format!("on {handler}"));
-        let lines: String =
-            self.laws.iter().cloned().chain(constraints).chain(handlers).map(|line| format!("    {line}\n")).collect();
+        let ports = self.ports.iter().map(|port| format!("port {port}"));
+        let lines = ports.chain(self.laws.iter().cloned()).chain(constraints).chain(handlers);
+        let lines: String = lines.map(|line| format!("    {line}\n")).collect();
         if lines.is_empty() { page } else { page + &lines + "\n" }
     }
 
     pub fn json(&self) -> Json {
         let component = |Component { name, class, unit, initial, comment }: &Component| json!({ "name": name, "class": class, "unit": unit, "initial": initial, "comment": comment });
         let components: Vec<_> = self.components.iter().map(component).collect();
-        let Self { name, comment, supers, laws, constraints, handlers, .. } = self;
-        json!({ "name": name, "comment": comment, "supers": supers, "components": components, "laws": laws, "constraints": constraints, "messages": handlers })
+        let Self { name, comment, supers, ports, laws, constraints, handlers, .. } = self;
+        json!({ "name": name, "comment": comment, "supers": supers, "components": components, "ports": ports, "laws": laws, "constraints": constraints, "messages": handlers })
     }
 }

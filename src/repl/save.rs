@@ -35,6 +35,7 @@ impl Repl {
                 (line.clone(), line)
             }
             Preamble::Unit(name, span) => (name.to_string(), format!("unit {};", catalog.sources().text(*span))),
+            Preamble::Fun(name, span) => (format!("fun {name}"), format!("{};", catalog.sources().text(*span))),
         }));
         lines.append(&mut written);
         for class in catalog.classes(scope, false) {

@@ -244,7 +244,8 @@ impl<'l, 'r> Lowering<'l, 'r> {
 
     fn call(&mut self, call: &Call, span: Span) -> Lowered<expr::NodeId> {
         let name = &*call.name.text;
-        if call.receiver.is_some() || self.reader.is_own_procedure(name) {
+        let is_fun = self.reader.registry.fun(self.reader.scope, name, span)?.is_some();
+        if call.receiver.is_some() || self.reader.is_own_procedure(name) || is_fun {
             return Err(program(span));
         }
         let function = Named::find(name);
@@ -288,6 +289,7 @@ impl Reader<'_> {
                 .map(|function| function.name() as &str)
                 .chain(AGGREGATES)
                 .chain(PROGRAM_FUNCTIONS.iter().chain(self.registry.functions).copied())
+                .chain(self.registry.fun_names(self.scope))
         };
         let member = self.member_type(name);
         if matches!(member, Some(Type::Prog | Type::Any))

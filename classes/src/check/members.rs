@@ -48,6 +48,7 @@ impl Checker<'_> {
         if let Some((_, length)) = class.row.as_mut().filter(|_| !class.details.row_is_bounded) {
             *length = draft.text.highest_element.max(*length);
         }
+        self.gather_ports(&mut class, draft)?;
         self.add_undeclared(&mut class, &draft.text);
         arrange(&mut class, inherited);
         *self.registry.class_mut(draft.id) = class;
@@ -227,6 +228,7 @@ impl Mentions<'_> {
             match &relation.form {
                 Form::Equality(left, right) => [left, right].into_iter().for_each(|side| self.expr(side)),
                 Form::Condition(condition) => self.expr(condition),
+                Form::Connection(_) => {}
                 Form::Procedure(procedure) => super::relation::parameters(procedure).for_each(|path| self.path(path)),
             }
         }

@@ -1,17 +1,20 @@
 //! Class texts to checked classes.
 //!
-//! Classes may hold each other, so the work goes in passes over all of them: superclasses, members,
-//! the classes of aliases, and laws. A pass with errors is the last, so that none follows from another.
+//! Classes may hold each other, so the work goes in passes over all of them: superclasses, what comes from
+//! the file, members, the classes of aliases, and laws. A pass with errors is the last, so that none follows from another.
 
 mod aggregate;
 mod aliases;
 mod conversion;
+mod elaborate;
 mod equation;
 mod inheritance;
+mod inline;
 mod kind;
 mod laws;
 mod members;
 mod operands;
+mod ports;
 mod quantity;
 mod relation;
 mod setup;
@@ -52,12 +55,18 @@ struct Checker<'c> {
 pub(crate) fn check(
     registry: &mut Registry,
     drafts: Vec<Draft>,
+    funs: &[std::sync::Arc<crate::Fun>],
     sources: &Sources,
     limits: &Limits,
 ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
     let (errors, warnings) = (Vec::new(), Vec::new());
     let mut checker = Checker { registry, sources, limits, errors, warnings, unreported_warnings: 0, generated: 0 };
-    let drafts = checker.order_by_inheritance(drafts);
+    for fun in funs {
+        checker.attempt(|checker| checker.check_fun(fun));
+    }
+    let mut drafts = checker.order_by_inheritance(drafts);
+    checker.end_pass()?;
+    checker.elaborate(&mut drafts);
     checker.end_pass()?;
     for draft in &drafts {
         checker.attempt(|checker| checker.gather_members(draft));
@@ -68,6 +77,7 @@ pub(crate) fn check(
     }
     checker.end_pass()?;
     for draft in drafts {
+        checker.check_ports(draft.id);
         checker.gather_laws(draft);
     }
     checker.end_pass()?;

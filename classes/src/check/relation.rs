@@ -39,7 +39,7 @@ pub struct Reader<'r> {
     /// Where the entry was written.
     pub scope: ScopeId,
     pub relations: &'r RelationNames,
-    limits: &'r Limits,
+    pub limits: &'r Limits,
     /// Whether a subclass may read the entry differently.
     is_open: bool,
     /// The number of names that `all` and groups have stood for.
@@ -91,6 +91,10 @@ impl<'r> Reader<'r> {
             Form::Procedure(procedure) => pieces.push(self.procedure(procedure, scope)?),
             Form::Equality(left, right) => pieces.push(self.equality(left, right, relation.span)?),
             Form::Condition(condition) => self.constraints(condition, &mut pieces)?,
+            Form::Connection(ports) => {
+                let (kind, parts) = self.connection(ports)?;
+                pieces.push((kind, parts, Vec::new(), relation.span));
+            }
         }
         let law = |(kind, operands, marks, span): Piece| {
             let name = relation.name.as_ref().map(|name| name.text.clone());

@@ -27,7 +27,7 @@ impl Layout<'_> {
             let class = self.registry.class(id);
             for law in &class.laws {
                 let (is_formula, is_listed) = match &law.kind {
-                    LawKind::Equivalence => continue,
+                    LawKind::Equivalence | LawKind::Connection(_) => continue,
                     LawKind::Procedure(procedure, _) => (false, !matches!(procedure.body, Body::Synthesized)),
                     LawKind::Equation(..) | LawKind::Constraint(..) => (true, true),
                 };

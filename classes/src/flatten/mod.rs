@@ -6,6 +6,7 @@
 mod count;
 mod finish;
 mod instantiate;
+mod junctions;
 mod unify;
 
 use crate::ast::Segment;
@@ -52,7 +53,9 @@ pub(crate) fn lay_out(
     layout.add_object(NodeId::ROOT, Edge::Part(0), class, &mut way)?;
     let mut joins = layout.objects.iter().any(|&(_, id)| registry.class(id).details.has_units).then(Vec::new);
     layout.merge_equivalents(&mut joins)?;
-    let (instances, operands) = layout.instantiate_laws()?;
+    let balances = layout.join_ports(&mut joins)?;
+    let (mut instances, mut operands) = layout.instantiate_laws()?;
+    layout.instantiate_balances(balances, &mut instances, &mut operands)?;
     let (mut inits, mut guesses) = (Vec::new(), Vec::new());
     layout.list_inits(NodeId::ROOT, &mut inits);
     layout.list_guesses(NodeId::ROOT, &mut guesses)?;

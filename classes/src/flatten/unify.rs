@@ -98,23 +98,29 @@ impl Layout<'_> {
     }
 
     pub(super) fn merge_equivalents(&mut self, joins: &mut Option<Vec<Join>>) -> Laid<()> {
-        let mut work = Work::new();
         for at in 0..self.objects.len() {
             let (owner, id) = self.objects[at];
             let class = self.registry.class(id);
             for law in &class.laws {
                 let (LawKind::Equivalence, [a, b]) = (&law.kind, &*law.operands) else { continue };
                 for current in 1..=repeats(class, &law.operands) {
-                    work.push((self.walk(owner, a, current)?, self.walk(owner, b, current)?));
-                    while let Some((a, b)) = work.pop() {
-                        self.unify(a, b, law.span, &mut work)?;
-                        if let Some(joins) = joins
-                            && matches!(self.view(a), View::Cell(_))
-                        {
-                            joins.push(Join { owner, nodes: [a, b], span: law.span });
-                        }
-                    }
+                    let nodes = [self.walk(owner, a, current)?, self.walk(owner, b, current)?];
+                    self.merge(Join { owner, nodes, span: law.span }, joins)?;
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Unifies two nodes with all their parts, and adds the pairs of cells among those to `joins`.
+    pub(super) fn merge(&mut self, whole: Join, joins: &mut Option<Vec<Join>>) -> Laid<()> {
+        let mut work = vec![whole.nodes.into()];
+        while let Some((a, b)) = work.pop() {
+            self.unify(a, b, whole.span, &mut work)?;
+            if let Some(joins) = joins
+                && matches!(self.view(a), View::Cell(_))
+            {
+                joins.push(Join { nodes: [a, b], ..whole });
             }
         }
         Ok(())

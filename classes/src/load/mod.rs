@@ -1,6 +1,7 @@
 //! Reads a source with all that it uses, names their classes, and has them checked together.
 
 mod decode;
+mod definitions;
 mod locate;
 
 pub(crate) use decode::normalize;
@@ -12,9 +13,9 @@ use crate::ast::Block;
 use crate::check::{self, Draft};
 use crate::diagnostic::MAX_REPORTS;
 use crate::registry::Registry;
-use crate::syntax::tree::{ClassText, UnitLine, Use};
+use crate::syntax::tree::{ClassText, FunLine, UnitLine, Use};
 use crate::syntax::{self, Statements};
-use crate::{Class, ClassId, Context, Diagnostic, Files, Limits, Loaded, Preamble, ScopeId, Severity, Sources, Span};
+use crate::{Class, ClassId, Context, Diagnostic, Files, Fun, Limits, Loaded, Preamble, ScopeId, Severity, Sources, Span};
 use hashbrown::HashMap;
 use locate::Package;
 use std::collections::VecDeque;
@@ -48,7 +49,10 @@ pub(crate) struct Loader<'c> {
     uses: VecDeque<(Site, Use)>,
     units: Vec<(ScopeId, UnitLine)>,
     followed: Vec<(ScopeId, Preamble)>,
+    funs: Vec<Arc<Fun>>,
     redefined: Vec<ClassId>,
+    /// Whether a function or a table of the REPL is defined again.
+    replaces_definitions: bool,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
 }
@@ -72,7 +76,9 @@ impl<'c> Loader<'c> {
             uses: VecDeque::new(),
             units: Vec::new(),
             followed: Vec::new(),
+            funs: Vec::new(),
             redefined: Vec::new(),
+            replaces_definitions: false,
             errors: Vec::new(),
             warnings: Vec::new(),
         }
@@ -118,6 +124,7 @@ impl<'c> Loader<'c> {
         match package {
             Package::File(path) => self.read_file(path, scope),
             Package::Library(name, text) => {
+                self.registry.scope_mut(scope).is_library = true;
                 let span = self.sources.add(&format!("<{name}>"), normalize(text));
                 self.read_text(span, Site { scope, origin: package.origin(), folder: None }, Statements::Calls)
             }
@@ -134,9 +141,13 @@ impl<'c> Loader<'c> {
         }
     }
 
-    /// Gives a folder the classes and units of one of its files that was loaded alone.
+    /// Gives a folder the classes, units, functions and tables of one of its files that was loaded alone.
     fn share(&mut self, file: ScopeId, folder: ScopeId) {
-        self.registry.scope_mut(folder).shared.push(file);
+        let (funs, tables) = (self.registry.scope(file).funs.clone(), self.registry.scope(file).tables.clone());
+        let scope = self.registry.scope_mut(folder);
+        scope.shared.push(file);
+        scope.funs.extend(funs);
+        scope.tables.extend(tables);
         for id in self.registry.scope(file).own.clone() {
             self.bind(folder, id);
         }
@@ -167,6 +178,9 @@ impl<'c> Loader<'c> {
             Default::default()
         });
         self.units.extend(file.units.into_iter().map(|line| (site.scope, line)));
+        for FunLine { name, parameters, body, whole } in file.funs {
+            self.define_fun(Fun { name, parameters, body, scope: site.scope, whole });
+        }
         for class in file.classes {
             self.declare(class, site.scope);
         }
@@ -235,21 +249,26 @@ impl<'c> Loader<'c> {
         }
         while let Some(old) = self.redefined.pop() {
             for id in dependents.remove(&old).unwrap_or_default() {
-                let class = self.registry.class(id);
-                if self.registry.scope(scope).get(&class.name) != Some(id) {
-                    continue;
-                }
-                match syntax::parse_file(self.sources, class.details.whole, Statements::Calls, self.limits) {
-                    Ok(file) => file.classes.into_iter().for_each(|text| self.declare(text, scope)),
-                    Err(errors) => self.errors.extend(errors),
+                if self.registry.scope(scope).get(&self.registry.class(id).name) == Some(id) {
+                    self.draft_again(id, scope);
                 }
             }
+        }
+    }
+
+    fn draft_again(&mut self, id: ClassId, scope: ScopeId) {
+        match syntax::parse_file(self.sources, self.registry.class(id).details.whole, Statements::Calls, self.limits) {
+            Ok(file) => file.classes.into_iter().for_each(|text| self.declare(text, scope)),
+            Err(errors) => self.errors.extend(errors),
         }
     }
 
     fn finish(&mut self, scope: ScopeId, main: Block) -> Result<Loaded, Vec<Diagnostic>> {
         while let Some((site, line)) = self.uses.pop_front().filter(|_| self.errors.len() < MAX_REPORTS) {
             self.follow(&site, &line);
+        }
+        if self.replaces_definitions {
+            self.renew_users(scope);
         }
         if !self.redefined.is_empty() {
             self.renew_dependents(scope);
@@ -264,7 +283,8 @@ impl<'c> Loader<'c> {
             self.registry.packages.retain(|_, package| *package != scope);
         }
         let mut warnings = std::mem::take(&mut self.warnings);
-        warnings.extend(check::check(self.registry, std::mem::take(&mut self.drafts), self.sources, self.limits)?);
+        let drafts = std::mem::take(&mut self.drafts);
+        warnings.extend(check::check(self.registry, drafts, &self.funs, self.sources, self.limits)?);
         let whole = |line: &UnitLine| line.value.as_ref().map_or(line.name.span, |value| line.name.span.to(value.span));
         let units =
             self.units.iter().map(|(scope, line)| (*scope, Preamble::Unit(line.name.text.clone(), whole(line))));

@@ -188,7 +188,7 @@ impl<'l> Builder<'l> {
 
     pub fn unit(&self, pair: &Pair) -> Box<UnitText> {
         let text = pair.as_str().trim_matches(['[', ']']).trim();
-        Box::new(UnitText { text: self.intern(text), span: self.span(pair) })
+        Box::new(UnitText { text: self.intern(text), span: self.span(pair), scope: None })
     }
 
     /// The characters that a text literal stands for.

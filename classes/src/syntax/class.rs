@@ -2,7 +2,7 @@
 
 use super::builder::{Builder, assignment, inner, take};
 use super::tree::{
-    Alias, AliasPart, Amendment, ClassText, Declaration, Declared, File, Form, Handler, Init, Relation, UnitLine, Use,
+    Alias, AliasPart, Amendment, ClassText, Declaration, Declared, File, Form, FunLine, Handler, Init, PortText, Relation, UnitLine, Use,
 };
 use super::{Pair, Parsed, Rule};
 use crate::ast::{Assignment, Expression, ExpressionKind, Name, Segment, UnaryOp};
@@ -18,6 +18,7 @@ impl Builder<'_> {
                 Rule::class => file.classes.extend(self.entry(item, |item| self.class(item))),
                 Rule::use_line => file.uses.extend(self.entry(item, |item| self.use_line(item))),
                 Rule::unit_line => file.units.extend(self.entry(item, |item| self.unit_line(item))),
+                Rule::fun_line => file.funs.extend(self.entry(item, |item| self.fun_line(item))),
                 _ => file.main.extend(self.entry(item, |item| self.statement(item))),
             }
         }
@@ -34,6 +35,23 @@ impl Builder<'_> {
     fn unit_line(&self, pair: Pair) -> Parsed<UnitLine> {
         let parts = &mut inner(pair);
         Ok(UnitLine { name: self.next_name(parts)?, value: self.optional_expr(parts)? })
+    }
+
+    fn fun_line(&self, pair: Pair) -> Parsed<FunLine> {
+        let (whole, parts) = (self.span(&pair), &mut inner(pair));
+        let name = self.next_name(parts)?;
+        let (mut parameters, mut seen) = (Vec::new(), HashSet::new());
+        for parameter in self.arguments(self.next(parts)?)? {
+            let span = parameter.as_ref().map_or(name.span, |parameter| parameter.span);
+            let Some(ExpressionKind::Name(Segment::Name(text))) = parameter.map(|parameter| parameter.kind) else {
+                return Err(Diagnostic::error("expected the name of a parameter", span));
+            };
+            if !seen.insert(text.clone()) {
+                return Err(Diagnostic::error(format!("`{text}` is listed twice"), span));
+            }
+            parameters.push(Name { text, span });
+        }
+        Ok(FunLine { name, parameters, body: self.next_expr(parts)?, whole })
     }
 
     fn class(&self, pair: Pair) -> Parsed<ClassText> {
@@ -54,6 +72,7 @@ impl Builder<'_> {
             aliases: Vec::new(),
             inits: Vec::new(),
             guesses: Vec::new(),
+            ports: Vec::new(),
             handlers: Vec::new(),
             highest_element: 0,
         };
@@ -76,6 +95,7 @@ impl Builder<'_> {
             Rule::virs => class.declarations.push(self.declaration(entry, MemberKind::Virtual)?),
             Rule::relations => class.relations.push(self.relation(entry)?),
             Rule::aliases => class.aliases.push(Arc::new(self.alias(entry)?)),
+            Rule::ports => class.ports.push(self.port(entry)?),
             Rule::inits => class.inits.push(self.init(entry)?),
             _ => class.guesses.push(self.init(entry)?),
         }
@@ -139,6 +159,11 @@ impl Builder<'_> {
             let procedure = self.procedure(procedure)?;
             return Ok(Relation { name, copy: 0, span: procedure.span, form: Form::Procedure(procedure) });
         }
+        if let Some(connection) = take(parts, Rule::connection) {
+            let span = self.span(&connection);
+            let ports = inner(connection).map(|port| self.expr(port)).collect::<Parsed<_>>()?;
+            return Ok(Relation { name, copy: 0, span, form: Form::Connection(ports) });
+        }
         let left = self.next_expr(parts)?;
         Ok(match self.optional_expr(parts)? {
             Some(right) => {
@@ -146,6 +171,16 @@ impl Builder<'_> {
             }
             None => Relation { name, copy: 0, span: left.span, form: Form::Condition(left) },
         })
+    }
+
+    fn port(&self, pair: Pair) -> Parsed<PortText> {
+        let (span, parts) = (self.span(&pair), &mut inner(pair));
+        let (name, same) = (self.next_name(parts)?, self.optional_expr(parts)?);
+        let member = |member| {
+            let parts = &mut inner(member);
+            Ok((take(parts, Rule::through).is_some(), self.next_expr(parts)?))
+        };
+        Ok(PortText { name, members: parts.map(member).collect::<Parsed<_>>()?, same, span })
     }
 
     fn alias(&self, pair: Pair) -> Parsed<Alias> {

@@ -5,7 +5,7 @@ use super::failures::Failure;
 use super::lexemes::{self, is_word};
 use crate::{Diagnostic, Sources, Span};
 
-pub const SECTIONS: [&str; 8] = ["var", "vir", "rel", "alias", "init", "super", "guess", "on"];
+pub const SECTIONS: [&str; 9] = ["var", "vir", "rel", "alias", "init", "super", "guess", "port", "on"];
 const RESERVED: [&str; 7] = ["if", "fi", "do", "od", "nil", "true", "false"];
 
 /// The characters of a word that a message quotes.
@@ -30,6 +30,7 @@ pub fn expectation(rule: Rule) -> Option<&'static str> {
         Rule::want_od => "`od`",
         Rule::want_of => "`of`",
         Rule::want_open_brace | Rule::want_class_start => "`{`",
+        Rule::want_open_paren => "the parameters in brackets",
         Rule::want_quote => "a closing quote",
         Rule::want_relation => "an equation, a constraint or a procedure",
         Rule::want_section => "a section or `}`",

@@ -8,6 +8,7 @@ use std::sync::Arc;
 pub struct File {
     pub uses: Vec<Use>,
     pub units: Vec<UnitLine>,
+    pub funs: Vec<FunLine>,
     pub classes: Vec<ClassText>,
     pub main: Block,
 }
@@ -24,6 +25,14 @@ pub struct UnitLine {
     pub value: Option<Expression>,
 }
 
+/// `fun name(a, b) = body;`
+pub struct FunLine {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub body: Expression,
+    pub whole: Span,
+}
+
 pub struct ClassText {
     pub name: Name,
     /// From `class` to the closing brace.
@@ -34,6 +43,7 @@ pub struct ClassText {
     pub aliases: Vec<Arc<Alias>>,
     pub inits: Vec<Init>,
     pub guesses: Vec<Init>,
+    pub ports: Vec<PortText>,
     pub handlers: Vec<Handler>,
     /// The highest `#n` that names an element of its own row.
     pub highest_element: u32,
@@ -81,6 +91,28 @@ pub enum Form {
     /// `a = b`, of any of the three kinds.
     Equality(Expression, Expression),
     Condition(Expression),
+    /// `connect a.plus, b.minus`
+    Connection(Vec<Expression>),
+}
+
+impl Form {
+    /// The expressions in it that stand for values.
+    pub fn formulas_mut(&mut self) -> Vec<&mut Expression> {
+        match self {
+            Self::Equality(left, right) => vec![left, right],
+            Self::Condition(condition) => vec![condition],
+            Self::Procedure(_) | Self::Connection(_) => Vec::new(),
+        }
+    }
+}
+
+pub struct PortText {
+    pub name: Name,
+    /// Each with whether it is `through`.
+    pub members: Vec<(bool, Expression)>,
+    /// The other port, if it is only a name for that.
+    pub same: Option<Expression>,
+    pub span: Span,
 }
 
 #[derive(Debug)]

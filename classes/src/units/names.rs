@@ -108,7 +108,7 @@ impl Registry {
     }
 
     pub fn written_unit(&self, scope: ScopeId, unit: &UnitText) -> Result<Arc<Unit>, Diagnostic> {
-        self.unit(scope, &unit.text, Some(unit.span))
+        self.unit(unit.scope.unwrap_or(scope), &unit.text, Some(unit.span))
     }
 
     fn read_unit(&self, scope: ScopeId, text: &str) -> Result<Unit, Fault> {

@@ -44,6 +44,8 @@ pub(crate) struct CallSite {
     pub global: Option<Reg>,
     /// What the name means if no variable of that name holds a `prog`.
     pub builtin: Option<Builtin>,
+    /// The same, where the file has a function of that name.
+    pub fun: Option<Arc<classes::Fun>>,
     /// The arguments that are neither holes nor names, and so can take no output.
     pub values: Box<[u32]>,
 }

@@ -19,7 +19,14 @@ impl Compiler<'_> {
     }
 
     fn call_reporting(&mut self, call: &Call, span: Span, dst: Option<Reg>, warns: bool) -> Result<()> {
-        if let Some(function) = self.standard(call) {
+        let (name, setting) = (&call.name.text, self.setting);
+        if call.receiver.is_none()
+            && let Some(fun) = setting.catalog.fun(setting.scope, name, call.name.span)?
+        {
+            if !self.names.binds(name) && !self.self_has_procedure(name) {
+                fun.check_count(call.arguments.len(), span)?;
+            }
+        } else if let Some(function) = self.standard(call) {
             return self.builtin(function, call, span, dst);
         }
         self.code.constant = false;
@@ -62,7 +69,11 @@ impl Compiler<'_> {
     fn standard(&self, call: &Call) -> Option<Builtin> {
         let name = &call.name.text;
         let hidden = self.names.binds(name) || self.self_has_procedure(name) || self.may_be_global_prog(name);
-        Builtin::named(name).filter(|_| call.receiver.is_none() && !hidden)
+        Builtin::named(name).filter(|_| call.receiver.is_none() && !hidden && self.fun(&call.name).is_none())
+    }
+
+    fn fun(&self, name: &classes::ast::Name) -> Option<std::sync::Arc<classes::Fun>> {
+        self.setting.catalog.fun(self.setting.scope, &name.text, name.span).ok()?.cloned()
     }
 
     pub(super) fn gives_fresh_value(&self, call: &Call) -> bool {
@@ -126,6 +137,8 @@ impl Compiler<'_> {
         let values = (0..).zip(&call.arguments).filter(|(_, argument)| is_value(argument)).map(|(at, _)| at).collect();
         let mut site = self.lookup(&call.name.text, call.receiver.is_none());
         site.values = values;
+        site.fun = self.fun(&call.name).filter(|_| call.receiver.is_none());
+        site.global = site.global.filter(|_| site.fun.is_none());
         add(&mut self.code.calls, site)
     }
 
@@ -141,6 +154,7 @@ impl Compiler<'_> {
             has_this: self.setting.class.is_some(),
             global: sees_globals.then(|| self.setting.engine.global(name)),
             builtin,
+            fun: None,
             values: Box::default(),
         }
     }

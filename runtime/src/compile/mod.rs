@@ -11,7 +11,7 @@ mod procedure;
 mod statement;
 
 pub(crate) use actor::handler;
-pub(crate) use procedure::{Passing, expression, init, main, relation};
+pub(crate) use procedure::{Passing, expression, fun, init, main, relation};
 
 use crate::Engine;
 use crate::code::{Code, FieldSite, Op, Parameter, Pc, Reg, Site};

@@ -75,11 +75,31 @@ pub(super) fn prog(setting: Setting, procedure: &Procedure) -> Result<Output> {
     Ok(output)
 }
 
+/// A `fun`, as the prog that assigns its body to its only output.
+pub(crate) fn fun(setting: Setting, fun: &classes::Fun) -> Result<Output> {
+    use classes::ast::{Path, Segment, StatementKind};
+    let (span, path) = (fun.body.span, |name, span| Path { segments: [Segment::Name(name)].into(), span });
+    let result = path("its result".into(), span);
+    let kind = StatementKind::Assign { target: result.to_expr(), how: Assignment::Copy, value: fun.body.clone() };
+    let procedure = Procedure {
+        subtasks: Vec::new(),
+        inputs: fun.parameters.iter().map(|name| path(name.text.clone(), name.span)).collect(),
+        weak: Vec::new(),
+        outputs: vec![result],
+        body: Body::Program(vec![Statement { kind, span }]),
+        span,
+    };
+    let mut output = prog(setting, &procedure)?;
+    output.code.title = Some(format!("the function `{}`", fun.name.text));
+    Ok(output)
+}
+
 /// A programmed or `{spec}` relation, or an equation that is called by name.
 pub(crate) fn relation(setting: Setting, law: &Arc<Law>, passing: Passing) -> Result<Output> {
     let signature = match &law.kind {
         LawKind::Procedure(procedure, _) => signature_of(procedure),
         LawKind::Constraint(..) => return Err(Diagnostic::error("a constraint cannot be called", law.span)),
+        LawKind::Connection(_) => return Err(Diagnostic::error("a `connect` cannot be called", law.span)),
         LawKind::Equation(..) | LawKind::Equivalence => signature(0, parameters(&[], &law.operands, &[])),
     };
     let on_object = passing != Passing::Step;

@@ -7,7 +7,7 @@ use crate::fault::{Fault, Result};
 use crate::frame::Frame;
 use crate::value::{Datum, Value, View};
 use classes::ast::Segment;
-use classes::{ClassId, Law, Shape};
+use classes::{ClassId, Fun, Law, Shape};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -99,6 +99,9 @@ impl Machine {
                 return Ok(Some(routine));
             }
         }
+        if let Some(fun) = &site.fun {
+            return self.fun(fun).map(Some);
+        }
         match site.global.map(|global| self.global(global)) {
             Some(Value::Prog(routine)) => Ok(Some(routine)),
             _ if site.builtin.is_some() => Ok(None),
@@ -149,6 +152,16 @@ impl Machine {
         }
         let routine = Routine::new(self.engine.relation(law, class, passing)?);
         self.relations.insert(key, routine.clone());
+        Ok(routine)
+    }
+
+    pub(super) fn fun(&mut self, fun: &Arc<Fun>) -> Result<Rc<Routine>> {
+        if let Some((routine, _)) = self.funs.get(&Arc::as_ptr(fun)) {
+            return Ok(routine.clone());
+        }
+        let catalog = self.engine.catalog();
+        let routine = Routine::new(Arc::new(crate::compile::fun(self.engine.setting(&catalog, fun.scope, None), fun)?.code));
+        self.funs.insert(Arc::as_ptr(fun), (routine.clone(), fun.clone()));
         Ok(routine)
     }
 

@@ -74,6 +74,8 @@ pub struct Machine {
     /// The routine that has just returned, if some argument of the call was an output.
     returned: Option<Rc<Routine>>,
     relations: HashMap<(usize, ClassId, Passing), Rc<Routine>>,
+    /// By the address of the function, which is kept alive.
+    funs: HashMap<*const classes::Fun, (Rc<Routine>, Arc<classes::Fun>)>,
     /// For each class whose new objects are all alike, one of them.
     templates: HashMap<ClassId, Rc<Object>>,
     nested_runs: usize,
@@ -107,6 +109,7 @@ impl Machine {
             names: Vec::new(),
             returned: None,
             relations: HashMap::new(),
+            funs: HashMap::new(),
             templates: HashMap::new(),
             nested_runs: 0,
             fuel: ROUNDS_PER_LOOK,

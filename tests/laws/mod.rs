@@ -1,0 +1,4 @@
+//! Laws beyond formulas of single numbers.
+
+mod functions;
+mod ports;
