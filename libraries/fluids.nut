@@ -1,6 +1,5 @@
 % The steady flow of liquids. They are water at 20 degC unless density and viscosity are given. For a network,
-% give each junction a head, join the ends `high` and `low` of its pipes and pumps to them, and state that the
-% flows at each junction add up.
+% `connect` the ports `inlet` and `outlet` of its pipes, pumps, reservoirs and demands.
 
 % A liquid at a point of its path.
 class Station {
@@ -57,6 +56,7 @@ class Pipe {
       drop: num [Pa]; % of pressure, by friction
       friction: Friction;
   vir high, low: num [m]; % the heads at its ends
+  port inlet = (high, through flow); outlet = (low, through -flow);
   alias reynolds = friction.reynolds;
   init roughness := 0; fittings := 0; density := 998.2; viscosity := 1.002e-3;
   rel flow = speed * pi * diameter ^ 2 / 4;
@@ -77,11 +77,26 @@ class Pump {
       flow: num [m^3/s]; head: num [m];
       power: num [W]; % at its shaft
   vir high, low: num [m]; % the heads at its outlet and its inlet
+  port inlet = (low, through flow); outlet = (high, through -flow);
   init density := 998.2;
   rel head = shutoff * (1 - (flow / runout) ^ 2);
       efficiency * power = density * 9.80665 [m/s^2] * flow * head;
       head = high - low;
       flow >= 0; shutoff > 0; runout > 0; 0 < efficiency <= 1; density > 0;
+}
+
+% A body of liquid so large that it keeps its level. Its two ports are the same.
+class Reservoir {
+  var head: num [m]; % the height of its surface
+      flow: num [m^3/s]; % out of it
+  port outlet = (head, through -flow); inlet = outlet;
+}
+
+% A point at which liquid is drawn from a network.
+class Demand {
+  var head: num [m];
+      flow: num [m^3/s]; % that is drawn
+  port inlet = (head, through flow);
 }
 
 % Two pipes, one after the other.
@@ -90,6 +105,7 @@ class SeriesPipes {
       first: Pipe flow = flow;
       second: Pipe flow = flow, high = first.low;
   alias high = first.high; low = second.low;
+  port inlet = (high, through flow); outlet = (low, through -flow);
   rel loss = first.loss + second.loss;
 }
 
@@ -99,5 +115,6 @@ class ParallelPipes {
       first: Pipe loss = loss;
       second: Pipe loss = loss, high = first.high, low = first.low;
   alias high = first.high; low = first.low;
+  port inlet = (high, through flow); outlet = (low, through -flow);
   rel flow = first.flow + second.flow;
 }

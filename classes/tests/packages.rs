@@ -69,11 +69,12 @@ fn an_own_class_hides_a_used_one_which_its_package_still_names() {
 #[test]
 fn two_used_classes_clash_only_where_the_bare_name_is_written() {
     let mut project = Project::new(&[
-        ("main/a.nut", "use optics; use 'sub/eye.nut';"),
+        ("main/a.nut", "use optics; use camera; use 'sub/eye.nut';"),
+        ("main/camera.nut", "class Lens { var camera: num; }"),
         ("main/sub/eye.nut", "class Lens { var eye: num; }"),
     ]);
     assert_eq!(project.marker(Some("eye"), "Lens").unwrap(), "eye");
-    assert_eq!(project.marker(None, "Lens").unwrap_err().help.unwrap(), "write `optics.Lens` or `eye.Lens`");
+    assert_eq!(project.marker(None, "Lens").unwrap_err().help.unwrap(), "write `camera.Lens` or `eye.Lens`");
 }
 
 #[test]

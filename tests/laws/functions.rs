@@ -47,7 +47,10 @@ fn a_function_takes_its_units_and_its_helpers_from_its_own_file() {
     let folder = Folder::new()
         .with("inner.nut", "unit rod = 5 [m]; fun half(x) = x / 2;")
         .with("survey.nut", "use inner; fun side(n) = half(n) * 1 [rod];")
-        .with("m.nut", "use survey; fun half(x) = 0; class C { var n: num; l: num [m]; rel l = side(n); } print(side(4) + 0 [m])");
+        .with(
+            "m.nut",
+            "use survey; fun half(x) = 0; class C { var n: num; l: num [m]; rel l = side(n); } print(side(4) + 0 [m])",
+        );
     folder.nut("compute m.nut C l=10 --json").has("n", 4.0);
     folder.nut("run m.nut").prints("2 rod");
 }

@@ -2,8 +2,7 @@
 
 use crate::support::{Folder, compute, nut};
 
-const WIRE: &str =
-    "class Wire { var high, low, i, r: num; port a = (high, through i); b = (low, through -i); rel high - low = r * i; }";
+const WIRE: &str = "class Wire { var high, low, i, r: num; port a = (high, through i); b = (low, through -i); rel high - low = r * i; }";
 
 #[test]
 fn connects_that_share_a_port_are_one_junction_also_through_inheritance() {
@@ -28,7 +27,9 @@ fn a_class_passes_on_the_ports_of_its_parts_or_connects_its_own_from_inside() {
 
 #[test]
 fn neighbours_in_a_row_are_connected_and_a_member_may_be_a_formula() {
-    let source = format!("{WIRE} class Chain {{ var 1..4: Wire r := 2; rel connect #curr.b, #next.a; #1.high = 16; #4.low = 0; }}");
+    let source = format!(
+        "{WIRE} class Chain {{ var 1..4: Wire r := 2; rel connect #curr.b, #next.a; #1.high = 16; #4.low = 0; }}"
+    );
     compute(&source, "Chain --find #3.high").has("#3.high", 8.0);
     let source = "class Tap { var p, a, v: num; port out = (p, through -a * v); } class Sink { var p, q: num; port in = (p, through q); }
                   class C { var t: Tap a := 2, v := 3; s: Sink; rel connect t.out, s.in; }";
@@ -37,7 +38,9 @@ fn neighbours_in_a_row_are_connected_and_a_member_may_be_a_formula() {
 
 #[test]
 fn connected_values_that_are_both_set_must_agree() {
-    let source = format!("{WIRE} class C {{ var x: Wire r := 1, high := 9, low := 1; y: Wire r := 1, high := 2; rel connect x.b, y.a; }}");
+    let source = format!(
+        "{WIRE} class C {{ var x: Wire r := 1, high := 9, low := 1; y: Wire r := 1, high := 2; rel connect x.b, y.a; }}"
+    );
     compute(&source, "C").is("contradictory").says("connect x.b, y.a");
 }
 
@@ -64,7 +67,10 @@ fn networks_of_heat_springs_and_shafts_need_no_sums() {
       class Winch { var m: Motor stall := 4, idle := 3000; d: Drive ratio := 10, efficiency := 1; drum: Brake torque := 10;
                     rel connect m.output, d.input; connect d.output, drum.input; }";
     compute(source, "Chip --find die.t").has("die.t", 320.0);
-    compute(source, "Mount --find pull.shift,wall.force,c.force").has("pull.shift", 0.25).has("wall.force", -10.0).has("c.force", 10.0);
+    compute(source, "Mount --find pull.shift,wall.force,c.force")
+        .has("pull.shift", 0.25)
+        .has("wall.force", -10.0)
+        .has("c.force", 10.0);
     compute(source, "Winch --find drum.speed").has("drum.speed", 225.0);
 }
 

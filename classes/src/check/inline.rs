@@ -111,7 +111,9 @@ impl Inliner<'_> {
             (Some(table), Some(column), _) => Ok(Some(placed(&table.column(column, expr.span)?.cells, expr.span))),
             (Some(table), None, _) => Err(table.lacks(None, expr.span)),
             (None, _, None) | (None, Some(_), _) => Ok(None),
-            (None, None, Some(_)) if &**name == "pi" => Ok(self.own.components.contains(name).then(|| half_turn(expr.span))),
+            (None, None, Some(_)) if &**name == "pi" => {
+                Ok(self.own.components.contains(name).then(|| half_turn(expr.span)))
+            }
             (None, None, Some(Expansion { fun, .. })) => {
                 let near = suggest(name, parameters.map(|(parameter, _)| &*parameter.text));
                 let help = || format!("a function sees only its parameters: add `{name}` to them");
@@ -122,7 +124,13 @@ impl Inliner<'_> {
     }
 
     /// The body that a call stands for, if it is of a `fun`. Its arguments are written out already.
-    fn body(&mut self, call: &Call, span: Span, within: Option<&Expansion>, depth: usize) -> Checked<Option<Expression>> {
+    fn body(
+        &mut self,
+        call: &Call,
+        span: Span,
+        within: Option<&Expansion>,
+        depth: usize,
+    ) -> Checked<Option<Expression>> {
         let (registry, name) = (self.registry, &call.name.text);
         let scope = within.map_or(self.scope, |expansion| expansion.fun.scope);
         if within.is_none() && self.own.procedures.contains(name) {

@@ -60,7 +60,8 @@ impl Checker<'_> {
             }
         }
         class.ports.sort_by_key(|port| (class.details.whole.contains(port.span), port.span));
-        class.details.port_index = class.ports.iter().enumerate().map(|(at, port)| (port.name.text.clone(), at)).collect();
+        class.details.port_index =
+            class.ports.iter().enumerate().map(|(at, port)| (port.name.text.clone(), at)).collect();
         Ok(())
     }
 
@@ -113,14 +114,17 @@ fn no_port(class: &Class, name: &Name) -> Diagnostic {
     let help = match names[..] {
         _ if part.is_some() => format!("`{0}` is a part: name one of its ports, as in `{0}.plus`", name.text),
         [] => format!("declare it, as in `port {} = (level, through flow);`", name.text),
-        _ => suggest(&name.text, names.iter().copied()).unwrap_or_else(|| format!("its ports are: {}", names.join(", "))),
+        _ => {
+            suggest(&name.text, names.iter().copied()).unwrap_or_else(|| format!("its ports are: {}", names.join(", ")))
+        }
     };
     Diagnostic::error(format!("`{}` has no port `{}`", class.name, name.text), name.span).with_help(help)
 }
 
 fn written(members: &[(&PortMember, Type)]) -> String {
     let member = |(member, _): &(&PortMember, Type)| {
-        let (through, minus) = (if member.is_through { "through " } else { "" }, if member.is_negated { "-" } else { "" });
+        let (through, minus) =
+            (if member.is_through { "through " } else { "" }, if member.is_negated { "-" } else { "" });
         format!("{through}{minus}{}", member.component)
     };
     format!("({})", members.iter().map(member).collect::<Vec<_>>().join(", "))
@@ -143,7 +147,8 @@ impl Reader<'_> {
                 a.is_through == b.is_through && (are_objects || class.meet(other).is_some())
             };
             if first.len() != found.len() || !first.iter().zip(&found).all(is_alike) {
-                let mut error = Diagnostic::error(format!("the ports `{first_shown}` and `{shown}` do not match"), name.span);
+                let mut error =
+                    Diagnostic::error(format!("the ports `{first_shown}` and `{shown}` do not match"), name.span);
                 error.notes.push(format!("the one is {}, and the other {}", written(first), written(&found)));
                 let help = "ports match place by place: in the class of each member, and in whether it is `through`";
                 return Err(error.with_help(help.to_owned()));

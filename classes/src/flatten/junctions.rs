@@ -157,7 +157,10 @@ impl Layout<'_> {
             }
             if !places.iter().map(|place| place.0).eq(values.iter().map(|value| value.0)) {
                 let [a, b] = [ends[0], *end].map(|end| self.name(end.object));
-                return Err(Diagnostic::error(format!("the ports of `{a}` and `{b}` that meet here do not match"), span));
+                return Err(Diagnostic::error(
+                    format!("the ports of `{a}` and `{b}` that meet here do not match"),
+                    span,
+                ));
             }
             places.iter_mut().zip(values).for_each(|(place, (_, value))| place.1.push(value));
         }
@@ -219,7 +222,8 @@ impl Layout<'_> {
             for (var, &(node, minus)) in (0..).zip(&terms) {
                 let view = self.view(node);
                 if !matches!(self.class_of(view), Type::Num | Type::Integer | Type::Any) {
-                    let message = format!("`{}` is not a number, so it cannot add up at this junction", self.name(node));
+                    let message =
+                        format!("`{}` is not a number, so it cannot add up at this junction", self.name(node));
                     return Err(Diagnostic::error(message, span));
                 }
                 let (so_far, term) = (sum.root(), sum.push(Node::Var(VarId(var))));

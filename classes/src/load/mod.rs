@@ -15,7 +15,9 @@ use crate::diagnostic::MAX_REPORTS;
 use crate::registry::Registry;
 use crate::syntax::tree::{ClassText, FunLine, UnitLine, Use};
 use crate::syntax::{self, Statements};
-use crate::{Class, ClassId, Context, Diagnostic, Files, Fun, Limits, Loaded, Preamble, ScopeId, Severity, Sources, Span};
+use crate::{
+    Class, ClassId, Context, Diagnostic, Files, Fun, Limits, Loaded, Preamble, ScopeId, Severity, Sources, Span,
+};
 use hashbrown::HashMap;
 use locate::Package;
 use std::collections::VecDeque;

@@ -2,7 +2,8 @@
 
 use super::builder::{Builder, assignment, inner, take};
 use super::tree::{
-    Alias, AliasPart, Amendment, ClassText, Declaration, Declared, File, Form, FunLine, Handler, Init, PortText, Relation, UnitLine, Use,
+    Alias, AliasPart, Amendment, ClassText, Declaration, Declared, File, Form, FunLine, Handler, Init, PortText,
+    Relation, UnitLine, Use,
 };
 use super::{Pair, Parsed, Rule};
 use crate::ast::{Assignment, Expression, ExpressionKind, Name, Segment, UnaryOp};

@@ -172,6 +172,17 @@ static TABLE: &[Entry] = &[
     on_program("plot_histogram", 1..=3, Naming, plots::histogram),
 ];
 
+/// The functions of the first release, whose calls in a class no variable of the main program can take over. A later
+/// function yields to a prog of its name there too, since a program may have had one before the function came.
+const SETTLED: &str = "\
+    sin cos tan asin acos atan atan2 sinh cosh tanh sqrt ln log10 exp abs int floor ceil mod min max sum product \
+    mean pos copy delete insert chin rech length print NutPrint assert lower upper split join format number push pop \
+    remove map get has find keys values reverse slice concat range count each filter sort random set_seed choice \
+    shuffle now simulate stop_all record gr_line gr_poly gr_rect gr_oval gr_text gr_group gr_window gr_panel \
+    gr_layout get_ID get_group get_line get_poly get_rect get_oval get_text get_type get_frame get_name get_status \
+    del_elem reshow save_pict put_frame put_name save_elem del_pict reshow_all add_pict link_pict link_name \
+    plot_line plot_scatter plot_bar plot_pie plot_histogram";
+
 /// The names of the standard functions.
 pub fn functions() -> &'static [&'static str] {
     static NAMES: std::sync::LazyLock<Vec<&str>> = std::sync::LazyLock::new(|| Builtin::names().collect());
@@ -218,6 +229,10 @@ impl Builtin {
             Self::Unary(op) => (op.function().map_or("", |function| function.name), 1..=1, Pure),
             Self::Binary(op) => (op.function().map_or("", |function| function.name), 2..=2, Pure),
         }
+    }
+
+    pub fn is_settled(name: &str) -> bool {
+        SETTLED.split(' ').any(|settled| settled == name)
     }
 
     pub fn is_pure(self) -> bool {

@@ -86,9 +86,9 @@ impl Compiler<'_> {
         })
     }
 
-    /// A class's calls of standard functions are safe from the main program's variables.
+    /// A class's calls of settled functions are safe from the main program's variables.
     fn may_be_global_prog(&self, name: &Text) -> bool {
-        self.setting.class.is_none() && self.setting.engine.is_set(name)
+        self.setting.engine.is_set(name) && (self.setting.class.is_none() || !Builtin::is_settled(name))
     }
 
     /// Whether it is a call of one of the relations that every object has.
@@ -147,7 +147,7 @@ impl Compiler<'_> {
             self.code.free_names.push(name.clone());
         }
         let builtin = Builtin::named(name).filter(|_| free);
-        let sees_globals = free && (builtin.is_none() || self.setting.class.is_none());
+        let sees_globals = free && (self.setting.class.is_none() || !Builtin::is_settled(name));
         CallSite {
             name: name.clone(),
             has_receiver: !free,

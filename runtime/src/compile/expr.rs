@@ -154,7 +154,11 @@ impl Compiler<'_> {
     fn quantity(&mut self, expr: &Expression, sign: f64, dst: Reg) -> Result<Op> {
         let ExpressionKind::Quantity(number, written) = &expr.kind else { return Ok(Op::Nil { dst }) };
         let ExpressionKind::Number(number, _) = number.kind else { return Ok(Op::Nil { dst }) };
-        let unit = self.setting.catalog.unit(written.scope.unwrap_or(self.setting.scope), &written.text, Some(written.span))?;
+        let unit = self.setting.catalog.unit(
+            written.scope.unwrap_or(self.setting.scope),
+            &written.text,
+            Some(written.span),
+        )?;
         match unit.to_si(sign * number) {
             value if !value.is_finite() => Err(Diagnostic::error("this quantity is too large", expr.span)),
             si => Ok(Op::Quantity { dst, quantity: add(&mut self.code.quantities, (si, unit)) }),

@@ -160,7 +160,8 @@ impl Machine {
             return Ok(routine.clone());
         }
         let catalog = self.engine.catalog();
-        let routine = Routine::new(Arc::new(crate::compile::fun(self.engine.setting(&catalog, fun.scope, None), fun)?.code));
+        let routine =
+            Routine::new(Arc::new(crate::compile::fun(self.engine.setting(&catalog, fun.scope, None), fun)?.code));
         self.funs.insert(Arc::as_ptr(fun), (routine.clone(), fun.clone()));
         Ok(routine)
     }
