@@ -3,6 +3,8 @@
 
 mod error;
 mod libraries;
+#[cfg(feature = "cli")]
+mod memory;
 mod model;
 mod printed;
 mod query;

@@ -4,7 +4,7 @@ use crate::libraries::LIBRARIES;
 use crate::printed::Printed;
 use crate::{Error, Value};
 use classes::{Catalog, ClassId, Context, Diagnostic, Files, Limits, Loaded, ScopeId, Severity};
-use runtime::{Engine, Fault, Machine, MainProgram, Settings};
+use runtime::{Cancellation, Engine, Fault, Machine, MainProgram, Settings};
 use std::sync::Arc;
 
 /// How sources are read and run.
@@ -13,6 +13,7 @@ pub struct Options {
     pub(crate) files: Files,
     pub(crate) limits: Limits,
     pub(crate) settings: Settings,
+    pub(crate) cancellation: Arc<Cancellation>,
 }
 
 impl Default for Options {
@@ -24,6 +25,7 @@ impl Default for Options {
             files: Files { search, libraries: LIBRARIES, ..Files::default() },
             limits: Limits::default(),
             settings: Settings::default(),
+            cancellation: Arc::default(),
         }
     }
 }
@@ -77,7 +79,8 @@ impl Model {
         options: &Options,
         load: impl FnOnce(&mut Catalog) -> Result<Loaded, Vec<Diagnostic>>,
     ) -> Result<Self, Error> {
-        Self::extend(&Engine::new(Catalog::new(options.files.clone(), options.limits), options.settings), false, load)
+        let catalog = Catalog::new(options.files.clone(), options.limits);
+        Self::extend(&Engine::new(catalog, options.settings, options.cancellation.clone()), false, load)
     }
 
     /// Loads into `engine`, and compiles what was loaded.
@@ -147,6 +150,7 @@ impl Model {
     }
 
     pub(crate) fn error(&self, fault: &Fault) -> Error {
-        Error::new(fault, self.engine.catalog().sources())
+        let reason = self.engine.cancellation().reason_for(fault);
+        Error::new(reason.as_ref().unwrap_or(fault), self.engine.catalog().sources())
     }
 }

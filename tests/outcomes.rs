@@ -89,3 +89,10 @@ fn givens_that_only_a_program_could_check_are_pointed_out() {
     compute(beam, "B load=9 limit=5 ok=true --find ok").says("not used to check `ok`");
     assert!(compute(beam, "B load=9 limit=5").err.is_empty());
 }
+
+#[test]
+fn a_table_tells_of_a_program_that_was_not_used_to_check_a_given() {
+    let folder = crate::support::Folder::new()
+        .with("m.nut", "class P { var x, y, z: num; rel x -> y { y := 2 * x }; z = y + 1; }");
+    folder.with("in.csv", "x,y,z\n1,5,\n").nut("table m.nut P in.csv").says("not used to check `y`");
+}

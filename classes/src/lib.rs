@@ -19,6 +19,7 @@ mod names;
 mod ports;
 mod registry;
 mod source;
+mod statements;
 mod syntax;
 mod units;
 

@@ -22,6 +22,9 @@ impl Default for Limits {
 /// Stack for one level of nesting, with room to spare in an unoptimized build.
 const STACK_PER_LEVEL: usize = 32 << 10;
 
+/// So that work inside other work needs no second stack.
+const SPARE_STACK: usize = 2 << 20;
+
 impl Limits {
     /// These limits, lowered to what 32-bit spans and ids, and a stack of 1 GiB, can hold.
     pub(crate) fn attainable(self) -> Self {
@@ -33,9 +36,13 @@ impl Limits {
     }
 
     /// Runs `work`, which recurses no deeper than the nesting limit, on a stack that is large enough.
-    pub(crate) fn with_stack<T>(&self, work: impl FnOnce() -> T) -> T {
-        let size = (self.nesting + 16) * STACK_PER_LEVEL;
-        stacker::maybe_grow(size, size, work)
+    pub fn with_stack<T>(&self, work: impl FnOnce() -> T) -> T {
+        stacker::maybe_grow(self.stack() - SPARE_STACK, self.stack(), work)
+    }
+
+    /// The bytes of stack that reading a text sets aside.
+    pub fn stack(&self) -> usize {
+        (self.attainable().nesting + 16) * STACK_PER_LEVEL + SPARE_STACK
     }
 
     pub(crate) fn too_deep(&self, what: &str, span: Span) -> Diagnostic {

@@ -69,7 +69,8 @@ impl BinaryOp {
 impl Call {
     /// Whether the arguments name components of the receiver, as in `o.compute(x)`.
     pub fn takes_goals(&self) -> bool {
-        self.receiver.is_some() && matches!(&*self.name.text, "compute" | "produce" | "minimize" | "maximize")
+        self.receiver.is_some()
+            && matches!(&*self.name.text, "compute" | "recompute" | "produce" | "minimize" | "maximize")
     }
 }
 
@@ -133,7 +134,7 @@ impl Expression {
 macro_rules! operands {
     ($name:ident, $iter:ident $(, $mutable:tt)?) => {
         /// Visits the expressions that are evaluated as part of this one, in written order.
-        pub(crate) fn $name(&$($mutable)? self, visit: &mut impl FnMut(&$($mutable)? Expression)) {
+        pub fn $name(&$($mutable)? self, visit: &mut impl FnMut(&$($mutable)? Expression)) {
             match &$($mutable)? self.kind {
                 ExpressionKind::Quantity(inner, _) | ExpressionKind::Field(inner, _) | ExpressionKind::Unary(_, inner) => visit(inner),
                 ExpressionKind::Index(object, index) => [object, index].into_iter().for_each(|part| visit(part)),

@@ -54,6 +54,11 @@ impl Fault {
     }
 
     #[cold]
+    pub fn interrupted() -> Self {
+        Self::new(Status::Interrupted, "interrupted")
+    }
+
+    #[cold]
     pub fn limit(what: &str, limit: impl std::fmt::Display, flag: &str) -> Self {
         Self::new(Status::Limit, format!("{what} is past the limit of {limit}"))
             .with_help(format!("{flag} raises the limit"))

@@ -19,6 +19,15 @@ pub struct Layout {
     logic: OnceLock<Logic>,
 }
 
+/// How an initialization stands to the earlier ones of its slot.
+pub enum Precedence {
+    Prevails,
+    /// It is left out.
+    Yields,
+    /// It replaces the one of this equivalent component only because it comes later.
+    Contests(NodeId),
+}
+
 /// `car.engine.speed`, `#3.x`
 pub fn write_path(path: &[Segment]) -> String {
     let write = |segment: &Segment| match segment {
@@ -80,22 +89,28 @@ impl Layout {
         self.logic.get_or_init(|| Logic::new(self))
     }
 
-    /// For each initialization, whether it is left out. A part's default yields to a value that its owner has given
+    /// How each initialization stands to the earlier ones. A part's default yields to a value that its owner has given
     /// under an equivalent name, and a part of the same class that comes later does not bring it back.
-    pub fn overruled(&self) -> impl Iterator<Item = bool> {
+    pub fn precedences(&self) -> impl Iterator<Item = Precedence> {
         let (model, mut setters, mut done) = (&self.model, HashMap::new(), HashSet::new());
+        let is_within = |part, whole| part != whole && model.path(part).starts_with(&model.path(whole));
         model.inits().iter().map(move |init| {
-            let Some(Shape::Slot(slot)) = model.find(init.owner, &init.target).map(|node| model.shape(node)) else {
-                return false;
+            let target = model.find(init.owner, &init.target);
+            let Some((node, Shape::Slot(slot))) = target.map(|node| (node, model.shape(node))) else {
+                return Precedence::Prevails;
             };
             let is_again = !done.insert((slot, Arc::as_ptr(&init.value)));
-            let is_overruled = setters.get(&slot).is_some_and(|&setter| {
-                setter != init.owner && (is_again || model.path(init.owner).starts_with(&model.path(setter)))
-            });
-            if !is_overruled {
-                setters.insert(slot, init.owner);
-            }
-            is_overruled
+            let precedence = match setters.get(&slot) {
+                Some(&(setter, _)) if setter != init.owner && is_again || is_within(init.owner, setter) => {
+                    return Precedence::Yields;
+                }
+                Some(&(setter, rival)) if rival != node && !is_within(setter, init.owner) => {
+                    Precedence::Contests(rival)
+                }
+                _ => Precedence::Prevails,
+            };
+            setters.insert(slot, (init.owner, node));
+            precedence
         })
     }
 

@@ -4,6 +4,8 @@
 //! [`Program`]. An [`Executor`](execute::Executor) runs it, and stops for its caller at each procedure.
 
 mod cache;
+mod cancellation;
+mod consulted;
 pub mod execute;
 pub mod explain;
 pub mod fault;
@@ -18,6 +20,7 @@ mod unfold;
 mod wanted;
 
 pub use cache::Cache;
+pub use cancellation::Cancellation;
 pub use fault::{Fault, Involved, Result, Status};
 pub use layout::{Layout, no_component, read_path, write_path};
 pub use logic::{Applied, Meaning, Pattern};

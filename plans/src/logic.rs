@@ -1,8 +1,9 @@
 //! A model as the planner and the solver see it: axioms, and what each of them stands for.
 
+use crate::consulted::Consulted;
 use crate::layout::Layout;
 use classes::ast::{self, Body};
-use classes::{ClassId, Law, LawKind, NodeId, Relation, Shape, SlotId, Type};
+use classes::{Class, ClassId, Law, LawKind, NodeId, Relation, Shape, SlotId, Type};
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 use solver::{Constraint, Equation, Expr, VarId};
@@ -49,6 +50,8 @@ pub struct Logic {
     /// The classes of its independent subtasks.
     pub independent: Vec<ClassId>,
     pub has_subtasks: bool,
+    /// For each program that consults any slot, which.
+    pub(crate) consulted: HashMap<AxiomId, Consulted>,
     /// The slot that each [`Meaning::Ready`] axiom gives, by the address of its law.
     pub ready: HashMap<usize, synth::SlotId>,
 }
@@ -142,6 +145,9 @@ struct TheoryBuilder<'l> {
     /// Equal shapes are shared, so that the solver meets each once.
     equations: HashSet<Arc<Equation>>,
     constraints: HashSet<Arc<Constraint>>,
+    consulted: HashMap<AxiomId, Consulted>,
+    /// The programs that name no component, each in a class.
+    self_contained: HashSet<(*const Law, Option<*const Class>)>,
 }
 
 impl Logic {
@@ -154,6 +160,8 @@ impl Logic {
             independent: Vec::new(),
             equations: HashSet::new(),
             constraints: HashSet::new(),
+            consulted: HashMap::new(),
+            self_contained: HashSet::new(),
         };
         for index in 0..model.relation_count() {
             builder.relation(index as u32, model.relation(index));
@@ -182,7 +190,8 @@ impl Logic {
         let targets: Vec<_> = inits.filter_map(|init| layout.resolve(init.owner, &init.target).ok()).collect();
         theory.initial = layout.atoms(&targets).into_vec();
         let has_subtasks = theory.axioms().any(|(_, axiom)| !axiom.subtasks.is_empty());
-        Self { has_subtasks, theory, meanings: builder.meanings, guesses, independent: builder.independent, ready }
+        let TheoryBuilder { meanings, independent, consulted, .. } = builder;
+        Self { has_subtasks, theory, meanings, guesses, independent, consulted, ready }
     }
 }
 
@@ -213,7 +222,9 @@ impl TheoryBuilder<'_> {
             LawKind::Procedure(procedure, classes) => {
                 let pattern = Pattern::new(procedure, relation.operands);
                 let subtasks = self.subtasks(procedure, classes, &pattern);
+                let consulted = self.consulted_by(relation, &pattern);
                 for axiom in procedure_axioms(self.layout, &pattern) {
+                    self.consulted.extend(consulted.clone().map(|slots| (AxiomId(self.axioms.len() as u32), slots)));
                     self.add(Axiom { subtasks: subtasks.clone(), ..axiom }, Meaning::Procedure { relation: index });
                 }
             }
@@ -249,6 +260,17 @@ impl TheoryBuilder<'_> {
             });
         }
         subtasks.into()
+    }
+
+    fn consulted_by(&mut self, relation: Relation, pattern: &Pattern) -> Option<Consulted> {
+        let key = (Arc::as_ptr(relation.law), self.layout.class_of(relation.owner).map(Arc::as_ptr));
+        if self.self_contained.contains(&key) {
+            return None;
+        }
+        let parameters = [pattern.inputs, pattern.weak, pattern.outputs].concat();
+        let consulted = self.layout.consulted_by(relation.owner, relation.law, &parameters);
+        self.self_contained.extend(consulted.is_none().then_some(key));
+        consulted.filter(|consulted| consulted.slots().next().is_some())
     }
 
     /// Adds the axiom that a call of `law` by name needs, if it needs one.

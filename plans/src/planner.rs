@@ -1,10 +1,10 @@
 //! The classes, and the caches of their layouts and programs.
 
 use crate::logic::{self, Meaning};
-use crate::{Cache, Layout, Program, Result, explain, lower};
+use crate::{Cache, Cancellation, Fault, Layout, Program, Result, consulted, explain, lower};
 use classes::{Catalog, ClassId, Unfolding};
 use hashbrown::HashMap;
-use solver::{Difficulty, Inverter};
+use solver::{Difficulty, Interrupt, Inverter};
 use std::sync::{Arc, Mutex, PoisonError};
 use synth::{AxiomId, Cost, NoPlan, Query, Theory, TheoryId};
 
@@ -22,15 +22,24 @@ pub struct Planner {
     pub tolerance: f64,
     /// Work in one search for a plan or among roots.
     pub work_limit: u64,
+    pub cancellation: Arc<Cancellation>,
     layouts: Cache<(ClassId, Unfolding), Arc<Layout>>,
     /// By the serial number of the layout.
     programs: Cache<(u64, Query), Planning>,
 }
 
 impl Planner {
-    pub fn new(catalog: Catalog, tolerance: f64, work_limit: u64) -> Self {
+    pub fn new(catalog: Catalog, tolerance: f64, work_limit: u64, cancellation: Arc<Cancellation>) -> Self {
         let (inverter, layouts, programs) = Default::default();
-        Self { catalog: Mutex::new(Arc::new(catalog)), inverter, tolerance, work_limit, layouts, programs }
+        Self {
+            catalog: Mutex::new(Arc::new(catalog)),
+            inverter,
+            tolerance,
+            work_limit,
+            cancellation,
+            layouts,
+            programs,
+        }
     }
 
     pub fn catalog(&self) -> Arc<Catalog> {
@@ -59,8 +68,8 @@ impl Planner {
             self.programs.lock().clear();
         }
         self.programs.get_or((layout.serial, query), |(_, query)| {
-            let theories = Theories::new(self, layout)?;
-            match synth::plan(&theories, query) {
+            let theories = Theories::new(self, layout, query)?;
+            match theories.search(|problem| synth::plan(problem, query))? {
                 Ok(plan) => Ok(Ok(Arc::new(lower::program(&theories, query, plan)?))),
                 Err(failure) => Ok(Err(failure)),
             }
@@ -70,13 +79,14 @@ impl Planner {
     /// Only says why a query has no plan, if it has none. On hard problems, building one is most of the work.
     pub fn decide(&self, layout: &Arc<Layout>, query: &Query) -> Result<()> {
         let known: Vec<_> = query.known.iter().copied().map(logic::slot).collect();
-        synth::decide(&Theories::new(self, layout)?, query)
+        Theories::new(self, layout, query)?
+            .search(|problem| synth::decide(problem, query))?
             .map_err(|failure| explain::no_plan(self, layout, &known, &failure))
     }
 
     /// What a query lacks, if open blocks are of no use.
     pub(crate) fn advise(&self, layout: &Arc<Layout>, query: &Query) -> Result<NoPlan> {
-        Ok(synth::advise(&Theories::new(self, layout)?, query))
+        Theories::new(self, layout, query)?.search(|problem| synth::advise(problem, query))
     }
 }
 
@@ -84,10 +94,13 @@ impl Planner {
 pub(crate) struct Theories<'p> {
     pub planner: &'p Planner,
     pub layouts: HashMap<TheoryId, Arc<Layout>>,
+    /// Those in which programs wait for more than their specifications say.
+    ordered: HashMap<TheoryId, Theory>,
+    interrupt: Interrupt,
 }
 
 impl<'p> Theories<'p> {
-    pub fn new(planner: &'p Planner, root: &Arc<Layout>) -> Result<Self> {
+    pub fn new(planner: &'p Planner, root: &Arc<Layout>, query: &Query) -> Result<Self> {
         let mut layouts = HashMap::from([(TheoryId::ROOT, root.clone())]);
         let mut wanted: Vec<ClassId> = root.logic().independent.clone();
         while let Some(class) = wanted.pop() {
@@ -97,19 +110,29 @@ impl<'p> Theories<'p> {
                 layouts.insert(TheoryId(class.0), layout);
             }
         }
-        Ok(Self { planner, layouts })
+        let mut theories =
+            Self { planner, layouts, ordered: HashMap::new(), interrupt: planner.cancellation.interrupt() };
+        theories.ordered = consulted::ordered_theories(&theories, query);
+        Ok(theories)
+    }
+
+    /// What an interrupted search gives has no meaning, and so is dropped.
+    pub fn search<T>(&self, search: impl FnOnce(&Self) -> T) -> Result<T> {
+        let found = search(self);
+        if self.interrupt.is_raised() { Err(Fault::interrupted()) } else { Ok(found) }
     }
 }
 
 impl synth::Problem for Theories<'_> {
     fn theory(&self, id: TheoryId) -> &Theory {
-        self.layouts[&id].theory()
+        self.ordered.get(&id).unwrap_or_else(|| self.layouts[&id].theory())
     }
 
     fn cost(&self, theory: TheoryId, axiom: AxiomId, unknown: synth::SlotId) -> Cost {
         let Meaning::Equation { equation, .. } = self.layouts[&theory].meaning(axiom) else { return Cost::Linear };
         match equation
             .variable(logic::slot(unknown))
+            .filter(|_| !self.is_interrupted())
             .map(|unknown| self.planner.inverter.difficulty(&equation.shape, unknown))
         {
             None | Some(Difficulty::Linear) => Cost::Linear,
@@ -125,6 +148,10 @@ impl synth::Problem for Theories<'_> {
             [solver::Node::Var(variable)] => equation.slots.get(variable.index()).copied().map(logic::atom),
             _ => None,
         })
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.interrupt.is_raised()
     }
 
     fn work_limit(&self) -> u64 {

@@ -2,7 +2,7 @@
 
 use crate::logic::{atom, slot};
 use crate::program::Operation;
-use crate::{Planner, Program, Result, explain};
+use crate::{Fault, Planner, Program, Result, explain};
 use hashbrown::HashSet;
 use std::sync::Arc;
 use synth::{BlockKind, Failure, Goals};
@@ -12,7 +12,7 @@ impl Planner {
     /// that for the values at hand; this is for one that is only to be shown.
     pub fn check_rank(&self, mut program: Arc<Program>) -> Result<Arc<Program>> {
         let layout = &program.root().layout.clone();
-        let scratch = &mut solver::Scratch::default();
+        let (scratch, interrupt) = (&mut solver::Scratch::default(), self.cancellation.interrupt());
         loop {
             let body = program.root();
             let (mut free, mut culprit) = (HashSet::new(), None);
@@ -23,7 +23,9 @@ impl Planner {
                     && block.kind != BlockKind::Optimum
                     && block.solver.system().integers.is_empty()
                 {
-                    let freedom = solver::system::generic_freedom(&block.solver, scratch);
+                    let freedom =
+                        scratch.until(&interrupt, |scratch| solver::system::generic_freedom(&block.solver, scratch));
+                    let freedom = freedom.map_err(|_| Fault::interrupted())?;
                     let is_free =
                         |at: usize| freedom.as_ref().map_or(block.kind == BlockKind::Open, |found| !found.fixed[at]);
                     let loose: Vec<_> =

@@ -6,14 +6,21 @@ use crate::fault::Result;
 use crate::layout::Layout;
 use crate::{Foreign, Settings};
 use classes::ast::Text;
-use classes::{Catalog, ClassId, Diagnostic, Law, LawKind, Loaded, NodeId, ScopeId, Severity, Shape};
+use classes::{Catalog, ClassId, Diagnostic, Law, LawKind, Loaded, NodeId, ScopeId, Severity, Shape, Span};
 use hashbrown::HashMap;
-use plans::{Cache, Planner};
+use plans::layout::Precedence;
+use plans::{Cache, Cancellation, Planner};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// An initialization, and the part that runs it.
-type InitCode = (NodeId, Arc<Code>);
+/// An initialization.
+pub(crate) struct InitCode {
+    /// The part that runs it.
+    pub owner: NodeId,
+    pub code: Arc<Code>,
+    /// Another name of its target, which has an initial value that this one has no right to replace.
+    pub rival: Option<NodeId>,
+}
 
 /// A variable of the main program.
 #[derive(Clone, Copy)]
@@ -40,23 +47,27 @@ pub struct Engine {
     relations: Cache<(usize, ClassId, Passing), Arc<Code>>,
     globals: Cache<Text, Global>,
     foreign: Cache<String, Foreign>,
+    /// The places of classes that a machine has warned of.
+    doubted: Cache<Option<Span>, ()>,
     /// Whether any main program so far has definitions or watchers.
     is_live: AtomicBool,
 }
 
 impl Engine {
-    pub fn new(catalog: Catalog, settings: Settings) -> Arc<Self> {
+    pub fn new(catalog: Catalog, settings: Settings, cancellation: Arc<Cancellation>) -> Arc<Self> {
         Arc::new(Self {
             planner: Arc::new(Planner::new(
                 catalog.with_functions(crate::functions()),
                 settings.tolerance,
                 settings.search,
+                cancellation,
             )),
             settings,
             inits: Cache::default(),
             relations: Cache::default(),
             globals: Cache::default(),
             foreign: Cache::default(),
+            doubted: Cache::default(),
             is_live: AtomicBool::new(false),
         })
     }
@@ -72,6 +83,15 @@ impl Engine {
 
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// What stops the work of all its machines.
+    pub fn cancellation(&self) -> &Arc<Cancellation> {
+        &self.planner.cancellation
+    }
+
+    pub(crate) fn is_first_doubt(&self, span: Option<Span>) -> bool {
+        self.doubted.lock().insert(span, ()).is_none()
     }
 
     /// Supplies the function of `c_fun name`.
@@ -107,8 +127,13 @@ impl Engine {
                 Ok(codes.entry(key).or_insert(Arc::new(output.code)).clone())
             };
             let all = layout.model.inits().iter().map(&mut code).collect::<Result<Vec<_>>>()?;
-            let inits = layout.model.inits().iter().zip(all).zip(layout.overruled());
-            Ok(inits.filter(|(_, is_overruled)| !is_overruled).map(|((init, code), _)| (init.owner, code)).collect())
+            let inits = layout.model.inits().iter().zip(all).zip(layout.precedences());
+            let runs = |((init, code), precedence): ((&classes::Init, _), _)| match precedence {
+                Precedence::Yields => None,
+                Precedence::Prevails => Some(InitCode { owner: init.owner, code, rival: None }),
+                Precedence::Contests(rival) => Some(InitCode { owner: init.owner, code, rival: Some(rival) }),
+            };
+            Ok(inits.filter_map(runs).collect())
         };
         self.inits.get_or(layout.serial, |_| compile_all())
     }

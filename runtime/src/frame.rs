@@ -2,6 +2,7 @@
 
 use crate::code::{Pc, Routine};
 use crate::provenance::Binding;
+use crate::question::StartingValues;
 use crate::value::Value;
 use classes::{SlotId, Span};
 use plans::execute::Execution;
@@ -82,6 +83,9 @@ pub(crate) struct Attempt {
     /// The register of the result in the calling frame.
     pub result: usize,
     pub purpose: Purpose,
+    /// The time at which it started.
+    pub started: Value,
+    pub guesses: Option<Rc<StartingValues>>,
 }
 
 /// The calls of a suspended handler. Without any, its registers hold nothing alive.
@@ -96,6 +100,11 @@ impl Coroutine {
     #[inline]
     pub fn is_suspended(&self) -> bool {
         !self.frames.is_empty()
+    }
+
+    /// Whether one of its calls is in a loop with no way out.
+    pub fn is_endless(&self) -> bool {
+        self.frames.iter().any(|frame| !frame.routine.code.may_return(frame.pc))
     }
 
     pub fn registers(&self) -> &[Value] {

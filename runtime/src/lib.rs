@@ -29,8 +29,8 @@ pub use machine::{Machine, Saved};
 pub use plans::execute::Others;
 pub use plans::program::{Taken, Technique};
 pub use plans::{
-    Applied, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, is_number, read_path, show_number, split_unit,
-    write_path,
+    Applied, Cancellation, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, is_number, read_path,
+    show_number, split_unit, write_path,
 };
 pub use question::{Answer, Prepared, Question};
 pub use settings::{Cue, Delivery, Foreign, Host, Moment, Settings, UserInput};

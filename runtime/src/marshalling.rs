@@ -33,15 +33,17 @@ pub(crate) fn pack<Place: Copy>(
     })
 }
 
-/// Assigns the parts of `value` that are not `nil` to the parts of `target` that are.
+/// Assigns the parts of `value` that are neither `nil` nor computed to the parts of `target` that are `nil`.
 pub(crate) fn fill(heap: &Heap, target: &View, value: Value) -> Result<()> {
     match (target.shape(), value.view()) {
         (Shape::Object(ours, nodes), Some(source)) if matches!(source.shape(), Shape::Object(theirs, _) if theirs == ours) =>
         {
             let members = target.class().map_or(&[][..], |class| &class.members);
-            let mut own =
+            let own =
                 (0..nodes.len()).filter(|&at| members.get(at).is_none_or(|member| member.kind != MemberKind::Alias));
-            own.try_for_each(|at| fill(heap, &target.at(nodes[at]), source.at(source.nodes()[at]).read()))
+            own.map(|at| (target.at(nodes[at]), source.at(source.nodes()[at])))
+                .filter(|(_, from)| from.origin().is_none())
+                .try_for_each(|(to, from)| fill(heap, &to, from.read()))
         }
         _ if value.is_nil() || target.read().is_defined() => Ok(()),
         _ => heap.assign(target, value, Assignment::Copy),

@@ -63,6 +63,7 @@ pub struct Prepared {
     pub(crate) goals: Vec<Wanted>,
     /// The register of each goal, if all are single slots that the plan gives.
     pub(crate) results: OnceCell<Option<Vec<Register>>>,
+    pub(crate) unchecked: OnceCell<Option<String>>,
     pub(crate) everything: bool,
     pub(crate) guesses: Rc<StartingValues>,
     pub(crate) objective: Option<(SlotId, Sense)>,
@@ -104,8 +105,8 @@ impl Prepared {
     }
 
     /// Tells of a programmed relation that nothing holds its results to.
-    pub fn left_unchecked(&self) -> Option<String> {
-        explain::left_unchecked(&self.program)
+    pub(crate) fn left_unchecked(&self) -> Option<&String> {
+        self.unchecked.get_or_init(|| explain::left_unchecked(&self.program)).as_ref()
     }
 
     /// Tells of the goals that have laws enough, and still no value in this answer. An optimum has its own note.

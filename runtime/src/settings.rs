@@ -6,6 +6,9 @@ use classes::Diagnostic;
 use pictures::{Point, Scene};
 use std::sync::Arc;
 
+/// Bytes that take longer to fill than it takes to ask whether there is room for them.
+const LARGE: usize = 1 << 20;
+
 /// Limits and the tolerance.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -19,15 +22,28 @@ pub struct Settings {
     pub search: u64,
     /// Loop rounds and calls in one run; `--max-steps`.
     pub steps: Option<u64>,
+    /// Says whether the process may take so many more bytes; `--max-memory`. It is asked only of large amounts.
+    pub memory: fn(usize) -> Result<()>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { tolerance: 1e-6, depth: 1_000_000, length: 50_000_000, search: 500_000_000, steps: None }
+        Self {
+            tolerance: 1e-6,
+            depth: 1_000_000,
+            length: 50_000_000,
+            search: 500_000_000,
+            steps: None,
+            memory: |_| Ok(()),
+        }
     }
 }
 
 impl Settings {
+    #[inline(always)]
+    pub(crate) fn reserve(&self, bytes: usize) -> Result<()> {
+        if bytes < LARGE { Ok(()) } else { (self.memory)(bytes) }
+    }
     /// Refuses an array, a text or a queue of this length if it is past the limit.
     #[inline(always)]
     pub(crate) fn allow_length(&self, length: f64) -> Result<usize> {

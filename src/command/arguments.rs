@@ -74,7 +74,7 @@ pub(super) struct Limits {
     max_file_size: Option<usize>,
     /// Depth of brackets, statements and components
     #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
-    max_nesting: Option<usize>,
+    pub max_nesting: Option<usize>,
     /// Deep components of one class
     #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
     max_components: Option<usize>,
@@ -90,6 +90,9 @@ pub(super) struct Limits {
     /// Loop rounds and calls in one run [default: no limit]
     #[arg(long, global = true, value_name = "N", value_parser = count, hide_short_help = true)]
     max_steps: Option<usize>,
+    /// Megabytes of memory, or an amount such as 2G [default: four fifths of what there is]
+    #[arg(long, global = true, value_name = "MB", value_parser = megabytes, hide_short_help = true)]
+    pub max_memory: Option<usize>,
 }
 
 impl Limits {
@@ -103,6 +106,7 @@ impl Limits {
         settings.depth = self.max_depth.unwrap_or(settings.depth);
         settings.length = self.max_length.unwrap_or(settings.length);
         settings.search = self.max_search.map_or(settings.search, |most| most as u64);
+        settings.memory = crate::memory::reserve;
         settings.steps = self.max_steps.map(|most| most as u64);
         options
     }
@@ -115,4 +119,20 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
 fn count(text: &str) -> Result<usize, &'static str> {
     let number = text.parse::<f64>().ok().filter(|n| *n >= 1.0 && n.fract() == 0.0);
     number.map(|n| n as usize).ok_or("expected a whole number above 0, such as 5000 or 1e9")
+}
+
+fn megabytes(text: &str) -> Result<usize, &'static str> {
+    if !crate::memory::is_accounted() {
+        return Err("this system does not say how much memory is used");
+    }
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let scale = match &*text[number.len()..].to_ascii_uppercase() {
+        "" | "M" | "MB" | "MIB" => Some(1.0),
+        "G" | "GB" | "GIB" => Some(1024.0),
+        _ => None,
+    };
+    let megabytes = number.trim().parse::<f64>().ok().zip(scale).map(|(number, scale)| number * scale);
+    // A larger number was meant as bytes.
+    let megabytes = megabytes.map(|n| if n >= 1e7 { n / f64::from(1 << 20) } else { n });
+    megabytes.filter(|n| *n >= 1.0).map(|n| n as usize).ok_or("expected an amount such as 500 (megabytes) or 2G")
 }

@@ -54,7 +54,7 @@ pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
         notes.push("this list may be incomplete".to_owned());
     }
     notes.extend(runner.prepared().left_open(runner.answer()));
-    notes.extend(runner.prepared().left_unchecked());
+
     for note in &notes {
         terminal::tell(&format!("note: {note}"));
     }

@@ -10,7 +10,7 @@ mod run;
 mod serve;
 mod table;
 
-use crate::{Error, Status, json, terminal};
+use crate::{Error, Options, Status, json, memory, terminal};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use std::process::ExitCode;
@@ -22,18 +22,33 @@ pub fn main() -> ExitCode {
         Err(error) => return refuse(&error),
     };
     let outcome = outcome.and(terminal::flush().map_err(Error::from));
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    outcome.map_or_else(|error| ExitCode::from(report(&error, wants_json)), |()| ExitCode::SUCCESS)
+}
+
+/// Tells of a failure, and gives its exit code.
+fn report(error: &Error, wants_json: bool) -> u8 {
     if error.status() != Status::Closed {
         terminal::tell(&error.report(terminal::has_colour()));
         if wants_json {
             json::write_failure(error.status(), &error.message());
         }
     }
-    ExitCode::from(exit_code(error.status()))
+    exit_code(error.status())
 }
 
 fn dispatch(arguments: &Arguments) -> Result<(), Error> {
-    let options = arguments.limits.options();
+    let (options, wants_json) = (arguments.limits.options(), arguments.wants_json());
+    memory::watch(arguments.limits.max_memory, options.cancellation.clone(), move |fault| {
+        std::process::exit(report(&Error::new(&fault, &Default::default()), wants_json).into())
+    });
+    if arguments.limits.max_nesting.is_none() {
+        return perform(arguments, options);
+    }
+    memory::reserve(options.limits.stack()).map_err(|fault| Error::new(&fault, &Default::default()))?;
+    options.limits.with_stack(|| perform(arguments, options.clone()))
+}
+
+fn perform(arguments: &Arguments, options: Options) -> Result<(), Error> {
     match &arguments.command {
         None => refuse_mistyped(&arguments.sources).and_then(|()| repl::run(&arguments.sources, &options)),
         Some(Command::Describe(describe)) => describe::run(describe, &options),

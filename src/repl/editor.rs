@@ -13,7 +13,6 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
 
 #[rustfmt::skip]
 const KEYWORDS: &[&str] = &[
@@ -149,10 +148,10 @@ fn history_file() -> Option<PathBuf> {
 /// Reads entries from the terminal until the user leaves, after loading `sources`.
 pub(crate) fn converse(repl: Repl, sources: &[String]) -> Result<(), Error> {
     let unusable = |error: ReadlineError| Error::usage(format!("cannot use the terminal: {error}"), None);
-    let (interrupt, repl) = (repl.machine.interrupt_flag(), RefCell::new(repl));
+    let (cancellation, repl) = (repl.start.engine.cancellation().clone(), RefCell::new(repl));
     // A second Ctrl-C ends what the first could not stop.
     let stop = move || {
-        if interrupt.swap(true, Ordering::Relaxed) {
+        if cancellation.request(None) {
             std::process::exit(130)
         }
     };

@@ -10,7 +10,6 @@ use crate::{Error, Model, Options, Status, terminal};
 use classes::{Catalog, Context, Diagnostic, Loaded, Preamble};
 use runtime::Machine;
 use std::ops::ControlFlow;
-use std::sync::atomic::Ordering;
 
 pub(crate) struct Repl {
     /// Its engine and its scope are those of every entry.
@@ -51,7 +50,7 @@ impl Repl {
             load(catalog, Context::Entry(scope)).inspect(|loaded| self.preamble.extend(loaded.preamble.iter().cloned()))
         });
         let model = terminal::warned(model?);
-        self.machine.interrupt_flag().store(false, Ordering::Relaxed);
+
         if engine.catalog().class_count() > known {
             let notes = self.machine.migrate(scope).map_err(|fault| model.error(&fault))?;
             notes.iter().for_each(|note| terminal::tell(&format!("note: {note}")));
@@ -66,6 +65,7 @@ impl Repl {
 
     /// Runs an entry or a command, and tells of any failure. Only a closed output is passed on.
     pub fn enter(&mut self, text: &str) -> Result<ControlFlow<()>, Error> {
+        self.start.engine.cancellation().withdraw();
         let outcome = match text.trim().strip_prefix(':') {
             Some(command) => self.command(command),
             None if matches!(text.trim(), "exit" | "quit") => Ok(ControlFlow::Break(())),

@@ -5,8 +5,8 @@ use crate::{Error, files, terminal};
 use classes::Preamble;
 use std::path::{Path, PathBuf};
 
-/// The first line of a saved file. Only a file that starts so is ever replaced.
-const HEADING: &str = "% Saved by the nut REPL, format 1. `:load` restores this work.";
+/// How a saved file starts. Only a file that starts so is ever replaced.
+const HEADING: &str = "% Saved by the nut REPL, format ";
 
 impl Repl {
     pub(super) fn save(&mut self, name: &str) -> Result<(), Error> {
@@ -22,7 +22,9 @@ impl Repl {
         let folder =
             std::path::absolute(&path).ok().and_then(|path| path.parent()?.canonicalize().ok()).unwrap_or_default();
         let (catalog, scope) = (self.start.engine.catalog(), self.start.scope);
-        let mut lines = vec![HEADING.to_owned()];
+        let saved = self.machine.save(scope).map_err(|fault| self.start.error(&fault))?;
+        let format = if saved.keeps_roots { 2 } else { 1 };
+        let mut lines = vec![format!("{HEADING}{format}. `:load` restores this work.")];
         // Of the lines for one unit, the last is in force.
         let mut written = indexed(self.preamble.iter().map(|line| match line {
             Preamble::Package(name) => (format!("use {name};"), format!("use {name};")),
@@ -50,7 +52,7 @@ impl Repl {
             );
             lines.push(catalog.sources().text(whole).to_owned());
         }
-        let saved = self.machine.save(scope).map_err(|fault| self.start.error(&fault))?;
+
         lines.push(String::new());
         lines.extend(saved.statements.iter().map(|statement| format!("{statement};")));
         files::write(&path, &(lines.join("\n") + "\n"))?;

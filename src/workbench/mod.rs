@@ -14,7 +14,7 @@ mod stage;
 use crate::{Error, Options};
 use http::{Request, Response};
 use serde_json::{Value as Json, json};
-use source::Source;
+use source::{Source, Tabs};
 use stage::Stage;
 use std::net::{Ipv4Addr, TcpListener};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -45,7 +45,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) struct Workbench {
     listener: TcpListener,
     guard: http::Guard,
-    source: Source,
+    tabs: Tabs,
     stage: Stage,
 }
 
@@ -61,7 +61,7 @@ impl Workbench {
         };
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(failed)?;
         let guard = http::Guard::new(listener.local_addr().map_err(failed)?.port())?;
-        Ok(Self { listener, guard, source, stage: Stage::default() })
+        Ok(Self { listener, guard, tabs: Tabs::new(source), stage: Stage::default() })
     }
 
     pub fn address(&self) -> String {
@@ -103,7 +103,11 @@ impl Workbench {
             serde_json::from_slice(body)
                 .map_err(|error| Error::usage(format!("cannot read the request: {error}"), None))
         }
-        let source = &self.source;
+        #[derive(serde::Deserialize)]
+        struct Sender {
+            tab: Option<String>,
+        }
+        let source = &*self.tabs.source(read::<Sender>(body).ok().and_then(|sender| sender.tab));
         match name {
             "classes" => Ok(source.listing()),
             "form" => form::describe(source, &read(body)?),

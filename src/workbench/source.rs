@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 #[derive(Deserialize)]
@@ -27,6 +27,7 @@ pub(super) struct Draft {
 /// What a loaded model is good for: the drafts, and when each file of the folder was last changed.
 type Stamp = (Vec<(PathBuf, String)>, Vec<Option<SystemTime>>);
 
+/// The source as one tab of the browser sees it.
 pub(super) struct Source {
     /// As the user wrote it.
     name: Option<String>,
@@ -35,7 +36,42 @@ pub(super) struct Source {
     options: Options,
     drafts: Mutex<Vec<(PathBuf, String)>>,
     loaded: Mutex<Option<(Stamp, Result<Model, Error>)>>,
-    libraries: Mutex<HashMap<&'static str, Model>>,
+    libraries: Arc<Mutex<HashMap<&'static str, Model>>>,
+    /// Whether it belongs to one tab, and not to all clients that name none.
+    is_private: bool,
+}
+
+/// The drafts of one tab are nothing to the others.
+pub(super) struct Tabs {
+    common: Arc<Source>,
+    named: Mutex<HashMap<String, Arc<Source>>>,
+}
+
+impl Tabs {
+    pub fn new(source: Source) -> Self {
+        Self { common: Arc::new(source), named: Mutex::default() }
+    }
+
+    pub fn source(&self, tab: Option<String>) -> Arc<Source> {
+        let Some(tab) = tab else { return self.common.clone() };
+        let mut named = lock(&self.named);
+        if !named.contains_key(&tab) {
+            named.retain(|_, source| Arc::strong_count(source) > 1 || !lock(&source.drafts).is_empty());
+        }
+        let new = || {
+            let Source { name, folder, options, libraries, loaded, .. } = &*self.common;
+            Arc::new(Source {
+                name: name.clone(),
+                folder: folder.clone(),
+                options: options.clone(),
+                drafts: Mutex::default(),
+                loaded: Mutex::new(lock(loaded).clone()),
+                libraries: libraries.clone(),
+                is_private: true,
+            })
+        };
+        named.entry(tab).or_insert_with(new).clone()
+    }
 }
 
 fn version(bytes: &[u8]) -> String {
@@ -64,7 +100,8 @@ impl Source {
             path.map(|path| Path::new(".").join(if path.is_dir() { path } else { path.parent().unwrap_or(path) }));
         options.files.root = Some(folder.clone().unwrap_or_else(|| ".".into()));
         let (drafts, loaded, libraries) = Default::default();
-        let source = Self { name: name.map(str::to_owned), folder, options, drafts, loaded, libraries };
+        let source =
+            Self { name: name.map(str::to_owned), folder, options, drafts, loaded, libraries, is_private: false };
         match source.model(None) {
             Err(error) if name.is_some() && source.paths().is_empty() => Err(error),
             _ => Ok(source),
@@ -177,7 +214,7 @@ impl Source {
         drafts.extend(text.map(|text| (path.to_owned(), text)));
     }
 
-    /// Reads a file from the disk, which ends its draft.
+    /// Reads a file from the disk, which ends this tab's draft of it.
     pub fn read(&self, Named { file }: &Named) -> Result<Json, Error> {
         if let Some(package) = Package::all().find(|package| *file == format!("<{}>", package.name)) {
             return Ok(json!({ "text": package.text, "version": null }));
@@ -185,7 +222,9 @@ impl Source {
         let path = self.path(file)?;
         let bytes = std::fs::read(&path)
             .map_err(|error| Error::usage(format!("cannot read `{file}`: {}", error.kind()), None))?;
-        self.keep_draft(&path, None);
+        if self.is_private {
+            self.keep_draft(&path, None);
+        }
         Ok(json!({ "text": classes::decode(&bytes).text, "version": version(&bytes) }))
     }
 
@@ -199,14 +238,15 @@ impl Source {
     pub fn save(&self, Draft { file, text, version: seen }: Draft) -> Result<Json, Error> {
         let path = self.path(&file)?;
         // No other save comes between the look and the write.
-        let mut drafts = lock(&self.drafts);
+        static SAVING: Mutex<()> = Mutex::new(());
+        let _saving = lock(&SAVING);
         let old = std::fs::read(&path).unwrap_or_default();
         if seen != Some(version(&old)) {
             return Ok(json!({ "isSaved": false, "version": version(&old) }));
         }
         let text = if old.windows(2).any(|pair| pair == b"\r\n") { text.replace('\n', "\r\n") } else { text };
         files::write(&path, &text)?;
-        drafts.retain(|(own, _)| *own != path);
+        self.keep_draft(&path, None);
         Ok(json!({ "isSaved": true, "version": version(text.as_bytes()) }))
     }
 }

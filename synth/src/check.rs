@@ -21,7 +21,7 @@ fn require(holds: bool, rule: &'static str) -> Soundness {
 }
 
 /// Whether `plan` is a proof of the goals of `query`, in which no subtask reads a value that the plan
-/// computed from an old value of one of its inputs.
+/// computed from an old value of one of its inputs, other than those that it lists as fitted.
 pub fn check(problem: &dyn Problem, query: &Query, plan: &Plan) -> Result<(), Flaw> {
     let at = |index: usize| move |rule| Flaw { body: BodyId(index as u32), rule };
     root(query, plan).map_err(at(0))?;
@@ -156,5 +156,5 @@ fn freshness(
         }
     }
     let of = |slot: &SlotId| (*slot, own.remove(slot).into_iter().flatten().chain(body.inputs.clone()).collect());
-    Ok(body.captures.iter().map(of).collect())
+    Ok(body.captures.iter().filter(|slot| !body.fitted.contains(slot)).map(of).collect())
 }

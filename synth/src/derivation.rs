@@ -180,7 +180,13 @@ impl<'a> Deduction<'a> {
     }
 
     /// Unbinds `slots` and all that was computed from them, short of the `kept` ones, and says where each came from.
-    pub fn displace(&mut self, slots: &[SlotId], kept: &HashSet<SlotId>) -> Vec<(SlotId, Justification)> {
+    /// The `standing` ones stay, even if their steps could be taken again.
+    pub fn displace(
+        &mut self,
+        slots: &[SlotId],
+        kept: &HashSet<SlotId>,
+        standing: &HashSet<SlotId>,
+    ) -> Vec<(SlotId, Justification)> {
         self.readers.resize(self.bindings.len(), SmallVec::new());
         for (index, link) in self.links.iter().enumerate().skip(self.indexed) {
             link.reads.iter().for_each(|slot| self.readers[slot.index()].push(index as u32));
@@ -190,7 +196,7 @@ impl<'a> Deduction<'a> {
         let (mut displaced, mut rest, mut emptied) = (Vec::new(), slots.to_vec(), HashSet::new());
         let mut seen = HashSet::new();
         while let Some(slot) = rest.pop() {
-            if !seen.insert(slot) {
+            if standing.contains(&slot) || !seen.insert(slot) {
                 continue;
             }
             let mut links: SmallVec<[usize; 4]> = self.readers[slot.index()].iter().map(|&it| it as usize).collect();

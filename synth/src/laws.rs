@@ -16,14 +16,15 @@ pub(crate) enum Halt {
 pub(crate) type Result<T> = std::result::Result<T, Halt>;
 
 /// Elementary steps: visits to an operand, a premise or a word of a set.
-pub(crate) struct Effort {
+pub(crate) struct Effort<'a> {
+    problem: &'a dyn Problem,
     done: Cell<u64>,
     limit: Cell<u64>,
 }
 
-impl Effort {
-    pub fn new(limit: u64) -> Self {
-        Self { done: Cell::new(0), limit: Cell::new(limit) }
+impl<'a> Effort<'a> {
+    pub fn new(problem: &'a dyn Problem) -> Self {
+        Self { problem, done: Cell::new(0), limit: Cell::new(problem.work_limit()) }
     }
 
     pub fn add(&self, steps: usize) {
@@ -31,7 +32,7 @@ impl Effort {
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.done.get() > self.limit.get() { Err(Halt::Limit) } else { Ok(()) }
+        if self.done.get() > self.limit.get() || self.problem.is_interrupted() { Err(Halt::Limit) } else { Ok(()) }
     }
 
     /// Runs a search that the answer can do without on an `allowance` of its own, which it uses up.
@@ -51,7 +52,7 @@ pub(crate) struct Axioms<'a> {
     pub problem: &'a dyn Problem,
     pub id: TheoryId,
     pub theory: &'a Theory,
-    pub work: &'a Effort,
+    pub work: &'a Effort<'a>,
     /// Whether anything could be solved in a block.
     pub is_coupled: bool,
     pub stuck: &'a [Vec<AxiomId>],

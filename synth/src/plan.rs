@@ -32,6 +32,8 @@ pub struct Body {
     /// Values taken from the body whose step has the subtask, where they are bound before that step.
     /// For an independent subtask they are initial values of the fresh object.
     pub captures: Vec<SlotId>,
+    /// Those of them that come from a parameter which was fitted to old values of the inputs, and stands all the same.
+    pub fitted: Vec<SlotId>,
     pub steps: Vec<Step>,
     /// The outputs of the subtask in its order; for the root, the goals.
     pub outputs: Vec<SlotId>,

@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 /// The steps that compute the goals of `query`, and those that check them.
 pub fn plan(problem: &dyn Problem, query: &Query) -> std::result::Result<Plan, Failure> {
-    let work = Effort::new(problem.work_limit());
+    let work = Effort::new(problem);
     let mut planner = Planner::new(problem, query, &work, Purpose::Build);
     let plan = planner.plan().map_err(|stop| planner.failure(stop))?;
     debug_assert_eq!(crate::check(problem, query, &plan), Ok(()));
@@ -24,7 +24,7 @@ pub fn plan(problem: &dyn Problem, query: &Query) -> std::result::Result<Plan, F
 /// Whether all the goals of `query` follow from its known slots, without a [`BlockKind::Open`] or
 /// [`BlockKind::Optimum`] step. It builds no plan, which on hard problems is most of the work.
 pub fn decide(problem: &dyn Problem, query: &Query) -> std::result::Result<(), Failure> {
-    let work = Effort::new(problem.work_limit());
+    let work = Effort::new(problem);
     let mut planner = Planner::new(problem, query, &work, Purpose::Decide);
     match planner.unreached() {
         Ok(goals) if goals.is_empty() => Ok(()),
@@ -44,7 +44,7 @@ pub fn advise(problem: &dyn Problem, query: &Query) -> NoPlan {
 
 /// Where equations repeat each other, counting them promises too much. Single steps do not.
 fn without_blocks(problem: &dyn Problem, query: &Query) -> Option<NoPlan> {
-    let work = Effort::new(problem.work_limit());
+    let work = Effort::new(problem);
     Planner { query, laws: Axioms::uncoupled(problem, query, &work), aim: Purpose::Decide, logic: None }.explain().ok()
 }
 
@@ -107,7 +107,8 @@ impl<'a> Planner<'a> {
         }
         let steps = schedule::with_checks(&self.laws, query, needed);
         let inputs = query.known.clone();
-        Ok(library.into_plan(Body { theory: TheoryId::ROOT, inputs, captures: Vec::new(), steps, outputs }))
+        let (captures, fitted) = Default::default();
+        Ok(library.into_plan(Body { theory: TheoryId::ROOT, inputs, captures, fitted, steps, outputs }))
     }
 
     /// Uses each kind of step only for what the kinds before it leave unknown.

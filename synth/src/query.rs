@@ -30,6 +30,11 @@ pub trait Problem {
     fn work_limit(&self) -> u64 {
         u64::MAX
     }
+
+    /// Asked now and then. Once it is true, a search ends as if it had reached its limit.
+    fn is_interrupted(&self) -> bool {
+        false
+    }
 }
 
 impl Problem for Theory {

@@ -170,6 +170,12 @@ impl Theory {
         Self { axioms, uses, makers, initial: Vec::new(), guessed: Vec::new(), givable: slot_count }
     }
 
+    /// Other axioms about the same slots.
+    pub fn with_axioms(&self, axioms: Vec<Axiom>) -> Self {
+        let (initial, guessed) = (self.initial.clone(), self.guessed.clone());
+        Self { initial, guessed, givable: self.givable, ..Self::new(self.slot_count(), axioms) }
+    }
+
     pub fn slot_count(&self) -> usize {
         self.uses.starts.len() - 1
     }
@@ -197,7 +203,7 @@ impl Theory {
     }
 
     /// The axioms that can give `slot`.
-    pub(crate) fn giving(&self, slot: SlotId) -> impl Iterator<Item = AxiomId> + '_ {
+    pub fn giving(&self, slot: SlotId) -> impl Iterator<Item = AxiomId> + '_ {
         let weak = self.uses(slot).iter().filter(|using| using.weak).map(|using| using.axiom);
         weak.chain(self.makers(slot).iter().copied())
     }

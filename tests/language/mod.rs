@@ -4,6 +4,7 @@ mod calls;
 mod classes;
 mod computing;
 mod functions;
+mod histories;
 mod statements;
 mod subtasks;
 mod values;

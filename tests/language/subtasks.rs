@@ -164,13 +164,32 @@ fn a_system_inside_a_subtask_is_solved_again_whatever_it_has_outside() {
 }
 
 #[test]
-fn a_value_that_a_subtask_holds_fixed_against_an_equation_is_pointed_out() {
+fn a_subtask_holds_no_value_fixed_against_an_equation() {
     let model = "use calculus; class S { var k: num; w: Integral lo := 0, hi := 1; rel w.y = k * w.x; }
-        class P { var d: Derivative; price, q, a, b: num; rel d.x = price; d.at = price; d.y = price * q; a = q + b * price; }";
+                 class P { var d: Derivative; price, q, a, b: num; rel d.x = price; d.at = price; d.y = price * q; a = q + b * price; }";
     let ask = |query| crate::support::compute(model, query);
-    ask("S w.x=3 w.y=6 --find w.value").says("holds `w.y` fixed as `w.x` varies");
-    ask("P price=10 a=100 b=2 q=80 --find d.value").says("holds `q` fixed");
-    assert!(!ask("S w.x=3 w.y=6 k=2 --find w.value").has("w.value", 1.0).out.contains("holds"));
-    assert!(!ask("P price=10 a=100 b=2 --find d.value").has("d.value", 60.0).out.contains("holds"));
-    run(&format!("{model} s := new S w.x := 3, w.y := 6; s.compute(w.value)")).says("warning: a subtask holds");
+    ask("S w.y=6 --find w.value").is("underdetermined").says("hold `w.y` fixed as `w.x` varies");
+    ask("P price=10 a=100 b=2 q=80 --find d.value").is("underdetermined").says("hold `q` fixed");
+    ask("S w.x=3 w.y=6 k=2 --find w.value").has("w.value", 1.0);
+    ask("P price=10 a=100 b=2 --find d.value").has("d.value", 60.0);
+    run(&format!("{model} s := new S w.y := 6; print(s.compute(w.value))")).prints("false");
+}
+
+#[test]
+fn a_parameter_that_is_fitted_to_the_given_point_stands_in_a_subtask() {
+    for (laws, total) in [
+        ("force = c * f.k; f.part = force", 30.0),
+        ("force = c * f.k; f.part = 2 * force", 60.0),
+        ("force = c * s; s = f.k + 3; f.part = force", 30.0),
+        ("force = s + 4; s = c * f.k; f.part = force", 30.0),
+    ] {
+        let source = format!("{FOLD}class C {{ var f: Fold n := 3; force, c, s: num; rel {laws}; }}");
+        compute(&source, "C force=10 f.k=2 --find f.all_of").has("f.all_of", total);
+        compute(&source, "C force=10 f.k=2 --find f.part,c,f.all_of").has("f.all_of", total);
+    }
+    folded(
+        "class C { var f: Fold n := 3; c: num; rel f.part = c * f.k ^ 2; }
+         o := new C; o.f.k := 2; o.f.part := 20; o.compute(c); o.compute(f.all_of); print(o.f.all_of)",
+    )
+    .prints("70");
 }

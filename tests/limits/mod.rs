@@ -106,3 +106,9 @@ fn nonlinear_problems_among_whole_numbers_count_by_the_work_that_they_take() {
                  if 8e9 - 1e19 / y < 1 -> 4e9 || true -> x fi = exp(if z < 1 -> 0 || true -> x fi); }";
     compute(model, "C --minimize z --max-search 2e6").is("limit");
 }
+
+#[test]
+fn a_program_may_nest_as_deep_as_the_raised_limit() {
+    let source = format!("print(length({}1{}))", "[".repeat(8000), "]".repeat(8000));
+    crate::support::nut(&source, "run m.nut --max-nesting 8100").prints("1");
+}

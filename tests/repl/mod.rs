@@ -127,3 +127,27 @@ fn a_class_with_syntax_errors_is_read_to_its_end_and_each_is_told() {
     assert_eq!((outcome.err.matches("error:").count(), &*outcome.out), (2, "2\n"), "{outcome:?}");
     outcome.says("input:2:9").says("input:4:11").exits(2);
 }
+
+#[test]
+fn saved_work_keeps_the_root_that_was_chosen_and_still_follows_its_givens() {
+    let folder = Folder::new().with("m.nut", "class R { var x, y, z: num; rel x ^ 2 = y; z = x + 1; }");
+    repl_in(&folder, "r := new R x := -2, y := 9\nok := r.recompute(x, z)\n:save kept").exits(0);
+    nut_in(folder.path(), "kept.nut", "r.z\nr.y := 16\nr.compute(z)\n:save kept").prints("-2\ntrue");
+}
+
+#[test]
+fn a_value_that_is_out_of_date_is_marked_when_it_is_shown() {
+    let start = "t := new Trip way := 30, time := 20\nok := t.compute(speed)\n";
+    assert_eq!(repl(&format!("{start}t.speed")).err, "");
+    repl(&format!("{start}t.way := 3\nt.speed")).prints("90 km/h").says("`t.speed` is out of date");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_a_limit_that_keeps_the_work() {
+    let large = "for i to 1000 do a[i] := new array 2000000 of num od";
+    for growth in [large, "for i to 1e7 do a[i] := [[i], [i], [i], [i]] od"] {
+        let outcome = nut_in(Folder::new().path(), "--max-memory 100", &format!("x := 7\n{growth}\na := nil\nx"));
+        assert_eq!(outcome.exits(3).says("past the limit of 100 MB").says("--max-memory").out, "7\n");
+    }
+}

@@ -66,3 +66,19 @@ fn no_file_outside_the_folder_is_read_or_written() {
     server.run_until("ended");
     assert_eq!(["new.svg", "in/new.svg"].map(|name| server.folder.path().join(name).exists()), [false, true]);
 }
+
+#[test]
+fn a_tab_keeps_its_draft_whatever_another_does() {
+    let class = |factor: u32| format!("class C {{ var a, b: num; rel b = {factor} * a }}");
+    let server = Server::of(&class(1));
+    let solve = |tab| {
+        server.call("solve", json!({ "tab": tab, "class": "C", "givens": [["a", "4"]] }))["solutions"][0]["b"].clone()
+    };
+    server.call("check", json!({ "tab": "one", "file": "m.nut", "text": class(2) }));
+    server.call("open", json!({ "tab": "two", "file": "m.nut" }));
+    assert_eq!([solve("one"), solve("two")], ["8", "4"]);
+    server.call("check", json!({ "tab": "two", "file": "m.nut", "text": class(3) }));
+    assert_eq!([solve("one"), solve("two")], ["8", "12"]);
+    server.call("open", json!({ "tab": "one", "file": "m.nut" }));
+    assert_eq!([solve("one"), solve("two")], ["4", "12"]);
+}

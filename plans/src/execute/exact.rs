@@ -144,7 +144,7 @@ impl Fractions {
             .collect();
         let objective = if let Operation::Block(block) = &step.operation { block.objective } else { None };
         let solved = solve_exactly_until(&system, objective, &known, &approximate, &self.interrupt)
-            .map_err(|_| super::interrupted())?;
+            .map_err(|_| Fault::interrupted())?;
         let solved = step.writes.iter().zip(solved);
         self.values.extend(solved.filter_map(|(at, value)| Some((body.slot(at), value?))));
         Ok(())

@@ -43,6 +43,7 @@ struct Snapshot<V> {
 
 /// A step that was run for the first solution.
 pub struct ExecutedStep<'f, V> {
+    pub program: &'f Program,
     pub body: &'f Subprogram,
     pub step: &'f Instruction,
     pub registers: &'f RegisterFile<V>,
@@ -192,7 +193,7 @@ impl<V: Opaque> Findings<V> {
                     let is_single = matches!(step.operation, Operation::Solve(_));
                     let usual = if is_single { Technique::Formula } else { step.technique() };
                     let technique = techniques.get(&position).copied().unwrap_or(usual);
-                    executed.push(ExecutedStep { body, step, registers, technique, outputs });
+                    executed.push(ExecutedStep { program, body, step, registers, technique, outputs });
                 }
             }
             later = Some(body);

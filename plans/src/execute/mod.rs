@@ -18,7 +18,7 @@ pub use findings::{Assignments, ExecutedStep, Findings, Others};
 pub use registers::{Opaque, RegisterFile, RegisterValue};
 
 use crate::program::{Call, Instruction, Operation, Register, Subprogram};
-use crate::{Fault, Layout, Planner, Program, Result, Status, explain};
+use crate::{Fault, Layout, Planner, Program, Result, explain};
 use backjump::Backjumping;
 use classes::{SlotId, Span};
 use replan::Impasse;
@@ -29,7 +29,7 @@ use synth::BodyId;
 /// What an executor needs from its caller in the middle of a step.
 pub trait Caller<V> {
     /// Runs a procedure of a block to its end, on the trial values in `registers`, and gives a number for each of its
-    /// outputs. A fault with [`Status::Failed`] says that it is undefined there.
+    /// outputs. A fault with [`Status::Failed`](crate::Status::Failed) says that it is undefined there.
     fn iterate(
         &mut self,
         body: &Subprogram,
@@ -193,7 +193,7 @@ impl<V: Opaque> Execution<V> {
                 Transfer::Return(stop) => return Ok(stop),
             };
             if work.interrupt.is_raised() {
-                return Err(interrupted());
+                return Err(Fault::interrupted());
             }
         }
     }
@@ -270,7 +270,7 @@ pub struct Executor {
 }
 
 impl Executor {
-    /// Once `interrupt` is raised, its work ends with [`Status::Interrupted`].
+    /// Once `interrupt` is raised, its work ends with [`Fault::interrupted`].
     pub fn new(planner: Arc<Planner>, interrupt: Interrupt) -> Self {
         Self { planner, interrupt, scratch: Scratch::default(), buffers: StepBuffers::default() }
     }
@@ -313,12 +313,8 @@ impl Executor {
     ) -> Result<Stop> {
         let Self { planner, interrupt, scratch, buffers } = self;
         let task = |scratch: &mut Scratch| task(&mut Workplace { planner, caller, interrupt, scratch, buffers });
-        scratch.until(interrupt, task).map_err(|_| interrupted())?
+        scratch.until(interrupt, task).map_err(|_| Fault::interrupted())?
     }
-}
-
-fn interrupted() -> Fault {
-    Fault::new(Status::Interrupted, "interrupted")
 }
 
 fn not_running() -> Fault {

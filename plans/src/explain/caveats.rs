@@ -3,35 +3,33 @@
 use super::{list, names};
 use crate::execute::{Findings, Opaque};
 use crate::logic::slot;
-use crate::{Layout, Program};
+use crate::{Fault, Layout, Program, Status};
 use hashbrown::HashSet;
-use synth::{Kind, Plan, Problem, SlotId, Step, TheoryId};
+use synth::{Kind, Plan, Problem, Query, SlotId, Step, TheoryId};
 
-/// Tells of a value that a subtask holds fixed although an equation ties it to its inputs. That is within the rules,
-/// but seldom what was meant.
-pub(crate) fn held_fixed(problem: &dyn Problem, layout: &Layout, plan: &Plan) -> Option<String> {
+/// Refuses a plan in which a subtask holds a value fixed although an equation ties it to the inputs: one of its
+/// outputs, or a given where nothing but givens could yield to the equation.
+pub(crate) fn held_fixed(problem: &dyn Problem, layout: &Layout, query: &Query, plan: &Plan) -> Option<Fault> {
     let own = || plan.bodies.iter().skip(1).filter(|body| body.theory == TheoryId::ROOT);
     own().next()?;
     let used: HashSet<_> = own().flat_map(|body| &body.steps).flat_map(Step::axioms).collect();
-    let given: HashSet<_> = plan.root().inputs.iter().collect();
-    let computed: HashSet<_> = plan.root().steps.iter().flat_map(Step::outputs).collect();
+    let mut given: HashSet<_> = query.known.iter().collect();
+    query.derived.iter().for_each(|(slot, _)| _ = given.remove(slot));
     let mut equations =
         layout.theory().axioms().filter(|(id, axiom)| axiom.kind == Kind::Equation && !used.contains(id));
     equations.find_map(|(id, axiom)| {
         own().find_map(|body| {
             let input = axiom.weak.iter().find(|operand| body.inputs.contains(operand))?;
-            let held = axiom.weak.iter().find(|operand| body.captures.contains(operand))?;
             let stands = |operand: &SlotId| given.contains(operand) || body.captures.contains(operand);
-            let is_there = |operand| stands(operand) || computed.contains(operand) || body.inputs.contains(operand);
-            let is_broken = problem.subject(TheoryId::ROOT, id).is_none_or(|subject| stands(&subject))
-                && (body.outputs.contains(held) || axiom.weak.iter().all(is_there));
-            is_broken.then(|| {
-                let (held, input) = (layout.name(slot(*held)), layout.name(slot(*input)));
-                format!(
-                    "a subtask holds `{held}` fixed as `{input}` varies, and so does not keep to {}; \
-                     give only the values that are to stay fixed",
-                    layout.cite(id)
-                )
+            let cannot_yield = axiom.weak.iter().all(|operand| stands(operand) || body.inputs.contains(operand));
+            let is_tied = |held: &&SlotId| body.outputs.contains(held) || cannot_yield && given.contains(held);
+            let held = axiom.weak.iter().filter(|operand| body.captures.contains(operand)).find(is_tied)?;
+            problem.subject(TheoryId::ROOT, id).is_none_or(|subject| stands(&subject)).then(|| {
+                let (name, input, law) = (layout.name(slot(*held)), layout.name(slot(*input)), layout.cite(id));
+                let message = format!("a subtask would hold `{name}` fixed as `{input}` varies, against {law}");
+                Fault::new(Status::Underdetermined, message)
+                    .with_help("give only the values that are to stay fixed, and all of those".to_owned())
+                    .involving([slot(*held)], layout.law(id).map(|law| law.span))
             })
         })
     })

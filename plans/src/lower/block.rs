@@ -120,7 +120,7 @@ impl Lowering<'_> {
 
     /// Of the weak parameters, the procedure gives the last that has no starting value, or else the last.
     fn iterated(&self, id: AxiomId, values: &mut Values, reads: &mut Operands) -> Result<(BoxRow, Call)> {
-        let axiom = self.layout.theory().axiom(id);
+        let axiom = self.theory.axiom(id);
         let is_unguessed = |atom: &&synth::SlotId| {
             let slot = logic::slot(**atom);
             self.register(slot) >= Some(values.start)

@@ -2,6 +2,7 @@
 
 use super::{Lowering, unsound};
 use crate::Result;
+use crate::consulted::Consulted;
 use crate::logic::{self, Pattern};
 use crate::program::{Argument, Call, Marshalling, Operands, Parameter, Register, SubtaskSite, parameters};
 use classes::ast::Path;
@@ -53,6 +54,8 @@ impl Lowering<'_> {
         for marshalling in arguments.iter().filter_map(|argument| argument.into.as_ref()) {
             marshalling.each(&mut |register, _| reads.push(register));
         }
+        let consulted = self.layout.logic().consulted.get(&axiom).into_iter().flat_map(Consulted::slots);
+        reads.extend(consulted.filter_map(|atom| earlier(logic::slot(atom))));
         Ok(Call {
             law: relation.law.clone(),
             owner: relation.owner,

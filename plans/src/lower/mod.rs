@@ -14,33 +14,36 @@ use classes::{SlotId, Type};
 use hashbrown::HashMap;
 use solver::{Difficulty, Equation};
 use std::sync::Arc;
-use synth::{Action, Plan, Query, Step, TheoryId};
+use synth::{Action, Plan, Problem, Query, Step, Theory, TheoryId};
 
 struct Lowering<'a> {
     theories: &'a Theories<'a>,
     plan: &'a Plan,
     query: &'a Query,
     layout: &'a Arc<Layout>,
+    /// That of the layout, as it was planned with.
+    theory: &'a Theory,
     registers: HashMap<SlotId, Register>,
     slots: Vec<SlotId>,
 }
 
 pub(crate) fn program(theories: &Theories, query: &Query, plan: Plan) -> Result<Program> {
     let bodies = (0..plan.bodies.len()).map(|index| body(theories, &plan, index, query)).collect::<Result<_>>()?;
-    let caveat = explain::held_fixed(theories, &theories.layouts[&TheoryId::ROOT], &plan);
-    Ok(Program { query: query.clone(), plan, bodies, caveat })
+    let objection = explain::held_fixed(theories, &theories.layouts[&TheoryId::ROOT], query, &plan);
+    Ok(Program { query: query.clone(), plan, bodies, objection })
 }
 
 fn body(theories: &Theories, plan: &Plan, index: usize, query: &Query) -> Result<Subprogram> {
     let body = &plan.bodies[index];
     let layout = &theories.layouts[&body.theory];
-    let mut lowering = Lowering { theories, plan, query, layout, registers: HashMap::new(), slots: Vec::new() };
+    let theory = theories.theory(body.theory);
+    let mut lowering = Lowering { theories, plan, query, layout, theory, registers: HashMap::new(), slots: Vec::new() };
     let (inputs, captures) = (lowering.bind(&body.inputs), lowering.bind(&body.captures));
     let mut steps = Vec::with_capacity(body.steps.len());
     let mut uncertain = vec![false; captures.end.index()];
     for (position, step) in body.steps.iter().enumerate() {
         let writes = lowering.bind(step.outputs());
-        let (operation, reads) = lowering.step(step, &body.steps[position + 1..], writes)?;
+        let (operation, reads) = theories.search(|_| lowering.step(step, &body.steps[position + 1..], writes))??;
         let (axioms, needed) = (step.axioms().into(), step.needed);
         let mut step = Instruction { axioms, needed, uncertain: false, reads, writes, operation };
         step.uncertain = step.may_choose() || step.reads.iter().any(|register| uncertain[register.index()]);

@@ -63,8 +63,8 @@ pub struct Program {
     pub plan: Plan,
     /// The first answers the query, and the others solve subtasks.
     pub bodies: Vec<Subprogram>,
-    /// What whoever runs it should be told.
-    pub caveat: Option<String>,
+    /// Why it must not be run, though it follows from the axioms.
+    pub objection: Option<crate::Fault>,
 }
 
 /// A body of a program. Its registers are its inputs, then its captures, then what each step writes.
@@ -267,6 +267,15 @@ impl Instruction {
         let mut laws = if block.rows.is_empty() { block.constraints.clone() } else { block.rows.clone() };
         laws.sort_unstable();
         laws
+    }
+
+    /// The procedures that it runs itself.
+    pub fn calls(&self) -> &[Call] {
+        match &self.operation {
+            Operation::Call(call) => std::slice::from_ref(call),
+            Operation::Block(block) => &block.boxes,
+            _ => &[],
+        }
     }
 
     pub fn subtasks(&self) -> &[Arc<SubtaskSite>] {

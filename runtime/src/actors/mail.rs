@@ -83,12 +83,13 @@ impl Mailboxes {
     }
 
     /// Warnings of messages that no handler has accepted, one for each `send` statement. Until the simulation
-    /// `is_over`, a busy actor may still come to its own.
+    /// `is_over`, a busy actor may still come to its own, unless its handler never ends.
     pub fn unaccepted(&self, is_over: bool) -> Vec<Diagnostic> {
         let mut warnings = indexmap::IndexMap::<_, (Diagnostic, usize)>::new();
         for actor in &self.with_mail {
             let life = actor.life.borrow();
-            for message in life.mail().filter(|_| is_over || life.activity == Activity::Idle) {
+            let is_final = is_over || life.activity == Activity::Idle || life.coroutine.is_endless();
+            for message in life.mail().filter(|_| is_final) {
                 warnings.entry(message.site.span).or_insert_with(|| (never_accepted(actor, message), 0)).1 += 1;
             }
         }
@@ -104,6 +105,9 @@ fn never_accepted(actor: &Actor, message: &Message) -> Diagnostic {
     let (life, name) = (actor.life.borrow(), &message.site.name);
     let handlers = &life.behaviour.handlers;
     let help = match handlers.iter().find(|handler| handler.name == *name) {
+        _ if life.coroutine.is_endless() => {
+            "an earlier handler never ends; let each round send the actor a message for the next".to_owned()
+        }
         _ if life.activity == Activity::Busy => "an earlier handler is still waiting".to_owned(),
         _ if handlers.iter().any(|handler| handler.name == *name && handler.arity == message.arguments.len()) => {
             "no guard or constant lets it in".to_owned()

@@ -22,6 +22,9 @@ pub(crate) trait Environment {
     /// The time, whose reading is tracked.
     fn now(&self) -> Value;
 
+    /// Outdates the computed values that rest on a time or a variable which has changed.
+    fn review(&self);
+
     fn records(&mut self) -> &mut Records;
 
     /// The drawing board, and the variables that its links lead to.

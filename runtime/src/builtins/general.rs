@@ -20,6 +20,7 @@ pub(super) fn print(program: &mut dyn Environment, arguments: Arguments) -> Resu
 }
 
 pub(super) fn show(program: &mut dyn Environment, arguments: Arguments) -> Result<Value> {
+    program.review();
     let value = &arguments.values[0];
     if let Some(view) = value.view()
         && let Some(class) = view.class()

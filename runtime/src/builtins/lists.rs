@@ -123,7 +123,7 @@ pub(super) fn slice(heap: &Heap, arguments: Arguments) -> Result<Value> {
 
 pub(super) fn concat(heap: &Heap, arguments: Arguments) -> Result<Value> {
     let parts = (0..arguments.values.len()).map(|position| arguments.items(position)).collect::<Result<Vec<_>>>()?;
-    heap.allow_length(parts.iter().map(Vec::len).sum::<usize>() as f64)?;
+    heap.reserve(heap.allow_length(parts.iter().map(Vec::len).sum::<usize>() as f64)?)?;
     heap.copy(&array(parts.concat()))
 }
 
@@ -134,6 +134,7 @@ pub(super) fn range(heap: &Heap, arguments: Arguments) -> Result<Value> {
         return Err(Fault::failed("`range` needs a step that is not 0"));
     }
     let count = heap.allow_length((((last - first) / step + 1e-9).floor() + 1.0).max(0.0))?;
+    heap.reserve(count)?;
     Ok(array((0..count).map(|at| Value::Num(first + at as f64 * step).seen_in(unit.as_ref())).collect()))
 }
 

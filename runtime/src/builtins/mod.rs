@@ -243,6 +243,10 @@ impl Builtin {
         self.signature().2 == Change
     }
 
+    pub fn reads_the_clock(self) -> bool {
+        self.signature().0 == "now"
+    }
+
     pub fn takes_names(self) -> bool {
         self.signature().2 == Naming
     }

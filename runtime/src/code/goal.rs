@@ -7,9 +7,14 @@ use plans::execute::RegisterValue;
 use plans::program::SubtaskSite;
 use std::sync::Arc;
 
+/// Those that every object has.
+pub(crate) const COMMON_RELATIONS: [&str; 6] = ["compute", "recompute", "produce", "minimize", "maximize", "why"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Aim {
     Compute,
+    /// Like `Compute`, but the values that the goals have are only guesses.
+    Recompute,
     Produce,
     Minimize,
     Maximize,

@@ -13,7 +13,7 @@ mod op;
 pub(crate) use actor::{ActorOp, SendSite};
 pub(crate) use definition::{Deferred, LiveOp, Standing};
 pub(crate) use field::{FieldSite, FieldTarget, child};
-pub(crate) use goal::{Aim, Goal, SubtaskClosure};
+pub(crate) use goal::{Aim, COMMON_RELATIONS, Goal, SubtaskClosure};
 pub(crate) use name::{NameSite, Selector};
 pub(crate) use op::{Access, Op};
 pub(crate) use plans::program::Parameter;
@@ -42,6 +42,8 @@ pub(crate) struct CallSite {
     /// Whether the calling code has a `self` to look the name up in.
     pub has_this: bool,
     pub global: Option<Reg>,
+    /// Whether it names an actor that is only sent to or locked.
+    pub is_addressee: bool,
     /// What the name means if no variable of that name holds a `prog`.
     pub builtin: Option<Builtin>,
     /// The same, where the file has a function of that name.
@@ -114,6 +116,25 @@ pub(crate) struct Code {
 }
 
 impl Code {
+    /// Whether it reads nothing but its arguments.
+    pub fn is_self_contained(&self) -> bool {
+        self.constant && self.free_names.is_empty()
+    }
+
+    /// Whether any way leads from this instruction to a return.
+    pub fn may_return(&self, from: Pc) -> bool {
+        let (mut rest, mut seen) = (vec![from], vec![false; self.ops.len()]);
+        while let Some(at) = rest.pop() {
+            let Some(mut op) = self.ops.get(at as usize).copied().filter(|op| !matches!(op, Op::Return)) else {
+                return true;
+            };
+            if !std::mem::replace(&mut seen[at as usize], true) {
+                let goes_on = !matches!(op, Op::Jump { .. } | Op::Loop { .. } | Op::Act(ActorOp::Terminate));
+                rest.extend(op.target().copied().into_iter().chain(goes_on.then_some(at + 1)));
+            }
+        }
+        false
+    }
     /// Whether it is a procedure with no result.
     #[inline(always)]
     pub fn gives_nothing(&self) -> bool {

@@ -185,6 +185,11 @@ pub(crate) enum Op {
         object: Reg,
         index: Reg,
     },
+    /// In the REPL: warns if this component is out of date.
+    WarnIfStale {
+        object: Reg,
+        field: Site,
+    },
     /// For `:=` the value has been copied already.
     SetField {
         how: Assignment,
@@ -289,4 +294,24 @@ pub(crate) enum Op {
 
     Act(ActorOp),
     Live(LiveOp),
+}
+
+impl Op {
+    /// Where it may jump to.
+    pub fn target(&mut self) -> Option<&mut Pc> {
+        match self {
+            Self::Jump { to }
+            | Self::Loop { to }
+            | Self::JumpIf { to, .. }
+            | Self::JumpIfCompare { to, .. }
+            | Self::JumpIfCompareK { to, .. }
+            | Self::JumpIfNil { to, .. }
+            | Self::JumpUnlessOutput { to, .. }
+            | Self::JumpIfRelation { to, .. }
+            | Self::ForStart { end: to, .. }
+            | Self::ForNext { body: to, .. }
+            | Self::Act(ActorOp::Await { to, .. }) => Some(to),
+            _ => None,
+        }
+    }
 }

@@ -95,7 +95,7 @@ impl Compiler<'_> {
     fn is_common(&self, call: &Call) -> bool {
         match &*call.name.text {
             "compute" | "produce" => call.receiver.is_some() || self.setting.class.is_some(),
-            "why" | "minimize" | "maximize" => call.receiver.is_some(),
+            "why" | "minimize" | "maximize" | "recompute" => call.receiver.is_some(),
             _ => false,
         }
     }
@@ -123,6 +123,7 @@ impl Compiler<'_> {
             ("why", _) => return Err(Diagnostic::error("`why` takes no arguments", span)),
             ("compute", _) => Aim::Compute,
             ("produce", _) => Aim::Produce,
+            ("recompute", 1..) => Aim::Recompute,
             ("minimize", 1) => Aim::Minimize,
             ("maximize", 1) => Aim::Maximize,
             _ => return Err(Diagnostic::error(format!("`{name}` takes the name of one component"), span)),
@@ -153,6 +154,7 @@ impl Compiler<'_> {
             has_receiver: !free,
             has_this: self.setting.class.is_some(),
             global: sees_globals.then(|| self.setting.engine.global(name)),
+            is_addressee: false,
             builtin,
             fun: None,
             values: Box::default(),
@@ -193,8 +195,8 @@ impl Compiler<'_> {
                     if this.names.are_global() || this.is_member(name) {
                         this.place(receiver, false)?
                     } else {
-                        let site =
-                            CallSite { global: Some(this.setting.engine.global(name)), ..this.lookup(name, true) };
+                        let global = Some(this.setting.engine.global(name));
+                        let site = CallSite { global, is_addressee: !changes, ..this.lookup(name, true) };
                         let call = add(&mut this.code.calls, site);
                         this.emit(Op::Receiver { dst: base, call }, root.span);
                         super::names::Place { root: base, global: None, root_span: root.span, suffixes }
@@ -300,6 +302,7 @@ impl Compiler<'_> {
     /// Loads an array that is to be changed in place; one is made where there is none.
     fn changeable(&mut self, expr: &Expression, dst: Reg) -> Result<()> {
         let place = self.place(expr, true)?;
+        self.warn_of_lost_write(&place);
         self.own(&place);
         if place.suffixes.first().is_none_or(|suffix| matches!(suffix, Suffix::Index(..))) {
             self.concretize(&place, expr.span);

@@ -51,6 +51,8 @@ struct Compiler<'a> {
     grabs: u32,
     /// Whether definitions may depend on what it assigns.
     is_live: bool,
+    /// Whether it is in an expression that the REPL shows.
+    is_shown: bool,
     /// The jumps that leave the program.
     exits: Vec<Pc>,
     /// The parameters of each subtask.
@@ -74,6 +76,7 @@ impl<'a> Compiler<'a> {
                 labels: Vec::new(),
                 grabs: 0,
                 is_live: false,
+                is_shown: false,
                 exits: Vec::new(),
                 subtasks: Vec::new(),
                 overridden: hashbrown::HashMap::new(),
@@ -115,17 +118,7 @@ impl<'a> Compiler<'a> {
     fn land(&mut self, jumps: impl IntoIterator<Item = Pc>) {
         let here = self.here();
         for jump in jumps {
-            if let Op::Jump { to }
-            | Op::JumpIf { to, .. }
-            | Op::JumpIfCompare { to, .. }
-            | Op::JumpIfCompareK { to, .. }
-            | Op::JumpIfNil { to, .. }
-            | Op::JumpUnlessOutput { to, .. }
-            | Op::JumpIfRelation { to, .. }
-            | Op::ForStart { end: to, .. } = &mut self.code.ops[jump as usize]
-            {
-                *to = here;
-            }
+            self.code.ops[jump as usize].target().into_iter().for_each(|to| *to = here);
         }
     }
 

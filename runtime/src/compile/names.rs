@@ -28,6 +28,8 @@ pub(super) struct Symbol {
     /// Whether anything gives it a value.
     pub set: bool,
     pub first_read: Option<Span>,
+    /// Whether its name has been warned of.
+    is_doubted: bool,
 }
 
 /// The path of a parameter, and its register.
@@ -165,7 +167,7 @@ impl Compiler<'_> {
         let (is_global, next, engine) = (self.names.are_global(), self.names.register_count(), self.setting.engine);
         self.names.variables.entry(name.clone()).or_insert_with(|| {
             let register = if is_global { engine.global(name) } else { next };
-            Symbol { register, set: false, first_read: None }
+            Symbol { register, set: false, first_read: None, is_doubted: false }
         })
     }
 
@@ -246,6 +248,9 @@ impl Compiler<'_> {
             object_span = match *suffix {
                 Suffix::Field(ref segment, span) => {
                     let field = self.field(segment);
+                    if self.is_shown && access == Access::Read {
+                        self.emit(Op::WarnIfStale { object, field }, span);
+                    }
                     self.emit_on(Op::Field { access, dst, object, field }, span, [object_span; 2]);
                     span
                 }
@@ -318,6 +323,18 @@ impl Compiler<'_> {
             }
             Ok(())
         })
+    }
+
+    /// A handler that assigns to the name of a variable of the main program changes only a variable of its own.
+    pub(super) fn warn_of_lost_write(&mut self, place: &Place) {
+        let mut variables =
+            self.names.variables.iter_mut().filter(|_| self.names.kind == CodeKind::Member && !self.first_pass);
+        let Some((name, variable)) = variables.find(|(_, variable)| variable.register == place.root) else { return };
+        if self.setting.engine.is_set(name) && !std::mem::replace(&mut variable.is_doubted, true) {
+            let message = format!("this `{name}` is the handler's own, so the main program's `{name}` does not change");
+            let help = format!("write `shared {name} := ...` in the main program, or give this one another name");
+            self.warnings.push(Diagnostic::warning(message, place.root_span).with_help(help));
+        }
     }
 
     /// A variable that is read and never set is `nil`, and usually a slip.

@@ -49,6 +49,7 @@ impl Compiler<'_> {
 
     fn assignment(&mut self, target: &Expression, how: Assignment, value: &Expression, span: Span) -> Result<()> {
         let place = self.place(target, true)?;
+        self.warn_of_lost_write(&place);
         if place.suffixes.is_empty() && how == Assignment::Copy && !self.is_live {
             return self.evaluate_copy(value, place.root);
         }
@@ -130,6 +131,7 @@ impl Compiler<'_> {
         debug_assert!(self.names.kind == CodeKind::Main);
         for statement in statements {
             self.scoped(|this| {
+                this.is_shown = matches!(statement.kind, StatementKind::Expression(_));
                 let StatementKind::Expression(expr) = &statement.kind else { return this.statement(statement) };
                 let first = this.temporary();
                 let function = match &expr.kind {

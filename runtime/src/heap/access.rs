@@ -109,6 +109,13 @@ impl Heap {
         Ok(self.allow_length(index.trunc())? - 1)
     }
 
+    /// The same in an array, which may have to grow to it.
+    fn position_in(&self, list: &List, index: &Value) -> Operated<usize> {
+        let position = self.position(index)?;
+        self.reserve(position.saturating_sub(list.len()))?;
+        Ok(position)
+    }
+
     /// `whole[index]`
     pub fn index(&self, whole: &Value, index: &Value, access: Access, next: IsIndexedNext) -> Operated<Fetched> {
         let Value::List(list) = whole else {
@@ -122,7 +129,7 @@ impl Heap {
         };
         let fetched = match list.is_map() {
             true => Fetched::Found(list.get(&Key::new(index)?)),
-            false => element(list, self.position(index)?, access, next),
+            false => element(list, self.position_in(list, index)?, access, next),
         };
         let is_missing = matches!(fetched, Fetched::Found(Value::Nil));
         self.reads.note(|subscription| list.subscribe(subscription), is_missing);
@@ -141,7 +148,7 @@ impl Heap {
                 self.allow_length(map.len() as f64)?;
                 map.put(Key::new(index)?, value);
             }
-            Value::List(list) => self.set_element(list, self.position(index)?, value, how)?,
+            Value::List(list) => self.set_element(list, self.position_in(list, index)?, value, how)?,
             _ => {
                 let index = self.position(index)?;
                 let view = whole.view().ok_or_else(|| OperationError::operand(whole, 0, INDEXABLE))?;

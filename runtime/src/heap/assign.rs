@@ -3,9 +3,9 @@
 use super::Heap;
 use crate::fault::{Fault, Result};
 use crate::layout::write_path;
-use crate::provenance;
+use crate::provenance::{self, Contents};
 use crate::value::{Cell, List, Value, View};
-use classes::ast::Assignment;
+use classes::ast::{Assignment, Path, Segment};
 use classes::{ClassId, MemberKind, Shape, Type};
 
 impl Heap {
@@ -19,14 +19,24 @@ impl Heap {
         {
             return Ok(());
         }
-        let mut pairs = Vec::new();
+        let (mut pairs, is_new_whole) = (Vec::new(), !value.is_nil() && !matches!(target.shape(), Shape::Slot(_)));
+        keeps_laws(target, &value)?;
         self.assign_part(target, value, how, &mut pairs)?;
-        provenance::carry_over(&pairs);
+        if is_new_whole && !target.object.is_plain() {
+            target.each_slot(&mut |slot| target.object.cell(slot).disown_former());
+        }
+        provenance::carry_over(&pairs, Contents::Moved);
         Ok(())
     }
 
     /// `pairs` gets each slot that was filled from a slot, after its source.
-    fn assign_part(&self, target: &View, value: Value, how: Assignment, pairs: &mut Vec<(Cell, Cell)>) -> Result<()> {
+    pub(super) fn assign_part(
+        &self,
+        target: &View,
+        value: Value,
+        how: Assignment,
+        pairs: &mut Vec<(Cell, Cell)>,
+    ) -> Result<()> {
         let layout = &target.object.layout;
         let name = || format!("`{}`", write_path(&layout.model.path(target.node)));
         let Shape::Slot(slot) = target.shape() else {
@@ -105,7 +115,7 @@ impl Heap {
                 self.assign_from(&new.at(node), source, Assignment::Copy, &mut pairs)?;
             }
         }
-        provenance::carry_over(&pairs);
+        provenance::carry_over(&pairs, Contents::Moved);
         Ok(())
     }
 
@@ -130,6 +140,8 @@ impl Heap {
             let name = || format!("`{}`", target.object.layout.name(to));
             self.coerce(value, target.object.layout.model.slot_type(to), how, &name)?;
             target.object.put(to, Value::Link(from.object, from.slot));
+            // A copy must look for the origins of its values.
+            target.object.edit_notes(|_| ());
         }
         Ok(())
     }
@@ -182,6 +194,31 @@ impl Heap {
         }
         Err(wrong_class(&name(), &format!("of class {}", self.engine.catalog().type_name(class)), &value))
     }
+}
+
+/// Refuses an object of a subclass whose further laws the component would drop, where they still have something to
+/// give it.
+fn keeps_laws(target: &View, value: &Value) -> Result<()> {
+    let (Shape::Object(id, _), Some(ours), Value::Object(..), Some(source)) =
+        (target.shape(), target.class(), value, value.view())
+    else {
+        return Ok(());
+    };
+    let Some(theirs) = source.class().filter(|class| class.ancestors.contains(&id)) else { return Ok(()) };
+    provenance::refresh([&source.object]);
+    let layout = &source.object.layout;
+    let is_open = |path: &&Path| {
+        let is_ours = matches!(&path.segments[0], Segment::Name(name) if ours.member(name).is_some());
+        let atoms = layout.atoms(layout.model.find(source.node, &path.segments).as_slice());
+        let mut cells = atoms.into_iter().map(|atom| source.object.cell(plans::logic::slot(atom)));
+        is_ours && cells.any(|cell| cell.get().is_nil() || cell.is_stale())
+    };
+    let further = theirs.laws.iter().filter(|law| ours.laws.iter().all(|own| own.span != law.span));
+    let Some(open) = further.flat_map(|law| &law.operands).find(is_open) else { return Ok(()) };
+    let (name, ours, theirs) = (write_path(&target.object.layout.model.path(target.node)), &ours.name, &theirs.name);
+    let message = format!("`{name}` is of class {ours}, and would lose the laws of {theirs} for `{open}`");
+    Err(Fault::failed(message)
+        .with_help(format!("declare `{name}` as `any` or as {theirs}, or compute `{open}` first")))
 }
 
 /// Notes whether a compound component now stands for an actor, and says so. One that no longer does

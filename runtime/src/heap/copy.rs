@@ -2,12 +2,35 @@
 
 use super::Heap;
 use crate::fault::Result;
-use crate::provenance;
-use crate::value::{Object, Value, View};
+use crate::provenance::{self, Contents};
+use crate::value::{Cell, Object, Value, View};
 use classes::ast::Assignment;
 use classes::{NodeId, Shape, SlotId};
 use hashbrown::HashMap;
 use std::rc::Rc;
+
+/// What a copy needs to take the origins of its values along.
+#[derive(Default)]
+struct History {
+    may_have_origins: bool,
+    /// Slots of originals, each with its copy.
+    pairs: Vec<(Cell, Cell)>,
+}
+
+impl History {
+    #[cold]
+    fn carry_over<'v>(mut self, copies: impl Iterator<Item = (&'v Value, &'v Value)>) {
+        for pair in copies {
+            if let (Value::Object(original, NodeId::ROOT), Value::Object(copy, _)) = pair {
+                let slots = (0..copy.layout.model.slot_count() as u32).map(SlotId);
+                self.pairs.extend(slots.map(|slot| (original.cell(slot), copy.cell(slot))));
+            }
+        }
+        // The slots of an actor that a part stands for are not copied.
+        self.pairs.retain(|(from, to)| !from.is(to));
+        provenance::carry_over(&self.pairs, Contents::Copied);
+    }
+}
 
 impl Heap {
     /// A value that shares nothing with `value`. What was shared within it, cycles included, is
@@ -17,7 +40,8 @@ impl Heap {
             return Ok(value.clone());
         }
         self.reads.note_whole(value, true);
-        let whole = self.shallow_copy(value)?;
+        let mut history = History::default();
+        let whole = self.shallow_copy(value, &mut history)?;
         let mut copies = HashMap::new();
         let mut unfinished = Vec::new();
         let mut current = whole.clone();
@@ -29,7 +53,7 @@ impl Heap {
                 if let Some((_, copy)) = copies.get(&part.identity()) {
                     return Ok(Value::clone(copy));
                 }
-                let copy = self.shallow_copy(&part)?;
+                let copy = self.shallow_copy(&part, &mut history)?;
                 unfinished.push(copy.clone());
                 copies.insert(part.identity(), (part, copy.clone()));
                 Ok(copy)
@@ -50,9 +74,13 @@ impl Heap {
                 }
                 _ => {}
             }
-            let Some(next) = unfinished.pop() else { return Ok(whole) };
+            let Some(next) = unfinished.pop() else { break };
             current = next;
         }
+        if history.may_have_origins {
+            history.carry_over(copies.values().map(|(part, copy)| (part, copy)).chain([(value, &whole)]));
+        }
+        Ok(whole)
     }
 
     /// Like [`Self::copy`], but a value that nothing else holds is its own copy.
@@ -64,20 +92,15 @@ impl Heap {
         }
     }
 
-    fn shallow_copy(&self, value: &Value) -> Result<Value> {
+    fn shallow_copy(&self, value: &Value, history: &mut History) -> Result<Value> {
         let Some(view) = value.view() else {
-            return Ok(if let Value::List(list) = value { Value::List(list.shallow_copy()) } else { value.clone() });
+            let Value::List(list) = value else { return Ok(value.clone()) };
+            return self.reserve(list.len()).map(|()| Value::List(list.shallow_copy()));
         };
+        history.may_have_origins |= !view.object.is_plain();
         let copy = match view.shape() {
             _ if view.node == NodeId::ROOT => {
-                let copy = Object::new(view.object.layout.clone(), view.object.values());
-                if view.object.notes(|notes| !notes.origins.is_empty()) == Some(true) {
-                    let slots = (0..copy.layout.model.slot_count() as u32).map(SlotId);
-                    provenance::carry_over(
-                        &slots.map(|slot| (view.object.cell(slot), copy.cell(slot))).collect::<Vec<_>>(),
-                    );
-                }
-                let copy = View::root(copy);
+                let copy = View::root(Object::new(view.object.layout.clone(), view.object.values()));
                 for (node, actor) in view.object.notes(|notes| notes.actors.clone()).unwrap_or_default() {
                     self.assign(&copy.at(node), actor, Assignment::Reference)?;
                 }
@@ -85,7 +108,7 @@ impl Heap {
             }
             Shape::Object(class, _) => {
                 let copy = self.blank(class)?;
-                self.assign(&copy, value.clone(), Assignment::Copy)?;
+                self.assign_part(&copy, value.clone(), Assignment::Copy, &mut history.pairs)?;
                 copy
             }
             _ => return Ok(view.read()),

@@ -38,6 +38,18 @@ impl Heap {
         self.engine.settings.allow_length(length)
     }
 
+    /// Refuses an array of this length if there is no memory for it.
+    #[inline]
+    pub fn reserve(&self, length: usize) -> Result<()> {
+        self.engine.settings.reserve(length.saturating_mul(size_of::<Value>()))
+    }
+
+    /// The elements of a new array.
+    fn nils(&self, length: f64) -> Result<Vec<Value>> {
+        let length = self.allow_length(length)?;
+        self.reserve(length).map(|()| vec![Value::Nil; length])
+    }
+
     /// Values as `print` writes them.
     pub fn shown(&self, values: &[Value], separator: &str) -> Result<String> {
         let (mut line, longest) = (String::new(), self.engine.settings.length);
@@ -65,16 +77,14 @@ impl Heap {
 
     pub fn blank_value(&self, class: &Type) -> Result<Value> {
         let Type::Array { length, element } = class else { return Ok(Value::Nil) };
-        let list = List::new(vec![Value::Nil; self.allow_length(f64::from(*length))?], Some((**element).clone()));
+        let list = List::new(self.nils(f64::from(*length))?, Some((**element).clone()));
         list.blank.set(true);
         Ok(Value::List(list))
     }
 
     pub fn new_array(&self, length: &Value, element: &Type) -> Result<Value> {
         match length.number() {
-            Some(length) if length >= 0.0 => {
-                Ok(Value::List(List::new(vec![Value::Nil; self.allow_length(length)?], Some(element.clone()))))
-            }
+            Some(length) if length >= 0.0 => Ok(Value::List(List::new(self.nils(length)?, Some(element.clone())))),
             _ => Err(Fault::failed(format!("the length of an array cannot be {}", length.brief()))),
         }
     }

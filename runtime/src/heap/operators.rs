@@ -95,7 +95,7 @@ impl Heap {
             (BinaryOp::And, ..) => return Ok(Value::Bool(self.truth(a, 0)? && self.truth(b, 1)?)),
             (BinaryOp::Or, ..) => return Ok(Value::Bool(self.truth(a, 0)? || self.truth(b, 1)?)),
             (BinaryOp::Add, Value::Text(a), Value::Text(b)) => {
-                self.allow_length((a.len() + b.len()) as f64)?;
+                self.engine.settings.reserve(self.allow_length((a.len() + b.len()) as f64)?)?;
                 return Ok(Value::text([a.as_str(), b].concat()));
             }
             (BinaryOp::Add, Value::Text(_), other) | (BinaryOp::Add, other, Value::Text(_)) => {

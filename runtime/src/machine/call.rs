@@ -1,7 +1,7 @@
 //! Calls and returns.
 
 use super::Machine;
-use crate::code::{Access, CallSite, Reg, Routine, Signature};
+use crate::code::{Access, COMMON_RELATIONS, CallSite, Reg, Routine, Signature};
 use crate::compile::Passing;
 use crate::fault::{Fault, Result};
 use crate::frame::Frame;
@@ -117,7 +117,7 @@ impl Machine {
             class.iter().flat_map(|class| &class.laws).filter_map(|law| law.name.as_deref()).collect();
         let message = match class {
             Some(class) if site.has_receiver => {
-                names.extend(["compute", "produce", "why", "minimize", "maximize"]);
+                names.extend(COMMON_RELATIONS);
                 format!("{} has no relation `{}`", class.name, site.name)
             }
             _ if !found.is_nil() => format!("`{}` is {}, not a prog", site.name, found.kind()),

@@ -126,9 +126,10 @@ impl Machine {
             self.heap.reads.start(Subscriber::Formula(id));
             let object = self.global(global);
             self.heap.reads.note_whole(&object, true);
-            self.heap
-                .reads
-                .note_actors(object.view().map(|view| provenance::actors_read(&view.object)).unwrap_or_default());
+            if let Some(view) = object.view() {
+                self.heap.reads.note_actors(provenance::actors_read(&view.object));
+                self.follow_ambience(&view.object);
+            }
         }
         let reads = self.heap.reads.stop();
         self.heap.reads.resume(outer);

@@ -168,6 +168,7 @@ impl Machine {
                 let (object, value) = (&self.stack[at(object)], self.stack[at(src)].clone());
                 self.heap.set_index(object, &self.stack[at(index)], value, how)?;
             }
+            Op::WarnIfStale { object, field } => self.warn_if_stale(at(object), &code.fields[field as usize]),
             Op::Concretize { variable } => {
                 self.stack[at(variable)] = Value::List(List::new(Vec::new(), Some(Type::Any)))
             }

@@ -114,6 +114,10 @@ impl Environment for Machine {
         clock.time()
     }
 
+    fn review(&self) {
+        self.review_ambience(false);
+    }
+
     fn records(&mut self) -> &mut Records {
         &mut self.records
     }

@@ -4,6 +4,7 @@
 //! what is to run next, and runs it.
 
 mod actors;
+mod ambience;
 mod call;
 mod definitions;
 mod dispatch;
@@ -38,7 +39,6 @@ use hashbrown::HashMap;
 use pictures::Board;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Loop rounds and calls between two looks at the step limit and the interrupt flag.
 const ROUNDS_PER_LOOK: u32 = 1 << 14;
@@ -82,7 +82,6 @@ pub struct Machine {
     /// Rounds left before the next look.
     fuel: u32,
     steps: u64,
-    interrupt: Arc<AtomicBool>,
 }
 
 impl Machine {
@@ -114,17 +113,11 @@ impl Machine {
             nested_runs: 0,
             fuel: ROUNDS_PER_LOOK,
             steps: 0,
-            interrupt: Arc::default(),
         }
     }
 
     pub fn engine(&self) -> &Arc<Engine> {
         &self.engine
-    }
-
-    /// Setting this flag stops the run with [`Status::Interrupted`]; the variables keep their values.
-    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
-        self.interrupt.clone()
     }
 
     /// Fixes the random numbers. Machines with one seed and different streams are independent replications.
@@ -227,8 +220,8 @@ impl Machine {
     fn look_up(&mut self) -> Result<()> {
         self.fuel = ROUNDS_PER_LOOK;
         self.steps += u64::from(ROUNDS_PER_LOOK);
-        if self.interrupt.swap(false, Ordering::Relaxed) {
-            return Err(Fault::new(Status::Interrupted, "interrupted"));
+        if self.engine.cancellation().is_requested() {
+            return Err(Fault::interrupted());
         }
         self.moment(Moment::Busy)?;
         match self.engine.settings.steps {
@@ -282,9 +275,28 @@ pub(crate) mod testing {
     pub fn ran(text: &str) -> Machine {
         let mut catalog = Catalog::new(Default::default(), Default::default());
         let loaded = catalog.load_text("m.nut", text, Context::File).unwrap();
-        let engine = Engine::new(catalog, Settings::default());
+        let engine = Engine::new(catalog, Settings::default(), Default::default());
         let mut machine = Machine::new(engine.clone(), Box::new(Silent));
         machine.run(&engine.compile(&loaded, false).unwrap()).and_then(|()| machine.finish()).unwrap();
         machine
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::testing::ran;
+    use crate::{Question, Status};
+
+    #[test]
+    fn a_cancelled_search_for_a_plan_leaves_no_trace() {
+        let mut machine = ran("class C { var x, y: num; rel y = x * exp(x) + x; }");
+        let engine = machine.engine().clone();
+        let class = classes::ClassId(engine.catalog().class_count() as u32 - 1);
+        let question = Question::new(class, vec!["y".to_owned()], Some(vec!["x".to_owned()]));
+        engine.cancellation().request(None);
+        assert_eq!(machine.prepare(&question).err().map(|fault| fault.status()), Some(Status::Interrupted));
+        assert_eq!(engine.planner.inverter.shapes(), 0);
+        engine.cancellation().withdraw();
+        assert_eq!(machine.prepare(&question).unwrap().program().steps()[0].method, crate::Technique::Iteration);
     }
 }

@@ -1,15 +1,16 @@
 //! Making objects, which runs their initializations.
 
 use super::Machine;
-use crate::code::{Access, Op, Routine, child};
+use crate::code::{Access, Code, Op, Routine, child};
+use crate::engine::InitCode;
 use crate::fault::Result;
 use crate::frame::Frame;
 use crate::heap::{Fetched, Heap};
-use crate::layout::{Layout, read_path};
+use crate::layout::{Layout, read_path, write_path};
 use crate::provenance::ObjectGraph;
 use crate::value::{Value, View};
 use classes::ast::{Assignment, Segment};
-use classes::{ClassId, Shape};
+use classes::{ClassId, Diagnostic, Severity, Shape};
 use std::sync::Arc;
 
 impl Machine {
@@ -25,7 +26,7 @@ impl Machine {
         }
         let layout = self.engine.layout(class)?;
         let object = self.initialized(layout.clone())?;
-        if !self.engine.init_codes(&layout)?.iter().all(|(_, code)| code.constant) {
+        if !self.engine.init_codes(&layout)?.iter().all(|init| init.code.constant) {
             return Ok(object);
         }
         self.templates.insert(class, object.object);
@@ -34,15 +35,33 @@ impl Machine {
 
     pub(crate) fn initialized(&mut self, layout: Arc<Layout>) -> Result<View> {
         let object = self.heap.blank_of(layout.clone())?;
-        for (owner, code) in self.engine.init_codes(&layout)?.iter() {
+        for InitCode { owner, code, rival } in self.engine.init_codes(&layout)?.iter() {
+            let before = rival.map(|rival| object.at(rival).read());
             self.run_nested(|machine| {
                 let base = machine.top();
                 machine.reserve(base + 1);
                 machine.stack[base] = object.at(*owner).into_value();
                 machine.enter(Routine::new(code.clone()), base, 0)
             })?;
+            if let (Some(rival), Some(before)) = (rival, before) {
+                self.warn_of_conflict(&object.at(*rival), &before, code);
+            }
         }
         Ok(object)
+    }
+
+    /// Tells, once, of an initial value that has replaced another of an equivalent component.
+    fn warn_of_conflict(&mut self, rival: &View, before: &Value, code: &Code) {
+        let (after, span) = (rival.read(), code.spans.last().copied());
+        if !before.is_nil() && !after.is_nil() && !after.equals(before) && self.engine.is_first_doubt(span) {
+            let (name, before) = (write_path(&rival.object.layout.model.path(rival.node)), before.brief());
+            let message = format!(
+                "this initial value makes the equivalent `{name}` {}, though its initial value is {before}",
+                after.brief()
+            );
+            let help = "equivalent components have one value: keep one of the two".to_owned();
+            self.host.warn(&Diagnostic::new(Severity::Warning, message, span).with_help(help));
+        }
     }
 
     /// A part that has been fetched, made now if it was missing.
@@ -94,6 +113,10 @@ impl Machine {
 impl ObjectGraph for Machine {
     fn new_object(&mut self, class: ClassId) -> Result<View> {
         self.instantiate(class)
+    }
+
+    fn copy(&self, value: &Value) -> Result<Value> {
+        self.heap.copy(value)
     }
 
     fn find_part(&mut self, from: &View, path: &[Segment]) -> Result<Option<View>> {

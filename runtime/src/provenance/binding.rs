@@ -1,6 +1,7 @@
 //! Where the slots of a class's model live in the object that is to compute.
 
 use super::derivation::Source;
+use super::staleness::{computed_within, doubt_actors, refresh};
 use crate::fault::Result;
 use crate::layout::Layout;
 use crate::value::{Cell, Object, Value, View};
@@ -13,6 +14,8 @@ use std::sync::Arc;
 /// The ways to the parts of objects that may have to run initializations.
 pub(crate) trait ObjectGraph {
     fn new_object(&mut self, class: ClassId) -> Result<View>;
+
+    fn copy(&self, value: &Value) -> Result<Value>;
 
     /// The component at the end of `path`, if all objects on the way are there.
     fn find_part(&mut self, from: &View, path: &[Segment]) -> Result<Option<View>>;
@@ -29,6 +32,8 @@ pub(crate) struct Binding {
     /// The value of each slot that is fully defined and up to date; `nil` for the others.
     values: Vec<Value>,
     stale: Vec<SlotId>,
+    /// The same inside the values of slots.
+    stale_within: Vec<Cell>,
     /// For each folded component's object, the cell that holds it.
     holders: HashMap<*const Object, Cell>,
     /// For each slot that lives in another object, the link to it.
@@ -48,6 +53,15 @@ impl Binding {
     /// The slots whose computed values are out of date.
     pub fn stale(&self) -> &[SlotId] {
         &self.stale
+    }
+
+    /// Their cells, and those with such values inside the others.
+    pub fn stale_cells(&self) -> impl Iterator<Item = &Cell> {
+        self.stale.iter().filter_map(|&slot| self.cell(slot)).chain(&self.stale_within)
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = (SlotId, &Cell)> {
+        (0..).map(SlotId).zip(&self.cells).filter_map(|(slot, cell)| Some((slot, cell.as_ref()?)))
     }
 
     /// Counts only the slots that `keeps` accepts as known.
@@ -81,7 +95,7 @@ impl Binding {
         let (link, holder) = (self.links.get(&slot), |cell: &Cell| self.holders.get(&Rc::as_ptr(&cell.object)));
         let folds = std::iter::successors(link.or(self.cell(slot)).and_then(holder), move |cell| holder(cell));
         let link = link.zip(self.cell(slot)).map(|(link, target)| Source::link(link, target));
-        link.into_iter().chain(folds.take(self.holders.len()).map(|cell| Source::bare(cell, cell.get())))
+        link.into_iter().chain(folds.take(self.holders.len()).map(|cell| Source::new(cell, cell.get())))
     }
 
     /// The slots that hold an object with parts still missing.
@@ -94,7 +108,12 @@ impl Binding {
     pub fn forget_computed(&mut self) {
         let computed: Vec<_> =
             self.known().filter(|&slot| self.cell(slot).is_some_and(|cell| cell.origin().is_some())).collect();
-        for slot in computed {
+        self.forget(computed);
+    }
+
+    /// Counts the values of these slots as out of date.
+    pub fn forget(&mut self, slots: impl IntoIterator<Item = SlotId>) {
+        for slot in slots {
             self.values[slot.0 as usize] = Value::Nil;
             self.stale.push(slot);
         }
@@ -106,9 +125,7 @@ impl Binding {
             return Vec::new();
         }
         let key = |cell: &Cell| (Rc::as_ptr(&cell.object), cell.slot);
-        let cells =
-            (0..).map(synth::SlotId).zip(&self.cells).filter_map(|(slot, cell)| Some((key(cell.as_ref()?), slot)));
-        let slots: HashMap<_, _> = cells.collect();
+        let slots: HashMap<_, _> = self.cells().map(|(slot, cell)| (key(cell), plans::logic::atom(slot))).collect();
         let with_sources = |slot: SlotId| {
             let origin = self.cell(slot)?.origin()?;
             let sources = origin.sources.iter().filter_map(|source| slots.get(&key(&source.cell()?)).copied());
@@ -117,7 +134,8 @@ impl Binding {
         self.known().filter_map(with_sources).collect()
     }
 
-    pub fn new(objects: &mut dyn ObjectGraph, layout: &Arc<Layout>, view: &View) -> Result<Self> {
+    /// What was computed from an actor is out of date if it `doubts_actors`.
+    pub fn new(objects: &mut dyn ObjectGraph, layout: &Arc<Layout>, view: &View, doubts_actors: bool) -> Result<Self> {
         let count = layout.model.slot_count();
         let mut binding = Self {
             layout: layout.clone(),
@@ -125,6 +143,7 @@ impl Binding {
             cells: vec![None; count],
             values: vec![Value::Nil; count],
             stale: Vec::new(),
+            stale_within: Vec::new(),
             holders: HashMap::new(),
             links: HashMap::new(),
         };
@@ -135,22 +154,48 @@ impl Binding {
             for (reach, ..) in layout.model.reaches() {
                 let path = layout.model.path(layout.model.slot_node(*reach));
                 if let Ok(Some(part)) = objects.find_part(view, &path) {
+                    for length in 1..path.len() {
+                        objects.find_part(view, &path[..length])?.inspect(|holder| _ = binding.enter(holder));
+                    }
                     binding.bind_node(objects, layout.model.slot_node(*reach), part, true)?;
                 }
             }
         }
-        let mut owners: Vec<_> = binding.cells.iter().flatten().map(|cell| &cell.object).collect();
+        binding.read_values(objects, doubts_actors).map(|()| binding)
+    }
+
+    /// Takes the values as a new object with the same givens would have them, and those computed that still stand.
+    fn read_values(&mut self, objects: &dyn ObjectGraph, doubts_actors: bool) -> Result<()> {
+        let within = self.cells().map(|(slot, cell)| (slot, computed_within(&cell.get())));
+        let within: HashMap<_, _> = within.filter(|(_, cells)| !cells.is_empty()).collect();
+        let mut owners: Vec<_> =
+            self.cells.iter().flatten().chain(within.values().flatten()).map(|it| &it.object).collect();
         owners.dedup_by_key(|object| Rc::as_ptr(object));
-        super::refresh(owners);
-        for (slot, cell) in binding.cells.iter().enumerate() {
+        owners.iter().filter(|_| doubts_actors).for_each(|owner| doubt_actors(owner));
+        refresh(owners);
+        for (slot, cell) in (0..).map(SlotId).zip(&self.cells) {
             let Some(cell) = cell else { continue };
-            if cell.origin().is_some_and(|origin| origin.is_stale()) {
-                binding.stale.push(SlotId(slot as u32));
-            } else {
-                binding.values[slot] = Some(cell.get()).filter(Value::is_defined).unwrap_or_default();
+            if cell.is_stale() {
+                self.stale.push(slot);
+                continue;
             }
+            let (mut value, before) = (cell.get(), self.stale_within.len());
+            self.stale_within.extend(within.get(&slot).into_iter().flatten().filter(|it| it.is_stale()).cloned());
+            if self.stale_within.len() > before {
+                value = objects.copy(&value)?;
+                computed_within(&value).iter().filter(|it| it.is_stale()).for_each(|it| it.give(Value::Nil));
+            }
+            self.values[slot.0 as usize] = Some(value).filter(Value::is_defined).unwrap_or_default();
         }
-        Ok(binding)
+        Ok(())
+    }
+
+    /// The object that a slot holds, whose replacement is then watched for.
+    fn enter(&mut self, holder: &View) -> Option<View> {
+        let Shape::Slot(slot) = holder.shape() else { return None };
+        let held = holder.object.get(slot).view()?;
+        self.holders.insert(Rc::as_ptr(&held.object), holder.object.cell(slot));
+        Some(held)
     }
 
     /// `real` is false inside an object that was made only to show its initial values.
@@ -171,12 +216,9 @@ impl Binding {
             (Shape::Group(_), _) => return Ok(()),
             (Shape::Object(class, nodes), _) => (class, nodes),
         };
-        if let Shape::Slot(slot) = part.shape() {
-            part = match part.object.get(slot).view() {
-                Some(held) => {
-                    self.holders.insert(Rc::as_ptr(&held.object), part.object.cell(slot));
-                    held
-                }
+        if let Shape::Slot(_) = part.shape() {
+            part = match self.enter(&part) {
+                Some(held) => held,
                 None => {
                     real = false;
                     objects.new_object(class)?

@@ -1,17 +1,16 @@
 //! The record of one step that computed some values.
 
+use super::Observation;
 use crate::value::{Cell, Object, Value};
 use classes::{ClassId, SlotId, Span};
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 use std::rc::{Rc, Weak};
 
-#[derive(Clone)]
+/// A slot that a step has read.
 pub(crate) struct Source {
     pub(super) object: Weak<Object>,
     pub(super) slot: SlotId,
     pub seen: Value,
-    /// How that value came about. It stands in once the cell is `nil`.
-    origin: Option<Rc<Derivation>>,
     /// For a slot that was a link: the object that it led to, which is all that matters of it.
     pub(super) target: Option<Weak<Object>>,
 }
@@ -19,23 +18,33 @@ pub(crate) struct Source {
 impl Source {
     /// `seen` is a copy of the cell's value, or the very object if only its replacement matters.
     pub(super) fn new(cell: &Cell, seen: Value) -> Self {
-        Self { object: Rc::downgrade(&cell.object), slot: cell.slot, seen, origin: cell.origin(), target: None }
-    }
-
-    /// One that keeps no history alive.
-    pub(super) fn bare(cell: &Cell, seen: Value) -> Self {
-        Self { origin: None, ..Self::new(cell, seen) }
+        cell.object.edit_notes(|notes| notes.origins.is_read = true);
+        Self { object: Rc::downgrade(&cell.object), slot: cell.slot, seen, target: None }
     }
 
     /// A slot that `<-` has linked to `target`.
     pub(super) fn link(link: &Cell, target: &Cell) -> Self {
-        Self { target: Some(Rc::downgrade(&target.object)), ..Self::bare(link, Value::Nil) }
+        Self { target: Some(Rc::downgrade(&target.object)), ..Self::new(link, Value::Nil) }
     }
 
-    /// The derivation of what the cell holds, or held last.
-    pub(super) fn origin(&self) -> Option<Rc<Derivation>> {
+    /// What the cell holds, or held last.
+    pub(super) fn latest(&self) -> Option<Content> {
         let cell = self.cell()?;
-        if cell.get().is_nil() { self.origin.clone() } else { cell.origin() }
+        match cell.get() {
+            Value::Nil if self.seen.is_nil() => None,
+            Value::Nil => cell.object.notes(|notes| notes.origins.former(cell.slot))?,
+            value => Some(Content { value, origin: cell.origin() }),
+        }
+    }
+
+    pub(super) fn origin(&self) -> Option<Rc<Derivation>> {
+        self.latest()?.origin
+    }
+
+    /// Whether `<-` has made it stand for another slot than it did.
+    pub(super) fn is_relinked(&self) -> bool {
+        let then = self.target.as_ref().unwrap_or(&self.object);
+        self.cell().is_some_and(|cell| then.as_ptr() != Rc::as_ptr(&cell.object))
     }
 
     pub fn cell(&self) -> Option<Cell> {
@@ -43,41 +52,50 @@ impl Source {
     }
 }
 
+/// A value of a slot, and how it came about.
+#[derive(Clone, Default)]
+pub(crate) struct Content {
+    pub value: Value,
+    pub origin: Option<Rc<Derivation>>,
+}
+
+/// The state of an object when a plan started.
+pub(super) struct Circumstances {
+    pub known: Vec<Source>,
+    pub absent: Vec<Source>,
+}
+
 /// One step that computed some values.
+#[derive(Default)]
 pub(crate) struct Derivation {
     /// The laws that it used.
     pub laws: Vec<Span>,
     pub sources: Vec<Source>,
-    /// For a step that chose among roots: every given of its plan, since any could sway the choice.
-    pub(super) context: Option<Rc<[Source]>>,
-    /// The links, and the cells of folded components, through which its sources were reached.
-    pub(super) holders: Vec<Source>,
+    /// For a step that any other given could have swayed, as one that chose among roots.
+    pub(super) circumstances: Option<Rc<Circumstances>>,
+    /// What it rests on besides: the links and components through which its sources were reached, the computed values
+    /// inside them, and what a program found without a full value.
+    pub(super) indirect: Vec<Source>,
+    /// What its programs may have read outside the object.
+    pub(super) observations: Vec<Rc<Observation>>,
     /// Whether `compute` would come to the same; not so for an optimum, or a relation called by name.
     pub repeats: bool,
     /// For an optimum of a whole object: its class, and the call that finds it, as in `maximize(profit)`.
     pub optimum: Option<Rc<(ClassId, String)>>,
     /// Rises with time.
     pub serial: u64,
-    /// Once set it stays, even if the source that changed is then made `nil`.
+    /// Once set it stays.
     pub(super) stale: std::cell::Cell<bool>,
-}
-
-/// By a loop, since a chain of steps may be long.
-impl Drop for Derivation {
-    fn drop(&mut self) {
-        let mut rest: Vec<_> = self.sources.iter_mut().filter_map(|source| source.origin.take()).collect();
-        while let Some(origin) = rest.pop() {
-            if let Some(mut origin) = Rc::into_inner(origin) {
-                rest.extend(origin.sources.iter_mut().filter_map(|source| source.origin.take()));
-            }
-        }
-    }
 }
 
 impl Derivation {
     /// As of the last [`refresh`](super::refresh).
     pub fn is_stale(&self) -> bool {
         self.stale.get()
+    }
+
+    pub fn outdate(&self) {
+        self.stale.set(true);
     }
 
     /// Whether one of its sources has become `nil`.
@@ -87,47 +105,59 @@ impl Derivation {
 
     /// The actors among its sources, or inside them.
     pub(super) fn actors(&self) -> Vec<Value> {
-        let may_hold = |value: &&Value| value.is_compound() || matches!(value, Value::Actor(_));
-        let mut rest: Vec<_> = self.sources.iter().map(|source| &source.seen).filter(may_hold).cloned().collect();
-        let (mut seen, mut actors) = (HashSet::new(), Vec::new());
-        while let Some(value) = rest.pop() {
-            match value.identity() {
-                None => actors.push(value),
-                Some(identity) if seen.insert(identity) => {
-                    rest.extend(value.parts().iter().flatten().filter(may_hold).cloned())
-                }
-                Some(_) => {}
-            }
+        let mut actors = Vec::new();
+        for source in &self.sources {
+            source.seen.each_within(|part| actors.extend(matches!(part, Value::Actor(_)).then(|| part.clone())));
         }
         actors
     }
 
+    /// Whether `compute` might come to another root.
+    pub fn is_a_choice(&self) -> bool {
+        self.circumstances.is_some()
+    }
+
     pub(super) fn all_sources(&self) -> impl Iterator<Item = &Source> {
-        self.sources.iter().chain(&self.holders).chain(self.context.iter().flat_map(|context| context.iter()))
+        self.sources.iter().chain(&self.indirect)
     }
 }
 
 /// For each slot of an object that was computed, how. It takes no room until one is.
 #[derive(Default)]
-pub(crate) struct Origins(Vec<Option<Rc<Derivation>>>);
+pub(crate) struct Origins {
+    present: Vec<Option<Rc<Derivation>>>,
+    /// Whether a step has read any slot of the object.
+    is_read: bool,
+    /// If so, what each slot held before it became `nil`: a change still shows then. One that lost its value to a
+    /// new whole has `nil` here, which differs from all that a step has seen.
+    former: HashMap<SlotId, Content>,
+}
 
 impl Origins {
-    /// Whether no slot was ever computed.
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     pub fn get(&self, slot: SlotId) -> Option<Rc<Derivation>> {
-        self.0.get(slot.0 as usize)?.clone()
+        self.present.get(slot.0 as usize)?.clone()
     }
 
     /// `slots` is how many the object has.
     pub fn set(&mut self, slot: SlotId, origin: Option<Rc<Derivation>>, slots: usize) {
-        self.0.resize(slots, None);
-        self.0[slot.0 as usize] = origin;
+        self.present.resize(slots, None);
+        self.present[slot.0 as usize] = origin;
+    }
+
+    pub fn is_read(&self) -> bool {
+        self.is_read
+    }
+
+    pub(super) fn former(&self, slot: SlotId) -> Option<Content> {
+        self.former.get(&slot).cloned()
+    }
+
+    /// Returns what it replaces, to be dropped once the object is no longer borrowed.
+    pub fn set_former(&mut self, slot: SlotId, content: Content) -> Option<Content> {
+        self.former.insert(slot, content)
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &Rc<Derivation>> {
-        self.0.iter().flatten()
+        self.present.iter().flatten()
     }
 }

@@ -161,6 +161,28 @@ impl Value {
         }
     }
 
+    /// Visits it and all that is not a plain value inside it, but not what is inside an actor.
+    pub fn each_within(&self, mut visit: impl FnMut(&Self)) {
+        if !self.is_compound() {
+            return visit(self);
+        }
+        let (mut rest, mut seen) = (vec![self.clone()], hashbrown::HashSet::new());
+        let matters = |part: &Self| part.is_compound() || matches!(part, Self::Prog(_) | Self::Actor(_));
+        while let Some(value) = rest.pop() {
+            if value.is_compound() && !seen.insert(value.identity()) {
+                continue;
+            }
+            visit(&value);
+            match (&value, value.view()) {
+                (Self::List(list), _) => rest.extend(list.items.borrow().iter().filter(|it| matters(it)).cloned()),
+                (Self::Object(..), Some(view)) => {
+                    view.each_slot(&mut |slot| rest.extend(Some(view.object.get(slot)).filter(matters)));
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// What it is, for a message: "a number", "nil", "a Triangle".
     pub fn kind(&self) -> String {
         match self {

@@ -2,7 +2,7 @@
 
 use super::{Subscription, Subscriptions, Value, release};
 use crate::layout::Layout;
-use crate::provenance::{self, Derivation, Origins};
+use crate::provenance::{Content, Derivation, Origins};
 use classes::{Class, MemberKind, NodeId, Shape, SlotId};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -175,15 +175,34 @@ impl Cell {
 
     /// Stores a given value.
     pub fn give(&self, value: Value) {
-        if value.is_nil() && !self.get().is_nil() {
-            provenance::before_forgetting(&self.object);
-        }
         self.store(value, None);
     }
 
     pub fn store(&self, value: Value, origin: Option<Rc<Derivation>>) {
+        if value.is_nil() && !self.get().is_nil() {
+            self.remember(|| Content { value: self.get(), origin: self.origin() });
+        }
         self.object.put(self.slot, value);
         self.set_origin(origin);
+    }
+
+    /// Outdates what was computed from it, if it is `nil`.
+    pub fn disown_former(&self) {
+        if self.get().is_nil() {
+            self.remember(Content::default);
+        }
+    }
+
+    fn remember(&self, former: impl FnOnce() -> Content) {
+        if self.object.notes(|notes| notes.origins.is_read()) == Some(true) {
+            let former = former();
+            self.object.edit_notes(|notes| notes.origins.set_former(self.slot, former));
+        }
+    }
+
+    /// As of the last [`refresh`](crate::provenance::refresh).
+    pub fn is_stale(&self) -> bool {
+        self.origin().is_some_and(|origin| origin.is_stale())
     }
 
     pub fn origin(&self) -> Option<Rc<Derivation>> {

@@ -2,6 +2,9 @@
 
 import { byId } from "./dom.js";
 
+/** The server keeps the drafts of each tab apart. */
+const tab = crypto.randomUUID();
+
 /**
  * @typedef {{ file: string, line: number, column: number, length: number }} Place
  * @typedef {{ isWarning: boolean, message: string, notes: string[], help: ?string, place: ?Place }} Problem
@@ -44,7 +47,8 @@ import { byId } from "./dom.js";
  */
 export async function call(name, request) {
   try {
-    const reply = await (await fetch(`api/${name}`, { method: "POST", body: JSON.stringify(request) })).json();
+    const body = JSON.stringify({ ...request, tab });
+    const reply = await (await fetch(`api/${name}`, { method: "POST", body })).json();
     byId("offline").hidden = true;
     return reply;
   } catch {

@@ -186,7 +186,6 @@ export async function startEditor(listed, visited) {
   );
   addEventListener("focus", refresh);
 
-  // Opening a file ends any draft that an earlier page has left.
   const first = await call("classes", {});
   const names = first.problems ? [] : first.files;
   offer("file", names);

@@ -47,7 +47,7 @@ pub(super) fn body(derivation: &Deduction, subtask: &Subtask, mark: TrailMark, f
     captures.retain(|slot| !inputs.contains(slot));
     derivation.laws.work.add(64 + 16 * (steps.len() + captures.len()));
     let (inputs, outputs) = (subtask.inputs.to_vec(), subtask.outputs.to_vec());
-    Body { theory: derivation.laws.id, inputs, captures, steps, outputs }
+    Body { theory: derivation.laws.id, inputs, captures, fitted: Vec::new(), steps, outputs }
 }
 
 /// The laws that touch a value of the body, and can be followed without running another program.

@@ -13,7 +13,7 @@ use crate::derivation::{Deduction, TrailMark};
 use crate::laws::{Halt, Result};
 use crate::proof::{Application, LemmaId, Prover};
 use crate::{Body, BodyId, SlotId, Subtask};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use renew::Renewal;
 
 /// A lemma that has this many bodies already gets further ones just as it was proved, so that they can be shared.
@@ -31,6 +31,8 @@ struct OpenSubtask<'a> {
     lemma: Option<LemmaId>,
     /// The state outside it.
     mark: TrailMark,
+    /// The fitted parameters that stand inside it.
+    parameters: HashSet<SlotId>,
 }
 
 struct BodyFrame<'a> {
@@ -125,7 +127,10 @@ impl<'a> BodyBuilder<'a, '_> {
         let calls = loop {
             let missing = renewal.run(self.derivation, self.library)?;
             if self.derivation.waiting.knows_all(&subtask.outputs) {
-                return Ok(BodyFrame::new(Some(OpenSubtask { subtask, lemma, mark }), Vec::new()));
+                return Ok(BodyFrame::new(
+                    Some(OpenSubtask { subtask, lemma, mark, parameters: renewal.into_parameters() }),
+                    Vec::new(),
+                ));
             }
             if !missing.given_up.is_empty() {
                 let kept = if may_search { self.underivable(subtask, mark, &missing.given_up) } else { None };
@@ -153,7 +158,7 @@ impl<'a> BodyBuilder<'a, '_> {
             }
         };
         renewal.recover(self.derivation);
-        Ok(BodyFrame::new(Some(OpenSubtask { subtask, lemma, mark }), calls))
+        Ok(BodyFrame::new(Some(OpenSubtask { subtask, lemma, mark, parameters: renewal.into_parameters() }), calls))
     }
 
     /// Those of the values that were given up which no call can derive from the inputs. If there are
@@ -179,7 +184,12 @@ impl<'a> BodyBuilder<'a, '_> {
         if !self.derivation.waiting.knows_all(&site.subtask.outputs) {
             return Err(Halt::OutOfReach);
         }
-        let body = extract::body(self.derivation, site.subtask, site.mark, first);
+        let mut body = extract::body(self.derivation, site.subtask, site.mark, first);
+        if !site.parameters.is_empty() {
+            let is_parameter = |slot| site.parameters.contains(&slot);
+            let is_fitted = |&slot: &SlotId| is_parameter(slot) || self.derivation.has_ancestor(&[slot], is_parameter);
+            body.fitted = body.captures.iter().copied().filter(is_fitted).collect();
+        }
         self.derivation.undo(site.mark);
         Ok(body)
     }

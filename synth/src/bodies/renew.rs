@@ -16,6 +16,15 @@ pub(super) struct Renewal<'a> {
     /// Values that have turned out to be needed as they are.
     kept: HashSet<SlotId>,
     displaced: Vec<(SlotId, Justification)>,
+    calibration: Calibration,
+}
+
+/// Parameters that were fitted to the point outside, as `k` is to `force = k * x`. They stand inside, and what they
+/// were fitted to is derived from them.
+#[derive(Default)]
+struct Calibration {
+    parameters: HashSet<SlotId>,
+    measured: Vec<SlotId>,
 }
 
 /// The values from outside that have no counterpart inside.
@@ -27,22 +36,85 @@ pub(super) struct Missing {
 
 impl<'a> Renewal<'a> {
     pub fn new(subtask: &'a Subtask, mark: TrailMark, literal: bool) -> Self {
-        Self { subtask, mark, literal, given_up: Vec::new(), kept: HashSet::new(), displaced: Vec::new() }
+        Self {
+            subtask,
+            mark,
+            literal,
+            given_up: Vec::new(),
+            kept: HashSet::new(),
+            displaced: Vec::new(),
+            calibration: Calibration::default(),
+        }
+    }
+
+    pub fn into_parameters(self) -> HashSet<SlotId> {
+        self.calibration.parameters
     }
 
     pub fn keep(&mut self, slots: Vec<SlotId>) {
         self.kept.extend(slots);
     }
 
-    /// Derives what follows from the new inputs, giving up each value that they contradict.
+    /// Derives what follows from the new inputs, giving up each value that they contradict. Only if an output cannot be
+    /// had in that way do fitted parameters stand.
     pub fn run(&mut self, derivation: &mut Deduction, library: &Library) -> Result<Missing> {
+        let missing = self.derive(derivation, library)?;
+        if missing.given_up.is_empty() || !self.calibration.parameters.is_empty() {
+            return Ok(missing);
+        }
+        self.calibration = self.calibration_of(&missing.given_up, derivation);
+        if !self.calibration.parameters.is_empty() {
+            let calibrated = self.derive(derivation, library)?;
+            if calibrated.given_up.is_empty() {
+                return Ok(calibrated);
+            }
+            self.calibration = Calibration::default();
+        }
+        self.derive(derivation, library)
+    }
+
+    /// The parameters that an equation gave from an old input and from a value that is tied to one of the `missing`.
+    fn calibration_of(&self, missing: &[SlotId], derivation: &mut Deduction) -> Calibration {
+        let mut displaced_by = |slots: &[SlotId]| {
+            derivation.undo(self.mark);
+            derivation.displace(slots, &self.kept, &HashSet::new())
+        };
+        let (varying, heirs) = (displaced_by(&self.subtask.inputs), displaced_by(missing));
+        derivation.undo(self.mark);
+        let mut tied: HashSet<_> = heirs.iter().map(|(slot, _)| *slot).collect();
+        derivation.has_ancestor(missing, |ancestor| {
+            tied.insert(ancestor);
+            false
+        });
+        varying.iter().for_each(|(slot, _)| _ = tied.remove(slot));
+        let (laws, mut calibration) = (&derivation.laws, Calibration::default());
+        for &(parameter, origin) in varying.iter().filter(|(slot, _)| !self.subtask.inputs.contains(slot)) {
+            for &measured in derivation.sources(parameter, origin).iter().filter(|&source| tied.contains(source)) {
+                let fits = |id| {
+                    let subject = laws.problem.subject(laws.id, id);
+                    laws.kind(id) == Kind::Equation
+                        && laws.theory.axiom(id).weak.contains(&measured)
+                        && (subject == Some(measured) || subject != Some(parameter) && missing.contains(&measured))
+                };
+                if laws.theory.giving(parameter).any(fits) {
+                    calibration.parameters.insert(parameter);
+                    calibration.measured.push(measured);
+                }
+            }
+        }
+        calibration
+    }
+
+    fn derive(&mut self, derivation: &mut Deduction, library: &Library) -> Result<Missing> {
         let Subtask { inputs, outputs, .. } = self.subtask;
         derivation.undo(self.mark);
         self.given_up = outputs.iter().copied().filter(|&it| derivation.waiting.knows(it)).collect();
+        self.given_up.extend(&self.calibration.measured);
         self.given_up.retain(|slot| !self.literal && !self.kept.contains(slot) && !inputs.contains(slot));
         loop {
             derivation.laws.work.check()?;
-            self.displaced = derivation.displace(&[&inputs[..], &self.given_up].concat(), &self.kept);
+            let renewed = [&inputs[..], &self.given_up].concat();
+            self.displaced = derivation.displace(&renewed, &self.kept, &self.calibration.parameters);
             inputs.iter().for_each(|&slot| derivation.bind(slot, Justification::Given));
             self.repeat(derivation, library);
             let contradicted = if self.literal { Vec::new() } else { self.contradicted(derivation) };
@@ -110,7 +182,7 @@ impl<'a> Renewal<'a> {
             .partition(|&id| laws.kind(id) == Kind::Equation);
         let candidates = |axiom| {
             let mut candidates = outdated(derivation, axiom, self.mark);
-            candidates.retain(|slot| !self.kept.contains(slot));
+            candidates.retain(|slot| !self.kept.contains(slot) && !self.calibration.parameters.contains(slot));
             candidates
         };
         let mut outputs: Vec<_> = procedures.into_iter().flat_map(candidates).collect();

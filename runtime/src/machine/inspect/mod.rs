@@ -6,12 +6,14 @@ mod why;
 
 pub use save::Saved;
 
-use crate::code::Access;
+use crate::code::{Access, COMMON_RELATIONS, FieldSite};
 use crate::fault::{Fault, Result, Status};
 use crate::layout::read_path;
 use crate::machine::Machine;
+use crate::provenance;
 use crate::value::{Value, View};
 use classes::ast::Segment;
+use classes::{Diagnostic, Severity};
 
 impl Machine {
     /// Each variable that has a value, with a short form of it.
@@ -31,16 +33,28 @@ impl Machine {
         all.filter(|(.., value)| !value.is_nil()).collect()
     }
 
+    /// Warns that the component which the running instruction is about to read is out of date, if it is.
+    pub(super) fn warn_if_stale(&mut self, object: usize, field: &FieldSite) {
+        let Some(part) = self.stack[object].view().and_then(|it| Some(it.at(field.find(&it, false).ok()?))) else {
+            return;
+        };
+        let Some(origin) = part.origin() else { return };
+        self.review_ambience(false);
+        provenance::refresh([&part.object]);
+        if let Some(span) = self.span().filter(|_| origin.is_stale()) {
+            let text = self.engine.catalog().sources().text(span).to_owned();
+            let message = format!("`{text}` is out of date: it was computed from values that have changed since");
+            let help = text.split_once('.').map(|(name, path)| format!("`{name}.compute({path})` works it out again"));
+            self.host.warn(&Diagnostic::new(Severity::Warning, message, None).with_help(help));
+        }
+    }
+
     /// The names that may follow `path.`, and whether each is a relation.
     pub fn names_in(&mut self, path: &str) -> Vec<(String, bool)> {
         let view =
             self.locate(path).ok().and_then(|(value, part)| part.map_or(value, |(_, _, part)| part.read()).view());
         let Some(class) = view.as_ref().and_then(View::class) else { return Vec::new() };
-        let relations = class
-            .laws
-            .iter()
-            .filter_map(|law| law.name.as_deref())
-            .chain(["compute", "produce", "minimize", "maximize", "why"]);
+        let relations = class.laws.iter().filter_map(|law| law.name.as_deref()).chain(COMMON_RELATIONS);
         class
             .members
             .iter()

@@ -16,6 +16,8 @@ pub struct Saved {
     pub statements: Vec<String>,
     /// What no statement can make, in words.
     pub left_out: Vec<String>,
+    /// Whether it has a `recompute`, so that a root that was chosen is chosen again.
+    pub keeps_roots: bool,
 }
 
 struct Writer<'c> {
@@ -143,6 +145,12 @@ impl Writer<'_> {
         let layout = machine.engine.layout(class)?;
         provenance::refresh([&view.object]);
         let (mut goals, mut optima, mut seen) = (Vec::new(), Vec::new(), hashbrown::HashSet::new());
+        let mut has_choices = false;
+        view.each_slot(&mut |slot| {
+            let origin = view.object.cell(slot).origin();
+            has_choices |= origin.is_some_and(|origin| origin.is_a_choice() && repeats(&origin) && !origin.is_stale());
+        });
+        self.saved.keeps_roots |= has_choices;
         each_part(view, &mut Vec::new(), &mut |way, part| {
             if matches!(part.shape(), Shape::Slot(slot) if !seen.insert(slot)) {
                 return;
@@ -151,7 +159,7 @@ impl Writer<'_> {
                 Some(origin) if origin.is_stale() => Value::Nil,
                 Some(origin) if repeats(&origin) => {
                     goals.push(write_path(way));
-                    Value::Nil
+                    Some(part.read()).filter(|value| has_choices && value.number().is_some()).unwrap_or_default()
                 }
                 Some(ref origin) if let Some(call) = optimum(origin, class) => {
                     optima.push(format!("{path}.{call}"));
@@ -186,7 +194,8 @@ impl Writer<'_> {
         self.rest.make_contiguous()[..scalars].reverse();
         optima.dedup();
         self.computations.extend(optima);
-        self.computations.extend((!goals.is_empty()).then(|| format!("{path}.compute({})", goals.join(", "))));
+        let verb = if has_choices { "recompute" } else { "compute" };
+        self.computations.extend((!goals.is_empty()).then(|| format!("{path}.{verb}({})", goals.join(", "))));
         Ok(())
     }
 }
@@ -194,8 +203,9 @@ impl Writer<'_> {
 impl Machine {
     /// Givens are assigned, and computed values computed again. Class names are those of `scope`.
     pub fn save(&mut self, scope: ScopeId) -> Result<Saved> {
+        self.review_ambience(false);
         let catalog = self.engine.catalog();
-        let saved = Saved { statements: Vec::new(), left_out: Vec::new() };
+        let saved = Saved { statements: Vec::new(), left_out: Vec::new(), keeps_roots: false };
         let (places, rest, computations, helpers) = Default::default();
         let mut writer = Writer { catalog: &catalog, scope, saved, places, rest, computations, helpers };
         let mut variables = self.held();

@@ -13,6 +13,7 @@ const MOST_STEPS: usize = 40;
 impl Machine {
     /// Explains a variable, or a component such as `t.area`.
     pub fn explain(&mut self, path: &str) -> Result<String> {
+        self.review_ambience(false);
         let (variable, part) = self.locate(path)?;
         let name = path.split('.').next().unwrap_or(path).trim();
         let dependencies = self.dependencies(name);

@@ -14,7 +14,7 @@ use hashbrown::HashMap;
 use plans::execute::{Fractions, Others, RegisterFile, RegisterValue};
 use plans::program::{Marshalling, Register};
 use plans::{Wanted, explain, usage};
-use solver::{Ball, Interrupt};
+use solver::Ball;
 use synth::BodyId;
 
 impl Machine {
@@ -33,6 +33,7 @@ impl Machine {
         if !traced
             && prepared.exact.is_none()
             && prepared.objective.is_none()
+            && (others == Others::Ignore || prepared.left_unchecked().is_none())
             && self.ask_straight(prepared, givens, answer).is_some()
         {
             return Ok(());
@@ -42,14 +43,12 @@ impl Machine {
         let outcome = self.run_nested(|machine| machine.start_question(prepared, givens, others, traced));
         self.plans.guesses = None;
         let initial = prepared.initial().map(|(slot, _)| slot);
-        let outcome = outcome.map_err(|fault| explain::with_initial(fault, &prepared.layout, initial)).and_then(|()| {
+        outcome.map_err(|fault| explain::with_initial(fault, &prepared.layout, initial)).and_then(|()| {
             let mut plan = self.plans.answered.take().ok_or_else(no_plan)?;
             let outcome = self.report(prepared, &mut plan.execution, traced, answer);
             self.plans.recycle(plan);
             outcome
-        });
-        self.heed_interrupt(&outcome);
-        outcome
+        })
     }
 
     fn start_question(&mut self, prepared: &Prepared, givens: &[Datum], others: Others, traced: bool) -> Result<()> {
@@ -58,7 +57,7 @@ impl Machine {
             execution.findings.seek(others, traced || prepared.exact.is_some(), prepared.objective);
             if let Some(texts) = &prepared.exact {
                 let written = prepared.givens.iter().zip(texts).filter_map(|(own, text)| Some((own, text.as_deref()?)));
-                let interrupt = Interrupt::new(machine.interrupt.clone());
+                let interrupt = machine.engine.cancellation().interrupt();
                 let fractions = Fractions::new(prepared.program.root(), written, &prepared.inputs, interrupt)?;
                 execution.fractions = Some(Box::new(fractions));
             }

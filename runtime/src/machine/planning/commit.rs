@@ -2,13 +2,15 @@
 
 use super::compute::{atoms_of, class_of};
 use crate::code::{Access, Code};
+use crate::compile::Passing;
 use crate::fault::{Fault, Result, Status};
 use crate::frame::{Attempt, Purpose};
 use crate::machine::Machine;
-use crate::provenance::{Binding, SolutionContext};
+use crate::machine::ambience::AmbienceFinder;
+use crate::provenance::{Ambience, Binding, NamedCall, SolutionContext};
 use crate::value::Value;
 use classes::{Diagnostic, NodeId, Severity, SlotId};
-use plans::execute::Findings;
+use plans::execute::{ExecutedStep, Findings};
 use plans::{explain, logic};
 use solver::optimize::Sense;
 
@@ -85,13 +87,16 @@ impl Machine {
             _ => SolutionContext::default(),
         };
         for done in &steps {
-            let origin = self.provenance.of_step(binding, done, &mut context, &|value| self.heap.copy(value))?;
+            let observations = self.observe(self.ambience_of(done), &attempt.started)?;
+            let copy = |value: &Value| self.heap.copy(value);
+            let origin = self.provenance.of_step(binding, done, observations, &mut context, &copy)?;
             for &(slot, register) in &done.outputs {
                 if let Some(cell) = binding.materialize(self, slot)? {
                     cell.store(done.registers[register].clone().into(), Some(origin.clone()));
                 }
             }
         }
+        self.follow_ambience(&binding.view.object);
         if !findings.notes.is_empty() || binding.view.object.notes(|notes| !notes.why.is_empty()) == Some(true) {
             binding.view.object.edit_notes(|notes| notes.why = findings.notes.join("; "));
         }
@@ -106,17 +111,29 @@ impl Machine {
         Ok(())
     }
 
+    fn ambience_of(&self, done: &ExecutedStep<Value>) -> Vec<Ambience> {
+        if done.step.calls().is_empty() {
+            return Vec::new();
+        }
+        let mut finder = AmbienceFinder::new(self, &done.body.layout);
+        for (_, step) in done.program.steps_within(done.body, done.step) {
+            step.calls().iter().for_each(|call| finder.relation(&call.law, call.class));
+        }
+        done.step.reads.iter().for_each(|&at| finder.value(&done.registers[at].clone().into()));
+        finder.finish()
+    }
+
     fn clear_stale(&self, binding: &Binding) -> Result<()> {
-        for cell in binding.stale().iter().filter_map(|&slot| binding.cell(slot)) {
+        for cell in binding.stale_cells() {
             cell.store(self.heap.blank_value(cell.object.layout.model.slot_type(cell.slot))?, None);
         }
         Ok(())
     }
 
-    /// Notes that the outputs of the running relation came from its inputs, or, where it is or has
-    /// subtasks, from anything that the receiver was given.
+    /// Notes that the outputs of the running relation came from its inputs and from what it consults, or, where it is
+    /// or has subtasks, from anything that the receiver was given.
     pub(in crate::machine) fn record(&mut self, this: usize, code: &Code, synthesized: bool) -> Result<()> {
-        let view = self.object(&self.stack[this])?;
+        let (view, Some(law)) = (self.object(&self.stack[this])?, &code.law) else { return Ok(()) };
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         for parameter in &code.signature.parameters {
             if let Some(part) = self.follow(&view, &parameter.path, Access::Read)? {
@@ -127,12 +144,21 @@ impl Machine {
         }
         if synthesized {
             let layout = self.engine.layout(class_of(&view)?)?;
-            let binding = Binding::new(self, &layout, &view)?;
+            let binding = Binding::new(self, &layout, &view, false)?;
             inputs.extend(
                 binding.known().filter_map(|slot| binding.cell(slot).cloned()).filter(|cell| cell.origin().is_none()),
             );
         }
-        let law = code.law.as_ref().map(|law| law.span);
-        self.provenance.record_call(law, inputs, &outputs, &|value| self.heap.copy(value))
+        let mut observations = Vec::new();
+        if synthesized || !self.relation(law, class_of(&view)?, Passing::Step)?.code.is_self_contained() {
+            let consulted = view.object.layout.consulted_by(view.node, law, &[]).unwrap_or_default();
+            inputs.extend(consulted.slots().map(|atom| view.object.cell(logic::slot(atom))));
+            let mut finder = AmbienceFinder::new(self, &view.object.layout);
+            finder.called(law, class_of(&view)?);
+            inputs.iter().for_each(|cell| finder.value(&cell.get()));
+            observations = self.observe(finder.finish(), &self.scheduler.clock().time())?;
+        }
+        let call = NamedCall { law: law.span, inputs, outputs, observations };
+        self.provenance.record_call(call, &|value| self.heap.copy(value))
     }
 }

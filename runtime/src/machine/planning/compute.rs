@@ -6,13 +6,15 @@ use crate::frame::{Attempt, Purpose, Role};
 use crate::layout::Layout;
 use crate::machine::Machine;
 use crate::provenance::{self, Binding};
-use crate::value::{Value, View};
+use crate::question::StartingValues;
+use crate::value::{Cell, Value, View};
 use classes::ast::Segment;
-use classes::{ClassId, Diagnostic, NodeId, Severity, Shape, Unfolding};
+use classes::{ClassId, NodeId, Shape, Unfolding};
 use plans::execute::Others;
 use plans::logic::{self, atom};
 use plans::{Planning, explain};
 use solver::optimize::Sense;
+use std::rc::Rc;
 use std::sync::Arc;
 use synth::{BodyId, Checks, Goals, Query};
 
@@ -42,17 +44,19 @@ impl Machine {
         let sense = match goal.aim {
             Aim::Minimize => Some(Sense::Minimize),
             Aim::Maximize => Some(Sense::Maximize),
-            Aim::Compute | Aim::Produce | Aim::Keep => None,
+            Aim::Compute | Aim::Recompute | Aim::Produce | Aim::Keep => None,
         };
         self.heap.reads.note_whole(&self.stack[at], true);
         if goal.aim == Aim::Keep {
             provenance::drop_orphans(&view.object);
         }
-        if goal.aim != Aim::Produce {
-            provenance::doubt_actors(&view.object);
-        }
+        self.review_ambience(goal.aim == Aim::Produce);
+        let mut guesses = None;
         let (planning, (binding, objective)) = self.engine.planner.clone().plan_unfolding(layout, |layout| {
-            let mut binding = Binding::new(self, layout, &view)?;
+            let mut binding = Binding::new(self, layout, &view, goal.aim != Aim::Produce)?;
+            if self.outdate_orphans(&binding)? {
+                binding = Binding::new(self, layout, &view, false)?;
+            }
             let all = || (0..layout.model.slot_count() as u32).map(synth::SlotId).collect();
             let named = if goal.paths.is_empty() { all() } else { atoms_of(layout, &goal.paths)? };
             let objective = sense.map(|_| layout.objective(&goal.paths[0])).transpose();
@@ -60,10 +64,16 @@ impl Machine {
             if objective.is_some() {
                 binding.forget_computed();
             }
+            if goal.aim == Aim::Recompute {
+                let slots = || named.iter().copied().map(logic::slot);
+                let values = slots().filter_map(|slot| Some((slot, binding.cell(slot)?.get().number()?))).collect();
+                guesses = Some(Rc::new(StartingValues { layout: layout.clone(), values }));
+                binding.forget(slots());
+            }
             let goals = match goal.aim {
                 Aim::Produce => Goals::Toward(named),
                 Aim::Compute if goal.paths.is_empty() => Goals::Any(atoms_of(layout, &[Vec::new()])?),
-                Aim::Compute | Aim::Keep => Goals::All(named),
+                Aim::Compute | Aim::Recompute | Aim::Keep => Goals::All(named),
                 Aim::Minimize | Aim::Maximize => Goals::Any(all()),
             };
             Ok((Query { objective: objective.map(atom), ..query(&binding, goals) }, (binding, objective)))
@@ -74,7 +84,23 @@ impl Machine {
             objective: objective.zip(sense),
             keeps: goal.aim == Aim::Keep,
         };
-        self.attempt(planning, binding, at, purpose)
+        self.attempt(planning, Attempt { guesses, ..self.new_attempt(binding, at, purpose) })
+    }
+
+    /// A value whose source is now `nil` stands in for a given only where the givens do not lead to it. Says whether
+    /// they lead to any.
+    fn outdate_orphans(&self, binding: &Binding) -> Result<bool> {
+        let orphans: Vec<_> = binding.orphans().map(atom).collect();
+        if orphans.is_empty() {
+            return Ok(false);
+        }
+        let origin = |slot| binding.cell(slot).and_then(Cell::origin);
+        let givens = binding.known().filter(|&slot| origin(slot).is_none()).map(atom);
+        let query = Query { goals: Goals::Any(orphans), checks: Checks::None, ..Query::new(givens, []) };
+        let derivable =
+            self.engine.planner.plan(&binding.layout, query)?.map(|it| it.sure_outputs()).unwrap_or_default();
+        derivable.iter().filter_map(|&atom| origin(logic::slot(atom))).for_each(|origin| origin.outdate());
+        Ok(!derivable.is_empty())
     }
 
     /// The plan that a program ran last.
@@ -87,7 +113,7 @@ impl Machine {
         let paths = [path.to_vec()];
         let layout = self.layout_holding(view, &paths)?;
         let (planning, binding) = self.engine.planner.clone().plan_unfolding(layout, |layout| {
-            let binding = Binding::new(self, layout, view)?;
+            let binding = Binding::new(self, layout, view, false)?;
             Ok((query(&binding, Goals::All(atoms_of(layout, &paths)?)), binding))
         })?;
         let known: Vec<_> = binding.known().collect();
@@ -103,32 +129,38 @@ impl Machine {
         let view = self.object(&self.stack[this])?;
         let paths: Vec<_> = code.signature.parameters.iter().map(|parameter| parameter.path.to_vec()).collect();
         let layout = self.engine.planner.layout_for(class_of(&view)?, Unfolding::new(), &paths)?;
-        let mut binding = Binding::new(self, &layout, &view)?;
+        self.review_ambience(false);
+        let mut binding = Binding::new(self, &layout, &view, false)?;
         let operands = atoms_of(&layout, &paths)?;
         let omitted = code.signature.registers().filter(|(register, _)| self.stack[this + *register as usize].is_nil());
         let omitted: Vec<_> = omitted.map(|(_, parameter)| parameter.path.to_vec()).collect();
         let redone = if omitted.len() == 1 { atoms_of(&layout, &omitted)? } else { Vec::new() };
         binding.restrict(|slot| operands.contains(&atom(slot)) && !redone.contains(&atom(slot)));
         let planning = self.engine.planner.plan(&layout, query(&binding, Goals::All(operands)))?;
-        self.attempt(planning, binding, result, Purpose::Rearrange)
+        self.attempt(planning, self.new_attempt(binding, result, Purpose::Rearrange))
     }
 
     /// Finds programs for the subtasks of the running relation, from what its receiver holds.
     pub(in crate::machine) fn synthesize(&mut self, this: usize, result: usize, code: &Code) -> Result<()> {
         let view = self.object(&self.stack[this])?;
         let layout = self.layout_holding(&view, &[])?;
+        self.review_ambience(false);
         let law = code.law.as_ref().map(|law| Arc::as_ptr(law).addr());
         let (planning, binding) = self.engine.planner.clone().plan_unfolding(layout, |layout| {
-            let binding = Binding::new(self, layout, &view)?;
+            let binding = Binding::new(self, layout, &view, false)?;
             let ready = law.and_then(|law| layout.logic().ready.get(&law).copied());
             Ok((Query { checks: Checks::None, ..query(&binding, Goals::All(ready.into_iter().collect())) }, binding))
         })?;
-        self.attempt(planning, binding, result, Purpose::Synthesize { subtasks: code.signature.subtasks as usize })
+        let purpose = Purpose::Synthesize { subtasks: code.signature.subtasks as usize };
+        self.attempt(planning, self.new_attempt(binding, result, purpose))
     }
 
-    fn attempt(&mut self, planning: Planning, binding: Binding, result: usize, purpose: Purpose) -> Result<()> {
+    fn new_attempt(&self, binding: Binding, result: usize, purpose: Purpose) -> Attempt {
         let result = result - self.frames.last().map_or(0, |frame| frame.base);
-        let attempt = Attempt { binding, result, purpose };
+        Attempt { binding, result, purpose, started: self.scheduler.clock().time(), guesses: None }
+    }
+
+    fn attempt(&mut self, planning: Planning, attempt: Attempt) -> Result<()> {
         let program = match planning {
             Ok(program) => program,
             Err(failure) => {
@@ -137,16 +169,15 @@ impl Machine {
                 return self.reject(attempt, fault);
             }
         };
-        if let Some(caveat) = program.caveat.as_ref().filter(|_| self.plans.warned.insert(self.span())) {
-            let warning = Diagnostic::new(Severity::Warning, caveat.clone(), self.span());
-            self.host.warn(&warning);
+        if let Some(objection) = &program.objection {
+            return self.reject(attempt, objection.clone());
         }
         let inputs: Vec<_> =
             program.query.known.iter().map(|&atom| attempt.binding.value(logic::slot(atom)).clone()).collect();
         let (mut others, mut objective) = (Others::Ignore, None);
         if let Purpose::Compute { objective: own, .. } = attempt.purpose {
             objective = own;
-            if !self.plans.warned.contains(&self.span()) {
+            if attempt.guesses.is_none() && !self.plans.warned.contains(&self.span()) {
                 others = Others::One;
             }
             if program.root().steps.iter().any(|step| step.needed) {

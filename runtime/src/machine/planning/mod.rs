@@ -22,10 +22,10 @@ use hashbrown::{HashMap, HashSet};
 use plans::Program;
 use plans::execute::{Caller, Execution, Executor, RegisterFile, Stop};
 use plans::program::{Call, Subprogram};
-use solver::Interrupt;
+
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+
 use synth::BodyId;
 
 /// The position of [`Op::FinishStep`] in the code of a plan's frame.
@@ -43,7 +43,7 @@ pub(super) struct PlanState {
     straight: RegisterFile<Value>,
     /// The plan of the question that has just been answered.
     answered: Option<Box<RunningPlan>>,
-    /// Those of the running question.
+    /// Those of the running question, or of a `recompute`.
     guesses: Option<Rc<StartingValues>>,
     procedures: HashMap<procedures::ProcedureKey, procedures::StepProcedure>,
     /// The places that have warned of other roots.
@@ -129,31 +129,28 @@ impl Machine {
 
     #[inline]
     fn take_executor(&mut self) -> Box<Executor> {
-        let new = || Box::new(Executor::new(self.engine.planner.clone(), Interrupt::new(self.interrupt.clone())));
+        let new = || Box::new(Executor::new(self.engine.planner.clone(), self.engine.cancellation().interrupt()));
         self.plans.executor.take().unwrap_or_else(new)
     }
 
     /// Takes the plan of the top frame to its next stop; with a `refutation`, by other roots.
     fn execute_plan(&mut self, refutation: Option<Fault>) -> Result<Stop> {
         let mut executor = self.take_executor();
+        let guesses = match self.frames.last().and_then(|frame| frame.plan.as_deref()) {
+            Some(RunningPlan { role: Role::Attempt(attempt), .. }) => attempt.guesses.clone(),
+            _ => None,
+        };
+        let outer = guesses.map(|guesses| self.plans.guesses.replace(guesses));
         let stop = self.with_execution(|machine, execution| match refutation {
             Some(fault) => executor.retry(execution, fault, machine),
             None => executor.resume(execution, machine),
         });
+        outer.into_iter().for_each(|guesses| self.plans.guesses = guesses);
         // One that has seen an interrupt would go on seeing it.
-        if !self.heed_interrupt(&stop) {
+        if !stop.as_ref().is_err_and(|fault| fault.status() == Status::Interrupted) {
             self.plans.executor = Some(executor);
         }
         stop
-    }
-
-    /// Lowers the flag if it has ended some work, and says whether it has.
-    fn heed_interrupt<T>(&self, outcome: &Result<T>) -> bool {
-        let is_interrupted = outcome.as_ref().is_err_and(|fault| fault.status() == Status::Interrupted);
-        if is_interrupted {
-            self.interrupt.store(false, Ordering::Relaxed);
-        }
-        is_interrupted
     }
 
     /// Runs the plan of the top frame until it has called a procedure, or has ended.

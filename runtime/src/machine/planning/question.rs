@@ -58,6 +58,7 @@ impl Machine {
         let Posed { layout, object, givens, known, given, goals, guesses, objective } = posed;
         let program = planning.map_err(|failure| explain::no_plan(&self.engine.planner, &layout, &known, &failure))?;
 
+        program.objection.clone().map_or(Ok(()), Err)?;
         let positions: HashMap<_, _> = known[..given].iter().copied().zip((0..).map(Register)).collect();
         let marshallings: Vec<_> = givens
             .iter()
@@ -81,6 +82,7 @@ impl Machine {
             given,
             goals,
             results: OnceCell::new(),
+            unchecked: OnceCell::new(),
             everything,
             objective,
             exact: None,

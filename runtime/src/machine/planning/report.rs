@@ -44,7 +44,10 @@ impl Machine {
         }
         answer.incomplete = findings.incomplete || findings.untried;
         answer.notes.clear();
-        answer.notes.extend(findings.notes.iter().chain(&prepared.program.caveat).cloned());
+        answer.notes.extend(findings.notes.iter().cloned());
+        if findings.wanted != Others::Ignore {
+            answer.notes.extend(prepared.left_unchecked().cloned());
+        }
         if findings.wanted == Others::One || findings.objective.is_some() {
             answer.notes.extend(explain::other_roots(&prepared.layout, findings));
         }
