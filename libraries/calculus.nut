@@ -1,6 +1,5 @@
 % Sums, integrals, derivatives, roots and extremes of any function that your own laws imply. Have one of these
-% as a component, and tie its `y` to its `x` by any equations or procedures. Their constraints are always true,
-% and only say which components share a unit.
+% as a component, and tie its `y` to its `x` by any equations or procedures.
 
 % The sum of `term` for `index` from `lo` to `hi`, in steps of 1.
 class Sum {
@@ -10,7 +9,7 @@ class Sum {
         value := 0;
         for k := lo to hi do subtask 1(k, one); value := value + one od
       };
-      abs(value) + abs(term) >= 0;
+      alike(value, term);
 }
 
 % The integral of `y` over `x` from `lo` to `hi`, by adaptive Gauss-Kronrod quadrature. The ends themselves are
@@ -76,7 +75,7 @@ class Integral {
           push(nexts, nexts[worst]); nexts[worst] := length(starts); stale := [worst, length(starts)]
         od
       };
-      abs(x - lo) + abs(x - hi) >= 0; abs(value) + abs((x - lo) * y) >= 0;
+      alike(x, lo, hi); alike(value, x * y);
 }
 
 % The slope of `y` over `x` at a point, by central differences and Richardson's extrapolation. The function must
@@ -118,7 +117,8 @@ class Derivative {
         od;
         assert(false, 'the function has no slope here, or needs a shorter reach')
       };
-      abs(x - at) + abs(reach) >= 0; abs(y - y) + abs(value * (x - at)) >= 0;
+      alike(x, at, reach); alike(value, y / x);
+      reach > 0;
 }
 
 % The `x` between `lo` and `hi` at which `y` is 0, by bisection. It must have opposite signs at the two.
@@ -144,7 +144,7 @@ class Root {
         assert(span <= max(spans[max(length(spans) - 36, 1)] / 100, 1e-14 * min(abs(first), abs(last))) & span <= spans[1] / 1000,
                'the function jumps past 0, and has no root there')
       };
-      abs(x - lo) + abs(x - hi) + abs(x - value) >= 0;
+      alike(x, lo, hi, value);
 }
 
 % The least `y` for `x` from `lo` to `hi`. Each dip among 17 even samples is narrowed by golden section, so it is
@@ -176,7 +176,7 @@ class Minimum {
           fi
         od
       };
-      abs(x - lo) + abs(x - hi) + abs(x - at) >= 0; abs(y - value) >= 0;
+      alike(x, lo, hi, at); alike(y, value);
 }
 
 % The greatest `y` for `x` from `lo` to `hi`, found as `Minimum` finds the least.

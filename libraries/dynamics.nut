@@ -5,7 +5,7 @@
 class Integrator {
   var start, final: num; % its values at time 0 and at the end
   vir state, rate: num;
-  rel abs(state) + abs(start) + abs(final) >= 0;
+  rel alike(state, start, final);
 }
 
 % A first-order lag, whose state follows its input.
@@ -40,7 +40,8 @@ class System {
   vir time: num;
       trajectory: array of any; % a row for each step: the time, and then each state in the order of declaration
   alias states = (all.state); rates = (all.rate); starts = (all.start); finals = (all.final);
-  rel duration > 0; abs(time) + duration > 0;
+  rel duration > 0;
+      alike(duration, time); alike(all.state, all.rate * duration);
 }
 
 % Runs for `duration` by the classical Runge-Kutta method of order 4. It makes no estimate of its error.
@@ -126,7 +127,8 @@ class Until {
         od;
         finals := y; end := t; trajectory := rows
       };
-      tolerance > 0; least_steps > 0; abs(end) + duration > 0;
+      tolerance > 0; least_steps > 0;
+      alike(end, duration);
 }
 
 % Runs for `duration` by the adaptive method of Dormand and Prince. It can miss a pulse of an input that is shorter

@@ -158,6 +158,9 @@ pub(crate) struct Details {
     pub groups: HashMap<usize, Kind>,
     pub setup: Vec<Setup>,
     pub guesses: Vec<GuessLaw>,
+    /// Its `alike` entries and those that it inherits, and what they stand for in it.
+    pub tie_texts: Vec<(Arc<tree::Relation>, ScopeId)>,
+    pub ties: Arc<[crate::check::Tie]>,
 }
 
 /// An alias, with `all` expanded.
@@ -216,6 +219,8 @@ impl Class {
                 groups: HashMap::new(),
                 setup: Vec::new(),
                 guesses: Vec::new(),
+                tie_texts: Vec::new(),
+                ties: Arc::default(),
             },
         }
     }
@@ -290,6 +295,7 @@ impl Class {
     pub(crate) fn names_a_unit(&self) -> bool {
         let details = &self.details;
         let marks = self.laws.iter().map(|law| &*law.marks).chain(details.guesses.iter().map(|guess| &*guess.marks));
+        let marks = marks.chain(details.ties.iter().map(|tie| &*tie.marks));
         details.row_unit.is_some()
             || self.members.iter().any(|member| member.unit.is_some())
             || marks.flatten().any(|mark| mark.unit.is_some())

@@ -120,3 +120,35 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 pub(crate) fn suggest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     nearest(name, candidates).map(|near| format!("did you mean `{near}`?"))
 }
+
+/// Functions that other languages have, with what to write here. Each is near the name of some other function.
+#[rustfmt::skip]
+const OTHER_FUNCTIONS: [(&str, &str); 27] = [
+    ("log", "`ln` for the natural logarithm, or `log10`"), ("lg", "`log10(x)`"), ("pow", "`x ^ y`"), ("sqr", "`x ^ 2`, or `sqrt(x)`"),
+    ("exp2", "`2 ^ x`"), ("exp10", "`10 ^ x`"), ("sgn", "`sign(x)`"), ("signum", "`sign(x)`"), ("sinc", "`sin(x) / x`"),
+    ("cot", "`1 / tan(x)`"), ("sec", "`1 / cos(x)`"), ("csc", "`1 / sin(x)`"), ("cosec", "`1 / sin(x)`"),
+    ("coth", "`1 / tanh(x)`"), ("sech", "`1 / cosh(x)`"), ("csch", "`1 / sinh(x)`"), ("acot", "`atan2(1, x)`"),
+    ("asec", "`acos(1 / x)`"), ("acsc", "`asin(1 / x)`"), ("acoth", "`atanh(1 / x)`"), ("sind", "`sin(x * 1 [deg])`"),
+    ("cosd", "`cos(x * 1 [deg])`"), ("tand", "`tan(x * 1 [deg])`"), ("asind", "`asin(x) / 1 [deg]`"),
+    ("acosd", "`acos(x) / 1 [deg]`"), ("atand", "`atan(x) / 1 [deg]`"), ("erfcx", "`exp(x ^ 2) * erfc(x)`"),
+];
+
+/// The help for a call of a function that there is not. It never offers one that would give another number.
+///
+/// ```
+/// assert_eq!(classes::suggest_function("cot", ["cos"]).as_deref(), Some("write `1 / tan(x)`"));
+/// assert_eq!(classes::suggest_function("sqtr", ["sqrt"]).as_deref(), Some("did you mean `sqrt`?"));
+/// ```
+pub fn suggest_function<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let short = name.strip_prefix("arc").map(|rest| format!("a{rest}"));
+    let name = short.as_deref().unwrap_or(name);
+    let candidates: Vec<_> = candidates.into_iter().collect();
+    // A letter more at either end makes another function of a short name: `erfi`, `sinpi`, `lmax`.
+    let is_variant = |known: &&str| known.len() <= 5 && (name.starts_with(known) || name.ends_with(known));
+    match OTHER_FUNCTIONS.iter().find(|(other, _)| other.eq_ignore_ascii_case(name)) {
+        _ if candidates.contains(&name) => short.as_ref().map(|short| format!("did you mean `{short}`?")),
+        Some((_, instead)) => Some(format!("write {instead}")),
+        None if candidates.iter().any(|known| known.len() > 2 && is_variant(known)) => None,
+        None => suggest(name, candidates),
+    }
+}

@@ -47,8 +47,9 @@ impl Wanted {
                     .with_help(help.to_owned()));
             }
             Some(_) if unit.offset() != 0.0 && layout.is_temperature_step(node) => {
-                return Err(usage(format!("`{name}` is a difference of temperatures, and {text} is a scale"))
-                    .with_help("use K for a step of degC, and degR for one of degF".to_owned()));
+                let kind = if unit.dimension().is_temperature() { "temperatures" } else { "pressures" };
+                return Err(usage(format!("`{name}` is a difference of {kind}, and {text} is a scale"))
+                    .with_help(format!("use {} for a step of {text}", unit.difference())));
             }
             None if !unit.dimension().is_none() => {
                 let help = format!("give a plain number, or declare it as `{name}: num [{text}]`");

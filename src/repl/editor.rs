@@ -103,7 +103,7 @@ impl Highlighter for Helper<'_> {
             let (length, colour) = match first {
                 '%' => (until(&['%', '\n']), "2"),
                 '\'' => (until(&['\'']), "32"),
-                '0'..='9' => (word, "36"),
+                '0'..='9' => (word + usize::from(classes::is_percent_sign(rest, word)), "36"),
                 _ if KEYWORDS.contains(&&rest[..word]) => (word, "35"),
                 _ => (word.max(first.len_utf8()), ""),
             };

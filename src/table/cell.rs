@@ -68,9 +68,9 @@ impl Interpreter<'_> {
             }
             Some(help) => Err(format!("does not plainly convert to {own}: {help}")),
             None if **unit == *own => Ok(found.value),
-            None if unit.offset() != 0.0 && unit.dimension().is_temperature() && is_step() => Err(format!(
-                "is on a scale, but `{}` is a difference of temperatures; use K or degR",
-                component.wanted.name
+            None if unit.offset() != 0.0 && is_step() => Err(format!(
+                "is on a scale, but `{}` is a difference; use {}",
+                component.wanted.name, unit.difference()
             )),
             None => Some(own.from_si(unit.to_si(found.value)))
                 .filter(|value| value.is_finite())

@@ -5,7 +5,7 @@ use super::operands::Operands;
 use super::relation::Reader;
 use super::{Checked, Mark};
 use crate::ast::{BinaryOp, Call, Expression, ExpressionKind, Name, Path, Segment, UnaryOp};
-use crate::diagnostic::suggest;
+use crate::diagnostic::suggest_function;
 use crate::{Diagnostic, Span, Type};
 use expr::{Binary, Constant, Named, Node, Unary, VarId};
 
@@ -300,10 +300,7 @@ impl Reader<'_> {
         }
         let help = match name {
             _ if member.is_some() => Some(format!("to multiply, write `{name} * (...)`")),
-            "log" => Some("write `ln` for the natural logarithm, or `log10`".to_owned()),
-            "pow" => Some("a power is written with `^`".to_owned()),
-            "arcsin" | "arccos" | "arctan" => Some(format!("did you mean `a{}`?", &name[3..])),
-            _ => suggest(name, standard().chain(self.relations.keys().map(|name| &**name))),
+            _ => suggest_function(name, standard().chain(self.relations.keys().map(|name| &**name))),
         };
         Err(Diagnostic::error(format!("there is no function `{name}`"), callee.span).with_help(help))
     }

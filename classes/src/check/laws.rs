@@ -24,6 +24,7 @@ impl Checker<'_> {
         let names = self.relation_names(&draft);
         let mut gathered = Gathered { id: draft.id, names, laws: Vec::new(), index: HashMap::new() };
         self.attempt(|checker| checker.inherit_laws(&mut gathered, &draft));
+        self.gather_ties(&mut draft, &gathered.names);
         let equivalences = self.gather_setup(&mut draft);
         for relation in equivalences.into_iter().chain(std::mem::take(&mut draft.text.relations)) {
             self.attempt(|checker| checker.add_relation(&mut gathered, Arc::new(relation), draft.scope));

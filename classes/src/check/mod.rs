@@ -18,10 +18,12 @@ mod ports;
 mod quantity;
 mod relation;
 mod setup;
+mod ties;
 
 pub use equation::PROGRAM_FUNCTIONS;
 pub(crate) use kind::{Kind, expand_all, paired_positions};
 pub(crate) use quantity::Mark;
+pub(crate) use ties::Tie;
 
 use crate::registry::Registry;
 use crate::syntax::tree::ClassText;

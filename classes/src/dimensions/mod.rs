@@ -4,9 +4,11 @@
 //! exponents. Parts come before the objects that hold them, so that a fault is found where a sound
 //! part is misused, and not inside it.
 
+mod exponents;
 mod scales;
 mod system;
 mod terms;
+mod turns;
 
 use crate::ast::{Expression, ExpressionKind, Segment};
 use crate::flatten::{self, Join};
@@ -45,6 +47,8 @@ enum Evidence<'m> {
     Join(&'m Join),
     Relation(usize),
     Guess(&'m Guess),
+    /// With the object that has it.
+    Tie(&'m check::Tie, NodeId),
 }
 
 struct Inference<'m> {
@@ -118,6 +122,7 @@ pub(crate) fn infer(
     let mut steps: Vec<_> = (model.inits().iter().map(|init| (init.owner, Evidence::Init(init, constant(init)))))
         .chain(joins.iter().map(|join| (join.owner, Evidence::Join(join))))
         .chain((0..model.relation_count()).map(|at| (model.relation(at).owner, Evidence::Relation(at))))
+        .chain(nodes().flat_map(|owner| ties(model, owner).map(move |tie| (owner, Evidence::Tie(tie, owner)))))
         .chain(model.guesses().iter().map(|guess| (NodeId::ROOT, Evidence::Guess(guess))))
         .collect();
     steps.sort_by_key(|&(owner, _)| Reverse(model.tree.node(owner).depth));
@@ -129,6 +134,10 @@ pub(crate) fn infer(
             return Err(limits.too_large("the work of finding this class's dimensions", span));
         }
     }
+    inference.check_turns().map_err(|(at, fault)| {
+        inference.span = model.relation(at).law.span;
+        inference.report(fault, model.relation(at).owner, Evidence::Relation(at))
+    })?;
     let mut coherent = HashMap::new();
     let unit = |node| {
         model.declared_unit(node).cloned().or_else(|| {
@@ -164,6 +173,12 @@ impl<'m> Inference<'m> {
                 self.span = relation.law.span;
                 self.sides([left, right], relation.operands, &relation.law.marks)?
             }
+            Evidence::Tie(tie, owner) => {
+                let Some(operands) = self.tied(tie, owner) else { return Ok(()) };
+                self.span = tie.span;
+                let [left, right] = self.sides(tie.sides.each_ref(), &operands, &tie.marks)?;
+                return self.common(&left, &right, |a, b| format!("likens {a} to {b}")).map(drop);
+            }
             // A guess is no fact, so a generic part may make one that suits only plain numbers.
             Evidence::Guess(guess) if self.model.declared_unit(guess.node).is_none() => return Ok(()),
             Evidence::Guess(guess) => {
@@ -190,6 +205,10 @@ impl<'m> Inference<'m> {
     fn number(&self, owner: NodeId, path: &[Segment]) -> Option<NodeId> {
         let is_number = |&node: &NodeId| matches!(self.model.shape(node), Shape::Slot(slot) if self.model.slot_type(slot).is_number());
         self.model.find(owner, path).filter(is_number)
+    }
+
+    fn tied(&self, tie: &check::Tie, owner: NodeId) -> Option<Vec<NodeId>> {
+        tie.operands.iter().map(|path| self.model.find(owner, &path.segments)).collect()
     }
 
     /// Other initial values are worked out, and checked, when an object is made.
@@ -219,6 +238,7 @@ impl<'m> Inference<'m> {
             Evidence::Init(init, _) => model.find(owner, &init.target).into_iter().collect(),
             Evidence::Join(join) => join.nodes.to_vec(),
             Evidence::Guess(guess) => guess.operands.to_vec(),
+            Evidence::Tie(tie, owner) => self.tied(tie, owner).unwrap_or_default(),
             Evidence::Relation(at) => {
                 let relation = model.relation(at);
                 subject = relation.law.name.as_ref().map_or(subject, |name| format!("the law `{name}`"));
@@ -254,6 +274,11 @@ impl<'m> Inference<'m> {
             .nth(QUOTED)
             .map_or_else(|| format!("`{text}`"), |(end, _)| format!("`{} ...`", &text[..end]))
     }
+}
+
+fn ties(model: &Model, owner: NodeId) -> impl Iterator<Item = &check::Tie> {
+    let class = if let Shape::Object(class, _) = model.shape(owner) { Some(class) } else { None };
+    class.into_iter().flat_map(|class| model.tree.registry.class(class).details.ties.iter())
 }
 
 /// Whether an expression is arithmetic on numerals and `pi`, with `pi` in it.

@@ -8,15 +8,21 @@ use crate::{Dimension, NodeId, Span};
 pub struct Product {
     pub known: Dimension,
     unknown: Vec<(NodeId, Exponent)>,
+    /// Factors that are raised to an exponent which is no number, by the hash of that. They must cancel in their law.
+    pub raised: Vec<(u64, Product)>,
 }
 
 impl Product {
     pub fn of(dimension: &Dimension) -> Self {
-        Self { known: dimension.clone(), unknown: Vec::new() }
+        Self { known: dimension.clone(), ..Self::default() }
+    }
+
+    pub fn with_raised(self, exponent: u64, base: Self) -> Self {
+        Self { raised: vec![(exponent, base)], ..self }
     }
 
     pub fn as_known(&self) -> Option<&Dimension> {
-        self.unknown.is_empty().then_some(&self.known)
+        (self.unknown.is_empty() && self.raised.is_empty()).then_some(&self.known)
     }
 }
 
@@ -37,7 +43,7 @@ impl System {
 
     /// The dimension of a node that has no declared unit.
     pub fn node(&mut self, node: NodeId) -> Product {
-        self.reduce(&Product { known: Dimension::default(), unknown: vec![(node, Exponent::ONE)] })
+        self.reduce(&Product { unknown: vec![(node, Exponent::ONE)], ..Product::default() })
     }
 
     /// The law from which a node has its dimension.
@@ -50,6 +56,14 @@ impl System {
         self.work += other.unknown.len();
         product.known.absorb(&other.known, power);
         accumulate(&mut product.unknown, &other.unknown, power);
+        for (exponent, base) in &other.raised {
+            self.work += product.raised.len();
+            let at = product.raised.iter().position(|(own, _)| own == exponent).unwrap_or_else(|| {
+                product.raised.push((*exponent, Product::default()));
+                product.raised.len() - 1
+            });
+            self.absorb(&mut product.raised[at].1, base, power);
+        }
     }
 
     /// The same product in terms of free nodes. The solutions that it passes are reduced too.
@@ -80,7 +94,7 @@ impl System {
 
     fn substitute(&mut self, product: &Product) -> Product {
         let free = product.unknown.iter().filter(|(node, _)| self.solved[node.0 as usize].is_none());
-        let mut result = Product { known: product.known.clone(), unknown: free.copied().collect() };
+        let mut result = Product { known: product.known.clone(), unknown: free.copied().collect(), raised: product.raised.clone() };
         for &(node, power) in &product.unknown {
             if let Some(entry) = self.solved[node.0 as usize].take() {
                 self.absorb(&mut result, &entry.0, power);
@@ -90,7 +104,20 @@ impl System {
         result
     }
 
-    /// Makes two products equal, or gives the quotient by which they differ whatever the free nodes are.
+    /// Makes the raised factors of two products equal, or gives the dimension of one that stays apart.
+    pub fn cancel(&mut self, left: &Product, right: &Product, span: Span) -> Result<(), Dimension> {
+        let one = Product::default();
+        for (own, other) in [(left, right), (right, left)] {
+            for (exponent, base) in &own.raised {
+                self.work += other.raised.len();
+                let twin = other.raised.iter().find(|(known, _)| known == exponent).map_or(&one, |(_, twin)| twin);
+                self.equate(base, twin, span)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes two products equal but for their raised factors, or gives the quotient by which they differ whatever the free nodes are.
     pub fn equate(&mut self, left: &Product, right: &Product, span: Span) -> Result<(), Dimension> {
         let mut quotient = left.clone();
         self.absorb(&mut quotient, right, -Exponent::ONE);

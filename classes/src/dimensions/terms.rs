@@ -1,5 +1,6 @@
 //! The dimension of each term of a law, and what the law demands of them.
 
+use super::exponents::{self, Affine};
 use super::scales::{self, Reading};
 use super::system::Product;
 use super::{Fault, Inference};
@@ -20,6 +21,11 @@ pub type Wording = fn(&str, &str) -> String;
 
 pub const SIDES: Wording = |left, right| format!("has {left} on the left and {right} on the right");
 
+fn unmatched_power(base: &str) -> Fault {
+    let help = "raise a ratio, as in `(v1 / v2) ^ n`, or a like value on both sides, or write the exponent as a number";
+    Fault::new(format!("raises {base} to a power that is not a fixed fraction"), help)
+}
+
 impl<'m> Value<'m> {
     fn number() -> Self {
         Self { dimension: Some(Product::default()), reading: Reading::default() }
@@ -27,7 +33,7 @@ impl<'m> Value<'m> {
 
     pub fn quantity(unit: &'m Unit) -> Self {
         let is_offset_literal = unit.offset() != 0.0;
-        let reading = Reading { is_offset_literal, ..Reading::of(Some(unit), is_offset_literal) };
+        let reading = Reading { is_offset_literal, is_written: is_offset_literal, ..Reading::of(Some(unit), is_offset_literal) };
         Self { dimension: Some(Product::of(unit.dimension())), reading }
     }
 }
@@ -52,11 +58,12 @@ impl<'m> Inference<'m> {
         let mut results = std::array::from_fn(|_| Value::default());
         for (side, result) in sides.into_iter().zip(&mut results) {
             let mut values: Vec<Value> = Vec::with_capacity(side.nodes().len());
+            let forms = exponents::forms(self.model, side.nodes(), operands);
             for term in side.nodes() {
                 let mark = marks.next_if(|mark| mark.term == number);
                 let value = match mark {
                     Some(mark) => mark.unit.as_deref().map(Value::quantity).unwrap_or_default(),
-                    None => self.term(term, &mut values, operands)?,
+                    None => self.term(term, &mut values, operands, &forms)?,
                 };
                 if mark.is_some() || matches!(term, Node::Var(_)) {
                     is_per_degree |= value.reading.unit.is_some_and(Unit::is_per_degree);
@@ -76,7 +83,7 @@ impl<'m> Inference<'m> {
         if is_per_degree && is_factor && temperatures == 1 { Err(scales::lone_temperature()) } else { Ok(results) }
     }
 
-    fn term(&mut self, term: &Node, values: &mut [Value<'m>], operands: &[NodeId]) -> Result<Value<'m>, Fault> {
+    fn term(&mut self, term: &Node, values: &mut [Value<'m>], operands: &[NodeId], forms: &[Affine]) -> Result<Value<'m>, Fault> {
         // A factor is read once, so a long product grows in place.
         let first_factor = match term {
             Node::Binary(Binary::Mul | Binary::Div, a, _) => values[a.index()].dimension.take(),
@@ -107,15 +114,16 @@ impl<'m> Inference<'m> {
                 Value { dimension, reading: at(a).reading.sum(at(b).reading, is_difference)? }
             }
             Node::Binary(op @ (Binary::Mul | Binary::Div | Binary::Pow), a, b) => {
+                let reading = at(a).reading.product(*op, at(b).reading)?;
                 let dimension = match op {
-                    Binary::Pow => self.power(at(a), at(b))?,
+                    Binary::Pow => self.power(at(a), at(b), forms.get(b.index()))?,
                     _ => first_factor.zip(at(b).dimension.as_ref()).map(|(mut product, other)| {
                         let power = if *op == Binary::Div { -Exponent::ONE } else { Exponent::ONE };
                         self.system.absorb(&mut product, other, power);
                         product
                     }),
                 };
-                Value { dimension, reading: at(a).reading.product(*op, at(b).reading)? }
+                Value { dimension, reading }
             }
             Node::If(_, a, b) => self.agree(at(a), at(b), |a, b| format!("chooses between {a} and {b}"))?,
             Node::Binary(op, a, b) => {
@@ -165,16 +173,17 @@ impl<'m> Inference<'m> {
         Ok(Value::number())
     }
 
-    fn power(&mut self, base: &Value, exponent: &Value) -> Result<Option<Product>, Fault> {
+    fn power(&mut self, base: &Value, exponent: &Value, form: Option<&Affine>) -> Result<Option<Product>, Fault> {
         if let Some(exponent) = exponent.reading.plain.and_then(Exponent::near) {
             return Ok(self.raise(base, exponent));
         }
         let help = "an exponent is a plain number: divide by a quantity of the same kind";
         self.plain(exponent).map_err(|found| Fault::new(format!("has {found} for an exponent"), help))?;
-        let help = "raise a ratio, as in `(v1 / v2) ^ n`, or write the exponent as a number";
-        self.plain(base)
-            .map_err(|found| Fault::new(format!("raises {found} to a power that is not a fixed fraction"), help))?;
-        Ok(Some(Product::default()))
+        let parts = form.and_then(|form| Some((form.unknown, Exponent::near(form.scale)?, Exponent::near(form.shift)?)));
+        match parts.filter(|_| base.dimension.as_ref().is_some_and(|base| base.raised.is_empty())) {
+            Some((unknown, scale, shift)) => Ok(self.raise(base, shift).zip(self.raise(base, scale)).map(|(fixed, raised)| fixed.with_raised(unknown, raised))),
+            None => self.plain(base).map(|()| Some(Product::default())).map_err(|found| unmatched_power(&found)),
+        }
     }
 
     fn raise(&mut self, base: &Value, exponent: Exponent) -> Option<Product> {
@@ -186,7 +195,9 @@ impl<'m> Inference<'m> {
     /// Demands that a value has no dimension, or describes the one that it has.
     fn plain(&mut self, value: &Value) -> Result<(), String> {
         let Some(dimension) = &value.dimension else { return Ok(()) };
-        self.system.equate(dimension, &Product::default(), self.span).map_err(|found| found.describe())
+        let (one, span) = (Product::default(), self.span);
+        self.system.cancel(dimension, &one, span).map_err(|found| format!("a power of {}", found.describe()))?;
+        self.system.equate(dimension, &one, span).map_err(|found| found.describe())
     }
 
     /// Demands that two values are of one kind, and gives a value that may be either.
@@ -194,10 +205,11 @@ impl<'m> Inference<'m> {
         Ok(Value { dimension: self.common(a, b, wording)?, reading: a.reading.either(b.reading)? })
     }
 
-    fn common(&mut self, a: &Value, b: &Value, wording: Wording) -> Result<Option<Product>, Fault> {
+    pub(super) fn common(&mut self, a: &Value, b: &Value, wording: Wording) -> Result<Option<Product>, Fault> {
         let (Some(left), Some(right)) = (&a.dimension, &b.dimension) else {
             return Ok(a.dimension.as_ref().or(b.dimension.as_ref()).cloned());
         };
+        self.system.cancel(left, right, self.span).map_err(|found| unmatched_power(&found.describe()))?;
         let Err(quotient) = self.system.equate(left, right, self.span) else {
             return Ok(Some(self.system.reduce(left)));
         };

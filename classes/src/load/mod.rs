@@ -179,6 +179,7 @@ impl<'c> Loader<'c> {
             self.errors.extend(errors);
             Default::default()
         });
+        self.warnings.extend(file.warnings);
         self.units.extend(file.units.into_iter().map(|line| (site.scope, line)));
         for FunLine { name, parameters, body, whole } in file.funs {
             self.define_fun(Fun { name, parameters, body, scope: site.scope, whole });

@@ -19,6 +19,7 @@ pub struct Builder<'l> {
     depth: Cell<usize>,
     damage: Damage,
     errors: RefCell<Vec<Diagnostic>>,
+    pub warnings: RefCell<Vec<Diagnostic>>,
     pub statements: Cell<Statements>,
     pub highest_element: Cell<u32>,
 }
@@ -46,7 +47,7 @@ fn end(pair: &Pair) -> usize {
         match last.clone().into_inner().next_back() {
             Some(part) if part.as_span().end() == end => last = part,
             Some(part) => return lexemes::end(text, part.as_span().end()..end),
-            None if last.as_rule() == Rule::unit => return end,
+            None if matches!(last.as_rule(), Rule::unit | Rule::percentage) => return end,
             None => return lexemes::end(text, last.as_span().start()..end),
         }
     }
@@ -69,6 +70,7 @@ impl<'l> Builder<'l> {
             depth: Cell::new(0),
             damage,
             errors: RefCell::default(),
+            warnings: RefCell::default(),
             statements: Cell::new(statements),
             highest_element: Cell::new(0),
         }

@@ -4,8 +4,9 @@ use super::builder::{Builder, Parts, inner, take};
 use super::{Pair, Parsed, Rule};
 use crate::ast::{
     Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Expression, ExpressionKind, Name, New, Segment,
-    UnaryOp,
+    UnaryOp, UnitText,
 };
+use crate::diagnostic::MAX_REPORTS;
 use crate::{Diagnostic, Span};
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 use std::borrow::Cow;
@@ -92,9 +93,7 @@ impl Run {
     }
 
     fn close(self) -> Expression {
-        let Some((_, last)) = self.rest.last() else { return self.first };
-        let span = self.first.span.to(last.span);
-        Expression { kind: ExpressionKind::Chain(Box::new(self.first), self.rest.into()), span }
+        super::readings::chain(self.first, self.rest)
     }
 }
 
@@ -137,7 +136,14 @@ impl Builder<'_> {
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
             Rule::name | Rule::element => ExpressionKind::Name(self.head(&pair)?),
-            Rule::number => self.number(pair.as_str(), span)?,
+            Rule::number => {
+                self.doubt_comment(&pair, span);
+                self.number(pair.as_str(), span)?
+            }
+            Rule::percentage => {
+                let number = Expression { kind: self.number(pair.as_str().trim_end_matches('%'), span)?, span };
+                ExpressionKind::Quantity(Box::new(number), Box::new(UnitText { text: self.intern("percent"), span }))
+            }
             Rule::text => ExpressionKind::Text(self.unquote(&pair)),
             Rule::constant if pair.as_str() == "nil" => ExpressionKind::Nil,
             Rule::constant => ExpressionKind::Bool(pair.as_str() == "true"),
@@ -157,6 +163,17 @@ impl Builder<'_> {
             _ => ExpressionKind::New(Box::new(self.creation(pair)?)),
         };
         Ok(Expression { kind, span })
+    }
+
+    /// Warns of a comment that touches a numeral.
+    fn doubt_comment(&self, number: &Pair, span: Span) {
+        let mut warnings = self.warnings.borrow_mut();
+        if number.get_input()[number.as_span().end()..].starts_with('%') && warnings.len() < MAX_REPORTS {
+            let written = number.as_str();
+            let help = format!("write `{written} [percent]` for a percentage, or put a space before a comment");
+            let message = format!("the `%` after {written} begins a comment, since a word follows it");
+            warnings.push(Diagnostic::warning(message, Span { end: span.end + 1, ..span }).with_help(help));
+        }
     }
 
     /// A number, with its text in the form `digits[.digits][e[sign]digits]`.

@@ -10,6 +10,16 @@ pub fn is_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
+/// Whether `text` has at `at` the `%` of a percentage, and not the start of a comment.
+pub fn is_percent_sign(text: &str, at: usize) -> bool {
+    let Some(after) = text[at..].strip_prefix('%') else { return false };
+    let word = &text[text[..at].trim_end_matches(is_word).len()..at];
+    let next = after.trim_start_matches([' ', '\t']).chars().next();
+    word.starts_with(|c: char| c.is_ascii_digit())
+        && !after.starts_with('%')
+        && next.is_none_or(|c| "\n%+-−*×·⋅/÷^=≠<≤>≥&|()[]{},;".contains(c))
+}
+
 fn skip_blanks(mut text: &str) -> &str {
     loop {
         text = text.trim_start_matches(is_blank);
@@ -37,7 +47,10 @@ pub fn within(text: &str, range: Range<usize>) -> impl Iterator<Item = (usize, &
         let length = match rest.strip_prefix('\'') {
             Some(quoted) => quoted.find('\'').map_or(rest.len(), |close| close + 2),
             None if rest.starts_with("[%]") => "[%]".len(),
-            None => first(rest).len(),
+            None => {
+                let length = first(rest).len();
+                length + usize::from(length < rest.len() && is_percent_sign(text, range.end - rest.len() + length))
+            }
         };
         let (at, lexeme) = (range.end - rest.len(), &rest[..length]);
         rest = &rest[length..];

@@ -11,6 +11,7 @@ pub struct File {
     pub funs: Vec<FunLine>,
     pub classes: Vec<ClassText>,
     pub main: Block,
+    pub warnings: Vec<crate::Diagnostic>,
 }
 
 pub struct Use {

@@ -98,6 +98,10 @@ impl Dimension {
         self.0 == [(Base::Si(4), Exponent::ONE)]
     }
 
+    pub(crate) fn is_frequency(&self) -> bool {
+        self.0 == [(Base::Si(2), -Exponent::ONE)]
+    }
+
     pub(super) fn of(powers: Powers) -> Self {
         Self(bases(powers).collect())
     }

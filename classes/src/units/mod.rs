@@ -11,6 +11,7 @@ pub use dimension::Dimension;
 pub(crate) use exponent::{Exponent, accumulate};
 pub(crate) use names::{Definitions, constant, define, visible};
 pub(crate) use scale::{Exact, decimal_text};
+pub(crate) use table::is_shifted;
 
 use crate::ast::Text;
 use dimension::{BASE_UNITS, Base};
@@ -37,8 +38,8 @@ enum Nature {
     Angle,
     /// Hertz: one of them is a whole cycle, though it counts as 1.
     Cycles,
-    /// A temperature scale: its zero in hundredths of a degree, and the unit of its differences.
-    Shifted(i32, &'static str),
+    /// A scale of temperature or of gauge pressure: its zero in SI, as a fraction, and the unit of its differences.
+    Shifted([i32; 2], &'static str),
 }
 
 impl Named {
@@ -121,8 +122,7 @@ impl Unit {
     /// The scale and the offset, if they are rational.
     pub fn exact(&self) -> Option<(BigRational, BigRational)> {
         let Exact { ratio, pi: 0 } = self.exact_scale()? else { return None };
-        let offset = self.shift().map_or_else(BigRational::zero, |(zero, _)| whole(zero) / whole(100) * &ratio);
-        Some((ratio, offset))
+        Some((ratio, self.exact_offset()))
     }
 
     /// Factors of one name merge, so the scale of the product is the product of the scales.
@@ -157,6 +157,16 @@ impl Unit {
         if self.shift().is_some() { Self::product(self.raised(Exponent::ONE)) } else { self.clone() }
     }
 
+    /// Why a quantity that is written in this unit cannot be a factor, as a message and its help.
+    pub fn as_factor(&self) -> Option<(String, String)> {
+        let step = self.shift()?.1;
+        let help = format!(
+            "`t / 1 [{self}]` is the reading of `t` on that scale, and `x * 1 [{self}]` has the reading `x`; \
+             write a difference, or any other factor, in `{step}`"
+        );
+        Some((format!("has a value on the scale `{self}` for a factor"), help))
+    }
+
     /// Whether it has no factors. `rad` and `km/m` have some, though they have no dimension.
     pub fn is_one(&self) -> bool {
         self.factors.is_empty()
@@ -164,10 +174,7 @@ impl Unit {
 
     /// Why a value must not be converted between two units although their dimensions agree.
     pub fn confusion(&self, other: &Self) -> Option<&'static str> {
-        // On a nameplate, `1/min` means turns.
-        let counts =
-            |a: &Self| a.has(Nature::Cycles) || a.factors.len() == 1 && !a.is_coherent() && !a.dimension().is_none();
-        let clash = |a: &Self, b: &Self| counts(a) && !a.has(Nature::Angle) && b.has(Nature::Angle);
+        let clash = |a: &Self, b: &Self| a.counts_cycles() && !a.has_angle() && b.has_angle();
         (clash(self, other) || clash(other, self)).then_some(
             "`Hz` and `1/min` count cycles, and `rpm` and `rad/s` measure an angle: write `rev/s` for turns a second, \
              or relate the two by `omega = 2 * pi * f`",
@@ -178,6 +185,15 @@ impl Unit {
         self.factors.iter().any(|(named, _)| named.nature == nature)
     }
 
+    /// Whether it has `Hz`, or is like the `1/min` of a nameplate.
+    pub(crate) fn counts_cycles(&self) -> bool {
+        self.has(Nature::Cycles) || self.factors.len() == 1 && !self.is_coherent() && !self.dimension.is_none()
+    }
+
+    pub(crate) fn has_angle(&self) -> bool {
+        self.has(Nature::Angle)
+    }
+
     /// Whether it measures angles, and not in radians.
     pub(crate) fn hides_pi(&self) -> bool {
         self.has(Nature::Angle) && self.exact_scale().is_some_and(|exact| exact.pi > 0)
@@ -185,7 +201,8 @@ impl Unit {
 
     /// Whether it divides by `degC` or `degF`.
     pub(crate) fn is_per_degree(&self) -> bool {
-        self.factors.iter().any(|(named, power)| matches!(named.nature, Nature::Shifted(..)) && power.is_negative())
+        let is_degree = |named: &Named| matches!(named.nature, Nature::Shifted(..)) && named.dimension.is_temperature();
+        self.factors.iter().any(|(named, power)| is_degree(named) && power.is_negative())
     }
 
     /// Whether its numbers are those of SI.
@@ -197,8 +214,11 @@ impl Unit {
     pub(crate) fn exact_si(&self, text: &str, is_negative: bool) -> Option<Exact> {
         let (size, Exact { ratio, pi }) = (scale::decimal(text)?, self.exact_scale()?);
         let value = if is_negative { -size } else { size };
-        let value = if let Some((zero, _)) = self.shift() { value + whole(zero) / whole(100) } else { value };
-        Some(Exact { ratio: value * ratio, pi })
+        Some(Exact { ratio: value * ratio + self.exact_offset(), pi })
+    }
+
+    fn exact_offset(&self) -> BigRational {
+        self.shift().map_or_else(BigRational::zero, |([above, below], _)| whole(above) / whole(below))
     }
 
     fn exact_scale(&self) -> Option<Exact> {
@@ -206,7 +226,7 @@ impl Unit {
         self.factors.iter().try_fold(one, |product, (named, power)| product.times(named.exact.as_ref()?, *power))
     }
 
-    fn shift(&self) -> Option<(i32, &'static str)> {
+    fn shift(&self) -> Option<([i32; 2], &'static str)> {
         match &self.factors[..] {
             [(named, Exponent::ONE)] => match named.nature {
                 Nature::Shifted(zero, difference) => Some((zero, difference)),

@@ -50,16 +50,19 @@ fn look_up(registry: &Registry, scope: ScopeId, name: &str) -> Result<Arc<Named>
         None => defined_in(registry, used(registry, scope), name),
         own => Ok(own),
     };
-    if let Some(named) = defined(name)?.or_else(|| table::find(name).map(Arc::new)) {
+    if let Some(named) = defined(name)? {
         return Ok(named);
     }
+    let built_in = table::find(name);
     // Few prefixes, so that a slip of the finger seldom finds a meaning.
     for (power, rest) in table::splits(name).filter(|(power, _)| matches!(power, -3 | 3 | 6 | 9)) {
-        if let Some(named) = defined(rest)?.filter(|named| !matches!(named.nature, Nature::Shifted(..))) {
+        if (built_in.is_none() || table::yields_with_prefixes(rest))
+            && let Some(named) = defined(rest)?.filter(|named| !matches!(named.nature, Nature::Shifted(..)))
+        {
             return Ok(Arc::new(table::prefixed(name, power, &named)));
         }
     }
-    Err(Fault::Unknown(name.to_owned()))
+    built_in.map(Arc::new).ok_or_else(|| Fault::Unknown(name.to_owned()))
 }
 
 /// The names of units, with so many of the prefixes.
@@ -87,7 +90,9 @@ fn help_for(registry: &Registry, scope: ScopeId, name: &str) -> String {
     let singular = || name.strip_suffix('s').filter(|stem| stem.len() > 2 && is_known(stem)).map(str::to_owned);
     let product = || {
         let halves = name.char_indices().rev().map(|(at, _)| name.split_at(at));
-        halves.filter(|(first, second)| is_known(first) && is_known(second)).map(|(a, b)| format!("{a}*{b}")).next()
+        // The `p` of `gps` is "per", and no prefix.
+        let mut halves = halves.filter(|(first, second)| !first.starts_with('p') && !second.starts_with('p'));
+        halves.find(|(first, second)| is_known(first) && is_known(second)).map(|(a, b)| format!("{a}*{b}"))
     };
     (table::advice(name).map(str::to_owned))
         .or_else(|| alike(&common))
@@ -95,7 +100,9 @@ fn help_for(registry: &Registry, scope: ScopeId, name: &str) -> String {
         .or_else(|| product().map(|meant| format!("did you mean `({meant})`?")))
         .or_else(|| alike(&names(registry, scope, PREFIXES.len())))
         .or_else(|| {
-            suggest(name, common.iter().map(String::as_str)).map(|near| format!("{near} If not, add `unit {name};`"))
+            // One letter changed in a short name is another unit.
+            let candidates = common.iter().map(String::as_str).filter(|known| known.chars().count() > 3);
+            suggest(name, candidates).map(|near| format!("{near} If not, add `unit {name};`"))
         })
         .unwrap_or_else(|| {
             format!("`unit {name};` makes a new one, and `unit {name} = 2.5 [m];` defines it by another")

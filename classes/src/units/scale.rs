@@ -97,10 +97,10 @@ impl Scale {
         Self { numerator: top * std::f64::consts::PI.powi(exact.pi), shift: 0.0, denominator }
     }
 
-    /// The same steps, counted from a zero that lies this many hundredths of a step above that of SI.
-    pub fn shifted(self, hundredths: i32) -> Self {
-        let shift = f64::from(hundredths) * self.numerator;
-        Self { numerator: self.numerator * 100.0, shift, denominator: self.denominator * 100.0 }
+    /// The same steps, counted from a zero that is this fraction in SI.
+    pub fn shifted(self, zero: [i32; 2]) -> Self {
+        let [above, below] = zero.map(f64::from);
+        Self { numerator: self.numerator * below, shift: above * self.denominator, denominator: self.denominator * below }
     }
 
     /// This times a power of another; neither has a shift.

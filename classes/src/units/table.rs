@@ -28,6 +28,7 @@ const FORCE: Powers = &[1, 1, -2];
 const PRESSURE: Powers = &[1, -1, -2];
 const ENERGY: Powers = &[1, 2, -2];
 const POWER: Powers = &[1, 2, -3];
+const CONCENTRATION: Powers = &[0, -3, 0, 0, 0, 1];
 const CHARGE: Powers = &[0, 0, 1, 1];
 
 /// The names of a unit, its size in SI as a product over a product, and its dimension.
@@ -65,6 +66,7 @@ const WITH_PREFIXES: &[Row] = &[
     (&["eV"], "1.602176634e-19", ENERGY),
     (&["cal"], "4.184", ENERGY),
     (&["torr", "Torr"], "101325/760", PRESSURE),
+    (&["Da"], "1.6605390666e-27", MASS),
 ];
 
 const WITHOUT_PREFIXES: &[Row] = &[
@@ -83,6 +85,12 @@ const WITHOUT_PREFIXES: &[Row] = &[
     (&["sr"], "1", NONE),
     (&["percent", "%"], "0.01", NONE),
     (&["ppm"], "1e-6", NONE),
+    (&["ppb"], "1e-9", NONE),
+    (&["M", "molar"], "1000", CONCENTRATION),
+    (&["mM"], "1", CONCENTRATION),
+    (&["µM", "uM", "μM"], "1e-3", CONCENTRATION),
+    (&["nM"], "1e-6", CONCENTRATION),
+    (&["pM"], "1e-9", CONCENTRATION),
     (&["degC", "°C", "℃", "ºC"], "1", TEMPERATURE),
     (&["degF", "°F", "℉", "ºF"], "5/9", TEMPERATURE),
     (&["degR", "°R"], "5/9", TEMPERATURE),
@@ -103,6 +111,8 @@ const WITHOUT_PREFIXES: &[Row] = &[
     (&["ha"], "1e4", AREA),
     (&["acre"], "4046.8564224", AREA),
     (&["gal"], "0.003785411784", VOLUME),
+    (&["bbl"], "42*0.003785411784", VOLUME),
+    (&["mpg"], "1609.344/0.003785411784", &[0, -2]),
     (&["gpm"], "0.003785411784/60", FLOW),
     (&["cfm"], "0.028316846592/60", FLOW),
     (&["mph"], "0.44704", SPEED),
@@ -111,11 +121,20 @@ const WITHOUT_PREFIXES: &[Row] = &[
     (&["kip"], "453.59237*9.80665", FORCE),
     (&["kgf"], "9.80665", FORCE),
     (&["atm"], "101325", PRESSURE),
-    (&["psi"], "0.45359237*9.80665/0.00064516", PRESSURE),
+    (&["psi", "psia"], "0.45359237*9.80665/0.00064516", PRESSURE),
+    (&["psig"], "0.45359237*9.80665/0.00064516", PRESSURE),
+    (&["bara"], "1e5", PRESSURE),
+    (&["barg"], "1e5", PRESSURE),
     (&["ksi"], "453.59237*9.80665/0.00064516", PRESSURE),
     (&["mmHg"], "133.322387415", PRESSURE),
     (&["inHg"], "133.322387415*25.4", PRESSURE),
+    (&["mmH2O"], "9.80665", PRESSURE),
+    (&["cmH2O"], "98.0665", PRESSURE),
+    (&["mH2O"], "9806.65", PRESSURE),
+    (&["inH2O"], "9.80665*25.4", PRESSURE),
+    (&["ftH2O"], "9.80665*304.8", PRESSURE),
     (&["Btu", "BTU"], "1055.05585262", ENERGY),
+    (&["MMBtu", "MMBTU"], "1055.05585262e6", ENERGY),
     (&["hp"], "550*0.3048*0.45359237*9.80665", POWER),
     (&["cP"], "0.001", &[1, -1, -1]),
     (&["cSt"], "1e-6", &[0, 2, -1]),
@@ -125,10 +144,22 @@ fn nature(first_name: &str) -> Nature {
     match first_name {
         "rad" | "deg" | "arcmin" | "arcsec" | "rev" | "rpm" => Nature::Angle,
         "Hz" => Nature::Cycles,
-        "degC" => Nature::Shifted(27315, "K"),
-        "degF" => Nature::Shifted(45967, "degR"),
+        "degC" => Nature::Shifted([27315, 100], "K"),
+        "degF" => Nature::Shifted([45967, 180], "degR"),
+        "psig" => Nature::Shifted([101_325, 1], "psi"),
+        "barg" => Nature::Shifted([101_325, 1], "bar"),
         _ => Nature::Ordinary,
     }
+}
+
+/// Whether a name is that of a built-in scale with an offset.
+pub fn is_shifted(name: &str) -> bool {
+    WITHOUT_PREFIXES.iter().any(|(names, ..)| names.contains(&name) && matches!(nature(names[0]), Nature::Shifted(..)))
+}
+
+/// Whether a user's own unit of this name also hides it after a prefix. An own `g` leaves `kg` as it is.
+pub fn yields_with_prefixes(name: &str) -> bool {
+    matches!(name, "M" | "Da")
 }
 
 fn look_up(rows: &[Row], name: &str) -> Option<Named> {
@@ -181,9 +212,18 @@ pub fn advice(name: &str) -> Option<&'static str> {
         "kph" | "kmh" | "kmph" => "write `km/h`",
         "Nm" => "write `N*m` for newton metres, `nm` for nanometres, or `nmi` for nautical miles",
         "lbs" | "pound" | "pounds" => "write `lb` for a mass, or `lbf` for a force",
-        "psig" | "barg" => "pressures have no offset: write `psi` or `bar`, and add `1 [atm]` in a law",
+        "mps" => "write `m/s`",
+        "fps" => "write `ft/s`",
+        "fpm" => "write `ft/min`",
+        "lpm" => "write `L/min`",
+        "gph" => "write `gal/h`",
+        "cfs" => "write `ft^3/s`",
+        "rps" => "write `rev/s`",
+        "bpm" => "write `1/min`",
+        "kgs" => "write `kg`, or `kg/s` for a flow",
+        "mil" | "mils" => "write `mL` or `mm`, or define `unit mil = 0.001 [in];`",
+        "ppt" => "define `unit ppt = 1e-12;`, or `1e-3` for parts in a thousand",
         "hrs" => "write `h`",
-        "psia" => "write `psi`",
         "dB" | "dBm" | "Np" => "a logarithmic level is a plain `num`, as in `gain = 20 * log10(out / source)`",
         "celsius" | "Celsius" | "centigrade" => "write `degC`",
         "fahrenheit" | "Fahrenheit" => "write `degF`",

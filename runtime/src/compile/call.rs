@@ -30,6 +30,9 @@ impl Compiler<'_> {
             return self.builtin(function, call, span, dst);
         }
         self.code.constant = false;
+        if self.may_be_relation(&call.name.text) {
+            self.doubt_order(call, span);
+        }
         // The result comes back in `base`, which can be `dst` if that is the newest temporary.
         let newest = dst.filter(|&dst| dst + 1 == self.top && dst >= self.code.variables);
         let base = newest.unwrap_or_else(|| self.temporary());

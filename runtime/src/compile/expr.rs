@@ -166,6 +166,7 @@ impl Compiler<'_> {
     }
 
     fn chain(&mut self, first: &Expression, rest: &[(BinaryOp, Expression)], dst: Reg) -> Result<()> {
+        self.refuse_scales(first, rest)?;
         let (mut a, mut left) = (self.operand_before(first, rest.first().map(|(_, next)| next))?, first.span);
         let partial = if rest.len() > 1 { self.temporary() } else { dst };
         for (position, &(op, ref right)) in rest.iter().enumerate() {

@@ -8,6 +8,7 @@ mod expr;
 mod live;
 mod names;
 mod procedure;
+mod slips;
 mod statement;
 
 pub(crate) use actor::handler;

@@ -132,8 +132,7 @@ impl Machine {
                 format!("there is no function, relation or prog `{}`", site.name)
             }
         };
-        Fault::failed(message)
-            .with_help(classes::nearest(&site.name, names).map(|near| format!("did you mean `{near}`?")))
+        Fault::failed(message).with_help(classes::suggest_function(&site.name, names))
     }
 
     fn call_standard(&mut self, base: usize, count: u32, site: &CallSite) -> Result<()> {
