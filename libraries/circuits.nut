@@ -70,8 +70,8 @@ class Series {
 % Two resistors side by side, as one.
 class Parallel {
   super Resistor;
-  var first: Resistor u = u;
-      second: Resistor u = u;
+  var first: Resistor u = u, high = high, low = low;
+      second: Resistor u = u, high = high, low = low;
   rel r * (first.r + second.r) = first.r * second.r;
       i = first.i + second.i;
       first.r > 0; second.r > 0;

@@ -32,6 +32,7 @@ class Limiter {
   var least, most: num;
   vir input, output: num;
   rel output = min(max(input, least), most);
+      least <= most;
 }
 
 % What the methods share.

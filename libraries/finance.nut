@@ -7,7 +7,7 @@ class SimpleInterest {
       total: num; % principal and interest
   rel interest = principal * rate * periods;
       total = principal + interest;
-      principal > 0; periods > 0;
+      principal > 0; periods > 0; total >= 0;
 }
 
 % A sum that earns interest on its interest, at the end of each period.
@@ -29,7 +29,7 @@ class EffectiveRate {
       rate > -1; times > 0;
 }
 
-% A loan that is paid back in equal payments, at the end of each period. It holds at no interest too.
+% A loan that is paid back in equal payments, at the end of each period. The rate may be 0 or negative.
 class Loan {
   var principal: num; % what is borrowed
       rate: num; % for one period
@@ -38,21 +38,21 @@ class Loan {
   vir total: num; % all the payments
       interest: num; % what they cost beyond the principal
   % Below the threshold the exact formula would lose more digits than its series does.
-  rel payment = principal * if rate < 1e-7 -> (1 + (periods + 1) * rate / 2) / periods
+  rel payment = principal * if abs(rate) < 1e-7 -> (1 + (periods + 1) * rate / 2) / periods
                             || true -> rate / (1 - (1 + rate) ^ -periods) fi;
       total = payment * periods;
       interest = total - principal;
-      principal > 0; rate >= 0; periods > 0; payment > 0;
+      principal > 0; rate > -1; periods > 0; payment > 0;
       payment >= principal * rate; % or it is never paid back
 }
 
-% Equal deposits at the end of each period, and what they grow to. It holds at no interest too.
+% Equal deposits at the end of each period, and what they grow to. The rate may be 0 or negative.
 class Savings {
   var deposit, rate, periods: num;
       future: num; % the balance after the last deposit
-  rel future = deposit * if rate < 1e-7 -> periods * (1 + (periods - 1) * rate / 2)
+  rel future = deposit * if abs(rate) < 1e-7 -> periods * (1 + (periods - 1) * rate / 2)
                          || true -> ((1 + rate) ^ periods - 1) / rate fi;
-      deposit > 0; rate >= 0; periods > 0;
+      deposit > 0; rate > -1; periods > 0;
 }
 
 % The net present value of payments, one a period, of which the first is made now.

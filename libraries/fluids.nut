@@ -25,7 +25,8 @@ class Orifice {
       flow: num [m^3/s];
   init discharge := 0.61;
   rel flow = discharge * pi * diameter ^ 2 / 4 * sqrt(2 * 9.80665 [m/s^2] * head);
-      diameter > 0; head > 0; 0 < discharge <= 1;
+      diameter > 0; 0 < discharge <= 1;
+      head >= diameter / 2; % or the hole is not full
 }
 
 % The Darcy friction factor: laminar up to a Reynolds number of 2300, and Colebrook's from 4000. In between,
@@ -82,7 +83,7 @@ class Pump {
   rel head = shutoff * (1 - (flow / runout) ^ 2);
       efficiency * power = density * 9.80665 [m/s^2] * flow * head;
       head = high - low;
-      flow >= 0; shutoff > 0; runout > 0; 0 < efficiency <= 1; density > 0;
+      0 <= flow <= runout; shutoff > 0; runout > 0; 0 < efficiency <= 1; density > 0;
 }
 
 % A body of liquid so large that it keeps its level. Its two ports are the same.

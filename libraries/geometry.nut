@@ -1,5 +1,5 @@
-% Plane figures and solids. Lengths are plain numbers in any one unit, or take the unit of what they are
-% joined to. Angles are in radians, and can be given in others, as in 'gamma=90 deg'.
+% Plane figures and solids. Lengths are plain numbers in any one unit, or quantities such as 'radius=3 cm', or take the
+% unit of what they are joined to. Angles are in radians, and can be given in others, as in 'gamma=90 deg'.
 
 % A point in the plane.
 class Point {
@@ -107,7 +107,7 @@ class RegularPolygon {
       sides >= 3; side > 0; radius > 0;
 }
 
-% Any polygon whose sides do not cross, by its corners in order.
+% Any polygon whose sides do not cross, by its corners in order. Crossings whose loops cancel are not noticed.
 class Polygon {
   var xs, ys: array of num; % the coordinates of the corners
       area, perimeter: num;
@@ -119,6 +119,17 @@ class Polygon {
       twice := twice + (xs[i] - xs[1]) * (ys[j] - ys[1]) - (xs[j] - xs[1]) * (ys[i] - ys[1]);
       perimeter := perimeter + sqrt((xs[j] - xs[i]) ^ 2 + (ys[j] - ys[i]) ^ 2)
     od;
+    % Going round a second time, with the heading known, it must turn by one full turn.
+    turned := 0; heading := 0; doubles_back := false;
+    for k to 2 * length(xs) do
+      i := 1 + mod(k, length(xs)); j := 1 + mod(i, length(xs));
+      if xs[j] /= xs[i] | ys[j] /= ys[i] ->
+        next := atan2(ys[j] - ys[i], xs[j] - xs[i]); turn := atan2(sin(next - heading), cos(next - heading));
+        if k > length(xs) -> turned := turned + turn; doubles_back := doubles_back | abs(turn) > 3.14159 fi;
+        heading := next
+      fi
+    od;
+    assert(doubles_back | perimeter == 0 | abs(abs(turned) - 2 * pi) < 1, 'the sides of the polygon cross; list its corners in order');
     area := abs(twice) / 2
   };
 }

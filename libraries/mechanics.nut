@@ -119,6 +119,7 @@ class Drive {
       output.torque = efficiency * ratio * input.torque;
       output.power = efficiency * input.power;
       ratio > 0; 0 < efficiency <= 1;
+      (1 - efficiency) * input.power >= 0; % driven backwards, its losses would be gains
 }
 
 % Two spur gears in mesh.
@@ -146,6 +147,7 @@ class Section {
   var area: num [mm^2];
       inertia: num [mm^4]; % the second moment of area
       modulus: num [mm^3]; % the elastic section modulus
+  rel area > 0; inertia > 0; modulus > 0;
 }
 
 % A solid rectangular section.
@@ -184,18 +186,22 @@ class Beam {
       span > 0; elasticity > 0; inertia > 0; modulus > 0;
 }
 
-% A beam that rests on its two ends, with its point load in the middle.
+% A beam that rests on its two ends, with its point load in the middle. Against a spread load the other way, the point
+% load must be large enough for the middle to stay the worst place.
 class SimpleBeam {
   super Beam;
   rel moment = load * span / 4 + spread * span ^ 2 / 8;
       deflection = (load * span ^ 3 / 48 + 5 * spread * span ^ 4 / 384) / (elasticity * inertia);
+      load * (load + 0.65 * spread * span) >= 0;
 }
 
-% A beam that is fixed at one end, with its point load at the other.
+% A beam that is fixed at one end, with its point load at the other. Against a spread load the other way, the point
+% load must be at most a third of that, or else outweigh it, for the ends to stay the worst places.
 class Cantilever {
   super Beam;
   rel moment = load * span + spread * span ^ 2 / 2;
       deflection = (load * span ^ 3 / 3 + spread * span ^ 4 / 8) / (elasticity * inertia);
+      (3 * load + spread * span) * (load + spread * span) >= 0;
 }
 
 % The closed orbit of a light body around a heavy one, which is the Earth unless `mu` is given.

@@ -54,7 +54,7 @@ pub fn all() -> Vec<State> {
     add("circuits.Source", "emf=9 r=2 i=0.5 low=1", &[("u", 8.0), ("p", 4.0)]);
     add("circuits.Node", "potential=1 i1=1 i2=2 i3=4", &[("i4", -7.0)]);
     add("circuits.Series", "u=12 first.r=100 second.r=300 low=1", &[("second.u", 9.0), ("p", 0.36)]);
-    add("circuits.Parallel", "i=3 first.r=30 second.r=60 low=1 first.low=1 second.low=1", &[("r", 20.0), ("first.i", 2.0)]);
+    add("circuits.Parallel", "i=3 first.r=30 second.r=60 low=1", &[("r", 20.0), ("second.high", 61.0), ("first.i", 2.0)]);
     add("circuits.Diode", "u=0.6 saturation=1e-12 ideality=1.2 t=300 low=1", &[("i", 1e-12 * (0.6 * 1.602_176_634e-19 / (1.2 * 1.380_649e-23 * 300.0f64)).exp_m1())]);
     add("circuits.Capacitor", "c=0.002 u=10", &[("energy", 0.1)]);
     add("circuits.RC", "r=2000 c=0.001 supply=10 start=2 time=3", &[("u", 10.0 - 8.0 * (-1.5f64).exp())]);
