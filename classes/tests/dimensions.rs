@@ -53,6 +53,7 @@ fn plain_numbers_take_what_their_laws_imply() {
         ("x = mod(time, y)", "s s"),
         ("x = way ^ (-2 / 3); y = t - u", "1/m^(2/3) K"),
         ("x * y = way", "- -"),
+        ("alike(x, way); alike(y * time, x, 2 [m])", "m m/s"),
         ("x = way; y = 2 * x; x > 5", "m m"),
     ] {
         assert_eq!(units(&with(law), "x y"), expected, "{law}");
@@ -106,6 +107,20 @@ fn laws_that_cannot_be_right_are_refused_when_loaded() {
         ("n = 120 * f / x", "converts it twice"),
         ("f = n / 60", "converts it twice"),
         ("f = n", "`Hz` against `rpm`"),
+        ("f = x * n", "no turn between"),
+        ("x = f / n", "no turn between"),
+        ("f ^ 2 - 4 * n ^ 2 = 0", "no turn between"),
+        ("f = 2 * y; y = x * n", "no turn between"),
+        ("x = exp(17.62 * t / (243.12 [degC] + t))", "adds one temperature"),
+        ("u = t + x * 1 [degC]", "adds one temperature"),
+        ("x = t / 20 [degC]", "for a factor"),
+        ("u = 2 * -5 [degF]", "for a factor"),
+        ("x = (t - u) / 1 [degC]", "for a factor"),
+        ("x = 0.5 * (t + u) / 1 [degC]", "not one temperature"),
+        ("x = 2 [bar] + 3 [psig]", "adds one gauge pressure"),
+        ("q * way ^ x = q * time ^ x", "to a power that is not"),
+        ("q * way ^ x = q * way ^ y", "raises a length"),
+        ("alike(way, time)", "likens a length to a time"),
         ("way = 1e308 [km]", "too large"),
     ] {
         let errors = catalog().load_text("test.nut", &with(law), Context::File).expect_err(law);
@@ -146,6 +161,13 @@ fn sound_laws_of_temperatures_and_angles_pass() {
         "speed = pi * way * n / 1 [rev]",
         "way - speed * time = 0",
         "x = floor(way / 1 [km])",
+        "f = x * n / 1 [rev]",
+        "n = 6.28 * x * f",
+        "x = f * time + n * time",
+        "q * way ^ x = 2 [J] * 3 [m] ^ x",
+        "t * way ^ (x - 1) * 1 [m] = u * 2 [m] ^ x",
+        "t * q ^ ((1 - x) / x) - u * 2 [J] ^ ((1 - x) / x) = 0",
+        "y = way ^ x / 1 [km] ^ x",
     ] {
         assert_eq!(model(&with(law)).relation_count(), 1, "{law}");
     }

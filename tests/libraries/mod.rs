@@ -97,3 +97,47 @@ fn angles_alone_are_told_to_add_a_side() {
         .says("`area`")
         .says("give one more of: a, b, c");
 }
+
+#[test]
+fn a_rate_may_be_negative() {
+    let payment = 1000.0 * -0.01 / (1.0 - 0.99f64.powi(-10));
+    ask(&format!("finance Loan principal=1000 periods=10 payment={payment} --find rate")).has("rate", -0.01);
+    ask("finance Savings deposit=100 rate=-0.1 periods=3").has("future", 271.0);
+}
+
+#[test]
+fn a_beam_with_opposed_loads_has_its_greatest_values_or_is_refused() {
+    // The moment and the deflection at `x` of a beam of length 1, for a point load and a spread load of 1.
+    type Curves = fn(f64, f64) -> [f64; 2];
+    let simple: Curves = |load, x| {
+        let x = x / 2.0;
+        [load * x / 2.0 + x * (1.0 - x) / 2.0, load * x * (3.0 - 4.0 * x * x) / 48.0 + x * (1.0 - 2.0 * x * x + x.powi(3)) / 24.0]
+    };
+    let cantilever: Curves = |load, x| {
+        [load * (1.0 - x) + (1.0 - x).powi(2) / 2.0, load * x * x * (3.0 - x) / 6.0 + x * x * (6.0 - 4.0 * x + x * x) / 24.0]
+    };
+    for (class, curves) in [("SimpleBeam", simple), ("Cantilever", cantilever)] {
+        let mut answered = 0;
+        for load in [-2.0, -0.9, -0.66, -0.6, -0.45, -0.3, -0.1] {
+            let outcome = ask(&format!("mechanics {class} span=1 spread=1 load={load} elasticity=1 inertia=1e6"));
+            if outcome.status() == "contradictory" {
+                continue;
+            }
+            for (at, name) in ["moment", "deflection"].into_iter().enumerate() {
+                let along = (0..=100).map(|step| curves(load, f64::from(step) / 100.0)[at]);
+                outcome.has(name, along.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap());
+            }
+            answered += 1;
+        }
+        assert_eq!(answered, 3, "{class}");
+    }
+}
+
+#[test]
+fn a_law_is_not_used_outside_its_range() {
+    ask("fluids Pump shutoff=40 runout=0.02 flow=0.03").is("contradictory");
+    ask("fluids Orifice diameter=0.1 head=0.01").is("contradictory");
+    ask("mechanics Drive ratio=4 efficiency=0.9 input.speed=1000 input.torque=-10").is("contradictory");
+    ask("geometry Polygon xs=[0,4,0,4] ys=[0,0,4,4]").is("failed").says("cross");
+    ask("geometry Polygon xs=[0,0,4,4,0] ys=[0,4,4,0,0]").has("area", 16.0);
+}

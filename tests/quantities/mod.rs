@@ -1,5 +1,7 @@
 //! Units in programs and at the command.
 
+mod notation;
+
 use crate::support::{Outcome, compute, nut, run};
 
 const PUMP: &str =

@@ -82,6 +82,7 @@ fn only_requests_with_the_token_the_host_and_the_origin_are_served() {
         assert_eq!(status(&page, headers), 403, "{headers}");
     }
     assert_eq!(status(&format!("{page}../Cargo.toml"), &own), 404);
+    // With the one that `send` adds, it has two lengths.
     assert_eq!(status(&page, &format!("{own}\r\nContent-Length: 999999999999")), 400);
     assert_eq!(server.send("nonsense", "").0, 400);
     assert!(server.call("solve", json!([1])).to_string().contains("cannot read the request"));

@@ -61,7 +61,7 @@ impl Reader<'_> {
         for (other, position) in lists[1..].iter().flat_map(|other| (0..count).map(move |position| (other, position))) {
             let mut lowering = Lowering::new(self);
             let [first, second] = [&lists[0], other].map(|list| {
-                let formula = lowering.formula(list.as_ref().map_or_else(|only| only, |elements| &elements[position]));
+                let formula = lowering.formula(list.as_ref().map_or_else(|only| *only, |elements| &elements[position]));
                 formula.map_err(|refusal| refusal.explain("`alike` takes formulas for numbers"))
             });
             let (sides, operands) = ([first?, second?], lowering.operands.finish());

@@ -1,0 +1,64 @@
+//! Notation that could be misread.
+
+use crate::support::{compute, nut, run};
+
+#[test]
+fn a_temperature_is_read_on_its_scale_in_laws_and_in_programs() {
+    let scales = "class S { var t: num [degC]; c, f: num; rel c = t / 1 [degC]; t = f * 1 [degF]; }";
+    compute(scales, "S t=100").has("c", 100.0).has("f", 212.0);
+    compute(scales, "S f=-40").has("c", -40.0).has("t", -40.0);
+    let magnus = "class M { var p: num [hPa]; t: num [K];
+        rel p = 6.112 [hPa] * exp(17.62 * t / 1 [degC] / (243.12 + t / 1 [degC])); }";
+    compute(magnus, "M t=293.15").has("p", 6.112 * (17.62 * 20.0 / 263.12f64).exp());
+    run("t := 300 [K]; x := 20; print(t / 1 [degC], -t / 1 [degC], 2 * x * 1 [degF], 1 [degC] * x, 3 [bar] / 1 [barg])")
+        .prints("26.85 -26.85 40 degF 20 degC 1.98675");
+    for wrong in ["t / 20 [degC]", "2 * 20 [degC]", "(t - t) / 1 [degC]", "t + x * 1 [degC]"] {
+        let outcome = run(&format!("t := 5 [degC]; x := 2; print({wrong})"));
+        assert!(outcome.code != 0 && outcome.out.is_empty(), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_users_own_units_keep_their_meaning() {
+    run("unit barg = 1 [bar]; unit M = 1000; print(2 [bar] / 1 [barg], 2 * 3 [barg], 1 [mM] / 1 [1])").prints("2 6 barg 1");
+}
+
+#[test]
+fn a_percent_sign_on_a_numeral_is_a_percentage_unless_a_word_follows() {
+    let bill = "class B { var net, tax, rate, fee: num; init rate := 5%; % of the tax
+        rel tax = net * 20%; fee = (rate + 1.5% ) * tax; }";
+    compute(bill, "B net=100").has("tax", 20.0).has("fee", 1.3);
+    run("x := 200 * 10%\n; print(x, [5%, 50% * 4], 1e1% == 0.1, 7%) % done").prints("20 [5 percent, 2] true 7 percent");
+    run("x := 5% the count\n; print(x)").prints("5").says("begins a comment");
+    assert_eq!(run("x2 := 5 % (five)\n; print(x2%;\n)").prints("5").err, "");
+}
+
+#[test]
+fn a_power_with_an_unknown_exponent_may_stand_on_both_sides() {
+    let gas = "class G { var p1, p2: num [bar]; v1, v2: num [L]; k: num; rel p1 * v1 ^ k = p2 * v2 ^ k; }";
+    compute(gas, "G p1=1 v1=8 v2=2 k=1.5").has("p2", 8.0);
+    compute(gas, "G p1=1 v1=8 v2=2 p2=8").has("k", 1.5);
+}
+
+#[test]
+fn no_hint_offers_another_function() {
+    for (name, hint) in [("sinc", "sin(x) / x"), ("cot", "1 / tan(x)"), ("sgn", "sign(x)"), ("arctan", "`atan`")] {
+        nut(&format!("class A {{ var x, y: num; rel y = {name}(x); }}"), "check m.nut").says(hint);
+        run(&format!("print({name}(1))")).says(hint);
+    }
+    assert!(!run("print(erfi(1))").err.contains("did you mean"));
+}
+
+#[test]
+fn a_call_of_an_equation_in_a_surprising_order_is_warned_of() {
+    let call = |call: &str| {
+        let class = "class R { var w, h, a: num; rel area: a = w * h; sized: w * h = a; }";
+        run(&format!("{class} r := new R; w := 3; h := 4; a := 12; print(r.{call})")).err
+    };
+    for surprising in ["area(3, 4)", "area(w, h)", "sized(h, w)"] {
+        assert!(call(surprising).contains("as the equation first names them"), "{surprising}");
+    }
+    for plain in ["sized(3, 4)", "area(, 3, 4)", "area(a, w)"] {
+        assert_eq!(call(plain), "", "{plain}");
+    }
+}
