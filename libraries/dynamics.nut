@@ -94,36 +94,47 @@ class Until {
           tries := tries + 1;
           assert(tries <= 1000000 & h > 1e-18 * max(t, 1e-12 * duration), 'the system blows up, or is too stiff for this method');
           h := min(h, duration - t, duration / least_steps);
-          for stage := 2 to 7 do
+          is_short := h <= 1e-13 * max(t, 1e-12 * duration); is_lost := false;
+          stages: for stage := 2 to 7 do
             trial := y;
             for k to stage - 1 do
               for j to length(y) do trial[j] := trial[j] + h * weights[stage][k] * slopes[k][j] od
             od;
-            subtask 1(t + times[stage] * h, trial, slopes[stage], left); margins[stage] := left
+            % A stage that leaves the domain of the laws, or is about to overflow, shows that the step is too long.
+            if is_short -> subtask 1(t + times[stage] * h, trial, slope, left)
+            || true -> try subtask 1(t + times[stage] * h, trial, slope, left) fi;
+            is_lost := slope == nil;
+            for j to if is_lost | is_short -> 0 || true -> length(y) fi do
+              is_lost := is_lost | slopes[1][j] /= 0 & abs(slope[j]) / 1e100 > abs(slopes[1][j])
+            od;
+            if is_lost -> exit stages fi;
+            slopes[stage] := slope; margins[stage] := left
           od;
-          bulge := 0 * left;
-          for stage := 2 to 5 do
-            bulge := max(bulge, abs(margins[stage] - margins[1] - times[stage] * (left - margins[1])))
-          od;
-          worst := 0;
-          for j to length(y) do
-            gap := 0;
-            for k to 7 do gap := gap + h * gaps[k] * slopes[k][j] od;
-            size := max(sizes[j], abs(trial[j] - y[j]), abs(h * slopes[1][j]), abs(duration * slopes[7][j]) / 1e6, abs(1 * y[j]));
-            if gap /= 0 -> worst := max(worst, abs(gap) / max(size, abs(gap)) / tolerance) fi
-          od;
-          % A step past the stop is halved until it is too short to matter. So is one in which the margin bends
-          % enough to hide a stop.
-          if (left <= 0 | bulge > min(margins[1], left) / 4 + 1e-9 * widest & margins[1] > 0) & h > 1e-13 * max(t, 1e-12 * duration) -> h := h / 2
-          || worst <= 1 ->
-            t := if h == duration - t -> duration || true -> t + h fi;
-            y := trial; slopes[1] := slopes[7]; margins[1] := left; widest := max(widest, left);
-            is_over := left <= 0 | t == duration;
-            for j to length(y) do sizes[j] := max(sizes[j], abs(1 * y[j])) od;
-            if h < 1e-9 * t & length(rows) > 1 -> pop(rows) fi;
-            push(rows, concat([t], y));
-            h := h * min(4, 0.9 / max(worst, 1e-9) ^ 0.2)
-          || true -> h := h * max(0.2, 0.9 / worst ^ 0.2)
+          if is_lost -> h := h / 4 || true ->
+            bulge := 0 * left;
+            for stage := 2 to 5 do
+              bulge := max(bulge, abs(margins[stage] - margins[1] - times[stage] * (left - margins[1])))
+            od;
+            worst := 0;
+            for j to length(y) do
+              gap := 0;
+              for k to 7 do gap := gap + h * gaps[k] * slopes[k][j] od;
+              size := max(sizes[j], abs(trial[j] - y[j]), abs(h * slopes[1][j]), abs(duration * slopes[7][j]) / 1e6, abs(1 * y[j]));
+              if gap /= 0 -> worst := max(worst, abs(gap) / max(size, abs(gap)) / tolerance) fi
+            od;
+            % A step past the stop is halved until it is too short to matter. So is one in which the margin bends
+            % enough to hide a stop.
+            if (left <= 0 | bulge > min(margins[1], left) / 4 + 1e-9 * widest & margins[1] > 0) & ~is_short -> h := h / 2
+            || worst <= 1 ->
+              t := if h == duration - t -> duration || true -> t + h fi;
+              y := trial; slopes[1] := slopes[7]; margins[1] := left; widest := max(widest, left);
+              is_over := left <= 0 | t == duration;
+              for j to length(y) do sizes[j] := max(sizes[j], abs(1 * y[j])) od;
+              if h < 1e-9 * t & length(rows) > 1 -> pop(rows) fi;
+              push(rows, concat([t], y));
+              h := h * min(4, 0.9 / max(worst, 1e-9) ^ 0.2)
+            || true -> h := h * max(0.2, 0.9 / worst ^ 0.2)
+            fi
           fi
         od;
         finals := y; end := t; trajectory := rows

@@ -7,6 +7,9 @@ use runtime::{Layout, Machine};
 use tables::cell::quoted;
 use tables::numeral::{self, Custom, Doubt};
 
+/// More notes on one query would not be read.
+const MOST_DOUBTS: usize = 20;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Given {
     /// With the unit that was typed, as in `v[km/h]`.
@@ -14,6 +17,8 @@ pub(crate) struct Given {
     pub value: Value,
     /// The number as decimal text or `p/q`, if it was typed as such.
     pub exact: Option<String>,
+    /// How it was read, if it may have been meant otherwise.
+    pub doubt: Option<String>,
 }
 
 /// Reads words such as `a=3`. A shell may have split one at its spaces.
@@ -54,9 +59,19 @@ pub(crate) fn truth(text: &str) -> Option<bool> {
 pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Result<Given, Error> {
     let (text, (bare, own_unit)) = (text.trim(), runtime::split_unit(name));
     let refuse = |help: String| Error::usage(format!("cannot read `{}` as the value of `{bare}`", quoted(text)), help);
+    let is_difference = !text.contains('\'') && text.contains("+-");
+    let doubt = is_difference.then(|| {
+        let meant = quoted(&text.replace("+-", "+/-"));
+        format!("`{bare}={}` was read as a difference; an uncertainty is written `{meant}`", quoted(text))
+    });
     let given = |value, unit: Option<&str>, exact| match (unit, own_unit) {
         (Some(_), Some(_)) => Err(refuse("give its unit once".to_owned())),
-        _ => Ok(Given { name: unit.map_or(name.to_owned(), |unit| format!("{bare}[{unit}]")), value, exact }),
+        _ => Ok(Given {
+            name: unit.map_or(name.to_owned(), |unit| format!("{bare}[{unit}]")),
+            value,
+            exact,
+            doubt: doubt.clone(),
+        }),
     };
     match (class_of(layout, bare), truth(text)) {
         (Some(Type::Text), _) if !text.starts_with('\'') && text != "nil" => {
@@ -105,6 +120,24 @@ fn evaluate(model: &Model, name: &str, text: &str) -> Result<Value, String> {
         classes::Severity::Warning => "expected a number, such as 12.5 or '72 km/h'".to_owned(),
         _ => fault.diagnostic().message.clone(),
     })
+}
+
+/// Tells of a plain number for a component whose unit follows from its laws, and so is written nowhere.
+pub(crate) fn unseen_unit(layout: &Layout, name: &str) -> Option<String> {
+    let unit = layout.model.inferred_unit(layout.resolve(NodeId::ROOT, &runtime::read_path(name)).ok()?)?;
+    Some(format!("`{name}` has no declared unit; by its laws, a plain number for it is read in {unit}"))
+}
+
+/// What may have been misread among some givens, and among the initial values that a class gives to its components.
+pub(crate) fn doubts(layout: &Layout, givens: &[Given]) -> Vec<String> {
+    let is_given = |name: &String| givens.iter().any(|given| runtime::split_unit(&given.name).0 == name);
+    let is_scaled = |number: Option<f64>| number.is_some_and(|number| number != 0.0);
+    let inits =
+        layout.model.inits().iter().filter(|init| init.owner == NodeId::ROOT && is_scaled(init.value.plain_value()));
+    let initial = inits.map(|init| runtime::write_path(&init.target)).take(MOST_DOUBTS).filter(|name| !is_given(name));
+    let given = givens.iter().filter(|given| is_scaled(given.value.as_number())).map(|given| given.name.clone());
+    let unseen = given.chain(initial).filter_map(|name| unseen_unit(layout, &name));
+    givens.iter().filter_map(|given| given.doubt.clone()).chain(unseen).take(MOST_DOUBTS).collect()
 }
 
 /// Names from a comma-separated list, without blanks.

@@ -243,6 +243,8 @@ pub enum StatementKind {
     Subtask {
         number: u32,
         arguments: Vec<Argument>,
+        /// With `try`: where it has no solution, its outputs are `nil`.
+        is_trial: bool,
     },
     If {
         label: Option<Name>,

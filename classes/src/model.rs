@@ -195,6 +195,11 @@ impl Model {
         self.units.get(node.0 as usize)?.as_ref()
     }
 
+    /// The unit of a node, if it has that from its laws and not from its declaration.
+    pub fn inferred_unit(&self, node: NodeId) -> Option<&Arc<Unit>> {
+        self.node_unit(node).filter(|_| self.declared_unit(node).is_none())
+    }
+
     /// The unit of [`slot_node`](Self::slot_node). The slot's other nodes may be declared in others.
     pub fn slot_unit(&self, slot: SlotId) -> Option<&Arc<Unit>> {
         self.node_unit(self.slot_node(slot))

@@ -96,7 +96,7 @@ impl Expression {
     }
 
     /// The value of arithmetic on nothing but numerals.
-    pub(crate) fn plain_value(&self) -> Option<f64> {
+    pub fn plain_value(&self) -> Option<f64> {
         match &self.kind {
             ExpressionKind::Number(value, _) => Some(*value),
             ExpressionKind::Unary(UnaryOp::Neg, operand) => Some(-operand.plain_value()?),

@@ -128,6 +128,10 @@ fn last_comment(line: &str) -> Option<&str> {
     let mut quoted = false;
     line.char_indices().find_map(|(at, c)| {
         quoted ^= c == '\'';
-        if c == '%' && !quoted && !crate::syntax::lexemes::is_percent_sign(line, at) { whole_comment(line[at..].trim_end()) } else { None }
+        if c == '%' && !quoted && !crate::syntax::lexemes::is_percent_sign(line, at) {
+            whole_comment(line[at..].trim_end())
+        } else {
+            None
+        }
     })
 }

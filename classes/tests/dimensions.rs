@@ -163,7 +163,7 @@ fn sound_laws_of_temperatures_and_angles_pass() {
         "x = floor(way / 1 [km])",
         "f = x * n / 1 [rev]",
         "n = 6.28 * x * f",
-        "x = f * time + n * time",
+        "x = f * time + n * time / 1 [rev]",
         "q * way ^ x = 2 [J] * 3 [m] ^ x",
         "t * way ^ (x - 1) * 1 [m] = u * 2 [m] ^ x",
         "t * q ^ ((1 - x) / x) - u * 2 [J] ^ ((1 - x) / x) = 0",

@@ -65,6 +65,7 @@ pub(crate) enum Role {
     Subtask {
         site: Arc<SubtaskSite>,
         arguments: usize,
+        is_trial: bool,
     },
 }
 

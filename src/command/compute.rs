@@ -44,6 +44,9 @@ pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     if arguments.show_plan {
         terminal::tell(&export::readable(runner.prepared().program()));
     }
+    // These are told before the answer, since they may be why there is none.
+    let doubts = givens::doubts(runner.prepared().layout(), &givens);
+    doubts.iter().for_each(|doubt| terminal::tell(&format!("note: {doubt}")));
     let (values, texts): (Vec<_>, Vec<_>) = givens.into_iter().map(|given| (given.value, given.exact)).unzip();
     if arguments.exact {
         runner.want_fractions(texts);
@@ -59,7 +62,8 @@ pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
         terminal::tell(&format!("note: {note}"));
     }
     let outcome = match arguments.json {
-        true => terminal::say(&json::solved(&runner, arguments.all, notes).to_string()).map_err(Error::from),
+        true => terminal::say(&json::solved(&runner, arguments.all, [doubts, notes].concat()).to_string())
+            .map_err(Error::from),
         false => write_text(&runner, arguments.all),
     };
     // The process is about to end, and a large model takes long to free piece by piece.

@@ -165,7 +165,7 @@ pub(super) fn run(arguments: &Table, options: &Options) -> Result<(), Error> {
     let request = Request {
         model,
         query,
-        fixed: fixed.into_iter().map(|given| given.value).collect(),
+        fixed,
         goals: arguments.find.as_deref().map(givens::names),
         sweeps,
         shard: arguments.shard,

@@ -70,7 +70,8 @@ impl Interpreter<'_> {
             None if **unit == *own => Ok(found.value),
             None if unit.offset() != 0.0 && is_step() => Err(format!(
                 "is on a scale, but `{}` is a difference; use {}",
-                component.wanted.name, unit.difference()
+                component.wanted.name,
+                unit.difference()
             )),
             None => Some(own.from_si(unit.to_si(found.value)))
                 .filter(|value| value.is_finite())

@@ -18,7 +18,8 @@ pub(crate) use output::Output;
 pub(crate) use plot::Plot;
 pub(crate) use sweep::Sweep;
 
-use crate::{Error, Model, Query, Status, Value};
+use crate::givens::{self, Given};
+use crate::{Error, Model, Query, Status};
 use columns::{Column, Component};
 use runtime::Layout;
 use std::io::Write;
@@ -37,7 +38,7 @@ pub(crate) struct Request {
     pub model: Model,
     /// With the fixed givens, and no goals.
     pub query: Query,
-    pub fixed: Vec<Value>,
+    pub fixed: Vec<Given>,
     pub goals: Option<Vec<String>>,
     pub sweeps: Vec<Sweep>,
     /// Which share of the rows, from 0, and of how many.
@@ -120,6 +121,7 @@ impl Table {
             notes,
         };
         job.refuse_repeats()?;
+        job.note_doubts(&first);
         job.add_goals(&first)?;
         job.settle_status(&first);
         Ok(Self { job, input, first })
@@ -192,6 +194,17 @@ impl Job {
             )),
             None => Ok(()),
         }
+    }
+
+    fn note_doubts(&mut self, sample: &Batch) {
+        let is_plain = |own: &Component, cell| {
+            tables::cell::amount(&tables::text(cell), own.custom).is_ok_and(|found| found.unit.is_none())
+        };
+        let plain = self
+            .components()
+            .filter(|&(at, own)| at >= self.from_file || sample.rows().any(|row| is_plain(own, row.cell(at))));
+        let unseen: Vec<_> = plain.filter_map(|(_, own)| givens::unseen_unit(&self.layout, &own.name)).collect();
+        self.notes.extend(givens::doubts(&self.layout, &self.request.fixed).into_iter().chain(unseen));
     }
 
     /// Without named goals, the new columns are what can be computed for some of the first rows.

@@ -57,7 +57,7 @@ impl<'j> Worker<'j> {
             positions: HashMap::new(),
             last: (Vec::new(), 0),
             given: vec![false; width],
-            givens: job.request.fixed.clone(),
+            givens: job.request.fixed.iter().map(|given| given.value.clone()).collect(),
             values: vec![Value::Nil; width],
             verbatim: vec![false; width],
         }

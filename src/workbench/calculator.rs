@@ -168,6 +168,7 @@ pub(super) fn solve(source: &Source, sheet: &Sheet) -> Result<Json, Error> {
             );
         }
         notes.clone_from(&answer.notes);
+        notes.extend(givens::doubts(runner.prepared().layout(), &filled.givens));
         notes.extend(
             (answer.others.len() >= MOST_SOLUTIONS).then(|| format!("these are the first {MOST_SOLUTIONS} solutions")),
         );

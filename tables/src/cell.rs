@@ -12,6 +12,7 @@ const CURRENCIES: [(&str, &str); 21] = [
 ];
 const OTHER_CODES: [&str; 6] = ["CNY", "DKK", "MXN", "NOK", "SGD", "ZAR"];
 const BLANKS: [&str; 13] = ["", "?", "nil", "NA", "na", "N/A", "n/a", "N.A.", "n.a.", "#N/A", "-", "–", "—"];
+const FULL_WIDTH: std::ops::RangeInclusive<char> = '！'..='～';
 /// Characters of a cell that a message quotes.
 const QUOTED: usize = 60;
 
@@ -74,7 +75,13 @@ pub struct Amount {
 /// assert_eq!((found.value, found.currency), (-1200.5, Some("EUR")));
 /// ```
 pub fn amount(cell: &str, custom: Custom) -> Result<Amount, Doubt> {
-    let (number, currency) = without_currency(cell.trim());
+    let narrowed: String;
+    let mut cell = cell.trim();
+    if cell.contains(|c| FULL_WIDTH.contains(&c)) {
+        narrowed = cell.chars().map(narrow).collect();
+        cell = &narrowed;
+    }
+    let (number, currency) = without_currency(cell);
     let found = numeral::clock(&number).unwrap_or_else(|| numeral::read(&number, custom))?;
     let unit = if found.rest.is_empty() { None } else { Some(numeral::unit(found.rest).ok_or(Doubt::NoNumber)?) };
     if unit.is_some() && currency.is_some() {
@@ -83,7 +90,12 @@ pub fn amount(cell: &str, custom: Custom) -> Result<Amount, Doubt> {
     Ok(Amount { value: found.value, decimal: found.plain, unit: unit.map(str::to_owned), currency, shows: found.shows })
 }
 
-/// A cell without its currency, and with a minus for an accountant's brackets; and that currency.
+/// The ASCII character that a full-width form stands for.
+fn narrow(c: char) -> char {
+    if FULL_WIDTH.contains(&c) { char::from((u32::from(c) - u32::from(*FULL_WIDTH.start())) as u8 + b'!') } else { c }
+}
+
+/// A cell without its currency, and with a leading minus for an accountant's brackets or a trailing one; and that currency.
 fn without_currency(cell: &str) -> (Cow<'_, str>, Option<&'static str>) {
     let is_around = |c: char| c.is_whitespace() || "+-−()".contains(c);
     let core = cell.trim_matches(is_around);
@@ -100,6 +112,12 @@ fn without_currency(cell: &str) -> (Cow<'_, str>, Option<&'static str>) {
         "-" if found.is_some() => "0".into(),
         whole if let Some(inner) = whole.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')) => {
             format!("-{}", inner.trim()).into()
+        }
+        // In `5,-` it stands for no cents.
+        whole
+            if let Some(size) = whole.strip_suffix('-').filter(|size| size.ends_with(|c: char| c.is_ascii_digit())) =>
+        {
+            format!("-{size}").into()
         }
         whole if let Some(size) = whole.strip_prefix(['-', '−']).filter(|_| found.is_some()) => {
             format!("-{}", size.trim()).into()

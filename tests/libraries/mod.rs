@@ -111,10 +111,16 @@ fn a_beam_with_opposed_loads_has_its_greatest_values_or_is_refused() {
     type Curves = fn(f64, f64) -> [f64; 2];
     let simple: Curves = |load, x| {
         let x = x / 2.0;
-        [load * x / 2.0 + x * (1.0 - x) / 2.0, load * x * (3.0 - 4.0 * x * x) / 48.0 + x * (1.0 - 2.0 * x * x + x.powi(3)) / 24.0]
+        [
+            load * x / 2.0 + x * (1.0 - x) / 2.0,
+            load * x * (3.0 - 4.0 * x * x) / 48.0 + x * (1.0 - 2.0 * x * x + x.powi(3)) / 24.0,
+        ]
     };
     let cantilever: Curves = |load, x| {
-        [load * (1.0 - x) + (1.0 - x).powi(2) / 2.0, load * x * x * (3.0 - x) / 6.0 + x * x * (6.0 - 4.0 * x + x * x) / 24.0]
+        [
+            load * (1.0 - x) + (1.0 - x).powi(2) / 2.0,
+            load * x * x * (3.0 - x) / 6.0 + x * x * (6.0 - 4.0 * x + x * x) / 24.0,
+        ]
     };
     for (class, curves) in [("SimpleBeam", simple), ("Cantilever", cantilever)] {
         let mut answered = 0;

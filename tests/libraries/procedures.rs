@@ -225,3 +225,20 @@ fn extreme_ranges_give_the_right_value_or_none() {
     let drained = compute(&fall("-sqrt(max(h.state, 0))"), "F duration=10 --find end").number("end");
     assert!((drained - 2.0).abs() < 1e-3, "{drained}");
 }
+
+#[test]
+fn a_trial_step_that_leaves_the_domain_or_overflows_is_shortened() {
+    let run = |law: &str, query: &str| {
+        let source =
+            format!("use dynamics; class D {{ super Adaptive; var y: Integrator start := 1; rel y.rate = {law}; }}");
+        compute(&source, &format!("D {query} --find y.final"))
+    };
+    let near = |outcome: crate::support::Outcome, exact: f64| {
+        assert!((outcome.number("y.final") / exact - 1.0).abs() < 1e-5, "{outcome:?}")
+    };
+    near(run("-y.state ^ 1.5", "duration=4000"), 4.0 / 4002f64.powi(2));
+    near(run("-y.state ^ 9", "y.start=10 duration=100"), (800.0 + 1e-8f64).powf(-0.125));
+    near(run("-exp(y.state)", "y.start=10 duration=100"), -(100.0 + (-10f64).exp()).ln());
+    // Here the solution itself leaves the domain.
+    assert_ne!(run("-1 - sqrt(y.state)", "duration=10").says("sqrt").status(), "solved");
+}

@@ -10,8 +10,10 @@ fn a_temperature_is_read_on_its_scale_in_laws_and_in_programs() {
     let magnus = "class M { var p: num [hPa]; t: num [K];
         rel p = 6.112 [hPa] * exp(17.62 * t / 1 [degC] / (243.12 + t / 1 [degC])); }";
     compute(magnus, "M t=293.15").has("p", 6.112 * (17.62 * 20.0 / 263.12f64).exp());
-    run("t := 300 [K]; x := 20; print(t / 1 [degC], -t / 1 [degC], 2 * x * 1 [degF], 1 [degC] * x, 3 [bar] / 1 [barg])")
-        .prints("26.85 -26.85 40 degF 20 degC 1.98675");
+    run(
+        "t := 300 [K]; x := 20; print(t / 1 [degC], -t / 1 [degC], 2 * x * 1 [degF], 1 [degC] * x, 3 [bar] / 1 [barg])",
+    )
+    .prints("26.85 -26.85 40 degF 20 degC 1.98675");
     for wrong in ["t / 20 [degC]", "2 * 20 [degC]", "(t - t) / 1 [degC]", "t + x * 1 [degC]"] {
         let outcome = run(&format!("t := 5 [degC]; x := 2; print({wrong})"));
         assert!(outcome.code != 0 && outcome.out.is_empty(), "{outcome:?}");
@@ -20,7 +22,8 @@ fn a_temperature_is_read_on_its_scale_in_laws_and_in_programs() {
 
 #[test]
 fn a_users_own_units_keep_their_meaning() {
-    run("unit barg = 1 [bar]; unit M = 1000; print(2 [bar] / 1 [barg], 2 * 3 [barg], 1 [mM] / 1 [1])").prints("2 6 barg 1");
+    run("unit barg = 1 [bar]; unit M = 1000; print(2 [bar] / 1 [barg], 2 * 3 [barg], 1 [mM] / 1 [1])")
+        .prints("2 6 barg 1");
 }
 
 #[test]
@@ -61,4 +64,19 @@ fn a_call_of_an_equation_in_a_surprising_order_is_warned_of() {
     for plain in ["sized(3, 4)", "area(, 3, 4)", "area(a, w)"] {
         assert_eq!(call(plain), "", "{plain}");
     }
+}
+
+#[test]
+fn a_plain_number_in_an_inferred_unit_gets_a_note() {
+    let valve = "class V { var flow: num [m^3/h]; drop: num [bar]; kv: num; rel flow = kv * sqrt(drop); }
+        class Set { super V; init kv := 3; }";
+    compute(valve, "V kv=10 drop=4").says("`kv` has no declared unit").says("m^(7/2)/kg^(1/2)");
+    compute(valve, "Set drop=4").says("`kv` has no declared unit");
+    nut(valve, "table m.nut V drop=4 --sweep kv=1..2").says("`kv` has no declared unit");
+    assert_eq!(compute(valve, "Set 'kv=10 m^3/(h*bar^(1/2))' drop=4").has("flow", 20.0).err, "");
+}
+
+#[test]
+fn plus_minus_is_told_to_be_a_difference() {
+    compute("class A { var x, y: num; rel y = 2 * x; }", "A x=50+-0.1").has("y", 99.8).says("is written `50+/-0.1`");
 }

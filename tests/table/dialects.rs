@@ -77,7 +77,8 @@ fn accounting_amounts_are_read() {
 
 #[test]
 fn a_currency_stands_before_or_after_its_amount() {
-    for amount in ["-5 €", "-5€", "€-5", "-€ 5", "-5 EUR", "USD -5", "-US$5", "(£5)", "-5 zł"] {
+    for amount in ["-5 €", "-5€", "€-5", "-€ 5", "-5 EUR", "USD -5", "-US$5", "(£5)", "-5 zł", "5.00-", "－５"]
+    {
         table(format!("w,h\n{amount},2\n"), "Box t.csv").prints("w,h,area,status\n-5,2,-10,solved");
     }
     table("w,h\n1$2,2\n", "Box t.csv").exits(1);

@@ -30,12 +30,14 @@ impl Checker<'_> {
     pub(super) fn gather_ties(&mut self, draft: &mut Draft, names: &RelationNames) {
         let inherited = draft.supers.iter().flat_map(|&parent| self.registry.class(parent).details.tie_texts.clone());
         let own = draft.text.relations.extract_if(.., |relation| call_of(relation).is_some());
-        let (mut texts, mut ties): (Vec<_>, _) = (inherited.chain(own.map(|own| (Arc::new(own), draft.scope))).collect(), Vec::new());
+        let (mut texts, mut ties): (Vec<_>, _) =
+            (inherited.chain(own.map(|own| (Arc::new(own), draft.scope))).collect(), Vec::new());
         texts.sort_by_key(|(text, _)| text.span);
         texts.dedup_by_key(|(text, _)| text.span);
         for (call, text, scope) in texts.iter().filter_map(|(text, scope)| Some((call_of(text)?, text, *scope))) {
             self.attempt(|checker| {
-                let found = Reader::new(checker.registry, draft.id, scope, names, checker.limits).ties(call, text.span)?;
+                let found =
+                    Reader::new(checker.registry, draft.id, scope, names, checker.limits).ties(call, text.span)?;
                 checker.generate(found.len(), text.span).map(|()| ties.extend(found))
             });
         }
@@ -49,7 +51,11 @@ impl Reader<'_> {
     fn ties(&mut self, call: &Call, span: Span) -> Checked<Vec<Tie>> {
         let mut lists = Vec::new();
         for argument in call.arguments.iter().flatten() {
-            lists.push(self.elements(argument)?.ok_or(argument));
+            let elements = match &argument.kind {
+                ExpressionKind::All(part) => Some(self.all(part)?.iter().map(Path::to_expr).collect()),
+                _ => self.elements(argument)?,
+            };
+            lists.push(elements.ok_or(argument));
         }
         let mut counts = lists.iter().flatten().map(Vec::len);
         let count = counts.next().unwrap_or(1);

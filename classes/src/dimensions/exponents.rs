@@ -26,8 +26,11 @@ impl Affine {
 
     fn plus(self, other: Self) -> Option<Self> {
         let unknown = if self.scale == 0.0 { other.unknown } else { self.unknown };
-        (other.scale == 0.0 || other.unknown == unknown)
-            .then_some(Self { unknown, scale: self.scale + other.scale, shift: self.shift + other.shift })
+        (other.scale == 0.0 || other.unknown == unknown).then_some(Self {
+            unknown,
+            scale: self.scale + other.scale,
+            shift: self.shift + other.shift,
+        })
     }
 
     fn constant(self) -> Option<f64> {
@@ -41,7 +44,8 @@ impl Affine {
 
 /// The form of each node of a side; none if it has no such exponent.
 pub fn forms(model: &Model, nodes: &[Node], operands: &[NodeId]) -> Vec<Affine> {
-    let is_raised = |node: &Node| matches!(node, Node::Binary(Binary::Pow, _, b) if !matches!(nodes[b.index()], Node::Const(_)));
+    let is_raised =
+        |node: &Node| matches!(node, Node::Binary(Binary::Pow, _, b) if !matches!(nodes[b.index()], Node::Const(_)));
     let mut forms: Vec<Affine> = Vec::new();
     if !nodes.iter().any(is_raised) {
         return forms;

@@ -30,7 +30,8 @@ pub struct Reading<'m> {
 
 const DIFFERENCES: &str = "`degC` and `degF` stand for temperatures on their scales: declare a difference in `K` or \
                            `degR`, and write it like `5 [K]`";
-const GAUGES: &str = "`psig` and `barg` count from 1 atm: declare a difference in `psi` or `bar`, and write it like `5 [bar]`";
+const GAUGES: &str =
+    "`psig` and `barg` count from 1 atm: declare a difference in `psi` or `bar`, and write it like `5 [bar]`";
 
 /// A fault that is worded for temperatures, or else for the gauge pressures that `unit` measures.
 fn on_scale(unit: Option<&Unit>, what: &str) -> Fault {

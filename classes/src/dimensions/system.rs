@@ -94,7 +94,8 @@ impl System {
 
     fn substitute(&mut self, product: &Product) -> Product {
         let free = product.unknown.iter().filter(|(node, _)| self.solved[node.0 as usize].is_none());
-        let mut result = Product { known: product.known.clone(), unknown: free.copied().collect(), raised: product.raised.clone() };
+        let mut result =
+            Product { known: product.known.clone(), unknown: free.copied().collect(), raised: product.raised.clone() };
         for &(node, power) in &product.unknown {
             if let Some(entry) = self.solved[node.0 as usize].take() {
                 self.absorb(&mut result, &entry.0, power);

@@ -33,7 +33,8 @@ impl<'m> Value<'m> {
 
     pub fn quantity(unit: &'m Unit) -> Self {
         let is_offset_literal = unit.offset() != 0.0;
-        let reading = Reading { is_offset_literal, is_written: is_offset_literal, ..Reading::of(Some(unit), is_offset_literal) };
+        let reading =
+            Reading { is_offset_literal, is_written: is_offset_literal, ..Reading::of(Some(unit), is_offset_literal) };
         Self { dimension: Some(Product::of(unit.dimension())), reading }
     }
 }
@@ -83,7 +84,13 @@ impl<'m> Inference<'m> {
         if is_per_degree && is_factor && temperatures == 1 { Err(scales::lone_temperature()) } else { Ok(results) }
     }
 
-    fn term(&mut self, term: &Node, values: &mut [Value<'m>], operands: &[NodeId], forms: &[Affine]) -> Result<Value<'m>, Fault> {
+    fn term(
+        &mut self,
+        term: &Node,
+        values: &mut [Value<'m>],
+        operands: &[NodeId],
+        forms: &[Affine],
+    ) -> Result<Value<'m>, Fault> {
         // A factor is read once, so a long product grows in place.
         let first_factor = match term {
             Node::Binary(Binary::Mul | Binary::Div, a, _) => values[a.index()].dimension.take(),
@@ -179,9 +186,13 @@ impl<'m> Inference<'m> {
         }
         let help = "an exponent is a plain number: divide by a quantity of the same kind";
         self.plain(exponent).map_err(|found| Fault::new(format!("has {found} for an exponent"), help))?;
-        let parts = form.and_then(|form| Some((form.unknown, Exponent::near(form.scale)?, Exponent::near(form.shift)?)));
+        let parts =
+            form.and_then(|form| Some((form.unknown, Exponent::near(form.scale)?, Exponent::near(form.shift)?)));
         match parts.filter(|_| base.dimension.as_ref().is_some_and(|base| base.raised.is_empty())) {
-            Some((unknown, scale, shift)) => Ok(self.raise(base, shift).zip(self.raise(base, scale)).map(|(fixed, raised)| fixed.with_raised(unknown, raised))),
+            Some((unknown, scale, shift)) => Ok(self
+                .raise(base, shift)
+                .zip(self.raise(base, scale))
+                .map(|(fixed, raised)| fixed.with_raised(unknown, raised))),
             None => self.plain(base).map(|()| Some(Product::default())).map_err(|found| unmatched_power(&found)),
         }
     }

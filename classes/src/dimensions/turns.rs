@@ -44,14 +44,17 @@ fn of_term(term: &Node, nodes: &[Node], earlier: &[Powers]) -> Result<Powers, Fa
     let times = |a: Powers, b: Powers| a.zip(b).map(|(a, b)| [a[0] + b[0], a[1] + b[1]]);
     Ok(match term {
         Node::Const(constant) => {
-            let is_near = |factor: f64| [factor, factor.recip()].iter().any(|own| (constant.value() / own - 1.0).abs() < NEARLY);
+            let is_near =
+                |factor: f64| [factor, factor.recip()].iter().any(|own| (constant.value() / own - 1.0).abs() < NEARLY);
             NEITHER.filter(|_| constant.value() != 0.0 && !CONVERSIONS.into_iter().any(is_near))
         }
         Node::Binary(Binary::Mul, a, b) => times(at(a), at(b)),
         Node::Binary(Binary::Div, a, b) => times(at(a), raised(b, -1.0)),
         Node::Binary(Binary::Pow, a, b) if let Node::Const(power) = &nodes[b.index()] => raised(a, power.value()),
         Node::Binary(Binary::Compare(_), a, b) => alike(at(a), at(b)).map(|_| NEITHER)?,
-        Node::Binary(Binary::Add | Binary::Sub | Binary::Min | Binary::Max, a, b) | Node::If(_, a, b) => alike(at(a), at(b))?,
+        Node::Binary(Binary::Add | Binary::Sub | Binary::Min | Binary::Max, a, b) | Node::If(_, a, b) => {
+            alike(at(a), at(b))?
+        }
         Node::Unary(Unary::Neg, a) => at(a),
         Node::Unary(op, a) => match op.function().map(|function| function.dimensions) {
             Some(Dimensions::Same) => at(a),
@@ -80,7 +83,9 @@ impl Inference<'_> {
 
     fn check_law(&mut self, at: usize, known: &mut HashMap<SlotId, Powers>) -> Result<(), Fault> {
         let (model, relation) = (self.model, self.model.relation(at));
-        let (LawKind::Equation(left, right) | LawKind::Constraint(left, _, right)) = &relation.law.kind else { return Ok(()) };
+        let (LawKind::Equation(left, right) | LawKind::Constraint(left, _, right)) = &relation.law.kind else {
+            return Ok(());
+        };
         let slot = |node| if let Shape::Slot(slot) = model.shape(node) { Some(slot) } else { None };
         let (mut marks, mut number, mut sides) = (relation.law.marks.iter().peekable(), 0, [NEITHER; 2]);
         for (side, result) in [left, right].into_iter().zip(&mut sides) {
@@ -88,7 +93,9 @@ impl Inference<'_> {
             for term in side.nodes() {
                 powers.push(match (marks.next_if(|mark| mark.term == number), term) {
                     (Some(mark), _) => mark.unit.as_deref().and_then(of_unit),
-                    (_, Node::Var(var)) => *slot(relation.operands[var.index()]).and_then(|slot| known.get(&slot)).unwrap_or(&NEITHER),
+                    (_, Node::Var(var)) => {
+                        *slot(relation.operands[var.index()]).and_then(|slot| known.get(&slot)).unwrap_or(&NEITHER)
+                    }
                     _ => of_term(term, side.nodes(), &powers)?,
                 });
                 number += 1;
@@ -97,7 +104,8 @@ impl Inference<'_> {
         }
         alike(sides[0], sides[1])?;
         for (side, other) in [(left, sides[1]), (right, sides[0])] {
-            if let ([Node::Var(var)], LawKind::Equation(..), Some([1.0, 0.0])) = (side.nodes(), &relation.law.kind, other)
+            if let ([Node::Var(var)], LawKind::Equation(..), Some([1.0, 0.0])) =
+                (side.nodes(), &relation.law.kind, other)
                 && let node = relation.operands[var.index()]
                 && let Some(slot) = slot(node)
                 && self.inferred(node).is_some_and(|dimension| dimension.is_frequency())

@@ -142,7 +142,10 @@ impl Builder<'_> {
             }
             Rule::percentage => {
                 let number = Expression { kind: self.number(pair.as_str().trim_end_matches('%'), span)?, span };
-                ExpressionKind::Quantity(Box::new(number), Box::new(UnitText { text: self.intern("percent"), span }))
+                ExpressionKind::Quantity(
+                    Box::new(number),
+                    Box::new(UnitText { text: self.intern("percent"), span, scope: None }),
+                )
             }
             Rule::text => ExpressionKind::Text(self.unquote(&pair)),
             Rule::constant if pair.as_str() == "nil" => ExpressionKind::Nil,

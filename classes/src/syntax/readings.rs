@@ -19,7 +19,7 @@ fn zero_and_step(expr: &Expression) -> Option<[Expression; 2]> {
     let ExpressionKind::Quantity(number, _) = &expr.kind else { return None };
     let unit = scale(expr).filter(|_| number.plain_value() == Some(1.0))?;
     let literal = |kind, text| {
-        let (number, unit) = (Expression { kind, span: number.span }, UnitText { text, span: unit.span });
+        let (number, unit) = (Expression { kind, span: number.span }, UnitText { text, ..*unit });
         Expression { kind: ExpressionKind::Quantity(Box::new(number), Box::new(unit)), span: expr.span }
     };
     let zero = literal(ExpressionKind::Number(0.0, "0".into()), unit.text.clone());
@@ -28,7 +28,11 @@ fn zero_and_step(expr: &Expression) -> Option<[Expression; 2]> {
 
 fn join(first: Expression, rest: Rest) -> Expression {
     let Some((_, last)) = rest.last() else { return first };
-    let span = crate::Span { start: first.span.start.min(last.span.start), end: first.span.end.max(last.span.end), ..first.span };
+    let span = crate::Span {
+        start: first.span.start.min(last.span.start),
+        end: first.span.end.max(last.span.end),
+        ..first.span
+    };
     Expression { kind: ExpressionKind::Chain(Box::new(first), rest.into()), span }
 }
 
@@ -59,7 +63,8 @@ fn point(number: Expression, [zero, step]: [Expression; 2]) -> Expression {
 /// The expression of a run of operators. A divisor reads the factor before it, or else all that is before it.
 pub fn chain(mut first: Expression, operations: Rest) -> Expression {
     let is_product = matches!(operations.first(), Some((BinaryOp::Mul | BinaryOp::Div, _)));
-    if !is_product || [&first].into_iter().chain(operations.iter().map(|(_, own)| own)).all(|own| scale(own).is_none()) {
+    if !is_product || [&first].into_iter().chain(operations.iter().map(|(_, own)| own)).all(|own| scale(own).is_none())
+    {
         return join(first, operations);
     }
     // Nothing is read twice, so the depth of the tree stays bounded.
@@ -71,19 +76,26 @@ pub fn chain(mut first: Expression, operations: Rest) -> Expression {
             (Some(scale), Some((BinaryOp::Mul, factor))) if may_be_point(&factor) => {
                 rest.push((BinaryOp::Mul, reading(factor, scale)))
             }
-            (Some(scale), last @ (None | Some((BinaryOp::Div, _)))) if !is_read && (last.is_some() || may_be_point(&first)) => {
+            (Some(scale), last @ (None | Some((BinaryOp::Div, _))))
+                if !is_read && (last.is_some() || may_be_point(&first)) =>
+            {
                 first = reading(join(first, rest.drain(..).chain(last).collect()), scale);
                 is_read = true;
             }
             (_, last) => rest.extend(last.into_iter().chain([(op, operand)])),
         }
     }
-    match (zero_and_step(&first), rest.last().and_then(|(op, last)| zero_and_step(last).filter(|_| *op == BinaryOp::Mul))) {
+    match (
+        zero_and_step(&first),
+        rest.last().and_then(|(op, last)| zero_and_step(last).filter(|_| *op == BinaryOp::Mul)),
+    ) {
         (None, Some(scale)) => {
             rest.pop();
             point(join(first, rest), scale)
         }
-        (Some(scale), None) if matches!(rest.first(), Some((BinaryOp::Mul, _))) => point(join(rest.remove(0).1, rest), scale),
+        (Some(scale), None) if matches!(rest.first(), Some((BinaryOp::Mul, _))) => {
+            point(join(rest.remove(0).1, rest), scale)
+        }
         _ => join(first, rest),
     }
 }

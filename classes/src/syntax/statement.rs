@@ -40,9 +40,11 @@ impl Builder<'_> {
             }
             Rule::for_statement => StatementKind::For(self.for_loop(parts)?),
             Rule::exit => StatementKind::Exit(parts.next().map(|label| self.name(&label))),
-            Rule::subtask_call => match self.whole(&self.next(parts)?)? {
-                0 => return Err(Diagnostic::error("subtasks are counted from 1", span)),
-                number => StatementKind::Subtask { number, arguments: self.arguments(self.next(parts)?)? },
+            Rule::subtask_call => match (take(parts, Rule::trial).is_some(), self.whole(&self.next(parts)?)?) {
+                (_, 0) => return Err(Diagnostic::error("subtasks are counted from 1", span)),
+                (is_trial, number) => {
+                    StatementKind::Subtask { number, arguments: self.arguments(self.next(parts)?)?, is_trial }
+                }
             },
             Rule::send => self.send(parts)?,
             Rule::wait => StatementKind::Wait(self.next_expr(parts)?),

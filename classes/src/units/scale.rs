@@ -100,7 +100,11 @@ impl Scale {
     /// The same steps, counted from a zero that is this fraction in SI.
     pub fn shifted(self, zero: [i32; 2]) -> Self {
         let [above, below] = zero.map(f64::from);
-        Self { numerator: self.numerator * below, shift: above * self.denominator, denominator: self.denominator * below }
+        Self {
+            numerator: self.numerator * below,
+            shift: above * self.denominator,
+            denominator: self.denominator * below,
+        }
     }
 
     /// This times a power of another; neither has a shift.

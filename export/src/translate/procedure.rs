@@ -109,7 +109,7 @@ impl Translation<'_> {
                     self.assign(procedure, target, (term, unit), out)?;
                 }
                 StatementKind::Expression(expr) => self.effect(procedure, expr, out)?,
-                StatementKind::Subtask { number, arguments } => {
+                StatementKind::Subtask { number, arguments, is_trial: false } => {
                     self.subtask_call(procedure, *number, arguments, *span, out)?
                 }
                 StatementKind::If { label: None, alternatives } => {

@@ -83,7 +83,7 @@ impl Lowering<'_> {
     }
 
     /// A block cannot run a relation with subtasks, so an optimum would take its outputs for free, or ignore those that
-    /// are given. That does no harm where only its own object's constraints speak of them.
+    /// are given or that other laws speak of. That does no harm where only its own object's constraints speak of them.
     fn refuse_subtasks(&self, axioms: &[AxiomId], unknowns: &[synth::SlotId]) -> Result<()> {
         let (layout, theory) = (&self.layout, self.layout.theory());
         let is_free = |slot: &synth::SlotId| unknowns.binary_search(slot).is_ok();
@@ -94,14 +94,20 @@ impl Lowering<'_> {
                     && relation.owner != NodeId::ROOT
                     && layout.relation(other).is_some_and(|other| other.owner == relation.owner)
             };
+            let speaks_of = |other: AxiomId, output: &synth::SlotId| {
+                other != id && !is_aside(other) && theory.axiom(other).operands().any(|own| own == *output)
+            };
+            let posed =
+                axiom.subtasks.iter().filter(|subtask| subtask.theory.is_none()).flat_map(|subtask| &subtask.outputs);
+            let depends = axiom.inputs.iter().chain(posed).any(is_free);
             let matters = |output: &synth::SlotId| match is_free(output) {
-                true => {
-                    Some(*output) == self.query.objective
-                        || axioms
-                            .iter()
-                            .any(|&other| !is_aside(other) && theory.axiom(other).operands().any(|own| own == *output))
+                true => Some(*output) == self.query.objective || axioms.iter().any(|&other| speaks_of(other, output)),
+                false if self.query.known.contains(output) => depends,
+                false => {
+                    depends
+                        && self.register(logic::slot(*output)).is_none()
+                        && theory.axioms().any(|(other, _)| speaks_of(other, output))
                 }
-                false => self.query.known.contains(output) && axiom.inputs.iter().any(is_free),
             };
             if let Some(&output) = axiom.outputs.iter().find(|output| matters(output)) {
                 let name = layout.name(logic::slot(output));

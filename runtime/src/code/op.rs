@@ -262,6 +262,7 @@ pub(crate) enum Op {
     Subtask {
         subtask: Reg,
         base: Reg,
+        is_trial: bool,
     },
     Return,
 

@@ -268,7 +268,13 @@ impl Compiler<'_> {
         })
     }
 
-    pub(super) fn subtask_call(&mut self, number: u32, arguments: &[Argument], span: Span) -> Result<()> {
+    pub(super) fn subtask_call(
+        &mut self,
+        number: u32,
+        arguments: &[Argument],
+        is_trial: bool,
+        span: Span,
+    ) -> Result<()> {
         let Some(roles) = (number as usize).checked_sub(1).and_then(|at| self.subtasks.get(at)).cloned() else {
             let message = match self.subtasks.len() {
                 0 => "there is no subtask here".to_owned(),
@@ -289,7 +295,7 @@ impl Compiler<'_> {
                 _ => {}
             }
         }
-        self.emit(Op::Subtask { subtask: number, base }, span);
+        self.emit(Op::Subtask { subtask: number, base, is_trial }, span);
         for ((src, argument), role) in (base + 1..).zip(arguments).zip(&roles) {
             match argument {
                 Some(argument) if role.output && self.is_assignable(argument) => self.give_back(argument, src)?,

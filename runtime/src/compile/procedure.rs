@@ -204,7 +204,7 @@ impl Compiler<'_> {
             self.scoped(|this| this.fetch(&place, Access::Read, Some(register)))?;
         }
         if synthesized {
-            self.emit(Op::Subtask { subtask: base, base: THIS }, span);
+            self.emit(Op::Subtask { subtask: base, base: THIS, is_trial: false }, span);
         }
         self.program(procedure)?;
         for (register, _, place) in places().filter(|(_, p, _)| through_registers && (p.output || p.weak)) {

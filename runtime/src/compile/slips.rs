@@ -14,7 +14,8 @@ fn is_surprising(class: &Class, law: &Law, call: &Call) -> bool {
     };
     let mut declared: Vec<_> = law.operands.iter().collect();
     declared.sort_by_key(|path| if let Segment::Name(name) = &path.segments[0] { class.member(name) } else { None });
-    let is_hole = |argument: &Option<Expression>| argument.as_ref().is_none_or(|own| matches!(own.kind, ExpressionKind::Nil));
+    let is_hole =
+        |argument: &Option<Expression>| argument.as_ref().is_none_or(|own| matches!(own.kind, ExpressionKind::Nil));
     // A hole before a value shows that the caller knows the order.
     let has_hole = call.arguments.iter().rev().skip_while(|argument| is_hole(argument)).any(is_hole);
     call.arguments.iter().zip(law.operands.iter().zip(declared)).any(|(argument, (taken, expected))| {
@@ -34,7 +35,11 @@ impl Compiler<'_> {
         for factor in [first].into_iter().chain(rest.iter().map(|(_, factor)| factor)) {
             let unsigned = if let ExpressionKind::Unary(UnaryOp::Neg, inner) = &factor.kind { inner } else { factor };
             if let ExpressionKind::Quantity(_, unit) = &unsigned.kind
-                && let Some((what, help)) = self.setting.catalog.unit(self.setting.scope, &unit.text, Some(unit.span))?.as_factor()
+                && let Some((what, help)) = self
+                    .setting
+                    .catalog
+                    .unit(unit.scope.unwrap_or(self.setting.scope), &unit.text, Some(unit.span))?
+                    .as_factor()
             {
                 return Err(Diagnostic::error(format!("this product {what}"), factor.span).with_help(help));
             }
@@ -51,10 +56,13 @@ impl Compiler<'_> {
         };
         let laws: Vec<_> = classes.into_iter().filter_map(|class| Some((class, class.law(name)?))).collect();
         if let Some((_, law)) = laws.first()
-            && laws.iter().all(|(class, law)| matches!(law.kind, LawKind::Equation(..)) && is_surprising(class, law, call))
+            && laws
+                .iter()
+                .all(|(class, law)| matches!(law.kind, LawKind::Equation(..)) && is_surprising(class, law, call))
         {
             let order: Vec<_> = law.operands.iter().map(|path| dotted(&path.segments)).collect();
-            let message = format!("`{name}` takes its arguments as the equation first names them: {}", order.join(", "));
+            let message =
+                format!("`{name}` takes its arguments as the equation first names them: {}", order.join(", "));
             let help = "name the arguments after the components, or set these and use `compute`";
             self.warnings.push(Diagnostic::warning(message, span).with_help(help.to_owned()));
         }

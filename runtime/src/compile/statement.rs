@@ -20,7 +20,9 @@ impl Compiler<'_> {
                 self.call(call, span, None)
             }
             StatementKind::Expression(expr) => self.operand(expr).map(drop),
-            StatementKind::Subtask { number, arguments } => self.subtask_call(*number, arguments, span),
+            StatementKind::Subtask { number, arguments, is_trial } => {
+                self.subtask_call(*number, arguments, *is_trial, span)
+            }
             StatementKind::If { label, alternatives } => self.labelled(label, |this| this.guarded(alternatives, false)),
             StatementKind::Do { label, alternatives } => self.labelled(label, |this| this.guarded(alternatives, true)),
             StatementKind::For(counted) => self.labelled(&counted.label, |this| this.counted(counted, span)),

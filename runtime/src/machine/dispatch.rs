@@ -177,7 +177,9 @@ impl Machine {
                 self.names.push((site.position, Link::named(site, &self.stack[base..])));
             }
             Op::Foreign { name } => self.foreign(&code.texts[name as usize], &code.signature, base)?,
-            Op::Subtask { subtask, base: first } => self.call_subtask(at(subtask), at(first + 1))?,
+            Op::Subtask { subtask, base: first, is_trial } => {
+                self.call_subtask(at(subtask), at(first + 1), is_trial)?
+            }
             Op::Compute { base: object, goal } => self.compute(at(object), &code.goals[goal as usize])?,
             Op::Synthesize { base: dst } => self.synthesize(at(THIS), at(dst), code)?,
             Op::Rearrange { base: dst } => self.rearrange(at(THIS), at(dst), code)?,

@@ -162,6 +162,7 @@ impl Machine {
                 Stop::Call if self.with_execution(Self::start_step)? => return Ok(()),
                 Stop::Call => self.execute_plan(None)?,
                 Stop::Solved => return self.conclude(),
+                Stop::Refuted(fault) | Stop::Stuck(fault) if self.forgive_trial(&fault)? => return Ok(()),
                 Stop::Refuted(fault) if self.return_to_plan()? => self.execute_plan(Some(fault))?,
                 Stop::Stuck(fault) if self.return_to_plan()? => {
                     self.with_execution(|_, execution| Ok(execution.abandon(fault)))?
@@ -192,7 +193,7 @@ impl Machine {
                 return Ok(());
             }
             Role::Attempt(attempt) => self.commit(*attempt, &plan.execution.findings),
-            Role::Subtask { site, arguments } => self.return_from_subtask(&mut plan.execution, &site, arguments),
+            Role::Subtask { site, arguments, .. } => self.return_from_subtask(&mut plan.execution, &site, arguments),
         };
         self.plans.recycle(plan);
         outcome

@@ -3,7 +3,7 @@
 use super::no_plan;
 use crate::code::{Access, Routine, SubtaskClosure};
 use crate::compile::Passing;
-use crate::fault::{Fault, Result};
+use crate::fault::{Fault, Result, Status};
 use crate::frame::Role;
 use crate::machine::{AS_STEP, Machine};
 use crate::marshalling::{fill, pack, unpack};
@@ -174,12 +174,17 @@ impl Machine {
     }
 
     /// Runs the subtask in `stack[closure]` on the arguments from `stack[first]` on.
-    pub(in crate::machine) fn call_subtask(&mut self, closure: usize, first: usize) -> Result<()> {
+    pub(in crate::machine) fn call_subtask(&mut self, closure: usize, first: usize, is_trial: bool) -> Result<()> {
         let unsolved = || Fault::failed("this subtask has no program");
         let Value::Prog(routine) = self.stack[closure].clone() else { return Err(unsolved()) };
         let SubtaskClosure { program, site, receiver, captured } = routine.subtask.as_deref().ok_or_else(unsolved)?;
         let arguments = self.frames.last().map_or(0, |frame| first - frame.base);
-        self.push_plan(program, site.body, receiver.clone(), Role::Subtask { site: site.clone(), arguments })?;
+        self.push_plan(
+            program,
+            site.body,
+            receiver.clone(),
+            Role::Subtask { site: site.clone(), arguments, is_trial },
+        )?;
         self.with_execution(|machine, execution| {
             let (body, registers) = execution.state();
             body.captures.iter().zip(captured).for_each(|(at, value)| registers[at] = value.clone());
@@ -192,6 +197,21 @@ impl Machine {
             }
             Ok(())
         })
+    }
+
+    /// If the top frame is a subtask that was only tried, drops it and makes its outputs `nil`; says whether it was.
+    pub(super) fn forgive_trial(&mut self, fault: &Fault) -> Result<bool> {
+        let [.., caller, top] = &self.frames[..] else { return Ok(false) };
+        let Some(Role::Subtask { site, arguments, is_trial: true }) = top.plan.as_ref().map(|plan| &plan.role) else {
+            return Ok(false);
+        };
+        if matches!(fault.status(), Status::Limit | Status::Interrupted) {
+            return Ok(false);
+        }
+        let registers = site.arguments.iter().zip(&mut self.stack[caller.base + arguments..]);
+        registers.filter(|(argument, _)| argument.out.is_some()).for_each(|(_, register)| register.set(Value::Nil));
+        self.pop_plan().map(|plan| self.plans.recycle(plan))?;
+        Ok(true)
     }
 
     /// Hands the outputs of a subtask to the procedure in the top frame, from its register `arguments` on.
