@@ -86,6 +86,35 @@ pub const ENTRY_DEPTHS: [f64; 3] = [1e-2, 1e-5, 1e-9];
 /// A sum of entries of null vectors that is this small beside its terms is zero: those entries have few digits.
 pub const CANCELLED_RATE: f64 = 1e-5;
 
+// Linear programs. The simplex method works on scaled data; in extended numbers its residue is zero.
+
+/// What is left of a sum of numbers of about one that should have been zero.
+pub const SCALED_RESIDUE: f64 = 1e-14;
+/// A pivot of a factorization is this many residues, or the matrix is singular.
+pub const PIVOT_OVER_RESIDUE: f64 = 1e3;
+/// A value or a reduced cost may be this many residues on the wrong side, which leaves room to choose a large pivot.
+pub const FEASIBLE_OVER_RESIDUE: f64 = 1e6;
+/// The first perturbation of costs and bounds, in floats and in extended numbers: well above what each can tell from zero.
+pub const PERTURBATIONS: [f64; 2] = [1e-6, 1e-14];
+/// A pivot that differs by more than this part between its row and its column shows that the factors have decayed.
+pub const PIVOTS_AGREE: f64 = 1e-7;
+/// A longer step is not worth a pivot of less than this part of the best one.
+pub const STEADY_PIVOT: f64 = 0.1;
+/// An updated squared length that falls below this has cancelled.
+pub const LEAST_EDGE_WEIGHT: f64 = 1e-4;
+/// The disturbance of an extended sum: ten orders above its rounding, and six below the digits of any float.
+pub const SUM_DISTURBANCE: f64 = 1e-22;
+/// The disturbance of a value that floats have computed: about a hundred times its rounding.
+pub const COMPUTED_DISTURBANCE: f64 = 2e-14;
+/// A certificate holds for data that differ by no more than this part, which is beyond the digits of a float.
+pub const CERTIFIED: f64 = 1e-18;
+/// The same, where the data or the certificate were computed in floats.
+pub const CERTIFIED_IN_FLOATS: f64 = 1e-13;
+/// A relaxed value this near to a whole number is tried there.
+pub const NEARLY_WHOLE: f64 = 1e-6;
+/// A relaxed cost within this part of the best one is computed again in extended numbers.
+pub const NEARLY_TIED: f64 = 1e-9;
+
 // Smooth optimization.
 
 /// Restoration goes on until each limit is within this part of its terms, so that it adds no noise to the cost.

@@ -6,27 +6,32 @@
 //! | tall least squares, eigenvectors, pseudo-inverses, vectors | `dense`, `vector` | nalgebra |
 //! | rank, null space and dependent rows, in `perturbed` numbers or in fractions | `elimination` | ourselves |
 //! | the nearest point of a polyhedron, on a QR factorization that is updated | `projection`, `basis` | ourselves |
+//! | the basis of a linear program, in floats or `extended` numbers | `updated` | ourselves |
 //!
-//! Each of the last two says why no library serves.
+//! Each of the last three says why no library serves.
 
 mod basis;
 mod dense;
 mod dependence;
 mod elimination;
+mod extended;
 mod fractions;
 mod lu;
 mod pattern;
 mod perturbed;
 mod projection;
 mod sparse;
+mod updated;
 mod vector;
 
 pub(crate) use basis::Basis;
 pub(crate) use dense::{TallQr, pseudo_inverse, symmetric_eigen};
 pub(crate) use elimination::Elimination;
+pub(crate) use extended::{Extended, Scalar};
 pub(crate) use fractions::determined;
 pub use lu::Lu;
 pub use pattern::Pattern;
 pub(crate) use perturbed::{Perturbed, SAMPLES, Stochastic};
 pub(crate) use projection::{Plane, project};
+pub(crate) use updated::{SparseMatrix, UpdatedLu};
 pub(crate) use vector::{axpy, dot, hadamard, max_norm, norm};

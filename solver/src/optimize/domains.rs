@@ -4,8 +4,10 @@ use std::collections::VecDeque;
 
 use expr::{Interval, Intervals};
 
+use super::line::Line;
 use super::model::{Context, Formulation, unknown_of};
-use super::rule::{LARGEST_WHOLE, Line, Relation, Rule};
+use super::rule::{LARGEST_WHOLE, Relation, Rule};
+use crate::linear::Scalar;
 use crate::numeric::split;
 use crate::size::{NOISE, ROUNDING};
 use crate::{Bounds, Expr, VarId};
@@ -177,8 +179,8 @@ impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
     fn limit(&mut self, line: &Line, sign: f64) -> Option<()> {
         let least =
             |bounds: Bounds, derivative: f64| derivative * if derivative > 0.0 { bounds.low } else { bounds.high };
-        let (mut sum, mut size, mut endless) = (sign * line.constant, line.size, 0);
-        for &(unknown, derivative) in &line.terms {
+        let (mut sum, mut size, mut endless) = (sign * line.constant.value(), line.size, 0);
+        for (unknown, derivative) in line.floats() {
             match least(self.domains.bounds[unknown], sign * derivative) {
                 term if term.is_finite() => (sum, size) = (sum + term, size + term.abs()),
                 _ => endless += 1,
@@ -186,7 +188,7 @@ impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
         }
         let room = line.give + (ROUNDING + line.terms.len() as f64 * f64::EPSILON) * size - sum;
         (endless > 0 || room >= 0.0 || room.is_nan()).then_some(())?;
-        for &(unknown, derivative) in &line.terms {
+        for (unknown, derivative) in line.floats() {
             let (bounds, derivative) = (self.domains.bounds[unknown], sign * derivative);
             let edge = match (endless, least(bounds, derivative)) {
                 (0, term) => (room + term) / derivative,
@@ -203,8 +205,8 @@ impl<'a, 'c, 'p> Narrowing<'a, 'c, 'p> {
     }
 
     fn differ(&mut self, line: &Line) -> Option<()> {
-        let (mut sum, mut open) = (line.constant, None);
-        for &(unknown, derivative) in &line.terms {
+        let (mut sum, mut open) = (line.constant.value(), None);
+        for (unknown, derivative) in line.floats() {
             if self.domains.is_fixed(unknown) {
                 sum += derivative * self.domains.bounds[unknown].low;
             } else if open.replace((unknown, derivative)).is_some() {

@@ -2,9 +2,9 @@
 //!
 //! | step | modules |
 //! | --- | --- |
-//! | put in the known values, and find what is linear | `rule`, `model` |
+//! | put in the known values, and find what is linear | `rule`, `line`, `model` |
 //! | narrow the ranges of the unknowns | `domains` |
-//! | linear programs | `linear` |
+//! | linear programs | `linear`, on `simplex` |
 //! | nonlinear problems, locally | `smooth` |
 //! | whole numbers, with either of those for the reals | `integer` |
 //! | say why there is no solution | `conflict` |
@@ -13,9 +13,11 @@ mod answer;
 mod conflict;
 mod domains;
 mod integer;
+mod line;
 mod linear;
 mod model;
 mod rule;
+mod simplex;
 mod smooth;
 
 pub use self::answer::{Best, Enumerated, Optimized, Sense};

@@ -5,7 +5,9 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::Best;
-use super::rule::{Line, Relation, Rule, Source, leaf};
+use super::line::{Line, Pins};
+use super::rule::{Relation, Rule, Source, leaf};
+use crate::linear::{Extended, Scalar};
 use crate::size::ROUNDING;
 use crate::system::{Procedures, Start, System, ValueId};
 use crate::{Bounds, Comparison, Interrupt, Node, Scratch, Search, VarId};
@@ -111,6 +113,9 @@ pub(super) struct Formulation {
     /// Whether an unknown can only have its value in `values`, which holds zero for the others.
     pub pinned: Vec<bool>,
     pub values: Vec<f64>,
+    pub long_values: Vec<Extended>,
+    /// The rule that has pinned each unknown, if one has.
+    pub reasons: Vec<Option<usize>>,
     pub guesses: Rc<[Option<f64>]>,
     pub tolerance: f64,
     pub interrupt: Interrupt,
@@ -147,6 +152,8 @@ impl Formulation {
             whole: Vec::new(),
             pinned: Vec::new(),
             values: vec![0.0; count],
+            long_values: Vec::new(),
+            reasons: Vec::new(),
             guesses: (0..count).map(guess).collect(),
             tolerance: start.tolerance,
             interrupt: context.scratch.interrupt.clone(),
@@ -174,6 +181,8 @@ impl Formulation {
             whole: vec![false; count],
             pinned: vec![false; count],
             values: vec![0.0; count],
+            long_values: vec![Extended::default(); count],
+            reasons: vec![None; count],
             ..self.clone()
         };
         self.integers.iter().for_each(|&unknown| model.whole[unknown] = true);
@@ -204,7 +213,7 @@ impl Formulation {
     pub fn holding(&self, point: &[f64], context: &mut Context) -> Self {
         let mut model = Self { integers: Rc::default(), whole: vec![false; self.unknowns()], ..self.clone() };
         for &unknown in self.integers.iter() {
-            (model.pinned[unknown], model.values[unknown]) = (true, point[unknown].round() + 0.0);
+            model.pin(unknown, point[unknown].round().into(), None);
         }
         model.settle(context);
         model
@@ -219,28 +228,34 @@ impl Formulation {
             let mut pins = Vec::new();
             if let Some(at) = queue.pop_front() {
                 is_queued[at] = false;
-                self.lines[at] = self.rules[at].line(&self.values, &self.pinned, self.gives[at], context.scratch);
+                let known = Pins { is_pinned: &self.pinned, values: &self.values, long_values: &self.long_values };
+ self.lines[at] = Line::of(&self.rules[at], known, self.gives[at], context.scratch);
                 if let Some(Line { terms, constant, relation: Relation::Equal, .. }) = &self.lines[at]
                     && let [(unknown, derivative)] = terms[..]
                 {
-                    pins.push((unknown, -constant / derivative));
+                    pins.push((unknown, -*constant / derivative, Some(at)));
                 }
             } else if let Some(place) = waiting.iter().position(|&at| self.are_pinned(&self.calls[at].inputs)) {
                 let at = waiting.remove(place);
                 let results = self.calls[at].run(at, &self.values, context).unwrap_or_default();
                 let outputs = self.calls[at].outputs.iter().zip(results);
-                pins.extend(outputs.filter_map(|(output, value)| Some((unknown_of(output)?, value))));
+                pins.extend(outputs.filter_map(|(output, value)| Some((unknown_of(output)?, Extended::of_float(value), None))));
             } else {
                 return;
             }
-            for (unknown, value) in pins {
-                if !self.pinned[unknown] && !self.whole[unknown] && value.is_finite() {
-                    (self.pinned[unknown], self.values[unknown]) = (true, value + 0.0);
+            for (unknown, value, reason) in pins {
+                if !self.pinned[unknown] && !self.whole[unknown] && value.value().is_finite() {
+ self.pin(unknown, value, reason);
                     let watchers = self.watchers[unknown].iter();
                     queue.extend(watchers.filter(|&&at| !std::mem::replace(&mut is_queued[at], true)));
                 }
             }
         }
+    }
+
+    fn pin(&mut self, unknown: usize, value: Extended, reason: Option<usize>) {
+        (self.pinned[unknown], self.reasons[unknown]) = (true, reason);
+        (self.values[unknown], self.long_values[unknown]) = (value.value() + 0.0, value);
     }
 
     fn are_pinned(&self, operands: &[Node]) -> bool {
@@ -255,11 +270,11 @@ impl Formulation {
         let mut queue: Vec<usize> = (0..self.rules.len()).collect();
         while let Some(at) = queue.pop() {
             let Some(line) = self.lines[at].as_ref().filter(|line| line.relation == Relation::Equal) else { continue };
-            let mut reals = line.terms.iter().filter(|&&(unknown, _)| !self.whole[unknown]);
-            if let (Some(&(unknown, derivative)), None) = (reals.next(), reals.next())
+            let mut reals = line.floats().filter(|&(unknown, _)| !self.whole[unknown]);
+            if let (Some((unknown, derivative)), None) = (reals.next(), reals.next())
                 && derivative.abs() == 1.0
-                && line.constant.fract() == 0.0
-                && line.terms.iter().all(|(_, derivative)| derivative.fract() == 0.0)
+                && line.constant.is_whole()
+                && line.terms.iter().all(|(_, derivative)| derivative.is_whole())
             {
                 self.whole[unknown] = true;
                 queue.extend(&self.watchers[unknown]);

@@ -3,6 +3,7 @@
 
 use super::tree::Tree;
 use crate::Bounds;
+use crate::linear::Scalar;
 use crate::optimize::domains::Domains;
 use crate::optimize::linear::NoOptimum;
 use crate::optimize::model::{Context, Formulation, Goal, Verdict};
@@ -31,17 +32,17 @@ pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> V
         };
         let points: f64 = model.integers.iter().map(|&at| domains.count(at)).product();
         let relaxed = if is_linear {
-            search.tree.relax(&domains, Some(goal))
+            search.tree.relax(&domains, Some(goal)).map(|relaxed| (relaxed.bound.value(), relaxed.point))
         } else if search.tree.is_void(&domains, narrowest) {
             continue;
         } else if has_choices && points > FEW_POINTS {
-            search.relax_smoothly(&domains, context)
+            search.relax_smoothly(&domains, context).map(|point| (goal.cost(&point), point))
         } else {
-            Err(NoOptimum::Numerical)
+            Err(NoOptimum::Undecided)
         };
         match relaxed {
             Err(NoOptimum::Infeasible) => {}
-            Ok(point) => search.split_near(domains, &point, narrowest, context),
+            Ok((cost, point)) => search.split_near(domains, cost, &point, narrowest, context),
             Err(_) => search.tree.split(domains, narrowest, Some(goal), context),
         }
     }
@@ -100,12 +101,11 @@ impl BranchAndBound<'_> {
         self.model.integers.iter().for_each(|&at| bounds[at] = domains.bounds[at]);
         context
             .charged(SMOOTH_NODES, |context| smooth::relax(self.model, self.goal, &bounds, domains, context))
-            .ok_or(NoOptimum::Numerical)
+            .ok_or(NoOptimum::Undecided)
     }
 
-    /// Splits at the integer that is least whole in a relaxed point, unless the point's cost is too high.
-    fn split_near(&mut self, domains: Domains, point: &[f64], narrowest: usize, context: &mut Context) {
-        let cost = self.goal.cost(point);
+    /// Splits at the integer that is least whole in a relaxed point, unless its `cost` is too high.
+    fn split_near(&mut self, domains: Domains, cost: f64, point: &[f64], narrowest: usize, context: &mut Context) {
         if cost - 0.5 * SAME * cost.abs() > self.cutoff() + self.relaxation_error(cost) {
             return;
         }

@@ -3,7 +3,7 @@
 use super::lattice;
 use super::tree::Tree;
 use crate::optimize::domains::Domains;
-use crate::optimize::linear::{Cone, LinearProgram};
+use crate::optimize::linear::Cone;
 use crate::optimize::model::{Context, Formulation, Verdict};
 use crate::optimize::solve_reals;
 use crate::system::{Block, Solved, Start, System, ValueId};
@@ -100,7 +100,7 @@ pub(in crate::optimize) fn list(
     let root: Vec<Bounds> = tree.peek().ok_or(Verdict::Infeasible)?.bounds.clone();
     let mut finite = vec![true; model.unknowns()];
     if tree.is_endless && wanted > 1 {
-        finite = Cone::endless(model, &LinearProgram::of(model)).fixed().map_err(|_| Verdict::Unknown)?;
+        finite = Cone::endless(model).fixed().map_err(|_| Verdict::Unknown)?;
     }
     let is_open_ended = |at: usize| finite[at] && !root[at].is_finite();
     let may_be_infinite = wanted > 1 && model.integers.iter().any(|&at| is_open_ended(at));

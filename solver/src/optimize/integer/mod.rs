@@ -7,7 +7,7 @@ mod mixed;
 mod tree;
 
 pub(super) use self::listing::{Listing, Remainder, list};
-use super::linear::{Cone, LinearProgram, cost_of};
+use super::linear::{Cone, cost_of};
 use super::model::{Context, Formulation, Goal, Verdict};
 
 /// The best point of a model with integers.
@@ -15,8 +15,7 @@ pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> V
     if lattice::is_empty(model) {
         return Verdict::Infeasible;
     }
-    let program = LinearProgram::of(model);
-    let mut endless = Cone::endless(model, &program);
+    let mut endless = Cone::endless(model);
     // With rational data, some multiple of a ray leads from one whole point to the next.
     if let Ok(Some(_)) = endless.descent(&cost_of(Some(goal))) {
         return match list(model, 1, &mut Remainder::Search, context) {
@@ -25,7 +24,7 @@ pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> V
         };
     }
     let mut verdict =
-        mixed::solve(model, &program, goal, context).unwrap_or_else(|| bound::solve(model, goal, context));
+        mixed::solve(model, goal, context).unwrap_or_else(|| bound::solve(model, goal, context));
     if let Verdict::Best(best) = &mut verdict {
         endless.hold(goal.unknown);
         let Ok(finite) = endless.fixed() else { return Verdict::Unknown };

@@ -3,10 +3,12 @@
 use std::collections::VecDeque;
 
 use crate::Bounds;
+use crate::linear::Scalar;
 use crate::optimize::domains::Domains;
-use crate::optimize::linear::{LinearProgram, NoOptimum, cost_of};
+use crate::optimize::linear::{Estimate, LinearProgram, NoOptimum, cost_of};
 use crate::optimize::model::{Context, Formulation, Goal};
 use crate::optimize::rule::LARGEST_WHOLE;
+use crate::tolerances::NEARLY_WHOLE;
 
 /// A search of an endless range gives up after this many nodes, whatever the work limit.
 const ENDLESS_NODES: u64 = 100_000;
@@ -49,8 +51,8 @@ impl<'a> Tree<'a> {
                     continue;
                 }
                 match self.relax(&domains, Some(Goal { unknown, sign })) {
-                    Ok(point) => {
-                        let edge = point[unknown] - sign * (1e-6 + 1e-9 * point[unknown].abs());
+                    Ok(Estimate { bound, .. }) => {
+                        let edge = sign * (bound.value() - NEARLY_WHOLE);
                         let bounds = if sign > 0.0 { Bounds { low: edge, high } } else { Bounds { low, high: edge } };
                         domains = domains.within(unknown, bounds, self.model, context)?;
                     }
@@ -80,22 +82,18 @@ impl<'a> Tree<'a> {
     }
 
     /// The best point of the linear rules, with the integers taken for reals within their domains.
-    pub fn relax(&mut self, domains: &Domains, goal: Option<Goal>) -> Result<Vec<f64>, NoOptimum> {
+    pub fn relax(&mut self, domains: &Domains, goal: Option<Goal>) -> Result<Estimate, NoOptimum> {
         for &unknown in self.model.integers.iter() {
-            self.program.bounds[unknown] = domains.bounds[unknown];
+            self.program.set_bounds(unknown, domains.bounds[unknown]);
         }
-        self.program.solve(&cost_of(goal))
+        self.program.estimate(&cost_of(goal))
     }
 
     /// Whether the linear rules together rule out a part in which `unknown` has a wide range.
     pub fn is_void(&mut self, domains: &Domains, unknown: usize) -> bool {
-        let Bounds { low, high } = domains.bounds[unknown];
-        // Among larger numbers the back end's rounding exceeds its tolerance.
-        let is_modest = [low, high].iter().all(|end| end.is_infinite() || end.abs() < 1e6);
-        is_modest
-            && domains.count(unknown) > WIDE
-            && self.program.lines.iter().filter(|line| line.terms.len() > 1).nth(1).is_some()
-            && self.relax(domains, None) == Err(NoOptimum::Infeasible)
+        domains.count(unknown) > WIDE
+            && self.program.height() > 1
+            && matches!(self.relax(domains, None), Err(NoOptimum::Infeasible))
     }
 
     /// The open integer with the fewest values, among those that are `eligible`.

@@ -1,18 +1,17 @@
-//! Linear programs over the reals. What the back end claims is checked: the point against the rules, its optimality
-//! against the directions that lead away from it, and an unbounded cost against a ray.
+//! Linear programs over the reals.
 
+mod certificate;
 mod cone;
-mod polish;
 mod program;
+mod scaling;
 
 pub(super) use self::cone::Cone;
-pub(super) use self::program::{LinearProgram, NoOptimum};
+use self::cone::Freedom;
+pub(super) use self::program::{Estimate, LinearProgram, NoOptimum};
 use super::Best;
 use super::model::{Context, Formulation, Goal, Verdict};
-use super::rule::{Line, Relation};
-
-/// How near a line must be to count as touched. Each is tried in turn, until the point proves to be best.
-const CLOSENESS: [f64; 3] = [1e-13, 1e-10, 1e-7];
+use super::simplex::Range;
+use crate::linear::{Extended, Scalar};
 
 /// The cost of a goal, or none.
 pub(super) fn cost_of(goal: Option<Goal>) -> Vec<(usize, f64)> {
@@ -21,74 +20,54 @@ pub(super) fn cost_of(goal: Option<Goal>) -> Vec<(usize, f64)> {
 
 /// The best point of a linear model with its integers taken for reals; without a goal, any point.
 pub(super) fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Context) -> Verdict {
-    verdict(model, goal, context).unwrap_or_else(|failure| match failure {
-        NoOptimum::Infeasible => Verdict::Infeasible,
-        NoOptimum::Limit => Verdict::Limit,
-        NoOptimum::Unbounded | NoOptimum::Numerical => Verdict::Unknown,
-    })
+    match verdict(model, goal, context) {
+        Ok(verdict) => verdict,
+        Err(NoOptimum::Infeasible) => Verdict::Infeasible,
+        Err(NoOptimum::Unbounded) => unattained(model, f64::NEG_INFINITY, context),
+        Err(NoOptimum::Undecided) if context.is_interrupted() => Verdict::Limit,
+        Err(NoOptimum::Undecided) => Verdict::Unknown,
+    }
 }
 
 fn verdict(model: &Formulation, goal: Option<Goal>, context: &mut Context) -> Result<Verdict, NoOptimum> {
-    let (program, cost) = (LinearProgram::of(model), cost_of(goal));
-    let rough = match program.solve(&cost) {
-        Err(NoOptimum::Unbounded) if Cone::endless(model, &program).descent(&cost)?.is_some() => {
-            return unattained(model, f64::NEG_INFINITY, context);
-        }
-        result => result?,
+    let (mut program, unknowns) = (LinearProgram::of(model), model.unknowns());
+    let vertex = program.solve(&cost_of(goal))?;
+    let (ranges, units) = (program.ranges.clone(), program.units.clone());
+    let is_strict = |rule: &usize| model.rules[*rule].relation.is_strict();
+    let is_watched = |at: usize| at < unknowns || ranges[at].is_all() || program.sources[at].iter().flatten().any(is_strict);
+    let watched: Vec<bool> = (0..ranges.len()).map(is_watched).collect();
+    let Freedom { mut fixed, inward } = Cone::of_best_face(program, &vertex).freedom(|at| watched[at])?;
+    fixed.truncate(unknowns);
+    let floats = |point: &[Extended]| point[..unknowns].iter().map(|x| x.value() + 0.0).collect::<Vec<_>>();
+    let is_inside = |point: &[Extended]| {
+        let mut strict = model.lines.iter().flatten().filter(|line| line.relation.is_strict());
+        strict.all(|line| line.relation.admits(line.at(point).value(), 0.0, 0.0))
     };
-    for closeness in CLOSENESS {
-        let mut point = rough.clone();
-        let touching = program.touching(&point, closeness);
-        program.polish(&touching, &mut point);
-        let mut cone = Cone::new(&program, touching.into_iter());
-        if cone.descent(&cost)?.is_some() {
-            continue;
-        }
-        goal.iter().for_each(|goal| cone.hold(goal.unknown));
-        if !program.leave_strict_lines(&mut point, goal, closeness)? {
-            return goal.map_or(Ok(Verdict::Infeasible), |goal| unattained(model, goal.cost(&point), context));
-        }
-        if model.accepts(&point, context) {
-            return Ok(Verdict::Best(Best::new(point, cone.fixed()?)));
-        }
-    }
-    Ok(Verdict::Unknown)
-}
-
-/// A cost is approached only if there is some point at all, which strict lines may forbid.
-fn unattained(model: &Formulation, cost: f64, context: &mut Context) -> Result<Verdict, NoOptimum> {
-    Ok(match verdict(model, None, context)? {
-        Verdict::Best(_) => Verdict::Unattained(cost),
-        other => other,
+    let inner = step_inward(&vertex.point, &inward, &ranges, &units);
+    let mut points = [&vertex.point, &inner].into_iter().filter(|point| is_inside(point)).map(|point| floats(point));
+    Ok(match points.find(|point| model.accepts(point, context)) {
+        Some(point) => Verdict::Best(Best::new(point, fixed)),
+        None if is_inside(&inner) => Verdict::Unknown,
+        None => goal.map_or(Verdict::Infeasible, |goal| unattained(model, goal.cost(&floats(&inner)), context)),
     })
 }
 
-impl LinearProgram {
-    /// Moves `point` off the strict lines that it lies on, at the same cost. False if that cannot be done.
-    fn leave_strict_lines(&self, point: &mut [f64], goal: Option<Goal>, closeness: f64) -> Result<bool, NoOptimum> {
-        for line in self.lines.iter().filter(|line| line.relation.is_strict() && !line.terms.is_empty()) {
-            let margin = closeness * (line.size + line.reach(point) + line.reach(&self.scales));
-            if line.relation.admits(line.at(point), 0.0, margin) {
-                continue;
-            }
-            let mut cone = Cone::new(self, self.touching(point, closeness).into_iter());
-            goal.iter().for_each(|goal| cone.hold(goal.unknown));
-            let mut direction = cone.descent(&line.terms)?;
-            if direction.is_none() && line.relation == Relation::Differs {
-                direction =
-                    cone.descent(&line.terms.iter().map(|&(at, derivative)| (at, -derivative)).collect::<Vec<_>>())?;
-            }
-            let Some(direction) = direction else { return Ok(false) };
-            let room = |other: &Line| {
-                let change = other.along(&direction);
-                let distance = -other.at(point) / change;
-                let is_ahead = change.abs() > 1e-9 * other.reach(&direction) && distance > 1e3 * closeness;
-                if is_ahead && other.relation != Relation::Equal { distance } else { f64::INFINITY }
-            };
-            let far = point.iter().zip(&self.scales).fold(1.0, |far, (x, scale)| f64::max(far, 1e-3 * x.abs() / scale));
-            let step = 0.5 * self.lines.iter().map(room).fold(far, f64::min);
-            point.iter_mut().zip(&direction).for_each(|(value, part)| *value += step * part);
-        }
-        Ok(true)
+/// A point half way along `direction` to the next bound, which lies on no bound that it could have left.
+fn step_inward(point: &[Extended], direction: &[Extended], ranges: &[Range<Extended>], units: &[f64]) -> Vec<Extended> {
+    let moving = (0..point.len()).filter(|&at| !direction[at].is_zero());
+    let room = moving.map(|at| ((ranges[at].end(direction[at].value()) - point[at]) / direction[at]).value());
+    let far = point.iter().zip(units).fold(1.0, |far, (x, unit)| f64::max(far, x.size() / unit));
+    let step = Extended::from(0.5 * room.fold(far, f64::min));
+    point.iter().zip(direction).map(|(&x, &rate)| x + step * rate).collect()
+}
+
+/// A cost is approached only if there is some point at all, which strict lines may forbid.
+fn unattained(model: &Formulation, cost: f64, context: &mut Context) -> Verdict {
+    if !model.rules.iter().any(|rule| rule.relation.is_strict()) {
+        return Verdict::Unattained(cost);
+    }
+    match solve(model, None, context) {
+        Verdict::Best(_) => Verdict::Unattained(cost),
+        other => other,
     }
 }

@@ -1,21 +1,16 @@
-//! Linear programs, scaled and handed to the back end.
+//! Linear programs. The simplex method runs in floats, goes on from its basis in longer numbers (the precision boosting of
+//! Applegate, Cook, Dash and Espinoza, 2007), and is believed only where its certificate passes.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Duration;
-
-use good_lp::{Expression, ProblemVariables, ResolutionError, SolverModel, microlp, variable};
-
+use super::certificate::Checker;
+use super::scaling::units;
+use crate::linear::{Extended, Scalar, SparseMatrix};
 use crate::optimize::model::Formulation;
-use crate::optimize::rule::{Line, Relation};
-use crate::size::ROUNDING;
+use crate::optimize::rule::Relation;
+use crate::optimize::simplex::{Claim, Place, Range, Simplex};
+use crate::tolerances::{CERTIFIED, CERTIFIED_IN_FLOATS};
 use crate::{Bounds, Interrupt};
 
-/// The back end can count nodes but not pivots, so only a clock can stop it if it cycles. No value depends on this.
-const WATCHDOG: Duration = Duration::from_secs(600);
-/// The back end pauses after so many nodes, so that cancellation is seen.
-const NODES_AT_A_TIME: u64 = 256;
-
-/// Unknowns with their weights in a sum that is to be least.
+/// Variables with their weights in a sum that is to be least.
 pub(in crate::optimize) type Cost = [(usize, f64)];
 
 /// Why a program has no best point.
@@ -23,190 +18,247 @@ pub(in crate::optimize) type Cost = [(usize, f64)];
 pub(in crate::optimize) enum NoOptimum {
     Infeasible,
     Unbounded,
-    Limit,
-    /// The back end broke down.
-    Numerical,
+    /// Nothing was proved.
+    Undecided,
 }
 
-/// Lines and bounds. Strict inequalities count as weak ones, and `/=` not at all.
-#[derive(Clone, Debug)]
+/// A point that is proved best.
+pub(in crate::optimize) struct Vertex {
+    /// The value of each variable.
+    pub point: Vec<Extended>,
+    /// Whether a variable is on a bound that it cannot leave at the same cost.
+    pub(super) is_pressed: Vec<bool>,
+}
+
+/// A point that is about the best, and a cost that no point is below.
+pub(in crate::optimize) struct Estimate {
+    pub point: Vec<f64>,
+    pub bound: Extended,
+}
+
+/// The linear rules of a model. Strict inequalities count as weak ones, and `/=` is a row without bounds. Each solution
+/// starts from the basis of the one before.
 pub(in crate::optimize) struct LinearProgram {
-    pub lines: Vec<Line>,
-    pub bounds: Vec<Bounds>,
-    /// The unit of each unknown: a power of two.
-    pub scales: Vec<f64>,
-    pub interrupt: Interrupt,
+    rows: SparseMatrix<Extended>,
+    /// Of the variables: the unknowns, and then the rows.
+    pub(in crate::optimize) ranges: Vec<Range<Extended>>,
+    /// The rules that give the two ends of each variable.
+    pub(super) sources: Vec<[Option<usize>; 2]>,
+    pub(super) units: Vec<f64>,
+    /// A rule without unknowns that does not hold.
+    falsehood: Option<usize>,
+    /// The rules that the last proof of infeasibility has used.
+    pub conflict: Vec<usize>,
+    /// Whether some of the data have only the digits of a float.
+    is_rounded: bool,
+    quick: Simplex<f64>,
+    sharp: Option<Simplex<Extended>>,
+    interrupt: Interrupt,
 }
 
 impl LinearProgram {
-    /// The linear part of a model.
     pub fn of(model: &Formulation) -> Self {
-        let lines: Vec<Line> = model.lines.iter().flatten().cloned().collect();
-        Self {
-            scales: scales(&lines, model.unknowns()),
-            lines,
-            bounds: model.bounds(),
-            interrupt: model.interrupt.clone(),
+        let range = |(&is_pinned, &value)| if is_pinned { Range { low: value, high: value } } else { Range::all() };
+        let mut ranges: Vec<Range<Extended>> = model.pinned.iter().zip(&model.long_values).map(range).collect();
+        let (mut rows, mut sources) = (SparseMatrix::default(), vec![[None; 2]; ranges.len()]);
+        let (mut falsehood, mut is_rounded) = (None, false);
+        for (rule, line) in model.lines.iter().enumerate().filter_map(|(rule, line)| Some((rule, line.as_ref()?))) {
+            is_rounded |= line.is_rounded();
+            let (variable, factor) = match line.terms[..] {
+                [] => {
+                    falsehood = falsehood.or((!line.is_true()).then_some(rule));
+                    continue;
+                }
+                [(unknown, factor)] => (unknown, factor),
+                _ => {
+                    rows.push_row(line.terms.iter().copied().chain([(ranges.len(), (-1.0).into())]));
+                    ranges.push(Range::all());
+                    sources.push([None; 2]);
+                    (ranges.len() - 1, 1.0.into())
+                }
+            };
+            let signs: &[f64] = match line.relation {
+                Relation::Differs => &[],
+                Relation::Equal => &[-1.0, 1.0],
+                Relation::AtMost | Relation::Below => &[1.0],
+            };
+            for sign in signs {
+                let (end, side) = ((Extended::from(sign * line.give) - line.constant) / factor, sign * factor.value().signum());
+                let Range { low, high } = &mut ranges[variable];
+                let own = if side < 0.0 { low } else { high };
+                if side * (end - *own).value() < 0.0 {
+                    (*own, sources[variable][usize::from(side > 0.0)]) = (end, Some(rule));
+                }
+            }
         }
+        let (units, interrupt) = (units(&rows, &ranges), model.interrupt.clone());
+        let quick = Simplex::new(scaled_rows(&rows, &units, |x| x), &first_basis(&rows, &ranges), interrupt.clone());
+        Self { rows, ranges, sources, units, falsehood, conflict: Vec::new(), is_rounded, quick, sharp: None, interrupt }
+    }
+
+    pub fn height(&self) -> usize {
+        self.rows.height()
+    }
+
+    pub fn set_bounds(&mut self, unknown: usize, bounds: Bounds) {
+        self.ranges[unknown] = Range::new(bounds.low, bounds.high);
+    }
+
+    pub(super) fn is_basic(&self, variable: usize) -> bool {
+        self.quick.places[variable] == Place::Basic
     }
 
     /// A best point.
-    pub fn solve(&self, cost: &Cost) -> Result<Vec<f64>, NoOptimum> {
-        self.solve_in_whole_numbers(cost, &[], &mut 0)
+    pub fn solve(&mut self, cost: &Cost) -> Result<Vertex, NoOptimum> {
+        self.check_ranges()?;
+        let posed = Posed::new(self, cost);
+        posed.run(&mut self.quick, &self.ranges, |x| x);
+        self.sharpen(&posed)
     }
 
-    /// A best point among those whose `integers` are whole, to the back end's tolerance. Uses up some of `nodes`.
-    pub fn solve_in_whole_numbers(
-        &self,
-        cost: &Cost,
-        integers: &[usize],
-        nodes: &mut u64,
-    ) -> Result<Vec<f64>, NoOptimum> {
-        if self.interrupt.is_raised() {
-            return Err(NoOptimum::Limit);
-        }
-        let bounds = self.own_bounds().ok_or(NoOptimum::Infeasible)?;
-        let mut scales = self.scales.clone();
-        let mut is_whole = vec![false; scales.len()];
-        for &unknown in integers {
-            (scales[unknown], is_whole[unknown]) = (1.0, true);
-        }
-        let mut variables = ProblemVariables::new();
-        let mut columns = Vec::with_capacity(scales.len());
-        for ((bounds, scale), is_whole) in bounds.iter().zip(&scales).zip(is_whole) {
-            let column = variable().min(bounds.low / scale).max(bounds.high / scale);
-            columns.push(match *bounds {
-                _ if is_whole => (variables.add(column.integer()), None),
-                // The back end can cycle on an unknown that has no bound, so that is a difference of two that have.
-                Bounds::ALL => (variables.add(variable().min(0)), Some(variables.add(variable().min(0)))),
-                _ => (variables.add(column), None),
-            });
-            let fits = |end: f64| end.is_infinite() || end.abs() < f64::from(i32::MAX);
-            if is_whole && bounds.low.ceil() > bounds.high.floor() {
-                return Err(NoOptimum::Infeasible);
-            } else if is_whole && !(fits(bounds.low) && fits(bounds.high)) {
-                return Err(NoOptimum::Numerical);
-            }
-        }
-        let scaled = |terms: &Cost| {
-            let largest =
-                terms.iter().fold(0.0, |largest, &(at, derivative)| f64::max(largest, (derivative * scales[at]).abs()));
-            let unit = if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 };
-            let mut sum = Expression::with_capacity(terms.len());
-            for &(at, derivative) in terms {
-                let (weight, (plus, minus)) = (derivative * scales[at] / unit, columns[at]);
-                sum.add_mul(weight, plus);
-                minus.into_iter().for_each(|minus| sum.add_mul(-weight, minus));
-            }
-            (sum, unit)
-        };
-        let mut problem = variables.minimise(scaled(cost).0).using(microlp);
-        let rows: Vec<_> = self.lines.iter().filter(|line| line.terms.len() > 1).collect();
-        let run = AssertUnwindSafe(|| {
-            for line in rows {
-                let (sum, unit) = scaled(&line.terms);
-                let (limit, give) = (-line.constant / unit, line.give / unit);
-                match line.relation {
-                    Relation::Differs => continue,
-                    Relation::Equal if give == 0.0 => problem.add_constraint(sum.eq(limit)),
-                    Relation::Equal => {
-                        problem.add_constraint(sum.clone().geq(limit - give));
-                        problem.add_constraint(sum.leq(limit + give))
-                    }
-                    Relation::AtMost | Relation::Below => problem.add_constraint(sum.leq(limit + give)),
-                };
-            }
-            let mut outcome = with_options(
-                |options| problem.as_inner().solve_with(options),
-                |options| {
-                    options.node_limit = (!integers.is_empty()).then_some(NODES_AT_A_TIME.min(*nodes));
-                    options.time_limit = Some(WATCHDOG);
-                },
-            );
-            let mut allowed = NODES_AT_A_TIME;
-            while allowed < *nodes
-                && !self.interrupt.is_raised()
-                && let Some(paused) = outcome.as_ref().ok().filter(|paused| !paused.is_optimal())
-                && paused.stats().nodes_solved >= allowed
-            {
-                let (mut options, more) = (paused.last_resume_options(), NODES_AT_A_TIME.min(*nodes - allowed));
-                (options.node_limit, allowed) = (Some(more), allowed + more);
-                outcome = outcome.and_then(|paused| paused.resume_with(options));
-            }
-            let outcome = outcome.map_err(|error| match ResolutionError::from(error) {
-                ResolutionError::Infeasible => NoOptimum::Infeasible,
-                ResolutionError::Unbounded => NoOptimum::Unbounded,
-                _ => NoOptimum::Numerical,
-            })?;
-            *nodes = nodes.saturating_sub(outcome.stats().nodes_solved);
-            let solution = outcome.solution().filter(|_| outcome.is_optimal()).ok_or(NoOptimum::Limit)?;
-            let mut values = solution.iter().map(|(_, value)| value);
-            let mut next = || values.next().unwrap_or(f64::NAN);
-            let point = columns
-                .iter()
-                .zip(&scales)
-                .map(|((_, minus), scale)| (next() - minus.map_or(0.0, |_| next())) * scale + 0.0);
-            let point: Vec<f64> = point.collect();
-            if point.iter().all(|value| value.is_finite()) { Ok(point) } else { Err(NoOptimum::Numerical) }
-        });
-        catch_unwind(run).unwrap_or(Err(NoOptimum::Numerical))
-    }
-
-    /// The bounds, with the lines of one term folded in. `None` if they cross, or a line of no terms fails.
-    pub fn own_bounds(&self) -> Option<Vec<Bounds>> {
-        let mut bounds = self.bounds.clone();
-        for line in &self.lines {
-            match line.terms[..] {
-                [] => line.relation.admits(line.constant, line.give + ROUNDING * line.size, 0.0).then_some(())?,
-                [(unknown, derivative)] if line.relation != Relation::Differs => {
-                    let (edge, give, is_equal) =
-                        (-line.constant / derivative, line.give / derivative.abs(), line.relation == Relation::Equal);
-                    let Bounds { low, high } = &mut bounds[unknown];
-                    if is_equal || derivative > 0.0 {
-                        *high = high.min(edge + give);
-                    }
-                    if is_equal || derivative < 0.0 {
-                        *low = low.max(edge - give);
-                    }
+    /// Quicker than [`solve`](Self::solve) where floats suffice for a proof.
+    pub fn estimate(&mut self, cost: &Cost) -> Result<Estimate, NoOptimum> {
+        self.check_ranges()?;
+        let posed = Posed::new(self, cost);
+        match posed.run(&mut self.quick, &self.ranges, |x| x) {
+            Claim::Optimal => {
+                let point: Vec<f64> = self.quick.values.iter().zip(&self.units).map(|(x, unit)| x * unit).collect();
+                let multipliers = posed.multipliers(self.quick.multipliers());
+                let bound = self.checker(&posed, CERTIFIED_IN_FLOATS).bound(&multipliers, &point);
+                if bound.value().is_finite() {
+                    return Ok(Estimate { point, bound });
                 }
-                _ => {}
             }
+            Claim::Infeasible(weights) => self.refute(&posed, weights, CERTIFIED_IN_FLOATS)?,
+            Claim::Unbounded(_) | Claim::Nothing => {}
         }
-        for Bounds { low, high } in &mut bounds {
-            (*low <= *high || *low - *high <= ROUNDING * high.abs()).then_some(())?;
-            *low = low.min(*high);
+        Ok(self.sharpen(&posed)?.estimate(cost))
+    }
+
+    fn check_ranges(&mut self) -> Result<(), NoOptimum> {
+        let crossed = || self.ranges.iter().position(|range| range.width().value() < 0.0);
+        let Some(rules) = self.falsehood.map(|rule| [Some(rule), None]).or_else(|| Some(self.sources[crossed()?])) else {
+            return Ok(());
+        };
+        self.conflict = rules.into_iter().flatten().collect();
+        Err(NoOptimum::Infeasible)
+    }
+
+    /// Goes on in longer numbers. Rounded data are first allowed to cancel within their rounding, and if that leads to no
+    /// proof, taken as they are.
+    fn sharpen(&mut self, posed: &Posed) -> Result<Vertex, NoOptimum> {
+        let result = self.prove(posed);
+        if matches!(result, Err(NoOptimum::Undecided)) && std::mem::take(&mut self.is_rounded) {
+            self.sharp = None;
+            return self.prove(posed);
         }
-        Some(bounds)
+        result
+    }
+
+    fn prove(&mut self, posed: &Posed) -> Result<Vertex, NoOptimum> {
+        let (read, precision): (fn(Extended) -> Extended, _) =
+            if self.is_rounded { (|x| x, CERTIFIED_IN_FLOATS) } else { (Extended::undisturbed, CERTIFIED) };
+        let sharp = self.sharp.get_or_insert_with(|| {
+            Simplex::new(scaled_rows(&self.rows, &self.units, read), &self.quick.places, self.interrupt.clone())
+        });
+        sharp.adopt(&self.quick.places);
+        let claim = posed.run(sharp, &self.ranges, read);
+        self.quick.adopt(&sharp.places);
+        let point = posed.point(&sharp.values);
+        match claim {
+            Claim::Optimal => {
+                let multipliers = posed.multipliers(sharp.multipliers());
+                if let Some(is_pressed) = self.checker(posed, precision).optimum(&point, &multipliers) {
+                    return Ok(Vertex { point, is_pressed });
+                }
+            }
+            Claim::Infeasible(weights) => self.refute(posed, weights, precision)?,
+            Claim::Unbounded(rates) => {
+                let checker = self.checker(posed, precision);
+                if checker.is_feasible(&point) && checker.is_ray(&posed.point(&rates)) {
+                    return Err(NoOptimum::Unbounded);
+                }
+            }
+            Claim::Nothing => {}
+        }
+        Err(NoOptimum::Undecided)
+    }
+
+    /// Fails if these multiples of the scaled rows prove that there is no point.
+    fn refute<N: Scalar>(&mut self, posed: &Posed, weights: Vec<N>, precision: f64) -> Result<(), NoOptimum> {
+        let Some(ends) = self.checker(posed, precision).refutation(&posed.multipliers(weights)) else { return Ok(()) };
+        self.conflict = ends.into_iter().filter_map(|(at, side)| self.sources[at][usize::from(side > 0.0)]).collect();
+        Err(NoOptimum::Infeasible)
+    }
+
+    fn checker<'a>(&'a self, posed: &'a Posed, precision: f64) -> Checker<'a> {
+        Checker { rows: &self.rows, ranges: &self.ranges, costs: &posed.costs, precision }
     }
 }
 
-/// Calls `solve` with adjusted default options, whose type good_lp does not export.
-fn with_options<O: Default, R>(solve: impl FnOnce(O) -> R, adjust: impl FnOnce(&mut O)) -> R {
-    let mut options = O::default();
-    adjust(&mut options);
-    solve(options)
+impl Vertex {
+    pub fn cost(&self, cost: &Cost) -> Extended {
+        cost.iter().fold(Extended::default(), |sum, &(at, weight)| sum + self.point[at] * weight.into())
+    }
+
+    pub fn estimate(&self, cost: &Cost) -> Estimate {
+        Estimate { point: self.point.iter().map(|x| x.value()).collect(), bound: self.cost(cost) }
+    }
 }
 
-/// Geometric scaling of the coefficients, then one factor that brings the smaller constants near one.
-fn scales(lines: &[Line], unknowns: usize) -> Vec<f64> {
-    let mut logs = vec![0.0; unknowns];
-    let level = |line: &Line, logs: &[f64]| {
-        line.terms.iter().map(|&(at, derivative)| derivative.abs().log2() + logs[at]).sum::<f64>()
-            / line.terms.len() as f64
-    };
-    for _ in 0..6 {
-        let mut sums = vec![(0.0, 0.0); unknowns];
-        for line in lines.iter().filter(|line| line.terms.len() > 1) {
-            let level = level(line, &logs);
-            for &(at, derivative) in &line.terms {
-                sums[at] = (sums[at].0 + level - derivative.abs().log2(), sums[at].1 + 1.0);
-            }
-        }
-        logs = sums.iter().map(|&(sum, count)| sum / f64::max(count, 1.0)).collect();
+/// A cost, and the way between the units of the program and those of the simplex method.
+struct Posed {
+    costs: Vec<Extended>,
+    cost_unit: f64,
+    units: Vec<f64>,
+}
+
+impl Posed {
+    fn new(program: &LinearProgram, cost: &Cost) -> Self {
+        let (units, mut costs) = (program.units.clone(), vec![Extended::default(); program.ranges.len()]);
+        cost.iter().for_each(|&(at, weight)| costs[at] = weight.into());
+        let largest = cost.iter().fold(0.0, |most, &(at, weight)| f64::max(most, (weight * units[at]).abs()));
+        Self { costs, cost_unit: if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 }, units }
     }
-    let levels = lines.iter().map(|line| line.constant.abs().log2() - level(line, &logs));
-    let mut levels: Vec<f64> = levels.filter(|level| level.is_finite()).collect();
-    levels.sort_by(f64::total_cmp);
-    let shift = levels.get(levels.len() / 4).copied().unwrap_or(0.0);
-    logs.iter().map(|log| (log + shift).round().clamp(-500.0, 500.0).exp2()).collect()
+
+    fn run<N: Scalar>(&self, simplex: &mut Simplex<N>, ranges: &[Range<Extended>], read: fn(Extended) -> Extended) -> Claim<N> {
+        let scaled = |x: Extended, factor: f64| N::narrowed(read(x)) * factor.into();
+        let range = |(range, unit): (&Range<Extended>, &f64)| Range {
+            low: scaled(range.low, unit.recip()),
+            high: scaled(range.high, unit.recip()),
+        };
+        let ranges: Vec<Range<N>> = ranges.iter().zip(&self.units).map(range).collect();
+        let costs: Vec<N> = self.costs.iter().zip(&self.units).map(|(&x, unit)| scaled(x, unit / self.cost_unit)).collect();
+        simplex.run(&ranges, &costs)
+    }
+
+    fn point(&self, scaled: &[Extended]) -> Vec<Extended> {
+        scaled.iter().zip(&self.units).map(|(&x, &unit)| x * unit.into()).collect()
+    }
+
+    fn multipliers<N: Scalar>(&self, scaled: Vec<N>) -> Vec<Extended> {
+        let units = &self.units[self.units.len() - scaled.len()..];
+        scaled.into_iter().zip(units).map(|(y, unit)| (y * (self.cost_unit / unit).into()).widened()).collect()
+    }
+}
+
+fn scaled_rows<N: Scalar>(rows: &SparseMatrix<Extended>, units: &[f64], read: fn(Extended) -> Extended) -> SparseMatrix<N> {
+    let mut scaled = SparseMatrix::default();
+    for (row, unit) in units[units.len() - rows.height()..].iter().enumerate() {
+        scaled.push_row(rows.row(row).map(|(at, entry)| (at, N::narrowed(read(entry)) * (units[at] / unit).into())));
+    }
+    scaled
+}
+
+/// The rows are basic, but an equation yields to a free unknown that no other row has, such as the objective. That unknown
+/// never leaves the basis, so neither its row nor the constant in it has a part in any choice.
+fn first_basis(rows: &SparseMatrix<Extended>, ranges: &[Range<Extended>]) -> Vec<Place> {
+    let (unknowns, columns) = (ranges.len() - rows.height(), rows.transposed(ranges.len()));
+    let mut places: Vec<Place> = (0..ranges.len()).map(|at| if at < unknowns { Place::Low } else { Place::Basic }).collect();
+    for row in (0..rows.height()).filter(|&row| !ranges[unknowns + row].is_all()) {
+        if let Some((own, _)) = rows.row(row).find(|&(at, _)| ranges[at].is_all() && columns.row(at).len() == 1) {
+            places.swap(own, unknowns + row);
+        }
+    }
+    places
 }

@@ -2,6 +2,7 @@
 
 use expr::Interval;
 
+use crate::linear::Scalar;
 use crate::optimize::model::{Formulation, Goal, unknown_of};
 use crate::optimize::rule::{Relation, Rule};
 use crate::{Binary, Bounds, Comparison, Constant, Expr, Node, NodeId, Scratch, Unary, VarId};
@@ -111,8 +112,8 @@ impl Graph {
                 && let [(unknown, derivative)] = line.terms[..]
                 && let Some(place) = places[unknown]
             {
-                let (Bounds { low, high }, edge) = (&mut graph.bounds[place], -line.constant / derivative + 0.0);
-                if derivative > 0.0 { *high = high.min(edge) } else { *low = low.max(edge) }
+                let (Bounds { low, high }, edge) = (&mut graph.bounds[place], (-line.constant / derivative).value() + 0.0);
+                if derivative.value() > 0.0 { *high = high.min(edge) } else { *low = low.max(edge) }
             } else {
                 let op = graph.difference(rule);
                 graph.conditions.push(Condition {
