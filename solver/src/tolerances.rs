@@ -123,3 +123,15 @@ pub const RESTORED: f64 = NOISE / 2.0;
 pub const LIMIT_MET: f64 = 1e-12;
 /// A limit is divided by at least this part of its terms, so that one without a gradient has a finite weight.
 pub const LIMIT_SIZE_SHARE: f64 = 1e-8;
+/// A term below this part of another is a trace: a step in it, however large a factor, does not disturb the other.
+pub const TRACE: f64 = 1e-4;
+/// How far the logarithm of an amount may move in one step, and that of a trace that falls.
+pub const LOGARITHMIC_STEPS: [f64; 2] = [2.0, 50.0];
+/// An amount falls no further, so that its reciprocal stays finite.
+pub const LEAST_AMOUNT: f64 = 1e-290;
+/// A proof that no point is best covers values up to this size, whose cubes are still finite.
+pub const LARGEST_SEARCHED: f64 = 1e100;
+/// Some truly feasible point lies within this part of one that holds to rounding.
+pub const WITNESS_MARGIN: f64 = 1e-9;
+/// Descents from this far around an optimum show how sharply it is placed: beyond the blur of a minimum as flat as `x^4`.
+pub const RETURN_REACH: f64 = 1e-3;

@@ -4,8 +4,8 @@ use super::backjump::{Cause, Reentry};
 use super::findings::same_number;
 use super::replan::Impasse;
 use super::step::RunningStep;
-use super::{Fractions, Opaque, Others, Transfer, Workplace};
-use crate::program::{BlockSolve, Register};
+use super::{Fractions, Opaque, Others, RegisterFile, Transfer, Workplace};
+use crate::program::{BlockSolve, Register, Subprogram};
 use crate::{Fault, Result, Status, explain};
 use solver::optimize::{self, Enumerated, Optimized, Sense};
 use solver::system::{Points, Solved, Start};
@@ -18,6 +18,7 @@ enum BlockOutcome {
     Infeasible(Vec<usize>, Vec<usize>, Option<Vec<f64>>),
     NotConverged(Vec<(usize, f64)>),
     Unbounded,
+    Receding,
     Limit,
 }
 
@@ -28,6 +29,27 @@ struct BlockPoints {
     complete: bool,
     freedom: Option<Points>,
     notes: Vec<String>,
+}
+
+/// Why the laws apart from an objective cannot hold, if this is the `position` at which to ask. Equations alone that nobody asks
+/// about may have no solution.
+pub(super) fn conflict_apart<V: Opaque>(
+    body: &Subprogram,
+    position: usize,
+    registers: &mut RegisterFile<V>,
+    work: &mut Workplace<V>,
+) -> Result<Option<Fault>> {
+    let Some(apart) = body.apart.as_ref().filter(|apart| apart.before == position) else { return Ok(None) };
+    let mut known = Vec::new();
+    registers.gather(body, &apart.known, Register(u32::MAX), &mut known)?;
+    let values = [vec![f64::NAN; apart.system.unknowns], known].concat();
+    let (tolerance, work_limit) = (work.planner.tolerance, work.planner.work_limit);
+    let start = Start { values: &values, guesses: &[], tolerance, more: false, work_limit };
+    let conflict = optimize::refute(&apart.system, &start, work.scratch).filter(|(_, constraints)| !constraints.is_empty());
+    Ok(conflict.map(|(rows, constraints)| {
+        let laws = rows.iter().map(|&at| apart.rows[at]).chain(constraints.iter().map(|&at| apart.constraints[at]));
+        explain::conflict_apart(&body.layout, laws.collect())
+    }))
 }
 
 impl<V: Opaque> RunningStep<'_, V> {
@@ -47,6 +69,9 @@ impl<V: Opaque> RunningStep<'_, V> {
         let mut values = Vec::new();
         self.registers.gather(body, &block.values, step.writes.start, &mut values)?;
         let tolerance = work.planner.tolerance;
+        if let Some(fault) = conflict_apart(body, self.position, self.registers, work)? {
+            return Ok(Transfer::Abandon(fault));
+        }
         let outcome = match fractions.and_then(|exact| exact.point(body, block, &mut values, tolerance, work.scratch)) {
             Some(point) => BlockOutcome::Found(BlockPoints {
                 fixed: vec![true; point.len()],
@@ -146,6 +171,7 @@ impl<V: Opaque> RunningStep<'_, V> {
                     BlockOutcome::Infeasible(equations, constraints, None)
                 }
                 Optimized::Unbounded => BlockOutcome::Unbounded,
+                Optimized::Receding => BlockOutcome::Receding,
                 Optimized::NotConverged => BlockOutcome::NotConverged(Vec::new()),
                 Optimized::Limit => BlockOutcome::Limit,
             }
@@ -207,6 +233,7 @@ impl<V: Opaque> RunningStep<'_, V> {
                     _ => Impasse::in_doubt(cause).into(),
                 }
             }
+            BlockOutcome::Receding => self.fail(cause(explain::receding(&body.layout, self.findings.objective)), work.buffers),
             _ => Transfer::Abandon(explain::unbounded(&body.layout, self.findings.objective)),
         }
     }

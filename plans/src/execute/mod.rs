@@ -229,6 +229,11 @@ impl<V: Opaque> Execution<V> {
                 return Ok(transfer);
             }
         }
+        if body.apart.is_some()
+            && let Some(fault) = block::conflict_apart(body, body.steps.len(), registers, work)?
+        {
+            return Ok(Transfer::Abandon(fault));
+        }
         Ok(Transfer::Arrive)
     }
 }

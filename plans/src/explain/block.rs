@@ -10,6 +10,8 @@ use solver::optimize::{Best, Sense};
 use solver::system::ValueId;
 use std::collections::BTreeSet;
 
+type Broken = (Vec<f64>, f64);
+
 fn placed(fault: Fault, layout: &Layout, axiom: Option<synth::AxiomId>) -> Fault {
     axiom.and_then(|axiom| layout.law(axiom)).into_iter().fold(fault, |fault, law| fault.at(law.span))
 }
@@ -49,6 +51,20 @@ pub(crate) fn infeasible(
         (_, false) => format!("no {whole} values of {unknowns} satisfy these laws together"),
         (_, true) => "these laws cannot all hold".to_owned(),
     };
+    contradiction(layout, message, laws)
+}
+
+/// Names laws that cannot all hold, and leave no best point though the objective does not depend on them.
+pub(crate) fn conflict_apart(layout: &Layout, laws: Vec<synth::AxiomId>) -> Fault {
+    let message = match laws[..] {
+        [only] => format!("no values satisfy {}", layout.quote(only)),
+        _ => "these laws cannot all hold".to_owned(),
+    };
+    contradiction(layout, message, laws.into_iter().map(|axiom| (axiom, None)).collect())
+}
+
+/// Each law comes with the values at which it fails, and the tolerance, if it is to be shown so.
+fn contradiction(layout: &Layout, message: String, mut laws: Vec<(synth::AxiomId, Option<Broken>)>) -> Fault {
     laws.sort_by_key(|(axiom, broken)| (broken.is_none(), *axiom));
     let mut fault = placed(Fault::new(Status::Contradictory, message), layout, laws.first().map(|(axiom, _)| *axiom));
     fault = fault.involving([], laws.iter().filter_map(|(axiom, _)| Some(layout.law(*axiom)?.span)));
@@ -97,6 +113,14 @@ pub fn unbounded(layout: &Layout, objective: Option<(SlotId, Sense)>) -> Fault {
     };
     let help = "give more values, or add a constraint with `<=` or `>=` that stops it";
     Fault::new(Status::Unbounded, message).with_help(help.to_owned())
+}
+
+/// The objective seems to have no best value, but that is not proved.
+pub(crate) fn receding(layout: &Layout, objective: Option<(SlotId, Sense)>) -> Fault {
+    let name = objective.map_or_else(|| "the objective".to_owned(), |(slot, _)| format!("`{}`", layout.name(slot)));
+    Fault::new(Status::NotConverged, format!("found no best value of {name}"))
+        .with_note("it went on improving as far as it was followed, so there may be none".to_owned())
+        .with_help("add a constraint with `<=` or `>=` that stops it, or a `guess` near the optimum".to_owned())
 }
 
 /// The failure of a solution that was to make something best, and has no value for it.

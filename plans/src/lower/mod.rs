@@ -1,5 +1,6 @@
 //! The one lowering of a plan to a program.
 
+mod apart;
 mod block;
 mod call;
 
@@ -53,6 +54,7 @@ fn body(theories: &Theories, plan: &Plan, index: usize, query: &Query) -> Result
     Ok(Subprogram {
         layout: layout.clone(),
         is_root: index == 0,
+        apart: (index == 0).then(|| lowering.laws_apart(&steps, &uncertain).map(Box::new)).flatten(),
         outputs: lowering.registers_of(body.outputs.iter().copied().map(logic::slot))?.into_vec(),
         slots: lowering.slots,
         inputs,

@@ -78,6 +78,7 @@ pub struct Subprogram {
     pub inputs: RegisterRange,
     pub captures: RegisterRange,
     pub steps: Vec<Instruction>,
+    pub apart: Option<Box<LawsApart>>,
     pub outputs: Vec<Register>,
     pub(crate) by_slot: OnceLock<HashMap<SlotId, Register>>,
     pub(crate) chains: fused::Chains,
@@ -160,6 +161,17 @@ pub struct BlockSolve {
     /// The procedure of each box.
     pub boxes: Vec<Call>,
     pub objective: Option<ValueId>,
+}
+
+/// Laws over unknowns that the objective does not depend on. There is no best point if they cannot hold.
+pub struct LawsApart {
+    /// The position of the step before which they are tested.
+    pub before: usize,
+    pub system: system::System,
+    /// The register of each known value of the system.
+    pub known: Vec<Register>,
+    pub rows: Vec<AxiomId>,
+    pub constraints: Vec<AxiomId>,
 }
 
 /// How a step gets its outputs.

@@ -7,6 +7,7 @@ use super::vector::view_mut;
 use crate::tolerances::LEAST_SINGULAR_VALUE;
 
 const MAX_SVD_SWEEPS: usize = 10_000;
+const MAX_SHIFTS: usize = 30;
 const MAX_SWEEPS_PER_EIGENVALUE: usize = 100;
 
 /// The first rows of a sparse matrix, each times its weight.
@@ -74,6 +75,23 @@ pub(crate) fn symmetric_eigen(size: usize, entry: impl FnMut(usize, usize) -> f6
     let eigen = SymmetricEigen::try_new(matrix, f64::EPSILON, MAX_SWEEPS_PER_EIGENVALUE * size)?;
     let vectors = eigen.eigenvectors.as_slice().chunks(size).map(<[f64]>::to_vec);
     Some(eigen.eigenvalues.as_slice().iter().copied().zip(vectors).collect())
+}
+
+/// Replaces a right side by the solution of a symmetric system, and says whether that is clearly positive definite. If not,
+/// its diagonal is raised until it is. Cholesky's method keeps the digits of small parts, however the rows are scaled.
+pub(crate) fn solve_definite(entry: impl FnMut(usize, usize) -> f64, vector: &mut [f64]) -> Option<bool> {
+    let matrix = DMatrix::from_fn(vector.len(), vector.len(), entry);
+    let units = matrix.diagonal().map(|entry| if entry == 0.0 { 1.0 } else { entry.abs().sqrt().recip() });
+    let scaled = matrix.map_with_location(|row, column, entry| entry * units[row] * units[column]);
+    let shifts = std::iter::successors(Some(LEAST_SINGULAR_VALUE), |shift| Some(10.0 * shift)).take(MAX_SHIFTS);
+    let (shift, factors) = [0.0].into_iter().chain(shifts).find_map(|shift| {
+        let factors = (&scaled + DMatrix::identity(units.len(), units.len()) * shift).cholesky()?;
+        let is_clear = factors.l_dirty().diagonal().iter().all(|pivot| pivot * pivot > LEAST_SINGULAR_VALUE);
+        is_clear.then_some((shift, factors))
+    })?;
+    let solution = factors.solve(&view_mut(vector).component_mul(&units)).component_mul(&units);
+    vector.copy_from_slice(solution.as_slice());
+    Some(shift == 0.0)
 }
 
 /// The pseudo-inverse of a matrix whose rows and columns are scaled to about one.

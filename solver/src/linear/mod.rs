@@ -25,7 +25,7 @@ mod updated;
 mod vector;
 
 pub(crate) use basis::Basis;
-pub(crate) use dense::{TallQr, pseudo_inverse, symmetric_eigen};
+pub(crate) use dense::{TallQr, pseudo_inverse, solve_definite, symmetric_eigen};
 pub(crate) use elimination::Elimination;
 pub(crate) use extended::{Extended, Scalar};
 pub(crate) use fractions::determined;

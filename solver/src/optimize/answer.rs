@@ -18,6 +18,8 @@ pub enum Optimized {
     },
     /// No point is best: the objective improves without end, or towards a value that it never takes.
     Unbounded,
+    /// The objective improved as far as it was followed, but it is not proved that no point is best.
+    Receding,
     /// No best point was found, and none was ruled out.
     NotConverged,
     /// The work limit was reached.
@@ -29,6 +31,8 @@ pub enum Optimized {
 pub struct Best {
     /// The value of each unknown.
     pub point: Vec<f64>,
+    /// How far each may be off, besides its last digit. Empty if none is.
+    pub errors: Vec<f64>,
     /// False for an unknown that takes infinitely many values among the best points.
     pub fixed: Vec<bool>,
     /// Whether a separate point is known to be as good.

@@ -10,7 +10,9 @@ use super::rule::Source;
 /// The nodes that one trial in whole numbers may take.
 const TRIAL_NODES: u64 = 200;
 /// The rules, summed over all trials, after which the set is left as it is.
-const EFFORT: usize = 100_000;
+const EFFORT: usize = 500_000;
+/// A longer certificate is named as it is.
+const MOST_FILTERED: usize = 100;
 
 /// Whether the linear rules alone, or intervals, show that there is no real point.
 pub(super) fn is_refuted(model: &Formulation, context: &mut Context) -> bool {
@@ -18,6 +20,15 @@ pub(super) fn is_refuted(model: &Formulation, context: &mut Context) -> bool {
         return matches!(linear::solve(model, None, context), Verdict::Infeasible);
     }
     (!model.is_linear() && Domains::of(model, context).is_none()) || certified(model).is_some()
+}
+
+/// Whether that shows it, or else a short search `in_whole_numbers`.
+pub(super) fn is_shown_empty(model: &Formulation, in_whole_numbers: bool, context: &mut Context) -> bool {
+    context.nodes = TRIAL_NODES;
+    is_refuted(model, context)
+        || (in_whole_numbers
+            && !model.integers.is_empty()
+            && matches!(list(model, 1, &mut Remainder::Search, context), Err(Verdict::Infeasible)))
 }
 
 /// The lines of a Farkas certificate, if there is one.
@@ -44,8 +55,9 @@ pub(super) fn conflict(model: &Formulation, context: &mut Context) -> (Vec<usize
     let certified = certified(model).and_then(|lines| with_reasons(model, lines));
     let needs_integers = certified.is_none() && !model.integers.is_empty() && !is_refuted(model, context);
     // Whether a rule is sharpened for whole numbers may rest on others, so only a real certificate stands alone.
-    let mut kept = certified.filter(|_| model.integers.is_empty()).unwrap_or_else(|| (0..model.rules.len()).collect());
-    let (mut chunk, mut effort) = (kept.len().div_ceil(2), 0);
+    let is_certified = certified.is_some() && model.integers.is_empty();
+    let mut kept = certified.filter(|_| is_certified).unwrap_or_else(|| (0..model.rules.len()).collect());
+    let (mut chunk, mut effort) = (if is_certified && kept.len() > MOST_FILTERED { 0 } else { kept.len().div_ceil(2) }, 0);
     // Runs of rules go first, so that few trials see the whole of a large model.
     while chunk > 0 {
         let mut end = kept.len();
@@ -53,10 +65,7 @@ pub(super) fn conflict(model: &Formulation, context: &mut Context) -> (Vec<usize
             let start = end.saturating_sub(chunk);
             let rest = [&kept[..start], &kept[end..]].concat();
             let trial = model.keeping(&rest, context);
-            context.nodes = TRIAL_NODES;
-            let is_conflict = is_refuted(&trial, context)
-                || (needs_integers
-                    && matches!(list(&trial, 1, &mut Remainder::Search, context), Err(Verdict::Infeasible)));
+            let is_conflict = is_shown_empty(&trial, needs_integers, context);
             effort += (rest.len() + model.unknowns()) * (1 + (TRIAL_NODES - context.nodes) as usize / 10);
             if is_conflict {
                 kept = rest;

@@ -72,6 +72,10 @@ pub fn optimize(
             Optimized::Best(Best { binding: binding(&model, &best, context), ..best })
         }
         Err(Verdict::Unattained(_)) => Optimized::Unbounded,
+        Err(Verdict::Receding(point)) => match goal.filter(|&goal| smooth::is_unattained(&model, goal, &point, context)) {
+            Some(_) => Optimized::Unbounded,
+            None => Optimized::Receding,
+        },
         Err(Verdict::Infeasible) => {
             let (equations, constraints) = conflict(&model, context);
             Optimized::Infeasible { equations, constraints }
@@ -105,6 +109,15 @@ pub fn enumerate(
     }
 }
 
+/// The equations and constraints of `system` that are proved to conflict, if a short search finds any.
+pub fn refute(system: &System, start: &Start, scratch: &mut Scratch) -> Option<(Vec<usize>, Vec<usize>)> {
+    let context = &mut Context { procedures: &mut |_, _, _| false, scratch, nodes: 0 };
+    let (model, result) = sharply_then_loosely(Formulation::new(system, start, context), context, |model, context| {
+        if conflict::is_shown_empty(model, true, context) { Err(Verdict::Infeasible) } else { Ok(()) }
+    });
+    result.is_err().then(|| conflict(&model, context))
+}
+
 /// The tolerance is for rounded data. It is used only when there is no solution without it, so that no answer gains by it.
 fn sharply_then_loosely<T>(
     model: Formulation,
@@ -114,7 +127,7 @@ fn sharply_then_loosely<T>(
     let result = attempt(&model, context);
     if matches!(result, Err(Verdict::Infeasible | Verdict::Unknown))
         && let Some(loose) = model.loosened(context)
-        && let second @ (Ok(_) | Err(Verdict::Infeasible | Verdict::Unattained(_))) = attempt(&loose, context)
+        && let second @ (Ok(_) | Err(Verdict::Infeasible | Verdict::Unattained(_) | Verdict::Receding(_))) = attempt(&loose, context)
     {
         return (loose, second);
     }

@@ -53,6 +53,8 @@ pub(super) enum Verdict {
     Best(Best),
     /// The cost falls towards this value, which may be minus infinity, and never takes it.
     Unattained(f64),
+    /// The cost has fallen as far as this point, and seems to go on so.
+    Receding(Vec<f64>),
     Infeasible,
     Unknown,
     Limit,
@@ -60,7 +62,7 @@ pub(super) enum Verdict {
 
 impl Best {
     pub(super) fn new(point: Vec<f64>, fixed: Vec<bool>) -> Self {
-        Self { point, fixed, tied: false, binding: Vec::new(), local: false }
+        Self { point, errors: Vec::new(), fixed, tied: false, binding: Vec::new(), local: false }
     }
 
     /// The preferred of two separate points that are equally good.

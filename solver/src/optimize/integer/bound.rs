@@ -23,7 +23,7 @@ pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> V
     let tree = Tree::new(model, context);
     let (is_linear, has_choices) = (model.is_linear(), has_real_choices(model));
     let mut search =
-        BranchAndBound { model, goal, tree, best: None, approached: f64::INFINITY, is_sure: true, is_local: false };
+        BranchAndBound { model, goal, tree, best: None, approached: f64::INFINITY, receding: None, is_sure: true, is_local: false };
     while let Some(domains) = search.tree.next(context) {
         let Some(domains) = search.promising(domains, context) else { continue };
         let Some(narrowest) = search.tree.narrowest(&domains, |_| true) else {
@@ -70,6 +70,8 @@ struct BranchAndBound<'a> {
     best: Option<Best>,
     /// The least cost that is approached and not taken.
     approached: f64,
+    /// The point that has it, if that is not proved.
+    receding: Option<Vec<f64>>,
     /// Whether every part that was left out is known to hold no point.
     is_sure: bool,
     is_local: bool,
@@ -148,8 +150,12 @@ impl BranchAndBound<'_> {
                     },
                 });
             }
-            Verdict::Unattained(cost) => self.approached = self.approached.min(cost),
-            Verdict::Infeasible => {}
+            Verdict::Unattained(cost) if cost < self.approached => (self.approached, self.receding) = (cost, None),
+            Verdict::Receding(point) if self.goal.cost(&point) < self.approached => {
+                (self.approached, self.receding, self.is_local) = (self.goal.cost(&point), Some(point), true);
+            }
+            Verdict::Receding(_) => self.is_local = true,
+            Verdict::Unattained(_) | Verdict::Infeasible => {}
             Verdict::Unknown | Verdict::Limit => self.is_sure = false,
         }
     }
@@ -171,12 +177,14 @@ impl BranchAndBound<'_> {
             _ if self.approached == f64::NEG_INFINITY => Verdict::Unattained(self.approached),
             // A linear model that gets here has no improving ray, so its best point is merely too large.
             Some(_) if self.tree.is_truncated && self.model.is_linear() => Verdict::Limit,
-            Some(best) if runs_away => Verdict::Unattained(self.goal.cost(&best.point)),
+            Some(best) if runs_away => Verdict::Receding(best.point),
             _ if is_cut_short => Verdict::Limit,
             Some(best) if self.goal.cost(&best.point) <= self.approached + SAME * self.approached.abs() => {
                 Verdict::Best(Best { local: self.is_local || !self.is_sure || self.tree.is_truncated, ..best })
             }
-            _ if self.approached.is_finite() => Verdict::Unattained(self.approached),
+            _ if let Some(point) = self.receding => Verdict::Receding(point),
+            _ if self.approached.is_finite() && self.is_sure && !self.is_local => Verdict::Unattained(self.approached),
+            _ if self.approached.is_finite() => Verdict::Unknown,
             _ if self.tree.is_truncated => Verdict::Limit,
             _ if self.is_sure => Verdict::Infeasible,
             _ => Verdict::Unknown,

@@ -38,6 +38,8 @@ pub(super) struct Condition {
     pub op: usize,
     pub is_equality: bool,
     pub give: f64,
+    /// The rule that it stands for, if any.
+    pub rule: Option<usize>,
 }
 
 #[derive(Debug, Default)]
@@ -66,10 +68,10 @@ enum Definition {
 }
 
 impl Graph {
-    /// `bounds` are those of the unknowns, besides what the rules say.
-    pub fn new(model: &Formulation, goal: Option<Goal>, bounds: &[Bounds], scratch: &mut Scratch) -> Self {
+    /// `bounds` are those of the unknowns, besides what the rules say. No linear rule defines one that is `kept`.
+    pub fn new(model: &Formulation, goal: Option<Goal>, bounds: &[Bounds], kept: &[bool], scratch: &mut Scratch) -> Self {
         let is_open: Vec<bool> = bounds.iter().map(|bounds| bounds.low < bounds.high).collect();
-        let definitions = definitions(model, goal, &is_open, scratch);
+        let definitions = definitions(model, goal, &is_open, kept, scratch);
         let mut graph = Self::default();
         // A defined unknown is zero until its turn, so that its rule gives the rest of the sum.
         let zero = graph.number(0.0);
@@ -120,6 +122,7 @@ impl Graph {
                     op,
                     is_equality: rule.relation == Relation::Equal,
                     give: model.gives[at],
+rule: Some(at),
                 });
             }
         }
@@ -129,7 +132,7 @@ impl Graph {
             {
                 let (result, wanted) = (graph.call(model, position, output), graph.leaf(node));
                 let op = graph.binary(Binary::Sub, result, wanted);
-                graph.conditions.push(Condition { op, is_equality: true, give: 0.0 });
+                graph.conditions.push(Condition { op, is_equality: true, give: 0.0, rule: None });
             }
         }
         if let Some(goal) = goal {
@@ -251,7 +254,7 @@ impl Graph {
             let end = self.number(end);
             let (less, more) = if is_low { (end, argument) } else { (argument, end) };
             let op = self.binary(Binary::Sub, less, more);
-            self.conditions.push(Condition { op, is_equality: false, give: 0.0 });
+            self.conditions.push(Condition { op, is_equality: false, give: 0.0, rule: None });
         }
     }
 }
@@ -262,6 +265,7 @@ fn definitions(
     model: &Formulation,
     goal: Option<Goal>,
     is_open: &[bool],
+    kept: &[bool],
     scratch: &mut Scratch,
 ) -> Vec<(usize, Definition)> {
     let mut equations: Vec<usize> =
@@ -284,6 +288,7 @@ fn definitions(
             // An unknown that has constraints of its own, or a guess, is better left free.
             let rank = |unknown: usize| match unknown {
                 _ if goal.is_some_and(|goal| goal.unknown == unknown) => Some(0),
+                _ if model.lines[at].is_some() && kept.get(unknown) == Some(&true) => None,
                 _ if is_side(unknown) => Some(1),
                 _ if model.guesses[unknown].is_some() => None,
                 _ => model.watchers[unknown].iter().all(|&at| model.rules[at].relation == Relation::Equal).then_some(2),

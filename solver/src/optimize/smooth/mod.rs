@@ -3,20 +3,26 @@
 mod descent;
 mod graph;
 mod restore;
+mod signs;
 mod state;
 mod step;
 mod survey;
+mod traces;
+mod unattained;
 
 use self::descent::{Descent, Ending, Landscape};
 use self::graph::Graph;
 use self::state::State;
 use self::survey::{Survey, distance};
+use self::traces::{Equilibrium, LagrangeNewton};
+pub(super) use self::unattained::is_unattained;
 use super::Best;
 use super::domains::Domains;
 use super::model::{Context, Formulation, Goal, Verdict};
 use crate::Bounds;
 use crate::random::scatter;
 use crate::size::ROUNDING;
+use crate::tolerances::{RETURN_REACH};
 
 /// The algebra is dense, so more free values than this are not attempted.
 const MOST_FREE: usize = 1000;
@@ -24,15 +30,28 @@ const MOST_FREE: usize = 1000;
 const APPROACH: usize = 100;
 /// The points of a finite box at which the cost is looked at.
 const SAMPLES: usize = 300;
+/// The starts from which a chemical equilibrium is looked for.
+const EQUILIBRIUM_STARTS: usize = 3;
+/// Costs within this part of each other are as low, where one descent has not come to an end.
+const AS_LOW: f64 = 1e-9;
+/// A bound below this size, or above its reciprocal, is set only by underflow or overflow.
+const NEGLIGIBLE: f64 = 1e-30;
+/// So many descents show how far an optimum may be off.
+const RETURNS: usize = 3;
 /// The size of the values at one starting point after another.
 const SPREADS: [f64; 12] = [1.0, 1.0, 5.0, 5.0, 0.1, 100.0, 30.0, 1.0, 1e4, 1e3, 1e-4, 10.0];
 
 /// The best point that is found; without a goal, any point.
 pub(super) fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Context) -> Verdict {
     let Some(domains) = Domains::of(model, context) else { return Verdict::Infeasible };
-    let Some(mut search) = LocalSearch::new(model, goal, &model.bounds(), &domains, context) else {
+    let Some(mut search) = LocalSearch::new(model, goal, &model.bounds(), &[], &domains, context) else {
         return Verdict::Limit;
     };
+    let may_have_traces = goal.is_some() && search.derivative.graph.suits_traces();
+    let mut balanced = may_have_traces.then(|| equilibrium(model, goal, &domains, None, context)).flatten();
+    if let Some((best, true)) = balanced {
+        return Verdict::Best(best);
+    }
     let starts = match search.derivative.graph.free.len() {
         _ if goal.is_none() => 1,
         0..=12 => SPREADS.len(),
@@ -43,13 +62,54 @@ pub(super) fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Conte
     if starts == SPREADS.len() && !search.is_guessed() {
         search.sample(context);
     }
-    search.verdict(context)
+    let lowest = search.lowest(context).map(|lowest| search.point(&lowest.state));
+    if may_have_traces && let Some(lowest) = &lowest {
+        balanced = equilibrium(model, goal, &domains, Some(lowest), context).or(balanced);
+    }
+    let is_as_low = |(best, _): &(Best, bool)| {
+        goal.zip(lowest.as_ref()).is_none_or(|(goal, lowest)| {
+            goal.cost(&best.point) - goal.cost(lowest) <= AS_LOW * goal.cost(lowest).abs()
+        })
+    };
+    match balanced.filter(is_as_low) {
+        Some((best, true)) => Verdict::Best(best),
+        Some((best, false)) => match search.verdict(context) {
+            found @ Verdict::Best(_) => found,
+            _ => Verdict::Best(best),
+        },
+        None => search.verdict(context),
+    }
+}
+
+/// The lowest point that Newton's method in logarithms finds, from `near` or from the usual starts, and whether it has traces.
+fn equilibrium(
+    model: &Formulation,
+    goal: Option<Goal>,
+    domains: &Domains,
+    near: Option<&[f64]>,
+    context: &mut Context,
+) -> Option<(Best, bool)> {
+    // An amount that a balance gave as a difference would lose its digits.
+    let kept: Vec<bool> = domains.bounds.iter().map(|bounds| bounds.low > -NEGLIGIBLE).collect();
+    let search = LocalSearch::new(model, goal, &model.bounds(), &kept, domains, context)?;
+    let (graph, mut found) = (&search.derivative.graph, Vec::<Equilibrium>::new());
+    let rounds = if near.is_some() || search.is_guessed() { 1 } else { EQUILIBRIUM_STARTS };
+    for round in 0..rounds {
+        let start = |place: usize| near.map_or_else(|| search.start(2 * round, place), |near| near[graph.free[place]]);
+        let start = (0..graph.free.len()).map(start).collect();
+        found.extend(LagrangeNewton::new(model, graph, &search.ranges, start, context).and_then(|newton| newton.solve(context)));
+    }
+    let point = |found: &Equilibrium| graph.unknowns.iter().map(|&op| found.state.values[op] + 0.0).collect::<Vec<_>>();
+    found.retain(|found| model.accepts(&point(found), context));
+    let lowest = found.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
+    let errors: Vec<f64> = graph.unknowns.iter().map(|&op| lowest.state.error_of(op, &lowest.errors)).collect();
+    Some((Best { errors, local: true, ..Best::new(point(lowest), vec![true; model.unknowns()]) }, lowest.has_traces))
 }
 
 /// The best point that is found from one that is feasible.
 pub(super) fn solve_from(model: &Formulation, goal: Option<Goal>, point: &[f64], context: &mut Context) -> Verdict {
     let Some(domains) = Domains::of(model, context) else { return Verdict::Infeasible };
-    let Some(mut search) = LocalSearch::new(model, goal, &model.bounds(), &domains, context) else {
+    let Some(mut search) = LocalSearch::new(model, goal, &model.bounds(), &[], &domains, context) else {
         return Verdict::Limit;
     };
     search.descend_from(search.derivative.graph.free.iter().map(|&unknown| point[unknown]).collect(), context);
@@ -64,7 +124,7 @@ pub(super) fn relax(
     domains: &Domains,
     context: &mut Context,
 ) -> Option<Vec<f64>> {
-    let mut search = LocalSearch::new(model, Some(goal), bounds, domains, context)?;
+    let mut search = LocalSearch::new(model, Some(goal), bounds, &[], domains, context)?;
     search.explore(2, 3, context);
     let lowest = search.descents.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
     (lowest.ending == Ending::Level).then(|| search.point(&lowest.state))
@@ -86,15 +146,15 @@ impl<'a> LocalSearch<'a> {
         model: &'a Formulation,
         goal: Option<Goal>,
         bounds: &[Bounds],
+        kept: &[bool],
         domains: &Domains,
         context: &mut Context,
     ) -> Option<Self> {
-        let graph = Graph::new(model, goal, bounds, context.scratch);
-        // A bound that only overflow or underflow sets says nothing about size.
+        let graph = Graph::new(model, goal, bounds, kept, context.scratch);
         let plain = |end: f64| {
-            if end.abs() > 1e30 {
+            if end.abs() > NEGLIGIBLE.recip() {
                 end * f64::INFINITY
-            } else if end.abs() < 1e-30 {
+            } else if end.abs() < NEGLIGIBLE {
                 0.0
             } else {
                 end
@@ -220,7 +280,7 @@ impl<'a> LocalSearch<'a> {
         let lowest = self.descents.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
         let is_as_low = |descent: &&Descent| {
             let is_near = lowest.ending == Ending::Stalled
-                && descent.state.cost - lowest.state.cost <= 1e-9 * lowest.state.cost.abs() + 1e-90;
+                && descent.state.cost - lowest.state.cost <= AS_LOW * lowest.state.cost.abs() + 1e-90;
             is_near || !lowest.is_below(descent)
         };
         let ranked = self.descents.iter().filter(is_as_low).map(|descent| {
@@ -237,7 +297,8 @@ impl<'a> LocalSearch<'a> {
         for _ in 0..20 {
             match lowest.ending {
                 Ending::Stalled => break,
-                Ending::Runaway => return Verdict::Unattained(lowest.state.cost),
+                Ending::Runaway if self.has_been_inside => return Verdict::Receding(self.point(&lowest.state)),
+ Ending::Runaway => break,
                 Ending::Level => match self.derivative.survey(&lowest, context) {
                     Survey::Lower(lower) => lowest = *lower,
                     Survey::Least(equals) => return self.judge(&lowest, &equals, context),
@@ -263,7 +324,7 @@ impl<'a> LocalSearch<'a> {
                         .is_some_and(|near| self.is_inside(&self.point(&near), context))
                 });
             return if is_open && has_inside && self.goal.is_some() {
-                Verdict::Unattained(state.cost)
+                Verdict::Receding(points[0].clone())
             } else {
                 Verdict::Unknown
             };
@@ -289,7 +350,24 @@ impl<'a> LocalSearch<'a> {
             self.descents.iter().filter(is_rival).any(|other| self.is_inside(&self.point(&other.state), context));
         let short: Vec<f64> = point.iter().map(|&value| shortened(value)).collect();
         let point = if self.is_inside(&short, context) { short } else { point.clone() };
-        Verdict::Best(Best { tied, local: true, ..Best::new(point, fixed) })
+        let errors = if self.goal.is_some() { self.scatter_of(lowest, &point, context) } else { Vec::new() };
+        Verdict::Best(Best { tied, errors, local: true, ..Best::new(point, fixed) })
+    }
+
+    /// How far each unknown may be off: a few times as far as descents from nearby end apart. Rounding blurs a flat minimum.
+    fn scatter_of(&self, lowest: &Descent, point: &[f64], context: &mut Context) -> Vec<f64> {
+        let mut errors = vec![0.0; point.len()];
+        for round in 0..RETURNS {
+            let direction: Vec<f64> = (0..lowest.scales.len()).map(|at| 2.0 * scatter(round, at) - 1.0).collect();
+            let Some(near) = self.derivative.aside(lowest, &direction, RETURN_REACH, context) else { continue };
+            let other = self.derivative.descend(near, &lowest.scales, context);
+            if other.ending == Ending::Level && !lowest.is_below(&other) {
+                for ((error, value), own) in errors.iter_mut().zip(self.point(&other.state)).zip(point) {
+                    *error = f64::max(*error, if *own == 0.0 { 0.0 } else { 4.0 * (value - own).abs() });
+                }
+            }
+        }
+        errors
     }
 }
 

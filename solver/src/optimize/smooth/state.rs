@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::graph::{BoxOutput, Graph, Input};
 use crate::linear::axpy;
 use crate::optimize::model::Context;
+use crate::size::NOISE;
 use crate::{Binary, Node, NodeId, Unary};
 
 /// Stands for the derivative of a root at zero.
@@ -47,11 +48,24 @@ pub(super) struct State {
     derivatives: Vec<f64>,
 }
 
+impl State {
+    /// How far an operation may be off, if the free values may be off by `errors`.
+    pub fn error_of(&self, op: usize, errors: &[f64]) -> f64 {
+        let derivatives = &self.derivatives[op * errors.len()..][..errors.len()];
+        NOISE * self.sizes[op] + derivatives.iter().zip(errors).map(|(&rate, &error)| chain(rate.abs(), error)).sum::<f64>()
+    }
+}
+
 impl Graph {
     /// The state at the point within the bounds that is nearest to `x`, if all that matters is defined there.
     pub fn at(&self, mut x: Vec<f64>, sides: &[bool], context: &mut Context) -> Option<State> {
         x.iter().all(|value| value.is_finite()).then_some(())?;
         x.iter_mut().zip(&self.bounds).for_each(|(value, bounds)| *value = bounds.nearest(*value));
+        self.at_unbounded(x, sides, context)
+    }
+
+    /// The state at `x` itself.
+    pub fn at_unbounded(&self, x: Vec<f64>, sides: &[bool], context: &mut Context) -> Option<State> {
         let (n, count) = (x.len(), self.expr.nodes().len());
         let (mut values, mut sizes, mut links) = (vec![0.0; count], vec![0.0; count], Vec::with_capacity(count));
         let mut derivatives = vec![0.0; count * n];
@@ -189,10 +203,16 @@ impl Graph {
             for (i, j) in
                 (0..links.len()).filter(is_open).flat_map(|i| (0..links.len()).filter(is_open).map(move |j| (i, j)))
             {
+                let (mut adjoint, partial) = (adjoint, links[j].1);
                 let curvature = match self.input_at(at) {
+                    // In this order, the product does not overflow at a trace.
+                    _ if matches!(op, Node::Unary(Unary::Ln, _)) => {
+                        adjoint *= partial;
+                        -partial
+                    }
                     Some(Input::Output(call)) => Probe::new(call, &state.values, context).second_derivative(i, j),
                     _ if op.is_smooth() || matches!(op, Node::Binary(Binary::Atan2, ..)) => {
-                        second_partial(op, [i, j], Dual::varying(state.values[at], links[j].1), &state.values)
+                        second_partial(op, [i, j], Dual::varying(state.values[at], partial), &state.values)
                     }
                     _ => 0.0,
                 };
