@@ -3,4 +3,5 @@
 mod integers;
 mod linear;
 pub mod problem;
+mod scaled;
 mod smooth;

@@ -30,7 +30,8 @@ pub struct Problem {
     pub system: System,
     pub guesses: Vec<Option<f64>>,
     pub work_limit: u64,
-    names: String,
+    pub tolerance: f64,
+    pub names: String,
 }
 
 impl Problem {
@@ -39,7 +40,7 @@ impl Problem {
         let integers = names.char_indices().filter(|(_, name)| name.is_uppercase()).map(|(at, _)| ValueId(at as u32));
         let system = System { unknowns: names.len(), integers: integers.collect(), ..System::default() };
         let mut problem =
-            Self { system, guesses: vec![None; names.len()], work_limit: u64::MAX, names: names.to_lowercase() };
+            Self { system, guesses: vec![None; names.len()], work_limit: u64::MAX, tolerance: 1e-6, names: names.to_lowercase() };
         for row in rows.split(';').filter(|row| !row.trim().is_empty()) {
             let operands = |name: char| problem.names.find(name).unwrap();
             let places: Vec<usize> = ('a'..='z')
@@ -105,7 +106,7 @@ impl Problem {
     }
 
     fn start<'a>(&'a self, values: &'a [f64], more: bool) -> Start<'a> {
-        Start { values, guesses: &self.guesses, tolerance: 1e-6, more, work_limit: self.work_limit }
+        Start { values, guesses: &self.guesses, tolerance: self.tolerance, more, work_limit: self.work_limit }
     }
 
     /// Optimizes the first unknown.

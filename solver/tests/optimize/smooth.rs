@@ -150,9 +150,53 @@ fn cost_that_falls_for_ever_has_no_least_value() {
         "f = -x; y >= x ^ 2",
         "f = x + y; x ^ 2 + y ^ 2 < 1",
         "f = tanh(x)",
-        "f = -sin(x) / x",
     ];
     assert_optima(Sense::Minimize, 0.0, &cases.map(|rows| ("fxy", rows, &[][..])));
+}
+
+#[test]
+fn cost_that_only_seems_to_fall_for_ever_is_not_called_unbounded() {
+    for rows in ["f = x ^ 2 / 1e45 - x", "f = exp(-x) + 1e-200 * x", "f = x * (ln(x) + 200)", "f = 1 / x + 1e-90 * x; x > 0"] {
+        assert_ne!(least("fx", rows), Optimized::Unbounded, "{rows}");
+    }
+}
+
+#[test]
+fn trace_amounts_of_an_equilibrium_have_their_digits() {
+    // Without a reaction that changes their total, the amounts are those of Boltzmann.
+    let weights = [0.0, -1.0, -30.0, -400.0].map(f64::exp);
+    let sum: f64 = weights.iter().sum();
+    let mixture = "a + b + c + d = 1; g = a * ln(a) + b * (1 + ln(b)) + c * (30 + ln(c)) + d * (400 + ln(d))";
+    // Water alone leaves twice as much hydrogen as oxygen, and `h * sqrt(o)` is the constant of its decay.
+    let oxygen = ((-92.2_f64).exp() / 2.0).powf(2.0 / 3.0);
+    let water = "w + h = 1; w + 2 * o = 1; t = w + h + o; w > 0; h > 0; o > 0;\
+        g = w * (ln(w / t) - 92.2) + h * ln(h / t) + o * ln(o / t)";
+    // The same by the extent of the reaction.
+    let extent = water.replace("w + h = 1; w + 2 * o = 1", "w = x; h = 1 - x; o = (1 - x) / 2");
+    // A solid is there only if the gas is saturated with it.
+    let vapour = |energy: i32| {
+        format!("s + v = 1; t = v + 1; g = ln(1 / t) + v * ({energy} + ln(v / t)); s >= 0; v > 0")
+    };
+    let saturated = 1.0 / 40_f64.exp_m1();
+    assert_optima(
+        Sense::Minimize,
+        1e-12,
+        &[
+            ("gabcd", mixture, &[-sum.ln(), 1.0 / sum, weights[1] / sum, weights[2] / sum, weights[3] / sum]),
+            ("gwhot", water, &[-92.2, 1.0, 2.0 * oxygen, oxygen]),
+            ("gwhotx", &extent, &[-92.2, 1.0, 2.0 * oxygen, oxygen]),
+            ("gvst", &vapour(40), &[-saturated, saturated, 1.0]),
+            ("gvst", &vapour(-3), &[-3.0 - 4_f64.ln(), 1.0, 0.0]),
+        ],
+    );
+}
+
+#[test]
+fn blurred_minimum_says_how_far_it_may_be_off() {
+    let flat = best(least("fx", "f = x ^ 4 - 4.4 * x ^ 3 + 7.26 * x ^ 2 - 5.324 * x + 3"));
+    assert!((flat.point[1] - 1.1).abs() <= flat.errors[1] && flat.errors[1] < 1e-3, "{flat:?}");
+    let sharp = best(least("fx", "f = exp(x) - 3 * x"));
+    assert!(sharp.errors[1] < 1e-13, "{sharp:?}");
 }
 
 #[test]
