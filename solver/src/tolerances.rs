@@ -125,7 +125,7 @@ pub const LIMIT_MET: f64 = 1e-12;
 pub const LIMIT_SIZE_SHARE: f64 = 1e-8;
 /// A term below this part of another is a trace: a step in it, however large a factor, does not disturb the other.
 pub const TRACE: f64 = 1e-4;
-/// How far the logarithm of an amount may move in one step, and that of a trace that falls.
+/// How far the logarithm of an amount may move in one step, and that of a trace.
 pub const LOGARITHMIC_STEPS: [f64; 2] = [2.0, 50.0];
 /// An amount falls no further, so that its reciprocal stays finite.
 pub const LEAST_AMOUNT: f64 = 1e-290;

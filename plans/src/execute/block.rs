@@ -45,7 +45,8 @@ pub(super) fn conflict_apart<V: Opaque>(
     let values = [vec![f64::NAN; apart.system.unknowns], known].concat();
     let (tolerance, work_limit) = (work.planner.tolerance, work.planner.work_limit);
     let start = Start { values: &values, guesses: &[], tolerance, more: false, work_limit };
-    let conflict = optimize::refute(&apart.system, &start, work.scratch).filter(|(_, constraints)| !constraints.is_empty());
+    let conflict =
+        optimize::refute(&apart.system, &start, work.scratch).filter(|(_, constraints)| !constraints.is_empty());
     Ok(conflict.map(|(rows, constraints)| {
         let laws = rows.iter().map(|&at| apart.rows[at]).chain(constraints.iter().map(|&at| apart.constraints[at]));
         explain::conflict_apart(&body.layout, laws.collect())
@@ -233,7 +234,9 @@ impl<V: Opaque> RunningStep<'_, V> {
                     _ => Impasse::in_doubt(cause).into(),
                 }
             }
-            BlockOutcome::Receding => self.fail(cause(explain::receding(&body.layout, self.findings.objective)), work.buffers),
+            BlockOutcome::Receding => {
+                self.fail(cause(explain::receding(&body.layout, self.findings.objective)), work.buffers)
+            }
             _ => Transfer::Abandon(explain::unbounded(&body.layout, self.findings.objective)),
         }
     }

@@ -16,7 +16,8 @@ impl Lowering<'_> {
         let is_loose = |step: &Instruction| step.is_block(BlockKind::Optimum) || step.is_block(BlockKind::Open);
         let before = steps.iter().position(is_loose).unwrap_or(steps.len());
         let (layout, unbound) = (self.layout, steps.get(before).map_or(self.next(), |step| step.writes.start));
-        let chosen = steps.get(before).filter(|step| step.is_block(BlockKind::Optimum)).map_or(unbound, |step| step.writes.end);
+        let chosen =
+            steps.get(before).filter(|step| step.is_block(BlockKind::Optimum)).map_or(unbound, |step| step.writes.end);
         let bound = |slot: SlotId| self.register(slot).filter(|&at| at < unbound);
         let sure = |slot: SlotId| bound(slot).filter(|at| !uncertain[at.index()]);
         let is_apart = |slot: SlotId| {
@@ -35,7 +36,8 @@ impl Lowering<'_> {
         let ids: HashMap<SlotId, ValueId> = slots.iter().copied().zip((0..).map(ValueId)).collect();
         let known: Vec<Register> = slots.iter().filter_map(|&slot| sure(slot)).collect();
         let unknowns = &slots[..slots.len() - known.len()];
-        let integers = unknowns.iter().filter(|&&slot| *layout.model.slot_type(slot) == Type::Integer).map(|slot| ids[slot]);
+        let integers =
+            unknowns.iter().filter(|&&slot| *layout.model.slot_type(slot) == Type::Integer).map(|slot| ids[slot]);
         let system = System { unknowns: unknowns.len(), integers: integers.collect(), ..System::default() };
         let mut apart = LawsApart { before, system, known, rows: Vec::new(), constraints: Vec::new() };
         for (axiom, _) in laws {

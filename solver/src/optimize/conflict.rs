@@ -57,7 +57,8 @@ pub(super) fn conflict(model: &Formulation, context: &mut Context) -> (Vec<usize
     // Whether a rule is sharpened for whole numbers may rest on others, so only a real certificate stands alone.
     let is_certified = certified.is_some() && model.integers.is_empty();
     let mut kept = certified.filter(|_| is_certified).unwrap_or_else(|| (0..model.rules.len()).collect());
-    let (mut chunk, mut effort) = (if is_certified && kept.len() > MOST_FILTERED { 0 } else { kept.len().div_ceil(2) }, 0);
+    let (mut chunk, mut effort) =
+        (if is_certified && kept.len() > MOST_FILTERED { 0 } else { kept.len().div_ceil(2) }, 0);
     // Runs of rules go first, so that few trials see the whole of a large model.
     while chunk > 0 {
         let mut end = kept.len();

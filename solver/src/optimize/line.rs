@@ -30,7 +30,9 @@ impl Line {
     /// The form of a rule in the unknowns that are not pinned, if it is linear.
     pub fn of(rule: &Rule, pins: Pins, give: f64, scratch: &mut Scratch) -> Option<Self> {
         let (mut parts, mut constant) = (Vec::new(), Extended::default());
-        for ((side, sign), numerals) in [(rule.sides.lhs(), 1.0), (rule.sides.rhs(), -1.0)].into_iter().zip(&rule.numerals) {
+        for ((side, sign), numerals) in
+            [(rule.sides.lhs(), 1.0), (rule.sides.rhs(), -1.0)].into_iter().zip(&rule.numerals)
+        {
             side.evaluate(pins.values, scratch);
             let degrees = degrees(side, pins.is_pinned, &scratch.values)?;
             let values = long_values(side, numerals, pins.long_values, &scratch.values);
@@ -39,10 +41,11 @@ impl Line {
         }
         (constant.value().is_finite() && parts.iter().all(|(_, part)| part.value().is_finite())).then_some(())?;
         parts.sort_by_key(|&(unknown, _)| unknown);
-        let sums = parts.chunk_by(|a, b| a.0 == b.0).map(|same| {
-            (same[0].0, same.iter().fold(Extended::default(), |sum, &(_, part)| sum + part))
-        });
-        let (terms, size) = (sums.filter(|(_, sum)| !sum.is_zero()).collect(), rule.sides.size(pins.values, ROUNDING, scratch));
+        let sums = parts
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|same| (same[0].0, same.iter().fold(Extended::default(), |sum, &(_, part)| sum + part)));
+        let (terms, size) =
+            (sums.filter(|(_, sum)| !sum.is_zero()).collect(), rule.sides.size(pins.values, ROUNDING, scratch));
         Some(Self { terms, constant, size, relation: rule.relation, give })
     }
 
@@ -82,14 +85,21 @@ impl Line {
         let (limit, noise) = (-self.constant.value() * factor / divisor, NOISE * self.size * factor / divisor);
         let slack = noise + self.give * factor / divisor;
         (slack < 0.25).then_some(())?;
-        let line = |terms, constant: f64, relation| Self { terms, constant: constant.into(), size: constant.abs(), relation, give: 0.0 };
+        let line = |terms, constant: f64, relation| Self {
+            terms,
+            constant: constant.into(),
+            size: constant.abs(),
+            relation,
+            give: 0.0,
+        };
         let (limit, relation) = match self.relation {
             Relation::AtMost => ((limit + slack).floor(), Relation::AtMost),
             Relation::Below => ((limit - noise).ceil() - 1.0, Relation::AtMost),
             relation if (limit - limit.round()).abs() <= slack => (limit.round(), relation),
             relation => return Some(line(Vec::new(), 1.0, relation)),
         };
-        let terms = self.floats().map(|(unknown, coefficient)| (unknown, ((coefficient * factor).round() / divisor).into()));
+        let terms =
+            self.floats().map(|(unknown, coefficient)| (unknown, ((coefficient * factor).round() / divisor).into()));
         Some(line(terms.collect(), 0.0 - limit, relation))
     }
 }

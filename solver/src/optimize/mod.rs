@@ -72,10 +72,12 @@ pub fn optimize(
             Optimized::Best(Best { binding: binding(&model, &best, context), ..best })
         }
         Err(Verdict::Unattained(_)) => Optimized::Unbounded,
-        Err(Verdict::Receding(point)) => match goal.filter(|&goal| smooth::is_unattained(&model, goal, &point, context)) {
-            Some(_) => Optimized::Unbounded,
-            None => Optimized::Receding,
-        },
+        Err(Verdict::Receding(point)) => {
+            match goal.filter(|&goal| smooth::is_unattained(&model, goal, &point, context)) {
+                Some(_) => Optimized::Unbounded,
+                None => Optimized::Receding,
+            }
+        }
         Err(Verdict::Infeasible) => {
             let (equations, constraints) = conflict(&model, context);
             Optimized::Infeasible { equations, constraints }
@@ -127,7 +129,8 @@ fn sharply_then_loosely<T>(
     let result = attempt(&model, context);
     if matches!(result, Err(Verdict::Infeasible | Verdict::Unknown))
         && let Some(loose) = model.loosened(context)
-        && let second @ (Ok(_) | Err(Verdict::Infeasible | Verdict::Unattained(_) | Verdict::Receding(_))) = attempt(&loose, context)
+        && let second @ (Ok(_) | Err(Verdict::Infeasible | Verdict::Unattained(_) | Verdict::Receding(_))) =
+            attempt(&loose, context)
     {
         return (loose, second);
     }

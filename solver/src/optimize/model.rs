@@ -231,7 +231,7 @@ impl Formulation {
             if let Some(at) = queue.pop_front() {
                 is_queued[at] = false;
                 let known = Pins { is_pinned: &self.pinned, values: &self.values, long_values: &self.long_values };
- self.lines[at] = Line::of(&self.rules[at], known, self.gives[at], context.scratch);
+                self.lines[at] = Line::of(&self.rules[at], known, self.gives[at], context.scratch);
                 if let Some(Line { terms, constant, relation: Relation::Equal, .. }) = &self.lines[at]
                     && let [(unknown, derivative)] = terms[..]
                 {
@@ -241,13 +241,15 @@ impl Formulation {
                 let at = waiting.remove(place);
                 let results = self.calls[at].run(at, &self.values, context).unwrap_or_default();
                 let outputs = self.calls[at].outputs.iter().zip(results);
-                pins.extend(outputs.filter_map(|(output, value)| Some((unknown_of(output)?, Extended::of_float(value), None))));
+                pins.extend(
+                    outputs.filter_map(|(output, value)| Some((unknown_of(output)?, Extended::of_float(value), None))),
+                );
             } else {
                 return;
             }
             for (unknown, value, reason) in pins {
                 if !self.pinned[unknown] && !self.whole[unknown] && value.value().is_finite() {
- self.pin(unknown, value, reason);
+                    self.pin(unknown, value, reason);
                     let watchers = self.watchers[unknown].iter();
                     queue.extend(watchers.filter(|&&at| !std::mem::replace(&mut is_queued[at], true)));
                 }

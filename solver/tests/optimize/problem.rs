@@ -39,8 +39,13 @@ impl Problem {
     pub fn new(names: &str, rows: &str) -> Self {
         let integers = names.char_indices().filter(|(_, name)| name.is_uppercase()).map(|(at, _)| ValueId(at as u32));
         let system = System { unknowns: names.len(), integers: integers.collect(), ..System::default() };
-        let mut problem =
-            Self { system, guesses: vec![None; names.len()], work_limit: u64::MAX, tolerance: 1e-6, names: names.to_lowercase() };
+        let mut problem = Self {
+            system,
+            guesses: vec![None; names.len()],
+            work_limit: u64::MAX,
+            tolerance: 1e-6,
+            names: names.to_lowercase(),
+        };
         for row in rows.split(';').filter(|row| !row.trim().is_empty()) {
             let operands = |name: char| problem.names.find(name).unwrap();
             let places: Vec<usize> = ('a'..='z')

@@ -156,7 +156,9 @@ fn cost_that_falls_for_ever_has_no_least_value() {
 
 #[test]
 fn cost_that_only_seems_to_fall_for_ever_is_not_called_unbounded() {
-    for rows in ["f = x ^ 2 / 1e45 - x", "f = exp(-x) + 1e-200 * x", "f = x * (ln(x) + 200)", "f = 1 / x + 1e-90 * x; x > 0"] {
+    for rows in
+        ["f = x ^ 2 / 1e45 - x", "f = exp(-x) + 1e-200 * x", "f = x * (ln(x) + 200)", "f = 1 / x + 1e-90 * x; x > 0"]
+    {
         assert_ne!(least("fx", rows), Optimized::Unbounded, "{rows}");
     }
 }
@@ -174,9 +176,8 @@ fn trace_amounts_of_an_equilibrium_have_their_digits() {
     // The same by the extent of the reaction.
     let extent = water.replace("w + h = 1; w + 2 * o = 1", "w = x; h = 1 - x; o = (1 - x) / 2");
     // A solid is there only if the gas is saturated with it.
-    let vapour = |energy: i32| {
-        format!("s + v = 1; t = v + 1; g = ln(1 / t) + v * ({energy} + ln(v / t)); s >= 0; v > 0")
-    };
+    let vapour =
+        |energy: i32| format!("s + v = 1; t = v + 1; g = 1 + ln(1 / t) + v * ({energy} + ln(v / t)); s >= 0; v > 0");
     let saturated = 1.0 / 40_f64.exp_m1();
     assert_optima(
         Sense::Minimize,
@@ -185,8 +186,8 @@ fn trace_amounts_of_an_equilibrium_have_their_digits() {
             ("gabcd", mixture, &[-sum.ln(), 1.0 / sum, weights[1] / sum, weights[2] / sum, weights[3] / sum]),
             ("gwhot", water, &[-92.2, 1.0, 2.0 * oxygen, oxygen]),
             ("gwhotx", &extent, &[-92.2, 1.0, 2.0 * oxygen, oxygen]),
-            ("gvst", &vapour(40), &[-saturated, saturated, 1.0]),
-            ("gvst", &vapour(-3), &[-3.0 - 4_f64.ln(), 1.0, 0.0]),
+            ("gvst", &vapour(40), &[1.0, saturated, 1.0]),
+            ("gvst", &vapour(-3), &[-2.0 - 4_f64.ln(), 1.0, 0.0]),
         ],
     );
 }
@@ -260,6 +261,20 @@ fn black_box_is_optimized_by_differences() {
         (best.point[1] - 3_f64.ln()).abs() < 1e-9 && (best.point[2] - 2.0).abs() < 1e-9 && best.fixed == [true; 3],
         "{best:?}"
     );
+}
+
+#[test]
+fn black_box_is_followed_along_a_narrow_valley() {
+    let rate = |factor: f64, energy: f64, kelvin: f64| factor * (-energy / kelvin).exp();
+    let mut problem = Problem::new("fab", "");
+    problem.system.boxes.push(BoxRow { inputs: vec![ValueId(1), ValueId(2)], outputs: vec![ValueId(0)] });
+    problem.guesses = vec![None, Some(5e7), Some(6000.0)];
+    let best = best(problem.optimize_with(Sense::Minimize, &[], &mut |_, inputs, outputs| {
+        let misses = [310.0, 330.0, 350.0, 370.0].map(|at| rate(inputs[0], inputs[1], at) - rate(2e7, 7000.0, at));
+        outputs[0] = 1e-9 + misses.iter().map(|miss| miss * miss).sum::<f64>();
+        true
+    }));
+    assert!((best.point[1] / 2e7 - 1.0).abs() < 1e-6 && (best.point[2] / 7000.0 - 1.0).abs() < 1e-7, "{best:?}");
 }
 
 #[test]

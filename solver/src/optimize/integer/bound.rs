@@ -22,8 +22,16 @@ const FAR: f64 = 1e11;
 pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> Verdict {
     let tree = Tree::new(model, context);
     let (is_linear, has_choices) = (model.is_linear(), has_real_choices(model));
-    let mut search =
-        BranchAndBound { model, goal, tree, best: None, approached: f64::INFINITY, receding: None, is_sure: true, is_local: false };
+    let mut search = BranchAndBound {
+        model,
+        goal,
+        tree,
+        best: None,
+        approached: f64::INFINITY,
+        receding: None,
+        is_sure: true,
+        is_local: false,
+    };
     while let Some(domains) = search.tree.next(context) {
         let Some(domains) = search.promising(domains, context) else { continue };
         let Some(narrowest) = search.tree.narrowest(&domains, |_| true) else {

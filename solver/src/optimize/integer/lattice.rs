@@ -20,7 +20,9 @@ pub(super) fn is_empty(model: &Formulation) -> bool {
     let rows = equations.filter(|line| line.terms.iter().all(|&(at, _)| model.whole[at])).filter_map(|line| {
         let parts = line.terms.iter().copied().chain([(ONE, line.constant)]);
         parts
-            .map(|(at, number)| (number.is_whole() && number.size() < 1e13).then_some((at, number.value().round() as i128)))
+            .map(|(at, number)| {
+                (number.is_whole() && number.size() < 1e13).then_some((at, number.value().round() as i128))
+            })
             .collect()
     });
     has_solution(rows.take(MOST_EQUATIONS).collect()) == Some(false)

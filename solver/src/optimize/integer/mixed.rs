@@ -4,13 +4,13 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use crate::Bounds;
 use crate::linear::{Extended, Scalar};
 use crate::optimize::domains::Domains;
 use crate::optimize::linear::{Estimate, LinearProgram, NoOptimum, cost_of};
 use crate::optimize::model::{Context, Formulation, Goal, Verdict};
 use crate::optimize::rule::{LARGEST_WHOLE, Relation};
 use crate::optimize::solve_reals;
-use crate::Bounds;
 use crate::tolerances::{NEARLY_TIED, NEARLY_WHOLE};
 
 /// An endless range gets no more nodes than this.
@@ -37,10 +37,11 @@ pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> O
         let _ = search.run(TIE_NODES + 2 * search.visited, context);
     }
     let Some(incumbent) = search.incumbent else { return Some(Verdict::Infeasible) };
-    let completed = incumbent.points.iter().map(|point| match solve_reals(&model.holding(point, context), Some(goal), context) {
-        Verdict::Best(best) => Some(best),
-        _ => None,
-    });
+    let completed =
+        incumbent.points.iter().map(|point| match solve_reals(&model.holding(point, context), Some(goal), context) {
+            Verdict::Best(best) => Some(best),
+            _ => None,
+        });
     let completed: Vec<_> = completed.collect::<Option<_>>()?;
     completed.into_iter().reduce(|best, other| best.tied_with(other, model)).map(Verdict::Best)
 }
@@ -127,7 +128,10 @@ impl<'a> MixedSearch<'a> {
     /// Whether nothing of interest is left, before `allowed` nodes have been visited.
     fn run(&mut self, allowed: u64, context: &Context) -> Result<bool, NoOptimum> {
         let mut plunge = None;
-        while let Some(part) = plunge.take().or_else(|| self.open.peek().is_some_and(|part| self.is_promising(part.bound)).then(|| self.open.pop())?) {
+        while let Some(part) = plunge
+            .take()
+            .or_else(|| self.open.peek().is_some_and(|part| self.is_promising(part.bound)).then(|| self.open.pop())?)
+        {
             if self.visited >= allowed || context.is_interrupted() {
                 return Ok(false);
             }
@@ -161,14 +165,16 @@ impl<'a> MixedSearch<'a> {
         self.impose(&bounds);
         let mut relaxed = self.program.estimate(&cost)?;
         let is_near = |incumbent: &Incumbent| {
-            (self.goal.cost(&relaxed.point) - incumbent.cost.value()).abs() <= NEARLY_TIED * (1.0 + incumbent.cost.size())
+            (self.goal.cost(&relaxed.point) - incumbent.cost.value()).abs()
+                <= NEARLY_TIED * (1.0 + incumbent.cost.size())
         };
         if !self.model.whole[self.goal.unknown] && self.incumbent.as_ref().is_some_and(is_near) {
             relaxed = self.program.solve(&cost)?.estimate(&cost);
         }
         self.learn(part, relaxed.bound);
         let Estimate { point, bound } = relaxed;
-        let values: Vec<f64> = self.model.integers.iter().zip(&bounds).map(|(&at, own)| own.nearest(point[at])).collect();
+        let values: Vec<f64> =
+            self.model.integers.iter().zip(&bounds).map(|(&at, own)| own.nearest(point[at])).collect();
         values.iter().all(|value| value.abs() < LARGEST_WHOLE).then_some(()).ok_or(NoOptimum::Undecided)?;
         let fraction = |integer: usize| (values[integer] - values[integer].round()).abs();
         let open = || (0..values.len()).filter(|&integer| bounds[integer].low < bounds[integer].high);
@@ -217,7 +223,8 @@ impl<'a> MixedSearch<'a> {
 
     /// Solves for the reals, with the whole numbers nearest to `values`.
     fn try_point(&mut self, values: &[f64]) -> Result<(), NoOptimum> {
-        let bounds: Vec<Bounds> = values.iter().map(|value| Bounds { low: value.round(), high: value.round() }).collect();
+        let bounds: Vec<Bounds> =
+            values.iter().map(|value| Bounds { low: value.round(), high: value.round() }).collect();
         self.impose(&bounds);
         let cost = cost_of(Some(self.goal));
         let Estimate { point, bound } = match self.program.solve(&cost) {
@@ -250,7 +257,8 @@ impl<'a> MixedSearch<'a> {
     /// The product of the rises that are expected in the two halves, as parts of the usual ones.
     fn score(&self, integer: usize, value: f64) -> f64 {
         let rise = |side: usize, distance: f64| {
-            let [own, all] = [integer, self.root.len()].map(|at| self.pseudocosts[at][side]).map(|it| it.sum / it.count);
+            let [own, all] =
+                [integer, self.root.len()].map(|at| self.pseudocosts[at][side]).map(|it| it.sum / it.count);
             distance * if (own / all).is_finite() { (own / all).max(NEARLY_WHOLE) } else { 1.0 }
         };
         rise(0, value - value.floor()) * rise(1, value.ceil() - value)

@@ -23,8 +23,7 @@ pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> V
             Err(verdict) => verdict,
         };
     }
-    let mut verdict =
-        mixed::solve(model, goal, context).unwrap_or_else(|| bound::solve(model, goal, context));
+    let mut verdict = mixed::solve(model, goal, context).unwrap_or_else(|| bound::solve(model, goal, context));
     if let Verdict::Best(best) = &mut verdict {
         endless.hold(goal.unknown);
         let Ok(finite) = endless.fixed() else { return Verdict::Unknown };

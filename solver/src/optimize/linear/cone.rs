@@ -73,8 +73,8 @@ impl Cone {
     pub(super) fn freedom(&mut self, watched: impl Fn(usize) -> bool) -> Result<Freedom, NoOptimum> {
         let count = self.0.ranges.len();
         let (mut fixed, mut inward) = (vec![true; count], vec![Extended::default(); count]);
-        let (mut sign, mut failures) = (1.0, 0);
-        for round in 0.. {
+        let (mut sign, mut failures, mut round) = (1.0, 0, 0);
+        loop {
             let away = |at: usize| if self.0.ranges[at].high.is_zero() { sign } else { -sign };
             let open = (0..count).filter(|&at| fixed[at] && watched(at) && !self.is_held(at));
             let cost: Vec<_> = open.map(|at| (at, away(at) * (1.0 + scatter(round, at)) / self.0.units[at])).collect();
@@ -84,7 +84,7 @@ impl Cone {
                     for (at, rate) in direction.into_iter().enumerate().filter(|(_, rate)| !rate.is_zero()) {
                         (fixed[at], inward[at]) = (false, inward[at] + share * rate);
                     }
-                    failures = 0;
+                    (failures, round) = (0, round + 1);
                 }
                 None if failures == 1 => break,
                 None => (sign, failures) = (-sign, 1),

@@ -58,6 +58,11 @@ pub(in crate::optimize) struct LinearProgram {
 
 impl LinearProgram {
     pub fn of(model: &Formulation) -> Self {
+        Self::yielding(model, |_| 1.0)
+    }
+
+    /// Each rule with unknowns has only a `share` of its give.
+    pub(super) fn yielding(model: &Formulation, share: impl Fn(usize) -> f64) -> Self {
         let range = |(&is_pinned, &value)| if is_pinned { Range { low: value, high: value } } else { Range::all() };
         let mut ranges: Vec<Range<Extended>> = model.pinned.iter().zip(&model.long_values).map(range).collect();
         let (mut rows, mut sources) = (SparseMatrix::default(), vec![[None; 2]; ranges.len()]);
@@ -83,7 +88,10 @@ impl LinearProgram {
                 Relation::AtMost | Relation::Below => &[1.0],
             };
             for sign in signs {
-                let (end, side) = ((Extended::from(sign * line.give) - line.constant) / factor, sign * factor.value().signum());
+                let (end, side) = (
+                    (Extended::from(sign * share(rule) * line.give) - line.constant) / factor,
+                    sign * factor.value().signum(),
+                );
                 let Range { low, high } = &mut ranges[variable];
                 let own = if side < 0.0 { low } else { high };
                 if side * (end - *own).value() < 0.0 {
@@ -93,7 +101,18 @@ impl LinearProgram {
         }
         let (units, interrupt) = (units(&rows, &ranges), model.interrupt.clone());
         let quick = Simplex::new(scaled_rows(&rows, &units, |x| x), &first_basis(&rows, &ranges), interrupt.clone());
-        Self { rows, ranges, sources, units, falsehood, conflict: Vec::new(), is_rounded, quick, sharp: None, interrupt }
+        Self {
+            rows,
+            ranges,
+            sources,
+            units,
+            falsehood,
+            conflict: Vec::new(),
+            is_rounded,
+            quick,
+            sharp: None,
+            interrupt,
+        }
     }
 
     pub fn height(&self) -> usize {
@@ -137,7 +156,8 @@ impl LinearProgram {
 
     fn check_ranges(&mut self) -> Result<(), NoOptimum> {
         let crossed = || self.ranges.iter().position(|range| range.width().value() < 0.0);
-        let Some(rules) = self.falsehood.map(|rule| [Some(rule), None]).or_else(|| Some(self.sources[crossed()?])) else {
+        let Some(rules) = self.falsehood.map(|rule| [Some(rule), None]).or_else(|| Some(self.sources[crossed()?]))
+        else {
             return Ok(());
         };
         self.conflict = rules.into_iter().flatten().collect();
@@ -221,14 +241,20 @@ impl Posed {
         Self { costs, cost_unit: if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 }, units }
     }
 
-    fn run<N: Scalar>(&self, simplex: &mut Simplex<N>, ranges: &[Range<Extended>], read: fn(Extended) -> Extended) -> Claim<N> {
+    fn run<N: Scalar>(
+        &self,
+        simplex: &mut Simplex<N>,
+        ranges: &[Range<Extended>],
+        read: fn(Extended) -> Extended,
+    ) -> Claim<N> {
         let scaled = |x: Extended, factor: f64| N::narrowed(read(x)) * factor.into();
         let range = |(range, unit): (&Range<Extended>, &f64)| Range {
             low: scaled(range.low, unit.recip()),
             high: scaled(range.high, unit.recip()),
         };
         let ranges: Vec<Range<N>> = ranges.iter().zip(&self.units).map(range).collect();
-        let costs: Vec<N> = self.costs.iter().zip(&self.units).map(|(&x, unit)| scaled(x, unit / self.cost_unit)).collect();
+        let costs: Vec<N> =
+            self.costs.iter().zip(&self.units).map(|(&x, unit)| scaled(x, unit / self.cost_unit)).collect();
         simplex.run(&ranges, &costs)
     }
 
@@ -242,7 +268,11 @@ impl Posed {
     }
 }
 
-fn scaled_rows<N: Scalar>(rows: &SparseMatrix<Extended>, units: &[f64], read: fn(Extended) -> Extended) -> SparseMatrix<N> {
+fn scaled_rows<N: Scalar>(
+    rows: &SparseMatrix<Extended>,
+    units: &[f64],
+    read: fn(Extended) -> Extended,
+) -> SparseMatrix<N> {
     let mut scaled = SparseMatrix::default();
     for (row, unit) in units[units.len() - rows.height()..].iter().enumerate() {
         scaled.push_row(rows.row(row).map(|(at, entry)| (at, N::narrowed(read(entry)) * (units[at] / unit).into())));
@@ -254,7 +284,8 @@ fn scaled_rows<N: Scalar>(rows: &SparseMatrix<Extended>, units: &[f64], read: fn
 /// never leaves the basis, so neither its row nor the constant in it has a part in any choice.
 fn first_basis(rows: &SparseMatrix<Extended>, ranges: &[Range<Extended>]) -> Vec<Place> {
     let (unknowns, columns) = (ranges.len() - rows.height(), rows.transposed(ranges.len()));
-    let mut places: Vec<Place> = (0..ranges.len()).map(|at| if at < unknowns { Place::Low } else { Place::Basic }).collect();
+    let mut places: Vec<Place> =
+        (0..ranges.len()).map(|at| if at < unknowns { Place::Low } else { Place::Basic }).collect();
     for row in (0..rows.height()).filter(|&row| !ranges[unknowns + row].is_all()) {
         if let Some((own, _)) = rows.row(row).find(|&(at, _)| ranges[at].is_all() && columns.row(at).len() == 1) {
             places.swap(own, unknowns + row);

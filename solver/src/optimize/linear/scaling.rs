@@ -23,7 +23,8 @@ pub(super) fn units(rows: &SparseMatrix<Extended>, ranges: &[Range<Extended>]) -
     for row in &entries {
         logs.push(row.iter().map(|&(at, log)| log + logs[at]).fold(f64::NEG_INFINITY, f64::max));
     }
-    let ends = ranges.iter().zip(&logs).flat_map(|(range, log)| [range.low, range.high].map(|end| end.size().log2() - log));
+    let ends =
+        ranges.iter().zip(&logs).flat_map(|(range, log)| [range.low, range.high].map(|end| end.size().log2() - log));
     let mut levels: Vec<f64> = ends.filter(|level| level.is_finite()).collect();
     levels.sort_by(f64::total_cmp);
     let shift = levels.get(levels.len() / 4).copied().unwrap_or(0.0);

@@ -91,10 +91,13 @@ impl<N: Scalar> Simplex<N> {
 
     /// The entering variable, and those that go to their other bound. `slope` is how far the leaving one is out of range.
     fn ratio_test(&self, row: &[(usize, N)], sign: f64, mut slope: N) -> Option<(Breakpoint<N>, Vec<usize>)> {
-        let stops = row.iter().filter(|&&(at, entry)| entry.size() > Self::TOLERANCE && self.may_move(at, sign * entry.value()));
+        let stops = row
+            .iter()
+            .filter(|&&(at, entry)| entry.size() > Self::TOLERANCE && self.may_move(at, sign * entry.value()));
         let mut open: Vec<Breakpoint<N>> =
             stops.map(|&(at, entry)| Breakpoint { at, entry, ratio: self.reduced[at] / entry * sign.into() }).collect();
-        let relief = |stop: &Breakpoint<N>| self.ranges[stop.at].width() * stop.entry * stop.entry.value().signum().into();
+        let relief =
+            |stop: &Breakpoint<N>| self.ranges[stop.at].width() * stop.entry * stop.entry.value().signum().into();
         let farthest = least_reach(open.iter().filter(|stop| (relief(stop) - slope).value() >= 0.0));
         open.retain(|stop| stop.is_within(farthest));
         open.sort_unstable_by(|a, b| a.ratio.order(b.ratio).then(a.at.cmp(&b.at)));

@@ -157,7 +157,8 @@ impl<N: Scalar> Simplex<N> {
                 return Claim::Optimal;
             };
             // A ray proves nothing until it starts from a point within the true bounds.
-            let is_feasible = || self.values.iter().zip(ranges).all(|(&x, range)| range.excess(x).size() <= Self::TOLERANCE);
+            let is_feasible =
+                || self.values.iter().zip(ranges).all(|(&x, range)| range.excess(x).size() <= Self::TOLERANCE);
             match claim {
                 Claim::Optimal => {}
                 Claim::Unbounded(_) if !is_feasible() => {}
@@ -183,7 +184,8 @@ impl<N: Scalar> Simplex<N> {
                 self.places[self.basic[place]] = Place::Low;
             }
             for (place, row) in gaps {
-                (self.basic[place], self.places[unknowns + row], self.weights[place]) = (unknowns + row, Place::Basic, 1.0);
+                (self.basic[place], self.places[unknowns + row], self.weights[place]) =
+                    (unknowns + row, Place::Basic, 1.0);
             }
         }
         self.is_factored = true;
@@ -255,7 +257,8 @@ impl<N: Scalar> Simplex<N> {
         inverse[place] = 1.0.into();
         self.factors.solve_transposed(&mut inverse);
         inverse.iter().enumerate().for_each(|(row, &weight)| self.rows.add_row(row, weight, &mut sums));
-        let entries = sums.into_iter().enumerate().filter(|&(at, entry)| !entry.is_zero() && self.places[at] != Place::Basic);
+        let entries =
+            sums.into_iter().enumerate().filter(|&(at, entry)| !entry.is_zero() && self.places[at] != Place::Basic);
         (inverse, entries.collect())
     }
 

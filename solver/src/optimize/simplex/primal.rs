@@ -15,7 +15,8 @@ impl<N: Scalar> Simplex<N> {
                 self.refresh();
                 (0..self.basic.len()).for_each(|place| self.admit(self.basic[place], Self::TOLERANCE));
             }
-            let gains = (0..self.places.len()).map(|at| (at, self.gain(at))).filter(|&(_, gain)| gain > Self::TOLERANCE);
+            let gains =
+                (0..self.places.len()).map(|at| (at, self.gain(at))).filter(|&(_, gain)| gain > Self::TOLERANCE);
             let best = gains.map(|(at, gain)| (at, gain * gain / weights[at])).max_by(|a, b| a.1.total_cmp(&b.1));
             let Some((entering, _)) = best else { return Claim::Optimal };
             let (sign, column) = (-self.reduced[entering].value().signum(), self.column(entering));

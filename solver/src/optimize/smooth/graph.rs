@@ -69,7 +69,13 @@ enum Definition {
 
 impl Graph {
     /// `bounds` are those of the unknowns, besides what the rules say. No linear rule defines one that is `kept`.
-    pub fn new(model: &Formulation, goal: Option<Goal>, bounds: &[Bounds], kept: &[bool], scratch: &mut Scratch) -> Self {
+    pub fn new(
+        model: &Formulation,
+        goal: Option<Goal>,
+        bounds: &[Bounds],
+        kept: &[bool],
+        scratch: &mut Scratch,
+    ) -> Self {
         let is_open: Vec<bool> = bounds.iter().map(|bounds| bounds.low < bounds.high).collect();
         let definitions = definitions(model, goal, &is_open, kept, scratch);
         let mut graph = Self::default();
@@ -114,7 +120,8 @@ impl Graph {
                 && let [(unknown, derivative)] = line.terms[..]
                 && let Some(place) = places[unknown]
             {
-                let (Bounds { low, high }, edge) = (&mut graph.bounds[place], (-line.constant / derivative).value() + 0.0);
+                let (Bounds { low, high }, edge) =
+                    (&mut graph.bounds[place], (-line.constant / derivative).value() + 0.0);
                 if derivative.value() > 0.0 { *high = high.min(edge) } else { *low = low.max(edge) }
             } else {
                 let op = graph.difference(rule);
@@ -122,7 +129,7 @@ impl Graph {
                     op,
                     is_equality: rule.relation == Relation::Equal,
                     give: model.gives[at],
-rule: Some(at),
+                    rule: Some(at),
                 });
             }
         }

@@ -22,7 +22,7 @@ use super::model::{Context, Formulation, Goal, Verdict};
 use crate::Bounds;
 use crate::random::scatter;
 use crate::size::ROUNDING;
-use crate::tolerances::{RETURN_REACH};
+use crate::tolerances::RETURN_REACH;
 
 /// The algebra is dense, so more free values than this are not attempted.
 const MOST_FREE: usize = 1000;
@@ -67,9 +67,8 @@ pub(super) fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Conte
         balanced = equilibrium(model, goal, &domains, Some(lowest), context).or(balanced);
     }
     let is_as_low = |(best, _): &(Best, bool)| {
-        goal.zip(lowest.as_ref()).is_none_or(|(goal, lowest)| {
-            goal.cost(&best.point) - goal.cost(lowest) <= AS_LOW * goal.cost(lowest).abs()
-        })
+        goal.zip(lowest.as_ref())
+            .is_none_or(|(goal, lowest)| goal.cost(&best.point) - goal.cost(lowest) <= AS_LOW * goal.cost(lowest).abs())
     };
     match balanced.filter(is_as_low) {
         Some((best, true)) => Verdict::Best(best),
@@ -90,14 +89,17 @@ fn equilibrium(
     context: &mut Context,
 ) -> Option<(Best, bool)> {
     // An amount that a balance gave as a difference would lose its digits.
-    let kept: Vec<bool> = domains.bounds.iter().map(|bounds| bounds.low > -NEGLIGIBLE).collect();
+    let mut kept: Vec<bool> = domains.bounds.iter().map(|bounds| bounds.low > -NEGLIGIBLE).collect();
+    model.curved().flat_map(|rule| &rule.unknowns).for_each(|&unknown| kept[unknown] = true);
     let search = LocalSearch::new(model, goal, &model.bounds(), &kept, domains, context)?;
     let (graph, mut found) = (&search.derivative.graph, Vec::<Equilibrium>::new());
     let rounds = if near.is_some() || search.is_guessed() { 1 } else { EQUILIBRIUM_STARTS };
     for round in 0..rounds {
         let start = |place: usize| near.map_or_else(|| search.start(2 * round, place), |near| near[graph.free[place]]);
         let start = (0..graph.free.len()).map(start).collect();
-        found.extend(LagrangeNewton::new(model, graph, &search.ranges, start, context).and_then(|newton| newton.solve(context)));
+        found.extend(
+            LagrangeNewton::new(model, graph, &search.ranges, start, context).and_then(|newton| newton.solve(context)),
+        );
     }
     let point = |found: &Equilibrium| graph.unknowns.iter().map(|&op| found.state.values[op] + 0.0).collect::<Vec<_>>();
     found.retain(|found| model.accepts(&point(found), context));
@@ -298,7 +300,7 @@ impl<'a> LocalSearch<'a> {
             match lowest.ending {
                 Ending::Stalled => break,
                 Ending::Runaway if self.has_been_inside => return Verdict::Receding(self.point(&lowest.state)),
- Ending::Runaway => break,
+                Ending::Runaway => break,
                 Ending::Level => match self.derivative.survey(&lowest, context) {
                     Survey::Lower(lower) => lowest = *lower,
                     Survey::Least(equals) => return self.judge(&lowest, &equals, context),

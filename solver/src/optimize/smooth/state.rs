@@ -13,6 +13,8 @@ use crate::{Binary, Node, NodeId, Unary};
 const STEEP: f64 = 1e8;
 /// The relative step of the differences that give a black box's derivatives.
 const DIFFERENCE: f64 = 1e-3;
+/// How often that step may be halved.
+const HALVINGS: i32 = 5;
 /// A black box's value is taken to be rounded like terms of this many times its size.
 const BOX_NOISE: f64 = 100.0;
 
@@ -52,7 +54,8 @@ impl State {
     /// How far an operation may be off, if the free values may be off by `errors`.
     pub fn error_of(&self, op: usize, errors: &[f64]) -> f64 {
         let derivatives = &self.derivatives[op * errors.len()..][..errors.len()];
-        NOISE * self.sizes[op] + derivatives.iter().zip(errors).map(|(&rate, &error)| chain(rate.abs(), error)).sum::<f64>()
+        NOISE * self.sizes[op]
+            + derivatives.iter().zip(errors).map(|(&rate, &error)| chain(rate.abs(), error)).sum::<f64>()
     }
 }
 
@@ -317,19 +320,45 @@ impl<'c, 'a, 'p> Probe<'c, 'a, 'p> {
         if shows { step } else { step.max(DIFFERENCE * DIFFERENCE.sqrt()) }
     }
 
-    /// By central differences of the fourth order; beside the end of the domain, from one side.
+    /// By central differences; beside the end of the domain, from one side.
     fn derivative(&mut self, place: usize, value: f64) -> f64 {
         let step = self.step(place);
-        let mut rise = |step: f64| self.shifted(&[(place, step)]) - self.shifted(&[(place, -step)]);
-        let central = (8.0 * rise(step) - rise(2.0 * step)) / (12.0 * step);
+        let central = extrapolated(|part| {
+            (self.shifted(&[(place, part * step)]) - self.shifted(&[(place, -part * step)])) / (2.0 * part * step)
+        });
         let one_sided =
             [1e-4, -1e-4].into_iter().map(|part| (self.shifted(&[(place, part * step)]) - value) / (part * step));
         std::iter::once(central).chain(one_sided).find(|derivative| derivative.is_finite()).unwrap_or(f64::NAN)
     }
 
     fn second_derivative(&mut self, i: usize, j: usize) -> f64 {
-        let (across, along) = (self.step(i), self.step(j));
-        let mut corner = |a: f64, b: f64| a * b * self.shifted(&[(i, a * across), (j, b * along)]);
-        (corner(1.0, 1.0) + corner(1.0, -1.0) + corner(-1.0, 1.0) + corner(-1.0, -1.0)) / (4.0 * across * along)
+        let steps = [self.step(i), self.step(j)];
+        extrapolated(|part| {
+            let [across, along] = steps.map(|step| part * step);
+            let mut corner = |a: f64, b: f64| a * b * self.shifted(&[(i, a * across), (j, b * along)]);
+            (corner(1.0, 1.0) + corner(1.0, -1.0) + corner(-1.0, 1.0) + corner(-1.0, -1.0)) / (4.0 * across * along)
+        })
     }
+}
+
+/// The limit of a central difference as its step, a multiple of the usual one, shrinks: Ridders' method, which ends when
+/// rounding takes over.
+fn extrapolated(mut difference: impl FnMut(f64) -> f64) -> f64 {
+    let (mut column, mut last_change) = (vec![difference(2.0)], f64::INFINITY);
+    for halvings in 0..HALVINGS {
+        let mut next = vec![difference(0.5_f64.powi(halvings))];
+        for (order, earlier) in (1..).zip(&column) {
+            let finer = next[next.len() - 1];
+            next.push(finer + (finer - earlier) / (4_f64.powi(order) - 1.0));
+        }
+        let change = (next[next.len() - 1] - column[column.len() - 1]).abs();
+        if change >= last_change / 2.0 {
+            break;
+        }
+        (column, last_change) = (next, change);
+        if change.is_nan() || change <= DIFFERENCE.powi(2) * column[0].abs() {
+            break;
+        }
+    }
+    column[column.len() - 1]
 }

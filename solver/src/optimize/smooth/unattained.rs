@@ -16,7 +16,12 @@ use crate::{Binary, Bounds, VarId};
 const EFFORT: usize = 3_000_000;
 
 /// Whether it is proved that no point is best, given a point that is feasible or a limit of such.
-pub(in crate::optimize) fn is_unattained(model: &Formulation, goal: Goal, witness: &[f64], context: &mut Context) -> bool {
+pub(in crate::optimize) fn is_unattained(
+    model: &Formulation,
+    goal: Goal,
+    witness: &[f64],
+    context: &mut Context,
+) -> bool {
     let graph = Graph::new(model, Some(goal), &model.bounds(), &[], context.scratch);
     if graph.inputs.iter().any(|input| matches!(input, Input::Output(_))) {
         return false;
@@ -27,7 +32,8 @@ pub(in crate::optimize) fn is_unattained(model: &Formulation, goal: Goal, witnes
     let cost = pruning.values(&graph.free.iter().map(near).collect::<Vec<_>>())[graph.cost].enclosure.range;
     pruning.level = cost.high.next_up().min(f64::INFINITY);
     let searched = Interval::between(-LARGEST_SEARCHED, LARGEST_SEARCHED);
-    let mut boxes = vec![graph.bounds.iter().map(|it| Interval { low: it.low, high: it.high }.intersection(searched)).collect()];
+    let mut boxes =
+        vec![graph.bounds.iter().map(|it| Interval { low: it.low, high: it.high }.intersection(searched)).collect()];
     while let Some(region) = boxes.pop() {
         match pruning.halves(region) {
             Some(halves) if pruning.spent < EFFORT && !context.is_interrupted() => boxes.extend(halves),
@@ -93,7 +99,8 @@ impl Pruning<'_> {
     /// The derivative of every operation in one free value.
     fn derivatives(&mut self, region: &[Interval], place: usize) -> Vec<Signed> {
         let (mut nodes, [zero, one]) = (Vec::new(), [0, 1].map(|number| SignedIntervals.constant(&number.into())));
-        let input = |var: VarId| Dual { value: self.input(region, var), derivative: (var.index() == place).then_some(one) };
+        let input =
+            |var: VarId| Dual { value: self.input(region, var), derivative: (var.index() == place).then_some(one) };
         self.graph.expr.evaluate_in(&mut Forward(SignedIntervals), input, &mut nodes);
         self.spent += 3 * nodes.len();
         nodes.into_iter().map(|node| node.derivative.unwrap_or(zero)).collect()
@@ -116,15 +123,21 @@ impl Pruning<'_> {
             return Some(Vec::new());
         }
         let columns: Vec<Vec<Signed>> = (0..region.len()).map(|place| self.derivatives(&region, place)).collect();
-        if self.slopes_down(&region, &values, &columns) || (0..region.len()).any(|place| self.steps_down(&region, place)) {
+        if self.slopes_down(&region, &values, &columns)
+            || (0..region.len()).any(|place| self.steps_down(&region, place))
+        {
             return Some(Vec::new());
         }
-        let matters = |place: usize| self.ops().any(|op| op != graph.unknowns[graph.free[place]] && !columns[place][op].signs.is(0));
+        let matters = |place: usize| {
+            self.ops().any(|op| op != graph.unknowns[graph.free[place]] && !columns[place][op].signs.is(0))
+        };
         let breadth = |Interval { low, high }: Interval| match low < 0.0 && high > 0.0 {
             true => f64::INFINITY,
             false => (high.abs().max(f64::MIN_POSITIVE).ln() - low.abs().max(f64::MIN_POSITIVE).ln()).abs(),
         };
-        let place = (0..region.len()).filter(|&at| matters(at)).max_by(|&a, &b| breadth(region[a]).total_cmp(&breadth(region[b])))?;
+        let place = (0..region.len())
+            .filter(|&at| matters(at))
+            .max_by(|&a, &b| breadth(region[a]).total_cmp(&breadth(region[b])))?;
         let Interval { low, high } = region[place];
         let middle = if low < 0.0 && high > 0.0 { 0.0 } else { split(low, high, 0.5) };
         let below = middle.floor();
@@ -141,22 +154,29 @@ impl Pruning<'_> {
         let row = |op: usize| columns.iter().map(|column| column[op]).collect::<Vec<_>>();
         let may_bind = |it: &&Condition| it.is_equality || (!self.is_strict(it) && !values[it.op].signs.is(-1));
         let binding = graph.conditions.iter().filter(may_bind);
-        let mut normals: Vec<_> = binding.map(|it| Normal { entries: row(it.op), is_equality: it.is_equality }).collect();
+        let mut normals: Vec<_> =
+            binding.map(|it| Normal { entries: row(it.op), is_equality: it.is_equality }).collect();
         let mut gradient = row(graph.cost);
         let may_move = |place: usize, sign: i8| self.axes[place].may_move(region[place], sign);
         let mut open: Vec<usize> = (0..region.len()).collect();
         let is_regular = self.ops().all(|op| values[op].is_regular);
         while is_regular && !open.is_empty() {
             let is_way = |place: usize, sign: i8| {
-                let allows = |it: &Normal| it.entries[place].signs.is(0) || (!it.is_equality && it.entries[place].signs.is(-sign));
+                let allows = |it: &Normal| {
+                    it.entries[place].signs.is(0) || (!it.is_equality && it.entries[place].signs.is(-sign))
+                };
                 !gradient[place].signs.has(-sign) || (may_move(place, sign) && normals.iter().all(allows))
             };
             if open.iter().any(|&place| !gradient[place].signs.has(0) && is_way(place, 1) && is_way(place, -1)) {
                 return true;
             }
             let pivots = (0..normals.len()).flat_map(|at| open.iter().map(move |&place| (at, place)));
-            let pivots = pivots.filter(|&(at, place)| !normals[at].entries[place].signs.has(0) && may_move(place, 1) && may_move(place, -1));
-            let Some((at, place)) = pivots.min_by_key(|&(at, place)| (!normals[at].is_equality, !gradient[place].signs.is(0))) else {
+            let pivots = pivots.filter(|&(at, place)| {
+                !normals[at].entries[place].signs.has(0) && may_move(place, 1) && may_move(place, -1)
+            });
+            let Some((at, place)) =
+                pivots.min_by_key(|&(at, place)| (!normals[at].is_equality, !gradient[place].signs.is(0)))
+            else {
                 break;
             };
             let pivot = normals.swap_remove(at).entries;
@@ -185,15 +205,18 @@ impl Pruning<'_> {
         if !is_whole || self.model.rules.iter().any(|rule| rule.relation == Relation::Differs) {
             return false;
         }
-        [(-1, Interval { low: low - 1.0, high }), (1, Interval { low, high: high + 1.0 })].into_iter().any(|(sign, range)| {
-            let wider = [&region[..place], &[range], &region[place + 1..]].concat();
-            let (values, rates) = (self.values(&wider), self.derivatives(&wider, place));
-            let allows = |it: &Condition| rates[it.op].signs.is(0) || !(it.is_equality || rates[it.op].signs.has(sign));
-            bounds.contains(range.low)
-                && bounds.contains(range.high)
-                && self.ops().all(|op| values[op].enclosure.is_continuous)
-                && rates[graph.cost].signs.is(-sign)
-                && graph.conditions.iter().all(allows)
-        })
+        [(-1, Interval { low: low - 1.0, high }), (1, Interval { low, high: high + 1.0 })].into_iter().any(
+            |(sign, range)| {
+                let wider = [&region[..place], &[range], &region[place + 1..]].concat();
+                let (values, rates) = (self.values(&wider), self.derivatives(&wider, place));
+                let allows =
+                    |it: &Condition| rates[it.op].signs.is(0) || !(it.is_equality || rates[it.op].signs.has(sign));
+                bounds.contains(range.low)
+                    && bounds.contains(range.high)
+                    && self.ops().all(|op| values[op].enclosure.is_continuous)
+                    && rates[graph.cost].signs.is(-sign)
+                    && graph.conditions.iter().all(allows)
+            },
+        )
     }
 }
