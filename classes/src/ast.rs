@@ -23,6 +23,10 @@ pub enum Segment {
     Current,
     /// `#next`
     Next,
+    /// `[3]`, an element of an array, counted from 1.
+    Index(u32),
+    /// An index that is still to be worked out; see [`Schema`](crate::Schema).
+    Subscript(u32),
 }
 
 /// A dotted name such as `car.engine.speed` or `#next.x`; never empty. `Display` writes it so.
@@ -137,6 +141,31 @@ pub enum ExpressionKind {
     Structure(Box<[Argument]>),
     Call(Box<Call>),
     New(Box<New>),
+    /// `[e for x in xs if c]`, or the same as the argument of a call.
+    Comprehension(Box<Comprehension>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Comprehension {
+    pub value: Expression,
+    /// The outermost first.
+    pub ranges: Vec<Range>,
+    pub filter: Option<Expression>,
+}
+
+/// What follows a `for`.
+#[derive(Clone, Debug)]
+pub struct Range {
+    pub variable: Name,
+    pub over: Over,
+}
+
+#[derive(Clone, Debug)]
+pub enum Over {
+    /// `:= from step step to to`
+    Numbers { from: Option<Box<Expression>>, step: Option<Box<Expression>>, to: Box<Expression> },
+    /// `in list`
+    Elements(Box<Expression>),
 }
 
 /// `name(a, b)` or `receiver.name(a, b)`. `compute`, `produce`, `why` and the standard functions are

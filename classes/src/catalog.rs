@@ -4,7 +4,7 @@ use crate::ast::{Block, ClassName, Expression, Path, TypeName};
 use crate::load::{self, Loader};
 use crate::registry::Registry;
 use crate::{
-    Class, ClassId, Diagnostic, Limits, Model, Sources, Span, Type, Unfolding, Unit, check, dimensions, flatten,
+    Class, ClassId, Diagnostic, Limits, Model, Sizes, Sizing, Sources, Span, Type, Unfolding, Unit, check, dimensions, flatten,
     syntax, units,
 };
 use std::path::PathBuf;
@@ -179,9 +179,24 @@ impl Catalog {
 
     /// Lays a class out, in time linear in the size of the result.
     pub fn flatten(&self, class: ClassId, unfolding: &Unfolding) -> Result<Model, Diagnostic> {
+        self.flatten_sized(class, unfolding, &Sizing::Whole)
+    }
+
+    /// The same, with the elements of arrays. Dimensions are worked out on a specimen, and so once for all sizes.
+    pub fn flatten_sized(&self, class: ClassId, unfolding: &Unfolding, sizing: &Sizing) -> Result<Model, Diagnostic> {
         self.limits.with_stack(|| {
-            let (mut model, joins) = flatten::lay_out(&self.registry, class, unfolding, &self.limits)?;
-            if let Some(joins) = joins {
+            let (mut model, joins) = flatten::lay_out(&self.registry, class, unfolding, sizing, &self.limits)?;
+            let spread = match sizing {
+                Sizing::Whole => Some(Sizes::default()),
+                Sizing::Known(sizes) => Some(sizes.of_specimen()),
+                Sizing::Specimen(_) => None,
+            };
+            if let Some(spread) = spread.filter(|_| model.is_indexed()) {
+                let specimen = self.flatten_sized(class, unfolding, &Sizing::Specimen(spread))?;
+                if !specimen.units.is_empty() {
+                    model.take_units(&specimen);
+                }
+            } else if let Some(joins) = joins {
                 model.units = dimensions::infer(&model, &joins, &self.sources, &self.limits)?;
             }
             Ok(model)

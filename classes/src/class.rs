@@ -3,7 +3,7 @@
 use crate::ast::{self, Comparison, Path, Segment, Text};
 use crate::check::{Kind, Mark};
 use crate::syntax::tree;
-use crate::{Port, ScopeId, Span, Terminal, Unit};
+use crate::{Port, Schema, ScopeId, Span, Terminal, Unit};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -66,6 +66,19 @@ pub enum LawKind {
     Equivalence,
     /// A `connect`. Its operands are the parts that have the ports. In a model, each junction has equations instead.
     Connection(Box<[Terminal]>),
+    /// Laws for the elements of arrays, which its [`Law::schema`] has.
+    Indexed,
+}
+
+impl LawKind {
+    /// Whether both are the same equation, or the same constraint.
+    pub(crate) fn is_same_formula(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Equation(a, b), Self::Equation(c, d)) => (a, b) == (c, d),
+            (Self::Constraint(a, how, b), Self::Constraint(c, other, d)) => (a, how, b) == (c, other, d),
+            _ => false,
+        }
+    }
 }
 
 /// An entry of a `rel` section.
@@ -79,6 +92,11 @@ pub struct Law {
     pub span: Span,
     /// Where the class names in its text are looked up.
     pub scope: ScopeId,
+    /// What it says of the elements of arrays. A one-way equation may have one too, which takes its place where the
+    /// arrays are laid out element by element.
+    pub schema: Option<Arc<Schema>>,
+    /// The variables of the loops around it, the outermost first. One over the elements of an operand has no name.
+    pub loops: Box<[Text]>,
     /// Kept when a subclass must read the text anew, because it speaks of `all`, a group or an `any`.
     pub(crate) text: Option<Arc<tree::Relation>>,
     /// The entry that it comes from. Pieces of a constraint share it.
@@ -94,10 +112,22 @@ impl Law {
             name: self.name.clone(),
             kind: LawKind::Equivalence,
             operands: Box::default(),
+            schema: None,
+            loops: Box::default(),
             text: None,
             marks: Box::default(),
             ..*self
         }
+    }
+
+    /// Says which round of its loops is meant, as in `for i = 3`.
+    pub fn round(&self, indices: &[i32]) -> Option<String> {
+        let told = |(name, index): (&Text, &i32)| match &**name {
+            "" => format!("element {index}"),
+            _ => format!("{name} = {index}"),
+        };
+        let rounds: Vec<_> = self.loops.iter().zip(indices).map(told).collect();
+        (!rounds.is_empty()).then(|| format!("for {}", rounds.join(", ")))
     }
 }
 
@@ -161,6 +191,8 @@ pub(crate) struct Details {
     /// Its `alike` entries and those that it inherits, and what they stand for in it.
     pub tie_texts: Vec<(Arc<tree::Relation>, ScopeId)>,
     pub ties: Arc<[crate::check::Tie]>,
+    /// The declarations of the arrays whose lengths are formulas.
+    pub sized: Vec<Arc<Schema>>,
 }
 
 /// An alias, with `all` expanded.
@@ -221,6 +253,7 @@ impl Class {
                 guesses: Vec::new(),
                 tie_texts: Vec::new(),
                 ties: Arc::default(),
+                sized: Vec::new(),
             },
         }
     }

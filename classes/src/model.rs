@@ -3,7 +3,7 @@
 use crate::ast::{Assignment, Expression, Segment};
 use crate::check::Mark;
 use crate::registry::Registry;
-use crate::{ClassId, Law, ScopeId, Span, Type, Unit};
+use crate::{ClassId, Law, OpenSize, ScopeId, Span, Type, Unit};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -23,11 +23,11 @@ impl NodeId {
 /// What a node is made of.
 #[derive(Clone, Copy, Debug)]
 pub enum Shape<'m> {
-    /// A scalar, an array, an `any`, or a folded component of a recursive class.
+    /// A scalar, an array as one value, an `any`, or a folded component of a recursive class.
     Slot(SlotId),
     /// A node for each member of the class, in order, then one for each element of its row.
     Object(ClassId, &'m [NodeId]),
-    /// A group alias.
+    /// A group alias, or an array that has a node for each element.
     Group(&'m [NodeId]),
 }
 
@@ -39,6 +39,8 @@ pub struct Relation<'m> {
     pub owner: NodeId,
     /// A node for each of the law's operands. Those of equations and constraints are slots.
     pub operands: &'m [NodeId],
+    /// The value of the variable of each of the law's loops.
+    pub indices: &'m [i32],
 }
 
 /// An initialization, from an `init` section or an amendment.
@@ -55,7 +57,8 @@ pub struct Init {
 /// A starting value, in SI. `value` reads no component but those in `operands`.
 #[derive(Clone, Debug)]
 pub struct Guess {
-    pub target: SlotId,
+    /// One, or the elements of an array.
+    pub targets: Box<[SlotId]>,
     pub value: Arc<expr::Expr>,
     pub operands: Box<[NodeId]>,
     /// The component as it was named.
@@ -83,18 +86,23 @@ pub struct Model {
     pub(crate) reach_index: HashMap<(SlotId, Segment), NodeId>,
     pub(crate) instances: Vec<Instance>,
     pub(crate) operands: Vec<NodeId>,
+    pub(crate) indices: Vec<i32>,
+    pub(crate) open_sizes: Vec<OpenSize>,
+    pub(crate) is_indexed: bool,
     pub(crate) inits: Vec<Init>,
     pub(crate) guesses: Vec<Guess>,
     /// By node; empty if no class in it has a unit.
     pub(crate) units: Vec<Option<Arc<Unit>>>,
 }
 
-/// A [`Relation`], with its operands given by their start in `Model::operands`.
+/// A [`Relation`], with its operands as a range of `Model::operands`, and its start in `Model::indices`.
 #[derive(Debug)]
 pub(crate) struct Instance {
     pub law: Arc<Law>,
     pub owner: NodeId,
     pub start: u32,
+    pub end: u32,
+    pub indices: u32,
 }
 
 /// The nodes of a model.
@@ -105,6 +113,8 @@ pub(crate) struct Tree {
     /// The parts of all objects and groups, each in one run.
     pub parts: Vec<NodeId>,
     pub reach_names: Vec<Segment>,
+    /// Whether every index leads to the one element of its array.
+    pub is_specimen: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -122,6 +132,10 @@ pub(crate) enum Edge {
     Part(u32),
     /// By an entry of `Tree::reach_names`.
     Reach(u32),
+    /// By its index in an array.
+    Element(u32),
+    /// It is no component, but this value of the variable of a loop.
+    Counter(i32),
 }
 
 /// A [`Shape`], with its parts given as a range of `Tree::parts`.
@@ -130,6 +144,7 @@ pub(crate) enum Form {
     Slot(SlotId),
     Object(ClassId, u32, u32),
     Group(u32, u32),
+    Array(u32, u32),
 }
 
 impl Tree {
@@ -142,16 +157,36 @@ impl Tree {
         match self.node(node).form {
             Form::Slot(slot) => Shape::Slot(slot),
             Form::Object(class, start, end) => Shape::Object(class, parts(start, end)),
-            Form::Group(start, end) => Shape::Group(parts(start, end)),
+            Form::Group(start, end) | Form::Array(start, end) => Shape::Group(parts(start, end)),
         }
     }
 
     pub fn child(&self, node: NodeId, segment: &Segment) -> Option<NodeId> {
         match (self.shape(node), segment) {
             (Shape::Object(class, parts), _) => Some(parts[self.registry.class(class).position(segment)?]),
-            (Shape::Group(parts), &Segment::Element(index)) => parts.get((index as usize).checked_sub(1)?).copied(),
+            (Shape::Group(parts), &Segment::Index(1..)) if self.is_specimen && self.is_array(node) => parts.first().copied(),
+            (Shape::Group(parts), &Segment::Element(index) | &Segment::Index(index)) => {
+                parts.get((index as usize).checked_sub(1)?).copied()
+            }
             _ => None,
         }
+    }
+
+    pub fn is_array(&self, node: NodeId) -> bool {
+        matches!(self.node(node).form, Form::Array(..))
+    }
+
+    pub fn is_in_array(&self, node: NodeId) -> bool {
+        let parent = |&node: &NodeId| (node != NodeId::ROOT).then(|| self.node(node).parent);
+        std::iter::successors(Some(node), parent).any(|node| self.is_array(node))
+    }
+
+    pub fn is_reach(&self, node: NodeId) -> bool {
+        matches!(self.node(node).step, Edge::Reach(_))
+    }
+
+    pub fn counter(&self, node: NodeId) -> Option<f64> {
+        if let Edge::Counter(value) = self.node(node).step { Some(f64::from(value)) } else { None }
     }
 
     pub fn path(&self, mut node: NodeId) -> Vec<Segment> {
@@ -162,6 +197,8 @@ impl Tree {
                 (Edge::Reach(name), _) => Some(self.reach_names[name as usize].clone()),
                 (Edge::Part(at), Form::Object(class, ..)) => Some(self.registry.class(class).segment_at(at as usize)),
                 (Edge::Part(_), _) => None,
+                (Edge::Element(index), _) => Some(Segment::Index(index)),
+                (Edge::Counter(value), _) => Some(Segment::Name(value.to_string().into())),
             });
             node = parent;
         }
@@ -218,13 +255,52 @@ impl Model {
                 &Type::Class(class) => class,
                 _ => return None,
             },
-            Shape::Group(_) => return None,
+            Shape::Group(_) => return self.declared_unit(parent).filter(|_| self.is_array(parent)),
         };
         let class = self.tree.registry.class(class);
         class.unit_at(match step {
             Edge::Part(at) => at as usize,
             Edge::Reach(name) => class.position(&self.tree.reach_names[name as usize])?,
+            Edge::Element(_) | Edge::Counter(_) => return None,
         })
+    }
+
+    /// Takes the units of the specimen of the same class.
+    pub(crate) fn take_units(&mut self, specimen: &Self) {
+        let mut twins = vec![Some(NodeId::ROOT)];
+        for node in &self.tree.nodes[1..] {
+            twins.push(twins[node.parent.0 as usize].and_then(|parent| match (node.step, specimen.shape(parent)) {
+                (Edge::Part(at), Shape::Object(_, parts)) => parts.get(at as usize).copied(),
+                (Edge::Element(_), Shape::Group(parts)) => parts.first().copied(),
+                (Edge::Element(_), Shape::Slot(_)) => Some(parent),
+                (Edge::Reach(name), _) => specimen.find(parent, &self.tree.reach_names[name as usize..=name as usize]),
+                _ => None,
+            }));
+        }
+        let unit = |(node, twin): (u32, Option<NodeId>)| {
+            twin.and_then(|twin| specimen.node_unit(twin)).or_else(|| self.declared_unit(NodeId(node))).cloned()
+        };
+        self.units = (0..).zip(twins).map(unit).collect();
+    }
+
+    /// Whether a node is an array that has a node for each element.
+    pub fn is_array(&self, node: NodeId) -> bool {
+        self.tree.is_array(node)
+    }
+
+    /// Whether it has laws over the elements of arrays, or arrays whose lengths are formulas.
+    pub fn is_indexed(&self) -> bool {
+        self.is_indexed
+    }
+
+    /// What would let more of its arrays, and of their laws, be laid out.
+    pub fn open_sizes(&self) -> &[OpenSize] {
+        &self.open_sizes
+    }
+
+    /// The value of a slot that stands for the variable of a loop. It belongs to no component, and is always known.
+    pub fn counter(&self, slot: SlotId) -> Option<f64> {
+        self.tree.counter(self.slots.get(slot.0 as usize)?.1)
     }
 
     /// The part of an object node with this name or row index, or of a group with this index.
@@ -259,11 +335,12 @@ impl Model {
         self.instances.len()
     }
 
-    /// Equations, constraints and programmed relations: an object's own in written order, then those
+    /// Equations, constraints and programmed relations: those over arrays, then an object's own in written order, then those
     /// of its parts. Equivalences and `{spec}` relations are not among them.
     pub fn relation(&self, index: usize) -> Relation<'_> {
-        let Instance { law, owner, start } = &self.instances[index];
-        Relation { law, owner: *owner, operands: &self.operands[*start as usize..][..law.operands.len()] }
+        let Instance { law, owner, start, end, indices } = &self.instances[index];
+        let indices = &self.indices[*indices as usize..][..law.loops.len()];
+        Relation { law, owner: *owner, operands: &self.operands[*start as usize..*end as usize], indices }
     }
 
     /// In the order in which they are performed: for each declaration in written order, those of

@@ -1,7 +1,7 @@
 //! Dotted names: how they are written, and where they occur in expressions.
 
 use crate::Span;
-use crate::ast::{BinaryOp, Call, Expression, ExpressionKind, New, Path, Segment, UnaryOp};
+use crate::ast::{BinaryOp, Call, Expression, ExpressionKind, New, Over, Path, Range, Segment, UnaryOp};
 use std::fmt;
 
 impl fmt::Display for Segment {
@@ -11,6 +11,8 @@ impl fmt::Display for Segment {
             Self::Element(index) => write!(f, "#{index}"),
             Self::Current => f.write_str("#curr"),
             Self::Next => f.write_str("#next"),
+            Self::Index(index) => write!(f, "[{index}]"),
+            Self::Subscript(_) => f.write_str("[...]"),
         }
     }
 }
@@ -22,9 +24,18 @@ impl Segment {
     }
 }
 
-/// Writes segments as users do: `line.#3.x`.
+/// Writes segments as users do: `line.#3.x`, `t[2,3]`.
 pub fn dotted(segments: &[Segment]) -> String {
-    segments.iter().map(Segment::to_string).collect::<Vec<_>>().join(".")
+    let mut text = String::new();
+    for segment in segments {
+        let part = segment.to_string();
+        match part.strip_prefix('[') {
+            Some(index) if text.ends_with(']') => text.replace_range(text.len() - 1.., &format!(",{index}")),
+            None if !text.is_empty() => text.extend([".", &part]),
+            _ => text.push_str(&part),
+        }
+    }
+    text
 }
 
 impl fmt::Display for Path {
@@ -154,11 +165,36 @@ macro_rules! operands {
                     New::Array { length, .. } => length.$iter().for_each(visit),
                     New::Prog(_) => {}
                 },
+                ExpressionKind::Comprehension(list) => {
+                    list.ranges.$iter().for_each(|range| range.$name(visit));
+                    list.filter.$iter().for_each(&mut *visit);
+                    visit(&$($mutable)? list.value);
+                }
                 ExpressionKind::Nil | ExpressionKind::Bool(_) | ExpressionKind::Number(..) | ExpressionKind::Text(_) => {}
                 ExpressionKind::Name(_) | ExpressionKind::All(_) => {}
             }
         }
     };
+}
+
+impl Range {
+    pub(crate) fn for_each_operand(&self, visit: &mut impl FnMut(&Expression)) {
+        match &self.over {
+            Over::Numbers { from, step, to } => from.iter().chain(step).chain([to]).for_each(|bound| visit(bound)),
+            Over::Elements(list) => visit(list),
+        }
+    }
+
+    fn for_each_operand_mut(&mut self, visit: &mut impl FnMut(&mut Expression)) {
+        self.bounds_mut().into_iter().for_each(visit);
+    }
+
+    pub(crate) fn bounds_mut(&mut self) -> Vec<&mut Expression> {
+        match &mut self.over {
+            Over::Numbers { from, step, to } => from.iter_mut().chain(step).chain([to]).map(|bound| &mut **bound).collect(),
+            Over::Elements(list) => vec![list],
+        }
+    }
 }
 
 impl Expression {

@@ -142,6 +142,9 @@ impl<'l, 'r> Lowering<'l, 'r> {
             _ if self.reader.is_truth(expr) => return Err(no_number("a truth value")),
             ExpressionKind::Number(_, text) => literal(text),
             ExpressionKind::Name(Segment::Name(name)) if &**name == "pi" => Node::Pi,
+            ExpressionKind::Name(term @ Segment::Subscript(_)) => {
+                return Ok(self.operand(Path::single(term.clone(), expr.span)));
+            }
             ExpressionKind::Unary(op, operand) => match &operand.kind {
                 ExpressionKind::Quantity(number, unit) => return self.quantity(number, unit, true),
                 _ => Node::Unary((*op).into(), self.number(operand)?),
@@ -273,7 +276,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
 
 impl Reader<'_> {
     /// Whether the class has a procedure of this name, which then hides a standard function.
-    fn is_own_procedure(&self, name: &str) -> bool {
+    pub(super) fn is_own_procedure(&self, name: &str) -> bool {
         self.relations.get(name) == Some(&true) || self.member_type(name) == Some(&Type::Prog)
     }
 
@@ -288,6 +291,7 @@ impl Reader<'_> {
             Named::in_language()
                 .map(|function| function.name() as &str)
                 .chain(AGGREGATES)
+                .chain(super::vectors::VECTOR_FUNCTIONS)
                 .chain(PROGRAM_FUNCTIONS.iter().chain(self.registry.functions).copied())
                 .chain(self.registry.fun_names(self.scope))
         };

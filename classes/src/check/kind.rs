@@ -62,6 +62,9 @@ pub fn follow<'r>(registry: &'r Registry, from: ClassId, path: &Path) -> Result<
         (found.kind, found.unit) = match (&found.kind, segment) {
             _ if segment.is_relative() && at > 0 => return Err(wrong()),
             (Kind::Plain(Type::Any), _) => (Kind::Plain(Type::Any), None),
+            (Kind::Plain(Type::Array { element, .. }), Segment::Index(_) | Segment::Subscript(_)) => {
+                (Kind::Plain(Type::clone(element)), found.unit)
+            }
             (Kind::Group(group), &Segment::Element(index)) => {
                 (group.parts.get((index as usize).wrapping_sub(1)).ok_or_else(wrong)?.clone(), None)
             }
@@ -94,6 +97,7 @@ fn no_such_part(registry: &Registry, whole: &Kind, path: &Path, at: usize) -> Di
     let (owner, part) = (dotted(&path.segments[..at]), &path.segments[at]);
     let (message, help) = match (whole, part) {
         _ if part.is_relative() && at > 0 => (format!("`{part}` can only begin a name"), None),
+        (_, Segment::Index(_) | Segment::Subscript(_)) => (format!("`{owner}` is not an array"), None),
         (Kind::Group(group), _) => (
             format!("the group `{owner}` has no part `{part}`"),
             Some(format!("its {} parts are named by position, as in `{owner}.#1`", group.parts.len())),

@@ -1,9 +1,10 @@
 //! The last pass over a class: its laws and handlers, inherited and its own.
 
+use super::members::fixed_length;
 use super::relation::Reader;
 use super::{Checked, Checker, Draft};
-use crate::ast::Text;
-use crate::syntax::tree::{Form, Relation};
+use crate::ast::{Path, Segment, Text};
+use crate::syntax::tree::{Declared, Form, Relation};
 use crate::{ClassId, Diagnostic, Handler, Law, LawKind, ScopeId};
 use hashbrown::{HashMap, HashSet};
 use std::sync::Arc;
@@ -25,6 +26,7 @@ impl Checker<'_> {
         let mut gathered = Gathered { id: draft.id, names, laws: Vec::new(), index: HashMap::new() };
         self.attempt(|checker| checker.inherit_laws(&mut gathered, &draft));
         self.gather_ties(&mut draft, &gathered.names);
+        self.gather_sized(&draft, &gathered.names);
         let equivalences = self.gather_setup(&mut draft);
         for relation in equivalences.into_iter().chain(std::mem::take(&mut draft.text.relations)) {
             self.attempt(|checker| checker.add_relation(&mut gathered, Arc::new(relation), draft.scope));
@@ -43,6 +45,29 @@ impl Checker<'_> {
         class.laws = gathered.laws;
         class.handlers = handlers;
         class.details.has_units = class.names_a_unit();
+    }
+
+    /// The declarations of the arrays whose lengths are formulas, inherited and its own.
+    fn gather_sized(&mut self, draft: &Draft, names: &RelationNames) {
+        let mut seen = HashSet::new();
+        let inherited = draft.supers.iter().flat_map(|&parent| &self.registry.class(parent).details.sized);
+        let mut sized: Vec<_> = inherited.filter(|schema| seen.insert(Arc::as_ptr(schema))).cloned().collect();
+        for declaration in &draft.text.declarations {
+            let lengths = declaration.array.as_deref().filter(|lengths| lengths.iter().any(|length| fixed_length(length).is_none()));
+            let Some(lengths) = lengths else { continue };
+            self.attempt(|checker| {
+                let Declared::Names(arrays) = &declaration.declared else {
+                    return Err(Diagnostic::error("the arrays of a row have a fixed length", declaration.span));
+                };
+                for array in arrays {
+                    let mut reader = Reader::new(checker.registry, draft.id, draft.scope, names, checker.limits);
+                    let path = Path::single(Segment::Name(array.text.clone()), array.span);
+                    sized.push(reader.declaration(path, lengths, declaration.span)?);
+                }
+                Ok(())
+            });
+        }
+        self.registry.class_mut(draft.id).details.sized = sized;
     }
 
     fn relation_names(&self, draft: &Draft) -> RelationNames {

@@ -1,9 +1,9 @@
 //! The components of a class: inherited, declared, and merely mentioned.
 
 use super::{Checked, Checker, Draft};
-use crate::ast::{Expression, ExpressionKind, Name, Path, Segment, Text};
+use crate::ast::{Expression, ExpressionKind, Name, Path, Range, Segment, Text};
 use crate::diagnostic::suggest;
-use crate::syntax::tree::{AliasPart, ClassText, Declaration, Declared, Form};
+use crate::syntax::tree::{AliasPart, ClassText, Declaration, Declared, Form, Relation};
 use crate::{Class, ClassId, Diagnostic, Member, MemberKind, Span, Type, Unit};
 use std::sync::Arc;
 
@@ -114,8 +114,10 @@ impl Checker<'_> {
 
     fn declared_type(&self, draft: &Draft, declaration: &Declaration) -> Checked<Type> {
         let class = self.registry.resolve_type(draft.scope, &declaration.class)?;
-        Ok(match declaration.array {
-            Some(length) => Type::Array { length, element: Arc::new(class) },
+        let array = |class, length: Option<u32>| Type::Array { length: length.unwrap_or(0), element: Arc::new(class) };
+        Ok(match declaration.array.as_deref() {
+            Some([]) => array(class, None),
+            Some(lengths) => lengths.iter().rev().map(fixed_length).fold(class, array),
             None => class,
         })
     }
@@ -159,7 +161,7 @@ impl Checker<'_> {
     }
 
     fn add_undeclared(&mut self, class: &mut Class, text: &ClassText) {
-        let mut mentions = Mentions { class, undeclared: Vec::new() };
+        let mut mentions = Mentions { class, undeclared: Vec::new(), bound: Vec::new() };
         mentions.class_text(text);
         let mut undeclared = mentions.undeclared;
         undeclared.sort_by_key(|&(_, span)| span);
@@ -194,7 +196,15 @@ fn measure_row(class: &mut Class, unit: Option<Arc<Unit>>, span: Span) -> Checke
 }
 
 fn element_type(class: &Type) -> &Type {
-    if let Type::Array { element, .. } = class { element } else { class }
+    if let Type::Array { element, .. } = class { element_type(element) } else { class }
+}
+
+/// The length of an array, where it is written as a numeral.
+pub(super) fn fixed_length(length: &Expression) -> Option<u32> {
+    match length.kind {
+        ExpressionKind::Number(number, _) if f64::from(number as u32) == number => Some(number as u32),
+        _ => None,
+    }
 }
 
 fn push(class: &mut Class, member: Member) {
@@ -217,6 +227,8 @@ fn arrange(class: &mut Class, inherited: usize) {
 struct Mentions<'c> {
     class: &'c Class,
     undeclared: Vec<(Text, Span)>,
+    /// The variables of the ranges around.
+    bound: Vec<Text>,
 }
 
 impl Mentions<'_> {
@@ -224,14 +236,10 @@ impl Mentions<'_> {
         for amendment in text.declarations.iter().flat_map(|declaration| &declaration.amendments) {
             self.expr(&amendment.value);
         }
-        for relation in &text.relations {
-            match &relation.form {
-                Form::Equality(left, right) => [left, right].into_iter().for_each(|side| self.expr(side)),
-                Form::Condition(condition) => self.expr(condition),
-                Form::Connection(_) => {}
-                Form::Procedure(procedure) => super::relation::parameters(procedure).for_each(|path| self.path(path)),
-            }
+        for length in text.declarations.iter().flat_map(|declaration| declaration.array.iter().flatten()) {
+            self.expr(length);
         }
+        text.relations.iter().for_each(|relation| self.relation(relation));
         for part in text.aliases.iter().flat_map(|alias| &alias.parts) {
             if let AliasPart::Path(path) = part {
                 self.path(path);
@@ -243,9 +251,29 @@ impl Mentions<'_> {
         }
     }
 
+    fn relation(&mut self, relation: &Relation) {
+        match &relation.form {
+            Form::Equality(left, right) => [left, right].into_iter().for_each(|side| self.expr(side)),
+            Form::Condition(condition) => self.expr(condition),
+            Form::Procedure(procedure) => super::relation::parameters(procedure).for_each(|path| self.path(path)),
+            Form::Connection(_) => {}
+            Form::Loop(range, body) => {
+                self.range(range);
+                body.iter().for_each(|relation| self.relation(relation));
+                self.bound.pop();
+            }
+        }
+    }
+
+    fn range(&mut self, range: &Range) {
+        range.for_each_operand(&mut |operand| self.expr(operand));
+        self.bound.push(range.variable.text.clone());
+    }
+
     fn name(&mut self, segment: &Segment, span: Span) {
         if let Segment::Name(name) = segment
             && self.class.member(name).is_none()
+            && !self.bound.contains(name)
         {
             self.undeclared.push((name.clone(), Span { end: span.end.min(span.start + name.len() as u32), ..span }));
         }
@@ -259,6 +287,11 @@ impl Mentions<'_> {
         match &expr.kind {
             ExpressionKind::Name(Segment::Name(name)) if matches!(&**name, "pi" | "self") => {}
             ExpressionKind::Name(segment) => self.name(segment, expr.span),
+            ExpressionKind::Comprehension(list) => {
+                list.ranges.iter().for_each(|range| self.range(range));
+                list.filter.iter().chain([&list.value]).for_each(|part| self.expr(part));
+                self.bound.truncate(self.bound.len() - list.ranges.len());
+            }
             _ => {
                 // A named receiver may be a class or a global object.
                 let receiver = match &expr.kind {

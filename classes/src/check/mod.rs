@@ -8,6 +8,7 @@ mod aliases;
 mod conversion;
 mod elaborate;
 mod equation;
+mod indexed;
 mod inheritance;
 mod inline;
 mod kind;
@@ -19,6 +20,7 @@ mod quantity;
 mod relation;
 mod setup;
 mod ties;
+mod vectors;
 
 pub use equation::PROGRAM_FUNCTIONS;
 pub(crate) use kind::{Kind, expand_all, paired_positions};

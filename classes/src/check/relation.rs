@@ -25,11 +25,14 @@ pub fn parameters(procedure: &Procedure) -> impl Iterator<Item = &Path> {
 
 /// Whether a name is that of a component, and not `pi`, `self`, a class or a global object.
 pub fn is_component(class: &Class, path: &Path) -> bool {
-    !matches!(&path.segments[0], Segment::Name(name) if class.member(name).is_none())
+    match &path.segments[0] {
+        Segment::Name(name) => class.member(name).is_some(),
+        head => !matches!(head, Segment::Subscript(_)),
+    }
 }
 
 /// A law without what it shares with the others of its entry.
-type Piece = (LawKind, Box<[Path]>, Vec<Mark>, Span);
+pub(super) type Piece = (LawKind, Box<[Path]>, Vec<Mark>, Span);
 
 /// Reads one entry in one class.
 pub struct Reader<'r> {
@@ -85,7 +88,8 @@ impl<'r> Reader<'r> {
         if self.expanded > self.limits.components { Err(self.limits.too_large("this relation", span)) } else { Ok(()) }
     }
 
-    pub fn relation(&mut self, relation: &Arc<Relation>) -> Checked<Vec<Arc<Law>>> {
+    /// The laws of an entry that speaks of single values, or of arrays as wholes.
+    pub(super) fn plain_laws(&mut self, relation: &Arc<Relation>) -> Checked<Vec<Arc<Law>>> {
         let (mut pieces, scope) = (Vec::new(), self.scope);
         match &relation.form {
             Form::Procedure(procedure) => pieces.push(self.procedure(procedure, scope)?),
@@ -95,29 +99,32 @@ impl<'r> Reader<'r> {
                 let (kind, parts) = self.connection(ports)?;
                 pieces.push((kind, parts, Vec::new(), relation.span));
             }
+            Form::Loop(..) => {}
         }
-        let law = |(kind, operands, marks, span): Piece| {
-            let name = relation.name.as_ref().map(|name| name.text.clone());
-            let text = self.is_open.then(|| relation.clone());
-            Arc::new(Law {
-                name,
-                kind,
-                operands,
-                marks: marks.into(),
-                span,
-                scope,
-                text,
-                origin: (relation.span, relation.copy),
-            })
-        };
-        Ok(pieces.into_iter().map(law).collect())
+        Ok(pieces.into_iter().map(|piece| Arc::new(self.law(relation, piece))).collect())
+    }
+
+    pub(super) fn law(&self, relation: &Arc<Relation>, (kind, operands, marks, span): Piece) -> Law {
+        Law {
+            name: relation.name.as_ref().map(|name| name.text.clone()),
+            kind,
+            operands,
+            marks: marks.into(),
+            span,
+            scope: self.scope,
+            schema: None,
+            loops: Box::default(),
+            text: self.is_open.then(|| relation.clone()),
+            origin: (relation.span, relation.copy),
+        }
     }
 
     pub fn guess(&mut self, text: Arc<Init>) -> Checked<GuessLaw> {
+        let target = self.every_element(&text.target)?;
         let mut lowering = Lowering::new(self);
         let refused = |refusal: Refusal| refusal.explain("a guess is a formula for a number");
-        let value = lowering.side(&text.value, &text.target.to_expr()).map_err(refused)?;
-        let target = lowering.numeric_path(text.target.clone()).map_err(refused)?;
+        let value = lowering.side(&text.value, &target.to_expr()).map_err(refused)?;
+        let target = lowering.numeric_path(target).map_err(refused)?;
         let operands = lowering.operands.finish().into_iter().chain([target]).collect();
         let marks = lowering.marks.into();
         Ok(GuessLaw { text, scope: self.scope, value: Arc::new(value), operands, marks })

@@ -3,8 +3,8 @@
 use super::unify::View;
 use super::{Laid, Layout};
 use crate::ast::Segment;
-use crate::model::{Edge, Form, Instance, Tree};
-use crate::{ClassId, Diagnostic, Guess, Init, MemberKind, Model, NodeId, Shape, SlotId, Type};
+use crate::model::{Edge, Form, Tree};
+use crate::{ClassId, Diagnostic, Guess, Init, MemberKind, Model, NodeId, OpenSize, Shape, SlotId, Type};
 use hashbrown::HashSet;
 
 type Reach = (SlotId, SlotId, Vec<Segment>);
@@ -21,15 +21,14 @@ impl Layout<'_> {
     pub(super) fn finish(
         mut self,
         class: ClassId,
-        instances: Vec<Instance>,
-        operands: Vec<NodeId>,
+        open_sizes: Vec<OpenSize>,
         inits: Vec<Init>,
         mut guesses: Vec<Guess>,
     ) -> Laid<Model> {
         let mut numbers = vec![SlotId(0); self.cells.len()];
         let (slots, reshaped) = self.number_slots(&mut numbers);
-        for guess in &mut guesses {
-            guess.target = numbers[guess.target.0 as usize];
+        for target in guesses.iter_mut().flat_map(|guess| &mut guess.targets) {
+            *target = numbers[target.0 as usize];
         }
         if reshaped {
             let mut marks = vec![Visit::Unseen; self.tree.nodes.len()];
@@ -47,8 +46,11 @@ impl Layout<'_> {
             slots,
             reaches,
             reach_index,
-            instances,
-            operands,
+            instances: self.instances,
+            operands: self.operands,
+            indices: self.indices,
+            open_sizes,
+            is_indexed: self.is_indexed,
             inits,
             guesses,
             units: Vec::new(),

@@ -5,7 +5,7 @@ use super::{Laid, Layout};
 use crate::ast::{Body, Path, Segment};
 use crate::class::Setup;
 use crate::model::Instance;
-use crate::{Class, Diagnostic, Guess, Init, LawKind, NodeId, Shape, SlotId, Type};
+use crate::{Class, Diagnostic, Guess, Init, LawKind, NodeId, Shape, SlotId, Span, Type};
 
 /// How often something with these names holds: once, for each element, or for each pair of neighbours.
 pub fn repeats(class: &Class, paths: &[Path]) -> u32 {
@@ -20,46 +20,51 @@ pub fn repeats(class: &Class, paths: &[Path]) -> u32 {
 }
 
 impl Layout<'_> {
-    pub(super) fn instantiate_laws(&mut self) -> Laid<(Vec<Instance>, Vec<NodeId>)> {
-        let (mut instances, mut operands) = (Vec::new(), Vec::new());
+    pub(super) fn instantiate_laws(&mut self) -> Laid<()> {
         for at in 0..self.objects.len() {
             let (owner, id) = self.objects[at];
             let class = self.registry.class(id);
             for law in &class.laws {
                 let (is_formula, is_listed) = match &law.kind {
-                    LawKind::Equivalence | LawKind::Connection(_) => continue,
+                    LawKind::Equivalence | LawKind::Connection(_) | LawKind::Indexed => continue,
                     LawKind::Procedure(procedure, _) => (false, !matches!(procedure.body, Body::Synthesized)),
                     LawKind::Equation(..) | LawKind::Constraint(..) => (true, true),
                 };
                 for current in 1..=repeats(class, &law.operands) {
-                    let start = operands.len();
+                    if law.schema.is_some() && self.replaced.contains(&(owner, law.span, current)) {
+                        continue;
+                    }
+                    let start = self.operands.len() as u32;
                     for path in &law.operands {
-                        operands.push(if is_formula {
-                            self.number(owner, path, current)?.0
-                        } else {
-                            self.walk(owner, path, current)?
-                        });
+                        let node = self.walk(owner, path, current)?;
+                        let node = if is_formula { self.as_number(node, path.span)?.0 } else { node };
+                        self.operands.push(node);
                     }
                     // A `{spec}` relation is walked only so that the reaches which it names exist.
                     if is_listed {
-                        instances.push(Instance { law: law.clone(), owner, start: start as u32 });
+                        let end = self.operands.len() as u32;
+ self.instances.push(Instance { law: law.clone(), owner, start, end, indices: 0 });
                     } else {
-                        operands.truncate(start);
+                        self.operands.truncate(start as usize);
                     }
                 }
             }
         }
-        Ok((instances, operands))
+        Ok(())
     }
 
     /// An operand of a formula. An `any` shows only here what its equivalences have made of it.
-    fn number(&mut self, owner: NodeId, path: &Path, current: u32) -> Laid<(NodeId, SlotId)> {
-        let mut node = self.walk(owner, path, current)?;
+    pub(super) fn as_number(&mut self, mut node: NodeId, span: Span) -> Laid<(NodeId, SlotId)> {
         let mut view = self.view(node);
+        if let View::Cell(cell) = view
+            && matches!(self.cells[cell.0 as usize].class, Type::Num)
+        {
+            return Ok((node, cell));
+        }
         if let Type::Class(id) = self.class_of(view)
             && let Some(sole) = self.registry.class(id).sole_number()
         {
-            node = self.part(node, &Segment::Name(sole.name.clone()), path.span)?;
+            node = self.part(node, &Segment::Name(sole.name.clone()), span)?;
             view = self.view(node);
         }
         match (view, self.class_of(view)) {
@@ -68,7 +73,7 @@ impl Layout<'_> {
                 let (name, class) = (self.name(node), self.registry.type_name(&class));
                 Err(Diagnostic::error(
                     format!("`{name}` is used as a number, but is equivalent to a {class}"),
-                    path.span,
+                    span,
                 ))
             }
         }
@@ -80,7 +85,20 @@ impl Layout<'_> {
         let members = &self.registry.class(id).members;
         let unaliased =
             positions.filter(|&at| members.get(at).is_none_or(|member| member.kind != crate::MemberKind::Alias));
-        unaliased.map(|at| parts[at]).filter(|&part| matches!(self.tree.shape(part), Shape::Object(..))).collect()
+        let mut objects = Vec::new();
+        unaliased.for_each(|at| self.objects_in(parts[at], &mut objects));
+        objects
+    }
+
+    /// A part that is an object, or the objects that are its elements.
+    fn objects_in(&self, part: NodeId, objects: &mut Vec<NodeId>) {
+        match self.tree.shape(part) {
+            Shape::Object(..) => objects.push(part),
+            Shape::Group(elements) if self.tree.is_array(part) => {
+                elements.iter().for_each(|&element| self.objects_in(element, objects))
+            }
+            _ => {}
+        }
     }
 
     pub(super) fn list_inits(&self, owner: NodeId, inits: &mut Vec<Init>) {
@@ -117,11 +135,15 @@ impl Layout<'_> {
         for guess in &class.details.guesses {
             let Some((target, operands)) = guess.operands.split_last() else { continue };
             for current in 1..=repeats(class, &guess.operands) {
-                let (node, target) = self.number(owner, target, current)?;
-                let operands =
-                    operands.iter().map(|path| Ok(self.number(owner, path, current)?.0)).collect::<Laid<_>>()?;
+                let nodes = self.guessed(owner, target, current)?;
+                let Some(&node) = nodes.first() else { continue };
+                let node = self.as_number(node, target.span)?.0;
+                let cell = |node| Ok(self.as_number(node, target.span)?.1);
+                let targets = nodes.into_iter().map(cell).collect::<Laid<_>>()?;
+                let number = |path| self.walk(owner, path, current).and_then(|node| self.as_number(node, path.span));
+                let operands = operands.iter().map(number).map(|found| Ok(found?.0)).collect::<Laid<_>>()?;
                 let (marks, span) = (guess.marks.clone(), guess.text.target.span.to(guess.text.value.span));
-                guesses.push(Guess { target, value: guess.value.clone(), operands, node, marks, span });
+                guesses.push(Guess { targets, value: guess.value.clone(), operands, node, marks, span });
             }
         }
         Ok(())

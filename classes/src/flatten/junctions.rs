@@ -19,6 +19,13 @@ struct End {
     is_inside: bool,
 }
 
+/// A `connect` of one object, with the node of each of its operands.
+pub struct Connection {
+    pub owner: NodeId,
+    pub law: Arc<Law>,
+    pub parts: Vec<NodeId>,
+}
+
 /// A union-find forest of ends, each with the first `connect` that names it and the object that has that.
 #[derive(Default)]
 struct Forest {
@@ -66,7 +73,7 @@ type Initial = HashMap<SlotId, *const Expression>;
 
 impl Layout<'_> {
     /// Makes the plain members of each junction share their slots, and returns the equations that are left to say.
-    pub(super) fn join_ports(&mut self, joins: &mut Option<Vec<Join>>) -> Laid<Vec<Balance>> {
+    pub(super) fn join_ports(&mut self) -> Laid<Vec<Balance>> {
         let mut forest = self.connection_sets()?;
         let mut junctions: Vec<Vec<usize>> = vec![Vec::new(); forest.ends.len()];
         for at in 0..forest.ends.len() {
@@ -86,7 +93,7 @@ impl Layout<'_> {
                 let (first, is_negated) = values[0];
                 for &(other, minus) in &values[1..] {
                     let join = Join { owner: *owner, nodes: [first, other], span: connection.span };
-                    if minus != is_negated || !self.share(join, &mut initial, joins)? {
+                    if minus != is_negated || !self.share(join, &mut initial)? {
                         balances.push(balance(vec![(first, is_negated), (other, !minus)]));
                     }
                 }
@@ -96,22 +103,24 @@ impl Layout<'_> {
     }
 
     fn connection_sets(&mut self) -> Laid<Forest> {
-        let mut forest = Forest::default();
+        let mut connections = std::mem::take(&mut self.connections);
         for at in 0..self.objects.len() {
             let (owner, id) = self.objects[at];
             let class = self.registry.class(id);
-            for law in &class.laws {
-                let LawKind::Connection(terminals) = &law.kind else { continue };
+            for law in class.laws.iter().filter(|law| matches!(law.kind, LawKind::Connection(_))) {
                 for current in 1..=repeats(class, &law.operands) {
                     let parts = law.operands.iter().map(|part| self.walk(owner, part, current));
-                    let parts = parts.collect::<Laid<Vec<_>>>()?;
-                    let mut first = None;
-                    for Terminal { part, port } in terminals {
-                        let end = self.end(part.map_or(owner, |at| parts[at]), port, part.is_none())?;
-                        let number = forest.add(end, owner, law);
-                        forest.unite(*first.get_or_insert(number), number);
-                    }
+                    connections.push(Connection { owner, law: law.clone(), parts: parts.collect::<Laid<_>>()? });
                 }
+            }
+        }
+        let mut forest = Forest::default();
+        for Connection { owner, law, parts } in connections {
+            let (LawKind::Connection(terminals), mut first) = (&law.kind, None) else { continue };
+            for Terminal { part, port } in terminals {
+                let end = self.end(part.map_or(owner, |at| parts[at]), port, part.is_none())?;
+                let number = forest.add(end, owner, &law);
+                forest.unite(*first.get_or_insert(number), number);
             }
         }
         Ok(forest)
@@ -193,17 +202,21 @@ impl Layout<'_> {
     }
 
     /// Gives two values one slot, unless they are numbers with initial values of their own: one would silently take
-    /// the place of the other.
-    fn share(&mut self, join: Join, initial: &mut Initial, joins: &mut Option<Vec<Join>>) -> Laid<bool> {
+    /// the place of the other. Numbers in arrays stay apart too, since each element is an object of its own.
+    fn share(&mut self, join: Join, initial: &mut Initial) -> Laid<bool> {
         let [a, b] = join.nodes.map(|node| match self.view(node) {
             view @ View::Cell(cell) if self.class_of(view).is_number() => initial.get(&cell).copied(),
             _ => None,
         });
-        if a.zip(b).is_some_and(|(a, b)| a != b) {
+        let is_element = |node| {
+            let view = self.view(node);
+            self.class_of(view).is_number() && self.tree.is_in_array(node)
+        };
+        if a.zip(b).is_some_and(|(a, b)| a != b) || join.nodes.into_iter().any(is_element) {
             return Ok(false);
         }
         let first = join.nodes[0];
-        self.merge(join, joins)?;
+        self.merge(join)?;
         if let (View::Cell(cell), Some(value)) = (self.view(first), a.or(b)) {
             initial.insert(cell, value);
         }
@@ -213,8 +226,6 @@ impl Layout<'_> {
     pub(super) fn instantiate_balances(
         &mut self,
         balances: Vec<Balance>,
-        instances: &mut Vec<Instance>,
-        operands: &mut Vec<NodeId>,
     ) -> Laid<()> {
         for Balance { owner, connection, terms } in balances {
             let (span, depth) = (connection.span, self.tree.node(owner).depth as usize);
@@ -237,8 +248,9 @@ impl Layout<'_> {
             }
             let kind = LawKind::Equation(sum, Node::Const(0.into()).into());
             let law = Arc::new(Law { kind, operands: paths.into(), ..connection.without_content() });
-            instances.push(Instance { law, owner, start: operands.len() as u32 });
-            operands.extend(terms.iter().map(|&(node, _)| node));
+            let start = self.operands.len() as u32;
+            self.operands.extend(terms.iter().map(|&(node, _)| node));
+            self.instances.push(Instance { law, owner, start, end: self.operands.len() as u32, indices: 0 });
         }
         Ok(())
     }

@@ -1,18 +1,21 @@
 //! Checked classes to flat models.
 //!
 //! The size is counted first. Then the tree of components is built with a cell for each value,
-//! equivalences unify cells, laws are instantiated, and the cells that remain become the slots.
+//! equivalences unify cells, arrays get their elements, laws are instantiated, and the cells that remain become the slots.
 
+mod arrays;
 mod count;
+mod expand;
 mod finish;
 mod instantiate;
 mod junctions;
+mod schemas;
 mod unify;
 
 use crate::ast::Segment;
-use crate::model::{Edge, Form, Node, Tree};
+use crate::model::{Edge, Form, Instance, Node, Tree};
 use crate::registry::Registry;
-use crate::{ClassId, Diagnostic, Limits, MemberKind, Model, NodeId, SlotId, Span, Type, Unfolding};
+use crate::{ClassId, Diagnostic, Limits, MemberKind, Model, NodeId, Sizing, SlotId, Span, Type, Unfolding};
 use hashbrown::{HashMap, HashSet};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -31,6 +34,7 @@ pub(crate) fn lay_out(
     registry: &Arc<Registry>,
     class: ClassId,
     unfolding: &Unfolding,
+    sizing: &Sizing,
     limits: &Limits,
 ) -> Laid<(Model, Option<Vec<Join>>)> {
     let mut way = Way { unfolding, classes: Vec::new(), path: Vec::new() };
@@ -40,26 +44,42 @@ pub(crate) fn lay_out(
         nodes: Vec::with_capacity(size + 1),
         parts: Vec::with_capacity(size),
         reach_names: Vec::new(),
+        is_specimen: matches!(sizing, Sizing::Specimen(_)),
     };
     let mut layout = Layout {
         registry,
         limits,
+        unfolding,
+        sizing,
         tree,
         cells: Vec::new(),
         reaches: HashMap::new(),
         objects: Vec::new(),
         merged: HashSet::new(),
+        joins: None,
+        arrays: arrays::Arrays::default(),
+        connections: Vec::new(),
+        instances: Vec::new(),
+        operands: Vec::new(),
+        indices: Vec::new(),
+        replaced: HashSet::new(),
+        rounds: 0,
+        is_indexed: false,
     };
     layout.add_object(NodeId::ROOT, Edge::Part(0), class, &mut way)?;
-    let mut joins = layout.objects.iter().any(|&(_, id)| registry.class(id).details.has_units).then(Vec::new);
-    layout.merge_equivalents(&mut joins)?;
-    let balances = layout.join_ports(&mut joins)?;
-    let (mut instances, mut operands) = layout.instantiate_laws()?;
-    layout.instantiate_balances(balances, &mut instances, &mut operands)?;
+    let has_units = |layout: &Layout| layout.objects.iter().any(|&(_, id)| registry.class(id).details.has_units);
+    layout.joins = (has_units(&layout) || !layout.arrays.nodes.is_empty()).then(Vec::new);
+    layout.merge_equivalents(0)?;
+    layout.instantiate_schemas()?;
+    let balances = layout.join_ports()?;
+    layout.instantiate_laws()?;
+    layout.instantiate_balances(balances)?;
+    let open_sizes = layout.finish_arrays();
+    let joins = layout.joins.take().filter(|_| has_units(&layout));
     let (mut inits, mut guesses) = (Vec::new(), Vec::new());
     layout.list_inits(NodeId::ROOT, &mut inits);
     layout.list_guesses(NodeId::ROOT, &mut guesses)?;
-    Ok((layout.finish(class, instances, operands, inits, guesses)?, joins))
+    Ok((layout.finish(class, open_sizes, inits, guesses)?, joins))
 }
 
 /// The way from the root to the component that is being visited.
@@ -90,14 +110,28 @@ struct Cell {
 struct Layout<'l> {
     registry: &'l Registry,
     limits: &'l Limits,
+    unfolding: &'l Unfolding,
+    sizing: &'l Sizing,
     tree: Tree,
     cells: Vec<Cell>,
     /// The named parts of each root cell that has any.
     reaches: HashMap<SlotId, BTreeMap<Segment, NodeId>>,
-    /// In pre-order.
+    /// In pre-order, and then the elements of each array likewise.
     objects: Vec<(NodeId, ClassId)>,
     /// The pairs of objects and groups whose parts have been unified.
     merged: HashSet<(NodeId, NodeId)>,
+    joins: Option<Vec<Join>>,
+    arrays: arrays::Arrays,
+    /// Those that schemas have made.
+    connections: Vec<junctions::Connection>,
+    instances: Vec<Instance>,
+    operands: Vec<NodeId>,
+    indices: Vec<i32>,
+    /// The one-way equations whose schemas have taken their places, each with its object and element of the row.
+    replaced: HashSet<(NodeId, Span, u32)>,
+    /// Of all loops and aggregates so far.
+    rounds: usize,
+    is_indexed: bool,
 }
 
 impl Layout<'_> {
@@ -133,7 +167,11 @@ impl Layout<'_> {
                     way.path.pop();
                     part
                 }
-                other => self.add_cell(node, step, other.clone()),
+                other => {
+                    let cell = self.add_cell(node, step, other.clone());
+                    self.arrays.nodes.extend(matches!(other, Type::Array { .. }).then_some(cell));
+                    cell
+                }
             };
         }
         way.classes.pop();

@@ -8,7 +8,7 @@ use crate::model::{Edge, Form};
 use crate::{Diagnostic, LawKind, NodeId, Shape, SlotId, Span, Type};
 
 /// What a node has come to be.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum View {
     /// A root of the forest.
     Cell(SlotId),
@@ -44,11 +44,15 @@ impl Layout<'_> {
 
     /// The node that a name leads to from `owner`, where `#curr` is the element `current`.
     pub(super) fn walk(&mut self, owner: NodeId, path: &Path, current: u32) -> Laid<NodeId> {
-        path.segments.iter().try_fold(owner, |node, segment| match segment {
-            Segment::Current => self.part(node, &Segment::Element(current), path.span),
-            Segment::Next => self.part(node, &Segment::Element(current + 1), path.span),
-            _ => self.part(node, segment, path.span),
-        })
+        path.segments.iter().try_fold(owner, |node, segment| self.step(node, segment, current, path.span))
+    }
+
+    pub(super) fn step(&mut self, node: NodeId, segment: &Segment, current: u32, span: Span) -> Laid<NodeId> {
+        match segment {
+            Segment::Current => self.part(node, &Segment::Element(current), span),
+            Segment::Next => self.part(node, &Segment::Element(current + 1), span),
+            _ => self.part(node, segment, span),
+        }
     }
 
     /// A part of a node; of a cell, that is a reach, made when it is first named.
@@ -97,28 +101,29 @@ impl Layout<'_> {
         )
     }
 
-    pub(super) fn merge_equivalents(&mut self, joins: &mut Option<Vec<Join>>) -> Laid<()> {
-        for at in 0..self.objects.len() {
+    /// Those of the objects from the `first` on.
+    pub(super) fn merge_equivalents(&mut self, first: usize) -> Laid<()> {
+        for at in first..self.objects.len() {
             let (owner, id) = self.objects[at];
             let class = self.registry.class(id);
             for law in &class.laws {
                 let (LawKind::Equivalence, [a, b]) = (&law.kind, &*law.operands) else { continue };
                 for current in 1..=repeats(class, &law.operands) {
                     let nodes = [self.walk(owner, a, current)?, self.walk(owner, b, current)?];
-                    self.merge(Join { owner, nodes, span: law.span }, joins)?;
+                    self.merge(Join { owner, nodes, span: law.span })?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Unifies two nodes with all their parts, and adds the pairs of cells among those to `joins`.
-    pub(super) fn merge(&mut self, whole: Join, joins: &mut Option<Vec<Join>>) -> Laid<()> {
+    /// Unifies two nodes with all their parts, and adds the pairs of cells among those to the joins.
+    pub(super) fn merge(&mut self, whole: Join) -> Laid<()> {
         let mut work = vec![whole.nodes.into()];
         while let Some((a, b)) = work.pop() {
             self.unify(a, b, whole.span, &mut work)?;
-            if let Some(joins) = joins
-                && matches!(self.view(a), View::Cell(_))
+            if matches!(self.view(a), View::Cell(_))
+                && let Some(joins) = &mut self.joins
             {
                 joins.push(Join { nodes: [a, b], ..whole });
             }
@@ -127,7 +132,7 @@ impl Layout<'_> {
     }
 
     /// Unifies two nodes, and leaves the pairs of their parts in `work`.
-    fn unify(&mut self, a: NodeId, b: NodeId, span: Span, work: &mut Work) -> Laid<()> {
+    pub(super) fn unify(&mut self, a: NodeId, b: NodeId, span: Span, work: &mut Work) -> Laid<()> {
         let (left, right) = (self.view(a), self.view(b));
         let classes = [left, right].map(|view| self.class_of(view));
         let unified = match (left, right) {
@@ -180,8 +185,10 @@ impl Layout<'_> {
 
     /// Gives a folded or `any` cell the shape of an object or a group.
     fn adopt(&mut self, cell: SlotId, whole: NodeId, work: &mut Work) -> Option<()> {
-        if !matches!(self.cells[cell.0 as usize].class, Type::Any | Type::Class(_) | Type::Struct) {
-            return None;
+        match self.cells[cell.0 as usize].class {
+            Type::Any | Type::Class(_) | Type::Struct => {}
+            Type::Array { .. } if self.tree.is_array(whole) => {}
+            _ => return None,
         }
         self.cells[cell.0 as usize].shape = Some(whole);
         for (segment, reach) in self.reaches.remove(&cell).unwrap_or_default() {

@@ -141,6 +141,10 @@ impl<'l> Builder<'l> {
     pub fn segment(&self, pair: &Pair) -> Parsed<Segment> {
         match (pair.as_rule(), pair.as_str()) {
             (Rule::name, name) => Ok(Segment::Name(self.intern(name))),
+            (Rule::whole, _) => match self.whole(pair)? {
+                0 => Err(Diagnostic::error("the elements of an array are counted from 1", self.span(pair))),
+                index => Ok(Segment::Index(index)),
+            },
             (_, "#curr") => Ok(Segment::Current),
             (_, "#next") => Ok(Segment::Next),
             _ => match self.whole(pair)? {

@@ -116,7 +116,14 @@ impl Builder<'_> {
         let (mut class, mut array) = (self.next(parts)?, None);
         if class.as_rule() == Rule::array {
             let parts = &mut inner(class);
-            array = Some(take(parts, Rule::whole).map_or(Ok(0), |length| self.whole(&length))?);
+            let length = |pair: Pair| {
+                let digits = inner(pair.clone()).next().filter(|only| only.as_str() == pair.as_str().trim_end());
+                digits.filter(|digits| digits.as_str().bytes().all(|byte| byte.is_ascii_digit())).map(|digits| self.whole(&digits)).transpose()?;
+                self.expr(pair)
+            };
+            let lengths: Box<[_]> = std::iter::from_fn(|| take(parts, Rule::expr)).map(length).collect::<Parsed<_>>()?;
+            self.nested(lengths.len(), span, || Ok(()))?;
+            array = Some(lengths);
             class = self.next(parts)?;
         }
         let unit = take(parts, Rule::unit).map(|unit| self.unit(&unit));
@@ -146,7 +153,7 @@ impl Builder<'_> {
     pub fn amendment(&self, pair: Pair) -> Parsed<Amendment> {
         let span = self.span(&pair);
         let parts = &mut inner(pair);
-        let (target, how) = match take(parts, Rule::path) {
+        let (target, how) = match take(parts, Rule::target) {
             Some(path) => (Some(self.foreign(|| self.path(path))?), assignment(&self.next(parts)?)),
             None => (None, None),
         };
@@ -156,6 +163,12 @@ impl Builder<'_> {
     fn relation(&self, pair: Pair) -> Parsed<Relation> {
         let parts = &mut inner(pair);
         let name = take(parts, Rule::name).map(|name| self.name(&name));
+        if let Some(pair) = take(parts, Rule::law_loop) {
+            let (span, mut parts) = (self.span(&pair), inner(pair));
+            let range = Box::new(self.range(self.next(&mut parts)?)?);
+            let body = self.nested(1, span, || parts.map(|part| self.relation(part)).collect())?;
+            return Ok(Relation { name, copy: 0, span, form: Form::Loop(range, body) });
+        }
         if let Some(procedure) = take(parts, Rule::procedure) {
             let procedure = self.procedure(procedure)?;
             return Ok(Relation { name, copy: 0, span: procedure.span, form: Form::Procedure(procedure) });

@@ -3,7 +3,7 @@
 use super::builder::{Builder, Parts, inner, take};
 use super::{Pair, Parsed, Rule};
 use crate::ast::{
-    Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Expression, ExpressionKind, Name, New, Segment,
+    Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Comprehension, Expression, ExpressionKind, Name, New, Over, Range, Segment,
     UnaryOp, UnitText,
 };
 use crate::diagnostic::MAX_REPORTS;
@@ -151,7 +151,14 @@ impl Builder<'_> {
             Rule::constant if pair.as_str() == "nil" => ExpressionKind::Nil,
             Rule::constant => ExpressionKind::Bool(pair.as_str() == "true"),
             Rule::parens => self.next_expr(&mut inner(pair))?.kind,
-            Rule::structure => ExpressionKind::Structure(self.arguments(pair)?.into()),
+            Rule::structure => {
+                let is_list = inner(pair.clone()).any(|part| part.as_rule() == Rule::ranges);
+                let mut parts = self.arguments(pair)?;
+                match parts.pop_if(|_| is_list).flatten() {
+                    Some(list) => list.kind,
+                    None => ExpressionKind::Structure(parts.into()),
+                }
+            }
             Rule::all => {
                 let path = self.next(&mut inner(pair))?;
                 ExpressionKind::All(Box::new(self.foreign(|| self.path(path))?))
@@ -204,7 +211,11 @@ impl Builder<'_> {
         let span = operand.span.to(self.span(&pair));
         let kind = match pair.as_rule() {
             Rule::unit => ExpressionKind::Quantity(Box::new(operand), self.unit(&pair)),
-            Rule::index => ExpressionKind::Index(Box::new(operand), Box::new(self.next_expr(&mut inner(pair))?)),
+            Rule::index => {
+                let indices = inner(pair).map(|index| self.expr(index)).collect::<Parsed<Vec<_>>>()?;
+                let element = |whole, index| Expression { kind: ExpressionKind::Index(Box::new(whole), Box::new(index)), span };
+                return self.nested(indices.len() - 1, span, || Ok(indices.into_iter().fold(operand, element)));
+            }
             Rule::field => ExpressionKind::Field(Box::new(operand), self.segment(&self.next(&mut inner(pair))?)?),
             _ => ExpressionKind::Call(Box::new(self.call(operand, pair)?)),
         };
@@ -229,8 +240,38 @@ impl Builder<'_> {
 
     pub fn arguments(&self, pair: Pair) -> Parsed<Vec<Argument>> {
         let argument = |part: Pair| (part.as_rule() == Rule::expr).then(|| self.expr(part)).transpose();
-        let arguments: Vec<_> = inner(pair).map(argument).collect::<Parsed<_>>()?;
-        Ok(if matches!(arguments[..], [None]) { Vec::new() } else { arguments })
+        let (mut arguments, mut ranges) = (Vec::new(), None);
+        for part in inner(pair) {
+            match part.as_rule() {
+                Rule::ranges => ranges = Some(part),
+                _ => arguments.push(argument(part)?),
+            }
+        }
+        match (ranges, &mut arguments[..]) {
+            (None, [None]) => Ok(Vec::new()),
+            (None, _) => Ok(arguments),
+            (Some(ranges), [value]) if let Some(value) = value.take() => Ok(vec![Some(self.comprehension(value, ranges)?)]),
+            (Some(ranges), _) => Err(Diagnostic::error("a `for` follows one value, as in `sum(x[i] for i := 1 to n)`", self.span(&ranges))),
+        }
+    }
+
+    fn comprehension(&self, value: Expression, pair: Pair) -> Parsed<Expression> {
+        let (span, parts) = (value.span.to(self.span(&pair)), &mut inner(pair));
+        let ranges = std::iter::from_fn(|| take(parts, Rule::range)).map(|range| self.range(range));
+        let ranges: Vec<_> = ranges.collect::<Parsed<_>>()?;
+        let filter = self.nested(ranges.len(), span, || self.optional_expr(parts))?;
+        Ok(Expression { kind: ExpressionKind::Comprehension(Box::new(Comprehension { value, ranges, filter })), span })
+    }
+
+    pub fn range(&self, pair: Pair) -> Parsed<Range> {
+        let parts = &mut inner(pair);
+        let variable = self.next_name(parts)?;
+        let mut clause = |rule| take(parts, rule).map(|pair| self.next_expr(&mut inner(pair)).map(Box::new)).transpose();
+        let over = match (clause(Rule::from)?, clause(Rule::step)?, clause(Rule::up_to)?) {
+            (from, step, Some(to)) => Over::Numbers { from, step, to },
+            _ => Over::Elements(Box::new(self.next_expr(parts)?)),
+        };
+        Ok(Range { variable, over })
     }
 
     fn creation(&self, pair: Pair) -> Parsed<New> {

@@ -48,7 +48,7 @@ fn wanted_in(list: Rule) -> Rule {
         Rule::file | Rule::block | Rule::body => Rule::stray,
         Rule::class => Rule::want_section,
         Rule::supers => Rule::want_class,
-        Rule::relations => Rule::want_relation,
+        Rule::relations | Rule::law_loop => Rule::want_relation,
         _ => Rule::want_name,
     }
 }
@@ -131,7 +131,7 @@ impl Slip<'_> {
     fn unended(&self) -> Option<Unended> {
         (self.rule == Rule::no_semicolon).then_some(match self.parent {
             Rule::file | Rule::block => Unended::Statement,
-            Rule::relations => Unended::Relation,
+            Rule::relations | Rule::law_loop => Unended::Relation,
             _ => Unended::Entry,
         })
     }

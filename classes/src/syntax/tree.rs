@@ -1,6 +1,6 @@
 //! The syntax tree of files and class texts, which the checker consumes.
 
-use crate::ast::{Assignment, Block, ClassName, Expression, Name, Path, Procedure, TypeName, UnitText};
+use crate::ast::{Assignment, Block, ClassName, Expression, Name, Path, Procedure, Range, TypeName, UnitText};
 use crate::{MemberKind, Span};
 use std::sync::Arc;
 
@@ -54,8 +54,8 @@ pub struct Declaration {
     pub declared: Declared,
     pub kind: MemberKind,
     pub class: TypeName,
-    /// The initial length, if these are arrays of `class`.
-    pub array: Option<u32>,
+    /// If these are arrays of `class`, the length of each dimension; none if it is left out.
+    pub array: Option<Box<[Expression]>>,
     pub unit: Option<Box<UnitText>>,
     pub amendments: Box<[Amendment]>,
     pub span: Span,
@@ -94,6 +94,8 @@ pub enum Form {
     Condition(Expression),
     /// `connect a.plus, b.minus`
     Connection(Vec<Expression>),
+    /// `for i := a to b do laws od`
+    Loop(Box<Range>, Vec<Relation>),
 }
 
 impl Form {
@@ -102,6 +104,10 @@ impl Form {
         match self {
             Self::Equality(left, right) => vec![left, right],
             Self::Condition(condition) => vec![condition],
+            Self::Loop(range, body) => {
+                let laws = body.iter_mut().flat_map(|relation| relation.form.formulas_mut());
+                range.bounds_mut().into_iter().chain(laws).collect()
+            }
             Self::Procedure(_) | Self::Connection(_) => Vec::new(),
         }
     }
