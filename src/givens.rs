@@ -142,5 +142,13 @@ pub(crate) fn doubts(layout: &Layout, givens: &[Given]) -> Vec<String> {
 
 /// Names from a comma-separated list, without blanks.
 pub(crate) fn names(list: &[String]) -> Vec<String> {
-    list.iter().map(|name| name.trim().to_owned()).filter(|name| !name.is_empty()).collect()
+    let mut names: Vec<String> = Vec::new();
+    for name in list.iter().map(|name| name.trim()).filter(|name| !name.is_empty()) {
+        // The comma of `t[2,3]` parts no names.
+        match names.last_mut().filter(|last| last.matches('[').count() > last.matches(']').count()) {
+            Some(last) => last.extend([",", name]),
+            None => names.push(name.to_owned()),
+        }
+    }
+    names
 }

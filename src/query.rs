@@ -146,7 +146,13 @@ impl Runner {
 }
 
 impl Runner {
+    /// Makes the plan one for the sizes that these givens have.
+    pub fn fit(&mut self, givens: &[Value]) -> Result<(), Error> {
+        self.machine.fit(&mut self.prepared, givens).map_err(|fault| self.model.error(&fault))
+    }
+
     pub fn ask(&mut self, givens: &[Value], others: Others, traced: bool) -> Result<&runtime::Answer, Error> {
+        self.fit(givens)?;
         match self.machine.ask(&self.prepared, givens, others, traced, &mut self.answer) {
             Ok(()) => Ok(&self.answer),
             Err(fault) => Err(self.model.error(&fault)),

@@ -164,7 +164,9 @@ impl Tree {
     pub fn child(&self, node: NodeId, segment: &Segment) -> Option<NodeId> {
         match (self.shape(node), segment) {
             (Shape::Object(class, parts), _) => Some(parts[self.registry.class(class).position(segment)?]),
-            (Shape::Group(parts), &Segment::Index(1..)) if self.is_specimen && self.is_array(node) => parts.first().copied(),
+            (Shape::Group(parts), &Segment::Index(1..)) if self.is_specimen && self.is_array(node) => {
+                parts.first().copied()
+            }
             (Shape::Group(parts), &Segment::Element(index) | &Segment::Index(index)) => {
                 parts.get((index as usize).checked_sub(1)?).copied()
             }

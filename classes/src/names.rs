@@ -191,7 +191,9 @@ impl Range {
 
     pub(crate) fn bounds_mut(&mut self) -> Vec<&mut Expression> {
         match &mut self.over {
-            Over::Numbers { from, step, to } => from.iter_mut().chain(step).chain([to]).map(|bound| &mut **bound).collect(),
+            Over::Numbers { from, step, to } => {
+                from.iter_mut().chain(step).chain([to]).map(|bound| &mut **bound).collect()
+            }
             Over::Elements(list) => vec![list],
         }
     }

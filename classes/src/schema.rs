@@ -34,7 +34,9 @@ pub(crate) enum Clause {
 #[derive(Debug)]
 pub(crate) enum Term {
     /// The variable of a [`Range`]. That of a [`Term::Fold`] is written into the formula as a numeral.
-    Counter { is_folded: bool },
+    Counter {
+        is_folded: bool,
+    },
     /// A whole number that must be known first.
     Index(Formula),
     Length(Path),

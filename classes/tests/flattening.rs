@@ -107,7 +107,7 @@ fn inits_run_from_superclass_and_component_to_amendment() {
 #[test]
 fn an_outer_guess_comes_after_an_inner_one() {
     let model = model("class B { var x: num; guess x := 1; } class A { guess b.x := k / 2; var k: num; b: B; }");
-    let guesses: Vec<_> = model.guesses().iter().map(|guess| (guess.target, guess.operands.to_vec())).collect();
+    let guesses: Vec<_> = model.guesses().iter().map(|guess| (guess.targets[0], guess.operands.to_vec())).collect();
     assert_eq!(guesses, [(slot(&model, "b.x"), vec![]), (slot(&model, "b.x"), vec![node(&model, "k")])]);
 }
 

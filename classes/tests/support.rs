@@ -108,6 +108,7 @@ fn sign(op: UnaryOp) -> char {
 pub fn show(expr: &Expression) -> String {
     let list = |parts: &[Argument]| join(parts.iter().map(|part| part.as_ref().map_or("_".to_owned(), show)));
     match &expr.kind {
+        ExpressionKind::Comprehension(_) => "comprehension".to_owned(),
         ExpressionKind::Nil => "nil".to_owned(),
         ExpressionKind::Bool(value) => value.to_string(),
         ExpressionKind::Number(_, text) => text.to_string(),
@@ -186,6 +187,7 @@ pub fn laws(text: &str) -> Vec<String> {
                 format!("{} -> {}", names(&procedure.inputs), names(&procedure.outputs))
             }
             LawKind::Connection(_) => format!("connect {}", names(&law.operands)),
+            LawKind::Indexed => "indexed".to_owned(),
             LawKind::Equivalence => format!("same {}", names(&law.operands)),
         }
     };

@@ -4,7 +4,8 @@ use crate::Result;
 use crate::logic::Logic;
 use classes::ast::Segment;
 use classes::{
-    Catalog, Class, ClassId, Diagnostic, MemberKind, Model, NodeId, Severity, Shape, SlotId, Span, Type, Unfolding,
+    Catalog, Class, ClassId, Diagnostic, MemberKind, Model, NodeId, Severity, Shape, Sizing, SlotId, Span, Type,
+    Unfolding,
 };
 use hashbrown::{HashMap, HashSet};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -14,6 +15,7 @@ pub struct Layout {
     pub model: Model,
     pub catalog: Arc<Catalog>,
     pub unfolding: Unfolding,
+    pub sizing: Sizing,
     /// Tells it from all other layouts; from 1.
     pub serial: u64,
     logic: OnceLock<Logic>,
@@ -28,24 +30,34 @@ pub enum Precedence {
     Contests(NodeId),
 }
 
-/// `car.engine.speed`, `#3.x`
+/// `car.engine.speed`, `#3.x`, `t[2,3]`
 pub fn write_path(path: &[Segment]) -> String {
-    let write = |segment: &Segment| match segment {
-        Segment::Name(name) => name.to_string(),
-        Segment::Element(index) => format!("#{index}"),
-        Segment::Current => "#curr".to_owned(),
-        Segment::Next => "#next".to_owned(),
-    };
-    path.iter().map(write).collect::<Vec<_>>().join(".")
+    classes::dotted(path)
+}
+
+/// The numbers of `2, 3`.
+pub(crate) fn read_indices(text: &str) -> Option<Vec<u32>> {
+    let is_whole = |index: &&str| !index.is_empty() && index.bytes().all(|byte| byte.is_ascii_digit());
+    text.split(',')
+        .map(|index| Some(index.trim()).filter(is_whole).map(|index| index.parse().unwrap_or(u32::MAX)))
+        .collect()
 }
 
 /// The inverse of [`write_path`].
 pub fn read_path(text: &str) -> Vec<Segment> {
-    let read = |part: &str| match part.strip_prefix('#').and_then(|index| index.parse().ok()) {
-        Some(index) => Segment::Element(index),
-        None => Segment::Name(part.into()),
-    };
-    text.split('.').map(str::trim).map(read).collect()
+    let mut path = Vec::new();
+    for mut part in text.split('.').map(str::trim) {
+        let head = path.len();
+        while let Some((name, indices)) = part.strip_suffix(']').and_then(|rest| rest.rsplit_once('['))
+            && let Some(indices) = read_indices(indices)
+        {
+            path.splice(head..head, indices.into_iter().map(Segment::Index));
+            part = name.trim_end();
+        }
+        let element = part.strip_prefix('#').and_then(|index| index.parse().ok());
+        path.insert(head, element.map_or_else(|| Segment::Name(part.into()), Segment::Element));
+    }
+    path
 }
 
 pub fn no_component(class: &Class, name: &str, span: Option<Span>) -> Diagnostic {
@@ -62,11 +74,11 @@ pub fn no_component(class: &Class, name: &str, span: Option<Span>) -> Diagnostic
 }
 
 impl Layout {
-    pub(crate) fn new(catalog: Arc<Catalog>, class: ClassId, unfolding: Unfolding) -> Result<Self> {
+    pub(crate) fn new(catalog: Arc<Catalog>, class: ClassId, unfolding: Unfolding, sizing: Sizing) -> Result<Self> {
         static COUNT: AtomicU64 = AtomicU64::new(1);
         let serial = COUNT.fetch_add(1, Ordering::Relaxed);
-        let model = catalog.flatten(class, &unfolding)?;
-        Ok(Self { model, catalog, unfolding, serial, logic: OnceLock::new() })
+        let model = catalog.flatten_sized(class, &unfolding, &sizing)?;
+        Ok(Self { model, catalog, unfolding, sizing, serial, logic: OnceLock::new() })
     }
 
     pub fn class(&self) -> &Arc<Class> {
@@ -116,7 +128,11 @@ impl Layout {
 
     /// The shortest name of a slot.
     pub fn name(&self, slot: SlotId) -> String {
-        write_path(&self.model.path(self.model.slot_node(slot)))
+        self.node_name(self.model.slot_node(slot))
+    }
+
+    pub fn node_name(&self, node: NodeId) -> String {
+        write_path(&self.model.path(node))
     }
 
     /// The node at the end of `path`, which may be a reach.
@@ -132,6 +148,7 @@ impl Layout {
             }
             let name = || write_path(&path[depth..=depth]);
             node = self.model.child(node, segment).ok_or_else(|| match self.class_of(node) {
+                _ if matches!(segment, Segment::Index(_)) => self.no_element(node, &path[..=depth]),
                 Some(class) => no_component(class, &name(), None),
                 None => {
                     let message = format!("`{}` has no component `{}`", write_path(&path[..depth]), name());
@@ -140,6 +157,18 @@ impl Layout {
             })?;
         }
         Ok(node)
+    }
+
+    fn no_element(&self, node: NodeId, path: &[Segment]) -> Diagnostic {
+        let (element, array) = (write_path(path), write_path(&path[..path.len() - 1]));
+        let message = match self.model.shape(node) {
+            _ if path.ends_with(&[Segment::Index(0)]) => {
+                format!("there is no `{element}`: elements are counted from 1")
+            }
+            Shape::Group(parts) => format!("there is no `{element}`: the length of `{array}` is {}", parts.len()),
+            _ => format!("there is no `{element}`: `{array}` is not an array"),
+        };
+        Diagnostic::new(Severity::Error, message, None)
     }
 
     /// The slot of a component that is to be made best.
@@ -180,12 +209,26 @@ impl Layout {
 
     /// The same, with the node that each name leads to.
     pub fn each_node(&self, visit: &mut dyn FnMut(&[Segment], NodeId, SlotId)) {
+        self.each_value(&mut |path, node| self.slot_of(node).into_iter().for_each(|slot| visit(path, node, slot)));
+    }
+
+    /// The same for all that is shown as one value: slots, and arrays whose elements are slots.
+    pub fn each_value(&self, visit: &mut dyn FnMut(&[Segment], NodeId)) {
         self.walk(NodeId::ROOT, &mut Vec::new(), visit);
     }
 
-    fn walk(&self, node: NodeId, path: &mut Vec<Segment>, visit: &mut dyn FnMut(&[Segment], NodeId, SlotId)) {
+    fn walk(&self, node: NodeId, path: &mut Vec<Segment>, visit: &mut dyn FnMut(&[Segment], NodeId)) {
         let (class, parts) = match self.model.shape(node) {
-            Shape::Slot(slot) => return visit(path, node, slot),
+            Shape::Slot(_) => return visit(path, node),
+            Shape::Group(_) if self.first_element(node).is_some() => return visit(path, node),
+            Shape::Group(parts) if self.model.is_array(node) => {
+                for (&part, index) in parts.iter().zip(1..) {
+                    path.push(Segment::Index(index));
+                    self.walk(part, path, visit);
+                    path.pop();
+                }
+                return;
+            }
             Shape::Group(_) => return,
             Shape::Object(class, parts) => (self.catalog.class(class), parts),
         };

@@ -16,6 +16,7 @@ mod number;
 mod planner;
 pub mod program;
 mod rank;
+mod sizes;
 mod unfold;
 mod wanted;
 

@@ -46,7 +46,9 @@ pub enum Meaning {
 pub struct Logic {
     pub theory: Theory,
     meanings: Vec<Meaning>,
-    pub guesses: HashMap<SlotId, Applied<Expr>>,
+    guesses: Vec<Applied<Expr>>,
+    /// For each slot, the position of its guess; empty if there is none at all.
+    guessed: Vec<u32>,
     /// The classes of its independent subtasks.
     pub independent: Vec<ClassId>,
     pub has_subtasks: bool,
@@ -118,7 +120,8 @@ impl Layout {
 
     /// The starting value of a slot.
     pub fn guess(&self, slot: SlotId) -> Option<&Applied<Expr>> {
-        self.logic().guesses.get(&slot)
+        let Logic { guesses, guessed, .. } = self.logic();
+        guesses.get(*guessed.get(slot.0 as usize)? as usize)
     }
 
     /// The nodes of `paths`; the class's checks have made sure that they exist.
@@ -132,6 +135,9 @@ impl Layout {
         for &node in nodes {
             self.leaves(node, &mut leaves);
         }
+        if leaves.is_sorted_by(|a, b| a < b) {
+            return leaves.into_iter().map(atom).collect();
+        }
         let mut seen = HashSet::new();
         leaves.into_iter().filter(|&leaf| seen.insert(leaf)).map(atom).collect()
     }
@@ -142,9 +148,8 @@ struct TheoryBuilder<'l> {
     axioms: Vec<Axiom>,
     meanings: Vec<Meaning>,
     independent: Vec<ClassId>,
-    /// Equal shapes are shared, so that the solver meets each once.
-    equations: HashSet<Arc<Equation>>,
-    constraints: HashSet<Arc<Constraint>>,
+    equations: Shapes<Equation>,
+    constraints: Shapes<Constraint>,
     consulted: HashMap<AxiomId, Consulted>,
     /// The programs that name no component, each in a class.
     self_contained: HashSet<(*const Law, Option<*const Class>)>,
@@ -158,8 +163,8 @@ impl Logic {
             axioms: Vec::with_capacity(model.relation_count()),
             meanings: Vec::with_capacity(model.relation_count()),
             independent: Vec::new(),
-            equations: HashSet::new(),
-            constraints: HashSet::new(),
+            equations: Shapes::new(),
+            constraints: Shapes::new(),
             consulted: HashMap::new(),
             self_contained: HashSet::new(),
         };
@@ -178,20 +183,24 @@ impl Logic {
         }
         let guess = |guess: &classes::Guess| {
             let (slots, variables) = number(layout, &guess.operands);
-            (guess.target, Applied { shape: Arc::new(expression(&guess.value, &variables)), slots })
+            Applied { shape: Arc::new(expression(&guess.value, &variables)), slots }
         };
-        let guesses: HashMap<_, _> = model.guesses().iter().map(guess).collect();
+        let guesses: Vec<_> = model.guesses().iter().map(guess).collect();
+        let mut guessed = vec![u32::MAX; if guesses.is_empty() { 0 } else { model.slot_count() }];
+        for (position, guess) in (0..).zip(model.guesses()) {
+            guess.targets.iter().for_each(|target| guessed[target.0 as usize] = position);
+        }
 
         let mut theory = Theory::new(model.slot_count() + ready.len(), builder.axioms);
         theory.givable = model.slot_count();
-        theory.guessed = guesses.keys().copied().map(atom).collect();
-        theory.guessed.sort_unstable();
+        theory.guessed =
+            (0..).map(synth::SlotId).zip(&guessed).filter(|(_, at)| **at != u32::MAX).map(|(slot, _)| slot).collect();
         let inits = model.inits().iter().filter(|init| !matches!(init.value.kind, ast::ExpressionKind::Nil));
         let targets: Vec<_> = inits.filter_map(|init| layout.resolve(init.owner, &init.target).ok()).collect();
         theory.initial = layout.atoms(&targets).into_vec();
         let has_subtasks = theory.axioms().any(|(_, axiom)| !axiom.subtasks.is_empty());
         let TheoryBuilder { meanings, independent, consulted, .. } = builder;
-        Self { has_subtasks, theory, meanings, guesses, independent, consulted, ready }
+        Self { has_subtasks, theory, meanings, guesses, guessed, independent, consulted, ready }
     }
 }
 
@@ -205,18 +214,18 @@ impl TheoryBuilder<'_> {
         match &relation.law.kind {
             LawKind::Equation(left, right) => {
                 let (slots, variables) = number(self.layout, relation.operands);
-                let equation = Equation::new(expression(left, &variables), expression(right, &variables));
+                let equation = || Equation::new(expression(left, &variables), expression(right, &variables));
                 let is_truth = |&slot: &SlotId| *self.layout.model.slot_type(slot) == Type::Bool;
                 let mut axiom = Axiom::equation(slots.iter().copied().filter(|slot| !is_truth(slot)).map(atom));
                 axiom.inputs = slots.iter().copied().filter(is_truth).map(atom).collect();
-                let equation = Applied { shape: intern(&mut self.equations, equation), slots };
+                let equation = Applied { shape: self.equations.of(relation, &slots, equation), slots };
                 self.add(axiom, Meaning::Equation { relation: index, equation });
             }
             LawKind::Constraint(left, how, right) => {
                 let (slots, variables) = number(self.layout, relation.operands);
-                let constraint = Constraint::new(expression(left, &variables), *how, expression(right, &variables));
+                let constraint = || Constraint::new(expression(left, &variables), *how, expression(right, &variables));
                 let axiom = Axiom::rule(Kind::Constraint, slots.iter().copied().map(atom), []);
-                let constraint = Applied { shape: intern(&mut self.constraints, constraint), slots };
+                let constraint = Applied { shape: self.constraints.of(relation, &slots, constraint), slots };
                 self.add(axiom, Meaning::Constraint { relation: index, constraint });
             }
             LawKind::Procedure(procedure, classes) => {
@@ -228,7 +237,7 @@ impl TheoryBuilder<'_> {
                     self.add(Axiom { subtasks: subtasks.clone(), ..axiom }, Meaning::Procedure { relation: index });
                 }
             }
-            LawKind::Equivalence | LawKind::Connection(_) => {}
+            LawKind::Equivalence | LawKind::Connection(_) | LawKind::Indexed => {}
         }
     }
 
@@ -251,7 +260,7 @@ impl TheoryBuilder<'_> {
             self.independent.push(class);
             // Flattening repeats, so these are the slots that the class's own layout has. One that is
             // too large is reported when the planner asks for it.
-            let other = Layout::new(self.layout.catalog.clone(), class, Default::default());
+            let other = Layout::new(self.layout.catalog.clone(), class, Default::default(), Default::default());
             let atoms = |paths| other.as_ref().map(|other| other.atoms(&other.nodes(paths))).unwrap_or_default();
             subtasks.push(Subtask {
                 theory: Some(TheoryId(class.0)),
@@ -308,8 +317,29 @@ fn procedure_axioms(layout: &Layout, pattern: &Pattern) -> Vec<Axiom> {
     (0..pattern.weak.len()).map(missing).collect()
 }
 
-fn intern<T: std::hash::Hash + Eq>(known: &mut HashSet<Arc<T>>, shape: T) -> Arc<T> {
-    known.get(&shape).cloned().unwrap_or_else(|| known.get_or_insert(Arc::new(shape)).clone())
+/// Equal shapes are shared, so that the solver meets each once.
+struct Shapes<T> {
+    known: HashSet<Arc<T>>,
+    /// That of each law of a loop, where no two of its operands share a slot.
+    of_loops: HashMap<*const Law, Arc<T>>,
+}
+
+impl<T: std::hash::Hash + Eq> Shapes<T> {
+    fn new() -> Self {
+        Self { known: HashSet::new(), of_loops: HashMap::new() }
+    }
+
+    fn of(&mut self, relation: Relation, slots: &[SlotId], shape: impl FnOnce() -> T) -> Arc<T> {
+        let Self { known, of_loops } = self;
+        let intern = || {
+            let shape = shape();
+            known.get(&shape).cloned().unwrap_or_else(|| known.get_or_insert(Arc::new(shape)).clone())
+        };
+        if relation.indices.is_empty() || slots.len() < relation.operands.len() {
+            return intern();
+        }
+        of_loops.entry(Arc::as_ptr(relation.law)).or_insert_with(intern).clone()
+    }
 }
 
 /// The distinct slots of `operands`, and the variable of each operand. Equivalent ones share one.

@@ -2,7 +2,7 @@
 
 use crate::logic::{self, Meaning};
 use crate::{Cache, Cancellation, Fault, Layout, Program, Result, consulted, explain, lower};
-use classes::{Catalog, ClassId, Unfolding};
+use classes::{Catalog, ClassId, Sizing, Unfolding};
 use hashbrown::HashMap;
 use solver::{Difficulty, Interrupt, Inverter};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -10,6 +10,9 @@ use synth::{AxiomId, Cost, NoPlan, Query, Theory, TheoryId};
 
 /// A table can ask as many different questions as it has rows, so the cache of programs starts afresh here.
 const MOST_PROGRAMS: usize = 4096;
+
+/// A table can also ask for as many sizes as it has rows, so those are dropped once they have this many slots in all.
+const MOST_SIZED_SLOTS: usize = 1 << 20;
 
 /// The program for a query, or why it has no plan.
 pub type Planning = std::result::Result<Arc<Program>, synth::Failure>;
@@ -23,7 +26,7 @@ pub struct Planner {
     /// Work in one search for a plan or among roots.
     pub work_limit: u64,
     pub cancellation: Arc<Cancellation>,
-    layouts: Cache<(ClassId, Unfolding), Arc<Layout>>,
+    layouts: Cache<(ClassId, Unfolding, Sizing), Arc<Layout>>,
     /// By the serial number of the layout.
     programs: Cache<(u64, Query), Planning>,
 }
@@ -53,13 +56,26 @@ impl Planner {
 
     /// The flat form of a class.
     pub fn layout(&self, class: ClassId) -> Result<Arc<Layout>> {
-        self.unfolded(class, Unfolding::new())
+        self.laid_out(class, Unfolding::new(), Sizing::Whole)
     }
 
-    pub fn unfolded(&self, class: ClassId, unfolding: Unfolding) -> Result<Arc<Layout>> {
-        self.layouts.get_or((class, unfolding), |(_, unfolding)| {
-            Ok(Arc::new(Layout::new(self.catalog(), class, unfolding.clone())?))
+    pub(crate) fn laid_out(&self, class: ClassId, unfolding: Unfolding, sizing: Sizing) -> Result<Arc<Layout>> {
+        self.layouts.get_or((class, unfolding, sizing), |(_, unfolding, sizing)| {
+            if matches!(sizing, Sizing::Known(_)) {
+                self.bound_sized_layouts();
+            }
+            Ok(Arc::new(Layout::new(self.catalog(), class, unfolding.clone(), sizing.clone())?))
         })
+    }
+
+    fn bound_sized_layouts(&self) {
+        let (mut layouts, is_sized) =
+            (self.layouts.lock(), |layout: &Layout| matches!(layout.sizing, Sizing::Known(_)));
+        let slots = layouts.values().filter(|layout| is_sized(layout)).map(|layout| layout.model.slot_count());
+        if layouts.len() > MOST_PROGRAMS || slots.sum::<usize>() > MOST_SIZED_SLOTS {
+            layouts.retain(|_, layout| !is_sized(layout));
+            self.programs.lock().clear();
+        }
     }
 
     /// A program depends on which slots are known, and never on their values.
@@ -106,6 +122,14 @@ impl<'p> Theories<'p> {
         while let Some(class) = wanted.pop() {
             if !layouts.contains_key(&TheoryId(class.0)) {
                 let layout = planner.layout(class)?;
+                if layout.model.is_indexed() {
+                    let message = format!(
+                        "{} has laws over arrays, so an independent subtask cannot use it",
+                        layout.class().name
+                    );
+                    let help = "make it a component, and pose the subtask on that".to_owned();
+                    return Err(crate::usage(message).with_help(help));
+                }
                 wanted.extend(&layout.logic().independent);
                 layouts.insert(TheoryId(class.0), layout);
             }

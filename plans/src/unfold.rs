@@ -3,7 +3,7 @@
 use crate::logic::{atom, slot};
 use crate::{Fault, Layout, Planner, Planning, Result, Status};
 use classes::ast::Segment;
-use classes::{ClassId, NodeId, Shape, SlotId, Type, Unfolding};
+use classes::{ClassId, NodeId, Shape, Sizing, SlotId, Type, Unfolding};
 use std::sync::Arc;
 use synth::{Checks, Failure, Goals, Query};
 
@@ -61,7 +61,7 @@ impl Planner {
         let mut layout = self.layout(class)?;
         loop {
             if unfolding != layout.unfolding {
-                layout = self.unfolded(class, unfolding.clone())?;
+                layout = self.laid_out(class, unfolding.clone(), Sizing::Whole)?;
             }
             for path in paths {
                 let mut node = NodeId::ROOT;
@@ -113,7 +113,7 @@ impl Planner {
             }
             let mut unfolding = layout.unfolding.clone();
             unfolding.extend(live.iter().map(|&holder| path_of(&layout, holder)));
-            layout = self.unfolded(layout.model.class(), unfolding)?;
+            layout = self.laid_out(layout.model.class(), unfolding, layout.sizing.clone())?;
         }
     }
 

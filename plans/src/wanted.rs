@@ -1,7 +1,7 @@
 //! The components that a question names, with their units.
 
 use crate::fault::{Fault, Result, Status};
-use crate::layout::{Layout, read_path};
+use crate::layout::{Layout, read_indices, read_path};
 use crate::logic::{Applied, Meaning};
 use classes::{NodeId, ScopeId, Shape, SlotId, Type, Unit};
 use solver::{Equation, Scratch};
@@ -17,24 +17,29 @@ pub struct Wanted {
     pub unit: Option<Arc<Unit>>,
 }
 
-/// The name and the unit of `v[km/h]`.
+/// The name and the unit of `v[km/h]`. Whole numbers in brackets are indices.
 pub fn split_unit(name: &str) -> (&str, Option<&str>) {
-    match name.trim().strip_suffix(']').and_then(|rest| rest.split_once('[')) {
-        Some((name, unit)) => (name.trim(), Some(unit.trim())),
-        None => (name.trim(), None),
+    match name.trim().strip_suffix(']').and_then(|rest| rest.rsplit_once('[')) {
+        Some((name, unit)) if read_indices(unit).is_none() => (name.trim(), Some(unit.trim())),
+        _ => (name.trim(), None),
     }
 }
 
 impl Wanted {
     /// The component that `written` names, whose unit must fit it.
     pub fn new(layout: &Layout, scope: Option<ScopeId>, written: &str) -> Result<Self> {
-        let (name, text) = split_unit(written);
-        let node = layout.resolve(NodeId::ROOT, &read_path(name))?;
+        let (path, (mut name, mut text)) = (layout.path_without_unit(written), split_unit(written));
+        if path.len() < read_path(name).len() {
+            (name, text) = (name.rsplit_once('[').map_or(name, |(name, _)| name.trim()), Some("1"));
+        }
+        let node = layout.resolve(NodeId::ROOT, &path)?;
         let Some(text) = text else { return Ok(Self::at(layout, name.to_owned(), node)) };
         let unit = layout.catalog.unit(scope.unwrap_or(layout.class().scope()), text, None)?;
         let declared = layout.model.node_unit(node);
         let message = match declared {
-            _ if !is_number(layout, node) => format!("`{name}` is not a number, so it has no unit"),
+            _ if !is_number(layout, layout.first_element(node).unwrap_or(node)) => {
+                format!("`{name}` is not a number, so it has no unit")
+            }
             Some(declared) if declared.dimension() != unit.dimension() => {
                 format!(
                     "`{name}` is {} ({declared}), but {text} measures {}",

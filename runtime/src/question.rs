@@ -36,12 +36,13 @@ impl Question {
 /// The guesses of a question, in SI, which override those of its class.
 pub(crate) struct StartingValues {
     pub layout: Arc<Layout>,
+    /// Sorted by slot.
     pub values: Vec<(SlotId, f64)>,
 }
 
 impl StartingValues {
     pub fn get(&self, layout: &Layout, slot: SlotId) -> Option<f64> {
-        let own = self.values.iter().find(|(own, _)| *own == slot);
+        let own = self.values.get(self.values.partition_point(|(own, _)| *own < slot)).filter(|(own, _)| *own == slot);
         own.filter(|_| layout.serial == self.layout.serial).map(|(_, value)| *value)
     }
 }
@@ -69,12 +70,55 @@ pub struct Prepared {
     pub(crate) objective: Option<(SlotId, Sense)>,
     /// The text of each given, for a question that wants fractions.
     pub(crate) exact: Option<Vec<Option<String>>>,
+    /// Set where other values of the givens may need another plan; see [`Machine::fit`](crate::Machine::fit).
+    pub(crate) fitting: Option<Rc<crate::machine::Fitting>>,
+    /// The elements that the given arrays leave out.
+    pub(crate) holes: Vec<SlotId>,
+    /// Why it has no plan until it has the values of its givens.
+    pub(crate) open_size: Option<crate::Fault>,
 }
 
 impl Prepared {
+    /// One that has nothing given and nothing to find.
+    pub(crate) fn idle(program: Arc<Program>) -> Self {
+        let layout = program.root().layout.clone();
+        Self {
+            guesses: Rc::new(StartingValues { layout: layout.clone(), values: Vec::new() }),
+            layout,
+            program,
+            receiver: Value::Nil,
+            givens: Vec::new(),
+            marshallings: Vec::new(),
+            overlap: false,
+            inputs: Vec::new(),
+            given: 0,
+            goals: Vec::new(),
+            results: OnceCell::new(),
+            unchecked: OnceCell::new(),
+            everything: false,
+            objective: None,
+            exact: None,
+            fitting: None,
+            holes: Vec::new(),
+            open_size: None,
+        }
+    }
+
+    /// Why it has no plan yet, if that waits for the values of sizes.
+    pub fn open_size(&self) -> Option<&crate::Fault> {
+        self.open_size.as_ref()
+    }
+
     /// The slots that keep their initial values, with those.
     pub(crate) fn initial(&self) -> impl Iterator<Item = (SlotId, &RegisterValue<Value>)> {
-        self.program.root().slots.iter().copied().zip(&self.inputs).skip(self.given)
+        self.program
+            .root()
+            .slots
+            .iter()
+            .copied()
+            .zip(&self.inputs)
+            .skip(self.given)
+            .filter(|(slot, _)| self.layout.model.counter(*slot).is_none())
     }
 
     pub fn layout(&self) -> &Arc<Layout> {

@@ -42,6 +42,7 @@ pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     let query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
     let mut runner = terminal::runner(&query)?;
     if arguments.show_plan {
+        runner.fit(&givens.iter().map(|given| given.value.clone()).collect::<Vec<_>>())?;
         terminal::tell(&export::readable(runner.prepared().program()));
     }
     // These are told before the answer, since they may be why there is none.

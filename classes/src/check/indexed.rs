@@ -142,7 +142,7 @@ impl<'i, 'r> Indexer<'i, 'r> {
                     for relation in body {
                         clauses.extend(this.entry(relation)?);
                     }
-                    Ok(clauses)
+                    Read::Ok(clauses)
                 })?;
                 self.bound.truncate(outer);
                 return Ok(vec![Clause::Loop(range, clauses)]);
@@ -259,8 +259,7 @@ impl<'i, 'r> Indexer<'i, 'r> {
         }
         let formula = self.formula(index)?;
         let names = |formula: &Formula| formula.operands.iter().map(|path| path.segments.clone()).collect::<Vec<_>>();
-        let is_same =
-            |term: &Term| matches!(term, Term::Index(known) if known.expr == formula.expr && names(known) == names(&formula));
+        let is_same = |term: &Term| matches!(term, Term::Index(known) if known.expr == formula.expr && names(known) == names(&formula));
         Ok(match self.terms.iter().position(is_same) {
             Some(known) => Segment::Subscript(known as u32),
             None => self.add_term(Term::Index(formula)),

@@ -53,7 +53,10 @@ impl Checker<'_> {
         let inherited = draft.supers.iter().flat_map(|&parent| &self.registry.class(parent).details.sized);
         let mut sized: Vec<_> = inherited.filter(|schema| seen.insert(Arc::as_ptr(schema))).cloned().collect();
         for declaration in &draft.text.declarations {
-            let lengths = declaration.array.as_deref().filter(|lengths| lengths.iter().any(|length| fixed_length(length).is_none()));
+            let lengths = declaration
+                .array
+                .as_deref()
+                .filter(|lengths| lengths.iter().any(|length| fixed_length(length).is_none()));
             let Some(lengths) = lengths else { continue };
             self.attempt(|checker| {
                 let Declared::Names(arrays) = &declaration.declared else {

@@ -1,9 +1,9 @@
 //! Arrays, lists and groups as operands: their elements, and the functions that take them whole.
 
+use super::Kind;
 use super::aggregate::AGGREGATES;
 use super::equation::{Lowered, Refusal};
 use super::indexed::{Indexer, number_of, numeral};
-use super::Kind;
 use crate::ast::{BinaryOp, Call, Comprehension, Expression, ExpressionKind, Name, Path, Segment};
 use crate::schema::{Alike, Fold, Folding, Formula, Range, Term};
 use crate::{Diagnostic, Span, Type};
@@ -199,7 +199,8 @@ impl Indexer<'_, '_> {
         }
         if let Some(Alike { count: Some(count), .. }) = self.all_alike(&parts.iter().collect::<Vec<_>>(), span)? {
             let mut column = |index| {
-                let column = parts.iter().map(|row| self.element(row, &Segment::Index(index))).collect::<Lowered<_>>()?;
+                let column =
+                    parts.iter().map(|row| self.element(row, &Segment::Index(index))).collect::<Lowered<_>>()?;
                 self.pick(column, subscript, span).map(Some)
             };
             let columns = (1..=count).map(&mut column).collect::<Lowered<_>>()?;
@@ -284,7 +285,8 @@ impl Indexer<'_, '_> {
 
     /// The value of a call that takes arrays whole, if this is one. Its arguments have been rewritten.
     pub(super) fn fold_arrays(&mut self, call: &Call, span: Span) -> Lowered<Option<Expression>> {
-        let (Some(name), Some(arguments)) = (self.standard(call), call.arguments.iter().cloned().collect::<Option<Vec<_>>>())
+        let (Some(name), Some(arguments)) =
+            (self.standard(call), call.arguments.iter().cloned().collect::<Option<Vec<_>>>())
         else {
             return Ok(None);
         };

@@ -83,7 +83,9 @@ pub(crate) fn check_classes(
     }
     let (mut errors, mut laid, specimen) = (Vec::new(), 0, crate::Sizing::Specimen(Default::default()));
     for id in ids().skip(first).filter(|id| measured.contains(id)) {
-        let Ok((model, Some(joins))) = flatten::lay_out(registry, id, &Unfolding::new(), &specimen, limits) else { continue };
+        let Ok((model, Some(joins))) = flatten::lay_out(registry, id, &Unfolding::new(), &specimen, limits) else {
+            continue;
+        };
         errors.extend(infer(&model, &joins, sources, limits).err().filter(|error| error.severity == Severity::Error));
         laid += model.node_count();
         if laid > limits.components || errors.len() >= check::MAX_REPORTS {

@@ -166,7 +166,8 @@ impl<'l> Layout<'l> {
             let lengths = self.spread_lengths(array);
             if let Some((other, theirs)) = known.as_ref().filter(|(_, theirs)| theirs[0] != lengths[0]) {
                 let other = other.map_or("the list beside it".to_owned(), |other| format!("`{}`", self.name(other)));
-                let message = format!("`{}` has {}, and {other} has {}", self.name(array), elements(lengths[0]), theirs[0]);
+                let message =
+                    format!("`{}` has {}, and {other} has {}", self.name(array), elements(lengths[0]), theirs[0]);
                 return Err(Diagnostic::error(message, alike.span).into());
             }
             known = Some((Some(array), lengths));
@@ -205,7 +206,8 @@ impl<'l> Layout<'l> {
         let class = self.cells[cell.0 as usize].class.clone();
         let (mut lengths, element) = dimensions(&class);
         if lengths.is_empty() || matches!(self.tree.node(array).step, Edge::Reach(_)) {
-            let message = format!("`{}` lies in a recursive component, so laws cannot name its elements", self.name(array));
+            let message =
+                format!("`{}` lies in a recursive component, so laws cannot name its elements", self.name(array));
             return Err(Diagnostic::error(message, span).into());
         }
         lengths.iter_mut().zip(given).for_each(|(length, given)| *length = *given);
@@ -239,7 +241,8 @@ impl<'l> Layout<'l> {
     /// Whether an array lies within two objects of the class of its elements.
     fn repeats_itself(&self, array: NodeId, element: &Type) -> bool {
         let parent = |&node: &NodeId| (node != NodeId::ROOT).then(|| self.tree.node(node).parent);
-        let is_same = |node: &NodeId| matches!(self.tree.shape(*node), Shape::Object(id, _) if *element == Type::Class(id));
+        let is_same =
+            |node: &NodeId| matches!(self.tree.shape(*node), Shape::Object(id, _) if *element == Type::Class(id));
         std::iter::successors(Some(array), parent).filter(is_same).count() > 1
     }
 
@@ -323,7 +326,11 @@ impl<'l> Layout<'l> {
     fn has_laws(&self, id: crate::ClassId) -> bool {
         let class = self.registry.class(id);
         let is_object = |member: &crate::Member| matches!(member.class, Type::Class(_));
-        !class.laws.is_empty() || class.members.iter().any(is_object) || matches!(class.row, Some((Type::Class(_), _)))
+        let has_inits = class.details.setup.iter().any(|step| matches!(step, crate::class::Setup::Assign(..)));
+        has_inits
+            || !class.laws.is_empty()
+            || class.members.iter().any(is_object)
+            || matches!(class.row, Some((Type::Class(_), _)))
     }
 
     /// The nodes that a guess is for: every element where it has no index, of the arrays that have their elements.

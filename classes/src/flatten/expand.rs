@@ -130,7 +130,11 @@ impl<'l> Unrolling<'_, 'l> {
         let mut out = Expansion::default();
         sides(law).take(1).try_for_each(|side| self.write(side, &mut out).map(drop))?;
         let written = out.finish_side();
-        if self.is_specimen() { out.plain_number() } else { out.whole(length) };
+        if self.is_specimen() {
+            out.plain_number()
+        } else {
+            out.whole(length)
+        };
         Ok((LawKind::Equation(written, out.finish_side()), out))
     }
 
@@ -202,10 +206,12 @@ impl<'l> Unrolling<'_, 'l> {
             places[at] = match (node, settled[at], taken(node)) {
                 (_, Settled::Numeral(value), _) => out.whole(value),
                 (_, _, Some(arm)) => places[arm.index()],
-                (Node::Var(var), ..) => match (&source.operands[var.index()], self.term_of(&source.operands[var.index()])) {
-                    (_, Some((term, _))) => self.write_term(term, out)?,
-                    (path, None) => out.operand(self.number(path)?),
-                },
+                (Node::Var(var), ..) => {
+                    match (&source.operands[var.index()], self.term_of(&source.operands[var.index()])) {
+                        (_, Some((term, _))) => self.write_term(term, out)?,
+                        (path, None) => out.operand(self.number(path)?),
+                    }
+                }
                 _ => out.side.push(node.map_operands(|operand| places[operand.index()])),
             };
             while let Some(mark) = marks.next_if(|mark| self.is_specimen() && mark.term == source.first + at as u32) {

@@ -43,7 +43,7 @@ impl Layout<'_> {
                     // A `{spec}` relation is walked only so that the reaches which it names exist.
                     if is_listed {
                         let end = self.operands.len() as u32;
- self.instances.push(Instance { law: law.clone(), owner, start, end, indices: 0 });
+                        self.instances.push(Instance { law: law.clone(), owner, start, end, indices: 0 });
                     } else {
                         self.operands.truncate(start as usize);
                     }
@@ -71,10 +71,7 @@ impl Layout<'_> {
             (View::Cell(cell), Type::Num | Type::Integer | Type::Bool | Type::Any) => Ok((node, cell)),
             (_, class) => {
                 let (name, class) = (self.name(node), self.registry.type_name(&class));
-                Err(Diagnostic::error(
-                    format!("`{name}` is used as a number, but is equivalent to a {class}"),
-                    span,
-                ))
+                Err(Diagnostic::error(format!("`{name}` is used as a number, but is equivalent to a {class}"), span))
             }
         }
     }

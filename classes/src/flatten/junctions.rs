@@ -223,10 +223,7 @@ impl Layout<'_> {
         Ok(true)
     }
 
-    pub(super) fn instantiate_balances(
-        &mut self,
-        balances: Vec<Balance>,
-    ) -> Laid<()> {
+    pub(super) fn instantiate_balances(&mut self, balances: Vec<Balance>) -> Laid<()> {
         for Balance { owner, connection, terms } in balances {
             let (span, depth) = (connection.span, self.tree.node(owner).depth as usize);
             let (mut sum, mut paths) = (Expr::default(), Vec::new());

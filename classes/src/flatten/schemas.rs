@@ -66,7 +66,9 @@ impl<'l> Layout<'l> {
             for pending in pending {
                 let lengths = (self.instances.len(), self.operands.len(), self.indices.len(), self.connections.len());
                 match self.unroll(pending) {
-                    Ok(()) => self.replaced.extend(pending.one_way.map(|law| (pending.owner, law.span, pending.current))),
+                    Ok(()) => {
+                        self.replaced.extend(pending.one_way.map(|law| (pending.owner, law.span, pending.current)))
+                    }
                     Err(Halt::Wrong(error)) => return Err(*error),
                     Err(Halt::Open) => {
                         self.instances.truncate(lengths.0);
@@ -170,7 +172,12 @@ impl<'l> Unrolling<'_, 'l> {
         halt
     }
 
-    pub fn repeat(&mut self, range: &Range, rounds: Rounds, mut body: impl FnMut(&mut Self, i32) -> Sized<()>) -> Sized<()> {
+    pub fn repeat(
+        &mut self,
+        range: &Range,
+        rounds: Rounds,
+        mut body: impl FnMut(&mut Self, i32) -> Sized<()>,
+    ) -> Sized<()> {
         each(0..if self.is_specimen() { 1 } else { rounds.count }, |round| {
             let value = (i64::from(rounds.first) + i64::from(round) * i64::from(rounds.step)) as i32;
             self.counters[range.counter as usize] = value;
@@ -182,7 +189,8 @@ impl<'l> Unrolling<'_, 'l> {
         let (rounds, span) = match &range.extent {
             Extent::Positions(alike) => (Rounds { first: 1, step: 1, count: self.length(alike)? }, alike.span),
             Extent::Numbers(bounds) if self.is_specimen() => {
-                let [first, step, last] = bounds.each_ref().map(|bound| bound.expr.evaluate_nodes(&[], &mut self.nodes));
+                let [first, step, last] =
+                    bounds.each_ref().map(|bound| bound.expr.evaluate_nodes(&[], &mut self.nodes));
                 return Ok(Rounds { first: 1, step: 1, count: ((last - first) / step + 1.0) as u32 });
             }
             Extent::Numbers(bounds) => {
@@ -193,7 +201,10 @@ impl<'l> Unrolling<'_, 'l> {
                     return Err(Diagnostic::error("the step of a range cannot be 0", bounds[1].span).into());
                 }
                 let count = ((last - first) * step.signum()).div_euclid(step.abs()) + 1;
-                (Rounds { first: values[0], step: values[1], count: count.clamp(0, u32::MAX.into()) as u32 }, bounds[2].span)
+                (
+                    Rounds { first: values[0], step: values[1], count: count.clamp(0, u32::MAX.into()) as u32 },
+                    bounds[2].span,
+                )
             }
         };
         self.layout.rounds += rounds.count as usize;
@@ -233,7 +244,8 @@ impl<'l> Unrolling<'_, 'l> {
     #[cold]
     fn outside(&self, array: NodeId, index: i32, length: u32, span: Span) -> Halt {
         let name = self.layout.name(array);
-        let error = Diagnostic::error(format!("the index is {index} here, but `{name}` has {}", elements(length)), span);
+        let error =
+            Diagnostic::error(format!("the index is {index} here, but `{name}` has {}", elements(length)), span);
         error.with_help((index < 1).then(|| "elements are counted from 1".to_owned())).into()
     }
 
@@ -290,7 +302,9 @@ impl<'l> Unrolling<'_, 'l> {
         let mut values = SmallVec::<[f64; 4]>::new();
         each(operands, |path| {
             let value = match path.segments[0] {
-                Segment::Subscript(at) if self.terms[at as usize].is_written_out() => self.term_value(at as usize, path.span),
+                Segment::Subscript(at) if self.terms[at as usize].is_written_out() => {
+                    self.term_value(at as usize, path.span)
+                }
                 Segment::Subscript(_) => self.position(&path.segments[0]).map(f64::from),
                 _ => self.number(path).and_then(|node| self.size(node, path.span)),
             };
@@ -329,7 +343,8 @@ impl<'l> Unrolling<'_, 'l> {
         let start = self.layout.operands.len();
         if self.varies(law) {
             let (kind, expansion) = self.write_law(law)?;
-            return Ok(self.push_written(law, kind, expansion));
+            self.push_written(law, kind, expansion);
+            return Ok(());
         }
         each(&law.operands, |path| {
             let node = match path.segments[0] {
@@ -397,7 +412,8 @@ impl<'l> Unrolling<'_, 'l> {
                 let mut pairs = lengths.iter().zip(&written).filter(|_| !self.is_specimen());
                 if let Some((length, written)) = pairs.find(|(a, b)| a != b) {
                     let name = self.layout.name(array);
-                    let message = format!("`{name}` has {}, but its declaration makes that {written}", elements(*length));
+                    let message =
+                        format!("`{name}` has {}, but its declaration makes that {written}", elements(*length));
                     return Err(Diagnostic::error(message, laws[0].span).into());
                 }
             }
@@ -418,7 +434,9 @@ impl<'l> Unrolling<'_, 'l> {
             Some(length) if length >= 0.0 => Ok(length as u32),
             _ => {
                 let error = format!("`{}` cannot have {value} elements", self.layout.name(array));
-                Err(Diagnostic::error(error, law.span).with_help("a length is a whole number, and not negative".to_owned()).into())
+                Err(Diagnostic::error(error, law.span)
+                    .with_help("a length is a whole number, and not negative".to_owned())
+                    .into())
             }
         }
     }

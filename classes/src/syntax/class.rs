@@ -118,10 +118,14 @@ impl Builder<'_> {
             let parts = &mut inner(class);
             let length = |pair: Pair| {
                 let digits = inner(pair.clone()).next().filter(|only| only.as_str() == pair.as_str().trim_end());
-                digits.filter(|digits| digits.as_str().bytes().all(|byte| byte.is_ascii_digit())).map(|digits| self.whole(&digits)).transpose()?;
+                digits
+                    .filter(|digits| digits.as_str().bytes().all(|byte| byte.is_ascii_digit()))
+                    .map(|digits| self.whole(&digits))
+                    .transpose()?;
                 self.expr(pair)
             };
-            let lengths: Box<[_]> = std::iter::from_fn(|| take(parts, Rule::expr)).map(length).collect::<Parsed<_>>()?;
+            let lengths: Box<[_]> =
+                std::iter::from_fn(|| take(parts, Rule::expr)).map(length).collect::<Parsed<_>>()?;
             self.nested(lengths.len(), span, || Ok(()))?;
             array = Some(lengths);
             class = self.next(parts)?;

@@ -3,8 +3,8 @@
 use super::builder::{Builder, Parts, inner, take};
 use super::{Pair, Parsed, Rule};
 use crate::ast::{
-    Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Comprehension, Expression, ExpressionKind, Name, New, Over, Range, Segment,
-    UnaryOp, UnitText,
+    Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Comprehension, Expression, ExpressionKind, Name,
+    New, Over, Range, Segment, UnaryOp, UnitText,
 };
 use crate::diagnostic::MAX_REPORTS;
 use crate::{Diagnostic, Span};
@@ -213,7 +213,8 @@ impl Builder<'_> {
             Rule::unit => ExpressionKind::Quantity(Box::new(operand), self.unit(&pair)),
             Rule::index => {
                 let indices = inner(pair).map(|index| self.expr(index)).collect::<Parsed<Vec<_>>>()?;
-                let element = |whole, index| Expression { kind: ExpressionKind::Index(Box::new(whole), Box::new(index)), span };
+                let element =
+                    |whole, index| Expression { kind: ExpressionKind::Index(Box::new(whole), Box::new(index)), span };
                 return self.nested(indices.len() - 1, span, || Ok(indices.into_iter().fold(operand, element)));
             }
             Rule::field => ExpressionKind::Field(Box::new(operand), self.segment(&self.next(&mut inner(pair))?)?),
@@ -247,11 +248,14 @@ impl Builder<'_> {
                 _ => arguments.push(argument(part)?),
             }
         }
-        match (ranges, &mut arguments[..]) {
+        match (ranges, &arguments[..]) {
             (None, [None]) => Ok(Vec::new()),
             (None, _) => Ok(arguments),
-            (Some(ranges), [value]) if let Some(value) = value.take() => Ok(vec![Some(self.comprehension(value, ranges)?)]),
-            (Some(ranges), _) => Err(Diagnostic::error("a `for` follows one value, as in `sum(x[i] for i := 1 to n)`", self.span(&ranges))),
+            (Some(ranges), [Some(value)]) => Ok(vec![Some(self.comprehension(value.clone(), ranges)?)]),
+            (Some(ranges), _) => Err(Diagnostic::error(
+                "a `for` follows one value, as in `sum(x[i] for i := 1 to n)`",
+                self.span(&ranges),
+            )),
         }
     }
 
@@ -266,7 +270,8 @@ impl Builder<'_> {
     pub fn range(&self, pair: Pair) -> Parsed<Range> {
         let parts = &mut inner(pair);
         let variable = self.next_name(parts)?;
-        let mut clause = |rule| take(parts, rule).map(|pair| self.next_expr(&mut inner(pair)).map(Box::new)).transpose();
+        let mut clause =
+            |rule| take(parts, rule).map(|pair| self.next_expr(&mut inner(pair)).map(Box::new)).transpose();
         let over = match (clause(Rule::from)?, clause(Rule::step)?, clause(Rule::up_to)?) {
             (from, step, Some(to)) => Over::Numbers { from, step, to },
             _ => Over::Elements(Box::new(self.next_expr(parts)?)),

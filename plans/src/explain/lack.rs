@@ -4,7 +4,7 @@ use super::{list, names};
 use crate::logic::{atom, slot};
 use crate::program::{Instruction, Subprogram};
 use crate::{Fault, Layout, Planner, Status};
-use classes::{ClassId, SlotId};
+use classes::{ClassId, NodeId, OpenSize, SlotId, Type};
 use solver::system::{Points, ValueId};
 use std::sync::Arc;
 use synth::{FailedSubtask, Failure, Kind, NoPlan, Query, TheoryId};
@@ -27,6 +27,27 @@ pub fn no_plan(planner: &Planner, layout: &Arc<Layout>, given: &[SlotId], failur
     let help = help(layout, no_plan).or_else(|| (no_plan.goals.len() > 1).then(|| "give some of these too".to_owned()));
     let notes = notes.chain(only_forwards(layout, given));
     notes.fold(Fault::new(Status::Underdetermined, message), Fault::with_note).with_help(help)
+}
+
+/// Why the laws over arrays cannot be laid out. `nodes` are all that they lack, and `first` is the first of those.
+pub fn open_size(layout: &Layout, first: &OpenSize, nodes: impl Iterator<Item = NodeId>) -> Fault {
+    let is_array = |node: &NodeId| matches!(layout.node_type(*node), Some(Type::Array { .. }));
+    let (arrays, numbers): (Vec<_>, Vec<_>) = nodes.partition(is_array);
+    let [arrays, numbers] =
+        [arrays, numbers].map(|nodes| list(nodes.into_iter().map(|node| format!("`{}`", layout.node_name(node)))));
+    let class = &layout.class().name;
+    let (message, help) = match (numbers.is_empty(), arrays.is_empty()) {
+        (true, _) => (
+            format!("the length of {arrays} of {class} is not known"),
+            "give a list, with `nil` for each element that is to be found, or declare a length, as in `array n of num`"
+                .to_owned(),
+        ),
+        (false, has_none) => (
+            format!("cannot compute {numbers} of {class}, on which a size or an index depends"),
+            format!("give {numbers}{}", if has_none { String::new() } else { format!(", or a list for {arrays}") }),
+        ),
+    };
+    Fault::new(Status::Underdetermined, message).at(first.span).with_help(help)
 }
 
 /// Tells of a relation with subtasks whose output is given, as if it could be solved for an input.

@@ -10,7 +10,7 @@ pub use block::{unbounded, without_objective};
 pub(crate) use caveats::held_fixed;
 pub use caveats::{left_unchecked, other_roots};
 pub(crate) use lack::sharpen;
-pub use lack::{no_plan, nothing_follows};
+pub use lack::{no_plan, nothing_follows, open_size};
 pub use step::with_initial;
 pub(crate) use step::{degenerate, failure, with_origins};
 
@@ -33,7 +33,9 @@ pub fn list(items: impl IntoIterator<Item = String>) -> String {
 }
 
 pub fn names(layout: &Layout, slots: impl IntoIterator<Item = SlotId>) -> String {
-    let named = slots.into_iter().filter(|slot| (slot.0 as usize) < layout.model.slot_count());
+    let named = slots
+        .into_iter()
+        .filter(|slot| (slot.0 as usize) < layout.model.slot_count() && layout.model.counter(*slot).is_none());
     list(named.map(|slot| format!("`{}`", layout.name(slot))))
 }
 
@@ -47,9 +49,11 @@ impl Layout {
             text.truncate(text.floor_char_boundary(LONGEST_QUOTE));
             text.push_str(" ...");
         }
+        let round = self.relation(axiom).and_then(|relation| law.round(relation.indices));
+        let round = round.map(|round| format!(" {round}")).unwrap_or_default();
         match self.relation(axiom).map(|relation| self.model.path(relation.owner)).filter(|path| !path.is_empty()) {
-            Some(path) => format!("`{text}` of `{}`", write_path(&path)),
-            None => format!("`{text}`"),
+            Some(path) => format!("`{text}` of `{}`{round}", write_path(&path)),
+            None => format!("`{text}`{round}"),
         }
     }
 

@@ -31,7 +31,8 @@ struct Lowering<'a> {
 pub(crate) fn program(theories: &Theories, query: &Query, plan: Plan) -> Result<Program> {
     let bodies = (0..plan.bodies.len()).map(|index| body(theories, &plan, index, query)).collect::<Result<_>>()?;
     let objection = explain::held_fixed(theories, &theories.layouts[&TheoryId::ROOT], query, &plan);
-    Ok(Program { query: query.clone(), plan, bodies, objection })
+    let program = Program { query: query.clone(), plan, bodies, objection };
+    crate::sizes::check_fixed(&program).map(|()| program)
 }
 
 fn body(theories: &Theories, plan: &Plan, index: usize, query: &Query) -> Result<Subprogram> {

@@ -9,6 +9,7 @@ mod plots;
 mod random;
 mod simulation;
 mod text;
+mod vectors;
 
 pub(crate) use environment::Environment;
 pub(crate) use random::RandomGenerator;
@@ -93,6 +94,9 @@ static TABLE: &[Entry] = &[
     on_values("sum", 1..=MANY, Pure, math::sum),
     on_values("product", 1..=MANY, Pure, math::product),
     on_values("mean", 1..=MANY, Pure, math::mean),
+    on_values("dot", 2..=2, Pure, vectors::dot),
+    on_values("norm", 1..=1, Pure, vectors::norm),
+    on_values("cross", 2..=2, Pure, vectors::cross),
     on_values("pos", 2..=2, Pure, text::pos),
     on_values("copy", 3..=3, Pure, text::copy),
     on_values("delete", 3..=3, Pure, text::delete),
@@ -274,6 +278,13 @@ impl Builtin {
             values.iter().for_each(|value| heap.reads.note_whole(value, !matches!(name, "length" | "get")));
         }
         match self {
+            Self::Unary(op) if values[0].is_vector() => {
+                Ok(heap.map_elements(values, &|values| Ok(math::unary(heap, op, Arguments { values, ..arguments })?))?)
+            }
+            Self::Binary(op) if values.iter().any(Value::is_vector) => {
+                Ok(heap
+                    .map_elements(values, &|values| Ok(math::binary(heap, op, Arguments { values, ..arguments })?))?)
+            }
             Self::Unary(op) => math::unary(heap, op, arguments),
             Self::Binary(op) => math::binary(heap, op, arguments),
             Self::Listed(position) => match TABLE[usize::from(position)].run {

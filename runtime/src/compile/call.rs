@@ -115,7 +115,7 @@ impl Compiler<'_> {
         let path = |argument: &Argument| {
             let at = argument.as_ref().map_or(span, |argument| argument.span);
             let message = || Diagnostic::error(format!("`{name}` takes the names of components"), at);
-            argument.as_ref().and_then(dotted).ok_or_else(message)
+            argument.as_ref().and_then(super::names::goal_path).ok_or_else(message)
         };
         let paths = call.arguments.iter().map(path).collect::<Result<Vec<_>>>()?;
         let aim = match (name, paths.len()) {

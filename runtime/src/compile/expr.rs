@@ -120,6 +120,9 @@ impl Compiler<'_> {
                 let help = "name the group in an alias, and use that".to_owned();
                 return Err(Diagnostic::error("`all` stands only in aliases and equations", span).with_help(help));
             }
+            ExpressionKind::Comprehension(_) => {
+                return Err(Diagnostic::error("this `for` stands only in a formula", span));
+            }
             ExpressionKind::Unary(UnaryOp::Neg, operand) => {
                 let a = self.operand(operand)?;
                 self.emit_on(Op::Neg { dst, a }, span, [operand.span; 2]);

@@ -5,6 +5,7 @@ use crate::code::{Access, Op, Reg, THIS};
 use classes::ast::{Assignment, Expression, ExpressionKind, Segment, Text};
 use classes::{Diagnostic, Span};
 use hashbrown::HashMap;
+use std::borrow::Cow;
 
 /// Of unset variables, in one program.
 const MOST_WARNINGS: usize = 50;
@@ -80,7 +81,7 @@ impl Symbols {
 #[derive(Clone)]
 pub(super) enum Suffix<'e> {
     Field(Segment, Span),
-    Index(&'e Expression, Span),
+    Index(Cow<'e, Expression>, Span),
 }
 
 /// A register, and the way from its value to a part.
@@ -95,12 +96,14 @@ pub(super) struct Place<'e> {
 
 impl Place<'_> {
     pub fn along(root: Reg, path: &[Segment], span: Span) -> Self {
-        Self {
-            root,
-            global: None,
-            root_span: span,
-            suffixes: path.iter().map(|s| Suffix::Field(s.clone(), span)).collect(),
-        }
+        let suffix = |segment: &Segment| match *segment {
+            Segment::Index(index) => {
+                let kind = ExpressionKind::Number(index.into(), index.to_string().into());
+                Suffix::Index(Cow::Owned(Expression { kind, span }), span)
+            }
+            _ => Suffix::Field(segment.clone(), span),
+        };
+        Self { root, global: None, root_span: span, suffixes: path.iter().map(suffix).collect() }
     }
 }
 
@@ -114,7 +117,7 @@ pub(super) fn split(mut expr: &Expression) -> (&Expression, Vec<Suffix<'_>>) {
                 object
             }
             ExpressionKind::Index(object, index) => {
-                suffixes.push(Suffix::Index(index, expr.span));
+                suffixes.push(Suffix::Index(Cow::Borrowed(index), expr.span));
                 object
             }
             _ => break,
@@ -129,6 +132,19 @@ pub(super) fn dotted(expr: &Expression) -> Option<Vec<Segment>> {
     let (root, suffixes) = split(expr);
     let path = leading_path(root, &suffixes);
     (path.len() == suffixes.len() + 1).then_some(path)
+}
+
+/// The segments of a name whose indices are numerals.
+pub(super) fn goal_path(expr: &Expression) -> Option<Vec<Segment>> {
+    let (root, suffixes) = split(expr);
+    let segment = |suffix| match suffix {
+        Suffix::Field(segment, _) => Some(segment),
+        Suffix::Index(index, _) => match index.kind {
+            ExpressionKind::Number(index, _) if f64::from(index as u32) == index => Some(Segment::Index(index as u32)),
+            _ => None,
+        },
+    };
+    dotted(root)?.into_iter().map(Some).chain(suffixes.into_iter().map(segment)).collect()
 }
 
 fn leading_path(root: &Expression, suffixes: &[Suffix]) -> Vec<Segment> {
@@ -254,7 +270,7 @@ impl Compiler<'_> {
                     self.emit_on(Op::Field { access, dst, object, field }, span, [object_span; 2]);
                     span
                 }
-                Suffix::Index(expr, span) => {
+                Suffix::Index(ref expr, span) => {
                     let before = self.here();
                     let index = self.scoped(|this| this.operand(expr))?;
                     if position > 0

@@ -100,6 +100,9 @@ pub(crate) fn relation(setting: Setting, law: &Arc<Law>, passing: Passing) -> Re
         LawKind::Procedure(procedure, _) => signature_of(procedure),
         LawKind::Constraint(..) => return Err(Diagnostic::error("a constraint cannot be called", law.span)),
         LawKind::Connection(_) => return Err(Diagnostic::error("a `connect` cannot be called", law.span)),
+        LawKind::Indexed => {
+            return Err(Diagnostic::error("a law over the elements of arrays cannot be called", law.span));
+        }
         LawKind::Equation(..) | LawKind::Equivalence => signature(0, parameters(&[], &law.operands, &[])),
     };
     let on_object = passing != Passing::Step;

@@ -192,6 +192,14 @@ fn element(list: &Rc<List>, index: usize, access: Access, next: IsIndexedNext) -
         (&Some(Type::Class(class)), Access::ReadPart | Access::WritePart) if value.is_nil() => {
             Fetched::Missing(Box::new(Vacancy { class, keeper: Some(Keeper::Element(list.clone(), index)) }))
         }
+        (Some(Type::Array { element, .. }), Access::ReadPart | Access::WritePart) if value.is_nil() => {
+            let new = || List::new(Vec::new(), Some(Type::clone(element)));
+            let made = Value::List(
+                list.unit().filter(|_| element.is_number()).map_or_else(new, |unit| List::of_unit(Vec::new(), unit)),
+            );
+            replace(list, index, made.clone());
+            Fetched::Found(made)
+        }
         (None | Some(Type::Any), Access::WritePart) if value.is_nil() && next() => {
             let made = empty_array();
             replace(list, index, made.clone());

@@ -8,6 +8,7 @@ mod copy;
 mod operators;
 mod quantity;
 mod reads;
+mod vectors;
 
 pub(crate) use access::Fetched;
 pub(crate) use reads::{Globals, ReadSet, ReadTracker};

@@ -67,6 +67,7 @@ impl Heap {
             Value::Quantity(quantity) => {
                 Err(Fault::failed(format!("the temperature {quantity} has no negative")).into())
             }
+            _ if value.is_vector() => self.map_elements(std::slice::from_ref(value), &|parts| self.negate(&parts[0])),
             _ => Ok(Value::Num(-self.operand(value, 0)?)),
         }
     }
@@ -102,6 +103,9 @@ impl Heap {
                 let position = usize::from(matches!(a, Value::Text(_)));
                 let help = (!other.is_nil()).then(|| "`format` turns any value into a text".to_owned());
                 return Err(OperationError::operand(other, position, "a text").with_help(help));
+            }
+            _ if a.is_vector() && !b.is_nil() || b.is_vector() && !a.is_nil() => {
+                return self.map_elements(&[a.clone(), b.clone()], &|pair| self.binary(op, &pair[0], &pair[1]));
             }
             (_, Value::Quantity(_), _) | (_, _, Value::Quantity(_)) => return self.quantity_arithmetic(op, a, b),
             _ => {}

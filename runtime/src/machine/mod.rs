@@ -19,6 +19,8 @@ mod trace;
 
 pub use inspect::Saved;
 
+pub(crate) use planning::Fitting;
+
 use crate::actors::{Records, Scheduler};
 use crate::builtins::RandomGenerator;
 use crate::code::Routine;

@@ -76,17 +76,43 @@ impl Machine {
     /// The component at the end of `path`, past any objects that slots hold. Those that are missing
     /// are made if `access` is for writing.
     pub(crate) fn follow(&mut self, from: &View, path: &[Segment], access: Access) -> Result<Option<View>> {
-        let mut view = from.clone();
-        for segment in path {
+        let (mut view, mut rest) = (from.clone(), path);
+        while !rest.is_empty() {
             if let Shape::Slot(_) = view.shape() {
-                let Some(held) = self.supplied(self.heap.open(view, access, &|| false))?.view() else {
-                    return Ok(None);
-                };
-                view = held;
+                let indices = rest.iter().take_while(|segment| matches!(segment, Segment::Index(_))).count();
+                let Some(held) = self.element(view, &rest[..indices], access)?.view() else { return Ok(None) };
+                (view, rest) = (held, &rest[indices..]);
             }
-            view.node = child(&view, segment)?;
+            if let Some(segment) = rest.split_off_first() {
+                view.node = child(&view, segment)?;
+            }
         }
         Ok(Some(view))
+    }
+
+    /// The value of a slot, or its element at these indices. Reading makes no array longer.
+    fn element(&mut self, slot: View, indices: &[Segment], access: Access) -> Result<Value> {
+        let mut value = self.supplied(self.heap.open(slot, access, &|| false))?;
+        for segment in indices {
+            let (Value::List(list), &Segment::Index(index)) = (&value, segment) else { return Ok(Value::Nil) };
+            if access == Access::Read && index as usize > list.len() {
+                return Ok(Value::Nil);
+            }
+            value = self.supplied(self.heap.index(&value, &Value::Num(index.into()), access, &|| false)?)?;
+        }
+        Ok(value)
+    }
+
+    /// `from.path := value`
+    pub(crate) fn assign_at(&mut self, from: &View, path: &[Segment], value: Value) -> Result<()> {
+        let indices = path.iter().rev().take_while(|segment| matches!(segment, Segment::Index(_))).count();
+        let (way, indices) = path.split_at(path.len() - indices);
+        let Some(part) = self.follow(from, way, Access::WritePart)? else { return Ok(()) };
+        let Some((&Segment::Index(last), outer)) = indices.split_last() else {
+            return self.heap.assign(&part, value, Assignment::Copy);
+        };
+        let array = self.element(part, outer, Access::WritePart)?;
+        Ok(self.heap.set_index(&array, &Value::Num(last.into()), value, Assignment::Copy)?)
     }
 
     /// An object of the first class that has this name and the first of these components, or else a structure.

@@ -30,7 +30,8 @@ pub(crate) struct Binding {
     /// `None` for a slot inside a folded component that has no object yet.
     cells: Vec<Option<Cell>>,
     /// The value of each slot that is fully defined and up to date; `nil` for the others.
-    values: Vec<Value>,
+    pub(super) values: Vec<Value>,
+    pub(super) arrays: super::elements::BoundArrays,
     stale: Vec<SlotId>,
     /// The same inside the values of slots.
     stale_within: Vec<Cell>,
@@ -104,10 +105,13 @@ impl Binding {
         (0..self.cells.len() as u32).map(SlotId).filter(move |&slot| self.cell(slot).is_some_and(is_partial))
     }
 
+    pub fn is_computed(&self, slot: SlotId) -> bool {
+        self.cell(slot).map_or(self.arrays.is_computed(slot), |cell| cell.origin().is_some())
+    }
+
     /// Counts all that was computed as out of date.
     pub fn forget_computed(&mut self) {
-        let computed: Vec<_> =
-            self.known().filter(|&slot| self.cell(slot).is_some_and(|cell| cell.origin().is_some())).collect();
+        let computed: Vec<_> = self.known().filter(|&slot| self.is_computed(slot)).collect();
         self.forget(computed);
     }
 
@@ -144,6 +148,7 @@ impl Binding {
             values: vec![Value::Nil; count],
             stale: Vec::new(),
             stale_within: Vec::new(),
+            arrays: Default::default(),
             holders: HashMap::new(),
             links: HashMap::new(),
         };
@@ -187,6 +192,7 @@ impl Binding {
             }
             self.values[slot.0 as usize] = Some(value).filter(Value::is_defined).unwrap_or_default();
         }
+        self.finish_arrays();
         Ok(())
     }
 
@@ -199,7 +205,13 @@ impl Binding {
     }
 
     /// `real` is false inside an object that was made only to show its initial values.
-    fn bind_node(&mut self, objects: &mut dyn ObjectGraph, node: NodeId, mut part: View, mut real: bool) -> Result<()> {
+    pub(super) fn bind_node(
+        &mut self,
+        objects: &mut dyn ObjectGraph,
+        node: NodeId,
+        mut part: View,
+        mut real: bool,
+    ) -> Result<()> {
         let layout = self.layout.clone();
         let (class, nodes) = match (layout.model.shape(node), part.shape()) {
             (Shape::Slot(ours), Shape::Slot(theirs)) if real => {
@@ -213,6 +225,7 @@ impl Binding {
                 self.values[ours.0 as usize] = Some(part.read()).filter(Value::is_defined).unwrap_or_default();
                 return Ok(());
             }
+            (Shape::Group(_), _) if layout.model.is_array(node) => return self.bind_array(objects, node, &part, real),
             (Shape::Group(_), _) => return Ok(()),
             (Shape::Object(class, nodes), _) => (class, nodes),
         };
@@ -244,7 +257,8 @@ impl Binding {
     pub fn materialize(&mut self, objects: &mut dyn ObjectGraph, slot: SlotId) -> Result<Option<Cell>> {
         if self.cell(slot).is_none() && (slot.0 as usize) < self.cells.len() {
             let path = self.layout.model.path(self.layout.model.slot_node(slot));
-            if let Some(part) = objects.make_part(&self.view, &path)?
+            if !matches!(path.last(), Some(Segment::Index(_)))
+                && let Some(part) = objects.make_part(&self.view, &path)?
                 && let Shape::Slot(theirs) = part.shape()
             {
                 self.cells[slot.0 as usize] = Some(part.object.cell(theirs));

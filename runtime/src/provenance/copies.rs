@@ -19,6 +19,7 @@ pub(crate) enum Contents {
 /// Gives each copied slot the derivation of its original, in terms of the other copies. A source that stays behind
 /// is no longer one.
 pub(crate) fn carry_over(pairs: &[(Cell, Cell)], contents: Contents) {
+    pairs.iter().for_each(|(from, to)| to.copy_computed_elements(from));
     if pairs.iter().all(|(from, _)| from.origin().is_none()) {
         return;
     }

@@ -6,12 +6,14 @@
 mod binding;
 mod copies;
 mod derivation;
+mod elements;
 mod observation;
 mod staleness;
 
 pub(crate) use binding::{Binding, ObjectGraph};
 pub(crate) use copies::{Contents, carry_over};
 pub(crate) use derivation::{Content, Derivation, Origins};
+pub(crate) use elements::ElementNotes;
 pub(crate) use observation::{Ambience, Observation, Observations};
 pub(crate) use staleness::{actors_read, ambience_read, disown, drop_orphans, refresh};
 

@@ -35,6 +35,11 @@ impl Datum {
         }
     }
 
+    /// Whether it is `nil`, or a list of nothing else.
+    pub(crate) fn is_empty(&self) -> bool {
+        matches!(self, Self::Nil) || matches!(self, Self::List(items) if items.iter().all(Self::is_empty))
+    }
+
     pub(crate) fn from_value(value: &Value) -> Result<Self> {
         Self::convert(value, 0)
     }

@@ -22,6 +22,7 @@ struct ObjectState {
 #[derive(Default)]
 pub(crate) struct Notes {
     pub origins: Origins,
+    pub elements: crate::provenance::ElementNotes,
     /// Why the last `compute` failed.
     pub why: String,
     /// For each slot, who is to be notified of a change; empty until someone is.
@@ -175,6 +176,7 @@ impl Cell {
 
     /// Stores a given value.
     pub fn give(&self, value: Value) {
+        self.forget_computed_elements();
         self.store(value, None);
     }
 

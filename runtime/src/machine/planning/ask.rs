@@ -30,6 +30,7 @@ impl Machine {
         if givens.len() != prepared.givens.len() {
             return Err(usage(format!("the query has {} givens, not {}", prepared.givens.len(), givens.len())));
         }
+        prepared.open_size.clone().map_or(Ok(()), Err)?;
         if !traced
             && prepared.exact.is_none()
             && prepared.objective.is_none()
@@ -149,7 +150,7 @@ fn give_one(
     }
     let missing = |name| usage(format!("{name} needs a value"));
     let put = &mut |input, value| registers[input] = value;
-    let unpacked =
-        given.to_value(Some(layout)).and_then(|value| unpack(heap, layout, marshalling, value, put, &missing));
+    let unpacked = super::fitting::given_value(layout, wanted, given)
+        .and_then(|value| unpack(heap, layout, marshalling, value, put, &missing));
     unpacked.map_err(|fault| if fault.status() == Status::Failed { fault.with_status(Status::Error) } else { fault })
 }

@@ -36,6 +36,7 @@ impl Machine {
         if keeps {
             warns &= fault.status() != Status::Underdetermined;
             self.clear_stale(&attempt.binding)?;
+            attempt.binding.store_arrays(self)?;
         }
         let catalog = self.engine.catalog();
         let law = fault.diagnostic().span.map(|span| catalog.sources().place(span));
@@ -70,7 +71,7 @@ impl Machine {
         let binding = &mut attempt.binding;
         let steps = findings.steps(binding.stale().iter().copied());
         if matches!(attempt.purpose, Purpose::Compute { everything: true, .. }) && steps.is_empty() {
-            let is_computed = |(slot, _): &(SlotId, _)| binding.cell(*slot).is_some_and(|cell| cell.origin().is_some());
+            let is_computed = |(slot, _): &(SlotId, _)| binding.is_computed(*slot);
             let goals = atoms_of(&binding.layout, &[Vec::new()])?;
             if goals.len() > findings.first.len() && !findings.first.iter().any(is_computed) {
                 let known: Vec<_> = binding.known().collect();
@@ -91,11 +92,14 @@ impl Machine {
             let copy = |value: &Value| self.heap.copy(value);
             let origin = self.provenance.of_step(binding, done, observations, &mut context, &copy)?;
             for &(slot, register) in &done.outputs {
+                let value = Value::from(done.registers[register].clone());
+                binding.note_computed(slot, value.clone());
                 if let Some(cell) = binding.materialize(self, slot)? {
-                    cell.store(done.registers[register].clone().into(), Some(origin.clone()));
+                    cell.store(value, Some(origin.clone()));
                 }
             }
         }
+        binding.store_arrays(self)?;
         self.follow_ambience(&binding.view.object);
         if !findings.notes.is_empty() || binding.view.object.notes(|notes| !notes.why.is_empty()) == Some(true) {
             binding.view.object.edit_notes(|notes| notes.why = findings.notes.join("; "));

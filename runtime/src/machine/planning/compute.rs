@@ -1,5 +1,6 @@
 //! `compute`, and the other ways in which a program has an object plan and run.
 
+use super::sizing::Named;
 use crate::code::{Access, Aim, Code, Goal};
 use crate::fault::{Fault, Result, Status};
 use crate::frame::{Attempt, Purpose, Role};
@@ -40,7 +41,14 @@ impl Machine {
     /// Computes for the object in `stack[at]`, which in the end gets whether that worked.
     pub(in crate::machine) fn compute(&mut self, at: usize, goal: &Goal) -> Result<()> {
         let view = self.object(&self.stack[at])?;
-        let layout = self.layout_holding(&view, &goal.paths)?;
+        let layout = match self.layout_holding(&view, &goal.paths) {
+            Err(fault)
+                if matches!(fault.status(), Status::Underdetermined | Status::Contradictory | Status::NotConverged) =>
+            {
+                return self.reject_sizes(&view, at, goal, fault);
+            }
+            layout => layout?,
+        };
         let sense = match goal.aim {
             Aim::Minimize => Some(Sense::Minimize),
             Aim::Maximize => Some(Sense::Maximize),
@@ -101,6 +109,15 @@ impl Machine {
             self.engine.planner.plan(&binding.layout, query)?.map(|it| it.sure_outputs()).unwrap_or_default();
         derivable.iter().filter_map(|&atom| origin(logic::slot(atom))).for_each(|origin| origin.outdate());
         Ok(!derivable.is_empty())
+    }
+
+    /// Ends a `compute` whose arrays have no sizes.
+    fn reject_sizes(&mut self, view: &View, at: usize, goal: &Goal, fault: Fault) -> Result<()> {
+        let layout = self.engine.layout(class_of(view)?)?;
+        let binding = Binding::new(self, &layout, view, false)?;
+        let (warns, keeps) = (goal.warns && goal.aim != Aim::Produce, goal.aim == Aim::Keep);
+        let purpose = Purpose::Compute { warns, everything: false, objective: None, keeps };
+        self.reject(self.new_attempt(binding, at, purpose), fault)
     }
 
     /// The plan that a program ran last.
@@ -201,7 +218,9 @@ impl Machine {
         let held = planner.held_parts(class, view.clone(), |whole, path| {
             Ok(self.follow(whole, path, Access::Read)?.and_then(|part| part.read().view()))
         })?;
-        planner.layout_for(class, held, paths)
+        let whole = planner.layout_for(class, held, paths)?;
+        let sized = self.sized(whole, view, &Named { paths, ..Named::default() });
+        sized.map_err(|fault| if fault.status() == Status::Error { self.as_error(fault) } else { fault })
     }
 
     pub(super) fn answer(&mut self, register: usize, value: Value) {

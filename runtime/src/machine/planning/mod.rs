@@ -6,9 +6,13 @@
 mod ask;
 mod commit;
 mod compute;
+mod fitting;
 mod procedures;
 mod question;
 mod report;
+mod sizing;
+
+pub(crate) use fitting::Fitting;
 
 use super::{AS_STEP, Machine};
 use crate::code::{Code, Op, Routine};

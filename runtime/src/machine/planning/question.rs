@@ -3,10 +3,11 @@
 use crate::fault::Result;
 use crate::layout::{Layout, read_path, write_path};
 use crate::machine::Machine;
+use crate::provenance::Binding;
 use crate::question::{Prepared, Question, StartingValues};
 use crate::value::{Datum, Value, View};
 use classes::ast::Assignment;
-use classes::{ClassId, Shape, SlotId, Unfolding};
+use classes::{ClassId, Sizing, SlotId, Unfolding};
 use hashbrown::{HashMap, HashSet};
 use plans::logic::{self, atom};
 use plans::program::{Marshalling, Register};
@@ -26,36 +27,49 @@ impl Machine {
 
     /// Plans a question, or says why it has no plan.
     pub fn prepare(&mut self, question: &Question) -> Result<Prepared> {
-        let layout = self.layout_of(question)?;
-        self.prepare_on(question, layout)
+        match self.layout_of(question)? {
+            (layout, true) => self.prepare_sized(question, layout),
+            (layout, false) => self.prepare_on(question, layout, &[]),
+        }
     }
 
     /// Only says why a question has no plan, if it has none. Where that is a matter of logic alone, no
     /// plan is built: on hard problems that is most of the work.
     pub fn decide(&mut self, question: &Question) -> Result<()> {
-        let layout = self.layout_of(question)?;
+        let (layout, has_sizes) = self.layout_of(question)?;
         let has_equations = layout.theory().axioms().any(|(_, axiom)| axiom.kind != synth::Kind::Procedure);
-        if has_equations || question.goals.is_none() || question.objective.is_some() {
-            return self.prepare_on(question, layout).and_then(|mut prepared| self.check_rank(&mut prepared));
+        if has_sizes || has_equations || question.goals.is_none() || question.objective.is_some() {
+            let mut prepared = self.prepare(question)?;
+            return prepared.open_size.take().map_or_else(|| self.check_rank(&mut prepared), Err);
         }
-        let (query, _) = self.pose(question, &layout)?;
+        let (query, _) = self.pose(question, &layout, &[])?;
         self.engine.planner.decide(&layout, &query)
     }
 
-    fn layout_of(&mut self, question: &Question) -> Result<Arc<Layout>> {
+    /// The layout with each array as one slot, and whether the question may need their elements.
+    fn layout_of(&mut self, question: &Question) -> Result<(Arc<Layout>, bool)> {
         self.start_counting();
         let guessed =
             question.guesses.iter().map(|(name, _)| name).chain(question.objective.iter().map(|(name, _)| name));
         let names =
             question.givens.iter().chain(question.goals.iter().flatten()).chain(&question.cleared).chain(guessed);
         let paths: Vec<_> = names.map(|name| read_path(split_unit(name).0)).collect();
-        self.engine.planner.layout_for(question.class, Unfolding::new(), &paths)
+        let layout = self.engine.planner.layout_for(question.class, Unfolding::new(), &paths)?;
+        let has_sizes = layout.model.is_indexed() || !layout.open_sizes_for(paths.iter()).is_empty();
+        Ok((layout, has_sizes))
     }
 
-    fn prepare_on(&mut self, question: &Question, layout: Arc<Layout>) -> Result<Prepared> {
+    /// `holes` are elements of given arrays that have no value.
+    pub(super) fn prepare_on(
+        &mut self,
+        question: &Question,
+        layout: Arc<Layout>,
+        holes: &[SlotId],
+    ) -> Result<Prepared> {
         let (planning, posed) =
-            self.engine.planner.clone().plan_unfolding(layout, |layout| self.pose(question, layout))?;
-        let Posed { layout, object, givens, known, given, goals, guesses, objective } = posed;
+            self.engine.planner.clone().plan_unfolding(layout, |layout| self.pose(question, layout, holes))?;
+        let Posed { layout, object, givens, known, initial, goals, guesses, objective } = posed;
+        let given = known.len() - initial.len();
         let program = planning.map_err(|failure| explain::no_plan(&self.engine.planner, &layout, &known, &failure))?;
 
         program.objection.clone().map_or(Ok(()), Err)?;
@@ -66,14 +80,13 @@ impl Machine {
             .collect();
         let mut named = 0;
         marshallings.iter().for_each(|marshalling| marshalling.each(&mut |_, _| named += 1));
-        let inputs = known.iter().map(|&slot| object.object.get(slot).into());
-        let inputs = vec![Default::default(); given].into_iter().chain(inputs.skip(given)).collect();
+        let inputs = vec![Default::default(); given].into_iter().chain(initial.into_iter().map(Into::into)).collect();
         let everything = question.goals.is_none();
-        let goals = if everything { reachable_names(&layout, &program, &givens, &known[given..]) } else { goals };
+        let goals =
+            if everything { reachable_names(&layout, &program, &givens, &known[given..], holes) } else { goals };
         Ok(Prepared {
             guesses: Rc::new(StartingValues { layout: layout.clone(), values: guesses }),
             layout,
-            program,
             receiver: object.into_value(),
             givens,
             marshallings,
@@ -81,25 +94,26 @@ impl Machine {
             inputs,
             given,
             goals,
-            results: OnceCell::new(),
-            unchecked: OnceCell::new(),
             everything,
             objective,
-            exact: None,
+            ..Prepared::idle(program)
         })
     }
 
     /// Refuses a plan that only looks as if it determined its goals, or finds a better one.
     pub fn check_rank(&mut self, prepared: &mut Prepared) -> Result<()> {
+        if prepared.open_size.is_some() {
+            return Ok(());
+        }
         prepared.program = self.engine.planner.check_rank(prepared.program.clone())?;
         prepared.results = OnceCell::new();
         if prepared.everything {
             let known: Vec<_> = prepared.program.query.known.iter().copied().map(logic::slot).collect();
             let reached: HashSet<_> = prepared.program.plan.root().outputs.iter().copied().map(logic::slot).collect();
-            let model = &prepared.layout.model;
+            let (layout, model) = (&prepared.layout, &prepared.layout.model);
             prepared
                 .goals
-                .retain(|goal| matches!(model.shape(goal.node), Shape::Slot(slot) if reached.contains(&slot)));
+                .retain(|goal| layout.atoms(&[goal.node]).into_iter().any(|atom| reached.contains(&logic::slot(atom))));
             if prepared.goals.is_empty() && known.len() < model.slot_count() {
                 let all = (0..model.slot_count() as u32).map(synth::SlotId).collect();
                 return Err(explain::nothing_follows(&self.engine.planner, &prepared.layout, &known, all));
@@ -108,30 +122,50 @@ impl Machine {
         Ok(())
     }
 
-    fn pose(&mut self, question: &Question, layout: &Arc<Layout>) -> Result<(Query, Posed)> {
+    fn pose(&mut self, question: &Question, layout: &Arc<Layout>, holes: &[SlotId]) -> Result<(Query, Posed)> {
         let wanted = |name: &String| Wanted::new(layout, question.scope, name);
         let resolve = |names: &[String]| names.iter().map(wanted).collect::<Result<Vec<_>>>();
-        let guess = |(name, value): &(String, f64)| match wanted(name)
-            .map(|wanted| (layout.model.shape(wanted.node), wanted))?
-        {
-            (Shape::Slot(slot), wanted) if is_number(layout, wanted.node) => Ok((slot, wanted.in_si(*value))),
-            _ => Err(usage(format!("`{name}` is not a number, so it takes no guess"))),
-        };
-        let guesses: Vec<_> = question.guesses.iter().map(guess).collect::<Result<_>>()?;
+        let mut guesses = Vec::new();
+        for (name, value) in &question.guesses {
+            let mut wanted = wanted(name)?;
+            let first = layout.first_element(wanted.node).unwrap_or(wanted.node);
+            if !is_number(layout, first) {
+                return Err(usage(format!("`{name}` is not a number, so it takes no guess")));
+            }
+            wanted.unit = wanted.unit.or_else(|| layout.model.node_unit(first).cloned());
+            let slots = layout.atoms(&[wanted.node]).into_iter();
+            guesses.extend(slots.map(|atom| (logic::slot(atom), first != wanted.node, wanted.in_si(*value))));
+        }
+        // The guess for an element comes before that for its array, and so wins.
+        guesses.sort_by_key(|&(slot, is_for_all, _)| (slot, is_for_all));
+        guesses.dedup_by_key(|(slot, ..)| *slot);
+        let guesses: Vec<_> = guesses.into_iter().map(|(slot, _, value)| (slot, value)).collect();
         let objective = |(name, sense): &(String, Sense)| {
-            layout.objective(&read_path(split_unit(name).0)).map(|slot| (slot, *sense))
+            layout.objective(&layout.path_without_unit(name)).map(|slot| (slot, *sense))
         };
         let objective = question.objective.as_ref().map(objective).transpose()?;
         let atoms = |wanted: &[Wanted]| layout.atoms(&wanted.iter().map(|wanted| wanted.node).collect::<Vec<_>>());
         let (givens, goals) = (resolve(&question.givens)?, resolve(question.goals.as_deref().unwrap_or_default())?);
-        let object = self.initialized(layout.clone())?;
-        for cleared in resolve(&question.cleared)?.iter().chain(&givens) {
-            self.heap.assign(&object.at(cleared.node), Value::Nil, Assignment::Copy)?;
-        }
-        let mut known: Vec<_> = atoms(&givens).into_iter().map(logic::slot).collect();
-        let given = known.len();
+        let cleared: Vec<_> = resolve(&question.cleared)?.iter().chain(&givens).map(|wanted| wanted.node).collect();
+        let holes: HashSet<_> = holes.iter().collect();
+        let mut known: Vec<_> =
+            atoms(&givens).into_iter().map(logic::slot).filter(|slot| !holes.contains(slot)).collect();
         let slots = (0..layout.model.slot_count() as u32).map(SlotId);
-        known.extend(slots.clone().filter(|&slot| object.object.get(slot).is_defined()));
+        let (object, initial): (_, Vec<_>) = if layout.sizing == Sizing::Whole {
+            let object = self.initialized(layout.clone())?;
+            cleared.iter().try_for_each(|&node| self.heap.assign(&object.at(node), Value::Nil, Assignment::Copy))?;
+            let initial =
+                slots.clone().map(|slot| (slot, object.object.get(slot))).filter(|(_, value)| value.is_defined());
+            (object.clone(), initial.collect())
+        } else {
+            let object = self.cleared(&self.engine.planner.resized(layout, Sizing::Whole)?, question)?;
+            let (binding, cleared) = (Binding::new(self, layout, &object, false)?, layout.atoms(&cleared));
+            let cleared: HashSet<_> = cleared.into_iter().map(logic::slot).collect();
+            let initial = binding.known().filter(|slot| !cleared.contains(slot));
+            (object, initial.map(|slot| (slot, binding.value(slot).clone())).collect())
+        };
+        known.extend(initial.iter().map(|(slot, _)| *slot));
+        let initial = initial.into_iter().map(|(_, value)| value).collect();
         let mentions = |axiom: &synth::Axiom, slot| {
             axiom.operands().chain(axiom.outputs.iter().copied()).any(|own| own == atom(slot))
         };
@@ -154,7 +188,7 @@ impl Machine {
             objective: objective.map(|(slot, _)| atom(slot)),
             ..Query::new(known.iter().copied().map(atom), [])
         };
-        Ok((query, Posed { layout: layout.clone(), object, givens, known, given, goals, guesses, objective }))
+        Ok((query, Posed { layout: layout.clone(), object, givens, known, initial, goals, guesses, objective }))
     }
 }
 
@@ -164,22 +198,44 @@ struct Posed {
     givens: Vec<Wanted>,
     /// The given slots, then those with initial values.
     known: Vec<SlotId>,
-    given: usize,
+    initial: Vec<Value>,
     goals: Vec<Wanted>,
     guesses: Vec<(SlotId, f64)>,
     objective: Option<(SlotId, Sense)>,
 }
 
 /// Every name that is neither given nor left at its initial value, and whose slot the plan reaches.
-fn reachable_names(layout: &Layout, program: &Program, givens: &[Wanted], defaults: &[SlotId]) -> Vec<Wanted> {
+fn reachable_names(
+    layout: &Layout,
+    program: &Program,
+    givens: &[Wanted],
+    defaults: &[SlotId],
+    holes: &[SlotId],
+) -> Vec<Wanted> {
     let mut reached: HashSet<_> = program.plan.root().outputs.iter().copied().map(logic::slot).collect();
     for slot in defaults {
         reached.remove(slot);
     }
+    let holes: HashSet<_> = holes.iter().copied().map(atom).collect();
+    let is_whole =
+        |given: &&Wanted| holes.is_empty() || !layout.atoms(&[given.node]).iter().any(|atom| holes.contains(atom));
+    let givens: Vec<_> = givens.iter().filter(is_whole).cloned().collect();
+    for element in
+        givens.iter().filter(|given| given.name.ends_with(']')).filter_map(|given| layout.slot_of(given.node))
+    {
+        reached.remove(&element);
+    }
+    open_names(layout, &givens, &|slot| reached.contains(&slot))
+}
+
+/// Every name that lies in no given, and has a slot that is `wanted`.
+pub(super) fn open_names(layout: &Layout, givens: &[Wanted], wanted: &dyn Fn(SlotId) -> bool) -> Vec<Wanted> {
     let given: HashSet<_> = givens.iter().map(|wanted| read_path(&wanted.name)).collect();
     let mut goals = Vec::new();
-    layout.each_node(&mut |path, node, slot| {
-        if reached.contains(&slot) && !(1..=path.len()).any(|length| given.contains(&path[..length])) {
+    layout.each_value(&mut |path, node| {
+        if layout.atoms(&[node]).into_iter().any(|atom| wanted(logic::slot(atom)))
+            && !(1..=path.len()).any(|length| given.contains(&path[..length]))
+        {
             goals.push(Wanted::at(layout, write_path(path), node));
         }
     });

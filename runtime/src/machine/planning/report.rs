@@ -88,10 +88,13 @@ impl Machine {
         values.clear();
         let layout = &prepared.layout;
         // A solution lists its slots in the order of the goals, or in their own.
+        let positions = std::cell::OnceCell::<hashbrown::HashMap<_, _>>::new();
         let find = |slot: SlotId, likely: usize| match solution.get(likely) {
             Some((there, _)) if *there == slot => Some(likely),
             _ if prepared.everything => solution.binary_search_by_key(&slot, |(slot, _)| *slot).ok(),
-            _ => solution.iter().position(|(there, _)| *there == slot),
+            _ => {
+                positions.get_or_init(|| solution.iter().map(|(slot, _)| *slot).zip(0..).collect()).get(&slot).copied()
+            }
         };
         for (position, goal) in prepared.goals.iter().enumerate() {
             values.push(match layout.model.shape(goal.node) {
@@ -107,8 +110,14 @@ impl Machine {
                     (Some(value), _) => Datum::from_value(&value.clone().into())?,
                 },
                 _ => {
-                    let marshalling = Marshalling::new(layout, goal.node, &|slot| find(slot, 0));
-                    Datum::from_value(&pack(&self.heap, layout, &marshalling, &|at| solution[at].1.clone())?)?
+                    let last = std::cell::Cell::new(position);
+                    let next = |slot| find(slot, last.get()).inspect(|at| last.set(at + 1));
+                    let marshalling = Marshalling::new(layout, goal.node, &next);
+                    let value = pack(&self.heap, layout, &marshalling, &|at| solution[at].1.clone())?;
+                    match Datum::from_value(&value.held_in(goal.unit.as_ref(), &|| format!("`{}`", goal.name))?)? {
+                        nothing if prepared.everything && nothing.is_empty() => Datum::Nil,
+                        values => values,
+                    }
                 }
             });
         }
