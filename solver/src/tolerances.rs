@@ -31,6 +31,8 @@ pub const DEPENDENT: f64 = 1e-10;
 pub const PLANE_ROUNDING: f64 = 1e-15;
 /// A singular value of a scaled matrix below this is zero: a step along it would keep too few digits.
 pub const LEAST_SINGULAR_VALUE: f64 = 1e-10;
+/// A sum of sizes of random solutions is multiplied by this to stand for the largest one.
+pub const ESTIMATE_MARGIN: f64 = 4.0;
 
 // Newton's method and least squares. Steps are in units of the scales.
 
@@ -85,6 +87,50 @@ pub const STEEPEST: f64 = 1e100;
 pub const ENTRY_DEPTHS: [f64; 3] = [1e-2, 1e-5, 1e-9];
 /// A sum of entries of null vectors that is this small beside its terms is zero: those entries have few digits.
 pub const CANCELLED_RATE: f64 = 1e-5;
+/// An error above this is more than rounding.
+pub const INEXACT: f64 = 1e-12;
+/// The share of a point's error at which another point is clearly the better one.
+pub const FAR_LESS: f64 = 1e-2;
+/// A point within this part of another may be a better form of it, and not another solution.
+pub const NEARBY: f64 = 0.3;
+/// A descent that leaves less than this has only tiny unknowns still to place.
+pub const NEARLY_SOLVED: f64 = 1e-5;
+/// An unknown below this part of the largest may be all that an iteration left of a zero.
+pub const MAY_BE_NOISE: f64 = 1e-5;
+/// Floats place a double root to about this part of it.
+pub const DOUBLE_ROOT: f64 = 1e-7;
+/// A root that the rows place no better than to this part of the scales is none.
+pub const PLACED: f64 = 1e-3;
+/// The points of one multiple root lie within this part of the scales.
+pub const CLUSTER: f64 = 1e-2;
+/// Points whose fixed unknowns agree within this part of the scales are one solution.
+pub const SAME_FAMILY: f64 = 1e-6;
+/// Where a family meets a root, the rows grow with the cube of the distance, and hold to rounding about this far.
+pub const CLEAR_OF_BOUNDARY: f64 = 1e-3;
+/// Krawczyk's test tries a box this many times as wide as the last one must be.
+pub const INFLATION: f64 = 2.0;
+/// A residual is uncertain by at least this, which covers what underflows.
+pub const LEAST_RESIDUAL: f64 = 1e-305;
+/// A matrix is regular beyond doubt if its perturbations change a solution by less than this part.
+pub const REGULAR: f64 = 0.1;
+/// A pivot that its perturbation changes by more than this part leaves the rank in doubt.
+pub const SHAKY: f64 = 1e-4;
+/// The relative error of a derivative from differences.
+pub const DIFFERENCE_ERROR: f64 = 1e-7;
+/// The relative error of a supplied function that does not state its own.
+pub const SUPPLIED_ERROR: f64 = 1e-13;
+/// What cannot be enclosed is taken to vary by at most this many times what its samples do.
+pub const SAMPLING_MARGIN: f64 = 2.0;
+/// A row whose rounding is more than this part of its terms is beside a pole or a hole.
+pub const LOST_DIGITS: f64 = 1e-9;
+/// Below this a term is about to underflow.
+pub const FADED: f64 = 1e10 * LEAST_SIZE;
+/// Unknowns this many times the square of the data are where any rows agree.
+pub const FAR_BEYOND: f64 = 1e6;
+/// Typical values are made consistent to this, far above rounding and far below their differences.
+pub const TYPICAL_TOLERANCE: f64 = 1e-9;
+/// An end of a range that moves by less than this part is not worth another sweep over the rows.
+pub const NOTABLE_SHRINKING: f64 = 0.05;
 
 // Linear programs. The simplex method works on scaled data; in extended numbers its residue is zero.
 

@@ -44,7 +44,7 @@ pub(super) fn conflict_apart<V: Opaque>(
     registers.gather(body, &apart.known, Register(u32::MAX), &mut known)?;
     let values = [vec![f64::NAN; apart.system.unknowns], known].concat();
     let (tolerance, work_limit) = (work.planner.tolerance, work.planner.work_limit);
-    let start = Start { values: &values, guesses: &[], tolerance, more: false, work_limit };
+    let start = Start { values: &values, errors: &[], guesses: &[], tolerance, more: false, work_limit };
     let conflict =
         optimize::refute(&apart.system, &start, work.scratch).filter(|(_, constraints)| !constraints.is_empty());
     Ok(conflict.map(|(rows, constraints)| {
@@ -108,6 +108,10 @@ impl<V: Opaque> RunningStep<'_, V> {
         }
         if block.kind == BlockKind::Optimum {
             self.findings.remarks = found.notes;
+        } else if found.freedom.as_ref().is_some_and(|points| points.has_family) {
+            let note = explain::family_apart(body, step);
+            self.findings.remarks.retain(|earlier| *earlier != note);
+            self.findings.remarks.push(note);
         }
         work.buffers.roots.clear();
         work.buffers.roots.extend(found.points.iter().flatten().map(|value| value + 0.0));
@@ -133,7 +137,7 @@ impl<V: Opaque> RunningStep<'_, V> {
         let guesses: Vec<_> = step.writes.iter().zip(&block.guesses).map(guess).collect::<Result<_>>()?;
         let Workplace { planner, caller, scratch, .. } = work;
         let start =
-            Start { values, guesses: &guesses, tolerance: planner.tolerance, more, work_limit: planner.work_limit };
+            Start { values, errors: &[], guesses: &guesses, tolerance: planner.tolerance, more, work_limit: planner.work_limit };
         let sense = self.findings.objective.map_or(Sense::Minimize, |(_, sense)| sense);
         // A program that fails for some inputs is undefined there; one that never gave a value is at fault.
         let (mut failure, mut has_run) = (None::<Fault>, false);

@@ -101,6 +101,11 @@ pub(crate) fn not_converged(body: &Subprogram, step: &Instruction, block: &Block
     off.iter().take(MOST_ROWS).map(note).chain(more).fold(fault, Fault::with_note).with_help(ADVICE.to_owned())
 }
 
+pub(crate) fn family_apart(body: &Subprogram, step: &Instruction) -> String {
+    let unknowns = names(&body.layout, body.written(step));
+    format!("apart from this solution, the laws of {unknowns} also hold along a whole range of values")
+}
+
 fn three_digits(number: f64) -> f64 {
     format!("{number:.2e}").parse().unwrap_or(number)
 }

@@ -5,7 +5,7 @@ mod caveats;
 mod lack;
 mod step;
 
-pub(crate) use block::{conflict_apart, infeasible, not_converged, of_optimum, receding};
+pub(crate) use block::{conflict_apart, family_apart, infeasible, not_converged, of_optimum, receding};
 pub use block::{unbounded, without_objective};
 pub(crate) use caveats::held_fixed;
 pub use caveats::{left_unchecked, other_roots};

@@ -10,12 +10,12 @@ const SMALL: usize = 32;
 /// LU factors with partial pivoting, for square matrices of one pattern.
 #[derive(Debug)]
 pub struct Lu {
-    factors: Factors,
+    factors: Storage,
     weights: Vec<f64>,
 }
 
 #[derive(Debug)]
-enum Factors {
+enum Storage {
     Dense(DenseLu),
     Sparse(Box<SparseLu>),
 }
@@ -24,9 +24,9 @@ impl Lu {
     /// For the first `size` rows of `pattern`.
     pub fn new(pattern: &Pattern, size: usize) -> Self {
         let factors = if size <= SMALL || pattern.is_dense(size, size) {
-            Factors::Dense(DenseLu::default())
+            Storage::Dense(DenseLu::default())
         } else {
-            Factors::Sparse(Box::new(SparseLu::new(pattern, size)))
+            Storage::Sparse(Box::new(SparseLu::new(pattern, size)))
         };
         Self { factors, weights: vec![1.0; size] }
     }
@@ -39,8 +39,21 @@ impl Lu {
             *weight = if sum.is_normal() { sum.recip() } else { 1.0 };
         }
         match &mut self.factors {
-            Factors::Dense(factors) => factors.factor(pattern, values, &self.weights),
-            Factors::Sparse(factors) => factors.factor(values, &self.weights),
+            Storage::Dense(factors) => factors.factor(pattern, values, &self.weights),
+            Storage::Sparse(factors) => factors.factor(values, &self.weights),
+        }
+    }
+
+    pub(super) fn is_sparse(&self) -> bool {
+        matches!(self.factors, Storage::Sparse(_))
+    }
+
+    /// A bound on `|inverse| (sizes + |error of the factors| reach)`, from the comparison matrices of sparse factors.
+    pub(super) fn compare(&self, mut sizes: Vec<f64>, reach: &[f64], bound: &mut [f64]) {
+        sizes.iter_mut().zip(&self.weights).for_each(|(size, weight)| *size *= weight);
+        match &self.factors {
+            Storage::Sparse(factors) => factors.compare(&sizes, reach, bound),
+            Storage::Dense(_) => bound.fill(f64::INFINITY),
         }
     }
 
@@ -48,8 +61,8 @@ impl Lu {
     pub fn solve(&mut self, vector: &mut [f64]) -> bool {
         vector.iter_mut().zip(&self.weights).for_each(|(value, weight)| *value *= weight);
         let is_solved = match &mut self.factors {
-            Factors::Dense(factors) => factors.solve(vector),
-            Factors::Sparse(factors) => factors.solve(vector),
+            Storage::Dense(factors) => factors.solve(vector),
+            Storage::Sparse(factors) => factors.solve(vector),
         };
         is_solved && vector.iter().all(|value| value.is_finite())
     }

@@ -5,10 +5,11 @@
 //! | square systems | `lu` | nalgebra if dense, faer if sparse |
 //! | tall least squares, eigenvectors, pseudo-inverses, vectors | `dense`, `vector` | nalgebra |
 //! | rank, null space and dependent rows, in `perturbed` numbers or in fractions | `elimination` | ourselves |
+//! | how far a solution moves with its right side | `inverse` | either kind of factors |
 //! | the nearest point of a polyhedron, on a QR factorization that is updated | `projection`, `basis` | ourselves |
 //! | the basis of a linear program, in floats or `extended` numbers | `updated` | ourselves |
 //!
-//! Each of the last three says why no library serves.
+//! Those that we wrote ourselves say why no library serves.
 
 mod basis;
 mod dense;
@@ -16,6 +17,7 @@ mod dependence;
 mod elimination;
 mod extended;
 mod fractions;
+mod inverse;
 mod lu;
 mod pattern;
 mod perturbed;
@@ -29,6 +31,7 @@ pub(crate) use dense::{TallQr, pseudo_inverse, solve_definite, symmetric_eigen};
 pub(crate) use elimination::Elimination;
 pub(crate) use extended::{Extended, Scalar};
 pub(crate) use fractions::determined;
+pub(crate) use inverse::{Factors, InverseBound};
 pub use lu::Lu;
 pub use pattern::Pattern;
 pub(crate) use perturbed::{Perturbed, SAMPLES, Stochastic};

@@ -78,6 +78,35 @@ impl SparseLu {
         }
         self.is_factored
     }
+
+    /// Substitution with the size of every entry, so that nothing cancels (Higham, 2002, sections 8.2 and 9.3).
+    pub fn compare(&self, sizes: &[f64], reach: &[f64], bound: &mut [f64]) {
+        if !self.is_factored {
+            return bound.fill(f64::INFINITY);
+        }
+        let (lower, upper, columns) = (self.lu.l_factor_unsorted(), self.lu.u_factor_unsorted(), &self.column_order[0]);
+        let mut image = vec![0.0; sizes.len()];
+        for (column, &unknown) in columns.iter().enumerate() {
+            let rounding = (upper.val_of_col(column).len() + 2) as f64 * f64::EPSILON * reach[unknown];
+            magnitudes(upper, column).for_each(|(row, size)| image[row] += size * rounding);
+        }
+        let mut vector: Vec<f64> = self.row_order[0].iter().map(|&row| sizes[row]).collect();
+        for column in 0..sizes.len() {
+            vector[column] += image[column];
+            let carried = vector[column] + image[column];
+            magnitudes(lower, column).filter(|&(row, _)| row != column).for_each(|(row, size)| vector[row] += size * carried);
+        }
+        for (column, &unknown) in columns.iter().enumerate().rev() {
+            let pivot = magnitudes(upper, column).find(|&(row, _)| row == column).map_or(0.0, |(_, size)| size);
+            bound[unknown] = vector[column] / pivot;
+            magnitudes(upper, column).for_each(|(row, size)| vector[row] += size * bound[unknown]);
+        }
+    }
+}
+
+/// The rows of the entries in a column, with their sizes.
+fn magnitudes(matrix: SparseColMatRef<'_, usize, f64>, column: usize) -> impl Iterator<Item = (usize, f64)> {
+    matrix.symbolic().row_idx_of_col(column).zip(matrix.val_of_col(column).iter().map(|value| value.abs()))
 }
 
 fn permutation([order, inverse]: &[Vec<usize>; 2]) -> PermRef<'_, usize> {

@@ -157,7 +157,7 @@ struct Iteration<'a, P, F> {
 impl<'a, P: Problem, F: Factorization<P>> Iteration<'a, P, F> {
     fn new(problem: &'a mut P, factors: &'a mut F, x: &[f64]) -> Self {
         let (residuals, step) = (vec![0.0; problem.height()], vec![0.0; x.len()]);
-        Self { problem, factors, scales: Scales::of(x), residuals, step }
+        Self { scales: problem.scales(x), problem, factors, residuals, step }
     }
 
     /// `take` moves the point by some of each step.
@@ -196,6 +196,7 @@ impl<P: Problem, F: Factorization<P>> LineSearch<'_, '_, P, F> {
         for (column, trial) in self.trial.iter_mut().enumerate() {
             *trial = advance(self.x[column], -fraction * step[column], bounds.get(column));
         }
+        self.iteration.problem.project(self.trial);
     }
 
     /// The length of the next correction after a fraction of the step; infinite where a row is undefined.

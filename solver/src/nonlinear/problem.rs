@@ -1,5 +1,6 @@
 //! What the iterations need to know of a system, and how they end.
 
+use super::Scales;
 use crate::Bounds;
 use crate::linear::Pattern;
 use crate::tolerances::SHARE_TO_BOUND;
@@ -27,6 +28,14 @@ pub trait Problem {
     fn bounds(&self) -> &[Bounds] {
         &[]
     }
+
+    /// The units in which Newton's steps from `x` are measured.
+    fn scales(&self, x: &[f64]) -> Scales {
+        Scales::of(x)
+    }
+
+    /// May move a trial point of [`newton::damped`](super::newton::damped), as onto the rows that it can solve itself.
+    fn project(&mut self, _x: &mut [f64]) {}
 
     /// Whether a residual only has to be zero or less. Only [`LeastSquares`](super::LeastSquares) asks.
     fn is_inequality(&self, _row: usize) -> bool {

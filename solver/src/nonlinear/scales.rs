@@ -27,6 +27,11 @@ impl Scales {
         scales
     }
 
+    /// Keeps the scale of an unknown at `floor` or above.
+    pub fn raise(&mut self, unknown: usize, floor: f64) {
+        (self.current[unknown], self.floors[unknown]) = (self.current[unknown].max(floor), floor);
+    }
+
     /// Keeps an unknown as it is.
     pub fn hold(&mut self, unknown: usize) {
         self.current[unknown] = 0.0;

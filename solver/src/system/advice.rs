@@ -34,13 +34,17 @@ impl Directions {
         let vectors = free.iter().take(most).map(|&axis| {
             let share =
                 |column: usize| scales[column] * if is_sample { random.about_one() } else { f64::from(column == axis) };
-            rank.elimination.null_vector(share)
+            rank.elimination().null_vector(share)
         });
         Self { unknowns: (0..scales.len() as u32).map(ValueId).collect(), vectors: vectors.collect(), is_sample }
     }
 
     pub fn is_empty(&self) -> bool {
         self.vectors.is_empty()
+    }
+
+    pub fn dimension(&self) -> usize {
+        if self.is_sample { usize::MAX } else { self.vectors.len() }
     }
 
     pub fn moves(&self, unknown: usize) -> bool {

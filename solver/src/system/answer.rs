@@ -31,12 +31,17 @@ pub enum Solved {
 pub struct Points {
     /// The unknowns of each solution, best first. Never empty.
     pub points: Vec<Vec<f64>>,
+    /// How far each of those is from the true solution, at most. That is proved for a simple root, and otherwise holds
+    /// to first order. It is infinite for an unknown that is not fixed.
+    pub radii: Vec<Vec<f64>>,
     /// Whether each unknown is locally unique at every solution. The values of the others are arbitrary.
     pub fixed: Vec<bool>,
     /// Whether they come from a linear system.
     pub linear: bool,
     /// Whether there are no others, except by the unknowns that are not fixed.
     pub complete: bool,
+    /// Whether a family of solutions lies apart from these isolated ones.
+    pub has_family: bool,
     /// Of each part that has free unknowns.
     pub(super) directions: Vec<Directions>,
 }
@@ -51,8 +56,19 @@ pub struct Advice {
 }
 
 impl Points {
-    pub(super) fn new(points: Vec<Vec<f64>>, fixed: Vec<bool>, linear: bool, complete: bool, open: Directions) -> Self {
-        Self { points, fixed, linear, complete, directions: if open.is_empty() { Vec::new() } else { vec![open] } }
+    /// All solutions of one part, each with its radii.
+    pub(super) fn new(listed: Vec<(Vec<f64>, Vec<f64>)>, fixed: Vec<bool>, linear: bool, open: Directions) -> Self {
+        let (points, mut radii): (Vec<_>, Vec<Vec<f64>>) = listed.into_iter().unzip();
+        for (radius, _) in radii.iter_mut().flat_map(|radii| radii.iter_mut().zip(&fixed)).filter(|(_, fixed)| !**fixed) {
+            *radius = f64::INFINITY;
+        }
+        let directions = if open.is_empty() { Vec::new() } else { vec![open] };
+        Self { points, radii, fixed, linear, complete: true, has_family: false, directions }
+    }
+
+    /// In how many directions the solutions extend.
+    pub(super) fn nullity(&self) -> usize {
+        self.directions.iter().map(Directions::dimension).fold(0, usize::saturating_add)
     }
 
     /// Which other unknowns would fix those of the `goals` that are free. It is empty if only goals would.

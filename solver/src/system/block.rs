@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use super::corrector::{Corrector, FactoredPart};
 use super::model::Evaluator;
 use super::part::{Part, Places, split};
-use super::rank::Rank;
-use super::{Points, Procedures, Solved, Start, System, linear, multistart};
-use crate::random::Random;
+use super::rank::{Rank, RankQuery};
+use super::{Points, Procedures, Solved, Start, System, generic, linear, multistart};
 use crate::{Inverter, Scratch};
 
 /// A system of more parts than this is not worth the preparation that tearing takes.
@@ -14,8 +14,6 @@ const MAX_TORN_PARTS: usize = 256;
 /// How many combinations of the solutions of separate parts are listed, and how many numbers they may hold in all.
 const MAX_COMBINATIONS: usize = 1024;
 const MAX_NUMBERS: usize = 1_000_000;
-/// The most values for which [`generic_freedom`] tries to tell.
-const MAX_GENERIC: usize = 2000;
 
 /// A system, prepared once and solved for many values.
 #[derive(Debug)]
@@ -29,6 +27,13 @@ impl Block {
     /// Prepares `system`.
     pub fn new(system: System, inverter: &Inverter) -> Self {
         Self::prepare(system, Some(inverter))
+    }
+
+    /// For typical values, at which laws that nearly repeat each other do.
+    pub(super) fn typical(system: System) -> Self {
+        let mut block = Self::prepare(system, None);
+        block.parts.iter_mut().for_each(|(part, _)| part.generic_nullity = usize::MAX.into());
+        block
     }
 
     fn prepare(system: System, inverter: Option<&Inverter>) -> Self {
@@ -57,15 +62,10 @@ impl Block {
     pub fn solve(&self, start: &Start, procedures: &mut Procedures, scratch: &mut Scratch) -> Solved {
         let mut results = Vec::new();
         for (part, places) in &self.parts {
-            let Some(places) = places else { return solve_part(part, *start, procedures, scratch) };
-            let values: Vec<f64> =
-                places.values.iter().map(|id| start.values.get(id.index()).copied().unwrap_or(f64::NAN)).collect();
-            let unknowns = places.values[..part.width()].iter();
-            let guesses: Vec<_> = unknowns.map(|id| start.guesses.get(id.index()).copied().flatten()).collect();
-            let procedures =
-                &mut |at: usize, inputs: &[f64], out: &mut [f64]| procedures(places.boxes[at], inputs, out);
-            let start = Start { values: &values, guesses: &guesses, ..*start };
-            let solved = solve_part(part, start, procedures, scratch);
+            let solved = evaluate(part, places.as_ref(), start, procedures, scratch, |model, rank| {
+                if part.is_linear { linear::solve(model, rank) } else { multistart::solve(model, rank) }
+            });
+            let Some(places) = places else { return solved };
             let is_refuted = matches!(solved, Solved::Infeasible { .. });
             results.push((solved, places));
             if is_refuted || scratch.interrupt.is_raised() {
@@ -73,6 +73,32 @@ impl Block {
             }
         }
         self.combine(results)
+    }
+
+    /// Factors the Jacobian at a `point` that [`solve`](Self::solve) gave. `None` where it has no value.
+    pub fn corrector(
+        &self,
+        start: &Start,
+        point: &[f64],
+        procedures: &mut Procedures,
+        scratch: &mut Scratch,
+    ) -> Option<Corrector> {
+        let factor = |(part, places): &(Part, Option<Places>)| {
+            let place = |at: usize| places.as_ref().map_or(at, |places| places.values[at].index());
+            let unknowns: Vec<usize> = (0..part.width()).map(place).collect();
+            let x: Vec<f64> = unknowns.iter().map(|&at| point[at]).collect();
+            let factors = evaluate(part, places.as_ref(), start, procedures, scratch, |model, rank| {
+                let query = match generic::roughness(model, rank, &x) {
+                    0.0 => RankQuery::tight(model),
+                    roughness => RankQuery::loose(model, roughness),
+                };
+                rank.find(model, &x, query).then(|| std::mem::take(&mut rank.factors))
+            })?;
+            let all = || (0..part.system.equations.len()).collect();
+            let equations = places.as_ref().map_or_else(all, |places| places.equations.clone());
+            Some(FactoredPart { factors, height: part.height, equations, unknowns })
+        };
+        Some(Corrector { parts: self.parts.iter().map(factor).collect::<Option<_>>()? })
     }
 
     /// The result for the whole from those for its parts.
@@ -114,9 +140,11 @@ impl Block {
 
         let most = (MAX_NUMBERS / best.len().max(1)).clamp(2, MAX_COMBINATIONS);
         let (fixed, linear) = (vec![true; best.len()], self.is_linear());
-        let mut whole = Points { points: Vec::new(), fixed, linear, complete: true, directions: Vec::new() };
+        let mut whole = Points::new(Vec::new(), fixed, linear, Default::default());
+        let mut radii = best.clone();
+        solved.iter().for_each(|(part, places)| scatter(&part.radii[0], places, &mut radii));
         // Each with the sum of the ranks that its choices have in their parts.
-        let mut combinations = vec![(0, best)];
+        let mut combinations = vec![(0, best, radii)];
         for (part, places) in solved {
             scatter(&part.fixed, places, &mut whole.fixed);
             for mut directions in part.directions {
@@ -125,16 +153,18 @@ impl Block {
             }
             let count = combinations.len();
             whole.complete &= part.complete && count * part.points.len() <= most;
+            whole.has_family |= part.has_family;
             let choices =
                 part.points.iter().enumerate().skip(1).flat_map(|choice| (0..count).map(move |at| (at, choice)));
             for (at, (rank, point)) in choices.take(most - count) {
-                let (sum, mut combination) = combinations[at].clone();
+                let (sum, mut combination, mut radii) = combinations[at].clone();
                 scatter(point, places, &mut combination);
-                combinations.push((sum + rank, combination));
+                scatter(&part.radii[rank], places, &mut radii);
+                combinations.push((sum + rank, combination, radii));
             }
         }
-        combinations.sort_by_key(|&(sum, _)| sum);
-        whole.points = combinations.into_iter().map(|(_, point)| point).collect();
+        combinations.sort_by_key(|&(sum, ..)| sum);
+        (whole.points, whole.radii) = combinations.into_iter().map(|(_, point, radii)| (point, radii)).unzip();
         Solved::Points(whole)
     }
 }
@@ -143,46 +173,27 @@ fn scatter<T: Copy>(part: &[T], places: &Places, whole: &mut [T]) {
     part.iter().zip(&places.values).for_each(|(&value, id)| whole[id.index()] = value);
 }
 
-fn solve_part(part: &Part, start: Start, procedures: &mut Procedures, scratch: &mut Scratch) -> Solved {
+/// Does some work on a part, for which `start` and `procedures` are those of the whole.
+fn evaluate<T>(
+    part: &Part,
+    places: Option<&Places>,
+    start: &Start,
+    procedures: &mut Procedures,
+    scratch: &mut Scratch,
+    work: impl FnOnce(&mut Evaluator, &mut Rank) -> T,
+) -> T {
     let mut rank = Rank::new(std::mem::take(&mut scratch.elimination));
-    let model = &mut Evaluator::new(part, start, procedures, scratch);
-    let solved = if part.is_linear { linear::solve(model, &mut rank) } else { multistart::solve(model, &mut rank) };
-    scratch.elimination = rank.elimination;
-    solved
-}
-
-/// What the block fixes for typical known values that admit a solution. `None` when it cannot tell.
-///
-/// The points are those for some such values, and mean nothing else.
-pub fn generic_freedom(block: &Block, scratch: &mut Scratch) -> Option<Points> {
-    let system = block.system();
-    let equations = system.equations.iter().flat_map(|row| &row.operands);
-    let operands = equations.chain(system.constraints.iter().flat_map(|row| &row.operands));
-    let count = operands.map(|id| id.index() + 1).fold(system.unknowns, usize::max);
-    (system.boxes.is_empty() && count <= MAX_GENERIC).then_some(())?;
-    let open = Block::prepare(System { unknowns: count, ..system.clone() }, None);
-    let mut solve = |block: &Block, values: &[f64]| {
-        let guesses: Vec<_> = values[..block.system.unknowns].iter().copied().map(Some).collect();
-        let start = Start { values, guesses: &guesses, tolerance: 1e-9, more: false, work_limit: 0 };
-        match block.solve(&start, &mut |_, _, _| false, scratch) {
-            Solved::Points(points) => Some(points),
-            _ => None,
-        }
+    let result = if let Some(places) = places {
+        let ids = || places.values.iter().map(|id| id.index());
+        let values: Vec<f64> = ids().map(|at| start.values.get(at).copied().unwrap_or(f64::NAN)).collect();
+        let errors: Vec<f64> = ids().map_while(|at| start.errors.get(at).copied()).collect();
+        let guesses: Vec<_> = ids().take(part.width()).map(|at| start.guesses.get(at).copied().flatten()).collect();
+        let procedures = &mut |at: usize, inputs: &[f64], out: &mut [f64]| procedures(places.boxes[at], inputs, out);
+        let start = Start { values: &values, errors: &errors, guesses: &guesses, ..*start };
+        work(&mut Evaluator::new(part, start, procedures, scratch), &mut rank)
+    } else {
+        work(&mut Evaluator::new(part, *start, procedures, scratch), &mut rank)
     };
-
-    // Special values may fix less than typical ones, so a verdict of freedom needs a second sample. Where an
-    // equation has pieces, two samples say nothing of the other pieces.
-    let sides = system.equations.iter().flat_map(|row| [row.shape.lhs(), row.shape.rhs()]);
-    let is_smooth = sides.flat_map(|side| side.nodes()).all(|node| node.is_smooth());
-    let (random, mut earlier) = (&mut Random::default(), None::<Points>);
-    for _ in 0..4 {
-        let drawn: Vec<f64> = (0..count).map(|_| random.between(0.6, 1.4)).collect();
-        let Some(consistent) = solve(&open, &drawn) else { continue };
-        let Some(points) = solve(block, &consistent.points[0]) else { continue };
-        if !points.fixed.contains(&false) || (is_smooth && earlier.is_some_and(|other| other.fixed == points.fixed)) {
-            return Some(points);
-        }
-        earlier = Some(points);
-    }
-    None
+    scratch.elimination = rank.factors.elimination;
+    result
 }

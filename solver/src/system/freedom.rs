@@ -1,15 +1,15 @@
 //! Which unknowns are locally unique at a solution of a nonlinear system.
 //!
-//! Where the Jacobian has full column rank, all are. Otherwise the solution is a multiple root or one of a family,
-//! and a step along the null space, followed by solving again, tells which.
+//! Where the Jacobian lacks full column rank, the solution is a multiple root or one of a family, and a step along the null space, followed by solving again, tells which.
 
 use super::advice::Directions;
 use super::model::Evaluator;
-use super::rank::{Rank, RankQuery};
+use super::rank::Rank;
 use super::snap::snap_others;
+use super::verify::{Evidence, Site};
 use crate::linear::max_norm;
 use crate::random::Random;
-use crate::tolerances::PRECISE;
+use crate::tolerances::{INEXACT, PRECISE};
 use crate::{Binary, Node, Unary};
 
 /// With more open directions than this, they are not tried one by one, and all that they touch counts as free.
@@ -21,24 +21,14 @@ const MAX_STRIDES: usize = 30;
 /// Beside a root of multiplicity four or less, the error falls by less than this from one stride to the next.
 const SUDDEN: f64 = 4.0 * SHORTER * SHORTER * SHORTER * SHORTER;
 
-/// A solution under examination.
-pub(super) struct Site<'a> {
-    pub x: &'a [f64],
-    pub error: f64,
-    pub scales: &'a [f64],
-}
-
-/// Whether each unknown is fixed, and the directions in which the others move. `rank` is that at the site.
-pub(super) fn examine(model: &mut Evaluator, rank: &mut Rank, site: &Site) -> (Vec<bool>, Directions) {
-    let mut fixed = vec![true; site.x.len()];
-    if rank.free().is_empty() {
-        return (fixed, Directions::default());
-    }
-    let (elimination, random) = (&rank.elimination, &mut Random::default());
-    let mut directions = Directions::of(rank, site.scales);
+/// Whether each unknown is fixed, and the directions in which the others move. `rank` is that at the site, and has
+/// free unknowns. `None` where it cannot be told.
+pub(super) fn examine(model: &mut Evaluator, rank: &Rank, x: &[f64], site: &Site) -> Option<(Vec<bool>, Directions)> {
+    let (elimination, random, mut fixed) = (rank.elimination(), &mut Random::default(), vec![true; x.len()]);
+    let mut directions = Directions::of(rank, &site.scales);
     let is_crowded = elimination.free.len() > MAX_DIRECTIONS;
     // By the implicit function theorem, independent rows have a family of solutions.
-    let is_family = elimination.spare.is_empty() && site.error <= 1e3 * PRECISE;
+    let is_family = elimination.spare.is_empty() && site.error <= INEXACT;
     if is_crowded || is_family {
         fixed.iter_mut().enumerate().for_each(|(unknown, fixed)| *fixed = !directions.moves(unknown));
     }
@@ -50,22 +40,23 @@ pub(super) fn examine(model: &mut Evaluator, rank: &mut Rank, site: &Site) -> (V
     }
     let mut neighbour = None;
     for heading in &headings {
-        if fixed.contains(&true) {
-            let found = step(model, site, heading, &mut fixed);
-            neighbour = neighbour.or(found);
+        if fixed.contains(&true) || (neighbour.is_none() && !is_family) {
+            neighbour = neighbour.or(step(model, x, site, heading, &mut fixed));
         }
     }
-    if (neighbour.is_none() && (is_family || is_crowded)) || rests_on_a_plateau(model, rank, &fixed) {
+    (neighbour.is_some() || is_family || !is_crowded).then_some(())?;
+    if (neighbour.is_none() && is_family) || rests_on_a_plateau(model, rank, &fixed) {
         fixed.fill(false);
     }
     // The site may be special, as the top of a circle is.
-    if neighbour.is_some_and(|point| rank.find(model, &point, RankQuery::rough(model))) && !rank.free().is_empty() {
-        directions = Directions::of(rank, site.scales);
+    if let Some(rank) = neighbour {
+        directions = Directions::of(&rank, &site.scales);
         if rank.spare().is_empty() {
             fixed.iter_mut().enumerate().for_each(|(unknown, fixed)| *fixed &= !directions.moves(unknown));
         }
     }
-    (fixed, directions)
+    let directions = if fixed.contains(&false) { directions } else { Directions::default() };
+    Some((fixed, directions))
 }
 
 /// Whether a law in pieces ignores a free unknown on this piece. What looks fixed here may move on the next one.
@@ -87,12 +78,12 @@ fn rests_on_a_plateau(model: &Evaluator, rank: &Rank, fixed: &[bool]) -> bool {
     })
 }
 
-/// Looks for another solution along `heading`, and marks the unknowns that differ there.
+/// Looks for another solution along `heading`, and marks the unknowns that differ there. Returns the rank there.
 ///
 /// The family may be small, so the strides shorten. Once they are inside it, the error drops suddenly. Beside a
 /// multiple root it falls steadily, and the search ends before rounding hides that.
-fn step(model: &mut Evaluator, site: &Site, heading: &[f64], fixed: &mut [bool]) -> Option<Vec<f64>> {
-    let Site { x, error, scales } = *site;
+fn step(model: &mut Evaluator, x: &[f64], site: &Site, heading: &[f64], fixed: &mut [bool]) -> Option<Rank> {
+    let (error, scales, mut rank) = (site.error, &site.scales, Rank::default());
     let rate = |unknown: usize| (heading[unknown] / scales[unknown]).abs();
     let pinned = (0..x.len()).max_by(|&a, &b| rate(a).total_cmp(&rate(b)))?;
     // The scale of an unknown near zero is only borrowed from its neighbours, and may be far too large.
@@ -110,6 +101,10 @@ fn step(model: &mut Evaluator, site: &Site, heading: &[f64], fixed: &mut [bool])
                 least_error = least_error.min(new_error);
                 continue;
             }
+            // A root with a regular Jacobian is another isolated one.
+            if !rank.find(model, &point, site.query) || (rank.free().is_empty() && site.evidence == Evidence::Singular) {
+                continue;
+            }
             let noise = (1e3 * error.max(new_error)).min(1e-2 * stride).max(1e-10);
             for (unknown, fixed) in fixed.iter_mut().enumerate() {
                 let (moved, expected) = ((point[unknown] - x[unknown]).abs(), (factor * heading[unknown]).abs());
@@ -121,7 +116,7 @@ fn step(model: &mut Evaluator, site: &Site, heading: &[f64], fixed: &mut [bool])
                     would_show && moved <= 1e-3 * expected
                 };
             }
-            return Some(point);
+            return Some(rank);
         }
         (stride, limit) = (stride / SHORTER, least_error / SUDDEN);
         if model.is_interrupted() || stride < shortest || limit < 2.0 * error.max(PRECISE) {

@@ -5,6 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::model::Evaluator;
 use super::part::Singleton;
 use super::rank::{Rank, RankQuery};
+use super::sequence::Sequence;
 use crate::linear::Pattern;
 use crate::nonlinear::{Factorization, LeastSquares, Linearization, Problem, Square, Termination, newton};
 use crate::tolerances::{ENTRY_DEPTHS, PRECISE};
@@ -17,17 +18,18 @@ pub(super) struct Rows<'m, 'a, 'p> {
     bounds: &'m [Bounds],
     /// Their rows count as met.
     set_aside: &'a [Singleton],
+    sequence: Option<&'m Sequence>,
 }
 
 impl<'a, 'p> Evaluator<'a, 'p> {
     /// The equations and the outputs of the boxes. `bounds` may be empty.
     pub fn equations<'m>(&'m mut self, bounds: &'m [Bounds]) -> Rows<'m, 'a, 'p> {
-        Rows { height: self.part.height, model: self, bounds, set_aside: &[] }
+        Rows { height: self.part.height, model: self, bounds, set_aside: &[], sequence: None }
     }
 
     /// Those, and what is broken of the constraints.
     pub fn all_rows(&mut self) -> Rows<'_, 'a, 'p> {
-        Rows { height: self.part.pattern.height(), model: self, bounds: &[], set_aside: &[] }
+        Rows { height: self.part.pattern.height(), model: self, bounds: &[], set_aside: &[], sequence: None }
     }
 
     /// Descends without the rows of the singletons, and then meets each of those by its singleton alone. In the
@@ -38,7 +40,7 @@ impl<'a, 'p> Evaluator<'a, 'p> {
             return;
         }
         Rows { set_aside: &part.singletons, ..self.equations(bounds) }.least_squares(x, None);
-        if self.linearize(x, part.height, &mut linearization, None) {
+        if self.linearize(x, part.height, &mut linearization) {
             for &Singleton { row, entry } in &part.singletons {
                 let change = linearization.residuals[row] / linearization.jacobian[entry];
                 x[part.pattern.columns[entry]] -= if change.is_finite() { change } else { 0.0 };
@@ -64,7 +66,12 @@ impl<'a, 'p> Evaluator<'a, 'p> {
     }
 }
 
-impl Rows<'_, '_, '_> {
+impl<'m> Rows<'m, '_, '_> {
+    /// With the unknowns kept in step by the formulas of a sequence.
+    pub fn following(self, sequence: &'m Sequence) -> Self {
+        Self { sequence: Some(sequence), ..self }
+    }
+
     /// Moves `x` towards a root of square rows.
     pub fn newton(&mut self, x: &mut [f64]) {
         newton::damped(self, &mut Square::new(self), x);
@@ -95,7 +102,7 @@ impl Problem for Rows<'_, '_, '_> {
     }
 
     fn linearize(&mut self, x: &[f64], out: &mut Linearization) -> bool {
-        if !self.model.linearize(x, self.height, out, None) {
+        if !self.model.linearize(x, self.height, out) {
             return false;
         }
         for &Singleton { row, .. } in self.set_aside {
@@ -107,6 +114,10 @@ impl Problem for Rows<'_, '_, '_> {
 
     fn bounds(&self) -> &[Bounds] {
         self.bounds
+    }
+
+    fn project(&mut self, x: &mut [f64]) {
+        self.sequence.into_iter().for_each(|sequence| sequence.apply(self.model, x, self.bounds));
     }
 
     fn is_interrupted(&self) -> bool {
@@ -123,8 +134,8 @@ pub(super) struct Independent<'r>(pub &'r mut Rank, pub RankQuery);
 
 impl Factorization<Rows<'_, '_, '_>> for Independent<'_> {
     fn factor(&mut self, rows: &mut Rows, x: &[f64], _: &[f64], residuals: &mut [f64]) -> ControlFlow<Termination> {
-        let Self(rank, question) = self;
-        if !rank.find(rows.model, x, *question) {
+        let Self(rank, query) = self;
+        if !rank.find(rows.model, x, *query) {
             return Break(Termination::Undefined);
         }
         residuals.copy_from_slice(&rank.linearization.residuals);

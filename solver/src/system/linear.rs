@@ -3,12 +3,14 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::advice::Directions;
+use super::isolation::isolate;
 use super::model::{Evaluator, forbidden_side};
 use super::part::is_linear;
 use super::precise::Precise;
 use super::rank::{Rank, RankQuery};
-use super::snap::{snap, snap_others};
-use super::{Points, Solved, starts};
+use super::snap::drop_faint;
+use super::starts::Starts;
+use super::{Points, Solved, generic};
 use crate::linear::{Pattern, SAMPLES, max_norm};
 use crate::nonlinear::{Chord, Linearization, Problem, Termination, newton};
 use crate::random::Random;
@@ -22,19 +24,33 @@ const MAX_SPREAD: usize = 200;
 
 pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
     let mut x = vec![0.0; model.part.width()];
-    let rough = RankQuery::rough(model);
-    let Some(mut error) = basic_solution(model, rank, rough, &mut x) else { return not_converged(model, x) };
+    let tight = RankQuery::tight(model);
+    let Some(mut error) = basic_solution(model, rank, tight, &mut x) else { return not_converged(model, x) };
+    let is_in_doubt = |rank: &Rank| !rank.free().is_empty() && rank.elimination().is_shaky;
+    let mut radii = isolate(model, rank, &x);
     // Rounded values excuse a low rank only if that leaves a clear gap and no contradiction.
-    let is_in_doubt = |rank: &Rank| !rank.free().is_empty() && rank.elimination.is_shaky;
-    let mut conflict = None;
-    if !is_in_doubt(rank) && rank.was_eliminated() && !model.tolerates(error) {
-        conflict = reconcile(model, rank, &mut x, &mut error);
+    if !radii.as_ref().is_some_and(|found| found.is_firm(model)) || !rank.free().is_empty() {
+        let (mut other, mut point) = (Rank::default(), x.clone());
+        let roughness = generic::roughness(model, &mut other, &x);
+        let query = RankQuery::loose(model, roughness);
+        if roughness > 0.0
+            && let Some(mut new_error) = basic_solution(model, &mut other, query, &mut point)
+            && !is_in_doubt(&other)
+        {
+            if !model.tolerates(new_error) {
+                reconcile(model, &other, &mut point, &mut new_error);
+            }
+            if model.tolerates(new_error) {
+                (*rank, x, error) = (other, point, new_error);
+            }
+        }
     }
-    if is_in_doubt(rank) || (!model.tolerates(error) && (!rank.free().is_empty() || !rank.was_eliminated())) {
-        let strict = RankQuery { roughness: 0.0, needs_elimination: true, ..rough };
-        error = basic_solution(model, rank, strict, &mut x).unwrap_or(f64::INFINITY);
-        conflict = if model.tolerates(error) { None } else { reconcile(model, rank, &mut x, &mut error) };
+    let first = x.clone();
+    if !model.tolerates(error) && !rank.was_eliminated() {
+        let query = RankQuery { needs_elimination: true, ..tight };
+        error = basic_solution(model, rank, query, &mut x).unwrap_or(f64::INFINITY);
     }
+    let conflict = if model.tolerates(error) { None } else { reconcile(model, rank, &mut x, &mut error) };
     if !model.tolerates(error) {
         return match conflict.filter(|_| !is_in_doubt(rank)) {
             Some(equations) => Solved::Infeasible { equations, constraints: Vec::new(), point: x },
@@ -51,11 +67,19 @@ pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
     let directions = Directions::of(rank, &vec![1.0; if rank.free().is_empty() { 0 } else { x.len() }]);
     let is_clear =
         !is_in_doubt(rank) && directions.vectors.iter().all(|vector| rank.annuls(&model.part.pattern, vector));
+    // Rows that are singular only to working precision have no family.
+    if !is_clear && model.part.height >= x.len() && (model.start.values.len() <= x.len() || generic::nullity(model) == 0) {
+        return not_converged(model, x);
+    }
     let fixed: Vec<bool> = (0..x.len()).map(|unknown| is_clear && !directions.moves(unknown)).collect();
     if let Err(failure) = meet_constraints(model, rank, &fixed, &mut x) {
         return failure;
     }
-    Solved::Points(Points::new(vec![x], fixed, true, true, directions))
+    if x != first || !rank.free().is_empty() {
+        radii = isolate(model, rank, &x);
+    }
+    let radii = radii.map_or_else(|| vec![f64::INFINITY; x.len()], |found| found.radii);
+    Solved::Points(Points::new(vec![(x, radii)], fixed, true, directions))
 }
 
 fn not_converged(model: &mut Evaluator, point: Vec<f64>) -> Solved {
@@ -89,9 +113,9 @@ impl Problem for PreciseRows<'_, '_, '_> {
 }
 
 /// Solves the rows that are not spare, with the free unknowns at zero, and returns the error.
-fn basic_solution(model: &mut Evaluator, rank: &mut Rank, question: RankQuery, x: &mut [f64]) -> Option<f64> {
+fn basic_solution(model: &mut Evaluator, rank: &mut Rank, query: RankQuery, x: &mut [f64]) -> Option<f64> {
     x.fill(0.0);
-    rank.find(model, x, question).then_some(())?;
+    rank.find(model, x, query).then_some(())?;
     let (mut precise, mut last, mut rounds) = (Precise::default(), f64::INFINITY, 0);
     let chord = &mut Chord(|right, change| rank.solve(right, change));
     let ended = newton::undamped(&mut PreciseRows(model, &mut precise), chord, x, MAX_REFINEMENTS, |_, x, step| {
@@ -104,7 +128,7 @@ fn basic_solution(model: &mut Evaluator, rank: &mut Rank, question: RankQuery, x
     });
     matches!(ended, Termination::Converged | Termination::Stalled | Termination::Exhausted).then_some(())?;
     let refined = x.to_vec();
-    let error = snap(model, x, 0.0);
+    let error = drop_faint(model, x, &[]);
     if refined == x {
         return Some(error);
     }
@@ -120,7 +144,7 @@ fn basic_solution(model: &mut Evaluator, rank: &mut Rank, question: RankQuery, x
     }
     if !real.is_empty() {
         let mut careful = refined;
-        let careful_error = snap_others(model, &mut careful, 0.0, &real);
+        let careful_error = drop_faint(model, &mut careful, &real);
         if careful_error <= (2.0 * error).max(PRECISE) {
             x.copy_from_slice(&careful);
             return Some(careful_error);
@@ -137,9 +161,9 @@ fn reconcile(model: &mut Evaluator, rank: &Rank, x: &mut Vec<f64>, error: &mut f
     broken.sort_by(|a, b| b.1.total_cmp(&a.1));
     let mut conflicts = Vec::new();
     for &(row, _) in broken.iter().take(MAX_CONFLICTS) {
-        let circuit = rank.elimination.circuit(row);
+        let circuit = rank.elimination().circuit(row);
         let (gap, size) = weigh(model, &circuit, x);
-        if gap.abs() > PRECISE * size {
+        if gap.abs() > PRECISE * size && rank.cancels(&model.part.pattern, &circuit, x.len()) {
             conflicts.push((gap.abs() <= model.start.tolerance * size, circuit));
         }
     }
@@ -154,7 +178,7 @@ fn reconcile(model: &mut Evaluator, rank: &Rank, x: &mut Vec<f64>, error: &mut f
 fn spread(model: &mut Evaluator, x: &mut Vec<f64>, error: &mut f64, limit: f64) {
     let mut point = x.clone();
     model.equations(&[]).least_squares(&mut point, None);
-    let new_error = snap(model, &mut point, 0.0);
+    let new_error = drop_faint(model, &mut point, &[]);
     if model.tolerates(new_error) && new_error < limit {
         (*x, *error) = (point, new_error);
     }
@@ -177,29 +201,29 @@ fn meet_constraints(model: &mut Evaluator, rank: &mut Rank, fixed: &[bool], x: &
     let mut settled = (0..part.system.constraints.len()).filter(|&at| unknowns(at).iter().all(|&column| fixed[column]));
     if let Some(constraint) = settled.find(|&constraint| model.breaks(constraint, x)) {
         if !rank.was_eliminated() {
-            rank.find(model, x, RankQuery { rows: part.height, roughness: 0.0, needs_elimination: true });
+            rank.find(model, x, RankQuery { needs_elimination: true, ..RankQuery::tight(model) });
         }
         let mut equations = Vec::new();
         if unknowns(constraint).len() > MAX_CONFLICTS {
             equations.extend(0..part.height);
         } else {
-            equations.extend(unknowns(constraint).iter().flat_map(|&column| rank.elimination.sources(column)));
+            equations.extend(unknowns(constraint).iter().flat_map(|&column| rank.elimination().sources(column)));
             equations.sort_unstable();
             equations.dedup();
         }
         return Err(Solved::Infeasible { equations, constraints: vec![constraint], point: x.clone() });
     }
 
-    let mut starts = starts::Starts::new(model);
+    let mut starts = Starts::new(model.bounds());
     let mut restore = |model: &mut Evaluator, point: &mut [f64]| {
         let chord = &mut Chord(|right, change| rank.solve(right, change));
         newton::undamped(&mut model.equations(&[]), chord, point, 2, |_, _, _| Continue(()));
-        let error = snap(model, point, 0.0);
+        let error = drop_faint(model, point, &[]);
         model.tolerates(error) && model.broken(point).is_none()
     };
     let mut closest = x.clone();
     for attempt in 0..if x.len() <= 100 { 8 } else { 2 } {
-        let mut point = starts.draw(model, attempt);
+        let mut point = if attempt == 0 { starts.guessed(model) } else { starts.next(model).0 };
         if restore(model, &mut point) || model.enter(&mut point, &mut restore) {
             *x = point;
             return Ok(());
@@ -215,11 +239,11 @@ fn meet_constraints(model: &mut Evaluator, rank: &mut Rank, fixed: &[bool], x: &
 /// Farkas' lemma: a sum of equations and of linear constraints, each taken from its allowed side, that cannot hold.
 fn refute(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> Option<Solved> {
     let part = model.part;
-    rank.find(model, x, RankQuery { rows: part.pattern.height(), roughness: 0.0, needs_elimination: true })
-        .then_some(())?;
+    let query = RankQuery { rows: part.pattern.height(), needs_elimination: true, ..RankQuery::tight(model) };
+    rank.find(model, x, query).then_some(())?;
     let spare = rank.spare().iter().filter(|&&row| rank.linearization.residuals[row] != 0.0);
     spare.take(MAX_CONFLICTS).find_map(|&row| {
-        let circuit = rank.elimination.circuit(row);
+        let circuit = rank.elimination().circuit(row);
         let (gap, size) = weigh(model, &circuit, x);
         let (equations, constraints) = circuit.split_at(circuit.partition_point(|&(row, _)| row < part.height));
         let is_proof = constraints.iter().all(|&(row, multiple)| {
@@ -227,7 +251,7 @@ fn refute(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> Option<Solved> {
             multiple * gap * forbidden_side(row.shape.comparison()) > 0.0
                 && is_linear(row.shape.boundary(), &row.operands, part.width())
         });
-        (is_proof && !model.tolerates(gap.abs() / size)).then(|| Solved::Infeasible {
+        (is_proof && rank.cancels(&part.pattern, &circuit, x.len()) && !model.tolerates(gap.abs() / size)).then(|| Solved::Infeasible {
             equations: equations.iter().map(|&(row, _)| row).collect(),
             constraints: constraints.iter().map(|&(row, _)| row - part.height).collect(),
             point: x.to_vec(),

@@ -3,16 +3,26 @@
 //! | step | modules |
 //! | --- | --- |
 //! | split into connected parts, and join their answers | `part`, `block` |
-//! | evaluate, differentiate, and find the rank | `model`, `rank` |
+//! | evaluate and differentiate rows, in floats and in intervals | `model`, `enclose` |
+//! | the rank at a point, and for typical values | `rank`, `generic` |
 //! | linear parts | `linear`, `precise` |
-//! | find candidates for nonlinear parts | `multistart`, `tearing`, `starts`, `iterate` |
-//! | judge a candidate | `snap`, `angles`, `verify`, `freedom`, `advice` |
+//! | search a nonlinear part | `multistart`, `tearing`, `starts`, `sequence`, `contract` |
+//! | go from a start to a candidate | `descent`, `iterate`, `reformulate` |
+//! | judge a candidate | `solutions`, `snap`, `angles`, `verify`, `isolation` |
+//! | multiple roots and families | `deflation`, `freedom`, `advice` |
 
 mod advice;
 mod angles;
 mod answer;
 mod block;
+mod contract;
+mod corrector;
+mod deflation;
+mod descent;
+mod enclose;
 mod freedom;
+mod generic;
+mod isolation;
 mod iterate;
 mod linear;
 mod model;
@@ -21,11 +31,16 @@ mod part;
 mod precise;
 mod problem;
 mod rank;
+mod reformulate;
+mod sequence;
 mod snap;
+mod solutions;
 mod starts;
 mod tearing;
 mod verify;
 
 pub use answer::{Advice, Points, Solved};
-pub use block::{Block, generic_freedom};
+pub use block::Block;
+pub use corrector::Corrector;
+pub use generic::generic_freedom;
 pub use problem::{BoxRow, Procedures, Row, Start, System, ValueId};

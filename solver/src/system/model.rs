@@ -7,8 +7,8 @@ use super::{Procedures, Start, ValueId};
 use crate::linear::max_norm;
 use crate::nonlinear::Linearization;
 use crate::random::Random;
-use crate::tolerances::{LEAST_SIZE, PERTURBATION, PRECISE, STEEPEST};
-use crate::{Binary, Bounds, Comparison, Expr, Node, Scratch, VarId};
+use crate::tolerances::{LEAST_SIZE, PRECISE, STEEPEST};
+use crate::{Bounds, Comparison, Expr, Node, Scratch, VarId};
 
 /// The relative step of a central difference.
 const DIFFERENCE: f64 = 6e-6;
@@ -38,6 +38,14 @@ impl<'a, 'p> Evaluator<'a, 'p> {
         Self { part, start, scratch, procedures, margins: Vec::new(), work: 0, operands, gradient, output_sizes }
     }
 
+    /// Does some work on another form of the equations, and counts it here.
+    pub fn with<T>(&mut self, part: &Part, start: Start, work: impl FnOnce(&mut Evaluator) -> T) -> T {
+        let mut inner = Evaluator::new(part, start, self.procedures, self.scratch);
+        let result = work(&mut inner);
+        self.work += inner.work;
+        result
+    }
+
     #[inline]
     pub fn value(&self, id: ValueId, x: &[f64]) -> f64 {
         if id.index() < x.len() { x[id.index()] } else { VarId(id.0).read(self.start.values) }
@@ -49,6 +57,11 @@ impl<'a, 'p> Evaluator<'a, 'p> {
 
     pub fn guess(&self, unknown: usize) -> Option<f64> {
         self.start.guesses.get(unknown).copied().flatten().filter(|guess| guess.is_finite())
+    }
+
+    /// Whether each unknown has a guess.
+    pub fn guessed(&self) -> Vec<bool> {
+        (0..self.part.width()).map(|unknown| self.guess(unknown).is_some()).collect()
     }
 
     #[inline]
@@ -87,15 +100,8 @@ impl<'a, 'p> Evaluator<'a, 'p> {
         if excess < 0.0 { 0.0 } else { side * excess }
     }
 
-    /// Evaluates and differentiates the first `rows` rows; with `jitter`, under a disturbance that stands for
-    /// rounding. False if a residual is not finite.
-    pub fn linearize(
-        &mut self,
-        x: &[f64],
-        rows: usize,
-        out: &mut Linearization,
-        mut jitter: Option<&mut Random>,
-    ) -> bool {
+    /// Evaluates and differentiates the first `rows` rows. False if a residual is not finite.
+    pub fn linearize(&mut self, x: &[f64], rows: usize, out: &mut Linearization) -> bool {
         self.work += 3 * self.part.cost;
         out.clear();
         for row in 0..rows {
@@ -106,8 +112,8 @@ impl<'a, 'p> Evaluator<'a, 'p> {
             self.load(ids, x);
             self.gradient.clear();
             self.gradient.resize(ids.len(), 0.0);
-            let left = self.add_gradient(equation.lhs(), 1.0, jitter.as_deref_mut());
-            let right = self.add_gradient(equation.rhs(), -1.0, jitter.as_deref_mut());
+            let left = self.add_gradient(equation.lhs(), 1.0);
+            let right = self.add_gradient(equation.rhs(), -1.0);
             let residual = self.excess(row, left - right);
             let is_slack = row >= self.part.height && residual == 0.0;
             let mut size = left.abs().max(right.abs()).max(LEAST_SIZE);
@@ -126,41 +132,14 @@ impl<'a, 'p> Evaluator<'a, 'p> {
         out.residuals.iter().all(|residual| residual.is_finite())
     }
 
-    fn add_gradient(&mut self, side: &Expr, sign: f64, mut jitter: Option<&mut Random>) -> f64 {
-        let value = match jitter.as_deref_mut() {
-            None => side.evaluate(&self.operands, self.scratch),
-            Some(random) => self.disturbed(side, PERTURBATION, PERTURBATION, random),
-        };
+    fn add_gradient(&mut self, side: &Expr, sign: f64) -> f64 {
+        let value = side.evaluate(&self.operands, self.scratch);
         side.propagate(self.scratch, |var, derivative| {
             if let Some(sum) = self.gradient.get_mut(var.index()) {
-                *sum = match jitter.as_deref_mut() {
-                    None => *sum + sign * derivative,
-                    Some(random) => disturb_sum(*sum, sign * derivative, PERTURBATION, random),
-                };
+                *sum += sign * derivative;
             }
         });
         value
-    }
-
-    /// Evaluates a side of the loaded row with its literals and its operations each off by some fraction.
-    pub fn disturbed(&mut self, side: &Expr, literals: f64, operations: f64, random: &mut Random) -> f64 {
-        let values = &mut self.scratch.values;
-        values.clear();
-        for node in side.nodes() {
-            let value = node.value(&self.operands, values);
-            values.push(match *node {
-                Node::Var(_) => value,
-                Node::Const(_) => disturb(value, literals, random),
-                Node::Binary(Binary::Add, a, b) => {
-                    disturb_sum(values[a.index()], values[b.index()], operations, random)
-                }
-                Node::Binary(Binary::Sub, a, b) => {
-                    disturb_sum(values[a.index()], -values[b.index()], operations, random)
-                }
-                _ => disturb(value, operations, random),
-            });
-        }
-        values.last().copied().unwrap_or(f64::NAN)
     }
 
     /// An output of a box as the point has it, and as the box computes it.
@@ -175,7 +154,7 @@ impl<'a, 'p> Evaluator<'a, 'p> {
     }
 
     /// By central differences, or from one side at the edge of the domain.
-    fn differentiate_output(&mut self, row: usize, x: &[f64], out: &mut Linearization) {
+    pub fn differentiate_output(&mut self, row: usize, x: &[f64], out: &mut Linearization) {
         let (part, (given, computed)) = (self.part, self.output_sides(row, x));
         let (residual, mut size, mut moved) = (given - computed, given.abs().max(computed.abs()), x.to_vec());
         for &column in part.pattern.row(row) {
@@ -317,10 +296,4 @@ pub(super) fn is_exact(value: f64) -> bool {
 #[inline]
 pub(super) fn disturb(value: f64, fraction: f64, random: &mut Random) -> f64 {
     if fraction == 0.0 || is_exact(value) { value } else { value * (1.0 + fraction * random.about_one()) }
-}
-
-/// Disturbs a sum, also where it only looks exact because one term was lost beside the other.
-fn disturb_sum(a: f64, b: f64, fraction: f64, random: &mut Random) -> f64 {
-    let is_exact = a == 0.0 || b == 0.0 || (is_exact(a) && is_exact(b));
-    (a + b) * if is_exact { 1.0 } else { 1.0 + fraction * random.about_one() }
 }

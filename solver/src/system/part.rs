@@ -1,8 +1,10 @@
 //! The connected parts of a system, which are solved one by one.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::angles::{self, Role};
+use super::reformulate::balanced;
+use super::sequence::Sequence;
 use super::tearing::Tearing;
 use super::{BoxRow, Row, System, ValueId};
 use crate::linear::Pattern;
@@ -29,6 +31,11 @@ pub(super) struct Part {
     pub singletons: Vec<Singleton>,
     /// About how much work it is to evaluate every row.
     pub cost: usize,
+    /// See [`generic::nullity`](super::generic::nullity).
+    pub generic_nullity: OnceLock<usize>,
+    balanced: OnceLock<Box<Part>>,
+    /// From nothing, and from the unknowns that had guesses when one was first needed.
+    sequences: [OnceLock<Arc<Sequence>>; 2],
 }
 
 /// A free column singleton: an unknown that is in one equation only, linearly, and in no constraint. That equation
@@ -76,7 +83,26 @@ impl Part {
             height,
             outputs,
             is_linear,
+            generic_nullity: OnceLock::new(),
+            balanced: OnceLock::new(),
+            sequences: Default::default(),
         }
+    }
+
+    /// Another form of some equations, whose known values are taken as they are.
+    pub fn derived(system: System) -> Self {
+        Self { generic_nullity: 0.into(), ..Self::new(Arc::new(system), None) }
+    }
+
+    pub fn balanced(&self) -> &Self {
+        self.balanced.get_or_init(|| Box::new(Self::derived(balanced(&self.system))))
+    }
+
+    /// The formulas by which other unknowns follow from the `seeds`.
+    pub fn sequence(&self, seeds: Vec<bool>) -> Arc<Sequence> {
+        let new = || Arc::new(Sequence::new(self, seeds.clone()));
+        let known = self.sequences[usize::from(seeds.contains(&true))].get_or_init(new);
+        if known.seeds == seeds { known.clone() } else { new() }
     }
 
     pub fn width(&self) -> usize {

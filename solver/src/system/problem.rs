@@ -53,11 +53,21 @@ pub struct System {
     pub integers: Vec<ValueId>,
 }
 
+impl System {
+    /// Whether no equation has pieces.
+    pub(super) fn is_smooth(&self) -> bool {
+        let sides = self.equations.iter().flat_map(|row| [row.shape.lhs(), row.shape.rhs()]);
+        sides.flat_map(|side| side.nodes()).all(|node| node.is_smooth())
+    }
+}
+
 /// The numbers that one solution of a [`System`] starts from.
 #[derive(Clone, Copy, Debug)]
 pub struct Start<'a> {
     /// Every value; those of the unknowns mean nothing.
     pub values: &'a [f64],
+    /// A bound on the error of each of those. One that has none here is the decimal that its float stands for.
+    pub errors: &'a [f64],
     /// A starting value, or none, for each unknown.
     pub guesses: &'a [Option<f64>],
     /// Two sides agree within this part of the size of their terms.

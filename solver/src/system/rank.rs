@@ -1,139 +1,166 @@
 //! The Jacobian at one point, factored so that its rank is known.
 
-use super::model::{Evaluator, disturb, is_exact};
-use crate::linear::{Elimination, Lu, Pattern, Perturbed, SAMPLES, Stochastic, max_norm};
+use super::enclose::{Encloser, Region};
+use super::model::{Evaluator, disturb};
+use crate::linear::{Elimination, Factors, InverseBound, Lu, Pattern, Perturbed, SAMPLES, Stochastic, max_norm};
 use crate::nonlinear::Linearization;
 use crate::random::Random;
-use crate::tolerances::{LEAST_SIZE, PERTURBATION, STEEPEST};
+use crate::tolerances::{
+    CANCELLED_MULTIPLE, CLEAR_OF_ZERO, DOUBLE_ROOT, LEAST_SIZE, PERTURBATION, PLACED, REGULAR, SHAKY, STEEPEST,
+};
 
 /// From this size on, it pays to show that a square matrix is regular without eliminating it.
 pub(super) const LARGE: usize = 40;
-/// The relative error of a derivative from differences.
-const DIFFERENCE_ERROR: f64 = 1e-7;
 
 /// What is asked of [`Rank::find`].
 #[derive(Clone, Copy, Debug)]
 pub(super) struct RankQuery {
     pub rows: usize,
-    /// The fraction by which the values may be off.
+    /// The fraction by which the known values may be off, beyond their errors.
     pub roughness: f64,
+    /// The fraction by which the unknowns may be off.
+    pub reach: f64,
     /// Whether [`Rank::elimination`] is needed even if the matrix is regular.
     pub needs_elimination: bool,
 }
 
 impl RankQuery {
-    /// The rank of the equations, for values that may be rounded.
-    pub fn rough(model: &Evaluator) -> Self {
-        Self { rows: model.part.height, roughness: model.roughness(), needs_elimination: false }
+    /// The rank of the equations at the very point, to rounding.
+    pub fn tight(model: &Evaluator) -> Self {
+        Self { rows: model.part.height, roughness: 0.0, reach: 0.0, needs_elimination: false }
+    }
+
+    /// Their rank at a root that may be a multiple one, for known values that are so rough.
+    pub fn loose(model: &Evaluator, roughness: f64) -> Self {
+        let reach = if model.part.is_linear { 0.0 } else { roughness.max(DOUBLE_ROOT) };
+        Self { roughness, reach, ..Self::tight(model) }
     }
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Rank {
     pub linearization: Linearization,
-    pub elimination: Elimination<Stochastic>,
-    /// When these factors are there, the matrix is regular and was not eliminated.
-    regular: Option<Lu>,
+    pub factors: Factors,
     entries: Vec<Perturbed>,
-    shadow: Linearization,
-    buffer: Vec<f64>,
 }
 
 impl Rank {
     /// With the buffers of an earlier elimination.
     pub fn new(elimination: Elimination<Stochastic>) -> Self {
-        Self { elimination, ..Self::default() }
+        let mut rank = Self::default();
+        rank.factors.elimination = elimination;
+        rank
+    }
+
+    /// Factors the Jacobian of a square part without asking for its rank. False if a row is not finite at `x`.
+    pub fn factor(&mut self, model: &mut Evaluator, x: &[f64]) -> bool {
+        let is_defined = model.linearize(x, x.len(), &mut self.linearization);
+        if is_defined {
+            self.decompose(model, x);
+        }
+        is_defined
+    }
+
+    fn decompose(&mut self, model: &mut Evaluator, x: &[f64]) {
+        let part = model.part;
+        let lu = self.factors.square.get_or_insert_with(|| Lu::new(&part.pattern, x.len()));
+        let scale = |column: usize| if x[column].is_normal() && !part.is_linear { x[column].abs() } else { 1.0 };
+        model.work += lu.factor(&part.pattern, &self.linearization.jacobian, scale);
     }
 
     /// False if a row is not finite at `x`.
-    pub fn find(&mut self, model: &mut Evaluator, x: &[f64], question: RankQuery) -> bool {
-        let (part, RankQuery { rows, roughness, needs_elimination }) = (model.part, question);
-        self.regular = None;
-        if !model.linearize(x, rows, &mut self.linearization, None) {
+    pub fn find(&mut self, model: &mut Evaluator, x: &[f64], query: RankQuery) -> bool {
+        self.find_within(model, Region { centre: x, radii: &[] }, query)
+    }
+
+    /// The same for a point that may be anywhere in a region.
+    pub fn find_within(&mut self, model: &mut Evaluator, region: Region, query: RankQuery) -> bool {
+        let (part, x, rows) = (model.part, region.centre, query.rows);
+        if !model.linearize(x, rows, &mut self.linearization) {
             return false;
         }
-        self.perturb(model, x, question);
-        if rows == part.width() && rows >= LARGE && !needs_elimination {
-            self.regular = self.regular_factors(model);
+        self.perturb(model, region, query);
+        if rows == x.len() && rows >= LARGE && !query.needs_elimination && self.is_regular(model, x) {
+            return true;
         }
-        if self.regular.is_none() {
-            let shaky = roughness.sqrt().max(1e-4);
-            let sizes = (!part.is_linear && x.len() < LARGE).then_some(&self.linearization.sizes[..]);
-            model.work += self.elimination.factor(&part.pattern, &self.entries, (rows, part.width()), shaky, sizes);
-        }
+        let shaky = query.roughness.sqrt().max(SHAKY);
+        let sizes = (!part.is_linear && x.len() < LARGE).then_some(&self.linearization.sizes[..]);
+        self.factors.square = None;
+        model.work += self.factors.elimination.factor(&part.pattern, &self.entries, (rows, x.len()), shaky, sizes);
         true
     }
 
-    /// Sees how the derivatives change when the values are disturbed.
-    fn perturb(&mut self, model: &mut Evaluator, x: &[f64], RankQuery { rows, roughness, .. }: RankQuery) {
-        let (part, random) = (model.part, &mut Random::default());
+    /// Gives each derivative its rounding, from intervals, and its changes as the values move, from samples. Unlike
+    /// intervals, these keep the ties between entries that make rows depend on each other.
+    fn perturb(&mut self, model: &mut Evaluator, Region { centre: x, radii }: Region, query: RankQuery) {
+        let (part, random, mut deviations) = (model.part, &mut Random::default(), Vec::new());
+        let rounded: Vec<f64> = x.iter().map(|value| PERTURBATION * value.abs()).collect();
+        let region = Region { centre: x, radii: if part.is_linear || !part.outputs.is_empty() { &[] } else { &rounded } };
+        Encloser::default().deviations(model, region, &self.linearization, |_| false, &mut deviations);
         self.entries.clear();
-        self.entries.extend(self.linearization.jacobian.iter().map(|&derivative| Perturbed::exact(derivative)));
-        let differenced = part.pattern.entries(part.system.equations.len())..part.pattern.entries(part.height);
-        for shadow in 0..SAMPLES {
+        self.entries.extend(self.linearization.jacobian.iter().zip(deviations).map(|(&value, deviation)| {
+            let deviation = if deviation.is_finite() && value.abs() != STEEPEST { deviation } else { 0.0 };
+            Perturbed { value, shifts: std::array::from_fn(|_| deviation * random.about_one()) }
+        }));
+        if query.reach == 0.0 && query.roughness == 0.0 {
+            return;
+        }
+        let reach = |at: usize| {
+            let size = if x[at] == 0.0 { PLACED } else { x[at].abs() };
+            (query.reach * size).max(radii.get(at).copied().unwrap_or(0.0))
+        };
+        let (mut point, mut shadow) = (Vec::new(), Linearization::default());
+        for sample in 0..SAMPLES {
             // The first two move each unknown to opposite sides, so that a kink shows.
-            let (side, pattern) = if shadow == 1 { (-1.0, &mut Random::default()) } else { (1.0, &mut random.clone()) };
-            let reach = if part.is_linear || roughness == 0.0 { 0.0 } else { side * roughness.max(1e-7) };
-            self.buffer.clear();
-            let moved = |&value: &f64| value + reach * pattern.about_one() * if value == 0.0 { 1e-3 } else { value };
-            self.buffer.extend(x.iter().map(moved));
+            let (side, signs) = if sample < 2 { (1.0 - 2.0 * sample as f64, &mut Random::default()) } else { (1.0, &mut random.clone()) };
+            point.clear();
+            point.extend((0..x.len()).map(|at| x[at] + side * signs.about_one() * reach(at)));
             let known = model.start.values.iter().skip(x.len());
-            self.buffer.extend(known.map(|&value| disturb(value, roughness, random)));
-            model.linearize(&self.buffer, rows, &mut self.shadow, Some(random));
-            for row in 0..rows {
-                let is_defined = self.shadow.residuals[row].is_finite();
-                for at in part.pattern.span(row) {
-                    let entry = &mut self.entries[at];
-                    let noise = if differenced.contains(&at) {
-                        DIFFERENCE_ERROR
-                    } else if is_exact(entry.value) {
-                        0.0
-                    } else {
-                        PERTURBATION / 2.0
-                    };
-                    let shift = if is_defined { self.shadow.jacobian[at] - entry.value } else { 0.0 };
-                    entry.shifts[shadow] = shift + noise * random.about_one() * entry.value;
-                }
+            point.extend(known.map(|&value| disturb(value, query.roughness, random)));
+            model.linearize(&point, query.rows, &mut shadow);
+            let defined = (0..query.rows).filter(|&row| shadow.residuals[row].is_finite());
+            for at in defined.flat_map(|row| part.pattern.span(row)) {
+                self.entries[at].shifts[sample] += shadow.jacobian[at] - self.entries[at].value;
             }
         }
     }
 
-    /// The factors of a square matrix, if no disturbance changes a solution by much.
-    fn regular_factors(&mut self, model: &mut Evaluator) -> Option<Lu> {
-        let (pattern, size, random) = (&model.part.pattern, model.part.width(), &mut Random::default());
-        let mut lu = Lu::new(pattern, size);
-        model.work += lu.factor(pattern, &self.linearization.jacobian, |_| 1.0);
-        let mut sums = vec![(0.0, 0.0); size];
-        for shadow in 0..SAMPLES {
-            let scale = |row: usize| max_norm(self.linearization.jacobian[pattern.span(row)].iter().copied());
-            let mut probe: Vec<f64> = (0..size).map(|row| scale(row) * random.about_one()).collect();
-            lu.solve(&mut probe).then_some(())?;
-            // The factors are rounded even where the entries are not.
-            let mut term = |at: usize| {
-                let Perturbed { value, shifts } = self.entries[at];
-                (shifts[shadow] + PERTURBATION * random.about_one() * value) * probe[pattern.columns[at]]
-            };
-            let mut change: Vec<f64> = (0..size).map(|row| pattern.span(row).map(&mut term).sum()).collect();
-            lu.solve(&mut change).then_some(())?;
-            for (column, sum) in sums.iter_mut().enumerate() {
-                *sum = (sum.0 + probe[column].abs(), sum.1 + change[column].abs());
-            }
-        }
-        sums.iter().all(|&(probe, change)| change <= 1e-2 * probe).then_some(lu)
+    /// Whether no perturbation of a square matrix changes a solution by much.
+    fn is_regular(&mut self, model: &mut Evaluator, x: &[f64]) -> bool {
+        self.decompose(model, x);
+        let (pattern, jacobian, method) = (&model.part.pattern, &self.linearization.jacobian, InverseBound::Estimated);
+        let sizes: Vec<f64> = (0..x.len()).map(|row| max_norm(&jacobian[pattern.span(row)])).collect();
+        let Some(radii) = method.solution(&mut self.factors, &vec![0.0; x.len()], &sizes, x.len()) else {
+            return false;
+        };
+        let spread = |row: usize| pattern.span(row).map(|at| self.entries[at].spread() * radii[pattern.columns[at]]).sum();
+        let spreads = (0..x.len()).map(spread).collect();
+        let misses = method.defect(&mut self.factors, pattern, jacobian, spreads, &radii);
+        misses.is_some_and(|misses| misses.iter().zip(&radii).all(|(miss, radius)| *miss <= REGULAR * radius))
     }
 
     pub fn was_eliminated(&self) -> bool {
-        self.regular.is_none()
+        self.factors.square.is_none()
+    }
+
+    /// It has a meaning only if the matrix [was eliminated](Self::was_eliminated).
+    pub fn elimination(&self) -> &Elimination<Stochastic> {
+        &self.factors.elimination
     }
 
     /// The unknowns that the rows leave open, to first order.
     pub fn free(&self) -> &[usize] {
-        if self.was_eliminated() { &self.elimination.free } else { &[] }
+        if self.was_eliminated() { &self.elimination().free } else { &[] }
     }
 
     /// The rows that only repeat others, to first order.
     pub fn spare(&self) -> &[usize] {
-        if self.was_eliminated() { &self.elimination.spare } else { &[] }
+        if self.was_eliminated() { &self.elimination().spare } else { &[] }
+    }
+
+    /// The change of the unknowns that are not free which changes the rows that are not spare by `right`.
+    pub fn solve(&mut self, right: &[f64], change: &mut [f64]) -> bool {
+        self.factors.solve(right, change)
     }
 
     /// Whether every row sends `vector` to zero, judged against its own terms. Between numbers of very different
@@ -146,16 +173,17 @@ impl Rank {
         })
     }
 
-    /// The change of the unknowns that are not free which changes the rows that are not spare by `right`.
-    pub fn solve(&mut self, right: &[f64], change: &mut [f64]) -> bool {
-        if let Some(lu) = &mut self.regular {
-            change.copy_from_slice(right);
-            return lu.solve(change);
+    /// Whether every unknown drops out of a sum of multiples of rows. This reads the rows, and not their factors.
+    pub fn cancels(&self, pattern: &Pattern, multiples: &[(usize, f64)], width: usize) -> bool {
+        let mut sums = vec![(0.0, 0.0); width];
+        for &(row, multiple) in multiples {
+            for at in pattern.span(row) {
+                let (entry, (sum, doubt)) = (self.entries[at], &mut sums[pattern.columns[at]]);
+                *sum += multiple * entry.value;
+                *doubt += multiple.abs() * (CANCELLED_MULTIPLE * entry.value.abs() + CLEAR_OF_ZERO * entry.spread());
+            }
         }
-        self.buffer.clear();
-        self.buffer.extend(right);
-        self.elimination.solve(&mut self.buffer, change);
-        change.iter().all(|value| value.is_finite())
+        sums.iter().all(|(sum, doubt)| f64::abs(*sum) <= *doubt)
     }
 
     /// For each unknown at `x`, how large a change is a large one: its own size, or the least change that would

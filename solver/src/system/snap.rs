@@ -5,60 +5,37 @@
 use super::model::Evaluator;
 use crate::linear::max_norm;
 use crate::nonlinear::Linearization;
+use crate::tolerances::{INEXACT, MAY_BE_NOISE};
 
 /// The error that making a zero may leave in a row.
 const HARMLESS: f64 = 64.0 * f64::EPSILON;
 
-/// Sets to zero the unknowns that are only noise, and returns the error at `x`. `size` is how large the unknowns
-/// have been on the way there.
+/// Where rows fail only for the noise in small unknowns, sets those to zero. Returns the error at `x`. `size` is how
+/// large the unknowns have been on the way there.
 pub(super) fn snap(model: &mut Evaluator, x: &mut [f64], size: f64) -> f64 {
     snap_others(model, x, size, &[])
 }
 
 /// Like [`snap`], but leaves the pinned unknowns alone.
 pub(super) fn snap_others(model: &mut Evaluator, x: &mut [f64], size: f64, pinned: &[usize]) -> f64 {
-    let mut error = model.error(x);
-    let (top, least) = (max_norm(x.iter().copied()), smallest(x));
-    if !error.is_finite() {
+    let error = model.error(x);
+    if !error.is_finite() || model.tolerates(error) {
         return error;
     }
-    if model.tolerates(error) {
-        // Zero may solve the rows too. To keep a solution from collapsing, only what some row hardly sees is tried.
-        if least > 1e-6 * top.max(model.largest_datum()) {
-            return error;
-        }
-        let mut is_faint = faint(model, x);
-        is_faint.iter_mut().zip(&*x).for_each(|(is_faint, value)| *is_faint |= value.abs() <= 1e-13 * top);
-        let mut zeroed = x.to_vec();
-        let new_error = attempt(model, &mut zeroed, is_faint, pinned, HARMLESS, error);
-        // If the rows fail on the way, zero is another solution.
-        let between: Vec<f64> = x.iter().zip(&zeroed).map(|(old, new)| new + 0.618 * (old - new)).collect();
-        let gap = if zeroed == x { 0.0 } else { model.error(&between) };
-        if !model.tolerates(gap) && x.iter().zip(&zeroed).any(|(old, new)| old != new && old.abs() > 1e-9 * top) {
-            return error;
-        }
-        x.copy_from_slice(&zeroed);
-        return new_error;
-    }
-    let (size, tolerance) = (size.max(top).max(model.largest_datum()), model.start.tolerance);
-    for (fraction, allowed) in [(1e-5, HARMLESS), (1e-12, HARMLESS), (1e-24, HARMLESS), (1e-5, tolerance)] {
-        if least <= fraction * size && !model.tolerates(error) {
-            let is_small: Vec<bool> = x.iter().map(|value| value.abs() <= fraction * size).collect();
-            error = attempt(model, x, is_small, pinned, allowed, error);
-        }
-    }
-    error
+    let limit = MAY_BE_NOISE * size.max(max_norm(&*x)).max(model.largest_datum());
+    let is_small = x.iter().map(|value| value.abs() <= limit).collect();
+    if smallest(x) <= limit { attempt(model, x, is_small, pinned, HARMLESS, error) } else { error }
 }
 
-/// The rows place a multiple root only to half of its digits. If short decimals for the fixed unknowns satisfy them
-/// as well, those are taken.
-pub(super) fn shorten(model: &mut Evaluator, x: &mut [f64], fixed: &[bool], error: f64) {
-    let short =
-        |(&value, &fixed): (&f64, &bool)| if fixed { format!("{value:.5e}").parse().unwrap_or(value) } else { value };
-    let trial: Vec<f64> = x.iter().zip(fixed).map(short).collect();
-    if trial != x && model.error(&trial) <= error.max(f64::EPSILON) && model.broken(&trial).is_none() {
-        x.copy_from_slice(&trial);
+/// Where the rows hold, sets to zero what some row hardly sees, if they then hold as well.
+pub(super) fn drop_faint(model: &mut Evaluator, x: &mut [f64], pinned: &[usize]) -> f64 {
+    let (error, top) = (snap_others(model, x, 0.0, pinned), max_norm(&*x));
+    if !model.tolerates(error) || smallest(x) > MAY_BE_NOISE * top.max(model.largest_datum()) {
+        return error;
     }
+    let mut is_faint = faint(model, x);
+    is_faint.iter_mut().zip(&*x).for_each(|(is_faint, value)| *is_faint |= value.abs() <= INEXACT * top);
+    attempt(model, x, is_faint, pinned, HARMLESS, error)
 }
 
 fn smallest(x: &[f64]) -> f64 {
@@ -68,11 +45,11 @@ fn smallest(x: &[f64]) -> f64 {
 /// The unknowns that are a tiny part of some row.
 fn faint(model: &mut Evaluator, x: &[f64]) -> Vec<bool> {
     let (part, mut linearization, mut is_faint) = (model.part, Linearization::default(), vec![false; x.len()]);
-    model.linearize(x, part.height, &mut linearization, None);
+    model.linearize(x, part.height, &mut linearization);
     for row in 0..part.height {
         let size = model.size(row, x);
         for (&column, derivative) in part.pattern.row(row).iter().zip(&linearization.jacobian[part.pattern.span(row)]) {
-            is_faint[column] |= (derivative * x[column]).abs() <= 1e-12 * size;
+            is_faint[column] |= (derivative * x[column]).abs() <= INEXACT * size;
         }
     }
     is_faint

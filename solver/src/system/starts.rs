@@ -1,98 +1,159 @@
 //! Where searches begin.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use super::model::Evaluator;
+use super::part::Part;
+use super::sequence::Sequence;
 use crate::Bounds;
 use crate::random::Random;
 
 /// How often the unknowns of an undefined row are drawn again.
 const REDRAWS: usize = 40;
+/// How often a whole start is drawn again that is on the wrong side of a constraint between unknowns.
+const REJECTIONS: usize = 3;
 
-/// A fixed sequence of points inside the bounds: first the guesses, then ever more varied ones.
+/// Where a start takes the values of the unknowns from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Draw {
+    /// About 1.
+    Unit,
+    /// The sizes of the numbers that stand beside each in its equations.
+    Data,
+    Zero,
+    /// Anywhere in a finite range, and otherwise from the data.
+    Uniform,
+    /// Those numbers nearly as they are, as a year, a temperature or a coordinate would be.
+    Offset,
+    Opposite,
+    /// Of either sign, and of one size for all.
+    Common,
+    /// Of any order of magnitude, each for itself.
+    Wide,
+    Signed,
+}
+
+/// The order of the draws, which repeats. Its length is odd, so that each comes both with and without formulas.
+const CYCLE: [Draw; 9] = {
+    use Draw::*;
+    [Unit, Data, Zero, Uniform, Opposite, Offset, Common, Wide, Signed]
+};
+
+/// A fixed sequence of ever more varied points. It does not depend on the guesses, except beside a procedure.
 pub(super) struct Starts {
-    pub bounds: Vec<Bounds>,
+    /// Where solutions can be.
+    pub ranges: Vec<Bounds>,
+    pub drawn: usize,
     random: Random,
 }
 
 impl Starts {
-    pub fn new(model: &mut Evaluator) -> Self {
-        Self { bounds: model.bounds(), random: Random::default() }
+    pub fn new(ranges: Vec<Bounds>) -> Self {
+        Self { ranges, drawn: 0, random: Random::default() }
     }
 
-    pub fn draw(&mut self, model: &mut Evaluator, attempt: usize) -> Vec<f64> {
-        let part = model.part;
-        let spread = 2.0 + (attempt as f64 / 8.0).min(8.0);
-        let common = 10_f64.powf(self.random.between(-spread, spread) / 2.0);
-        let mut x = Vec::with_capacity(part.width());
-        for unknown in 0..part.width() {
-            let (random, guess) = (&mut self.random, model.guess(unknown));
-            // Unknowns that start equal would often stay so.
-            let role = part.roles[unknown];
-            let is_angle = role.is_angle() || (role.in_angle && !attempt.is_multiple_of(3));
-            let usual = guess.unwrap_or_else(|| random.between(0.8, 1.2) * if is_angle { 0.2 } else { 1.0 });
-            let sign = if random.between(0.0, 1.0) < 0.25 { -1.0 } else { 1.0 };
-            let value = match attempt % 7 {
-                _ if attempt == 0 => usual,
-                // A procedure is not run far from its guesses.
-                _ if guess.is_some() && !part.outputs.is_empty() => {
-                    usual + usual.abs().max(0.1) * random.between(-0.1, 0.1) * attempt as f64
-                }
-                _ if attempt == 2 => 0.0,
-                _ if is_angle && (attempt > 1 || guess.is_none()) => random.between(-PI, PI),
-                1 => self.beside(model, unknown),
+    /// The guesses, with about 1 where there is none.
+    pub fn guessed(&mut self, model: &mut Evaluator) -> Vec<f64> {
+        let value = |unknown: usize| match model.guess(unknown) {
+            Some(guess) if self.ranges[unknown].contains(guess) => guess,
+            guess => {
+                let value = guess.unwrap_or_else(|| self.unit(model, unknown));
+                self.inside(unknown, value)
+            }
+        };
+        (0..model.part.width()).map(value).collect()
+    }
 
-                2 => common.min(common.recip()) * random.between(0.0, 1.0),
-                3 => -usual * random.between(0.5, 3.0),
-                4 => common * random.between(-2.0, 2.0),
-                5 => sign * self.beside(model, unknown),
-                6 => sign * 10_f64.powf(random.between(-spread, spread)),
-                _ => usual + usual.abs().max(0.1) * random.between(-2.0, 2.0),
-            };
-            x.push(self.inside(unknown, value));
+    pub fn next(&mut self, model: &mut Evaluator) -> (Vec<f64>, Draw) {
+        let (part, draw) = (model.part, CYCLE[self.drawn % CYCLE.len()]);
+        let between = (0..part.system.constraints.len()).filter(|at| part.pattern.row(part.height + at).len() > 1);
+        let mut x = self.draw(model, draw);
+        for _ in 0..REJECTIONS {
+            if between.clone().any(|constraint| model.breaks(constraint, &x)) {
+                x = self.draw(model, draw);
+            }
         }
-        self.make_defined(model, &mut x);
-        x
+        self.drawn += 1;
+        (x, draw)
     }
 
-    /// A point whose unknowns are about as large as those of `solution`.
-    pub fn around(&mut self, model: &mut Evaluator, solution: &[f64]) -> Vec<f64> {
-        let flips = self.random.between(-0.5, 0.7);
-        let mut x = solution.to_vec();
-        for (unknown, value) in x.iter_mut().enumerate() {
+    /// The formulas that are to complete the last start, which is every other one.
+    pub fn sequence(&self, part: &Part) -> Option<Arc<Sequence>> {
+        self.drawn.is_multiple_of(2).then(|| part.sequence(vec![false; part.width()]))
+    }
+
+    fn draw(&mut self, model: &Evaluator, draw: Draw) -> Vec<f64> {
+        let (part, decades) = (model.part, 2.0 + (self.drawn as f64 / 8.0).min(8.0));
+        let common = 10_f64.powf(self.random.between(-decades, decades) / 2.0);
+        let value = |unknown: usize| {
+            let (role, range) = (part.roles[unknown], self.ranges[unknown]);
+            let is_angle = role.is_angle() || (role.in_angle && self.random.between(0.0, 3.0) < 2.0);
+            let sign = if self.random.between(0.0, 4.0) < 1.0 { -1.0 } else { 1.0 };
+            let value = match (draw, model.guess(unknown).filter(|_| !part.outputs.is_empty())) {
+                // A procedure is not run far from its guesses.
+                (_, Some(guess)) => guess + guess.abs().max(0.1) * self.random.between(-0.1, 0.1) * self.drawn as f64,
+                (Draw::Zero, _) if self.drawn < CYCLE.len() => 0.0,
+                _ if is_angle && self.drawn > 0 => self.random.between(-PI, PI),
+                (Draw::Unit, _) if self.drawn == 0 => self.unit(model, unknown),
+                (Draw::Unit, _) => self.random.between(-1.0, 3.0),
+                (Draw::Zero, _) => common.min(common.recip()) * self.random.between(0.0, 1.0),
+                (Draw::Uniform, _) if range.is_finite() => self.random.between(range.low, range.high),
+                (Draw::Data | Draw::Uniform, _) => self.datum(model, unknown) * self.random.between(0.1, 1.5),
+                (Draw::Offset, _) => {
+                    let offset = self.random.about_one() * 10_f64.powf(self.random.between(-4.0, -0.5));
+                    self.datum(model, unknown) * (1.0 + offset)
+                }
+                (Draw::Opposite, _) => -self.random.between(0.5, 3.0),
+                (Draw::Common, _) => common * self.random.between(-2.0, 2.0),
+                (Draw::Wide, _) => sign * 10_f64.powf(self.random.between(-decades, decades)),
+                (Draw::Signed, _) => sign * self.datum(model, unknown) * self.random.between(0.1, 1.5),
+            };
+            self.inside(unknown, value)
+        };
+        (0..part.width()).map(value).collect()
+    }
+
+    /// Unknowns that start equal would often stay so.
+    fn unit(&mut self, model: &Evaluator, unknown: usize) -> f64 {
+        self.random.between(0.8, 1.2) * if model.part.roles[unknown].is_angle() { 0.2 } else { 1.0 }
+    }
+
+    /// A point whose unknowns are about as large as those of `centre`.
+    pub fn around(&mut self, model: &mut Evaluator, centre: &[f64]) -> Vec<f64> {
+        let (flips, spread) = (self.random.between(-0.5, 0.7), self.random.between(0.2, 2.0));
+        let value = |(unknown, &value): (usize, &f64)| {
             let sign = if self.random.between(0.0, 1.0) < flips { -1.0 } else { 1.0 };
-            let size = if *value == 0.0 { self.beside(model, unknown) } else { *value };
+            let size = if value == 0.0 { self.datum(model, unknown) } else { value };
             let drawn = match model.part.roles[unknown].in_angle && value.abs() <= PI {
                 true => self.random.between(-PI, PI),
-                false => sign * size * self.random.between(-1.5, 1.5).exp(),
+                false => sign * size * self.random.between(-spread, spread).exp(),
             };
-            *value = self.inside(unknown, drawn);
-        }
-        self.make_defined(model, &mut x);
-        x
+            self.inside(unknown, drawn)
+        };
+        centre.iter().enumerate().map(value).collect()
     }
 
-    /// About as large as some known value or literal that stands beside the unknown.
-    fn beside(&mut self, model: &Evaluator, unknown: usize) -> f64 {
+    /// The size of some known value or literal that stands beside the unknown.
+    fn datum(&mut self, model: &Evaluator, unknown: usize) -> f64 {
         let rows = model.part.holders.row(unknown).iter().take(8);
         let sizes = rows.flat_map(|&row| model.data(row).take(16));
-        let picked = sizes.map(|size| (self.random.bits(), size)).min_by_key(|&(lot, _)| lot);
-        picked.map_or(1.0, |(_, size)| size) * self.random.between(0.1, 1.5)
+        sizes.map(|size| (self.random.bits(), size)).min_by_key(|&(lot, _)| lot).map_or(1.0, |(_, size)| size)
     }
 
     fn inside(&mut self, unknown: usize, value: f64) -> f64 {
-        let Bounds { low, high } = self.bounds[unknown];
+        let Bounds { low, high } = self.ranges[unknown];
         let depth = |bound: f64| if value == 0.0 { 1e-3 } else { value.abs() }.max(0.1 * bound.abs());
-        match (low.is_finite(), high.is_finite()) {
+        let (near, sign) = if value <= low { (low, 1.0) } else { (high, -1.0) };
+        match high - low {
             _ if (low < value && value < high) || low > high => value,
-            (true, true) => low + (high - low) * self.random.between(0.05, 0.95),
-            (true, false) => low + depth(low),
-            (false, _) => high - depth(high),
+            width if width < 1e3 * depth(near) => low + width * self.random.between(0.05, 0.95),
+            _ => near + sign * depth(near),
         }
     }
 
     /// Moves the unknowns of rows that are undefined or overflow.
-    fn make_defined(&mut self, model: &mut Evaluator, x: &mut [f64]) {
+    pub fn make_defined(&mut self, model: &mut Evaluator, x: &mut [f64]) {
         let part = model.part;
         let mut budget = 4 * REDRAWS + 8 * part.height;
         for _ in 0..4 {
@@ -105,12 +166,12 @@ impl Starts {
                     }
                     budget -= 1;
                     for &unknown in part.pattern.row(row) {
-                        let value = match redraw % 4 {
+                        let value = match self.random.between(0.0, 4.0) {
                             _ if residual.is_infinite() && redraw < 8 => x[unknown] / 8.0,
                             _ if redraw < 2 => x[unknown] + 0.1 * x[unknown].abs().max(0.1) * self.random.about_one(),
-                            0 => self.random.between(0.0, 1.0),
-                            1 => self.random.about_one() * 10_f64.powf(self.random.between(-4.0, 4.0)),
-                            _ => 2.0 * self.beside(model, unknown),
+                            fraction @ ..1.0 => fraction,
+                            ..2.0 => self.random.about_one() * 10_f64.powf(self.random.between(-4.0, 4.0)),
+                            _ => self.datum(model, unknown) * self.random.between(0.2, 3.0),
                         };
                         x[unknown] = self.inside(unknown, value);
                     }

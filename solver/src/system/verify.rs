@@ -5,51 +5,56 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
+use super::enclose::{Encloser, Region};
+use super::generic;
+use super::isolation::{Isolation, isolate};
 use super::iterate::Independent;
-use super::model::{Evaluator, disturb};
+use super::model::Evaluator;
 use super::rank::{Rank, RankQuery};
 use super::snap::snap;
 use crate::linear::max_norm;
 use crate::nonlinear::{Termination, newton};
-use crate::random::Random;
-use crate::tolerances::{LEAST_SIZE, PRECISE, STAGNATION};
+use crate::tolerances::{
+    CLEAR_OF_ZERO, FADED, FAR_BEYOND, FAR_LESS, INEXACT, LOST_DIGITS, NEARBY, PLACED, PRECISE, STAGNATION,
+};
 use crate::{Node, Unary};
 
 const MAX_ROUNDS: usize = 32;
 /// How many spare rows are asked to explain their residuals.
 const MAX_EXPLAINED: usize = 8;
 
-/// The share of a point's error at which another point is clearly the better one.
-pub(super) const FAR_LESS: f64 = 1e-2;
-
-/// Below this a term is about to underflow.
-const FADED: f64 = 1e10 * LEAST_SIZE;
-
-/// A point that was verified.
-pub(super) struct Verified {
-    pub error: f64,
-    /// How large a change of each unknown is a large one.
-    pub scales: Vec<f64>,
+/// What speaks for a point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Evidence {
+    /// Krawczyk's test.
+    Isolated,
+    /// The Jacobian is regular, but the test does not apply: at a switch, a hole or the end of a domain.
+    Edge,
+    /// The Jacobian is singular: the root is multiple, or one of a family.
+    Singular,
+    /// It may be singular at the root, which the rows place only roughly.
+    NearlySingular,
 }
 
-/// Whether `point` can be taken for a better form of `x`, and not for another solution.
-pub(super) fn is_near(x: &[f64], point: &[f64]) -> bool {
-    x.iter().zip(point).all(|(old, new)| (new - old).abs() <= 0.3 * old.abs())
+/// A point that was verified.
+pub(super) struct Site {
+    pub evidence: Evidence,
+    pub error: f64,
+    /// How far each unknown may be from the root, with the free ones held.
+    pub radii: Vec<f64>,
+    /// How large a change of each unknown is a large one.
+    pub scales: Vec<f64>,
+    /// How the rank was asked for.
+    pub query: RankQuery,
 }
 
 /// Improves `x`, which has this `error`, by Newton's method on the independent rows. Returns the new error.
-pub(super) fn polish(
-    model: &mut Evaluator,
-    rank: &mut Rank,
-    x: &mut [f64],
-    mut error: f64,
-    question: RankQuery,
-) -> f64 {
+pub(super) fn polish(model: &mut Evaluator, rank: &mut Rank, x: &mut [f64], mut error: f64, query: RankQuery) -> f64 {
     let is_polished = |error: f64| error <= PRECISE / 4.0;
     if is_polished(error) {
         return error;
     }
-    let (mut setbacks, mut least, factors) = (0, f64::INFINITY, &mut Independent(rank, question));
+    let (mut setbacks, mut least, factors) = (0, f64::INFINITY, &mut Independent(rank, query));
     newton::undamped(&mut model.equations(&[]), factors, &mut x.to_vec(), MAX_ROUNDS, |rows, point, step| {
         let (new_error, left) = (snap(rows.model, point, 0.0), newton::unsettled(point, step));
         let is_settling = !rows.model.tolerates(error) && left < 0.1 * least;
@@ -70,73 +75,103 @@ pub(super) fn polish(
 
 /// Takes `x`, which has this `error`, to full precision, and leaves its rank in `rank`. `None` if it cannot be
 /// vouched for.
-pub(super) fn verify(model: &mut Evaluator, rank: &mut Rank, x: &mut [f64], error: f64) -> Option<Verified> {
-    let (rough, mut change) = (RankQuery::rough(model), vec![0.0; x.len()]);
-    let mut error = polish(model, rank, x, error, rough);
-    rank.find(model, x, rough).then_some(())?;
-    if error > PRECISE && !rank.free().is_empty() {
-        // The rows may be only ill-conditioned, with an exact solution nearby. A family would collapse instead.
+pub(super) fn verify(model: &mut Evaluator, rank: &mut Rank, x: &mut [f64], mut error: f64) -> Option<Site> {
+    let tight = RankQuery::tight(model);
+    let is_square = model.part.height == x.len();
+    let proof = (is_square && error <= INEXACT && rank.factor(model, x)).then(|| prove(model, rank, x)).flatten();
+    let is_firm = proof.as_ref().is_some_and(|proof| proof.is_firm(model));
+    let roughness = if is_firm { 0.0 } else { generic::roughness(model, rank, x) };
+    if let Some(proof) = proof.filter(|_| roughness == 0.0) {
+        return Some(isolated(model, rank, x, error, proof));
+    }
+
+    let query = RankQuery::loose(model, roughness);
+    error = polish(model, rank, x, error, query);
+    if roughness == 0.0 && model.part.height >= x.len() {
         let mut point = x.to_vec();
-        let new_error = polish(model, rank, &mut point, error, RankQuery { roughness: 0.0, ..rough });
-        if new_error < FAR_LESS * error && is_near(x, &point) {
+        let new_error = polish(model, rank, &mut point, error, tight);
+        if let Some(proof) = rank.find(model, &point, tight).then(|| prove(model, rank, &point)).flatten() {
+            x.copy_from_slice(&point);
+            return Some(isolated(model, rank, x, new_error, proof));
+        }
+        // A family would collapse instead.
+        if new_error < FAR_LESS * error && x.iter().zip(&point).all(|(old, new)| (new - old).abs() <= NEARBY * old.abs()) {
             x.copy_from_slice(&point);
             error = new_error;
         }
-        rank.find(model, x, rough).then_some(())?;
     }
-    let scales = rank.scales(model, x);
-    // What is left of the residuals, or their rounding, must not matter to the unknowns.
-    let random = &mut Random::default();
-    let linearization = &rank.linearization;
-    let doubt = |(residual, size): (&f64, &f64)| 0.1 * residual + f64::EPSILON * size * random.about_one();
-    let residuals: Vec<f64> = linearization.residuals.iter().zip(&linearization.sizes).map(doubt).collect();
-    rank.solve(&residuals, &mut change).then_some(())?;
-    let is_placed = max_norm(change.iter().zip(&scales).map(|(change, scale)| change / scale)) <= 1e-3;
+    rank.find(model, x, query).then_some(())?;
+    let (found, scales) = (isolate(model, rank, x)?, rank.scales(model, x));
+    let is_placed = found.radii.iter().zip(&scales).all(|(radius, scale)| *radius <= PLACED * scale);
+    let evidence = match rank.free().is_empty() {
+        true if found.is_proved => return Some(isolated(model, rank, x, error, found)),
+        false => is_placed.then_some(Evidence::Singular)?,
+        true if is_placed && !found.is_smooth => Evidence::Edge,
+        true => {
+            let radii: Vec<f64> = found.radii.iter().zip(&scales).map(|(a, scale)| a.min(PLACED * scale)).collect();
+            rank.find_within(model, Region { centre: x, radii: &radii }, query).then_some(())?;
+            (!rank.free().is_empty()).then_some(Evidence::NearlySingular)?
+        }
+    };
     let is_credible = rank.free().is_empty() || rank.spare().is_empty() || is_explained(model, rank, x);
-    let pattern = &model.part.pattern;
-    let is_faded = |&row: &usize| max_norm(rank.linearization.jacobian[pattern.span(row)].iter().copied()) <= FADED;
-    let has_faded = (0..model.part.height).filter(is_faded).any(|row| underflows(model, row, x));
-    // An unknown that is about to underflow has too few digits to carry a term that is not.
-    let mut entries = pattern.columns.iter().zip(&rank.linearization.jacobian);
-    let leans =
-        entries.any(|(&column, derivative)| x[column].abs() < 1e-300 && (derivative * x[column]).abs() > 1e-250);
-    (is_placed && is_credible && !has_faded && !leans).then_some(Verified { error, scales })
+    (is_credible && has_digits(model, rank, x)).then_some(Site { evidence, error, radii: found.radii, scales, query })
 }
 
-/// Whether the spare rows hold for a reason other than that the free unknowns are extreme.
+fn prove(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> Option<Isolation> {
+    rank.free().is_empty().then(|| isolate(model, rank, x))?.filter(|found| found.is_proved)
+}
+
+/// Of the points of an enclosure, that with the most zeros is the likeliest to be the root itself.
+fn isolated(model: &mut Evaluator, rank: &Rank, x: &mut [f64], mut error: f64, proof: Isolation) -> Site {
+    let (mut radii, scales) = (proof.radii, rank.scales(model, x));
+    let is_noise = |at: usize| x[at] != 0.0 && x[at].abs() <= radii[at];
+    if (0..x.len()).any(is_noise) {
+        let point: Vec<f64> = (0..x.len()).map(|at| if is_noise(at) { 0.0 } else { x[at] }).collect();
+        let new_error = model.error(&point);
+        if new_error <= error.max(INEXACT) {
+            radii.iter_mut().zip(x.iter().zip(&point)).for_each(|(radius, (old, new))| *radius += (new - old).abs());
+            x.copy_from_slice(&point);
+            error = new_error;
+        }
+    }
+    Site { evidence: Evidence::Isolated, error, radii, scales, query: RankQuery::tight(model) }
+}
+
+/// Whether the rows say something here: none is mostly rounding, as beside a 0/0, or about to underflow.
+fn has_digits(model: &mut Evaluator, rank: &Rank, x: &[f64]) -> bool {
+    let (pattern, at, encloser) = (&model.part.pattern, &rank.linearization, &mut Encloser::default());
+    let is_sharp = (0..model.part.height).all(|row| {
+        let range = encloser.residual(model, row, Region { centre: x, radii: &[] }, at);
+        let is_faded = max_norm(&at.jacobian[pattern.span(row)]) <= FADED && underflows(model, row, x);
+        !is_faded && range.high - range.low <= LOST_DIGITS * model.size(row, x).max(at.sizes[row])
+    });
+    // An unknown that is about to underflow has too few digits to carry a term that is not.
+    let mut entries = pattern.columns.iter().zip(&at.jacobian);
+    is_sharp && !entries.any(|(&column, derivative)| x[column].abs() < 1e-300 && (derivative * x[column]).abs() > 1e-250)
+}
+
+/// Whether the spare rows hold for a reason other than that the free unknowns are extreme: what is left of them is
+/// no more than rounding the known values and the literals would leave.
 fn is_explained(model: &mut Evaluator, rank: &Rank, x: &[f64]) -> bool {
     let guesses = (0..x.len()).filter_map(|unknown| model.guess(unknown));
     let data = max_norm(guesses.chain([1.0, model.largest_datum()]));
-    let is_far = max_norm(x.iter().copied()) > 1e6 * data * data;
+    let is_far = max_norm(x.iter().copied()) > FAR_BEYOND * data * data;
     let mut spare: Vec<(usize, f64)> = rank.spare().iter().map(|&row| (row, model.row_error(row, x))).collect();
     spare.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let encloser = &mut Encloser::rough(model.roughness());
     !is_far
         && spare.into_iter().take(MAX_EXPLAINED).all(|(row, _)| {
             let (mut gap, mut allowance) = (0.0, 0.0);
-            for (row, multiple) in rank.elimination.circuit(row) {
+            for (row, multiple) in rank.elimination().circuit(row) {
                 if underflows(model, row, x) {
                     return false;
                 }
+                let range = encloser.residual(model, row, Region { centre: x, radii: &[] }, &rank.linearization);
                 gap += multiple * rank.linearization.residuals[row];
-                allowance += multiple.abs() * (8.0 * leeway(model, row, x) + 8.0 * PRECISE * model.size(row, x));
+                allowance += multiple.abs() * ((range.high - range.low) / 2.0 + PRECISE * model.size(row, x));
             }
-            gap.abs() <= allowance
+            gap.abs() <= CLEAR_OF_ZERO * allowance
         })
-}
-
-/// How far a row moves when its known values and its literals are rounded.
-fn leeway(model: &mut Evaluator, row: usize, x: &[f64]) -> f64 {
-    let (roughness, residual, random) = (model.roughness(), model.residual(row, x), &mut Random::default());
-    let Some((equation, ids)) = model.part.equation(row) else { return roughness * model.size(row, x) };
-    let shifts = [(); 3].map(|()| {
-        model.load(ids, x);
-        for (value, _) in model.operands.iter_mut().zip(ids).filter(|(_, id)| id.index() >= x.len()) {
-            *value = disturb(*value, roughness, random);
-        }
-        let [left, right] = [equation.lhs(), equation.rhs()].map(|side| model.disturbed(side, roughness, 0.0, random));
-        (left - right - residual).abs()
-    });
-    shifts.into_iter().fold(0.0, f64::max)
 }
 
 /// Whether a row says nothing any more because an exponential or a hyperbolic tangent in it has run out of digits.

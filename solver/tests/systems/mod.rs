@@ -5,5 +5,6 @@ mod freedom;
 mod large;
 mod linear;
 mod nonlinear;
+mod planted;
 mod properties;
 mod sheet;
