@@ -10,7 +10,8 @@ use solver::{Interrupt, Interrupted, Inverter, Scratch};
 
 use crate::optimize::problem::Problem;
 
-const START: Start = Start { values: &[0.0; 16], errors: &[], guesses: &[], tolerance: 1e-6, more: true, work_limit: u64::MAX };
+const START: Start =
+    Start { values: &[0.0; 16], errors: &[], guesses: &[], tolerance: 1e-6, more: true, work_limit: u64::MAX };
 
 /// How often `work` calls the procedure `y = 2 + sin(x)`, and how it ends, if the flag goes up at call `last`.
 fn calls(last: usize, work: impl FnOnce(&mut Procedures, &mut Scratch)) -> (usize, Result<(), Interrupted>) {

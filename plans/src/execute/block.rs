@@ -136,8 +136,14 @@ impl<V: Opaque> RunningStep<'_, V> {
         let guess = |(unknown, declared): (_, &Option<_>)| work.guess(body, unknown, declared.as_ref(), self.registers);
         let guesses: Vec<_> = step.writes.iter().zip(&block.guesses).map(guess).collect::<Result<_>>()?;
         let Workplace { planner, caller, scratch, .. } = work;
-        let start =
-            Start { values, errors: &[], guesses: &guesses, tolerance: planner.tolerance, more, work_limit: planner.work_limit };
+        let start = Start {
+            values,
+            errors: &[],
+            guesses: &guesses,
+            tolerance: planner.tolerance,
+            more,
+            work_limit: planner.work_limit,
+        };
         let sense = self.findings.objective.map_or(Sense::Minimize, |(_, sense)| sense);
         // A program that fails for some inputs is undefined there; one that never gave a value is at fault.
         let (mut failure, mut has_run) = (None::<Fault>, false);

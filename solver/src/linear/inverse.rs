@@ -84,7 +84,8 @@ impl InverseBound {
     ) -> Option<Vec<f64>> {
         let rounding = if let Self::Explicit(explicit) = self { explicit.rounding } else { PERTURBATION };
         for (row, spread) in spreads.iter_mut().enumerate() {
-            *spread += rounding * pattern.span(row).map(|at| values[at].abs() * radii[pattern.columns[at]]).sum::<f64>();
+            *spread +=
+                rounding * pattern.span(row).map(|at| values[at].abs() * radii[pattern.columns[at]]).sum::<f64>();
         }
         let mut bound = self.magnify(factors, spreads, radii)?;
         if let Self::Explicit(explicit) = self {

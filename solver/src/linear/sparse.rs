@@ -94,7 +94,9 @@ impl SparseLu {
         for column in 0..sizes.len() {
             vector[column] += image[column];
             let carried = vector[column] + image[column];
-            magnitudes(lower, column).filter(|&(row, _)| row != column).for_each(|(row, size)| vector[row] += size * carried);
+            magnitudes(lower, column)
+                .filter(|&(row, _)| row != column)
+                .for_each(|(row, size)| vector[row] += size * carried);
         }
         for (column, &unknown) in columns.iter().enumerate().rev() {
             let pivot = magnitudes(upper, column).find(|&(row, _)| row == column).map_or(0.0, |(_, size)| size);

@@ -59,7 +59,8 @@ impl Points {
     /// All solutions of one part, each with its radii.
     pub(super) fn new(listed: Vec<(Vec<f64>, Vec<f64>)>, fixed: Vec<bool>, linear: bool, open: Directions) -> Self {
         let (points, mut radii): (Vec<_>, Vec<Vec<f64>>) = listed.into_iter().unzip();
-        for (radius, _) in radii.iter_mut().flat_map(|radii| radii.iter_mut().zip(&fixed)).filter(|(_, fixed)| !**fixed) {
+        for (radius, _) in radii.iter_mut().flat_map(|radii| radii.iter_mut().zip(&fixed)).filter(|(_, fixed)| !**fixed)
+        {
             *radius = f64::INFINITY;
         }
         let directions = if open.is_empty() { Vec::new() } else { vec![open] };

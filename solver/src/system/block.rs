@@ -32,7 +32,7 @@ impl Block {
     /// For typical values, at which laws that nearly repeat each other do.
     pub(super) fn typical(system: System) -> Self {
         let mut block = Self::prepare(system, None);
-        block.parts.iter_mut().for_each(|(part, _)| part.generic_nullity = usize::MAX.into());
+        block.parts.iter_mut().for_each(|(part, _)| part.is_typical = true);
         block
     }
 

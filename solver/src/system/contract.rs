@@ -28,7 +28,8 @@ pub(super) fn refute(model: &mut Evaluator, lead: usize, judged: &[Vec<Interval>
         let Some((mut ranges, is_turn_of_lead)) = open.pop().filter(|_| !model.is_interrupted()) else {
             return !model.is_interrupted();
         };
-        let is_inside = |ranges: &[Interval], outer: &[Interval]| ranges.iter().zip(outer).all(|(a, b)| a.hull(*b) == *b);
+        let is_inside =
+            |ranges: &[Interval], outer: &[Interval]| ranges.iter().zip(outer).all(|(a, b)| a.hull(*b) == *b);
         if contractor.contract(model, &mut ranges).is_none() || judged.iter().any(|outer| is_inside(&ranges, outer)) {
             continue;
         }
@@ -37,7 +38,8 @@ pub(super) fn refute(model: &mut Evaluator, lead: usize, judged: &[Vec<Interval>
         let width = |at: usize| ((ranges[at].high - ranges[at].low) / (1.0 + ranges[at].magnitude())).min(2.0);
         let widest = || (0..ranges.len()).filter(can_split).max_by(|&a, &b| width(a).total_cmp(&width(b)));
         let Some(at) = Some(lead).filter(|at| is_turn_of_lead && can_split(at)).or_else(widest) else { return false };
-        let (Interval { low, high }, cut) = (ranges[at], if ranges[at].low * ranges[at].high < 0.0 { 0.0 } else { middle(at) });
+        let (Interval { low, high }, cut) =
+            (ranges[at], if ranges[at].low * ranges[at].high < 0.0 { 0.0 } else { middle(at) });
         for half in [Interval { low, high: cut }, Interval { low: cut, high }] {
             ranges[at] = half;
             open.push((ranges.clone(), !is_turn_of_lead));

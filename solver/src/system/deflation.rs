@@ -63,7 +63,8 @@ pub(super) fn deflate(model: &mut Evaluator, rank: &Rank, x: &mut [f64], site: &
 fn deflated(system: &System, free: &[usize], bound: &[usize]) -> System {
     let (width, added) = (system.unknowns, free.len() * bound.len());
     let shifted = |id: &ValueId| if id.index() < width { *id } else { ValueId(id.0 + added as u32) };
-    let moved = |row: &Row<Equation>| Row { shape: row.shape.clone(), operands: row.operands.iter().map(shifted).collect() };
+    let moved =
+        |row: &Row<Equation>| Row { shape: row.shape.clone(), operands: row.operands.iter().map(shifted).collect() };
     let mut equations: Vec<_> = system.equations.iter().map(moved).collect();
     for (direction, &axis) in free.iter().enumerate() {
         for row in &system.equations {

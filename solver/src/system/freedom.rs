@@ -6,7 +6,7 @@ use super::advice::Directions;
 use super::model::Evaluator;
 use super::rank::Rank;
 use super::snap::snap_others;
-use super::verify::{Evidence, Site};
+use super::verify::{Evidence, Site, has_digits};
 use crate::linear::max_norm;
 use crate::random::Random;
 use crate::tolerances::{INEXACT, PRECISE};
@@ -97,12 +97,14 @@ fn step(model: &mut Evaluator, x: &[f64], site: &Site, heading: &[f64], fixed: &
             let size = max_norm(point.iter().copied());
             model.equations(&[]).least_squares(&mut point, Some(pinned));
             let new_error = snap_others(model, &mut point, size, &[pinned]);
-            if !(model.tolerates(new_error) && new_error <= limit) {
+            // Where the Jacobian is regular, the point is only near an isolated root.
+            let is_neighbour = model.tolerates(new_error)
+                && new_error <= limit
+                && rank.find(model, &point, site.query)
+                && (!rank.free().is_empty() || site.evidence == Evidence::NearlySingular)
+                && has_digits(model, &rank, &point);
+            if !is_neighbour {
                 least_error = least_error.min(new_error);
-                continue;
-            }
-            // A root with a regular Jacobian is another isolated one.
-            if !rank.find(model, &point, site.query) || (rank.free().is_empty() && site.evidence == Evidence::Singular) {
                 continue;
             }
             let noise = (1e3 * error.max(new_error)).min(1e-2 * stride).max(1e-10);

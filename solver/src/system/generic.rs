@@ -10,7 +10,7 @@ use crate::tolerances::TYPICAL_TOLERANCE;
 
 /// The most values for which the generic rank is sought.
 const MAX_VALUES: usize = 2000;
-const MAX_SAMPLES: usize = 4;
+const MAX_SAMPLES: usize = 6;
 
 /// What the block fixes for typical known values that admit a solution. `None` when it cannot tell.
 ///
@@ -39,7 +39,7 @@ fn typical(system: &System, scratch: &mut Scratch) -> Option<Points> {
     // Special values may fix less than typical ones, so a verdict of freedom needs a second sample.
     let (random, mut earlier) = (&mut Random::default(), None::<Points>);
     for _ in 0..MAX_SAMPLES {
-        let drawn: Vec<f64> = (0..count).map(|_| random.between(0.6, 1.4)).collect();
+        let drawn: Vec<f64> = (0..count).map(|_| typical_value(random)).collect();
         let Some(consistent) = solve(&open, &drawn) else { continue };
         let Some(points) = solve(&closed, &consistent.points[0]) else { continue };
         if !points.fixed.contains(&false) || earlier.is_some_and(|other| other.fixed == points.fixed) {
@@ -50,8 +50,22 @@ fn typical(system: &System, scratch: &mut Scratch) -> Option<Points> {
     None
 }
 
+/// How many unknowns the rows leave free at a random point with random known values, and so at every point.
+pub(super) fn nullity_anywhere(model: &mut Evaluator) -> usize {
+    let (random, part, rank) = (&mut Random::default(), model.part, &mut Rank::default());
+    let values: Vec<f64> = (0..model.start.values.len().max(part.width())).map(|_| typical_value(random)).collect();
+    model.with(part, Start { values: &values, errors: &[], ..model.start }, |model| {
+        let is_defined = part.outputs.is_empty() && rank.find(model, &values[..part.width()], RankQuery::tight(model));
+        if is_defined && !(rank.was_eliminated() && rank.elimination().is_shaky) { rank.free().len() } else { 0 }
+    })
+}
+
+fn typical_value(random: &mut Random) -> f64 {
+    random.between(0.6, 1.4)
+}
+
 /// In how many directions the solutions of the part extend for typical values; none where that cannot be told.
-pub(super) fn nullity(model: &mut Evaluator) -> usize {
+fn nullity(model: &mut Evaluator) -> usize {
     if let Some(&known) = model.part.generic_nullity.get() {
         return known;
     }
@@ -69,6 +83,8 @@ pub(super) fn roughness(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> f6
     }
     let mut free = |model: &mut Evaluator, query| if rank.find(model, x, query) { rank.free().len() } else { 0 };
     let rough = free(model, RankQuery::loose(model, roughness));
-    let is_hidden = rough > 0 && free(model, RankQuery::tight(model)) < rough && rough <= nullity(model);
+    let is_hidden = rough > 0
+        && free(model, RankQuery::tight(model)) < rough
+        && (model.part.is_typical || rough <= nullity_anywhere(model) || rough <= nullity(model));
     if is_hidden { roughness } else { 0.0 }
 }

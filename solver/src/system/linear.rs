@@ -68,7 +68,7 @@ pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
     let is_clear =
         !is_in_doubt(rank) && directions.vectors.iter().all(|vector| rank.annuls(&model.part.pattern, vector));
     // Rows that are singular only to working precision have no family.
-    if !is_clear && model.part.height >= x.len() && (model.start.values.len() <= x.len() || generic::nullity(model) == 0) {
+    if !is_clear && model.part.height >= x.len() && generic::nullity_anywhere(model) == 0 {
         return not_converged(model, x);
     }
     let fixed: Vec<bool> = (0..x.len()).map(|unknown| is_clear && !directions.moves(unknown)).collect();
@@ -251,10 +251,12 @@ fn refute(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> Option<Solved> {
             multiple * gap * forbidden_side(row.shape.comparison()) > 0.0
                 && is_linear(row.shape.boundary(), &row.operands, part.width())
         });
-        (is_proof && rank.cancels(&part.pattern, &circuit, x.len()) && !model.tolerates(gap.abs() / size)).then(|| Solved::Infeasible {
-            equations: equations.iter().map(|&(row, _)| row).collect(),
-            constraints: constraints.iter().map(|&(row, _)| row - part.height).collect(),
-            point: x.to_vec(),
+        (is_proof && rank.cancels(&part.pattern, &circuit, x.len()) && !model.tolerates(gap.abs() / size)).then(|| {
+            Solved::Infeasible {
+                equations: equations.iter().map(|&(row, _)| row).collect(),
+                constraints: constraints.iter().map(|&(row, _)| row - part.height).collect(),
+                point: x.to_vec(),
+            }
         })
     })
 }

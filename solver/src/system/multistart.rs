@@ -32,6 +32,9 @@ const GLANCE: Effort = Effort { starts: 12, work: 300_000 };
 const THOROUGH: Effort = Effort { starts: 160, work: 30_000_000 };
 /// For one without negative values.
 const NON_NEGATIVE: Effort = Effort { starts: 9, work: 10_000_000 };
+const BESIDE_GUESSES: Effort = Effort { starts: 2, work: 1_500_000 };
+/// About what a start costs that leads nowhere.
+const EVALUATIONS_PER_START: usize = 3000;
 /// For an isolated root apart from a family.
 const APART: Effort = Effort { starts: 36, work: 3_000_000 };
 /// Tearing is exact, but rounded values may let the rows hold within the tolerance where they have no root.
@@ -84,6 +87,10 @@ pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
     let mut search =
         Multistart { model, rank, found, starts: None, nearby, spent_nearby: 0, repelled: None, is_regular: None };
     search.follow_guesses();
+    if part.is_typical {
+        search.restart(OPENING, NONE);
+        return search.finish(false);
+    }
     // Among redundant rows, tearing may spend long on one that says nothing new.
     let is_redundant = part.height > part.width();
     if is_redundant && !more {
@@ -119,11 +126,7 @@ pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
             search.seek_non_negative();
         }
     }
-    if search.found.all.is_empty() {
-        let point = search.closest();
-        return Solved::NotConverged { off: search.model.off(&point), point };
-    }
-    Solved::Points(search.found.into_points(search.model, is_complete && count > 0))
+    search.finish(is_complete && count > 0)
 }
 
 fn is_clearly_empty(Bounds { low, high }: Bounds, tolerance: f64) -> bool {
@@ -138,6 +141,14 @@ fn bounding(model: &Evaluator, unknown: usize) -> Vec<usize> {
 }
 
 impl Multistart<'_, '_, '_> {
+    fn finish(mut self, is_complete: bool) -> Solved {
+        if self.found.all.is_empty() {
+            let point = self.closest();
+            return Solved::NotConverged { off: self.model.off(&point), point };
+        }
+        Solved::Points(self.found.into_points(self.model, is_complete))
+    }
+
     fn closest(&mut self) -> Vec<f64> {
         self.found.closest.take().map_or_else(|| vec![0.0; self.model.part.width()], |(_, point)| point)
     }
@@ -238,7 +249,12 @@ impl Multistart<'_, '_, '_> {
                 first
             }
             _ if has_procedures && !more => NONE,
-            _ if has_only_families && is_exact && spent <= APART.work && self.is_regular() => {
+            _ if has_only_families
+                && is_exact
+                && !self.model.part.is_typical
+                && spent <= APART.work
+                && self.is_regular() =>
+            {
                 Effort { starts: APART.starts.max(further.starts), work: APART.work }
             }
             _ if has_only_families && is_all_free => NONE,
@@ -263,7 +279,10 @@ impl Multistart<'_, '_, '_> {
             found.all.iter().all(|own| own.nature != Nature::Family && own.x.iter().any(|&value| value < 0.0))
         };
         let has_negative_guess = (0..part.width()).any(|at| self.model.guess(at).is_some_and(|guess| guess < 0.0));
-        let is_dear = !self.found.all.is_empty() && begun > NON_NEGATIVE.work;
+        // Guesses order the solutions themselves.
+        let is_led = !self.found.all.is_empty() && self.model.guessed().contains(&true);
+        let effort = if is_led { BESIDE_GUESSES } else { NON_NEGATIVE };
+        let is_dear = !self.found.all.is_empty() && part.cost * EVALUATIONS_PER_START > effort.work;
         if !is_wanted(&self.found) || has_negative_guess || is_dear || !part.outputs.is_empty() {
             return;
         }
@@ -272,8 +291,8 @@ impl Multistart<'_, '_, '_> {
         let Some(ranges) = is_possible.then(|| contract(self.model, &bounds)).flatten() else { return };
         let mut starts = Starts::new(ranges);
         while is_wanted(&self.found)
-            && starts.drawn < NON_NEGATIVE.starts
-            && self.model.work - begun <= NON_NEGATIVE.work
+            && starts.drawn < effort.starts
+            && self.model.work - begun <= effort.work
             && !self.model.is_interrupted()
         {
             let (start, _) = starts.next(self.model);

@@ -31,7 +31,9 @@ pub(super) struct Part {
     pub singletons: Vec<Singleton>,
     /// About how much work it is to evaluate every row.
     pub cost: usize,
-    /// See [`generic::nullity`](super::generic::nullity).
+    /// Whether it is solved only as a sample of its laws, from a random guess.
+    pub is_typical: bool,
+    /// In how many directions its solutions extend for typical values, once that was asked.
     pub generic_nullity: OnceLock<usize>,
     balanced: OnceLock<Box<Part>>,
     /// From nothing, and from the unknowns that had guesses when one was first needed.
@@ -83,6 +85,7 @@ impl Part {
             height,
             outputs,
             is_linear,
+            is_typical: false,
             generic_nullity: OnceLock::new(),
             balanced: OnceLock::new(),
             sequences: Default::default(),

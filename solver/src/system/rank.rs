@@ -95,7 +95,8 @@ impl Rank {
     fn perturb(&mut self, model: &mut Evaluator, Region { centre: x, radii }: Region, query: RankQuery) {
         let (part, random, mut deviations) = (model.part, &mut Random::default(), Vec::new());
         let rounded: Vec<f64> = x.iter().map(|value| PERTURBATION * value.abs()).collect();
-        let region = Region { centre: x, radii: if part.is_linear || !part.outputs.is_empty() { &[] } else { &rounded } };
+        let region =
+            Region { centre: x, radii: if part.is_linear || !part.outputs.is_empty() { &[] } else { &rounded } };
         Encloser::default().deviations(model, region, &self.linearization, |_| false, &mut deviations);
         self.entries.clear();
         self.entries.extend(self.linearization.jacobian.iter().zip(deviations).map(|(&value, deviation)| {
@@ -112,7 +113,11 @@ impl Rank {
         let (mut point, mut shadow) = (Vec::new(), Linearization::default());
         for sample in 0..SAMPLES {
             // The first two move each unknown to opposite sides, so that a kink shows.
-            let (side, signs) = if sample < 2 { (1.0 - 2.0 * sample as f64, &mut Random::default()) } else { (1.0, &mut random.clone()) };
+            let (side, signs) = if sample < 2 {
+                (1.0 - 2.0 * sample as f64, &mut Random::default())
+            } else {
+                (1.0, &mut random.clone())
+            };
             point.clear();
             point.extend((0..x.len()).map(|at| x[at] + side * signs.about_one() * reach(at)));
             let known = model.start.values.iter().skip(x.len());
@@ -133,7 +138,8 @@ impl Rank {
         let Some(radii) = method.solution(&mut self.factors, &vec![0.0; x.len()], &sizes, x.len()) else {
             return false;
         };
-        let spread = |row: usize| pattern.span(row).map(|at| self.entries[at].spread() * radii[pattern.columns[at]]).sum();
+        let spread =
+            |row: usize| pattern.span(row).map(|at| self.entries[at].spread() * radii[pattern.columns[at]]).sum();
         let spreads = (0..x.len()).map(spread).collect();
         let misses = method.defect(&mut self.factors, pattern, jacobian, spreads, &radii);
         misses.is_some_and(|misses| misses.iter().zip(&radii).all(|(miss, radius)| *miss <= REGULAR * radius))

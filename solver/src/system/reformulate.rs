@@ -108,7 +108,8 @@ impl<'m, 'a, 'p> Logarithmic<'m, 'a, 'p> {
         let is_logarithm: Vec<bool> = ranges.iter().zip(&*x).map(|(range, &x)| range.low >= 0.0 && x > 0.0).collect();
         let mut bounds = bounds.to_vec();
         for at in (0..x.len()).filter(|&at| is_logarithm[at]) {
-            (x[at], bounds[at]) = (x[at].ln(), Bounds { low: bounds[at].low.max(0.0).ln(), high: bounds[at].high.ln() });
+            (x[at], bounds[at]) =
+                (x[at].ln(), Bounds { low: bounds[at].low.max(0.0).ln(), high: bounds[at].high.ln() });
         }
         let mut problem = Self { rows, is_logarithm, bounds, point: x.to_vec() };
         iterate(&mut problem, x);

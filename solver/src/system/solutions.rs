@@ -134,7 +134,8 @@ impl Solutions {
         let has_family = self.has(Nature::Family) && self.has(Nature::Simple);
         let has_root = self.has(Nature::Simple) || self.has(Nature::Singular);
         let mut solutions = self.all;
-        solutions.retain(|own| !(own.nature == Nature::Touch && has_root || own.nature == Nature::Family && has_family));
+        solutions
+            .retain(|own| !(own.nature == Nature::Touch && has_root || own.nature == Nature::Family && has_family));
         let width = model.part.width();
         let fixed: Vec<bool> = (0..width).map(|at| solutions.iter().all(|solution| solution.fixed[at])).collect();
         let counted = || (0..width).filter(|&unknown| fixed[unknown]);
@@ -153,7 +154,8 @@ impl Solutions {
         let is_unique = !fixed.contains(&false);
         let mut listed: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
         for Solution { x, site, .. } in solutions {
-            let is_same = |other: &[f64]| counted().all(|at| (x[at] - other[at]).abs() <= SAME_FAMILY * site.scales[at]);
+            let is_same =
+                |other: &[f64]| counted().all(|at| (x[at] - other[at]).abs() <= SAME_FAMILY * site.scales[at]);
             if is_unique || !listed.iter().any(|(other, _)| is_same(other)) {
                 listed.push((x, site.radii));
             }
@@ -204,7 +206,10 @@ fn violated(model: &mut Evaluator, rank: &Rank, x: &[f64], site: &Site) -> Optio
         model.breaks(constraint, x)
             || match is_proved {
                 true if site.error > INEXACT => false,
-                true => is_strict(model, constraint) && encloser.residual(model, row, region, &rank.linearization).contains(0.0),
+                true => {
+                    is_strict(model, constraint)
+                        && encloser.residual(model, row, region, &rank.linearization).contains(0.0)
+                }
                 // Beside a family that is cut off, the rows hold to rounding for some way.
                 false => is_on_boundary(model, constraint, x),
             }

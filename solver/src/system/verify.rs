@@ -11,7 +11,7 @@ use super::isolation::{Isolation, isolate};
 use super::iterate::Independent;
 use super::model::Evaluator;
 use super::rank::{Rank, RankQuery};
-use super::snap::snap;
+use super::snap::{drop_faint, snap};
 use crate::linear::max_norm;
 use crate::nonlinear::{Termination, newton};
 use crate::tolerances::{
@@ -95,11 +95,14 @@ pub(super) fn verify(model: &mut Evaluator, rank: &mut Rank, x: &mut [f64], mut 
             return Some(isolated(model, rank, x, new_error, proof));
         }
         // A family would collapse instead.
-        if new_error < FAR_LESS * error && x.iter().zip(&point).all(|(old, new)| (new - old).abs() <= NEARBY * old.abs()) {
+        if new_error < FAR_LESS * error
+            && x.iter().zip(&point).all(|(old, new)| (new - old).abs() <= NEARBY * old.abs())
+        {
             x.copy_from_slice(&point);
-            error = new_error;
         }
     }
+    // An iteration nears a multiple root at zero until its terms underflow.
+    error = drop_faint(model, x, &[]);
     rank.find(model, x, query).then_some(())?;
     let (found, scales) = (isolate(model, rank, x)?, rank.scales(model, x));
     let is_placed = found.radii.iter().zip(&scales).all(|(radius, scale)| *radius <= PLACED * scale);
@@ -138,7 +141,7 @@ fn isolated(model: &mut Evaluator, rank: &Rank, x: &mut [f64], mut error: f64, p
 }
 
 /// Whether the rows say something here: none is mostly rounding, as beside a 0/0, or about to underflow.
-fn has_digits(model: &mut Evaluator, rank: &Rank, x: &[f64]) -> bool {
+pub(super) fn has_digits(model: &mut Evaluator, rank: &Rank, x: &[f64]) -> bool {
     let (pattern, at, encloser) = (&model.part.pattern, &rank.linearization, &mut Encloser::default());
     let is_sharp = (0..model.part.height).all(|row| {
         let range = encloser.residual(model, row, Region { centre: x, radii: &[] }, at);
@@ -147,7 +150,8 @@ fn has_digits(model: &mut Evaluator, rank: &Rank, x: &[f64]) -> bool {
     });
     // An unknown that is about to underflow has too few digits to carry a term that is not.
     let mut entries = pattern.columns.iter().zip(&at.jacobian);
-    is_sharp && !entries.any(|(&column, derivative)| x[column].abs() < 1e-300 && (derivative * x[column]).abs() > 1e-250)
+    is_sharp
+        && !entries.any(|(&column, derivative)| x[column].abs() < 1e-300 && (derivative * x[column]).abs() > 1e-250)
 }
 
 /// Whether the spare rows hold for a reason other than that the free unknowns are extreme: what is left of them is

@@ -111,7 +111,14 @@ impl Problem {
     }
 
     fn start<'a>(&'a self, values: &'a [f64], more: bool) -> Start<'a> {
-        Start { values, errors: &[], guesses: &self.guesses, tolerance: self.tolerance, more, work_limit: self.work_limit }
+        Start {
+            values,
+            errors: &[],
+            guesses: &self.guesses,
+            tolerance: self.tolerance,
+            more,
+            work_limit: self.work_limit,
+        }
     }
 
     /// Optimizes the first unknown.

@@ -90,8 +90,7 @@ fn only_what_the_rank_fixes_is_fixed() {
 fn rounded_givens_change_neither_rank_nor_consistency() {
     let projections = "a = b*cos(r) + c*cos(q); b = a*cos(r) + c*cos(p); c = a*cos(q) + b*cos(p); a > 0";
     assert_fixed(&[
-        ("k*x + y = 1; x + 3*y = 3", "k=0.3333333", "x y"),
-        ("k*x + y = 1; x + 3*y = 3", "k=1/3", ""),
+        ("k*x + y = 1; x + 3*y = 3", "k=0.3333333", ""),
         (projections, "p=0.9 q=1.3 r=0.9415927", ""),
         ("x + y = s; x - y = d; 3*x = t", "s=1 d=-0.3333333 t=1", "x y"),
         ("x + y = s; x - y = d; y = 0", "s=1.0000001 d=1", "x y"),

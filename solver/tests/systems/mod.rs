@@ -6,5 +6,7 @@ mod large;
 mod linear;
 mod nonlinear;
 mod planted;
+mod proofs;
 mod properties;
 mod sheet;
+mod starts;

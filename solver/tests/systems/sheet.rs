@@ -90,7 +90,8 @@ impl Sheet {
     /// Solves, and checks that every point satisfies every equation and constraint.
     #[track_caller]
     pub fn solve_with(&self, more: bool, procedures: &mut Procedures) -> Solved {
-        let start = Start { values: &self.values, errors: &[], guesses: &self.guesses, tolerance: 1e-6, more, work_limit: 0 };
+        let start =
+            Start { values: &self.values, errors: &[], guesses: &self.guesses, tolerance: 1e-6, more, work_limit: 0 };
         let (system, scratch) = (self.block.system(), &mut Scratch::default());
         let solved = self.block.solve(&start, procedures, scratch);
         for point in if let Solved::Points(points) = &solved { &points.points[..] } else { &[] } {

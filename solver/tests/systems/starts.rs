@@ -1,0 +1,41 @@
+//! Starts that use the model. Digits that have no closed form are from mpmath.
+
+use super::sheet::*;
+
+#[test]
+fn unknowns_without_a_guess_start_from_their_formulas() {
+    let rows = "s = x^2 + y^2; t = x^3 - y^3 + y; s*x + t*y = 1045; s*t = 17861";
+    assert_best(&[(rows, "x~7 y~2", "x=7 y=2 s=53 t=337")]);
+}
+
+#[test]
+fn a_long_loop_is_torn() {
+    // Each value is a million times the last, so no start of one size is near.
+    let chain = joined(11, ";", |i| format!("x{} = 1e6*x{i}^1.01 + x1", i + 1));
+    let last = (0..11).fold(2.0_f64, |x, _| 1e6 * x.powf(1.01) + 2.0);
+    assert_best(&[(&format!("{chain}; x1 + ln(x12) = 2 + ln(k)"), &format!("k={last:e}"), "x1=2")]);
+}
+
+#[test]
+fn scales_come_from_the_givens() {
+    let growth = joined(3, ";", |i| format!("n{i} = top/(1 + exp(-r*(t{i} - mid)))"));
+    assert_best(&[(&growth, "t1=1950 t2=1975 t3=2000 n1=200 n2=500 n3=800", "top=1000 mid=1975 r=ln(4)/25")]);
+}
+
+#[test]
+fn trace_species_are_found_with_no_guess_and_none_is_negative() {
+    assert_best(&[
+        (
+            "h*oh = 1e-14; h*a1 = 7.1e-3*a0; h*a2 = 6.3e-8*a1; h*a3 = 4.5e-13*a2; a0 + a1 + a2 + a3 = 0.1;
+             h + 0.15 = oh + a1 + 2*a2 + 3*a3",
+            "",
+            "h=6.2999914206681e-8 a3=3.5714072667949e-7",
+        ),
+        (
+            "h2^2*o2 = 1e-38*w^2*n; oh^2 = 1e-6*h2*o2; h^2 = 1e-33*h2*n; 2*w + 2*h2 + oh + h = 2; w + 2*o2 + oh = 1.2;
+             n = w + h2 + o2 + oh + h",
+            "",
+            "h2=3.3166247903559e-19 oh=1.8211602868376e-13 h=1.9100490227718e-26",
+        ),
+    ]);
+}
