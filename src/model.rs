@@ -149,6 +149,16 @@ impl Model {
         self.engine.layout(self.class(class)?).map_err(|fault| self.error(&fault))
     }
 
+    /// The same where the units of `names` fix the dimensions that are open.
+    #[cfg(feature = "cli")]
+    pub(crate) fn measured(
+        &self,
+        layout: &Arc<runtime::Layout>,
+        names: &[String],
+    ) -> Result<Arc<runtime::Layout>, Error> {
+        self.engine.measured(layout.clone(), self.scope, names).map_err(|fault| self.error(&fault))
+    }
+
     pub(crate) fn error(&self, fault: &Fault) -> Error {
         let reason = self.engine.cancellation().reason_for(fault);
         Error::new(reason.as_ref().unwrap_or(fault), self.engine.catalog().sources())

@@ -10,13 +10,15 @@ use std::sync::{Arc, Weak};
 /// Which components of a class are given, and which are asked for; see [`Model::query`].
 ///
 /// A name may be deep (`engine.shaft.speed`), and may carry a unit (`speed[mph]`) in which its numbers
-/// are then read or written. Otherwise they are in its declared unit.
+/// are then read or written. Otherwise they are in its declared unit. The unit of a given also fixes the dimension of a
+/// plain number that the laws leave open.
 #[derive(Clone)]
 #[must_use]
 pub struct Query {
     model: Model,
     class: String,
     givens: Vec<String>,
+    measured: Vec<String>,
     cleared: Vec<String>,
     goals: Option<Vec<String>>,
     guesses: Vec<(String, f64)>,
@@ -30,8 +32,8 @@ fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> impl Iterator<Item
 impl Model {
     /// A query of the class called `name` or `package.name`, with nothing given yet.
     pub fn query(&self, class: &str) -> Query {
-        let (givens, cleared, goals, guesses, objective) = Default::default();
-        Query { model: self.clone(), class: class.to_owned(), givens, cleared, goals, guesses, objective }
+        let (givens, measured, cleared, goals, guesses, objective) = Default::default();
+        Query { model: self.clone(), class: class.to_owned(), givens, measured, cleared, goals, guesses, objective }
     }
 }
 
@@ -86,6 +88,7 @@ impl Query {
     fn question(&self) -> Result<Question, Error> {
         Ok(Question {
             scope: Some(self.model.scope),
+            measured: self.measured.clone(),
             cleared: self.cleared.clone(),
             guesses: self.guesses.clone(),
             objective: self.objective.clone(),
@@ -103,6 +106,11 @@ impl Query {
 impl Query {
     pub(crate) fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// Has the units of these names fix open dimensions, whether they are given or not.
+    pub(crate) fn measuring(self, measured: Vec<String>) -> Self {
+        Self { measured, ..self }
     }
 
     pub(crate) fn given_names(&self) -> &[String] {

@@ -197,8 +197,9 @@ impl Catalog {
                     model.take_units(&specimen);
                 }
             } else if let Some(joins) = joins {
-                model.units = dimensions::infer(&model, &joins, &self.sources, &self.limits)?;
+                model.units = dimensions::infer(&model, &joins, &unfolding.dimensions, &self.sources, &self.limits)?;
             }
+            model.add_floors();
             Ok(model)
         })
     }

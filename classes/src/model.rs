@@ -67,8 +67,20 @@ pub struct Guess {
     pub(crate) span: Span,
 }
 
-/// The paths of the components of recursive classes that are to be laid out, and not left folded.
-pub type Unfolding = std::collections::BTreeSet<Vec<Segment>>;
+/// What a query adds to a class for its layout.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Unfolding {
+    /// The paths of the components of recursive classes that are to be laid out, and not left folded.
+    pub parts: std::collections::BTreeSet<Vec<Segment>>,
+    /// Dimensions for plain numbers. Each counts only if the laws and those before it have left its number open.
+    pub dimensions: Vec<(Vec<Segment>, crate::Dimension)>,
+}
+
+impl Unfolding {
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
 
 /// The flat form of a class.
 ///

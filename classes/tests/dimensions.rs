@@ -169,7 +169,7 @@ fn sound_laws_of_temperatures_and_angles_pass() {
         "t * q ^ ((1 - x) / x) - u * 2 [J] ^ ((1 - x) / x) = 0",
         "y = way ^ x / 1 [km] ^ x",
     ] {
-        assert_eq!(model(&with(law)).relation_count(), 1, "{law}");
+        assert!(!model(&with(law)).relation(0).law.is_absolute_zero(), "{law}");
     }
 }
 

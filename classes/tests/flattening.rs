@@ -122,7 +122,12 @@ fn a_recursive_component_is_one_slot_with_typed_reaches() {
 #[test]
 fn an_unfolded_component_brings_its_own_laws() {
     let (catalog, loaded) = load(CHAIN);
-    let model = catalog.flatten(catalog.classes(loaded.scope, false)[0], &Unfolding::from([segments("tail")])).unwrap();
+    let model = catalog
+        .flatten(
+            catalog.classes(loaded.scope, false)[0],
+            &Unfolding { parts: [segments("tail")].into(), ..Unfolding::new() },
+        )
+        .unwrap();
     assert_eq!(relations(&model), ["n tail.tail.n", "tail.n tail.tail.tail.n"]);
     assert!(model.reaches().iter().all(|&(_, base, _)| base == slot(&model, "tail.tail")));
 }

@@ -45,8 +45,8 @@ impl Planner {
                 let path = path_of(&own, holder);
                 if let Some(held) = part(&object, &path)? {
                     let path = [&prefix[..], &path].concat();
-                    unfolding.extend((1..=path.len()).map(|length| path[..length].to_vec()));
-                    if path.len() > MOST_GUESSED || unfolding.len() > 1_000_000 {
+                    unfolding.parts.extend((1..=path.len()).map(|length| path[..length].to_vec()));
+                    if path.len() > MOST_GUESSED || unfolding.parts.len() > 1_000_000 {
                         return Err(too_deep(&layout));
                     }
                     rest.push((path, held, self.layout(class)?));
@@ -67,7 +67,7 @@ impl Planner {
                 let mut node = NodeId::ROOT;
                 for (depth, segment) in path.iter().enumerate() {
                     if layout.is_folded(node) {
-                        unfolding.extend([path[..depth].to_vec(), layout.model.path(node)]);
+                        unfolding.parts.extend([path[..depth].to_vec(), layout.model.path(node)]);
                     }
                     let Some(child) = layout.model.child(node, segment) else { break };
                     node = child;
@@ -112,7 +112,7 @@ impl Planner {
                 return Err(too_deep(&layout));
             }
             let mut unfolding = layout.unfolding.clone();
-            unfolding.extend(live.iter().map(|&holder| path_of(&layout, holder)));
+            unfolding.parts.extend(live.iter().map(|&holder| path_of(&layout, holder)));
             layout = self.laid_out(layout.model.class(), unfolding, layout.sizing.clone())?;
         }
     }

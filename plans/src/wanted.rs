@@ -1,9 +1,11 @@
 //! The components that a question names, with their units.
 
+use crate::Planner;
 use crate::fault::{Fault, Result, Status};
 use crate::layout::{Layout, read_indices, read_path};
 use crate::logic::{Applied, Meaning};
-use classes::{NodeId, ScopeId, Shape, SlotId, Type, Unit};
+use classes::ast::Segment;
+use classes::{NodeId, ScopeId, Shape, SlotId, Type, Unfolding, Unit};
 use solver::{Equation, Scratch};
 use std::sync::Arc;
 
@@ -57,7 +59,8 @@ impl Wanted {
                     .with_help(format!("use {} for a step of {text}", unit.difference())));
             }
             None if !unit.dimension().is_none() => {
-                let help = format!("give a plain number, or declare it as `{name}: num [{text}]`");
+                let help =
+                    format!("leave the unit out, or give the other values theirs, or declare `{name}: num [{text}]`");
                 return Err(usage(format!(
                     "`{name}` is a plain number, but {text} measures {}",
                     unit.dimension().describe()
@@ -75,6 +78,32 @@ impl Wanted {
 
     pub fn in_si(&self, number: f64) -> f64 {
         self.unit.as_ref().map_or(number, |unit| unit.to_si(number))
+    }
+}
+
+impl Planner {
+    /// The layout in which plain numbers of open dimension have those of the units that `names` are written with.
+    pub fn measured<'n>(
+        &self,
+        layout: Arc<Layout>,
+        scope: Option<ScopeId>,
+        names: impl IntoIterator<Item = &'n String>,
+    ) -> Result<Arc<Layout>> {
+        let dimension = |written: &String| {
+            let (name, text) = split_unit(written);
+            let unit = layout.catalog.unit(scope.unwrap_or(layout.class().scope()), text?, None).ok()?;
+            let mut path = read_path(name);
+            while path.pop_if(|last| matches!(last, Segment::Index(_))).is_some() {}
+            let has_unit =
+                layout.model.find(NodeId::ROOT, &path).is_some_and(|node| layout.model.node_unit(node).is_some());
+            (!has_unit && !unit.dimension().is_none()).then(|| (path, unit.dimension().clone()))
+        };
+        let mut dimensions: Vec<_> = names.into_iter().filter_map(dimension).collect();
+        if dimensions.is_empty() {
+            return Ok(layout);
+        }
+        dimensions.dedup();
+        self.laid_out(layout.model.class(), Unfolding { dimensions, ..layout.unfolding.clone() }, layout.sizing.clone())
     }
 }
 

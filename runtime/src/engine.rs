@@ -184,6 +184,11 @@ impl Engine {
         found
     }
 
+    /// The layout in which the units of `names`, such as `radius[cm]`, fix the dimensions that are open.
+    pub fn measured(&self, layout: Arc<Layout>, scope: ScopeId, names: &[String]) -> Result<Arc<Layout>> {
+        self.planner.measured(layout, Some(scope), names)
+    }
+
     /// The errors that show only when a class is laid out. One that is too large is passed over.
     pub fn check_layout(&self, class: ClassId) -> Option<Diagnostic> {
         let fault = self.layout(class).and_then(|layout| self.init_codes(&layout).map(drop)).err()?;

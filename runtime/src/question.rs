@@ -19,6 +19,8 @@ pub struct Question {
     pub scope: Option<ScopeId>,
     /// Names, such as `a` or `part.x`. Here and below, `v[km/h]` overrides the declared unit.
     pub givens: Vec<String>,
+    /// Names whose units fix open dimensions, as those of the givens do.
+    pub measured: Vec<String>,
     /// Components whose initial values are to be left out.
     pub cleared: Vec<String>,
     /// `None` asks for all that can be computed.
@@ -29,7 +31,16 @@ pub struct Question {
 
 impl Question {
     pub fn new(class: ClassId, givens: Vec<String>, goals: Option<Vec<String>>) -> Self {
-        Self { class, scope: None, givens, cleared: Vec::new(), goals, guesses: Vec::new(), objective: None }
+        Self {
+            class,
+            scope: None,
+            givens,
+            measured: Vec::new(),
+            cleared: Vec::new(),
+            goals,
+            guesses: Vec::new(),
+            objective: None,
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use runtime::{Layout, Wanted};
 use std::sync::Arc;
 use tables::heading::Heading;
 use tables::numeral::Custom;
-use tables::{Batch, cell};
+use tables::{Batch, Reader, cell};
 
 pub(super) struct Component {
     /// With its unit, as a query takes it.
@@ -86,6 +86,19 @@ pub(super) fn identify(
         }
     };
     headings.iter().zip(&namings).map(identify).collect()
+}
+
+/// A column of a plain number takes the unit of its first value, if that has a dimension, and says so in its title.
+pub(super) fn adopt_units(names: &Names, input: &mut Reader, identities: &mut [Option<String>], sample: &Batch) {
+    for (at, (name, heading)) in identities.iter_mut().zip(&mut input.headings).enumerate() {
+        let Some(name) = name.as_mut().filter(|name| names.is_plain(name)) else { continue };
+        let first = sample.rows().map(|row| tables::text(row.cell(at))).find(|cell| !cell::is_blank(cell));
+        let unit = first.and_then(|cell| cell::amount(&cell, input.custom).ok()?.unit);
+        if let Some(unit) = unit.filter(|unit| names.may_have(name, unit)) {
+            *name = format!("{name}[{unit}]");
+            heading.title = format!("{} [{unit}]", heading.title);
+        }
+    }
 }
 
 pub(super) fn refuse_twins(columns: &[Column]) -> Result<(), Error> {

@@ -89,12 +89,20 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    pub fn new(request: Request, names: &Names, mut input: Option<Reader>) -> Result<Self, Error> {
-        let (mut columns, mut notes, mut first) = (Vec::new(), Vec::new(), Batch::default());
-        let layout = names.layout.clone();
+    pub fn new(mut request: Request, names: &Names, mut input: Option<Reader>) -> Result<Self, Error> {
+        let (mut columns, mut notes, mut first, mut identities) =
+            (Vec::new(), Vec::new(), Batch::default(), Vec::new());
         if let Some(input) = &mut input {
             (notes, first) = (std::mem::take(&mut input.notes), input.read()?);
-            let identities = columns::identify(&request, names, &input.headings, &mut notes)?;
+            identities = columns::identify(&request, names, &input.headings, &mut notes)?;
+            columns::adopt_units(names, input, &mut identities, &first);
+        }
+        let swept = request.sweeps.iter().map(|sweep| &sweep.name);
+        let measured: Vec<_> =
+            request.query.given_names().iter().chain(identities.iter().flatten()).chain(swept).cloned().collect();
+        let layout = request.model.measured(&names.layout, &measured)?;
+        request.query = request.query.measuring(measured);
+        if let Some(input) = &input {
             for (heading, name) in input.headings.iter().cloned().zip(identities) {
                 let component = name.map(|name| Component::new(&request.model, &layout, &name, input.custom));
                 columns.push(Column { heading, component: component.transpose()? });

@@ -1,7 +1,7 @@
 //! Which component a title names, and in which unit.
 
-use crate::{Error, Model};
-use classes::{NodeId, Unit};
+use crate::{Error, Model, givens};
+use classes::{NodeId, Type, Unit};
 use hashbrown::HashMap;
 use runtime::Layout;
 use std::sync::Arc;
@@ -90,13 +90,27 @@ impl Names {
         }
     }
 
-    fn fits(&self, name: &str, unit: &str, notation: Notation) -> bool {
-        match (notation, self.unit(unit), self.declared(name)) {
+    fn fits(&self, name: &str, text: &str, notation: Notation) -> bool {
+        match (notation, self.unit(text), self.declared(name)) {
             (Notation::Square, ..) | (Notation::Round, Some(_), _) => true,
             (_, None, _) => false,
             (_, Some(unit), Some(own)) => own.dimension() == unit.dimension(),
-            (_, Some(unit), None) => unit.dimension().is_none() && !unit.is_one(),
+            (_, Some(unit), None) if unit.dimension().is_none() => !unit.is_one(),
+            // With no dimension to go by, `x_t`, `flow_in` and `width_min` are names of their own.
+            (Notation::Suffix, ..) if name.chars().count() < SHORTEST_WORD || matches!(text, "in" | "min") => false,
+            _ => self.may_have(name, text),
         }
+    }
+
+    /// Whether a component is a number that has no unit.
+    pub(super) fn is_plain(&self, name: &str) -> bool {
+        givens::class_of(&self.layout, name) == Some(&Type::Num) && self.declared(name).is_none()
+    }
+
+    /// Whether the laws leave a plain number free to be in a unit that has a dimension.
+    pub(super) fn may_have(&self, name: &str, unit: &str) -> bool {
+        let measured = self.model.measured(&self.layout, &[format!("{name}[{unit}]")]).ok();
+        measured.zip(self.node(name)).is_some_and(|(layout, node)| layout.model.node_unit(node).is_some())
     }
 
     pub(super) fn naming<'n>(&'n self, title: &'n str) -> Option<Naming<'n>> {

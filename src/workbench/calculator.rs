@@ -48,6 +48,8 @@ pub(super) fn machine(model: &Model) -> Machine {
 pub(super) struct Filled<'s> {
     sheet: &'s Sheet,
     model: Model,
+    /// That of the form, in which no given has fixed a dimension.
+    plain: Arc<Layout>,
     pub layout: Arc<Layout>,
     /// Each is named with its unit.
     pub givens: Vec<givens::Given>,
@@ -58,8 +60,11 @@ pub(super) struct Filled<'s> {
 
 impl<'s> Filled<'s> {
     fn read(source: &Source, sheet: &'s Sheet) -> Result<Self, Error> {
-        let (model, layout) = sheet.choice.open(source)?;
-        let mut filled = Self { sheet, model, layout, givens: Vec::new(), cleared: Vec::new(), faults: Vec::new() };
+        let (model, plain) = sheet.choice.open(source)?;
+        let typed = sheet.givens.iter().filter_map(|(name, text)| givens::read(&model, &plain, name, text).ok());
+        let layout = model.measured(&plain, &typed.map(|given| given.name).collect::<Vec<_>>())?;
+        let mut filled =
+            Self { sheet, model, plain, layout, givens: Vec::new(), cleared: Vec::new(), faults: Vec::new() };
         for (name, text) in &sheet.givens {
             match filled.given(name, text) {
                 Ok(given) if given.value == Value::Nil => filled.cleared.push(name.clone()),
@@ -114,8 +119,18 @@ impl<'s> Filled<'s> {
             .runner_with(machine(&self.model))
     }
 
+    fn is_plain(&self, name: &str) -> bool {
+        Wanted::new(&self.plain, None, name).is_ok_and(|wanted| wanted.unit.is_none())
+    }
+
     fn shown(&self, goal: &Wanted, value: &Value) -> Result<String, Error> {
         let text = match (value, self.wanted(&self.with_unit(&goal.name))?.unit) {
+            // The field has no unit to show.
+            (Value::Number(number), Some(unit))
+                if !self.sheet.units.contains_key(&goal.name) && self.is_plain(&goal.name) =>
+            {
+                Some(format!("{} {unit}", runtime::show_number(*number)))
+            }
             (Value::Number(number), to) => Some(convert(*number, goal.unit.as_deref(), to.as_deref()))
                 .filter(|number| number.is_finite())
                 .map(runtime::show_number),

@@ -115,7 +115,7 @@ pub(super) fn describe(source: &Source, choice: &Choice) -> Result<Json, Error> 
     let spans = layout
         .theory()
         .axioms()
-        .filter_map(|(axiom, _)| Some(layout.law(axiom)?.span))
+        .filter_map(|(axiom, _)| Some(layout.law(axiom).filter(|law| !law.is_absolute_zero())?.span))
         .filter(|span| seen.insert(*span));
     let law = |span: Span| {
         let words: Vec<_> = catalog.sources().text(span).split_whitespace().collect();

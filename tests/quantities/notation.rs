@@ -80,3 +80,33 @@ fn a_plain_number_in_an_inferred_unit_gets_a_note() {
 fn plus_minus_is_told_to_be_a_difference() {
     compute("class A { var x, y: num; rel y = 2 * x; }", "A x=50+-0.1").has("y", 99.8).says("is written `50+/-0.1`");
 }
+
+#[test]
+fn a_quantity_fixes_an_open_dimension_for_its_query() {
+    let ask = |query: &str| nut("", &format!("compute {query} --json"));
+    let triangle = ask("geometry Triangle 'a=3 cm' 'b=40 mm' 'gamma=90 deg'");
+    triangle.has("c", 0.05).has("area", 6e-4);
+    assert_eq!(triangle.json()["units"], serde_json::json!({ "c": "m", "area": "m^2", "perimeter": "m" }));
+    ask("geometry Triangle 'a=3 cm' b=0.04 c=0.05").says("`b` has no declared unit");
+    ask("geometry Triangle 'a=3 cm' 'b=4 s' c=5").is("error").says("`b` is a length");
+    ask("geometry Triangle a=3 b=4 'gamma=1 m'").is("error").says("`gamma` is a plain number");
+    ask("geometry Circle radius=3 --find area[cm^2]").is("error");
+    let area = "use calculus; class A { var k: num; i: Integral lo := 0; rel i.y = k * i.x; }";
+    compute(area, "A 'k=2 N/mm' 'i.hi=10 cm' --find i.value[J]").has("i.value", 10.0);
+    let lag = "use dynamics; class L { super Adaptive; var x: Lag start := 0; goal: num; rel x.input = goal; }";
+    let reached = compute(lag, "L 'goal=5 V' 'x.tau=100 ms' 'duration=0.2 s' --find x.final[mV]").number("x.final");
+    assert!((reached / (5000.0 * (1.0 - (-2f64).exp())) - 1.0).abs() < 1e-8);
+    let sum = "class S { var xs: array of num; total: num; rel total = sum(x for x in xs); }";
+    compute(sum, "S xs[cm]=[1,2,3] --find total").has("total", 0.06);
+}
+
+#[test]
+fn no_temperature_lies_below_absolute_zero() {
+    let glow = "class G { var t: num [degC]; ts: array 2 of num [degF]; rise: num [K]; e: num [K^2];
+        rel e = t ^ 2; e = rise ^ 2; for i := 1 to 2 do e = ts[i] ^ 2 od; }";
+    let count = |goal: &str| {
+        compute(glow, &format!("G e=90000 --all --find {goal}")).json()["solutions"].as_array().unwrap().len()
+    };
+    assert_eq!([count("t"), count("ts"), count("rise")], [1, 1, 2]);
+    compute(glow, "G t=-300 --find e").is("contradictory").says("`t >= 0 [K]`");
+}

@@ -99,7 +99,7 @@ fn the_usual_marks_of_a_missing_value_are_blanks_but_not_among_texts() {
 fn a_time_is_read_from_a_clock_only_with_its_seconds() {
     table("way,time\n5,0:25:00\n", "Run t.csv").says("5,25,12,solved");
     table("way,time\n5,25:00\n", "Run t.csv").exits(1).says("hours and minutes");
-    table("w,h\n5,0:25:00\n", "Box t.csv").exits(1).says("is a time, not a plain number");
+    table("w,h\n5,1\n5,0:25:00\n", "Box t.csv").exits(1).says("is a time, not a plain number");
 }
 
 #[test]

@@ -43,3 +43,12 @@ fn a_row_is_solved_only_if_something_was_computed_or_checked() {
     table("w,h,area\n2,3,6\n", "Box t.csv").exits(0).says("2,3,6,solved");
     table("x,y\n2,4\n", "Root t.csv").exits(0).says("2,4,solved");
 }
+
+#[test]
+fn the_unit_of_a_column_fixes_an_open_dimension() {
+    table("w [cm],h [m],area [cm^2]\n50,2,\n,2,100\n", "Box t.csv").says("50,2,10000,solved\n0.5,2,100,solved");
+    table("w,h\n50 cm,2 m\n1 m,3 m\n", "Box t.csv")
+        .prints("w [cm],h [m],area [m^2],status\n50,2,1,solved\n100,3,3,solved");
+    table("area_m2,w in cm\n1,50\n", "Box t.csv").prints("area_m2,w in cm,h [m],status\n1,50,2,solved");
+    table("w,x_t,h_in\n1,2,3\n", "Box t.csv h=2").prints("w,x_t,h_in,area,status\n1,2,3,2,solved");
+}

@@ -33,7 +33,7 @@ fn a_unit_may_be_typed_in_any_ordinary_way() {
 #[test]
 fn a_doubtful_value_is_refused_with_its_cause() {
     compute(BOX, "Box w=1,234 h=1").is("error").says("write 1.234 or 1234");
-    for given in ["w=nan", "w=inf", "w=", "w=1e999", "w=1.2.3", "w=5%+1", "w=3m", "w", "w=abc", "w=1,2,3"] {
+    for given in ["w=nan", "w=inf", "w=", "w=1e999", "w=1.2.3", "w=5%+1", "w=3foo", "w", "w=abc", "w=1,2,3"] {
         compute(BOX, &format!("Box {given} h=1")).is("error");
     }
 }

@@ -107,13 +107,20 @@ fn the_calculator_fills_in_says_what_is_missing_and_offers_other_roots() {
 }
 
 #[test]
+fn a_field_without_a_unit_shows_the_one_that_a_given_implies() {
+    let server = Server::start(Folder::new(), "geometry");
+    let reply = server.call("solve", json!({ "class": "Circle", "givens": [["radius", "3 cm"]] }));
+    assert_eq!(reply["solutions"][0]["diameter"], "0.06 m", "{reply}");
+}
+
+#[test]
 fn a_conflict_names_only_the_fields_and_laws_that_it_rests_on() {
     let server = Server::of("class C { var a, b, c, d, e, f: num;\nrel b = 2 * a;\nc = b + 1;\nf = e; d > 0; }");
     let outcome = server.call("solve", json!({ "class": "C", "givens": [["a", "1"], ["c", "4"], ["d", "1"]] }));
     let mut laws: Vec<_> = outcome["laws"].as_array().unwrap().iter().map(|law| law.as_str().unwrap()).collect();
     laws.sort_unstable();
     assert_eq!((&outcome["fields"], laws), (&json!(["a", "c"]), vec!["m.nut:2:5", "m.nut:3:1"]));
-    let mistyped = server.call("solve", json!({ "class": "C", "givens": [["a", "1"], ["d", "3 kg"]] }));
+    let mistyped = server.call("solve", json!({ "class": "C", "givens": [["a", "1"], ["d", "3 widgets"]] }));
     assert_eq!((&mistyped["fields"], &mistyped["solutions"]), (&json!(["d"]), &json!([])));
 }
 

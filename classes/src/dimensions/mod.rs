@@ -14,7 +14,7 @@ use crate::ast::{Expression, ExpressionKind, Segment};
 use crate::flatten::{self, Join};
 use crate::registry::Registry;
 use crate::{
-    ClassId, Diagnostic, Dimension, Guess, Init, LawKind, Limits, Model, NodeId, Severity, Shape, Sources, Span,
+    ClassId, Diagnostic, Dimension, Guess, Init, LawKind, Limits, Model, NodeId, Severity, Shape, Sources, Span, Type,
     Unfolding, Unit, check, dotted, units,
 };
 use hashbrown::{HashMap, HashSet};
@@ -86,7 +86,9 @@ pub(crate) fn check_classes(
         let Ok((model, Some(joins))) = flatten::lay_out(registry, id, &Unfolding::new(), &specimen, limits) else {
             continue;
         };
-        errors.extend(infer(&model, &joins, sources, limits).err().filter(|error| error.severity == Severity::Error));
+        errors.extend(
+            infer(&model, &joins, &[], sources, limits).err().filter(|error| error.severity == Severity::Error),
+        );
         laid += model.node_count();
         if laid > limits.components || errors.len() >= check::MAX_REPORTS {
             break;
@@ -102,6 +104,7 @@ pub(crate) fn check_classes(
 pub(crate) fn infer(
     model: &Model,
     joins: &[Join],
+    given: &[(Vec<Segment>, Dimension)],
     sources: &Sources,
     limits: &Limits,
 ) -> Result<Vec<Option<Arc<Unit>>>, Diagnostic> {
@@ -140,6 +143,7 @@ pub(crate) fn infer(
         inference.span = model.relation(at).law.span;
         inference.report(fault, model.relation(at).owner, Evidence::Relation(at))
     })?;
+    given.iter().for_each(|(path, dimension)| inference.fix(path, dimension));
     let mut coherent = HashMap::new();
     let unit = |node| {
         model.declared_unit(node).cloned().or_else(|| {
@@ -157,6 +161,22 @@ impl<'m> Inference<'m> {
 
     fn inferred(&mut self, node: NodeId) -> Option<Dimension> {
         self.system.node(node).as_known().cloned()
+    }
+
+    /// Gives a number, or the elements of an array, a dimension if it is open. The query that differs is refused later.
+    fn fix(&mut self, path: &[Segment], dimension: &Dimension) {
+        let model = self.model;
+        let firsts = std::iter::successors(model.find(NodeId::ROOT, path), |&node| {
+            model.is_array(node).then(|| model.child(node, &Segment::Index(1)))?
+        });
+        let may_measure = |&node: &NodeId| match model.shape(node) {
+            Shape::Slot(slot) => matches!(model.slot_type(slot), Type::Num | Type::Any | Type::Array { .. }),
+            _ => false,
+        };
+        if let Some(node) = firsts.last().filter(may_measure).filter(|&node| model.declared_unit(node).is_none()) {
+            let own = self.system.node(node);
+            drop(self.system.equate(&own, &system::Product::of(dimension), self.span));
+        }
     }
 
     fn step(&mut self, step: Evidence<'m>) -> Result<(), Fault> {

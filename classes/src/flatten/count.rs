@@ -58,7 +58,7 @@ impl Counter<'_> {
             way.path.pop();
             let Some(part) = part else { continue };
             // Only an unfolding can make the elements of a row differ.
-            let copies = if in_row && way.unfolding.is_empty() { length - at } else { 1 };
+            let copies = if in_row && way.unfolding.parts.is_empty() { length - at } else { 1 };
             size = self.check(Size {
                 parts: size.parts.saturating_add(part.parts.saturating_mul(copies)),
                 links: size.links.saturating_add(part.links.saturating_mul(copies)),

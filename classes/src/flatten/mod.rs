@@ -7,6 +7,7 @@ mod arrays;
 mod count;
 mod expand;
 mod finish;
+mod floors;
 mod instantiate;
 mod junctions;
 mod schemas;
@@ -67,7 +68,9 @@ pub(crate) fn lay_out(
         is_indexed: false,
     };
     layout.add_object(NodeId::ROOT, Edge::Part(0), class, &mut way)?;
-    let has_units = |layout: &Layout| layout.objects.iter().any(|&(_, id)| registry.class(id).details.has_units);
+    let has_units = |layout: &Layout| {
+        !unfolding.dimensions.is_empty() || layout.objects.iter().any(|&(_, id)| registry.class(id).details.has_units)
+    };
     layout.joins = (has_units(&layout) || !layout.arrays.nodes.is_empty()).then(Vec::new);
     layout.merge_equivalents(0)?;
     layout.instantiate_schemas()?;
@@ -95,7 +98,7 @@ impl Way<'_> {
     }
 
     fn is_folded(&self, class: ClassId) -> bool {
-        self.is_recursive(class) && !self.unfolding.contains(&self.path)
+        self.is_recursive(class) && !self.unfolding.parts.contains(&self.path)
     }
 }
 

@@ -43,6 +43,9 @@ impl Layout {
     /// The text of the law behind an axiom on one line, and the component that it is a law of.
     pub fn quote(&self, axiom: AxiomId) -> String {
         let Some(law) = self.law(axiom) else { return "a part of an object".to_owned() };
+        if let Some(relation) = self.relation(axiom).filter(|_| law.is_absolute_zero()) {
+            return format!("`{} >= 0 [K]`", self.node_name(relation.operands[0]));
+        }
         let words = self.catalog.sources().text(law.span).split_whitespace().take(LONGEST_QUOTE);
         let mut text = words.collect::<Vec<_>>().join(" ");
         if text.len() > LONGEST_QUOTE {

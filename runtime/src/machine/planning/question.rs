@@ -55,6 +55,8 @@ impl Machine {
             question.givens.iter().chain(question.goals.iter().flatten()).chain(&question.cleared).chain(guessed);
         let paths: Vec<_> = names.map(|name| read_path(split_unit(name).0)).collect();
         let layout = self.engine.planner.layout_for(question.class, Unfolding::new(), &paths)?;
+        let layout =
+            self.engine.planner.measured(layout, question.scope, question.measured.iter().chain(&question.givens))?;
         let has_sizes = layout.model.is_indexed() || !layout.open_sizes_for(paths.iter()).is_empty();
         Ok((layout, has_sizes))
     }
