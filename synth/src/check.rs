@@ -116,7 +116,9 @@ fn block(kind: BlockKind, axioms: &[&Axiom], unknowns: &[SlotId]) -> Soundness {
     require(!unknowns.is_empty() && axioms.iter().all(is_flat), "a block solves laws for unknowns")?;
     let touched: Set = axioms.iter().flat_map(|it| it.operands().chain(it.outputs.iter().copied())).collect();
     require(unknowns.iter().all(|slot| touched.contains(slot)), "each unknown occurs in its block")?;
-    let equations: usize = axioms.iter().map(|it| it.rows()).sum();
+    // A row says how a weak slot follows from the others, or what one output is.
+    let rows = |it: &&Axiom| usize::from(!it.weak.is_empty()) + it.outputs.len();
+    let equations: usize = axioms.iter().map(rows).sum();
     require(kind != BlockKind::Matched || equations >= unknowns.len(), "a matched block has enough equations")
 }
 

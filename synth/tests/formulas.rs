@@ -183,3 +183,22 @@ fn large_members_are_decided_with_little_work() {
         }
     }
 }
+
+#[test]
+fn work_grows_slowly_on_nested_implications_and_on_cases_behind_the_goal() {
+    let f = &Formulas::default();
+    let (a, b, goal, n) = (|i| f.atom('a', i), |i| f.atom('b', i), f.atom('f', 0), 30);
+    let mut parts = vec![f.implies(a(0), goal), f.implies(f.implies(b(n), b(0)), a(n))];
+    parts.extend((1..=n).map(|i| f.implies(f.implies(b(i - 1), a(i)), a(i - 1))));
+    let orders = [f.join(Node::And, parts.clone()), f.join(Node::And, parts.into_iter().rev())];
+    let (problem, query) = f.pose(Vec::new(), f.join(Node::And, orders.map(|all| f.implies(all, goal))));
+    assert_eq!(synth::decide(&Classes { limit: 1_000_000, ..problem }, &query), Ok(()));
+
+    let (problem, query) = pigeons(&Formulas::default(), 14, true);
+    let theory = synth::Problem::theory(&problem, synth::TheoryId::ROOT);
+    let renamed = SlotId(theory.slot_count() as u32);
+    let last = Axiom::rule(Kind::Procedure, query.goals.slots().iter().copied(), [renamed]);
+    let axioms = theory.axioms().map(|(_, axiom)| axiom.clone()).chain([last]).collect();
+    let problem = Classes { limit: 10_000_000, ..Classes::of(vec![Theory::new(renamed.index() + 1, axioms)]) };
+    assert!(matches!(synth::decide(&problem, &Query::new(query.known, [renamed])), Err(Failure::NoPlan(_))));
+}

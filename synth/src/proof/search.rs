@@ -1,7 +1,7 @@
 //! The search for a proof, or for a Kripke model that refutes it.
 //!
 //! To prove a goal, the world is first made as large as it can be without the goal following, by
-//! guessing that axioms with subtasks have given their outputs. The axioms that are left are those
+//! guessing that axioms with subtasks have given their outputs, or else that their subtasks have been posed. The axioms that are left are those
 //! that matter. Their subtasks are tried in still larger worlds. A success is learned as a flat rule
 //! and takes back the guesses that it shows to lead to the goal; a world in which each axiom that is left
 //! has a subtask that fails is remembered, and refutes all that it lacks for each of its subsets.
@@ -13,7 +13,7 @@ use super::world::{Checkpoint, Closure};
 use super::{Application, Lemma, LemmaId, Purpose, TaskId};
 use crate::laws::{Axioms, Result};
 use crate::waiting::Waiting;
-use crate::{AxiomId, SlotId, Subtask};
+use crate::{Axiom, AxiomId, SlotId, Subtask};
 use std::rc::Rc;
 
 pub(crate) struct Prover<'a> {
@@ -306,39 +306,71 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// Goes into a case analysis for the goal, if there is one. Any case that fails refutes the goal, so
-    /// nothing is guessed first: guesses would only make the cases that fail harder to find.
-    fn split(&self, attempt: &GoalAttempt) -> Option<Next> {
-        let world = &self.world;
-        let is_open_case = |task| world.task(task).subtask.outputs[..] == *attempt.goal && !self.is_posed_here(task);
-        let fresh = &world.pending[attempt.seen..];
-        world.laws.work.add(fresh.len());
-        let mut splits = fresh.iter().rev().filter(|&&axiom| {
-            world.laws.theory.axiom(axiom).outputs[..] == *attempt.goal && world.unsolved(axiom).all(is_open_case)
-        });
-        let task = world.unsolved(*splits.next()?).next()?;
-        Some(if self.refutation(task).is_some() { Next::Refuted } else { Next::Try(task) })
+    /// Goes into a case analysis for the goal, or else one for what leads to it. A case that fails is apt to refute the
+    /// goal, so nothing is guessed first: guesses would only make the cases that fail harder to find.
+    fn split(&mut self, attempt: &GoalAttempt) -> Option<Next> {
+        let (theory, fresh) = (self.laws().theory, attempt.seen..self.world.pending.len());
+        self.laws().work.add(fresh.len());
+        let mut useless: Vec<&[SlotId]> = Vec::new();
+        for (is_direct, place) in [true, false].into_iter().flat_map(|it| fresh.clone().rev().map(move |place| (it, place))) {
+            let (world, axiom) = (&self.world, self.world.pending[place]);
+            let Axiom { outputs, subtasks, .. } = theory.axiom(axiom);
+            let is_open_case = |task| world.task(task).subtask.outputs == *outputs && !self.is_posed_here(task);
+            let is_wanted = match is_direct {
+                true => outputs[..] == *attempt.goal,
+                false => subtasks.len() > 1 && !useless.contains(&&outputs[..]),
+            };
+            if !is_wanted || !world.unsolved(axiom).all(is_open_case) {
+                continue;
+            }
+            let Some(task) = world.unsolved(axiom).next() else { continue };
+            match self.refutation(task).map(|model| has_all(model, attempt.goal)) {
+                Some(false) => return Some(Next::Refuted),
+                None if is_direct || self.leads_to(outputs, attempt.goal) => return Some(Next::Try(task)),
+                _ => useless.push(outputs),
+            }
+        }
+        None
     }
 
-    /// Assumes the outputs of every pending axiom that does not lead to the goal.
+    fn leads_to(&mut self, slots: &[SlotId], goal: &[SlotId]) -> bool {
+        let mark = self.world.mark();
+        self.world.assume(slots);
+        let leads = self.world.reaches(goal);
+        self.world.undo(mark);
+        leads
+    }
+
+    /// Assumes `slots` for the pending axiom that is being looked at, and says so, unless they lead to the goal.
+    fn guesses(&mut self, slots: &[SlotId], attempt: &mut GoalAttempt) -> bool {
+        if slots == attempt.goal {
+            return false;
+        }
+        let mark = self.world.mark();
+        self.world.assume(slots);
+        if self.world.reaches(attempt.goal) {
+            self.world.undo(mark);
+            return false;
+        }
+        attempt.guesses.extend((self.world.mark().facts > mark.facts).then_some((mark, attempt.seen)));
+        true
+    }
+
+    /// Assumes the outputs of every pending axiom that does not lead to the goal. Of one that does, it assumes the inputs
+    /// of its subtask, so that one model serves for every subset of those.
     fn guess(&mut self, attempt: &mut GoalAttempt) {
-        let world = &mut self.world;
-        world.laws.work.add(world.pending.len() - attempt.seen + attempt.decisive.len());
-        while let Some(&axiom) = world.pending.get(attempt.seen) {
-            let (gains, mark) = (world.waiting.gains(axiom), world.mark());
-            if gains[..] == *attempt.goal {
+        self.laws().work.add(self.world.pending.len() - attempt.seen + attempt.decisive.len());
+        while let Some(&axiom) = self.world.pending.get(attempt.seen) {
+            let gains = self.waiting().gains(axiom);
+            if !gains.is_empty() && !self.guesses(&gains, attempt) {
                 attempt.decisive.push(attempt.seen);
-            } else if !gains.is_empty() {
-                world.assume(&gains);
-                if world.reaches(attempt.goal) {
-                    world.undo(mark);
-                    attempt.decisive.push(attempt.seen);
-                } else {
-                    attempt.guesses.push((mark, attempt.seen));
+                if let [Some(task)] = self.world.tasks_of[axiom.index()][..] {
+                    self.guesses(&self.world.task(task).subtask.inputs, attempt);
                 }
             }
             attempt.seen += 1;
         }
+        let world = &self.world;
         // The axiom with the fewest tasks left is tried first, and of those the latest to become ready.
         attempt.untried.clear();
         attempt.untried.extend(attempt.decisive.iter().map(|&place| world.pending[place]));
