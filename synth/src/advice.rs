@@ -2,7 +2,7 @@
 
 use crate::laws::Result;
 use crate::proof::{Independent, Prover, Purpose};
-use crate::{FailedSubtask, NoPlan, Query, SlotId, Subtask, rest};
+use crate::{FailedSubtask, NoPlan, Query, SlotId, Subtask, rest, trial};
 use hashbrown::HashSet;
 use std::collections::VecDeque;
 
@@ -17,12 +17,16 @@ pub(crate) fn explain<'a>(
     goals: Vec<SlotId>,
 ) -> NoPlan {
     let (one_of, together) = further_givens(prover, &goals, &[], ALLOWANCE);
+    let (laws, waiting) = (prover.laws(), prover.waiting());
+    let mut unstarted = trial::arguments(laws, waiting, |axiom| axiom.outputs.iter().any(|&output| waiting.knows(output)));
+    let wanted: HashSet<_> = goals.iter().copied().collect();
+    unstarted.retain(|slot| wanted.contains(slot) && !laws.has_start(*slot, waiting));
     let (mut subtasks, work) = (Vec::new(), prover.laws().work);
     if prover.laws().has_subtasks() {
         let mut allowance = ALLOWANCE;
         work.aside(&mut allowance, || failed_subtasks(prover, independent, query, &goals, &mut subtasks));
     }
-    NoPlan { goals, subtasks, one_of, together }
+    NoPlan { goals, subtasks, one_of, together, unstarted }
 }
 
 /// Single slots from which `goals` would follow, or else several. None is a goal, or `barred`.
@@ -57,7 +61,7 @@ fn related(prover: &Prover, goals: &[SlotId]) -> Vec<SlotId> {
         let (mut slots, _) = rest::helpers_of_subtasks_too(waiting, &wanted, |_| true);
         let count = slots.len();
         laws.work.add(count);
-        let guessed = slots.iter().filter(|&&slot| laws.is_guessed(slot)).flat_map(|&slot| laws.theory.uses(slot));
+        let guessed = slots.iter().filter(|&&slot| laws.has_start(slot, waiting)).flat_map(|&slot| laws.theory.uses(slot));
         let iterated = guessed.map(|using| using.axiom).filter(|&id| laws.is_plain_procedure(id));
         let mut seen: HashSet<_> = slots.iter().copied().collect();
         let more = iterated.flat_map(|id| laws.theory.axiom(id).slots());

@@ -23,7 +23,7 @@ pub(crate) struct Subsystem {
 
 impl Subsystem {
     pub fn into_action(self, kind: BlockKind) -> Action {
-        Action::Block { kind, axioms: self.axioms.into(), unknowns: self.unknowns.into() }
+        Action::Block { kind, axioms: self.axioms.into(), unknowns: self.unknowns.into(), subtasks: Box::default() }
     }
 }
 

@@ -86,19 +86,25 @@ fn steps(problem: &dyn Problem, plan: &Plan, body: &Body) -> Soundness {
                 require(axiom.inputs.iter().all(|slot| bound.contains(slot)), "inputs are bound")?;
                 let lacking = axiom.weak.iter().filter(|slot| !bound.contains(*slot)).count();
                 require(lacking <= 1, "at most one weak slot is unbound")?;
-                calls(problem, plan, body, axiom, subtasks, &bound)?;
+                calls(problem, plan, body, &axioms, subtasks, &bound)?;
             }
-            Action::Block { kind, unknowns, .. } => block(*kind, &axioms, unknowns)?,
+            Action::Block { .. } => {}
         }
         bind(&mut bound, step.outputs())?;
+        if let Action::Block { kind, unknowns, subtasks, .. } = &step.action {
+            calls(problem, plan, body, &axioms, subtasks, &bound)?;
+            let captured = dependent(theory, step).flat_map(|id| plan.bodies[id].captures.iter().copied());
+            block(*kind, &axioms, unknowns, captured)?;
+        }
         require(axioms.iter().flat_map(|it| it.operands()).all(|it| bound.contains(&it)), "operands are bound")?;
     }
     require(body.outputs.iter().all(|slot| bound.contains(slot)), "outputs are bound")
 }
 
-fn calls(problem: &dyn Problem, plan: &Plan, caller: &Body, axiom: &Axiom, ids: &[BodyId], bound: &Set) -> Soundness {
-    require(ids.len() == axiom.subtasks.len(), "each subtask has a body")?;
-    for (subtask, id) in axiom.subtasks.iter().zip(ids) {
+fn calls(problem: &dyn Problem, plan: &Plan, caller: &Body, axioms: &[&Axiom], ids: &[BodyId], bound: &Set) -> Soundness {
+    let subtasks = axioms.iter().flat_map(|axiom| &axiom.subtasks);
+    require(ids.len() == subtasks.clone().count(), "each subtask has a body")?;
+    for (subtask, id) in subtasks.zip(ids) {
         let body = plan.bodies.get(id.0 as usize).filter(|_| id.0 > 0).ok_or("each subtask has a body")?;
         let fits = body.theory == subtask.theory.unwrap_or(caller.theory)
             && body.inputs[..] == subtask.inputs[..]
@@ -111,10 +117,10 @@ fn calls(problem: &dyn Problem, plan: &Plan, caller: &Body, axiom: &Axiom, ids: 
     Ok(())
 }
 
-fn block(kind: BlockKind, axioms: &[&Axiom], unknowns: &[SlotId]) -> Soundness {
-    let is_flat = |axiom: &&Axiom| axiom.kind != Kind::Structure && axiom.subtasks.is_empty();
-    require(!unknowns.is_empty() && axioms.iter().all(is_flat), "a block solves laws for unknowns")?;
-    let touched: Set = axioms.iter().flat_map(|it| it.operands().chain(it.outputs.iter().copied())).collect();
+fn block(kind: BlockKind, axioms: &[&Axiom], unknowns: &[SlotId], captured: impl Iterator<Item = SlotId>) -> Soundness {
+    let is_law = |axiom: &&Axiom| axiom.kind != Kind::Structure;
+    require(!unknowns.is_empty() && axioms.iter().all(is_law), "a block solves laws for unknowns")?;
+    let touched: Set = axioms.iter().flat_map(|it| it.operands().chain(it.outputs.iter().copied())).chain(captured).collect();
     require(unknowns.iter().all(|slot| touched.contains(slot)), "each unknown occurs in its block")?;
     // A row says how a weak slot follows from the others, or what one output is.
     let rows = |it: &&Axiom| usize::from(!it.weak.is_empty()) + it.outputs.len();
@@ -124,11 +130,11 @@ fn block(kind: BlockKind, axioms: &[&Axiom], unknowns: &[SlotId]) -> Soundness {
 
 /// The bodies of the dependent subtasks of a step.
 fn dependent<'p>(theory: &'p Theory, step: &'p Step) -> impl Iterator<Item = usize> + 'p {
-    let (subtasks, ids) = match &step.action {
-        Action::Apply { axiom, subtasks, .. } => (&theory.axiom(*axiom).subtasks[..], &subtasks[..]),
-        _ => (&[][..], &[][..]),
+    let ids = match &step.action {
+        Action::Apply { subtasks, .. } | Action::Block { subtasks, .. } => &subtasks[..],
+        Action::Check(_) => &[],
     };
-    subtasks.iter().zip(ids).filter(|(subtask, _)| subtask.theory.is_none()).map(|(_, id)| id.0 as usize)
+    step.axioms().iter().flat_map(|&id| &theory.axiom(id).subtasks).zip(ids).filter(|(subtask, _)| subtask.theory.is_none()).map(|(_, id)| id.0 as usize)
 }
 
 /// For each capture of `body`, the slots that it must not have been computed from; `barred` has the same for other bodies.
@@ -144,8 +150,8 @@ fn freshness(
         for &(&slot, slots) in &captures {
             own.entry(slot).or_default().extend(slots.iter());
         }
-        // An optimum or an open block cannot be solved again, so its values stand as givens.
-        if passed.is_empty() || matches!(step.action, Action::Block { kind, .. } if kind != BlockKind::Matched) {
+        // An optimum, an open block or one with subtasks is not solved again, so its values stand as givens.
+        if passed.is_empty() || matches!(&step.action, Action::Block { kind, subtasks, .. } if *kind != BlockKind::Matched || !subtasks.is_empty()) {
             continue;
         }
         let outputs: Set = step.outputs().iter().copied().collect();

@@ -228,7 +228,10 @@ impl<'a> Deduction<'a> {
     /// Whether there is a step that can be taken again on new values.
     pub fn can_repeat(&self, origin: Justification) -> bool {
         let Justification::Link(link) = origin else { return false };
-        !matches!(self.links[link].action, Action::Block { kind: BlockKind::Open | BlockKind::Optimum, .. })
+        match &self.links[link].action {
+            Action::Block { kind, subtasks, .. } => *kind == BlockKind::Matched && subtasks.is_empty(),
+            _ => true,
+        }
     }
 
     /// The slots that a value of `slot` was computed from.

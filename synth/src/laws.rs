@@ -1,5 +1,6 @@
 //! A theory as one query may use it, and the count of the work done for that query.
 
+use crate::theory::Occurrence;
 use crate::waiting::Waiting;
 use crate::{Axiom, AxiomId, Kind, Problem, Query, SlotId, Theory, TheoryId};
 use hashbrown::{HashMap, HashSet};
@@ -100,8 +101,15 @@ impl<'a> Axioms<'a> {
         for slot in theory.guessed.iter().chain(more_guessed) {
             guessed[slot.index()] = true;
         }
-        let is_coupled = guessed.contains(&true) || theory.axioms().any(|(_, axiom)| axiom.kind == Kind::Equation);
+        let is_coupled = guessed.contains(&true) || theory.axioms().any(|(_, axiom)| axiom.is_testable());
         Self { problem, id, theory, work, is_coupled, stuck: &[], widens: false, stuck_in: HashMap::new(), guessed }
+    }
+
+    /// Other axioms about the same slots, of which some more have a starting value.
+    pub fn over<'b>(&'b self, theory: &'b Theory, started: &[SlotId]) -> Axioms<'b> {
+        let mut guessed = self.guessed.clone();
+        started.iter().for_each(|slot| guessed[slot.index()] = true);
+        Axioms { theory, guessed, stuck_in: self.stuck_in.clone(), ..*self }
     }
 
     pub fn kind(&self, axiom: AxiomId) -> Kind {
@@ -145,8 +153,14 @@ impl<'a> Axioms<'a> {
         axiom.kind == Kind::Procedure && axiom.subtasks.is_empty()
     }
 
+    /// Whether a slot has a value, a guess, or two constraints that lack nothing else.
+    pub fn has_start(&self, slot: SlotId, waiting: &Waiting) -> bool {
+        let is_bound = |using: &&Occurrence| self.kind(using.axiom) == Kind::Constraint && waiting.lacks(using.axiom) == 1;
+        waiting.knows(slot) || self.is_guessed(slot) || self.theory.uses(slot).iter().filter(is_bound).nth(1).is_some()
+    }
+
     pub fn may_iterate(&self, id: AxiomId, waiting: &Waiting) -> bool {
-        let (axiom, has_start) = (self.theory.axiom(id), |&slot: &SlotId| waiting.knows(slot) || self.is_guessed(slot));
+        let (axiom, has_start) = (self.theory.axiom(id), |&slot: &SlotId| self.has_start(slot, waiting));
         self.is_plain_procedure(id)
             && waiting.lacks(id) > 0
             && axiom.inputs.iter().all(has_start)

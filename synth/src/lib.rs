@@ -27,6 +27,7 @@ mod query;
 mod rest;
 mod schedule;
 mod theory;
+mod trial;
 mod waiting;
 
 pub use check::{Flaw, check};

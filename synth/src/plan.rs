@@ -53,8 +53,9 @@ pub enum Action {
     /// its value from elsewhere is left out even if it is not bound.
     Apply { axiom: AxiomId, outputs: Slots, subtasks: Box<[BodyId]> },
     /// Solves axioms together for `unknowns`. They are every equation and constraint that has no
-    /// other unbound operand, spare ones too, and any procedures that are to be iterated.
-    Block { kind: BlockKind, axioms: Box<[AxiomId]>, unknowns: Box<[SlotId]> },
+    /// other unbound operand, spare ones too, and any procedures that are to be iterated. `subtasks` has the
+    /// bodies of those, in order; they may capture unknowns.
+    Block { kind: BlockKind, axioms: Box<[AxiomId]>, unknowns: Box<[SlotId]>, subtasks: Box<[BodyId]> },
     /// Tests an equation or a constraint whose operands are all bound.
     Check(AxiomId),
 }
@@ -83,8 +84,8 @@ impl Step {
 impl Action {
     pub(crate) fn bodies(&self) -> &[BodyId] {
         match self {
-            Action::Apply { subtasks, .. } => subtasks,
-            _ => &[],
+            Action::Apply { subtasks, .. } | Action::Block { subtasks, .. } => subtasks,
+            Action::Check(_) => &[],
         }
     }
 

@@ -5,6 +5,7 @@ use crate::bodies::{BodyBuilder, Library};
 use crate::derivation::Deduction;
 use crate::laws::{Axioms, Effort, Halt, Result};
 use crate::proof::{Independent, Prover, Purpose};
+use crate::trial::{self, TrialBlock};
 use crate::waiting::Waiting;
 use crate::{
     Action, AxiomId, BlockKind, Body, Failure, Goals, NoPlan, Plan, Problem, Query, SlotId, TheoryId, advice, rest,
@@ -28,6 +29,7 @@ pub fn decide(problem: &dyn Problem, query: &Query) -> std::result::Result<(), F
     let mut planner = Planner::new(problem, query, &work, Purpose::Decide);
     match planner.unreached() {
         Ok(goals) if goals.is_empty() => Ok(()),
+        Ok(_) if Planner::new(problem, query, &work, Purpose::Build).reaches_by_iterating() == Ok(true) => Ok(()),
         outcome => Err(planner.failure(outcome.err().unwrap_or(Halt::OutOfReach))),
     }
 }
@@ -120,13 +122,22 @@ impl<'a> Planner<'a> {
             unreached.is_empty()
         });
         self.call_for(&wanted, derivation, library)?;
+        self.iterate_for(&wanted, derivation, library)?;
         let laws = self.laws.clone();
         if let Some(objective) = self.query.objective {
+            if laws.has_subtasks()
+                && !derivation.waiting.knows(objective)
+                && let Some(block) = self.trial_block(Some(objective), derivation, library)?.filter(TrialBlock::calls_subtasks)
+            {
+                block.take(derivation);
+                self.call_for(goals, derivation, library)?;
+            }
             let optimum = |waiting: &Waiting| rest::optimum(&laws, waiting, objective);
             self.solve_rest(BlockKind::Optimum, optimum, goals, derivation, library)?;
             if !derivation.waiting.knows(objective) {
                 return Err(Halt::OutOfReach);
             }
+            self.iterate_for(goals, derivation, library)?;
         }
         self.solve_rest(BlockKind::Open, |waiting| rest::open(&laws, waiting, goals), goals, derivation, library)
     }
@@ -160,17 +171,40 @@ impl<'a> Planner<'a> {
         derivation: &mut Deduction<'a>,
         library: &mut Library<'a>,
     ) -> Result<bool> {
-        let mut wanted = derivation.waiting.unknown(slots);
-        if wanted.is_empty() || !self.laws.has_subtasks() {
+        if derivation.waiting.knows_all(slots) || !self.laws.has_subtasks() {
             return Ok(false);
         }
         let prover = &mut Provers::get(&mut self.logic, &self.laws, self.aim)?.prover;
-        prover.start(&derivation.known().collect::<Vec<_>>());
-        prover.unreached(&wanted)?;
-        wanted.retain(|&slot| prover.waiting().knows(slot));
-        let calls = prover.calls(&wanted);
-        BodyBuilder { derivation, prover, library }.follow(calls)?;
-        Ok(!wanted.is_empty())
+        BodyBuilder { derivation, prover, library }.derive(slots)
+    }
+
+    /// Iterates programs, with or without subtasks, for as long as that helps towards `wanted`.
+    fn iterate_for(&mut self, wanted: &[SlotId], derivation: &mut Deduction<'a>, library: &mut Library<'a>) -> Result<()> {
+        while !derivation.waiting.knows_all(wanted)
+            && let Some(block) = self.trial_block(None, derivation, library)?
+        {
+            block.take(derivation);
+            self.call_for(wanted, derivation, library)?;
+        }
+        Ok(())
+    }
+
+    /// A block that runs programs on trial values: the optimum of an `objective`, or else a matched one.
+    fn trial_block(
+        &mut self,
+        objective: Option<SlotId>,
+        derivation: &mut Deduction<'a>,
+        library: &mut Library<'a>,
+    ) -> Result<Option<TrialBlock>> {
+        let (laws, kind) = (self.laws.clone(), objective.map_or(BlockKind::Matched, |_| BlockKind::Optimum));
+        if trial::candidates(&laws, &derivation.waiting, kind).is_empty() {
+            return Ok(None);
+        }
+        self.call_for(&trial::results(&laws), derivation, library)?;
+        let candidates = trial::candidates(&laws, &derivation.waiting, kind);
+        let Provers { independent, prover } = Provers::get(&mut self.logic, &laws, self.aim)?;
+        let trial = BodyBuilder { derivation, prover, library }.trial_laws(&candidates, independent)?;
+        Ok(trial.and_then(|trial| trial.block(derivation, objective)))
     }
 
     fn step_toward(
@@ -193,13 +227,7 @@ impl<'a> Planner<'a> {
             }
             derivation.close();
             let prover = &mut Provers::get(&mut self.logic, &laws, self.aim)?.prover;
-            let body = |subtask: &'a crate::Subtask| match subtask.theory {
-                Some(_) => Ok(library.independent(subtask)),
-                None => {
-                    let body = BodyBuilder { derivation, prover, library }.whole_body(subtask)?;
-                    Ok(library.add(body, laws.theory, laws.work))
-                }
-            };
+            let body = |subtask| BodyBuilder { derivation, prover, library }.body_for(subtask, true);
             return Ok(Action::Apply { axiom, outputs, subtasks: subtasks.iter().map(body).collect::<Result<_>>()? });
         }
         Err(Halt::OutOfReach)
@@ -208,18 +236,22 @@ impl<'a> Planner<'a> {
     fn has_solvable_subtasks(&mut self, axiom: AxiomId) -> Result<bool> {
         let Provers { independent, prover } = Provers::get(&mut self.logic, &self.laws, self.aim)?;
         for subtask in &self.laws.theory.axiom(axiom).subtasks {
-            let is_solvable = match subtask.theory {
-                Some(_) => independent.is_solvable(subtask),
-                None => {
-                    prover.start(&[&self.query.known[..], &subtask.inputs].concat());
-                    prover.holds(&subtask.outputs)?
-                }
-            };
-            if !is_solvable {
+            if !trial::is_solvable(prover, independent, &self.query.known, subtask)? {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Whether the goals follow once programs are iterated, which the prover alone does not know.
+    fn reaches_by_iterating(&mut self) -> Result<bool> {
+        let (mut derivation, goals) = (Deduction::of_query(self.laws.clone(), self.query), self.query.goals.slots());
+        if trial::candidates(&self.laws, &derivation.waiting, BlockKind::Matched).is_empty() {
+            return Ok(false);
+        }
+        derivation.close();
+        self.iterate_for(goals, &mut derivation, &mut Library::new())?;
+        Ok(derivation.waiting.knows_all(goals))
     }
 
     /// The goals that do not follow. The prover is left at the known slots.

@@ -126,6 +126,8 @@ pub struct NoPlan {
     pub one_of: Vec<SlotId>,
     /// If no one slot would do: as few as were found that would do together.
     pub together: Vec<SlotId>,
+    /// Goals that a program with a known result may read. It would be run backwards if they had a guess or two bounds.
+    pub unstarted: Vec<SlotId>,
 }
 
 /// A subtask that has no solution.

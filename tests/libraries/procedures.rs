@@ -203,12 +203,42 @@ fn a_table_takes_part_in_systems_and_optima_and_minds_units() {
 }
 
 #[test]
-fn an_integral_is_neither_optimized_nor_turned_around() {
+fn an_integral_is_part_of_an_optimum() {
     let model = "use calculus; class C { var i: Integral lo := 0; k, w, gain: num;
         rel i.y = k * i.x; w = i.value; 0 <= k <= 100; w <= 5; gain = k; }";
-    compute(model, "C i.hi=2 --maximize w").is("error").says("a relation with subtasks");
-    compute(model, "C i.hi=2 --maximize gain --find k").is("error");
-    compute(model, "C k=1 w=2 i.value=2 --find i.hi").is("underdetermined").says("runs only forwards");
+    compute(model, "C i.hi=2 --maximize w --find w").has("w", 5.0);
+    compute(model, "C i.hi=2 --maximize gain --find k").has("k", 2.5);
+    // The integral of (x^2 - a x)^2 over [0, 1] is 1/5 - a/2 + a^2/3.
+    let nearest = "use calculus; class C { var a, gap: num; s: Integral lo := 0, hi := 1;
+        rel gap = s.x ^ 2 - a * s.x; s.y = gap ^ 2; }";
+    compute(nearest, "C --minimize s.value --find a,s.value").has("a", 0.75).has("s.value", 0.0125);
+}
+
+#[test]
+fn an_integral_is_solved_backwards_from_a_guess_or_between_bounds() {
+    let model = |more: &str| {
+        format!("use calculus; class C {{ var i: Integral lo := 0; k, rate: num; rel rate = 2 * k; i.y = rate * i.x; {more} }}")
+    };
+    compute(&model(""), "C k=1 i.value=9 --find i.hi").is("underdetermined").says("a `guess` or two bounds");
+    compute(&model(""), "C k=1 i.value=9 --guess i.hi=1 --find i.hi").has("i.hi", 3.0);
+    compute(&model("-10 <= i.hi <= -1;"), "C k=1 i.value=9 --find i.hi").has("i.hi", -3.0);
+    compute(&model("0 < k < 100;"), "C i.hi=2 i.value=10 --find k").has("k", 2.5);
+    compute(&model("k = i.value - 3; guess k := 5;"), "C i.hi=2 --find k").has("k", 1.0);
+}
+
+#[test]
+fn trial_values_at_which_a_subtask_fails_are_passed_over() {
+    let model = "use calculus; class C { var i: Integral lo := 0, hi := 1; k: num; rel i.y = 1 / sqrt(k - i.x); -9 < k < 9; }";
+    // The integral is 2 sqrt(k) - 2 sqrt(k - 1).
+    compute(model, "C i.value=1 --find k").has("k", 1.5625);
+}
+
+#[test]
+fn a_procedure_is_solved_backwards_between_bounds() {
+    let model = |more: &str| format!("class C {{ var x, y, half: num; rel x -> y {{ y := x * exp(x) }}; x = 2 * half; {more} }}");
+    compute(&model(""), "C y=0 --find x").is("underdetermined").says("a `guess` or two bounds");
+    compute(&model("0 <= x <= 4;"), "C y=2.718281828459045 --find x").has("x", 1.0);
+    compute(&model("0 <= half <= 2;"), "C y=2.718281828459045 --find x").has("x", 1.0);
 }
 
 #[test]

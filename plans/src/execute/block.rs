@@ -6,7 +6,8 @@ use super::replan::Impasse;
 use super::step::RunningStep;
 use super::{Fractions, Opaque, Others, RegisterFile, Transfer, Workplace};
 use crate::program::{BlockSolve, Register, Subprogram};
-use crate::{Fault, Result, Status, explain};
+use std::sync::Arc;
+use crate::{Fault, Program, Result, Status, explain};
 use solver::optimize::{self, Enumerated, Optimized, Sense};
 use solver::system::{Points, Solved, Start};
 use synth::BlockKind;
@@ -53,9 +54,15 @@ pub(super) fn conflict_apart<V: Opaque>(
     }))
 }
 
+/// Whether a procedure, or a subtask of it, merely has no value for some trial values.
+fn is_undefined(fault: &Fault) -> bool {
+    matches!(fault.status(), Status::Failed | Status::Contradictory | Status::NotConverged)
+}
+
 impl<V: Opaque> RunningStep<'_, V> {
     pub fn solve_block(
         &mut self,
+        program: &Arc<Program>,
         block: &BlockSolve,
         fractions: Option<&Fractions>,
         work: &mut Workplace<V>,
@@ -80,7 +87,7 @@ impl<V: Opaque> RunningStep<'_, V> {
                 complete: true,
                 ..BlockPoints::default()
             }),
-            None => self.run_solver(block, &values, more, work)?,
+            None => self.run_solver(program, block, &values, more, work)?,
         };
         let mut found = match (outcome, &widening) {
             (BlockOutcome::Found(found), _) => found,
@@ -127,6 +134,7 @@ impl<V: Opaque> RunningStep<'_, V> {
 
     fn run_solver(
         &mut self,
+        program: &Arc<Program>,
         block: &BlockSolve,
         values: &[f64],
         more: bool,
@@ -153,17 +161,17 @@ impl<V: Opaque> RunningStep<'_, V> {
             }
             let call = &block.boxes[at];
             call.trial.iter().zip(inputs).for_each(|(&register, &input)| self.registers.set_number(register, input));
-            caller.iterate(body, call, self.registers, outputs)
+            caller.iterate(program, body, call, self.registers, outputs)
         };
         let procedures = &mut |at: usize, inputs: &[f64], outputs: &mut [f64]| {
-            if failure.as_ref().is_some_and(|fault| fault.status() != Status::Failed) {
+            if failure.as_ref().is_some_and(|fault| !is_undefined(fault)) {
                 return false;
             }
             let Err(fault) = iterate(at, inputs, outputs) else {
                 has_run = true;
                 return true;
             };
-            if failure.is_none() || fault.status() != Status::Failed {
+            if failure.is_none() || !is_undefined(&fault) {
                 failure = Some(fault);
             }
             false
@@ -212,7 +220,7 @@ impl<V: Opaque> RunningStep<'_, V> {
                 Solved::NotConverged { off, .. } => BlockOutcome::NotConverged(off),
             }
         };
-        failure.filter(|fault| !has_run || fault.status() != Status::Failed).map_or(Ok(outcome), Err)
+        failure.filter(|fault| !has_run || !is_undefined(fault)).map_or(Ok(outcome), Err)
     }
 
     fn fail_block(

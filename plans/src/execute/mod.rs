@@ -32,6 +32,7 @@ pub trait Caller<V> {
     /// outputs. A fault with [`Status::Failed`](crate::Status::Failed) says that it is undefined there.
     fn iterate(
         &mut self,
+        program: &Arc<Program>,
         body: &Subprogram,
         call: &Call,
         registers: &RegisterFile<V>,
@@ -217,7 +218,7 @@ impl<V: Opaque> Execution<V> {
             let transfer = match &step.operation {
                 Operation::Solve(solve) => running.solve(solve, work)?,
                 Operation::Check(check) => running.check(check, work)?,
-                Operation::Block(block) => running.solve_block(block, self.fractions.as_deref(), work)?,
+                Operation::Block(block) => running.solve_block(program, block, self.fractions.as_deref(), work)?,
                 // The look for one more solution runs no procedure.
                 Operation::Call(_) if findings.found && findings.wanted != Others::All => {
                     findings.untried = true;

@@ -25,7 +25,7 @@ pub fn no_plan(planner: &Planner, layout: &Arc<Layout>, given: &[SlotId], failur
     let message = format!("cannot compute {goals} of {} {}", layout.class().name, from(layout, given));
     let notes = no_plan.subtasks.iter().take(MOST_SUBTASKS).filter_map(|failed| subtask(planner, layout, failed));
     let help = help(layout, no_plan).or_else(|| (no_plan.goals.len() > 1).then(|| "give some of these too".to_owned()));
-    let notes = notes.chain(only_forwards(layout, given));
+    let notes = notes.chain(needs_start(layout, no_plan));
     notes.fold(Fault::new(Status::Underdetermined, message), Fault::with_note).with_help(help)
 }
 
@@ -50,17 +50,10 @@ pub fn open_size(layout: &Layout, first: &OpenSize, nodes: impl Iterator<Item = 
     Fault::new(Status::Underdetermined, message).at(first.span).with_help(help)
 }
 
-/// Tells of a relation with subtasks whose output is given, as if it could be solved for an input.
-fn only_forwards(layout: &Layout, given: &[SlotId]) -> Option<String> {
-    let is_given = |atom: &&synth::SlotId| given.contains(&slot(**atom));
-    let mut relations = layout.theory().axioms().filter(|(_, axiom)| !axiom.subtasks.is_empty());
-    let output = relations.find_map(|(_, axiom)| {
-        axiom.outputs.iter().find(is_given).filter(|_| !axiom.inputs.iter().all(|input| is_given(&input)))
-    })?;
-    let name = layout.name(slot(*output));
-    Some(format!(
-        "the relation for `{name}` has subtasks, so it runs only forwards; `Root` of `calculus` can search for its input"
-    ))
+/// Tells of goals that a program could be solved for.
+fn needs_start(layout: &Layout, no_plan: &NoPlan) -> Option<String> {
+    let goals = Some(names(layout, no_plan.unstarted.iter().copied().map(slot))).filter(|names| !names.is_empty())?;
+    Some(format!("a programmed relation may be solved backwards for {goals}, given a `guess` or two bounds"))
 }
 
 fn from(layout: &Layout, given: &[SlotId]) -> String {

@@ -8,7 +8,7 @@ use crate::{Fault, Result, Status};
 use classes::{NodeId, Type};
 use hashbrown::HashMap;
 use solver::system::{self, BoxRow, Row, System, ValueId};
-use synth::{AxiomId, BlockKind, Kind};
+use synth::{AxiomId, BlockKind, BodyId, Kind};
 
 /// Numbers the registers that a system uses, its unknowns first.
 struct Values {
@@ -35,6 +35,7 @@ impl Lowering<'_> {
         kind: BlockKind,
         axioms: &[AxiomId],
         unknowns: &[synth::SlotId],
+        mut bodies: &[BodyId],
         writes: RegisterRange,
         reads: &mut Operands,
     ) -> Result<BlockSolve> {
@@ -55,7 +56,8 @@ impl Lowering<'_> {
                     constraints.push(axiom);
                 }
                 _ => {
-                    let (row, iterated) = self.iterated(axiom, &mut values, reads)?;
+                    let own = bodies.split_off(..self.theory.axiom(axiom).subtasks.len()).ok_or_else(unsound)?;
+                    let (row, iterated) = self.iterated(axiom, own, &mut values, reads)?;
                     system.boxes.push(row);
                     boxes.push(iterated);
                     procedures.push(axiom);
@@ -77,17 +79,18 @@ impl Lowering<'_> {
             guesses: slots().map(|slot| self.guess(slot, writes.start, reads)).collect(),
             rows,
             constraints,
+            subtasks: boxes.iter().flat_map(|call: &Call| call.subtasks.iter().cloned()).collect(),
             boxes,
             objective: objective.map(|at| ValueId(at as u32)),
         })
     }
 
-    /// A block cannot run a relation with subtasks, so an optimum would take its outputs for free, or ignore those that
+    /// Of a relation with subtasks that it does not run, an optimum would take the outputs for free, or ignore those that
     /// are given or that other laws speak of. That does no harm where only its own object's constraints speak of them.
     fn refuse_subtasks(&self, axioms: &[AxiomId], unknowns: &[synth::SlotId]) -> Result<()> {
         let (layout, theory) = (&self.layout, self.layout.theory());
         let is_free = |slot: &synth::SlotId| unknowns.binary_search(slot).is_ok();
-        for (id, axiom) in theory.axioms().filter(|(_, axiom)| !axiom.subtasks.is_empty()) {
+        for (id, axiom) in theory.axioms().filter(|(id, axiom)| !axiom.subtasks.is_empty() && axioms.binary_search(id).is_err()) {
             let Some(relation) = layout.relation(id) else { continue };
             let is_aside = |other: AxiomId| {
                 theory.axiom(other).kind == Kind::Constraint
@@ -111,8 +114,8 @@ impl Lowering<'_> {
             };
             if let Some(&output) = axiom.outputs.iter().find(|output| matters(output)) {
                 let name = layout.name(logic::slot(output));
-                let message = format!("this optimum depends on `{name}`, which a relation with subtasks gives");
-                let help = "such a relation cannot be part of an optimum; `Minimum` and `Maximum` of `calculus` can search through one";
+                let message = format!("this optimum depends on `{name}`, whose subtasks cannot be solved from the values that it chooses");
+                let help = "give each value that is to be chosen a `guess` or two bounds";
                 return Err(Fault::new(Status::Error, message).with_help(help.to_owned()));
             }
         }
@@ -125,7 +128,7 @@ impl Lowering<'_> {
     }
 
     /// Of the weak parameters, the procedure gives the last that has no starting value, or else the last.
-    fn iterated(&self, id: AxiomId, values: &mut Values, reads: &mut Operands) -> Result<(BoxRow, Call)> {
+    fn iterated(&self, id: AxiomId, bodies: &[BodyId], values: &mut Values, reads: &mut Operands) -> Result<(BoxRow, Call)> {
         let axiom = self.theory.axiom(id);
         let is_unguessed = |atom: &&synth::SlotId| {
             let slot = logic::slot(**atom);
@@ -135,7 +138,13 @@ impl Lowering<'_> {
         };
         let missing = axiom.weak.iter().rfind(is_unguessed).or(axiom.weak.last());
         let slots = |atoms: &mut dyn Iterator<Item = synth::SlotId>| atoms.map(logic::slot).collect::<Vec<_>>();
-        let given = slots(&mut axiom.operands().filter(|atom| Some(atom) != missing));
+        let dependent = axiom.subtasks.iter().zip(bodies).filter(|(subtask, _)| subtask.theory.is_none());
+        let mut captured = slots(&mut dependent.flat_map(|(_, &body)| self.plan.body(body).captures.iter().copied()));
+        let mut given = slots(&mut axiom.operands().filter(|atom| Some(atom) != missing));
+        captured.sort_unstable();
+        captured.dedup();
+        captured.retain(|slot| !given.contains(slot));
+        given.append(&mut captured);
         let mut results = slots(&mut missing.into_iter().chain(&axiom.outputs).copied());
         results.retain(|&slot| self.register(slot).is_some() && !given.contains(&slot));
         let trial: Operands = self.registers_of(given)?.into_iter().filter(|&at| at >= values.start).collect();
@@ -145,6 +154,6 @@ impl Lowering<'_> {
         }
         let mut ids = |registers: &[Register]| registers.iter().map(|&at| values.id(at)).collect();
         let row = BoxRow { inputs: ids(&trial), outputs: ids(&outputs) };
-        Ok((row, self.call(id, &[], Places { unbound: values.start, trial, outputs }, reads)?))
+        Ok((row, self.call(id, bodies, Places { unbound: values.start, trial, outputs }, reads)?))
     }
 }

@@ -96,8 +96,8 @@ impl Lowering<'_> {
     fn step(&self, step: &Step, later: &[Step], writes: RegisterRange) -> Result<(Operation, Operands)> {
         let mut reads = Operands::new();
         let operation = match &step.action {
-            Action::Block { kind, axioms, unknowns } => {
-                Operation::Block(Box::new(self.block(*kind, axioms, unknowns, writes, &mut reads)?))
+            Action::Block { kind, axioms, unknowns, subtasks } => {
+                Operation::Block(Box::new(self.block(*kind, axioms, unknowns, subtasks, writes, &mut reads)?))
             }
             Action::Check(axiom) => {
                 let (test, slots) = match self.layout.meaning(*axiom) {

@@ -160,6 +160,8 @@ pub struct BlockSolve {
     pub constraints: Vec<AxiomId>,
     /// The procedure of each box.
     pub boxes: Vec<Call>,
+    /// Those of all the procedures.
+    pub subtasks: Vec<Arc<SubtaskSite>>,
     pub objective: Option<ValueId>,
 }
 
@@ -294,6 +296,7 @@ impl Instruction {
         match &self.operation {
             Operation::Call(call) => &call.subtasks,
             Operation::Subtasks(sites) => sites,
+            Operation::Block(block) => &block.subtasks,
             _ => &[],
         }
     }

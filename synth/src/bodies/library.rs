@@ -100,7 +100,7 @@ impl<'a> Library<'a> {
             let derivation = &mut Deduction::new(laws.clone(), &laws.theory.initial, &subtask.outputs);
             derivation.defer(&subtask.inputs);
             derivation.close();
-            let body = BodyBuilder { derivation, prover, library: self }.whole_body(subtask)?;
+            let body = BodyBuilder { derivation, prover, library: self }.body(subtask, true)?;
             self.entries[id.0 as usize].body = Some(body);
         }
         Ok(())
@@ -112,7 +112,7 @@ impl<'a> Library<'a> {
         while done < bodies.len() {
             let mut steps = std::mem::take(&mut bodies[done].steps);
             for step in &mut steps {
-                let Action::Apply { subtasks, .. } = &mut step.action else { continue };
+                let (Action::Apply { subtasks, .. } | Action::Block { subtasks, .. }) = &mut step.action else { continue };
                 for id in subtasks {
                     *id = *ids.entry(*id).or_insert_with(|| {
                         bodies.extend(self.entries[id.0 as usize].body.take());

@@ -50,16 +50,31 @@ impl<'a> BodyFrame<'a> {
 }
 
 impl<'a> BodyBuilder<'a, '_> {
-    /// Adds the calls of a proof to the derivation.
-    pub fn follow(&mut self, calls: Vec<Application>) -> Result<()> {
-        self.run(BodyFrame::new(None, calls)).map(drop)
+    /// Derives those of `slots` that axioms with subtasks lead to, and says whether there were any.
+    pub fn derive(&mut self, slots: &[SlotId]) -> Result<bool> {
+        let mut wanted = self.derivation.waiting.unknown(slots);
+        self.prover.start(&self.derivation.known().collect::<Vec<_>>());
+        self.prover.unreached(&wanted)?;
+        wanted.retain(|&slot| self.prover.waiting().knows(slot));
+        let calls = self.prover.calls(&wanted);
+        self.run(BodyFrame::new(None, calls))?;
+        Ok(!wanted.is_empty())
     }
 
-    /// A body that captures only what was known from the start, and so does all the work itself.
-    pub fn whole_body(&mut self, subtask: &'a Subtask) -> Result<Body> {
+    /// A body for a subtask that can be solved here. It captures what does not vary, or with `is_whole` only what was known
+    /// from the start.
+    pub fn body_for(&mut self, subtask: &'a Subtask, is_whole: bool) -> Result<BodyId> {
+        if subtask.theory.is_some() {
+            return Ok(self.library.independent(subtask));
+        }
+        let (laws, body) = (self.derivation.laws.clone(), self.body(subtask, is_whole)?);
+        Ok(self.library.add(body, laws.theory, laws.work))
+    }
+
+    fn body(&mut self, subtask: &'a Subtask, is_whole: bool) -> Result<Body> {
         let frame = self.enter(subtask, None, false, true)?;
         let site = self.run(frame)?.ok_or(Halt::OutOfReach)?;
-        self.leave(&site, 0)
+        self.leave(&site, if is_whole { 0 } else { site.mark.links })
     }
 
     /// Makes the calls of `first`, and gives back its site.

@@ -80,12 +80,13 @@ fn no_plan() -> Fault {
 impl Caller<Value> for Machine {
     fn iterate(
         &mut self,
+        program: &Arc<Program>,
         body: &Subprogram,
         call: &Call,
         registers: &RegisterFile<Value>,
         outputs: &mut [f64],
     ) -> Result<()> {
-        self.run_iterated(body, call, registers, outputs)
+        self.run_iterated(program, body, call, registers, outputs)
     }
 
     fn guess(&self, layout: &Layout, slot: SlotId) -> Option<f64> {
@@ -178,9 +179,10 @@ impl Machine {
 
     /// If the top frame is a subtask of a step, drops it and the step's procedure; says whether it was.
     fn return_to_plan(&mut self) -> Result<bool> {
-        let [.., _, procedure, top] = &self.frames[..] else { return Ok(false) };
+        let [.., caller, procedure, top] = &self.frames[..] else { return Ok(false) };
         let is_subtask = top.plan.as_ref().is_some_and(|plan| matches!(plan.role, Role::Subtask { .. }));
-        if !is_subtask || procedure.count != AS_STEP {
+        // A plan that iterates the procedure is lent out, and takes the failure as a value that is undefined.
+        if !is_subtask || procedure.count != AS_STEP || caller.plan.is_none() {
             return Ok(false);
         }
         self.pop_plan().map(|plan| self.plans.recycle(plan))?;

@@ -10,6 +10,7 @@ use crate::marshalling::{fill, pack, unpack};
 use crate::value::Value;
 use classes::ClassId;
 use classes::ast::{Assignment, Text};
+use plans::Program;
 use plans::execute::{Execution, RegisterFile, RegisterValue, StepRequest};
 use plans::program::{Call, Marshalling, Operation, Subprogram, SubtaskSite};
 use smallvec::SmallVec;
@@ -33,11 +34,11 @@ impl Machine {
         let target = request.step.writes.start;
         match &request.step.operation {
             Operation::Call(call) => {
-                let subtasks = self.closures(&request, &call.subtasks)?;
+                let subtasks = self.closures(request.program, request.registers, &call.subtasks)?;
                 return self.enter_call(request.body, call, subtasks, request.registers).map(|()| true);
             }
             Operation::Subtasks(sites) => {
-                request.registers[target] = Value::structure(self.closures(&request, sites)?).into()
+                request.registers[target] = Value::structure(self.closures(request.program, request.registers, sites)?).into()
             }
             Operation::Project(reach) => request.registers[target] = self.project(&request, *reach)?,
             Operation::Solve(_) | Operation::Check(_) | Operation::Block(_) => return Err(no_plan()),
@@ -58,12 +59,14 @@ impl Machine {
     /// Runs a procedure of a block to its end.
     pub(super) fn run_iterated(
         &mut self,
+        program: &Arc<Program>,
         body: &Subprogram,
         call: &Call,
         registers: &RegisterFile<Value>,
         outputs: &mut [f64],
     ) -> Result<()> {
-        self.run_nested(|machine| machine.enter_call(body, call, Vec::new(), registers))?;
+        let subtasks = self.closures(program, registers, &call.subtasks)?;
+        self.run_nested(|machine| machine.enter_call(body, call, subtasks, registers))?;
         let mut values: SmallVec<[Value; 4]> = outputs.iter().map(|_| Value::Nil).collect();
         self.leave_call(body, call, &mut |output, value| values[output] = value.into())?;
         for (output, value) in outputs.iter_mut().zip(&values) {
@@ -155,20 +158,20 @@ impl Machine {
         Ok(())
     }
 
-    fn closures(&mut self, request: &StepRequest<Value>, sites: &[Arc<SubtaskSite>]) -> Result<Vec<Value>> {
-        sites.iter().map(|site| self.closure(request, site)).collect()
+    fn closures(&mut self, program: &Arc<Program>, registers: &RegisterFile<Value>, sites: &[Arc<SubtaskSite>]) -> Result<Vec<Value>> {
+        sites.iter().map(|site| self.closure(program, registers, site)).collect()
     }
 
-    fn closure(&mut self, request: &StepRequest<Value>, site: &Arc<SubtaskSite>) -> Result<Value> {
+    fn closure(&mut self, program: &Arc<Program>, registers: &RegisterFile<Value>, site: &Arc<SubtaskSite>) -> Result<Value> {
         let (receiver, captured) = match site.fresh {
             Some(class) => {
-                let (fresh, body) = (self.instantiate(class)?, request.program.body(site.body));
+                let (fresh, body) = (self.instantiate(class)?, program.body(site.body));
                 let captured = body.captures.iter().map(|at| fresh.object.get(body.slot(at)).into()).collect();
                 (fresh.into_value(), captured)
             }
-            None => (self.plan_receiver(), site.captures.iter().map(|&at| request.registers[at].clone()).collect()),
+            None => (self.plan_receiver(), site.captures.iter().map(|&at| registers[at].clone()).collect()),
         };
-        let closure = SubtaskClosure { program: request.program.clone(), site: site.clone(), receiver, captured };
+        let closure = SubtaskClosure { program: program.clone(), site: site.clone(), receiver, captured };
         let (code, subtask) = (self.plans.routine.code.clone(), Some(Box::new(closure)));
         Ok(Value::Prog(Rc::new(Routine { code, subtask, texts: Default::default() })))
     }
