@@ -18,7 +18,8 @@ pub(crate) fn explain<'a>(
 ) -> NoPlan {
     let (one_of, together) = further_givens(prover, &goals, &[], ALLOWANCE);
     let (laws, waiting) = (prover.laws(), prover.waiting());
-    let mut unstarted = trial::arguments(laws, waiting, |axiom| axiom.outputs.iter().any(|&output| waiting.knows(output)));
+    let mut unstarted =
+        trial::arguments(laws, waiting, |axiom| axiom.outputs.iter().any(|&output| waiting.knows(output)));
     let wanted: HashSet<_> = goals.iter().copied().collect();
     unstarted.retain(|slot| wanted.contains(slot) && !laws.has_start(*slot, waiting));
     let (mut subtasks, work) = (Vec::new(), prover.laws().work);
@@ -61,7 +62,8 @@ fn related(prover: &Prover, goals: &[SlotId]) -> Vec<SlotId> {
         let (mut slots, _) = rest::helpers_of_subtasks_too(waiting, &wanted, |_| true);
         let count = slots.len();
         laws.work.add(count);
-        let guessed = slots.iter().filter(|&&slot| laws.has_start(slot, waiting)).flat_map(|&slot| laws.theory.uses(slot));
+        let guessed =
+            slots.iter().filter(|&&slot| laws.has_start(slot, waiting)).flat_map(|&slot| laws.theory.uses(slot));
         let iterated = guessed.map(|using| using.axiom).filter(|&id| laws.is_plain_procedure(id));
         let mut seen: HashSet<_> = slots.iter().copied().collect();
         let more = iterated.flat_map(|id| laws.theory.axiom(id).slots());

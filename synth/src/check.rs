@@ -101,7 +101,14 @@ fn steps(problem: &dyn Problem, plan: &Plan, body: &Body) -> Soundness {
     require(body.outputs.iter().all(|slot| bound.contains(slot)), "outputs are bound")
 }
 
-fn calls(problem: &dyn Problem, plan: &Plan, caller: &Body, axioms: &[&Axiom], ids: &[BodyId], bound: &Set) -> Soundness {
+fn calls(
+    problem: &dyn Problem,
+    plan: &Plan,
+    caller: &Body,
+    axioms: &[&Axiom],
+    ids: &[BodyId],
+    bound: &Set,
+) -> Soundness {
     let subtasks = axioms.iter().flat_map(|axiom| &axiom.subtasks);
     require(ids.len() == subtasks.clone().count(), "each subtask has a body")?;
     for (subtask, id) in subtasks.zip(ids) {
@@ -120,7 +127,8 @@ fn calls(problem: &dyn Problem, plan: &Plan, caller: &Body, axioms: &[&Axiom], i
 fn block(kind: BlockKind, axioms: &[&Axiom], unknowns: &[SlotId], captured: impl Iterator<Item = SlotId>) -> Soundness {
     let is_law = |axiom: &&Axiom| axiom.kind != Kind::Structure;
     require(!unknowns.is_empty() && axioms.iter().all(is_law), "a block solves laws for unknowns")?;
-    let touched: Set = axioms.iter().flat_map(|it| it.operands().chain(it.outputs.iter().copied())).chain(captured).collect();
+    let touched: Set =
+        axioms.iter().flat_map(|it| it.operands().chain(it.outputs.iter().copied())).chain(captured).collect();
     require(unknowns.iter().all(|slot| touched.contains(slot)), "each unknown occurs in its block")?;
     // A row says how a weak slot follows from the others, or what one output is.
     let rows = |it: &&Axiom| usize::from(!it.weak.is_empty()) + it.outputs.len();
@@ -134,7 +142,12 @@ fn dependent<'p>(theory: &'p Theory, step: &'p Step) -> impl Iterator<Item = usi
         Action::Apply { subtasks, .. } | Action::Block { subtasks, .. } => &subtasks[..],
         Action::Check(_) => &[],
     };
-    step.axioms().iter().flat_map(|&id| &theory.axiom(id).subtasks).zip(ids).filter(|(subtask, _)| subtask.theory.is_none()).map(|(_, id)| id.0 as usize)
+    step.axioms()
+        .iter()
+        .flat_map(|&id| &theory.axiom(id).subtasks)
+        .zip(ids)
+        .filter(|(subtask, _)| subtask.theory.is_none())
+        .map(|(_, id)| id.0 as usize)
 }
 
 /// For each capture of `body`, the slots that it must not have been computed from; `barred` has the same for other bodies.
@@ -151,7 +164,9 @@ fn freshness(
             own.entry(slot).or_default().extend(slots.iter());
         }
         // An optimum, an open block or one with subtasks is not solved again, so its values stand as givens.
-        if passed.is_empty() || matches!(&step.action, Action::Block { kind, subtasks, .. } if *kind != BlockKind::Matched || !subtasks.is_empty()) {
+        if passed.is_empty()
+            || matches!(&step.action, Action::Block { kind, subtasks, .. } if *kind != BlockKind::Matched || !subtasks.is_empty())
+        {
             continue;
         }
         let outputs: Set = step.outputs().iter().copied().collect();

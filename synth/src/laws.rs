@@ -155,7 +155,8 @@ impl<'a> Axioms<'a> {
 
     /// Whether a slot has a value, a guess, or two constraints that lack nothing else.
     pub fn has_start(&self, slot: SlotId, waiting: &Waiting) -> bool {
-        let is_bound = |using: &&Occurrence| self.kind(using.axiom) == Kind::Constraint && waiting.lacks(using.axiom) == 1;
+        let is_bound =
+            |using: &&Occurrence| self.kind(using.axiom) == Kind::Constraint && waiting.lacks(using.axiom) == 1;
         waiting.knows(slot) || self.is_guessed(slot) || self.theory.uses(slot).iter().filter(is_bound).nth(1).is_some()
     }
 

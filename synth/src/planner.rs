@@ -127,7 +127,8 @@ impl<'a> Planner<'a> {
         if let Some(objective) = self.query.objective {
             if laws.has_subtasks()
                 && !derivation.waiting.knows(objective)
-                && let Some(block) = self.trial_block(Some(objective), derivation, library)?.filter(TrialBlock::calls_subtasks)
+                && let Some(block) =
+                    self.trial_block(Some(objective), derivation, library)?.filter(TrialBlock::calls_subtasks)
             {
                 block.take(derivation);
                 self.call_for(goals, derivation, library)?;
@@ -179,7 +180,12 @@ impl<'a> Planner<'a> {
     }
 
     /// Iterates programs, with or without subtasks, for as long as that helps towards `wanted`.
-    fn iterate_for(&mut self, wanted: &[SlotId], derivation: &mut Deduction<'a>, library: &mut Library<'a>) -> Result<()> {
+    fn iterate_for(
+        &mut self,
+        wanted: &[SlotId],
+        derivation: &mut Deduction<'a>,
+        library: &mut Library<'a>,
+    ) -> Result<()> {
         while !derivation.waiting.knows_all(wanted)
             && let Some(block) = self.trial_block(None, derivation, library)?
         {

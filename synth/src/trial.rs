@@ -79,7 +79,9 @@ pub(crate) fn candidates(laws: &Axioms, waiting: &Waiting, kind: BlockKind) -> V
     }
     let results: HashSet<_> = results(laws).into_iter().collect();
     let is_defined = |slot: SlotId| {
-        laws.theory.giving(slot).any(|id| laws.kind(id) != Kind::Equation || laws.problem.subject(laws.id, id) == Some(slot))
+        laws.theory
+            .giving(slot)
+            .any(|id| laws.kind(id) != Kind::Equation || laws.problem.subject(laws.id, id) == Some(slot))
     };
     let mut slots = arguments(laws, waiting, |_| true);
     slots.retain(|&slot| {
@@ -113,7 +115,8 @@ impl<'a> BodyBuilder<'a, '_> {
         let is_inner = |slot: SlotId| self.prover.waiting().knows(slot) && !outside.contains(&slot);
         let flat = |(id, axiom): (AxiomId, &Axiom)| match bodies.get(&id) {
             Some(bodies) => {
-                let mut inputs: Vec<_> = self.library.captures(bodies).into_iter().chain(axiom.inputs.clone()).collect();
+                let mut inputs: Vec<_> =
+                    self.library.captures(bodies).into_iter().chain(axiom.inputs.clone()).collect();
                 inputs.sort_unstable();
                 inputs.dedup();
                 Axiom { inputs: inputs.into(), subtasks: Box::default(), ..axiom.clone() }
@@ -121,7 +124,11 @@ impl<'a> BodyBuilder<'a, '_> {
             None if axiom.slots().any(is_inner) => Axiom::rule(Kind::Structure, [], []),
             None => axiom.clone(),
         };
-        Ok(Some(TrialLaws { theory: laws.theory.with_axioms(laws.theory.axioms().map(flat).collect()), started, bodies }))
+        Ok(Some(TrialLaws {
+            theory: laws.theory.with_axioms(laws.theory.axioms().map(flat).collect()),
+            started,
+            bodies,
+        }))
     }
 
     /// Gives a slot a value, unless it has one here or inside the subtasks, where the prover is.
@@ -146,7 +153,12 @@ impl<'a> BodyBuilder<'a, '_> {
                 bodies.push(self.body_for(subtask, false)?);
             }
             // A program that read its own result would not be a function of trial values.
-            if self.library.captures(&bodies).iter().all(|slot| !axiom.outputs.contains(slot) && !axiom.weak.contains(slot)) {
+            if self
+                .library
+                .captures(&bodies)
+                .iter()
+                .all(|slot| !axiom.outputs.contains(slot) && !axiom.weak.contains(slot))
+            {
                 all.insert(id, bodies.into());
             }
         }
@@ -184,6 +196,9 @@ impl TrialLaws {
         let callers = || axioms.iter().filter_map(|id| Some((*id, self.bodies.get(id)?)));
         let subtasks = callers().flat_map(|(_, bodies)| bodies.iter().copied()).collect();
         let captures = callers().flat_map(|(id, _)| self.theory.axiom(id).inputs.iter().copied()).collect();
-        Some(TrialBlock { action: Action::Block { kind, axioms: axioms.into(), unknowns: unknowns.into(), subtasks }, captures })
+        Some(TrialBlock {
+            action: Action::Block { kind, axioms: axioms.into(), unknowns: unknowns.into(), subtasks },
+            captures,
+        })
     }
 }

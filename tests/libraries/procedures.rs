@@ -217,7 +217,9 @@ fn an_integral_is_part_of_an_optimum() {
 #[test]
 fn an_integral_is_solved_backwards_from_a_guess_or_between_bounds() {
     let model = |more: &str| {
-        format!("use calculus; class C {{ var i: Integral lo := 0; k, rate: num; rel rate = 2 * k; i.y = rate * i.x; {more} }}")
+        format!(
+            "use calculus; class C {{ var i: Integral lo := 0; k, rate: num; rel rate = 2 * k; i.y = rate * i.x; {more} }}"
+        )
     };
     compute(&model(""), "C k=1 i.value=9 --find i.hi").is("underdetermined").says("a `guess` or two bounds");
     compute(&model(""), "C k=1 i.value=9 --guess i.hi=1 --find i.hi").has("i.hi", 3.0);
@@ -228,14 +230,17 @@ fn an_integral_is_solved_backwards_from_a_guess_or_between_bounds() {
 
 #[test]
 fn trial_values_at_which_a_subtask_fails_are_passed_over() {
-    let model = "use calculus; class C { var i: Integral lo := 0, hi := 1; k: num; rel i.y = 1 / sqrt(k - i.x); -9 < k < 9; }";
+    let model =
+        "use calculus; class C { var i: Integral lo := 0, hi := 1; k: num; rel i.y = 1 / sqrt(k - i.x); -9 < k < 9; }";
     // The integral is 2 sqrt(k) - 2 sqrt(k - 1).
     compute(model, "C i.value=1 --find k").has("k", 1.5625);
 }
 
 #[test]
 fn a_procedure_is_solved_backwards_between_bounds() {
-    let model = |more: &str| format!("class C {{ var x, y, half: num; rel x -> y {{ y := x * exp(x) }}; x = 2 * half; {more} }}");
+    let model = |more: &str| {
+        format!("class C {{ var x, y, half: num; rel x -> y {{ y := x * exp(x) }}; x = 2 * half; {more} }}")
+    };
     compute(&model(""), "C y=0 --find x").is("underdetermined").says("a `guess` or two bounds");
     compute(&model("0 <= x <= 4;"), "C y=2.718281828459045 --find x").has("x", 1.0);
     compute(&model("0 <= half <= 2;"), "C y=2.718281828459045 --find x").has("x", 1.0);

@@ -6,10 +6,10 @@ use super::replan::Impasse;
 use super::step::RunningStep;
 use super::{Fractions, Opaque, Others, RegisterFile, Transfer, Workplace};
 use crate::program::{BlockSolve, Register, Subprogram};
-use std::sync::Arc;
 use crate::{Fault, Program, Result, Status, explain};
 use solver::optimize::{self, Enumerated, Optimized, Sense};
 use solver::system::{Points, Solved, Start};
+use std::sync::Arc;
 use synth::BlockKind;
 
 /// What the solver made of a block.

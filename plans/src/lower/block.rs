@@ -90,7 +90,9 @@ impl Lowering<'_> {
     fn refuse_subtasks(&self, axioms: &[AxiomId], unknowns: &[synth::SlotId]) -> Result<()> {
         let (layout, theory) = (&self.layout, self.layout.theory());
         let is_free = |slot: &synth::SlotId| unknowns.binary_search(slot).is_ok();
-        for (id, axiom) in theory.axioms().filter(|(id, axiom)| !axiom.subtasks.is_empty() && axioms.binary_search(id).is_err()) {
+        for (id, axiom) in
+            theory.axioms().filter(|(id, axiom)| !axiom.subtasks.is_empty() && axioms.binary_search(id).is_err())
+        {
             let Some(relation) = layout.relation(id) else { continue };
             let is_aside = |other: AxiomId| {
                 theory.axiom(other).kind == Kind::Constraint
@@ -114,7 +116,9 @@ impl Lowering<'_> {
             };
             if let Some(&output) = axiom.outputs.iter().find(|output| matters(output)) {
                 let name = layout.name(logic::slot(output));
-                let message = format!("this optimum depends on `{name}`, whose subtasks cannot be solved from the values that it chooses");
+                let message = format!(
+                    "this optimum depends on `{name}`, whose subtasks cannot be solved from the values that it chooses"
+                );
                 let help = "give each value that is to be chosen a `guess` or two bounds";
                 return Err(Fault::new(Status::Error, message).with_help(help.to_owned()));
             }
@@ -128,7 +132,13 @@ impl Lowering<'_> {
     }
 
     /// Of the weak parameters, the procedure gives the last that has no starting value, or else the last.
-    fn iterated(&self, id: AxiomId, bodies: &[BodyId], values: &mut Values, reads: &mut Operands) -> Result<(BoxRow, Call)> {
+    fn iterated(
+        &self,
+        id: AxiomId,
+        bodies: &[BodyId],
+        values: &mut Values,
+        reads: &mut Operands,
+    ) -> Result<(BoxRow, Call)> {
         let axiom = self.theory.axiom(id);
         let is_unguessed = |atom: &&synth::SlotId| {
             let slot = logic::slot(**atom);

@@ -15,6 +15,7 @@ mod domains;
 mod integer;
 mod line;
 mod linear;
+mod memo;
 mod model;
 mod rule;
 mod simplex;
@@ -41,6 +42,7 @@ pub fn optimize(
     procedures: &mut Procedures,
     scratch: &mut Scratch,
 ) -> Optimized {
+    let procedures = &mut memo::remembering(procedures);
     let context = &mut Context { procedures, scratch, nodes: start.work_limit / NODE_WORK };
     let sign = if sense == Sense::Minimize { 1.0 } else { -1.0 };
     let goal = (objective.index() < system.unknowns).then_some(Goal { unknown: objective.index(), sign });

@@ -112,7 +112,9 @@ impl<'a> Library<'a> {
         while done < bodies.len() {
             let mut steps = std::mem::take(&mut bodies[done].steps);
             for step in &mut steps {
-                let (Action::Apply { subtasks, .. } | Action::Block { subtasks, .. }) = &mut step.action else { continue };
+                let (Action::Apply { subtasks, .. } | Action::Block { subtasks, .. }) = &mut step.action else {
+                    continue;
+                };
                 for id in subtasks {
                     *id = *ids.entry(*id).or_insert_with(|| {
                         bodies.extend(self.entries[id.0 as usize].body.take());

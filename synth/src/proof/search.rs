@@ -312,7 +312,9 @@ impl<'a> Prover<'a> {
         let (theory, fresh) = (self.laws().theory, attempt.seen..self.world.pending.len());
         self.laws().work.add(fresh.len());
         let mut useless: Vec<&[SlotId]> = Vec::new();
-        for (is_direct, place) in [true, false].into_iter().flat_map(|it| fresh.clone().rev().map(move |place| (it, place))) {
+        for (is_direct, place) in
+            [true, false].into_iter().flat_map(|it| fresh.clone().rev().map(move |place| (it, place)))
+        {
             let (world, axiom) = (&self.world, self.world.pending[place]);
             let Axiom { outputs, subtasks, .. } = theory.axiom(axiom);
             let is_open_case = |task| world.task(task).subtask.outputs == *outputs && !self.is_posed_here(task);

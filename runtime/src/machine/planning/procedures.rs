@@ -38,7 +38,8 @@ impl Machine {
                 return self.enter_call(request.body, call, subtasks, request.registers).map(|()| true);
             }
             Operation::Subtasks(sites) => {
-                request.registers[target] = Value::structure(self.closures(request.program, request.registers, sites)?).into()
+                request.registers[target] =
+                    Value::structure(self.closures(request.program, request.registers, sites)?).into()
             }
             Operation::Project(reach) => request.registers[target] = self.project(&request, *reach)?,
             Operation::Solve(_) | Operation::Check(_) | Operation::Block(_) => return Err(no_plan()),
@@ -158,11 +159,21 @@ impl Machine {
         Ok(())
     }
 
-    fn closures(&mut self, program: &Arc<Program>, registers: &RegisterFile<Value>, sites: &[Arc<SubtaskSite>]) -> Result<Vec<Value>> {
+    fn closures(
+        &mut self,
+        program: &Arc<Program>,
+        registers: &RegisterFile<Value>,
+        sites: &[Arc<SubtaskSite>],
+    ) -> Result<Vec<Value>> {
         sites.iter().map(|site| self.closure(program, registers, site)).collect()
     }
 
-    fn closure(&mut self, program: &Arc<Program>, registers: &RegisterFile<Value>, site: &Arc<SubtaskSite>) -> Result<Value> {
+    fn closure(
+        &mut self,
+        program: &Arc<Program>,
+        registers: &RegisterFile<Value>,
+        site: &Arc<SubtaskSite>,
+    ) -> Result<Value> {
         let (receiver, captured) = match site.fresh {
             Some(class) => {
                 let (fresh, body) = (self.instantiate(class)?, program.body(site.body));

@@ -213,7 +213,7 @@ impl<'a> LocalSearch<'a> {
                 .map(move |(at, range)| range.low + scatter(round, at) * (range.high - range.low))
         };
         let rounds = (0..SAMPLES).take_while(|_| !self.model.interrupt.is_raised());
-        let states = rounds.filter_map(|round| self.derivative.graph.at(point(round).collect(), &[], context));
+        let states = rounds.filter_map(|round| self.derivative.graph.roughly_at(point(round).collect(), context));
         let mut samples: Vec<_> =
             states.filter(|state| state.is_feasible(&[])).map(|state| (state.cost, state.x)).collect();
         samples.sort_by(|a, b| a.0.total_cmp(&b.0));

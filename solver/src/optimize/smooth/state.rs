@@ -64,11 +64,15 @@ impl Graph {
     pub fn at(&self, mut x: Vec<f64>, sides: &[bool], context: &mut Context) -> Option<State> {
         x.iter().all(|value| value.is_finite()).then_some(())?;
         x.iter_mut().zip(&self.bounds).for_each(|(value, bounds)| *value = bounds.nearest(*value));
-        self.at_unbounded(x, sides, context)
+        self.evaluate(x, sides, true, context)
     }
 
-    /// The state at `x` itself.
-    pub fn at_unbounded(&self, x: Vec<f64>, sides: &[bool], context: &mut Context) -> Option<State> {
+    /// The state at `x` itself, in which black boxes count as flat.
+    pub fn roughly_at(&self, x: Vec<f64>, context: &mut Context) -> Option<State> {
+        self.evaluate(x, &[], false, context)
+    }
+
+    fn evaluate(&self, x: Vec<f64>, sides: &[bool], probes_boxes: bool, context: &mut Context) -> Option<State> {
         let (n, count) = (x.len(), self.expr.nodes().len());
         let (mut values, mut sizes, mut links) = (vec![0.0; count], vec![0.0; count], Vec::with_capacity(count));
         let mut derivatives = vec![0.0; count * n];
@@ -91,7 +95,14 @@ impl Graph {
                     let value = probe.shifted(&[]);
                     sizes[at] = BOX_NOISE * value.abs();
                     let derivative = |(place, &input): (usize, &usize)| {
-                        (input, if self.fixed(input).is_some() { 0.0 } else { probe.derivative(place, value) })
+                        (
+                            input,
+                            if probes_boxes && self.fixed(input).is_none() {
+                                probe.derivative(place, value)
+                            } else {
+                                0.0
+                            },
+                        )
                     };
                     (value, call.inputs.iter().enumerate().map(derivative).collect())
                 }

@@ -77,8 +77,7 @@ impl<'a> LagrangeNewton<'a> {
     ) -> Option<Self> {
         let State { x, limits, .. } = graph.at(x, &[], context)?;
         let places = 0..x.len();
-        let is_undefined =
-            |at: usize| graph.at_unbounded([&x[..at], &[0.0], &x[at + 1..]].concat(), &[], context).is_none();
+        let is_undefined = |at: usize| graph.roughly_at([&x[..at], &[0.0], &x[at + 1..]].concat(), context).is_none();
         let is_singular: Vec<bool> = places.clone().map(is_undefined).collect();
         let may_vanish = |at: usize| {
             let is_strict =
