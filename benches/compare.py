@@ -68,6 +68,33 @@ def coupled(folder: Path) -> Iterator[Row]:
         yield faster("10,000 coupled nonlinear equations", ours.seconds, f"CasADi, {style}", theirs.seconds, 1)
 
 
+def indexed(_: Path) -> Iterator[Row]:
+    """Broyden's tridiagonal system as one law over an array."""
+
+    def command(size: int) -> list[str | Path]:
+        return [NUT, "compute", HERE / "programs" / "broyden.nut", "Broyden", f"n={size}", "--find", "x[1]"]
+
+    seconds = {}
+    for size, rounds in ((10_000, 21), (MILLION, 3)):
+        theirs = Side(peer("coupled", str(size), "MX vectors"), lambda out: json.loads(out)["seconds"])
+        ours, other = race(rounds, Side(command(size)), theirs)
+        agree("x[1]", float(ours.output.split("=")[1]), json.loads(other.output)["values"][0])
+        seconds[size] = ours.seconds
+        yield faster(f"{size:,} coupled equations of one law", ours.seconds, "CasADi, MX vectors", other.seconds, 1)
+    yield under("the same, memory for an unknown", peak_bytes(command(MILLION)) / MILLION, "bytes", 600)
+    (tenth,) = race(5, Side(command(MILLION // 10)))
+    yield within("the same, by size", seconds[MILLION], "100,000", tenth.seconds, 13)
+
+
+def plate(_: Path) -> Iterator[Row]:
+    size = 500
+    query = [f"n={size}", "top=100", "--find", f"t[{size // 2},{size // 2}]"]
+    own = Side([NUT, "compute", HERE / "programs" / "plate.nut", "Plate", *query])
+    ours, theirs = race(3, own, Side(peer("plate", str(size), "100"), lambda out: json.loads(out)["seconds"]))
+    agree("the middle", float(ours.output.split("=")[1]), json.loads(theirs.output)["middle"])
+    yield faster(f"a plate of {size} by {size}", ours.seconds, "SciPy's spsolve", theirs.seconds, 1)
+
+
 def cached(folder: Path) -> Iterator[Row]:
     model, repeats = HERE / "programs" / "drive.nut", 5 * MILLION
     givens = [("speed", 25.0), ("mass", 1500.0), ("slope", 0.03), ("wind", 3.0), ("distance", 2e5)]
@@ -124,7 +151,7 @@ def actors(_: Path) -> Iterator[Row]:
 
 def main() -> None:
     every: list[Callable[[Path], Iterator[Row]]] = [
-        cold, inversion, chain, coupled, cached, table, programs, queue, actors,
+        cold, inversion, chain, coupled, indexed, plate, cached, table, programs, queue, actors,
     ]  # fmt: skip
     works = {work.__name__: work for work in every}
     if unknown := [name for name in sys.argv[1:] if name not in works]:

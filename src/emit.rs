@@ -10,7 +10,8 @@ use runtime::{Fault, Machine, Prepared};
 pub(crate) fn emit(model: &Model, prepared: &Prepared, target: Target) -> Result<String, Error> {
     let initial_values = |class: ClassId, slots: &[SlotId]| {
         let mut machine = Machine::new(model.engine.clone(), Box::new(Printed::default()));
-        machine.initial_values(class, slots)?.iter().map(|value| initial(prepared, class, value)).collect()
+        let own = prepared.initial_values(slots).filter(|_| class == prepared.layout().model.class());
+        own.map_or_else(|| machine.initial_values(class, slots), Ok)?.iter().map(|value| initial(prepared, class, value)).collect()
     };
     let subject = Subject {
         program: prepared.program(),

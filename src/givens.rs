@@ -23,7 +23,7 @@ pub(crate) struct Given {
 
 /// Reads words such as `a=3`. A shell may have split one at its spaces.
 pub(crate) fn read_all(model: &Model, class: &str, words: &[String]) -> Result<Vec<Given>, Error> {
-    let layout = model.layout(class)?;
+    let layout = model.names(class)?;
     let mut joined: Vec<String> = Vec::new();
     for (position, word) in words.iter().enumerate() {
         let is_name = words.get(position + 1).is_some_and(|next| next.starts_with('='));
@@ -103,7 +103,7 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
         evaluate(model, bare, text)
     };
     let (value, expr, unit) = match (split.map(|(expr, unit)| (evaluate(model, bare, expr), expr, unit)), whole) {
-        (Some((Ok(value @ Value::Number(_)), expr, unit)), _) if !expr.contains('%') => (value, expr, Some(unit)),
+        (Some((Ok(value @ (Value::Number(_) | Value::List(_))), expr, unit)), _) if !expr.contains('%') => (value, expr, Some(unit)),
         (_, whole) => (whole.map_err(refuse)?, text, None),
     };
     if let Value::Quantity(number, unit) = &value {

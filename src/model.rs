@@ -159,6 +159,12 @@ impl Model {
         self.engine.measured(layout.clone(), self.scope, names).map_err(|fault| self.error(&fault))
     }
 
+    /// The layout in which to look up what users name, elements of arrays too.
+    #[cfg(feature = "cli")]
+    pub(crate) fn names(&self, class: &str) -> Result<Arc<runtime::Layout>, Error> {
+        self.engine.names(self.class(class)?).map_err(|fault| self.error(&fault))
+    }
+
     pub(crate) fn error(&self, fault: &Fault) -> Error {
         let reason = self.engine.cancellation().reason_for(fault);
         Error::new(reason.as_ref().unwrap_or(fault), self.engine.catalog().sources())

@@ -20,6 +20,7 @@ pub struct Query {
     givens: Vec<String>,
     measured: Vec<String>,
     cleared: Vec<String>,
+    fixed: Vec<(String, Value)>,
     goals: Option<Vec<String>>,
     guesses: Vec<(String, f64)>,
     objective: Option<(String, Sense)>,
@@ -32,8 +33,8 @@ fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> impl Iterator<Item
 impl Model {
     /// A query of the class called `name` or `package.name`, with nothing given yet.
     pub fn query(&self, class: &str) -> Query {
-        let (givens, measured, cleared, goals, guesses, objective) = Default::default();
-        Query { model: self.clone(), class: class.to_owned(), givens, measured, cleared, goals, guesses, objective }
+        let (givens, measured, cleared, fixed, goals, guesses, objective) = Default::default();
+        Query { model: self.clone(), class: class.to_owned(), givens, measured, cleared, fixed, goals, guesses, objective }
     }
 }
 
@@ -90,6 +91,7 @@ impl Query {
             scope: Some(self.model.scope),
             measured: self.measured.clone(),
             cleared: self.cleared.clone(),
+            fixed: self.fixed.clone(),
             guesses: self.guesses.clone(),
             objective: self.objective.clone(),
             ..Question::new(self.model.class(&self.class)?, self.givens.clone(), self.goals.clone())
@@ -115,6 +117,12 @@ impl Query {
 
     pub(crate) fn given_names(&self) -> &[String] {
         &self.givens
+    }
+
+    /// Makes a value part of the plan.
+    pub(crate) fn fixing(mut self, name: String, value: Value) -> Self {
+        self.fixed.push((name, value));
+        self
     }
 
     /// Says why there is no plan for typical values, if there is none.

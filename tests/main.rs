@@ -2,6 +2,7 @@
 
 mod answers;
 mod api;
+mod arrays;
 mod docs;
 mod examples;
 mod export;

@@ -4,7 +4,7 @@ use crate::ast::{Block, ClassName, Expression, Path, TypeName};
 use crate::load::{self, Loader};
 use crate::registry::Registry;
 use crate::{
-    Class, ClassId, Diagnostic, Limits, Model, Sizes, Sizing, Sources, Span, Type, Unfolding, Unit, check, dimensions,
+    Class, ClassId, Diagnostic, Limits, Member, Model, Sizes, Sizing, Sources, Span, Type, Unfolding, Unit, check, dimensions,
     flatten, syntax, units,
 };
 use std::path::PathBuf;
@@ -160,6 +160,15 @@ impl Catalog {
     /// The table that a name, which stands at `span`, means in a scope.
     pub fn table(&self, scope: ScopeId, name: &str, span: Span) -> Result<Option<&Arc<crate::DataTable>>, Diagnostic> {
         self.registry.table(scope, name, span)
+    }
+
+    /// The class of a component, with the formulas for the lengths of an array as they were written.
+    pub fn declared_type(&self, class: &Class, member: &Member) -> String {
+        let Some(lengths) = class.details.sized.iter().find_map(|schema| schema.lengths_of(&member.name)) else {
+            return self.type_name(&member.class);
+        };
+        let lengths: Vec<_> = lengths.iter().map(|&length| self.sources.text(length)).collect();
+        format!("array {} of {}", lengths.join(", "), self.type_name(member.class.innermost()))
     }
 
     /// Reads a unit, written without its brackets. An error has `span` for its place.

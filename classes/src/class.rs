@@ -353,6 +353,11 @@ impl Type {
         matches!(self, Self::Num | Self::Integer)
     }
 
+    /// The class of the elements of an array, in all its dimensions, and else this one.
+    pub(crate) fn innermost(&self) -> &Self {
+        if let Self::Array { element, .. } = self { element.innermost() } else { self }
+    }
+
     /// The class of a value that is of both classes. Different user classes are for the caller to compare.
     pub(crate) fn meet(&self, other: &Self) -> Option<Self> {
         match (self, other) {

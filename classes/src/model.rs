@@ -302,6 +302,12 @@ impl Model {
         self.tree.is_array(node)
     }
 
+    /// Whether `b` is the element after `a` in one array.
+    pub fn is_next_element(&self, a: NodeId, b: NodeId) -> bool {
+        let (a, b) = (self.tree.node(a), self.tree.node(b));
+        a.parent == b.parent && matches!((a.step, b.step), (Edge::Element(i), Edge::Element(j)) if i + 1 == j)
+    }
+
     /// Whether it has laws over the elements of arrays, or arrays whose lengths are formulas.
     pub fn is_indexed(&self) -> bool {
         self.is_indexed

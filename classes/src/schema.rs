@@ -19,6 +19,16 @@ pub struct Schema {
     pub(crate) arrays: Vec<(Path, u32)>,
 }
 
+impl Schema {
+    /// Where the lengths stand, if this declares the array of that name.
+    pub(crate) fn lengths_of(&self, name: &str) -> Option<&[Span]> {
+        match &self.clauses[..] {
+            [Clause::Declared(array, _, lengths)] if matches!(&array.segments[0], Segment::Name(own) if **own == *name) => Some(lengths),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) enum Clause {
     Law(Arc<Law>),
@@ -27,8 +37,8 @@ pub(crate) enum Clause {
     Loop(Range, Vec<Clause>),
     /// These arrays have one length.
     Alike(Alike),
-    /// The declaration of an array. For each dimension, an equation whose left side is the length as it was written.
-    Declared(Path, Vec<Arc<Law>>),
+    /// The declaration of an array. For each dimension, an equation whose left side is the length, and where that stands.
+    Declared(Path, Vec<Arc<Law>>, Vec<Span>),
 }
 
 #[derive(Debug)]

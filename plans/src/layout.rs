@@ -201,13 +201,8 @@ impl Layout {
         }
     }
 
-    /// Visits each way to name a slot, in the order of declaration. Aliases of objects and groups are
+    /// Visits each way to name a slot, with the node that it leads to, in the order of declaration. Aliases of objects and groups are
     /// not entered.
-    pub fn each_name(&self, visit: &mut dyn FnMut(&[Segment], SlotId)) {
-        self.each_node(&mut |path, _, slot| visit(path, slot));
-    }
-
-    /// The same, with the node that each name leads to.
     pub fn each_node(&self, visit: &mut dyn FnMut(&[Segment], NodeId, SlotId)) {
         self.each_value(&mut |path, node| self.slot_of(node).into_iter().for_each(|slot| visit(path, node, slot)));
     }

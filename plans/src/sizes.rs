@@ -3,7 +3,7 @@
 use crate::logic::atom;
 use crate::{Fault, Layout, Planner, Program, Result, Status, read_path, split_unit};
 use classes::ast::Segment;
-use classes::{Need, NodeId, OpenSize, Shape, Sizes, Sizing, SlotId, Type};
+use classes::{ClassId, Need, NodeId, OpenSize, Shape, Sizes, Sizing, SlotId, Type};
 use std::sync::Arc;
 
 impl Planner {
@@ -35,6 +35,14 @@ impl Planner {
             layout = self.resized(whole, Sizing::Specimen(sizes.clone()))?;
         }
     }
+
+    /// The specimen in which the elements of all arrays that laws speak of have names.
+    pub fn names(&self, class: ClassId) -> Result<Arc<Layout>> {
+        let whole = self.layout(class)?;
+        let first = |open: &OpenSize| [whole.model.path(open.node), vec![Segment::Index(1)]].concat();
+        let elements: Vec<_> = whole.model.open_sizes().iter().map(first).collect();
+        self.specimen(&whole, elements.iter()).or_else(|fault| if whole.model.is_indexed() { Err(fault) } else { Ok(whole) })
+    }
 }
 
 impl Layout {
@@ -54,6 +62,17 @@ impl Layout {
             node = self.model.child(node, &Segment::Index(1))?;
         }
         self.slot_of(node).map(|_| node)
+    }
+
+    /// Whether it has an array of objects, which may lead back to its own class.
+    pub fn has_arrays_of_objects(&self) -> bool {
+        let holds_objects = |class: &Type| matches!(class, Type::Array { length: 1.., element } if matches!(**element, Type::Class(_)));
+        (0..self.model.slot_count() as u32).any(|slot| holds_objects(self.model.slot_type(SlotId(slot))))
+    }
+
+    /// The way to a node without its indices, which is the same for all sizes and all elements.
+    pub fn family(&self, node: NodeId) -> Vec<Segment> {
+        self.model.path(node).into_iter().filter(|segment| !matches!(segment, Segment::Index(_))).collect()
     }
 
     /// The array on a path that is still one slot, and the index that follows it.

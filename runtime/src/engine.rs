@@ -113,6 +113,11 @@ impl Engine {
         self.planner.layout(class)
     }
 
+    /// The same for reading names: an array has one element, to which every index leads.
+    pub fn names(&self, class: ClassId) -> Result<Arc<Layout>> {
+        self.planner.names(class)
+    }
+
     /// The initializations that are to run. Those that are overruled are compiled too, for their errors.
     pub(crate) fn init_codes(&self, layout: &Layout) -> Result<Arc<[InitCode]>> {
         let compile_all = || {

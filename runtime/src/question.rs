@@ -23,6 +23,8 @@ pub struct Question {
     pub measured: Vec<String>,
     /// Components whose initial values are to be left out.
     pub cleared: Vec<String>,
+    /// Values that are part of the plan, as initial ones are.
+    pub fixed: Vec<(String, Datum)>,
     /// `None` asks for all that can be computed.
     pub goals: Option<Vec<String>>,
     pub guesses: Vec<(String, f64)>,
@@ -37,6 +39,7 @@ impl Question {
             givens,
             measured: Vec::new(),
             cleared: Vec::new(),
+            fixed: Vec::new(),
             goals,
             guesses: Vec::new(),
             objective: None,
@@ -115,11 +118,6 @@ impl Prepared {
         }
     }
 
-    /// Why it has no plan yet, if that waits for the values of sizes.
-    pub fn open_size(&self) -> Option<&crate::Fault> {
-        self.open_size.as_ref()
-    }
-
     /// The slots that keep their initial values, with those.
     pub(crate) fn initial(&self) -> impl Iterator<Item = (SlotId, &RegisterValue<Value>)> {
         self.program
@@ -130,6 +128,15 @@ impl Prepared {
             .zip(&self.inputs)
             .skip(self.given)
             .filter(|(slot, _)| self.layout.model.counter(*slot).is_none())
+    }
+
+    /// The values that these slots start with, in SI, if none of them is a given.
+    pub fn initial_values(&self, slots: &[SlotId]) -> Option<Vec<Datum>> {
+        let value = |slot: &SlotId| {
+            let at = self.program.root().register(*slot).filter(|at| at.index() >= self.given)?;
+            Datum::from_value(&self.inputs.get(at.index())?.clone().into()).ok()
+        };
+        slots.iter().map(value).collect()
     }
 
     pub fn layout(&self) -> &Arc<Layout> {

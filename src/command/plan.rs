@@ -1,6 +1,6 @@
 //! `nut plan`
 
-use crate::{Error, Model, Options, givens, json, terminal};
+use crate::{Error, Model, Options, Query, Status, Value, givens, json, terminal};
 use export::Target;
 use serde_json::json;
 
@@ -13,7 +13,7 @@ pub(super) struct Plan {
     pub source: String,
     /// The class to ask
     pub class: String,
-    /// The components that will be given, in order
+    /// The components that will be given, in order; one with a value, such as a size n=10, is part of the plan
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub given: Vec<String>,
     /// The components to find [default: all that can be computed]
@@ -33,18 +33,36 @@ pub(super) struct Plan {
     pub json: bool,
 }
 
+/// A name with a value is part of the plan. A list of `nil`s only tells the length of a given.
+fn with_givens(mut query: Query, model: &Model, arguments: &Plan) -> Result<Query, Error> {
+    for word in givens::names(&arguments.given) {
+        if !word.contains('=') {
+            query = query.given([word]);
+            continue;
+        }
+        for given in givens::read_all(model, &arguments.class, &[word])? {
+            let is_length = matches!(&given.value, Value::List(items) if items.iter().all(|item| *item == Value::Nil));
+            query = query.given(is_length.then_some(&given.name)).fixing(given.name, given.value);
+        }
+    }
+    Ok(query)
+}
+
 pub(super) fn run(arguments: &Plan, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);
     let query = super::asking::with_guesses(model.query(&arguments.class), &model, &arguments.class, &arguments.guess)?;
-    let query = arguments
-        .find
-        .iter()
-        .fold(query.given(givens::names(&arguments.given)), |query, names| query.find(givens::names(names)));
+    let query = with_givens(query, &model, arguments)?;
+    let query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
     let mut outcome = json!({ "status": "planned" });
     let text = if arguments.decide {
         query.decide(terminal::machine(&model.engine)).map(|()| "there is a plan".to_owned())?
     } else {
         let mut runner = terminal::runner(&query)?;
+        runner.fit(&vec![Value::Nil; query.given_names().len()]).inspect_err(|error| {
+            if error.status() == Status::Underdetermined {
+                terminal::tell("note: a plan is for one size, which needs its value, as in `--given n=10,x`");
+            }
+        })?;
         runner.check_rank()?;
         let prepared = runner.prepared();
         let program = arguments.emit.map_or_else(

@@ -132,7 +132,7 @@ fn open(name: &str, bar: &ProgressBar) -> Result<Bytes, Error> {
 
 pub(super) fn run(arguments: &Table, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);
-    let layout = model.layout(&arguments.class)?;
+    let layout = model.names(&arguments.class)?;
     let mut words = arguments.words.clone();
     let is_file = |word: &String| word == "-" || Path::new(word).is_file();
     let named = words.iter().position(|word| !word.contains('=') && (word.contains(".csv") || *word == words[0]));

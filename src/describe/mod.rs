@@ -46,8 +46,8 @@ impl Class {
         let component = |(member, node): (&classes::Member, &NodeId)| Component {
             name: member.name.to_string(),
             class: match member.kind {
-                MemberKind::Proper => catalog.type_name(&member.class),
-                MemberKind::Virtual => format!("virtual {}", catalog.type_name(&member.class)),
+                MemberKind::Proper => catalog.declared_type(class, member),
+                MemberKind::Virtual => format!("virtual {}", catalog.declared_type(class, member)),
                 MemberKind::Alias => "alias".to_owned(),
             },
             unit: unit(node),

@@ -245,7 +245,7 @@ impl Job {
                     reached.extend(runner.prepared().goals().iter().map(|goal| goal.name.clone()));
                 }
                 let mut names = Vec::new();
-                self.layout.each_name(&mut |path, _| names.extend(reached.take(&runtime::write_path(path))));
+                self.layout.each_value(&mut |path, _| names.extend(reached.take(&runtime::write_path(path))));
                 names
             }
         };

@@ -44,7 +44,7 @@ fn fold(name: &str) -> String {
 impl Names {
     pub fn new(model: &Model, layout: Arc<Layout>) -> Self {
         let mut folded = HashMap::<_, Vec<_>>::new();
-        layout.each_name(&mut |path, _| {
+        layout.each_value(&mut |path, _| {
             let name = runtime::write_path(path);
             folded.entry(fold(&name)).or_default().push(name);
         });

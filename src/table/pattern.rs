@@ -5,7 +5,8 @@ use super::{Job, Request};
 use crate::query::Runner;
 use crate::{Error, Query, Status, Value};
 use hashbrown::{HashMap, HashSet};
-use runtime::{Host, Machine, Others};
+use classes::ast::Segment;
+use runtime::{Host, Layout, Machine, Others};
 use std::io::Write;
 
 const MOST_ROUTES: usize = 64;
@@ -31,6 +32,11 @@ fn runner(request: &Request, query: &Query) -> Result<Runner, Error> {
 pub(super) fn determined(request: &Request, query: &Query) -> Result<Runner, Error> {
     let mut runner = runner(request, query)?;
     runner.check_rank().map(|()| runner)
+}
+
+/// The goals of a runner, by what they have in common with those for other sizes.
+fn families(runner: &Runner) -> impl Iterator<Item = Vec<Segment>> {
+    runner.prepared().goals().iter().map(|goal| runner.prepared().layout().family(goal.node))
 }
 
 /// Blank columns, by position.
@@ -62,6 +68,9 @@ impl Route {
 
 pub(super) struct Pattern<'j> {
     request: &'j Request,
+    layout: &'j Layout,
+    /// What typical values determine.
+    reachable: HashSet<Vec<Segment>>,
     /// The givens, with no goals.
     base: Query,
     /// The columns that a solved row must have filled.
@@ -100,12 +109,11 @@ impl<'j> Pattern<'j> {
             }
         }
         let open = if optional.is_empty() { None } else { determined(request, &base).ok() };
-        let reachable: HashSet<_> =
-            open.iter().flat_map(|open| open.prepared().goals()).map(|goal| goal.node).collect();
+        let reachable: HashSet<_> = open.iter().flat_map(families).collect();
         let is_given = |node| components().any(|(at, other)| given[at] && other.wanted.node == node);
         optional.retain(|(_, blank)| {
             let node = blank.wanted.node;
-            reachable.contains(&node) || job.layout.is_initialized(node) || is_given(node)
+            reachable.contains(&job.layout.family(node)) || job.layout.is_initialized(node) || is_given(node)
         });
         let wide = Route::new(request, &base, &[&required[..], &optional].concat()).ok();
         let is_checked = |(own, component): (usize, &Component)| {
@@ -117,7 +125,7 @@ impl<'j> Pattern<'j> {
             && required.iter().all(|(_, blank)| job.layout.is_initialized(blank.wanted.node));
         let idle = may_be_idle.then(|| determined(request, &base).err()).flatten();
         let idle = idle.filter(|error| error.status() == Status::Underdetermined && !components().any(is_checked));
-        Self { request, base, required, optional, wide, open, narrow: HashMap::new(), idle }
+        Self { request, layout: &job.layout, reachable, base, required, optional, wide, open, narrow: HashMap::new(), idle }
     }
 
     /// Fills the blanks of `row`, and returns what there is to note of it.
@@ -149,13 +157,12 @@ impl<'j> Pattern<'j> {
     fn reached(&mut self, givens: &[Value]) -> Result<Vec<bool>, Error> {
         let none = vec![false; self.optional.len()];
         let Some(open) = &mut self.open else { return Ok(none) };
-        let nodes: Vec<_> = open.prepared().goals().iter().map(|goal| goal.node).collect();
-        match open.ask(givens, Others::Ignore, false) {
-            Ok(answer) => {
-                let values = nodes.into_iter().zip(&answer.values);
-                let lost: HashSet<_> =
-                    values.filter(|(_, value)| **value == Value::Nil).map(|(node, _)| node).collect();
-                Ok(self.optional.iter().map(|(_, blank)| !lost.contains(&blank.wanted.node)).collect())
+        match open.ask(givens, Others::Ignore, false).map(drop) {
+            Ok(()) => {
+                let values = families(open).zip(&open.answer().values);
+                let found: HashSet<_> = values.filter(|(_, value)| **value != Value::Nil).map(|(name, _)| name).collect();
+                let is_lost = |family| self.reachable.contains(&family) && !found.contains(&family);
+                Ok(self.optional.iter().map(|(_, blank)| !is_lost(self.layout.family(blank.wanted.node))).collect())
             }
             Err(error) if self.request.goals.is_none() => Err(error),
             Err(_) => Ok(none),

@@ -210,6 +210,7 @@ pub(super) fn solve(source: &Source, sheet: &Sheet) -> Result<Json, Error> {
 pub(super) fn plan(source: &Source, request: &PlanRequest) -> Result<Json, Error> {
     let filled = Filled::new(source, &request.sheet)?;
     let mut runner = filled.runner(request.goal.as_deref().as_slice())?;
+    runner.fit(&filled.values())?;
     runner.check_rank()?;
     let prepared = runner.prepared();
     Ok(match request.target {

@@ -18,7 +18,7 @@ impl Checker<'_> {
         for declaration in &draft.text.declarations {
             let member_class = self.attempt(|checker| checker.declared_type(draft, declaration)).unwrap_or(Type::Any);
             let unit = self.attempt(|checker| checker.declared_unit(draft, declaration, &member_class)).flatten();
-            if let Type::Class(id) = element_type(&member_class) {
+            if let Type::Class(id) = member_class.innermost() {
                 class.details.builds_on.push(*id);
             }
             match &declaration.declared {
@@ -125,7 +125,7 @@ impl Checker<'_> {
     fn declared_unit(&self, draft: &Draft, declaration: &Declaration, class: &Type) -> Checked<Option<Arc<Unit>>> {
         let Some(text) = &declaration.unit else { return Ok(None) };
         let unit = self.registry.written_unit(draft.scope, text)?;
-        match element_type(class) {
+        match class.innermost() {
             Type::Integer if !unit.is_coherent() => {
                 let help = format!(
                     "count with a plain `integer`, and relate it by a law such as `x = n * 1 [{}]`",
@@ -193,10 +193,6 @@ fn measure_row(class: &mut Class, unit: Option<Arc<Unit>>, span: Span) -> Checke
         format!("`{}` inherits a row in `{known}`, so it cannot have one in `{unit}`", class.name),
         span,
     ))
-}
-
-fn element_type(class: &Type) -> &Type {
-    if let Type::Array { element, .. } = class { element_type(element) } else { class }
 }
 
 /// The length of an array, where it is written as a numeral.

@@ -150,7 +150,7 @@ impl<'l> Unrolling<'_, 'l> {
             Clause::Law(law) => self.law(law).map_err(|halt| self.located(halt, law)),
             Clause::Same(law) => self.same(law).map_err(|halt| self.located(halt, law)),
             Clause::Alike(alike) => self.length(alike).map(drop),
-            Clause::Declared(array, laws) => self.declared(array, laws),
+            Clause::Declared(array, laws, _) => self.declared(array, laws),
             Clause::Loop(range, body) => {
                 let rounds = self.rounds(range)?;
                 self.repeat(range, rounds, |this, value| {

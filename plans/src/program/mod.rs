@@ -7,8 +7,10 @@
 mod call;
 mod fused;
 mod listing;
+mod loops;
 
 pub use call::{Argument, Call, Marshalling, Parameter, Receiver, SubtaskSite, parameters};
+pub use loops::Loop;
 
 use crate::Layout;
 use classes::SlotId;

@@ -10,7 +10,7 @@ use crate::layout::{Layout, read_path, write_path};
 use crate::provenance::ObjectGraph;
 use crate::value::{Value, View};
 use classes::ast::{Assignment, Segment};
-use classes::{ClassId, Diagnostic, Severity, Shape};
+use classes::{ClassId, Diagnostic, Severity, Shape, SlotId, Type};
 use std::sync::Arc;
 
 impl Machine {
@@ -35,6 +35,7 @@ impl Machine {
 
     pub(crate) fn initialized(&mut self, layout: Arc<Layout>) -> Result<View> {
         let object = self.heap.blank_of(layout.clone())?;
+        self.initialize_elements(&object)?;
         for InitCode { owner, code, rival } in self.engine.init_codes(&layout)?.iter() {
             let before = rival.map(|rival| object.at(rival).read());
             self.run_nested(|machine| {
@@ -62,6 +63,21 @@ impl Machine {
             let help = "equivalent components have one value: keep one of the two".to_owned();
             self.host.warn(&Diagnostic::new(Severity::Warning, message, span).with_help(help));
         }
+    }
+
+    /// Fills the arrays of a fixed length whose elements have initial values.
+    fn initialize_elements(&mut self, object: &View) -> Result<()> {
+        let layout = &object.object.layout;
+        for slot in (0..layout.model.slot_count() as u32).map(SlotId) {
+            if let Type::Array { length: 1.., element } = layout.model.slot_type(slot)
+                && let (&Type::Class(class), Value::List(list)) = (&**element, object.object.get(slot))
+                && self.engine.layout(class).is_ok_and(|own| !own.model.inits().is_empty() && !own.has_arrays_of_objects())
+            {
+                let new = |_| self.instantiate(class).map(View::into_value);
+                drop(list.items.replace((0..list.len()).map(new).collect::<Result<_>>()?));
+            }
+        }
+        Ok(())
     }
 
     /// A part that has been fetched, made now if it was missing.

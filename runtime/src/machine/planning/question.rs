@@ -40,7 +40,8 @@ impl Machine {
         let has_equations = layout.theory().axioms().any(|(_, axiom)| axiom.kind != synth::Kind::Procedure);
         if has_sizes || has_equations || question.goals.is_none() || question.objective.is_some() {
             let mut prepared = self.prepare(question)?;
-            return prepared.open_size.take().map_or_else(|| self.check_rank(&mut prepared), Err);
+            self.fit(&mut prepared, &vec![Datum::Nil; question.givens.len()])?;
+            return self.check_rank(&mut prepared);
         }
         let (query, _) = self.pose(question, &layout, &[])?;
         self.engine.planner.decide(&layout, &query)
@@ -52,7 +53,7 @@ impl Machine {
         let guessed =
             question.guesses.iter().map(|(name, _)| name).chain(question.objective.iter().map(|(name, _)| name));
         let names =
-            question.givens.iter().chain(question.goals.iter().flatten()).chain(&question.cleared).chain(guessed);
+            question.givens.iter().chain(question.goals.iter().flatten()).chain(&question.cleared).chain(guessed).chain(question.fixed.iter().map(|(name, _)| name));
         let paths: Vec<_> = names.map(|name| read_path(split_unit(name).0)).collect();
         let layout = self.engine.planner.layout_for(question.class, Unfolding::new(), &paths)?;
         let layout =
@@ -156,6 +157,7 @@ impl Machine {
         let (object, initial): (_, Vec<_>) = if layout.sizing == Sizing::Whole {
             let object = self.initialized(layout.clone())?;
             cleared.iter().try_for_each(|&node| self.heap.assign(&object.at(node), Value::Nil, Assignment::Copy))?;
+            self.fix(&object, question)?;
             let initial =
                 slots.clone().map(|slot| (slot, object.object.get(slot))).filter(|(_, value)| value.is_defined());
             (object.clone(), initial.collect())
