@@ -50,12 +50,12 @@ fn numbered_states_need_no_length() {
 
 #[test]
 fn aggregates_go_over_ranges_and_arrays() {
-    let source = "class A { var x: array of num; s, p, m, lo, hi, c, odd, pairs: num;
+    let source = "class A { var x: array of num; s, p, m, lo, hi, c, odd, pairs, big: num;
       rel s = sum(v ^ 2 for v in x); p = product(x); m = mean(2 * x); lo = min(x); hi = max(x[i] - i for i to length(x));
-          c = count(v > 2 for v in x); odd = sum(x[i] for i := length(x) step -2 to 1);
+          big = count(x > 3); c = count(v > 2 for v in x); odd = sum(x[i] for i := length(x) step -2 to 1);
           pairs = sum(x[i] * x[j] for i to length(x) for j to length(x) if i < j); }";
     let outcome = compute(source, "A 'x=[3, 1, 7]'");
-    for (name, value) in [("s", 59), ("p", 21), ("lo", 1), ("hi", 4), ("c", 2), ("odd", 10), ("pairs", 31)] {
+    for (name, value) in [("s", 59), ("p", 21), ("lo", 1), ("hi", 4), ("c", 2), ("big", 1), ("odd", 10), ("pairs", 31)] {
         outcome.has(name, value.into());
     }
     outcome.has("m", 22.0 / 3.0);

@@ -78,6 +78,7 @@ impl Lowering<'_, '_> {
             (ExpressionKind::Call(_) | ExpressionKind::Index(..) | ExpressionKind::Field(..), _) if is_alone => {
                 return Err(program(argument.span));
             }
+            _ if self.reader.has_elements(argument) => return Err(program(argument.span)),
             _ => {
                 items.push(Item::Value(argument));
                 return Ok(());
@@ -144,6 +145,18 @@ fn substitute(expr: &mut Expression, holder: &Path) {
 }
 
 impl Reader<'_> {
+    /// Whether an expression stands for a value for each element of an array, or each round of a range.
+    fn has_elements(&mut self, expr: &Expression) -> bool {
+        if let Some(path) = self.component(expr) {
+            return self.resolve(&path).is_ok_and(|found| matches!(found.kind.class(), Type::Array { .. }));
+        }
+        let mut found = matches!(expr.kind, ExpressionKind::Comprehension(_));
+        if is_pointwise(expr) {
+            expr.for_each_operand(&mut |operand| found = found || self.has_elements(operand));
+        }
+        found
+    }
+
     /// The value of an argument of an aggregate for each component, if it computes with `all`.
     pub(super) fn elements(&mut self, argument: &Expression) -> Checked<Option<Vec<Expression>>> {
         let mut parts = Vec::new();

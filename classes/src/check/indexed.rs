@@ -27,8 +27,10 @@ pub(super) struct Indexer<'i, 'r> {
     marks: Vec<Mark>,
     /// Where it names `#curr` or `#next`.
     neighbours: Vec<Path>,
-    /// Whether it has met something that no program could have done in its place, or has done before.
+    /// Whether it has met something that is no one-way equation over whole arrays.
     pub needs_elements: bool,
+    /// Whether both sides of an equation have had elements.
+    pub equates_lists: bool,
 }
 
 pub(super) fn numeral(number: u32, span: Span) -> Expression {
@@ -63,8 +65,8 @@ impl Reader<'_> {
         };
         let mut indexer = Indexer::new(self);
         let clauses = indexer.entry(relation);
-        let Indexer { terms, arrays, marks, neighbours, needs_elements, .. } = indexer;
-        let is_touched = needs_elements || !arrays.is_empty();
+        let Indexer { terms, arrays, marks, neighbours, needs_elements, equates_lists, .. } = indexer;
+        let is_touched = needs_elements || !arrays.is_empty() || equates_lists && matches!(plain, Some(Err(_)));
         let schema = clauses.map(|clauses| Arc::new(Schema { terms, clauses, arrays }));
         match (plain, schema) {
             (Some(plain), _) if !is_touched => plain,
@@ -119,7 +121,7 @@ type Read<T> = Result<T, Refusal>;
 impl<'i, 'r> Indexer<'i, 'r> {
     fn new(reader: &'i mut Reader<'r>) -> Self {
         let (terms, bound, loops, arrays, marks, neighbours) = Default::default();
-        Self { reader, terms, bound, loops, arrays, marks, neighbours, needs_elements: false }
+        Self { reader, terms, bound, loops, arrays, marks, neighbours, needs_elements: false, equates_lists: false }
     }
 
     fn entry(&mut self, relation: &Relation) -> Read<Vec<Clause>> {

@@ -77,6 +77,9 @@ impl Indexer<'_, '_> {
 
     /// The same for the sides of a law. Beside an array, a single value must be a constant: anything else is a slip.
     pub(super) fn sides_alike(&mut self, sides: &[Expression], span: Span) -> Lowered<Option<Alike>> {
+        if let [left, right] = sides {
+            self.equates_lists |= self.alike(left)?.is_some() && self.alike(right)?.is_some();
+        }
         let Some(alike) = self.all_alike(&sides.iter().collect::<Vec<_>>(), span)? else { return Ok(None) };
         alike.arrays.iter().for_each(|path| self.mention(path));
         for side in sides {
@@ -321,6 +324,7 @@ impl Indexer<'_, '_> {
             }
             (_, [only]) if let Some(how) = folding(name) => match self.alike(only)? {
                 Some(alike) if !alike.arrays.is_empty() || self.is_pointwise(only) => {
+                    self.needs_elements |= matches!(only.kind, ExpressionKind::Chain(..));
                     self.fold_elements(name, how, only)?
                 }
                 _ => return Ok(None),

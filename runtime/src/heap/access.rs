@@ -195,7 +195,7 @@ fn element(list: &Rc<List>, index: usize, access: Access, next: IsIndexedNext) -
         (Some(Type::Array { element, .. }), Access::ReadPart | Access::WritePart) if value.is_nil() => {
             let new = || List::new(Vec::new(), Some(Type::clone(element)));
             let made = Value::List(
-                list.unit().filter(|_| element.is_number()).map_or_else(new, |unit| List::of_unit(Vec::new(), unit)),
+                list.unit().map_or_else(new, |unit| List::measured(Vec::new(), Type::clone(element), unit)),
             );
             replace(list, index, made.clone());
             Fetched::Found(made)

@@ -38,7 +38,12 @@ impl List {
     }
 
     pub fn of_unit(items: Vec<Value>, unit: &Arc<Unit>) -> Rc<Self> {
-        Self::new(items, Some(Type::Num)).with(Extra { unit: Some(unit.clone()), ..Extra::default() })
+        Self::measured(items, Type::Num, unit)
+    }
+
+    /// An array whose elements, or those of its rows, are in `unit`.
+    pub fn measured(items: Vec<Value>, element: Type, unit: &Arc<Unit>) -> Rc<Self> {
+        Self::new(items, Some(element)).with(Extra { unit: Some(unit.clone()), ..Extra::default() })
     }
 
     fn with(self: Rc<Self>, extra: Extra) -> Rc<Self> {

@@ -2,7 +2,7 @@
 
 use super::{List, Value};
 use crate::fault::{Fault, Result};
-use classes::Unit;
+use classes::{Type, Unit};
 use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -60,7 +60,8 @@ impl Value {
                     .clone()
                     .into_iter()
                     .map(|item| Ok(item.held_in(Some(unit), &name)?.seen_in(Some(unit))));
-                let converted = List::of_unit(items.collect::<Result<_>>()?, unit);
+                let rows = list.element.clone().filter(|element| matches!(element, Type::Array { .. }));
+let converted = List::measured(items.collect::<Result<_>>()?, rows.unwrap_or(Type::Num), unit);
                 converted.blank.set(list.blank.get());
                 return Ok(Self::List(converted));
             }

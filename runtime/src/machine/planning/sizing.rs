@@ -139,6 +139,7 @@ impl Machine {
                 continue;
             }
             let is_pieced = !is_given && named.givens.iter().any(|given| given.starts_with(&path));
+            let is_empty = cell.as_ref().is_none_or(|cell| !cell.get().is_defined());
             let held = cell
                 .filter(|cell| !(open.is_declared && is_pieced) && (is_optional || !cell.has_only_computed_elements()));
             let is_fresh = held.as_ref().is_some_and(|cell| !cell.has_computed_elements());
@@ -155,7 +156,7 @@ impl Machine {
             } else if open.highest > 0 && !open.is_measured && !open.is_declared {
                 guessed.push((open.node, path, open.highest));
                 empty.extend((!is_optional).then_some(open.node));
-            } else if !is_optional {
+            } else if !is_optional && is_empty {
                 empty.push(open.node);
             }
         }
