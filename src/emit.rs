@@ -11,7 +11,10 @@ pub(crate) fn emit(model: &Model, prepared: &Prepared, target: Target) -> Result
     let initial_values = |class: ClassId, slots: &[SlotId]| {
         let mut machine = Machine::new(model.engine.clone(), Box::new(Printed::default()));
         let own = prepared.initial_values(slots).filter(|_| class == prepared.layout().model.class());
-        own.map_or_else(|| machine.initial_values(class, slots), Ok)?.iter().map(|value| initial(prepared, class, value)).collect()
+        own.map_or_else(|| machine.initial_values(class, slots), Ok)?
+            .iter()
+            .map(|value| initial(prepared, class, value))
+            .collect()
     };
     let subject = Subject {
         program: prepared.program(),

@@ -103,7 +103,9 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
         evaluate(model, bare, text)
     };
     let (value, expr, unit) = match (split.map(|(expr, unit)| (evaluate(model, bare, expr), expr, unit)), whole) {
-        (Some((Ok(value @ (Value::Number(_) | Value::List(_))), expr, unit)), _) if !expr.contains('%') => (value, expr, Some(unit)),
+        (Some((Ok(value @ (Value::Number(_) | Value::List(_))), expr, unit)), _) if !expr.contains('%') => {
+            (value, expr, Some(unit))
+        }
         (_, whole) => (whole.map_err(refuse)?, text, None),
     };
     if let Value::Quantity(number, unit) = &value {

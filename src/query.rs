@@ -34,7 +34,17 @@ impl Model {
     /// A query of the class called `name` or `package.name`, with nothing given yet.
     pub fn query(&self, class: &str) -> Query {
         let (givens, measured, cleared, fixed, goals, guesses, objective) = Default::default();
-        Query { model: self.clone(), class: class.to_owned(), givens, measured, cleared, fixed, goals, guesses, objective }
+        Query {
+            model: self.clone(),
+            class: class.to_owned(),
+            givens,
+            measured,
+            cleared,
+            fixed,
+            goals,
+            guesses,
+            objective,
+        }
     }
 }
 

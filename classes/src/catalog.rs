@@ -4,8 +4,8 @@ use crate::ast::{Block, ClassName, Expression, Path, TypeName};
 use crate::load::{self, Loader};
 use crate::registry::Registry;
 use crate::{
-    Class, ClassId, Diagnostic, Limits, Member, Model, Sizes, Sizing, Sources, Span, Type, Unfolding, Unit, check, dimensions,
-    flatten, syntax, units,
+    Class, ClassId, Diagnostic, Limits, Member, Model, Sizes, Sizing, Sources, Span, Type, Unfolding, Unit, check,
+    dimensions, flatten, syntax, units,
 };
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -23,7 +23,9 @@ impl Schema {
     /// Where the lengths stand, if this declares the array of that name.
     pub(crate) fn lengths_of(&self, name: &str) -> Option<&[Span]> {
         match &self.clauses[..] {
-            [Clause::Declared(array, _, lengths)] if matches!(&array.segments[0], Segment::Name(own) if **own == *name) => Some(lengths),
+            [Clause::Declared(array, _, lengths)] if matches!(&array.segments[0], Segment::Name(own) if **own == *name) => {
+                Some(lengths)
+            }
             _ => None,
         }
     }

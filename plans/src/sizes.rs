@@ -41,7 +41,8 @@ impl Planner {
         let whole = self.layout(class)?;
         let first = |open: &OpenSize| [whole.model.path(open.node), vec![Segment::Index(1)]].concat();
         let elements: Vec<_> = whole.model.open_sizes().iter().map(first).collect();
-        self.specimen(&whole, elements.iter()).or_else(|fault| if whole.model.is_indexed() { Err(fault) } else { Ok(whole) })
+        self.specimen(&whole, elements.iter())
+            .or_else(|fault| if whole.model.is_indexed() { Err(fault) } else { Ok(whole) })
     }
 }
 
@@ -66,7 +67,8 @@ impl Layout {
 
     /// Whether it has an array of objects, which may lead back to its own class.
     pub fn has_arrays_of_objects(&self) -> bool {
-        let holds_objects = |class: &Type| matches!(class, Type::Array { length: 1.., element } if matches!(**element, Type::Class(_)));
+        let holds_objects =
+            |class: &Type| matches!(class, Type::Array { length: 1.., element } if matches!(**element, Type::Class(_)));
         (0..self.model.slot_count() as u32).any(|slot| holds_objects(self.model.slot_type(SlotId(slot))))
     }
 

@@ -4,8 +4,8 @@ use super::columns::Component;
 use super::{Job, Request};
 use crate::query::Runner;
 use crate::{Error, Query, Status, Value};
-use hashbrown::{HashMap, HashSet};
 use classes::ast::Segment;
+use hashbrown::{HashMap, HashSet};
 use runtime::{Host, Layout, Machine, Others};
 use std::io::Write;
 
@@ -125,7 +125,18 @@ impl<'j> Pattern<'j> {
             && required.iter().all(|(_, blank)| job.layout.is_initialized(blank.wanted.node));
         let idle = may_be_idle.then(|| determined(request, &base).err()).flatten();
         let idle = idle.filter(|error| error.status() == Status::Underdetermined && !components().any(is_checked));
-        Self { request, layout: &job.layout, reachable, base, required, optional, wide, open, narrow: HashMap::new(), idle }
+        Self {
+            request,
+            layout: &job.layout,
+            reachable,
+            base,
+            required,
+            optional,
+            wide,
+            open,
+            narrow: HashMap::new(),
+            idle,
+        }
     }
 
     /// Fills the blanks of `row`, and returns what there is to note of it.
@@ -160,7 +171,8 @@ impl<'j> Pattern<'j> {
         match open.ask(givens, Others::Ignore, false).map(drop) {
             Ok(()) => {
                 let values = families(open).zip(&open.answer().values);
-                let found: HashSet<_> = values.filter(|(_, value)| **value != Value::Nil).map(|(name, _)| name).collect();
+                let found: HashSet<_> =
+                    values.filter(|(_, value)| **value != Value::Nil).map(|(name, _)| name).collect();
                 let is_lost = |family| self.reachable.contains(&family) && !found.contains(&family);
                 Ok(self.optional.iter().map(|(_, blank)| !is_lost(self.layout.family(blank.wanted.node))).collect())
             }

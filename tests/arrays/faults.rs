@@ -43,13 +43,16 @@ fn slips_in_laws_over_arrays_are_found_before_any_size_is_known() {
         ("for i to n do x[i] -> total { } od", "expected"),
         ("[total, n] = [1, 2, 3]", "3 elements"),
     ] {
-        let source = format!("class C {{ var n: integer; x: array n of num [m]; t: array n of num [s]; total: num; rel {law}; }}");
+        let source = format!(
+            "class C {{ var n: integer; x: array n of num [m]; t: array n of num [s]; total: num; rel {law}; }}"
+        );
         nut(&source, "check m.nut").exits(2).says(words);
     }
 }
 
 #[test]
 fn a_subtask_cannot_vary_a_size() {
-    let source = "class C { var n: integer; s, y: num; rel s = n + sum(i for i to n); [n -> s] -> y { subtask 1(4, y) } }";
+    let source =
+        "class C { var n: integer; s, y: num; rel s = n + sum(i for i to n); [n -> s] -> y { subtask 1(4, y) } }";
     compute(source, "C n=2 --find y").is("error").says("a subtask cannot vary it");
 }

@@ -8,7 +8,9 @@ const RAMP: &str = "class Ramp { var n: integer; x: array n of num [cm]; total: 
 #[test]
 fn each_row_of_a_table_has_its_own_size() {
     let folder = Folder::new().with("m.nut", RAMP).with("in.csv", "n,x[1] [mm],x[2],total\n2,10,,\n3,,,14\n");
-    folder.nut("table m.nut Ramp in.csv --find total").prints("n,x[1] [mm],x[2],total,status\n2,10,2,3,solved\n3,20,4,14,solved");
+    folder
+        .nut("table m.nut Ramp in.csv --find total")
+        .prints("n,x[1] [mm],x[2],total,status\n2,10,2,3,solved\n3,20,4,14,solved");
     nut(RAMP, "table m.nut Ramp x[1]=1 --sweep n=1..2").says("\"[1 [cm], 2 [cm]]\",3");
 }
 

@@ -39,12 +39,15 @@ fn a_harmonic_function_is_its_own_solution_on_a_grid() {
             u[i, j] = if i == 1 | i == n | j == 1 | j == m -> i ^ 2 - j ^ 2
                       || true -> (u[i - 1, j] + u[i + 1, j] + u[i, j - 1] + u[i, j + 1]) / 4 fi
           od od; }";
-    compute(source, "Grid n=6 m=5 --find u[4,2],u[3]").has("u[4,2]", 12.0).has_list("u[3]", &[8.0, 5.0, 0.0, -7.0, -16.0]);
+    compute(source, "Grid n=6 m=5 --find u[4,2],u[3]")
+        .has("u[4,2]", 12.0)
+        .has_list("u[3]", &[8.0, 5.0, 0.0, -7.0, -16.0]);
 }
 
 #[test]
 fn numbered_states_need_no_length() {
-    let source = "class Cycle { var h: array of num [kJ/kg]; w, q: num [kJ/kg]; rel h[2] = h[1] + w; h[3] = h[2] + q; }";
+    let source =
+        "class Cycle { var h: array of num [kJ/kg]; w, q: num [kJ/kg]; rel h[2] = h[1] + w; h[3] = h[2] + q; }";
     compute(source, "Cycle h[3]=900 w=10 q=700").has_list("h", &[190.0, 200.0, 900.0]);
 }
 
@@ -55,7 +58,8 @@ fn aggregates_go_over_ranges_and_arrays() {
           big = count(x > 3); c = count(v > 2 for v in x); odd = sum(x[i] for i := length(x) step -2 to 1);
           pairs = sum(x[i] * x[j] for i to length(x) for j to length(x) if i < j); }";
     let outcome = compute(source, "A 'x=[3, 1, 7]'");
-    for (name, value) in [("s", 59), ("p", 21), ("lo", 1), ("hi", 4), ("c", 2), ("big", 1), ("odd", 10), ("pairs", 31)] {
+    for (name, value) in [("s", 59), ("p", 21), ("lo", 1), ("hi", 4), ("c", 2), ("big", 1), ("odd", 10), ("pairs", 31)]
+    {
         outcome.has(name, value.into());
     }
     outcome.has("m", 22.0 / 3.0);
@@ -67,7 +71,12 @@ fn vectors_are_solved_element_by_element() {
     let source = "class V { var a, b, c: array of num; t: array 3 of num; d, size, u, w: num; alias g = (u, w);
       rel c = a + 2 * sin(b); t = cross(a, [0, 0, 1]); d = dot(a, [1, 1, 1]); size = norm(a); g = [a[1], a[2]] / 2; }";
     let outcome = compute(source, "V 'b=[0, 0, 0]' 'c=[2, 3, 6]'");
-    outcome.has_list("a", &[2.0, 3.0, 6.0]).has_list("t", &[3.0, -2.0, 0.0]).has("d", 11.0).has("size", 7.0).has("w", 1.5);
+    outcome
+        .has_list("a", &[2.0, 3.0, 6.0])
+        .has_list("t", &[3.0, -2.0, 0.0])
+        .has("d", 11.0)
+        .has("size", 7.0)
+        .has("w", 1.5);
 }
 
 #[test]
@@ -103,7 +112,11 @@ fn elements_have_the_units_of_their_arrays() {
     let source = "class Bar { var n: integer; t: array n of num [degC]; f: array of num [degF]; mid: num;
       rel for i := 2 to n - 1 do 2 * t[i] = t[i - 1] + t[i + 1] od; t[1] = 100; f = t; mid = t[2]; }";
     let outcome = compute(source, "Bar n=3 'f[3]=32' --find t,f,mid,t[2][K]");
-    outcome.has_list("t", &[100.0, 50.0, 0.0]).has_list("f", &[212.0, 122.0, 32.0]).has("mid", 323.15).has("t[2]", 323.15);
+    outcome
+        .has_list("t", &[100.0, 50.0, 0.0])
+        .has_list("f", &[212.0, 122.0, 32.0])
+        .has("mid", 323.15)
+        .has("t[2]", 323.15);
 }
 
 #[test]

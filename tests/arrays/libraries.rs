@@ -34,7 +34,9 @@ fn a_triangle_of_bars_has_the_forces_of_the_method_of_joints() {
 #[test]
 fn three_bars_share_a_load_by_their_stiffness() {
     let shape = "x=[-1,0,1,0] y=[1,1,1,0] first=[1,2,3] second=[4,4,4] modulus=200 area=[100,100,100]";
-    let outcome = ask(&format!("trusses ElasticTruss {shape} fx[4]=0 fy[4]=-1000 dx=[0,0,0,nil] dy=[0,0,0,nil] --find force,dy[4]"));
+    let outcome = ask(&format!(
+        "trusses ElasticTruss {shape} fx[4]=0 fy[4]=-1000 dx=[0,0,0,nil] dy=[0,0,0,nil] --find force,dy[4]"
+    ));
     let middle = 1000.0 / (1.0 + 0.5_f64.sqrt());
     outcome.has_list("force", &[middle / 2.0, middle, middle / 2.0]).has("dy[4]", -middle / 2e4);
 }

@@ -15,7 +15,8 @@ fn computed_elements_follow_their_sources() {
 
 #[test]
 fn a_copy_knows_which_elements_were_computed() {
-    run(&format!("{LINE} l.compute(); k := l; k.step := 1; k.compute(); print(k.x, k.total, l.x)")).prints("[1, 2, 3] 6 [1, 3, 5]");
+    run(&format!("{LINE} l.compute(); k := l; k.step := 1; k.compute(); print(k.x, k.total, l.x)"))
+        .prints("[1, 2, 3] 6 [1, 3, 5]");
 }
 
 #[test]

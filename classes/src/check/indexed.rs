@@ -98,7 +98,11 @@ impl Reader<'_> {
             laws.push(Arc::new(indexer.reader.law(&entry, (kind, operands, marks.into(), span))));
         }
         let Indexer { terms, arrays, .. } = indexer;
-        Ok(Arc::new(Schema { terms, clauses: vec![Clause::Declared(name, laws, lengths.iter().map(|length| length.span).collect())], arrays }))
+        Ok(Arc::new(Schema {
+            terms,
+            clauses: vec![Clause::Declared(name, laws, lengths.iter().map(|length| length.span).collect())],
+            arrays,
+        }))
     }
 
     /// The name of every element of each array on a path.

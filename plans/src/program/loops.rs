@@ -82,12 +82,26 @@ impl Subprogram {
         strides.retain(|(_, stride)| stride.iter().any(|&by| by != 0));
         let (variable, first, step) = self.counter_of(steps[start], steps[start + period], strides.first()?)?;
         let is_whole = strides.iter().flat_map(|(_, stride)| stride).all(|by| by % step == 0);
-        let is_single = strides.iter().all(|(at, by)| strides.iter().all(|(other, theirs)| at != other || by == theirs));
-        (rounds >= FEWEST_ROUNDS && is_whole && is_single).then_some(Loop { start, period, rounds, variable, first, step, strides })
+        let is_single =
+            strides.iter().all(|(at, by)| strides.iter().all(|(other, theirs)| at != other || by == theirs));
+        (rounds >= FEWEST_ROUNDS && is_whole && is_single).then_some(Loop {
+            start,
+            period,
+            rounds,
+            variable,
+            first,
+            step,
+            strides,
+        })
     }
 
     /// The variable of the law's own loop that moves, or else one for the first index that does.
-    fn counter_of(&self, from: &Instruction, to: &Instruction, moving: &(Register, Vec<i64>)) -> Option<(String, i64, i64)> {
+    fn counter_of(
+        &self,
+        from: &Instruction,
+        to: &Instruction,
+        moving: &(Register, Vec<i64>),
+    ) -> Option<(String, i64, i64)> {
         let (ours, theirs) = (self.layout.relation(from.axioms[0])?, self.layout.relation(to.axioms[0])?);
         let own = ours.law.loops.iter().zip(ours.indices.iter().zip(theirs.indices));
         if let Some((name, (&a, &b))) = own.into_iter().find(|(name, (a, b))| a != b && !name.is_empty()) {
@@ -103,13 +117,20 @@ impl Loop {
     /// `for i := 9 step -1 to 2`
     pub fn heading(&self) -> String {
         let step = if self.step == 1 { String::new() } else { format!(" step {}", self.step) };
-        format!("for {} := {}{step} to {}", self.variable, self.first, self.first + self.step * (self.rounds as i64 - 1))
+        format!(
+            "for {} := {}{step} to {}",
+            self.variable,
+            self.first,
+            self.first + self.step * (self.rounds as i64 - 1)
+        )
     }
 
     /// The name of an operand of the first round in terms of the variable, as in `t[i + 1]`.
     pub fn name(&self, body: &Subprogram, register: Register) -> String {
         let (layout, slot) = (&body.layout, body.slot(register));
-        let Some((_, strides)) = self.strides.iter().find(|(own, _)| *own == register) else { return layout.name(slot) };
+        let Some((_, strides)) = self.strides.iter().find(|(own, _)| *own == register) else {
+            return layout.name(slot);
+        };
         let formula = |(index, by): (i64, &i64)| {
             let (factor, name) = (by / self.step, &self.variable);
             let term = if factor.abs() == 1 { name.clone() } else { format!("{} * {name}", factor.abs()) };
@@ -147,7 +168,8 @@ fn runs<T: Copy>(items: impl IntoIterator<Item = T>, follows: impl Fn(T, T) -> b
 impl Layout {
     /// The names of some slots but for counters, with elements in a row as `t[2] ... t[9]`.
     pub fn names_in_runs(&self, slots: impl IntoIterator<Item = SlotId>) -> Vec<String> {
-        let nodes = slots.into_iter().filter(|&slot| self.model.counter(slot).is_none()).map(|slot| self.model.slot_node(slot));
+        let nodes =
+            slots.into_iter().filter(|&slot| self.model.counter(slot).is_none()).map(|slot| self.model.slot_node(slot));
         let follows = |a: NodeId, b: NodeId| self.model.is_next_element(a, b);
         let write = |(first, last, length): (NodeId, NodeId, usize)| match length {
             1 => vec![self.node_name(first)],
@@ -162,7 +184,8 @@ impl Layout {
         let (mut groups, mut positions) = (Vec::<(AxiomId, AxiomId, usize)>::new(), hashbrown::HashMap::new());
         for &axiom in axioms {
             let key = self.relation(axiom).filter(|relation| !relation.indices.is_empty());
-            let known = key.map(|relation| *positions.entry((relation.owner, relation.law.span)).or_insert(groups.len()));
+            let known =
+                key.map(|relation| *positions.entry((relation.owner, relation.law.span)).or_insert(groups.len()));
             match known.and_then(|at| groups.get_mut(at)) {
                 Some((_, last, count)) => (*last, *count) = (axiom, *count + 1),
                 None => groups.push((axiom, axiom, 1)),

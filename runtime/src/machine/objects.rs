@@ -71,7 +71,10 @@ impl Machine {
         for slot in (0..layout.model.slot_count() as u32).map(SlotId) {
             if let Type::Array { length: 1.., element } = layout.model.slot_type(slot)
                 && let (&Type::Class(class), Value::List(list)) = (&**element, object.object.get(slot))
-                && self.engine.layout(class).is_ok_and(|own| !own.model.inits().is_empty() && !own.has_arrays_of_objects())
+                && self
+                    .engine
+                    .layout(class)
+                    .is_ok_and(|own| !own.model.inits().is_empty() && !own.has_arrays_of_objects())
             {
                 let new = |_| self.instantiate(class).map(View::into_value);
                 drop(list.items.replace((0..list.len()).map(new).collect::<Result<_>>()?));

@@ -61,7 +61,7 @@ impl Value {
                     .into_iter()
                     .map(|item| Ok(item.held_in(Some(unit), &name)?.seen_in(Some(unit))));
                 let rows = list.element.clone().filter(|element| matches!(element, Type::Array { .. }));
-let converted = List::measured(items.collect::<Result<_>>()?, rows.unwrap_or(Type::Num), unit);
+                let converted = List::measured(items.collect::<Result<_>>()?, rows.unwrap_or(Type::Num), unit);
                 converted.blank.set(list.blank.get());
                 return Ok(Self::List(converted));
             }

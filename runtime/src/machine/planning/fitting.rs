@@ -74,7 +74,10 @@ impl Machine {
     /// Plans a question about a class with arrays. Where a size waits for the givens, so does the plan.
     pub(super) fn prepare_sized(&mut self, question: &Question, whole: Arc<Layout>) -> Result<Prepared> {
         let guessed = question.guesses.iter().map(|(name, _)| name);
-        let others = guessed.chain(question.objective.iter().map(|(name, _)| name)).chain(&question.cleared).chain(question.fixed.iter().map(|(name, _)| name));
+        let others = guessed
+            .chain(question.objective.iter().map(|(name, _)| name))
+            .chain(&question.cleared)
+            .chain(question.fixed.iter().map(|(name, _)| name));
         let mut named = paths(question.goals.iter().flatten().chain(others));
         named.extend(question.goals.is_none().then(Vec::new));
         let given_paths = paths(&question.givens);
@@ -133,7 +136,9 @@ impl Machine {
 
     fn fitted_layout(&mut self, fitting: &Fitting, givens: Option<&[Datum]>) -> Result<Arc<Layout>> {
         let object = self.cleared(&fitting.whole, &fitting.question)?;
-        for (wanted, given) in fitting.givens.iter().zip(givens.unwrap_or_default()).filter(|(_, given)| **given != Datum::Nil) {
+        for (wanted, given) in
+            fitting.givens.iter().zip(givens.unwrap_or_default()).filter(|(_, given)| **given != Datum::Nil)
+        {
             let value = given_value(&fitting.specimen, wanted, given).map_err(as_usage)?;
             self.assign_at(&object, &read_path(&wanted.name), value).map_err(as_usage)?;
         }

@@ -52,8 +52,13 @@ impl Machine {
         self.start_counting();
         let guessed =
             question.guesses.iter().map(|(name, _)| name).chain(question.objective.iter().map(|(name, _)| name));
-        let names =
-            question.givens.iter().chain(question.goals.iter().flatten()).chain(&question.cleared).chain(guessed).chain(question.fixed.iter().map(|(name, _)| name));
+        let names = question
+            .givens
+            .iter()
+            .chain(question.goals.iter().flatten())
+            .chain(&question.cleared)
+            .chain(guessed)
+            .chain(question.fixed.iter().map(|(name, _)| name));
         let paths: Vec<_> = names.map(|name| read_path(split_unit(name).0)).collect();
         let layout = self.engine.planner.layout_for(question.class, Unfolding::new(), &paths)?;
         let layout =

@@ -189,12 +189,14 @@ impl Machine {
         if !given.is_empty() {
             return Ok(given);
         }
-        let query =
-            Query { goals: Goals::Any(layout.atoms(nodes).into_vec()), ..Query::new(binding.known().map(atom), []) };
-        let planning = self.engine.planner.plan(layout, query)?;
-        let Some(program) = planning.ok().filter(|program| !program.root().outputs.is_empty()) else {
-            return Ok(Vec::new());
+        let plan = |goals| {
+            let query = Query { goals, ..Query::new(binding.known().map(atom), []) };
+            self.engine.planner.plan(layout, query).map(|planning| planning.ok())
         };
+        // Laws are still missing, so it is no use asking what too few equations may happen to fix.
+        let sure = plan(Goals::Any(layout.atoms(nodes).into_vec()))?.map(|program| program.sure_outputs());
+        let program = sure.filter(|sure| !sure.is_empty()).map(|sure| plan(Goals::All(sure))).transpose()?;
+        let Some(program) = program.flatten() else { return Ok(Vec::new()) };
         let outcome = self.run_nested(|machine| {
             machine.push_plan(&program, BodyId(0), view.clone().into_value(), Role::Question)?;
             machine.with_execution(|_, execution| {
