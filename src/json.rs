@@ -81,6 +81,14 @@ pub(crate) fn solved(runner: &Runner, all: bool, notes: Vec<String>) -> Json {
     let mut outcome = json!({ "status": "solved" });
     outcome["values"] = object(&answer.values).into();
     outcome["units"] = units.collect::<Map<_, _>>().into();
+    let errors = prepared
+        .goals()
+        .iter()
+        .enumerate()
+        .filter_map(|(at, goal)| Some((goal.name.clone(), json!(answer.error(at)?))));
+    if let Some(errors) = Some(errors.collect::<Map<_, _>>()).filter(|errors| !errors.is_empty()) {
+        outcome["errors"] = errors.into();
+    }
     outcome["steps"] = steps(prepared, &answer.steps);
     if all {
         outcome["solutions"] = [&answer.values].into_iter().chain(&answer.others).map(object).collect();

@@ -165,6 +165,11 @@ impl Runner {
         self.machine.check_rank(&mut self.prepared).map_err(|fault| self.model.error(&fault))
     }
 
+    /// Has the givens read from their texts, which may have more digits than a float.
+    pub fn read_as_written(&mut self, givens: &[Option<String>]) {
+        self.prepared.read_as_written(givens);
+    }
+
     /// Has answers worked out as fractions, from the givens as they were written.
     pub fn want_fractions(&mut self, givens: Vec<Option<String>>) {
         self.prepared.want_fractions(givens);
@@ -227,6 +232,7 @@ impl Prepared {
         self.with_runner(|runner, printed| {
             let found = runner.ask(givens, Others::Ignore, false)?;
             answer.values.extend_from_slice(&found.values);
+            answer.errors.clone_from(&found.errors);
             answer.printed = printed.take();
             if !answer.goals.as_ref().is_some_and(|goals| Arc::ptr_eq(goals, &self.0.goals)) {
                 answer.goals = Some(self.0.goals.clone());
@@ -240,6 +246,7 @@ impl Prepared {
         self.with_runner(|runner, printed| {
             let found = runner.ask(givens, Others::All, false)?;
             let answer = |values: &Vec<Value>| Answer {
+                errors: if std::ptr::eq(values, &found.values) { found.errors.clone() } else { Vec::new() },
                 goals: Some(self.0.goals.clone()),
                 values: values.clone(),
                 printed: printed.take(),
@@ -275,6 +282,7 @@ impl Prepared {
 pub struct Answer {
     goals: Option<Goals>,
     values: Vec<Value>,
+    errors: Vec<f64>,
     printed: String,
 }
 
@@ -293,6 +301,12 @@ impl Answer {
     /// The same, if it is a number.
     pub fn number(&self, name: &str) -> Option<f64> {
         self.get(name)?.as_number()
+    }
+
+    /// A bound on the error of the goal's number, if that has fewer than twelve right digits. It is rounded to those.
+    pub fn error(&self, name: &str) -> Option<f64> {
+        let position = self.goals.as_ref()?.iter().position(|(own, _)| own == name)?;
+        self.errors.get(position).copied().filter(|&error| error > 0.0 && error.is_finite())
     }
 
     /// The unit that the goal's number is in, if it has one.

@@ -78,6 +78,13 @@ impl Builder {
         self.kernel(&[root]).graph
     }
 
+    fn whole_difference(&self, id: NodeId) -> Option<i32> {
+        let nodes = self.graph.nodes();
+        let Node::Binary(Binary::Sub, a, b) = nodes[id.index()] else { return None };
+        let (Node::Const(a), Node::Const(b)) = (&nodes[a.index()], &nodes[b.index()]) else { return None };
+        a.as_integer()?.checked_sub(b.as_integer()?)
+    }
+
     fn is_whole(&self, id: NodeId, number: i32) -> bool {
         self.graph.nodes()[id.index()] == Node::Const(number.into())
     }
@@ -119,6 +126,15 @@ impl Arithmetic for Builder {
         match op {
             Binary::Mul if self.is_whole(a, 0) || self.is_whole(b, 1) => a,
             Binary::Mul if self.is_whole(b, 0) || self.is_whole(a, 1) => b,
+            // The power rule lowers an exponent. Left as a difference, that would go on to `0 * x ^ -1`.
+            Binary::Pow if let Some(exponent) = self.whole_difference(b) => match exponent {
+                0 => self.whole(1),
+                1 => a,
+                _ => {
+                    let exponent = self.whole(exponent);
+                    self.binary(op, &a, &exponent)
+                }
+            },
             _ => self.binary(op, &a, &b),
         }
     }

@@ -1,8 +1,11 @@
 //! Numbers as people read them, and whole ones.
 
 use classes::Unit;
+use solver::Ball;
 
 const DIGITS: usize = 12;
+/// With an error of at most this part, a number rounds to twelve digits that are right to one in the last.
+pub const TWELVE_DIGITS: f64 = 0.5e-12;
 
 /// A number to 12 significant digits, without trailing zeros.
 ///
@@ -28,6 +31,52 @@ pub fn show_number(number: f64) -> String {
         Ok((_, Some((whole, fraction)))) if !fraction.is_empty() => [sign, first, whole, ".", fraction].concat(),
         Ok((whole, _)) => format!("{sign}{first}{rest:0<whole$}"),
     }
+}
+
+/// How many significant digits are right to one in the last place once the value is rounded to them, up to twelve.
+#[inline]
+pub(crate) fn right_digits(ball: Ball) -> usize {
+    if ball.is_within(TWELVE_DIGITS) {
+        return DIGITS;
+    }
+    (ball.value.abs().log10().floor() + 1.0 - (2.0 * ball.radius).log10().ceil()).clamp(0.0, DIGITS as f64) as usize
+}
+
+/// How much of a number can be vouched for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Digits {
+    All,
+    /// The number rounded to its right digits, with a bound on the error of that. What is below all floats is 0.
+    Fewer(Ball),
+    None,
+}
+
+impl Digits {
+    /// ```
+    /// use plans::Digits;
+    ///
+    /// let Digits::Fewer(sure) = Digits::of(solver::Ball { value: 1.23456, radius: 1e-3 }) else { panic!() };
+    /// assert!(sure.value == 1.23 && sure.radius > 0.00456);
+    /// ```
+    #[inline]
+    pub fn of(ball: Ball) -> Self {
+        match right_digits(ball) {
+            DIGITS => Self::All,
+            0 if ball.value.abs() + ball.radius < f64::MIN_POSITIVE => {
+                Self::Fewer(Ball { value: 0.0, radius: ball.value.abs() + ball.radius })
+            }
+            0 => Self::None,
+            digits => {
+                let value = format!("{:.*e}", digits - 1, ball.value).parse().unwrap_or(ball.value);
+                Self::Fewer(Ball { value, radius: ball.radius + (value - ball.value).abs() })
+            }
+        }
+    }
+}
+
+/// A number that [has been rounded](Digits::Fewer). Zeros that only fill places would pass for digits.
+pub fn show_rounded(number: f64, error: f64) -> String {
+    if error > 0.5 { format!("{number:e}") } else { show_number(number) }
 }
 
 /// A value in `unit`, or in SI if it is too large for that.

@@ -6,8 +6,11 @@ use crate::layout::{Layout, read_indices, read_path};
 use crate::logic::{Applied, Meaning};
 use classes::ast::Segment;
 use classes::{NodeId, ScopeId, Shape, SlotId, Type, Unfolding, Unit};
-use solver::{Equation, Scratch};
+use solver::{Ball, Equation, Scratch};
 use std::sync::Arc;
+
+/// A bound on the few roundings of a conversion, as a part of the numbers in it.
+const CONVERSION: f64 = 1.5 * f64::EPSILON;
 
 /// A component that is given or asked for.
 #[derive(Clone, Debug)]
@@ -78,6 +81,30 @@ impl Wanted {
 
     pub fn in_si(&self, number: f64) -> f64 {
         self.unit.as_ref().map_or(number, |unit| unit.to_si(number))
+    }
+
+    /// The same for a decimal that was typed, with a bound on the rounding.
+    #[inline]
+    pub fn ball_in_si(&self, number: f64) -> Ball {
+        match self.unit.as_ref().filter(|unit| !unit.is_coherent()) {
+            None => Ball::typed(number),
+            Some(unit) => {
+                let value = unit.to_si(number);
+                Ball { value, radius: CONVERSION * ((value - unit.offset()).abs() + value.abs()) }
+            }
+        }
+    }
+}
+
+/// A value in SI, in a unit.
+#[inline]
+pub fn ball_from_si(si: Ball, unit: Option<&Unit>) -> Ball {
+    match unit.filter(|unit| !unit.is_coherent()) {
+        None => Ball { value: si.value + 0.0, ..si },
+        Some(unit) => {
+            let radius = (si.radius + CONVERSION * (si.value.abs() + unit.offset())) / unit.scale();
+            Ball { value: unit.from_si(si.value) + 0.0, radius }
+        }
     }
 }
 

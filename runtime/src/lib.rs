@@ -30,7 +30,7 @@ pub use plans::execute::Others;
 pub use plans::program::{Taken, Technique};
 pub use plans::{
     Applied, Cancellation, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, is_number, read_path,
-    show_number, split_unit, write_path,
+    show_number, show_rounded, split_unit, write_path,
 };
 pub use question::{Answer, Prepared, Question};
 pub use settings::{Cue, Delivery, Foreign, Host, Moment, Settings, UserInput};

@@ -3,7 +3,7 @@
 use crate::layout::Layout;
 use crate::value::{Datum, Value};
 use classes::{ClassId, ScopeId, SlotId};
-use plans::execute::RegisterValue;
+use plans::execute::{Numeral, RegisterValue};
 use plans::program::{Marshalling, Register, Taken};
 use plans::{Program, Wanted, explain};
 use solver::optimize::Sense;
@@ -84,6 +84,8 @@ pub struct Prepared {
     pub(crate) objective: Option<(SlotId, Sense)>,
     /// The text of each given, for a question that wants fractions.
     pub(crate) exact: Option<Vec<Option<String>>>,
+    /// How each given was written. Without an entry it is the shortest decimal of its float.
+    pub(crate) numerals: Vec<Numeral>,
     /// Set where other values of the givens may need another plan; see [`Machine::fit`](crate::Machine::fit).
     pub(crate) fitting: Option<Rc<crate::machine::Fitting>>,
     /// The elements that the given arrays leave out.
@@ -112,6 +114,7 @@ impl Prepared {
             everything: false,
             objective: None,
             exact: None,
+            numerals: Vec::new(),
             fitting: None,
             holes: Vec::new(),
             open_size: None,
@@ -166,6 +169,11 @@ impl Prepared {
         self.exact = Some(givens);
     }
 
+    /// Has the givens of the next answers read as they were written. One without a text was an expression.
+    pub fn read_as_written(&mut self, givens: &[Option<String>]) {
+        self.numerals = givens.iter().map(|text| Numeral::of(text.as_deref())).collect();
+    }
+
     /// Tells of a programmed relation that nothing holds its results to.
     pub(crate) fn left_unchecked(&self) -> Option<&String> {
         self.unchecked.get_or_init(|| explain::left_unchecked(&self.program)).as_ref()
@@ -173,8 +181,9 @@ impl Prepared {
 
     /// Tells of the goals that have laws enough, and still no value in this answer. An optimum has its own note.
     pub fn left_open(&self, answer: &Answer) -> Option<String> {
-        let open = self.goals.iter().zip(&answer.values).filter(|(_, value)| **value == Datum::Nil);
-        let names = explain::list(open.map(|(goal, _)| format!("`{}`", goal.name)));
+        let is_open = |&at: &usize| answer.values[at] == Datum::Nil && answer.errors.get(at) != Some(&f64::INFINITY);
+        let open = (0..answer.values.len()).filter(is_open).filter_map(|at| self.goals.get(at));
+        let names = explain::list(open.map(|goal| format!("`{}`", goal.name)));
         (!names.is_empty() && self.objective.is_none()).then(|| format!("these values leave {names} open"))
     }
 }
@@ -193,16 +202,24 @@ pub struct Answer {
     pub notes: Vec<String>,
     /// For an exact question, each value that is a number as a fraction, such as `1/3` or `-2`.
     pub exact: Vec<Option<String>>,
+    /// For each goal, a bound on its error if it has fewer than twelve right digits, and else 0. It may be empty instead.
+    pub errors: Vec<f64>,
 }
 
 impl Answer {
+    /// A bound on the error of the goal at a position, if it has fewer than twelve right digits.
+    pub fn error(&self, goal: usize) -> Option<f64> {
+        self.errors.get(goal).copied().filter(|&error| error > 0.0 && error.is_finite())
+    }
+
     pub(crate) fn clear(&mut self) {
-        let Self { values, others, incomplete, steps, notes, exact } = self;
+        let Self { values, others, incomplete, steps, notes, exact, errors } = self;
         values.clear();
         others.clear();
         steps.clear();
         notes.clear();
         exact.clear();
+        errors.clear();
         *incomplete = false;
     }
 }

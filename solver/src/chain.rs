@@ -2,9 +2,9 @@
 
 use expr::Ball;
 
-use crate::size::NOISE;
+use crate::equation::plain_verdict;
 use crate::tape::Tape;
-use crate::{Comparison, Constraint, Equation, Expr, Inversion, Node, NodeId, Scratch, Sides, VarId};
+use crate::{Comparison, Constraint, Equation, Expr, Inversion, Node, NodeId, Scratch, VarId};
 
 /// A chain takes no further step beyond this many nodes: one doubt costs the work of the whole chain.
 const MOST_NODES: usize = 256;
@@ -17,8 +17,8 @@ const MOST_NODES: usize = 256;
 pub struct Chain {
     tape: Tape,
     outputs: Vec<(VarId, NodeId)>,
-    /// Two sides, and how they must compare; an equation has no comparison.
-    tests: Vec<([NodeId; 2], Option<Comparison>)>,
+    /// Two sides, and how they must compare.
+    tests: Vec<([NodeId; 2], Comparison)>,
 }
 
 /// What a run of a [`Chain`] has found.
@@ -30,8 +30,11 @@ pub struct Roots<'s> {
 impl Roots<'_> {
     /// Visits each unknown with its value.
     #[inline]
-    pub fn for_each(self, mut visit: impl FnMut(VarId, f64)) {
-        self.outputs.iter().for_each(|&(value, node)| visit(value, self.nodes[node.index()].value + 0.0));
+    pub fn for_each(self, mut visit: impl FnMut(VarId, Ball)) {
+        self.outputs.iter().for_each(|&(value, node)| {
+            let root = self.nodes[node.index()];
+            visit(value, Ball { value: root.value + 0.0, ..root });
+        });
     }
 }
 
@@ -67,19 +70,15 @@ impl Chain {
 
     /// Adds a check, if there is room.
     pub fn equation(&mut self, equation: &Equation, operands: &[VarId]) -> bool {
-        self.test(equation, None, operands)
+        self.test(equation, Comparison::Equal, operands)
     }
 
-    /// Adds a check, if there is room. A strict one is judged by the size of its terms, so it must have no others
-    /// than its sides.
+    /// Adds a check, if there is room.
     pub fn constraint(&mut self, constraint: &Constraint, operands: &[VarId]) -> bool {
-        let is_strict =
-            matches!(constraint.comparison(), Comparison::Less | Comparison::Greater | Comparison::NotEqual);
-        (!is_strict || constraint.lhs().nodes().len() + constraint.rhs().nodes().len() == 2)
-            && self.test(constraint.boundary(), Some(constraint.comparison()), operands)
+        self.test(constraint.boundary(), constraint.comparison(), operands)
     }
 
-    fn test(&mut self, equation: &Equation, comparison: Option<Comparison>, operands: &[VarId]) -> bool {
+    fn test(&mut self, equation: &Equation, comparison: Comparison, operands: &[VarId]) -> bool {
         let sides = [equation.lhs(), equation.rhs()];
         let has_room = self.has_room(&sides);
         if has_room {
@@ -91,7 +90,7 @@ impl Chain {
 
     /// The value of each unknown, if nothing is in doubt. `read` gives none for a value that is no number.
     #[inline]
-    pub fn run<'s, R: Fn(VarId) -> Option<f64>>(
+    pub fn run<'s, R: Fn(VarId) -> Option<Ball>>(
         &'s self,
         read: R,
         tolerance: f64,
@@ -99,20 +98,14 @@ impl Chain {
     ) -> Option<Roots<'s>> {
         let (nodes, mut are_numbers) = (&mut scratch.balls, true);
         let input = |var| {
-            read(var).map(Ball::typed).unwrap_or_else(|| {
+            read(var).unwrap_or_else(|| {
                 are_numbers = false;
                 Ball::UNDEFINED
             })
         };
         self.tape.run_all(input, nodes)?;
-        let holds = |&([left, right], comparison): &([NodeId; 2], Option<Comparison>)| {
-            let sides = Sides { left: nodes[left.index()].value, right: nodes[right.index()].value };
-            match comparison {
-                None => sides.plainly_agree(tolerance),
-                Some(how) if !sides.are_finite() || !how.test(sides.left, sides.right) => false,
-                Some(Comparison::LessEqual | Comparison::GreaterEqual | Comparison::Equal) => true,
-                Some(_) => !sides.plainly_agree(NOISE),
-            }
+        let holds = |&(sides, comparison): &([NodeId; 2], Comparison)| {
+            plain_verdict(sides.map(|side| nodes[side.index()]), comparison, tolerance) == Some(true)
         };
         (are_numbers && self.tests.iter().all(holds)).then_some(Roots { outputs: &self.outputs, nodes })
     }

@@ -1,10 +1,11 @@
 //! Inequalities, and the bounds that they put on an unknown.
 
-use expr::{Interval, Intervals};
+use expr::{Ball, Interval, Intervals};
 
+use crate::equation::is_loose;
 use crate::numeric::split;
-use crate::size::NOISE;
-use crate::{Bounds, Comparison, Equation, Expr, Scratch, Sides, VarId};
+use crate::tolerances::NOISE;
+use crate::{Bounds, Comparison, Equation, Expr, Knowns, Scratch, Sides, VarId};
 
 /// Where an infinite bound is taken to lie.
 const FARTHEST: f64 = f64::MAX;
@@ -49,19 +50,31 @@ impl Constraint {
 
     /// Whether the sides are finite and compare as they should.
     ///
-    /// `<=`, `>=` and `=` allow the tolerance. `<`, `>` and `/=` are strict, and take a difference that is only
-    /// rounding noise for none.
+    /// `<=`, `>=` and `=` allow the tolerance. `<`, `>` and `/=` hold only where the sides differ by more than their
+    /// bounds, for values that may be off in their last place.
     pub fn holds(&self, values: &[f64], tolerance: f64, scratch: &mut Scratch) -> bool {
         let sides = self.sides(values, scratch);
         let exactly = self.comparison.test(sides.left, sides.right);
-        sides.are_finite()
-            && match self.comparison {
-                Comparison::LessEqual | Comparison::GreaterEqual | Comparison::Equal => {
-                    exactly || self.boundary.agree(sides, values, tolerance, scratch)
-                }
-                _ if self.lhs().nodes().len() + self.rhs().nodes().len() == 2 => exactly && !sides.plainly_agree(NOISE),
-                _ => exactly && !self.boundary.agree(sides, values, NOISE, scratch),
-            }
+        if is_loose(self.comparison) {
+            return sides.are_finite() && (exactly || self.boundary.agree(sides, values, tolerance, scratch));
+        }
+        let ball = |var: VarId| Ball { radius: 2.0 * Ball::typed(var.read(values)).radius, value: var.read(values) };
+        let mut are_apart = || {
+            let [left, right] = self.boundary.balls(ball, scratch);
+            !left.overlaps(right)
+        };
+        sides.are_finite() && exactly && are_apart()
+    }
+
+    /// The same beyond any doubt from rounding. `None` if no precision can tell.
+    #[inline]
+    pub fn check(&self, knowns: &mut Knowns, tolerance: f64, scratch: &mut Scratch) -> Option<bool> {
+        self.boundary.compare(self.comparison, knowns, tolerance, scratch)
+    }
+
+    /// Whether the tolerance counts for it, as it does unless it is strict.
+    pub fn is_loose(&self) -> bool {
+        is_loose(self.comparison)
     }
 
     /// Tightens `bounds` on `unknown`, given the other `values`. Whatever satisfies the constraint stays inside.

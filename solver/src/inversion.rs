@@ -3,13 +3,14 @@
 use std::sync::{Arc, OnceLock};
 
 use egg::Id;
+use expr::{Ball, Long, Longs};
+use smallvec::SmallVec;
 
 use crate::algebra::{FIRST_PARAMETER, Graph, TURNS};
 use crate::inverter::Template;
-use crate::numeric::RootProblem;
 use crate::shape::Parameter;
 use crate::tape::Tape;
-use crate::{Equation, Expr, Outcome, Scratch, Search, VarId};
+use crate::{Equation, Expr, Knowns, Outcome, Scratch, Search, VarId, numeric};
 
 /// One formula for the unknown. Its value is a candidate, which may be undefined or fail the equation.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,26 +49,44 @@ impl Inversion {
         self.unknown
     }
 
-    /// Replaces the contents of `out` with the distinct roots inside the bounds, best first.
-    ///
-    /// Each satisfies the equation to rounding. Only if there is no such root does a near miss within the tolerance
-    /// count. The best is the nearest to the guess; without one, principal values of a periodic formula come first,
-    /// and among equals those that are not negative, by size. `values[unknown]` is ignored.
-    #[inline]
-    pub fn roots(&self, values: &mut [f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
-        out.clear();
-        if let Some(tape) = self.tape()
-            && let Some(outcome) = tape.run(values, search, &mut scratch.balls, out)
-        {
-            return outcome;
-        }
-        self.roots_with_care(values, search, scratch, out)
+    pub(crate) fn template(&self) -> &Template {
+        &self.template
     }
 
-    #[inline(never)]
-    fn roots_with_care(&self, values: &[f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
-        let problem = RootProblem { equation: &self.equation, template: &self.template, parameters: &self.parameters };
-        problem.solve(values, search, &mut scratch.workspace, out)
+    pub(crate) fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    /// Replaces the contents of `out` with the distinct roots inside the bounds, best first.
+    ///
+    /// Each has twelve right digits, unless a function that has only floats leaves it fewer. A hole counts if the
+    /// equation holds there in the limit, and a near miss within the tolerance if there is nothing else.
+    /// The best is the nearest to the guess; without one, principal values of a periodic formula come first, and among
+    /// equals those that are not negative, by size.
+    #[inline]
+    pub fn solve(&self, knowns: &mut Knowns, search: &Search, scratch: &mut Scratch, out: &mut Vec<Ball>) -> Outcome {
+        out.clear();
+        match self.tape().and_then(|tape| tape.run(knowns.balls, search, &mut scratch.balls, out)) {
+            Some(outcome) => outcome,
+            None => numeric::solve(self, knowns, search, &mut scratch.workspace, out),
+        }
+    }
+
+    /// The same in plain floats, each of which stands for its [plainest](Longs::plainest) number.
+    pub fn roots(&self, values: &mut [f64], search: &Search, scratch: &mut Scratch, out: &mut Vec<f64>) -> Outcome {
+        let balls: SmallVec<[Ball; 16]> = values.iter().map(|&value| Ball::typed(value)).collect();
+        let longs = &mut |longs: Longs| values.iter().map(|&value| longs.plainest(value)).collect();
+        let mut roots = std::mem::take(&mut scratch.roots);
+        let outcome = self.solve(&mut Knowns::new(&balls, longs), search, scratch, &mut roots);
+        out.clear();
+        out.extend(roots.iter().map(|root| root.value));
+        scratch.roots = roots;
+        outcome
+    }
+
+    /// The root that [`solve`](Self::solve) has put in the ball `near`, at the precision of `longs` and of the `values`.
+    pub fn refine(&self, near: Ball, values: Vec<Long>, longs: Longs) -> Long {
+        numeric::refine(self, near, values, longs)
     }
 
     #[inline]

@@ -2,11 +2,18 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use expr::{Builder, Dual, Forward};
 use hashbrown::HashMap;
 
 use crate::algebra::{Derivation, UNKNOWN, derive};
+use crate::numeric::{Choices, Numerator};
 use crate::shape::Shape;
 use crate::{Binary, Equation, Expr, Inversion, Node, Unary, VarId};
+
+/// The residual and its derivatives are so many. A root is isolated if its multiplicity is less.
+pub(crate) const DERIVATIVES: usize = 6;
+/// A derivative with more nodes is not differentiated again: each order has about three times those of the last.
+const MOST_NODES: usize = 2000;
 
 /// How much trouble an unknown is, least first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,12 +31,22 @@ pub enum Difficulty {
 pub(crate) struct Template {
     pub residual: Arc<Expr>,
     derivation: OnceLock<Option<Derivation>>,
+    derivatives: [OnceLock<Expr>; DERIVATIVES - 1],
+    /// For the choices that it first met.
+    pub numerator: OnceLock<(Choices, Option<Arc<Numerator>>)>,
 }
 
 impl Template {
     #[inline]
     pub fn derivation(&self) -> Option<&Derivation> {
         self.derivation.get_or_init(|| derive(&self.residual)).as_ref()
+    }
+
+    /// Of the residual in the unknown. There always is a first.
+    pub fn derivative(&self, order: usize) -> Option<&Expr> {
+        let Some(lower) = order.checked_sub(1) else { return Some(&self.residual) };
+        let function = self.derivative(lower).filter(|function| lower == 0 || function.nodes().len() <= MOST_NODES)?;
+        Some(self.derivatives.get(lower)?.get_or_init(|| differentiate(function)))
     }
 
     /// Whether a plain check of a root can be trusted: the unknown is used once, or only in a polynomial. Elsewhere a
@@ -52,6 +69,16 @@ impl Template {
         }
         is_polynomial || uses.last() == Some(&1)
     }
+}
+
+fn differentiate(function: &Expr) -> Expr {
+    let mut builder = Builder::default();
+    let (zero, one) = (builder.whole(0), builder.whole(1));
+    let variables: HashMap<_, _> = function.variables().map(|var| (var, builder.variable(var))).collect();
+    let seed = |var: VarId| Dual { value: variables[&var], derivative: (var == UNKNOWN).then_some(one) };
+    let mut symbolic = Forward(builder);
+    let root = function.evaluate_in(&mut symbolic, seed, &mut Vec::new()).derivative;
+    symbolic.0.expr(root.unwrap_or(zero))
 }
 
 /// Turns equations around on demand. Equations that differ only in what surrounds the unknown share the work.
@@ -115,7 +142,8 @@ impl Inverter {
             return known.clone();
         }
         let residual = Arc::new(residual.finished());
-        let template = Arc::new(Template { residual: residual.clone(), derivation: OnceLock::new() });
+        let (derivation, derivatives, numerator) = Default::default();
+        let template = Arc::new(Template { residual: residual.clone(), derivation, derivatives, numerator });
         templates.insert(residual, template.clone());
         template
     }

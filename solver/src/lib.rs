@@ -5,7 +5,7 @@
 //!
 //! | step | modules |
 //! | --- | --- |
-//! | judge what holds | `size`, `equation`, `constraint` |
+//! | judge what holds | `knowns`, `size`, `equation`, `constraint` |
 //! | cut an equation down to its shape, and cache by that | `shape`, `inverter` |
 //! | derive formulas, once a shape | `algebra` |
 //! | run formulas where nothing is in doubt | `tape`, `chain` |
@@ -22,6 +22,7 @@ pub mod exact;
 mod interrupt;
 mod inversion;
 mod inverter;
+mod knowns;
 pub mod linear;
 pub mod nonlinear;
 mod numeric;
@@ -37,10 +38,11 @@ mod tolerances;
 
 pub use chain::{Chain, Roots};
 pub use constraint::Constraint;
-pub use equation::{Equation, Sides};
-pub use expr::{Ball, BigRational, Binary, Comparison, Constant, Expr, Node, NodeId, Unary, VarId};
+pub use equation::{Equation, Sides, ZeroDivision};
+pub use expr::{Ball, BigRational, Binary, Comparison, Constant, Expr, Long, Longs, Node, NodeId, Unary, VarId};
 pub use interrupt::{Interrupt, Interrupted};
 pub use inversion::{Branch, Inversion};
 pub use inverter::{Difficulty, Inverter};
+pub use knowns::{FLOAT_BITS, Knowns, Remarks, settle};
 pub use scratch::Scratch;
 pub use search::{Bounds, Method, Outcome, Search};

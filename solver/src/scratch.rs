@@ -6,16 +6,17 @@ use expr::{Ball, Buffers, Enclosure};
 
 use crate::linear::{Elimination, Stochastic};
 use crate::numeric::Workspace;
-use crate::size::Measures;
+use crate::size::Measured;
 use crate::{Interrupt, Interrupted};
 
 /// Reusable buffers, so that evaluating and solving by formula allocate nothing in steady state.
 #[derive(Debug, Default)]
 pub struct Scratch {
     pub(crate) buffers: Buffers,
-    pub(crate) measures: Measures,
+    pub(crate) measures: Vec<Measured>,
     pub(crate) enclosures: Vec<Enclosure>,
     pub(crate) balls: Vec<Ball>,
+    pub(crate) roots: Vec<Ball>,
     pub(crate) workspace: Workspace,
     pub(crate) elimination: Elimination<Stochastic>,
     pub(crate) interrupt: Interrupt,

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::size::ROUNDING;
+use crate::tolerances::ROUNDING;
 
 /// A closed range of the reals. It is empty when `low > high`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,7 +90,7 @@ pub enum Outcome {
     Roots { method: Method, complete: bool },
     /// A whole interval inside the bounds satisfies the equation.
     AnyValue,
-    /// It is known that the bounds hold no root at which the equation can be evaluated in `f64`.
+    /// It is known that the bounds hold no root.
     NoRoot,
     /// No root was found, and none was ruled out.
     NotConverged,

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::algebra::{Derivation, FIRST_PARAMETER, UNKNOWN};
 use crate::shape::Parameter;
-use crate::tolerances::{ACCURATE, DISTINCT_ROOTS, NEAR_BOUND};
+use crate::tolerances::{ACCURATE, NEAR_BOUND};
 use crate::{Equation, Expr, Method, Node, NodeId, Outcome, Search, VarId};
 
 /// The value of a formula, and both sides of its equation there.
@@ -20,9 +20,9 @@ struct Candidate {
 
 impl Candidate {
     #[inline(always)]
-    fn verified(&self, nodes: &[Ball]) -> Option<f64> {
+    fn verified(&self, nodes: &[Ball]) -> Option<Ball> {
         let (root, [left, right]) = (nodes[self.root.index()], self.sides.map(|side| nodes[side.index()]));
-        (root.is_within(ACCURATE) && left.overlaps(right)).then_some(root.value + 0.0)
+        (root.is_within(ACCURATE) && left.overlaps(right)).then_some(Ball { value: root.value + 0.0, ..root })
     }
 }
 
@@ -76,7 +76,7 @@ impl Tape {
     #[inline(always)]
     fn execute(&self, read: impl FnMut(VarId) -> Ball, nodes: &mut Vec<Ball>) -> Option<()> {
         self.graph.evaluate_in(&mut Balls, read, nodes);
-        let is_safe = |guard: Ball| guard.is_within(ACCURATE) && guard.value.is_normal();
+        let is_safe = |guard: Ball| guard.is_clear_of_zero();
         self.guards.iter().all(|guard| is_safe(nodes[guard.index()])).then_some(())
     }
 
@@ -89,18 +89,18 @@ impl Tape {
 
     /// Appends the roots to `out`, best first, or returns `None` with nothing appended.
     #[inline]
-    pub fn run(&self, values: &[f64], search: &Search, nodes: &mut Vec<Ball>, out: &mut Vec<f64>) -> Option<Outcome> {
-        self.execute(|var| Ball::typed(var.read(values)), nodes)?;
+    pub fn run(&self, values: &[Ball], search: &Search, nodes: &mut Vec<Ball>, out: &mut Vec<Ball>) -> Option<Outcome> {
+        self.execute(|var| values.get(var.index()).copied().unwrap_or(Ball::UNDEFINED), nodes)?;
         match self.candidates.as_slice() {
             [only] => {
                 let root = only.verified(nodes)?;
-                is_inside(root, search)?.then(|| out.push(root))?;
+                is_inside(root.value, search)?.then(|| out.push(root))?;
             }
             [first, second] => {
                 let (a, b) = (first.verified(nodes)?, second.verified(nodes)?);
-                ((a - b).abs() > DISTINCT_ROOTS * a.abs()).then_some(())?;
-                let (a, b) = if search.prefer(a, b).is_le() { (a, b) } else { (b, a) };
-                match (is_inside(a, search)?, is_inside(b, search)?) {
+                (!a.overlaps(b)).then_some(())?;
+                let (a, b) = if search.prefer(a.value, b.value).is_le() { (a, b) } else { (b, a) };
+                match (is_inside(a.value, search)?, is_inside(b.value, search)?) {
                     (true, true) => out.extend([a, b]),
                     (true, false) => out.push(a),
                     (false, true) => out.push(b),

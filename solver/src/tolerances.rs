@@ -2,14 +2,28 @@
 
 use std::ops::RangeInclusive;
 
-pub(crate) use crate::size::{LEAST_SIZE, NOISE};
+// The size of terms.
 
-// Formulas.
+/// A difference below this part of the size of its terms may be only their rounding.
+pub const NOISE: f64 = 4.0 * f64::EPSILON;
+/// What a root in floats may leave over, as a part of the size of the terms.
+pub const ROUNDING: f64 = 32.0 * f64::EPSILON;
+/// Terms count as at least this large, because below it floats are about to run out of digits.
+pub const LEAST_SIZE: f64 = 1e-285;
+/// The tolerance never allows a sensitive function more relative error than this on account of its argument.
+pub const MAX_SLACK: f64 = 1e-3;
+/// Nor an angle more than this many radians.
+pub const MAX_ANGLE_SLACK: f64 = 1e-6;
+
+// One equation.
 
 /// A value whose error is at most this part of it has twelve right digits.
 pub const ACCURATE: f64 = 2e-13;
-/// Two roots that are closer than this part of them may be one double root.
-pub const DISTINCT_ROOTS: f64 = 1e-4;
+/// A range that is no wider than this part of its size is as good as one point: it is what accurate parameters make of
+/// a pole or a jump.
+pub const ONE_POINT: f64 = 1e-10;
+/// A fraction that no pattern of roots is likely to hit.
+pub const GENERIC: f64 = 0.618_033_988_749_895;
 /// A root that is within this part of a bound may belong on it.
 pub const NEAR_BOUND: f64 = 1e-6;
 

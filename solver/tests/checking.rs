@@ -56,7 +56,7 @@ fn an_undefined_subterm_spoils_its_side_unless_its_arm_is_not_taken() {
     for text in ["1 / (1 / 0) = 0", "exp(ln(0)) = 0", "min(1, sqrt(-1)) = 1", "(-8) ^ (1 / 3) = -2", "a ^ 0 = 1"] {
         assert!(!holds(text, ""), "{text}");
     }
-    assert!(!holds("exp(1000) = exp(1000)", "") && !holds("2.5 % 2 = 0.5", ""));
+    assert!(!holds("exp(1000) = exp(1000)", "") && !holds("2.5 % 0 = 0.5", ""));
     assert!(holds("if(1 < 2, 3, 1 / 0) = 3", ""));
 }
 

@@ -78,17 +78,13 @@ fn intervals_prove_that_there_is_no_root() {
 }
 
 #[test]
-fn poles_holes_asymptotes_and_underflow_are_no_roots() {
+fn poles_asymptotes_and_underflow_are_no_roots() {
     assert_outcome(
         &[Outcome::NoRoot, Outcome::NotConverged],
         &[
             ("exp(x) / (x - 2) + 1 / (x - 2) ^ 3 = 0", ""),
-            ("sin(x) / x = 1", ""),
-            ("x / (1 - (1 + x) ^ -359) = 1 / 359", ""),
-            ("ln(1 + x) / x = 1", ""),
             ("((1 - 2 ^ x) / sqrt(x)) ^ 3 = 0.03", ""),
             ("exp(-x ^ 2) + exp(-x ^ 4) + 1 = 0.99999999", ""),
-            ("exp(x) * (x ^ 2 - 1) / (x - 1) = 2 * exp(1)", ""),
             ("exp(-x) / (1 + x ^ 2) + 1 = 1", ""),
             ("exp(-x ^ 2) + exp(-x ^ 4 + x) = 0", ""),
             ("sqrt(x ^ 2 + 1) = x", ""),
@@ -96,6 +92,54 @@ fn poles_holes_asymptotes_and_underflow_are_no_roots() {
             ("x / (1 + abs(x)) + tanh(x) = 2", ""),
         ],
     );
+}
+
+#[test]
+fn a_hole_at_which_the_limit_holds_is_a_root() {
+    for (text, expected) in [
+        ("sin(x) / x = 1", 0.0),
+        ("x / (1 - (1 + x) ^ -359) = 1 / 359", 0.0),
+        ("ln(1 + x) / x = 1", 0.0),
+        ("(x ^ 2 - 0.01) / (x - 0.1) = 0.2", 0.1),
+        ("exp(x) * (x ^ 2 - 1) / (x - 1) = 2 * exp(1)", 1.0),
+        ("(x - 3) / ln(x / 3) = 3", 3.0),
+        ("(x - 11.3) / ln(x / 11.3) = 11.3", 11.3),
+    ] {
+        assert_eq!(solve(text, "").1, [expected], "{text}");
+    }
+}
+
+#[test]
+fn close_and_multiple_roots_keep_their_digits() {
+    assert_roots(
+        Method::Iteration,
+        &[
+            ("x ^ 5 - 5 * x ^ 4 + 10 * x ^ 3 - 10 * x ^ 2 + 5 * x = 1", "", &[1.0]),
+            ("x ^ 5 - 5 * x ^ 4 + 10 * x ^ 3 - 10 * x ^ 2 + 5 * x - 1 = 1e-40", "", &[1.000_000_01]),
+            ("sin(x - 0.7) + 0.7 = x", "", &[0.7]),
+            ("cosh(x - sqrt(2)) - 1 = (x - sqrt(2)) ^ 2 / 2", "", &[2_f64.sqrt()]),
+            // By the series of the exponential, the roots are at 1 + e - e ^ 2 / 6 for e = ±1e-9.
+            ("exp(x - 1) - x = 5e-19", "", &[1.0 - 1e-9, 1.0 + 1e-9]),
+            ("(1 - cos(x)) / x ^ 2 + x = 0.5 + 1e-20", "", &[1e-20]),
+        ],
+    );
+}
+
+#[test]
+fn roots_beside_a_pole_and_between_saturated_terms_are_found() {
+    for (text, expected) in [
+        ("exp(x) / (1 - x) = 1e14 * exp(1)", 1.0 - 1e-14),
+        ("exp(x) / (1 - x) + x = 1e40", 1.0),
+        ("1e-12 * (exp(x / 0.026) - 1) + 0 * sin(x) = 1e-12 * (exp((-10 - x) / 0.026) - 1)", -5.0),
+        ("tanh(x) + tanh(x - 100) + 0 * sin(x) = 0", 50.0),
+    ] {
+        assert_close(&solve(text, "").1[..1], &[expected], text);
+    }
+}
+
+#[test]
+fn an_isolated_root_is_an_answer_beside_a_family() {
+    assert_eq!(solve("max(x, 0) * (exp(x - 3) + x - 4) = 0", "").1, [3.0]);
 }
 
 #[test]

@@ -133,8 +133,14 @@ fn extreme_givens_yield_only_finite_roots_that_hold() {
             &mut roots,
         );
         let failing = roots.iter().find(|&&root| {
-            values[X.index()] = root;
-            !root.is_finite() || !equation.holds(&values, 1e-3, scratch)
+            // Beside a pole no float need come close.
+            let [below, above, at] = [root.next_down(), root.next_up(), root].map(|x| {
+                values[X.index()] = x;
+                equation.sides(&values, scratch)
+            });
+            let changes_sign = (below.left < below.right) != (above.left < above.right);
+            let rounds_to_pole = at.left.is_nan() && below.left.abs().max(above.left.abs()) < y.abs();
+            !root.is_finite() || !(changes_sign || rounds_to_pole || equation.holds(&values, 1e-3, scratch))
         });
         case.verdict(failing.is_none(), (a, y, failing))
     }

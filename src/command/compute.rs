@@ -49,6 +49,7 @@ pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     let doubts = givens::doubts(runner.prepared().layout(), &givens);
     doubts.iter().for_each(|doubt| terminal::tell(&format!("note: {doubt}")));
     let (values, texts): (Vec<_>, Vec<_>) = givens.into_iter().map(|given| (given.value, given.exact)).unzip();
+    runner.read_as_written(&texts);
     if arguments.exact {
         runner.want_fractions(texts);
     }
@@ -83,6 +84,9 @@ fn write_text(runner: &Runner, all: bool) -> Result<(), Error> {
             match (value, answer.exact.get(at)) {
                 (Value::Nil, _) => {}
                 (_, Some(Some(fraction))) => terminal::say(&format!("{} = {fraction}{unit}", goal.name))?,
+                (Value::Number(number), _) if let Some(error) = answer.error(at).filter(|_| position == 0) => {
+                    terminal::say(&format!("{} = {}{unit}", goal.name, runtime::show_rounded(*number, error)))?;
+                }
                 (Value::Number(_), _) => terminal::say(&format!("{} = {value}{unit}", goal.name))?,
                 _ => terminal::say(&format!("{} = {value}", goal.name))?,
             }

@@ -5,12 +5,14 @@
 //! (conflict-directed backjumping). A choice that runs out remembers the values that doomed it (a nogood), so a
 //! long plan does not try the same values again for each choice before it.
 
+use super::replay::History;
 use super::step::RunningStep;
 use super::{Activation, Execution, Opaque, RegisterValue, StepBuffers, Stop, Transfer, Workplace, not_running};
 use crate::program::{Operation, Register, RegisterRange, Subprogram, Technique};
 use crate::{Fault, Result, Status, explain};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
+use solver::{Ball, Remarks, Sides, ZeroDivision};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -19,17 +21,39 @@ const MOST_NOGOODS: usize = 32;
 /// What one step that is run again counts toward the limit on search.
 const WORK_PER_STEP: u64 = 100;
 
-/// The value of each variable of a law.
-type LawValues = SmallVec<[f64; 6]>;
 /// Values with which a step has no candidate that leads anywhere.
 type Nogood<V> = Vec<(Register, RegisterValue<V>)>;
 
+/// What is known of a law that has failed.
+#[derive(Clone)]
+pub(crate) struct Evidence {
+    /// Of each of its variables.
+    pub values: SmallVec<[f64; 6]>,
+    pub division: Option<Box<ZeroDivision>>,
+}
+
 #[derive(Clone)]
 pub(crate) enum Cause {
-    Broken { is_constraint: bool, values: LawValues },
-    NoRoot { values: LawValues },
-    NotWhole { root: f64, values: LawValues },
-    NotConverged { values: LawValues },
+    Broken {
+        is_constraint: bool,
+        sides: Sides,
+        evidence: Evidence,
+    },
+    /// No precision tells whether a check holds.
+    Undecided {
+        evidence: Evidence,
+    },
+    NoRoot {
+        evidence: Evidence,
+    },
+    NotWhole {
+        root: f64,
+        evidence: Evidence,
+    },
+    NotConverged {
+        remarks: Remarks,
+        evidence: Evidence,
+    },
     Explained(Fault),
 }
 
@@ -45,7 +69,7 @@ impl Conflict {
     fn is_doubt(&self) -> bool {
         match &self.cause {
             Cause::Explained(fault) => fault.status() == Status::NotConverged,
-            cause => matches!(cause, Cause::NotConverged { .. }),
+            cause => matches!(cause, Cause::NotConverged { .. } | Cause::Undecided { .. }),
         }
     }
 }
@@ -70,13 +94,13 @@ pub(super) enum Reentry {
     /// Its registers hold its next candidate, of which only these are fixed.
     Partial(Rc<[Register]>),
     /// Its candidates have all failed, and it may have more.
-    Widen { tried: Vec<f64>, blamed: Vec<Register> },
+    Widen { tried: Vec<Ball>, blamed: Vec<Register> },
 }
 
 /// The state of the search in one body.
 pub(super) struct Backjumping<V> {
     choices: Vec<ChoicePoint>,
-    pool: Vec<f64>,
+    pool: Vec<Ball>,
     nogoods: HashMap<usize, VecDeque<Nogood<V>>>,
     /// The failure to report: a doubt before a refutation, and then the one that got furthest.
     conflict: Option<Conflict>,
@@ -88,18 +112,28 @@ pub(super) struct Backjumping<V> {
     pub doubt: Option<Conflict>,
     /// The steps that a formula did not solve; a later entry overrides an earlier one.
     pub techniques: Vec<(usize, Technique)>,
+    /// Of the steps up to the running one that have some.
+    pub remarks: Vec<(usize, Remarks)>,
 }
 
 impl<V> Default for Backjumping<V> {
     fn default() -> Self {
-        let (choices, pool, nogoods, conflict, branched, work, reentry, doubt, techniques) = Default::default();
-        Self { choices, pool, nogoods, conflict, branched, work, reentry, doubt, techniques }
+        let (choices, pool, nogoods, conflict, branched, work, reentry, doubt, techniques, remarks) =
+            Default::default();
+        Self { choices, pool, nogoods, conflict, branched, work, reentry, doubt, techniques, remarks }
     }
 }
 
 impl<V> Backjumping<V> {
     pub fn has_choices(&self) -> bool {
         !self.choices.is_empty()
+    }
+
+    #[inline]
+    pub fn remark(&mut self, step: usize, remarks: Remarks) {
+        if remarks != Remarks::default() {
+            self.remarks.push((step, remarks));
+        }
     }
 
     /// Adds to the choice that a block has just left, if it left one.
@@ -131,6 +165,7 @@ impl<V> Backjumping<V> {
         self.pool.clear();
         self.nogoods.clear();
         self.techniques.clear();
+        self.remarks.clear();
         (self.conflict, self.branched, self.work, self.reentry, self.doubt) = Default::default();
     }
 }
@@ -168,7 +203,7 @@ impl<V: Opaque> RunningStep<'_, V> {
             return Transfer::Backjump { by_constraint: false };
         }
         let (first, rest) = buffers.roots.split_at(self.step.writes.count());
-        self.step.writes.iter().zip(first).for_each(|(register, &root)| self.registers.set_number(register, root));
+        self.step.writes.iter().zip(first).for_each(|(register, &root)| self.registers.set_ball(register, root));
         if technique != Technique::Formula || !search.techniques.is_empty() {
             search.techniques.push((step, technique));
         }
@@ -187,7 +222,8 @@ impl<V: Opaque> Execution<V> {
     pub(super) fn backjump(&mut self, by_constraint: bool, work: &mut Workplace<V>) -> Result<Transfer> {
         work.caller.count_round()?;
         let is_first = !self.findings.found;
-        if self.current.next_candidate(by_constraint && is_first, is_first, work)? {
+        let history = History { earlier: &self.superseded, givens: &self.givens };
+        if self.current.next_candidate(by_constraint && is_first, is_first, &history, work)? {
             return Ok(Transfer::Advance);
         }
         let (conflict, current) = (self.current.search.conflict.take(), &self.current);
@@ -213,7 +249,13 @@ impl<V: Opaque> Execution<V> {
 
 impl<V: Opaque> Activation<V> {
     /// Goes back to just after a choice, with its next candidate; false if there is none.
-    fn next_candidate(&mut self, by_constraint: bool, may_widen: bool, work: &mut Workplace<V>) -> Result<bool> {
+    fn next_candidate(
+        &mut self,
+        by_constraint: bool,
+        may_widen: bool,
+        history: &History<V>,
+        work: &mut Workplace<V>,
+    ) -> Result<bool> {
         let Self { program, body, registers, next, search } = self;
         let (body, most_work) = (program.body(*body), work.planner.work_limit);
         while let Some(position) = work.buffers.blamed.last().and_then(|&register| body.writer(register)) {
@@ -228,6 +270,8 @@ impl<V: Opaque> Activation<V> {
                 work.buffers.blame_too(&step.reads);
                 continue;
             }
+            registers.longs.truncate(step.writes.start);
+            search.remarks.retain(|&(own, _)| own <= position);
             work.buffers.blame_too(&choice.blamed);
             choice.blamed = work.buffers.blamed.as_slice().into();
             choice.constrained |= by_constraint;
@@ -235,16 +279,19 @@ impl<V: Opaque> Activation<V> {
                 && may_widen
                 && choice.constrained
                 && std::mem::take(&mut choice.periodic)
-                && matches!(work.find_roots(body, step, solve, registers, true)?, solver::Outcome::Roots { .. })
+                && matches!(
+                    work.find_roots((body, registers), step, solve, history, true)?.0,
+                    solver::Outcome::Roots { .. }
+                )
             {
                 if solve.integer {
                     work.keep_whole();
                 }
-                work.buffers.roots.retain(|root| !search.pool[choice.start..].contains(root));
+                work.buffers.roots.retain(|root| !search.pool[choice.start..].iter().any(|old| old.overlaps(*root)));
                 search.pool.extend(&work.buffers.roots);
             }
             if let Some(candidate) = search.pool.get(choice.next..choice.next + step.writes.count()) {
-                step.writes.iter().zip(candidate).for_each(|(register, &root)| registers.set_number(register, root));
+                step.writes.iter().zip(candidate).for_each(|(register, &root)| registers.set_ball(register, root));
                 choice.next += candidate.len();
                 search.work += WORK_PER_STEP * (*next - position) as u64;
                 search.reentry = choice.fixed.clone().map(Reentry::Partial);

@@ -7,6 +7,7 @@ use super::step::RunningStep;
 use super::{Fractions, Opaque, Others, RegisterFile, Transfer, Workplace};
 use crate::program::{BlockSolve, Register, Subprogram};
 use crate::{Fault, Program, Result, Status, explain};
+use solver::Ball;
 use solver::optimize::{self, Enumerated, Optimized, Sense};
 use solver::system::{Points, Solved, Start};
 use std::sync::Arc;
@@ -99,7 +100,7 @@ impl<V: Opaque> RunningStep<'_, V> {
             (failure, None) => return Ok(self.fail_block(block, failure, values, work)),
         };
         let (tried, blamed) = widening.unwrap_or_default();
-        let is_same = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| same_number(*a, *b));
+        let is_same = |a: &[Ball], b: &[f64]| a.iter().zip(b).all(|(a, b)| same_number(a.value, *b));
         if !tried.is_empty() {
             found.points.retain(|point| !tried.chunks(step.writes.count()).any(|old| is_same(old, point)));
         }
@@ -121,7 +122,7 @@ impl<V: Opaque> RunningStep<'_, V> {
             self.findings.remarks.push(note);
         }
         work.buffers.roots.clear();
-        work.buffers.roots.extend(found.points.iter().flatten().map(|value| value + 0.0));
+        work.buffers.roots.extend(found.points.iter().flatten().map(|value| Ball::typed(value + 0.0)));
         let may_widen = !found.complete && !more && block.kind != BlockKind::Optimum;
         let transfer = self.choose(block.technique(), found.complete, may_widen, work.buffers);
         if !matches!(transfer, Transfer::Advance) {

@@ -20,7 +20,7 @@ pub struct Fractions {
 }
 
 /// Reads `0.25`, `-3` or `1/3`.
-fn read(text: &str) -> Option<BigRational> {
+pub(super) fn read_ratio(text: &str) -> Option<BigRational> {
     let signed = |text: &str| match text.trim().strip_prefix('-') {
         Some(rest) => from_decimal(rest).map(|number| -number),
         None => from_decimal(text.trim().trim_start_matches('+')),
@@ -93,7 +93,7 @@ impl Fractions {
         let mut values: HashMap<_, _> = defaults.collect();
         values.extend(givens.filter_map(|(wanted, text)| {
             let Shape::Slot(slot) = layout.model.shape(wanted.node) else { return None };
-            Some((slot, to_si(read(text)?, wanted.unit.as_ref())?))
+            Some((slot, to_si(read_ratio(text)?, wanted.unit.as_ref())?))
         }));
         let mut fractions = Self { layout: layout.clone(), values, interrupt };
         for step in &body.steps {

@@ -1,8 +1,9 @@
 //! The solutions of a body, and the steps that led to the first.
 
+use super::readings::Readings;
 use super::{Execution, Opaque, RegisterFile, RegisterValue, Stop, Transfer, Workplace};
 use crate::program::{Instruction, Operation, Register, Subprogram, Taken, Technique};
-use crate::{Fault, Program, Status};
+use crate::{Fault, Program, Status, explain};
 use classes::SlotId;
 use hashbrown::{HashMap, HashSet};
 use solver::optimize::Sense;
@@ -76,6 +77,7 @@ pub struct Findings<V> {
     /// The same of the latest optimum.
     pub(super) remarks: Vec<String>,
     pub(super) found: bool,
+    pub(super) readings: Readings,
     snapshots: Vec<Snapshot<V>>,
     /// How many times the end was reached.
     arrivals: usize,
@@ -84,7 +86,7 @@ pub struct Findings<V> {
 impl<V> Default for Findings<V> {
     fn default() -> Self {
         let (wanted, traced, objective, incomplete, untried, found, arrivals) = Default::default();
-        let (first, others, notes, remarks, snapshots) = Default::default();
+        let (first, others, notes, remarks, readings, snapshots) = Default::default();
         Self {
             wanted,
             traced,
@@ -96,6 +98,7 @@ impl<V> Default for Findings<V> {
             notes,
             remarks,
             found,
+            readings,
             snapshots,
             arrivals,
         }
@@ -115,6 +118,7 @@ impl<V: Opaque> Findings<V> {
         self.snapshots.clear();
         self.remarks.clear();
         self.notes.clear();
+        self.readings.clear();
         (self.wanted, self.traced, self.found, self.incomplete, self.untried) = Default::default();
         (self.objective, self.arrivals) = (None, 0);
     }
@@ -206,9 +210,19 @@ impl<V: Opaque> Findings<V> {
 impl<V: Opaque> Execution<V> {
     /// Takes the outputs of the running body as a solution.
     pub(super) fn arrive(&mut self, work: &mut Workplace<V>) -> Transfer {
+        self.take_readings(work.caller);
         let (body, registers) = (self.current.body(), &self.current.registers);
         let outputs = body.outputs.iter().map(|&register| (body.slot(register), registers[register].clone()));
-        if self.findings.add(outputs) && self.findings.traced {
+        let is_first = self.findings.add(outputs);
+        if is_first {
+            for activation in self.superseded.iter().chain([&self.current]) {
+                let remarks = activation.search.remarks.iter();
+                self.findings
+                    .notes
+                    .extend(remarks.flat_map(|&(step, own)| explain::remarks(activation.body(), step, own)));
+            }
+        }
+        if is_first && self.findings.traced {
             let snapshots = self.superseded.iter().chain([&self.current]).map(|activation| Snapshot {
                 program: activation.program.clone(),
                 body: activation.body,

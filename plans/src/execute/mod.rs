@@ -8,21 +8,25 @@ mod backjump;
 mod block;
 mod exact;
 mod findings;
+mod readings;
 mod registers;
 mod replan;
+mod replay;
 mod step;
 
 pub(crate) use backjump::{Cause, Conflict};
 pub use exact::Fractions;
 pub use findings::{Assignments, ExecutedStep, Findings, Others};
 pub use registers::{Opaque, RegisterFile, RegisterValue};
+pub use replay::{Given, Numeral, Precision};
 
 use crate::program::{Call, Instruction, Operation, Register, Subprogram};
 use crate::{Fault, Layout, Planner, Program, Result, explain};
 use backjump::Backjumping;
 use classes::{SlotId, Span};
 use replan::Impasse;
-use solver::{Interrupt, Scratch};
+use replay::History;
+use solver::{Ball, Interrupt, Long, Scratch};
 use std::sync::Arc;
 use synth::BodyId;
 
@@ -41,6 +45,9 @@ pub trait Caller<V> {
 
     /// A starting value that overrides the class's own.
     fn guess(&self, layout: &Layout, slot: SlotId) -> Option<f64>;
+
+    /// The long value of a capture of the subtask `body`, from the execution that [lends](Execution::lend) it.
+    fn captured(&self, body: &Subprogram, capture: usize, ball: Ball, precision: Precision) -> Option<Long>;
 
     /// Counts one round of the search, and may end it with a fault.
     fn count_round(&mut self) -> Result<()>;
@@ -106,6 +113,8 @@ pub struct Execution<V> {
     current: Activation<V>,
     /// The bodies that gave no result at some step, each of which was planned anew as the one after it.
     superseded: Vec<Activation<V>>,
+    /// By input, how its number was written, if that is [remembered](Self::remember).
+    givens: Vec<Option<Given>>,
     pub findings: Findings<V>,
     /// The values that are known as fractions, if the answer is wanted so.
     pub fractions: Option<Box<Fractions>>,
@@ -115,12 +124,13 @@ impl<V: Opaque> Execution<V> {
     /// Its inputs and captures are still to be put in its registers.
     pub fn new(program: &Arc<Program>, body: BodyId) -> Self {
         let current = Activation::new(program.clone(), body);
-        Self { current, superseded: Vec::new(), findings: Findings::default(), fractions: None }
+        Self { current, superseded: Vec::new(), givens: Vec::new(), findings: Findings::default(), fractions: None }
     }
 
     /// Lets go of all values, and keeps the buffers.
     pub fn clear(&mut self) {
         self.superseded.clear();
+        self.givens.clear();
         self.current.registers.clear();
         self.current.search.clear();
         self.findings.clear();
@@ -214,7 +224,8 @@ impl<V: Opaque> Execution<V> {
             }
             *next += 1;
             let findings = &mut self.findings;
-            let mut running = step::RunningStep { body, step, position, registers, search, findings };
+            let history = History { earlier: &self.superseded, givens: &self.givens };
+            let mut running = step::RunningStep { body, step, position, registers, history, search, findings };
             let transfer = match &step.operation {
                 Operation::Solve(solve) => running.solve(solve, work)?,
                 Operation::Check(check) => running.check(check, work)?,
@@ -252,8 +263,9 @@ pub struct StepRequest<'e, V> {
 struct StepBuffers {
     /// The operands of a step.
     values: Vec<f64>,
+    balls: Vec<Ball>,
     /// The candidates of a step, best first.
-    roots: Vec<f64>,
+    roots: Vec<Ball>,
     /// The registers that a failure rests on, sorted.
     blamed: Vec<Register>,
 }

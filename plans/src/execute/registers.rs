@@ -1,7 +1,8 @@
 //! The values of a running body.
 
+use super::replay::LongValues;
 use crate::program::{Register, Subprogram};
-use crate::{Fault, Layout, Result, show_number, show_quantity};
+use crate::{Digits, Fault, Layout, Result, show_number, show_quantity};
 use classes::SlotId;
 use solver::{Ball, Chain, Scratch, VarId};
 use std::ops::{Index, IndexMut};
@@ -43,6 +44,16 @@ impl<V: Opaque> RegisterValue<V> {
         }
     }
 
+    #[inline]
+    pub fn ball(&self) -> Option<Ball> {
+        if let Self::Number(ball) = self { Some(*ball) } else { None }
+    }
+
+    /// With a number rounded to its right digits, if it has fewer than twelve.
+    pub fn to_sure_digits(&self) -> Self {
+        if let Some(Digits::Fewer(sure)) = self.ball().map(Digits::of) { Self::Number(sure) } else { self.clone() }
+    }
+
     pub fn equals(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Other(a), Self::Other(b)) => a.equals(b),
@@ -70,11 +81,16 @@ impl Layout {
 
 /// A value for each register of a body. Those of steps that have not run hold nothing of meaning.
 #[derive(Clone)]
-pub struct RegisterFile<V>(Vec<RegisterValue<V>>);
+pub struct RegisterFile<V> {
+    values: Vec<RegisterValue<V>>,
+    pub(super) longs: LongValues,
+    /// In a body that was planned anew: for each input, its register in the body before.
+    pub(super) inherited: Vec<Register>,
+}
 
 impl<V> Default for RegisterFile<V> {
     fn default() -> Self {
-        Self(Vec::new())
+        Self { values: Vec::new(), longs: LongValues::default(), inherited: Vec::new() }
     }
 }
 
@@ -83,14 +99,14 @@ impl<V> Index<Register> for RegisterFile<V> {
 
     #[inline]
     fn index(&self, register: Register) -> &Self::Output {
-        &self.0[register.index()]
+        &self.values[register.index()]
     }
 }
 
 impl<V> IndexMut<Register> for RegisterFile<V> {
     #[inline]
     fn index_mut(&mut self, register: Register) -> &mut Self::Output {
-        &mut self.0[register.index()]
+        &mut self.values[register.index()]
     }
 }
 
@@ -98,13 +114,15 @@ impl<V: Opaque> RegisterFile<V> {
     /// Makes room for the registers of `body`.
     #[inline]
     pub fn reset(&mut self, body: &Subprogram) {
-        if self.0.len() < body.slots.len() {
-            self.0.resize_with(body.slots.len(), RegisterValue::default);
+        if self.values.len() < body.slots.len() {
+            self.values.resize_with(body.slots.len(), RegisterValue::default);
         }
     }
 
     pub(super) fn clear(&mut self) {
-        self.0.clear();
+        self.values.clear();
+        self.longs.clear();
+        self.inherited.clear();
     }
 
     /// For a number from outside the plan, which counts as exact.
@@ -141,6 +159,30 @@ impl<V: Opaque> RegisterFile<V> {
         Ok(())
     }
 
+    /// The same with their bounds.
+    #[inline(always)]
+    pub(super) fn gather_balls(
+        &self,
+        body: &Subprogram,
+        operands: &[Register],
+        unbound: Register,
+        balls: &mut Vec<Ball>,
+    ) -> Result<()> {
+        balls.clear();
+        for &operand in operands {
+            balls.push(if operand < unbound { self.ball(body, operand)? } else { Ball::exact(0.0) });
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn ball(&self, body: &Subprogram, register: Register) -> Result<Ball> {
+        match self[register] {
+            RegisterValue::Number(ball) => Ok(ball),
+            _ => self.other_number(body, register).map(Ball::typed),
+        }
+    }
+
     #[cold]
     fn other_number(&self, body: &Subprogram, register: Register) -> Result<f64> {
         let name = || body.layout.name(body.slot(register));
@@ -154,9 +196,9 @@ impl<V: Opaque> RegisterFile<V> {
     #[inline]
     pub(super) fn run_chain(&mut self, chain: &Chain, tolerance: f64, scratch: &mut Scratch) -> bool {
         let read = |value: VarId| {
-            if let RegisterValue::Number(ball) = self.0[value.index()] { Some(ball.value) } else { None }
+            if let RegisterValue::Number(ball) = self.values[value.index()] { Some(ball) } else { None }
         };
         let roots = chain.run(read, tolerance, scratch);
-        roots.map(|roots| roots.for_each(|value, root| self.set_number(Register(value.0), root))).is_some()
+        roots.map(|roots| roots.for_each(|value, root| self.set_ball(Register(value.0), root))).is_some()
     }
 }

@@ -84,6 +84,7 @@ impl<V: Opaque> Execution<V> {
         for (to, &from) in (0..).map(Register).zip(&bound) {
             successor.registers[to] = registers[from].clone();
         }
+        successor.registers.inherited = bound;
         self.superseded.push(std::mem::replace(&mut self.current, successor));
         Ok(Transfer::Advance)
     }

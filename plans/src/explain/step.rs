@@ -1,10 +1,12 @@
 //! Why a step failed, and where the values that it read came from.
 
+use super::formula::written;
 use super::{ADVICE, list, names};
 use crate::execute::{Cause, Conflict, Opaque, RegisterFile};
 use crate::program::{Instruction, Operation, Register, Subprogram};
 use crate::{Fault, Layout, Meaning, Status, show_number};
 use classes::SlotId;
+use solver::{Equation, Sides};
 use std::collections::BTreeSet;
 use synth::AxiomId;
 
@@ -32,24 +34,32 @@ pub(crate) fn failure<V: Opaque>(
     let axiom = step.axioms[0];
     let (law, unknown) = (layout.quote(axiom), || names(layout, body.written(step)));
     let mut help = None;
-    let (status, message, values) = match conflict.cause {
+    let (status, message, evidence) = match conflict.cause {
         Cause::Explained(fault) => return fault,
-        Cause::Broken { values, .. } => {
-            let sides = sides(layout, axiom, &values).unwrap_or_default();
-            help = near_miss(layout, axiom, &values);
-            (Status::Contradictory, format!("{law} does not hold: {sides}"), values)
+        Cause::Broken { sides, evidence, .. } => {
+            help = near_miss(layout, axiom, sides);
+            let sides = show_sides(layout, axiom, |_| sides).unwrap_or_default();
+            (Status::Contradictory, format!("{law} does not hold: {sides}"), evidence)
         }
-        Cause::NoRoot { values } => {
-            (Status::Contradictory, format!("no real value of {} satisfies {law}", unknown()), values)
+        Cause::Undecided { evidence } => (
+            Status::NotConverged,
+            format!("cannot tell whether {law} holds: its sides differ by less than their errors"),
+            evidence,
+        ),
+        Cause::NotConverged { remarks, evidence } if remarks.overflows => {
+            (Status::Failed, format!("{law} makes {} too large: numbers end at about 1.8e308", unknown()), evidence)
         }
-        Cause::NotWhole { root, values } => (
+        Cause::NoRoot { evidence } => {
+            (Status::Contradictory, format!("no real value of {} satisfies {law}", unknown()), evidence)
+        }
+        Cause::NotWhole { root, evidence } => (
             Status::Contradictory,
             format!("{} must be a whole number, but {law} makes it {}", unknown(), show_number(root)),
-            values,
+            evidence,
         ),
-        Cause::NotConverged { values } => {
+        Cause::NotConverged { evidence, .. } => {
             help = Some(ADVICE.to_owned());
-            (Status::NotConverged, format!("found no value of {} that satisfies {law}", unknown()), values)
+            (Status::NotConverged, format!("found no value of {} that satisfies {law}", unknown()), evidence)
         }
     };
     let mut fault = Fault::new(status, message);
@@ -59,12 +69,21 @@ pub(crate) fn failure<V: Opaque>(
         Operation::Check(check) => &check.operands,
         _ => &[],
     };
-    let known = operands.iter().zip(&values).filter(|(at, _)| **at < step.writes.start);
+    let known = operands.iter().zip(&evidence.values).filter(|(at, _)| **at < step.writes.start);
     let with = list(
         known.map(|(&at, &value)| format!("{} = {}", layout.name(body.slot(at)), layout.show(body.slot(at), value))),
     );
     if !with.is_empty() {
         fault = fault.with_note(format!("with {with}"));
+    }
+    if let Some(division) = evidence.division {
+        let divisor = written(&division.divisor, |var| layout.name(body.slot(operands[var.index()])));
+        fault = fault.with_note(match division.is_indeterminate {
+            true => {
+                format!("its division by `{divisor}` is 0/0, and has no limit that is the same from all sides")
+            }
+            false => format!("it divides by `{divisor}`, which is 0"),
+        });
     }
     fault = with_origins(fault, body, registers, &step.reads, false);
     if branched && step.uncertain {
@@ -74,9 +93,8 @@ pub(crate) fn failure<V: Opaque>(
 }
 
 /// Advice for an equation whose sides differ as little as rounded values would make them.
-fn near_miss(layout: &Layout, axiom: AxiomId, values: &[f64]) -> Option<String> {
-    let Meaning::Equation { equation, .. } = layout.meaning(axiom) else { return None };
-    let solver::Sides { left, right } = equation.shape.sides(values, &mut solver::Scratch::default());
+fn near_miss(layout: &Layout, axiom: AxiomId, Sides { left, right }: Sides) -> Option<String> {
+    matches!(layout.meaning(axiom), Meaning::Equation { .. }).then_some(())?;
     let gap = (left - right).abs() / left.abs().max(right.abs());
     let digits = (2..6).rfind(|&digits| gap <= 10_f64.powi(-digits))?;
     Some(format!("if the givens are only rounded, leave one of them out, or allow for it with --tolerance 1e-{digits}"))
@@ -155,7 +173,10 @@ pub(crate) fn degenerate<V: Opaque>(
 
 /// The values of both sides of a law, in words.
 pub(super) fn sides(layout: &Layout, axiom: AxiomId, values: &[f64]) -> Option<String> {
-    let scratch = &mut solver::Scratch::default();
+    show_sides(layout, axiom, |equation| equation.sides(values, &mut solver::Scratch::default()))
+}
+
+fn show_sides(layout: &Layout, axiom: AxiomId, evaluate: impl FnOnce(&Equation) -> Sides) -> Option<String> {
     let (equation, slots) = match layout.meaning(axiom) {
         Meaning::Equation { equation, .. } => (&*equation.shape, &equation.slots),
         Meaning::Constraint { constraint, .. } => (constraint.shape.boundary(), &constraint.slots),
@@ -172,7 +193,6 @@ pub(super) fn sides(layout: &Layout, axiom: AxiomId, values: &[f64]) -> Option<S
         Some(slot) => layout.show(slot, side),
         None => show_number(side),
     };
-    let (sides, si) =
-        (equation.sides(values, scratch), if has_units && alone.is_none() { ", in SI units" } else { "" });
+    let (sides, si) = (evaluate(equation), if has_units && alone.is_none() { ", in SI units" } else { "" });
     Some(format!("its left side is {} and its right side is {}{si}", show(sides.left), show(sides.right)))
 }

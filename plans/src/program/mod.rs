@@ -17,7 +17,7 @@ use classes::SlotId;
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 use solver::system::{self, ValueId};
-use solver::{Constraint, Difficulty, Equation, Expr, Inversion, VarId};
+use solver::{Constraint, Difficulty, Equation, Expr, Inversion, Knowns, Scratch, VarId};
 use std::sync::{Arc, OnceLock};
 use synth::{AxiomId, BlockKind, BodyId, Plan, Query};
 
@@ -147,6 +147,25 @@ pub struct Check {
 pub enum Test {
     Equation(Arc<Equation>),
     Constraint(Arc<Constraint>),
+}
+
+impl Test {
+    /// The equation of its two sides.
+    pub fn boundary(&self) -> &Equation {
+        match self {
+            Self::Equation(equation) => equation,
+            Self::Constraint(constraint) => constraint.boundary(),
+        }
+    }
+
+    /// `None` if no precision can tell.
+    #[inline]
+    pub(crate) fn check(&self, knowns: &mut Knowns, tolerance: f64, scratch: &mut Scratch) -> Option<bool> {
+        match self {
+            Self::Equation(equation) => equation.check(knowns, tolerance, scratch),
+            Self::Constraint(constraint) => constraint.check(knowns, tolerance, scratch),
+        }
+    }
 }
 
 /// Solves equations together, or finds their best point.

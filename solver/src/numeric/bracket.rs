@@ -18,17 +18,16 @@ pub(crate) fn split(low: f64, high: f64, fraction: f64) -> f64 {
     if position < 0 { -magnitude } else { magnitude }
 }
 
-/// Where the sign changes between `low` and `high`, by Newton's method safeguarded with bisection.
+/// Where the sign changes between `low` and `high`, by Newton's method from `x`, safeguarded with bisection.
 ///
-/// `value_and_derivative` gives the value and the derivative; `rising` says that the value is negative at `low`. The result may be a
-/// pole or a jump.
+/// `rising` says that the value is negative at `low`. The result may be a pole or a jump.
 pub(super) fn refine(
     mut low: f64,
     mut high: f64,
+    mut x: f64,
     rising: bool,
     mut value_and_derivative: impl FnMut(f64) -> (f64, f64),
 ) -> f64 {
-    let mut x = if low < 0.0 && high > 0.0 { 0.0 } else { low.midpoint(high) };
     let (mut last_step, mut best) = (high - low, (f64::INFINITY, x));
     for _ in 0..MAX_STEPS {
         let (value, derivative) = value_and_derivative(x);

@@ -2,14 +2,13 @@
 
 use std::f64::consts::PI;
 
-use expr::Interval;
+use expr::{Ball, Interval};
 use smallvec::SmallVec;
 
 use super::residual::Residual;
 use super::select::Root;
 use crate::Search;
 use crate::algebra::Cycle;
-use crate::size::{ROUNDING, Reading};
 
 /// Each way from the centre.
 const MAX_PERIODS: f64 = 500.0;
@@ -53,7 +52,7 @@ impl<'a> Window<'a> {
         let centre = search.bounds.nearest(search.guess.unwrap_or(0.0));
         match &cycle.frequency {
             Some(frequency) => {
-                let period = residual.measure(frequency, 0.0, Reading::Wary, ROUNDING).value.abs().recip();
+                let period = residual.float(frequency, 0.0).abs().recip();
                 let half = if residual.is_literal(frequency) { PI.max(period / 2.0) } else { period / 2.0 };
                 window.cover_evenly(period, half, centre, residual, search);
             }
@@ -99,7 +98,7 @@ impl<'a> Window<'a> {
     }
 
     fn phase(&self, x: f64, residual: &mut Residual) -> f64 {
-        residual.measure(&self.cycle.phase, x, Reading::Plain, ROUNDING).value
+        residual.float(&self.cycle.phase, x)
     }
 
     /// The whole numbers to try, possibly with repeats.
@@ -109,11 +108,12 @@ impl<'a> Window<'a> {
     }
 
     /// A value of the formula as a root, if it is wanted.
-    pub fn place(&self, x: f64, residual: &mut Residual) -> Option<Root> {
+    pub fn place(&self, root: Ball, residual: &mut Residual) -> Option<Root> {
+        let x = root.value;
         let is_principal = match self.principal {
             Principal::Around { half } => -half * (1.0 - NUDGE) < x && x <= half * (1.0 + NUDGE),
             Principal::ByPhase => self.phase(x, residual).abs() <= 0.5 + NUDGE,
         };
-        (self.wanted.contains(x) && (is_principal || !self.only_principal)).then_some(Root { x, is_principal })
+        (self.wanted.contains(x) && (is_principal || !self.only_principal)).then_some(Root { x: root, is_principal })
     }
 }

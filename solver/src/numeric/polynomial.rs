@@ -1,198 +1,174 @@
 //! All real roots, where the residual is a rational function for these values.
 
-use super::bracket::refine;
+use std::sync::Arc;
+
+use expr::{Arithmetic, Ball, Builder, Interval, Kernel};
+
+use super::isolate::isolate;
 use super::residual::Residual;
 use super::select::Root;
 use super::{Findings, RootTest};
 use crate::algebra::UNKNOWN;
-use crate::size::{Measured, NOISE, ROUNDING};
-use crate::{Binary, Method, Node, Search, Unary};
+use crate::tolerances::GENERIC;
+use crate::{BigRational, Binary, Constant, Expr, Method, Node, NodeId, Search, Unary, VarId};
 
 /// Beyond this, coefficients say too little about roots, and intervals do better.
 const MAX_DEGREE: usize = 32;
-const ZERO: Measured = Measured { value: 0.0, size: 0.0 };
 
-/// Coefficients with the sizes of their terms, lowest degree first.
-#[derive(Clone, Debug)]
-struct Polynomial(Vec<Measured>);
-
-impl Polynomial {
-    fn one() -> Self {
-        Self(vec![Measured { value: 1.0, size: 1.0 }])
-    }
-
-    fn plus(&self, other: &Self, sign: f64) -> Self {
-        let at = |polynomial: &Self, degree: usize| *polynomial.0.get(degree).unwrap_or(&ZERO);
-        let pairs = (0..self.0.len().max(other.0.len())).map(|degree| (at(self, degree), at(other, degree)));
-        Self(pairs.map(|(a, b)| Measured { value: a.value + sign * b.value, size: a.size + b.size }).collect())
-    }
-
-    /// `None` if the degree grows too large, or a coefficient leaves the range of `f64`.
-    fn times(&self, other: &Self) -> Option<Self> {
-        let length = Some(self.0.len() + other.0.len() - 1).filter(|&length| length <= MAX_DEGREE + 1)?;
-        let mut product = vec![ZERO; length];
-        for (i, a) in self.0.iter().enumerate() {
-            for (j, b) in other.0.iter().enumerate() {
-                let value = a.value * b.value;
-                (value.is_normal() || a.value == 0.0 || b.value == 0.0).then_some(())?;
-                product[i + j].value += value;
-                product[i + j].size += (a.size * b.value.abs()).max(b.size * a.value.abs());
-            }
-        }
-        Some(Self(product))
-    }
-
-    fn equals(&self, other: &Self) -> bool {
-        self.0.iter().map(|c| c.value).eq(other.0.iter().map(|c| c.value))
-    }
-
-    /// With coefficients that are only rounding set to zero, and no zero at the top.
-    fn cleaned(mut self) -> Self {
-        self.0.iter_mut().filter(|c| c.vanishes(NOISE)).for_each(|c| c.value = 0.0);
-        while self.0.pop_if(|c| c.value == 0.0).is_some() {}
-        self
-    }
-
-    fn derivative(&self) -> Self {
-        let scaled = |(n, c): (usize, &Measured)| Measured { value: c.value * n as f64, size: c.size * n as f64 };
-        Self(self.0.iter().enumerate().skip(1).map(scaled).collect())
-    }
-
-    fn at(&self, x: f64) -> Measured {
-        let step = |sum: Measured, c: &Measured| Measured {
-            value: sum.value * x + c.value,
-            size: sum.size * x.abs() + c.size,
-        };
-        self.0.iter().rev().fold(ZERO, step)
-    }
-
-    fn value_and_derivative(&self, x: f64) -> (f64, f64) {
-        self.0.iter().rev().fold((0.0, 0.0), |(value, derivative), c| (value * x + c.value, derivative * x + value))
-    }
-
-    /// The real roots in ascending order, given those of the derivative: between two of them it is monotonic.
-    fn roots(&self, turning_points: &[f64]) -> Vec<f64> {
-        if let [c, b] = self.0[..] {
-            return vec![-c.value / b.value];
-        }
-        let Some((top, rest)) = self.0.split_last() else { return Vec::new() };
-        // Twice Fujiwara's bound.
-        let radius = |(c, n): (&Measured, i32)| ((c.value.abs().ln() - top.value.abs().ln()) / f64::from(n)).exp();
-        let far = (4.0 * rest.iter().rev().zip(1..).map(radius).fold(f64::MIN_POSITIVE, f64::max)).min(f64::MAX);
-        let sign_at_infinity = top.value.signum();
-        let mut previous = (-far, if rest.len() % 2 == 0 { sign_at_infinity } else { -sign_at_infinity });
-        let signs = turning_points.iter().map(|&x| {
-            let at = self.at(x);
-            (x, if at.vanishes(NOISE) { 0.0 } else { at.value.signum() })
-        });
-        let mut roots = Vec::new();
-        for (x, sign) in signs.chain([(far, sign_at_infinity)]) {
-            if sign == 0.0 {
-                roots.push(x);
-            } else if sign * previous.1 < 0.0 {
-                roots.push(refine(previous.0, x, sign > 0.0, |x| self.value_and_derivative(x)));
-            }
-            previous = (x, sign);
-        }
-        roots
-    }
-
-    fn turning_points(&self) -> Vec<f64> {
-        if self.0.len() <= 2 {
-            return Vec::new();
-        }
-        let derivative = self.derivative();
-        derivative.roots(&derivative.turning_points())
-    }
-}
-
-/// A subterm as a function of the unknown.
-#[derive(Clone)]
-enum Form {
-    Known,
-    Fraction(Polynomial, Polynomial),
-    Other,
-}
-
-/// The residual's numerator and denominator.
-fn fraction(residual: &mut Residual) -> Option<(Polynomial, Polynomial)> {
-    residual.at(0.0);
-    let measures = residual.measures();
-    let mut forms: Vec<Form> = Vec::with_capacity(residual.expr().nodes().len());
-    for node in residual.expr().nodes() {
-        let is_known = |id: crate::NodeId| matches!(forms[id.index()], Form::Known);
-        let of = |id: crate::NodeId| match &forms[id.index()] {
-            Form::Known => {
-                measures.at(id).value.is_finite().then(|| (Polynomial(vec![measures.at(id)]), Polynomial::one()))
-            }
-            Form::Fraction(above, below) => Some((above.clone(), below.clone())),
-            Form::Other => None,
-        };
-        let combine = || match *node {
-            Node::Var(_) => Some((Polynomial(vec![ZERO, Measured { value: 1.0, size: 1.0 }]), Polynomial::one())),
-            Node::Unary(Unary::Neg, a) => {
-                of(a).map(|(above, below)| (Polynomial(Vec::new()).plus(&above, -1.0), below))
-            }
-            Node::If(condition, a, b) if is_known(condition) && !measures.at(condition).value.is_nan() => {
-                of(if measures.at(condition).value != 0.0 { a } else { b })
-            }
-            Node::Binary(Binary::Pow, a, n) if is_known(n) => power(of(a)?, measures.at(n).value),
-            Node::Binary(op, a, b) => arithmetic(op, of(a)?, of(b)?),
-            _ => None,
-        };
-        let form = match node {
-            _ if *node != Node::Var(UNKNOWN) && node.operands().all(is_known) => Form::Known,
-            _ => combine().map_or(Form::Other, |(above, below)| Form::Fraction(above, below)),
-        };
-        forms.push(form);
-    }
-    if let Form::Fraction(above, below) = forms.pop()? { Some((above, below)) } else { None }
-}
-
+/// A node for each coefficient, lowest degree first.
+type Polynomial = Vec<NodeId>;
 type Fraction = (Polynomial, Polynomial);
 
-fn arithmetic(op: Binary, (a, b): Fraction, (c, d): Fraction) -> Option<Fraction> {
-    let sign = if op == Binary::Sub { -1.0 } else { 1.0 };
-    match op {
-        Binary::Add | Binary::Sub if b.equals(&d) => Some((a.plus(&c, sign), b)),
-        Binary::Add | Binary::Sub => Some((a.times(&d)?.plus(&c.times(&b)?, sign), b.times(&d)?)),
-        Binary::Mul => Some((a.times(&c)?, b.times(&d)?)),
-        Binary::Div if !c.clone().cleaned().0.is_empty() => Some((a.times(&d)?, b.times(&c)?)),
-        _ => None,
-    }
+/// For each node, the exponent or the condition on which its form depends, where that is known exactly.
+pub(crate) type Choices = Vec<Option<f64>>;
+
+/// The numerator of a residual, multiplied out.
+#[derive(Debug)]
+pub(crate) struct Numerator {
+    /// Over the variables of the shape.
+    pub(super) coefficients: Kernel,
+    /// The polynomial and all its derivatives, over the variables that follow those of the shape.
+    chain: Vec<Expr>,
 }
 
-fn power(base: Fraction, exponent: f64) -> Option<Fraction> {
-    (exponent.fract() == 0.0 && exponent.abs() <= MAX_DEGREE as f64).then_some(())?;
-    let op = if exponent < 0.0 { Binary::Div } else { Binary::Mul };
-    let one = (Polynomial::one(), Polynomial::one());
-    (0..exponent.abs() as usize).try_fold(one, |power, _| arithmetic(op, power, base.clone()))
+struct Expansion {
+    builder: Builder,
+    zero: NodeId,
+    one: NodeId,
 }
 
-/// `None` if the residual is not rational, or multiplying it out has cost too many digits.
-pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Findings) -> Option<(Method, RootTest)> {
-    let (numerator, _) = fraction(residual)?;
-    numerator.0.iter().all(|c| c.value.is_finite() && c.size.is_finite()).then_some(())?;
-    let numerator = numerator.cleaned();
-    let is_identity = match numerator.0[..] {
-        [] => true,
-        [constant] => constant.vanishes(search.tolerance),
-        _ => false,
-    };
-    if is_identity {
-        // Bounds that leave no interval are a matter for the general search.
-        return (search.bounds.low < search.bounds.high).then_some((Method::Formula, RootTest::AnyValue));
+impl Expansion {
+    fn plus(&mut self, a: &[NodeId], op: Binary, b: &[NodeId]) -> Polynomial {
+        let zero = self.zero;
+        let at = |polynomial: &[NodeId], degree: usize| polynomial.get(degree).copied().unwrap_or(zero);
+        (0..a.len().max(b.len())).map(|degree| self.term(at(a, degree), op, at(b, degree))).collect()
     }
-    let turning_points = numerator.turning_points();
-    for x in numerator.roots(&turning_points) {
-        let is_multiple = turning_points.contains(&x);
-        match if is_multiple { residual.is_root(x).then_some(x) } else { residual.polish(x) } {
-            Some(x) => findings.admit(Root::plain(x), residual, search),
-            None if residual.at(x).value.is_nan() && residual.measures().is_singular => {}
-            None => return None,
+
+    fn term(&mut self, a: NodeId, op: Binary, b: NodeId) -> NodeId {
+        match op {
+            _ if b == self.zero => a,
+            Binary::Add if a == self.zero => b,
+            _ => self.builder.binary(op, &a, &b),
         }
     }
-    let is_near = |x: &f64| numerator.at(*x).vanishes(search.tolerance.max(ROUNDING));
-    findings.near_misses.extend(turning_points.into_iter().filter(is_near).map(Root::plain));
-    Some((if numerator.0.len() <= 2 { Method::Formula } else { Method::Iteration }, RootTest::Complete))
+
+    /// `None` if the degree grows too large.
+    fn times(&mut self, a: &[NodeId], b: &[NodeId]) -> Option<Polynomial> {
+        let mut product = vec![self.zero; Some(a.len() + b.len() - 1).filter(|&length| length <= MAX_DEGREE + 1)?];
+        for (i, a) in a.iter().enumerate() {
+            for (j, b) in b.iter().enumerate() {
+                let term = self.builder.extended(Binary::Mul, a, b);
+                product[i + j] = self.term(product[i + j], Binary::Add, term);
+            }
+        }
+        Some(product)
+    }
+
+    fn combine(&mut self, op: Binary, (a, b): &Fraction, (c, d): &Fraction) -> Option<Fraction> {
+        match op {
+            Binary::Add | Binary::Sub if b == d => Some((self.plus(a, op, c), b.clone())),
+            Binary::Add | Binary::Sub => {
+                let (left, right) = (self.times(a, d)?, self.times(c, b)?);
+                Some((self.plus(&left, op, &right), self.times(b, d)?))
+            }
+            Binary::Mul => Some((self.times(a, c)?, self.times(b, d)?)),
+            Binary::Div => Some((self.times(a, d)?, self.times(b, c)?)),
+            _ => None,
+        }
+    }
+
+    fn power(&mut self, base: &Fraction, exponent: f64) -> Option<Fraction> {
+        (exponent.fract() == 0.0 && exponent.abs() <= MAX_DEGREE as f64).then_some(())?;
+        let op = if exponent < 0.0 { Binary::Div } else { Binary::Mul };
+        (0..exponent.abs() as usize)
+            .try_fold((vec![self.one], vec![self.one]), |power, _| self.combine(op, &power, base))
+    }
+}
+
+fn choices(residual: &mut Residual) -> Choices {
+    let expr = residual.expr();
+    residual.ball(expr, Ball { value: 0.0, radius: f64::INFINITY });
+    let exact =
+        |id: NodeId| Some(residual.nodes()[id.index()]).filter(|ball| ball.radius == 0.0 && !ball.value.is_nan());
+    let choice = |node: &Node| match *node {
+        Node::Binary(Binary::Pow, _, deciding) | Node::If(deciding, ..) => exact(deciding).map(|ball| ball.value),
+        _ => None,
+    };
+    expr.nodes().iter().map(choice).collect()
+}
+
+impl Numerator {
+    /// `None` if the residual is not rational. The shape has `variables` variables.
+    fn new(residual: &Expr, choices: &[Option<f64>], variables: usize) -> Option<Self> {
+        let mut builder = Builder::default();
+        let (zero, one) = (builder.whole(0), builder.whole(1));
+        let places = builder.import(residual, Builder::variable);
+        let mut expansion = Expansion { builder, zero, one };
+        let (mut forms, mut varies): (Vec<Option<Fraction>>, Vec<bool>) = Default::default();
+        for ((node, &place), &choice) in residual.nodes().iter().zip(&places).zip(choices) {
+            varies.push(*node == Node::Var(UNKNOWN) || node.operands().any(|operand| varies[operand.index()]));
+            let of = |id: NodeId| forms[id.index()].as_ref();
+            let mut form = || match *node {
+                _ if varies.last() == Some(&false) => Some((vec![place], vec![one])),
+                Node::Var(_) => Some((vec![zero, one], vec![one])),
+                Node::Unary(Unary::Neg, a) => {
+                    of(a).map(|(above, below)| (expansion.plus(&[], Binary::Sub, above), below.clone()))
+                }
+                Node::If(_, a, b) => of(if choice? != 0.0 { a } else { b }).cloned(),
+                Node::Binary(Binary::Pow, a, _) => expansion.power(of(a)?, choice?),
+                Node::Binary(op, a, b) => expansion.combine(op, of(a)?, of(b)?),
+                _ => None,
+            };
+            let form = form();
+            forms.push(form);
+        }
+        let (numerator, _) = forms.pop()??;
+        let chain = (0..numerator.len()).map(|order| horner(variables, numerator.len(), order)).collect();
+        Some(Self { coefficients: expansion.builder.kernel(&numerator), chain })
+    }
+}
+
+/// A derivative of the polynomial whose `count` coefficients are the variables from `first` on.
+fn horner(first: usize, count: usize, order: usize) -> Expr {
+    let mut builder = Builder::default();
+    let (x, mut sum) = (builder.variable(UNKNOWN), None);
+    for degree in (order..count).rev() {
+        let factor: BigRational = (degree + 1 - order..=degree).map(|k| BigRational::from_integer(k.into())).product();
+        let (factor, coefficient) =
+            (builder.constant(&Constant::from_ratio(factor)), builder.variable(VarId((first + degree) as u32)));
+        let term = builder.extended(Binary::Mul, &factor, &coefficient);
+        let higher = sum.map(|sum| builder.binary(Binary::Mul, &sum, &x));
+        sum = Some(higher.map_or(term, |higher| builder.binary(Binary::Add, &higher, &term)));
+    }
+    sum.map(|root| builder.expr(root)).unwrap_or_default()
+}
+
+/// Twice Fujiwara's bound on the size of the roots.
+fn reach(top: Ball, rest: &[Ball]) -> f64 {
+    let radius = |(c, n): (&Ball, i32)| (((c.value.abs() + c.radius).ln() - top.value.abs().ln()) / f64::from(n)).exp();
+    (4.0 * rest.iter().rev().zip(1..).map(radius).fold(f64::MIN_POSITIVE, f64::max)).min(f64::MAX)
+}
+
+/// `None` if the residual is not rational, or a coefficient is out of range.
+pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Findings) -> Option<(Method, RootTest)> {
+    let (choices, expr, variables) = (choices(residual), residual.expr(), residual.inputs().len());
+    let expand = || Numerator::new(expr, &choices, variables).map(Arc::new);
+    let (usual, cached) = residual.inversion.template().numerator.get_or_init(|| (choices.clone(), expand()));
+    let numerator = if *usual == choices { cached.clone() } else { expand() }?;
+    let coefficients = residual.expand(&numerator);
+    let Some(degree) = coefficients.iter().rposition(|&coefficient| coefficient != Ball::exact(0.0)) else {
+        // Bounds that leave no interval are a matter for the general search, and so is a denominator that is zero.
+        let is_defined = residual.signed(expr, GENERIC) == Some(0.0);
+        return (is_defined && search.bounds.low < search.bounds.high).then_some((Method::Formula, RootTest::Family));
+    };
+    (coefficients[degree].is_clear_of_zero() && coefficients.iter().all(|own| own.radius.is_finite())).then_some(())?;
+    let reach = reach(coefficients[degree], &coefficients[..degree]);
+    let chain: Vec<&Expr> = numerator.chain[..=degree].iter().collect();
+    let found = isolate(residual, &chain, Interval::between(-reach, reach));
+    for root in found.roots {
+        findings.verify(Root::plain(root.x), true, |precise| root.locate(&chain, precise), residual, search);
+    }
+    findings.near_misses.extend(found.extrema.iter().map(|extremum| Root::plain(extremum.x)));
+    residual.knowns.remarks.doubtful = residual.knowns.remarks.doubtful.or(found.doubtful);
+    Some((if degree <= 1 { Method::Formula } else { Method::Iteration }, RootTest::complete_if(reach < f64::MAX)))
 }

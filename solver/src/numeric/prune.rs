@@ -1,33 +1,35 @@
 //! Branch and prune: the search for roots when there is no formula.
 //!
-//! The line is cut into pieces, and each is halved until intervals show that it holds no root or that the residual
-//! is monotonic on it. Roots are sought only where the equation can be evaluated within the range of `f64`.
+//! The line is cut into pieces, and each is halved until intervals show that the residual, or one of its derivatives,
+//! has no root on it. Where floats can show nothing, the pieces are joined to stretches and left to long numbers.
 
 use std::collections::VecDeque;
 
-use expr::{Enclosure, Interval};
+use expr::{Ball, Enclosure, Interval};
+use smallvec::SmallVec;
 
-use super::bracket::{refine, split};
+use super::bracket::split;
+use super::isolate::{Crossing, isolate};
 use super::residual::Residual;
 use super::select::Root;
+use super::stretch::{self, Stretch};
 use super::{Findings, RootTest};
-use crate::size::{NOISE, ROUNDING, Reading};
-use crate::{Node, Search, Unary};
+use crate::inverter::DERIVATIVES;
+use crate::tolerances::GENERIC;
+use crate::{Binary, Expr, Node, Search};
 
 /// Where the line is first cut, on both sides of zero.
 const CUTS: [f64; 11] = [1e-300, 1e-30, 1e-12, 1e-4, 1.0, 32.0, 1e3, 1e6, 1e12, 1e30, 1e300];
 /// For each first piece, so that endless detail in one place cannot starve the others.
 const MAX_PIECES: usize = 1200;
-/// After this many roots, those farther from the guess are not looked for.
-const ENOUGH_ROOTS: usize = 200;
-
 /// For a first piece beyond any physical magnitude, where mostly `0 / 0` would use them up.
 const MAX_EXTREME_PIECES: usize = 150;
-/// A residual above this is not zero, however the rounding falls.
-const CLEARLY: f64 = 8.0 * ROUNDING;
-const FLAT_PROBES: u8 = 6;
-/// A fraction that no pattern of roots is likely to hit.
-const GENERIC: f64 = 0.618_033_988_749_895;
+/// After this many roots, those farther from the guess are not looked for.
+const ENOUGH_ROOTS: usize = 200;
+/// For each first piece, how often higher derivatives may fail to settle a piece.
+const MAX_VAIN_TRIES: usize = 48;
+/// Higher derivatives are costly, so they are tried only on a piece that is no wider than this part of its size.
+const NARROW: f64 = 1e-2;
 
 pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Findings) -> RootTest {
     let range = search.reach();
@@ -42,71 +44,85 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
     cuts.sort_unstable_by(f64::total_cmp);
     cuts.dedup();
     let mut pieces: Vec<Interval> = cuts.windows(2).map(|ends| Interval::between(ends[0], ends[1])).collect();
+    pieces.extend(range.is_point().then_some(range));
 
+    let quotients = holes_at_zero(residual);
+    let (stretches, turning_pieces) = Default::default();
     let mut hunt = Hunt {
         residual,
         search,
         findings,
         centre,
-        plateaus: Vec::new(),
-        turning_pieces: Vec::new(),
+        quotients,
+        stretches,
+        turning_pieces,
+        vain_tries: 0,
         is_complete: true,
-        is_flat: false,
     };
     pieces.sort_by(|a, b| hunt.distance(*a).total_cmp(&hunt.distance(*b)));
-    for x in [0.0, search.bounds.low, search.bounds.high] {
-        if range.contains(x) {
-            hunt.consider(x);
-        }
-    }
-    for &piece in &pieces {
-        if hunt.is_flat || hunt.findings.roots.len() >= ENOUGH_ROOTS {
-            hunt.is_complete = false;
-            break;
-        }
+    for piece in pieces {
         hunt.explore(piece);
     }
-    let is_nearly_flat =
-        hunt.findings.roots.is_empty() && pieces.iter().any(|&piece| hunt.has_flat(piece, search.tolerance));
-    if hunt.is_flat || is_nearly_flat {
-        return RootTest::AnyValue;
-    }
-    if hunt.findings.roots.is_empty() {
+    let verdict = stretch::examine(hunt.residual, std::mem::take(&mut hunt.stretches), search, hunt.findings);
+    if hunt.findings.roots.is_empty() && verdict != RootTest::Family {
         hunt.note_near_misses();
     }
-    if hunt.is_complete { RootTest::Complete } else { RootTest::Partial }
+    if hunt.is_complete || verdict == RootTest::Family { verdict } else { RootTest::Partial }
 }
 
-struct Hunt<'a, 'r> {
-    residual: &'a mut Residual<'r>,
+/// The nodes of the residual that are 0/0 where the unknown is 0, as that of an annuity is.
+fn holes_at_zero(residual: &mut Residual) -> SmallVec<[usize; 2]> {
+    let (expr, zero) = (residual.expr(), Ball::exact(0.0));
+    residual.ball(expr, zero);
+    let is_hole = |node: &Node| {
+        matches!(node, Node::Binary(Binary::Div, ..))
+            && node.operands().all(|own| residual.nodes()[own.index()] == zero)
+    };
+    (0..expr.nodes().len()).filter(|&index| is_hole(&expr.nodes()[index])).collect()
+}
+
+struct Hunt<'a, 'r, 'k> {
+    residual: &'a mut Residual<'r, 'k>,
     search: &'a Search,
     findings: &'a mut Findings,
     centre: f64,
-    /// Around each root, the range where the residual is only rounding.
-    plateaus: Vec<Interval>,
+    quotients: SmallVec<[usize; 2]>,
+    stretches: Vec<Stretch>,
     /// Pieces without a root that may hold an extremum.
     turning_pieces: Vec<Interval>,
+    vain_tries: usize,
     is_complete: bool,
-    /// The residual vanishes on a whole interval.
-    is_flat: bool,
 }
 
-impl Hunt<'_, '_> {
+impl<'r> Hunt<'_, 'r, '_> {
     fn distance(&self, piece: Interval) -> f64 {
         (piece.low - self.centre).max(self.centre - piece.high).max(0.0)
     }
 
+    fn has_enough(&mut self) -> bool {
+        let has_enough = self.findings.roots.len() >= ENOUGH_ROOTS;
+        self.is_complete &= !has_enough;
+        has_enough
+    }
+
+    fn at(&mut self, x: f64) -> Ball {
+        self.residual.ball(self.residual.expr(), Ball::exact(x))
+    }
+
     fn explore(&mut self, first: Interval) {
+        if self.has_enough() {
+            return;
+        }
+        self.vain_tries = 0;
         let mut queue = VecDeque::from([first]);
-        let is_extreme = first.magnitude() <= 1e-30 || first.magnitude() > 1e30;
-        for _ in 0..if is_extreme { MAX_EXTREME_PIECES } else { MAX_PIECES } {
-            let Some(piece) = queue.pop_front().filter(|_| !self.is_flat) else { break };
+        for _ in 0..if stretch::is_extreme(first) { MAX_EXTREME_PIECES } else { MAX_PIECES } {
+            let Some(piece) = queue.pop_front() else { break };
             if !self.settle(piece) {
-                // Whole numbers matter to `mod` and to powers of negative numbers, so they are cut at and tried.
+                // Whole numbers matter to powers of negative numbers, so they are cut at and tried.
                 let middle = split(piece.low, piece.high, 0.5);
                 let cut = Some(middle.round()).filter(|&x| piece.low < x && x < piece.high).unwrap_or(middle);
-                if cut.fract() == 0.0 && self.residual.value(cut) == 0.0 {
-                    self.consider(cut);
+                if cut.fract() == 0.0 && self.at(cut) == Ball::exact(0.0) {
+                    self.stretches.push(Stretch { range: Interval::point(cut), is_out_of_range: false });
                 }
                 queue.extend([Interval::between(piece.low, cut), Interval::between(cut, piece.high)]);
             }
@@ -116,193 +132,112 @@ impl Hunt<'_, '_> {
         let mut leftovers = Vec::from(queue);
         leftovers.sort_by(|a, b| self.distance(*a).total_cmp(&self.distance(*b)));
         for piece in leftovers {
-            if self.is_flat || self.findings.roots.len() >= ENOUGH_ROOTS {
-                break;
+            let (low, high) = (self.at(piece.low), self.at(piece.high));
+            if is_blind(low) || is_blind(high) {
+                self.stretches.push(Stretch { range: piece, is_out_of_range: false });
+            } else if low.is_undefined() != high.is_undefined() {
+                self.findings.holes.push(Root::plain(Ball::exact(if low.is_undefined() {
+                    piece.low
+                } else {
+                    piece.high
+                })));
+            } else if low.value.signum() == -high.value.signum() && !self.has_enough() {
+                stretch::cross(self.residual, piece, low.value < 0.0, self.search, self.findings);
             }
-            self.bracket(piece);
         }
     }
 
     /// Deals with the piece if that is possible without cutting it.
     fn settle(&mut self, piece: Interval) -> bool {
-        if self.plateaus.iter().any(|plateau| plateau.contains(piece.low) && plateau.contains(piece.high)) {
-            return true;
-        }
         let over = self.residual.enclose(self.residual.expr(), piece);
         let Enclosure { range: value, is_continuous, is_out_of_range } = over.value;
         let derivative = over.derivative.map_or(Interval::ZERO, |derivative| derivative.range);
         if !value.contains(0.0) {
-            if is_continuous && derivative.contains(0.0) {
-                self.turning_pieces.push(piece);
-            }
+            self.turning_pieces.extend((is_continuous && derivative.contains(0.0)).then_some(piece));
+            return true;
+        } else if is_continuous && !derivative.contains(0.0) {
+            return self.isolate(piece, 1);
+        }
+        let far_end = if piece.high > 0.0 { piece.high } else { piece.low };
+        if !self.quotients.is_empty() && !self.residual.enclose_from_hole(&self.quotients, far_end).contains(0.0) {
             return true;
         }
         let inner = split(piece.low, piece.high, GENERIC);
-        if is_continuous && !derivative.contains(0.0) {
-            self.bracket(piece);
-            return true;
-        }
-        let at_inner = self.residual.at(inner);
-        let is_perturbed = self.residual.measures().is_perturbed;
-        let width = piece.high - piece.low;
-        let farthest = (inner - piece.low).max(piece.high - inner);
+        let (at_inner, farthest) = (self.at(inner), (inner - piece.low).max(piece.high - inner));
         // The mean value theorem.
-        if is_continuous && at_inner.value.abs() - ROUNDING * at_inner.size > derivative.magnitude() * farthest {
+        if is_continuous && at_inner.value.abs() - at_inner.radius > derivative.magnitude() * farthest {
             self.turning_pieces.push(piece);
             return true;
         }
-        if at_inner.vanishes(ROUNDING) && self.has_flat(piece, ROUNDING) {
-            self.is_flat = true;
-            return true;
-        }
-        if is_continuous
-            && width <= 1e-3 * piece.magnitude()
-            && let Some(x) = self.extremum(piece)
-            && self.residual.at(x).vanishes(NOISE)
-        {
-            self.consider(x);
-        }
-        if piece.low.next_up() >= piece.high {
-            self.consider(piece.low);
-            self.consider(piece.high);
-            return true;
-        }
-        let is_blind = at_inner.vanishes(ROUNDING) || is_perturbed || (is_out_of_range && !at_inner.value.is_finite());
-        if is_blind && [piece.low, piece.high].into_iter().all(|x| self.is_blind(x, is_out_of_range)) {
-            let is_explained = self.consider(inner) || is_out_of_range || width <= 1e-10 * piece.magnitude();
-            self.is_complete &= is_explained;
-            return true;
-        }
-        false
-    }
-
-    /// Whether floating point cannot tell the sign of the residual at `x`.
-    fn is_blind(&mut self, x: f64, is_out_of_range: bool) -> bool {
-        let at = self.residual.at(x);
-        at.vanishes(ROUNDING) || self.residual.measures().is_perturbed || (is_out_of_range && !at.value.is_finite())
-    }
-
-    /// Whether the residual is zero and level on some stretch of the piece that is inside the bounds.
-    fn has_flat(&mut self, piece: Interval, tolerance: f64) -> bool {
-        let (low, high) = (self.search.bounds.nearest(piece.low), self.search.bounds.nearest(piece.high));
-        (1..=FLAT_PROBES).any(|n| {
-            let x = split(low, high, (f64::from(n) * GENERIC).fract());
-            // A multiple root is level too, to within rounding, but only nearby.
-            let apart = [x * 1.05, x * 0.95].into_iter().find(|&other| low < other && other < high);
-            let is_level = low < x && x < high && self.residual.is_level(x, tolerance);
-            is_level
-                && match apart {
-                    Some(other) => self.residual.is_level(other, tolerance),
-                    None => {
-                        let around = Interval::between(x, split(x, high, 0.01));
-                        let enclosure = self.residual.enclose(self.residual.expr(), around);
-                        let is_level = enclosure.derivative.is_none_or(|derivative| derivative.range.is_zero());
-                        around.low < around.high && enclosure.value.is_continuous && is_level
-                    }
-                }
-        })
-    }
-
-    fn bracket(&mut self, piece: Interval) {
-        let (low, high) = (self.residual.value(piece.low), self.residual.value(piece.high));
-        if (low < 0.0 && high > 0.0) || (low > 0.0 && high < 0.0) {
-            let x = refine(piece.low, piece.high, low < 0.0, |x| self.residual.value_and_derivative(x));
-            // Between two clear signs lies a root, even if it is too ill-conditioned to be placed.
-            let is_unplaced = !self.consider(x) && self.residual.is_root(x);
-            if is_unplaced && !self.is_blind(piece.low, true) && !self.is_blind(piece.high, true) {
-                self.is_complete = false;
+        let is_stubborn = is_blind(at_inner) || piece.high - piece.low <= NARROW * piece.magnitude();
+        if is_continuous && is_stubborn && !is_out_of_range && self.vain_tries < MAX_VAIN_TRIES {
+            if self.order_without_root(piece).is_some_and(|order| self.isolate(piece, order)) {
+                return true;
             }
-        } else {
-            self.consider(if low.abs() < high.abs() || high.is_nan() { piece.low } else { piece.high });
+            self.vain_tries += 1;
         }
+        let is_stretch = piece.low.next_up() >= piece.high
+            || (is_blind(at_inner) && [piece.low, piece.high].iter().all(|&end| !self.at(end).is_clear_of_zero()));
+        self.stretches.extend(is_stretch.then_some(Stretch { range: piece, is_out_of_range }));
+        is_stretch
     }
 
-    /// Where the derivative changes sign, if it does between the ends.
-    fn extremum(&mut self, piece: Interval) -> Option<f64> {
-        match (self.residual.value_and_derivative(piece.low).1, self.residual.value_and_derivative(piece.high).1) {
-            (0.0, _) => Some(piece.low),
-            (_, 0.0) => Some(piece.high),
-            (low, high) => (low * high < 0.0).then(|| {
-                refine(piece.low, piece.high, low < 0.0, |x| (self.residual.value_and_derivative(x).1, f64::NAN))
-            }),
+    fn derivatives(&self) -> impl Iterator<Item = &'r Expr> + use<'r> {
+        let template = self.residual.inversion.template();
+        (0..).map_while(|order| template.derivative(order))
+    }
+
+    /// The order of a higher derivative that has no root on the piece, below which all are continuous.
+    fn order_without_root(&mut self, piece: Interval) -> Option<usize> {
+        for (order, lower) in (2..DERIVATIVES).zip(self.derivatives().skip(1)) {
+            let over = self.residual.enclose(lower, piece);
+            let range = over.derivative.filter(|_| over.value.is_continuous)?.range;
+            if !range.contains(0.0) {
+                return Some(order);
+            }
         }
+        None
+    }
+
+    /// False if the derivative of this order is too large to be written out.
+    fn isolate(&mut self, piece: Interval, order: usize) -> bool {
+        let chain: SmallVec<[&Expr; 4]> = self.derivatives().take(order + 1).collect();
+        if chain.len() <= order {
+            return false;
+        }
+        let found = isolate(self.residual, &chain, piece);
+        found.roots.iter().for_each(|root| self.findings.admit(Root::plain(root.x), self.search));
+        self.findings.near_misses.extend(found.extrema.iter().map(|extremum| Root::plain(extremum.x)));
+        let remarks = &mut self.residual.knowns.remarks;
+        remarks.doubtful = remarks.doubtful.or(found.doubtful);
+        true
     }
 
     /// Notes the extrema at which the sides come closest. Along an asymptote they only come ever closer.
     fn note_near_misses(&mut self) {
+        let template = self.residual.inversion.template();
+        let Some(derivative) = template.derivative(1) else { return };
         for piece in std::mem::take(&mut self.turning_pieces) {
-            let Some(x) = self.extremum(piece) else { continue };
-            let gap = self.residual.value(x).abs();
-            let x = if x.abs() < 1e-8 && self.residual.value(0.0).abs() <= gap { 0.0 } else { x };
-            let step = if x == 0.0 { 0.01 } else { 0.01 * x };
-            let clear_gap = gap + CLEARLY * self.residual.at(x).size;
-            if [x - step, x + step].into_iter().all(|beside| self.residual.value(beside).abs() > clear_gap) {
+            let [low, high] = [piece.low, piece.high].map(|end| self.residual.ball(derivative, Ball::exact(end)));
+            let x = match template.derivative(2) {
+                _ if low == Ball::exact(0.0) => Ball::exact(piece.low),
+                _ if high == Ball::exact(0.0) => Ball::exact(piece.high),
+                Some(second) if low.value * high.value < 0.0 && (low.is_clear_of_zero() || high.is_clear_of_zero()) => {
+                    Crossing { function: derivative, derivative: second, piece, rising: low.value < 0.0 }
+                        .close_in(self.residual)
+                }
+                _ => continue,
+            };
+            let (gap, step) = (self.at(x.value), NARROW * if x.value == 0.0 { 1.0 } else { x.value });
+            let is_wider = |beside: Ball| beside.value.abs() > gap.value.abs() && !beside.overlaps(gap);
+            if is_wider(self.at(x.value - step)) && is_wider(self.at(x.value + step)) {
                 self.findings.near_misses.push(Root::plain(x));
             }
         }
     }
-
-    /// Takes `x` if it is an isolated root. Returns whether it is one, new or known.
-    fn consider(&mut self, x: f64) -> bool {
-        if self.plateaus.iter().any(|plateau| plateau.contains(x)) {
-            return true;
-        }
-        if !self.residual.is_root(x) || self.residual.measures().is_perturbed || self.is_underflow(x) {
-            return false;
-        }
-        let Some(low) = self.plateau_edge(x, -1.0) else { return false };
-        let Some(high) = self.plateau_edge(x, 1.0) else { return false };
-        let plateau = Interval { low, high };
-        self.plateaus.push(plateau);
-        self.is_flat |= high - low > 16.0 * ROUNDING * x.abs() && self.has_flat(plateau, ROUNDING);
-
-        // Models put their holes and jumps at short decimals. Beside one, the residual vanishes in the limit only.
-        let bounds = self.search.bounds;
-        let inside = Interval { low: low.max(bounds.low), high: high.min(bounds.high) };
-        let short = shortest_inside(x, if inside.contains(x) { inside } else { plateau });
-        let at_short = self.residual.measure(self.residual.expr(), short, Reading::Clamped, ROUNDING);
-        if at_short.vanishes(1e-6) {
-            let is_as_good = self.residual.value(short).abs() <= self.residual.value(x).abs();
-            self.findings.admit(Root::plain(if is_as_good { short } else { x }), self.residual, self.search);
-        }
-        true
-    }
-
-    /// Whether all terms vanish at `x` because something has left the range of `f64`.
-    fn is_underflow(&mut self, x: f64) -> bool {
-        let is_empty = self.residual.at(x).size < f64::MIN_POSITIVE;
-        let mut nodes = self.residual.expr().nodes().iter().zip(&self.residual.measures().values);
-        is_empty
-            && nodes.any(|(node, value)| {
-                value.is_infinite() || (matches!(node, Node::Unary(Unary::Exp, _)) && !value.is_normal())
-            })
-    }
-
-    /// The nearest point on one side of a root where the equation clearly fails. An asymptote has none.
-    fn plateau_edge(&mut self, x: f64, direction: f64) -> Option<f64> {
-        let limit = if x == 0.0 { 0.1 } else { x.abs() / 2.0 };
-        let mut step = (x.abs() * NOISE).max(1e-305);
-        for factor in [1e6, 2.0] {
-            while step * factor <= limit && self.residual.at(x + direction * step * factor).vanishes(CLEARLY) {
-                step *= factor;
-            }
-        }
-        let edge = x + direction * step * 2.0;
-        if step * 2.0 <= limit {
-            // The residual must grow out of the rounding, and not the rounding shrink below the residual.
-            let rounding = ROUNDING * self.residual.at(x).size;
-            let at_edge = self.residual.at(edge).value;
-            return (at_edge.is_nan() || at_edge.abs() >= rounding).then_some(edge);
-        }
-        // A flat piece that only touches the bounds leaves one root.
-        (!self.search.bounds.contains(x + direction * x.abs().max(1e-300) * 1e-9)
-            && self.residual.is_level(edge, ROUNDING))
-        .then_some(edge)
-    }
 }
 
-/// The rounding of `x` to the fewest digits that stays inside `range`.
-fn shortest_inside(x: f64, range: Interval) -> f64 {
-    let rounded = |digits: usize| format!("{x:.digits$e}").parse().ok();
-    (0..12).filter_map(rounded).find(|&short| range.contains(short)).unwrap_or(x)
+/// Whether floats cannot show that a value is no root.
+fn is_blind(value: Ball) -> bool {
+    !value.is_clear_of_zero() && !value.is_undefined()
 }

@@ -1,216 +1,184 @@
-//! `lhs - rhs` as a function of the unknown alone.
+//! `lhs - rhs` as a function of the unknown alone, in floats with bounds, and in long numbers where those are too wide.
 
-use expr::{Dimensions, Dual, Enclosure, Forward, Interval, Intervals, chain, partials};
+use std::sync::Arc;
 
-use super::RootProblem;
+use expr::{Ball, Balls, Dual, Enclosure, Floats, Forward, Interval, Intervals, Long, Longs};
+
+use super::Numerator;
+use super::precise::Precise;
 use crate::algebra::{FIRST_PARAMETER, TURNS, UNKNOWN};
-use crate::size::{Measured, Measures, NOISE, ROUNDING, Reading};
-use crate::{Binary, Expr, Node, Unary, VarId};
-
-const MAX_POLISHING_STEPS: usize = 8;
-/// Polishing restores lost digits. It must not carry a false root to some other place.
-const MAX_POLISHING_MOVE: f64 = 1e-3;
+use crate::knowns::{FLOAT_BITS, SIGN_BITS, settle};
+use crate::tolerances::ACCURATE;
+use crate::{Expr, Inversion, Knowns, VarId};
 
 #[derive(Debug, Default)]
 pub(super) struct ResidualBuffers {
-    /// The variables of the shape, and the sizes of their terms.
-    inputs: Vec<f64>,
-    input_sizes: Vec<f64>,
-    measures: Measures,
-    derivatives: Vec<Measured>,
+    /// The variables of the shape, and after them the coefficients of its numerator.
+    inputs: Vec<Ball>,
+    balls: Vec<Ball>,
+    floats: Vec<f64>,
     enclosures: Vec<Dual<Enclosure>>,
 }
 
-pub(super) struct Residual<'a> {
-    problem: RootProblem<'a>,
-    values: &'a [f64],
+pub(super) struct Residual<'a, 'k> {
+    pub inversion: &'a Inversion,
+    pub knowns: &'a mut Knowns<'k>,
     buffers: &'a mut ResidualBuffers,
+    numerator: Option<Arc<Numerator>>,
+    /// At each precision that has been needed.
+    precise: Vec<Precise<'a>>,
 }
 
-impl<'a> Residual<'a> {
-    pub fn new(problem: RootProblem<'a>, values: &'a [f64], buffers: &'a mut ResidualBuffers) -> Self {
-        let mut residual = Self { problem, values, buffers };
-        residual.load(ROUNDING);
+impl<'a, 'k> Residual<'a, 'k> {
+    pub fn new(inversion: &'a Inversion, knowns: &'a mut Knowns<'k>, buffers: &'a mut ResidualBuffers) -> Self {
+        let (equation, parameters) = (inversion.equation(), inversion.parameters());
+        let ResidualBuffers { inputs, balls, .. } = buffers;
+        inputs.clear();
+        inputs.resize(FIRST_PARAMETER as usize + parameters.len(), Ball::exact(0.0));
+        for (side, expr) in [(0, equation.lhs()), (1, equation.rhs())] {
+            expr.evaluate_in(&mut Balls, |var| knowns.ball(var), balls);
+            let places = parameters.iter().zip(&mut inputs[FIRST_PARAMETER as usize..]);
+            places.filter(|(own, _)| own.side == side).for_each(|(own, input)| *input = balls[own.node.index()]);
+        }
+        let mut residual = Self { inversion, knowns, buffers, numerator: None, precise: Vec::new() };
+        residual.sharpen_inputs(FIRST_PARAMETER as usize);
         residual
     }
 
-    /// Computes the parameters, with their sizes as they count at `tolerance`.
-    pub fn load(&mut self, tolerance: f64) {
-        let ResidualBuffers { inputs, input_sizes, measures, .. } = self.buffers;
-        let RootProblem { equation, parameters, .. } = self.problem;
-        for buffer in [&mut *inputs, &mut *input_sizes] {
-            buffer.clear();
-            buffer.resize(FIRST_PARAMETER as usize + parameters.len(), 0.0);
-        }
-        for (side, expr) in [(0, equation.lhs()), (1, equation.rhs())] {
-            measures.measure(expr, self.values, tolerance);
-            for (parameter, place) in parameters.iter().zip(FIRST_PARAMETER as usize..) {
-                if parameter.side == side {
-                    Measured { value: inputs[place], size: input_sizes[place] } = measures.at(parameter.node);
-                }
+    /// Works out again those inputs from `first` on that have lost digits.
+    fn sharpen_inputs(&mut self, first: usize) {
+        for place in first..self.buffers.inputs.len() {
+            if !self.buffers.inputs[place].is_within(ACCURATE) {
+                self.buffers.inputs[place] = self.settle(FLOAT_BITS, |precise| precise.inputs[place].clone()).ball();
             }
         }
     }
 
-    /// Takes parameters that are nothing but rounding, such as `cos(pi / 2)`, for zero.
-    pub fn drop_noise(&mut self) {
-        for (value, &size) in self.buffers.inputs.iter_mut().zip(&self.buffers.input_sizes) {
-            if (Measured { value: *value, size }).vanishes(NOISE) {
-                *value = 0.0;
-            }
-        }
+    /// Adds the coefficients of the numerator to the inputs, and returns them.
+    pub fn expand(&mut self, numerator: &Arc<Numerator>) -> &[Ball] {
+        let ResidualBuffers { inputs, balls, .. } = self.buffers;
+        let first = inputs.len();
+        numerator.coefficients.graph().evaluate_in(&mut Balls, |var| read(inputs, var), balls);
+        inputs.extend(numerator.coefficients.outputs().iter().map(|output| balls[output.index()]));
+        self.precise.iter_mut().for_each(|precise| precise.expand(numerator));
+        self.numerator = Some(numerator.clone());
+        self.sharpen_inputs(first);
+        &self.buffers.inputs[first..]
     }
 
     pub fn expr(&self) -> &'a Expr {
-        &self.problem.template.residual
+        &self.inversion.template().residual
+    }
+
+    /// The variables of the shape.
+    pub fn inputs(&self) -> &[Ball] {
+        &self.buffers.inputs
     }
 
     /// Whether an expression of the shape depends on none of the equation's variables.
     pub fn is_literal(&self, expr: &Expr) -> bool {
-        let parameter = |var: VarId| self.problem.parameters.get(var.0.checked_sub(FIRST_PARAMETER)? as usize);
+        let parameter = |var: VarId| self.inversion.parameters().get(var.0.checked_sub(FIRST_PARAMETER)? as usize);
         expr.variables().all(|var| parameter(var).is_some_and(|parameter| parameter.is_literal))
     }
 
     pub fn set_turns(&mut self, turns: f64) {
-        self.buffers.inputs[TURNS.index()] = turns;
-    }
-
-    fn set_unknown(&mut self, x: f64) {
-        self.buffers.inputs[UNKNOWN.index()] = x;
+        self.buffers.inputs[TURNS.index()] = Ball::exact(turns);
     }
 
     /// Any expression of the shape, with the unknown at `x`.
-    pub fn measure(&mut self, expr: &Expr, x: f64, reading: Reading, tolerance: f64) -> Measured {
-        self.set_unknown(x);
-        let ResidualBuffers { inputs, input_sizes, measures, .. } = self.buffers;
-        measures.measure_with(expr, inputs, |var| var.read(input_sizes), reading, tolerance)
+    pub fn ball(&mut self, expr: &Expr, x: Ball) -> Ball {
+        let ResidualBuffers { inputs, balls, .. } = self.buffers;
+        inputs[UNKNOWN.index()] = x;
+        expr.evaluate_in(&mut Balls, |var| read(inputs, var), balls)
     }
 
-    /// All nodes of the expression last measured.
-    pub fn measures(&self) -> &Measures {
-        &self.buffers.measures
+    /// Starts with the nodes of the expression last given to [`ball`](Self::ball).
+    pub fn nodes(&self) -> &[Ball] {
+        &self.buffers.balls
     }
 
-    pub fn at(&mut self, x: f64) -> Measured {
-        self.measure(self.expr(), x, Reading::Wary, ROUNDING)
+    /// The same without a bound, which is cheaper.
+    pub fn float(&mut self, expr: &Expr, x: f64) -> f64 {
+        let ResidualBuffers { inputs, floats, .. } = self.buffers;
+        inputs[UNKNOWN.index()] = Ball::exact(x);
+        expr.evaluate_in(&mut Floats, |var| read(inputs, var).value, floats)
     }
 
-    pub fn is_root(&mut self, x: f64) -> bool {
-        x.is_finite() && self.at(x).vanishes(ROUNDING)
-    }
-
-    /// The value alone, which is cheaper than [`at`](Self::at).
-    pub fn value(&mut self, x: f64) -> f64 {
-        self.set_unknown(x);
-        self.expr().evaluate_nodes(&self.buffers.inputs, &mut self.buffers.measures.values)
-    }
-
-    /// The value and the derivative.
-    pub fn value_and_derivative(&mut self, x: f64) -> (f64, f64) {
-        (self.value(x), self.derivative().value)
-    }
-
-    /// The derivative at the point last evaluated, in forward mode, with the size of its terms.
-    fn derivative(&mut self) -> Measured {
-        let nodes = self.expr().nodes();
-        let ResidualBuffers { measures: Measures { values, .. }, derivatives, .. } = self.buffers;
-        derivatives.clear();
-        let mut derivative = Measured { value: 0.0, size: 0.0 };
-        for (node, &value) in nodes.iter().zip(values.iter()) {
-            let seed = f64::from(matches!(node, Node::Var(UNKNOWN)));
-            derivative = Measured { value: seed, size: seed };
-            partials(
-                node,
-                value,
-                values,
-                |operand| derivatives[operand.index()].size != 0.0,
-                |operand, partial| {
-                    derivative.value += chain(partial, derivatives[operand.index()].value);
-                    derivative.size += chain(partial.abs(), derivatives[operand.index()].size);
-                },
-            );
-            derivatives.push(derivative);
-        }
-        derivative
-    }
-
-    /// Whether the residual and its derivative both vanish at `x`, and not merely because precision ran out there.
-    pub fn is_level(&mut self, x: f64, tolerance: f64) -> bool {
-        if !self.at(x).vanishes(tolerance) {
-            return false;
-        }
-        let derivative = self.derivative();
-        let ResidualBuffers { measures: Measures { values, .. }, derivatives, .. } = &*self.buffers;
-        let varies = |node: crate::NodeId| derivatives[node.index()].size != 0.0;
-        let magnitude = |node: crate::NodeId| values[node.index()].abs();
-        let mut nodes = self.expr().nodes().iter().zip(values);
-        let underflows = nodes.clone().any(|(node, value)| match *node {
-            Node::Unary(Unary::Exp, a) => varies(a) && !(1e-290..1e290).contains(value),
-            Node::Unary(Unary::Tanh, a) => varies(a) && magnitude(a) > 300.0,
-            Node::Unary(Unary::Atan, a) => varies(a) && magnitude(a) > 1e140,
-            Node::Binary(Binary::Mul | Binary::Div | Binary::Pow, a, b) => {
-                let is_exact = [a, b].into_iter().any(|operand| magnitude(operand) == 0.0 && !varies(operand));
-                (varies(a) || varies(b)) && !is_exact && !(1e-140..1e140).contains(&value.abs())
-            }
-            _ => false,
+    /// The equation at one of the rising precisions.
+    pub fn precise(&mut self, longs: Longs) -> &mut Precise<'a> {
+        let known = self.precise.iter().position(|precise| precise.longs.bits() == longs.bits());
+        let place = known.unwrap_or_else(|| {
+            let mut precise = Precise::new(self.inversion, (self.knowns.longs)(longs), longs, &mut self.knowns.remarks);
+            self.numerator.iter().for_each(|numerator| precise.expand(numerator));
+            self.precise.push(precise);
+            self.precise.len() - 1
         });
-        // Far out, or near zero, different functions agree to the last digit.
-        let hides_a_term = |(node, _): (&Node, _)| match *node {
-            Node::Binary(Binary::Add | Binary::Sub, a, b) if varies(a) || varies(b) => {
-                let (small, large) = (magnitude(a).min(magnitude(b)), magnitude(a).max(magnitude(b)));
-                small > 0.0 && small < 1e-3 * large
-            }
-            Node::Unary(op, a) => has_a_scale(op) && varies(a) && !(0.02..8.0).contains(&magnitude(a)),
-            _ => false,
-        };
-        !underflows && (derivative.size == 0.0 || (derivative.vanishes(ROUNDING) && !nodes.any(hides_a_term)))
+        let precise = &mut self.precise[place];
+        precise.inputs[TURNS.index()] = self.buffers.inputs[TURNS.index()].into();
+        precise
+    }
+
+    /// A number with so many right bits, if some precision gives them.
+    pub fn settle(&mut self, bits: f64, mut evaluate: impl FnMut(&mut Precise) -> Long) -> Long {
+        settle(bits, |longs| evaluate(self.precise(longs)))
+    }
+
+    /// The value at `x` with its true sign: 0 only if it is zero, and NaN only if there is none. `None` if no precision
+    /// can tell.
+    pub fn signed(&mut self, expr: &Expr, x: f64) -> Option<f64> {
+        self.signed_within(expr, Ball::exact(x), |_| Long::float(x))
+    }
+
+    /// The same at a point that is `within` a ball, and that `locate` gives at any precision.
+    pub fn signed_within(&mut self, expr: &Expr, within: Ball, locate: impl Fn(&mut Precise) -> Long) -> Option<f64> {
+        let ball = self.ball(expr, within);
+        if ball.is_undefined() || ball.is_within((-SIGN_BITS).exp2()) {
+            return Some(ball.value);
+        }
+        let long = self.settle(SIGN_BITS, |precise| {
+            let x = locate(precise);
+            precise.at(expr, x)
+        });
+        let size = long.nearest().abs().clamp(f64::MIN_POSITIVE, f64::MAX);
+        if long.is_undefined() { Some(f64::NAN) } else { long.sign().map(|sign| f64::from(sign as i8) * size) }
     }
 
     /// Bounds on any expression of the shape and on its derivative, for the unknown in `range`.
     pub fn enclose(&mut self, expr: &Expr, range: Interval) -> Dual<Enclosure> {
-        let ResidualBuffers { inputs, input_sizes, enclosures, .. } = self.buffers;
-        let input = |var: VarId| {
-            if var == UNKNOWN {
-                return Dual::varying(range.into(), Interval::ONE.into());
-            }
-            let value = var.read(inputs);
-            let perturbation = if value == 0.0 { 0.0 } else { f64::EPSILON * (var.read(input_sizes) - value.abs()) };
-            Dual::fixed(
-                Interval::point(value).widened_by(if perturbation.is_finite() { perturbation } else { 0.0 }).into(),
-            )
-        };
-        expr.evaluate_in(&mut Forward(Intervals), input, enclosures)
+        let ResidualBuffers { inputs, enclosures, .. } = self.buffers;
+        expr.evaluate_in(&mut Forward(Intervals), |var| over(inputs, range, var), enclosures)
     }
 
-    /// `x` if it is a root, or else a root that differs from it only in its last digits.
-    pub fn polish(&mut self, start: f64) -> Option<f64> {
-        let first = self.at(start);
-        if first.vanishes(NOISE) {
-            return Some(start);
-        }
-        if first.value.is_nan() {
-            // Rounding may have put the root just outside the domain.
-            self.measure(self.expr(), start, Reading::Clamped, ROUNDING).vanishes(ROUNDING).then_some(())?;
-            let mut neighbours = [1.0, -1.0, 4.0, -4.0].into_iter().map(|ulps| start * (1.0 + ulps * f64::EPSILON));
-            return neighbours.find(|&x| self.is_root(x));
-        }
-        let (mut x, mut error) = (start, first.value.abs());
-        for _ in 0..MAX_POLISHING_STEPS {
-            let (value, derivative) = self.value_and_derivative(x);
-            let next = x - value / derivative;
-            let next_error = self.value(next).abs();
-            if !((next - start).abs() <= MAX_POLISHING_MOVE * start.abs() && next_error < error) {
-                break;
+    /// Bounds on the residual from 0 to `end`, where the `quotients` among its nodes are 0/0 at 0. By Cauchy's mean value
+    /// theorem, each of their values is a quotient of derivatives.
+    pub fn enclose_from_hole(&mut self, quotients: &[usize], end: f64) -> Interval {
+        let (expr, ResidualBuffers { inputs, enclosures, .. }) = (self.expr(), &mut *self.buffers);
+        enclosures.clear();
+        for (index, node) in expr.nodes().iter().enumerate() {
+            let range = Interval::between(0.0, end);
+            let mut result = node.evaluate_in(&mut Forward(Intervals), |var| over(inputs, range, var), enclosures);
+            let mut operands = node.operands().map(|operand| &enclosures[operand.index()]);
+            let mut derivative = || operands.next().filter(|own| own.value.is_continuous)?.derivative;
+            if quotients.contains(&index)
+                && let (Some(above), Some(below)) = (derivative(), derivative())
+                && !below.range.contains(0.0)
+            {
+                result = Dual::varying(Enclosure::new(above.range / below.range, false), Enclosure::UNKNOWN);
             }
-            (x, error) = (next, next_error);
+            enclosures.push(result);
         }
-        self.is_root(x).then_some(x)
+        enclosures.last().map_or(Interval::ALL, |root| root.value.range)
     }
 }
 
-/// Whether a function looks different far from 1 than near it, as powers and logarithms do not.
-fn has_a_scale(op: Unary) -> bool {
-    op.function().is_some_and(|function| {
-        matches!(function.dimensions, Dimensions::Plain | Dimensions::Rounds) && function.poles != [0.0]
-    })
+fn read(balls: &[Ball], var: VarId) -> Ball {
+    balls.get(var.index()).copied().unwrap_or(Ball::UNDEFINED)
+}
+
+fn over(inputs: &[Ball], range: Interval, var: VarId) -> Dual<Enclosure> {
+    if var == UNKNOWN {
+        Dual::varying(range.into(), Interval::ONE.into())
+    } else {
+        Dual::fixed(read(inputs, var).enclosure())
+    }
 }

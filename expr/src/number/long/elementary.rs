@@ -32,7 +32,7 @@ impl Longs {
             term = self.rounded(&self.quotient(&term, &Long::whole(below)));
             sum = self.sum(&sum, &term);
             match term.log_bound() {
-                bound if bound <= least => return self.widened(sum, bound),
+                bound if bound <= least => return self.widened(sum, least),
                 bound if bound <= before - 1.0 => {}
                 _ => break,
             }

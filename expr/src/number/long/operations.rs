@@ -137,8 +137,10 @@ impl Longs {
         let is_far = shift > self.room() && a.log_size() - b.log_size() > self.room() as f64;
         if a.numerator.is_zero() {
             return self.widened(b.clone(), a.radius);
-        } else if b.numerator.is_zero() || is_far {
-            return self.widened(a.clone(), b.log_bound());
+        } else if b.numerator.is_zero() {
+            return self.widened(a.clone(), b.radius);
+        } else if is_far {
+            return self.widened(a.clone(), log_sum(b.log_bound(), a.log_size() - f64::from(self.bits)));
         }
         let (numerator, denominator) = match a.denominator == b.denominator {
             true => ((&a.numerator << shift) + &b.numerator, a.denominator.clone()),

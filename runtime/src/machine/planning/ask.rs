@@ -11,9 +11,9 @@ use crate::question::{Answer, Prepared};
 use crate::value::{Datum, Value};
 use classes::{Shape, Type};
 use hashbrown::HashMap;
-use plans::execute::{Fractions, Others, RegisterFile, RegisterValue};
+use plans::execute::{Fractions, Others, RegisterFile};
 use plans::program::{Marshalling, Register};
-use plans::{Wanted, explain, usage};
+use plans::{TWELVE_DIGITS, Wanted, ball_from_si, explain, usage};
 use solver::Ball;
 use synth::BodyId;
 
@@ -62,7 +62,9 @@ impl Machine {
                 let fractions = Fractions::new(prepared.program.root(), written, &prepared.inputs, interrupt)?;
                 execution.fractions = Some(Box::new(fractions));
             }
-            give(&machine.heap, prepared, givens, machine.engine.settings.tolerance, execution.state().1)
+            give(&machine.heap, prepared, givens, machine.engine.settings.tolerance, execution.state().1)?;
+            super::digits::describe_question(prepared, givens, execution);
+            Ok(())
         })
     }
 
@@ -85,9 +87,8 @@ impl Machine {
         executor.run_straight(body, registers).then_some(())?;
         answer.clear();
         for (&register, goal) in results.iter().zip(&prepared.goals) {
-            let RegisterValue::Number(Ball { value: number, .. }) = registers[register] else { return None };
-            let number = goal.unit.as_ref().map_or(number, |unit| unit.from_si(number)) + 0.0;
-            answer.values.push(Datum::Number(Some(number).filter(|number| number.is_finite())?));
+            let ball = ball_from_si(registers[register].ball()?, goal.unit.as_deref());
+            answer.values.push(Datum::Number(ball.is_within(TWELVE_DIGITS).then_some(ball.value)?));
         }
         Some(())
     }
@@ -138,13 +139,13 @@ fn give_one(
 ) -> Result<()> {
     if let (Datum::Number(number), &Marshalling::Slot(input, slot, _)) = (given, marshalling) {
         let number = match layout.model.slot_type(slot) {
-            Type::Num => Some(wanted.in_si(*number)),
-            Type::Any if wanted.unit.is_some() => Some(wanted.in_si(*number)),
-            Type::Integer => plans::whole(wanted.in_si(*number)),
+            Type::Num => Some(wanted.ball_in_si(*number)),
+            Type::Any if wanted.unit.is_some() => Some(wanted.ball_in_si(*number)),
+            Type::Integer => plans::whole(wanted.in_si(*number)).map(Ball::typed),
             _ => None,
         };
-        if let Some(number) = number.filter(|number| number.is_finite()) {
-            input.into_iter().for_each(|input| registers.set_number(input, number));
+        if let Some(ball) = number.filter(|ball| ball.value.is_finite()) {
+            input.into_iter().for_each(|input| registers.set_ball(input, ball));
             return Ok(());
         }
     }

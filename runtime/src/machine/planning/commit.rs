@@ -65,7 +65,9 @@ impl Machine {
             }
             return Ok(());
         }
-        if let Some(fault) = explain::without_objective(&attempt.binding.layout, findings) {
+        if let Some(fault) = explain::without_objective(&attempt.binding.layout, findings)
+            .or_else(|| explain::without_digits(&attempt.binding.layout, findings))
+        {
             return self.reject(attempt, fault);
         }
         let binding = &mut attempt.binding;
@@ -92,7 +94,7 @@ impl Machine {
             let copy = |value: &Value| self.heap.copy(value);
             let origin = self.provenance.of_step(binding, done, observations, &mut context, &copy)?;
             for &(slot, register) in &done.outputs {
-                let value = Value::from(done.registers[register].clone());
+                let value = Value::from(done.registers[register].to_sure_digits());
                 binding.note_computed(slot, value.clone());
                 if let Some(cell) = binding.materialize(self, slot)? {
                     cell.store(value, Some(origin.clone()));

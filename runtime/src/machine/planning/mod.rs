@@ -6,6 +6,7 @@
 mod ask;
 mod commit;
 mod compute;
+mod digits;
 mod fitting;
 mod procedures;
 mod question;
@@ -24,9 +25,9 @@ use crate::value::Value;
 use classes::{SlotId, Span};
 use hashbrown::{HashMap, HashSet};
 use plans::Program;
-use plans::execute::{Caller, Execution, Executor, RegisterFile, Stop};
+use plans::execute::{Caller, Execution, Executor, Precision, RegisterFile, Stop};
 use plans::program::{Call, Subprogram};
-
+use solver::{Ball, Long};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -91,6 +92,11 @@ impl Caller<Value> for Machine {
 
     fn guess(&self, layout: &Layout, slot: SlotId) -> Option<f64> {
         self.plans.guesses.as_ref()?.get(layout, slot)
+    }
+
+    fn captured(&self, body: &Subprogram, capture: usize, ball: Ball, precision: Precision) -> Option<Long> {
+        let mut plans = self.frames.iter().rev().filter_map(|frame| frame.plan.as_ref());
+        plans.find_map(|plan| plan.execution.lend(body, capture, ball, precision, self))
     }
 
     fn count_round(&mut self) -> Result<()> {

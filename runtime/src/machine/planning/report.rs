@@ -51,6 +51,7 @@ impl Machine {
         if findings.wanted == Others::One || findings.objective.is_some() {
             answer.notes.extend(explain::other_roots(&prepared.layout, findings));
         }
+        super::digits::keep_sure_digits(prepared, findings, answer)?;
         answer.steps.clear();
         if traced {
             answer.steps.extend(findings.steps([]).iter().map(ExecutedStep::taken));
