@@ -37,9 +37,7 @@ class Loan {
       payment: num;
   vir total: num; % all the payments
       interest: num; % what they cost beyond the principal
-  % Below the threshold the exact formula would lose more digits than its series does.
-  rel payment = principal * if abs(rate) < 1e-7 -> (1 + (periods + 1) * rate / 2) / periods
-                            || true -> rate / (1 - (1 + rate) ^ -periods) fi;
+  rel payment = principal * if rate == 0 -> 1 / periods || true -> rate / (1 - (1 + rate) ^ -periods) fi;
       total = payment * periods;
       interest = total - principal;
       principal > 0; rate > -1; periods > 0; payment > 0;
@@ -50,8 +48,7 @@ class Loan {
 class Savings {
   var deposit, rate, periods: num;
       future: num; % the balance after the last deposit
-  rel future = deposit * if abs(rate) < 1e-7 -> periods * (1 + (periods - 1) * rate / 2)
-                         || true -> ((1 + rate) ^ periods - 1) / rate fi;
+  rel future = deposit * if rate == 0 -> periods || true -> ((1 + rate) ^ periods - 1) / rate fi;
       deposit > 0; rate > -1; periods > 0;
 }
 

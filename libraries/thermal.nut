@@ -148,7 +148,7 @@ class Counterflow {
   super Exchanger;
   vir skew: num; % the logarithm of the ratio of the temperature differences at its ends
   rel skew = conductance * (1 / (hot.rate * hot.capacity) - 1 / (cold.rate * cold.capacity));
-      flow = conductance * (hot.inlet - cold.outlet) * if abs(skew) < 1e-5 -> 1 - skew / 2 || true -> (1 - exp(-skew)) / skew fi;
+      flow = conductance * (hot.inlet - cold.outlet) * if skew == 0 -> 1 || true -> -expm1(-skew) / skew fi;
       hot.inlet >= cold.outlet; hot.outlet >= cold.inlet;
 }
 

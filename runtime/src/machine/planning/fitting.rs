@@ -129,7 +129,8 @@ impl Machine {
         }
         if layout.serial != prepared.layout.serial || holes != prepared.holes {
             let planned = self.prepare_on(&fitting.question, layout, &holes)?;
-            *prepared = Prepared { fitting: Some(fitting), holes, exact: prepared.exact.take(), ..planned };
+            let (exact, numerals) = (prepared.exact.take(), std::mem::take(&mut prepared.numerals));
+            *prepared = Prepared { fitting: Some(fitting), holes, exact, numerals, ..planned };
         }
         Ok(())
     }
