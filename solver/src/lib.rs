@@ -28,6 +28,7 @@ pub mod nonlinear;
 mod numeric;
 pub mod optimize;
 mod random;
+mod refinement;
 mod scratch;
 mod search;
 mod shape;

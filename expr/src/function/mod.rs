@@ -6,9 +6,9 @@ mod row;
 mod special;
 mod table;
 
-pub(crate) use row::LongForm;
 use row::Pieces;
 pub use row::{Dimensions, Function, Inverse, Language, formula};
+pub(crate) use row::{LIBRARY_ERROR, LongForm};
 pub use table::{Binary, Unary};
 
 use crate::{Interval, Node, NodeId};

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use crate::{BigRational, Enclosure, Expr, Interval, Long, Longs, Node, Rationals};
 
 /// How far the library's elementary functions may be off, in units of the last place. glibc documents up to 2.
-const LIBRARY_ERROR: f64 = 2.0;
+pub(crate) const LIBRARY_ERROR: f64 = 2.0;
 
 /// A row of the table: all there is to know of a function of `N` numbers.
 #[derive(Debug)]

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use smallvec::SmallVec;
 
+use crate::function::LIBRARY_ERROR;
 use crate::{Arithmetic, Binary, Callee, Constant, Enclosure, Floats, Interval, Intervals, Unary, choose};
 
 /// The most by which one rounding moves a normal float, as a part of it.
@@ -170,6 +171,26 @@ impl Balls {
         }
     }
 
+    /// The commonest functions by a bound on their derivatives, which takes one evaluation where intervals take three.
+    #[inline(never)]
+    fn elementary(op: Unary, a: Ball) -> Ball {
+        let is_special = a.radius == 0.0 && (a.value == 0.0 || a.value == 1.0);
+        let (value, steepness) = match op {
+            _ if is_special || a.radius > FIRST_ORDER => (f64::NAN, 0.0),
+            Unary::Sin => (a.value.sin(), 1.0),
+            Unary::Cos => (a.value.cos(), 1.0),
+            Unary::Atan => (a.value.atan(), (1.0 + 2.0 * FIRST_ORDER) / (1.0 + a.value * a.value)),
+            Unary::Exp => {
+                let value = a.value.exp();
+                (value, value * (1.0 + FIRST_ORDER))
+            }
+            Unary::Ln if a.is_clear_of_zero() => (a.value.ln(), (a.value - a.radius).recip()),
+            _ => (f64::NAN, 0.0),
+        };
+        let radius = steepness * a.radius + 2.0 * LIBRARY_ERROR * rounding(value);
+        if radius.is_finite() { Ball { value, radius } } else { Self::unary_by_intervals(op, a) }
+    }
+
     #[inline(never)]
     fn unary_by_intervals(op: Unary, a: Ball) -> Ball {
         let (value, operand) = (op.apply(a.value), a.enclosure());
@@ -206,7 +227,8 @@ impl Arithmetic for Balls {
 
     #[inline(always)]
     fn constant(&mut self, constant: &Constant) -> Ball {
-        if constant.is_float() { Ball::exact(constant.value()) } else { Ball::rounded(constant.value()) }
+        let value = constant.value();
+        Ball { value, radius: if constant.is_float() { 0.0 } else { rounding(value) } }
     }
 
     #[inline(always)]
@@ -224,7 +246,7 @@ impl Arithmetic for Balls {
         match op {
             Unary::Neg => Ball { value: -a.value, ..a },
             Unary::Sqrt if 2.0 * a.radius < a.value && a.value.is_finite() => Self::square_root(a),
-            _ => Self::unary_by_intervals(op, a),
+            _ => Self::elementary(op, a),
         }
     }
 

@@ -121,8 +121,7 @@ impl<V: Opaque> RunningStep<'_, V> {
             self.findings.remarks.retain(|earlier| *earlier != note);
             self.findings.remarks.push(note);
         }
-        work.buffers.roots.clear();
-        work.buffers.roots.extend(found.points.iter().flatten().map(|value| Ball::typed(value + 0.0)));
+        self.propose(block, &found.points, found.freedom.as_ref(), work)?;
         let may_widen = !found.complete && !more && block.kind != BlockKind::Optimum;
         let transfer = self.choose(block.technique(), found.complete, may_widen, work.buffers);
         if !matches!(transfer, Transfer::Advance) {
@@ -144,10 +143,11 @@ impl<V: Opaque> RunningStep<'_, V> {
         let (body, step) = (self.body, self.step);
         let guess = |(unknown, declared): (_, &Option<_>)| work.guess(body, unknown, declared.as_ref(), self.registers);
         let guesses: Vec<_> = step.writes.iter().zip(&block.guesses).map(guess).collect::<Result<_>>()?;
+        let errors = &self.errors(block, work)?;
         let Workplace { planner, caller, scratch, .. } = work;
         let start = Start {
             values,
-            errors: &[],
+            errors,
             guesses: &guesses,
             tolerance: planner.tolerance,
             more,

@@ -6,6 +6,7 @@
 
 mod backjump;
 mod block;
+mod bounds;
 mod exact;
 mod findings;
 mod readings;

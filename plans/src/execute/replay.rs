@@ -153,9 +153,16 @@ impl<V: Opaque> Stage<'_, V> {
             }
             missing.push(register);
             let Some(step) = self.0.writer(register).map(|position| &self.0.steps[position]) else { continue };
-            if let Operation::Solve(solve) = &step.operation {
-                wanted.extend(solve.operands.iter().filter(|&&operand| operand < step.writes.start));
-            }
+            let operands = match &step.operation {
+                Operation::Solve(solve) => &solve.operands[..],
+                Operation::Block(block) if block.can_be_refined() => {
+                    // One replay of a block gives all its unknowns.
+                    wanted.split_off(&step.writes.start);
+                    &block.values
+                }
+                _ => &[],
+            };
+            wanted.extend(operands.iter().filter(|&&operand| operand < step.writes.start));
         }
         missing.reverse();
         missing
@@ -237,6 +244,19 @@ impl<V: Opaque> History<'_, V> {
         match &step.operation {
             Operation::Solve(solve) => {
                 Some(solve.inversion.refine(ball, stage.values(&solve.operands, register, precision), precision.longs))
+            }
+            Operation::Block(block) if block.can_be_refined() => {
+                let point: Vec<Ball> = step.writes.iter().map(|unknown| stage.ball(unknown)).collect();
+                let refined = block.solver.refine(
+                    &point,
+                    stage.values(&block.values, step.writes.start, precision),
+                    precision.longs,
+                );
+                step.writes
+                    .iter()
+                    .zip(refined)
+                    .for_each(|(unknown, value)| stage.1.longs.set(unknown, precision, value));
+                stage.known(register, precision)
             }
             _ => None,
         }

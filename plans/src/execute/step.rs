@@ -23,7 +23,7 @@ pub(super) struct RunningStep<'s, V> {
 impl<V: Opaque> RunningStep<'_, V> {
     /// Does some work with the values of the `operands`, whose balls are in the buffers.
     #[inline(always)]
-    fn with_knowns<T>(
+    pub fn with_knowns<T>(
         &self,
         operands: &[Register],
         work: &mut Workplace<V>,

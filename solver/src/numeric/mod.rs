@@ -31,6 +31,7 @@ use crate::{Inversion, Knowns, Method, Outcome, Search};
 pub(crate) use self::bracket::split;
 pub(crate) use self::polynomial::{Choices, Numerator};
 pub(crate) use self::precise::refine;
+pub(crate) use self::select::shortest_inside;
 
 #[derive(Debug, Default)]
 pub(crate) struct Workspace {

@@ -87,7 +87,7 @@ pub(super) fn rank(roots: &mut [Root], search: &Search, out: &mut Vec<Ball>) {
 }
 
 /// The decimal with the fewest digits in a range. That is where models put their holes and jumps.
-pub(super) fn shortest_inside(range: Interval) -> f64 {
+pub(crate) fn shortest_inside(range: Interval) -> f64 {
     let middle = if range.contains(0.0) { 0.0 } else { range.low.midpoint(range.high) };
     let rounded = |digits: usize| format!("{middle:.digits$e}").parse().ok();
     (0..16).filter_map(rounded).find(|&short| range.contains(short)).unwrap_or(middle)

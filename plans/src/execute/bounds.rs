@@ -1,0 +1,54 @@
+//! The bounds on the unknowns of a block.
+
+use super::step::RunningStep;
+use super::{Opaque, Workplace};
+use crate::Result;
+use crate::program::BlockSolve;
+use solver::Ball;
+use solver::system::Points;
+
+impl BlockSolve {
+    /// Whether its unknowns follow from its equations alone, so that long numbers can improve on them.
+    pub(super) fn can_be_refined(&self) -> bool {
+        self.objective.is_none() && self.boxes.is_empty() && self.solver.system().integers.is_empty()
+    }
+}
+
+impl<V: Opaque> RunningStep<'_, V> {
+    /// The bound on each of the block's values.
+    pub(super) fn errors(&self, block: &BlockSolve, work: &mut Workplace<V>) -> Result<Vec<f64>> {
+        self.registers.gather_balls(self.body, &block.values, self.step.writes.start, &mut work.buffers.balls)?;
+        Ok(work.buffers.balls.iter().map(|ball| ball.radius).collect())
+    }
+
+    /// Leaves the `points` in the buffers as candidates, each with all its digits. `solved` has their radii, if the
+    /// solver gave any.
+    pub(super) fn propose(
+        &self,
+        block: &BlockSolve,
+        points: &[Vec<f64>],
+        solved: Option<&Points>,
+        work: &mut Workplace<V>,
+    ) -> Result<()> {
+        self.registers.gather_balls(self.body, &block.values, self.step.writes.start, &mut work.buffers.balls)?;
+        work.buffers.roots.clear();
+        let mut bounded = solved.into_iter().flat_map(|solved| solved.points.iter().zip(&solved.radii));
+        for point in points {
+            let mut balls: Vec<Ball> = point.iter().map(|value| Ball::typed(value + 0.0)).collect();
+            let radii = bounded.find(|(own, _)| *own == point).map_or(&[][..], |(_, radii)| radii);
+            if block.can_be_refined() {
+                balls.iter_mut().zip(radii).for_each(|(ball, &radius)| ball.radius = radius);
+                self.with_knowns(&block.values, work, |knowns, _| block.solver.sharpen(&mut balls, knowns));
+            } else {
+                // What rests on a program counts as exact, and no program can show that noise is not zero.
+                let noise = balls
+                    .iter_mut()
+                    .zip(radii)
+                    .filter(|(ball, radius)| radius.is_finite() && ball.value.abs() <= **radius);
+                noise.for_each(|(ball, _)| *ball = Ball::exact(0.0));
+            }
+            work.buffers.roots.extend(balls);
+        }
+        Ok(())
+    }
+}
