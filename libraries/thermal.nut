@@ -148,7 +148,7 @@ class Counterflow {
   super Exchanger;
   vir skew: num; % the logarithm of the ratio of the temperature differences at its ends
   rel skew = conductance * (1 / (hot.rate * hot.capacity) - 1 / (cold.rate * cold.capacity));
-      flow = conductance * (hot.inlet - cold.outlet) * if skew == 0 -> 1 || true -> -expm1(-skew) / skew fi;
+      conductance * (hot.inlet - cold.outlet) = flow * if skew == 0 -> 1 || true -> -skew / expm1(-skew) fi;
       hot.inlet >= cold.outlet; hot.outlet >= cold.inlet;
 }
 

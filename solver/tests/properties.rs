@@ -72,7 +72,11 @@ fn a_planted_root_is_found_and_every_root_satisfies_the_equation() {
         let satisfies = |&root: &f64| {
             let changes_sign =
                 |step: f64| (case.at(root * (1.0 - step)) - y) * (case.at(root * (1.0 + step)) - y) < 0.0;
-            (case.at(root) - y).abs() <= 1e-6 * y.abs().max(1.0) || [1e-15, 1e-13, 1e-10].into_iter().any(changes_sign)
+            // As those of `cos(ln(x + 1))` do, roots may crowd closer to the end of a domain than floats can follow.
+            let is_at_end = case.at(root * (1.0 - 1e-13)).is_nan() != case.at(root * (1.0 + 1e-13)).is_nan();
+            is_at_end
+                || (case.at(root) - y).abs() <= 1e-6 * y.abs().max(1.0)
+                || [1e-15, 1e-13, 1e-10].into_iter().any(changes_sign)
         };
         let is_excused = matches!(outcome, Outcome::AnyValue | Outcome::Roots { complete: false, .. });
         case.verdict(

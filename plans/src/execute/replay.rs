@@ -258,6 +258,7 @@ impl<V: Opaque> History<'_, V> {
                     .for_each(|(unknown, value)| stage.1.longs.set(unknown, precision, value));
                 stage.known(register, precision)
             }
+            Operation::Block(_) => (ball.radius > Ball::rounded(ball.value).radius).then(|| ball.into()),
             _ => None,
         }
     }

@@ -23,16 +23,19 @@ pub(super) fn of_formula(precise: &Precise, formula: &Expr) -> Long {
     }
 }
 
-/// Whether the limits of the two sides agree at the point that `locate` gives.
-fn holds(residual: &mut Residual, locate: impl Fn(&Precise) -> Long) -> bool {
-    let gap = residual.settle(SIGN_BITS, |precise| {
+/// The difference of the limits of the two sides at the point that `locate` gives.
+fn gap(residual: &mut Residual, locate: impl Fn(&Precise) -> Long) -> Long {
+    residual.settle(SIGN_BITS, |precise| {
         precise.values[precise.inversion.unknown().index()] = locate(precise);
         let [left, right] =
             precise.inversion.equation().long_sides(&precise.values, precise.longs, &mut Remarks::default());
         let gap = precise.longs.difference(&left, &right);
         if gap.log_bound() <= left.log_size() + ACCURATE.log2() { Long::ZERO } else { gap }
-    });
-    gap.may_be_zero()
+    })
+}
+
+fn holds(residual: &mut Residual, locate: impl Fn(&Precise) -> Long) -> bool {
+    gap(residual, locate).may_be_zero()
 }
 
 /// The limits of the formulas, if the equation is 0/0 whatever the unknown is.
@@ -52,8 +55,11 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
     let longs = Longs::rising().find(decides)?;
     is_hole_everywhere(residual.precise(longs)).then_some(())?;
 
-    if [GENERIC, 1.0 + GENERIC].into_iter().all(|x| holds(residual, |_| Long::float(x))) {
+    let gaps = [GENERIC, 1.0 + GENERIC].map(|x| gap(residual, |_| Long::float(x)));
+    if gaps.iter().all(Long::may_be_zero) {
         return Some(RootTest::Family);
+    } else if gaps.iter().all(Long::is_undefined) {
+        return Some(RootTest::Complete);
     }
     let branches = residual.inversion.branches();
     for branch in branches {
