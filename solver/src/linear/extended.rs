@@ -10,7 +10,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use num_traits::ToPrimitive;
 
-use crate::tolerances::{COMPUTED_DISTURBANCE, SUM_DISTURBANCE};
+use crate::tolerances::{COMPUTED_DISTURBANCE, NOISE, SUM_DISTURBANCE};
 use crate::{BigRational, Constant};
 
 /// A decimal of more digits is what a computation has left.
@@ -127,6 +127,11 @@ impl Extended {
     /// Whether it may have no more digits than a float.
     pub fn is_rounded(self) -> bool {
         self.disturbance.abs() > 1e-2 * COMPUTED_DISTURBANCE * self.high.abs()
+    }
+
+    /// About how far it may be off on account of the data that floats have computed.
+    pub fn error(self) -> f64 {
+        self.disturbance.abs() * (NOISE / COMPUTED_DISTURBANCE)
     }
 
     pub fn is_whole(self) -> bool {

@@ -122,6 +122,15 @@ fn decimals_cancel_as_they_are_written() {
 }
 
 #[test]
+fn vertex_of_computed_data_says_how_far_it_may_be_off() {
+    let mut problem = Problem::new("xy", "y >= 0");
+    problem.add("a + b >= c", &[0, 1, 2]);
+    problem.add("b <= 333333.3", &[0, 1]);
+    let found = best(problem.optimize_with(Sense::Minimize, &[1e6 / 3.0], &mut |_, _, _| false));
+    assert!((found.point[0] - 1.0 / 30.0).abs() <= found.errors[0] && found.errors[0] < 1e-9, "{found:?}");
+}
+
+#[test]
 fn large_integers_and_large_constants_do_not_change_the_choice() {
     let items = "5 * a + 7 * b + 4 * c + 3 * d <= 14; w = 1e13 + 0.8 * a + 1.1 * b + 0.6 * c + 0.4 * d";
     let packed = best(Problem::new("wABCD", items).within(0, 1).optimize(Sense::Maximize));

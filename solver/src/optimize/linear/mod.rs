@@ -71,7 +71,10 @@ fn verdict(model: &Formulation, goal: Option<Goal>, context: &mut Context) -> Re
     let inner = step_inward(&vertex.point, &inward, &ranges, &units);
     let mut points = [&vertex.point, &inner].into_iter().filter(|point| is_inside(point)).map(|point| floats(point));
     Ok(match points.find(|point| model.accepts(point, context)) {
-        Some(point) => Verdict::Best(Best::new(point, fixed)),
+        Some(point) => {
+            let errors = vertex.point[..unknowns].iter().map(|x| x.error()).collect();
+            Verdict::Best(Best { errors, ..Best::new(point, fixed) })
+        }
         None if is_inside(&inner) => Verdict::Unknown,
         None => goal.map_or(Verdict::Infeasible, |goal| unattained(model, goal.cost(&floats(&inner)), context)),
     })
