@@ -83,3 +83,14 @@ fn an_optimum_is_exact_beside_values_that_it_leaves_free() {
     let answer = crate::support::nut("", "compute circuits Source emf=12 r=2 --maximize p --exact --json").json();
     assert_eq!((&answer["exact"]["u"], &answer["exact"]["p"]), (&"6".into(), &"18".into()), "{answer}");
 }
+
+#[test]
+fn constraints_apart_from_the_objective_must_hold_too() {
+    let model = |cost: &str| {
+        format!("class P {{ var x, y, z, most, cost: num; rel {cost}; x + y >= 48; x + 2 * y <= most; y >= 0; }}")
+    };
+    for cost in ["cost = 2 * z; z >= 1", "cost = 2"] {
+        compute(&model(cost), "P most=10 --minimize cost --find cost").is("contradictory").says("`x + y >= 48`");
+        compute(&model(cost), "P most=50 --minimize cost --find cost").has("cost", 2.0);
+    }
+}
