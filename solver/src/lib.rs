@@ -37,6 +37,7 @@ pub mod system;
 mod tape;
 mod tolerances;
 
+pub use algebra::{ClosedForm, ClosedRoot, Extent};
 pub use chain::{Chain, Roots};
 pub use constraint::Constraint;
 pub use equation::{Equation, Sides, ZeroDivision};

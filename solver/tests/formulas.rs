@@ -91,6 +91,82 @@ fn sines_and_cosines_of_one_angle_merge() {
 }
 
 #[test]
+fn waves_of_different_angles_are_factored() {
+    let roots = solve_in("sin(a * x) = sin(b * x)", "a=2.5 b=0.5", within(0.5, 3.3));
+    assert_eq!(roots.0, Outcome::Roots { method: Method::Formula, complete: true });
+    assert_close(&roots.1, &[PI / 3.0, PI], "sines");
+    assert_close(&solve_in("sin(a * x) = cos(b * x)", "a=2.5 b=0.5", within(0.0, 1.0)).1, &[PI / 6.0, PI / 4.0], "mixed");
+}
+
+#[test]
+fn an_unknown_beside_its_exponential_is_found_by_lamberts_function() {
+    assert_roots(
+        Method::Formula,
+        &[
+            ("x * exp(a * x) = 2 * exp(6)", "a=3", &[2.0]),
+            ("x + exp(x) = 2 + exp(2)", "", &[2.0]),
+            ("s = x + 1e-11 * (exp(x / 0.025) - 1)", "s=0.7+1e-11*(exp(28)-1)", &[0.7]),
+            ("x * exp(x) = a", "a=300*exp(300)", &[300.0]),
+            ("x * exp(1e20 * x) = a", "a=2e-20*exp(2)", &[2e-20]),
+            ("2 ^ x = 2 * x", "", &[1.0, 2.0]),
+            ("x * ln(x) = a", "a=3*ln(3)", &[3.0]),
+            ("ln(x) / x = ln(2) / 2", "", &[2.0, 4.0]),
+            ("x / (exp(x) - 1) = a", "a=ln(2)", &[LN_2]),
+            ("exp(-a / x ^ 2) / x = b", "a=ln(2)/3 b=2^(-1/3)", &[0.5, 1.0]),
+            ("x ^ 2 = 2 ^ x", "", &[2.0, 4.0, -0.766_664_695_962_123]),
+        ],
+    );
+    // The formula overflows here.
+    assert_close(&solve("x + exp(x) = a", "a=10+exp(10)").1, &[10.0], "large");
+}
+
+#[test]
+fn a_cubic_with_no_square_is_trisected() {
+    assert_roots(
+        Method::Formula,
+        &[
+            ("x ^ 3 + a * x = b", "a=1 b=10", &[2.0]),
+            ("x ^ 3 + a * x = b", "a=-1 b=-24", &[-3.0]),
+            ("x ^ 3 + a * x = b", "a=-7 b=-6", &[1.0, 2.0, -3.0]),
+            ("x ^ 3 + a * x = b", "a=1e12 b=1e-6", &[1e-18]),
+            ("x ^ 3 + a * x = b", "a=-1e10 b=1e-10", &[1e5, -1e-20, -1e5]),
+        ],
+    );
+}
+
+/// The formulas for `x` where these constraints hold, each with its provisos.
+fn closed(text: &str, constraints: &[(&str, Comparison)]) -> Vec<String> {
+    let mut extents = [Extent::ALL; 26];
+    constraints.iter().for_each(|(law, how)| Extent::narrow(&mut extents, &equation(law), *how));
+    let write = |root: &ClosedRoot| match &root.provisos {
+        Some(provisos) => show(&root.value) + &" provided".repeat(provisos.len()),
+        None => show(&root.value) + " perhaps",
+    };
+    ClosedForm::new(&equation(text), X, &extents).unwrap().roots.iter().map(write).collect()
+}
+
+#[test]
+fn constraints_remove_branches_periods_and_provisos() {
+    use Comparison::{Greater, GreaterEqual, Less};
+    assert_eq!(closed("x ^ 2 = a", &[]), ["sqrt(a)", "-sqrt(a)"]);
+    assert_eq!(closed("x ^ 2 = a", &[("x = 0", GreaterEqual)]), ["sqrt(a)"]);
+    assert_eq!(closed("x ^ 2 = a", &[("x = -1", Greater)]).len(), 2);
+    assert_eq!(closed("cos(x) = a", &[("x = 0", Greater), ("x = pi", Less)]), ["acos(a)"]);
+    assert_eq!(closed("sin(x) = a", &[("x = 0", Greater), ("x = pi", Less)]).len(), 2);
+    assert_eq!(closed("sqrt(x) = a", &[]), ["(a ^ 2) provided"]);
+    assert_eq!(closed("sqrt(x) = a", &[("a = 0", Greater)]), ["(a ^ 2)"]);
+    assert_eq!(closed("(x - 1) * (x + a ^ 2) = 0", &[("x = 0", GreaterEqual)]).len(), 2);
+}
+
+#[test]
+fn the_form_that_keeps_its_digits_is_chosen() {
+    assert_eq!(closed("exp(x) - 1 = a", &[]), ["log1p(a)"]);
+    assert_eq!(closed("ln(1 + x) = a", &[]), ["expm1(a)"]);
+    assert_eq!(closed("x = 1 - cos(a)", &[]), ["(2 * (sin((a / 2)) ^ 2))"]);
+    assert_eq!(closed("x = sqrt(a + 1) - sqrt(a)", &[]), ["(1 / (sqrt((a + 1)) + sqrt(a)))"]);
+}
+
+#[test]
 fn quadratics_are_stable() {
     let text = "a * x ^ 2 + b * x + c = 0";
     assert_roots(

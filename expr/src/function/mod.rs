@@ -25,6 +25,17 @@ pub enum Comparison {
 }
 
 impl Comparison {
+    /// The same relation with its sides exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessEqual => Self::GreaterEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterEqual => Self::LessEqual,
+            Self::Equal | Self::NotEqual => self,
+        }
+    }
+
     /// Compares exactly.
     #[inline]
     pub fn test(self, a: f64, b: f64) -> bool {

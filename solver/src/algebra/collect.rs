@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 
 use super::fraction::Polynomial;
 use super::isolate::{Goal, Solver, Step};
+use super::rules::{CUBIC, QUADRATIC, WAVES};
 use super::term::Term;
 use crate::{Binary, Unary};
 
@@ -25,6 +26,7 @@ impl Solver {
         if let Some(()) = self.attempt(|solver| solver.as_fraction(goal)) {
             return Some(());
         }
+        let goal = Goal { proviso: None, ..goal };
         if let Some(pieces) = self.pieces(goal.term) {
             return pieces.into_iter().try_for_each(|piece| self.solve(goal.with(piece, goal.target)));
         }
@@ -32,9 +34,11 @@ impl Solver {
             Self::in_common_root,
             Self::in_exponential,
             Self::in_sine_and_cosine,
-            Self::by_cancelling,
+            Self::by_factoring_waves,
             Self::by_squaring,
             Self::by_saturation,
+            Self::by_lambert,
+            Self::in_logarithm,
         ];
         strategies.into_iter().find_map(|strategy| self.attempt(|solver| strategy(solver, goal)))
     }
@@ -45,7 +49,7 @@ impl Solver {
         self.solve(outer)?;
         self.solutions.split_off(first).into_iter().try_for_each(|value| {
             let phase = outer.phase.or_else(|| Some(self.graph.replace(value.phase?, &[(self.unknown, kernel)])));
-            self.solve(Goal { term: kernel, target: value.target, phase })
+            self.solve(Goal { term: kernel, phase, ..value })
         })
     }
 
@@ -72,7 +76,7 @@ impl Solver {
         self.solve_polynomial(numerator, pole_at_zero, goal)
     }
 
-    /// Handles a power of the unknown times what is at most quadratic in another power of it.
+    /// Handles a power of the unknown times what is a quadratic, or a cubic with no square, in another power of it.
     fn solve_polynomial(&mut self, polynomial: Polynomial, pole_at_zero: bool, goal: Goal) -> Step {
         let zero = self.graph.int(0);
         let Some(lowest) = polynomial.iter().position(|&c| c != zero) else {
@@ -89,37 +93,22 @@ impl Solver {
                     Some(b) => (c, b),
                     None => (self.graph.neg(c), b),
                 };
-                let root = self.divide(c, b);
-                self.solve(goal.with(power, root))?;
+                let product = self.graph.egraph.add(Term::Binary(Binary::Mul, [b, power]));
+                self.solve(goal.with(product, c))?;
             }
             [c, b, a] => {
-                for root in self.quadratic_roots(a, b, c) {
-                    self.solve(goal.with(power, root))?;
-                }
+                let is_negated = self.graph.unsigned(b).is_some();
+                let coefficients = [a, b, c].map(|own| if is_negated { self.graph.neg(own) } else { own });
+                self.solve_form(&QUADRATIC, power, &coefficients, goal)?;
+            }
+            [d, c, b, a] if b == zero => {
+                let coefficients = [c, d].map(|own| self.divide(own, a));
+                self.is_exotic = true;
+                self.solve_form(&CUBIC, power, &coefficients, Goal { proviso: None, ..goal })?;
             }
             _ => return None,
         }
         if lowest > 0 && !pole_at_zero { self.solve(goal.with(self.unknown, zero)) } else { Some(()) }
-    }
-
-    /// The form that never subtracts nearly equal numbers. Its second root also serves when `a` is zero.
-    fn quadratic_roots(&mut self, a: Id, b: Id, c: Id) -> [Id; 2] {
-        let graph = &mut self.graph;
-        let [a, b, c] = if graph.unsigned(b).is_some() { [a, b, c].map(|k| graph.neg(k)) } else { [a, b, c] };
-        let (square, four_a) = (graph.powi(b, 2), graph.times(4, a));
-        let product = graph.mul(four_a, c);
-        let discriminant = graph.sub(square, product);
-        let (sign, root) = (graph.apply(Unary::Sign, b), graph.apply(Unary::Sqrt, discriminant));
-        let signed_root = graph.mul(sign, root);
-        let sum = graph.add(b, signed_root);
-        let (twice_a, twice_c) = (graph.times(-2, a), graph.times(-2, c));
-        let roots = [graph.div(sum, twice_a), graph.div(twice_c, sum)];
-        if graph.constant(a).is_none() && graph.constant(b).is_none() {
-            let (a, b) = (graph.apply(Unary::Abs, a), graph.apply(Unary::Abs, b));
-            let either = graph.add(a, b);
-            self.guard(either);
-        }
-        roots
     }
 
     /// `root` with its outermost `if`, `abs`, `min` or `max` replaced by each of the two things that it may be.
@@ -144,14 +133,9 @@ impl Solver {
         sum.or_else(|| self.graph.operands(goal.term, Binary::Sub))
     }
 
-    /// `f(a) = f(b)` for a one-to-one `f`.
-    fn by_cancelling(&mut self, goal: Goal) -> Step {
-        let [left, right] = self.sides(goal)?;
-        let Term::Unary(op, a) = *self.graph.term(left) else { return None };
-        matches!(op.function()?.inverses, [expr::Inverse::Unique(_)]).then_some(())?;
-        let b = self.graph.operand(right, op)?;
-        let difference = self.graph.sub(a, b);
-        self.solve(goal.with(difference, goal.target))
+    fn by_factoring_waves(&mut self, goal: Goal) -> Step {
+        let (rule, bindings) = self.find(&WAVES, goal)?;
+        self.apply(rule, &bindings, goal)
     }
 
     /// Isolates a square root and squares.

@@ -80,6 +80,12 @@ impl Graph {
         self.expand(&fraction.above)
     }
 
+    /// `root` multiplied out, if the atom is in no denominator.
+    pub(super) fn polynomial(&mut self, root: Id, atom: Id) -> Option<Polynomial> {
+        let fraction = self.fraction(root, atom).filter(|fraction| fraction.below.is_empty())?;
+        self.expand(&fraction.above)
+    }
+
     fn coefficient(&self, id: Id) -> Fraction {
         Fraction::whole(self.trimmed(vec![id]))
     }

@@ -1,9 +1,10 @@
-//! The e-graph, with the cheapest term of each class kept up to date as an analysis.
+//! The e-graph, with the cheapest term and the extent of each class kept up to date as an analysis.
 
 use egg::{Analysis, DidMerge, EGraph, Id, Language};
 use hashbrown::{HashMap, HashSet};
 
-use super::UNKNOWN;
+use super::pattern::Bindings;
+use super::{Extent, UNKNOWN};
 use super::term::Term;
 use crate::{BigRational, Binary, Constant, Expr, Node, NodeId, Unary, VarId};
 
@@ -17,26 +18,31 @@ pub(super) struct Cost {
     pub size: u64,
 }
 
+/// Of a class: its cheapest term, and the values that it can have.
 #[derive(Debug)]
-pub(super) struct Cheapest {
+pub(super) struct Summary {
     pub cost: Cost,
     pub term: Term,
+    pub extent: Extent,
 }
 
-impl Cheapest {
+impl Summary {
     pub fn constant(&self) -> Option<&Constant> {
         if let Term::Const(constant) = &self.term { Some(constant) } else { None }
     }
 }
 
-/// Extraction by cost, and constant folding.
+/// Extraction by cost, constant folding, and the interval analysis.
 #[derive(Debug, Default)]
-pub(super) struct Extraction;
+pub(super) struct Extraction {
+    /// The seeds of the interval analysis.
+    pub variables: Vec<Extent>,
+}
 
 impl Analysis<Term> for Extraction {
-    type Data = Cheapest;
+    type Data = Summary;
 
-    fn make(egraph: &mut EGraph<Term, Self>, term: &Term, _: Id) -> Cheapest {
+    fn make(egraph: &mut EGraph<Term, Self>, term: &Term, _: Id) -> Summary {
         let term = term.fold(|id| egraph[id].data.constant()).map_or_else(|| term.clone(), Term::Const);
         let own = Cost { occurrences: (term == Term::Var(UNKNOWN)).into(), functions: 0, size: 1 };
         let mut cost = term.children().iter().map(|&id| egraph[id].data.cost).fold(own, |sum, cost| Cost {
@@ -51,11 +57,14 @@ impl Analysis<Term> for Extraction {
             _ => false,
         };
         cost.functions = cost.functions.saturating_add((is_function && cost.occurrences > 0).into());
-        Cheapest { cost, term }
+        let node = term.to_node(|id| NodeId(usize::from(id) as u32));
+        let extent = Extent::of_node(&node, &egraph.analysis.variables, |id| egraph[id.index().into()].data.extent);
+        Summary { cost, term, extent }
     }
 
-    fn merge(&mut self, kept: &mut Cheapest, other: Cheapest) -> DidMerge {
+    fn merge(&mut self, kept: &mut Summary, other: Summary) -> DidMerge {
         let change = DidMerge(other.cost < kept.cost, kept.cost < other.cost);
+        // The extent of either term holds the values of both.
         if change.0 {
             *kept = other;
         }
@@ -77,6 +86,20 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// For variables that have these extents.
+    pub(super) fn within(variables: Vec<Extent>) -> Self {
+        Self { egraph: EGraph::new(Extraction { variables }) }
+    }
+
+    pub(super) fn extent(&self, id: Id) -> Extent {
+        self.egraph[id].data.extent
+    }
+
+    /// Whether the interval analysis shows that a condition of a rule always holds.
+    pub(super) fn proves(&self, condition: &Expr, bindings: &Bindings) -> bool {
+        Extent::of(condition, &bindings.map(|class| self.extent(class))).is_certain()
+    }
+
     pub(super) fn term(&self, id: Id) -> &Term {
         &self.egraph[id].data.term
     }

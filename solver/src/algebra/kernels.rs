@@ -5,6 +5,7 @@ use egg::Id;
 use super::UNKNOWN;
 use super::collect::gcd;
 use super::isolate::{Goal, Solver, Step};
+use super::rules::SHIFTED_WAVE;
 use super::term::Term;
 use crate::{Binary, Scratch, Unary};
 
@@ -113,8 +114,7 @@ impl Solver {
         let graph = &mut self.graph;
         let zero = graph.int(0);
         let [even, odd] = parts.map(|part| {
-            let fraction = graph.fraction(part, self.unknown).filter(|fraction| fraction.below.is_empty())?;
-            let mut polynomial = graph.expand(&fraction.above).filter(|polynomial| polynomial.len() <= 3)?;
+            let mut polynomial = graph.polynomial(part, self.unknown).filter(|polynomial| polynomial.len() <= 3)?;
             polynomial.resize(3, zero);
             <[Id; 3]>::try_from(polynomial).ok()
         });
@@ -128,15 +128,12 @@ impl Solver {
             return None;
         };
         let c = graph.neg(minus_c);
-        if b == zero {
-            let sine = self.divide(c, a);
-            return self.solve_angle(Unary::Sin, goal.with(angle, sine));
+        if b != zero {
+            return self.solve_form(&SHIFTED_WAVE, angle, &[a, b], goal.with(angle, c));
         }
-        let (a_square, b_square) = (graph.powi(a, 2), graph.powi(b, 2));
-        let (sum, shift) = (graph.add(a_square, b_square), graph.binary(Binary::Atan2, b, a));
-        let (amplitude, shifted) = (graph.apply(Unary::Sqrt, sum), graph.add(angle, shift));
-        let sine = self.divide(c, amplitude);
-        self.solve_angle(Unary::Sin, goal.with(shifted, sine))
+        let sine = graph.apply(Unary::Sin, angle);
+        let height = self.divide(c, a);
+        self.solve(goal.with(sine, height))
     }
 
     /// A harmonic in terms of the sine and cosine of the unit angle, by the addition theorems.

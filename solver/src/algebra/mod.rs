@@ -2,16 +2,32 @@
 //!
 //! Every step is an implication: wherever the equation holds and no guard vanishes, one of the formulas gives the
 //! unknown. Steps may add false roots and enlarge the domain, so each value of a formula is verified before use.
+//!
+//! | job | modules |
+//! | --- | --- |
+//! | the e-graph, and its analyses: constants, the cheapest term, intervals | `term`, `graph`, `build`, `extent` |
+//! | the rules | `pattern`, `rules`, `rewrites` |
+//! | chain them; bring a term to a form that one of them solves | `isolate`; `collect`, `fraction`, `kernels`, `lambert` |
+//! | choose what to print | `closed` |
 
 mod build;
+mod closed;
 mod collect;
+mod extent;
 mod fraction;
 mod graph;
 mod isolate;
 mod kernels;
+mod lambert;
+mod pattern;
+mod rewrites;
 mod rules;
+#[cfg(test)]
+mod soundness;
 mod term;
 
+pub use closed::{ClosedForm, ClosedRoot};
+pub use extent::Extent;
 pub(crate) use graph::Graph;
 pub(crate) use isolate::derive;
 

@@ -1,7 +1,7 @@
 //! The language of the e-graph.
 
-use egg::{FromOp, Id, Language};
-use expr::{Call, Callee, Named};
+use egg::{Id, Language};
+use expr::{Call, Callee};
 use num_traits::{Pow, Zero};
 
 use crate::{Binary, Constant, Node, NodeId, Unary, VarId};
@@ -136,24 +136,3 @@ impl Language for Term {
     }
 }
 
-/// Reads the operators and functions of rewrite rules.
-impl FromOp for Term {
-    type Error = ();
-
-    fn from_op(op: &str, children: Vec<Id>) -> Result<Self, ()> {
-        Ok(match (op, children.as_slice()) {
-            (number, []) => Self::Const(Constant::from_decimal(number).ok_or(())?),
-            ("-", &[a]) => Self::Unary(Unary::Neg, a),
-            ("+", &[a, b]) => Self::Binary(Binary::Add, [a, b]),
-            ("-", &[a, b]) => Self::Binary(Binary::Sub, [a, b]),
-            ("*", &[a, b]) => Self::Binary(Binary::Mul, [a, b]),
-            ("/", &[a, b]) => Self::Binary(Binary::Div, [a, b]),
-            ("^", &[a, b]) => Self::Binary(Binary::Pow, [a, b]),
-            (name, operands) => match (Named::find(name), operands) {
-                (Some(Named::Unary(op, _)), &[a]) => Self::Unary(op, a),
-                (Some(Named::Binary(op, _)), &[a, b]) => Self::Binary(op, [a, b]),
-                _ => return Err(()),
-            },
-        })
-    }
-}
