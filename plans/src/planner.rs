@@ -166,6 +166,11 @@ impl synth::Problem for Theories<'_> {
         }
     }
 
+    fn size(&self, theory: TheoryId, axiom: AxiomId) -> usize {
+        let Meaning::Equation { equation, .. } = self.layouts[&theory].meaning(axiom) else { return 0 };
+        equation.shape.lhs().nodes().len() + equation.shape.rhs().nodes().len()
+    }
+
     fn subject(&self, theory: TheoryId, axiom: AxiomId) -> Option<synth::SlotId> {
         let Meaning::Equation { equation, .. } = self.layouts[&theory].meaning(axiom) else { return None };
         [equation.shape.lhs(), equation.shape.rhs()].into_iter().find_map(|side| match side.nodes() {

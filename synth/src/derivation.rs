@@ -333,10 +333,30 @@ impl<'a> Deduction<'a> {
                 None => now += 1,
                 Some(axiom) => {
                     queued -= 1;
-                    self.apply(axiom, Box::default(), &[]);
+                    self.apply(self.plainest(axiom), Box::default(), &[]);
                 }
             }
         }
+    }
+
+    /// The equation with the plainest formula for what this one would give, among those that need no further step.
+    fn plainest(&self, id: AxiomId) -> AxiomId {
+        let (theory, gains) = (self.laws.theory, self.waiting.gains(id));
+        let ([gain], Kind::Equation) = (&gains[..], theory.axiom(id).kind) else { return id };
+        let is_at_hand = |slot: SlotId| {
+            let is_wanted = |link: usize| self.favoured[slot.index()] && !self.links[link].runs_program;
+            slot == *gain || self.link_of(slot).is_none_or(is_wanted) || theory.axiom(id).operands().any(|own| own == slot)
+        };
+        let is_rival = |&other: &AxiomId| {
+            let axiom = theory.axiom(other);
+            other != id && axiom.kind == Kind::Equation && self.waiting.is_ready(other) && axiom.operands().all(is_at_hand)
+        };
+        let mut rivals = theory.uses(*gain).iter().map(|using| using.axiom).filter(is_rival).peekable();
+        if rivals.peek().is_none() {
+            return id;
+        }
+        let plainness = |own| Some((self.length(own)?, self.laws.problem.size(self.laws.id, own), own != id, own));
+        rivals.chain([id]).filter_map(plainness).min().map_or(id, |(.., best)| best)
     }
 
     /// What a step costs, if it can be taken and gives something.

@@ -21,6 +21,11 @@ pub trait Problem {
         Cost::Linear
     }
 
+    /// How long an equation is; it chooses among those of one cost.
+    fn size(&self, _theory: TheoryId, _equation: AxiomId) -> usize {
+        0
+    }
+
     /// The slot that stands alone on one side of an equation, the left one first.
     fn subject(&self, _theory: TheoryId, _equation: AxiomId) -> Option<SlotId> {
         None
