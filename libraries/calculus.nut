@@ -198,8 +198,9 @@ class Interpolation {
     assert(length(xs) == length(ys) & length(xs) >= 2, 'the table needs two or more points, each with x and y');
     is_forward := y == nil;
     if is_forward -> from := xs; onto := ys; given := x || true -> from := ys; onto := xs; given := y fi;
-    is_plain := new prog v -> r { r := number(format(v)) /= nil };
-    assert(is_plain(given) | ~is_plain(from[1]) | ~is_plain(from[2]), 'the value has a unit, so the table needs units too');
+    % Only a plain number reads back from its text.
+    assert(number(format(given)) /= nil | number(format(from[1])) == nil | number(format(from[2])) == nil,
+           'the value has a unit, so the table needs units too');
     for k := 2 to length(from) do
       assert((from[k] - from[k - 1]) * (from[2] - from[1]) > 0, 'the table must only rise or only fall');
       if (given - from[k - 1]) * (given - from[k]) <= 0 ->

@@ -19,6 +19,7 @@ pub(crate) fn emit(model: &Model, prepared: &Prepared, target: Target) -> Result
     let subject = Subject {
         program: prepared.program(),
         scope: model.scope,
+        library: library(model),
         givens: prepared.givens(),
         goals: prepared.goals(),
         guesses: prepared.guesses(),
@@ -27,6 +28,14 @@ pub(crate) fn emit(model: &Model, prepared: &Prepared, target: Target) -> Result
         initial_values: &initial_values,
     };
     export::emit(&subject, target).map_err(|fault| model.error(&fault))
+}
+
+/// The embedded library that a model was loaded from.
+fn library(model: &Model) -> Option<&'static str> {
+    let catalog = model.engine.catalog();
+    let class = catalog.class(*catalog.classes(model.scope, false).first()?);
+    let source = catalog.sources().name(class.span.file);
+    crate::libraries::LIBRARIES.iter().map(|&(name, _)| name).find(|&name| format!("<{name}>") == source)
 }
 
 fn initial(prepared: &Prepared, class: ClassId, value: &Value) -> Result<Initial, Fault> {
@@ -40,7 +49,7 @@ fn initial(prepared: &Prepared, class: ClassId, value: &Value) -> Result<Initial
     };
     let known = match value {
         Value::Bool(truth) => Some(Initial::Truth(*truth)),
-        Value::List(items) => items.iter().map(in_si).collect::<Result<Option<_>, _>>()?.map(Initial::Numbers),
+        Value::List(items) => items.iter().map(in_si).collect::<Result<Option<_>, _>>()?.map(|all| Initial::Numbers(all, items.iter().any(|item| matches!(item, Value::Quantity(..))))),
         _ => in_si(value)?.map(Initial::Number),
     };
     Ok(known.unwrap_or_else(|| Initial::Other(value.to_string())))

@@ -1,18 +1,31 @@
-//! Prints a [`plans::Program`]: for a reader, as a flow graph, or as source text that stands alone.
+//! Prints a [`plans::Program`]: for a reader, as mathematics, as a flow graph, or as source text that stands alone.
 //!
-//! `translate` puts the program's steps, and the procedures that they call, into the statements of `syntax`, which all
-//! targets share. Each of `targets` only spells those out.
+//! | step | modules |
+//! | --- | --- |
+//! | choose the formulas and the checks that are worth writing down | `outline` |
+//! | print those for people | `readable`, `typeset`, `markup`, `flow` |
+//! | put them, and the procedures that they call, into statements that all targets share | `translate`, `syntax`, `terms` |
+//! | add the solver, which is written once | `routines` |
+//! | make the statements fit on lines, and spell them out | `fit`, `scopes`, `notation`, `targets` |
 
+mod fit;
 mod flow;
+mod markup;
 mod names;
 mod notation;
+mod outline;
 mod readable;
+mod routines;
+mod scopes;
 mod syntax;
 mod targets;
+mod terms;
 mod translate;
+mod typeset;
 
 pub use flow::{Flow, Role};
 pub use readable::readable;
+pub use typeset::{WorkedStep, worked_steps};
 
 use classes::{ClassId, ScopeId, SlotId};
 use plans::{Program, Result, Wanted};
@@ -30,6 +43,8 @@ pub enum Target {
     Rust,
     /// The data flow, for Graphviz
     Dot,
+    /// The formulas, for LaTeX with amsmath
+    Latex,
 }
 
 /// A program, with what its question adds to it.
@@ -37,6 +52,8 @@ pub struct Subject<'a> {
     pub program: &'a Program,
     /// Where the name of its class is looked up.
     pub scope: ScopeId,
+    /// The embedded library that the source is, if it is one.
+    pub library: Option<&'a str>,
     pub givens: &'a [Wanted],
     pub goals: &'a [Wanted],
     /// Starting values in SI, which override those of the class.
@@ -55,7 +72,8 @@ pub enum Initial {
     Truth(bool),
     /// In SI.
     Number(f64),
-    Numbers(Vec<f64>),
+    /// In SI, and whether they were written as quantities.
+    Numbers(Vec<f64>, bool),
     /// One that no target can hold, as a user would write it.
     Other(String),
 }
@@ -65,6 +83,7 @@ pub fn emit(subject: &Subject, target: Target) -> Result<String> {
     let module = || translate::module(subject, target);
     Ok(match target {
         Target::Dot => Flow::new(subject.program).dot(),
+        Target::Latex => typeset::latex(subject.program),
         Target::Nut => targets::nut::write(&module()?),
         Target::Python => targets::python::write(&module()?),
         Target::C => targets::c::write(&module()?),

@@ -2,14 +2,19 @@
 
 use super::Target;
 use super::notation::Notation;
-use crate::syntax::{Kind, Term, Terms, Variable};
+use crate::outline::{Entry, Outline, Substitutes};
+use crate::syntax::{Kind, Terms, Variable};
+use crate::targets::Page;
 use classes::SlotId;
-use plans::program::{Check, Instruction, Operation, Register, Subprogram, Test};
+use expr::{Expr, VarId};
+use plans::program::{Operation, Register, Subprogram};
 use plans::{Layout, Program};
 use synth::{AxiomId, BlockKind, BodyId};
 
 /// Notes start in one column, after statements of up to this length.
 const WIDEST_ALIGNED: usize = 48;
+const LONGEST_LAW: usize = 600;
+const WIDEST_LINE: usize = 120;
 /// Subtasks that are nested deeper are indented no further.
 const DEEPEST: usize = 12;
 
@@ -23,7 +28,73 @@ pub(crate) fn names(body: &Subprogram, registers: impl IntoIterator<Item = Regis
 
 /// The text of a law, without the marks around it.
 pub(crate) fn law(layout: &Layout, axiom: AxiomId) -> String {
-    layout.quote(axiom).replace('`', "")
+    layout.quote_up_to(axiom, LONGEST_LAW).replace('`', "")
+}
+
+/// The first few of some laws.
+pub(crate) fn laws(layout: &Layout, axioms: &[AxiomId]) -> String {
+    const MOST: usize = 4;
+    let more = if axioms.len() > MOST { "; ..." } else { "" };
+    axioms.iter().take(MOST).map(|&axiom| law(layout, axiom)).collect::<Vec<_>>().join("; ") + more
+}
+
+/// A comment of NUT, on as many lines as it needs.
+fn remark(note: &str, indent: usize) -> String {
+    let mut page = Page::new(Target::Nut);
+    let mark = format!("{:indent$}% ", "");
+    page.fill(&mark, &mark, note.split(' '));
+    page.text
+}
+
+/// A statement of NUT on as many lines as it needs, broken before operators outside texts.
+pub(crate) fn wrapped(statement: &str, indent: usize) -> String {
+    let (mut lines, mut rest, mut lead) = (String::new(), statement, 0);
+    while let Some((end, _)) = rest.char_indices().nth(WIDEST_LINE.saturating_sub(lead).max(WIDEST_ALIGNED)) {
+        let (mut depth, mut is_quoted, mut best) = (0, false, None);
+        for (at, letter) in rest[..end].char_indices() {
+            is_quoted ^= letter == '\'';
+            depth += i32::from(matches!(letter, '(' | '[')) - i32::from(matches!(letter, ')' | ']'));
+            let operator = [" || ", " + ", " - ", " * ", " / "].iter().position(|sign| rest[at..].starts_with(sign));
+            let strength = operator.or((letter == ' ' && rest[..at].ends_with(',')).then_some(0));
+            if let Some(strength) = strength.filter(|_| !is_quoted && at > end / 3) {
+                best = best.max(Some((-depth, -(strength.div_ceil(2) as i32), at)));
+            }
+        }
+        let Some((.., at)) = best else { break };
+        lines += &format!("{:lead$}{}\n", "", &rest[..at]);
+        (rest, lead) = (&rest[at + 1..], indent + 4);
+    }
+    format!("{lines}{:lead$}{rest}\n", "")
+}
+
+/// The names of the variables of an [`Outline`].
+pub(crate) struct Variables<'p> {
+    body: &'p Subprogram,
+    turns: &'static str,
+    term: &'static str,
+}
+
+impl<'p> Variables<'p> {
+    pub fn new(body: &'p Subprogram) -> Self {
+        let names = || body.layout.class().members.iter().map(|member| &*member.name);
+        let turns = ["k", "turns", "k_"].into_iter().find(|&own| names().all(|name| name != own));
+        let term = ["term", "shared", "term_"].into_iter().find(|own| names().all(|name| !name.starts_with(own)));
+        Self { body, turns: turns.unwrap_or("k__"), term: term.unwrap_or("term__") }
+    }
+
+    pub fn name(&self, var: VarId) -> String {
+        match var.index().checked_sub(self.body.slots.len()) {
+            None => names(self.body, [Register(var.0)]),
+            Some(0) => self.turns.to_owned(),
+            Some(count) => format!("{}{count}", self.term),
+        }
+    }
+
+    fn write(&self, formula: &Expr) -> String {
+        let mut terms = Terms::default();
+        let whole = terms.import(formula, &mut |terms, var| terms.read(&Variable { name: self.name(var), kind: Kind::Number }));
+        Notation::new(&terms, Target::Dot).write(whole)
+    }
 }
 
 enum Task {
@@ -47,9 +118,12 @@ pub fn readable(program: &Program) -> String {
         };
         let outer = program.body(id);
         let mut tasks = Vec::new();
-        for step in shown(outer) {
+        let substitutes = Substitutes::new(outer);
+        let mut outline = Outline::shown(outer, &substitutes);
+        outline.share_terms();
+        for entry in &outline.entries {
             let mut used = Vec::new();
-            for site in step.subtasks() {
+            for site in entry.step.subtasks() {
                 let (inner, body) = (site.body, program.body(site.body));
                 let title = titles[inner.0 as usize].get_or_insert_with(|| {
                     let first = names(body, body.outputs.first().copied());
@@ -75,7 +149,7 @@ pub fn readable(program: &Program) -> String {
                 });
                 used.push(title.clone());
             }
-            tasks.extend(statements(outer, step, used).into_iter().map(|(text, note)| Task::Line(depth, text, note)));
+            tasks.extend(statements(outer, entry, used).into_iter().map(|(text, note)| Task::Line(depth, text, note)));
         }
         rest.extend(tasks.into_iter().rev());
     }
@@ -86,12 +160,18 @@ pub fn readable(program: &Program) -> String {
         .filter(|&width| width <= WIDEST_ALIGNED)
         .max();
     let line = |(text, note): &(String, String)| {
-        if note.is_empty() { format!("{text}\n") } else { format!("{text:0$}  % {note}\n", width.unwrap_or(0)) }
+        let (whole, indent) = (format!("{text:0$}  % {note}\n", width.unwrap_or(0)), text.len() - text.trim_start().len());
+        match note.is_empty() {
+            true => wrapped(text, indent),
+            false if whole.chars().count() <= WIDEST_LINE => whole,
+            false if text.trim().replacen(":=", "=", 1).strip_suffix(';') == Some(note) => wrapped(text, indent),
+            false => wrapped(text, indent) + &remark(note, indent + 4),
+        }
     };
     heading(program.root()) + &lines.iter().map(line).collect::<String>()
 }
 
-fn heading(root: &Subprogram) -> String {
+pub(crate) fn heading(root: &Subprogram) -> String {
     let outputs: Vec<_> = root.outputs.iter().copied().filter(|&output| root.writer(output).is_some()).collect();
     let from =
         if root.inputs.count() == 0 { String::new() } else { format!(" from {}", names(root, root.inputs.iter())) };
@@ -102,22 +182,12 @@ fn heading(root: &Subprogram) -> String {
         .filter_map(|register| root.layout.model.slot_unit(root.slot(register)))
         .any(|unit| unit.to_si(1.0) != 1.0);
     let what = if outputs.is_empty() { "nothing more".to_owned() } else { names(root, outputs) };
-    format!("% {}: {what}{from}{}\n", root.layout.class().name, if converts { ", in SI units" } else { "" })
-}
-
-/// The steps that the outputs need, and the constraints that bear on what those give.
-fn shown(body: &Subprogram) -> impl Iterator<Item = &Instruction> {
-    let bears = |step: &Instruction| {
-        let mut writers = step.reads.iter().filter_map(|&read| body.writer(read)).peekable();
-        matches!(step.operation, Operation::Check(Check { test: Test::Constraint(_), .. }))
-            && writers.peek().is_some()
-            && writers.all(|writer| body.steps[writer].needed)
-    };
-    body.steps.iter().filter(move |step| step.needed || bears(step))
+    remark(&format!("{}: {what}{from}{}", root.layout.class().name, if converts { ", in SI units" } else { "" }), 0)
 }
 
 /// Each line of a step, with its note.
-fn statements(body: &Subprogram, step: &Instruction, subtasks: Vec<String>) -> Vec<(String, String)> {
+fn statements(body: &Subprogram, entry: &Entry, subtasks: Vec<String>) -> Vec<(String, String)> {
+    let step = entry.step;
     let (layout, outputs) = (&*body.layout, || names(body, step.writes.iter()));
     if let Operation::Block(block) = &step.operation {
         let verb = if block.kind == BlockKind::Optimum { "optimize" } else { "solve" };
@@ -128,43 +198,7 @@ fn statements(body: &Subprogram, step: &Instruction, subtasks: Vec<String>) -> V
     let axiom = step.axioms[0];
     let how = match &step.operation {
         Operation::Check(_) => return vec![(format!("check {};", law(layout, axiom)), String::new())],
-        Operation::Solve(solve) => {
-            let turns =
-                ["k", "turns", "k_"].into_iter().find(|name| layout.class().member(name).is_none()).unwrap_or_default();
-            let (mut terms, branches) = (Terms::default(), solve.inversion.branches());
-            let variable = &mut |own: solver::VarId| {
-                Term::Read(Variable {
-                    name: solve.operands.get(own.index()).map_or(turns.to_owned(), |&operand| names(body, [operand])),
-                    kind: Kind::Number,
-                })
-            };
-            let formulas: Vec<_> = branches.iter().map(|branch| terms.import(&branch.formula, variable)).collect();
-            let formulas: Vec<_> = formulas
-                .into_iter()
-                .map(|formula| Notation { terms: &terms, target: Target::Dot }.write(formula))
-                .collect();
-            let periodic = if branches.iter().any(|branch| branch.period.is_some()) {
-                format!(", for a whole {turns}")
-            } else {
-                String::new()
-            };
-            if formulas.is_empty() {
-                return vec![(format!("{} := solve {{ {} }};", outputs(), law(layout, axiom)), String::new())];
-            }
-            if formulas.len() > 1 && formulas.iter().map(String::len).sum::<usize>() > WIDEST_ALIGNED {
-                let (lead, last) = (format!("{} :=", outputs()), formulas.len() - 1);
-                let line = |(at, formula)| {
-                    let start = if at == 0 { lead.clone() } else { format!("{:>1$}", "or", lead.chars().count()) };
-                    if at == last {
-                        (format!("{start} {formula}{periodic};"), law(layout, axiom))
-                    } else {
-                        (format!("{start} {formula}"), String::new())
-                    }
-                };
-                return formulas.into_iter().enumerate().map(line).collect();
-            }
-            formulas.join(" or ") + &periodic
-        }
+        Operation::Solve(_) => return formulas(body, entry),
         Operation::Project(_) => return Vec::new(),
         _ => {
             let operands = layout.theory().axiom(axiom).operands().filter_map(|atom| body.register(slot(&atom)));
@@ -179,4 +213,20 @@ fn statements(body: &Subprogram, step: &Instruction, subtasks: Vec<String>) -> V
         }
     };
     vec![(format!("{} := {how};", outputs()), law(layout, axiom))]
+}
+
+fn formulas(body: &Subprogram, entry: &Entry) -> Vec<(String, String)> {
+    let (variables, law) = (Variables::new(body), laws(&body.layout, &entry.step.axioms));
+    let lead = format!("{} :=", names(body, entry.step.writes.iter()));
+    let Some(form) = &entry.form else { return vec![(format!("{lead} solve {{ {law} }};"), String::new())] };
+    let named = |(var, term): &(VarId, Expr)| format!("{} := {};", variables.name(*var), variables.write(term));
+    let mut lines: Vec<_> = entry.shared.iter().map(named).collect();
+    let roots: Vec<_> = form.roots.iter().map(|root| variables.write(root.periodic.as_ref().unwrap_or(&root.value))).collect();
+    let is_long = roots.iter().map(String::len).sum::<usize>() > WIDEST_ALIGNED;
+    let or = if is_long { format!("\n{:>1$} ", "or", lead.chars().count()) } else { " or ".to_owned() };
+    let is_periodic = form.roots.iter().any(|root| root.periodic.is_some());
+    let periods = if is_periodic { format!(", for a whole {}", variables.turns) } else { String::new() };
+    lines.extend(format!("{lead} {}{periods};", roots.join(&or)).lines().map(str::to_owned));
+    let notes = std::iter::repeat_n(String::new(), lines.len() - 1).chain([law]);
+    lines.into_iter().zip(notes).collect()
 }

@@ -1,165 +1,56 @@
 //! What every target spells out: functions over numbers, truth values and lists of numbers.
 //!
-//! A value that is missing or undefined is NaN. A function either returns all its results or fails.
+//! A variable is declared where it is first assigned, and lasts to the end of that block.
 
-use expr::{Binary, Expr, Unary, VarId};
+pub(crate) use crate::terms::{Kind, Term, TermId, Terms, Variable};
+
+use crate::names::Names;
 use hashbrown::HashSet;
-use std::collections::BTreeSet;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Number,
-    Truth,
-    List,
-}
+/// Guards, each with what it leads to. A guard that is literally true is the last.
+pub(crate) type Arms = Vec<(TermId, Vec<Statement>)>;
 
-/// Its name is an identifier of the target, and unique in its function.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Variable {
-    pub name: String,
-    pub kind: Kind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct TermId(u32);
-
-#[derive(Clone, Debug)]
-pub(crate) enum Term {
-    Number(f64),
-    Pi,
-    Truth(bool),
-    Missing,
-    Read(Variable),
-    Unary(Unary, TermId),
-    Binary(Binary, TermId, TermId),
-    If(TermId, TermId, TermId),
-    IsMissing(TermId),
-    IsFinite(TermId),
-    /// Whether two sides agree, given the size of their terms.
-    Agree(TermId, TermId, TermId),
-    /// Counted from 1.
-    Element(Variable, TermId),
-    Length(Variable),
-    List(Vec<TermId>),
-}
-
-#[derive(Default)]
-pub(crate) struct Terms(Vec<Term>);
-
-impl Terms {
-    pub fn add(&mut self, term: Term) -> TermId {
-        self.0.push(term);
-        TermId(self.0.len() as u32 - 1)
-    }
-
-    pub fn get(&self, id: TermId) -> &Term {
-        &self.0[id.0 as usize]
-    }
-
-    pub fn kind(&self, mut id: TermId) -> Kind {
-        loop {
-            return match self.get(id) {
-                Term::Read(variable) => variable.kind,
-                Term::List(_) => Kind::List,
-                Term::Truth(_)
-                | Term::IsMissing(_)
-                | Term::IsFinite(_)
-                | Term::Agree(..)
-                | Term::Unary(Unary::Not, _) => Kind::Truth,
-                Term::Binary(Binary::And | Binary::Or | Binary::Compare(_), ..) => Kind::Truth,
-                Term::If(_, then, _) => {
-                    id = *then;
-                    continue;
-                }
-                _ => Kind::Number,
-            };
-        }
-    }
-
-    pub fn number(&mut self, number: f64) -> TermId {
-        self.add(Term::Number(number))
-    }
-
-    pub fn binary(&mut self, op: Binary, a: TermId, b: TermId) -> TermId {
-        self.add(Term::Binary(op, a, b))
-    }
-
-    /// The term of each node of a formula; the last is the whole.
-    pub fn import_all(&mut self, expr: &Expr, variable: &mut dyn FnMut(VarId) -> Term) -> Vec<TermId> {
-        let mut ids: Vec<TermId> = Vec::with_capacity(expr.nodes().len());
-        for node in expr.nodes() {
-            let id = |operand: &expr::NodeId| ids[operand.index()];
-            ids.push(self.add(match node {
-                expr::Node::Const(constant) => Term::Number(constant.value()),
-                expr::Node::Pi => Term::Pi,
-                expr::Node::Var(own) => variable(*own),
-                expr::Node::Undefined | expr::Node::Call(_) => Term::Missing,
-                expr::Node::Unary(op, a) => Term::Unary(*op, id(a)),
-                expr::Node::Binary(op, a, b) => Term::Binary(*op, id(a), id(b)),
-                expr::Node::If(guard, a, b) => Term::If(id(guard), id(a), id(b)),
-            }));
-        }
-        ids
-    }
-
-    pub fn import(&mut self, expr: &Expr, variable: &mut dyn FnMut(VarId) -> Term) -> TermId {
-        self.import_all(expr, variable).pop().unwrap_or_else(|| self.add(Term::Missing))
-    }
-}
-
-/// A routine that a program may need besides its own functions, after those that it uses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Helper {
-    Agree,
-    List,
-    Element,
-    Put,
-    Push,
-    Evaluate,
-    KeepRoots,
-    ScanRoots,
-    SolveSystem,
-}
-
+#[derive(Clone)]
 pub(crate) enum Statement {
-    /// `note` is the law that it comes from.
+    Comment(String),
     Assign {
         target: Variable,
         value: TermId,
-        note: Option<String>,
     },
+    /// Each arm ends by assigning the target.
+    Select {
+        target: Variable,
+        arms: Arms,
+    },
+    /// `place` is a [`Term::At`].
+    Set {
+        place: TermId,
+        value: TermId,
+    },
+    /// At a position from 1; the list grows to hold it.
     Put {
         list: Variable,
         index: TermId,
         value: TermId,
     },
-    /// With `tentative`, a value that is undefined is no failure.
     Push {
         list: Variable,
         value: TermId,
-        tentative: bool,
     },
     /// Fails, or inside [`Self::Choose`] goes on to the next candidate.
     Require {
         condition: TermId,
         failure: String,
     },
-    /// Has a helper work on the candidates in `found`, with the function that gives the residuals and
-    /// the sizes of some laws. `starts` is how many starting points [`Helper::SolveSystem`] may try.
-    Solve {
-        helper: Helper,
-        laws: String,
-        known: TermId,
-        guesses: TermId,
-        found: Variable,
-        starts: Option<u32>,
-        note: String,
-    },
-    /// Runs `body`, which ends the function unless a requirement fails, for each candidate in turn.
+    /// Statements in which an undefined value is no failure. It may end them.
+    Attempt(Vec<Self>),
+    /// Runs `body`, which ends the function unless it fails, for each run of `width` numbers in `found`. `item` is
+    /// that number, or for several the index of the first.
     Choose {
-        found: Variable,
-        targets: Vec<Variable>,
-        body: Vec<Statement>,
+        item: Variable,
+        found: TermId,
+        width: usize,
+        body: Vec<Self>,
         failure: String,
     },
     /// For NUT alone, which solves laws itself: computes `results` in an object of a class of the program.
@@ -168,41 +59,141 @@ pub(crate) enum Statement {
         givens: Vec<Variable>,
         results: Vec<Variable>,
     },
+    /// Of a function that may fail.
     Call {
         function: String,
         arguments: Vec<TermId>,
         results: Vec<Variable>,
-        note: Option<String>,
     },
     If {
-        arms: Vec<(TermId, Vec<Statement>)>,
+        arms: Arms,
     },
-    Loop(Vec<Statement>),
+    While {
+        condition: TermId,
+        body: Vec<Self>,
+    },
     /// Counts in steps of 1 from a whole number.
     Count {
         counter: Variable,
         from: i32,
         to: TermId,
-        body: Vec<Statement>,
+        body: Vec<Self>,
     },
-    /// Leaves the innermost [`Self::Loop`] or [`Self::Count`].
+    /// Over the numbers of a list, or the indices below an index.
+    Each {
+        item: Variable,
+        over: TermId,
+        body: Vec<Self>,
+    },
     Break,
+    Continue,
     Return(Vec<TermId>),
 }
 
+impl Statement {
+    /// Its own terms, without those of its blocks.
+    pub fn terms(&self) -> Vec<TermId> {
+        match self {
+            Self::Assign { value, .. } | Self::Push { value, .. } => vec![*value],
+            Self::Set { place: a, value: b } | Self::Put { index: a, value: b, .. } => vec![*a, *b],
+            Self::Require { condition, .. } | Self::While { condition, .. } => vec![*condition],
+            Self::Choose { found: own, .. } | Self::Count { to: own, .. } | Self::Each { over: own, .. } => vec![*own],
+            Self::Call { arguments: all, .. } | Self::Return(all) => all.clone(),
+            Self::Select { arms, .. } | Self::If { arms } => arms.iter().map(|(guard, _)| *guard).collect(),
+            Self::Comment(_) | Self::Attempt(_) | Self::Compute { .. } | Self::Break | Self::Continue => Vec::new(),
+        }
+    }
+
+    pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Self>> {
+        match self {
+            Self::Select { arms, .. } | Self::If { arms } => arms.iter_mut().map(|(_, body)| body).collect(),
+            Self::Attempt(body)
+            | Self::Choose { body, .. }
+            | Self::While { body, .. }
+            | Self::Count { body, .. }
+            | Self::Each { body, .. } => vec![body],
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn blocks(&self) -> Vec<&[Self]> {
+        match self {
+            Self::Select { arms, .. } | Self::If { arms } => arms.iter().map(|(_, body)| &body[..]).collect(),
+            Self::Attempt(body)
+            | Self::Choose { body, .. }
+            | Self::While { body, .. }
+            | Self::Count { body, .. }
+            | Self::Each { body, .. } => vec![body],
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// The statements of a block and of all blocks inside it.
+pub(crate) fn all_of(block: &[Statement]) -> impl Iterator<Item = &Statement> {
+    let mut rest: Vec<_> = block.iter().rev().collect();
+    std::iter::from_fn(move || {
+        let next = rest.pop()?;
+        rest.extend(next.blocks().into_iter().flatten().rev());
+        Some(next)
+    })
+}
+
+/// Whether something in a block would raise an exception in Python.
+pub(crate) fn may_raise(block: &[Statement], terms: &Terms) -> bool {
+    all_of(block).any(|statement| {
+        matches!(statement, Statement::Call { .. }) || statement.terms().into_iter().any(|term| terms.is_partial(term))
+    })
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Query,
+    /// Steps of the plan, or laws for a solver.
+    Steps,
+    /// A user's program.
+    Procedure,
+    /// It returns one value. The others return all their results or fail.
+    Routine,
+}
+
 pub(crate) struct Function {
+    pub purpose: Purpose,
     pub name: String,
     pub note: String,
     pub parameters: Vec<Variable>,
-    /// All its other variables.
-    pub locals: Vec<Variable>,
     /// Variables whose names and kinds its results have.
     pub results: Vec<Variable>,
     pub body: Vec<Statement>,
-    /// The names of the variables that it reads.
+    /// Those that are taken in it.
+    pub names: Names,
+    /// The variables that it reads, and those that it changes after they are declared.
     pub read: HashSet<String>,
-    /// Whether each variable is assigned once, before it is read and in a scope that holds all its uses.
-    pub assigns_once: bool,
+    pub changed: HashSet<String>,
+}
+
+impl Function {
+    pub fn new(
+        purpose: Purpose,
+        name: String,
+        note: String,
+        parameters: Vec<Variable>,
+        results: Vec<Variable>,
+        body: Vec<Statement>,
+        names: Names,
+    ) -> Self {
+        Self { purpose, name, note, parameters, results, body, names, read: HashSet::new(), changed: HashSet::new() }
+    }
+
+    pub fn all_terms<'t>(&'t self, terms: &'t Terms) -> impl Iterator<Item = &'t Term> {
+        all_of(&self.body).flat_map(Statement::terms).flat_map(|term| terms.all_under(term))
+    }
+
+    /// The routines that it calls.
+    pub fn callees(&self, terms: &Terms) -> Vec<String> {
+        let callee = |term: &Term| if let Term::Call(name, ..) = term { Some(name.clone()) } else { None };
+        self.all_terms(terms).filter_map(callee).collect()
+    }
 }
 
 /// A component that is given or returned.
@@ -226,14 +217,16 @@ pub(crate) struct Laws {
 pub(crate) struct Module {
     /// The class as the source can name it, and its bare name.
     pub class: (String, String),
+    /// The package that the class must be taken from.
+    pub package: Option<String>,
     pub givens: Vec<Port>,
     pub goals: Vec<Port>,
-    pub tolerance: f64,
     pub terms: Terms,
     /// The last answers the query.
     pub functions: Vec<Function>,
     pub classes: Vec<Laws>,
-    pub helpers: BTreeSet<Helper>,
+    /// The names of all routines that are called.
+    pub routines: Vec<String>,
 }
 
 impl Module {
@@ -246,5 +239,13 @@ impl Module {
         };
         let from = if self.givens.is_empty() { String::new() } else { format!(" from {}", list(&self.givens)) };
         format!("Computes {} of {}{from}.", list(&self.goals), self.class.1)
+    }
+
+    pub fn calls(&self, routine: &str) -> bool {
+        self.routines.iter().any(|name| name == routine)
+    }
+
+    pub fn has(&self, is_wanted: impl Fn(&Statement) -> bool) -> bool {
+        self.functions.iter().any(|function| all_of(&function.body).any(&is_wanted))
     }
 }

@@ -1,5 +1,6 @@
 //! Exported programs are compiled and run, and must return what `nut compute` does or fail where it does.
 
+mod mathematics;
 mod printing;
 mod targets;
 
@@ -45,6 +46,19 @@ const CASES: &[Case] = &[
     ("Turn", "", "far", &[&[]]),
     ("Negated", "r.x", "out", &[&[9.0]]),
     ("Row", "first", "last", &[&[5.0]]),
+    ("Growth", "y", "x", &[&[1e-13], &[-2.0]]),
+    ("Lambert", "y", "x", &[&[3.0], &[1e200], &[-0.1]]),
+    ("Branches", "w", "x,y", &[&[-0.2], &[-0.36], &[-1e-30]]),
+    ("Cubic", "p,q", "x", &[&[-7.0, -6.0], &[0.0, 8.0]]),
+    ("Triangle", "a,b,c", "alpha,area", &[&[3.0, 4.0, 5.0], &[1.0, 1.0, 3.0]]),
+    ("Triangle", "a,b,alpha", "beta", &[&[2.0, 3.0, 0.5], &[3.0, 2.0, 2.5], &[2.0, 3.0, 2.5]]),
+    ("Segment", "from.x,from.y,to.x,to.y", "direction", &[&[0.0, 0.0, -1.0, -2.0]]),
+    ("Cylinder", "surface,height", "radius", &[&[30.0, 2.0], &[-1.0, 2.0]]),
+    ("Orbit", "nearest,farthest", "period", &[&[7000.0, 9000.0], &[9000.0, 7000.0]]),
+    ("Notch", "x", "y", &[&[1.0], &[5.0], &[1e7]]),
+    ("Curve", "x", "y", &[&[15.0], &[25.0]]),
+    ("Curve", "y", "x", &[&[6.0]]),
+    ("Tariff", "consumption_in_the_first_period,consumption_in_the_second_period", "total", &[&[50.0, 700.0], &[-1.0, 3.0]]),
 ];
 
 fn folder() -> Folder {

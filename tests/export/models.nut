@@ -1,3 +1,6 @@
+use calculus;
+use geometry;
+use mechanics;
 class Ohm { var u, i, r, p: num; rel u = i * r; p = u * i; }
 class Quadratic { var a, b, c, x: num; rel a * x ^ 2 + b * x + c = 0; }
 class Bounded { var x, y, z, top: num; rel x ^ 2 = y; z = x + 10; z < top; }
@@ -61,3 +64,15 @@ class Spot { var x, y: num [km]; }
 class Placed { var n: num; at: Spot; rel n -> at { at.x := n; at.y := at.x + 1 [km] }; }
 class Ramp { var n: num; y: num [km]; rel n -> y { y := 0; if n > 1 -> y := y + 20 [m] fi }; }
 class Cable { var a, s, long, sag: num; rel long = 2 * a * sinh(s / (2 * a)); sag = a * (cosh(s / (2 * a)) - 1); a > 0; }
+class Growth { var x, y: num; rel y = exp(x) - 1; }
+class Lambert { var x, y: num; rel y = x * exp(2 * x); x > 0; }
+class Branches { var w, x, y: num; rel x = lambert_w(w); y = lambert_w_lower(w); }
+class Cubic { var p, q, x: num; rel x ^ 3 + p * x = q; }
+class Notch { var x, y, z, w: num; rel y = 2 * x; z = (x - 5) ^ 2 - 1e-9; z > 0; w = x ^ 2; w < 1e13; }
+class Curve { var x: num [cm]; y: num; c: Interpolation xs := [0 [cm], 10 [cm], 20 [cm]], ys := [0, 5, 7], x = x, y = y; }
+class Tariff {
+  var consumption_in_the_first_period, consumption_in_the_second_period, total: num;
+  alias a = consumption_in_the_first_period; b = consumption_in_the_second_period;
+  rel total = 12.5 + if a >= 0 & sqrt(a) + sqrt(b) < 10 -> 0.1 * a + 0.3 * b
+                     || a >= 0 -> 0.08 * a * (1 + a / (a + b)) + if b > 500 -> 0.2 * b + ln(b) || true -> 0.25 * b fi fi;
+}

@@ -11,6 +11,41 @@ fn a_plan_has_the_users_names_and_the_law_of_each_step() {
 }
 
 #[test]
+fn constraints_leave_one_formula_and_shared_terms_have_names() {
+    let triangle = plan(&folder(), &("Triangle", "a,b,c", "alpha", &[]), "").out;
+    assert!(triangle.contains("alpha := 2 * asin(") && !triangle.contains(" or "), "{triangle}");
+    plan(&folder(), &("Quadratic", "a,b,c", "x", &[]), "").says("term1 := b + ").says("c / term1");
+    plan(&folder(), &("Cylinder", "surface,height", "radius", &[]), "").says("base.radius := ");
+}
+
+#[test]
+fn the_law_with_the_plainest_formula_is_chosen() {
+    let class = "class C { var a, b, x: num; rel x * (a + 1) - x = a * (b + a) - a ^ 2; x = b; }";
+    nut(class, "plan m.nut C --given a,b --find x").says("x := b;");
+    nut("", "plan circuits Resistor --given p,r --find u,i").says("u := i * r;");
+}
+
+#[test]
+fn checks_that_the_laws_imply_are_left_out_and_limits_stay() {
+    let triangle = plan(&folder(), &("Triangle", "a,b,c", "alpha", &[]), "--emit python").out;
+    assert!(!triangle.contains("beta") && triangle.lines().count() < 25, "{triangle}");
+    plan(&folder(), &("Notch", "x", "y", &[]), "--emit python").says("z > 0").says("w < 1e13");
+}
+
+#[test]
+fn the_nut_program_of_a_library_class_runs_by_itself() {
+    let program = nut("", "plan geometry Circle --given radius --find diameter --emit nut").out;
+    nut(&format!("{program}print(CirclePlan.plan(2))"), "run m.nut").says("4");
+}
+
+#[test]
+fn arrays_are_given_as_lists() {
+    let program = nut("", "plan finance InternalRate --given flows --find rate --emit python").out;
+    let main = format!("{program}\nassert abs(compute([-100, 0, 144])['rate'] - 0.2) < 1e-9");
+    assert!(std::process::Command::new("python3").args(["-c", &main]).status().unwrap().success());
+}
+
+#[test]
 fn subtasks_are_named_and_nested() {
     let text = plan(&folder(), &("Twice", "a.n,c", "a.total", &[]), "").out;
     let heads: Vec<_> = text.lines().filter(|line| line.ends_with('{')).collect();

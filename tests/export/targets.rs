@@ -91,7 +91,7 @@ fn c_compiles_without_warnings_and_returns_what_nut_does() {
 }
 
 #[test]
-fn rust_compiles_without_warnings_and_returns_what_nut_does() {
+fn rust_passes_rustfmt_and_clippy_and_returns_what_nut_does() {
     let modules: String = (0..CASES.len()).map(|at| format!("mod p{at};\n")).collect();
     let call = |(at, _, values)| {
         format!(
@@ -100,7 +100,15 @@ fn rust_compiles_without_warnings_and_returns_what_nut_does() {
     };
     let folder = exported("rust", "rs")
         .with("main.rs", format!("{modules}fn main() {{\n{}}}\n", calls().map(call).collect::<String>()));
-    compare(&folder, &execute(&folder, "rustc --edition 2021 -D warnings main.rs && ./main"), false);
+    execute(&folder, "rustfmt --edition 2021 --check p*.rs >&2");
+    compare(&folder, &execute(&folder, "clippy-driver --edition 2021 -D warnings main.rs && ./main"), false);
+}
+
+#[test]
+#[ignore = "needs ruff and clang-format, which .ci/run installs"]
+fn python_and_c_pass_their_formatters_and_linters() {
+    execute(&exported("python", "py"), "ruff format --isolated --diff . && ruff check --isolated . >&2");
+    execute(&exported("c", "c"), "clang-format --dry-run -Werror *.c");
 }
 
 #[test]
@@ -110,7 +118,7 @@ fn nut_returns_what_nut_does() {
     for (at, case, values) in calls() {
         let program = std::fs::read_to_string(folder.path().join(format!("p{at}.nut"))).unwrap();
         folder =
-            folder.with("main.nut", format!("use m;\n{program}\np := new {}Plan; print(p.plan({values}))", case.0));
+            folder.with("main.nut", format!("use m;\nuse geometry;\nuse mechanics;\n{program}\np := new {}Plan; print(p.plan({values}))", case.0));
         let outcome = folder.nut("run main.nut");
         assert!(outcome.code < 2 && !outcome.err.contains("never given"), "{program}{}", outcome.err);
         printed += &format!("{}\n", outcome.out.trim_end());

@@ -1,37 +1,68 @@
-//! The spelling of a program in each language.
+//! The spelling of a program in each language, as its usual formatter would leave it.
 
 pub(super) mod c;
 pub(super) mod nut;
 pub(super) mod python;
 pub(super) mod rust;
 
-use crate::syntax::{Helper, Module, Statement, Term, TermId, Variable};
+use crate::Target;
+use crate::notation::Notation;
+use crate::syntax::{Term, TermId, Variable};
 
 /// The text of a program, line by line.
-struct Page {
-    text: String,
+pub(crate) struct Page {
+    pub text: String,
     depth: usize,
-    indent: &'static str,
-    comment: &'static str,
+    target: Target,
 }
 
 impl Page {
-    fn new(indent: &'static str, comment: &'static str) -> Self {
-        Self { text: String::new(), depth: 0, indent, comment }
+    pub fn new(target: Target) -> Self {
+        Self { text: String::new(), depth: 0, target }
+    }
+
+    /// What is left of a line after its indentation.
+    fn room(&self) -> usize {
+        let (width, indent) = self.target.page();
+        width.saturating_sub(indent * self.depth)
+    }
+
+    fn fits(&self, line: &str) -> bool {
+        line.chars().count() <= self.room()
     }
 
     fn line(&mut self, line: impl AsRef<str>) {
-        self.noted(line, None);
-    }
-
-    fn noted(&mut self, line: impl AsRef<str>, note: Option<&String>) {
-        let note = note.map(|note| format!("  {} {}", self.comment, harmless(note))).unwrap_or_default();
-        let line = format!("{}{}{note}", self.indent.repeat(self.depth), line.as_ref());
+        let line = " ".repeat(self.target.page().1 * self.depth) + line.as_ref();
         self.text.extend([line.trim_end(), "\n"]);
     }
 
-    fn remark(&mut self, note: &str) {
-        self.line(format!("{} {}", self.comment, harmless(note)));
+    /// As many words to a line as fit, with `first` before the first line and `later` before the others.
+    pub fn fill<W: AsRef<str>>(&mut self, first: &str, later: &str, words: impl IntoIterator<Item = W>) {
+        let (mut line, mut is_empty) = (first.to_owned(), true);
+        for word in words {
+            let longer = format!("{line}{}{}", if is_empty { "" } else { " " }, word.as_ref());
+            if is_empty || self.fits(&longer) {
+                (line, is_empty) = (longer, false);
+            } else {
+                self.line(std::mem::replace(&mut line, format!("{later}{}", word.as_ref())));
+            }
+        }
+        self.line(line);
+    }
+
+    fn remark(&mut self, mark: &str, note: &str) {
+        self.fill(mark, mark, harmless(note).split_whitespace());
+    }
+
+    /// An assignment, with its value on a line of its own if it does not fit.
+    fn assignment(&mut self, text: &str) {
+        match text.split_once("= ").filter(|_| !self.fits(text)) {
+            None => self.line(text),
+            Some((head, value)) if self.target == Target::Python => {
+                [&format!("{head}= ("), &format!("    {value}"), ")"].into_iter().for_each(|line| self.line(line))
+            }
+            Some((head, value)) => [format!("{head}="), format!("    {value}")].into_iter().for_each(|line| self.line(line)),
+        }
     }
 
     fn open(&mut self, line: impl AsRef<str>) {
@@ -47,15 +78,11 @@ impl Page {
         }
     }
 
-    /// Adds the helpers that a program needs; in `source` each follows a line `@name`, in a comment.
-    fn helpers(&mut self, program: &Module, source: &str, gap: &str) {
-        for section in source.split(&format!("{} @", self.comment)).skip(1) {
-            let (name, code) = section.split_once('\n').unwrap_or_default();
-            let is_needed = |helper: &Helper| name.split(' ').any(|name| name == format!("{helper:?}"));
-            if program.helpers.iter().any(is_needed) && !code.trim().is_empty() {
-                self.text.extend([gap, code.replace("1e-6", &format!("{:e}", program.tolerance)).trim(), "\n"]);
-            }
-        }
+    /// Items between a head and a tail, each on a line of its own.
+    fn column(&mut self, head: &str, items: &[String], tail: &str) {
+        self.open(head);
+        items.iter().for_each(|item| self.line(format!("{item},")));
+        self.close(tail);
     }
 }
 
@@ -64,17 +91,19 @@ fn harmless(text: &str) -> String {
     let is_safe = |letter: char| {
         letter.is_alphanumeric() || letter.is_ascii_graphic() && !"\\%?".contains(letter) || "×−°·".contains(letter)
     };
-    text.chars()
-        .map(|letter| {
-            if letter == '"' {
-                '\''
-            } else if is_safe(letter) {
-                letter
-            } else {
-                ' '
-            }
-        })
-        .collect()
+    let safe = |letter| match letter {
+        '"' => '\'',
+        _ if is_safe(letter) => letter,
+        _ => ' ',
+    };
+    text.chars().map(safe).collect()
+}
+
+/// A failure's reason as a string of at most `room` letters.
+fn quoted(reason: &str, room: usize) -> String {
+    let (reason, room) = (harmless(reason), room.max(20) - 2);
+    let cut = || reason.chars().take(room - 4).collect::<String>().trim_end().to_owned() + " ...";
+    format!("\"{}\"", if reason.chars().count() <= room { reason.clone() } else { cut() })
 }
 
 fn joined<T>(items: impl IntoIterator<Item = T>, write: impl FnMut(T) -> String) -> String {
@@ -85,34 +114,21 @@ fn listed(variables: &[Variable]) -> String {
     joined(variables, |variable| variable.name.clone())
 }
 
-fn is_true(program: &Module, term: TermId) -> bool {
-    matches!(program.terms.get(term), Term::Truth(true))
-}
-
-fn helper_name(helper: Helper) -> &'static str {
-    match helper {
-        Helper::ScanRoots => "scan_roots",
-        Helper::SolveSystem => "solve_system",
-        _ => "keep_roots",
+impl Notation<'_> {
+    fn write_arguments(self, arguments: &[TermId]) -> Vec<String> {
+        arguments.iter().map(|&argument| self.write_argument(argument)).collect()
     }
-}
 
-/// The arms of an `if`, up to one that always applies.
-fn reachable<'a>(program: &Module, arms: &'a [(TermId, Vec<Statement>)]) -> &'a [(TermId, Vec<Statement>)] {
-    &arms[..arms.iter().position(|(guard, _)| is_true(program, *guard)).map_or(arms.len(), |last| last + 1)]
-}
-
-/// The variables that loops declare for themselves.
-fn counters<'s>(statements: &'s [Statement], found: &mut Vec<&'s Variable>) {
-    for statement in statements {
-        match statement {
-            Statement::Count { counter, body, .. } => {
-                found.push(counter);
-                counters(body, found);
-            }
-            Statement::Loop(body) | Statement::Choose { body, .. } => counters(body, found),
-            Statement::If { arms } => arms.iter().for_each(|(_, body)| counters(body, found)),
-            _ => {}
+    /// The name and the arguments of a call of a routine.
+    fn as_call(self, term: TermId) -> Option<(String, Vec<String>)> {
+        match self.terms.get(term) {
+            Term::Call(name, arguments, _) if name != "element" => Some((name.clone(), self.write_arguments(arguments))),
+            _ => None,
         }
+    }
+
+    fn as_items(self, term: TermId) -> Option<Vec<String>> {
+        let Term::List(items) = self.terms.get(term) else { return None };
+        Some(items.iter().map(|&item| self.write_as(item, crate::syntax::Kind::Number)).collect())
     }
 }

@@ -1,17 +1,18 @@
 //! NUT. Each function is the relation `run` of a class of its own, and a failure is a run-time error.
 
-use super::{Page, harmless, joined, listed, reachable};
+use super::{Page, harmless, joined, listed};
 use crate::Target;
 use crate::notation::Notation;
 use crate::syntax::{Function, Kind, Laws, Module, Port, Statement, Term};
 use solver::{Binary, Comparison};
 
 pub(crate) fn write(program: &Module) -> String {
-    let notation = Notation { terms: &program.terms, target: Target::Nut };
-    let mut page = Page::new("  ", "%");
+    let notation = Notation::new(&program.terms, Target::Nut);
+    let mut page = Page::new(Target::Nut);
+    page.text.extend(program.package.iter().map(|package| format!("use {package};\n\n")));
     program.classes.iter().for_each(|laws| class(&mut page, notation, laws));
     for (position, function) in program.functions.iter().enumerate() {
-        page.remark(&function.note);
+        page.remark("% ", &function.note);
         let mut writer = Writer { program, notation, page: &mut page, results: Vec::new(), loops: 0 };
         if position + 1 == program.functions.len() {
             writer.query(function)
@@ -23,11 +24,12 @@ pub(crate) fn write(program: &Module) -> String {
         page.close("}");
         page.line("");
     }
-    page.text
+    let indent = |line: &str| line.len() - line.trim_start().len();
+    page.text.lines().map(|line| crate::readable::wrapped(line, indent(line))).collect()
 }
 
 fn class(page: &mut Page, notation: Notation, laws: &Laws) {
-    page.remark("Laws that are solved together, or that choose among roots.");
+    page.remark("% ", "Laws that are solved together, or that choose among roots.");
     page.open(format!("class {} {{", laws.name));
     for (is_whole, kind, class) in
         [(false, Kind::Number, "num"), (true, Kind::Number, "integer"), (false, Kind::Truth, "bool")]
@@ -94,9 +96,8 @@ impl Writer<'_> {
     }
 
     fn function(&mut self, function: &Function) {
-        let taken: Vec<_> = function.parameters.iter().chain(&function.locals).map(|variable| &variable.name).collect();
-        let names = (1..).map(|count| format!("result{count}")).filter(|name| !taken.contains(&name));
-        self.results = names.take(function.results.len()).map(|name| (name, None)).collect();
+        let mut names = function.names.clone();
+        self.results = function.results.iter().map(|_| (names.numbered("result"), None)).collect();
         let (inputs, outputs) = (listed(&function.parameters), joined(&self.results, |(name, _)| name.clone()));
         self.page.open(format!("class {} {{", function.name));
         self.page.line(format!(
@@ -118,9 +119,10 @@ impl Writer<'_> {
         let notation = self.notation;
         for (position, statement) in statements.iter().enumerate() {
             match statement {
-                Statement::Assign { target, value, note } => self
-                    .page
-                    .noted(format!("{} := {};", target.name, notation.write_as(*value, target.kind)), note.as_ref()),
+                Statement::Comment(note) => self.page.remark("% ", note),
+                Statement::Assign { target, value } => {
+                    self.page.line(format!("{} := {};", target.name, notation.write_as(*value, target.kind)))
+                }
                 Statement::Put { list, index, value } => {
                     self.page.line(format!("{}[{}] := {};", list.name, notation.write(*index), notation.write(*value)))
                 }
@@ -140,15 +142,15 @@ impl Writer<'_> {
                     self.page.line(format!("assert(laws_0.compute({}), laws_0.why());", listed(results)));
                     results.iter().for_each(|result| self.page.line(format!("{0} := laws_0.{0};", result.name)));
                 }
-                Statement::Call { function, arguments, results, note } => {
+                Statement::Call { function, arguments, results } => {
                     let all = arguments
                         .iter()
                         .map(|&argument| notation.write(argument))
                         .chain(results.iter().map(|result| result.name.clone()));
-                    self.page.noted(format!("{function}.run({});", joined(all, |one| one)), note.as_ref());
+                    self.page.line(format!("{function}.run({});", joined(all, |one| one)));
                 }
                 Statement::If { arms } => {
-                    for (position, (guard, body)) in reachable(self.program, arms).iter().enumerate() {
+                    for (position, (guard, body)) in arms.iter().enumerate() {
                         self.page.open(format!(
                             "{} {} ->",
                             if position == 0 { "if" } else { "||" },
@@ -159,7 +161,8 @@ impl Writer<'_> {
                     }
                     self.page.line("fi;");
                 }
-                Statement::Loop(body) => self.looped("do true ->".to_owned(), body),
+                Statement::While { condition, body } => {
+ self.looped(format!("do {} ->", notation.write_as(*condition, Kind::Truth)), body) }
                 Statement::Count { counter, from, to, body } => {
                     self.looped(format!("for {} := {from} to {} do", counter.name, notation.write(*to)), body)
                 }
@@ -180,7 +183,8 @@ impl Writer<'_> {
                         self.page.line("exit;");
                     }
                 }
-                Statement::Solve { .. } | Statement::Choose { .. } => {}
+                // The others are for solvers and formatters, and NUT needs neither.
+ _ => {}
             }
         }
     }

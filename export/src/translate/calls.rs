@@ -4,7 +4,7 @@ use super::measure::Measure;
 use super::procedure::{Procedure, Site};
 use super::{Result, Scope, Translation, slots};
 use crate::readable::law;
-use crate::syntax::{Kind, Statement, Term, TermId};
+use crate::syntax::{Kind, Purpose, Statement, TermId};
 use classes::ast::{self, Body, Path};
 use classes::{LawKind, NodeId, SlotId, Unit};
 use plans::program::SubtaskSite;
@@ -45,9 +45,11 @@ impl Translation<'_> {
         for slot in leaves(&layout, &[pattern.inputs, pattern.weak, pattern.outputs].concat()) {
             let variable = self.bind(&mut procedure.scope, slot)?;
             if given.contains(&slot) {
-                procedure.note_unit(&variable, Measure::of(layout.model.slot_unit(slot)));
+                let unit = layout.model.slot_unit(slot).cloned();
+                let written = self.measured_arrays.contains(&(layout.serial, slot)).then(|| Arc::new(Unit::one()));
+                procedure.note_unit(&variable, Measure::of(unit.or(written).as_ref()));
                 parameters.push(variable);
-                arguments.push(self.term(outer.read_slot(slot)));
+                arguments.push(self.read_slot(outer, slot));
             }
         }
         let lists = [(&text.inputs, pattern.inputs), (&text.weak, pattern.weak), (&text.outputs, pattern.outputs)];
@@ -62,7 +64,7 @@ impl Translation<'_> {
             let mut captures = Vec::new();
             for capture in own.captures.iter().map(|register| own.slot(register)).filter(|_| spec.class.is_none()) {
                 captures.push(procedure.scope.local(&layout.name(capture), self.kind_of(&layout, capture)?));
-                arguments.push(self.term(outer.read_slot(capture)));
+                arguments.push(self.read_slot(outer, capture));
             }
             parameters.extend(captures.iter().cloned());
             let nodes = if spec.class.is_some() {
@@ -80,19 +82,18 @@ impl Translation<'_> {
             });
         }
         // The first passes only find out which variables are lists or truth values, and which have units.
-        (0..3).try_for_each(|_| self.procedure_body(&mut procedure, statements, &mut Vec::new()))?;
+        (0..3).try_for_each(|_| self.procedure_body(&mut procedure, &parameters, statements, &mut Vec::new()))?;
         procedure.is_measured = true;
-        self.procedure_body(&mut procedure, statements, &mut body)?;
+        self.procedure_body(&mut procedure, &parameters, statements, &mut body)?;
         let results = outputs.iter().filter_map(|output| procedure.scope.slots.get(output).cloned()).collect();
         let name = self.function_name("relation");
-        let mut function = procedure.scope.finish(
-            name.clone(),
+        let function = procedure.scope.finish(
+Purpose::Procedure,            name.clone(),
             format!("The relation {}.", law(&layout, axiom)),
             parameters,
             results,
             body,
         );
-        function.assigns_once = false;
         self.module.functions.push(function);
         Ok((name, arguments))
     }
@@ -100,14 +101,12 @@ impl Translation<'_> {
     pub(super) fn leave(&mut self, procedure: &mut Procedure, out: &mut Vec<Statement>) -> Result<()> {
         let (layout, mut values) = (procedure.scope.layout.clone(), Vec::new());
         for output in procedure.outputs.clone() {
-            let read = procedure.scope.read_slot(output);
-            let measure =
-                if let Term::Read(variable) = &read { procedure.unit_of(variable) } else { Measure::default() };
-            let value = self.term(read);
+            let measure = procedure.scope.slots.get(&output).map(|own| procedure.unit_of(own)).unwrap_or_default();
+            let value = self.read_slot(&procedure.scope, output);
             if self.module.terms.kind(value) == Kind::Number {
                 out.push(self.require_finite(value, format!("the relation gave {} no value", layout.name(output))));
             }
-            out.extend(self.require_whole(&mut procedure.scope, output));
+            out.extend(self.require_whole(&procedure.scope, output));
             values.push(self.measured(
                 procedure,
                 (value, &measure),

@@ -2,8 +2,9 @@
 
 use super::{Result, Scope, Translation};
 use crate::Target;
+use crate::outline::Stated;
 use crate::readable::{law, slot};
-use crate::syntax::{Kind, Laws, Statement, Term, TermId, Terms, Variable};
+use crate::syntax::{Kind, Laws, Purpose, Statement, Term, TermId, Terms, Variable};
 use classes::{SlotId, Type};
 use hashbrown::HashSet;
 use plans::program::{Instruction, Subprogram};
@@ -13,20 +14,6 @@ use synth::AxiomId;
 
 /// A divisor that is a smaller part of its own terms is noise, which would make false roots.
 const LEAST_DIVISOR: f64 = 1e-7;
-
-pub(super) fn is_polynomial(equation: &Equation) -> bool {
-    let is_plain = |node: &Node| {
-        matches!(
-            node,
-            Node::Const(_)
-                | Node::Pi
-                | Node::Var(_)
-                | Node::Unary(Unary::Neg, _)
-                | Node::Binary(Binary::Add | Binary::Sub | Binary::Mul, ..)
-        )
-    };
-    equation.lhs().nodes().iter().chain(equation.rhs().nodes()).all(is_plain)
-}
 
 /// The two sides of a law, how they compare, and the slot of each variable.
 fn parts(layout: &Layout, axiom: AxiomId) -> Option<(&Equation, Comparison, &[SlotId])> {
@@ -39,37 +26,15 @@ fn parts(layout: &Layout, axiom: AxiomId) -> Option<(&Equation, Comparison, &[Sl
     }
 }
 
-pub(super) fn slots_of(layout: &Layout, axiom: AxiomId) -> &[SlotId] {
-    parts(layout, axiom).map_or(&[], |(.., slots)| slots)
-}
-
-/// The variables that a term of a law reads, each once.
-pub(super) fn variables_of(terms: &Terms, term: TermId) -> Vec<Variable> {
-    let (mut rest, mut found) = (vec![term], Vec::new());
-    while let Some(term) = rest.pop() {
-        match terms.get(term) {
-            Term::Read(variable) if !found.contains(variable) => found.push(variable.clone()),
-            Term::Unary(_, a) | Term::IsMissing(a) | Term::IsFinite(a) => rest.push(*a),
-            Term::Binary(_, a, b) => rest.extend([b, a]),
-            Term::If(a, b, c) | Term::Agree(a, b, c) => rest.extend([c, b, a]),
-            _ => {}
-        }
-    }
-    found
-}
-
 impl Translation<'_> {
-    /// A formula over `slots`; any further variable of it is `other`.
-    pub(super) fn formula(&mut self, scope: &mut Scope, expr: &Expr, slots: &[SlotId], other: Term) -> TermId {
-        self.module
-            .terms
-            .import(expr, &mut |own| slots.get(own.index()).map_or(other.clone(), |&slot| scope.read_slot(slot)))
+    pub(super) fn formula(&mut self, scope: &Scope, expr: &Expr, slots: &[SlotId]) -> TermId {
+        self.module.terms.import(expr, &mut |terms, own| scope.read(terms, slots[own.index()]))
     }
 
     /// A side of a law, and the size of its terms where that can be more than its own.
     fn side(&mut self, scope: &mut Scope, expr: &Expr, slots: &[SlotId]) -> (TermId, Option<TermId>) {
         let terms = &mut self.module.terms;
-        let ids = terms.import_all(expr, &mut |own| scope.read_slot(slots[own.index()]));
+        let ids = terms.import_all(expr, &mut |terms, own| scope.read(terms, slots[own.index()]));
         let mut sizes: Vec<Option<TermId>> = Vec::with_capacity(ids.len());
         for (node, &id) in expr.nodes().iter().zip(&ids) {
             let has_size = |operand: &solver::NodeId| sizes[operand.index()].is_some();
@@ -134,11 +99,25 @@ impl Translation<'_> {
     pub(super) fn check(&mut self, scope: &mut Scope, axiom: AxiomId) -> Statement {
         let layout = scope.layout.clone();
         let failure = format!("{} does not hold", law(&layout, axiom));
-        let Some((equation, how, slots)) = parts(&layout, axiom) else {
+        self.require(scope, parts(&layout, axiom), failure)
+    }
+
+    /// The law of a step, which for a substitution is none of the class's own.
+    pub(super) fn check_step(&mut self, scope: &mut Scope, body: &Subprogram, step: &Instruction) -> Statement {
+        let failure = format!("{} does not hold", law(&body.layout, step.axioms[0]));
+        let stated = Stated::by(step).map(|own| (own, super::slots(body, own.operands).collect::<Vec<_>>()));
+        self.require(scope, stated.as_ref().map(|(own, slots)| (own.sides, own.how, &slots[..])), failure)
+    }
+
+    fn require(&mut self, scope: &mut Scope, law: Option<(&Equation, Comparison, &[SlotId])>, failure: String) -> Statement {
+        let Some((equation, how, slots)) = law else {
             return Statement::Require { condition: self.term(Term::Truth(true)), failure };
         };
         let [left, right, size] = self.sides(scope, equation, slots);
-        let exactly = self.module.terms.binary(Binary::Compare(how), left, right);
+        let exactly = match self.module.terms.get(left) {
+            Term::Number(_) => self.module.terms.binary(Binary::Compare(how.mirrored()), right, left),
+            _ => self.module.terms.binary(Binary::Compare(how), left, right),
+        };
         let is_zero = |term| matches!(self.module.terms.get(term), Term::Number(0.0));
         let is_sharp = is_zero(size) && (is_zero(left) || is_zero(right));
         let condition = match how {
@@ -154,23 +133,24 @@ impl Translation<'_> {
 
     fn agree(&mut self, left: TermId, right: TermId, size: TermId) -> TermId {
         if self.target != Target::Nut {
-            return self.term(Term::Agree(left, right, size));
+            return self.module.terms.call("agree", vec![left, right, size]);
         }
-        let (tolerance, terms) = (self.module.tolerance, &mut self.module.terms);
+        let (tolerance, terms) = (self.subject.tolerance, &mut self.module.terms);
         let [gap, largest, tolerance] =
             [terms.binary(Binary::Sub, left, right), largest(terms, [left, right, size]), terms.number(tolerance)];
         let (gap, allowed) = (magnitude(terms, gap), terms.binary(Binary::Mul, tolerance, largest));
         terms.binary(Binary::Compare(Comparison::LessEqual), gap, allowed)
     }
 
-    /// A function from a list of the unknowns and a list of the other operands, which are returned too, to a
-    /// list with the residual and the size of each equation.
+    /// A function from a list of the unknowns and a list of the other operands to a list with the residual and the
+    /// size of each equation; and the second list.
     pub(super) fn laws_function(
         &mut self,
-        outer: &Scope,
+        outer: &mut Scope,
         axioms: &[AxiomId],
         unknowns: &[SlotId],
-    ) -> Result<(String, Vec<SlotId>)> {
+        out: &mut Vec<Statement>,
+    ) -> Result<(TermId, TermId)> {
         let layout = outer.layout.clone();
         let axioms: Vec<_> = axioms
             .iter()
@@ -182,36 +162,60 @@ impl Translation<'_> {
             .iter()
             .map(|&axiom| layout.theory().axiom(axiom))
             .flat_map(|axiom| axiom.operands().chain(axiom.outputs.iter().copied()));
-        let known: Vec<_> = operands
+        let mut known: Vec<_> = operands
             .map(|operand| slot(&operand))
             .filter(|slot| outer.slots.contains_key(slot) && seen.insert(*slot))
             .collect();
         let (mut scope, mut body, mut rows) = (Scope::new(&layout, &self.names), Vec::new(), Vec::new());
         let parameters = vec![scope.local("unknown", Kind::List), scope.local("known", Kind::List)];
-        for (list, slots) in parameters.iter().zip([unknowns, &known]) {
-            for (position, &slot) in (1..).zip(slots) {
-                let (target, index) = (self.bind(&mut scope, slot)?, self.module.terms.number(f64::from(position)));
-                if target.kind == Kind::List {
-                    return Err(self.refuse("an iterated relation over an array", None));
-                }
-                scope.read(list);
-                body.push(Statement::Assign {
-                    target,
-                    value: self.term(Term::Element(list.clone(), index)),
-                    note: None,
-                });
+        let is_list = |slot: &SlotId| outer.slots[slot].kind == Kind::List;
+        known.sort_by_key(is_list);
+        let (numbers, lists) = known.split_at(known.partition_point(|slot| !is_list(slot)));
+        for (list, slots) in parameters.iter().zip([unknowns, numbers]) {
+            for (index, &slot) in slots.iter().enumerate() {
+                body.push(Statement::Assign { target: self.bind(&mut scope, slot)?, value: self.module.terms.at(list, index) });
             }
+        }
+        let packed = numbers.iter().map(|&slot| self.read_slot(outer, slot)).collect();
+        let mut packed = self.term(Term::List(packed));
+        match *lists {
+            [] if unknowns.iter().all(|slot| scope.slots[slot].kind != Kind::List) => {}
+            [slot] => {
+                let (inner, whole) = (self.bind(&mut scope, slot)?, outer.local("known", Kind::List));
+                let (item, at) = (outer.local("item", Kind::Number), scope.local("at", Kind::Index));
+                let terms = &mut self.module.terms;
+                let push = vec![Statement::Push { list: whole.clone(), value: terms.read(&item) }];
+                out.push(Statement::Assign { target: whole.clone(), value: packed });
+                out.push(Statement::Each { item, over: outer.read(terms, slot), body: push });
+                packed = terms.read(&whole);
+                body.extend(rest_of(terms, &parameters[1], numbers.len(), inner, at));
+            }
+            _ => return Err(self.refuse("an iterated relation over several arrays", None)),
         }
         for &axiom in &axioms {
             let pairs = match parts(&layout, axiom) {
-                Some((equation, _, slots)) => vec![self.sides(&mut scope, equation, slots)],
+                Some((equation, _, slots)) => {
+                    body.push(Statement::Comment(law(&layout, axiom)));
+                    vec![self.sides(&mut scope, equation, slots)]
+                }
                 None => self.iterated(&mut scope, axiom, &mut body)?,
             };
-            for sides in pairs {
-                rows.extend([
-                    self.module.terms.binary(Binary::Sub, sides[0], sides[1]),
-                    largest(&mut self.module.terms, sides),
-                ]);
+            for [left, right, size] in pairs {
+                let terms = &mut self.module.terms;
+                let mut named = |wish: &str, value: TermId| {
+                    if terms.get(value).operands().is_empty() {
+                        return value;
+                    }
+                    let target = Variable { name: scope.names.numbered(wish), kind: Kind::Number };
+                    body.push(Statement::Assign { target: target.clone(), value });
+                    terms.read(&target)
+                };
+                let (left, right) = (named("left", left), named("right", right));
+                let is_zero = matches!(terms.get(right), Term::Number(0.0));
+                let off = if is_zero { left } else { terms.binary(Binary::Sub, left, right) };
+                let (target, value) = (Variable { name: scope.names.numbered("size"), kind: Kind::Number }, largest(terms, [left, right, size]));
+                rows.extend([off, terms.read(&target)]);
+                body.push(Statement::Assign { target, value });
             }
         }
         for (divisor, size) in std::mem::take(&mut scope.divisors) {
@@ -225,8 +229,8 @@ impl Translation<'_> {
         let (name, results) =
             (self.function_name("laws"), vec![Variable { name: "rows".to_owned(), kind: Kind::List }]);
         let note = "By how much each equation is off, and the size of its terms.".to_owned();
-        self.module.functions.push(scope.finish(name.clone(), note, parameters, results, body));
-        Ok((name, known))
+        self.module.functions.push(scope.finish(Purpose::Steps, name.clone(), note, parameters, results, body));
+        Ok((self.module.terms.read(&Variable { name, kind: Kind::Laws }), packed))
     }
 
     fn outputs_of_iterated(&self, scope: &Scope, axiom: AxiomId) -> Result<Vec<SlotId>> {
@@ -246,10 +250,10 @@ impl Translation<'_> {
         let (function, arguments) = self.call(scope, axiom, &[], &outputs)?;
         let results: Vec<_> = outputs.iter().map(|&output| scope.local(&layout.name(output), Kind::Number)).collect();
         let pair = |(result, &output)| {
-            [self.term(scope.read(result)), self.term(scope.read_slot(output)), self.module.terms.number(0.0)]
+            [self.module.terms.read(result), self.read_slot(scope, output), self.module.terms.number(0.0)]
         };
         let pairs = results.iter().zip(&outputs).map(pair).collect();
-        body.push(Statement::Call { function, arguments, results, note: Some(law(&layout, axiom)) });
+        body.extend([Statement::Comment(law(&layout, axiom)), Statement::Call { function, arguments, results }]);
         Ok(pairs)
     }
 
@@ -266,19 +270,20 @@ impl Translation<'_> {
         let guesses: Vec<_> = outputs.iter().map(|&output| self.guess(scope, output)).collect();
         let unknowns = outputs.iter().map(|&output| self.bind(scope, output)).collect::<Result<Vec<_>>>()?;
         let (mut relations, mut calls) = (Vec::new(), Vec::new());
-        for &axiom in steps.iter().flat_map(|step| &step.axioms) {
+        let mut stated = HashSet::new();
+        for &axiom in steps.iter().flat_map(|step| &step.axioms).filter(|&axiom| stated.insert(axiom)) {
             let Some((equation, how, slots)) = parts(&layout, axiom) else {
                 let outputs = self.outputs_of_iterated(scope, axiom)?;
                 let (function, arguments) = self.call(scope, axiom, &[], &outputs)?;
                 calls.push((
                     function,
                     arguments,
-                    outputs.iter().map(|&output| self.term(scope.read_slot(output))).collect::<Vec<_>>(),
+                    outputs.iter().map(|&output| self.read_slot(scope, output)).collect::<Vec<_>>(),
                 ));
                 continue;
             };
             let [left, right] =
-                [equation.lhs(), equation.rhs()].map(|side| self.formula(scope, side, slots, Term::Missing));
+                [equation.lhs(), equation.rhs()].map(|side| self.formula(scope, side, slots));
             relations.push(self.module.terms.binary(Binary::Compare(how), left, right));
         }
         let mut seen: HashSet<_> = unknowns.iter().map(|unknown| unknown.name.clone()).collect();
@@ -287,7 +292,7 @@ impl Translation<'_> {
             .iter()
             .chain(guesses.iter().flatten())
             .chain(passed)
-            .flat_map(|&term| variables_of(&self.module.terms, term));
+            .flat_map(|&term| self.module.terms.variables(term).cloned());
         let givens: Vec<_> = read.filter(|variable| seen.insert(variable.name.clone())).collect();
         let is_whole = outputs.iter().map(|&output| *layout.model.slot_type(output) == Type::Integer);
         let variables =
@@ -307,9 +312,21 @@ impl Translation<'_> {
     }
 }
 
+/// Makes `list` of the numbers of `whole` after the first `skipped`.
+fn rest_of(terms: &mut Terms, whole: &Variable, skipped: usize, list: Variable, at: Variable) -> [Statement; 2] {
+    let (whole, shift, mut index) = (terms.read(whole), terms.add(Term::Index(skipped)), terms.read(&at));
+    let mut over = terms.add(Term::Count(whole));
+    if skipped > 0 {
+        (index, over) = (terms.binary(Binary::Add, index, shift), terms.binary(Binary::Sub, over, shift));
+    }
+    let body = vec![Statement::Push { list: list.clone(), value: terms.add(Term::At(whole, index)) }];
+    [Statement::Assign { target: list, value: terms.add(Term::List(Vec::new())) }, Statement::Each { item: at, over, body }]
+}
+
 fn magnitude(terms: &mut Terms, term: TermId) -> TermId {
     match terms.get(term) {
         Term::Number(number) => terms.number(number.abs()),
+        Term::Unary(Unary::Neg, inner) => magnitude(terms, *inner),
         Term::Pi | Term::Unary(Unary::Abs | Unary::Sqrt | Unary::Exp, _) => term,
         Term::Binary(Binary::Pow, _, power) if matches!(terms.get(*power), Term::Number(2.0)) => term,
         _ => terms.add(Term::Unary(Unary::Abs, term)),

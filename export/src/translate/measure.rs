@@ -69,6 +69,11 @@ impl Measure {
         if had_unit && unit.is_none() { Self::PLAIN } else { Self { unit, plain } }
     }
 
+    /// Whether it is no quantity; `None` if only sometimes.
+    pub fn is_plain(&self) -> Option<bool> {
+        (self.unit.is_none() || self.plain == Plain::None).then_some(self.unit.is_none())
+    }
+
     pub fn through(self, function: Unary) -> Self {
         match function {
             Unary::Abs => self,

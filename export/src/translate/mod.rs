@@ -10,14 +10,16 @@ mod values;
 
 use crate::Target;
 use crate::names::Names;
+use crate::outline::Substitutes;
 use crate::readable::names;
-use crate::syntax::{Function, Helper, Kind, Module, Port, Statement, Term, TermId, Terms, Variable};
-use crate::{Initial, Subject};
+use crate::syntax::{Function, Kind, Module, Port, Purpose, Statement, Term, TermId, Terms, Variable};
+use crate::terms::SUPPLIED;
+use crate::{Initial, Subject, routines};
 use classes::{Shape, SlotId, Span, Type, Unit};
 use hashbrown::{HashMap, HashSet};
 use plans::program::{Register, Subprogram, SubtaskSite};
 use plans::{Fault, Layout, Result, Status, Wanted};
-use solver::Binary;
+use expr::{Binary, VarId};
 use std::sync::Arc;
 use synth::BodyId;
 
@@ -32,6 +34,8 @@ struct Translation<'p> {
     pending: Vec<Arc<SubtaskSite>>,
     /// The functions and classes that have been given names.
     serial: u32,
+    /// The arrays whose initial values are quantities, by the serial number of their layout.
+    measured_arrays: HashSet<(u64, SlotId)>,
 }
 
 /// A function that is being made.
@@ -39,10 +43,12 @@ struct Scope {
     layout: Arc<Layout>,
     names: Names,
     slots: HashMap<SlotId, Variable>,
-    locals: Vec<Variable>,
-    read: HashSet<String>,
+    /// The variables of an outline that are no registers.
+    terms: HashMap<VarId, Variable>,
     /// The slots whose values are known to be finite.
     finite: HashSet<SlotId>,
+    /// Those that it returns.
+    outputs: HashSet<SlotId>,
     /// The divisors in its laws that are sums, each with the size of its terms.
     divisors: Vec<(TermId, TermId)>,
 }
@@ -53,38 +59,23 @@ impl Scope {
             layout: layout.clone(),
             names: names.clone(),
             slots: HashMap::new(),
-            locals: Vec::new(),
-            read: HashSet::new(),
+            terms: HashMap::new(),
             finite: HashSet::new(),
+            outputs: HashSet::new(),
             divisors: Vec::new(),
         }
     }
 
     fn local(&mut self, wish: &str, kind: Kind) -> Variable {
-        self.locals.push(Variable { name: self.names.fresh(wish), kind });
-        self.locals[self.locals.len() - 1].clone()
+        Variable { name: self.names.fresh(wish), kind }
     }
 
-    fn read(&mut self, variable: &Variable) -> Term {
-        self.read.get_or_insert_with(&variable.name, String::clone);
-        Term::Read(variable.clone())
+    fn read(&self, terms: &mut Terms, slot: SlotId) -> TermId {
+        terms.add(self.slots.get(&slot).cloned().map_or(Term::Missing, Term::Read))
     }
 
-    fn read_slot(&mut self, slot: SlotId) -> Term {
-        self.slots.get(&slot).cloned().map_or(Term::Missing, |variable| self.read(&variable))
-    }
-
-    fn finish(
-        mut self,
-        name: String,
-        note: String,
-        parameters: Vec<Variable>,
-        results: Vec<Variable>,
-        body: Vec<Statement>,
-    ) -> Function {
-        let is_parameter: HashSet<_> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
-        self.locals.retain(|local| !is_parameter.contains(&local.name));
-        Function { name, note, parameters, locals: self.locals, results, body, read: self.read, assigns_once: true }
+    fn finish(self, purpose: Purpose, name: String, note: String, parameters: Vec<Variable>, results: Vec<Variable>, body: Vec<Statement>) -> Function {
+        Function::new(purpose, name, note, parameters, results, body, self.names)
     }
 }
 
@@ -97,46 +88,66 @@ pub(crate) fn module(subject: &Subject, target: Target) -> Result<Module> {
     let (id, name) = (layout.model.class(), layout.class().name.to_string());
     let is_plain = layout.catalog.find(subject.scope, None, &name).is_ok_and(|found| found == id);
     let module = Module {
+        package: subject.library.map(|library| if is_plain && layout.class().scope() == subject.scope { library } else { layout.catalog.package(id) }.to_owned()),
         class: (if is_plain { name.clone() } else { format!("{}.{name}", layout.catalog.package(id)) }, name),
         givens: subject.givens.iter().map(port).collect(),
         goals: subject.goals.iter().map(port).collect(),
-        tolerance: subject.tolerance,
         terms: Terms::default(),
         functions: Vec::new(),
         classes: Vec::new(),
-        helpers: Default::default(),
+        routines: Vec::new(),
     };
     let names = Names::new(target, subject.functions);
     let mut translation =
-        Translation { subject, target, module, names, subtasks: HashMap::new(), pending: Vec::new(), serial: 0 };
+        Translation { subject, target, module, names, subtasks: HashMap::new(), pending: Vec::new(), serial: 0, measured_arrays: HashSet::new() };
     let query = translation.query()?;
     while let Some(site) = translation.pending.pop() {
         let function = translation.subtask_function(&site)?;
         translation.module.functions.push(function);
     }
     translation.module.functions.push(query);
-    Ok(translation.module)
+    translation.finish()
 }
 
 impl Translation<'_> {
     fn term(&mut self, term: Term) -> TermId {
-        match &term {
-            Term::Agree(..) => self.need(Helper::Agree),
-            Term::Element(..) => self.need(Helper::Element),
-            Term::List(_) | Term::Length(_) | Term::Read(Variable { kind: Kind::List, .. }) => self.need(Helper::List),
-            _ => {}
-        }
         self.module.terms.add(term)
     }
 
-    fn need(&mut self, helper: Helper) {
-        self.module.helpers.insert(helper);
-        match helper {
-            Helper::Agree | Helper::List => {}
-            Helper::Element | Helper::Put | Helper::Push | Helper::Evaluate => self.need(Helper::List),
-            Helper::KeepRoots | Helper::SolveSystem => self.need(Helper::Evaluate),
-            Helper::ScanRoots => self.need(Helper::KeepRoots),
+    fn read_slot(&mut self, scope: &Scope, slot: SlotId) -> TermId {
+        scope.read(&mut self.module.terms, slot)
+    }
+
+    /// The function that a term calls, if the target's library does not have it.
+    fn lacking(&self, term: &Term) -> Option<&'static str> {
+        let (name, lacking) = match term {
+            Term::Unary(op, _) => op.function().map(|function| (function.name, function.lacking))?,
+            Term::Binary(op, ..) => op.function().map(|function| (function.name, function.lacking))?,
+            _ => return None,
+        };
+        lacking.contains(&self.target.language()).then_some(name)
+    }
+
+    /// Adds the routines that the functions call, and makes all ready to be printed.
+    fn finish(mut self) -> Result<Module> {
+        let (mut wanted, terms) = (Vec::new(), &self.module.terms);
+        self.module.functions.iter_mut().filter(|_| self.target != Target::Nut).for_each(|function| function.prune(terms));
+        for term in self.module.functions.iter().flat_map(|function| function.all_terms(terms)) {
+            match (term, self.lacking(term)) {
+                (Term::Call(name, ..), _) if name == SUPPLIED => return Err(self.refuse("a table or a fluid", None)),
+                (Term::Call(name, ..), _) => wanted.push(name.clone()),
+                (_, Some(name)) if routines::names().any(|own| own == name) => wanted.push(name.to_owned()),
+                (_, Some(name)) => return Err(self.refuse(&format!("the function `{name}`"), None)),
+                _ => {}
+            }
         }
+        let Module { terms, functions, .. } = &mut self.module;
+        functions.splice(..0, routines::load(&mut wanted, terms, &self.names, self.subject.tolerance));
+        for function in functions.iter_mut().filter(|_| self.target != Target::Nut) {
+            function.fit(terms, self.target);
+            function.declare_variables(terms);
+        }
+        Ok(Module { routines: wanted, ..self.module })
     }
 
     fn refuse(&self, what: &str, span: Option<Span>) -> Fault {
@@ -166,11 +177,8 @@ impl Translation<'_> {
         }
     }
 
-    fn bind(&mut self, scope: &mut Scope, slot: SlotId) -> Result<Variable> {
+    fn bind(&self, scope: &mut Scope, slot: SlotId) -> Result<Variable> {
         let variable = scope.local(&scope.layout.name(slot), self.kind_of(&scope.layout, slot)?);
-        if variable.kind == Kind::List {
-            self.need(Helper::List);
-        }
         scope.slots.insert(slot, variable.clone());
         Ok(variable)
     }
@@ -181,10 +189,13 @@ impl Translation<'_> {
             let term = match initial {
                 Initial::Truth(truth) => Term::Truth(truth),
                 Initial::Number(number) => Term::Number(number),
-                Initial::Numbers(all) => Term::List(all.into_iter().map(|one| self.module.terms.number(one)).collect()),
+                Initial::Numbers(all, have_units) => {
+                    self.measured_arrays.extend(have_units.then_some((scope.layout.serial, slot)));
+                    Term::List(all.into_iter().map(|one| self.module.terms.number(one)).collect())
+                }
                 Initial::Other(text) => return Err(self.refuse(&format!("the initial value {text}"), None)),
             };
-            out.push(Statement::Assign { value: self.term(term), target: self.bind(scope, slot)?, note: None });
+            out.push(Statement::Assign { value: self.term(term), target: self.bind(scope, slot)? });
         }
         Ok(())
     }
@@ -213,10 +224,22 @@ impl Translation<'_> {
         value
     }
 
+    /// The same for a number or a list.
+    fn convert_any(&mut self, scope: &mut Scope, value: TermId, unit: Option<&Arc<Unit>>, to_si: bool, out: &mut Vec<Statement>) -> TermId {
+        if unit.is_none() || self.module.terms.kind(value) != Kind::List {
+            return self.convert(value, unit, to_si);
+        }
+        let (list, item) = (scope.local("converted", Kind::List), scope.local("item", Kind::Number));
+        let (empty, own) = (self.term(Term::List(Vec::new())), self.module.terms.read(&item));
+        let body = vec![Statement::Push { list: list.clone(), value: self.convert(own, unit, to_si) }];
+        out.extend([Statement::Assign { target: list.clone(), value: empty }, Statement::Each { item, over: value, body }]);
+        self.module.terms.read(&list)
+    }
+
     fn number_slot(&self, layout: &Layout, wanted: &Wanted) -> Result<SlotId> {
         match layout.model.shape(wanted.node) {
-            Shape::Slot(slot) if self.kind_of(layout, slot)? != Kind::List => Ok(slot),
-            _ => Err(self.refuse(&format!("`{}`, which is no single number,", wanted.name), None)),
+            Shape::Slot(slot) => self.kind_of(layout, slot).map(|_| slot),
+            _ => Err(self.refuse(&format!("`{}`, which is no number or array of numbers,", wanted.name), None)),
         }
     }
 
@@ -246,32 +269,39 @@ impl Translation<'_> {
             let parameter = scope.local(&given.name, self.kind_of(layout, slot)?);
             let mut inner = parameter.clone();
             if let Some(unit) = unit(given) {
-                inner = scope.local(&format!("{}_si", given.name), Kind::Number);
-                let outer = self.term(scope.read(&parameter));
-                body.push(Statement::Assign {
-                    target: inner.clone(),
-                    value: self.convert(outer, Some(&unit), true),
-                    note: None,
-                });
+                inner = scope.local(&format!("{}_si", given.name), parameter.kind);
+                let outer = self.module.terms.read(&parameter);
+                let value = self.convert_any(&mut scope, outer, Some(&unit), true, &mut body);
+                body.push(Statement::Assign { target: inner.clone(), value });
             }
             scope.slots.insert(slot, inner);
-            body.extend(self.require_whole(&mut scope, slot).filter(|_| !is_nut));
+            body.extend(self.require_whole(&scope, slot).filter(|_| !is_nut));
             parameters.push(parameter);
         }
         let goals = subject.goals.iter().map(|goal| self.number_slot(layout, goal)).collect::<Result<Vec<_>>>()?;
-        let used = steps::used_slots(root);
+        let substitutes = Substitutes::new(root);
+        let outline = self.outline(root, &substitutes, &self.constants(root, &scope)?);
+        let used: HashSet<_> = outline.entries.iter().flat_map(|entry| slots(root, &entry.step.reads)).collect();
         let is_initial =
             |slot: &SlotId| !scope.slots.contains_key(slot) && (used.contains(slot) || goals.contains(slot));
         let initial: Vec<_> = root.given().iter().copied().filter(is_initial).collect();
         self.initialize(&mut scope, &initial, &mut body)?;
         let outputs: Vec<_> = goals.iter().zip(subject.goals).map(|(slot, goal)| (*slot, unit(goal))).collect();
-        self.steps(&mut scope, root, &outputs, &mut body)?;
+        self.steps(&mut scope, &outline, &outputs, &mut body)?;
         let mut names = self.names.clone();
         let result = |(slot, goal): (&SlotId, &Wanted)| {
             Ok(Variable { name: names.fresh(&goal.name), kind: self.kind_of(layout, *slot)? })
         };
         let results = goals.iter().zip(subject.goals).map(result).collect::<Result<_>>()?;
-        Ok(scope.finish("compute".to_owned(), self.module.summary(), parameters, results, body))
+        Ok(scope.finish(Purpose::Query, "compute".to_owned(), self.module.summary(), parameters, results, body))
+    }
+
+    /// The numbers that a new object starts with, unless they are given.
+    fn constants(&self, root: &Subprogram, scope: &Scope) -> Result<Vec<(Register, f64)>> {
+        let initial: Vec<_> = root.given().iter().copied().filter(|slot| !scope.slots.contains_key(slot)).collect();
+        let values = (self.subject.initial_values)(root.layout.model.class(), &initial)?;
+        let constant = |(slot, value)| if let Initial::Number(number) = value { Some((root.register(slot)?, number)) } else { None };
+        Ok(initial.into_iter().zip(values).filter_map(constant).collect())
     }
 
     fn slot_of(&self, layout: &Layout, wanted: &Wanted) -> SlotId {
@@ -298,11 +328,11 @@ impl Translation<'_> {
             self.initialize(&mut scope, initial, &mut body)?;
         }
         let outputs: Vec<_> = slots(own, &own.outputs).map(|slot| (slot, None)).collect();
-        self.steps(&mut scope, own, &outputs, &mut body)?;
+        self.steps(&mut scope, &self.outline(own, &Substitutes::new(own), &[]), &outputs, &mut body)?;
         let results = outputs.iter().filter_map(|(slot, _)| scope.slots.get(slot).cloned()).collect();
         let note =
             format!("The subtask {} -> {}.", names(own, own.inputs.iter()), names(own, own.outputs.iter().copied()));
-        Ok(scope.finish(self.subtasks[&site.body].clone(), note, parameters, results, body))
+        Ok(scope.finish(Purpose::Steps, self.subtasks[&site.body].clone(), note, parameters, results, body))
     }
 }
 

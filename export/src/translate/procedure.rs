@@ -3,12 +3,12 @@
 use super::measure::Measure;
 use super::values::inner_slot;
 use super::{Result, Scope, Translation};
-use crate::syntax::{Helper, Kind, Statement, Term, TermId, Variable};
+use crate::syntax::{Kind, Statement, Term, TermId, Variable};
 use classes::ast::{
     self, Alternative, Assignment, Expression, ExpressionKind, For, Name, Segment, StatementKind, Text,
 };
 use classes::{Law, NodeId, ScopeId, Shape, SlotId, Span};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use plans::Layout;
 use solver::Binary;
 use std::sync::Arc;
@@ -32,6 +32,13 @@ struct Loop {
     passes: Vec<Variable>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Known {
+    Missing,
+    Present,
+    Truth(bool),
+}
+
 pub(super) struct Procedure {
     pub scope: Scope,
     pub home: ScopeId,
@@ -42,6 +49,14 @@ pub(super) struct Procedure {
     /// What each variable may hold. Quantities are kept in SI.
     units: HashMap<String, Measure>,
     loops: Vec<Loop>,
+    /// How many of them have no counter.
+    endless_loops: usize,
+    /// What variables are known to hold at this point. So of a relation for several directions, one is left.
+    pub known: HashMap<String, Known>,
+    /// The variables that are assigned in a loop, of which nothing is known. Earlier passes have found them.
+    varying: HashSet<String>,
+    /// The arms of `if`s that are open.
+    arms: usize,
     /// Whether this is the last pass over it, in which the units of all variables are known.
     pub is_measured: bool,
 }
@@ -58,6 +73,10 @@ impl Procedure {
             variables,
             units,
             loops,
+            endless_loops: 0,
+            known: HashMap::new(),
+            varying: HashSet::new(),
+            arms: 0,
             is_measured: false,
         }
     }
@@ -87,9 +106,13 @@ impl Translation<'_> {
     pub(super) fn procedure_body(
         &mut self,
         procedure: &mut Procedure,
+        parameters: &[Variable],
         statements: &[ast::Statement],
         out: &mut Vec<Statement>,
     ) -> Result<()> {
+        let numbers = procedure.scope.slots.values().filter(|own| own.kind == Kind::Number && !procedure.varying.contains(&own.name));
+        let at_start = |own: &Variable| (own.name.clone(), if parameters.contains(own) { Known::Present } else { Known::Missing });
+        procedure.known = numbers.map(at_start).collect();
         self.block(procedure, statements, out).and_then(|()| self.leave(procedure, out))
     }
 
@@ -113,21 +136,30 @@ impl Translation<'_> {
                     self.subtask_call(procedure, *number, arguments, *span, out)?
                 }
                 StatementKind::If { label: None, alternatives } => {
-                    out.push(Statement::If { arms: self.arms(procedure, alternatives)? })
+                    let mut arms = self.arms(procedure, alternatives)?;
+                    match &mut arms[..] {
+                        [] => {}
+                        [(guard, body)] if self.module.terms.is_true(*guard) => out.append(body),
+                        _ => out.push(Statement::If { arms }),
+                    }
                 }
                 StatementKind::If { label, alternatives } => {
                     self.looped(procedure, label, out, &mut |this, procedure| {
-                        Ok(Statement::Loop(vec![
-                            Statement::If { arms: this.arms(procedure, alternatives)? },
-                            Statement::Break,
-                        ]))
+                        let arms = this.arms(procedure, alternatives)?;
+                        let body = (!arms.is_empty()).then_some(Statement::If { arms }).into_iter().chain([Statement::Break]).collect();
+                        Ok(Statement::While { condition: this.term(Term::Truth(true)), body })
                     })?
                 }
                 StatementKind::Do { label, alternatives } => {
                     self.looped(procedure, label, out, &mut |this, procedure| {
-                        let mut arms = this.arms(procedure, alternatives)?;
-                        arms.push((this.term(Term::Truth(true)), vec![Statement::Break]));
-                        Ok(Statement::Loop(vec![Statement::If { arms }]))
+                        procedure.endless_loops += 1;
+                        let (mut arms, always) = (this.arms(procedure, alternatives)?, this.term(Term::Truth(true)));
+                        procedure.endless_loops -= 1;
+                        if let [(condition, body)] = &mut arms[..] {
+                            return Ok(Statement::While { condition: *condition, body: std::mem::take(body) });
+                        }
+                        arms.push((always, vec![Statement::Break]));
+                        Ok(Statement::While { condition: always, body: vec![Statement::If { arms }] })
                     })?
                 }
                 StatementKind::For(counted) => self.counted(procedure, counted, *span, out)?,
@@ -144,11 +176,20 @@ impl Translation<'_> {
         procedure: &mut Procedure,
         alternatives: &[Alternative],
     ) -> Result<Vec<(TermId, Vec<Statement>)>> {
-        let arm = |Alternative { guard, body }: &Alternative| {
+        let mut arms = Vec::new();
+        for Alternative { guard, body } in alternatives {
             let (guard, mut statements) = (self.value(procedure, guard)?.0, Vec::new());
-            self.block(procedure, body, &mut statements).map(|()| (guard, statements))
-        };
-        alternatives.iter().map(arm).collect()
+            if !matches!(self.module.terms.get(guard), Term::Truth(false)) {
+                procedure.arms += 1;
+                self.block(procedure, body, &mut statements)?;
+                procedure.arms -= 1;
+                arms.push((guard, statements));
+            }
+            if self.module.terms.is_true(guard) {
+                break;
+            }
+        }
+        Ok(arms)
     }
 
     /// No target can leave two loops at once in the same way, so an `exit` sets a flag that each passes on.
@@ -162,10 +203,10 @@ impl Translation<'_> {
         procedure.loops.push(Loop { label: label.as_ref().map(|label| label.text.clone()), ..Loop::default() });
         let statement = make(self, procedure)?;
         let Loop { flag, passes, .. } = procedure.loops.pop().unwrap_or_default();
-        out.extend(flag.map(|target| Statement::Assign { target, value: self.term(Term::Truth(false)), note: None }));
+        out.extend(flag.map(|target| Statement::Assign { target, value: self.term(Term::Truth(false)) }));
         out.push(statement);
         for flag in passes {
-            out.push(Statement::If { arms: vec![(self.term(procedure.scope.read(&flag)), vec![Statement::Break])] });
+            out.push(Statement::If { arms: vec![(self.module.terms.read(&flag), vec![Statement::Break])] });
         }
         Ok(())
     }
@@ -179,7 +220,7 @@ impl Translation<'_> {
                 .iter_mut()
                 .filter(|inner| !inner.passes.contains(&flag))
                 .for_each(|inner| inner.passes.push(flag.clone()));
-            out.push(Statement::Assign { target: flag, value: self.term(Term::Truth(true)), note: None });
+            out.push(Statement::Assign { target: flag, value: self.term(Term::Truth(true)) });
         }
         out.push(Statement::Break);
     }
@@ -197,7 +238,7 @@ impl Translation<'_> {
         };
         let (bound, unit) = self.value(procedure, &counted.to)?;
         let counter = procedure.helper(&format!("{}_round", counted.variable.text), span, Kind::Number);
-        let mut value = self.term(procedure.scope.read(&counter));
+        let mut value = self.module.terms.read(&counter);
         let (from, to) = match (counted.from.as_ref().map(|from| &from.kind), &counted.step) {
             (None, None) => (1, bound),
             (Some(ExpressionKind::Number(first, _)), None) if first.fract() == 0.0 && *first < 1e9 => {
@@ -211,8 +252,8 @@ impl Translation<'_> {
                         .transpose()?
                         .map_or_else(|| self.module.terms.number(1.0), |(term, _)| term);
                     let target = procedure.helper(wish, span, Kind::Number);
-                    out.push(Statement::Assign { target: target.clone(), value, note: None });
-                    Ok::<_, plans::Fault>(self.term(procedure.scope.read(&target)))
+                    out.push(Statement::Assign { target: target.clone(), value });
+                    Ok::<_, plans::Fault>(self.module.terms.read(&target))
                 };
                 let (first, step) = (kept("first", &counted.from)?, kept("stride", &counted.step)?);
                 let terms = &mut self.module.terms;
@@ -263,18 +304,28 @@ impl Translation<'_> {
             return Err(self.refuse("a variable or an element that takes values of several classes", Some(target.span)));
         }
         procedure.note_unit(&variable, unit);
-        let may_fail = kind == Kind::Number
-            && matches!(self.module.terms.get(value), Term::Unary(..) | Term::Binary(..) | Term::If(..));
+        procedure.known.remove(&variable.name);
+        match *self.module.terms.get(value) {
+            _ if !procedure.loops.is_empty() => drop(procedure.varying.insert(variable.name.clone())),
+            Term::Truth(truth) if procedure.arms == 0 && !procedure.varying.contains(&variable.name) => {
+                procedure.known.insert(variable.name.clone(), Known::Truth(truth));
+            }
+            _ => {}
+        }
+        // Python raises by itself. A value that feeds on itself may overflow, and then keep a loop from ending.
+        let terms = &self.module.terms;
+        let may_be_nan = self.target != crate::Target::Python && terms.is_partial(value);
+        let may_grow = procedure.endless_loops > 0 && terms.variables(value).any(|own| *own == variable);
+        let is_computed = matches!(terms.get(value), Term::Unary(..) | Term::Binary(..) | Term::If(..));
+        let may_fail = kind == Kind::Number && is_computed && (may_be_nan || may_grow);
         match index {
             Some(index) => {
-                self.need(Helper::Put);
-                procedure.scope.read(&variable);
                 out.push(Statement::Put { list: variable, index, value });
             }
             None => {
-                out.push(Statement::Assign { target: variable.clone(), value, note: None });
+                out.push(Statement::Assign { target: variable.clone(), value });
                 if may_fail && self.target != crate::Target::Nut {
-                    let value = self.term(procedure.scope.read(&variable));
+                    let value = self.module.terms.read(&variable);
                     out.push(self.require_finite(value, format!("{} is undefined", variable.name)));
                 }
             }
@@ -289,20 +340,17 @@ impl Translation<'_> {
                 let said = reason.iter().flatten().find_map(|reason| {
                     if let ExpressionKind::Text(text) = &reason.kind { Some(text.to_string()) } else { None }
                 });
-                out.push(Statement::Require {
-                    condition: self.value(procedure, condition)?.0,
-                    failure: said.unwrap_or_else(|| "an assertion does not hold".to_owned()),
-                });
+                let condition = self.value(procedure, condition)?.0;
+                let failure = said.unwrap_or_else(|| "an assertion does not hold".to_owned());
+                out.extend((!self.module.terms.is_true(condition)).then_some(Statement::Require { condition, failure }));
             }
             ("push", [Some(list), Some(value)]) if call.receiver.is_none() => {
                 let (list, (value, unit)) = (self.place(procedure, list, Kind::List)?, self.value(procedure, value)?);
                 if list.kind != Kind::List || self.module.terms.kind(value) != Kind::Number {
                     return Err(self.refuse("an array of anything but numbers", Some(expr.span)));
                 }
-                self.need(Helper::Push);
-                procedure.scope.read(&list);
                 procedure.note_unit(&list, unit);
-                out.push(Statement::Push { list, value, tentative: false });
+                out.push(Statement::Push { list, value });
             }
             _ => drop(self.value(procedure, expr)?),
         }
@@ -338,11 +386,10 @@ impl Translation<'_> {
             let ((value, unit), is_group) =
                 (self.value(procedure, argument)?, matches!(model.shape(node), Shape::Group(_)));
             let whole = is_group.then(|| procedure.helper("group", argument.span, Kind::List));
-            out.extend(whole.clone().map(|target| Statement::Assign { target, value, note: None }));
+            out.extend(whole.clone().map(|target| Statement::Assign { target, value }));
             for (position, (slot, node)) in (1..).zip(slots(self, node)?) {
                 let index = self.module.terms.number(f64::from(position));
-                whole.iter().for_each(|whole| drop(procedure.scope.read(whole)));
-                let value = whole.clone().map_or(value, |whole| self.term(Term::Element(whole, index)));
+                let value = whole.clone().map_or(value, |whole| self.element(&whole, index));
                 inputs
                     .insert(slot, self.measured(procedure, (value, &unit), &site.layout, slot, model.node_unit(node))?);
             }
@@ -354,7 +401,7 @@ impl Translation<'_> {
                 .ok_or_else(|| self.refuse("a call of a subtask without all its inputs", Some(span)))
         });
         let mut passed = passed.collect::<Result<Vec<_>>>()?;
-        passed.extend(site.captures.iter().map(|capture| self.term(procedure.scope.read(capture))));
+        passed.extend(site.captures.iter().map(|capture| self.module.terms.read(capture)));
         let result = |&slot: &SlotId| {
             Ok(procedure
                 .variable(&format!("{}@result{number}", site.layout.name(slot)), self.kind_of(&site.layout, slot)?))
@@ -363,9 +410,7 @@ impl Translation<'_> {
         out.push(Statement::Call {
             function: site.function.clone(),
             arguments: passed,
-            results: results.clone(),
-            note: None,
-        });
+            results: results.clone() });
         for (&(node, ..), argument) in given().filter(|((.., is_output), argument)| {
             *is_output
                 && matches!(
@@ -379,7 +424,7 @@ impl Translation<'_> {
                     site.outputs
                         .iter()
                         .position(|own| own == slot)
-                        .map_or(Term::Missing, |at| procedure.scope.read(&results[at])),
+                        .map_or(Term::Missing, |at| Term::Read(results[at].clone())),
                 )
             };
             let values: Vec<_> = parts.iter().map(read).collect();

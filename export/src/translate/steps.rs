@@ -1,16 +1,17 @@
 //! The steps of one body. A step with several candidates opens a loop that holds all later steps.
 
-use super::candidates::laws;
-use super::laws::is_polynomial;
+use super::candidates::Candidates;
 use super::{Result, Scope, Translation, slots};
 use crate::Target;
-use crate::readable::{law, names};
-use crate::syntax::{Kind, Statement, Term, TermId, Variable};
+use crate::outline::{Entry, Outline, Stated, Substitutes, is_block, is_check};
+use crate::readable::{laws, names};
+use crate::syntax::{Kind, Purpose, Statement, Term, TermId, Variable, all_of};
 use classes::{SlotId, Type, Unit};
+use expr::{Binary, Comparison, Node, Unary};
 use hashbrown::HashSet;
-use plans::program::{Instruction, Operation, Subprogram};
-use plans::{Applied, Meaning};
-use solver::{Binary, Comparison, Equation, Expr, Node, Unary};
+use plans::Meaning;
+use plans::program::{Instruction, Operation, Register, Subprogram};
+use solver::ClosedRoot;
 use std::sync::Arc;
 use synth::{AxiomId, BlockKind};
 
@@ -19,159 +20,158 @@ use synth::{AxiomId, BlockKind};
 const MOST_CHOICES: usize = 8;
 const MOST_UNKNOWNS: usize = 100;
 
-fn is_check(step: &Instruction) -> bool {
-    matches!(step.operation, Operation::Check(_))
+fn has_candidates(entry: &Entry) -> bool {
+    is_block(entry.step) || matches!(entry.step.operation, Operation::Solve(_)) && !entry.is_single()
 }
 
-fn is_block(step: &Instruction) -> bool {
-    matches!(step.operation, Operation::Block(_))
-}
-
-fn has_candidates(step: &Instruction) -> bool {
-    match &step.operation {
-        Operation::Solve(solve) => !matches!(solve.inversion.branches(), [only] if only.period.is_none()),
-        _ => is_block(step),
-    }
-}
-
-/// The steps to export. A block that only checks is left out, with all that follows from it.
-fn kept(body: &Subprogram) -> Vec<&Instruction> {
-    let mut missing = HashSet::new();
-    let is_kept = |step: &&Instruction| {
-        let is_kept = step.needed || !is_block(step) && !step.reads.iter().any(|read| missing.contains(read));
-        missing.extend(step.writes.iter().filter(|_| !is_kept));
-        is_kept
-    };
-    let mut steps: Vec<_> = body.steps.iter().filter(is_kept).collect();
-    // So is a sum or a product that nothing reads, since it cannot fail.
-    let mut wanted = HashSet::new();
-    steps.reverse();
-    steps.retain(|step| {
-        let is_idle = match (&step.operation, step.axioms.first().map(|&axiom| body.layout.meaning(axiom))) {
-            (Operation::Solve(solve), Some(Meaning::Equation { equation, .. })) if !step.needed => {
-                !wanted.contains(&step.writes.start)
-                    && stands_alone(equation, body.slot(step.writes.start))
-                    && is_polynomial(&equation.shape)
-                    && !solve.integer
-            }
-            _ => false,
-        };
-        wanted.extend(step.reads.iter().copied().filter(|_| !is_idle));
-        !is_idle
-    });
-    steps.reverse();
-    steps
-}
-
-pub(super) fn used_slots(body: &Subprogram) -> HashSet<SlotId> {
-    kept(body).into_iter().flat_map(|step| slots(body, &step.reads)).collect()
-}
-
-fn stands_alone(equation: &Applied<Equation>, unknown: SlotId) -> bool {
-    let (own, sides) = (equation.variable(unknown), [equation.shape.lhs(), equation.shape.rhs()]);
-    sides.iter().any(|side| matches!(side.nodes(), [Node::Var(variable)] if Some(*variable) == own))
-        && sides.iter().flat_map(|side| side.variables()).filter(|variable| Some(*variable) == own).count() == 1
-}
-
-/// The side that gives a lone unknown, if it has jumps. A simpler formula may round to the other side of one.
-fn as_written(equation: &Applied<Equation>, unknown: SlotId) -> Option<&Expr> {
-    let jumps = |node: &Node| {
-        matches!(
-            node,
-            Node::Unary(Unary::Floor | Unary::Ceil | Unary::Round | Unary::Nearest | Unary::Signum, _)
-                | Node::Binary(Binary::Mod | Binary::Compare(_), ..)
-        )
-    };
-    let mut sides = [equation.shape.lhs(), equation.shape.rhs()].into_iter();
-    sides.find(|side| side.nodes().iter().any(jumps)).filter(|_| stands_alone(equation, unknown))
-}
-
-/// A loop over candidates that is still being filled, with the statements before it.
+/// A loop over candidates that is still being filled.
 struct Open {
     before: Vec<Statement>,
-    found: Variable,
-    targets: Vec<Variable>,
+    candidates: Candidates,
+    item: Variable,
     failure: String,
 }
 
 impl Translation<'_> {
-    /// Adds the steps of `body`, and the return of `outputs`, each in its unit.
+    /// The steps of a body, with formulas where this target can rely on them.
+    pub(super) fn outline<'b>(&self, body: &'b Subprogram, substitutes: &'b Substitutes, constants: &[(Register, f64)]) -> Outline<'b> {
+        let mut outline = Outline::exported(body, substitutes, constants);
+        let lacks = |root: &ClosedRoot| root.value.nodes().iter().any(|node| self.lacks(node));
+        let mut is_in_class = false;
+        for entry in &mut outline.entries {
+            entry.form.take_if(|form| form.is_fragile || form.roots.iter().any(lacks));
+            // NUT solves the laws from a choice up to the next program by itself.
+            is_in_class = self.target == Target::Nut && (has_candidates(entry) || is_in_class && is_law(body, entry.step));
+            entry.form.take_if(|_| is_in_class);
+        }
+        outline.share_terms();
+        outline
+    }
+
+    fn lacks(&self, node: &Node) -> bool {
+        let name = match *node {
+            Node::Unary(op, _) => self.lacking(&Term::Unary(op, TermId::default())),
+            Node::Binary(op, ..) => self.lacking(&Term::Binary(op, TermId::default(), TermId::default())),
+            _ => None,
+        };
+        name.is_some_and(|name| crate::routines::names().all(|own| own != name))
+    }
+
+    /// Adds the steps, and the return of `outputs`, each in its unit.
     pub(super) fn steps(
         &mut self,
         scope: &mut Scope,
-        body: &Subprogram,
+        outline: &Outline,
         outputs: &[(SlotId, Option<Arc<Unit>>)],
         out: &mut Vec<Statement>,
     ) -> Result<()> {
-        let layout = scope.layout.clone();
-        let steps = kept(body);
-        let choices: Vec<_> = steps.iter().map(|step| has_candidates(step)).collect();
-        let mut left = choices.iter().filter(|&&has| has).count();
+        let (body, entries) = (outline.body, &outline.entries[..]);
+        let mut left = entries.iter().filter(|entry| has_candidates(entry)).count();
+        scope.outputs.extend(outputs.iter().map(|(slot, _)| *slot));
         let (mut open, mut position) = (Vec::new(), 0);
-        while let Some(step) = steps.get(position) {
-            let later = &steps[position + 1..];
+        while let Some(entry) = entries.get(position) {
+            let (step, later) = (entry.step, &entries[position + 1..]);
             self.refuse_optimum(body, step)?;
             position += 1;
-            if !choices[position - 1] {
-                self.certain_step(scope, body, step, out)?;
+            if !has_candidates(entry) {
+                self.certain_step(scope, body, entry, out)?;
             } else if self.target == Target::Nut {
-                let is_law = |step: &&&Instruction| {
-                    step.axioms.iter().all(|&axiom| {
-                        matches!(layout.meaning(axiom), Meaning::Equation { .. } | Meaning::Constraint { .. })
-                    })
-                };
-                let run = &steps[position - 1..position + later.iter().take_while(is_law).count()];
+                let laws = later.iter().map(|entry| entry.step).take_while(|step| is_law(body, step));
+                let run: Vec<_> = [step].into_iter().chain(laws).collect();
                 position += run.len() - 1;
-                let mut wanted: HashSet<_> =
-                    steps[position..].iter().flat_map(|step| slots(body, &step.reads)).collect();
+                let mut wanted: HashSet<_> = entries[position..].iter().flat_map(|own| slots(body, &own.step.reads)).collect();
                 wanted.extend(outputs.iter().map(|(slot, _)| *slot));
-                out.push(self.as_class(scope, body, run, &wanted)?);
+                out.push(self.as_class(scope, body, &run, &wanted)?);
             } else {
-                let found = self.candidates(scope, (body, step), later.iter().any(|step| is_check(step)), out)?;
-                let targets = body.written(step).map(|output| self.bind(scope, output)).collect::<Result<Vec<_>>>()?;
-                let failure =
-                    format!("found no {} for {}", names(body, step.writes.iter()), laws(&layout, &step.axioms));
-                let mut checks: Vec<_> =
-                    body.written(step).filter_map(|output| self.require_whole(scope, output)).collect();
-                if let Operation::Block(block) = &step.operation {
-                    checks.extend(
-                        block
-                            .constraints
-                            .iter()
-                            .map(|&axiom| self.check_of_block(scope, axiom, &targets))
-                            .collect::<Vec<_>>(),
-                    );
-                }
-                scope.finite.extend(body.written(step).filter(|_| !is_block(step)));
+                let candidates = self.candidates(scope, body, entry, may_reject_period(step, later), out)?;
+                let mut checks = Vec::new();
+                let item = self.take_candidate(scope, body, entry, &candidates, &mut checks)?;
+                let failure = format!("found no {} for {}", names(body, step.writes.iter()), laws(&body.layout, &step.axioms));
                 left -= 1;
                 if left < MOST_CHOICES {
-                    open.push(Open { before: std::mem::replace(out, checks), found, targets, failure });
-                } else {
-                    for check in later.iter().take_while(|step| is_check(step)) {
-                        checks.push(self.check(scope, check.axioms[0]));
-                        position += 1;
-                    }
-                    self.commit(scope, Open { before: checks, found, targets, failure }, out);
+                    open.push(Open { before: std::mem::replace(out, checks), candidates, item, failure });
+                    continue;
                 }
+                for check in later.iter().take_while(|own| is_check(own.step)) {
+                    checks.push(self.check_step(scope, body, check.step));
+                    position += 1;
+                }
+                let targets = body.written(step).map(|slot| scope.slots[&slot].clone()).collect();
+                self.commit(Open { before: checks, candidates, item, failure }, targets, out);
             }
         }
         let mut values = Vec::new();
         for (slot, unit) in outputs {
-            let value = self.term(scope.read_slot(*slot));
-            if self.module.terms.kind(value) == Kind::Number
-                && self.target != Target::Nut
-                && !scope.finite.contains(slot)
-            {
-                out.push(self.require_finite(value, format!("{} has no single value", layout.name(*slot))));
+            let value = self.read_slot(scope, *slot);
+            if self.module.terms.kind(value) == Kind::Number && self.target != Target::Nut && scope.finite.insert(*slot) {
+                out.push(self.require_finite(value, format!("{} has no single value", body.layout.name(*slot))));
             }
-            values.push(self.convert(value, unit.as_ref(), false));
+            values.push(self.convert_any(scope, value, unit.as_ref(), false, out));
         }
         out.push(Statement::Return(values));
-        for Open { before, found, targets, failure } in open.into_iter().rev() {
-            let body = std::mem::replace(out, before);
-            out.push(Statement::Choose { found, targets, body, failure });
+        for mut choice in open.into_iter().rev() {
+            let body = std::mem::replace(out, std::mem::take(&mut choice.before));
+            self.close(scope, choice, body, out);
         }
         Ok(())
+    }
+
+    /// Binds what a step gives to one candidate, and checks that. Returns the variable of the loop.
+    fn take_candidate(
+        &mut self,
+        scope: &mut Scope,
+        body: &Subprogram,
+        entry: &Entry,
+        candidates: &Candidates,
+        out: &mut Vec<Statement>,
+    ) -> Result<Variable> {
+        let step = entry.step;
+        let targets = body.written(step).map(|output| self.bind(scope, output)).collect::<Result<Vec<_>>>()?;
+        let item = if let [only] = &targets[..] { only.clone() } else { scope.local("at", Kind::Index) };
+        let terms = &mut self.module.terms;
+        for (offset, target) in targets.iter().enumerate().filter(|_| targets.len() > 1) {
+            let (first, further) = (terms.read(&item), terms.add(Term::Index(offset)));
+            let index = if offset == 0 { first } else { terms.binary(Binary::Add, first, further) };
+            out.push(Statement::Assign { target: target.clone(), value: terms.add(Term::At(candidates.found, index)) });
+        }
+        if !candidates.are_finite {
+            let value = self.module.terms.read(&item);
+            out.push(self.require_finite(value, format!("{} has no single value", item.name)));
+        }
+        out.extend(body.written(step).filter_map(|output| self.require_whole(scope, output)).collect::<Vec<_>>());
+        match &step.operation {
+            Operation::Block(block) => {
+                out.extend(block.constraints.iter().map(|&axiom| self.check_of_block(scope, axiom, &targets)).collect::<Vec<_>>())
+            }
+            _ => scope.finite.extend(body.written(step)),
+        }
+        if entry.form.iter().flat_map(|form| &form.roots).any(|root| root.provisos.is_none()) {
+            out.push(self.check_step(scope, body, step));
+        }
+        Ok(item)
+    }
+
+    /// Where nothing can reject the first candidate, there is no loop.
+    fn close(&mut self, scope: &mut Scope, choice: Open, mut body: Vec<Statement>, out: &mut Vec<Statement>) {
+        let Open { candidates: Candidates { found, width, .. }, item, failure, .. } = choice;
+        let may_fail = |own: &Statement| matches!(own, Statement::Require { .. } | Statement::Call { .. } | Statement::Choose { .. });
+        let terms = &mut self.module.terms;
+        if all_of(&body).any(may_fail) || crate::syntax::may_raise(&body, terms) {
+            return out.push(Statement::Choose { item, found, width, body, failure });
+        }
+        let list = match terms.get(found) {
+            Term::Read(list) => list.clone(),
+            _ => {
+                let list = scope.local("roots", Kind::List);
+                out.push(Statement::Assign { target: list.clone(), value: found });
+                list
+            }
+        };
+        let (whole, zero) = (terms.read(&list), terms.add(Term::Index(0)));
+        let count = terms.add(Term::Count(whole));
+        out.push(Statement::Require { condition: terms.binary(Binary::Compare(Comparison::NotEqual), count, zero), failure });
+        out.push(Statement::Assign { value: if width == 1 { terms.at(&list, 0) } else { zero }, target: item });
+        out.append(&mut body);
     }
 
     fn refuse_optimum(&self, body: &Subprogram, step: &Instruction) -> Result<()> {
@@ -191,39 +191,29 @@ impl Translation<'_> {
     }
 
     /// Takes the first candidate that passes `choice.before`, in a function of its own.
-    fn commit(&mut self, scope: &mut Scope, choice: Open, out: &mut Vec<Statement>) {
-        let Open { before: mut body, found, targets, failure } = choice;
-        let mut parameters = vec![found.clone()];
-        for statement in &body {
-            if let Statement::Require { condition, .. } = statement {
-                parameters.extend(super::laws::variables_of(&self.module.terms, *condition));
-            }
-        }
-        let mut seen: HashSet<_> = targets.iter().map(|target| target.name.clone()).collect();
-        parameters.retain(|parameter| seen.insert(parameter.name.clone()));
-        body.push(Statement::Return(targets.iter().map(|target| self.term(Term::Read(target.clone()))).collect()));
-        let (name, mut inner) = (self.function_name("relation"), Scope::new(&scope.layout, &self.names));
-        inner.read.extend(parameters.iter().chain(&targets).map(|variable| variable.name.clone()));
-        inner.locals.clone_from(&targets);
-        let arguments = parameters.iter().map(|parameter| self.term(scope.read(parameter))).collect();
-        let body = vec![Statement::Choose { found, targets: targets.clone(), body, failure }];
-        self.module.functions.push(inner.finish(
-            name.clone(),
-            "Chooses among roots.".to_owned(),
-            parameters,
-            targets.clone(),
-            body,
-        ));
-        out.push(Statement::Call { function: name, arguments, results: targets, note: None });
+    fn commit(&mut self, mut choice: Open, targets: Vec<Variable>, out: &mut Vec<Statement>) {
+        let (mut body, terms) = (std::mem::take(&mut choice.before), &mut self.module.terms);
+        body.push(Statement::Return(targets.iter().map(|target| terms.read(target)).collect()));
+        let mut seen: HashSet<_> = targets.iter().chain([&choice.item]).map(|own| own.name.clone()).collect();
+        let read = body.iter().flat_map(Statement::terms).chain([choice.candidates.found]).flat_map(|own| terms.variables(own));
+        let parameters: Vec<_> = read.filter(|own| own.kind != Kind::Laws && seen.insert(own.name.clone())).cloned().collect();
+        let arguments = parameters.iter().map(|parameter| terms.read(parameter)).collect();
+        let (name, mut statements) = (self.function_name("relation"), Vec::new());
+        let mut scope = Scope::new(&self.subject.program.root().layout, &self.names);
+        seen.iter().for_each(|name| scope.names.reserve(name));
+        self.close(&mut scope, choice, body, &mut statements);
+        let note = "Chooses among roots.".to_owned();
+        self.module.functions.push(scope.finish(Purpose::Steps, name.clone(), note, parameters, targets.clone(), statements));
+        out.push(Statement::Call { function: name, arguments, results: targets });
     }
 
     pub(super) fn require_finite(&mut self, value: TermId, failure: String) -> Statement {
         Statement::Require { condition: self.term(Term::IsFinite(value)), failure }
     }
 
-    pub(super) fn require_whole(&mut self, scope: &mut Scope, slot: SlotId) -> Option<Statement> {
+    pub(super) fn require_whole(&mut self, scope: &Scope, slot: SlotId) -> Option<Statement> {
         (*scope.layout.model.slot_type(slot) == Type::Integer).then(|| {
-            let value = self.term(scope.read_slot(slot));
+            let value = self.read_slot(scope, slot);
             let rounded = self.term(Term::Unary(Unary::Round, value));
             let (gap, most) = (self.module.terms.binary(Binary::Sub, value, rounded), self.module.terms.number(1e-6));
             let gap = self.term(Term::Unary(Unary::Abs, gap));
@@ -234,72 +224,79 @@ impl Translation<'_> {
 
     /// A constraint says nothing of an unknown that its block has left free.
     fn check_of_block(&mut self, scope: &mut Scope, axiom: AxiomId, targets: &[Variable]) -> Statement {
-        let mut check = self.check(scope, axiom);
+        let (mut check, terms) = (self.check(scope, axiom), &mut self.module.terms);
         if let Statement::Require { condition, .. } = &mut check {
-            for variable in super::laws::variables_of(&self.module.terms, *condition)
-                .into_iter()
-                .filter(|own| targets.contains(own))
-            {
-                let value = self.term(Term::Read(variable));
-                let is_free = self.term(Term::IsMissing(value));
-                *condition = self.module.terms.binary(Binary::Or, is_free, *condition);
+            for target in targets {
+                if terms.variables(*condition).any(|own| own == target) {
+                    let value = terms.read(target);
+                    let is_free = terms.add(Term::IsMissing(value));
+                    *condition = terms.binary(Binary::Or, is_free, *condition);
+                }
             }
         }
         check
     }
 
-    fn certain_step(
-        &mut self,
-        scope: &mut Scope,
-        body: &Subprogram,
-        step: &Instruction,
-        out: &mut Vec<Statement>,
-    ) -> Result<()> {
-        let (layout, axiom) = (scope.layout.clone(), step.axioms[0]);
-        match (&step.operation, layout.meaning(axiom)) {
-            (Operation::Check(_), _) => out.push(self.check(scope, axiom)),
-            (Operation::Solve(solve), Meaning::Equation { equation, .. }) => {
-                let unknown = body.slot(step.writes.start);
-                let formula = as_written(equation, unknown).unwrap_or(&solve.inversion.branches()[0].formula);
-                let mut value = self.formula(scope, formula, &equation.slots, Term::Missing);
-                let target = self.bind(scope, unknown)?;
-                let is_whole = solve.integer;
-                if is_whole {
+    fn certain_step(&mut self, scope: &mut Scope, body: &Subprogram, entry: &Entry, out: &mut Vec<Statement>) -> Result<()> {
+        let (step, axiom) = (entry.step, entry.step.axioms[0]);
+        let quote = laws(&body.layout, &step.axioms);
+        match (&step.operation, &entry.form) {
+            (Operation::Check(_), _) => out.push(self.check_step(scope, body, step)),
+            (Operation::Solve(solve), Some(form)) => {
+                let (root, unknown) = (&form.roots[0], body.slot(step.writes.start));
+                let failure = format!("no single {} from {quote}", body.layout.name(unknown));
+                out.push(Statement::Comment(quote));
+                self.name_shared(scope, body, entry, out);
+                for proviso in root.provisos.iter().flatten() {
+                    out.push(Statement::Require { condition: self.over_registers(scope, body, proviso), failure: failure.clone() });
+                }
+                let mut value = self.over_registers(scope, body, &root.value);
+                if solve.integer {
                     value = self.term(Term::Unary(Unary::Round, value));
                 }
-                out.push(Statement::Assign { target: target.clone(), value, note: Some(law(&layout, axiom)) });
-                let is_safe = |node: &Node| {
-                    !matches!(node, Node::Undefined | Node::Unary(..) | Node::Binary(Binary::Div | Binary::Pow, ..))
-                        || matches!(node, Node::Unary(Unary::Neg, _))
-                };
-                let is_linear = equation.shape.is_linear_in(|own| Some(own) == equation.variable(unknown))
-                    && is_polynomial(&equation.shape);
-                if is_whole || !stands_alone(equation, unknown) && !is_linear {
+                out.push(Statement::Assign { target: self.bind(scope, unknown)?, value });
+                // Where a formula has no value Python raises, but not for an `if` with no true guard.
+                let terms = &self.module.terms;
+                let is_silent = self.target != Target::Python || !step.needed || terms.all_under(value).any(|own| matches!(own, Term::Missing));
+                let may_lack = terms.is_partial(value) || !entry.shared.is_empty();
+                if solve.integer || root.provisos.is_none() {
                     scope.finite.insert(unknown);
-                    out.push(self.check(scope, axiom));
-                } else if !formula.nodes().iter().all(is_safe) && self.target != Target::Nut {
-                    let value = self.term(scope.read(&target));
+                    out.push(self.check_step(scope, body, step));
+                } else if (may_lack && is_silent || scope.outputs.contains(&unknown)) && self.target != Target::Nut {
+                    let value = self.read_slot(scope, unknown);
                     scope.finite.insert(unknown);
-                    out.push(self.require_finite(
-                        value,
-                        format!("{} gives no single {}", law(&layout, axiom), layout.name(unknown)),
-                    ));
+                    out.push(self.require_finite(value, failure));
                 }
             }
             (Operation::Call(_), _) => {
                 let outputs: Vec<_> = body.written(step).collect();
                 scope.finite.extend(&outputs);
-                let call = self.call(scope, axiom, step.subtasks(), &outputs)?;
+                let (function, arguments) = self.call(scope, axiom, step.subtasks(), &outputs)?;
                 let results = outputs.iter().map(|&output| self.bind(scope, output)).collect::<Result<_>>()?;
-                out.push(Statement::Call {
-                    function: call.0,
-                    arguments: call.1,
-                    results,
-                    note: Some(law(&layout, axiom)),
-                });
+                out.extend([Statement::Comment(quote), Statement::Call { function, arguments, results }]);
             }
             _ => return Err(self.refuse("a part of a component of class any, or of a recursive class,", None)),
         }
         Ok(())
     }
+}
+
+/// Whether the steps after one could reject a root and accept it in another period.
+fn may_reject_period(step: &Instruction, later: &[Entry]) -> bool {
+    let only_in_waves = |other: &Instruction| {
+        let Some(law) = Stated::by(other) else { return false };
+        [law.sides.lhs(), law.sides.rhs()].iter().all(|side| {
+            let is_it = |node: &Node| matches!(node, Node::Var(var) if law.operands[var.index()] == step.writes.start);
+            let is_fine = |node: &Node| {
+                matches!(node, Node::Unary(Unary::Sin | Unary::Cos, _)) || !node.operands().any(|id| is_it(&side.nodes()[id.index()]))
+            };
+            side.nodes().iter().all(is_fine) && !side.nodes().last().is_some_and(is_it)
+        })
+    };
+    let mut readers = later.iter().map(|entry| entry.step).filter(|other| other.reads.contains(&step.writes.start));
+    later.iter().any(|entry| is_check(entry.step)) && !(only_in_waves(step) && readers.all(only_in_waves))
+}
+
+fn is_law(body: &Subprogram, step: &Instruction) -> bool {
+    step.axioms.iter().all(|&axiom| matches!(body.layout.meaning(axiom), Meaning::Equation { .. } | Meaning::Constraint { .. }))
 }

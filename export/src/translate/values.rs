@@ -1,7 +1,7 @@
 //! The expressions of a programmed relation. Quantities are their numbers in SI.
 
 use super::measure::Measure;
-use super::procedure::Procedure;
+use super::procedure::{Known, Procedure};
 use super::{Result, Translation};
 use crate::syntax::{Kind, Term, TermId, Variable};
 use classes::ast::{self, BinaryOp, Call, Expression, ExpressionKind, New, Segment, UnaryOp};
@@ -64,9 +64,14 @@ impl Translation<'_> {
         }
     }
 
+    /// Counted from 1, and missing outside the list.
+    pub(super) fn element(&mut self, list: &Variable, position: TermId) -> TermId {
+        let list = self.module.terms.read(list);
+        self.module.terms.call("element", vec![list, position])
+    }
+
     fn list(&mut self, procedure: &mut Procedure, expr: &Expression) -> Result<Variable> {
         let list = self.place(procedure, expr, Kind::List)?;
-        procedure.scope.read(&list);
         if list.kind == Kind::List {
             Ok(list)
         } else {
@@ -113,7 +118,7 @@ impl Translation<'_> {
             }
             _ if let Some(Shape::Group(parts)) = named.map(|node| layout.model.shape(node)) => {
                 let part = |&part| match layout.model.shape(part) {
-                    Shape::Slot(slot) => Ok(self.term(procedure.scope.read_slot(slot))),
+                    Shape::Slot(slot) => Ok(self.read_slot(&procedure.scope, slot)),
                     _ => Err(self.refuse("a group of objects as a value", Some(expr.span))),
                 };
                 (
@@ -123,16 +128,23 @@ impl Translation<'_> {
             }
             ExpressionKind::Index(list, index) if named.is_none() => {
                 let list = self.list(procedure, list)?;
-                let unit = procedure.unit_of(&list);
-                (Term::Element(list, self.value(procedure, index)?.0), unit)
+                let index = self.value(procedure, index)?.0;
+                return Ok((self.element(&list, index), procedure.unit_of(&list)));
             }
             ExpressionKind::Name(_) | ExpressionKind::Field(..) | ExpressionKind::Index(..) => {
                 let variable = self.place(procedure, expr, Kind::Number)?;
-                (procedure.scope.read(&variable), procedure.unit_of(&variable))
+                match procedure.known.get(&variable.name) {
+                    Some(&Known::Truth(truth)) => (Term::Truth(truth), Measure::default()),
+                    _ => (Term::Read(variable.clone()), procedure.unit_of(&variable)),
+                }
             }
             ExpressionKind::Unary(op, operand) => {
                 let (operand, unit) = self.value(procedure, operand)?;
-                (Term::Unary(if *op == UnaryOp::Neg { Unary::Neg } else { Unary::Not }, operand), unit)
+                match (op, self.module.terms.get(operand)) {
+                    (UnaryOp::Neg, _) => (Term::Unary(Unary::Neg, operand), unit),
+                    (_, Term::Truth(truth)) => (Term::Truth(!truth), unit),
+                    _ => (Term::Unary(Unary::Not, operand), unit),
+                }
             }
             ExpressionKind::Chain(first, rest) => return self.chain(procedure, first, rest),
             ExpressionKind::If(alternatives) => {
@@ -192,7 +204,16 @@ impl Translation<'_> {
             }
             let power = if let Term::Number(power) = terms.get(right) { *power } else { 1.0 };
             let is_nil = matches!(terms.get(right), Term::Missing);
+            let is_missing = match terms.get(left) {
+                Term::Missing => Some(true),
+                _ if matches!(&first.kind, ExpressionKind::Call(call) if &*call.name.text == "number") => Some(false),
+                Term::Read(own) => procedure.known.get(&own.name).map(|&known| known == Known::Missing),
+                _ => None,
+            };
             let whole = match op {
+                BinaryOp::Compare(how) if is_nil && let Some(is_missing) = is_missing => {
+                    self.term(Term::Truth(is_missing == (*how == ast::Comparison::Equal)))
+                }
                 BinaryOp::Compare(ast::Comparison::Equal) if is_nil => self.term(Term::IsMissing(left)),
                 BinaryOp::Compare(ast::Comparison::NotEqual) if is_nil => self.term(Term::IsFinite(left)),
                 _ => self.module.terms.binary((*op).into(), left, right),
@@ -213,22 +234,32 @@ impl Translation<'_> {
         let is_own = procedure.scope.layout.class().law(name).is_some() || call.receiver.is_some();
         let unary = expr::Unary::named(name);
         let binary = [
-            ("min", Binary::Min),
-            ("max", Binary::Max),
             ("sum", Binary::Add),
             ("product", Binary::Mul),
-            ("mod", Binary::Mod),
-            ("atan2", Binary::Atan2),
         ];
         let binary = binary.into_iter().find(|(own, _)| *own == name).map(|(_, op)| op);
+        let binary = binary.or(if let Some(expr::Named::Binary(op, _)) = expr::Named::find(name) { Some(op) } else { None });
         match (&call.arguments[..], unary, binary) {
             _ if is_own => {}
             ([Some(list)], ..) if name == "length" => {
                 let term = match node(procedure, list).map(|node| procedure.scope.layout.model.shape(node)) {
                     Some(Shape::Group(parts)) => Term::Number(parts.len() as f64),
-                    _ => Term::Length(self.list(procedure, list)?),
+                    _ => {
+                        let list = self.list(procedure, list)?;
+                        let list = self.module.terms.read(&list);
+                        Term::Real(self.term(Term::Count(list)))
+                    }
                 };
                 return Ok((self.term(term), Measure::PLAIN));
+            }
+            // A text reads back as a number unless it has a unit, which is known beforehand.
+            ([Some(Expression { kind: ExpressionKind::Call(inner), .. })], ..)
+                if let ("number", "format", [Some(shown)]) = (name, &*inner.name.text, &inner.arguments[..]) =>
+            {
+                let (value, measure) = self.value(procedure, shown)?;
+                if let Some(is_plain) = measure.is_plain().or((!procedure.is_measured).then_some(true)) {
+                    return Ok((if is_plain { value } else { self.term(Term::Missing) }, Measure::PLAIN));
+                }
             }
             ([Some(argument)], Some(op), _) => {
                 let (terms, unit) = self.numbers(procedure, [Some(argument)].into_iter())?;

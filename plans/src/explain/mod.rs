@@ -46,14 +46,19 @@ pub fn names(layout: &Layout, slots: impl IntoIterator<Item = SlotId>) -> String
 impl Layout {
     /// The text of the law behind an axiom on one line, and the component that it is a law of.
     pub fn quote(&self, axiom: AxiomId) -> String {
+        self.quote_up_to(axiom, LONGEST_QUOTE)
+    }
+
+    /// The same, cut after so many bytes.
+    pub fn quote_up_to(&self, axiom: AxiomId, longest: usize) -> String {
         let Some(law) = self.law(axiom) else { return "a part of an object".to_owned() };
         if let Some(relation) = self.relation(axiom).filter(|_| law.is_absolute_zero()) {
             return format!("`{} >= 0 [K]`", self.node_name(relation.operands[0]));
         }
-        let words = self.catalog.sources().text(law.span).split_whitespace().take(LONGEST_QUOTE);
+        let words = self.catalog.sources().text(law.span).split_whitespace().take(longest);
         let mut text = words.collect::<Vec<_>>().join(" ");
-        if text.len() > LONGEST_QUOTE {
-            text.truncate(text.floor_char_boundary(LONGEST_QUOTE));
+        if text.len() > longest {
+            text.truncate(text.floor_char_boundary(longest));
             text.push_str(" ...");
         }
         let round = self.relation(axiom).and_then(|relation| law.round(relation.indices));
