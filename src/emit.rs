@@ -49,7 +49,11 @@ fn initial(prepared: &Prepared, class: ClassId, value: &Value) -> Result<Initial
     };
     let known = match value {
         Value::Bool(truth) => Some(Initial::Truth(*truth)),
-        Value::List(items) => items.iter().map(in_si).collect::<Result<Option<_>, _>>()?.map(|all| Initial::Numbers(all, items.iter().any(|item| matches!(item, Value::Quantity(..))))),
+        Value::List(items) => items
+            .iter()
+            .map(in_si)
+            .collect::<Result<Option<_>, _>>()?
+            .map(|all| Initial::Numbers(all, items.iter().any(|item| matches!(item, Value::Quantity(..))))),
         _ => in_si(value)?.map(Initial::Number),
     };
     Ok(known.unwrap_or_else(|| Initial::Other(value.to_string())))

@@ -76,7 +76,9 @@ impl Fitter<'_> {
             Statement::Assign { target, value } => return self.assign(target.clone(), *value, out),
             Statement::Select { arms, .. } | Statement::If { arms } => *arms = self.arms(std::mem::take(arms), out),
             Statement::Set { place, value } => self.shorten(value, self.room(self.width(*place) + 4), out),
-            Statement::Push { list, value } => self.shorten(value, self.room(list.name.len() + 12).min(RUST_ARGUMENTS), out),
+            Statement::Push { list, value } => {
+                self.shorten(value, self.room(list.name.len() + 12).min(RUST_ARGUMENTS), out)
+            }
             Statement::Put { list, index, value } => {
                 let room = self.room(list.name.len() + 16).min(RUST_ARGUMENTS.saturating_sub(list.name.len() + 9));
                 self.shorten(index, room / 3, out);
@@ -112,7 +114,8 @@ impl Fitter<'_> {
                 *body = self.block(std::mem::take(body));
             }
             Statement::Count { counter, to, body, .. } => {
-                let taken = if self.target == Target::C { 3 * counter.name.len() + 30 } else { counter.name.len() + 50 };
+                let taken =
+                    if self.target == Target::C { 3 * counter.name.len() + 30 } else { counter.name.len() + 50 };
                 // C would work the bound out anew in each round.
                 let room = if self.target == Target::C { 0 } else { self.room(taken).min(LEAST_ROOM / 2) };
                 let is_variable = matches!(self.terms.get(*to), Term::Read(_)) && self.target == Target::C;
@@ -120,9 +123,6 @@ impl Fitter<'_> {
                     *to = self.name_as("last", *to, out);
                 }
                 *body = self.block(std::mem::take(body));
-            }
-            Statement::Attempt(body) if self.target != Target::Python => {
-                return std::mem::take(body).into_iter().for_each(|inner| self.statement(inner, out));
             }
             Statement::Attempt(body) => *body = self.block(std::mem::take(body)),
             Statement::Comment(_) | Statement::Compute { .. } | Statement::Break | Statement::Continue => {}
@@ -132,7 +132,8 @@ impl Fitter<'_> {
 
     /// Prepares what a loop goes through. C must have a list in a variable.
     fn walked(&mut self, over: &mut TermId, item: &Variable, out: &mut Vec<Statement>) {
-        let is_named = self.target == Target::C || self.width(*over) > self.room(item.name.len() + 12).min(RUST_ARGUMENTS);
+        let is_named =
+            self.target == Target::C || self.width(*over) > self.room(item.name.len() + 12).min(RUST_ARGUMENTS);
         if is_named && self.terms.kind(*over) == Kind::List && !self.is_leaf(*over) {
             *over = self.name_as("roots", *over, out);
         }
@@ -193,7 +194,9 @@ impl Fitter<'_> {
     fn eager(&self, term: &Term) -> Vec<TermId> {
         match *term {
             Term::If(..) => Vec::new(),
-            Term::Binary(Binary::And | Binary::Or, _, b) if self.target == Target::Python && self.terms.is_partial(b) => {
+            Term::Binary(Binary::And | Binary::Or, _, b)
+                if self.target == Target::Python && self.terms.is_partial(b) =>
+            {
                 Vec::new()
             }
             _ => term.operands(),
@@ -255,7 +258,8 @@ impl Fitter<'_> {
         order.iter().flat_map(|&id| self.eager(self.terms.get(id))).for_each(|id| *uses.entry(id).or_default() += 1);
         let mut new: HashMap<TermId, TermId> = HashMap::new();
         for id in order {
-            let (mut term, room) = (self.terms.get(id).clone(), if id == root { room } else { self.room_after("part10") });
+            let (mut term, room) =
+                (self.terms.get(id).clone(), if id == root { room } else { self.room_after("part10") });
             let mut own = id;
             if !self.eager(&term).is_empty() {
                 term.operands_mut().into_iter().for_each(|operand| *operand = new[&*operand]);

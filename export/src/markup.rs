@@ -46,7 +46,8 @@ pub(crate) trait Markup {
 
     fn number(number: f64) -> Set {
         let text = format!("{:?}", number.abs());
-        let (digits, exponent) = text.split_once('e').map_or((&*text, None), |(digits, power)| (digits, power.parse().ok()));
+        let (digits, exponent) =
+            text.split_once('e').map_or((&*text, None), |(digits, power)| (digits, power.parse().ok()));
         let digits = Self::digits(digits.trim_end_matches(".0"));
         let size = match exponent.map(|power| Self::raised(&Self::digits("10"), &Self::number(power).text)) {
             None => set(Binding::Atom, digits),
@@ -110,7 +111,8 @@ pub(crate) trait Markup {
     }
 
     fn call<'s>(name: &str, arguments: impl IntoIterator<Item = &'s Set>) -> Set {
-        let all = arguments.into_iter().map(|argument| argument.text.clone()).collect::<Vec<_>>().join(&Self::sign(","));
+        let all =
+            arguments.into_iter().map(|argument| argument.text.clone()).collect::<Vec<_>>().join(&Self::sign(","));
         set(Binding::Atom, Self::applied(&Self::word(name), &Self::fenced("(", &all, ")")))
     }
 
@@ -165,7 +167,8 @@ pub(crate) trait Markup {
                     Comparison::Equal => "=",
                     Comparison::NotEqual => "≠",
                 };
-                let [a, b] = [a, b].map(|side| Self::bound(side, if side.cases.is_empty() { Binding::Sum } else { Binding::Logic }));
+                let [a, b] = [a, b]
+                    .map(|side| Self::bound(side, if side.cases.is_empty() { Binding::Sum } else { Binding::Logic }));
                 set(Binding::Comparison, a + &Self::sign(sign) + &b)
             }
             Binary::Hypot => {
@@ -192,7 +195,8 @@ impl Latex {
 
 impl Markup for Latex {
     fn letter(letter: char) -> String {
-        match GREEK.split(' ').take_while(|entry| !entry.starts_with('ä')).find_map(|entry| entry.strip_prefix(letter)) {
+        match GREEK.split(' ').take_while(|entry| !entry.starts_with('ä')).find_map(|entry| entry.strip_prefix(letter))
+        {
             Some(name) => format!("\\{name}"),
             None if letter.is_ascii_alphabetic() => letter.to_string(),
             None => Self::words(&letter.to_string()),

@@ -41,8 +41,13 @@ impl Names {
             Target::Nut | Target::Dot | Target::Latex => NUT,
         };
         let functions = functions.iter().copied().filter(|_| target == Target::Nut);
-        let common = COMMON.split(' ').chain(crate::routines::names()).filter(|&name| target != Target::Nut && name != "grid");
-        Self { target, taken: own.split(' ').chain(common).map(str::to_owned).chain(functions.map(str::to_owned)).collect(), counts: HashMap::new() }
+        let common =
+            COMMON.split(' ').chain(crate::routines::names()).filter(|&name| target != Target::Nut && name != "grid");
+        Self {
+            target,
+            taken: own.split(' ').chain(common).map(str::to_owned).chain(functions.map(str::to_owned)).collect(),
+            counts: HashMap::new(),
+        }
     }
 
     pub fn reserve(&mut self, name: &str) {

@@ -234,12 +234,13 @@ impl<'t> Notation<'t> {
                 &[(rows, CHOICE), (columns, CHOICE)],
             ),
             Term::At(whole, index) => {
-                let field = if self.target == Target::C && self.terms.kind(whole) == Kind::List { ".items" } else { "" };
+                let field =
+                    if self.target == Target::C && self.terms.kind(whole) == Kind::List { ".items" } else { "" };
                 text(format!("{}{field}[{}]", self.looked_into(whole), self.write(index)))
             }
-            Term::Count(list) => {
-                text(self.by_target(["length(@)", "len(@)", "@.length", "@.len()"]).replace('@', &self.looked_into(list)))
-            }
+            Term::Count(list) => text(
+                self.by_target(["length(@)", "len(@)", "@.length", "@.len()"]).replace('@', &self.looked_into(list)),
+            ),
             Term::Real(index) if self.target == Target::Rust => with(CHOICE, ["$0 as f64"; 4], &[(index, ATOM)]),
             Term::Real(index) => with(ATOM, ["$0", "$0", "(double)$0", ""], &[(index, ATOM)]),
         }

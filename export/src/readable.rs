@@ -92,7 +92,8 @@ impl<'p> Variables<'p> {
 
     fn write(&self, formula: &Expr) -> String {
         let mut terms = Terms::default();
-        let whole = terms.import(formula, &mut |terms, var| terms.read(&Variable { name: self.name(var), kind: Kind::Number }));
+        let whole =
+            terms.import(formula, &mut |terms, var| terms.read(&Variable { name: self.name(var), kind: Kind::Number }));
         Notation::new(&terms, Target::Dot).write(whole)
     }
 }
@@ -160,7 +161,8 @@ pub fn readable(program: &Program) -> String {
         .filter(|&width| width <= WIDEST_ALIGNED)
         .max();
     let line = |(text, note): &(String, String)| {
-        let (whole, indent) = (format!("{text:0$}  % {note}\n", width.unwrap_or(0)), text.len() - text.trim_start().len());
+        let (whole, indent) =
+            (format!("{text:0$}  % {note}\n", width.unwrap_or(0)), text.len() - text.trim_start().len());
         match note.is_empty() {
             true => wrapped(text, indent),
             false if whole.chars().count() <= WIDEST_LINE => whole,
@@ -221,7 +223,8 @@ fn formulas(body: &Subprogram, entry: &Entry) -> Vec<(String, String)> {
     let Some(form) = &entry.form else { return vec![(format!("{lead} solve {{ {law} }};"), String::new())] };
     let named = |(var, term): &(VarId, Expr)| format!("{} := {};", variables.name(*var), variables.write(term));
     let mut lines: Vec<_> = entry.shared.iter().map(named).collect();
-    let roots: Vec<_> = form.roots.iter().map(|root| variables.write(root.periodic.as_ref().unwrap_or(&root.value))).collect();
+    let roots: Vec<_> =
+        form.roots.iter().map(|root| variables.write(root.periodic.as_ref().unwrap_or(&root.value))).collect();
     let is_long = roots.iter().map(String::len).sum::<usize>() > WIDEST_ALIGNED;
     let or = if is_long { format!("\n{:>1$} ", "or", lead.chars().count()) } else { " or ".to_owned() };
     let is_periodic = form.roots.iter().any(|root| root.periodic.is_some());

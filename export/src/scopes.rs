@@ -42,7 +42,8 @@ struct Survey<'t> {
 fn drop_unread(block: &mut Vec<Statement>, read: &HashSet<String>) -> bool {
     let before = block.len();
     block.retain(|own| !matches!(own, Statement::Assign { target, .. } if !read.contains(&target.name)));
-    let inner = block.iter_mut().flat_map(Statement::blocks_mut).filter_map(|inner| drop_unread(inner, read).then_some(()));
+    let inner =
+        block.iter_mut().flat_map(Statement::blocks_mut).filter_map(|inner| drop_unread(inner, read).then_some(()));
     inner.count() > 0 || block.len() < before
 }
 
@@ -104,8 +105,9 @@ impl Survey<'_> {
             statement.terms().into_iter().flat_map(variables).for_each(|variable| self.read(variable));
             for block in statement.blocks() {
                 self.declared.open();
-                if let Statement::Choose { item, .. } | Statement::Each { item, .. } | Statement::Count { counter: item, .. } =
-                    statement
+                if let Statement::Choose { item, .. }
+                | Statement::Each { item, .. }
+                | Statement::Count { counter: item, .. } = statement
                 {
                     self.declared.assign(item);
                 }

@@ -42,7 +42,7 @@ pub(crate) enum Statement {
         condition: TermId,
         failure: String,
     },
-    /// Statements in which an undefined value is no failure. It may end them.
+    /// For Python alone: statements that an undefined value ends, and that is no failure.
     Attempt(Vec<Self>),
     /// Runs `body`, which ends the function unless it fails, for each run of `width` numbers in `found`. `item` is
     /// that number, or for several the index of the first.

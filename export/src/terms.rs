@@ -180,7 +180,9 @@ impl Terms {
                 Node::Const(constant) => Term::Number(constant.value()),
                 Node::Pi => Term::Pi,
                 Node::Undefined => Term::Missing,
-                Node::Call(call) => Term::Call(SUPPLIED.to_owned(), call.operands.iter().map(id).collect(), Kind::Number),
+                Node::Call(call) => {
+                    Term::Call(SUPPLIED.to_owned(), call.operands.iter().map(id).collect(), Kind::Number)
+                }
                 Node::Unary(op, a) => Term::Unary(*op, id(a)),
                 Node::Binary(op, a, b) => Term::Binary(*op, id(a), id(b)),
                 Node::If(guard, a, b) => Term::If(id(guard), id(a), id(b)),

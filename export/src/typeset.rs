@@ -34,7 +34,8 @@ pub fn worked_steps(program: &Program, value: &dyn Fn(SlotId) -> Option<f64>, di
     let worked = |entry: &Entry| {
         let laws = entry.step.axioms.iter().map(|&axiom| MathMl::whole(&stated::<MathMl>(layout, axiom))).collect();
         let mut step = WorkedStep { outputs: body.written(entry.step).collect(), laws, formula: None, numbers: None };
-        let number = |slot| value(slot).map_or_else(|| MathMl::name(&layout.name(slot)), |own| MathMl::number(round(own)));
+        let number =
+            |slot| value(slot).map_or_else(|| MathMl::name(&layout.name(slot)), |own| MathMl::number(round(own)));
         if is_check(entry.step) {
             step.numbers = comparison::<MathMl>(layout, entry.step.axioms[0], &number).map(|all| MathMl::whole(&all));
         } else if let Some((formula, result)) = taken(entry, &mut numbers) {
@@ -72,7 +73,11 @@ fn taken(entry: &Entry, numbers: &mut Vec<f64>) -> Option<(Expr, f64)> {
         let count = (first / (first - miss(periodic, 1.0))).round();
         let mut formula = Expr::default();
         for node in periodic.nodes() {
-            formula.push(if *node == Node::Var(turns) { Node::Const(expr::Constant::from_f64(count)?) } else { node.clone() });
+            formula.push(if *node == Node::Var(turns) {
+                Node::Const(expr::Constant::from_f64(count)?)
+            } else {
+                node.clone()
+            });
         }
         is_near(miss(periodic, count)).then_some(formula)
     })?;
@@ -125,7 +130,9 @@ fn rows(body: &Subprogram) -> Vec<String> {
     for Entry { step, form, shared, .. } in &outline.entries {
         let laws: Vec<_> = step.axioms.iter().map(|&axiom| stated::<Latex>(&body.layout, axiom)).collect();
         let (outputs, laws) = (listed(body, step.writes.iter().collect()), laws.join(" \\\\\n    "));
-        rows.extend(shared.iter().map(|(var, term)| format!("{} &= {}", Latex::name(&variables.name(*var)).text, write(term))));
+        rows.extend(
+            shared.iter().map(|(var, term)| format!("{} &= {}", Latex::name(&variables.name(*var)).text, write(term))),
+        );
         let Some(form) = form else {
             rows.push(match step.axioms.len() {
                 _ if is_check(step) => format!("&\\text{{check that }} {laws}"),
@@ -136,7 +143,8 @@ fn rows(body: &Subprogram) -> Vec<String> {
         };
         for (position, root) in form.roots.iter().enumerate() {
             let turns = Latex::name(&variables.name(outline.turns())).text;
-            let whole = if root.periodic.is_some() { format!(" \\text{{ for a whole }} {turns}") } else { String::new() };
+            let whole =
+                if root.periodic.is_some() { format!(" \\text{{ for a whole }} {turns}") } else { String::new() };
             let equation = format!("{outputs} &= {}{whole}", write(root.periodic.as_ref().unwrap_or(&root.value)));
             rows.push(match position {
                 0 if step.axioms.len() > 1 => format!("{equation}\n    && \\text{{from }} {}", together(&laws)),

@@ -95,7 +95,11 @@ fn waves_of_different_angles_are_factored() {
     let roots = solve_in("sin(a * x) = sin(b * x)", "a=2.5 b=0.5", within(0.5, 3.3));
     assert_eq!(roots.0, Outcome::Roots { method: Method::Formula, complete: true });
     assert_close(&roots.1, &[PI / 3.0, PI], "sines");
-    assert_close(&solve_in("sin(a * x) = cos(b * x)", "a=2.5 b=0.5", within(0.0, 1.0)).1, &[PI / 6.0, PI / 4.0], "mixed");
+    assert_close(
+        &solve_in("sin(a * x) = cos(b * x)", "a=2.5 b=0.5", within(0.0, 1.0)).1,
+        &[PI / 6.0, PI / 4.0],
+        "mixed",
+    );
 }
 
 #[test]

@@ -59,7 +59,10 @@ fn a_double_root_is_found_once() {
 
 #[test]
 fn an_extremum_within_the_tolerance_is_a_near_miss() {
-    assert_roots(Method::Iteration, &[("exp(x) = sin(x) - x ^ 2 + 0.99999999", "", &[0.0]), ("x ^ 3 / 3 + x - 2 * ln(x) = 1.33333332", "", &[1.0])]);
+    assert_roots(
+        Method::Iteration,
+        &[("exp(x) = sin(x) - x ^ 2 + 0.99999999", "", &[0.0]), ("x ^ 3 / 3 + x - 2 * ln(x) = 1.33333332", "", &[1.0])],
+    );
     assert_outcome(&[Outcome::NoRoot], &[("exp(x) = x + 0.999", "")]);
 }
 

@@ -345,11 +345,16 @@ impl<'a> Deduction<'a> {
         let ([gain], Kind::Equation) = (&gains[..], theory.axiom(id).kind) else { return id };
         let is_at_hand = |slot: SlotId| {
             let is_wanted = |link: usize| self.favoured[slot.index()] && !self.links[link].runs_program;
-            slot == *gain || self.link_of(slot).is_none_or(is_wanted) || theory.axiom(id).operands().any(|own| own == slot)
+            slot == *gain
+                || self.link_of(slot).is_none_or(is_wanted)
+                || theory.axiom(id).operands().any(|own| own == slot)
         };
         let is_rival = |&other: &AxiomId| {
             let axiom = theory.axiom(other);
-            other != id && axiom.kind == Kind::Equation && self.waiting.is_ready(other) && axiom.operands().all(is_at_hand)
+            other != id
+                && axiom.kind == Kind::Equation
+                && self.waiting.is_ready(other)
+                && axiom.operands().all(is_at_hand)
         };
         let mut rivals = theory.uses(*gain).iter().map(|using| using.axiom).filter(is_rival).peekable();
         if rivals.peek().is_none() {

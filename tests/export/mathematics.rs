@@ -25,7 +25,8 @@ fn a_worked_step_has_the_law_the_root_that_was_taken_and_its_numbers() {
     let program = planner.plan(&layout, synth::Query::new([atom(area)], [atom(x)])).unwrap().ok().unwrap();
 
     let steps = export::worked_steps(&program, &|slot| Some(if slot == x { -1.5 } else { 2.25 }), 6);
-    let words = |markup: &String| markup.split('<').filter_map(|part| Some(part.split_once('>')?.1)).collect::<String>();
+    let words =
+        |markup: &String| markup.split('<').filter_map(|part| Some(part.split_once('>')?.1)).collect::<String>();
     assert_eq!(words(&steps[0].laws[0]), "area=x2");
     assert!(steps[0].formula.as_ref().unwrap().contains("<mo>−</mo><msqrt><mrow><mi>area</mi>"));
     assert_eq!(words(steps[0].numbers.as_ref().unwrap()), "x=−2.25=−1.5\u{a0}m");

@@ -15,13 +15,14 @@ fn constraints_leave_one_formula_and_shared_terms_have_names() {
     let triangle = plan(&folder(), &("Triangle", "a,b,c", "alpha", &[]), "").out;
     assert!(triangle.contains("alpha := 2 * asin(") && !triangle.contains(" or "), "{triangle}");
     plan(&folder(), &("Quadratic", "a,b,c", "x", &[]), "").says("term1 := b + ").says("c / term1");
+    plan(&folder(), &("Growth", "y", "x", &[]), "--emit c").says("x = log1p(y);");
     plan(&folder(), &("Cylinder", "surface,height", "radius", &[]), "").says("base.radius := ");
 }
 
 #[test]
 fn the_law_with_the_plainest_formula_is_chosen() {
-    let class = "class C { var a, b, x: num; rel x * (a + 1) - x = a * (b + a) - a ^ 2; x = b; }";
-    nut(class, "plan m.nut C --given a,b --find x").says("x := b;");
+    let class = "class C { var a, b, x: num; rel x * (a + 1) - x = a * (2 * b + a) - a ^ 2; x = 2 * b; }";
+    nut(class, "plan m.nut C --given a,b --find x").says("x := 2 * b;");
     nut("", "plan circuits Resistor --given p,r --find u,i").says("u := i * r;");
 }
 

@@ -117,8 +117,13 @@ fn nut_returns_what_nut_does() {
     let mut printed = String::new();
     for (at, case, values) in calls() {
         let program = std::fs::read_to_string(folder.path().join(format!("p{at}.nut"))).unwrap();
-        folder =
-            folder.with("main.nut", format!("use m;\nuse geometry;\nuse mechanics;\n{program}\np := new {}Plan; print(p.plan({values}))", case.0));
+        folder = folder.with(
+            "main.nut",
+            format!(
+                "use m;\nuse geometry;\nuse mechanics;\n{program}\np := new {}Plan; print(p.plan({values}))",
+                case.0
+            ),
+        );
         let outcome = folder.nut("run main.nut");
         assert!(outcome.code < 2 && !outcome.err.contains("never given"), "{program}{}", outcome.err);
         printed += &format!("{}\n", outcome.out.trim_end());

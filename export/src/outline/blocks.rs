@@ -3,7 +3,9 @@
 use super::Stated;
 use expr::{Builder, Comparison, Node, NodeId, VarId};
 use plans::Meaning;
-use plans::program::{BlockSolve, Check, Instruction, Operands, Operation, Register, RegisterRange, Solve, Subprogram, Test};
+use plans::program::{
+    BlockSolve, Check, Instruction, Operands, Operation, Register, RegisterRange, Solve, Subprogram, Test,
+};
 use solver::{ClosedForm, ClosedRoot, Difficulty, Equation, Extent, Inverter};
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -64,14 +66,29 @@ impl Row {
 
 fn instruction(axiom: AxiomId, mut reads: Operands, writes: RegisterRange, operation: Operation) -> Instruction {
     reads.retain(|&mut read| writes.iter().all(|written| written != read));
-    Instruction { axioms: [axiom].into_iter().collect(), needed: writes.count() > 0, uncertain: false, reads, writes, operation }
+    Instruction {
+        axioms: [axiom].into_iter().collect(),
+        needed: writes.count() > 0,
+        uncertain: false,
+        reads,
+        writes,
+        operation,
+    }
 }
 
 /// Steps of one equation each that do what a block does, for registers that have these extents.
-pub(super) fn substitute(body: &Subprogram, step: &Instruction, block: &BlockSolve, extents: &[Extent]) -> Option<Vec<Instruction>> {
-    let is_plain = block.kind == BlockKind::Matched && block.boxes.is_empty() && block.solver.system().integers.is_empty();
-    (is_plain && step.needed && block.rows.len() == step.writes.count() && block.rows.len() <= MOST_UNKNOWNS).then_some(())?;
-    let registers = |slots: &[classes::SlotId]| slots.iter().map(|&slot| body.register(slot)).collect::<Option<Operands>>();
+pub(super) fn substitute(
+    body: &Subprogram,
+    step: &Instruction,
+    block: &BlockSolve,
+    extents: &[Extent],
+) -> Option<Vec<Instruction>> {
+    let is_plain =
+        block.kind == BlockKind::Matched && block.boxes.is_empty() && block.solver.system().integers.is_empty();
+    (is_plain && step.needed && block.rows.len() == step.writes.count() && block.rows.len() <= MOST_UNKNOWNS)
+        .then_some(())?;
+    let registers =
+        |slots: &[classes::SlotId]| slots.iter().map(|&slot| body.register(slot)).collect::<Option<Operands>>();
     let row = |&axiom| match body.layout.meaning(axiom) {
         Meaning::Equation { equation, .. } => {
             Some(Row { axiom, equation: equation.shape.clone(), operands: registers(&equation.slots)? })
@@ -82,7 +99,8 @@ pub(super) fn substitute(body: &Subprogram, step: &Instruction, block: &BlockSol
     let routes = step.writes.iter().filter_map(|torn| route(rows.clone(), step.writes, torn, extents));
     let (_, route) = routes.min_by_key(|(length, _)| *length)?;
 
-    let (mut steps, mut open, mut unchecked) = (Vec::new(), step.writes.iter().collect::<Vec<_>>(), block.constraints.clone());
+    let (mut steps, mut open, mut unchecked) =
+        (Vec::new(), step.writes.iter().collect::<Vec<_>>(), block.constraints.clone());
     for (row, unknown) in route {
         steps.push(row.step(unknown)?);
         open.retain(|&other| other != unknown);
@@ -105,7 +123,12 @@ pub(super) fn substitute(body: &Subprogram, step: &Instruction, block: &BlockSol
 
 /// With `torn` taken as known, each other unknown follows from a row, and one row is left over. That comes first, with
 /// the others put in. Only a formula that always has a value is put in, so no solution is lost.
-fn route(mut rows: Vec<Row>, unknowns: RegisterRange, torn: Register, extents: &[Extent]) -> Option<(usize, Vec<(Row, Register)>)> {
+fn route(
+    mut rows: Vec<Row>,
+    unknowns: RegisterRange,
+    torn: Register,
+    extents: &[Extent],
+) -> Option<(usize, Vec<(Row, Register)>)> {
     let mut open: Vec<_> = unknowns.iter().filter(|&unknown| unknown != torn).collect();
     let (mut builder, mut places, mut route) = (Builder::default(), Vec::<(Register, NodeId)>::new(), Vec::new());
     let mut operands = Operands::new();
@@ -133,7 +156,8 @@ fn route(mut rows: Vec<Row>, unknowns: RegisterRange, torn: Register, extents: &
         route.push((row, unknown));
     }
     let last = rows.pop()?;
-    let [left, right] = [last.equation.lhs(), last.equation.rhs()].map(|side| import(side, &last, &places, &mut builder));
+    let [left, right] =
+        [last.equation.lhs(), last.equation.rhs()].map(|side| import(side, &last, &places, &mut builder));
     let closer = Row { equation: Arc::new(Equation::new(builder.expr(left?), builder.expr(right?))), operands, ..last };
     let length = Some(closer.root(torn, extents)?.value.nodes().len()).filter(|&length| length <= LONGEST)?;
     route.insert(0, (closer, torn));

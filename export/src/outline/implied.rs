@@ -22,7 +22,9 @@ type State = Vec<Extent>;
 
 impl Outline<'_> {
     pub(super) fn drop_implied(&mut self) {
-        let is_needed = |&read: &plans::program::Register| self.body.writer(read).is_none_or(|writer| self.body.steps[writer].needed);
+        let is_needed = |&read: &plans::program::Register| {
+            self.body.writer(read).is_none_or(|writer| self.body.steps[writer].needed)
+        };
         let stays = |entry: &Entry| match Stated::by(entry.step) {
             Some(law) if law.how != Comparison::Equal => entry.step.reads.iter().all(is_needed) || !is_about_sign(law),
             Some(law) => entry.step.needed || !is_smooth(law) || !(is_check(entry.step) || is_followed(entry)),
@@ -43,7 +45,9 @@ impl Outline<'_> {
                 let states = self.run(start.clone(), &kept, true).unwrap_or_default();
                 passed += usize::from(!states.is_empty());
                 typical += usize::from(!states.is_empty() && Sampler::is_typical(draw));
-                let Some(culprit) = states.into_iter().find_map(|state| self.run(state, &kept, false).err()) else { break };
+                let Some(culprit) = states.into_iter().find_map(|state| self.run(state, &kept, false).err()) else {
+                    break;
+                };
                 self.keep(culprit, &mut kept);
             }
         }
@@ -69,7 +73,9 @@ impl Outline<'_> {
         let mut states = vec![start];
         for (position, entry) in self.entries.iter().enumerate().filter(|(at, _)| kept[*at] == are_kept) {
             // What other steps give is taken to be anything, as it was drawn.
-            let Some(law) = Stated::by(entry.step).filter(|_| is_check(entry.step) || is_followed(entry)) else { continue };
+            let Some(law) = Stated::by(entry.step).filter(|_| is_check(entry.step) || is_followed(entry)) else {
+                continue;
+            };
             match &entry.form {
                 Some(form) => {
                     let with = |state: &State, root: &solver::ClosedRoot| {
@@ -77,7 +83,8 @@ impl Outline<'_> {
                         next[entry.step.writes.start.index()] = Extent { is_defined: true, ..value };
                         let is_exact = root.provisos.as_ref().is_some_and(Vec::is_empty);
                         let is_sure = value.is_defined && value.interval.magnitude() < f64::MAX;
-                        (!value.is_empty() && (is_sure || !are_kept) && (is_exact || may_hold(law, &next))).then_some(next)
+                        (!value.is_empty() && (is_sure || !are_kept) && (is_exact || may_hold(law, &next)))
+                            .then_some(next)
                     };
                     let each = states.iter().flat_map(|state| form.roots.iter().filter_map(|root| with(state, root)));
                     states = each.take(MOST_STATES).collect();
@@ -98,7 +105,8 @@ impl Outline<'_> {
 /// Whether its formulas list all that the step can give.
 fn is_followed(entry: &Entry) -> bool {
     let is_whole = matches!(&entry.step.operation, plans::program::Operation::Solve(solve) if solve.integer);
-    let is_listed = |form: &solver::ClosedForm| !entry.step.needed || form.roots.iter().all(|root| root.periodic.is_none());
+    let is_listed =
+        |form: &solver::ClosedForm| !entry.step.needed || form.roots.iter().all(|root| root.periodic.is_none());
     !is_whole && entry.form.as_ref().is_some_and(is_listed)
 }
 
@@ -117,7 +125,9 @@ fn is_about_sign(law: Stated) -> bool {
         nodes => nodes == [Node::Pi],
     };
     let sides = [law.sides.lhs(), law.sides.rhs()];
-    law.how != Comparison::NotEqual && sides.iter().all(|side| side.nodes().len() == 1) && sides.into_iter().any(is_plain)
+    law.how != Comparison::NotEqual
+        && sides.iter().all(|side| side.nodes().len() == 1)
+        && sides.into_iter().any(is_plain)
 }
 
 fn may_hold(law: Stated, state: &State) -> bool {
@@ -170,7 +180,13 @@ impl Sampler {
                 _ => self.special[(place * self.special.len() as f64) as usize],
             };
             // Mostly of the sign that an answer has; the rest would be refused before they showed anything.
-            let negatives = if low >= 0.0 { 0.1 } else if high <= 0.0 { 0.9 } else { 0.4 };
+            let negatives = if low >= 0.0 {
+                0.1
+            } else if high <= 0.0 {
+                0.9
+            } else {
+                0.4
+            };
             Interval::point(if self.fraction() < negatives { -size } else { size }).into()
         };
         extents[..count].iter().map(value).collect()

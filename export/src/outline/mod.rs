@@ -92,6 +92,7 @@ impl<'p> Outline<'p> {
         let mut checked = vec![Extent::ALL; body.slots.len()];
         constants.iter().for_each(|&(register, value)| checked[register.index()] = Interval::point(value).into());
         let mut extents = checked.clone();
+        body.steps.iter().filter(|step| step.needed).for_each(|step| narrow_by_block(body, step, &mut extents));
         let laws = || body.steps.iter().filter_map(Stated::by);
         let constraints = laws().filter(|law| law.how != Comparison::Equal);
         constraints.chain(laws().rev()).chain(laws()).for_each(|law| law.narrow(&mut extents));
@@ -119,16 +120,11 @@ impl<'p> Outline<'p> {
                     checked[unknown] = Extent { is_defined: true, ..extent };
                     entry.is_total = extent.is_defined && !solve.integer && entry.is_certain();
                 }
-                (Operation::Check(_), Some(law)) if law.how != Comparison::Equal && law.follows_from(&checked) => continue,
-                (Operation::Check(_), Some(law)) if law.how != Comparison::Equal => law.narrow(&mut checked),
-                (Operation::Block(block), _) if step.needed => {
-                    for &axiom in &block.constraints {
-                        let Meaning::Constraint { constraint, .. } = body.layout.meaning(axiom) else { continue };
-                        let operands: Vec<_> = constraint.slots.iter().filter_map(|&slot| body.register(slot)).collect();
-                        let (sides, how) = (constraint.shape.boundary(), constraint.shape.comparison());
-                        Stated { sides, how, operands: &operands }.narrow(&mut checked);
-                    }
+                (Operation::Check(_), Some(law)) if law.how != Comparison::Equal && law.follows_from(&checked) => {
+                    continue;
                 }
+                (Operation::Check(_), Some(law)) if law.how != Comparison::Equal => law.narrow(&mut checked),
+                (Operation::Block(_), _) if step.needed => narrow_by_block(body, step, &mut checked),
                 _ => {}
             }
             entries.push(entry);
@@ -198,6 +194,16 @@ impl Entry<'_> {
     }
 }
 
+fn narrow_by_block(body: &Subprogram, step: &Instruction, extents: &mut [Extent]) {
+    let Operation::Block(block) = &step.operation else { return };
+    for &axiom in &block.constraints {
+        let Meaning::Constraint { constraint, .. } = body.layout.meaning(axiom) else { continue };
+        let operands: Vec<_> = constraint.slots.iter().filter_map(|&slot| body.register(slot)).collect();
+        let (sides, how) = (constraint.shape.boundary(), constraint.shape.comparison());
+        Stated { sides, how, operands: &operands }.narrow(extents);
+    }
+}
+
 fn closed_form(solve: &Solve, extents: &[Extent], turns: usize, derived: &mut Derived) -> Option<ClosedForm> {
     let (equation, unknown) = (solve.inversion.equation(), solve.inversion.unknown());
     let bits = |own: &Extent| (own.interval.low.to_bits(), own.interval.high.to_bits(), own.excludes_zero);
@@ -206,7 +212,8 @@ fn closed_form(solve: &Solve, extents: &[Extent], turns: usize, derived: &mut De
     let mut form = derived.entry(key).or_insert_with(derive).clone()?;
     let register = |var: VarId| Some(VarId(solve.operands.get(var.index()).map_or(turns as u32, |own| own.0)));
     for root in &mut form.roots {
-        let formulas = [&mut root.value].into_iter().chain(&mut root.periodic).chain(root.provisos.iter_mut().flatten());
+        let formulas =
+            [&mut root.value].into_iter().chain(&mut root.periodic).chain(root.provisos.iter_mut().flatten());
         formulas.for_each(|formula| *formula = formula.renamed(register));
     }
     Some(form)

@@ -32,7 +32,8 @@ impl Outline<'_> {
             common.sort_unstable();
             let is_single = entry.is_single();
             for id in common {
-                let is_shared = uses[id.index()] > 1 && sizes[id.index()] >= LEAST_SIZE && !(is_single && id == roots[0]);
+                let is_shared =
+                    uses[id.index()] > 1 && sizes[id.index()] >= LEAST_SIZE && !(is_single && id == roots[0]);
                 let term = Some(id).filter(|_| is_shared).map(|id| written(builder.graph(), id, &names));
                 // A truth value would be taken for a number, and a term of numerals needs no name.
                 if let Some(term) = term.filter(|term| is_worth_a_name(term, VarId(self.body.slots.len() as u32))) {

@@ -86,7 +86,9 @@ fn signature(page: &mut Page, function: &Function, tail: &str) {
     let head = match (function.purpose, &function.results[..]) {
         (Purpose::Routine, [result]) => format!("static {}", type_of(result.kind)),
         (purpose, results) => {
-            all.extend(results.iter().zip(pointers(function)).map(|(own, name)| format!("{} *{name}", outer(own.kind))));
+            all.extend(
+                results.iter().zip(pointers(function)).map(|(own, name)| format!("{} *{name}", outer(own.kind))),
+            );
             (if purpose == Purpose::Query { "int" } else { "static int" }).to_owned()
         }
     };
@@ -107,7 +109,8 @@ pub(crate) fn write(module: &Module) -> String {
     page.line("#include <math.h>");
     let terms = || module.functions.iter().flat_map(|function| function.all_terms(&module.terms));
     let is_list = |term: &Term| matches!(term, Term::List(_) | Term::Read(Variable { kind: Kind::List, .. }));
-    let takes_list = module.functions.iter().flat_map(|function| &function.parameters).any(|own| own.kind == Kind::List);
+    let takes_list =
+        module.functions.iter().flat_map(|function| &function.parameters).any(|own| own.kind == Kind::List);
     let sections = [
         (terms().any(|term| matches!(term, Term::Pi)), "\n#define PI 3.141592653589793\n"),
         (takes_list || terms().any(is_list), LIST),
@@ -127,11 +130,18 @@ pub(crate) fn write(module: &Module) -> String {
                 && defined.insert(callee)
             {
                 page.line("");
-                module.functions.iter().filter(|own| own.name == *callee).for_each(|own| signature(&mut page, own, ");"));
+                module
+                    .functions
+                    .iter()
+                    .filter(|own| own.name == *callee)
+                    .for_each(|own| signature(&mut page, own, ");"));
             }
         }
         page.line("");
-        page.remark("// ", if function.purpose == Purpose::Query { "Returns 0 if there is an answer." } else { &function.note });
+        page.remark(
+            "// ",
+            if function.purpose == Purpose::Query { "Returns 0 if there is an answer." } else { &function.note },
+        );
         signature(&mut page, function, ") {");
         page.depth += 1;
         let (notation, declared) = (Notation::new(&module.terms, Target::C), Declared::new(function));
@@ -257,7 +267,9 @@ impl Writer<'_> {
                 Statement::Push { list, value } => {
                     self.page.line(format!("push(&{}, {});", list.name, notation.write(*value)))
                 }
-                Statement::Require { condition, .. } if matches!(notation.terms.get(*condition), Term::Truth(false)) => {
+                Statement::Require { condition, .. }
+                    if matches!(notation.terms.get(*condition), Term::Truth(false)) =>
+                {
                     self.page.line("return 1;")
                 }
                 Statement::Require { condition, .. } => {

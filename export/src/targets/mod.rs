@@ -61,7 +61,9 @@ impl Page {
             Some((head, value)) if self.target == Target::Python => {
                 [&format!("{head}= ("), &format!("    {value}"), ")"].into_iter().for_each(|line| self.line(line))
             }
-            Some((head, value)) => [format!("{head}="), format!("    {value}")].into_iter().for_each(|line| self.line(line)),
+            Some((head, value)) => {
+                [format!("{head}="), format!("    {value}")].into_iter().for_each(|line| self.line(line))
+            }
         }
     }
 
@@ -122,7 +124,9 @@ impl Notation<'_> {
     /// The name and the arguments of a call of a routine.
     fn as_call(self, term: TermId) -> Option<(String, Vec<String>)> {
         match self.terms.get(term) {
-            Term::Call(name, arguments, _) if name != "element" => Some((name.clone(), self.write_arguments(arguments))),
+            Term::Call(name, arguments, _) if name != "element" => {
+                Some((name.clone(), self.write_arguments(arguments)))
+            }
             _ => None,
         }
     }

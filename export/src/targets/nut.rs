@@ -162,7 +162,8 @@ impl Writer<'_> {
                     self.page.line("fi;");
                 }
                 Statement::While { condition, body } => {
- self.looped(format!("do {} ->", notation.write_as(*condition, Kind::Truth)), body) }
+                    self.looped(format!("do {} ->", notation.write_as(*condition, Kind::Truth)), body)
+                }
                 Statement::Count { counter, from, to, body } => {
                     self.looped(format!("for {} := {from} to {} do", counter.name, notation.write(*to)), body)
                 }
@@ -184,7 +185,7 @@ impl Writer<'_> {
                     }
                 }
                 // The others are for solvers and formatters, and NUT needs neither.
- _ => {}
+                _ => {}
             }
         }
     }

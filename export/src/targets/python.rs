@@ -105,13 +105,16 @@ impl Writer<'_> {
             several if several.len() > 6 && !has_list => "tuple[float, ...]".to_owned(),
             several => format!("tuple[{}]", joined(several, |result| type_of(result.kind).to_owned())),
         };
-        let parameters: Vec<_> = function.parameters.iter().map(|own| format!("{}: {}", own.name, type_of(own.kind))).collect();
+        let parameters: Vec<_> =
+            function.parameters.iter().map(|own| format!("{}: {}", own.name, type_of(own.kind))).collect();
         self.page.text.push_str("\n\n");
         self.wrapped(&format!("def {}(", function.name), &parameters, &format!(") -> {result}:"));
         self.page.depth += 1;
         let raises = "Raises ValueError or ArithmeticError where there is no answer.";
         docstring(self.page, if function.purpose == Purpose::Query { raises } else { &function.note });
-        for own in function.parameters.iter().filter(|own| own.kind == Kind::List && function.changed.contains(&own.name)) {
+        for own in
+            function.parameters.iter().filter(|own| own.kind == Kind::List && function.changed.contains(&own.name))
+        {
             self.page.line(format!("{0} = list({0})", own.name));
         }
         self.block(&function.body);
@@ -139,7 +142,8 @@ impl Writer<'_> {
     }
 
     fn assign(&mut self, target: &str, value: TermId, kind: Kind) {
-        let is_first = self.typed.insert(target.to_owned()) && self.function.parameters.iter().all(|own| own.name != target);
+        let is_first =
+            self.typed.insert(target.to_owned()) && self.function.parameters.iter().all(|own| own.name != target);
         match (self.notation.as_items(value), self.notation.as_call(value)) {
             (Some(items), _) if items.is_empty() && is_first => self.page.line(format!("{target}: list[float] = []")),
             (Some(items), _) => self.wrapped(&format!("{target} = ["), &items, "]"),
@@ -162,9 +166,12 @@ impl Writer<'_> {
                 Statement::Comment(note) => self.page.remark("# ", note),
                 Statement::Assign { target, value } => self.assign(&target.name, *value, target.kind),
                 Statement::Set { place, value } => self.assign(&notation.write(*place), *value, Kind::Number),
-                Statement::Put { list, index, value } => {
-                    self.page.line(format!("put({}, {}, {})", list.name, notation.write(*index), notation.write(*value)))
-                }
+                Statement::Put { list, index, value } => self.page.line(format!(
+                    "put({}, {}, {})",
+                    list.name,
+                    notation.write(*index),
+                    notation.write(*value)
+                )),
                 Statement::Push { list, value } => {
                     self.page.line(format!("{}.append({})", list.name, notation.write(*value)))
                 }
@@ -173,7 +180,11 @@ impl Writer<'_> {
                 }
                 Statement::Require { condition, failure } => {
                     self.page.open(format!("if {}:", notation.write_negation(*condition)));
-                    if self.choices == 0 { self.raise(failure) } else { self.page.line("continue") }
+                    if self.choices == 0 {
+                        self.raise(failure)
+                    } else {
+                        self.page.line("continue")
+                    }
                     self.page.close("");
                 }
                 Statement::Attempt(body) => self.nested(CATCH, body),
@@ -182,7 +193,11 @@ impl Writer<'_> {
                     let over = if *width == 1 { found } else { format!("range(0, len({found}), {width})") };
                     self.page.open(format!("for {} in {over}:", item.name));
                     self.choices += 1;
-                    if may_raise(body, terms) { self.nested(CATCH, body) } else { self.block(body) }
+                    if may_raise(body, terms) {
+                        self.nested(CATCH, body)
+                    } else {
+                        self.block(body)
+                    }
                     self.choices -= 1;
                     self.page.close("");
                     if self.choices == 0 {
@@ -192,7 +207,8 @@ impl Writer<'_> {
                 Statement::Call { function, arguments, results } => {
                     let is_read = |name| self.function.read.contains(name);
                     let names = joined(results, |own| if is_read(&own.name) { own.name.clone() } else { "_".into() });
-                    let targets = if results.iter().any(|own| is_read(&own.name)) { names + " = " } else { String::new() };
+                    let targets =
+                        if results.iter().any(|own| is_read(&own.name)) { names + " = " } else { String::new() };
                     self.wrapped(&format!("{targets}{function}("), &notation.write_arguments(arguments), ")");
                 }
                 Statement::If { arms } | Statement::Select { arms, .. } => {
@@ -240,7 +256,8 @@ impl Writer<'_> {
         let plain = format!("return {}", values.join(", "));
         if self.function.purpose == Purpose::Query {
             let entries = self.module.goals.iter().zip(values);
-            let entries: Vec<_> = entries.map(|(goal, value)| format!("\"{}\": {value}", harmless(&goal.name))).collect();
+            let entries: Vec<_> =
+                entries.map(|(goal, value)| format!("\"{}\": {value}", harmless(&goal.name))).collect();
             self.wrapped("return {", &entries, "}");
         } else if values.len() < 2 || self.page.fits(&plain) {
             self.page.line(plain);

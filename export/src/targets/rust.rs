@@ -66,9 +66,16 @@ pub(crate) fn write(module: &Module) -> String {
     page.text.extend(module.calls("element").then_some(ELEMENT));
     page.text.extend(module.has(|statement| matches!(statement, Statement::Put { .. })).then_some(PUT));
     for function in &module.functions {
-        let (notation, declared) = (Notation::new(&module.terms, Target::Rust).within(function), Declared::new(function));
-        let mut writer =
-            Writer { function, notation, declared, page: Page::new(Target::Rust), choices: 0, allowed: BTreeSet::new() };
+        let (notation, declared) =
+            (Notation::new(&module.terms, Target::Rust).within(function), Declared::new(function));
+        let mut writer = Writer {
+            function,
+            notation,
+            declared,
+            page: Page::new(Target::Rust),
+            choices: 0,
+            allowed: BTreeSet::new(),
+        };
         writer.function();
         page.line("");
         page.remark("/// ", &function.note);
@@ -99,7 +106,8 @@ impl Writer<'_> {
         };
         let parameters: Vec<_> = function.parameters.iter().map(parameter).collect();
         let result = tuple(joined(&function.results, |result| type_of(result.kind).to_owned()), function.results.len());
-        let result = if function.purpose == Purpose::Routine { result } else { format!("Result<{result}, &'static str>") };
+        let result =
+            if function.purpose == Purpose::Routine { result } else { format!("Result<{result}, &'static str>") };
         let head = format!("{}fn {}(", if function.purpose == Purpose::Query { "pub " } else { "" }, function.name);
         let (all, tail) = (parameters.join(", "), format!(") -> {result} {{"));
         match format!("{head}{all}{tail}") {
@@ -148,7 +156,8 @@ impl Writer<'_> {
     fn wrapped(&mut self, head: &str, open: &str, items: &[String], close: &str) {
         let all = items.join(", ");
         let (whole, is_short) = (format!("{open}{all}{close}"), all.len() <= RUST_ARGUMENTS || items.len() == 1);
-        let is_simple = |item: &String| item.len() <= SHORT_ITEM && !item.contains(['(', ' ', ':']) && !item.contains("&[");
+        let is_simple =
+            |item: &String| item.len() <= SHORT_ITEM && !item.contains(['(', ' ', ':']) && !item.contains("&[");
         if is_short && self.page.fits(&format!("{head}{whole}")) {
             self.page.line(format!("{head}{whole}"));
         } else if is_short && head.ends_with("= ") && self.page.fits(&format!("    {whole}")) {
@@ -229,7 +238,12 @@ impl Writer<'_> {
         };
         let pattern = tuple(joined(results, pattern), results.len());
         if self.choices == 0 {
-            return self.wrapped(&format!("{}{pattern} = ", if declares { "let " } else { "" }), &open, &arguments, ")?;");
+            return self.wrapped(
+                &format!("{}{pattern} = ", if declares { "let " } else { "" }),
+                &open,
+                &arguments,
+                ")?;",
+            );
         }
         let outcome = self.function.names.clone().fresh("outcome");
         self.wrapped(&format!("let {outcome} = "), &open, &arguments, ");");
@@ -273,14 +287,20 @@ impl Writer<'_> {
                     let [index, value] = [index, value].map(|&term| notation.write(term));
                     self.page.line(format!("put({index}, {value}, &mut {})?;", list.name));
                 }
-                Statement::Push { list, value } => self.page.line(format!("{}.push({});", list.name, notation.write(*value))),
+                Statement::Push { list, value } => {
+                    self.page.line(format!("{}.push({});", list.name, notation.write(*value)))
+                }
                 Statement::Require { condition, failure } => {
                     let is_comparison = matches!(terms.get(*condition), Term::Binary(Binary::Compare(_), ..));
                     if is_comparison && notation.opposite(*condition).is_none() {
                         self.allowed.insert("clippy::neg_cmp_op_on_partial_ord");
                     }
                     self.page.open(format!("if {} {{", notation.write_negation(*condition)));
-                    self.page.line(if self.choices == 0 { format!("return {};", self.error(failure)) } else { "continue;".into() });
+                    self.page.line(if self.choices == 0 {
+                        format!("return {};", self.error(failure))
+                    } else {
+                        "continue;".into()
+                    });
                     self.page.close("}");
                 }
                 Statement::Choose { item, found, width, body, failure } => {

@@ -88,7 +88,8 @@ impl Translation<'_> {
         let results = outputs.iter().filter_map(|output| procedure.scope.slots.get(output).cloned()).collect();
         let name = self.function_name("relation");
         let function = procedure.scope.finish(
-Purpose::Procedure,            name.clone(),
+            Purpose::Procedure,
+            name.clone(),
             format!("The relation {}.", law(&layout, axiom)),
             parameters,
             results,

@@ -7,8 +7,8 @@ use crate::readable::laws;
 use crate::syntax::{Kind, Statement, Term, TermId, Variable};
 use classes::SlotId;
 use expr::{Binary, Expr, VarId};
-use plans::program::{Operation, Register, Subprogram};
 use plans::Meaning;
+use plans::program::{Operation, Register, Subprogram};
 use solver::{ClosedForm, ClosedRoot};
 use std::sync::Arc;
 
@@ -98,7 +98,8 @@ impl Translation<'_> {
         let values: Vec<_> = roots.iter().map(|root| self.over_registers(scope, body, &root.value)).collect();
         let terms = &self.module.terms;
         let has_provisos = roots.iter().any(|root| root.provisos.iter().flatten().next().is_some());
-        let may_raise = self.target == Target::Python && values.len() > 1 && values.iter().any(|&own| terms.is_partial(own));
+        let may_raise =
+            self.target == Target::Python && values.len() > 1 && values.iter().any(|&own| terms.is_partial(own));
         let mut found = self.term(Term::List(values));
         if has_provisos || may_raise || goes_round {
             let (list, mut pushes) = (scope.local("roots", Kind::List), Vec::new());
@@ -136,7 +137,9 @@ impl Translation<'_> {
         let further = if is_guessed { list.clone() } else { self.listed(scope, "further", empty, out) };
         let (counter, mut pushes) = (scope.local("turns", Kind::Number), Vec::new());
         scope.terms.insert(VarId(body.slots.len() as u32), counter.clone());
-        for (root, formula) in form.roots.iter().filter_map(|root| Some((root, root.periodic.as_ref()?))).take(MOST_PERIODIC) {
+        for (root, formula) in
+            form.roots.iter().filter_map(|root| Some((root, root.periodic.as_ref()?))).take(MOST_PERIODIC)
+        {
             pushes.extend(self.push_root(scope, body, &further, root, formula));
         }
         let terms = &mut self.module.terms;
@@ -148,17 +151,33 @@ impl Translation<'_> {
             });
             let item = scope.local("root", Kind::Number);
             let body = vec![Statement::Push { list: list.clone(), value: terms.read(&item) }];
-            out.extend([Statement::Assign { target: list.clone(), value: first }, Statement::Each { item, over: later, body }]);
+            out.extend([
+                Statement::Assign { target: list.clone(), value: first },
+                Statement::Each { item, over: later, body },
+            ]);
         }
     }
 
-    fn push_root(&mut self, scope: &Scope, body: &Subprogram, list: &Variable, root: &ClosedRoot, formula: &Expr) -> Vec<Statement> {
-        let mut statements = vec![Statement::Push { list: list.clone(), value: self.over_registers(scope, body, formula) }];
-        let provisos: Vec<_> = root.provisos.iter().flatten().map(|own| self.over_registers(scope, body, own)).collect();
+    fn push_root(
+        &mut self,
+        scope: &Scope,
+        body: &Subprogram,
+        list: &Variable,
+        root: &ClosedRoot,
+        formula: &Expr,
+    ) -> Vec<Statement> {
+        let mut statements =
+            vec![Statement::Push { list: list.clone(), value: self.over_registers(scope, body, formula) }];
+        let provisos: Vec<_> =
+            root.provisos.iter().flatten().map(|own| self.over_registers(scope, body, own)).collect();
         if let Some(all) = provisos.into_iter().reduce(|a, b| self.module.terms.binary(Binary::And, a, b)) {
             statements = vec![Statement::If { arms: vec![(all, statements)] }];
         }
-        if crate::syntax::may_raise(&statements, &self.module.terms) { vec![Statement::Attempt(statements)] } else { statements }
+        if self.target == Target::Python && crate::syntax::may_raise(&statements, &self.module.terms) {
+            vec![Statement::Attempt(statements)]
+        } else {
+            statements
+        }
     }
 
     /// A formula of an outline.
@@ -170,7 +189,13 @@ impl Translation<'_> {
         })
     }
 
-    pub(super) fn name_shared(&mut self, scope: &mut Scope, body: &Subprogram, entry: &Entry, out: &mut Vec<Statement>) {
+    pub(super) fn name_shared(
+        &mut self,
+        scope: &mut Scope,
+        body: &Subprogram,
+        entry: &Entry,
+        out: &mut Vec<Statement>,
+    ) {
         for (var, term) in &entry.shared {
             let target = Variable { name: scope.names.numbered("term"), kind: Kind::Number };
             out.push(Statement::Assign { target: target.clone(), value: self.over_registers(scope, body, term) });
@@ -183,7 +208,10 @@ impl Translation<'_> {
         if let Some((_, guess)) = self.subject.guesses.iter().find(|(own, _)| is_root && *own == unknown) {
             return Some(self.module.terms.number(*guess));
         }
-        let guess = scope.layout.guess(unknown).filter(|guess| guess.slots.iter().all(|slot| scope.slots.contains_key(slot)))?;
+        let guess = scope
+            .layout
+            .guess(unknown)
+            .filter(|guess| guess.slots.iter().all(|slot| scope.slots.contains_key(slot)))?;
         Some(self.formula(scope, &guess.shape, &guess.slots))
     }
 }

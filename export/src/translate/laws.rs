@@ -109,7 +109,12 @@ impl Translation<'_> {
         self.require(scope, stated.as_ref().map(|(own, slots)| (own.sides, own.how, &slots[..])), failure)
     }
 
-    fn require(&mut self, scope: &mut Scope, law: Option<(&Equation, Comparison, &[SlotId])>, failure: String) -> Statement {
+    fn require(
+        &mut self,
+        scope: &mut Scope,
+        law: Option<(&Equation, Comparison, &[SlotId])>,
+        failure: String,
+    ) -> Statement {
         let Some((equation, how, slots)) = law else {
             return Statement::Require { condition: self.term(Term::Truth(true)), failure };
         };
@@ -173,7 +178,10 @@ impl Translation<'_> {
         let (numbers, lists) = known.split_at(known.partition_point(|slot| !is_list(slot)));
         for (list, slots) in parameters.iter().zip([unknowns, numbers]) {
             for (index, &slot) in slots.iter().enumerate() {
-                body.push(Statement::Assign { target: self.bind(&mut scope, slot)?, value: self.module.terms.at(list, index) });
+                body.push(Statement::Assign {
+                    target: self.bind(&mut scope, slot)?,
+                    value: self.module.terms.at(list, index),
+                });
             }
         }
         let packed = numbers.iter().map(|&slot| self.read_slot(outer, slot)).collect();
@@ -213,7 +221,10 @@ impl Translation<'_> {
                 let (left, right) = (named("left", left), named("right", right));
                 let is_zero = matches!(terms.get(right), Term::Number(0.0));
                 let off = if is_zero { left } else { terms.binary(Binary::Sub, left, right) };
-                let (target, value) = (Variable { name: scope.names.numbered("size"), kind: Kind::Number }, largest(terms, [left, right, size]));
+                let (target, value) = (
+                    Variable { name: scope.names.numbered("size"), kind: Kind::Number },
+                    largest(terms, [left, right, size]),
+                );
                 rows.extend([off, terms.read(&target)]);
                 body.push(Statement::Assign { target, value });
             }
@@ -282,8 +293,7 @@ impl Translation<'_> {
                 ));
                 continue;
             };
-            let [left, right] =
-                [equation.lhs(), equation.rhs()].map(|side| self.formula(scope, side, slots));
+            let [left, right] = [equation.lhs(), equation.rhs()].map(|side| self.formula(scope, side, slots));
             relations.push(self.module.terms.binary(Binary::Compare(how), left, right));
         }
         let mut seen: HashSet<_> = unknowns.iter().map(|unknown| unknown.name.clone()).collect();
@@ -320,7 +330,10 @@ fn rest_of(terms: &mut Terms, whole: &Variable, skipped: usize, list: Variable, 
         (index, over) = (terms.binary(Binary::Add, index, shift), terms.binary(Binary::Sub, over, shift));
     }
     let body = vec![Statement::Push { list: list.clone(), value: terms.add(Term::At(whole, index)) }];
-    [Statement::Assign { target: list, value: terms.add(Term::List(Vec::new())) }, Statement::Each { item: at, over, body }]
+    [
+        Statement::Assign { target: list, value: terms.add(Term::List(Vec::new())) },
+        Statement::Each { item: at, over, body },
+    ]
 }
 
 fn magnitude(terms: &mut Terms, term: TermId) -> TermId {

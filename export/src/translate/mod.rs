@@ -16,10 +16,10 @@ use crate::syntax::{Function, Kind, Module, Port, Purpose, Statement, Term, Term
 use crate::terms::SUPPLIED;
 use crate::{Initial, Subject, routines};
 use classes::{Shape, SlotId, Span, Type, Unit};
+use expr::{Binary, VarId};
 use hashbrown::{HashMap, HashSet};
 use plans::program::{Register, Subprogram, SubtaskSite};
 use plans::{Fault, Layout, Result, Status, Wanted};
-use expr::{Binary, VarId};
 use std::sync::Arc;
 use synth::BodyId;
 
@@ -74,7 +74,15 @@ impl Scope {
         terms.add(self.slots.get(&slot).cloned().map_or(Term::Missing, Term::Read))
     }
 
-    fn finish(self, purpose: Purpose, name: String, note: String, parameters: Vec<Variable>, results: Vec<Variable>, body: Vec<Statement>) -> Function {
+    fn finish(
+        self,
+        purpose: Purpose,
+        name: String,
+        note: String,
+        parameters: Vec<Variable>,
+        results: Vec<Variable>,
+        body: Vec<Statement>,
+    ) -> Function {
         Function::new(purpose, name, note, parameters, results, body, self.names)
     }
 }
@@ -88,7 +96,10 @@ pub(crate) fn module(subject: &Subject, target: Target) -> Result<Module> {
     let (id, name) = (layout.model.class(), layout.class().name.to_string());
     let is_plain = layout.catalog.find(subject.scope, None, &name).is_ok_and(|found| found == id);
     let module = Module {
-        package: subject.library.map(|library| if is_plain && layout.class().scope() == subject.scope { library } else { layout.catalog.package(id) }.to_owned()),
+        package: subject.library.map(|library| {
+            if is_plain && layout.class().scope() == subject.scope { library } else { layout.catalog.package(id) }
+                .to_owned()
+        }),
         class: (if is_plain { name.clone() } else { format!("{}.{name}", layout.catalog.package(id)) }, name),
         givens: subject.givens.iter().map(port).collect(),
         goals: subject.goals.iter().map(port).collect(),
@@ -98,8 +109,16 @@ pub(crate) fn module(subject: &Subject, target: Target) -> Result<Module> {
         routines: Vec::new(),
     };
     let names = Names::new(target, subject.functions);
-    let mut translation =
-        Translation { subject, target, module, names, subtasks: HashMap::new(), pending: Vec::new(), serial: 0, measured_arrays: HashSet::new() };
+    let mut translation = Translation {
+        subject,
+        target,
+        module,
+        names,
+        subtasks: HashMap::new(),
+        pending: Vec::new(),
+        serial: 0,
+        measured_arrays: HashSet::new(),
+    };
     let query = translation.query()?;
     while let Some(site) = translation.pending.pop() {
         let function = translation.subtask_function(&site)?;
@@ -131,7 +150,11 @@ impl Translation<'_> {
     /// Adds the routines that the functions call, and makes all ready to be printed.
     fn finish(mut self) -> Result<Module> {
         let (mut wanted, terms) = (Vec::new(), &self.module.terms);
-        self.module.functions.iter_mut().filter(|_| self.target != Target::Nut).for_each(|function| function.prune(terms));
+        self.module
+            .functions
+            .iter_mut()
+            .filter(|_| self.target != Target::Nut)
+            .for_each(|function| function.prune(terms));
         for term in self.module.functions.iter().flat_map(|function| function.all_terms(terms)) {
             match (term, self.lacking(term)) {
                 (Term::Call(name, ..), _) if name == SUPPLIED => return Err(self.refuse("a table or a fluid", None)),
@@ -225,14 +248,24 @@ impl Translation<'_> {
     }
 
     /// The same for a number or a list.
-    fn convert_any(&mut self, scope: &mut Scope, value: TermId, unit: Option<&Arc<Unit>>, to_si: bool, out: &mut Vec<Statement>) -> TermId {
+    fn convert_any(
+        &mut self,
+        scope: &mut Scope,
+        value: TermId,
+        unit: Option<&Arc<Unit>>,
+        to_si: bool,
+        out: &mut Vec<Statement>,
+    ) -> TermId {
         if unit.is_none() || self.module.terms.kind(value) != Kind::List {
             return self.convert(value, unit, to_si);
         }
         let (list, item) = (scope.local("converted", Kind::List), scope.local("item", Kind::Number));
         let (empty, own) = (self.term(Term::List(Vec::new())), self.module.terms.read(&item));
         let body = vec![Statement::Push { list: list.clone(), value: self.convert(own, unit, to_si) }];
-        out.extend([Statement::Assign { target: list.clone(), value: empty }, Statement::Each { item, over: value, body }]);
+        out.extend([
+            Statement::Assign { target: list.clone(), value: empty },
+            Statement::Each { item, over: value, body },
+        ]);
         self.module.terms.read(&list)
     }
 
@@ -300,7 +333,9 @@ impl Translation<'_> {
     fn constants(&self, root: &Subprogram, scope: &Scope) -> Result<Vec<(Register, f64)>> {
         let initial: Vec<_> = root.given().iter().copied().filter(|slot| !scope.slots.contains_key(slot)).collect();
         let values = (self.subject.initial_values)(root.layout.model.class(), &initial)?;
-        let constant = |(slot, value)| if let Initial::Number(number) = value { Some((root.register(slot)?, number)) } else { None };
+        let constant = |(slot, value)| {
+            if let Initial::Number(number) = value { Some((root.register(slot)?, number)) } else { None }
+        };
         Ok(initial.into_iter().zip(values).filter_map(constant).collect())
     }
 

@@ -110,8 +110,13 @@ impl Translation<'_> {
         statements: &[ast::Statement],
         out: &mut Vec<Statement>,
     ) -> Result<()> {
-        let numbers = procedure.scope.slots.values().filter(|own| own.kind == Kind::Number && !procedure.varying.contains(&own.name));
-        let at_start = |own: &Variable| (own.name.clone(), if parameters.contains(own) { Known::Present } else { Known::Missing });
+        let numbers = procedure
+            .scope
+            .slots
+            .values()
+            .filter(|own| own.kind == Kind::Number && !procedure.varying.contains(&own.name));
+        let at_start =
+            |own: &Variable| (own.name.clone(), if parameters.contains(own) { Known::Present } else { Known::Missing });
         procedure.known = numbers.map(at_start).collect();
         self.block(procedure, statements, out).and_then(|()| self.leave(procedure, out))
     }
@@ -146,7 +151,11 @@ impl Translation<'_> {
                 StatementKind::If { label, alternatives } => {
                     self.looped(procedure, label, out, &mut |this, procedure| {
                         let arms = this.arms(procedure, alternatives)?;
-                        let body = (!arms.is_empty()).then_some(Statement::If { arms }).into_iter().chain([Statement::Break]).collect();
+                        let body = (!arms.is_empty())
+                            .then_some(Statement::If { arms })
+                            .into_iter()
+                            .chain([Statement::Break])
+                            .collect();
                         Ok(Statement::While { condition: this.term(Term::Truth(true)), body })
                     })?
                 }
@@ -342,7 +351,9 @@ impl Translation<'_> {
                 });
                 let condition = self.value(procedure, condition)?.0;
                 let failure = said.unwrap_or_else(|| "an assertion does not hold".to_owned());
-                out.extend((!self.module.terms.is_true(condition)).then_some(Statement::Require { condition, failure }));
+                out.extend(
+                    (!self.module.terms.is_true(condition)).then_some(Statement::Require { condition, failure }),
+                );
             }
             ("push", [Some(list), Some(value)]) if call.receiver.is_none() => {
                 let (list, (value, unit)) = (self.place(procedure, list, Kind::List)?, self.value(procedure, value)?);
@@ -407,10 +418,7 @@ impl Translation<'_> {
                 .variable(&format!("{}@result{number}", site.layout.name(slot)), self.kind_of(&site.layout, slot)?))
         };
         let results = site.outputs.iter().map(result).collect::<Result<Vec<_>>>()?;
-        out.push(Statement::Call {
-            function: site.function.clone(),
-            arguments: passed,
-            results: results.clone() });
+        out.push(Statement::Call { function: site.function.clone(), arguments: passed, results: results.clone() });
         for (&(node, ..), argument) in given().filter(|((.., is_output), argument)| {
             *is_output
                 && matches!(

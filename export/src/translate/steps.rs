@@ -34,14 +34,20 @@ struct Open {
 
 impl Translation<'_> {
     /// The steps of a body, with formulas where this target can rely on them.
-    pub(super) fn outline<'b>(&self, body: &'b Subprogram, substitutes: &'b Substitutes, constants: &[(Register, f64)]) -> Outline<'b> {
+    pub(super) fn outline<'b>(
+        &self,
+        body: &'b Subprogram,
+        substitutes: &'b Substitutes,
+        constants: &[(Register, f64)],
+    ) -> Outline<'b> {
         let mut outline = Outline::exported(body, substitutes, constants);
         let lacks = |root: &ClosedRoot| root.value.nodes().iter().any(|node| self.lacks(node));
         let mut is_in_class = false;
         for entry in &mut outline.entries {
             entry.form.take_if(|form| form.is_fragile || form.roots.iter().any(lacks));
             // NUT solves the laws from a choice up to the next program by itself.
-            is_in_class = self.target == Target::Nut && (has_candidates(entry) || is_in_class && is_law(body, entry.step));
+            is_in_class =
+                self.target == Target::Nut && (has_candidates(entry) || is_in_class && is_law(body, entry.step));
             entry.form.take_if(|_| is_in_class);
         }
         outline.share_terms();
@@ -79,14 +85,16 @@ impl Translation<'_> {
                 let laws = later.iter().map(|entry| entry.step).take_while(|step| is_law(body, step));
                 let run: Vec<_> = [step].into_iter().chain(laws).collect();
                 position += run.len() - 1;
-                let mut wanted: HashSet<_> = entries[position..].iter().flat_map(|own| slots(body, &own.step.reads)).collect();
+                let mut wanted: HashSet<_> =
+                    entries[position..].iter().flat_map(|own| slots(body, &own.step.reads)).collect();
                 wanted.extend(outputs.iter().map(|(slot, _)| *slot));
                 out.push(self.as_class(scope, body, &run, &wanted)?);
             } else {
                 let candidates = self.candidates(scope, body, entry, may_reject_period(step, later), out)?;
                 let mut checks = Vec::new();
                 let item = self.take_candidate(scope, body, entry, &candidates, &mut checks)?;
-                let failure = format!("found no {} for {}", names(body, step.writes.iter()), laws(&body.layout, &step.axioms));
+                let failure =
+                    format!("found no {} for {}", names(body, step.writes.iter()), laws(&body.layout, &step.axioms));
                 left -= 1;
                 if left < MOST_CHOICES {
                     open.push(Open { before: std::mem::replace(out, checks), candidates, item, failure });
@@ -103,7 +111,8 @@ impl Translation<'_> {
         let mut values = Vec::new();
         for (slot, unit) in outputs {
             let value = self.read_slot(scope, *slot);
-            if self.module.terms.kind(value) == Kind::Number && self.target != Target::Nut && scope.finite.insert(*slot) {
+            if self.module.terms.kind(value) == Kind::Number && self.target != Target::Nut && scope.finite.insert(*slot)
+            {
                 out.push(self.require_finite(value, format!("{} has no single value", body.layout.name(*slot))));
             }
             values.push(self.convert_any(scope, value, unit.as_ref(), false, out));
@@ -140,9 +149,9 @@ impl Translation<'_> {
         }
         out.extend(body.written(step).filter_map(|output| self.require_whole(scope, output)).collect::<Vec<_>>());
         match &step.operation {
-            Operation::Block(block) => {
-                out.extend(block.constraints.iter().map(|&axiom| self.check_of_block(scope, axiom, &targets)).collect::<Vec<_>>())
-            }
+            Operation::Block(block) => out.extend(
+                block.constraints.iter().map(|&axiom| self.check_of_block(scope, axiom, &targets)).collect::<Vec<_>>(),
+            ),
             _ => scope.finite.extend(body.written(step)),
         }
         if entry.form.iter().flat_map(|form| &form.roots).any(|root| root.provisos.is_none()) {
@@ -154,7 +163,9 @@ impl Translation<'_> {
     /// Where nothing can reject the first candidate, there is no loop.
     fn close(&mut self, scope: &mut Scope, choice: Open, mut body: Vec<Statement>, out: &mut Vec<Statement>) {
         let Open { candidates: Candidates { found, width, .. }, item, failure, .. } = choice;
-        let may_fail = |own: &Statement| matches!(own, Statement::Require { .. } | Statement::Call { .. } | Statement::Choose { .. });
+        let may_fail = |own: &Statement| {
+            matches!(own, Statement::Require { .. } | Statement::Call { .. } | Statement::Choose { .. })
+        };
         let terms = &mut self.module.terms;
         if all_of(&body).any(may_fail) || crate::syntax::may_raise(&body, terms) {
             return out.push(Statement::Choose { item, found, width, body, failure });
@@ -169,7 +180,10 @@ impl Translation<'_> {
         };
         let (whole, zero) = (terms.read(&list), terms.add(Term::Index(0)));
         let count = terms.add(Term::Count(whole));
-        out.push(Statement::Require { condition: terms.binary(Binary::Compare(Comparison::NotEqual), count, zero), failure });
+        out.push(Statement::Require {
+            condition: terms.binary(Binary::Compare(Comparison::NotEqual), count, zero),
+            failure,
+        });
         out.push(Statement::Assign { value: if width == 1 { terms.at(&list, 0) } else { zero }, target: item });
         out.append(&mut body);
     }
@@ -195,15 +209,27 @@ impl Translation<'_> {
         let (mut body, terms) = (std::mem::take(&mut choice.before), &mut self.module.terms);
         body.push(Statement::Return(targets.iter().map(|target| terms.read(target)).collect()));
         let mut seen: HashSet<_> = targets.iter().chain([&choice.item]).map(|own| own.name.clone()).collect();
-        let read = body.iter().flat_map(Statement::terms).chain([choice.candidates.found]).flat_map(|own| terms.variables(own));
-        let parameters: Vec<_> = read.filter(|own| own.kind != Kind::Laws && seen.insert(own.name.clone())).cloned().collect();
+        let read = body
+            .iter()
+            .flat_map(Statement::terms)
+            .chain([choice.candidates.found])
+            .flat_map(|own| terms.variables(own));
+        let parameters: Vec<_> =
+            read.filter(|own| own.kind != Kind::Laws && seen.insert(own.name.clone())).cloned().collect();
         let arguments = parameters.iter().map(|parameter| terms.read(parameter)).collect();
         let (name, mut statements) = (self.function_name("relation"), Vec::new());
         let mut scope = Scope::new(&self.subject.program.root().layout, &self.names);
         seen.iter().for_each(|name| scope.names.reserve(name));
         self.close(&mut scope, choice, body, &mut statements);
         let note = "Chooses among roots.".to_owned();
-        self.module.functions.push(scope.finish(Purpose::Steps, name.clone(), note, parameters, targets.clone(), statements));
+        self.module.functions.push(scope.finish(
+            Purpose::Steps,
+            name.clone(),
+            note,
+            parameters,
+            targets.clone(),
+            statements,
+        ));
         out.push(Statement::Call { function: name, arguments, results: targets });
     }
 
@@ -237,7 +263,13 @@ impl Translation<'_> {
         check
     }
 
-    fn certain_step(&mut self, scope: &mut Scope, body: &Subprogram, entry: &Entry, out: &mut Vec<Statement>) -> Result<()> {
+    fn certain_step(
+        &mut self,
+        scope: &mut Scope,
+        body: &Subprogram,
+        entry: &Entry,
+        out: &mut Vec<Statement>,
+    ) -> Result<()> {
         let (step, axiom) = (entry.step, entry.step.axioms[0]);
         let quote = laws(&body.layout, &step.axioms);
         match (&step.operation, &entry.form) {
@@ -248,7 +280,10 @@ impl Translation<'_> {
                 out.push(Statement::Comment(quote));
                 self.name_shared(scope, body, entry, out);
                 for proviso in root.provisos.iter().flatten() {
-                    out.push(Statement::Require { condition: self.over_registers(scope, body, proviso), failure: failure.clone() });
+                    out.push(Statement::Require {
+                        condition: self.over_registers(scope, body, proviso),
+                        failure: failure.clone(),
+                    });
                 }
                 let mut value = self.over_registers(scope, body, &root.value);
                 if solve.integer {
@@ -257,7 +292,9 @@ impl Translation<'_> {
                 out.push(Statement::Assign { target: self.bind(scope, unknown)?, value });
                 // Where a formula has no value Python raises, but not for an `if` with no true guard.
                 let terms = &self.module.terms;
-                let is_silent = self.target != Target::Python || !step.needed || terms.all_under(value).any(|own| matches!(own, Term::Missing));
+                let is_silent = self.target != Target::Python
+                    || !step.needed
+                    || terms.all_under(value).any(|own| matches!(own, Term::Missing));
                 let may_lack = terms.is_partial(value) || !entry.shared.is_empty();
                 if solve.integer || root.provisos.is_none() {
                     scope.finite.insert(unknown);
@@ -288,7 +325,8 @@ fn may_reject_period(step: &Instruction, later: &[Entry]) -> bool {
         [law.sides.lhs(), law.sides.rhs()].iter().all(|side| {
             let is_it = |node: &Node| matches!(node, Node::Var(var) if law.operands[var.index()] == step.writes.start);
             let is_fine = |node: &Node| {
-                matches!(node, Node::Unary(Unary::Sin | Unary::Cos, _)) || !node.operands().any(|id| is_it(&side.nodes()[id.index()]))
+                matches!(node, Node::Unary(Unary::Sin | Unary::Cos, _))
+                    || !node.operands().any(|id| is_it(&side.nodes()[id.index()]))
             };
             side.nodes().iter().all(is_fine) && !side.nodes().last().is_some_and(is_it)
         })
@@ -298,5 +336,7 @@ fn may_reject_period(step: &Instruction, later: &[Entry]) -> bool {
 }
 
 fn is_law(body: &Subprogram, step: &Instruction) -> bool {
-    step.axioms.iter().all(|&axiom| matches!(body.layout.meaning(axiom), Meaning::Equation { .. } | Meaning::Constraint { .. }))
+    step.axioms
+        .iter()
+        .all(|&axiom| matches!(body.layout.meaning(axiom), Meaning::Equation { .. } | Meaning::Constraint { .. }))
 }

@@ -233,12 +233,10 @@ impl Translation<'_> {
         let name = &*call.name.text;
         let is_own = procedure.scope.layout.class().law(name).is_some() || call.receiver.is_some();
         let unary = expr::Unary::named(name);
-        let binary = [
-            ("sum", Binary::Add),
-            ("product", Binary::Mul),
-        ];
+        let binary = [("sum", Binary::Add), ("product", Binary::Mul)];
         let binary = binary.into_iter().find(|(own, _)| *own == name).map(|(_, op)| op);
-        let binary = binary.or(if let Some(expr::Named::Binary(op, _)) = expr::Named::find(name) { Some(op) } else { None });
+        let binary =
+            binary.or(if let Some(expr::Named::Binary(op, _)) = expr::Named::find(name) { Some(op) } else { None });
         match (&call.arguments[..], unary, binary) {
             _ if is_own => {}
             ([Some(list)], ..) if name == "length" => {

@@ -53,7 +53,8 @@ impl ClosedForm {
         if let Some(lone) = sides.iter().position(|side| side.nodes() == [Node::Var(unknown)] && occurrences == 1) {
             // A simpler formula may round to the other side of a jump, and is not what the reader wrote.
             let value = finish(&sides[1 - lone].renamed(inward));
-            let root = ClosedRoot { extent: Extent::of(&value, variables), value, periodic: None, provisos: Some(Vec::new()) };
+            let root =
+                ClosedRoot { extent: Extent::of(&value, variables), value, periodic: None, provisos: Some(Vec::new()) };
             return Some(Self { roots: vec![root], is_fragile: false });
         }
 
@@ -63,7 +64,9 @@ impl ClosedForm {
         let Solver { mut graph, solutions, is_exotic, .. } = Solver::isolate(graph, left, right)?;
         // The rules see to the hazards on the way to an unknown that occurs once.
         let is_inherited = |&&(Hazard::Zero(id) | Hazard::Undefined(id)): &&Hazard| {
-            !graph.has_unknown(id) || graph.cost(left).occurrences + graph.cost(right).occurrences > 1 || occurrences > 1
+            !graph.has_unknown(id)
+                || graph.cost(left).occurrences + graph.cost(right).occurrences > 1
+                || occurrences > 1
         };
         let inherited: Vec<_> = first.iter().chain(&second).filter(is_inherited).copied().collect();
 
@@ -128,7 +131,9 @@ impl Graph {
             match *self.term(id) {
                 _ if self.extent(id).excludes_zero || !seen.insert(id) => {}
                 Term::Binary(Binary::Mul, [a, b]) => rest.extend([b, a]),
-                Term::Unary(Unary::Neg | Unary::Abs | Unary::Sqrt, a) | Term::Binary(Binary::Div, [a, _]) => rest.push(a),
+                Term::Unary(Unary::Neg | Unary::Abs | Unary::Sqrt, a) | Term::Binary(Binary::Div, [a, _]) => {
+                    rest.push(a)
+                }
                 Term::Binary(Binary::Pow, [a, n]) if self.constant(n).is_some() => rest.push(a),
                 _ => factors.push(id),
             }
@@ -176,7 +181,9 @@ impl Graph {
         if meets(&formula, far) || meets(&formula, -far) || near.len() > MOST_PERIODS {
             return vec![solution];
         }
-        near.into_iter().map(|turns| Goal { target: self.at_turns(solution.target, turns), phase: None, ..solution }).collect()
+        near.into_iter()
+            .map(|turns| Goal { target: self.at_turns(solution.target, turns), phase: None, ..solution })
+            .collect()
     }
 
     /// Whether `minor` only touches the bounds, at the fold where it meets `major`: as `-sqrt(y)` meets `sqrt(y)`.
@@ -191,6 +198,8 @@ impl Graph {
             self.post_order(root, |_| true).into_iter().filter_map(part).collect()
         };
         let Some(contact) = self.extent(minor).contact(bounds) else { return false };
-        self.extent(major).contact(bounds).is_none() && self.extent(major).ends_at(contact) && skeleton(major) == skeleton(minor)
+        self.extent(major).contact(bounds).is_none()
+            && self.extent(major).ends_at(contact)
+            && skeleton(major) == skeleton(minor)
     }
 }

@@ -181,7 +181,8 @@ impl Extent {
     pub fn narrow(variables: &mut [Self], law: &Equation, how: Comparison) {
         for (side, how, other) in [(law.lhs(), how, law.rhs()), (law.rhs(), how.mirrored(), law.lhs())] {
             let mut extents = Self::of_nodes(side, variables);
-            let mut rest: Vec<_> = side.root().map(|root| (root, Self::of(other, variables).beside(how))).into_iter().collect();
+            let mut rest: Vec<_> =
+                side.root().map(|root| (root, Self::of(other, variables).beside(how))).into_iter().collect();
             let mut is_visited = vec![false; extents.len()];
             while let Some((id, demanded)) = rest.pop() {
                 let own = Self { is_defined: true, ..extents[id.index()].intersection(demanded) };

@@ -4,8 +4,8 @@ use egg::{Analysis, DidMerge, EGraph, Id, Language};
 use hashbrown::{HashMap, HashSet};
 
 use super::pattern::Bindings;
-use super::{Extent, UNKNOWN};
 use super::term::Term;
+use super::{Extent, UNKNOWN};
 use crate::{BigRational, Binary, Constant, Expr, Node, NodeId, Unary, VarId};
 
 /// Of a term written out as a tree, compared field by field.

@@ -66,8 +66,15 @@ impl Solver {
         };
         let (unknown, proviso) = (graph.variable(UNKNOWN), Some(graph.int(1)));
         let (solutions, guards) = Default::default();
-        let mut solver =
-            Self { unknown, graph, solutions, guards, is_exotic: false, goals_left: MAX_GOALS, saturations_left: MAX_SATURATIONS };
+        let mut solver = Self {
+            unknown,
+            graph,
+            solutions,
+            guards,
+            is_exotic: false,
+            goals_left: MAX_GOALS,
+            saturations_left: MAX_SATURATIONS,
+        };
         solver.solve(Goal { term, target, phase: None, proviso })?;
         for found in std::mem::take(&mut solver.solutions) {
             match solver.solutions.iter_mut().find(|old| (old.target, old.phase) == (found.target, found.phase)) {
@@ -153,7 +160,10 @@ impl Solver {
             (rule.sides[1].nodes() == [Node::Var(T)] || graph.is_zero(goal.target)).then_some(())?;
             let found = rule.searcher.search_eclass_with_limit(&graph.egraph, goal.term, 1)?;
             let bindings = graph.bindings(found.substs.first()?, goal.target)?;
-            rule.condition.as_ref().is_none_or(|condition| graph.proves(condition, &bindings)).then_some((rule, bindings))
+            rule.condition
+                .as_ref()
+                .is_none_or(|condition| graph.proves(condition, &bindings))
+                .then_some((rule, bindings))
         })
     }
 

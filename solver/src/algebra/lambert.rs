@@ -75,7 +75,8 @@ impl Solver {
         lower.iter().all(|&coefficient| coefficient == zero).then_some(())?;
         let mut terms = above.iter().enumerate().filter(|&(degree, &own)| own != zero && degree != lower.len());
         let (degree, &factor) = terms.next().filter(|_| terms.next().is_none())?;
-        let [factor, offset] = [factor, *above.get(lower.len()).unwrap_or(&zero)].map(|part| self.divide(part, divisor));
+        let [factor, offset] =
+            [factor, *above.get(lower.len()).unwrap_or(&zero)].map(|part| self.divide(part, divisor));
         Some(Binomial { factor, power: degree as i32 - lower.len() as i32, offset })
     }
 }

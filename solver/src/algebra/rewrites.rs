@@ -125,7 +125,8 @@ struct Rewrite {
 }
 
 fn compile(rules: &[&str]) -> Vec<Rewrite> {
-    let rewrite = |[left, right, condition]: [Expr; 3]| Rewrite { left: pattern(&left), right: pattern(&right), condition };
+    let rewrite =
+        |[left, right, condition]: [Expr; 3]| Rewrite { left: pattern(&left), right: pattern(&right), condition };
     rules.iter().copied().map(parts).map(rewrite).collect()
 }
 
@@ -152,12 +153,15 @@ impl Graph {
         let clock = quanta::Clock::mock().0;
         quanta::with_clock(&clock, || self.egraph.rebuild());
         for iteration in 0..MAX_ITERATIONS {
-            let mut classes: Vec<Id> = self.egraph.classes().map(|class| class.id).filter(|&id| wanted(self, id)).collect();
+            let mut classes: Vec<Id> =
+                self.egraph.classes().map(|class| class.id).filter(|&id| wanted(self, id)).collect();
             classes.sort_unstable();
             let mut matches = Vec::new();
             for rule in rules {
-                let found = classes.iter().filter_map(|&id| rule.left.search_eclass_with_limit(&self.egraph, id, MAX_MATCHES));
-                let each = found.flat_map(|found| found.substs.into_iter().map(move |subst| (rule, found.eclass, subst)));
+                let found =
+                    classes.iter().filter_map(|&id| rule.left.search_eclass_with_limit(&self.egraph, id, MAX_MATCHES));
+                let each =
+                    found.flat_map(|found| found.substs.into_iter().map(move |subst| (rule, found.eclass, subst)));
                 let allowed = each.filter(|(_, class, subst)| {
                     self.bindings(subst, *class).is_some_and(|bindings| self.proves(&rule.condition, &bindings))
                 });
@@ -193,7 +197,8 @@ pub(super) fn polished(formula: &Expr, variables: &[Extent]) -> Expr {
         return formula.clone();
     };
     let extractor = Extractor::new(&graph.egraph, Plainness(&graph));
-    let best: Vec<_> = graph.egraph.classes().map(|class| (class.id, extractor.find_best_node(class.id).clone())).collect();
+    let best: Vec<_> =
+        graph.egraph.classes().map(|class| (class.id, extractor.find_best_node(class.id).clone())).collect();
     drop(extractor);
     for (id, term) in best {
         graph.egraph[id].data.term = term;

@@ -187,7 +187,8 @@ fn converse(function: &Function<1>, root: &Expr) -> Converse {
     const LOGARITHM_OF_A_FLOAT: f64 = 100.0;
     let Interval { low, high } = function.enclose([function.domain]).range;
     let goes_past = |end: f64, way: f64| {
-        end.abs() < LOGARITHM_OF_A_FLOAT && root.evaluate_nodes(&[end + way / 4.0; T.0 as usize + 1], &mut Vec::new()).is_finite()
+        end.abs() < LOGARITHM_OF_A_FLOAT
+            && root.evaluate_nodes(&[end + way / 4.0; T.0 as usize + 1], &mut Vec::new()).is_finite()
     };
     match (goes_past(low, -1.0), goes_past(high, 1.0)) {
         (false, false) => Converse::Always,

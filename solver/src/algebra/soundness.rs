@@ -44,7 +44,10 @@ fn a_rewrite_keeps_the_value_wherever_its_left_side_is_defined() {
         let ([left, right, condition], mut tried) = (parts(rule), 0);
         for point in grid(&[&left]).filter(|point| value(&condition, point) == 1.0) {
             let (before, after) = (value(&left, &point), value(&right, &point));
-            assert!(!before.is_finite() || (before - after).abs() <= 1e-12 * before.abs().max(1.0), "{rule} at {point:?}");
+            assert!(
+                !before.is_finite() || (before - after).abs() <= 1e-12 * before.abs().max(1.0),
+                "{rule} at {point:?}"
+            );
             assert!(!(before.is_nan() && after.is_finite() && POLISHING.contains(rule)), "{rule} at {point:?}");
             tried += usize::from(before.is_finite());
         }
@@ -117,11 +120,16 @@ fn an_extent_holds_every_value_and_survives_narrowing() {
     let positive = Extent { excludes_zero: true, ..Interval::NON_NEGATIVE.into() };
     let extents = [Extent::ALL, positive, (-Interval::NON_NEGATIVE).into(), Interval::UNIT.into()];
     let holds = |extent: Extent, x: f64| extent.interval.contains(x) && !(extent.excludes_zero && x == 0.0);
-    let texts = ["u + v", "u - v", "u * v", "u / v", "u ^ v", "ln(u) * exp(v)", "sqrt(u) - asin(v)", "if(u > v, u, 1 / v)"];
+    let texts =
+        ["u + v", "u - v", "u * v", "u / v", "u ^ v", "ln(u) * exp(v)", "sqrt(u) - asin(v)", "if(u > v, u, 1 / v)"];
     for (text, pair) in texts.iter().flat_map(|text| (0..16).map(move |pair| (text, pair))) {
         let (formula, variables) = (super::pattern::read(text), [extents[pair / 4], extents[pair % 4]]);
         let (extent, mut narrowed) = (Extent::of(&formula, &variables), variables);
-        Extent::narrow(&mut narrowed, &Equation::new(formula.clone(), Node::Const(0.into()).into()), Comparison::Greater);
+        Extent::narrow(
+            &mut narrowed,
+            &Equation::new(formula.clone(), Node::Const(0.into()).into()),
+            Comparison::Greater,
+        );
         for point in grid(&[&formula]).filter(|point| holds(variables[0], point[0]) && holds(variables[1], point[1])) {
             let own = value(&formula, &point);
             assert!(if own.is_finite() { holds(extent, own) } else { !extent.is_defined }, "{text} at {point:?}");

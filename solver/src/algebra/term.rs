@@ -135,4 +135,3 @@ impl Language for Term {
         }
     }
 }
-
