@@ -1,4 +1,4 @@
-% Electric circuits in the steady state, and the transients of simple ones. For any network, `connect` the ports
+% Electric circuits, direct and alternating, and simple transients. For any network, `connect` the ports
 % `plus` and `minus` of its parts, and give one end a potential or connect it to a `Ground`.
 
 % A part with two ends. The current flows through it from `high` to `low`.
@@ -130,4 +130,69 @@ class RLC {
       resonance = 1 / (2 * pi * sqrt(l * c));
       quality = sqrt(l / c) / r;
       r > 0; l > 0; c > 0; frequency > 0; impedance > 0;
+}
+
+% A part with two ends, on a sine wave. Its voltage and current are phasors, both rms. Connected parts share their
+% frequency.
+class AcTwoPole {
+  var u: complex [V]; % the voltage across it
+      i: complex [A]; % the current through it, from `high` to `low`
+      frequency: num [Hz];
+  vir high, low: complex [V]; % the potentials of its ends
+  port plus = (high, frequency, through i); minus = (low, frequency, through -i);
+  rel u = high - low;
+      frequency > 0;
+}
+
+% Any linear load on a sine wave.
+class Impedance {
+  super AcTwoPole;
+  var z: complex [ohm];
+      power: complex [VA]; % that it takes: the real part is active, and the other reactive
+  rel u = z * i;
+      power = u * conj(i);
+}
+
+% A resistor on a sine wave.
+class AcResistor {
+  super Impedance;
+  var r: num [ohm];
+  rel z = r;
+      r >= 0;
+}
+
+% An ideal coil on a sine wave.
+class AcInductor {
+  super Impedance;
+  var l: num [H];
+  rel z = 2j * pi * frequency * l;
+      l > 0;
+}
+
+% An ideal capacitor on a sine wave.
+class AcCapacitor {
+  super Impedance;
+  var c: num [F];
+  rel z = 1 / (2j * pi * frequency * c);
+      c > 0;
+}
+
+% A source of a sine wave with an inner impedance. Unlike in other parts, its current flows out at `high`.
+class AcSource {
+  super AcTwoPole;
+  var emf: complex [V]; % the voltage with no load
+      z: complex [ohm];
+      power: complex [VA]; % that it delivers
+  port plus = (high, frequency, through -i); minus = (low, frequency, through i);
+  init z := 0;
+  rel u = emf - z * i;
+      power = u * conj(i);
+}
+
+% The point from which the potentials of a sine wave are counted.
+class AcGround {
+  var i: complex [A]; % the current into it
+  vir potential: complex [V]; frequency: num [Hz];
+  port pin = (potential, frequency, through i);
+  rel potential = 0;
 }

@@ -47,6 +47,11 @@ pub(crate) fn class_of<'l>(layout: &'l Layout, name: &str) -> Option<&'l Type> {
     }
 }
 
+fn is_complex(layout: &Layout, name: &str) -> bool {
+    let node = layout.resolve(NodeId::ROOT, &runtime::read_path(name));
+    node.is_ok_and(|node| layout.class_of(node).is_some_and(|class| class.is_complex()))
+}
+
 pub(crate) fn truth(text: &str) -> Option<bool> {
     match &*text.to_lowercase() {
         "true" | "yes" | "1" => Some(true),
@@ -82,6 +87,18 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
         _ => {}
     }
     let text = text.strip_suffix([',', ';']).unwrap_or(text);
+    if is_complex(layout, bare) && text != "nil" {
+        let with_unit = |(number, unit): (&str, &str)| {
+            evaluate(model, bare, &format!("({number}) * 1 [{}]", numeral::unit(unit)?)).ok()
+        };
+        let in_own_unit = own_unit.map(|unit| format!("({text}) * 1 [{unit}]"));
+        let value = evaluate(model, bare, in_own_unit.as_deref().unwrap_or(text));
+        let value = value
+            .or_else(|error| text.rsplit_once(' ').filter(|_| own_unit.is_none()).and_then(with_unit).ok_or(error));
+        let zero = Value::Number(0.0);
+        let parts = |value| if matches!(value, Value::List(_)) { value } else { Value::List(vec![value, zero]) };
+        return Ok(Given { name: bare.to_owned(), value: parts(value.map_err(refuse)?), exact: None, doubt: None });
+    }
     match numeral::clock(text).unwrap_or_else(|| numeral::read(text, Custom::Usual)) {
         Ok(found) if found.rest.is_empty() || numeral::unit(found.rest).is_some() => {
             return given(Value::Number(found.value), numeral::unit(found.rest), Some(found.plain));

@@ -75,7 +75,7 @@ impl Model {
         Self::read(options, |catalog| catalog.load_text(name, text, Context::File))
     }
 
-    fn read(
+    pub(crate) fn read(
         options: &Options,
         load: impl FnOnce(&mut Catalog) -> Result<Loaded, Vec<Diagnostic>>,
     ) -> Result<Self, Error> {

@@ -57,6 +57,8 @@ pub enum Preamble {
     Unit(crate::ast::Text, Span),
     /// Its name, and its whole text.
     Fun(crate::ast::Text, Span),
+    /// Its name, and its file.
+    Table(crate::ast::Text, PathBuf),
 }
 
 /// All loaded classes; cheap to clone. After a failed load it has the new texts and no other change.
@@ -106,6 +108,11 @@ impl Catalog {
         self.transact(context, |loader| loader.load_text(name, text))
     }
 
+    /// Loads laws, one on each line of these named texts, as the class [`LOOSE_LAWS`](crate::LOOSE_LAWS).
+    pub fn load_laws(&mut self, texts: &[(String, String)]) -> Result<Loaded, Vec<Diagnostic>> {
+        self.transact(Context::File, |loader| loader.load_laws(texts))
+    }
+
     /// Whether `text` is the unfinished start of an entry, so that a REPL should read on.
     pub fn is_incomplete(&self, text: &str) -> bool {
         syntax::is_incomplete(&load::normalize(text), &self.limits)
@@ -150,6 +157,11 @@ impl Catalog {
 
     pub fn type_name(&self, class: &Type) -> String {
         self.registry.type_name(class)
+    }
+
+    /// The class of complex numbers, if any loaded text has one.
+    pub fn complex(&self) -> Option<ClassId> {
+        self.registry.plain_complex()
     }
 
     /// The function that a name, which stands at `span`, means in a scope.

@@ -81,6 +81,19 @@ impl LawKind {
     }
 }
 
+/// A constraint that comes with a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Implied {
+    /// `x in xs`
+    Choice,
+    /// The key of a `lookup` is that of a row.
+    Row,
+    /// The argument of a curve lies within its table.
+    Range,
+    /// The points of a curve are in order.
+    Order,
+}
+
 /// An entry of a `rel` section.
 #[derive(Clone, Debug)]
 pub struct Law {
@@ -97,6 +110,8 @@ pub struct Law {
     pub schema: Option<Arc<Schema>>,
     /// The variables of the loops around it, the outermost first. One over the elements of an operand has no name.
     pub loops: Box<[Text]>,
+    /// What a constraint stands for, if its text is no comparison.
+    pub implied: Option<Implied>,
     /// Kept when a subclass must read the text anew, because it speaks of `all`, a group or an `any`.
     pub(crate) text: Option<Arc<tree::Relation>>,
     /// The entry that it comes from. Pieces of a constraint share it.
@@ -177,6 +192,8 @@ pub(crate) struct Details {
     pub port_index: HashMap<Text, usize>,
     /// Whether a function or a table has been written out in it.
     pub has_definitions: bool,
+    pub keyed_rows: Vec<crate::check::KeyedRow>,
+    pub is_complex: bool,
     pub row_is_bounded: bool,
     pub row_unit: Option<Arc<Unit>>,
     /// Whether its own components, laws or initial values name a unit.
@@ -243,6 +260,8 @@ impl Class {
                 law_index: HashMap::new(),
                 port_index: HashMap::new(),
                 has_definitions: false,
+                keyed_rows: Vec::new(),
+                is_complex: false,
                 row_is_bounded: false,
                 row_unit: None,
                 has_units: false,
@@ -266,6 +285,11 @@ impl Class {
     /// The relation of this name, in constant time.
     pub fn law(&self, name: &str) -> Option<&Arc<Law>> {
         self.details.law_index.get(name).map(|&index| &self.laws[index])
+    }
+
+    /// Whether its objects are complex numbers, with the components `re` and `im`.
+    pub fn is_complex(&self) -> bool {
+        self.details.is_complex
     }
 
     /// The port of this name, in constant time.
@@ -344,6 +368,13 @@ impl Class {
     pub(crate) fn type_at(&self, position: usize) -> &Type {
         let element = || self.row.as_ref().map_or(&Type::Any, |(class, _)| class);
         self.members.get(position).map_or_else(element, |member| &member.class)
+    }
+}
+
+impl Member {
+    /// Whether the checker has added it. No text can spell its name, and no answer lists it.
+    pub fn is_generated(&self) -> bool {
+        self.name.contains(' ')
     }
 }
 

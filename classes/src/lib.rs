@@ -26,11 +26,11 @@ mod units;
 
 pub use catalog::{Catalog, Context, Files, Loaded, Preamble, ScopeId};
 pub use check::PROGRAM_FUNCTIONS;
-pub use class::{Class, ClassId, Handler, Law, LawKind, Member, MemberKind, Subtask, Type};
+pub use class::{Class, ClassId, Handler, Implied, Law, LawKind, Member, MemberKind, Subtask, Type};
 pub use definitions::{DataColumn, DataTable, Fun};
 pub use diagnostic::{Diagnostic, Severity, nearest, suggest_function};
 pub use limits::Limits;
-pub use load::{Decoded, decode, nut_files};
+pub use load::{Decoded, LOOSE_LAWS, decode, nut_files};
 pub use model::{Guess, Init, Model, NodeId, Relation, Shape, SlotId, Unfolding};
 pub use names::dotted;
 pub use ports::{Port, PortKind, PortMember, Terminal};

@@ -86,6 +86,13 @@ impl Call {
 }
 
 impl Expression {
+    /// A call of a function, with all of it at `span`.
+    pub fn call(name: &str, arguments: impl IntoIterator<Item = Self>, span: Span) -> Self {
+        let name = crate::ast::Name { text: name.into(), span };
+        let call = Call { receiver: None, name, arguments: arguments.into_iter().map(Some).collect() };
+        Self { kind: ExpressionKind::Call(Box::new(call)), span }
+    }
+
     /// A whole number as it would be written.
     pub(crate) fn whole(number: i64, span: Span) -> Self {
         let size = number.unsigned_abs();

@@ -47,6 +47,8 @@ pub(crate) struct Registry {
     pub scopes: Vec<Arc<Scope>>,
     /// What has been loaded, so that it is loaded once.
     pub packages: HashMap<Origin, ScopeId>,
+    /// The classes `complex`: the plain one, and one for each unit of each scope.
+    pub complex: HashMap<(Option<ScopeId>, Text), ClassId>,
     /// What programs can call besides the [`PROGRAM_FUNCTIONS`](crate::PROGRAM_FUNCTIONS).
     pub functions: &'static [&'static str],
 }
@@ -87,7 +89,7 @@ impl Registry {
     }
 
     /// The classes that a name may mean, each with its package. The scope's own class hides the rest.
-    fn candidates(&self, scope: ScopeId, package: Option<&str>, name: &str) -> Vec<(&str, ClassId)> {
+    pub fn candidates(&self, scope: ScopeId, package: Option<&str>, name: &str) -> Vec<(&str, ClassId)> {
         let scope = self.scope(scope);
         let own = scope.get(name).map(|id| (&*scope.name, id));
         if let (None, Some(own)) = (package, own) {
@@ -166,6 +168,7 @@ impl Registry {
             {
                 Type::Integer
             }
+            TypeName::Class(class) if let Some(complex) = self.complex_named(scope, class) => Type::Class(complex),
             TypeName::Class(class) => Type::Class(self.resolve(scope, class)?),
         })
     }

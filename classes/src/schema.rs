@@ -55,9 +55,32 @@ pub(crate) enum Term {
     Fold(Fold),
     /// The one of these formulas at the position that a subscript gives.
     Pick(Segment, Vec<Formula>, Span),
+    Columns(Columns),
 }
 
+/// Arrays that are consulted as the columns of a table.
 #[derive(Debug)]
+pub(crate) struct Columns {
+    pub how: Consultation,
+    /// Over the rows.
+    pub range: Range,
+    pub key: Option<Formula>,
+    /// That of the keys, and that of the values if there are any.
+    pub entries: Vec<Formula>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Consultation {
+    Curve(expr::Interpolant),
+    Lookup,
+    /// From the key to the nearest entry.
+    Distance,
+    /// Between neighbouring keys, in the direction from the first to the last.
+    LeastStep,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Formula {
     pub expr: Expr,
     pub operands: Box<[Path]>,
@@ -84,14 +107,14 @@ pub(crate) enum Folding {
     Max,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Range {
     /// The position of its [`Term::Counter`].
     pub counter: u32,
     pub extent: Extent,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Extent {
     /// The first, the step and the last.
     Numbers(Box<[Formula; 3]>),

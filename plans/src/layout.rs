@@ -201,8 +201,16 @@ impl Layout {
         }
     }
 
-    /// Visits each way to name a slot, with the node that it leads to, in the order of declaration. Aliases of objects and groups are
-    /// not entered.
+    /// Whether only a component that the checker has added has this slot.
+    pub(crate) fn is_generated(&self, slot: SlotId) -> bool {
+        let path = self.model.path(self.model.slot_node(slot));
+        let Some((Segment::Name(name), owner)) = path.split_last() else { return false };
+        let class = self.model.find(NodeId::ROOT, owner).and_then(|owner| self.class_of(owner));
+        class.is_some_and(|class| class.member(name).is_some_and(|at| class.members[at].is_generated()))
+    }
+
+    /// Visits each way to name a slot, with the node that it leads to, in the order of declaration. Aliases of objects
+    /// and groups are not entered.
     pub fn each_node(&self, visit: &mut dyn FnMut(&[Segment], NodeId, SlotId)) {
         self.each_value(&mut |path, node| self.slot_of(node).into_iter().for_each(|slot| visit(path, node, slot)));
     }
@@ -230,6 +238,7 @@ impl Layout {
         for (position, &part) in parts.iter().enumerate() {
             path.push(match class.members.get(position) {
                 Some(member) if member.kind == MemberKind::Alias && self.class_of(part).is_some() => continue,
+                Some(member) if member.is_generated() => continue,
                 Some(member) => Segment::Name(member.name.clone()),
                 None => Segment::Element((position - class.members.len()) as u32 + 1),
             });

@@ -22,7 +22,7 @@ mod value;
 use plans::{fault, layout};
 
 pub use actors::Recorded;
-pub use builtins::functions;
+pub use builtins::{CONVERSION, functions};
 pub use definitions::Dependencies;
 pub use engine::{Engine, MainProgram};
 pub use machine::{Machine, Saved};

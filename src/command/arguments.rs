@@ -1,6 +1,7 @@
 //! The command line.
 
-use super::{compute::Compute, describe::Describe, plan::Plan, run::Run, serve::Serve, table::Table};
+use super::compute::{Compute, Wishes};
+use super::{describe::Describe, plan::Plan, run::Run, serve::Serve, solve::Solve, table::Table};
 use crate::Options;
 use clap::{Args, Parser, Subcommand};
 
@@ -10,6 +11,7 @@ use clap::{Args, Parser, Subcommand};
 #[command(after_help = "With no command, nut starts the REPL.
 
 Examples:
+  nut solve 'x ^ 2 + y = 7' 'y - x = 1' 'x > 0'
   nut describe
   nut compute geometry Triangle a=7 b=8 c=9 --find area
   nut serve geometry")]
@@ -28,7 +30,8 @@ impl Arguments {
         matches!(
             self.command,
             Some(
-                Command::Compute(Compute { json: true, .. })
+                Command::Compute(Compute { wishes: Wishes { json: true, .. }, .. })
+                    | Command::Solve(Solve { wishes: Wishes { json: true, .. }, .. })
                     | Command::Plan(Plan { json: true, .. })
                     | Command::Describe(Describe { json: true, .. })
             )
@@ -38,6 +41,8 @@ impl Arguments {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
+    /// Solve equations that need no class and no declarations
+    Solve(Solve),
     /// Compute components of a class from given ones
     Compute(Compute),
     /// Print the program that computes some components from others

@@ -17,6 +17,13 @@ pub(super) struct Compute {
     /// Given values, such as a=3 or 'v=72 km/h'; a=nil leaves out an initial value
     #[arg(value_name = "NAME=VALUE")]
     pub givens: Vec<String>,
+    #[command(flatten)]
+    pub wishes: Wishes,
+}
+
+/// What to find, and how to show it.
+#[derive(clap::Args)]
+pub(super) struct Wishes {
     /// The components to find, such as x,y or 'v[mph]' [default: all that can be computed]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub find: Option<Vec<String>>,
@@ -38,7 +45,11 @@ pub(super) struct Compute {
 
 pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
     let model = terminal::warned(Model::load(&arguments.source, options)?);
-    let (query, givens) = arguments.steering.query(&model, &arguments.class, &arguments.givens)?;
+    answer(model, &arguments.class, &arguments.givens, &arguments.wishes)
+}
+
+pub(super) fn answer(model: Model, class: &str, givens: &[String], arguments: &Wishes) -> Result<(), Error> {
+    let (query, givens) = arguments.steering.query(&model, class, givens)?;
     let query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
     let mut runner = terminal::runner(&query)?;
     if arguments.show_plan {

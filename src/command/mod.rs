@@ -8,6 +8,7 @@ mod plan;
 mod repl;
 mod run;
 mod serve;
+mod solve;
 mod table;
 
 use crate::{Error, Options, Status, json, memory, terminal};
@@ -17,7 +18,7 @@ use std::process::ExitCode;
 
 /// Runs the command that this process was started with.
 pub fn main() -> ExitCode {
-    let (outcome, wants_json) = match Arguments::try_parse() {
+    let (outcome, wants_json) = match Arguments::try_parse_from(solve::command_line()) {
         Ok(arguments) => (dispatch(&arguments), arguments.wants_json()),
         Err(error) => return refuse(&error),
     };
@@ -60,6 +61,7 @@ fn perform(arguments: &Arguments, options: Options) -> Result<(), Error> {
         Some(Command::Run(run)) => run::run(run, &options),
         Some(Command::Check { source }) => run::check(source, &options),
         Some(Command::Compute(compute)) => compute::run(compute, &options),
+        Some(Command::Solve(solve)) => solve::run(solve, &options),
         Some(Command::Table(table)) => table::run(table, &options),
         Some(Command::Serve(serve)) => serve::run(serve, &options),
         Some(Command::Plan(plan)) => plan::run(plan, &options),
@@ -72,11 +74,7 @@ fn refuse_mistyped(sources: &[String]) -> Result<(), Error> {
         return Ok(());
     };
     let command = Arguments::command();
-    let near = if word == "solve" {
-        Some("compute")
-    } else {
-        classes::nearest(word, command.get_subcommands().map(clap::Command::get_name))
-    };
+    let near = classes::nearest(word, command.get_subcommands().map(clap::Command::get_name));
     near.map_or(Ok(()), |near| {
         Err(Error::usage(format!("there is no command `{word}`"), format!("did you mean `nut {near}`?")))
     })

@@ -64,6 +64,7 @@ impl Class {
         let laws = |constraints: bool| {
             let mut laws: Vec<_> =
                 class.laws.iter().filter(|law| matches!(law.kind, LawKind::Constraint(..)) == constraints).collect();
+            laws.retain(|law| law.implied.is_none_or(|implied| implied == classes::Implied::Choice));
             laws.dedup_by_key(|law| law.span);
             laws.iter()
                 .map(|law| law.name.iter().fold(quote(law.span), |text, name| format!("{name}: {text}")))
@@ -78,7 +79,14 @@ impl Class {
             name: class.name.to_string(),
             comment: catalog.documentation(class.whole()),
             supers: class.ancestors.iter().map(|&ancestor| catalog.class(ancestor).name.to_string()).collect(),
-            components: class.members.iter().zip(nodes).map(component).chain(row).collect(),
+            components: class
+                .members
+                .iter()
+                .zip(nodes)
+                .filter(|(member, _)| !member.is_generated())
+                .map(component)
+                .chain(row)
+                .collect(),
             ports: class.ports.iter().map(|port| quote(port.span)).collect(),
             laws: laws(false),
             constraints: laws(true),

@@ -23,6 +23,9 @@ Anything else is a class, a statement or an expression:
   t := new Triangle a := 3, b := 4, c := 5
   t.compute(area)
   t
+  5 [V] / 2 [mA]
+  ans -> ohm
+`ans` is the last value. `help` also takes a class, a library or `functions`.
 Tab completes names, and Ctrl-C stops a computation.";
 
 impl Repl {

@@ -1,5 +1,6 @@
 //! The REPL: entries and commands over one machine.
 
+mod calculator;
 mod commands;
 mod editor;
 mod save;
@@ -69,6 +70,10 @@ impl Repl {
         let outcome = match text.trim().strip_prefix(':') {
             Some(command) => self.command(command),
             None if matches!(text.trim(), "exit" | "quit") => Ok(ControlFlow::Break(())),
+            None if let Some(topic) = self.help_topic(text) => self.help(topic).map(ControlFlow::Continue),
+            None if let Some((value, unit)) = self.conversion(text) => {
+                self.convert(value, unit).map(ControlFlow::Continue)
+            }
             None => self
                 .perform(true, |catalog, context| catalog.load_text("input", text, context))
                 .map(ControlFlow::Continue),

@@ -25,17 +25,15 @@ impl Repl {
         let saved = self.machine.save(scope).map_err(|fault| self.start.error(&fault))?;
         let format = if saved.keeps_roots { 2 } else { 1 };
         let mut lines = vec![format!("{HEADING}{format}. `:load` restores this work.")];
+        let quoted = |file: &PathBuf| {
+            let file = file.canonicalize().unwrap_or_else(|_| file.clone());
+            format!("'{}'", file.strip_prefix(&folder).unwrap_or(&file).display().to_string().replace('\'', "''"))
+        };
         // Of the lines for one unit, the last is in force.
         let mut written = indexed(self.preamble.iter().map(|line| match line {
             Preamble::Package(name) => (format!("use {name};"), format!("use {name};")),
-            Preamble::File(file) => {
-                let file = file.canonicalize().unwrap_or_else(|_| file.clone());
-                let line = format!(
-                    "use '{}';",
-                    file.strip_prefix(&folder).unwrap_or(&file).display().to_string().replace('\'', "''")
-                );
-                (line.clone(), line)
-            }
+            Preamble::File(file) => (quoted(file), format!("use {};", quoted(file))),
+            Preamble::Table(name, file) => (format!("table {name}"), format!("table {name} from {};", quoted(file))),
             Preamble::Unit(name, span) => (name.to_string(), format!("unit {};", catalog.sources().text(*span))),
             Preamble::Fun(name, span) => (format!("fun {name}"), format!("{};", catalog.sources().text(*span))),
         }));

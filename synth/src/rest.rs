@@ -105,6 +105,25 @@ pub(crate) fn open(laws: &Axioms, waiting: &Waiting, goals: &[SlotId]) -> Option
     (!whole.axioms.is_empty()).then_some(whole)
 }
 
+/// Whether a program is one of two that turn `slot` into another unknown and back, and nothing else speaks of that one.
+/// It is then only another name for the value, such as the text for a row of a table.
+fn only_renames(waiting: &Waiting, id: AxiomId, slot: SlotId) -> bool {
+    let theory = waiting.theory;
+    let Some(other) = theory.axiom(id).slots().find(|&other| other != slot && !waiting.knows(other)) else {
+        return false;
+    };
+    let turns = |from, to| {
+        move |id: AxiomId| {
+            let axiom = theory.axiom(id);
+            axiom.weak.is_empty() && axiom.inputs[..] == [from] && axiom.outputs[..] == [to]
+        }
+    };
+    let (there, back) = (turns(slot, other), turns(other, slot));
+    theory.touching(other).any(there)
+        && theory.touching(other).any(back)
+        && theory.touching(other).all(|id| there(id) || back(id))
+}
+
 /// All that bears on an unknown objective. A program belongs to it if it gives one of its unknowns, or
 /// takes one and gives something that is held to a value or to a law.
 pub(crate) fn optimum(laws: &Axioms, waiting: &Waiting, objective: SlotId) -> Option<Subsystem> {
@@ -118,7 +137,8 @@ pub(crate) fn optimum(laws: &Axioms, waiting: &Waiting, objective: SlotId) -> Op
             true => laws.may_iterate(id, waiting),
             false => output == slot || held.contains(&output),
         };
-        is_condition(laws, waiting, id) || laws.is_plain_procedure(id) && outputs.any(matters)
+        is_condition(laws, waiting, id)
+            || laws.is_plain_procedure(id) && outputs.any(matters) && !only_renames(waiting, id, slot)
     };
     let block = connected(waiting, objective, &mut HashSet::new(), joins);
     // Equations that are stuck as a matched block still bound an optimum; it is their second failure that counts.

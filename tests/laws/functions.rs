@@ -65,6 +65,13 @@ fn a_users_own_name_wins() {
 }
 
 #[test]
+fn the_variable_of_a_range_in_a_function_catches_no_argument() {
+    let source = "fun powers(x, n) = sum(x ^ i for i := 1 to n);
+                  class C { var t: array 3 of num; rel for i := 1 to 3 do t[i] = powers(i, 2) od; }";
+    compute(source, "C --find t[3]").has("t[3]", 12.0);
+}
+
+#[test]
 fn an_argument_that_is_random_is_drawn_once() {
     compute("fun none(x) = x - x; class C { var y: num; rel y = none(random()); }", "C").has("y", 0.0);
 }

@@ -75,6 +75,22 @@ fn networks_of_heat_springs_and_shafts_need_no_sums() {
 }
 
 #[test]
+fn a_loop_joins_any_number_of_parts_to_one_junction() {
+    let source = "use circuits; class Lamps { var n: integer; s: Source emf := 12, r := 1, low := 0; lamps: array n of Resistor;
+                  rel for k := 1 to n do lamps[k].r = 40; connect s.plus, lamps[k].plus; connect s.minus, lamps[k].minus od; }";
+    compute(source, "Lamps n=8 --find s.i").has("s.i", 2.0);
+}
+
+/// In laminar flow the loss is in proportion to the flow, so two like pipes share it evenly.
+#[test]
+fn a_looped_network_of_pipes_solves() {
+    let source = "use fluids; class Loop { var top: Reservoir head := 0.03; bottom: Reservoir head := 0; a, b, c: Pipe length := 10, diameter := 0.005;
+                  rel connect top.outlet, a.inlet; connect a.outlet, b.inlet, c.inlet; connect b.outlet, c.outlet, bottom.inlet; }";
+    let flow = 0.02 * 998.2 * 9.80665 * std::f64::consts::PI * 0.005f64.powi(4) / (128.0 * 1.002e-3 * 10.0);
+    compute(source, "Loop --find top.flow,b.flow").has("top.flow", flow).has("b.flow", flow / 2.0);
+}
+
+#[test]
 fn a_class_of_the_users_wins_over_one_of_a_library() {
     let folder = Folder::new()
         .with("soil.nut", "class Ground { var depth: num; init depth := 2; }")

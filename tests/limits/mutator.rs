@@ -2,12 +2,15 @@
 
 use crate::support::root;
 
-const KEYWORDS: &str =
-    "class use var vir rel init alias guess super num any if fi do od for to step new spawn on send wait of";
+const KEYWORDS: &str = "class use var vir rel init alias guess super num any if fi do od for to step new spawn on send wait of \
+     fun table from port through connect in complex";
 const NUMBERS: [&str; 14] =
     ["0", "1", "-1", "2", "0.5", "3", "1e308", "-1e308", "5e-324", "1e-17", "4294967296", "1e19", "255", "90"];
 const UNITS: [&str; 16] = ["m", "km", "s", "degC", "K", "deg", "%", "1", "/", "*", "^", "(", ")", "-", "²", " "];
-const VALUES: [&str; 26] = [
+const VALUES: [&str; 29] = [
+    "(3 + 4j)",
+    "2j [ohm]",
+    "[0, 1, 3]",
     "nil",
     "true",
     "''",

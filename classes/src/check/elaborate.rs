@@ -2,6 +2,7 @@
 //! own to the values that need one.
 
 use super::inline::{Inliner, OwnNames};
+use super::keys::has_text_keys;
 use super::ports::signed_path;
 use super::{Checked, Checker, Draft};
 use crate::ast::{Expression, Name, Path, Segment, TypeName};
@@ -13,11 +14,11 @@ use std::sync::Arc;
 /// A class text that virtual components and their laws can be added to.
 pub struct Additions<'a> {
     pub text: &'a mut ClassText,
-    own: &'a mut OwnNames,
+    pub own: &'a mut OwnNames,
 }
 
 impl Additions<'_> {
-    /// Declares a virtual number, with this name or one like it that is free.
+    /// Declares a virtual number, with this name, which has a space, or one like it that is free.
     pub fn number(&mut self, mut name: String, span: Span) -> Expression {
         while !self.own.components.insert(name.as_str().into()) {
             name.push('_');
@@ -46,7 +47,7 @@ impl Additions<'_> {
         for PortText { name, members, .. } in &mut ports {
             for (place, (_, value)) in (1..).zip(members) {
                 if signed_path(value).is_none() {
-                    let component = self.number(format!("{}_{place}", name.text), value.span);
+                    let component = self.number(format!("{} {place}", name.text), value.span);
                     let formula = std::mem::replace(value, component.clone());
                     self.law(Form::Equality(component, formula), value.span);
                 }
@@ -65,14 +66,26 @@ impl Checker<'_> {
     }
 
     fn inliner<'i>(&'i self, scope: crate::ScopeId, own: &'i OwnNames) -> Inliner<'i> {
-        Inliner { registry: self.registry, limits: self.limits, scope, own, of_calls: true, written: 0 }
+        Inliner {
+            registry: self.registry,
+            limits: self.limits,
+            scope,
+            own,
+            of_calls: true,
+            written: 0,
+            bound: Vec::new(),
+        }
     }
 
     /// `drafts` come after their superclasses.
     pub(super) fn elaborate(&mut self, drafts: &mut [Draft]) {
         let has_definitions = self.registry.scopes.iter().any(|scope| scope.funs.len() + scope.tables.len() > 0);
         let has_formula = |port: &PortText| port.members.iter().any(|(_, value)| signed_path(value).is_none());
-        if !has_definitions && !drafts.iter().flat_map(|draft| &draft.text.ports).any(has_formula) {
+        let needs_components = |draft: &mut Draft| {
+            let mut formulas = draft.text.relations.iter_mut().flat_map(|relation| relation.form.formulas_mut());
+            formulas.any(|formula| has_text_keys(formula)) || draft.text.ports.iter().any(has_formula)
+        };
+        if !has_definitions && !drafts.iter_mut().any(needs_components) {
             return;
         }
         let mut names = HashMap::new();
@@ -81,6 +94,13 @@ impl Checker<'_> {
             let mut own = self.own_names(draft.id, &names);
             Additions { text: &mut draft.text, own: &mut own }.name_port_members();
             self.write_out(draft, &own);
+            let inherited = draft.supers.iter().flat_map(|&parent| &self.registry.class(parent).details.keyed_rows);
+            let mut rows = inherited.cloned().collect();
+            if self.registry.fun(draft.scope, "lookup", draft.text.name.span).is_ok_and(|own| own.is_some()) {
+                own.procedures.insert("lookup".into());
+            }
+            self.attempt(|_| Additions { text: &mut draft.text, own: &mut own }.number_rows(&mut rows));
+            self.registry.class_mut(draft.id).details.keyed_rows = rows;
             names.insert(draft.id, written_names(&draft.text));
         }
     }

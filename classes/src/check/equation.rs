@@ -3,8 +3,9 @@
 use super::aggregate::AGGREGATES;
 use super::operands::Operands;
 use super::relation::Reader;
+use super::tabulated::{TABULATED, membership};
 use super::{Checked, Mark};
-use crate::ast::{BinaryOp, Call, Expression, ExpressionKind, Name, Path, Segment, UnaryOp};
+use crate::ast::{BinaryOp, Call, Expression, ExpressionKind, IMAGINARY, MEMBERSHIP, Name, Path, Segment, UnaryOp};
 use crate::diagnostic::suggest_function;
 use crate::{Diagnostic, Span, Type};
 use expr::{Binary, Constant, Named, Node, Unary, VarId};
@@ -41,7 +42,7 @@ impl Refusal {
     }
 
     /// What is no number may still be compared, or counted, by a program.
-    fn soften(self) -> Self {
+    pub fn soften(self) -> Self {
         if let Self::NoNumber(error) = self { Self::Program(error) } else { self }
     }
 }
@@ -60,7 +61,7 @@ pub type Lowered<T> = Result<T, Refusal>;
 /// Lowers the sides of one law, which share their operands.
 pub struct Lowering<'l, 'r> {
     pub reader: &'l mut Reader<'r>,
-    side: expr::Expr,
+    pub side: expr::Expr,
     /// The number of nodes in the sides that are done.
     pub finished: u32,
     pub marks: Vec<Mark>,
@@ -88,7 +89,10 @@ impl<'l, 'r> Lowering<'l, 'r> {
 
     /// One side of a law, whose other side is `other`.
     pub fn side(&mut self, expr: &Expression, other: &Expression) -> Lowered<expr::Expr> {
-        self.beside(expr, other)?;
+        match self.reader.tabulated(expr) {
+            Some(call) => self.tabulated(call, expr.span, Some(other))?,
+            None => self.beside(expr, other)?,
+        };
         Ok(self.finish_side())
     }
 
@@ -97,7 +101,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
         Ok(self.finish_side())
     }
 
-    fn finish_side(&mut self) -> expr::Expr {
+    pub fn finish_side(&mut self) -> expr::Expr {
         self.finished += self.side.nodes().len() as u32;
         std::mem::take(&mut self.side).finished()
     }
@@ -154,6 +158,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
                 return self.chain(first, rest, Self::number);
             }
             ExpressionKind::If(arms) => return self.choice(arms, &Self::number),
+            _ if let Some(call) = self.reader.tabulated(expr) => return self.tabulated(call, expr.span, None),
             ExpressionKind::Call(call) => return self.call(call, expr.span),
             ExpressionKind::Quantity(number, unit) => return self.quantity(number, unit, false),
             ExpressionKind::Text(_) => return Err(no_number("a text")),
@@ -170,6 +175,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
             return if is_truth { Ok(self.operand(path)) } else { Err(no_truth()) };
         }
         match &expr.kind {
+            _ if let Some((x, xs)) = membership(expr) => self.is_among(x, xs),
             ExpressionKind::Bool(value) => Ok(self.whole(usize::from(*value))),
             ExpressionKind::Unary(UnaryOp::Not, operand) => {
                 let operand = self.truth(operand)?;
@@ -247,8 +253,7 @@ impl<'l, 'r> Lowering<'l, 'r> {
 
     fn call(&mut self, call: &Call, span: Span) -> Lowered<expr::NodeId> {
         let name = &*call.name.text;
-        let is_fun = self.reader.registry.fun(self.reader.scope, name, span)?.is_some();
-        if call.receiver.is_some() || self.reader.is_own_procedure(name) || is_fun {
+        if !self.reader.is_standard(call) {
             return Err(program(span));
         }
         let function = Named::find(name);
@@ -275,6 +280,13 @@ impl<'l, 'r> Lowering<'l, 'r> {
 }
 
 impl Reader<'_> {
+    /// Whether nothing hides the standard function that a call may mean.
+    pub(super) fn is_standard(&self, call: &Call) -> bool {
+        let Name { text, span } = &call.name;
+        let is_fun = || !matches!(self.registry.fun(self.scope, text, *span), Ok(None));
+        call.receiver.is_none() && !self.is_own_procedure(text) && !is_fun()
+    }
+
     /// Whether the class has a procedure of this name, which then hides a standard function.
     pub(super) fn is_own_procedure(&self, name: &str) -> bool {
         self.relations.get(name) == Some(&true) || self.member_type(name) == Some(&Type::Prog)
@@ -292,12 +304,15 @@ impl Reader<'_> {
                 .map(|function| function.name() as &str)
                 .chain(AGGREGATES)
                 .chain(super::vectors::VECTOR_FUNCTIONS)
+                .chain(TABULATED)
+                .chain(["arg", "conj"])
                 .chain(PROGRAM_FUNCTIONS.iter().chain(self.registry.functions).copied())
                 .chain(self.registry.fun_names(self.scope))
         };
         let member = self.member_type(name);
         if matches!(member, Some(Type::Prog | Type::Any))
             || self.relations.contains_key(name)
+            || matches!(name, MEMBERSHIP | IMAGINARY)
             || standard().any(|known| known == name)
         {
             return Ok(());

@@ -130,8 +130,9 @@ impl<'i, 'r> Indexer<'i, 'r> {
 
     fn entry(&mut self, relation: &Relation) -> Read<Vec<Clause>> {
         let sides = match &relation.form {
-            Form::Equality(left, right) => vec![self.rewrite(left)?, self.rewrite(right)?],
-            Form::Condition(condition) => vec![self.rewrite(condition)?],
+            Form::Equality(left, right) => vec![left, right],
+            Form::Condition(condition) if let Some(clauses) = self.array_choice(condition) => return clauses,
+            Form::Condition(condition) => vec![condition],
             Form::Connection(ports) => {
                 let ports = ports.iter().map(|port| self.rewrite(port)).collect::<Read<_>>()?;
                 return self.single(Form::Connection(ports), relation.span);
@@ -154,7 +155,10 @@ impl<'i, 'r> Indexer<'i, 'r> {
                 return Ok(vec![Clause::Loop(range, clauses)]);
             }
         };
-        self.clauses(sides, relation.span)
+        let rewritten = sides.iter().map(|side| self.rewrite(side)).collect::<Read<_>>()?;
+        let mut clauses = self.clauses(rewritten, relation.span)?;
+        clauses.extend(self.array_ranges(&sides)?);
+        Ok(clauses)
     }
 
     fn within<T>(&mut self, name: Text, read: impl FnOnce(&mut Self) -> T) -> T {
@@ -189,7 +193,7 @@ impl<'i, 'r> Indexer<'i, 'r> {
     }
 
     /// A law of single values.
-    fn single(&mut self, form: Form, span: Span) -> Read<Vec<Clause>> {
+    pub fn single(&mut self, form: Form, span: Span) -> Read<Vec<Clause>> {
         let mut clauses = Vec::new();
         for law in self.reader.plain_laws(&Arc::new(Relation { name: None, form, span, copy: 0 }))? {
             let mut law = Law { loops: self.loops.as_slice().into(), text: None, ..Arc::unwrap_or_clone(law) };
@@ -247,6 +251,8 @@ impl<'i, 'r> Indexer<'i, 'r> {
 
     /// Lowers an expression that has been rewritten.
     pub fn formula(&mut self, value: &Expression) -> Read<Formula> {
+        let real = self.reader.has_complex(value).then(|| self.reader.real(value)).transpose()?;
+        let value = real.as_ref().unwrap_or(value);
         let is_truth = self.reader.is_truth(value);
         let mut lowering = Lowering::new(self.reader);
         let expr = if is_truth { lowering.condition(value) } else { lowering.formula(value) }?;
@@ -326,6 +332,7 @@ impl<'i, 'r> Indexer<'i, 'r> {
                 }
                 None
             }
+            ExpressionKind::Call(call) if let Some(value) = self.consult_arrays(call, span)? => Some(value),
             ExpressionKind::Call(call) => self.fold_arrays(call, span)?,
             ExpressionKind::Field(_, Segment::Index(_)) if let Some(path) = self.reader.component(expr) => {
                 self.needs_elements = true;

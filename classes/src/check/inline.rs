@@ -1,7 +1,7 @@
 //! Writes out the functions and the columns of tables in an expression, so that laws hold nothing but formulas.
 
 use super::Checked;
-use crate::ast::{Call, Expression, ExpressionKind, Name, Segment, Text};
+use crate::ast::{Call, Comprehension, Expression, ExpressionKind, Over, Range, Segment, Text};
 use crate::diagnostic::suggest;
 use crate::registry::Registry;
 use crate::{Diagnostic, Fun, Limits, ScopeId, Span};
@@ -25,6 +25,8 @@ struct Expansion<'e> {
     /// The outermost call, which is the place of all that it stands for. `None` where a definition is checked.
     place: Option<Span>,
     outer: Option<&'e Expansion<'e>>,
+    /// The variables of ranges from here on are its own.
+    first_bound: usize,
 }
 
 pub struct Inliner<'i> {
@@ -36,6 +38,8 @@ pub struct Inliner<'i> {
     pub of_calls: bool,
     /// What has been written out so far, in components.
     pub written: usize,
+    /// The variables of the ranges around. Those of a function get new names, so that they catch none of its arguments.
+    pub bound: Vec<(Text, Text)>,
 }
 
 impl Inliner<'_> {
@@ -47,7 +51,11 @@ impl Inliner<'_> {
     pub fn check(&mut self, fun: &Arc<Fun>) -> Checked<()> {
         let arguments: Vec<_> =
             fun.parameters.iter().map(|name| Expression { kind: ExpressionKind::Nil, span: name.span }).collect();
-        self.visit(&mut fun.body.clone(), Some(&Expansion { fun, arguments: &arguments, place: None, outer: None }), 0)
+        self.visit(
+            &mut fun.body.clone(),
+            Some(&Expansion { fun, arguments: &arguments, place: None, outer: None, first_bound: 0 }),
+            0,
+        )
     }
 
     fn visit(&mut self, expr: &mut Expression, within: Option<&Expansion>, depth: usize) -> Checked<()> {
@@ -60,6 +68,9 @@ impl Inliner<'_> {
             self.charge(measure(&meant), depth, span)?;
             expr.kind = meant.kind;
             return Ok(());
+        }
+        if let ExpressionKind::Comprehension(list) = &mut expr.kind {
+            return self.comprehension(list, within, depth + 1);
         }
         let mut outcome = Ok(());
         expr.for_each_operand_mut(&mut |operand| {
@@ -83,6 +94,27 @@ impl Inliner<'_> {
         Ok(())
     }
 
+    fn comprehension(&mut self, list: &mut Comprehension, within: Option<&Expansion>, depth: usize) -> Checked<()> {
+        let outer = self.bound.len();
+        for Range { variable, over } in &mut list.ranges {
+            match over {
+                Over::Numbers { from, step, to } => {
+                    from.iter_mut().chain(step).chain([to]).try_for_each(|end| self.visit(end, within, depth))?
+                }
+                Over::Elements(elements) => self.visit(elements, within, depth)?,
+            }
+            let written = variable.text.clone();
+            if let Some(expansion) = within {
+                (variable.text, variable.span) =
+                    (format!("{written}'{}", self.written).into(), expansion.place.unwrap_or(variable.span));
+            }
+            self.bound.push((written, variable.text.clone()));
+        }
+        list.filter.iter_mut().chain([&mut list.value]).try_for_each(|part| self.visit(part, within, depth))?;
+        self.bound.truncate(outer);
+        Ok(())
+    }
+
     fn charge(&mut self, (size, height): (usize, usize), depth: usize, span: Span) -> Checked<()> {
         self.written += WEIGHT * size;
         if depth + height > self.limits.nesting {
@@ -101,6 +133,11 @@ impl Inliner<'_> {
             _ => (expr, None),
         };
         let ExpressionKind::Name(Segment::Name(name)) = &head.kind else { return Ok(None) };
+        let ranges = &self.bound[within.map_or(0, |expansion| expansion.first_bound)..];
+        if let Some((_, renamed)) = ranges.iter().rfind(|(written, _)| written == name) {
+            let kind = ExpressionKind::Name(Segment::Name(renamed.clone()));
+            return Ok((column.is_none() && within.is_some()).then_some(Expression { kind, span: expr.span }));
+        }
         let parameters = within.iter().flat_map(|within| within.fun.parameters.iter().zip(within.arguments));
         match parameters.clone().find(|(parameter, _)| parameter.text == *name) {
             Some((_, argument)) => return Ok(column.is_none().then(|| argument.clone())),
@@ -155,7 +192,11 @@ impl Inliner<'_> {
         }
         let mut body = fun.body.clone();
         let place = within.map_or(Some(span), |expansion| expansion.place);
-        self.visit(&mut body, Some(&Expansion { fun, arguments: &arguments, place, outer: within }), depth + 1)?;
+        self.visit(
+            &mut body,
+            Some(&Expansion { fun, arguments: &arguments, place, outer: within, first_bound: self.bound.len() }),
+            depth + 1,
+        )?;
         Ok(Some(body))
     }
 
@@ -192,7 +233,5 @@ fn placed(expr: &Expression, span: Span) -> Expression {
 
 /// `pi`, where a component has taken that name.
 fn half_turn(span: Span) -> Expression {
-    let operand = Expression::whole(-1, span);
-    let call = Call { receiver: None, name: Name { text: "acos".into(), span }, arguments: vec![Some(operand)] };
-    Expression { kind: ExpressionKind::Call(Box::new(call)), span }
+    Expression::call("acos", [Expression::whole(-1, span)], span)
 }

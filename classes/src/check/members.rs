@@ -166,8 +166,13 @@ impl Checker<'_> {
         let mut undeclared = mentions.undeclared;
         undeclared.sort_by_key(|&(_, span)| span);
         let declared = class.members.len();
+        let loose = text.is_loose.then(|| super::loose::LooseNames::of(text, self.registry));
         for (name, span) in undeclared {
             if class.member(&name).is_some() {
+                continue;
+            }
+            if let Some(loose) = &loose {
+                push(class, Member { class: loose.class(&name), name, kind: MemberKind::Proper, unit: None, span });
                 continue;
             }
             self.warn(|_| {

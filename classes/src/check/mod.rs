@@ -5,24 +5,30 @@
 
 mod aggregate;
 mod aliases;
+mod columns;
+mod complex;
 mod conversion;
 mod elaborate;
 mod equation;
 mod indexed;
 mod inheritance;
 mod inline;
+mod keys;
 mod kind;
 mod laws;
+mod loose;
 mod members;
 mod operands;
 mod ports;
 mod quantity;
 mod relation;
 mod setup;
+mod tabulated;
 mod ties;
 mod vectors;
 
 pub use equation::PROGRAM_FUNCTIONS;
+pub(crate) use keys::KeyedRow;
 pub(crate) use kind::{Kind, expand_all, paired_positions};
 pub(crate) use quantity::Mark;
 pub(crate) use ties::Tie;

@@ -5,6 +5,7 @@ use super::equation::{Lowering, Refusal};
 use super::kind::{Found, compatible, resolve};
 use super::laws::RelationNames;
 use super::operands::Operands;
+use super::tabulated::membership;
 use super::{Checked, Mark, expand_all};
 use crate::ast::{
     Assignment, BinaryOp, Body, Comparison, Expression, ExpressionKind, Path, Procedure, Segment, Statement,
@@ -48,6 +49,10 @@ pub struct Reader<'r> {
     /// The number of names that `all` and groups have stood for.
     pub expanded: usize,
     pub empty_alls: Vec<Path>,
+    /// The calls of tables in the law at hand whose ranges are constraints.
+    pub bounded: Vec<*const crate::ast::Call>,
+    /// Which of its pieces come with lists.
+    pub implied: Vec<(usize, crate::Implied)>,
 }
 
 impl<'r> Reader<'r> {
@@ -59,7 +64,19 @@ impl<'r> Reader<'r> {
         limits: &'r Limits,
     ) -> Self {
         let class = registry.class(id);
-        Self { registry, id, class, scope, relations, limits, is_open: false, expanded: 0, empty_alls: Vec::new() }
+        Self {
+            registry,
+            id,
+            class,
+            scope,
+            relations,
+            limits,
+            is_open: false,
+            expanded: 0,
+            empty_alls: Vec::new(),
+            bounded: Vec::new(),
+            implied: Vec::new(),
+        }
     }
 
     pub fn resolve(&mut self, path: &Path) -> Checked<Found<'r>> {
@@ -91,17 +108,25 @@ impl<'r> Reader<'r> {
     /// The laws of an entry that speaks of single values, or of arrays as wholes.
     pub(super) fn plain_laws(&mut self, relation: &Arc<Relation>) -> Checked<Vec<Arc<Law>>> {
         let (mut pieces, scope) = (Vec::new(), self.scope);
+        self.implied.clear();
         match &relation.form {
             Form::Procedure(procedure) => pieces.push(self.procedure(procedure, scope)?),
-            Form::Equality(left, right) => pieces.push(self.equality(left, right, relation.span)?),
-            Form::Condition(condition) => self.constraints(condition, &mut pieces)?,
+            Form::Equality(left, right) => self.equalities(left, right, relation.span, &mut pieces)?,
+            Form::Condition(condition) => {
+                let real = self.has_complex(condition).then(|| self.real(condition)).transpose();
+                let real = real.map_err(|refusal| refusal.explain("a constraint is a formula"))?;
+                let condition = real.as_ref().unwrap_or(condition);
+                self.with_ranges(&[condition], &mut pieces, |this, pieces| this.constraints(condition, pieces))?;
+            }
             Form::Connection(ports) => {
                 let (kind, parts) = self.connection(ports)?;
                 pieces.push((kind, parts, Vec::new(), relation.span));
             }
             Form::Loop(..) => {}
         }
-        Ok(pieces.into_iter().map(|piece| Arc::new(self.law(relation, piece))).collect())
+        let mut laws: Vec<_> = pieces.into_iter().map(|piece| self.law(relation, piece)).collect();
+        self.implied.drain(..).for_each(|(at, implied)| laws[at].implied = Some(implied));
+        Ok(laws.into_iter().map(Arc::new).collect())
     }
 
     pub(super) fn law(&self, relation: &Arc<Relation>, (kind, operands, marks, span): Piece) -> Law {
@@ -113,6 +138,7 @@ impl<'r> Reader<'r> {
             span,
             scope: self.scope,
             schema: None,
+            implied: None,
             loops: Box::default(),
             text: self.is_open.then(|| relation.clone()),
             origin: (relation.span, relation.copy),
@@ -157,6 +183,34 @@ impl<'r> Reader<'r> {
             Vec::new(),
             procedure.span,
         ))
+    }
+
+    /// An equation of complex numbers is two, unless it is an equivalence or takes a program.
+    fn equalities(
+        &mut self,
+        left: &Expression,
+        right: &Expression,
+        span: Span,
+        pieces: &mut Vec<Piece>,
+    ) -> Checked<()> {
+        let read = |this: &mut Self, [left, right]: [&Expression; 2], pieces: &mut Vec<Piece>| {
+            this.with_ranges(&[left, right], pieces, |this, pieces| {
+                this.equality(left, right, span).map(|piece| pieces.push(piece))
+            })
+        };
+        if self.has_complex(left) || self.has_complex(right) {
+            match self.real_equations(left, right) {
+                Ok(sides) => sides.iter().try_for_each(|sides| read(self, sides.each_ref(), pieces))?,
+                Err(Refusal::Wrong(error)) => return Err(error),
+                Err(_) => {}
+            }
+            if !pieces.is_empty() && pieces.iter().all(|(kind, ..)| !matches!(kind, LawKind::Procedure(..))) {
+                return Ok(());
+            }
+            pieces.clear();
+            self.implied.clear();
+        }
+        read(self, [left, right], pieces)
     }
 
     fn equality(&mut self, left: &Expression, right: &Expression, span: Span) -> Checked<Piece> {
@@ -282,6 +336,14 @@ impl<'r> Reader<'r> {
         let refused = |refusal: Refusal| {
             refusal.explain("a constraint compares numbers, as in `x > 0`, and an equation has an `=`")
         };
+        if let Some((x, xs)) = membership(condition) {
+            self.implied.push((pieces.len(), crate::Implied::Choice));
+            let piece = self.choice(x, xs, condition.span);
+            pieces.push(piece.map_err(|refusal| {
+                refusal.explain("`in` takes a number and a list of numbers, or a text component and a list of texts")
+            })?);
+            return Ok(());
+        }
         if let ExpressionKind::Chain(first, rest) = &condition.kind {
             let sides = || [&**first].into_iter().chain(rest.iter().map(|(_, side)| side));
             if rest[0].0 == BinaryOp::And {
@@ -318,6 +380,7 @@ impl<'r> Reader<'r> {
         match &expr.kind {
             ExpressionKind::Bool(_) | ExpressionKind::Unary(crate::ast::UnaryOp::Not, _) => true,
             ExpressionKind::Chain(_, rest) => matches!(rest[0].0, BinaryOp::And | BinaryOp::Or | BinaryOp::Compare(_)),
+            ExpressionKind::Call(_) => membership(expr).is_some(),
             _ => self
                 .component(expr)
                 .is_some_and(|path| self.resolve(&path).is_ok_and(|found| *found.kind.class() == Type::Bool)),

@@ -173,9 +173,11 @@ impl Checker<'_> {
         for (text, scope) in texts {
             self.attempt(|checker| {
                 let mut reader = Reader::new(checker.registry, draft.id, scope, names, checker.limits);
-                let guess = reader.guess(text)?;
-                checker.generate(reader.expanded, guess.text.target.span)?;
-                checker.registry.class_mut(draft.id).details.guesses.push(guess);
+                let span = text.target.span;
+                let guesses = reader.real_guesses(text)?.into_iter().map(|text| reader.guess(text));
+                let guesses = guesses.collect::<Checked<Vec<_>>>()?;
+                checker.generate(reader.expanded, span)?;
+                checker.registry.class_mut(draft.id).details.guesses.extend(guesses);
                 Ok(())
             });
         }

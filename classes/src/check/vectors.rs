@@ -4,7 +4,7 @@ use super::Kind;
 use super::aggregate::AGGREGATES;
 use super::equation::{Lowered, Refusal};
 use super::indexed::{Indexer, number_of, numeral};
-use crate::ast::{BinaryOp, Call, Comprehension, Expression, ExpressionKind, Name, Path, Segment};
+use crate::ast::{BinaryOp, Call, Comprehension, Expression, ExpressionKind, IMAGINARY, Path, Segment};
 use crate::schema::{Alike, Fold, Folding, Formula, Range, Term};
 use crate::{Diagnostic, Span, Type};
 
@@ -13,11 +13,6 @@ pub const VECTOR_FUNCTIONS: [&str; 3] = ["dot", "norm", "cross"];
 
 fn binary(left: Expression, op: BinaryOp, right: Expression) -> Expression {
     Expression { span: left.span, kind: ExpressionKind::Chain(Box::new(left), Box::new([(op, right)])) }
-}
-
-fn called(name: &str, arguments: Vec<Expression>, span: Span) -> Expression {
-    let (name, arguments) = (Name { text: name.into(), span }, arguments.into_iter().map(Some).collect());
-    Expression { kind: ExpressionKind::Call(Box::new(Call { receiver: None, name, arguments })), span }
 }
 
 /// `value` where `condition` holds, and else the numeral `otherwise`.
@@ -41,7 +36,7 @@ fn folding(name: &str) -> Option<Folding> {
 impl Indexer<'_, '_> {
     /// The name of a call, unless the class has something of its own by that name.
     fn standard<'c>(&self, call: &'c Call) -> Option<&'c str> {
-        Some(&*call.name.text).filter(|name| call.receiver.is_none() && !self.reader.is_own_procedure(name))
+        Some(&*call.name.text).filter(|_| self.reader.is_standard(call))
     }
 
     /// Whether an expression applies to each element of an array among its operands.
@@ -49,7 +44,8 @@ impl Indexer<'_, '_> {
         match &expr.kind {
             ExpressionKind::Unary(..) | ExpressionKind::Chain(..) | ExpressionKind::If(_) => true,
             ExpressionKind::Call(call) => {
-                self.standard(call).is_some_and(|name| expr::Named::find(name).is_some() && !AGGREGATES.contains(&name))
+                let is_function = |name| expr::Named::find(name).is_some() || matches!(name, "arg" | "conj");
+                self.standard(call).is_some_and(|name| is_function(name) && !AGGREGATES.contains(&name))
             }
             _ => false,
         }
@@ -69,7 +65,7 @@ impl Indexer<'_, '_> {
         self.all_alike(&[expr], expr.span)
     }
 
-    fn all_alike(&mut self, exprs: &[&Expression], span: Span) -> Lowered<Option<Alike>> {
+    pub(super) fn all_alike(&mut self, exprs: &[&Expression], span: Span) -> Lowered<Option<Alike>> {
         let mut alike = Alike { arrays: Vec::new(), count: None, span };
         exprs.iter().try_for_each(|expr| self.gather(expr, &mut alike))?;
         Ok((alike.count.is_some() || !alike.arrays.is_empty()).then_some(alike))
@@ -139,7 +135,7 @@ impl Indexer<'_, '_> {
         }
     }
 
-    fn vector(&mut self, function: &str, operand: &Expression) -> Lowered<Alike> {
+    pub(super) fn vector(&mut self, function: &str, operand: &Expression) -> Lowered<Alike> {
         let error = || Refusal::Program(Diagnostic::error(format!("`{function}` takes arrays or lists"), operand.span));
         self.alike(operand)?.ok_or_else(error)
     }
@@ -269,6 +265,15 @@ impl Indexer<'_, '_> {
             let error = Diagnostic::error("this is a truth value, and not a number", value.span);
             return Err(error.with_help("`count` tells for how many it holds".to_owned()).into());
         }
+        if matches!(how, Folding::Sum | Folding::Mean) && self.reader.has_complex(&value) {
+            let parts = self.reader.split(&value)?;
+            if parts[1].is_some() {
+                let [re, im] = parts.map(|part| {
+                    self.fold(how, ranges.clone(), filter.clone(), part.unwrap_or_else(|| numeral(0, span)), span)
+                });
+                return Ok(binary(re?, BinaryOp::Add, Expression::call(IMAGINARY, vec![im?], span)));
+            }
+        }
         let value = self.formula(&value)?;
         Ok(number_of(&self.add_term(Term::Fold(Fold { how, ranges, filter, value })), span))
     }
@@ -313,7 +318,7 @@ impl Indexer<'_, '_> {
                 self.needs_elements = true;
                 self.vector(name, a)?;
                 let squares = binary(a.clone(), BinaryOp::Pow, numeral(2, span));
-                called("sqrt", vec![self.fold_elements(name, Folding::Sum, &squares)?], span)
+                Expression::call("sqrt", vec![self.fold_elements(name, Folding::Sum, &squares)?], span)
             }
             ("cross", [_, _]) => return Ok(None),
             _ if VECTOR_FUNCTIONS.contains(&name) => {
@@ -335,7 +340,7 @@ impl Indexer<'_, '_> {
                     let has_array = self.alike(&argument)?.is_some_and(|alike| !alike.arrays.is_empty());
                     folded.push(if has_array { self.fold_elements(name, how, &argument)? } else { argument });
                 }
-                called(name, folded, span)
+                Expression::call(name, folded, span)
             }
             _ => return Ok(None),
         }))

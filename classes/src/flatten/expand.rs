@@ -45,13 +45,13 @@ impl Expansion {
 impl Term {
     /// Whether it is a formula, and not a whole number.
     pub(super) fn is_written_out(&self) -> bool {
-        matches!(self, Self::Fold(_) | Self::Pick(..))
+        matches!(self, Self::Fold(_) | Self::Pick(..) | Self::Columns(_))
     }
 }
 
 /// One side of a law, or a formula within it.
 #[derive(Clone, Copy)]
-struct Source<'l> {
+pub(super) struct Source<'l> {
     expr: &'l Expr,
     operands: &'l [Path],
     marks: &'l [Mark],
@@ -183,7 +183,7 @@ impl<'l> Unrolling<'_, 'l> {
     }
 
     /// Leaves out the arms that the indices rule out, which may name elements that do not exist.
-    fn write(&mut self, source: Source<'l>, out: &mut Expansion) -> Sized<expr::NodeId> {
+    pub fn write(&mut self, source: Source<'l>, out: &mut Expansion) -> Sized<expr::NodeId> {
         let (nodes, settled) = (source.expr.nodes(), self.settle(source)?);
         let taken = |node: &Node| match *node {
             Node::If(condition, then, otherwise) => {
@@ -225,6 +225,7 @@ impl<'l> Unrolling<'_, 'l> {
     pub fn write_term(&mut self, at: usize, out: &mut Expansion) -> Sized<expr::NodeId> {
         match &self.terms[at] {
             Term::Fold(fold) => self.write_fold(fold, out),
+            Term::Columns(columns) => self.write_columns(columns, out),
             Term::Pick(_, formulas, _) if self.is_specimen() => {
                 let mut any = out.side.push(Node::Undefined);
                 for formula in formulas {

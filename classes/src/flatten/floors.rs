@@ -80,6 +80,7 @@ impl Model {
                 span,
                 scope: class.scope(),
                 schema: None,
+                implied: None,
                 loops: Box::default(),
                 text: None,
                 origin: (span, 0),

@@ -4,6 +4,7 @@
 //! equivalences unify cells, arrays get their elements, laws are instantiated, and the cells that remain become the slots.
 
 mod arrays;
+mod columns;
 mod count;
 mod expand;
 mod finish;

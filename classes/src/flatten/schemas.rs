@@ -272,7 +272,9 @@ impl<'l> Unrolling<'_, 'l> {
                 let (node, asking) = (self.node(array)?, Asking { need: self.need, span: array.span, index: None });
                 self.layout.elements_of(node, asking).map(|(start, end)| (end - start) as i32)
             }
-            Term::Fold(crate::schema::Fold { value: Formula { span, .. }, .. }) | Term::Pick(_, _, span) => {
+            Term::Fold(crate::schema::Fold { value: Formula { span, .. }, .. })
+            | Term::Pick(_, _, span)
+            | Term::Columns(crate::schema::Columns { span, .. }) => {
                 let value = self.term_value(at, *span)?;
                 self.as_whole(value, *span)
             }

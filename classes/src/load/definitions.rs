@@ -16,7 +16,7 @@ impl Loader<'_> {
     }
 
     /// Only a later entry of a REPL may define a name again.
-    fn redefine(&mut self, what: &str, scope: ScopeId, name: &Name, old: Option<Span>) {
+    pub(super) fn redefine(&mut self, what: &str, scope: ScopeId, name: &Name, old: Option<Span>) {
         match old {
             Some(old) if self.context == Context::Entry(scope) && old.file != name.span.file => {
                 self.replaces_definitions = true;

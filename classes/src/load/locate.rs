@@ -117,6 +117,16 @@ impl Files {
         folders.find_map(|folder| self.at(folder.join(name)))
     }
 
+    /// The file that `table ... from 'name';` means in a file of `folder`. A pipe will not do, since it might never end.
+    pub(super) fn data(&self, name: &str, folder: Option<&Path>) -> Result<PathBuf, Diagnostic> {
+        let folders = folder.into_iter().chain(self.search.iter().map(PathBuf::as_path));
+        folders.map(|folder| folder.join(name)).find(|path| self.permits(path) && path.is_file()).ok_or_else(|| {
+            let mut missing = error(format!("there is no file `{name}`"));
+            missing.notes.extend(self.root.iter().map(|root| format!("no file outside `{}` is read", root.display())));
+            missing.with_help("a table is looked for beside the file that names it".to_owned())
+        })
+    }
+
     pub(super) fn missing(&self, name: &str, what: &str, folder: Option<&Path>) -> Diagnostic {
         let folders = folder.into_iter().chain(self.search.iter().map(PathBuf::as_path));
         let files = folders.filter(|folder| self.permits(folder)).flat_map(nut_files);

@@ -1,11 +1,15 @@
 //! Reads a source with all that it uses, names their classes, and has them checked together.
 
+mod complex;
 mod decode;
 mod definitions;
+mod laws;
 mod locate;
+mod table;
 
 pub(crate) use decode::normalize;
 pub use decode::{Decoded, decode};
+pub use laws::LOOSE_LAWS;
 pub(crate) use locate::Origin;
 pub use locate::nut_files;
 
@@ -13,7 +17,7 @@ use crate::ast::Block;
 use crate::check::{self, Draft};
 use crate::diagnostic::MAX_REPORTS;
 use crate::registry::Registry;
-use crate::syntax::tree::{ClassText, FunLine, UnitLine, Use};
+use crate::syntax::tree::{ClassText, File, FunLine, TableLine, UnitLine, Use};
 use crate::syntax::{self, Statements};
 use crate::{
     Class, ClassId, Context, Diagnostic, Files, Fun, Limits, Loaded, Preamble, ScopeId, Severity, Sources, Span,
@@ -52,6 +56,8 @@ pub(crate) struct Loader<'c> {
     units: Vec<(ScopeId, UnitLine)>,
     followed: Vec<(ScopeId, Preamble)>,
     funs: Vec<Arc<Fun>>,
+    tables: Vec<(Site, TableLine)>,
+    mentions_complex: bool,
     redefined: Vec<ClassId>,
     /// Whether a function or a table of the REPL is defined again.
     replaces_definitions: bool,
@@ -79,6 +85,8 @@ impl<'c> Loader<'c> {
             units: Vec::new(),
             followed: Vec::new(),
             funs: Vec::new(),
+            tables: Vec::new(),
+            mentions_complex: false,
             redefined: Vec::new(),
             replaces_definitions: false,
             errors: Vec::new(),
@@ -179,7 +187,14 @@ impl<'c> Loader<'c> {
             self.errors.extend(errors);
             Default::default()
         });
+        self.mentions_complex |= complex::is_mentioned(self.sources.text(span));
+        self.enter(file, &site)
+    }
+
+    /// Takes in what a text defines and uses, and returns its main program.
+    fn enter(&mut self, file: File, site: &Site) -> Block {
         self.warnings.extend(file.warnings);
+        self.tables.extend(file.tables.into_iter().map(|line| (site.clone(), line)));
         self.units.extend(file.units.into_iter().map(|line| (site.scope, line)));
         for FunLine { name, parameters, body, whole } in file.funs {
             self.define_fun(Fun { name, parameters, body, scope: site.scope, whole });
@@ -266,9 +281,21 @@ impl<'c> Loader<'c> {
         }
     }
 
+    fn end_stage(&mut self) -> Result<(), Vec<Diagnostic>> {
+        self.errors.truncate(MAX_REPORTS);
+        if self.errors.is_empty() { Ok(()) } else { Err(std::mem::take(&mut self.errors)) }
+    }
+
     fn finish(&mut self, scope: ScopeId, main: Block) -> Result<Loaded, Vec<Diagnostic>> {
         while let Some((site, line)) = self.uses.pop_front().filter(|_| self.errors.len() < MAX_REPORTS) {
             self.follow(&site, &line);
+        }
+        self.end_stage()?;
+        crate::units::define(self.registry, self.sources, &self.units).map_err(|error| vec![error])?;
+        for (site, line) in std::mem::take(&mut self.tables) {
+            if let Err(error) = self.define_table(&site, &line) {
+                self.errors.push(error);
+            }
         }
         if self.replaces_definitions {
             self.renew_users(scope);
@@ -276,11 +303,10 @@ impl<'c> Loader<'c> {
         if !self.redefined.is_empty() {
             self.renew_dependents(scope);
         }
-        if !self.errors.is_empty() {
-            self.errors.truncate(MAX_REPORTS);
-            return Err(std::mem::take(&mut self.errors));
+        if self.mentions_complex || !self.registry.complex.is_empty() {
+            self.draft_complex(scope);
         }
-        crate::units::define(self.registry, self.sources, &self.units).map_err(|error| vec![error])?;
+        self.end_stage()?;
         // A REPL's scope goes on changing, so no later `use` may take it for a package.
         if self.context != Context::File {
             self.registry.packages.retain(|_, package| *package != scope);

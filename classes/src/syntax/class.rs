@@ -3,7 +3,7 @@
 use super::builder::{Builder, assignment, inner, take};
 use super::tree::{
     Alias, AliasPart, Amendment, ClassText, Declaration, Declared, File, Form, FunLine, Handler, Init, PortText,
-    Relation, UnitLine, Use,
+    Relation, TableLine, UnitLine, Use,
 };
 use super::{Pair, Parsed, Rule};
 use crate::ast::{Assignment, Expression, ExpressionKind, Name, Segment, UnaryOp};
@@ -20,6 +20,8 @@ impl Builder<'_> {
                 Rule::use_line => file.uses.extend(self.entry(item, |item| self.use_line(item))),
                 Rule::unit_line => file.units.extend(self.entry(item, |item| self.unit_line(item))),
                 Rule::fun_line => file.funs.extend(self.entry(item, |item| self.fun_line(item))),
+                Rule::table_line => file.tables.extend(self.entry(item, |item| self.table_line(item))),
+                Rule::relation => file.laws.extend(self.entry(item, |item| self.relation(item))),
                 _ => file.main.extend(self.entry(item, |item| self.statement(item))),
             }
         }
@@ -36,6 +38,12 @@ impl Builder<'_> {
     fn unit_line(&self, pair: Pair) -> Parsed<UnitLine> {
         let parts = &mut inner(pair);
         Ok(UnitLine { name: self.next_name(parts)?, value: self.optional_expr(parts)? })
+    }
+
+    fn table_line(&self, pair: Pair) -> Parsed<TableLine> {
+        let parts = &mut inner(pair);
+        let (name, file) = (self.next_name(parts)?, self.next(parts)?);
+        Ok(TableLine { name, file: Name { text: self.unquote(&file), span: self.span(&file) } })
     }
 
     fn fun_line(&self, pair: Pair) -> Parsed<FunLine> {
@@ -64,19 +72,7 @@ impl Builder<'_> {
             return Err(Diagnostic::error(message, name.span));
         }
         self.highest_element.set(0);
-        let mut class = ClassText {
-            name,
-            whole,
-            supers: Vec::new(),
-            declarations: Vec::new(),
-            relations: Vec::new(),
-            aliases: Vec::new(),
-            inits: Vec::new(),
-            guesses: Vec::new(),
-            ports: Vec::new(),
-            handlers: Vec::new(),
-            highest_element: 0,
-        };
+        let mut class = ClassText::named(name, whole);
         for section in sections {
             match section.as_rule() {
                 Rule::handler => class.handlers.extend(self.entry(section, |pair| self.handler(pair))),

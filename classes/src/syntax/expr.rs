@@ -3,8 +3,8 @@
 use super::builder::{Builder, Parts, inner, take};
 use super::{Pair, Parsed, Rule};
 use crate::ast::{
-    Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Comprehension, Expression, ExpressionKind, Name,
-    New, Over, Range, Segment, UnaryOp, UnitText,
+    Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Comprehension, Expression, ExpressionKind,
+    IMAGINARY, MEMBERSHIP, Name, New, Over, Range, Segment, UnaryOp, UnitText,
 };
 use crate::diagnostic::MAX_REPORTS;
 use crate::{Diagnostic, Span};
@@ -18,7 +18,7 @@ static PRIORITIES: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
         .op(left(Rule::or))
         .op(left(Rule::and))
         .op(Op::prefix(Rule::not))
-        .op(left(Rule::comparison))
+        .op(left(Rule::comparison) | left(Rule::among))
         .op(left(Rule::additive))
         .op(left(Rule::multiplicative))
         .op(Op::prefix(Rule::neg))
@@ -58,6 +58,7 @@ fn operator_depth<'t>(tokens: impl Iterator<Item = Pair<'t>>) -> usize {
     for token in tokens {
         match token.as_rule() {
             Rule::neg | Rule::power | Rule::field | Rule::index => run += 1,
+            Rule::among => (under_not, run) = (under_not + 1, 0),
             Rule::not => (under_not, run) = (under_not + run + 1, 0),
             Rule::and | Rule::or => (under_not, run) = (0, 0),
             Rule::comparison | Rule::additive | Rule::multiplicative => run = 0,
@@ -126,7 +127,14 @@ impl Builder<'_> {
                     Ok(Run::new(Expression { kind: ExpressionKind::Unary(op, Box::new(operand)), span }))
                 })
                 .map_postfix(|operand, op| self.suffix(operand?.close(), op).map(Run::new))
-                .map_infix(|left, op, right| Ok(left?.join(binary(&op), right?.close())))
+                .map_infix(|left, op, right| match op.as_rule() {
+                    Rule::among => {
+                        let sides = [left?.close(), right?.close()];
+                        let span = sides[0].span.to(sides[1].span);
+                        Ok(Run::new(Expression::call(MEMBERSHIP, sides, span)))
+                    }
+                    _ => Ok(left?.join(binary(&op), right?.close())),
+                })
                 .parse(tokens);
             Ok(run?.close())
         })
@@ -146,6 +154,10 @@ impl Builder<'_> {
                     Box::new(number),
                     Box::new(UnitText { text: self.intern("percent"), span, scope: None }),
                 )
+            }
+            Rule::imaginary => {
+                let size = Expression { kind: self.number(pair.as_str().trim_end_matches('j'), span)?, span };
+                Expression::call(IMAGINARY, [size], span).kind
             }
             Rule::text => ExpressionKind::Text(self.unquote(&pair)),
             Rule::constant if pair.as_str() == "nil" => ExpressionKind::Nil,
@@ -210,6 +222,11 @@ impl Builder<'_> {
     fn suffix(&self, operand: Expression, pair: Pair) -> Parsed<Expression> {
         let span = operand.span.to(self.span(&pair));
         let kind = match pair.as_rule() {
+            Rule::unit if let ExpressionKind::Call(imaginary) = operand.kind => {
+                let sizes = imaginary.arguments.into_iter().flatten();
+                let kinds = sizes.map(|size| ExpressionKind::Quantity(Box::new(size), self.unit(&pair)));
+                Expression::call(IMAGINARY, kinds.map(|kind| Expression { kind, span }), span).kind
+            }
             Rule::unit => ExpressionKind::Quantity(Box::new(operand), self.unit(&pair)),
             Rule::index => {
                 let indices = inner(pair).map(|index| self.expr(index)).collect::<Parsed<Vec<_>>>()?;

@@ -35,13 +35,13 @@ pub struct Entry {
 }
 
 pub fn is_section(rule: Rule) -> bool {
-    use Rule::{aliases, guesses, inits, relations, supers, vars, virs};
-    matches!(rule, supers | vars | virs | relations | aliases | inits | guesses)
+    use Rule::{aliases, guesses, inits, ports, relations, supers, vars, virs};
+    matches!(rule, supers | vars | virs | relations | aliases | inits | guesses | ports)
 }
 
 /// Whether a token of `rule`, directly in one of `parent`, is one of the things that it lists.
 fn is_entry(rule: Rule, parent: Rule) -> bool {
-    let is_list = matches!(parent, Rule::file | Rule::block) || is_section(parent);
+    let is_list = matches!(parent, Rule::file | Rule::lone_laws | Rule::block) || is_section(parent);
     matches!(rule, Rule::stray | Rule::handler) || is_list && rule != Rule::no_semicolon && super::is_part(rule)
 }
 

@@ -26,6 +26,8 @@ pub fn expectation(rule: Rule) -> Option<&'static str> {
         Rule::want_end => "an operator or the end of the value",
         Rule::want_equals => "`=`",
         Rule::want_fi => "`fi`",
+        Rule::want_file => "the name of a file in single quotes",
+        Rule::want_from => "`from` and a file",
         Rule::want_name => "a name",
         Rule::want_od => "`od`",
         Rule::want_of => "`of`",
@@ -48,7 +50,7 @@ fn wanted_in(list: Rule) -> Rule {
         Rule::file | Rule::block | Rule::body => Rule::stray,
         Rule::class => Rule::want_section,
         Rule::supers => Rule::want_class,
-        Rule::relations | Rule::law_loop => Rule::want_relation,
+        Rule::relations | Rule::law_loop | Rule::lone_laws => Rule::want_relation,
         _ => Rule::want_name,
     }
 }

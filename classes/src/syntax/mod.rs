@@ -58,10 +58,25 @@ pub(crate) fn parse_file(
     statements: Statements,
     limits: &Limits,
 ) -> Result<tree::File, Vec<Diagnostic>> {
+    parse_items(Rule::file, sources, span, statements, limits)
+}
+
+/// Parses the text at `span` as laws that no class holds.
+pub(crate) fn parse_laws(sources: &Sources, span: Span, limits: &Limits) -> Result<tree::File, Vec<Diagnostic>> {
+    parse_items(Rule::lone_laws, sources, span, Statements::Calls, limits)
+}
+
+fn parse_items(
+    rule: Rule,
+    sources: &Sources,
+    span: Span,
+    statements: Statements,
+    limits: &Limits,
+) -> Result<tree::File, Vec<Diagnostic>> {
     limits.with_stack(|| {
         let text = sources.text(span);
         let (root, failures) =
-            tokens(Rule::file, text).map_err(|at| vec![limits.too_deep("this text", span.part(at, at))])?;
+            tokens(rule, text).map_err(|at| vec![limits.too_deep("this text", span.part(at, at))])?;
         let Recovery { errors, damage, .. } = Recovery::new(text, &failures, MAX_REPORTS);
         let builder = Builder::new(span, statements, limits, damage);
         let mut file = builder.file(root);

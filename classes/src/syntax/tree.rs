@@ -9,7 +9,10 @@ pub struct File {
     pub uses: Vec<Use>,
     pub units: Vec<UnitLine>,
     pub funs: Vec<FunLine>,
+    pub tables: Vec<TableLine>,
     pub classes: Vec<ClassText>,
+    /// Those that stand outside any class.
+    pub laws: Vec<Relation>,
     pub main: Block,
     pub warnings: Vec<crate::Diagnostic>,
 }
@@ -34,6 +37,12 @@ pub struct FunLine {
     pub whole: Span,
 }
 
+/// `table name from 'file';`
+pub struct TableLine {
+    pub name: Name,
+    pub file: Name,
+}
+
 pub struct ClassText {
     pub name: Name,
     /// From `class` to the closing brace.
@@ -48,6 +57,28 @@ pub struct ClassText {
     pub handlers: Vec<Handler>,
     /// The highest `#n` that names an element of its own row.
     pub highest_element: u32,
+    /// Whether its laws were written without a class, so that their names need no declarations.
+    pub is_loose: bool,
+}
+
+impl ClassText {
+    /// With no sections yet.
+    pub fn named(name: Name, whole: Span) -> Self {
+        Self {
+            name,
+            whole,
+            supers: Vec::new(),
+            declarations: Vec::new(),
+            relations: Vec::new(),
+            aliases: Vec::new(),
+            inits: Vec::new(),
+            guesses: Vec::new(),
+            ports: Vec::new(),
+            handlers: Vec::new(),
+            highest_element: 0,
+            is_loose: false,
+        }
+    }
 }
 
 pub struct Declaration {

@@ -1,5 +1,6 @@
 //! Units of measure: their names, their products, and conversion to and from SI.
 
+mod derived;
 mod dimension;
 mod exponent;
 mod names;

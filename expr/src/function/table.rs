@@ -236,7 +236,8 @@ table! {
         NormalCdf {
             name: "normal_cdf", value: |[x]| special::normal_cdf(x), derivatives: ["exp(-x ^ 2 / 2) / sqrt(2 * pi)"],
             error: SPECIAL, inverses: [Unique("-sqrt(2) * erfcinv(2 * f)")],
-            exact: |[x], _| x.is_zero().then(|| power_of_two(-1)), lacking: &[Python, C, Rust],
+            exact: |[x], _| x.is_zero().then(|| power_of_two(-1)), lacking: &[Rust],
+            spellings: &[(Python, "(math.erfc(-($0) / math.sqrt(2)) / 2)"), (C, "(erfc(-($0) / sqrt(2.0)) / 2)")],
         }
         Gamma {
             name: "gamma", value: |[x]| gamma::gamma(x), derivatives: ["f * polygamma(0, x)"],

@@ -60,6 +60,26 @@ fn is_undefined(fault: &Fault) -> bool {
     matches!(fault.status(), Status::Failed | Status::Contradictory | Status::NotConverged)
 }
 
+/// The solutions of a block with whole numbers, or with open choices from lists. A choice that the laws leave open is
+/// the user's to make, unless all solutions are wanted.
+fn listed(
+    block: &BlockSolve,
+    start: &Start,
+    inverter: &solver::Inverter,
+    procedures: &mut solver::system::Procedures,
+    scratch: &mut solver::Scratch,
+) -> Option<Enumerated> {
+    let system = block.solver.system();
+    let has_integers = !system.integers.is_empty();
+    (has_integers || block.kind == BlockKind::Open && optimize::has_choices(system, start)).then_some(())?;
+    let found = optimize::enumerate(system, start, inverter, procedures, scratch);
+    let is_settled = match &found {
+        Enumerated::Points { points, complete, .. } => start.more || (*complete && points.len() == 1),
+        other => matches!(other, Enumerated::Infeasible { .. }),
+    };
+    (has_integers || is_settled).then_some(found)
+}
+
 impl<V: Opaque> RunningStep<'_, V> {
     pub fn solve_block(
         &mut self,
@@ -195,8 +215,8 @@ impl<V: Opaque> RunningStep<'_, V> {
                 Optimized::NotConverged => BlockOutcome::NotConverged(Vec::new()),
                 Optimized::Limit => BlockOutcome::Limit,
             }
-        } else if !system.integers.is_empty() {
-            match optimize::enumerate(system, &start, &planner.inverter, procedures, scratch) {
+        } else if let Some(found) = listed(block, &start, &planner.inverter, procedures, scratch) {
+            match found {
                 Enumerated::Points { points, fixed, complete } => {
                     BlockOutcome::Found(BlockPoints { points, fixed, complete, ..BlockPoints::default() })
                 }

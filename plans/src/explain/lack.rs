@@ -69,9 +69,10 @@ fn help(layout: &Layout, no_plan: &NoPlan) -> Option<String> {
         slots.sort_by_cached_key(|&atom| (layout.model.path(layout.model.slot_node(slot(atom))).len(), atom));
         list(slots.into_iter().map(|atom| layout.name(slot(atom))))
     };
-    match (&no_plan.one_of[..], &no_plan.together[..]) {
+    let one_of: Vec<_> = no_plan.one_of.iter().copied().filter(|&atom| !layout.is_generated(slot(atom))).collect();
+    match (&one_of[..], &no_plan.together[..]) {
         ([], []) => None,
-        ([_], _) => Some(format!("also give {}", plain(&no_plan.one_of))),
+        ([_], _) => Some(format!("also give {}", plain(&one_of))),
         ([], [_]) => Some(format!("also give {}, for example", plain(&no_plan.together))),
         ([], together) => Some(format!("also give {} more, for example: {}", together.len(), plain(together))),
         (one_of, _) => Some(format!("give one more of: {}", plain(one_of))),

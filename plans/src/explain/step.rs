@@ -5,7 +5,7 @@ use super::{ADVICE, list, names};
 use crate::execute::{Cause, Conflict, Opaque, RegisterFile};
 use crate::program::{Instruction, Operation, Register, Subprogram};
 use crate::{Fault, Layout, Meaning, Status, show_number};
-use classes::SlotId;
+use classes::{Implied, SlotId};
 use solver::{Equation, Sides};
 use std::collections::BTreeSet;
 use synth::AxiomId;
@@ -36,6 +36,15 @@ pub(crate) fn failure<V: Opaque>(
     let mut help = None;
     let (status, message, evidence) = match conflict.cause {
         Cause::Explained(fault) => return fault,
+        Cause::Broken { evidence, .. } if let Some(implied) = layout.law(axiom).and_then(|law| law.implied) => {
+            let why = match implied {
+                Implied::Choice => "does not hold: the value is none of those in the list",
+                Implied::Row => "has no value: no row of the table fits",
+                Implied::Range => "has no value: this is outside the table",
+                Implied::Order => "has no value: its first list neither rises nor falls throughout",
+            };
+            (Status::Contradictory, format!("{law} {why}"), evidence)
+        }
         Cause::Broken { sides, evidence, .. } => {
             help = near_miss(layout, axiom, sides);
             let sides = show_sides(layout, axiom, |_| sides).unwrap_or_default();

@@ -25,6 +25,9 @@ pub(crate) trait Environment {
     /// Outdates the computed values that rest on a time or a variable which has changed.
     fn review(&self);
 
+    /// What the REPL has shown last.
+    fn last_shown(&mut self) -> &mut Value;
+
     fn records(&mut self) -> &mut Records;
 
     /// The drawing board, and the variables that its links lead to.

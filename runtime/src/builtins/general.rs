@@ -22,7 +22,8 @@ pub(super) fn print(program: &mut dyn Environment, arguments: Arguments) -> Resu
 pub(super) fn show(program: &mut dyn Environment, arguments: Arguments) -> Result<Value> {
     program.review();
     let value = &arguments.values[0];
-    if let Some(view) = value.view()
+    *program.last_shown() = value.clone();
+    if let Some(view) = value.view().filter(|_| !value.is_numeric())
         && let Some(class) = view.class()
     {
         let title = if value.is_compound() { class.name.to_string() } else { value.brief() };

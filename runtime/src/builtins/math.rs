@@ -10,6 +10,7 @@ use expr::{Binary, Dimensions, Unary};
 
 pub(super) fn unary(heap: &Heap, op: Unary, arguments: Arguments) -> Result<Value> {
     match (op.function().map(|function| function.dimensions), &arguments.values[0]) {
+        (_, value) if value.is_complex() => return heap.complex_function(op, arguments.name, value),
         (Some(Dimensions::Root(degree)), value @ Value::Quantity(_)) => {
             return Ok(heap.binary(BinaryOp::Pow, value, &Value::Num(1.0 / f64::from(degree)))?);
         }
@@ -79,10 +80,10 @@ pub(super) fn plain_max(values: &[Value], _: &mut super::Ambient) -> Option<f64>
 /// The arguments, or the elements of the only one.
 fn operands(arguments: Arguments) -> Result<Vec<Value>> {
     let operands = match arguments.values {
-        [only] => only.parts().unwrap_or_else(|| vec![only.clone()]),
+        [only] if !only.is_complex() => only.parts().unwrap_or_else(|| vec![only.clone()]),
         several => several.to_vec(),
     };
-    match operands.iter().find(|operand| operand.number().is_none() && !matches!(operand, Value::Quantity(_))) {
+    match operands.iter().find(|operand| operand.number().is_none() && !operand.is_numeric()) {
         Some(other) => Err(Fault::failed(format!("`{}` takes numbers, not {}", arguments.name, other.kind()))),
         None => Ok(operands),
     }

@@ -1,5 +1,6 @@
 //! The standard functions.
 
+mod calculator;
 mod drawing;
 mod environment;
 mod general;
@@ -8,6 +9,7 @@ mod math;
 mod plots;
 mod random;
 mod simulation;
+mod tabulated;
 mod text;
 mod vectors;
 
@@ -18,6 +20,7 @@ use crate::drawing::Link;
 use crate::fault::{Fault, Result};
 use crate::heap::Heap;
 use crate::value::Value;
+use classes::ast::{IMAGINARY, MEMBERSHIP};
 use expr::{Binary, Named, Unary};
 use std::ops::RangeInclusive;
 
@@ -56,6 +59,9 @@ pub(crate) struct Ambient<'m> {
     pub now: Option<f64>,
 }
 
+/// The name of the function that gives its first argument in the unit of its second.
+pub const CONVERSION: &str = "-> unit";
+
 const MANY: usize = usize::MAX;
 
 const fn on_values(
@@ -84,10 +90,20 @@ impl Entry {
 
 use Nature::{Change, Effect, Naming, Pure};
 
-/// The first two are the REPL's, and have no name that a program can write.
+/// The first four are the REPL's. They and the operators have no name that a program can write.
 static TABLE: &[Entry] = &[
     on_program("", 1..=1, Effect, general::show),
     on_program("", 1..=1, Effect, general::show_result),
+    on_program("", 0..=0, Effect, calculator::last_value),
+    on_values("", 1..=1, Pure, calculator::in_named_unit),
+    on_values(CONVERSION, 2..=2, Pure, calculator::convert),
+    on_values(MEMBERSHIP, 2..=2, Pure, tabulated::is_among),
+    on_values(IMAGINARY, 1..=1, Pure, |heap, arguments| heap.imaginary(&arguments.values[0])),
+    on_values("arg", 1..=1, Pure, |heap, arguments| heap.argument(&arguments.values[0])),
+    on_values("conj", 1..=1, Pure, |heap, arguments| heap.conjugate(&arguments.values[0])),
+    on_values("interpolate", 3..=3, Pure, tabulated::linear),
+    on_values("spline", 3..=3, Pure, tabulated::spline),
+    on_values("lookup", 3..=3, Pure, tabulated::lookup),
     on_values("mod", 2..=2, Pure, math::remainder).with_fast_path(math::plain_remainder),
     on_values("min", 1..=MANY, Pure, math::min).with_fast_path(math::plain_min),
     on_values("max", 1..=MANY, Pure, math::max).with_fast_path(math::plain_max),
@@ -208,6 +224,9 @@ impl Builtin {
     pub const SHOW: Self = Self::Listed(0);
     /// The same for a call, which shows nothing if it gives nothing.
     pub const SHOW_RESULT: Self = Self::Listed(1);
+    /// `ans`
+    pub const LAST_VALUE: Self = Self::Listed(2);
+    pub const IN_NAMED_UNIT: Self = Self::Listed(3);
 
     pub fn named(name: &str) -> Option<Self> {
         let listed = TABLE.iter().position(|entry| entry.name == name).map(|position| Self::Listed(position as u8));
@@ -218,7 +237,9 @@ impl Builtin {
     }
 
     pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-        let listed = || TABLE.iter().map(|entry| entry.name).filter(|name| !name.is_empty());
+        let listed = || {
+            TABLE.iter().map(|entry| entry.name).filter(|name| !["", CONVERSION, MEMBERSHIP, IMAGINARY].contains(name))
+        };
         let real = Named::in_language().map(Named::name).filter(move |&name| listed().all(|own| own != name));
         real.chain(listed()).map(|name| name as &str)
     }

@@ -113,6 +113,7 @@ pub(crate) struct Code {
     pub names: Vec<NameSite>,
     pub goals: Vec<Goal>,
     pub codes: Vec<Arc<Code>>,
+    pub columns: Vec<Arc<classes::DataColumn>>,
 }
 
 impl Code {

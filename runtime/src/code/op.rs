@@ -222,6 +222,11 @@ pub(crate) enum Op {
         dst: Reg,
         class: ClassId,
     },
+    /// A column of a table, which all its readers share.
+    Column {
+        dst: Reg,
+        column: Site,
+    },
     NewProg {
         dst: Reg,
         code: Site,

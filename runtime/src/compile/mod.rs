@@ -61,6 +61,8 @@ struct Compiler<'a> {
     /// Whether some class has a relation of its own with the name of a common one.
     overridden: hashbrown::HashMap<Text, bool>,
     warnings: Vec<Diagnostic>,
+    /// Whether it is an entry of the REPL, in which `ans` is the last value.
+    is_entry: bool,
     first_pass: bool,
 }
 
@@ -82,6 +84,7 @@ impl<'a> Compiler<'a> {
                 subtasks: Vec::new(),
                 overridden: hashbrown::HashMap::new(),
                 warnings: Vec::new(),
+                is_entry: false,
                 first_pass,
             };
             body(&mut compiler)?;

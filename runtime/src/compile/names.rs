@@ -174,7 +174,8 @@ impl Compiler<'_> {
     }
 
     fn is_predefined(&self, name: &Text) -> bool {
-        let predefined = &**name == "pi" || &**name == "self" && self.setting.class.is_some();
+        let predefined =
+            &**name == "pi" || &**name == "self" && self.setting.class.is_some() || &**name == "ans" && self.is_entry;
         let is_global = || self.names.are_global() && self.setting.engine.is_set(name);
         predefined && !self.names.binds(name) && !self.is_member(name) && !is_global()
     }
@@ -205,6 +206,11 @@ impl Compiler<'_> {
             (None, Segment::Name(name)) if self.is_predefined(name) && !(writes && suffixes.is_empty()) => {
                 Some(self.predefined(name, root.span))
             }
+            (None, Segment::Name(name))
+                if let Some(column) = self.column(name, &mut suffixes, writes, root.span)? =>
+            {
+                Some(column)
+            }
             (None, Segment::Name(name)) => {
                 let whole = suffixes.first().is_none_or(|suffix| matches!(suffix, Suffix::Index(..)));
                 let variable = self.variable(name);
@@ -231,13 +237,37 @@ impl Compiler<'_> {
         Ok(Place { root: register.unwrap_or(THIS), global, root_span: root.span, suffixes })
     }
 
+    /// Loads the column that a name and its first suffix mean, and takes that suffix. A variable hides a table.
+    fn column(&mut self, name: &Text, suffixes: &mut Vec<Suffix>, writes: bool, span: Span) -> Result<Option<Reg>> {
+        let is_variable = self.names.binds(name) || self.names.are_global() && self.setting.engine.is_set(name);
+        let table = self.setting.catalog.table(self.setting.scope, name, span)?.filter(|_| !is_variable);
+        let (table, column, span) = match (table, suffixes.first()) {
+            (Some(table), Some(Suffix::Field(Segment::Name(column), span))) => (table, column, *span),
+            (Some(table), _) if !self.first_pass && !writes => return Err(table.lacks(None, span)),
+            _ => return Ok(None),
+        };
+        // An assignment further on may yet make it a variable.
+        if self.first_pass {
+            return Ok(Some(self.temporary()));
+        }
+        if writes {
+            return Err(Diagnostic::error(format!("`{name}` is a table, which cannot be changed"), span)
+                .with_help(format!("work on a copy, as in `xs := {name}.{column}`")));
+        }
+        let (dst, column) = (self.temporary(), super::add(&mut self.code.columns, table.column(column, span)?.clone()));
+        self.emit(Op::Column { dst, column }, span);
+        suffixes.remove(0);
+        Ok(Some(dst))
+    }
+
     fn predefined(&mut self, name: &str, span: Span) -> Reg {
         if name == "self" {
             self.uses_self();
             return THIS;
         }
         let dst = self.temporary();
-        self.emit(Op::Num { dst, value: std::f64::consts::PI }, span);
+        let last = Op::Builtin { function: crate::builtins::Builtin::LAST_VALUE, dst, first: dst, count: 0 };
+        self.emit(if name == "pi" { Op::Num { dst, value: std::f64::consts::PI } } else { last }, span);
         dst
     }
 

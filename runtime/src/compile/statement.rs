@@ -131,6 +131,7 @@ impl Compiler<'_> {
     /// The statements of a REPL entry; the value of each expression among them is shown.
     pub(super) fn entry(&mut self, statements: &[Statement]) -> Result<()> {
         debug_assert!(self.names.kind == CodeKind::Main);
+        self.is_entry = true;
         for statement in statements {
             self.scoped(|this| {
                 this.is_shown = matches!(statement.kind, StatementKind::Expression(_));
@@ -139,6 +140,14 @@ impl Compiler<'_> {
                 let function = match &expr.kind {
                     ExpressionKind::Call(call) => {
                         this.shown_call(call, expr.span, first).map(|()| Builtin::SHOW_RESULT)?
+                    }
+                    ExpressionKind::Chain(..) => {
+                        this.evaluate(expr, first)?;
+                        this.emit(
+                            Op::Builtin { function: Builtin::IN_NAMED_UNIT, dst: first, first, count: 1 },
+                            expr.span,
+                        );
+                        Builtin::SHOW
                     }
                     _ => this.evaluate(expr, first).map(|()| Builtin::SHOW)?,
                 };

@@ -93,6 +93,9 @@ impl Heap {
                 return Ok(());
             }
             (Value::Num(_) | Value::Quantity(_), _) if proper == 1 && target.class().is_some() => vec![value],
+            (Value::Num(_) | Value::Quantity(_), _) if target.class().is_some_and(|class| class.is_complex()) => {
+                vec![value, Value::Num(0.0)]
+            }
             _ => return Err(Mismatch::Value(value)),
         };
         let row_parts = elements.enumerate().map(|(at, part)| (members.len() + at, part));

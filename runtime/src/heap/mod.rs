@@ -4,6 +4,7 @@
 
 mod access;
 mod assign;
+mod complex;
 mod copy;
 mod operators;
 mod quantity;

@@ -68,6 +68,7 @@ impl Heap {
                 Err(Fault::failed(format!("the temperature {quantity} has no negative")).into())
             }
             _ if value.is_vector() => self.map_elements(std::slice::from_ref(value), &|parts| self.negate(&parts[0])),
+            _ if value.is_complex() => Ok(self.complex_function(expr::Unary::Neg, "-", value)?),
             _ => Ok(Value::Num(-self.operand(value, 0)?)),
         }
     }
@@ -76,6 +77,9 @@ impl Heap {
         Ok(match (how, a, b) {
             (_, Value::Quantity(_), Value::Num(_) | Value::Quantity(_)) | (_, Value::Num(_), Value::Quantity(_)) => {
                 self.compare_quantities(how, a, b)?
+            }
+            _ if (a.is_complex() || b.is_complex()) && [a, b].iter().all(|side| side.is_numeric()) => {
+                self.compare_complex(how, a, b)?
             }
             (Comparison::Equal | Comparison::NotEqual, ..) => {
                 [a, b]
@@ -107,6 +111,7 @@ impl Heap {
             _ if a.is_vector() && !b.is_nil() || b.is_vector() && !a.is_nil() => {
                 return self.map_elements(&[a.clone(), b.clone()], &|pair| self.binary(op, &pair[0], &pair[1]));
             }
+            _ if a.is_complex() || b.is_complex() => return self.complex_arithmetic(op, a, b),
             (_, Value::Quantity(_), _) | (_, _, Value::Quantity(_)) => return self.quantity_arithmetic(op, a, b),
             _ => {}
         }

@@ -12,7 +12,9 @@ impl Value {
     pub(crate) fn is_vector(&self) -> bool {
         match self {
             Self::List(list) => !list.is_map(),
-            Self::Object(..) => self.number().is_none() && self.elements().len() > 1 && self.is_defined(),
+            Self::Object(..) => {
+                !self.is_complex() && self.number().is_none() && self.elements().len() > 1 && self.is_defined()
+            }
             _ => false,
         }
     }
@@ -54,10 +56,7 @@ impl Heap {
             let parts =
                 lists.iter().zip(operands).map(|(list, whole)| list.as_ref().map_or(whole, |list| &list[at]).clone());
             let parts: Vec<_> = parts.collect();
-            match parts
-                .iter()
-                .find(|part| !part.is_vector() && part.number().is_none() && !matches!(part, Value::Quantity(_)))
-            {
+            match parts.iter().find(|part| !part.is_vector() && part.number().is_none() && !part.is_numeric()) {
                 Some(other) => {
                     Err(Fault::failed(format!("element {} is {}, not a number", at + 1, other.kind())).into())
                 }

@@ -117,6 +117,7 @@ impl Machine {
                 (dst, self.heap.new_array(&self.stack[at(length)], &code.types[element as usize])?)
             }
             Op::NewObject { dst, class } => (dst, self.instantiate(class)?.into_value()),
+            Op::Column { dst, column } => (dst, self.column(&code.columns[column as usize])?),
             Op::NewProg { dst, code: prog } => (dst, Value::Prog(Routine::new(code.codes[prog as usize].clone()))),
             Op::Receiver { dst, call } => (dst, self.receiver(&code.calls[call as usize], base)?),
             Op::Why { dst, object } => (dst, self.why(&self.stack[at(object)])?),

@@ -118,6 +118,10 @@ impl Environment for Machine {
         self.review_ambience(false);
     }
 
+    fn last_shown(&mut self) -> &mut Value {
+        &mut self.last_shown
+    }
+
     fn records(&mut self) -> &mut Records {
         &mut self.records
     }

@@ -15,6 +15,7 @@ mod objects;
 mod plain;
 mod planning;
 mod simulate;
+mod tables;
 mod trace;
 
 pub use inspect::Saved;
@@ -76,6 +77,9 @@ pub struct Machine {
     /// The routine that has just returned, if some argument of the call was an output.
     returned: Option<Rc<Routine>>,
     relations: HashMap<(usize, ClassId, Passing), Rc<Routine>>,
+    last_shown: Value,
+    /// By the address of the column, which is kept alive.
+    columns: HashMap<*const classes::DataColumn, (Value, Arc<classes::DataColumn>)>,
     /// By the address of the function, which is kept alive.
     funs: HashMap<*const classes::Fun, (Rc<Routine>, Arc<classes::Fun>)>,
     /// For each class whose new objects are all alike, one of them.
@@ -111,6 +115,8 @@ impl Machine {
             returned: None,
             relations: HashMap::new(),
             funs: HashMap::new(),
+            columns: HashMap::new(),
+            last_shown: Value::Nil,
             templates: HashMap::new(),
             nested_runs: 0,
             fuel: ROUNDS_PER_LOOK,

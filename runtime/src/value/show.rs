@@ -22,6 +22,7 @@ impl Value {
         while out.len() <= most {
             let mut first = false;
             match value.parts() {
+                Some(_) if let Some(text) = value.complex_text() => out.push_str(&text),
                 Some(_) if !inside.insert(value.identity()) => out.push_str("[...]"),
                 Some(parts) => {
                     out.push_str(if value.keys().is_some() { "map(" } else { "[" });

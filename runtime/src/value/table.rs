@@ -36,7 +36,7 @@ pub(crate) fn each_part(view: &View, path: &mut Vec<Segment>, visit: &mut dyn Fn
     };
     for (position, &node) in view.nodes().iter().enumerate() {
         path.push(match class.members.get(position) {
-            Some(member) if member.kind == classes::MemberKind::Alias => continue,
+            Some(member) if member.kind == classes::MemberKind::Alias || member.is_generated() => continue,
             Some(member) => Segment::Name(member.name.clone()),
             None => Segment::Element((position - class.members.len()) as u32 + 1),
         });

@@ -10,6 +10,7 @@
 //! | say why there is no solution | `conflict` |
 
 mod answer;
+mod choice;
 mod conflict;
 mod domains;
 mod integer;
@@ -22,6 +23,7 @@ mod simplex;
 mod smooth;
 
 pub use self::answer::{Best, Enumerated, Optimized, Sense};
+pub use self::choice::has_choices;
 use self::conflict::{conflict, is_refuted};
 use self::integer::{Listing, Remainder};
 use self::model::{Context, Formulation, Goal, Verdict};
@@ -43,12 +45,31 @@ pub fn optimize(
     scratch: &mut Scratch,
 ) -> Optimized {
     let procedures = &mut memo::remembering(procedures);
+    let choices = choice::Choices::of(system, start);
+    let Some(choices) = &choices else {
+        return best_point(system, (objective, sense), false, start, inverter, procedures, scratch);
+    };
+    let (aim, start) = ((choices.objective(objective), sense), &choices.start(start));
+    choices.optimized(best_point(&choices.system, aim, true, start, inverter, procedures, scratch))
+}
+
+fn best_point(
+    system: &System,
+    (objective, sense): (ValueId, Sense),
+    has_choices: bool,
+    start: &Start,
+    inverter: &Inverter,
+    procedures: &mut Procedures,
+    scratch: &mut Scratch,
+) -> Optimized {
     let context = &mut Context { procedures, scratch, nodes: start.work_limit / NODE_WORK };
     let sign = if sense == Sense::Minimize { 1.0 } else { -1.0 };
     let goal = (objective.index() < system.unknowns).then_some(Goal { unknown: objective.index(), sign });
     let (model, mut result) =
         sharply_then_loosely(Formulation::new(system, start, context), context, |model, context| {
-            match solve(model, goal, context) {
+            let remainder = &mut Remainder::Roots { system, start, inverter, block: None };
+            let tried = goal.filter(|_| has_choices).and_then(|goal| integer::try_all(model, goal, remainder, context));
+            match tried.map_or_else(|| solve(model, goal, context), Verdict::Best) {
                 Verdict::Best(best) => Ok(best),
                 verdict => Err(verdict),
             }
@@ -97,6 +118,9 @@ pub fn enumerate(
     procedures: &mut Procedures,
     scratch: &mut Scratch,
 ) -> Enumerated {
+    if let Some(choices) = choice::Choices::of(system, start) {
+        return choices.enumerated(enumerate(&choices.system, &choices.start(start), inverter, procedures, scratch));
+    }
     let context = &mut Context { procedures, scratch, nodes: start.work_limit / NODE_WORK };
     let mut remainder = Remainder::Roots { system, start, inverter, block: None };
     let (model, result) = sharply_then_loosely(Formulation::new(system, start, context), context, |model, context| {

@@ -58,7 +58,7 @@ pub(super) fn solve(model: &Formulation, goal: Goal, context: &mut Context) -> V
 }
 
 /// Whether some real unknown is left to choose once the integers have values.
-fn has_real_choices(model: &Formulation) -> bool {
+pub(super) fn has_real_choices(model: &Formulation) -> bool {
     let mut known: Vec<bool> = model.pinned.iter().zip(&model.whole).map(|(pinned, whole)| pinned | whole).collect();
     let mut queue: Vec<usize> = (0..model.rules.len()).collect();
     while let Some(at) = queue.pop() {

@@ -1,11 +1,13 @@
 //! Whole numbers: a tree of domains, searched for all its points or for the best.
 
 mod bound;
+mod exhaustive;
 mod lattice;
 mod listing;
 mod mixed;
 mod tree;
 
+pub(super) use self::exhaustive::try_all;
 pub(super) use self::listing::{Listing, Remainder, list};
 use super::linear::{Cone, cost_of};
 use super::model::{Context, Formulation, Goal, Verdict};
