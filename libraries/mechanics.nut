@@ -192,7 +192,7 @@ class SimpleBeam {
   super Beam;
   rel moment = load * span / 4 + spread * span ^ 2 / 8;
       deflection = (load * span ^ 3 / 48 + 5 * spread * span ^ 4 / 384) / (elasticity * inertia);
-      load * (load + 0.65 * spread * span) >= 0;
+      load * (load + 0.65 * spread * span) >= 0; % or the middle is not the worst place
 }
 
 % A beam that is fixed at one end, with its point load at the other. Against a spread load the other way, the point
@@ -201,7 +201,7 @@ class Cantilever {
   super Beam;
   rel moment = load * span + spread * span ^ 2 / 2;
       deflection = (load * span ^ 3 / 3 + spread * span ^ 4 / 8) / (elasticity * inertia);
-      (3 * load + spread * span) * (load + spread * span) >= 0;
+      (3 * load + spread * span) * (load + spread * span) >= 0; % or the ends are not the worst places
 }
 
 % The closed orbit of a light body around a heavy one, which is the Earth unless `mu` is given.

@@ -109,6 +109,7 @@ fn a_bad_unit_gets_the_help_that_fits() {
         ("W/m K", "brackets"),
         ("deg C", "`degC`"),
         ("lpm", "`L/min`"),
+        ("kmpl", "a quotient"),
         ("gps", "`unit gps;`"),
         ("ton", "2000 [lb]"),
         ("widget", "`unit widget;`"),

@@ -89,14 +89,16 @@ fn help_for(registry: &Registry, scope: ScopeId, name: &str) -> String {
     let is_known = |part: &str| common.iter().any(|known| known == part.trim_end_matches(['2', '3']));
     let singular = || name.strip_suffix('s').filter(|stem| stem.len() > 2 && is_known(stem)).map(str::to_owned);
     let product = || {
-        let halves = name.char_indices().rev().map(|(at, _)| name.split_at(at));
-        // The `p` of `gps` is "per", and no prefix.
-        let mut halves = halves.filter(|(first, second)| !first.starts_with('p') && !second.starts_with('p'));
+        let mut halves = name.char_indices().rev().map(|(at, _)| name.split_at(at));
         halves.find(|(first, second)| is_known(first) && is_known(second)).map(|(a, b)| format!("{a}*{b}"))
     };
+    // The `p` of `gps` and `kmpl` is "per", and neither a prefix nor a slip.
+    let is_quotient = name.match_indices('p').any(|(at, _)| is_known(&name[..at]) && is_known(&name[at + 1..]));
+    let quotient = || is_quotient.then(|| format!("write a quotient with `/`, as in `km/h`, or add `unit {name};`"));
     (table::advice(name).map(str::to_owned))
         .or_else(|| alike(&common))
         .or_else(|| table::symbol(name).or_else(singular).map(|meant| format!("did you mean `{meant}`?")))
+        .or_else(quotient)
         .or_else(|| product().map(|meant| format!("did you mean `({meant})`?")))
         .or_else(|| alike(&names(registry, scope, PREFIXES.len())))
         .or_else(|| {
