@@ -158,3 +158,14 @@ fn ports_are_connected_in_a_loop() {
         rel for k to n do w[k].r = k od; for k := 2 to n do connect w[k - 1].b, w[k].a od; w[n].low = 0; }";
     compute(source, "Chain n=4 w[1].high=20 --find w[3].i,w[3].low").has("w[3].i", 2.0).has("w[3].low", 8.0);
 }
+
+#[test]
+fn a_long_loop_is_solved_as_a_short_one_is() {
+    let source = "class Wave { var n: integer; x: array n of num; guess x := 1;
+      rel for i := 2 to n - 1 do
+            exp(x[i]) + 3 * x[i] - x[i - 1] * x[i + 1] / 4 = exp(sin(i)) + 3 * sin(i) - sin(i - 1) * sin(i + 1) / 4
+          od;
+          x[n] - x[n - 1] / 2 = sin(n) - sin(n - 1) / 2; x[1] = sin(1); }";
+    compute(source, "Wave n=700 --find x").has_list("x", &(1..=700).map(|i| f64::from(i).sin()).collect::<Vec<_>>());
+    compute(ROD, "Rod n=600 m=3 t[1]=100 t[600]=20 --find t").has_list("t", &rod(600, 3.0, [100.0, 20.0]));
+}

@@ -1,6 +1,7 @@
-//! Square systems, dense or sparse as their pattern suggests.
+//! Square systems, dense, banded or sparse as their pattern suggests.
 
 use super::Pattern;
+use super::banded::BandedLu;
 use super::dense::DenseLu;
 use super::sparse::SparseLu;
 
@@ -17,6 +18,7 @@ pub struct Lu {
 #[derive(Debug)]
 enum Storage {
     Dense(DenseLu),
+    Banded(BandedLu),
     Sparse(Box<SparseLu>),
 }
 
@@ -26,7 +28,7 @@ impl Lu {
         let factors = if size <= SMALL || pattern.is_dense(size, size) {
             Storage::Dense(DenseLu::default())
         } else {
-            Storage::Sparse(Box::new(SparseLu::new(pattern, size)))
+            BandedLu::new(pattern, size).map_or_else(|| Storage::Sparse(Box::new(SparseLu::new(pattern, size))), Storage::Banded)
         };
         Self { factors, weights: vec![1.0; size] }
     }
@@ -40,12 +42,13 @@ impl Lu {
         }
         match &mut self.factors {
             Storage::Dense(factors) => factors.factor(pattern, values, &self.weights),
+            Storage::Banded(factors) => factors.factor(pattern, values, &self.weights),
             Storage::Sparse(factors) => factors.factor(values, &self.weights),
         }
     }
 
     pub(super) fn is_sparse(&self) -> bool {
-        matches!(self.factors, Storage::Sparse(_))
+        !matches!(self.factors, Storage::Dense(_))
     }
 
     /// A bound on `|inverse| (sizes + |error of the factors| reach)`, from the comparison matrices of sparse factors.
@@ -53,6 +56,7 @@ impl Lu {
         sizes.iter_mut().zip(&self.weights).for_each(|(size, weight)| *size *= weight);
         match &self.factors {
             Storage::Sparse(factors) => factors.compare(&sizes, reach, bound),
+            Storage::Banded(factors) => factors.compare(&sizes, reach, bound),
             Storage::Dense(_) => bound.fill(f64::INFINITY),
         }
     }
@@ -62,6 +66,10 @@ impl Lu {
         vector.iter_mut().zip(&self.weights).for_each(|(value, weight)| *value *= weight);
         let is_solved = match &mut self.factors {
             Storage::Dense(factors) => factors.solve(vector),
+            Storage::Banded(factors) => {
+factors.solve(vector);
+true
+}
             Storage::Sparse(factors) => factors.solve(vector),
         };
         is_solved && vector.iter().all(|value| value.is_finite())

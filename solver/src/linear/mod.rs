@@ -2,7 +2,7 @@
 //!
 //! | need | module | by |
 //! | --- | --- | --- |
-//! | square systems | `lu` | nalgebra if dense, faer if sparse |
+//! | square systems | `lu` | nalgebra if dense, faer if sparse, ourselves if `banded` |
 //! | tall least squares, eigenvectors, pseudo-inverses, vectors | `dense`, `vector` | nalgebra |
 //! | rank, null space and dependent rows, in `perturbed` numbers or in fractions | `elimination` | ourselves |
 //! | how far a solution moves with its right side | `inverse` | either kind of factors |
@@ -11,6 +11,7 @@
 //!
 //! Those that we wrote ourselves say why no library serves.
 
+mod banded;
 mod basis;
 mod dense;
 mod dependence;

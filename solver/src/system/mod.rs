@@ -3,7 +3,7 @@
 //! | step | modules |
 //! | --- | --- |
 //! | split into connected parts, and join their answers | `part`, `block` |
-//! | evaluate and differentiate rows, in floats and in intervals | `model`, `enclose` |
+//! | evaluate and differentiate rows, in floats and in intervals | `model`, `batch`, `enclose` |
 //! | the rank at a point, and for typical values | `rank`, `generic` |
 //! | linear parts | `linear`, `precise` |
 //! | search a nonlinear part | `multistart`, `tearing`, `starts`, `sequence`, `contract` |
@@ -14,6 +14,7 @@
 mod advice;
 mod angles;
 mod answer;
+mod batch;
 mod block;
 mod contract;
 mod corrector;

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::batch::Window;
 use super::part::Part;
 use super::{Procedures, Start, ValueId};
 use crate::linear::max_norm;
@@ -86,8 +87,12 @@ impl<'a, 'p> Evaluator<'a, 'p> {
     /// Fills `out` with the residuals of the first rows. False if one is not finite.
     pub fn residuals(&mut self, x: &[f64], out: &mut [f64]) -> bool {
         self.work += self.part.cost;
+        let (part, mut window) = (self.part, Window::default());
         out.iter_mut().enumerate().all(|(row, residual)| {
-            *residual = self.residual(row, x);
+            *residual = match window.row(&part.system, &part.batches, row, |id| self.value(id, x)) {
+                Some(&[left, right]) => left - right,
+                _ => self.residual(row, x),
+            };
             residual.is_finite()
         })
     }
@@ -104,6 +109,7 @@ impl<'a, 'p> Evaluator<'a, 'p> {
     pub fn linearize(&mut self, x: &[f64], rows: usize, out: &mut Linearization) -> bool {
         self.work += 3 * self.part.cost;
         out.clear();
+        let (part, mut window) = (self.part, Window::with_gradient());
         for row in 0..rows {
             let Some((equation, ids)) = self.part.equation(row) else {
                 self.differentiate_output(row, x, out);
@@ -111,9 +117,16 @@ impl<'a, 'p> Evaluator<'a, 'p> {
             };
             self.load(ids, x);
             self.gradient.clear();
-            self.gradient.resize(ids.len(), 0.0);
-            let left = self.add_gradient(equation.lhs(), 1.0);
-            let right = self.add_gradient(equation.rhs(), -1.0);
+            let (left, right) = match window.row(&part.system, &part.batches, row, |id| self.value(id, x)) {
+                Some([left, right, gradient @ ..]) => {
+                    self.gradient.extend(gradient.iter().copied());
+                    (*left, *right)
+                }
+                _ => {
+                    self.gradient.resize(ids.len(), 0.0);
+                    (self.add_gradient(equation.lhs(), 1.0), self.add_gradient(equation.rhs(), -1.0))
+                }
+            };
             let residual = self.excess(row, left - right);
             let is_slack = row >= self.part.height && residual == 0.0;
             let mut size = left.abs().max(right.abs()).max(LEAST_SIZE);

@@ -2,7 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
+use smallvec::SmallVec;
+
 use super::angles::{self, Role};
+use super::batch::Batch;
 use super::reformulate::balanced;
 use super::sequence::Sequence;
 use super::tearing::Tearing;
@@ -25,6 +28,7 @@ pub(super) struct Part {
     /// The box and the position of each output.
     pub outputs: Vec<(usize, usize)>,
     pub is_linear: bool,
+    pub batches: Vec<Batch>,
     pub roles: Vec<Role>,
     pub tearing: Option<Tearing>,
     /// Empty unless there are fewer rows than unknowns.
@@ -52,7 +56,7 @@ pub(super) struct Singleton {
 impl Part {
     /// Without an inverter there is no tearing.
     pub fn new(system: Arc<System>, inverter: Option<&Inverter>) -> Self {
-        let unknowns = |ids: &[ValueId]| -> Vec<usize> {
+        let unknowns = |ids: &[ValueId]| -> SmallVec<[usize; 8]> {
             ids.iter().map(|id| id.index()).filter(|&index| index < system.unknowns).collect()
         };
         let (mut pattern, mut outputs) = (Pattern::default(), Vec::new());
@@ -77,6 +81,7 @@ impl Part {
         Self {
             singletons: if is_open { singletons(&system, &pattern, &holders) } else { Vec::new() },
             holders,
+            batches: Batch::all(&system),
             roles: angles::roles(&system),
             tearing: inverter.filter(|_| !is_linear).and_then(|inverter| Tearing::new(&system, inverter)),
             cost: 20 + system.equations.iter().map(nodes).sum::<usize>() + 200 * outputs.len(),
@@ -154,7 +159,7 @@ pub(super) fn split(system: &System) -> Option<Vec<(System, Places)>> {
     let constraints = system.constraints.iter().map(|row| &row.operands[..]);
     let rows = equations.chain(constraints).chain(boxes.iter().map(Vec::as_slice));
     // Element 0 stands for having no unknown.
-    let elements = |ids: &'_ [ValueId]| -> Vec<usize> {
+    let elements = |ids: &'_ [ValueId]| -> SmallVec<[usize; 8]> {
         ids.iter().filter(|id| id.index() < system.unknowns).map(|id| id.index() + 1).collect()
     };
     let mut sets = Sets((0..=system.unknowns).collect());
