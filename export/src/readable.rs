@@ -7,7 +7,7 @@ use crate::syntax::{Kind, Terms, Variable};
 use crate::targets::Page;
 use classes::SlotId;
 use expr::{Expr, VarId};
-use plans::program::{Operation, Register, Subprogram};
+use plans::program::{Loop, Operation, Register, Subprogram};
 use plans::{Layout, Program};
 use synth::{AxiomId, BlockKind, BodyId};
 
@@ -70,6 +70,8 @@ pub(crate) fn wrapped(statement: &str, indent: usize) -> String {
 /// The names of the variables of an [`Outline`].
 pub(crate) struct Variables<'p> {
     body: &'p Subprogram,
+    /// The loop in terms of whose variable elements are named.
+    rounds: Option<&'p Loop>,
     turns: &'static str,
     term: &'static str,
 }
@@ -79,11 +81,12 @@ impl<'p> Variables<'p> {
         let names = || body.layout.class().members.iter().map(|member| &*member.name);
         let turns = ["k", "turns", "k_"].into_iter().find(|&own| names().all(|name| name != own));
         let term = ["term", "shared", "term_"].into_iter().find(|own| names().all(|name| !name.starts_with(own)));
-        Self { body, turns: turns.unwrap_or("k__"), term: term.unwrap_or("term__") }
+        Self { body, rounds: None, turns: turns.unwrap_or("k__"), term: term.unwrap_or("term__") }
     }
 
     pub fn name(&self, var: VarId) -> String {
         match var.index().checked_sub(self.body.slots.len()) {
+            None if let Some(rounds) = self.rounds => rounds.name(self.body, Register(var.0)),
             None => names(self.body, [Register(var.0)]),
             Some(0) => self.turns.to_owned(),
             Some(count) => format!("{}{count}", self.term),
@@ -121,8 +124,18 @@ pub fn readable(program: &Program) -> String {
         let mut tasks = Vec::new();
         let substitutes = Substitutes::new(outer);
         let mut outline = Outline::shown(outer, &substitutes);
-        outline.share_terms();
-        for entry in &outline.entries {
+        let loops = outer.loops(&outline.entries.iter().map(|entry| entry.step).collect::<Vec<_>>());
+        // A term that a round names would be missing once the round is left out.
+        if loops.is_empty() {
+            outline.share_terms();
+        }
+        let (mut loops, mut entries) = (loops.iter().peekable(), outline.entries.iter().enumerate());
+        while let Some((position, entry)) = entries.next() {
+            if let Some(rounds) = loops.next_if(|rounds| rounds.start == position) {
+                tasks.extend(loop_lines(outer, rounds, &outline.entries[position..][..rounds.period], depth));
+                entries.nth(rounds.period * rounds.rounds - 2);
+                continue;
+            }
             let mut used = Vec::new();
             for site in entry.step.subtasks() {
                 let (inner, body) = (site.body, program.body(site.body));
@@ -173,34 +186,57 @@ pub fn readable(program: &Program) -> String {
     heading(program.root()) + &lines.iter().map(line).collect::<String>()
 }
 
+/// A loop, by the steps of its first round.
+fn loop_lines(body: &Subprogram, rounds: &Loop, round: &[Entry], depth: usize) -> Vec<Task> {
+    let variables = Variables { rounds: Some(rounds), ..Variables::new(body) };
+    let lines = round.iter().flat_map(|entry| {
+        let law = body.layout.law_of_every_round(entry.step.axioms[0]);
+        match entry.step.operation {
+            Operation::Check(_) => vec![(format!("check {law};"), String::new())],
+            _ => formulas(&variables, entry, law),
+        }
+    });
+    let inner = lines.map(|(text, note)| Task::Line(depth + 1, text, note));
+    let line = |text| [Task::Line(depth, text, String::new())];
+    line(format!("{} do", rounds.heading())).into_iter().chain(inner).chain(line("od;".to_owned())).collect()
+}
+
+/// [`names`], with elements in a row as a range.
+fn names_in_runs(body: &Subprogram, registers: impl IntoIterator<Item = Register>) -> String {
+    body.layout.names_in_runs(registers.into_iter().map(|register| body.slot(register))).join(", ")
+}
+
 pub(crate) fn heading(root: &Subprogram) -> String {
     let outputs: Vec<_> = root.outputs.iter().copied().filter(|&output| root.writer(output).is_some()).collect();
-    let from =
-        if root.inputs.count() == 0 { String::new() } else { format!(" from {}", names(root, root.inputs.iter())) };
+    let inputs = names_in_runs(root, root.inputs.iter());
+    let from = if inputs.is_empty() { inputs } else { format!(" from {inputs}") };
     let converts = root
         .inputs
         .iter()
         .chain(outputs.iter().copied())
         .filter_map(|register| root.layout.model.slot_unit(root.slot(register)))
         .any(|unit| unit.to_si(1.0) != 1.0);
-    let what = if outputs.is_empty() { "nothing more".to_owned() } else { names(root, outputs) };
+    let what = if outputs.is_empty() { "nothing more".to_owned() } else { names_in_runs(root, outputs) };
     remark(&format!("{}: {what}{from}{}", root.layout.class().name, if converts { ", in SI units" } else { "" }), 0)
 }
 
 /// Each line of a step, with its note.
 fn statements(body: &Subprogram, entry: &Entry, subtasks: Vec<String>) -> Vec<(String, String)> {
     let step = entry.step;
-    let (layout, outputs) = (&*body.layout, || names(body, step.writes.iter()));
+    let (layout, outputs) = (&*body.layout, || names_in_runs(body, step.writes.iter()));
     if let Operation::Block(block) = &step.operation {
         let verb = if block.kind == BlockKind::Optimum { "optimize" } else { "solve" };
-        let laws = step.axioms.iter().map(|&axiom| format!("  {};", law(layout, axiom)));
+        let laws = layout
+            .laws_in_runs(&step.axioms)
+            .into_iter()
+            .map(|(first, rest)| format!("  {}{rest};", law(layout, first)));
         let lines = [format!("{} := {verb} {{", outputs())].into_iter().chain(laws).chain(["};".to_owned()]);
         return lines.map(|line| (line, String::new())).collect();
     }
     let axiom = step.axioms[0];
     let how = match &step.operation {
         Operation::Check(_) => return vec![(format!("check {};", law(layout, axiom)), String::new())],
-        Operation::Solve(_) => return formulas(body, entry),
+        Operation::Solve(_) => return formulas(&Variables::new(body), entry, laws(layout, &step.axioms)),
         Operation::Project(_) => return Vec::new(),
         _ => {
             let operands = layout.theory().axiom(axiom).operands().filter_map(|atom| body.register(slot(&atom)));
@@ -217,9 +253,8 @@ fn statements(body: &Subprogram, entry: &Entry, subtasks: Vec<String>) -> Vec<(S
     vec![(format!("{} := {how};", outputs()), law(layout, axiom))]
 }
 
-fn formulas(body: &Subprogram, entry: &Entry) -> Vec<(String, String)> {
-    let (variables, law) = (Variables::new(body), laws(&body.layout, &entry.step.axioms));
-    let lead = format!("{} :=", names(body, entry.step.writes.iter()));
+fn formulas(variables: &Variables, entry: &Entry, law: String) -> Vec<(String, String)> {
+    let lead = format!("{} :=", variables.name(VarId(entry.step.writes.start.0)));
     let Some(form) = &entry.form else { return vec![(format!("{lead} solve {{ {law} }};"), String::new())] };
     let named = |(var, term): &(VarId, Expr)| format!("{} := {};", variables.name(*var), variables.write(term));
     let mut lines: Vec<_> = entry.shared.iter().map(named).collect();

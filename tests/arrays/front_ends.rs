@@ -31,3 +31,14 @@ fn a_plan_is_made_for_sizes_that_have_values() {
     nut(RAMP, "plan m.nut Ramp --given n,x[1] --find total").exits(1).says("`n`").says("--given n=");
     nut(RAMP, "plan m.nut Ramp --given n=3,x[3] --find x[1]").exits(0).says("x[");
 }
+
+#[test]
+fn the_plan_of_a_loop_prints_as_a_loop_in_its_own_direction() {
+    let forwards = nut(RAMP, "plan m.nut Ramp --given n=900,x[1] --find x");
+    forwards.says("x[2] ... x[900] from x[1]").says("for i := 2 to 900 do\n  x[i] := 2 * x[i - 1];");
+    nut(RAMP, "plan m.nut Ramp --given n=9,x[9] --find x[1]")
+        .says("for i := 9 step -1 to 2 do\n  x[i - 1] := x[i] / 2;");
+    nut(ROD, "plan m.nut Rod --given n=9,m,t[1],t[9] --find t[2]")
+        .says("t[2] ... t[8] := solve {")
+        .says("i = 8 (7 times)");
+}

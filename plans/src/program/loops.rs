@@ -179,8 +179,8 @@ impl Layout {
         runs(nodes, follows).into_iter().flat_map(write).collect()
     }
 
-    /// [`Self::quote`] for each of some axioms, with all rounds of one law of a loop as one.
-    pub fn quotes_in_runs(&self, axioms: &[AxiomId]) -> Vec<String> {
+    /// Some axioms, with all rounds of one law of a loop as the first of them and words that tell of the rest.
+    pub fn laws_in_runs(&self, axioms: &[AxiomId]) -> Vec<(AxiomId, String)> {
         let (mut groups, mut positions) = (Vec::<(AxiomId, AxiomId, usize)>::new(), hashbrown::HashMap::new());
         for &axiom in axioms {
             let key = self.relation(axiom).filter(|relation| !relation.indices.is_empty());
@@ -191,11 +191,17 @@ impl Layout {
                 None => groups.push((axiom, axiom, 1)),
             }
         }
-        let write = |(first, last, count): (AxiomId, AxiomId, usize)| {
+        let rest = |(first, last, count): (AxiomId, AxiomId, usize)| {
             let round = self.relation(last).filter(|_| count > 1).and_then(|last| last.law.round(last.indices));
             let rest = round.map(|round| format!(" ... {} ({count} times)", round.trim_start_matches("for ")));
-            self.quote(first) + &rest.unwrap_or_default()
+            (first, rest.unwrap_or_default())
         };
-        groups.into_iter().map(write).collect()
+        groups.into_iter().map(rest).collect()
+    }
+
+    /// The text of the law behind an axiom, which names no round and no element.
+    pub fn law_of_every_round(&self, axiom: AxiomId) -> String {
+        let text = self.law(axiom).map(|law| self.catalog.sources().text(law.span));
+        text.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ")
     }
 }

@@ -35,8 +35,13 @@ impl BandedLu {
             (lower, above) = (lower.max(place.saturating_sub(first)), above.max(last.saturating_sub(place)));
         }
         let (upper, places) = (lower + above, (2 * lower + above + 1).saturating_mul(size));
-        (places <= PLACES_PER_ENTRY * pattern.entries(size))
-            .then(|| Self { rows, lower, upper, band: vec![0.0; places], pivots: vec![0; size] })
+        (places <= PLACES_PER_ENTRY * pattern.entries(size)).then(|| Self {
+            rows,
+            lower,
+            upper,
+            band: vec![0.0; places],
+            pivots: vec![0; size],
+        })
     }
 
     #[inline]
@@ -106,7 +111,8 @@ impl BandedLu {
         }
         for (row, &value) in side.iter().enumerate().rev() {
             let known: f64 = self.beside(row).map(|column| size(row, column) * bound[column]).sum();
-            bound[row] = Some((value + known) / size(row, row)).filter(|bound| !bound.is_nan()).unwrap_or(f64::INFINITY);
+            bound[row] =
+                Some((value + known) / size(row, row)).filter(|bound| !bound.is_nan()).unwrap_or(f64::INFINITY);
         }
     }
 }

@@ -28,7 +28,8 @@ impl Lu {
         let factors = if size <= SMALL || pattern.is_dense(size, size) {
             Storage::Dense(DenseLu::default())
         } else {
-            BandedLu::new(pattern, size).map_or_else(|| Storage::Sparse(Box::new(SparseLu::new(pattern, size))), Storage::Banded)
+            BandedLu::new(pattern, size)
+                .map_or_else(|| Storage::Sparse(Box::new(SparseLu::new(pattern, size))), Storage::Banded)
         };
         Self { factors, weights: vec![1.0; size] }
     }
@@ -67,9 +68,9 @@ impl Lu {
         let is_solved = match &mut self.factors {
             Storage::Dense(factors) => factors.solve(vector),
             Storage::Banded(factors) => {
-factors.solve(vector);
-true
-}
+                factors.solve(vector);
+                true
+            }
             Storage::Sparse(factors) => factors.solve(vector),
         };
         is_solved && vector.iter().all(|value| value.is_finite())

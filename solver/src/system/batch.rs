@@ -28,7 +28,9 @@ impl Batch {
     /// Those of a system, in order.
     pub fn all(system: &System) -> Vec<Self> {
         let (mut batches, mut end) = (Vec::new(), 0);
-        for run in system.equations.chunk_by(|a, b| Arc::ptr_eq(&a.shape, &b.shape) && a.operands.len() == b.operands.len()) {
+        for run in
+            system.equations.chunk_by(|a, b| Arc::ptr_eq(&a.shape, &b.shape) && a.operands.len() == b.operands.len())
+        {
             end += run.len();
             if run.len() >= FEWEST_ROWS && run[0].operands.len() <= MOST_OPERANDS {
                 batches.push(Self::new(end - run.len()..end, &run[0]));
@@ -43,13 +45,19 @@ impl Batch {
         let (zero, one) = (builder.whole(0), builder.whole(1));
         let mut symbolic = Forward(builder);
         let mut sides = |varied: usize| {
-            let operand = |var: VarId| Dual { value: variables[var.index()], derivative: (var.index() == varied).then_some(one) };
+            let operand =
+                |var: VarId| Dual { value: variables[var.index()], derivative: (var.index() == varied).then_some(one) };
             [shape.lhs(), shape.rhs()].map(|side| side.evaluate_in(&mut symbolic, operand, &mut Vec::new()))
         };
         let mut outputs: Vec<NodeId> = sides(usize::MAX).map(|side| side.value).into();
-        let derivatives: Vec<_> = (0..operands.len()).map(|var| sides(var).map(|side| side.derivative.unwrap_or(zero))).collect();
+        let derivatives: Vec<_> =
+            (0..operands.len()).map(|var| sides(var).map(|side| side.derivative.unwrap_or(zero))).collect();
         let mut builder = symbolic.0;
-        outputs.extend(derivatives.into_iter().map(|[left, right]| builder.node(expr::Node::Binary(expr::Binary::Sub, left, right))));
+        outputs.extend(
+            derivatives
+                .into_iter()
+                .map(|[left, right]| builder.node(expr::Node::Binary(expr::Binary::Sub, left, right))),
+        );
         Self { rows, sides: builder.kernel(&outputs[..2]), gradient: builder.kernel(&outputs) }
     }
 }
@@ -70,9 +78,17 @@ impl Window {
 
     /// The outputs for a row, if it is in a batch and all are finite. `value` gives the values of the system.
     #[inline]
-    pub fn row(&mut self, system: &System, batches: &[Batch], row: usize, value: impl Fn(ValueId) -> f64) -> Option<&[f64]> {
+    pub fn row(
+        &mut self,
+        system: &System,
+        batches: &[Batch],
+        row: usize,
+        value: impl Fn(ValueId) -> f64,
+    ) -> Option<&[f64]> {
         if !self.rows.contains(&row) {
-            let batch = batches.get(batches.partition_point(|batch| batch.rows.end <= row)).filter(|batch| batch.rows.start <= row)?;
+            let batch = batches
+                .get(batches.partition_point(|batch| batch.rows.end <= row))
+                .filter(|batch| batch.rows.start <= row)?;
             let kernel = if self.has_gradient { &batch.gradient } else { &batch.sides };
             (self.rows, self.width) = (row..batch.rows.end.min(row + WINDOW), kernel.outputs().len());
             self.outputs.resize(self.rows.len() * self.width, 0.0);
