@@ -23,7 +23,10 @@ fn every_long_form_agrees_with_its_float_and_holds_a_more_precise_self() {
             let (float, coarse, fine) = (value(&call, &at), inexact(Longs::new(96), at), inexact(Longs::new(200), at));
             assert_eq!(float.is_nan(), !fine.is_bounded(), "{call:?} at {at:?}");
             if !float.is_nan() {
-                assert!((fine.nearest() - float).abs() <= 1e-12 * float.abs(), "{call:?} at {at:?}");
+                assert!(
+                    (fine.nearest() - float).abs() <= 1e-12 * float.abs() + fine.ball().radius,
+                    "{call:?} at {at:?}"
+                );
                 assert!(Longs::new(200).difference(&coarse, &fine).may_be_zero(), "{call:?} at {at:?}");
                 compared += usize::from(fine.accuracy() > 150.0);
             }

@@ -84,7 +84,7 @@ pub struct Prepared {
     pub(crate) objective: Option<(SlotId, Sense)>,
     /// The text of each given, for a question that wants fractions.
     pub(crate) exact: Option<Vec<Option<String>>>,
-    /// How each given was written. Without an entry it is the shortest decimal of its float.
+    /// How each given was written. Without an entry only its float is known.
     pub(crate) numerals: Vec<Numeral>,
     /// Set where other values of the givens may need another plan; see [`Machine::fit`](crate::Machine::fit).
     pub(crate) fitting: Option<Rc<crate::machine::Fitting>>,

@@ -6,8 +6,7 @@
 use expr::{Arithmetic, Callee, Floats, binary_partial, chain, unary_partial};
 use smallvec::SmallVec;
 
-use crate::tolerances::{MAX_ANGLE_SLACK, MAX_SLACK};
-pub(crate) use crate::tolerances::{NOISE, ROUNDING};
+use crate::tolerances::{MAX_ANGLE_SLACK, MAX_SLACK, NOISE};
 use crate::{Binary, Constant, Unary};
 
 /// A value with the size of its terms.

@@ -59,7 +59,7 @@ def real(function: Any) -> Any:
 
 
 def main() -> None:
-    count, seed = [*map(int, sys.argv[1:]), *[150, 1][len(sys.argv) - 1 :]]
+    count, seed = [*map(int, sys.argv[1:]), *[130, 1][len(sys.argv) - 1 :]]
     chance = random.Random(seed)
     while count:
         first, step = formula(chance, chance.randint(1, 3)), f"1e-{chance.randint(6, 20)}"

@@ -218,10 +218,12 @@ table! {
         Erf {
             name: "erf", value: |[x]| libm::erf(x), derivatives: ["2 / sqrt(pi) * exp(-x ^ 2)"],
             inverses: [Unique("erfinv(f)")], exact: |[x], _| only_at(x, 0, 0), lacking: &[Rust],
+            long: Own(|longs, [x]| longs.erf(x)),
         }
         Erfc {
             name: "erfc", value: |[x]| libm::erfc(x), derivatives: ["-2 / sqrt(pi) * exp(-x ^ 2)"], error: SPECIAL,
             inverses: [Unique("erfcinv(f)")], exact: |[x], _| only_at(x, 0, 1), lacking: &[Rust],
+            long: Formula("1 - erf(x)"),
         }
         Erfinv {
             name: "erfinv", value: |[x]| special::erfinv(x), derivatives: ["sqrt(pi) / 2 * exp(f ^ 2)"],
@@ -238,6 +240,7 @@ table! {
             error: SPECIAL, inverses: [Unique("-sqrt(2) * erfcinv(2 * f)")],
             exact: |[x], _| x.is_zero().then(|| power_of_two(-1)), lacking: &[Rust],
             spellings: &[(Python, "(math.erfc(-($0) / math.sqrt(2)) / 2)"), (C, "(erfc(-($0) / sqrt(2.0)) / 2)")],
+            long: Formula("(1 + erf(x / sqrt(2))) / 2"),
         }
         Gamma {
             name: "gamma", value: |[x]| gamma::gamma(x), derivatives: ["f * polygamma(0, x)"],

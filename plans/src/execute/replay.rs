@@ -43,7 +43,7 @@ pub enum Numeral {
     /// As the shortest decimal of its float.
     Decimal,
     Ratio(Box<BigRational>),
-    /// As an expression, of which only the float is left.
+    /// Only its float is known, which stands for its [plainest](Longs::plainest) number.
     Computed,
 }
 

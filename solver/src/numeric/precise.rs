@@ -160,6 +160,10 @@ pub(crate) fn refine(inversion: &Inversion, near: Ball, values: Vec<Long>, longs
         let mut roots = branches.iter().map(|branch| limit::of_formula(precise, &branch.principal));
         roots.find(|x| longs.difference(x, &ball).may_be_zero())
     };
-    let found = precise.by_formula(&ball).or_else(|| in_the_limit(&mut precise)).or_else(|| precise.by_iteration(near));
-    found.unwrap_or(if longs.is_last() { ball } else { Long::UNKNOWN })
+    let direct = precise.by_formula(&ball).or_else(|| in_the_limit(&mut precise));
+    // A formula may cancel digits that the equation keeps, or call a function that has only floats.
+    let is_good = direct.as_ref().is_some_and(|x| x.accuracy() >= f64::from(longs.bits() / 2));
+    let iterated = if is_good { None } else { precise.by_iteration(near) };
+    let best = direct.into_iter().chain(iterated).min_by(|a, b| a.log_radius().total_cmp(&b.log_radius()));
+    best.unwrap_or(if longs.is_last() { ball } else { Long::UNKNOWN })
 }

@@ -9,7 +9,7 @@ use super::model::{Context, Formulation, unknown_of};
 use super::rule::{LARGEST_WHOLE, Relation, Rule};
 use crate::linear::Scalar;
 use crate::numeric::split;
-use crate::size::{NOISE, ROUNDING};
+use crate::tolerances::{NOISE, ROUNDING};
 use crate::{Bounds, Expr, VarId};
 
 /// A range of fewer whole numbers than this can have holes.

@@ -2,7 +2,7 @@
 
 use super::rule::{COARSE, Relation, Rule};
 use crate::linear::{Extended, Scalar};
-use crate::size::{NOISE, ROUNDING};
+use crate::tolerances::{NOISE, ROUNDING};
 use crate::{Binary, Expr, Node, NodeId, Scratch, Unary};
 
 /// A sum of terms and a constant, related to zero.

@@ -8,8 +8,8 @@ use super::Best;
 use super::line::{Line, Pins};
 use super::rule::{Relation, Rule, Source, leaf};
 use crate::linear::{Extended, Scalar};
-use crate::size::ROUNDING;
 use crate::system::{Procedures, Start, System, ValueId};
+use crate::tolerances::ROUNDING;
 use crate::{Bounds, Comparison, Interrupt, Node, Scratch, Search, VarId};
 
 /// What every method needs besides the model.

@@ -2,8 +2,8 @@
 
 use crate::exact::evaluate_exactly;
 use crate::linear::Extended;
-use crate::size::{NOISE, ROUNDING};
 use crate::system::ValueId;
+use crate::tolerances::{NOISE, ROUNDING};
 use crate::{Binary, Comparison, Constant, Equation, Expr, Node, Scratch, Unary, VarId};
 
 /// Every whole number up to this is an `f64`.

@@ -116,6 +116,26 @@ impl Longs {
         self.wave(x, 1)
     }
 
+    /// By a series whose terms have one sign. They grow at first, and then shrink ever faster.
+    pub(crate) fn erf(self, x: &Long) -> Long {
+        let (fine, size) = (self.finer(GUARD_BITS), x.log_bound().exp2());
+        let square = fine.rounded(&fine.product(x, x));
+        let bell = fine.exp(&square.clone().negated());
+        if size * size > f64::from(self.bits) {
+            return x.sign().map_or(Long::UNKNOWN, |sign| {
+                self.widened(Long::whole(sign as i64), bell.log_bound().max(-f64::from(self.bits)))
+            });
+        }
+        let (growing, factor) = ((2.0 * size * size) as i64 + 1, square.shifted(1));
+        let (mut term, mut sum) = (x.clone(), Long::ZERO);
+        for k in 1..=growing {
+            sum = fine.sum(&sum, &term);
+            term = fine.quotient(&fine.product(&term, &factor), &Long::whole(2 * k + 1));
+        }
+        let sum = fine.sum(&sum, &fine.series(term, &factor, |k| (1, 2 * (growing + k) + 1)));
+        self.quotient(&fine.product(&sum, &bell).shifted(1), &fine.sqrt(&fine.half_turn()))
+    }
+
     /// The point is turned back by the angle that floats give, which leaves a small one.
     pub fn atan2(self, height: &Long, width: &Long) -> Long {
         match (height.sign(), width.sign()) {

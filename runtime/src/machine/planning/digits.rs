@@ -16,7 +16,7 @@ pub(super) fn describe_question(prepared: &Prepared, givens: &[Datum], execution
         prepared.marshallings.iter().zip(&prepared.givens).zip(givens).enumerate()
     {
         let (&Datum::Number(number), &Marshalling::Slot(Some(input), slot, _)) = (given, marshalling) else { continue };
-        let numeral = prepared.numerals.get(position).cloned().unwrap_or(Numeral::Decimal);
+        let numeral = prepared.numerals.get(position).cloned().unwrap_or(Numeral::Computed);
         // A whole float may stand for a longer numeral.
         if let (Numeral::Ratio(_), RegisterValue::Number(ball)) = (&numeral, &mut execution.state().1[input])
             && *prepared.layout.model.slot_type(slot) != Type::Integer

@@ -21,8 +21,7 @@ use super::domains::Domains;
 use super::model::{Context, Formulation, Goal, Verdict};
 use crate::Bounds;
 use crate::random::scatter;
-use crate::size::ROUNDING;
-use crate::tolerances::RETURN_REACH;
+use crate::tolerances::{RETURN_REACH, ROUNDING};
 
 /// The algebra is dense, so more free values than this are not attempted.
 const MOST_FREE: usize = 1000;

@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::graph::{BoxOutput, Graph, Input};
 use crate::linear::axpy;
 use crate::optimize::model::Context;
-use crate::size::NOISE;
+use crate::tolerances::NOISE;
 use crate::{Binary, Node, NodeId, Unary};
 
 /// Stands for the derivative of a root at zero.

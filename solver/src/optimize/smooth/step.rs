@@ -4,7 +4,7 @@ use super::graph::Graph;
 use super::state::State;
 use crate::linear::{Basis, Plane, axpy, dot, hadamard, max_norm, project, symmetric_eigen};
 use crate::optimize::model::Context;
-use crate::size::ROUNDING;
+use crate::tolerances::ROUNDING;
 
 /// No curvature counts for less than this part of the greatest.
 const FLATTEST: f64 = 1e-15;
