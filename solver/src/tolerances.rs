@@ -93,6 +93,8 @@ pub const CURVE_ESCAPED: f64 = 1e12;
 
 // Systems.
 
+/// Two terms of a quotient that are within this part of their sizes may be 0/0: floats get no closer to such a point.
+pub const VANISHING: f64 = 1e-4;
 /// An error of this size is only rounding.
 pub const PRECISE: f64 = 16.0 * f64::EPSILON;
 /// Stands for an infinite derivative, as of a root at zero. Its square is still finite.

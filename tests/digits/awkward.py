@@ -12,10 +12,11 @@ from typing import Any
 
 import mpmath  # type: ignore[import-untyped]
 
-FORMS = (
-    "U + V;U - V;U * V;U / V;U + K;K - U;K * U;K / U;U ^ 2;U ^ 3;U ^ K;K ^ x;sqrt(U);exp(U);ln(U);sin(U);cos(U);tan(U);"
-    "atan(U);asin(U);acos(U);sinh(U);cosh(U);tanh(U);log10(U);abs(U);ln(1 + U);exp(U) - 1;1 - cos(U);atan2(U, V);max(U, V)"
-).split(";")
+FORMS = [
+    *("U + V", "U - V", "U * V", "U / V", "U + K", "K - U", "K * U", "K / U", "U ^ 2", "U ^ 3", "U ^ K", "K ^ x"),
+    *("sqrt(U)", "exp(U)", "ln(U)", "sin(U)", "cos(U)", "tan(U)", "atan(U)", "asin(U)", "acos(U)", "sinh(U)"),
+    *("cosh(U)", "tanh(U)", "log10(U)", "abs(U)", "ln(1 + U)", "exp(U) - 1", "1 - cos(U)", "atan2(U, V)", "max(U, V)"),
+]
 CONSTANTS = ["1", "2", "0.1", "0.3", "1.5", "7", "1e-3"]
 NAMES = {name: getattr(mpmath, name) for name in re.findall(r"(\w+)\(", " ".join(FORMS)) if name not in ("abs", "max")}
 

@@ -151,3 +151,16 @@ fn blocks_pass_on_all_their_digits() {
     assert_eq!(solve("3 * x + y = a; x - y = b; c = x", "a=0.1+0.2 b=0.1").number("y"), 1e-17);
     assert_eq!(solve("3 * x + y = a; x - y = b; c = x", "a=0.3 b=0.1").number("y"), 0.0);
 }
+
+#[test]
+fn a_block_has_its_limit_where_a_law_is_zero_over_zero() {
+    let balanced =
+        "y = 2000 * (80 - a); y = 2000 * (b - 10); y = 1500 * ((80 - b) - (a - 10)) / ln((80 - b) / (a - 10))";
+    let outcome = solve(balanced, "--find y");
+    assert_digits(outcome.says("its limit was taken").number("y"), 6e4, "a balanced exchanger");
+    assert_digits(
+        solve("x + y = 26; y = x * a / (1 - (1 + a) ^ -12)", "a=0").number("y"),
+        2.0,
+        "a loan at no interest",
+    );
+}

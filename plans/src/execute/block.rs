@@ -141,6 +141,11 @@ impl<V: Opaque> RunningStep<'_, V> {
             self.findings.remarks.retain(|earlier| *earlier != note);
             self.findings.remarks.push(note);
         }
+        if let Some(row) = found.freedom.as_ref().and_then(|points| points.limit) {
+            let note = explain::limit_taken(&body.layout, block.rows[row]);
+            self.findings.remarks.retain(|earlier| *earlier != note);
+            self.findings.remarks.push(note);
+        }
         self.propose(block, &found.points, found.freedom.as_ref(), work)?;
         let may_widen = !found.complete && !more && block.kind != BlockKind::Optimum;
         let transfer = self.choose(block.technique(), found.complete, may_widen, work.buffers);
@@ -227,7 +232,7 @@ impl<V: Opaque> RunningStep<'_, V> {
                 Enumerated::Limit => BlockOutcome::Limit,
             }
         } else {
-            match block.solver.solve(&start, procedures, scratch) {
+            match block.solver.solve_with_limits(&start, procedures, scratch) {
                 Solved::Points(found) => BlockOutcome::Found(BlockPoints {
                     points: found.points.clone(),
                     fixed: found.fixed.clone(),

@@ -6,13 +6,16 @@ use crate::number::right_digits;
 use crate::program::Subprogram;
 use crate::{Digits, Fault, Layout, Status, show_number};
 use solver::{Ball, Remarks};
+use synth::AxiomId;
+
+pub(crate) fn limit_taken(layout: &Layout, law: AxiomId) -> String {
+    format!("{} is 0/0 for these values, so its limit was taken", layout.cite(law))
+}
 
 /// The notes on the step at a position.
 pub(crate) fn remarks(body: &Subprogram, position: usize, remarks: Remarks) -> impl Iterator<Item = String> {
     let (layout, step) = (&body.layout, &body.steps[position]);
-    let limit = remarks
-        .is_limit
-        .then(|| format!("{} is 0/0 for these values, so its limit was taken", layout.cite(step.axioms[0])));
+    let limit = remarks.is_limit.then(|| limit_taken(layout, step.axioms[0]));
     let doubt = remarks.doubtful.zip(body.written(step).next()).map(|(x, slot)| {
         let (law, unknown, near) = (layout.cite(step.axioms[0]), names(layout, [slot]), layout.show(slot, x));
         format!("{law} may also hold with {unknown} near {near}, where that could be neither shown nor ruled out")

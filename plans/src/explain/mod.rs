@@ -11,8 +11,8 @@ pub(crate) use block::{conflict_apart, family_apart, infeasible, not_converged, 
 pub use block::{unbounded, without_objective};
 pub(crate) use caveats::held_fixed;
 pub use caveats::{left_unchecked, other_roots};
-pub(crate) use digits::remarks;
 pub use digits::{few_digits, no_digits, without_digits};
+pub(crate) use digits::{limit_taken, remarks};
 pub(crate) use lack::sharpen;
 pub use lack::{no_plan, nothing_follows, open_size};
 pub use step::with_initial;

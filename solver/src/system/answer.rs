@@ -42,6 +42,8 @@ pub struct Points {
     pub complete: bool,
     /// Whether a family of solutions lies apart from these isolated ones.
     pub has_family: bool,
+    /// An equation that is 0/0 at them, and holds in the limit.
+    pub limit: Option<usize>,
     /// Of each part that has free unknowns.
     pub(super) directions: Vec<Directions>,
 }
@@ -64,7 +66,7 @@ impl Points {
             *radius = f64::INFINITY;
         }
         let directions = if open.is_empty() { Vec::new() } else { vec![open] };
-        Self { points, radii, fixed, linear, complete: true, has_family: false, directions }
+        Self { points, radii, fixed, linear, complete: true, has_family: false, limit: None, directions }
     }
 
     /// In how many directions the solutions extend.

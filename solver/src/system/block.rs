@@ -36,7 +36,7 @@ impl Block {
         block
     }
 
-    fn prepare(system: System, inverter: Option<&Inverter>) -> Self {
+    pub(super) fn prepare(system: System, inverter: Option<&Inverter>) -> Self {
         let system = Arc::new(system);
         let parts = match split(&system) {
             None => vec![(Part::new(system.clone(), inverter), None)],

@@ -25,6 +25,7 @@ mod freedom;
 mod generic;
 mod isolation;
 mod iterate;
+mod limit;
 mod linear;
 mod model;
 mod multistart;
