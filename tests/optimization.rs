@@ -94,3 +94,11 @@ fn constraints_apart_from_the_objective_must_hold_too() {
         compute(&model(cost), "P most=50 --minimize cost --find cost").has("cost", 2.0);
     }
 }
+
+#[test]
+fn a_minimum_that_rounding_blurs_is_printed_with_fewer_digits() {
+    let model = "class P { var x, f: num; rel f = x ^ 4 - 4.4 * x ^ 3 + 7.26 * x ^ 2 - 5.324 * x + 3; }";
+    let answer = compute(model, "P --minimize f --find x").json();
+    let [value, error] = ["values", "errors"].map(|key| answer[key]["x"].as_f64().unwrap());
+    assert!((value - 1.1).abs() <= error && error < 1e-3, "{answer}");
+}

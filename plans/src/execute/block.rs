@@ -1,6 +1,7 @@
 //! The step that solves equations together, or finds their best point.
 
 use super::backjump::{Cause, Reentry};
+use super::bounds;
 use super::findings::same_number;
 use super::replan::Impasse;
 use super::step::RunningStep;
@@ -31,6 +32,8 @@ struct BlockPoints {
     complete: bool,
     freedom: Option<Points>,
     notes: Vec<String>,
+    /// Those of an optimum.
+    errors: Vec<f64>,
 }
 
 /// Why the laws apart from an objective cannot hold, if this is the `position` at which to ask. Equations alone that nobody asks
@@ -147,6 +150,7 @@ impl<V: Opaque> RunningStep<'_, V> {
             self.findings.remarks.push(note);
         }
         self.propose(block, &found.points, found.freedom.as_ref(), work)?;
+        bounds::blur(&mut work.buffers.roots, &found.errors, &found.fixed);
         let may_widen = !found.complete && !more && block.kind != BlockKind::Optimum;
         let transfer = self.choose(block.technique(), found.complete, may_widen, work.buffers);
         if !matches!(transfer, Transfer::Advance) {
@@ -211,6 +215,7 @@ impl<V: Opaque> RunningStep<'_, V> {
                     fixed: best.fixed,
                     complete: true,
                     freedom: None,
+                    errors: best.errors,
                 }),
                 Optimized::Infeasible { equations, constraints } => {
                     BlockOutcome::Infeasible(equations, constraints, None)
@@ -238,7 +243,7 @@ impl<V: Opaque> RunningStep<'_, V> {
                     fixed: found.fixed.clone(),
                     complete: found.complete,
                     freedom: Some(found),
-                    notes: Vec::new(),
+                    ..BlockPoints::default()
                 }),
                 Solved::Infeasible { equations, constraints, point } => {
                     BlockOutcome::Infeasible(equations, constraints, Some(point))

@@ -52,3 +52,13 @@ impl<V: Opaque> RunningStep<'_, V> {
         Ok(())
     }
 }
+
+/// Gives the `fixed` values of an optimum their `errors`. No longer numbers can show that what is within those is not zero.
+pub(super) fn blur(balls: &mut [Ball], errors: &[f64], fixed: &[bool]) {
+    for ((ball, &error), _) in balls.iter_mut().zip(errors).zip(fixed).filter(|(_, is_fixed)| **is_fixed) {
+        ball.radius = ball.radius.max(error);
+        if !ball.is_clear_of_zero() {
+            *ball = Ball::exact(0.0);
+        }
+    }
+}

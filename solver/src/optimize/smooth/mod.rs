@@ -104,7 +104,13 @@ fn equilibrium(
     found.retain(|found| model.accepts(&point(found), context));
     let lowest = found.iter().min_by(|a, b| a.state.cost.total_cmp(&b.state.cost))?;
     let errors: Vec<f64> = graph.unknowns.iter().map(|&op| lowest.state.error_of(op, &lowest.errors)).collect();
-    Some((Best { errors, local: true, ..Best::new(point(lowest), vec![true; model.unknowns()]) }, lowest.has_traces))
+    // An amount that is too small for floats is not shown.
+    let fixed = point(lowest)
+        .iter()
+        .zip(&errors)
+        .map(|(x, &error)| *x == 0.0 || x.abs() > error || error > NEGLIGIBLE)
+        .collect();
+    Some((Best { errors, local: true, ..Best::new(point(lowest), fixed) }, lowest.has_traces))
 }
 
 /// The best point that is found from one that is feasible.
