@@ -137,7 +137,7 @@ pub const DIFFERENCE_ERROR: f64 = 1e-7;
 pub const SUPPLIED_ERROR: f64 = 1e-13;
 /// What cannot be enclosed is taken to vary by at most this many times what its samples do.
 pub const SAMPLING_MARGIN: f64 = 2.0;
-/// A row whose rounding is more than this part of its terms is beside a pole or a hole.
+/// A divisor whose rounding is more than this part of it is beside a pole or a hole.
 pub const LOST_DIGITS: f64 = 1e-9;
 /// Below this a term is about to underflow.
 pub const FADED: f64 = 1e10 * LEAST_SIZE;

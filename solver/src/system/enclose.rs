@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::ValueId;
 use super::model::{Evaluator, is_exact};
 use crate::nonlinear::Linearization;
-use crate::tolerances::{DIFFERENCE_ERROR, PRECISE, SAMPLING_MARGIN, SUPPLIED_ERROR};
+use crate::tolerances::{DIFFERENCE_ERROR, LOST_DIGITS, PRECISE, SAMPLING_MARGIN, SUPPLIED_ERROR};
 use crate::{Binary, Expr, Unary};
 
 /// A box of unknowns. Without radii it is a point.
@@ -28,6 +28,8 @@ pub(super) struct Encloser {
     varies: Vec<bool>,
     adjoints: Vec<Interval>,
     gradient: Vec<Interval>,
+    /// Whether it has met a divisor that is mostly rounding, as beside a pole or a 0/0.
+    pub has_lost_divisor: bool,
 }
 
 impl Evaluator<'_, '_> {
@@ -35,7 +37,7 @@ impl Evaluator<'_, '_> {
     pub fn known(&self, id: ValueId) -> Interval {
         let value = self.value(id, &[]);
         let error = self.start.errors.get(id.index()).copied().unwrap_or_else(|| Ball::typed(value).radius);
-        around(value, if value == 0.0 && !error.is_normal() { 0.0 } else { error })
+        around(value, error)
     }
 }
 
@@ -108,7 +110,7 @@ impl Encloser {
 
     /// Where a comparison or a step is undecided, this goes the way that the centre goes, as the floats do.
     fn forward(&mut self, model: &mut Evaluator, side: &Expr, ids: &[ValueId]) -> Enclosure {
-        let Self { arithmetic, operands, nodes, varies, .. } = self;
+        let Self { arithmetic, operands, nodes, varies, has_lost_divisor, .. } = self;
         nodes.clear();
         varies.clear();
         let mut has_floats = false;
@@ -126,6 +128,10 @@ impl Encloser {
                     side.evaluate(&model.operands, model.scratch);
                 }
                 value.range = Interval::point(model.scratch.values[index]);
+            }
+            if let Node::Binary(Binary::Div, _, divisor) = *node {
+                let range = nodes[divisor.index()].range;
+                *has_lost_divisor |= varies[divisor.index()] && range.high - range.low > LOST_DIGITS * range.magnitude();
             }
             value.is_continuous |= !is_varying && value.range.magnitude().is_finite();
             nodes.push(value);

@@ -191,13 +191,14 @@ impl Multistart<'_, '_, '_> {
                 Assessment::Doubtful => is_complete = false,
                 Assessment::Breaks(constraint) | Assessment::Trivial(constraint) => {
                     let around = |(&value, scale): (&f64, f64)| Interval::point(value).widened_by(SAME_FAMILY * scale);
-                    conflict.judged.push(x.iter().zip(self.rank.scales(self.model, &x)).map(around).collect());
+                    // One that only may break it refutes nothing.
+                    if self.model.breaks(constraint, &x) {
+                        conflict.judged.push(x.iter().zip(self.rank.scales(self.model, &x)).map(around).collect());
+                    }
                     conflict.constraints.push(constraint);
                     conflict.point.get_or_insert(x);
                 }
                 Assessment::Off => {
-                    // A square system holds at a root of its torn form, unless that has lost all digits.
-                    is_complete &= self.model.part.height > x.len() || self.found.all.is_empty();
                     conflict.equations.extend(self.model.off(&root).first().map(|&(row, _)| row));
                     conflict.point.get_or_insert(root);
                 }

@@ -63,11 +63,10 @@ impl Solutions {
             angles::wrap(model, x, &self.bounds);
             error = snap(model, x, size);
         }
-        let is_held = model.tolerates(error);
         if self.all.is_empty() && self.closest.as_ref().is_none_or(|(least, _)| error < 0.5 * least) {
             self.closest = Some((error, x.to_vec()));
         }
-        if !is_held {
+        if !model.tolerates(error) {
             return Assessment::Off;
         }
         if self.all.iter().any(|known| known.nature == Nature::Simple && known.overlaps(x, &known.site.radii)) {
@@ -188,7 +187,8 @@ fn classify(model: &mut Evaluator, rank: &mut Rank, x: &mut [f64], mut site: Sit
                 Nature::Family
             } else {
                 let is_smooth = model.part.system.is_smooth() && model.part.outputs.is_empty();
-                (deflate(model, rank, x, &mut site, MAX_DEPTH) || !is_smooth || site.error == 0.0).then_some(())?;
+                let is_exact = site.evidence == Evidence::Singular && site.error == 0.0;
+                (deflate(model, rank, x, &mut site, MAX_DEPTH) || !is_smooth || is_exact).then_some(())?;
                 let is_touch = site.error > INEXACT && model.part.height == x.len() && model.part.outputs.is_empty();
                 if is_touch { Nature::Touch } else { Nature::Singular }
             }

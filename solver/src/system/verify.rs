@@ -15,7 +15,7 @@ use super::snap::{drop_faint, snap};
 use crate::linear::max_norm;
 use crate::nonlinear::{Termination, newton};
 use crate::tolerances::{
-    CLEAR_OF_ZERO, FADED, FAR_BEYOND, FAR_LESS, INEXACT, LOST_DIGITS, NEARBY, PLACED, PRECISE, STAGNATION,
+    CLEAR_OF_ZERO, FADED, FAR_BEYOND, FAR_LESS, INEXACT, NEARBY, PLACED, PRECISE, STAGNATION,
 };
 use crate::{Node, Unary};
 
@@ -144,9 +144,8 @@ fn isolated(model: &mut Evaluator, rank: &Rank, x: &mut [f64], mut error: f64, p
 pub(super) fn has_digits(model: &mut Evaluator, rank: &Rank, x: &[f64]) -> bool {
     let (pattern, at, encloser) = (&model.part.pattern, &rank.linearization, &mut Encloser::default());
     let is_sharp = (0..model.part.height).all(|row| {
-        let range = encloser.residual(model, row, Region { centre: x, radii: &[] }, at);
-        let is_faded = max_norm(&at.jacobian[pattern.span(row)]) <= FADED && underflows(model, row, x);
-        !is_faded && range.high - range.low <= LOST_DIGITS * model.size(row, x).max(at.sizes[row])
+        encloser.residual(model, row, Region { centre: x, radii: &[] }, at);
+        !(encloser.has_lost_divisor || max_norm(&at.jacobian[pattern.span(row)]) <= FADED && underflows(model, row, x))
     });
     // An unknown that is about to underflow has too few digits to carry a term that is not.
     let mut entries = pattern.columns.iter().zip(&at.jacobian);

@@ -76,6 +76,16 @@ fn saturated_exponentials_give_no_wrong_root_and_no_family() {
 }
 
 #[test]
+fn the_noise_of_a_log_mean_of_equal_differences_is_no_family() {
+    let rows = "q = 2000*(80 - h); q = 2000*(c - 10); q = 1500*((80 - c) - (h - 10))/ln((80 - c)/(h - 10))";
+    let sheet = Sheet::new(rows, "");
+    match sheet.solve(false) {
+        Solved::Points(points) => sheet.assert_point(&points, 0, "q=60000", 1e-6),
+        other => assert!(matches!(other, Solved::NotConverged { .. }), "{other:?}"),
+    }
+}
+
+#[test]
 fn a_root_beside_a_pole_is_found() {
     assert_best(&[("x/((1 - x)*(y - x)) = 1e10; y^3 + y + x^2 = 10 + x^2", "x~0.9 y~1.5", "x=1-1e-10 y=2")]);
 }
