@@ -131,7 +131,8 @@ impl Encloser {
             }
             if let Node::Binary(Binary::Div, _, divisor) = *node {
                 let range = nodes[divisor.index()].range;
-                *has_lost_divisor |= varies[divisor.index()] && range.high - range.low > LOST_DIGITS * range.magnitude();
+                *has_lost_divisor |=
+                    varies[divisor.index()] && range.high - range.low > LOST_DIGITS * range.magnitude();
             }
             value.is_continuous |= !is_varying && value.range.magnitude().is_finite();
             nodes.push(value);

@@ -73,7 +73,7 @@ struct Multistart<'s, 'a, 'p> {
     /// The work that went into those, while there was no solution.
     spent_nearby: usize,
     repelled: Option<Part>,
-    /// Whether the rows are independent away from the solutions, so that a family is not all there can be.
+    /// Whether the rows are square and independent away from the solutions, so that a family is an accident.
     is_regular: Option<bool>,
 }
 
@@ -269,7 +269,7 @@ impl Multistart<'_, '_, '_> {
         *self.is_regular.get_or_insert_with(|| {
             let mut x = nearby.around(model, &found.all[0].x);
             nearby.make_defined(model, &mut x);
-            model.part.height >= x.len() && rank.find(model, &x, RankQuery::loose(model, 0.0)) && rank.free().is_empty()
+            model.part.height == x.len() && rank.find(model, &x, RankQuery::loose(model, 0.0)) && rank.free().is_empty()
         })
     }
 
@@ -326,10 +326,12 @@ impl Multistart<'_, '_, '_> {
             let terrain = Terrain { bounds: limits, ranges: &starts.ranges, sequence, repelled: repelled_part };
             let Some(mut x) = descent.run(model, rank, terrain, &start) else { continue };
             let verdict = found.consider(model, rank, &mut x, max_norm(&start));
-            if let (Assessment::Trivial(constraint), None) = (verdict, &self.repelled) {
+            if let (Assessment::Trivial(constraint), None) = (verdict, &self.repelled)
+                && model.part.pattern.row(model.part.height + constraint).len() > 1
+            {
                 self.repelled = Some(Part::derived(repelled(&model.part.system, constraint)));
             }
-            let is_enough = found.has(Nature::Simple) && !model.start.more;
+            let is_enough = !model.start.more && found.all.iter().any(|known| known.nature != Nature::Touch);
             if verdict == Assessment::Solution || is_enough || model.is_interrupted() {
                 return;
             }

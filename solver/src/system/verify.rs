@@ -14,9 +14,7 @@ use super::rank::{Rank, RankQuery};
 use super::snap::{drop_faint, snap};
 use crate::linear::max_norm;
 use crate::nonlinear::{Termination, newton};
-use crate::tolerances::{
-    CLEAR_OF_ZERO, FADED, FAR_BEYOND, FAR_LESS, INEXACT, NEARBY, PLACED, PRECISE, STAGNATION,
-};
+use crate::tolerances::{CLEAR_OF_ZERO, FADED, FAR_BEYOND, FAR_LESS, INEXACT, NEARBY, PLACED, PRECISE, STAGNATION};
 use crate::{Node, Unary};
 
 const MAX_ROUNDS: usize = 32;
