@@ -5,6 +5,7 @@
 //! | choose the formulas and the checks that are worth writing down | `outline` |
 //! | print those for people | `readable`, `typeset`, `markup`, `flow` |
 //! | put them, and the procedures that they call, into statements that all targets share | `translate`, `syntax`, `terms` |
+//! | make loops of what repeats for the elements of arrays | `roll` |
 //! | add the solver, which is written once | `routines` |
 //! | make the statements fit on lines, and spell them out | `fit`, `scopes`, `notation`, `targets` |
 
@@ -15,6 +16,7 @@ mod names;
 mod notation;
 mod outline;
 mod readable;
+mod roll;
 mod routines;
 mod scopes;
 mod syntax;

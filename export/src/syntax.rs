@@ -104,6 +104,18 @@ impl Statement {
         }
     }
 
+    pub fn terms_mut(&mut self) -> Vec<&mut TermId> {
+        match self {
+            Self::Assign { value, .. } | Self::Push { value, .. } => vec![value],
+            Self::Set { place: a, value: b } | Self::Put { index: a, value: b, .. } => vec![a, b],
+            Self::Require { condition, .. } | Self::While { condition, .. } => vec![condition],
+            Self::Choose { found: own, .. } | Self::Count { to: own, .. } | Self::Each { over: own, .. } => vec![own],
+            Self::Call { arguments: all, .. } | Self::Return(all) => all.iter_mut().collect(),
+            Self::Select { arms, .. } | Self::If { arms } => arms.iter_mut().map(|(guard, _)| guard).collect(),
+            Self::Comment(_) | Self::Attempt(_) | Self::Compute { .. } | Self::Break | Self::Continue => Vec::new(),
+        }
+    }
+
     pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Self>> {
         match self {
             Self::Select { arms, .. } | Self::If { arms } => arms.iter_mut().map(|(_, body)| body).collect(),

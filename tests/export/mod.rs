@@ -46,6 +46,8 @@ const CASES: &[Case] = &[
     ("Turn", "", "far", &[&[]]),
     ("Negated", "r.x", "out", &[&[9.0]]),
     ("Row", "first", "last", &[&[5.0]]),
+    ("Rod", "left,right", "middle", &[&[1.0, 5.0]]),
+    ("Decay", "first", "last", &[&[3.0]]),
     ("Growth", "y", "x", &[&[0.5], &[-2.0]]),
     ("Lambert", "y", "x", &[&[3.0], &[1e200], &[-0.1]]),
     ("Branches", "w", "x,y", &[&[-0.2], &[-0.36], &[-1e-30]]),

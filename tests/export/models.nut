@@ -76,3 +76,11 @@ class Tariff {
   rel total = 12.5 + if a >= 0 & sqrt(a) + sqrt(b) < 10 -> 0.1 * a + 0.3 * b
                      || a >= 0 -> 0.08 * a * (1 + a / (a + b)) + if b > 500 -> 0.2 * b + ln(b) || true -> 0.25 * b fi fi;
 }
+class Deposits { var rate, total: num; paid, balance: array 12 of num;
+  rel balance[1] = paid[1]; for k := 2 to 12 do balance[k] = balance[k - 1] * (1 + rate) + paid[k] / k od;
+      total = sum(balance[k] ^ 2 for k := 1 to 12);
+}
+class Rod { var left, right, middle: num; t: array 30 of num;
+  rel t[1] = left; t[30] = right; for i := 2 to 29 do t[i - 1] - 2 * t[i] + t[i + 1] = 0.01 * i od; middle = t[12] + t[17];
+}
+class Decay { var first, last: num; y: array 20 of num; rel y[1] = first; for i := 2 to 20 do y[i] * (1 + 1 / i) = y[i - 1] od; last = y[20]; }

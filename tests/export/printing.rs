@@ -47,6 +47,15 @@ fn arrays_are_given_as_lists() {
 }
 
 #[test]
+fn indexed_laws_and_sums_are_loops() {
+    let program = plan(&folder(), &("Deposits", "rate,paid", "balance,total", &[]), "--emit python").out;
+    assert!(program.lines().count() < 45 && program.contains("for i in range("), "{program}");
+    let check = "own = [1.0]\nfor k in range(2, 13): own.append(own[-1] * 1.5 + 1 / k)\nfound = compute(0.5, [1.0] * 12)\n\
+                 assert found['balance'] == own and math.isclose(found['total'], sum(x * x for x in own))";
+    assert!(std::process::Command::new("python3").args(["-c", &(program + check)]).status().unwrap().success());
+}
+
+#[test]
 fn subtasks_are_named_and_nested() {
     let text = plan(&folder(), &("Twice", "a.n,c", "a.total", &[]), "").out;
     let heads: Vec<_> = text.lines().filter(|line| line.ends_with('{')).collect();

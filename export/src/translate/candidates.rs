@@ -52,10 +52,14 @@ impl Translation<'_> {
         let otherwise = self.term(if is_linear { Term::Number(1.0) } else { Term::Missing });
         let guesses: Vec<_> = unknowns.iter().map(|&unknown| self.guess(scope, unknown).unwrap_or(otherwise)).collect();
         let terms = &mut self.module.terms;
+        let is_same = |a: &Term, b: &Term| match (a, b) {
+            (Term::Number(a), Term::Number(b)) => a == b,
+            _ => matches!((a, b), (Term::Missing, Term::Missing)),
+        };
         let starts = match &guesses[..] {
-            [_, _, _, ..] if guesses.iter().all(|&own| own == otherwise) => {
+            &[first, _, _, ..] if guesses.iter().all(|&own| is_same(terms.get(own), terms.get(first))) => {
                 let count = terms.add(Term::Index(guesses.len()));
-                terms.add(Term::Filled(otherwise, count))
+                terms.add(Term::Filled(first, count))
             }
             _ => terms.add(Term::List(guesses.clone())),
         };

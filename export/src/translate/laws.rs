@@ -172,6 +172,8 @@ impl Translation<'_> {
             .filter(|slot| outer.slots.contains_key(slot) && seen.insert(*slot))
             .collect();
         let (mut scope, mut body, mut rows) = (Scope::new(&layout, &self.names), Vec::new(), Vec::new());
+        // Rows that are added one by one can become a loop.
+        let list = layout.model.is_indexed().then(|| scope.local("rows", Kind::List));
         let parameters = vec![scope.local("unknown", Kind::List), scope.local("known", Kind::List)];
         let is_list = |slot: &SlotId| outer.slots[slot].kind == Kind::List;
         known.sort_by_key(is_list);
@@ -200,6 +202,8 @@ impl Translation<'_> {
             }
             _ => return Err(self.refuse("an iterated relation over several arrays", None)),
         }
+        let empty = self.term(Term::List(Vec::new()));
+        body.extend(list.clone().map(|target| Statement::Assign { target, value: empty }));
         for &axiom in &axioms {
             let pairs = match parts(&layout, axiom) {
                 Some((equation, _, slots)) => {
@@ -227,6 +231,9 @@ impl Translation<'_> {
                 );
                 rows.extend([off, terms.read(&target)]);
                 body.push(Statement::Assign { target, value });
+                if let Some(list) = &list {
+                    body.extend(rows.drain(..).map(|value| Statement::Push { list: list.clone(), value }));
+                }
             }
         }
         for (divisor, size) in std::mem::take(&mut scope.divisors) {
@@ -236,11 +243,14 @@ impl Translation<'_> {
             let condition = terms.binary(Binary::Compare(Comparison::Greater), divisor, least);
             body.push(Statement::Require { condition, failure: "a divisor is lost in rounding".to_owned() });
         }
-        body.push(Statement::Return(vec![self.term(Term::List(rows))]));
+        body.push(Statement::Return(vec![self.term(list.map_or(Term::List(rows), Term::Read))]));
         let (name, results) =
             (self.function_name("laws"), vec![Variable { name: "rows".to_owned(), kind: Kind::List }]);
         let note = "By how much each equation is off, and the size of its terms.".to_owned();
-        self.module.functions.push(scope.finish(Purpose::Steps, name.clone(), note, parameters, results, body));
+        let elements = self.elements(&mut scope)?;
+        let function =
+            self.rolled(scope.finish(Purpose::Steps, name.clone(), note, parameters, results, body), elements);
+        self.module.functions.push(function);
         Ok((self.module.terms.read(&Variable { name, kind: Kind::Laws }), packed))
     }
 

@@ -1,5 +1,6 @@
 //! From a program to statements: the query's own function, and what the translation of every function shares.
 
+mod arrays;
 mod calls;
 mod candidates;
 mod laws;
@@ -8,6 +9,7 @@ mod procedure;
 mod steps;
 mod values;
 
+use self::arrays::Output;
 use crate::Target;
 use crate::names::Names;
 use crate::outline::Substitutes;
@@ -15,7 +17,7 @@ use crate::readable::names;
 use crate::syntax::{Function, Kind, Module, Port, Purpose, Statement, Term, TermId, Terms, Variable};
 use crate::terms::SUPPLIED;
 use crate::{Initial, Subject, routines};
-use classes::{Shape, SlotId, Span, Type, Unit};
+use classes::{SlotId, Span, Type, Unit};
 use expr::{Binary, VarId};
 use hashbrown::{HashMap, HashSet};
 use plans::program::{Register, Subprogram, SubtaskSite};
@@ -45,6 +47,8 @@ struct Scope {
     slots: HashMap<SlotId, Variable>,
     /// The variables of an outline that are no registers.
     terms: HashMap<VarId, Variable>,
+    /// The variables that stand for the items of a given list.
+    items: HashMap<String, (Variable, usize)>,
     /// The slots whose values are known to be finite.
     finite: HashSet<SlotId>,
     /// Those that it returns.
@@ -60,6 +64,7 @@ impl Scope {
             names: names.clone(),
             slots: HashMap::new(),
             terms: HashMap::new(),
+            items: HashMap::new(),
             finite: HashSet::new(),
             outputs: HashSet::new(),
             divisors: Vec::new(),
@@ -70,8 +75,14 @@ impl Scope {
         Variable { name: self.names.fresh(wish), kind }
     }
 
+    /// Whether a slot that a body starts with gets its value from a new object.
+    fn is_initial(&self, slot: SlotId) -> bool {
+        !self.slots.contains_key(&slot) && self.layout.model.counter(slot).is_none()
+    }
+
     fn read(&self, terms: &mut Terms, slot: SlotId) -> TermId {
-        terms.add(self.slots.get(&slot).cloned().map_or(Term::Missing, Term::Read))
+        let variable = || self.slots.get(&slot).cloned().map_or(Term::Missing, Term::Read);
+        terms.add(self.layout.model.counter(slot).map_or_else(variable, Term::Number))
     }
 
     fn finish(
@@ -269,13 +280,6 @@ impl Translation<'_> {
         self.module.terms.read(&list)
     }
 
-    fn number_slot(&self, layout: &Layout, wanted: &Wanted) -> Result<SlotId> {
-        match layout.model.shape(wanted.node) {
-            Shape::Slot(slot) => self.kind_of(layout, slot).map(|_| slot),
-            _ => Err(self.refuse(&format!("`{}`, which is no number or array of numbers,", wanted.name), None)),
-        }
-    }
-
     /// In NUT a given arrives as a quantity and a goal leaves as one, so only the other targets convert.
     fn query(&mut self) -> Result<Function> {
         let (subject, root) = (self.subject, self.subject.program.root());
@@ -285,21 +289,21 @@ impl Translation<'_> {
         let is_own_name = |wanted: &Wanted| {
             !wanted.name.contains(['.', '#'])
                 && wanted.unit.is_none()
-                && wanted.name == layout.name(self.slot_of(layout, wanted))
+                && layout.slot_of(wanted.node).is_some_and(|slot| wanted.name == layout.name(slot))
         };
         for wanted in subject.givens.iter().chain(subject.goals).filter(|wanted| is_nut && !is_own_name(wanted)) {
-            scope.names.reserve(wanted.name.split('.').next().unwrap_or_default());
+            scope.names.reserve(wanted.name.split(['.', '[']).next().unwrap_or_default());
         }
         let (mut parameters, mut body) = (Vec::new(), Vec::new());
         for given in subject.givens {
-            let slot = self.number_slot(layout, given)?;
-            if scope.slots.contains_key(&slot) {
+            let port = self.port(layout, given, unit(given))?;
+            if port.slots.iter().any(|slot| scope.slots.contains_key(slot)) {
                 return Err(Fault::new(
                     Status::Error,
                     format!("`{}` is given twice, by this name or an equivalent one", given.name),
                 ));
             }
-            let parameter = scope.local(&given.name, self.kind_of(layout, slot)?);
+            let parameter = scope.local(&given.name, self.kind_of_port(layout, &port)?);
             let mut inner = parameter.clone();
             if let Some(unit) = unit(given) {
                 inner = scope.local(&format!("{}_si", given.name), parameter.kind);
@@ -307,40 +311,45 @@ impl Translation<'_> {
                 let value = self.convert_any(&mut scope, outer, Some(&unit), true, &mut body);
                 body.push(Statement::Assign { target: inner.clone(), value });
             }
-            scope.slots.insert(slot, inner);
-            body.extend(self.require_whole(&scope, slot).filter(|_| !is_nut));
+            match port.slots[..] {
+                [slot] if !port.is_array => drop(scope.slots.insert(slot, inner)),
+                _ => self.bind_items(&mut scope, &inner, &port.slots, &mut body)?,
+            }
+            for &slot in port.slots.iter().filter(|_| !is_nut) {
+                body.extend(self.require_whole(&scope, slot));
+            }
             parameters.push(parameter);
         }
-        let goals = subject.goals.iter().map(|goal| self.number_slot(layout, goal)).collect::<Result<Vec<_>>>()?;
+        let outputs =
+            subject.goals.iter().map(|goal| self.port(layout, goal, unit(goal))).collect::<Result<Vec<_>>>()?;
         let substitutes = Substitutes::new(root);
         let outline = self.outline(root, &substitutes, &self.constants(root, &scope)?);
-        let used: HashSet<_> = outline.entries.iter().flat_map(|entry| slots(root, &entry.step.reads)).collect();
-        let is_initial =
-            |slot: &SlotId| !scope.slots.contains_key(slot) && (used.contains(slot) || goals.contains(slot));
+        let read = outline.entries.iter().flat_map(|entry| slots(root, &entry.step.reads));
+        let used: HashSet<_> = read.chain(outputs.iter().flat_map(|output| output.slots.iter().copied())).collect();
+        let is_initial = |slot: &SlotId| scope.is_initial(*slot) && used.contains(slot);
         let initial: Vec<_> = root.given().iter().copied().filter(is_initial).collect();
         self.initialize(&mut scope, &initial, &mut body)?;
-        let outputs: Vec<_> = goals.iter().zip(subject.goals).map(|(slot, goal)| (*slot, unit(goal))).collect();
         self.steps(&mut scope, &outline, &outputs, &mut body)?;
         let mut names = self.names.clone();
-        let result = |(slot, goal): (&SlotId, &Wanted)| {
-            Ok(Variable { name: names.fresh(&goal.name), kind: self.kind_of(layout, *slot)? })
+        let result = |(port, goal): (&Output, &Wanted)| {
+            Ok(Variable { name: names.fresh(&goal.name), kind: self.kind_of_port(layout, port)? })
         };
-        let results = goals.iter().zip(subject.goals).map(result).collect::<Result<_>>()?;
-        Ok(scope.finish(Purpose::Query, "compute".to_owned(), self.module.summary(), parameters, results, body))
+        let results = outputs.iter().zip(subject.goals).map(result).collect::<Result<_>>()?;
+        let elements = self.elements(&mut scope)?;
+        Ok(self.rolled(
+            scope.finish(Purpose::Query, "compute".to_owned(), self.module.summary(), parameters, results, body),
+            elements,
+        ))
     }
 
     /// The numbers that a new object starts with, unless they are given.
     fn constants(&self, root: &Subprogram, scope: &Scope) -> Result<Vec<(Register, f64)>> {
-        let initial: Vec<_> = root.given().iter().copied().filter(|slot| !scope.slots.contains_key(slot)).collect();
+        let initial: Vec<_> = root.given().iter().copied().filter(|&slot| scope.is_initial(slot)).collect();
         let values = (self.subject.initial_values)(root.layout.model.class(), &initial)?;
         let constant = |(slot, value)| {
             if let Initial::Number(number) = value { Some((root.register(slot)?, number)) } else { None }
         };
         Ok(initial.into_iter().zip(values).filter_map(constant).collect())
-    }
-
-    fn slot_of(&self, layout: &Layout, wanted: &Wanted) -> SlotId {
-        if let Shape::Slot(slot) = layout.model.shape(wanted.node) { slot } else { SlotId(0) }
     }
 
     /// The name of the function of a subtask, which takes its inputs and then, if it is dependent, its captures.
@@ -362,9 +371,10 @@ impl Translation<'_> {
         if !initial.is_empty() {
             self.initialize(&mut scope, initial, &mut body)?;
         }
-        let outputs: Vec<_> = slots(own, &own.outputs).map(|slot| (slot, None)).collect();
+        let outputs: Vec<_> =
+            slots(own, &own.outputs).map(|slot| Output { slots: vec![slot], is_array: false, unit: None }).collect();
         self.steps(&mut scope, &self.outline(own, &Substitutes::new(own), &[]), &outputs, &mut body)?;
-        let results = outputs.iter().filter_map(|(slot, _)| scope.slots.get(slot).cloned()).collect();
+        let results = slots(own, &own.outputs).filter_map(|slot| scope.slots.get(&slot).cloned()).collect();
         let note =
             format!("The subtask {} -> {}.", names(own, own.inputs.iter()), names(own, own.outputs.iter().copied()));
         Ok(scope.finish(Purpose::Steps, self.subtasks[&site.body].clone(), note, parameters, results, body))

@@ -1,18 +1,18 @@
 //! The steps of one body. A step with several candidates opens a loop that holds all later steps.
 
+use super::arrays::Output;
 use super::candidates::Candidates;
 use super::{Result, Scope, Translation, slots};
 use crate::Target;
 use crate::outline::{Entry, Outline, Stated, Substitutes, is_block, is_check};
 use crate::readable::{laws, names};
 use crate::syntax::{Kind, Purpose, Statement, Term, TermId, Variable, all_of};
-use classes::{SlotId, Type, Unit};
+use classes::{SlotId, Type};
 use expr::{Binary, Comparison, Node, Unary};
 use hashbrown::HashSet;
 use plans::Meaning;
 use plans::program::{Instruction, Operation, Register, Subprogram};
 use solver::ClosedRoot;
-use std::sync::Arc;
 use synth::{AxiomId, BlockKind};
 
 /// Loops over candidates that may be open at once; Python allows few nested blocks. An earlier step takes its
@@ -68,12 +68,12 @@ impl Translation<'_> {
         &mut self,
         scope: &mut Scope,
         outline: &Outline,
-        outputs: &[(SlotId, Option<Arc<Unit>>)],
+        outputs: &[Output],
         out: &mut Vec<Statement>,
     ) -> Result<()> {
         let (body, entries) = (outline.body, &outline.entries[..]);
         let mut left = entries.iter().filter(|entry| has_candidates(entry)).count();
-        scope.outputs.extend(outputs.iter().map(|(slot, _)| *slot));
+        scope.outputs.extend(outputs.iter().filter(|output| !output.is_array).flat_map(|output| &output.slots));
         let (mut open, mut position) = (Vec::new(), 0);
         while let Some(entry) = entries.get(position) {
             let (step, later) = (entry.step, &entries[position + 1..]);
@@ -87,7 +87,7 @@ impl Translation<'_> {
                 position += run.len() - 1;
                 let mut wanted: HashSet<_> =
                     entries[position..].iter().flat_map(|own| slots(body, &own.step.reads)).collect();
-                wanted.extend(outputs.iter().map(|(slot, _)| *slot));
+                wanted.extend(outputs.iter().flat_map(|output| &output.slots));
                 out.push(self.as_class(scope, body, &run, &wanted)?);
             } else {
                 let candidates = self.candidates(scope, body, entry, may_reject_period(step, later), out)?;
@@ -108,15 +108,7 @@ impl Translation<'_> {
                 self.commit(Open { before: checks, candidates, item, failure }, targets, out);
             }
         }
-        let mut values = Vec::new();
-        for (slot, unit) in outputs {
-            let value = self.read_slot(scope, *slot);
-            if self.module.terms.kind(value) == Kind::Number && self.target != Target::Nut && scope.finite.insert(*slot)
-            {
-                out.push(self.require_finite(value, format!("{} has no single value", body.layout.name(*slot))));
-            }
-            values.push(self.convert_any(scope, value, unit.as_ref(), false, out));
-        }
+        let values = outputs.iter().map(|output| self.result(scope, output, out)).collect();
         out.push(Statement::Return(values));
         for mut choice in open.into_iter().rev() {
             let body = std::mem::replace(out, std::mem::take(&mut choice.before));
@@ -140,7 +132,8 @@ impl Translation<'_> {
         let terms = &mut self.module.terms;
         for (offset, target) in targets.iter().enumerate().filter(|_| targets.len() > 1) {
             let (first, further) = (terms.read(&item), terms.add(Term::Index(offset)));
-            let index = if offset == 0 { first } else { terms.binary(Binary::Add, first, further) };
+            let index =
+                if offset == 0 && targets.len() < 3 { first } else { terms.binary(Binary::Add, first, further) };
             out.push(Statement::Assign { target: target.clone(), value: terms.add(Term::At(candidates.found, index)) });
         }
         if !candidates.are_finite {
