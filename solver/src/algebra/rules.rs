@@ -146,7 +146,7 @@ pub(super) static LAMBERT: LazyLock<Rule> = LazyLock::new(|| {
         "u = -lambert_w_lower(-m / k * exp(t - m * l / k)) / m - l / k",
     ];
     // Where the two roots meet, the formulas keep only half their digits.
-    let guard = "m / k * exp(t - m * l / k) * (m / k * exp(t - m * l / k) - exp(-1))";
+    let guard = "min(abs(m / k * exp(t - m * l / k)), 1) * (m / k * exp(t - m * l / k) - exp(-1))";
     rule("k * u + l - exp(m * u + t) = 0", &roots).guarded(guard)
 });
 
