@@ -193,6 +193,8 @@ impl Logic {
 
         let mut theory = Theory::new(model.slot_count() + ready.len(), builder.axioms);
         theory.givable = model.slot_count();
+        let slots = (0..model.slot_count() as u32).map(SlotId);
+        theory.texts = slots.filter(|&slot| *model.slot_type(slot) == Type::Text).map(atom).collect();
         theory.guessed =
             (0..).map(synth::SlotId).zip(&guessed).filter(|(_, at)| **at != u32::MAX).map(|(slot, _)| slot).collect();
         let inits = model.inits().iter().filter(|init| !matches!(init.value.kind, ast::ExpressionKind::Nil));

@@ -162,7 +162,10 @@ impl<'a> Axioms<'a> {
 
     pub fn may_iterate(&self, id: AxiomId, waiting: &Waiting) -> bool {
         let (axiom, has_start) = (self.theory.axiom(id), |&slot: &SlotId| self.has_start(slot, waiting));
+        let is_text = |slot: &SlotId| self.theory.texts.binary_search(slot).is_ok();
         self.is_plain_procedure(id)
+            && !(axiom.weak.is_empty() && axiom.outputs.iter().all(is_text))
+            && !axiom.inputs.iter().any(|input| is_text(input) && !waiting.knows(*input))
             && waiting.lacks(id) > 0
             && axiom.inputs.iter().all(has_start)
             && axiom.weak.iter().filter(|slot| !has_start(slot)).count() <= 1

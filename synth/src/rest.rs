@@ -105,8 +105,8 @@ pub(crate) fn open(laws: &Axioms, waiting: &Waiting, goals: &[SlotId]) -> Option
     (!whole.axioms.is_empty()).then_some(whole)
 }
 
-/// Whether a program is one of two that turn `slot` into another unknown and back, and nothing else speaks of that one.
-/// It is then only another name for the value, such as the text for a row of a table.
+/// Whether a program is one of two that turn `slot` into an unknown text and back, and nothing else speaks of that text.
+/// It is then only another name for the value, such as the key of a row of a table.
 fn only_renames(waiting: &Waiting, id: AxiomId, slot: SlotId) -> bool {
     let theory = waiting.theory;
     let Some(other) = theory.axiom(id).slots().find(|&other| other != slot && !waiting.knows(other)) else {
@@ -119,7 +119,8 @@ fn only_renames(waiting: &Waiting, id: AxiomId, slot: SlotId) -> bool {
         }
     };
     let (there, back) = (turns(slot, other), turns(other, slot));
-    theory.touching(other).any(there)
+    theory.texts.binary_search(&other).is_ok()
+        && theory.touching(other).any(there)
         && theory.touching(other).any(back)
         && theory.touching(other).all(|id| there(id) || back(id))
 }

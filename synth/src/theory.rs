@@ -117,6 +117,8 @@ pub struct Theory {
     pub initial: Vec<SlotId>,
     /// The slots that have a starting value, and so may be iterated through a procedure.
     pub guessed: Vec<SlotId>,
+    /// The slots that hold texts, in order. No block can solve for one.
+    pub texts: Vec<SlotId>,
     /// Only slots below this number are ones that a user can give.
     pub givable: usize,
 }
@@ -167,13 +169,19 @@ impl Theory {
             makers.extend(axiom.outputs.iter().map(|&slot| (slot, id)));
         }
         let (uses, makers) = (BySlot::new(slot_count, &uses), BySlot::new(slot_count, &makers));
-        Self { axioms, uses, makers, initial: Vec::new(), guessed: Vec::new(), givable: slot_count }
+        Self { axioms, uses, makers, initial: Vec::new(), guessed: Vec::new(), texts: Vec::new(), givable: slot_count }
     }
 
     /// Other axioms about the same slots.
     pub fn with_axioms(&self, axioms: Vec<Axiom>) -> Self {
         let (initial, guessed) = (self.initial.clone(), self.guessed.clone());
-        Self { initial, guessed, givable: self.givable, ..Self::new(self.slot_count(), axioms) }
+        Self {
+            initial,
+            guessed,
+            texts: self.texts.clone(),
+            givable: self.givable,
+            ..Self::new(self.slot_count(), axioms)
+        }
     }
 
     pub fn slot_count(&self) -> usize {

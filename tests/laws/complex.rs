@@ -1,6 +1,6 @@
 //! Complex numbers.
 
-use crate::support::{compute, nut, run};
+use crate::support::{Folder, compute, nut, nut_in, run};
 
 /// The values are closed forms, at z = -1.5 + 2j.
 #[test]
@@ -57,6 +57,13 @@ fn programs_print_and_compare_complex_numbers() {
     run("z := 3 + 4j; print(z * z, 1 / z == 0.12 - 0.16j, -z * 2 [A], sum(z, 1j))")
         .prints("-7 + 24j true (-6 - 8j) A 3 + 5j");
     run("print(1j < 2)").exits(1).says("no order");
+}
+
+#[test]
+fn a_complex_variable_is_saved() {
+    let folder = Folder::new();
+    nut_in(folder.path(), "", "z := 3 [V] + 4j [V]\n:save work\n").exits(0);
+    nut_in(folder.path(), "work.nut", "abs(z)\n").prints("5 V");
 }
 
 #[test]

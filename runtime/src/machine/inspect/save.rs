@@ -79,6 +79,9 @@ impl Writer<'_> {
 
     fn class_name(&self, class: ClassId) -> String {
         let name = &self.catalog.class(class).name;
+        if self.catalog.class(class).is_complex() {
+            return "complex".to_owned();
+        }
         let is_plain = self
             .catalog
             .find(self.scope, None, name)
