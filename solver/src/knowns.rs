@@ -41,13 +41,19 @@ impl<'a> Knowns<'a> {
     }
 }
 
+/// A number that stays this coarse may lie on a jump, as `mod(720 [deg], 360 [deg])` does. Only the last precision
+/// decides such a tie.
+const ACROSS_A_JUMP: f64 = 24.0;
+
 /// A number from the first precision that gives it `bits` right ones, or that further ones would not improve on.
 pub fn settle(bits: f64, mut evaluate: impl FnMut(Longs) -> Long) -> Long {
     let mut best = Long::UNKNOWN;
     for longs in Longs::rising() {
         let before = std::mem::replace(&mut best, evaluate(longs)).log_radius();
         let is_held_up = before.is_finite() && best.is_bounded() && best.log_radius() > before - LEAST_GAIN;
-        if best.is_undefined() || best.accuracy() >= bits || is_held_up {
+        if is_held_up && best.accuracy() < ACROSS_A_JUMP {
+            return Longs::rising().last().map_or(best, evaluate);
+        } else if best.is_undefined() || best.accuracy() >= bits || is_held_up {
             break;
         }
     }

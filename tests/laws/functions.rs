@@ -30,6 +30,12 @@ fn every_zero_of_a_bessel_function_in_a_range_is_found() {
 }
 
 #[test]
+fn a_whole_number_of_turns_is_wrapped_to_zero() {
+    let source = "class M { var raw, wrapped: num [deg]; rel wrapped = mod(raw, 360 [deg]); }";
+    compute(source, "M raw=720").has("wrapped", 0.0);
+}
+
+#[test]
 fn sign_is_zero_at_zero_and_takes_a_quantity() {
     run("print(sign(-2 [m]), sign(0), round(2.5), hypot(3 [m], 400 [cm]), cbrt(-8))").prints("-1 0 3 5 m -2");
 }
