@@ -8,7 +8,7 @@ middle is new Point table.x + table.dx / 2, table.y + table.dy / 2;
 lamp is new Rect middle.x - 14, middle.y - 14, 28, 28;
 socket := new Point 200, 0;
 lead is new Line middle, socket;
-reach is sqrt((middle.x - socket.x) ^ 2 + (middle.y - socket.y) ^ 2);
+reach is hypot(middle.x - socket.x, middle.y - socket.y);
 state is if reach <= cable -> 'The cable has ' + format(cable - reach, 0) + ' cm to spare.' || true -> 'The cable is too short!' fi;
 
 gr_window('room', 400, 320);

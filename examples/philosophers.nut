@@ -27,4 +27,4 @@ names := ['Avicenna', 'Confucius', 'Hypatia', 'Kant', 'Nagarjuna'];
 for i to 5 do forks[i] := spawn Fork od;
 for i to 5 do table[i] := spawn Philosopher names[i], forks[i], forks[1 + mod(i, 5)] od;
 simulate(8 [h]);
-for i to 5 do print(table[i].name, 'ate', table[i].meals, 'times and waited', format(table[i].hungry, 0)) od
+for one in table do print(one.name, 'ate', one.meals, 'times and waited', format(one.hungry, 0)) od

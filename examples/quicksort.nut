@@ -6,8 +6,7 @@ class Sorter {
   on Sort(list) {
     wait length(list);
     pivot := list[1];
-    halves := [new array of num, new array of num];
-    for i := 2 to length(list) do push(halves[if list[i] < pivot -> 1 || true -> 2 fi], list[i]) od;
+    halves := [[x for x in slice(list, 2) if x < pivot], [x for x in slice(list, 2) if x >= pivot]];
     for half to 2 do
       child := spawn Sorter parent := self, side := half;
       send child.Sort(halves[half])

@@ -4,7 +4,7 @@ use graphics;
 use simulation;
 
 class Household {
-  var town: any; kind: text; alike: num; home: Rect;
+  var kind: text; alike: num; home: Rect;
   on start {
     gr_rect((new Frame color := kind, fillPatt := 1, penSize.x := 0, corner := 2), home, 1);
     moved := false;
@@ -15,9 +15,8 @@ class Household {
         town.set(x, y, kind); home := [16 * x + 1, 16 * y + 1, 14, 14]
       fi;
       wait 0.5;
-      near := town.around(x, y); same := 0;
-      for k to length(near) do if near[k] == kind -> same := same + 1 fi od;
-      alike := if length(near) == 0 -> 1 || true -> same / length(near) fi;
+      near := town.around(x, y);
+      alike := if length(near) == 0 -> 1 || true -> count(other == kind for other in near) / length(near) fi;
       moved := false;
       wait 0.5
     od
@@ -25,16 +24,15 @@ class Household {
 }
 
 gr_window('town', 400, 400);
-town := spawn Grid width := 25, height := 25;
-households := [];
-for k to 540 do push(households, spawn Household town := town, kind := choice(['blue', 'orange'])) od;
+shared town := spawn Grid width := 25, height := 25;
+households := [spawn Household choice(['blue', 'orange']) for k to 540];
 simulate(0);
 
 gr_window('neighbours');
 rounds := []; shares := [];
 for round to 12 do
   simulate(round - 0.5);
-  push(rounds, round); push(shares, 100 * mean(each(households, new prog one -> share { share := one.alike })));
+  push(rounds, round); push(shares, 100 * mean(one.alike for one in households));
   plot_line(rounds, shares, 'round', 'neighbours of the same kind, in percent')
 od;
 print('at first', int(shares[1]), 'in 100 neighbours are alike, and in the end', int(shares[12]))

@@ -10,16 +10,12 @@ class Yard {
       lift: x, y -> { del_elem(at(x, y)); clear(x, y) };
       % The mean number of chips next to a chip.
       huddle: -> index {
-        counts := [];
-        for i := 0 to self.width - 1 do for j := 0 to self.height - 1 do
-          if at(i, j) /= nil -> push(counts, length(around(i, j))) fi
-        od od;
-        index := mean(counts)
+        index := mean(length(around(i, j)) for i := 0 to self.width - 1 for j := 0 to self.height - 1 if at(i, j) /= nil)
       };
 }
 
 class Termite {
-  var yard: any; body: Rect;
+  var body: Rect;
   on start {
     x := floor(40 * random()); y := floor(40 * random()); carries := false; rest := 0;
     gr_oval((new Frame color := 'red', fillPatt := 1), body, 1);
@@ -36,9 +32,9 @@ class Termite {
 }
 
 gr_window('yard', 400, 400);
-yard := spawn Yard width := 40, height := 40;
+shared yard := spawn Yard width := 40, height := 40;
 for x := 0 to 39 do for y := 0 to 39 do if random() < 0.15 -> yard.drop(x, y) fi od od;
-for k to 30 do termite := spawn Termite yard := yard od;
+for k to 30 do spawn Termite od;
 for stage := 0 to 3 do
   simulate(200 * stage);
   print('at time', now(), 'a chip touches', format(yard.huddle(), 1), 'others')

@@ -2,11 +2,8 @@
 class Mapper {
   var reducers: any;
   on Read(line) {
-    words := split(lower(line));
-    for i to length(words) do
-      send reducers[1 + mod(length(words[i]), length(reducers))].Count(words[i])
-    od;
-    for i to length(reducers) do send reducers[i].Finished() od;
+    for word in split(lower(line)) do send reducers[1 + mod(length(word), length(reducers))].Count(word) od;
+    for reducer in reducers do send reducer.Finished() od;
     terminate
   }
 }
@@ -24,8 +21,7 @@ class Reducer {
 class Report {
   var ranking: array of any; reducers: num;
   on Add(counts) {
-    words := keys(counts);
-    for i to length(words) do push(ranking, [-counts[words[i]], words[i]]) od;
+    for word in counts do push(ranking, [-counts[word], word]) od;
     reducers := reducers - 1;
     if reducers == 0 ->
       ranking := sort(ranking);
@@ -36,8 +32,8 @@ class Report {
 
 lines := ['The pump fills the tank', 'the tank feeds the boiler', 'The boiler drives the pump and the pump hums'];
 report := spawn Report reducers := 3;
-for i to 3 do push(reducers, spawn Reducer report := report, mappers := length(lines)) od;
-for i to length(lines) do
+reducers := [spawn Reducer report := report, mappers := length(lines) for i to 3];
+for line in lines do
   mapper := spawn Mapper reducers := reducers;
-  send mapper.Read(lines[i])
+  send mapper.Read(line)
 od

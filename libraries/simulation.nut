@@ -86,9 +86,8 @@ class Store {
   vir item: any; items: any; first, free, ready: num; givers, takers: Line;
   init capacity := 1e15; items := map(); first := 1; free := 0; ready := 0;
   rel put: item -> {
-        mine <- item;
         if self.capacity + self.free >= 1 -> self.free := self.free - 1 || true -> self.givers.join() fi;
-        self.items[self.first + length(self.items)] <- mine; self.size.set(length(self.items));
+        self.items[self.first + length(self.items)] <- item; self.size.set(length(self.items));
         if self.takers.length > 0 -> self.takers.call() || true -> self.ready := self.ready + 1 fi
       };
       take: -> item {
@@ -148,9 +147,8 @@ class Space {
         found := new array of any;
         for i := floor((x - radius) / self.side) to floor((x + radius) / self.side) do
           for j := floor((y - radius) / self.side) to floor((y + radius) / self.side) do
-            square := values(get(self.squares, [i, j], map()));
-            for k to length(square) do
-              if (square[k][1] - x) ^ 2 + (square[k][2] - y) ^ 2 <= radius ^ 2 -> push(found, square[k][3]) fi
+            for one in values(get(self.squares, [i, j], map())) do
+              if (one[1] - x) ^ 2 + (one[2] - y) ^ 2 <= radius ^ 2 -> push(found, one[3]) fi
             od
           od
         od

@@ -145,6 +145,8 @@ pub enum ExpressionKind {
     Structure(Box<[Argument]>),
     Call(Box<Call>),
     New(Box<New>),
+    /// `value matches pattern`
+    Matches(Box<Expression>, Box<Pattern>),
     /// `[e for x in xs if c]`, or the same as the argument of a call.
     Comprehension(Box<Comprehension>),
 }
@@ -189,6 +191,33 @@ pub enum New {
     Array { length: Option<Expression>, element: TypeName },
     /// `new prog x -> y { ... }`
     Prog(Arc<Procedure>),
+    /// `fun(x, y) = body`
+    Function { parameters: Vec<Name>, body: Expression },
+}
+
+/// The shape of a value.
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    /// `_`
+    Anything,
+    Name(Name),
+    Constant(Expression),
+    /// `[a, b]`
+    Parts(Vec<Pattern>),
+}
+
+impl Pattern {
+    /// As it is written, given the text of a span.
+    pub fn written(&self, quote: &dyn Fn(Span) -> String) -> String {
+        match self {
+            Self::Anything => "_".to_owned(),
+            Self::Name(name) => name.text.to_string(),
+            Self::Constant(constant) => quote(constant.span),
+            Self::Parts(parts) => {
+                format!("[{}]", parts.iter().map(|part| part.written(quote)).collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
 }
 
 /// `:=` or `<-`.
@@ -262,6 +291,15 @@ pub struct For {
     pub body: Block,
 }
 
+/// `for variable in list do body od`
+#[derive(Clone, Debug)]
+pub struct ForEach {
+    pub label: Option<Name>,
+    pub variable: Name,
+    pub list: Expression,
+    pub body: Block,
+}
+
 #[derive(Clone, Debug)]
 pub enum StatementKind {
     /// The target is a name, a field or an index.
@@ -288,6 +326,12 @@ pub enum StatementKind {
         alternatives: Vec<Alternative>,
     },
     For(Box<For>),
+    ForEach(Box<ForEach>),
+    /// `shared name := value`
+    Shared {
+        name: Name,
+        value: Option<Expression>,
+    },
     Exit(Option<Name>),
     /// `send a.Name(args) after time`; the call always has a receiver.
     Send {
@@ -296,7 +340,10 @@ pub enum StatementKind {
     },
     Wait(Expression),
     Await(Expression),
-    Become(ClassName),
+    Become {
+        class: ClassName,
+        amendments: Vec<Amendment>,
+    },
     Terminate,
     Grab {
         locks: Vec<Expression>,
@@ -307,7 +354,13 @@ pub enum StatementKind {
         name: Name,
         value: Expression,
     },
+    /// `p.x is expression`; the target is a field or an index.
+    DefinePart {
+        target: Expression,
+        value: Expression,
+    },
     Watch {
+        name: Option<Name>,
         sources: Vec<Expression>,
         body: Block,
     },

@@ -150,8 +150,7 @@ impl Law {
 #[derive(Clone, Debug)]
 pub struct Handler {
     pub name: ast::Name,
-    /// Each is a simple name, or a constant to match.
-    pub parameters: Vec<ast::Expression>,
+    pub parameters: Vec<ast::Pattern>,
     pub guard: Option<ast::Expression>,
     pub body: ast::Block,
     pub scope: ScopeId,
@@ -189,6 +188,8 @@ pub(crate) struct Details {
     pub generation: usize,
     pub member_index: HashMap<Text, usize>,
     pub law_index: HashMap<Text, usize>,
+    /// The inherited entries that it or a superclass has overridden.
+    pub overridden: Vec<tree::EntryId>,
     pub port_index: HashMap<Text, usize>,
     /// Whether a function or a table has been written out in it.
     pub has_definitions: bool,
@@ -258,6 +259,7 @@ impl Class {
                 generation: 0,
                 member_index: HashMap::new(),
                 law_index: HashMap::new(),
+                overridden: Vec::new(),
                 port_index: HashMap::new(),
                 has_definitions: false,
                 keyed_rows: Vec::new(),

@@ -5,6 +5,7 @@ use crate::check::Mark;
 use crate::registry::Registry;
 use crate::{ClassId, Law, OpenSize, ScopeId, Span, Type, Unit};
 use hashbrown::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 /// A place for one value. Equivalent components share one.
@@ -71,7 +72,9 @@ pub struct Guess {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Unfolding {
     /// The paths of the components of recursive classes that are to be laid out, and not left folded.
-    pub parts: std::collections::BTreeSet<Vec<Segment>>,
+    pub parts: BTreeSet<Vec<Segment>>,
+    /// The same for components of class `any`, each with the class of what it holds.
+    pub held: BTreeMap<Vec<Segment>, ClassId>,
     /// Dimensions for plain numbers. Each counts only if the laws and those before it have left its number open.
     pub dimensions: Vec<(Vec<Segment>, crate::Dimension)>,
 }

@@ -63,6 +63,13 @@ impl Path {
     }
 }
 
+impl crate::ast::Name {
+    /// The expression that reads it.
+    pub fn to_expr(&self) -> Expression {
+        Expression { kind: ExpressionKind::Name(Segment::Name(self.text.clone())), span: self.span }
+    }
+}
+
 impl BinaryOp {
     /// The result, if this is an arithmetic operator.
     pub(crate) fn on(self, left: f64, right: f64) -> Option<f64> {
@@ -154,7 +161,7 @@ macro_rules! operands {
         /// Visits the expressions that are evaluated as part of this one, in written order.
         pub fn $name(&$($mutable)? self, visit: &mut impl FnMut(&$($mutable)? Expression)) {
             match &$($mutable)? self.kind {
-                ExpressionKind::Quantity(inner, _) | ExpressionKind::Field(inner, _) | ExpressionKind::Unary(_, inner) => visit(inner),
+                ExpressionKind::Quantity(inner, _) | ExpressionKind::Field(inner, _) | ExpressionKind::Matches(inner, _) | ExpressionKind::Unary(_, inner) => visit(inner),
                 ExpressionKind::Index(object, index) => [object, index].into_iter().for_each(|part| visit(part)),
                 ExpressionKind::Chain(first, rest) => {
                     visit(first);
@@ -170,7 +177,7 @@ macro_rules! operands {
                 ExpressionKind::New(new) => match &$($mutable)? **new {
                     New::Object { amendments, .. } => amendments.$iter().for_each(|part| visit(&$($mutable)? part.value)),
                     New::Array { length, .. } => length.$iter().for_each(visit),
-                    New::Prog(_) => {}
+                    New::Prog(_) | New::Function { .. } => {}
                 },
                 ExpressionKind::Comprehension(list) => {
                     list.ranges.$iter().for_each(|range| range.$name(visit));
@@ -185,7 +192,7 @@ macro_rules! operands {
 }
 
 impl Range {
-    pub(crate) fn for_each_operand(&self, visit: &mut impl FnMut(&Expression)) {
+    pub fn for_each_operand(&self, visit: &mut impl FnMut(&Expression)) {
         match &self.over {
             Over::Numbers { from, step, to } => from.iter().chain(step).chain([to]).for_each(|bound| visit(bound)),
             Over::Elements(list) => visit(list),

@@ -109,6 +109,7 @@ pub fn show(expr: &Expression) -> String {
     let list = |parts: &[Argument]| join(parts.iter().map(|part| part.as_ref().map_or("_".to_owned(), show)));
     match &expr.kind {
         ExpressionKind::Comprehension(_) => "comprehension".to_owned(),
+        ExpressionKind::Matches(..) => "matches".to_owned(),
         ExpressionKind::Nil => "nil".to_owned(),
         ExpressionKind::Bool(value) => value.to_string(),
         ExpressionKind::Number(_, text) => text.to_string(),
@@ -143,6 +144,7 @@ pub fn show(expr: &Expression) -> String {
             }
             New::Array { length, .. } => format!("array{{{}}}", length.as_ref().map_or(String::new(), show)),
             New::Prog(_) => "prog".to_owned(),
+            New::Function { .. } => "fun".to_owned(),
         },
     }
 }

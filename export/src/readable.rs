@@ -238,6 +238,7 @@ fn statements(body: &Subprogram, entry: &Entry, subtasks: Vec<String>) -> Vec<(S
         Operation::Check(_) => return vec![(format!("check {};", law(layout, axiom)), String::new())],
         Operation::Solve(_) => return formulas(&Variables::new(body), entry, laws(layout, &step.axioms)),
         Operation::Project(_) => return Vec::new(),
+        Operation::Circuit(_) => "solve the circuit".to_owned(),
         _ => {
             let operands = layout.theory().axiom(axiom).operands().filter_map(|atom| body.register(slot(&atom)));
             let given = operands.filter(|&operand| operand < step.writes.start);

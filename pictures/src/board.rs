@@ -22,6 +22,8 @@ pub trait LinkReader<L> {
 
     fn point(&self, link: &L) -> Option<Point>;
 
+    fn style(&self, link: &L) -> Option<Style>;
+
     /// What a text panel shows.
     fn text(&self, link: &L) -> String;
 }
@@ -29,6 +31,7 @@ pub trait LinkReader<L> {
 /// What an element follows.
 pub struct Links<L> {
     pub geometry: Option<L>,
+    pub style: Option<L>,
     /// The place of a text.
     pub anchor: Option<L>,
     /// Whether a text shows its line ends as spaces.
@@ -152,7 +155,7 @@ impl<L> Board<L> {
         self.last += 1;
         let id = ElementId(self.last);
         let parts = if let Graphic::Group(parts) = &mut element.shape { Some(std::mem::take(parts)) } else { None };
-        let links = Links { geometry: None, anchor: None, is_one_line: false };
+        let links = Links { geometry: None, style: None, anchor: None, is_one_line: false };
         self.placed.insert(id, Placed { element, members: BTreeSet::new(), links, is_linkable, holder, depth: 0 });
         self.held_by(holder).map(|held| held.insert(id));
         let depth = parts.map_or(0, |parts| {
@@ -229,8 +232,9 @@ impl<L> Board<L> {
         self.placed.get(&id).map(|placed| &placed.element)
     }
 
+    /// Gives it a style that follows no link.
     pub fn restyle(&mut self, id: ElementId, style: Style) {
-        self.placed.entry(id).and_modify(|placed| placed.element.style = style);
+        self.placed.entry(id).and_modify(|placed| (placed.element.style, placed.links.style) = (style, None));
     }
 
     pub fn rename(&mut self, id: ElementId, name: &str) {
@@ -245,9 +249,30 @@ impl<L> Board<L> {
         self.placed.entry(id).and_modify(|placed| change(&mut placed.links));
     }
 
+    /// The links of an element and its members, or with none those of all elements and panels.
+    pub fn links(&self, id: Option<ElementId>) -> Vec<&L> {
+        let mut rest: Vec<_> = id.and_then(|id| self.placed.get(&id)).into_iter().collect();
+        let mut links = Vec::new();
+        if id.is_none() {
+            links.extend(self.windows.values().filter_map(|window| window.text.as_ref()));
+            rest.extend(self.windows.values().flat_map(|window| &window.elements).filter_map(|id| self.placed.get(id)));
+        }
+        while let Some(Placed { links: Links { geometry, style, anchor, .. }, members, .. }) = rest.pop() {
+            links.extend([geometry, style, anchor].into_iter().flatten());
+            rest.extend(members.iter().filter_map(|id| self.placed.get(id)));
+        }
+        links
+    }
+
+    /// Its style as it is now. While its link gives none, it has the one that it was drawn with.
+    pub fn style(&self, id: ElementId, reader: &impl LinkReader<L>) -> Option<Style> {
+        let Placed { element, links, .. } = self.placed.get(&id)?;
+        Some(links.style.as_ref().and_then(|link| reader.style(link)).unwrap_or_else(|| element.style.clone()))
+    }
+
     /// An element as it is now; none while what it is linked to lacks a value.
     pub fn element(&self, id: ElementId, reader: &impl LinkReader<L>) -> Option<Element> {
-        let Placed { element: Element { name, style, shape }, members, links, .. } = self.placed.get(&id)?;
+        let Placed { element: Element { name, shape, .. }, members, links, .. } = self.placed.get(&id)?;
         let mut shape = match (shape, &links.geometry) {
             (Graphic::Group(_), _) => Graphic::Group(self.elements(members, reader)),
             (_, Some(link)) => reader.graphic(link, shape)?,
@@ -259,7 +284,7 @@ impl<L> Board<L> {
                 *text = text.replace('\n', " ");
             }
         }
-        Some(Element { name: name.clone(), style: style.clone(), shape })
+        Some(Element { name: name.clone(), style: self.style(id, reader)?, shape })
     }
 
     fn elements(&self, ids: &BTreeSet<ElementId>, reader: &impl LinkReader<L>) -> Vec<Element> {
@@ -316,6 +341,10 @@ mod tests {
 
         fn point(&self, link: &usize) -> Option<Point> {
             self.0[*link]
+        }
+
+        fn style(&self, _: &usize) -> Option<Style> {
+            None
         }
 
         fn text(&self, link: &usize) -> String {

@@ -3,15 +3,15 @@
 //! It may do without such a value, so that is no input. But where a query can have the value, the program waits for it
 //! like an input, and so runs again in a subtask that changes it.
 
-use crate::logic::{self, atom};
-use crate::planner::Theories;
+use crate::logic::atom;
 use crate::program::{Instruction, Subprogram, parameters};
+use crate::situation::Situation;
 use crate::{Layout, Program};
-use classes::ast::{Body, Call, Expression, ExpressionKind, Segment};
+use classes::ast::{Body, Call, Expression, ExpressionKind, New, Procedure, Segment, Statement, StatementKind};
 use classes::{Law, LawKind, NodeId, Shape};
 use hashbrown::{HashMap, HashSet};
 use std::sync::Arc;
-use synth::{Action, Axiom, AxiomId, BlockKind, Checks, Goals, Problem, Query, SlotId, Theory, TheoryId};
+use synth::{Axiom, AxiomId, SlotId, Theory};
 
 /// The slots that a program may read, and that are not its parameters.
 #[derive(Clone, Debug, Default)]
@@ -49,9 +49,26 @@ impl<'l> ReadFinder<'l> {
         Some((node, true))
     }
 
+    fn statement(&mut self, owner: NodeId, law: &Law, procedure: &Procedure, statement: &Statement) {
+        statement.for_each_expression(&mut |expr| self.expression(owner, law, expr));
+        // A hole in the call of a subtask leaves an input as it is outside.
+        if let StatementKind::Subtask { number, arguments, .. } = &statement.kind
+            && let Some(subtask) = procedure.subtasks.get(*number as usize - 1).filter(|it| it.class.is_none())
+        {
+            let left =
+                subtask.inputs.iter().enumerate().filter(|(at, _)| arguments.get(*at).is_none_or(Option::is_none));
+            self.named.extend(left.filter_map(|(_, path)| self.layout.model.find(owner, &path.segments)));
+        }
+    }
+
     fn expression(&mut self, owner: NodeId, law: &Law, expr: &Expression) {
         if let ExpressionKind::Call(call) = &expr.kind {
             return self.call(owner, law, call);
+        }
+        if let ExpressionKind::New(new) = &expr.kind
+            && let New::Function { body, .. } = &**new
+        {
+            return self.expression(owner, law, body);
         }
         let Some(path) = expr.as_path() else {
             return expr.for_each_operand(&mut |operand| self.expression(owner, law, operand));
@@ -145,9 +162,8 @@ impl Layout {
             if let LawKind::Procedure(procedure, _) = &law.kind
                 && let Body::Program(statements) = &procedure.body
             {
-                statements
-                    .iter()
-                    .for_each(|it| it.for_each_expression(&mut |expr| finder.expression(owner, law, expr)));
+                let mut visit = |statement: &Statement| finder.statement(owner, law, procedure, statement);
+                statements.iter().for_each(|statement| statement.for_each_within(&mut visit));
             }
         }
         (!finder.named.is_empty() || !finder.exposed.is_empty()).then(|| {
@@ -186,65 +202,29 @@ impl Program {
     }
 }
 
-/// One of the theories of a problem, as its root.
-struct Rooted<'t> {
-    problem: &'t dyn Problem,
-    root: &'t Theory,
-}
-
-impl Problem for Rooted<'_> {
-    fn theory(&self, id: TheoryId) -> &Theory {
-        if id == TheoryId::ROOT { self.root } else { self.problem.theory(id) }
-    }
-
-    fn work_limit(&self) -> u64 {
-        self.problem.work_limit()
-    }
-
-    fn is_interrupted(&self) -> bool {
-        self.problem.is_interrupted()
-    }
-}
-
-/// The theories in which programs consult anything, with what they can have of that among their inputs.
-pub(crate) fn ordered_theories(theories: &Theories, query: &Query) -> HashMap<TheoryId, Theory> {
-    let consulting = theories.layouts.iter().filter(|(_, layout)| !layout.logic().consulted.is_empty());
-    let order = |(&id, layout): (&TheoryId, &Arc<Layout>)| {
-        let axioms = theories.layouts.values().flat_map(|layout| layout.theory().axioms());
-        let posed = axioms.flat_map(|(_, axiom)| &axiom.subtasks).filter(|subtask| subtask.theory == Some(id));
-        let known = layout.theory().initial.iter().chain(posed.flat_map(|subtask| &subtask.inputs)).copied();
-        let fresh = Query::new(known, []);
-        (id, ordered(theories, layout, if id == TheoryId::ROOT { query } else { &fresh }))
-    };
-    consulting.map(order).collect()
-}
-
-fn ordered(problem: &dyn Problem, layout: &Layout, query: &Query) -> Theory {
-    let (theory, consulted) = (layout.theory(), &layout.logic().consulted);
-    let is_posed = |id, axiom: &Axiom| {
-        !matches!(layout.meaning(id), logic::Meaning::Ready(_)) || query.goals.slots().contains(&axiom.outputs[0])
-    };
-    let posed = theory.axioms().filter(|&(id, axiom)| is_posed(id, axiom)).flat_map(|(_, axiom)| &axiom.subtasks);
-    let subtasks: Vec<_> = posed.filter(|subtask| subtask.theory.is_none()).collect();
-    let known: HashSet<_> = query.known.iter().copied().collect();
-    let supposed: HashSet<_> = subtasks.iter().flat_map(|subtask| &subtask.inputs).chain(&known).copied().collect();
+/// `theory`, with what its programs can have of what they consult among their inputs.
+pub(crate) fn ordered(situation: &Situation, layout: &Layout, theory: &Theory) -> Theory {
+    let (Situation { known, supposed, .. }, consulted) = (situation, &layout.logic().consulted);
     let wanted = consulted.iter().flat_map(|(&id, own)| theory.axiom(id).operands().chain(own.named.iter().copied()));
     let wanted: HashSet<_> = wanted.collect();
-    let reached = |root: &Theory, known: &HashSet<SlotId>| derivable(&Rooted { problem, root }, query, known, &wanted);
-
-    let outside = reached(theory, &known);
-    let inside = if supposed.len() == known.len() { outside.clone() } else { reached(theory, &supposed) };
-    let serving = leading_to(theory, subtasks.iter().flat_map(|subtask| &subtask.outputs).copied().collect(), &known);
+    let reached = |root: &Theory, known: &HashSet<SlotId>| situation.derivable(root, known, &wanted);
+    let outside = reached(theory, known);
+    let inside = if supposed.len() == known.len() { outside.clone() } else { reached(theory, supposed) };
+    let serving = leading_to(theory, situation.posed.clone(), known);
     let mut awaited = HashMap::new();
     for (&id, own) in consulted {
-        let (derivable, present) = if serving.contains(&id) { (&inside, &supposed) } else { (&outside, &known) };
-        let named = own.named.iter().filter(|slot| derivable.contains(*slot));
+        let (derivable, present) = if serving.contains(&id) { (&inside, supposed) } else { (&outside, known) };
+        let varied = || theory.axiom(id).subtasks.iter().filter(|it| it.theory.is_none()).flat_map(|it| &it.inputs);
+        let can_have = |slot: &&SlotId| {
+            if varied().any(|own| own == *slot) { outside.contains(*slot) } else { derivable.contains(*slot) }
+        };
+        let named = own.named.iter().filter(can_have);
         awaited.insert(id, named.chain(own.exposed.iter().filter(|slot| present.contains(*slot))).copied().collect());
     }
     // A program does not wait for what follows only from its own results.
     loop {
         let candidate = with_inputs(theory, &awaited);
-        let (there, mut is_settled) = (reached(&candidate, &supposed), true);
+        let (there, mut is_settled) = (reached(&candidate, supposed), true);
         for (&id, slots) in &mut awaited {
             let axiom = theory.axiom(id);
             let lacking = axiom.weak.iter().filter(|slot| !there.contains(*slot)).count();
@@ -265,32 +245,6 @@ fn with_inputs(theory: &Theory, more: &HashMap<AxiomId, Vec<SlotId>>) -> Theory 
         Axiom { inputs, ..axiom.clone() }
     };
     theory.with_axioms(theory.axioms().map(extended).collect())
-}
-
-/// The `known` slots, and those of the `wanted` that surely follow from them.
-fn derivable(
-    problem: &dyn Problem,
-    query: &Query,
-    known: &HashSet<SlotId>,
-    wanted: &HashSet<SlotId>,
-) -> HashSet<SlotId> {
-    let sorted = |slots: &HashSet<SlotId>| {
-        let mut slots: Vec<_> = slots.iter().copied().collect();
-        slots.sort_unstable();
-        slots
-    };
-    let (stuck, guessed) = (query.stuck.clone(), query.guessed.clone());
-    let query = Query {
-        goals: Goals::Any(sorted(wanted)),
-        checks: Checks::None,
-        stuck,
-        guessed,
-        ..Query::new(sorted(known), [])
-    };
-    let plan = synth::plan(problem, &query);
-    let steps = plan.iter().flat_map(|plan| &plan.root().steps);
-    let sure = steps.take_while(|step| !matches!(step.action, Action::Block { kind: BlockKind::Open, .. }));
-    sure.flat_map(|step| step.outputs()).chain(known).copied().collect()
 }
 
 /// The axioms that could help to reach `goals` from the `known` slots.

@@ -5,10 +5,12 @@
 
 mod cache;
 mod cancellation;
+mod circuit;
 mod consulted;
 pub mod execute;
 pub mod explain;
 pub mod fault;
+mod independent;
 pub mod layout;
 pub mod logic;
 mod lower;
@@ -16,6 +18,7 @@ mod number;
 mod planner;
 pub mod program;
 mod rank;
+mod situation;
 mod sizes;
 mod unfold;
 mod wanted;

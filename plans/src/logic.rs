@@ -1,5 +1,6 @@
 //! A model as the planner and the solver see it: axioms, and what each of them stands for.
 
+use crate::circuit::{Circuit, Wiring};
 use crate::consulted::Consulted;
 use crate::layout::Layout;
 use classes::ast::{self, Body};
@@ -41,6 +42,7 @@ pub enum Meaning {
     Reach(u32),
     /// Stands for "the subtasks of this relation are solved", ahead of a call of it by name.
     Ready(Arc<Law>),
+    Circuit(Arc<Circuit>),
 }
 
 pub struct Logic {
@@ -52,6 +54,7 @@ pub struct Logic {
     /// The classes of its independent subtasks.
     pub independent: Vec<ClassId>,
     pub has_subtasks: bool,
+    pub(crate) circuits: Vec<Wiring>,
     /// For each program that consults any slot, which.
     pub(crate) consulted: HashMap<AxiomId, Consulted>,
     /// The slot that each [`Meaning::Ready`] axiom gives, by the address of its law.
@@ -102,6 +105,7 @@ impl Layout {
             Meaning::Equation { relation, .. }
             | Meaning::Constraint { relation, .. }
             | Meaning::Procedure { relation } => Some(self.model.relation(*relation as usize)),
+            Meaning::Circuit(circuit) => Some(self.model.relation(circuit.relations[0] as usize)),
             Meaning::Reach(_) | Meaning::Ready(_) => None,
         }
     }
@@ -174,6 +178,7 @@ impl Logic {
         for (position, (reach, holder, _)) in (0..).zip(model.reaches()) {
             builder.add(Axiom::rule(Kind::Structure, [atom(*holder)], [atom(*reach)]), Meaning::Reach(position));
         }
+        let circuits = Circuit::all(layout).into_iter().map(|circuit| builder.wire(Arc::new(circuit))).collect();
         let mut ready = HashMap::new();
         for law in layout.class().laws.iter().filter(|law| law.name.is_some()) {
             let output = synth::SlotId((model.slot_count() + ready.len()) as u32);
@@ -202,7 +207,7 @@ impl Logic {
         theory.initial = layout.atoms(&targets).into_vec();
         let has_subtasks = theory.axioms().any(|(_, axiom)| !axiom.subtasks.is_empty());
         let TheoryBuilder { meanings, independent, consulted, .. } = builder;
-        Self { has_subtasks, theory, meanings, guesses, guessed, independent, consulted, ready }
+        Self { has_subtasks, theory, meanings, guesses, guessed, independent, circuits, consulted, ready }
     }
 }
 
@@ -271,6 +276,14 @@ impl TheoryBuilder<'_> {
             });
         }
         subtasks.into()
+    }
+
+    fn wire(&mut self, circuit: Arc<Circuit>) -> Wiring {
+        let axioms = std::array::from_fn(|_| {
+            self.add(Axiom::rule(Kind::Procedure, [], []), Meaning::Circuit(circuit.clone()));
+            AxiomId(self.axioms.len() as u32 - 1)
+        });
+        Wiring { circuit, axioms }
     }
 
     fn consulted_by(&mut self, relation: Relation, pattern: &Pattern) -> Option<Consulted> {

@@ -1,7 +1,7 @@
 //! The classes, and the caches of their layouts and programs.
 
 use crate::logic::{self, Meaning};
-use crate::{Cache, Cancellation, Fault, Layout, Program, Result, consulted, explain, lower};
+use crate::{Cache, Cancellation, Fault, Layout, Program, Result, explain, lower, situation};
 use classes::{Catalog, ClassId, Sizing, Unfolding};
 use hashbrown::HashMap;
 use solver::{Difficulty, Interrupt, Inverter};
@@ -110,8 +110,8 @@ impl Planner {
 pub(crate) struct Theories<'p> {
     pub planner: &'p Planner,
     pub layouts: HashMap<TheoryId, Arc<Layout>>,
-    /// Those in which programs wait for more than their specifications say.
-    ordered: HashMap<TheoryId, Theory>,
+    /// Those that the query has changed.
+    adapted: HashMap<TheoryId, Theory>,
     interrupt: Interrupt,
 }
 
@@ -135,8 +135,8 @@ impl<'p> Theories<'p> {
             }
         }
         let mut theories =
-            Self { planner, layouts, ordered: HashMap::new(), interrupt: planner.cancellation.interrupt() };
-        theories.ordered = consulted::ordered_theories(&theories, query);
+            Self { planner, layouts, adapted: HashMap::new(), interrupt: planner.cancellation.interrupt() };
+        theories.adapted = situation::adapted_theories(&theories, query);
         Ok(theories)
     }
 
@@ -149,7 +149,7 @@ impl<'p> Theories<'p> {
 
 impl synth::Problem for Theories<'_> {
     fn theory(&self, id: TheoryId) -> &Theory {
-        self.ordered.get(&id).unwrap_or_else(|| self.layouts[&id].theory())
+        self.adapted.get(&id).unwrap_or_else(|| self.layouts[&id].theory())
     }
 
     fn cost(&self, theory: TheoryId, axiom: AxiomId, unknown: synth::SlotId) -> Cost {

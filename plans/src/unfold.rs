@@ -56,6 +56,13 @@ impl Planner {
         Ok(unfolding)
     }
 
+    /// `layout`, with objects of these classes in the places of `any` components.
+    pub fn holding(&self, layout: &Layout, held: Vec<(Vec<Segment>, ClassId)>) -> Result<Arc<Layout>> {
+        let mut unfolding = layout.unfolding.clone();
+        unfolding.held.extend(held);
+        self.laid_out(layout.model.class(), unfolding, layout.sizing.clone())
+    }
+
     /// The layout that has at least `unfolding`, and a node for each of `paths`.
     pub fn layout_for(&self, class: ClassId, mut unfolding: Unfolding, paths: &[Vec<Segment>]) -> Result<Arc<Layout>> {
         let mut layout = self.layout(class)?;

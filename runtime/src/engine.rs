@@ -28,6 +28,8 @@ struct Global {
     register: Reg,
     /// Whether any main program so far assigns to it.
     set: bool,
+    /// The file whose classes and progs see it, if it is `shared`.
+    shared_in: Option<ScopeId>,
 }
 
 /// A compiled main program or REPL entry.
@@ -46,6 +48,8 @@ pub struct Engine {
     /// By the address of the law, which the code keeps alive.
     relations: Cache<(usize, ClassId, Passing), Arc<Code>>,
     globals: Cache<Text, Global>,
+    /// The registers of those that are `shared`.
+    shared: Cache<Reg, ()>,
     foreign: Cache<String, Foreign>,
     /// The places of classes that a machine has warned of.
     doubted: Cache<Option<Span>, ()>,
@@ -66,6 +70,7 @@ impl Engine {
             inits: Cache::default(),
             relations: Cache::default(),
             globals: Cache::default(),
+            shared: Cache::default(),
             foreign: Cache::default(),
             doubted: Cache::default(),
             is_live: AtomicBool::new(false),
@@ -204,7 +209,28 @@ impl Engine {
     pub(crate) fn global(&self, name: &Text) -> Reg {
         let mut globals = self.globals.lock();
         let register = globals.len() as Reg + 1;
-        globals.entry(name.clone()).or_insert(Global { register, set: false }).register
+        globals.entry(name.clone()).or_insert(Global { register, set: false, shared_in: None }).register
+    }
+
+    /// Code that has been compiled may have taken the name for a variable of its own, and so is dropped.
+    pub(crate) fn share(&self, name: &Text, scope: ScopeId) {
+        let register = self.global(name);
+        self.globals.lock().entry(name.clone()).and_modify(|global| global.shared_in = Some(scope));
+        if self.shared.lock().insert(register, ()).is_none() {
+            self.relations.lock().clear();
+        }
+    }
+
+    pub(crate) fn shared(&self, name: &str, scope: ScopeId) -> Option<Reg> {
+        self.globals.lock().get(name).filter(|global| global.shared_in == Some(scope)).map(|global| global.register)
+    }
+
+    pub(crate) fn is_shared(&self, register: Reg) -> bool {
+        self.shared.lock().contains_key(&register)
+    }
+
+    pub(crate) fn shared_count(&self) -> usize {
+        self.shared.lock().len()
     }
 
     pub(crate) fn find_global(&self, name: &str) -> Option<Reg> {

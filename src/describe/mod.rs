@@ -71,7 +71,7 @@ impl Class {
                 .collect()
         };
         let handler = |handler: &std::sync::Arc<classes::Handler>| {
-            let parameters: Vec<_> = handler.parameters.iter().map(|parameter| quote(parameter.span)).collect();
+            let parameters: Vec<_> = handler.parameters.iter().map(|parameter| parameter.written(&quote)).collect();
             let guard = handler.guard.as_ref().map(|guard| format!(" when {}", quote(guard.span))).unwrap_or_default();
             format!("{}({}){guard}", handler.name.text, parameters.join(", "))
         };

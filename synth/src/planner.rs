@@ -220,7 +220,7 @@ impl<'a> Planner<'a> {
         library: &mut Library<'a>,
     ) -> Result<Action> {
         let (laws, waiting) = (self.laws.clone(), &derivation.waiting);
-        let (_, mut axioms) = rest::helpers_of_subtasks_too(waiting, goals, |id| laws.may_apply(id));
+        let (helpers, mut axioms) = rest::helpers_of_subtasks_too(waiting, goals, |id| laws.may_apply(id));
         axioms.retain(|&id| waiting.is_ready(id));
         axioms.sort_unstable();
         for axiom in axioms {
@@ -236,7 +236,13 @@ impl<'a> Planner<'a> {
             let body = |subtask| BodyBuilder { derivation, prover, library }.body_for(subtask, true);
             return Ok(Action::Apply { axiom, outputs, subtasks: subtasks.iter().map(body).collect::<Result<_>>()? });
         }
-        Err(Halt::OutOfReach)
+        derivation.close();
+        let is_known = |slot: &SlotId| derivation.link_of(*slot).is_none();
+        let mut blocks = derivation.links.iter().filter(|link| matches!(link.action, Action::Block { .. }));
+        let first = blocks.find(|link| {
+            link.reads.iter().all(is_known) && link.action.outputs().iter().any(|it| helpers.contains(it))
+        });
+        first.map(|link| link.action.clone()).ok_or(Halt::OutOfReach)
     }
 
     fn has_solvable_subtasks(&mut self, axiom: AxiomId) -> Result<bool> {

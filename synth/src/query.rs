@@ -54,7 +54,7 @@ pub enum Goals {
     All(Vec<SlotId>),
     /// Those of these that can be computed, which may be none.
     Any(Vec<SlotId>),
-    /// One step toward these: the first axiom that can be used now and that could help to reach one
+    /// One step toward these: the first axiom, or else block, that can be used now and that could help to reach one
     /// that is not known. The outputs of the plan are those of the step; there is no plan without one.
     Toward(Vec<SlotId>),
 }

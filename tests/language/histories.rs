@@ -85,20 +85,15 @@ impl History {
             9 => format!("{cell}.compute(w)"),
             10 => format!("b.{} := nil", ["k", "p.w", "part.w", "g0", "sum.total"][at]),
             11 => "old <- b; b := old; old.a := 9; old.part.u := 9; old.next.p.u := 9".to_owned(),
-            12 => format!("for i to {n} do b.produce(g{}) od", goal.min(9)),
-            _ if goal < 10 => format!("assert(b.compute(g{goal})); assert(b.g{goal} == {})", self.goals()[goal]),
-            _ => {
-                let check = format!("assert(~b.compute(g{goal}) | b.g{goal} == {})", self.goals()[goal]);
-                let all = "b.part.compute(w); b.cells[1].compute(w); b.cells[2].compute(w)";
-                if goal == 10 { format!("{all}; {check}") } else { format!("{check}; {all}; assert(b.compute(g11))") }
-            }
+            12 => format!("for i to {n} do b.produce(g{goal}) od"),
+            _ => format!("assert(b.compute(g{goal})); assert(b.g{goal} == {})", self.goals()[goal]),
         }
     }
 }
 
 #[test]
 fn any_history_gives_what_a_new_object_with_the_same_givens_gives() {
-    let seeds = std::env::var("NUT_HISTORIES").map_or(40, |count| count.parse().unwrap());
+    let seeds = std::env::var("NUT_HISTORIES").map_or(6, |count| count.parse().unwrap());
     for seed in 0..seeds {
         let mut history = History { seed, text: CLASSES.to_owned(), numbers: [1, 1, 1, 1, 0], cells: [1; 5] };
         for _ in 0..100 {

@@ -5,6 +5,8 @@ mod classes;
 mod computing;
 mod functions;
 mod histories;
+mod planning;
+mod programs;
 mod statements;
 mod subtasks;
 mod values;

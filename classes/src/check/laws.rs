@@ -4,7 +4,8 @@ use super::members::fixed_length;
 use super::relation::Reader;
 use super::{Checked, Checker, Draft};
 use crate::ast::{Path, Segment, Text};
-use crate::syntax::tree::{Declared, Form, Relation};
+use crate::diagnostic::suggest;
+use crate::syntax::tree::{Declared, EntryId, Form, Relation};
 use crate::{ClassId, Diagnostic, Handler, Law, LawKind, ScopeId};
 use hashbrown::{HashMap, HashSet};
 use std::sync::Arc;
@@ -85,9 +86,28 @@ impl Checker<'_> {
         inherited.chain(own).collect()
     }
 
+    fn overridden_laws(&self, draft: &Draft) -> Checked<Vec<EntryId>> {
+        let supers = || draft.supers.iter().map(|&parent| self.registry.class(parent));
+        let mut entries: Vec<_> = supers().flat_map(|parent| &parent.details.overridden).copied().collect();
+        for name in &draft.text.overrides {
+            let before = entries.len();
+            entries.extend(supers().filter_map(|parent| Some(parent.law(&name.text)?.origin)));
+            if entries.len() == before {
+                let inherited = supers().flat_map(|parent| &parent.laws).filter_map(|law| law.name.as_deref());
+                let message = format!("`{}` inherits no relation `{}` to override", draft.text.name.text, name.text);
+                return Err(Diagnostic::error(message, name.span).with_help(suggest(&name.text, inherited)));
+            }
+        }
+        entries.sort_unstable();
+        entries.dedup();
+        Ok(entries)
+    }
+
     fn inherit_laws(&mut self, gathered: &mut Gathered, draft: &Draft) -> Checked<()> {
         // In a diamond, one side may have read a law anew, so laws are told apart by their places.
-        let mut seen = HashSet::new();
+        let overridden = self.overridden_laws(draft)?;
+        let mut seen: HashSet<_> = overridden.iter().copied().collect();
+        self.registry.class_mut(draft.id).details.overridden = overridden;
         for &parent in &draft.supers {
             let parent = self.registry.class(parent).clone();
             self.generate(parent.laws.len(), draft.text.name.span)?;
@@ -126,7 +146,10 @@ impl Checker<'_> {
         {
             if let Some(&other) = gathered.index.get(name) {
                 let message = format!("`{}` has two relations named `{name}`", self.registry.class(gathered.id).name);
-                return Err(self.clash(message, law.span, gathered.laws[other].span));
+                let is_inherited = !self.registry.class(gathered.id).whole().contains(gathered.laws[other].span);
+                let help =
+                    is_inherited.then(|| format!("`override {name}: ...` takes the place of an inherited relation"));
+                return Err(self.clash(message, law.span, gathered.laws[other].span).with_help(help));
             }
             gathered.index.insert(name.clone(), gathered.laws.len());
         }

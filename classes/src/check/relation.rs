@@ -239,6 +239,7 @@ impl<'r> Reader<'r> {
         match (left_name, right_name) {
             (Some(target), _) => self.one_way(target, right, span),
             (_, Some(target)) => self.one_way(target, left, span),
+            _ if self.is_logical(left) && self.is_logical(right) => self.between_truths(left, right, span),
             _ => {
                 for side in [left, right] {
                     self.read_inputs(&mut side.clone(), &mut Operands::default())?;
@@ -277,6 +278,25 @@ impl<'r> Reader<'r> {
             span,
         };
         let operands = parameters(&procedure).cloned().collect();
+        Ok((LawKind::Procedure(Arc::new(procedure), Box::default()), operands, Vec::new(), span))
+    }
+
+    /// Whether an expression is made of nothing but truth values and the operators on them.
+    fn is_logical(&mut self, expr: &Expression) -> bool {
+        let (mut holds, is_name) = (self.is_truth(expr), expr.as_path().is_some());
+        expr.for_each_operand(&mut |operand| holds = holds && (is_name || self.is_logical(operand)));
+        holds
+    }
+
+    /// An equation of logic that has no side to assign to. It gives nothing as a program, and is solved in a circuit.
+    fn between_truths(&mut self, left: &Expression, right: &Expression, span: Span) -> Checked<Piece> {
+        let rest = [(BinaryOp::Compare(Comparison::Equal), right.clone())].into();
+        let mut equal = Expression { kind: ExpressionKind::Chain(Box::new(left.clone()), rest), span };
+        let mut inputs = Operands::default();
+        self.read_inputs(&mut equal, &mut inputs)?;
+        let (operands, (subtasks, weak, outputs)) = (inputs.finish(), Default::default());
+        let body = Body::Program(vec![Statement { kind: StatementKind::Expression(equal), span }]);
+        let procedure = Procedure { subtasks, inputs: operands.to_vec(), weak, outputs, body, span };
         Ok((LawKind::Procedure(Arc::new(procedure), Box::default()), operands, Vec::new(), span))
     }
 

@@ -49,8 +49,8 @@ impl Counter<'_> {
         for at in 0..length {
             let in_row = at >= class.members.len();
             let is_alias = !in_row && class.members[at].kind == crate::MemberKind::Alias;
-            let (&Type::Class(inner), false) = (class.type_at(at), is_alias) else {
-                if in_row { break } else { continue }
+            let (Type::Class(inner), false) = (way.type_at(class, at), is_alias) else {
+                if in_row && way.unfolding.held.is_empty() { break } else { continue }
             };
             way.path.push(class.segment_at(at));
             size.is_recursive |= way.is_recursive(inner);
@@ -70,7 +70,7 @@ impl Counter<'_> {
             }
         }
         way.classes.pop();
-        if !size.is_recursive {
+        if !size.is_recursive && way.unfolding.held.is_empty() {
             self.known.insert(id, size);
         }
         Ok(size)

@@ -99,7 +99,20 @@ impl Way<'_> {
     }
 
     fn is_folded(&self, class: ClassId) -> bool {
-        self.is_recursive(class) && !self.unfolding.parts.contains(&self.path)
+        self.is_recursive(class)
+            && !self.unfolding.parts.contains(&self.path)
+            && !self.unfolding.held.contains_key(&self.path)
+    }
+
+    /// The class of the part at a position of the object that is being visited, or of what it holds.
+    fn type_at(&self, class: &crate::Class, at: usize) -> Type {
+        match class.type_at(at) {
+            Type::Any if !self.unfolding.held.is_empty() => {
+                let path = [&self.path[..], &[class.segment_at(at)]].concat();
+                self.unfolding.held.get(&path).map_or(Type::Any, |&held| Type::Class(held))
+            }
+            declared => declared.clone(),
+        }
     }
 }
 
@@ -161,7 +174,7 @@ impl Layout<'_> {
         for at in (0..length).filter(|&at| class.members.get(at).is_none_or(|member| member.kind != MemberKind::Alias))
         {
             let step = Edge::Part(at as u32);
-            self.tree.parts[start + at] = match class.type_at(at) {
+            self.tree.parts[start + at] = match &way.type_at(class, at) {
                 &Type::Class(inner) => {
                     way.path.push(class.segment_at(at));
                     let part = match way.is_folded(inner) {

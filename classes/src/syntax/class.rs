@@ -6,7 +6,7 @@ use super::tree::{
     Relation, TableLine, UnitLine, Use,
 };
 use super::{Pair, Parsed, Rule};
-use crate::ast::{Assignment, Expression, ExpressionKind, Name, Segment, UnaryOp};
+use crate::ast::{Assignment, Call, Expression, ExpressionKind, Name, New, Segment};
 use crate::{Diagnostic, MemberKind};
 use hashbrown::HashSet;
 use std::sync::Arc;
@@ -90,7 +90,12 @@ impl Builder<'_> {
             Rule::supers => class.supers.push(self.class_name(entry)?),
             Rule::vars => class.declarations.push(self.declaration(entry, MemberKind::Proper)?),
             Rule::virs => class.declarations.push(self.declaration(entry, MemberKind::Virtual)?),
-            Rule::relations => class.relations.push(self.relation(entry)?),
+            Rule::relations => {
+                let overrides = take(&mut inner(entry.clone()), Rule::overriding).is_some();
+                let relation = self.relation(entry)?;
+                class.overrides.extend(relation.name.clone().filter(|_| overrides));
+                class.relations.push(relation);
+            }
             Rule::aliases => class.aliases.push(Arc::new(self.alias(entry)?)),
             Rule::ports => class.ports.push(self.port(entry)?),
             Rule::inits => class.inits.push(self.init(entry)?),
@@ -162,6 +167,7 @@ impl Builder<'_> {
 
     fn relation(&self, pair: Pair) -> Parsed<Relation> {
         let parts = &mut inner(pair);
+        take(parts, Rule::overriding);
         let name = take(parts, Rule::name).map(|name| self.name(&name));
         if let Some(pair) = take(parts, Rule::law_loop) {
             let (span, mut parts) = (self.span(&pair), inner(pair));
@@ -183,7 +189,7 @@ impl Builder<'_> {
             Some(right) => {
                 Relation { name, copy: 0, span: left.span.to(right.span), form: Form::Equality(left, right) }
             }
-            None => Relation { name, copy: 0, span: left.span, form: Form::Condition(left) },
+            None => Relation { name, copy: 0, span: left.span, form: condition(left) },
         })
     }
 
@@ -221,29 +227,19 @@ impl Builder<'_> {
     fn handler(&self, pair: Pair) -> Parsed<Handler> {
         let parts = &mut inner(pair);
         let name = self.next_name(parts)?;
-        let written = take(parts, Rule::arguments).map(|list| self.arguments(list)).transpose()?;
-        let (mut parameters, mut seen) = (Vec::new(), HashSet::new());
-        for parameter in written.into_iter().flatten() {
-            let parameter = parameter.ok_or_else(|| Diagnostic::error("a parameter is left out here", name.span))?;
-            if let ExpressionKind::Name(Segment::Name(text)) = &parameter.kind {
-                if !seen.insert(text.clone()) {
-                    return Err(Diagnostic::error(format!("`{text}` is listed twice"), parameter.span));
-                }
-            } else if !is_constant(&parameter) {
-                return Err(Diagnostic::error("expected a name, or a constant to match", parameter.span)
-                    .with_help("a condition goes after `when`".to_owned()));
-            }
-            parameters.push(parameter);
-        }
+        let written = take(parts, Rule::parameters).map(|list| self.parameter_patterns(list, name.span));
+        let parameters = written.transpose()?.unwrap_or_default();
         Ok(Handler { name, parameters, guard: self.optional_expr(parts)?, body: self.body(self.next(parts)?)? })
     }
 }
 
-fn is_constant(expr: &Expression) -> bool {
-    let is_number = |expr: &Expression| matches!(expr.kind, ExpressionKind::Number(..) | ExpressionKind::Quantity(..));
-    match &expr.kind {
-        ExpressionKind::Nil | ExpressionKind::Bool(_) | ExpressionKind::Text(_) => true,
-        ExpressionKind::Unary(UnaryOp::Neg, operand) => is_number(operand),
-        _ => is_number(expr),
-    }
+/// An entry with no `=` of its own. As a law, `fun(x) = y` calls a relation of that name.
+fn condition(expr: Expression) -> Form {
+    let ExpressionKind::New(new) = &expr.kind else { return Form::Condition(expr) };
+    let New::Function { parameters, body } = &**new else { return Form::Condition(expr) };
+    let name =
+        Name { text: "fun".into(), span: crate::Span { end: expr.span.start + "fun".len() as u32, ..expr.span } };
+    let (span, arguments) = (name.span, parameters.iter().map(|name| Some(name.to_expr())).collect());
+    let kind = ExpressionKind::Call(Box::new(Call { receiver: None, name, arguments }));
+    Form::Equality(Expression { kind, span }, body.clone())
 }

@@ -18,10 +18,10 @@ static PRIORITIES: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
         .op(left(Rule::or))
         .op(left(Rule::and))
         .op(Op::prefix(Rule::not))
-        .op(left(Rule::comparison) | left(Rule::among))
+        .op(Op::postfix(Rule::matching) | left(Rule::comparison) | left(Rule::among))
         .op(left(Rule::additive))
         .op(left(Rule::multiplicative))
-        .op(Op::prefix(Rule::neg))
+        .op(Op::prefix(Rule::neg) | Op::prefix(Rule::plus))
         .op(Op::infix(Rule::power, Assoc::Right))
         .op(Op::postfix(Rule::field)
             | Op::postfix(Rule::index)
@@ -57,9 +57,9 @@ fn operator_depth<'t>(tokens: impl Iterator<Item = Pair<'t>>) -> usize {
     let (mut deepest, mut under_not, mut run) = (1, 0, 0);
     for token in tokens {
         match token.as_rule() {
-            Rule::neg | Rule::power | Rule::field | Rule::index => run += 1,
+            Rule::neg | Rule::plus | Rule::power | Rule::field | Rule::index => run += 1,
             Rule::among => (under_not, run) = (under_not + 1, 0),
-            Rule::not => (under_not, run) = (under_not + run + 1, 0),
+            Rule::not | Rule::matching => (under_not, run) = (under_not + run + 1, 0),
             Rule::and | Rule::or => (under_not, run) = (0, 0),
             Rule::comparison | Rule::additive | Rule::multiplicative => run = 0,
             _ => {}
@@ -123,6 +123,9 @@ impl Builder<'_> {
                 .map_prefix(|op, operand: Parsed<Run>| {
                     let operand = operand?.close();
                     let span = self.span(&op).to(operand.span);
+                    if op.as_rule() == Rule::plus {
+                        return Ok(Run::new(Expression { span, ..operand }));
+                    }
                     let op = if op.as_rule() == Rule::neg { UnaryOp::Neg } else { UnaryOp::Not };
                     Ok(Run::new(Expression { kind: ExpressionKind::Unary(op, Box::new(operand)), span }))
                 })
@@ -182,6 +185,13 @@ impl Builder<'_> {
                 }
                 ExpressionKind::If(arms.into())
             }
+            Rule::function => {
+                let parts = &mut inner(pair);
+                let parameters: Vec<_> =
+                    std::iter::from_fn(|| take(parts, Rule::name)).map(|name| self.name(&name)).collect();
+                super::pattern::distinct(&parameters)?;
+                ExpressionKind::New(Box::new(New::Function { parameters, body: self.next_expr(parts)? }))
+            }
             _ => ExpressionKind::New(Box::new(self.creation(pair)?)),
         };
         Ok(Expression { kind, span })
@@ -234,6 +244,7 @@ impl Builder<'_> {
                     |whole, index| Expression { kind: ExpressionKind::Index(Box::new(whole), Box::new(index)), span };
                 return self.nested(indices.len() - 1, span, || Ok(indices.into_iter().fold(operand, element)));
             }
+            Rule::matching => ExpressionKind::Matches(Box::new(operand), Box::new(self.matched_pattern(pair)?)),
             Rule::field => ExpressionKind::Field(Box::new(operand), self.segment(&self.next(&mut inner(pair))?)?),
             _ => ExpressionKind::Call(Box::new(self.call(operand, pair)?)),
         };
@@ -315,13 +326,17 @@ impl Builder<'_> {
             }
             _ => {
                 let class = self.type_name(self.next(&mut parts)?)?;
-                let amendment = |part| {
-                    let written = self.amendment(part)?;
-                    let how = written.how.unwrap_or(Assignment::Copy);
-                    Ok(Amendment { target: written.target, how, value: written.value })
-                };
-                Ok(New::Object { class, amendments: parts.map(amendment).collect::<Parsed<_>>()?, spawn })
+                Ok(New::Object { class, amendments: self.assignments(parts)?, spawn })
             }
         }
+    }
+
+    /// The amendments of a program, which are never equivalences.
+    pub fn assignments<'t>(&self, parts: impl Iterator<Item = Pair<'t>>) -> Parsed<Vec<Amendment>> {
+        let amendment = |part| {
+            let written = self.amendment(part)?;
+            Ok(Amendment { target: written.target, how: written.how.unwrap_or(Assignment::Copy), value: written.value })
+        };
+        parts.map(amendment).collect()
     }
 }

@@ -9,6 +9,7 @@ mod expr;
 mod failures;
 pub(crate) mod lexemes;
 mod messages;
+mod pattern;
 mod readings;
 mod recovery;
 mod statement;

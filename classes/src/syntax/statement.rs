@@ -3,8 +3,8 @@
 use super::builder::{Builder, Parts, assignment, inner, take};
 use super::{Pair, Parsed, Rule, Statements};
 use crate::ast::{
-    Alternative, Block, Body, Expression, ExpressionKind, For, Name, New, Path, Procedure, Statement, StatementKind,
-    SubtaskSpec,
+    Alternative, Block, Body, Expression, ExpressionKind, For, ForEach, Name, New, Path, Procedure, Statement,
+    StatementKind, SubtaskSpec,
 };
 use crate::{Diagnostic, Span};
 use hashbrown::HashSet;
@@ -39,6 +39,16 @@ impl Builder<'_> {
                 StatementKind::Do { label: self.label(parts)?, alternatives: self.alternatives(parts)? }
             }
             Rule::for_statement => StatementKind::For(self.for_loop(parts)?),
+            Rule::for_each => StatementKind::ForEach(Box::new(ForEach {
+                label: self.label(parts)?,
+                variable: self.next_name(parts)?,
+                list: self.next_expr(parts)?,
+                body: self.block(self.next(parts)?)?,
+            })),
+            Rule::shared => StatementKind::Shared {
+                name: self.next_name(parts)?,
+                value: parts.last().map(|value| self.expr(value)).transpose()?,
+            },
             Rule::exit => StatementKind::Exit(parts.next().map(|label| self.name(&label))),
             Rule::subtask_call => match (take(parts, Rule::trial).is_some(), self.whole(&self.next(parts)?)?) {
                 (_, 0) => return Err(Diagnostic::error("subtasks are counted from 1", span)),
@@ -49,10 +59,17 @@ impl Builder<'_> {
             Rule::send => self.send(parts)?,
             Rule::wait => StatementKind::Wait(self.next_expr(parts)?),
             Rule::await_statement => StatementKind::Await(self.next_expr(parts)?),
-            Rule::become_statement => StatementKind::Become(self.class_name(self.next(parts)?)?),
+            Rule::become_statement => StatementKind::Become {
+                class: self.class_name(self.next(parts)?)?,
+                amendments: self.assignments(parts)?,
+            },
             Rule::terminate => StatementKind::Terminate,
             Rule::grab => StatementKind::Grab { locks: self.exprs(parts)?, body: self.body(self.next(parts)?)? },
-            Rule::watch => StatementKind::Watch { sources: self.exprs(parts)?, body: self.body(self.next(parts)?)? },
+            Rule::watch => StatementKind::Watch {
+                name: self.label(parts)?,
+                sources: self.exprs(parts)?,
+                body: self.body(self.next(parts)?)?,
+            },
             Rule::todo => StatementKind::Todo(self.body(self.next(parts)?)?),
             Rule::keep => StatementKind::Keep(parts.map(|path| self.path(path)).collect::<Parsed<_>>()?),
             _ => StatementKind::Define { name: self.next_name(parts)?, value: self.next_expr(parts)? },
@@ -102,7 +119,9 @@ impl Builder<'_> {
     /// An assignment, or an expression that stands alone.
     fn simple(&self, pair: Pair, span: Span) -> Parsed<StatementKind> {
         let parts = &mut pair.into_inner();
-        if let Some(how) = parts.clone().nth_back(1).as_ref().and_then(assignment) {
+        if let Some(sign) =
+            parts.clone().nth_back(1).filter(|sign| sign.as_rule() == Rule::defines || assignment(sign).is_some())
+        {
             let length = parts.len() - 2;
             let target = self.operations(parts.clone().take(length), span)?;
             if matches!(target.kind, ExpressionKind::All(_)) {
@@ -113,7 +132,11 @@ impl Builder<'_> {
                 return Err(Diagnostic::error(message, target.span));
             }
             parts.nth(length);
-            return Ok(StatementKind::Assign { target, how, value: self.expr(self.next(parts)?)? });
+            let value = self.expr(self.next(parts)?)?;
+            return Ok(match assignment(&sign) {
+                Some(how) => StatementKind::Assign { target, how, value },
+                None => StatementKind::DefinePart { target, value },
+            });
         }
         let value = self.operations(parts.clone(), span)?;
         let acts = match &value.kind {

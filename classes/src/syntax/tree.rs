@@ -1,6 +1,6 @@
 //! The syntax tree of files and class texts, which the checker consumes.
 
-use crate::ast::{Assignment, Block, ClassName, Expression, Name, Path, Procedure, Range, TypeName, UnitText};
+use crate::ast::{Assignment, Block, ClassName, Expression, Name, Path, Pattern, Procedure, Range, TypeName, UnitText};
 use crate::{MemberKind, Span};
 use std::sync::Arc;
 
@@ -50,6 +50,8 @@ pub struct ClassText {
     pub supers: Vec<ClassName>,
     pub declarations: Vec<Declaration>,
     pub relations: Vec<Relation>,
+    /// The names of those that take the place of inherited ones.
+    pub overrides: Vec<Name>,
     pub aliases: Vec<Arc<Alias>>,
     pub inits: Vec<Init>,
     pub guesses: Vec<Init>,
@@ -70,6 +72,7 @@ impl ClassText {
             supers: Vec::new(),
             declarations: Vec::new(),
             relations: Vec::new(),
+            overrides: Vec::new(),
             aliases: Vec::new(),
             inits: Vec::new(),
             guesses: Vec::new(),
@@ -177,7 +180,7 @@ pub struct Init {
 
 pub struct Handler {
     pub name: Name,
-    pub parameters: Vec<Expression>,
+    pub parameters: Vec<Pattern>,
     pub guard: Option<Expression>,
     pub body: Block,
 }

@@ -125,6 +125,7 @@ impl<'p> Outline<'p> {
                 }
                 (Operation::Check(_), Some(law)) if law.how != Comparison::Equal => law.narrow(&mut checked),
                 (Operation::Block(_), _) if step.needed => narrow_by_block(body, step, &mut checked),
+                (Operation::Circuit(_), _) if !step.needed => continue,
                 _ => {}
             }
             entries.push(entry);

@@ -174,6 +174,7 @@ impl Translation<'_> {
                 StatementKind::For(counted) => self.counted(procedure, counted, *span, out)?,
                 StatementKind::Exit(None) => self.leave(procedure, out)?,
                 StatementKind::Exit(Some(label)) => self.exit(procedure, label, out),
+                StatementKind::ForEach { .. } => return Err(self.refuse("a loop over elements", Some(*span))),
                 _ => return Err(self.refuse("a statement of actors", Some(*span))),
             }
         }

@@ -305,6 +305,7 @@ impl Translation<'_> {
                 let results = outputs.iter().map(|&output| self.bind(scope, output)).collect::<Result<_>>()?;
                 out.extend([Statement::Comment(quote), Statement::Call { function, arguments, results }]);
             }
+            (Operation::Circuit(_), _) => return Err(self.refuse("a search among truth values", None)),
             _ => return Err(self.refuse("a part of a component of class any, or of a recursive class,", None)),
         }
         Ok(())

@@ -7,6 +7,7 @@
 mod backjump;
 mod block;
 mod bounds;
+mod circuit;
 mod exact;
 mod findings;
 mod readings;
@@ -231,6 +232,7 @@ impl<V: Opaque> Execution<V> {
                 Operation::Solve(solve) => running.solve(solve, work)?,
                 Operation::Check(check) => running.check(check, work)?,
                 Operation::Block(block) => running.solve_block(program, block, self.fractions.as_deref(), work)?,
+                Operation::Circuit(circuit) => running.solve_circuit(circuit, work)?,
                 // The look for one more solution runs no procedure.
                 Operation::Call(_) if findings.found && findings.wanted != Others::All => {
                     findings.untried = true;

@@ -9,6 +9,7 @@ use std::ops::{Index, IndexMut};
 
 /// A value of the caller's that is no plain number, such as a text or an array. Only procedures look inside one.
 pub trait Opaque: Clone {
+    fn of_truth(truth: bool) -> Self;
     fn equals(&self, other: &Self) -> bool;
 
     /// A short form for messages.

@@ -2,7 +2,7 @@
 
 use super::{list, names};
 use crate::execute::{Findings, Opaque};
-use crate::logic::slot;
+use crate::logic::{Meaning, slot};
 use crate::{Fault, Layout, Program, Status};
 use hashbrown::HashSet;
 use synth::{Kind, Plan, Problem, Query, SlotId, Step, TheoryId};
@@ -45,8 +45,11 @@ pub fn left_unchecked(program: &Program) -> Option<String> {
     let steps = root.steps.iter().filter(|step| !step.axioms().iter().any(is_program));
     let there: HashSet<_> = root.inputs.iter().chain(steps.flat_map(|step| step.outputs())).copied().collect();
     let used: HashSet<_> = root.steps.iter().flat_map(|step| step.axioms()).copied().collect();
+    let circuits = layout.logic().circuits.iter().flat_map(|wiring| &wiring.circuit.relations);
+    let wired: HashSet<_> = circuits.collect();
     let (id, axiom) = programs.find(|(id, axiom)| {
         !used.contains(id)
+            && !matches!(layout.meaning(*id), Meaning::Procedure { relation } if wired.contains(relation))
             && axiom.weak.len() + axiom.outputs.len() > 0
             && axiom.operands().chain(axiom.outputs.iter().copied()).all(|slot| there.contains(&slot))
     })?;

@@ -96,6 +96,12 @@ impl Lowering<'_> {
     fn step(&self, step: &Step, later: &[Step], writes: RegisterRange) -> Result<(Operation, Operands)> {
         let mut reads = Operands::new();
         let operation = match &step.action {
+            Action::Check(axiom) | Action::Apply { axiom, .. }
+                if let Meaning::Circuit(circuit) = self.layout.meaning(*axiom) =>
+            {
+                reads = self.registers_of(self.theory.axiom(*axiom).inputs.iter().copied().map(logic::slot))?;
+                Operation::Circuit(circuit.clone())
+            }
             Action::Block { kind, axioms, unknowns, subtasks } => {
                 Operation::Block(Box::new(self.block(*kind, axioms, unknowns, subtasks, writes, &mut reads)?))
             }
@@ -128,7 +134,7 @@ impl Lowering<'_> {
                     self.read(&[self.layout.model.reaches()[*reach as usize].1], &mut reads)?;
                     Operation::Project(*reach)
                 }
-                Meaning::Constraint { .. } => return Err(unsound()),
+                Meaning::Constraint { .. } | Meaning::Circuit(_) => return Err(unsound()),
             },
         };
         reads.retain(|register| *register < writes.start);

@@ -24,6 +24,7 @@ fn write_step(out: &mut fmt::Formatter<'_>, body: &Subprogram, step: &Instructio
         Operation::Check(_) => "check",
         Operation::Block(block) if block.objective.is_some() => "optimize",
         Operation::Block(_) => "block",
+        Operation::Circuit(_) => "circuit",
         Operation::Call(_) => "call",
         Operation::Subtasks(_) => "subtasks of",
         Operation::Project(_) => "read",

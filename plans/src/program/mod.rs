@@ -13,6 +13,7 @@ pub use call::{Argument, Call, Marshalling, Parameter, Receiver, SubtaskSite, pa
 pub use loops::Loop;
 
 use crate::Layout;
+pub use crate::circuit::Circuit;
 use classes::SlotId;
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -105,6 +106,8 @@ pub enum Operation {
     Check(Check),
     Block(Box<BlockSolve>),
     Call(Box<Call>),
+    /// Gives the truth values that those which the step reads force; with none to give, checks them.
+    Circuit(Arc<Circuit>),
     /// Makes the list of the subtasks of a relation that is called by name.
     Subtasks(Vec<Arc<SubtaskSite>>),
     /// Reads a part out of the object in the one register that the step reads; the position of the model's reach.
@@ -283,7 +286,9 @@ impl Instruction {
             Operation::Solve(solve) if solve.difficulty == Difficulty::Iteration => Technique::Iteration,
             Operation::Solve(_) | Operation::Check(_) => Technique::Formula,
             Operation::Block(block) => block.technique(),
-            Operation::Call(_) | Operation::Subtasks(_) | Operation::Project(_) => Technique::Call,
+            Operation::Call(_) | Operation::Circuit(_) | Operation::Subtasks(_) | Operation::Project(_) => {
+                Technique::Call
+            }
         }
     }
 

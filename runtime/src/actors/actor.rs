@@ -2,14 +2,15 @@
 
 use super::Message;
 use super::behaviour::Behaviour;
+use crate::code::BecomeSite;
 use crate::fault::Result;
 use crate::frame::Coroutine;
 use crate::value::{Object, Value, View};
-use classes::ClassId;
 use std::cell::{Ref, RefCell, RefMut};
 use std::collections::VecDeque;
 use std::fmt;
 use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Activity {
@@ -21,6 +22,12 @@ pub(super) enum Activity {
     Ended,
 }
 
+/// A `become` that has been run, with the values of its amendments.
+pub(crate) struct Becoming {
+    pub site: Arc<BecomeSite>,
+    pub values: Vec<Value>,
+}
+
 pub(super) struct Life {
     pub behaviour: Rc<Behaviour>,
     pub activity: Activity,
@@ -28,8 +35,8 @@ pub(super) struct Life {
     pub is_listed: bool,
     /// The events in the queue that are its.
     pub events: u32,
-    /// The class that it takes when the running handler ends.
-    pub next: Option<ClassId>,
+    /// What it becomes when the running handler ends.
+    pub next: Option<Box<Becoming>>,
     #[expect(clippy::box_collection, reason = "most actors never have mail, and should be small")]
     pub mailbox: Option<Box<VecDeque<Box<Message>>>>,
     pub coroutine: Coroutine,
@@ -75,8 +82,9 @@ impl Actor {
     }
 
     /// `become`, which takes effect when the running handler ends.
-    pub fn become_later(&self, class: ClassId) {
-        self.life.borrow_mut().next = Some(class);
+    pub fn become_later(&self, becoming: Becoming) {
+        let earlier = self.life.borrow_mut().next.replace(Box::new(becoming));
+        drop(earlier);
     }
 
     pub(super) fn transform(&self, state: Rc<Object>, behaviour: Rc<Behaviour>) {
@@ -109,7 +117,8 @@ impl Actor {
 impl Life {
     /// Ends it, and moves what its messages and its handler held to `values`.
     pub fn clear(&mut self, values: &mut Vec<Value>) {
-        (self.activity, self.next) = (Activity::Ended, None);
+        self.activity = Activity::Ended;
+        values.extend(self.next.take().into_iter().flat_map(|next| next.values));
         values.extend(std::mem::take(&mut self.coroutine).into_registers());
         values
             .extend(self.mailbox.take().into_iter().flat_map(|mailbox| *mailbox).flat_map(|message| message.arguments));

@@ -65,6 +65,11 @@ impl Clock {
         self.subscriptions.get_mut().notify();
     }
 
+    pub(super) fn reset(&mut self) {
+        self.scale = TimeScale::Open;
+        self.advance(0.0);
+    }
+
     /// A span of time on the clock's scale.
     #[inline(always)]
     pub(super) fn duration(&mut self, value: &Value) -> Result<f64> {

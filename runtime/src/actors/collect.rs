@@ -97,6 +97,10 @@ impl Population {
         actor
     }
 
+    pub fn take_all(&mut self) -> Vec<Rc<Actor>> {
+        self.everyone.drain(..).filter_map(|actor| actor.upgrade()).collect()
+    }
+
     /// It counts those that have been freed since the last search.
     pub fn size(&self) -> usize {
         self.everyone.len()

@@ -12,7 +12,7 @@ mod queue;
 mod records;
 mod scheduler;
 
-pub(crate) use actor::Actor;
+pub(crate) use actor::{Actor, Becoming};
 pub(crate) use behaviour::CompiledHandler;
 pub(crate) use mail::{Message, show_message};
 pub use records::Recorded;

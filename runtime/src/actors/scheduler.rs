@@ -1,6 +1,6 @@
 //! Which actor runs next, and when.
 
-use super::actor::{Activity, Actor, Life};
+use super::actor::{Activity, Actor, Becoming, Life};
 use super::behaviour::Behaviour;
 use super::clock::{Clock, with_slack};
 use super::collect::Population;
@@ -118,6 +118,25 @@ impl Scheduler {
         if self.horizon.is_none() {
             self.drop_events();
         }
+    }
+
+    /// Ends all actors, and sets the clock to 0. Returns the warnings of the messages that were left.
+    pub fn reset(&mut self) -> Result<Vec<Diagnostic>> {
+        if self.horizon.is_some() {
+            let help = "`stop_all()` ends this one, and the main program can then call `reset()`".to_owned();
+            return Err(Fault::failed("`reset` cannot be used while a simulation runs").with_help(help));
+        }
+        let unaccepted = self.unaccepted_mail();
+        self.population.take_all().iter().for_each(|actor| self.terminate(actor));
+        self.drop_events();
+        self.clock.reset();
+        (self.mailboxes, self.locks, self.has_run, self.is_stopped) = Default::default();
+        Ok(unaccepted)
+    }
+
+    /// Actors that are spawned from now on have their handlers compiled anew.
+    pub fn forget_behaviours(&mut self) {
+        self.behaviours.clear();
     }
 
     /// An actor that was waiting for one of the events ends.
@@ -287,9 +306,9 @@ impl Scheduler {
         self.running = Some(actor.clone());
     }
 
-    /// The running handler has ended or is suspended. Returns the class that its actor is now to take.
+    /// The running handler has ended or is suspended. Returns what its actor is now to become.
     #[inline]
-    pub fn leave_handler(&mut self) -> Option<ClassId> {
+    pub fn leave_handler(&mut self) -> Option<Box<Becoming>> {
         let actor = self.running.take()?;
         let mut life = actor.life.borrow_mut();
         if life.activity != Activity::Busy || life.coroutine.is_suspended() {

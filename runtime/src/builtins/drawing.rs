@@ -37,7 +37,10 @@ fn with_element(
 }
 
 fn link_to(arguments: Arguments, position: usize) -> Link {
-    arguments.name_at(position).cloned().unwrap_or_else(|| Link::to(arguments.values[position].clone()))
+    let value = || arguments.values[position].clone();
+    let link = arguments.name_at(position).cloned().unwrap_or_else(|| Link::to(value()));
+    link.as_formula().into_iter().for_each(|formula| drop(formula.latest.replace(value())));
+    link
 }
 
 pub(super) fn put_on_board(program: &mut dyn Environment, element: Element, is_linkable: bool) -> Result<ElementId> {
@@ -63,11 +66,21 @@ fn draw(
         None => return Err(arguments.wrong(position, geometry::needs(&kind))),
     };
     let id = put_on_board(program, graphic.styled(geometry::style(&arguments.values[0])?), false)?;
-    program.board().0.link(id, |links| links.geometry = is_linked.then(|| link_to(arguments, position)));
+    // A frame in a variable is a pen that is often changed between shapes, so it is followed only if it is defined.
+    let is_pen = |link: &Link| link.as_formula().is_none() && arguments.values[0].is_compound();
+    let style =
+        arguments.name_at(0).filter(|link| !is_pen(link) || link.global().is_some_and(|it| program.is_defined(it)));
+    if is_linked {
+        program
+            .board()
+            .0
+            .link(id, |links| (links.geometry, links.style) = (Some(link_to(arguments, position)), style.cloned()));
+    }
     Ok(id)
 }
 
 fn element_now(program: &mut dyn Environment, id: ElementId) -> Option<Element> {
+    program.update_links(Some(id));
     let (board, globals) = program.board();
     board.element(id, &globals)
 }
@@ -216,8 +229,8 @@ pub(super) fn get_type(program: &mut dyn Environment, arguments: Arguments) -> R
 
 pub(super) fn get_frame(program: &mut dyn Environment, arguments: Arguments) -> Result<Value> {
     with_element(program, arguments, 0, Value::Nil, |program, id| {
-        let style = program.board().0.drawn(id).map(|element| element.style.clone()).unwrap_or_default();
-        let room = room_of(program, id);
+        let (room, (board, globals)) = (room_of(program, id), program.board());
+        let style = board.style(id, &globals).unwrap_or_default();
         program.make("Frame", geometry::frame_components(style, room))
     })
 }
@@ -300,6 +313,7 @@ pub(super) fn link_name(program: &mut dyn Environment, arguments: Arguments) -> 
 }
 
 pub(super) fn save_pict(program: &mut dyn Environment, arguments: Arguments) -> Result<Value> {
+    program.update_links(None);
     let (board, globals) = program.board();
     let picture = board.picture(&globals);
     store(program, arguments, &picture)

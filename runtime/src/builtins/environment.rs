@@ -2,13 +2,13 @@
 
 use super::RandomGenerator;
 use crate::actors::{Records, Scheduler};
-use crate::code::Routine;
+use crate::code::{Reg, Routine};
 use crate::drawing::Link;
 use crate::fault::Result;
 use crate::heap::{Globals, Heap};
 use crate::settings::{Host, Moment};
 use crate::value::Value;
-use pictures::Board;
+use pictures::{Board, ElementId};
 use std::rc::Rc;
 
 /// It gives no access to frames or registers.
@@ -32,6 +32,12 @@ pub(crate) trait Environment {
 
     /// The drawing board, and the variables that its links lead to.
     fn board(&mut self) -> (&mut Board<Link>, Globals<'_>);
+
+    /// Works out the formulas that an element follows, or that all do.
+    fn update_links(&mut self, element: Option<ElementId>);
+
+    /// Whether a variable of the main program, or a part of it, has a definition.
+    fn is_defined(&self, global: Reg) -> bool;
 
     fn host(&mut self) -> &mut dyn Host;
 

@@ -57,3 +57,8 @@ pub(super) fn length(_: &Heap, arguments: Arguments) -> Result<Value> {
 pub(super) fn plain_length(values: &[Value], _: &mut super::Ambient) -> Option<f64> {
     if let [Value::List(list)] = values { Some(list.len() as f64) } else { None }
 }
+
+/// `isa` and `satisfies` are instructions, where their calls are sound.
+pub(super) fn class_test(_: &Heap, arguments: Arguments) -> Result<Value> {
+    Err(arguments.wrong(1, "the name of a class"))
+}

@@ -152,6 +152,9 @@ static TABLE: &[Entry] = &[
     on_program("shuffle", 1..=1, Effect, random::shuffle),
     on_program("now", 0..=0, Effect, simulation::now).with_fast_path(|_, ambient| ambient.now),
     on_program("simulate", 0..=1, Effect, simulation::simulate),
+    on_program("reset", 0..=0, Effect, simulation::reset),
+    on_values("isa", 2..=2, Pure, general::class_test),
+    on_values("satisfies", 2..=2, Pure, general::class_test),
     on_program("stop_all", 0..=0, Effect, simulation::stop_all),
     on_program("record", 2..=2, Effect, simulation::record),
     on_program("gr_line", 2..=3, Naming, drawing::gr_shape),
@@ -266,6 +269,18 @@ impl Builtin {
 
     pub fn changes_its_argument(self) -> bool {
         self.signature().2 == Change
+    }
+
+    /// Whether a second call might do something, or give another value though nothing has changed.
+    pub fn acts(self) -> bool {
+        let (name, _, nature) = self.signature();
+        nature != Pure && !matches!(name, "now" | "get" | "each" | "filter" | "sort")
+    }
+
+    /// Whether a call with so many arguments may make an element follow them.
+    pub fn may_link(self, count: usize) -> bool {
+        let (name, counts, nature) = self.signature();
+        nature == Naming && !name.starts_with("plot") && count == *counts.end()
     }
 
     pub fn reads_the_clock(self) -> bool {

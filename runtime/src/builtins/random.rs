@@ -8,6 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Beta, Binomial, ChiSquared, Exp1, FisherF, Gamma, Poisson, StandardNormal, Triangular, Weibull};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+#[derive(Clone)]
 pub(crate) struct RandomGenerator {
     bits: Xoshiro256PlusPlus,
     /// Which replication this is; equal seeds give unrelated numbers in different ones.

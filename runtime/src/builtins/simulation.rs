@@ -29,3 +29,9 @@ pub(super) fn record(program: &mut dyn Environment, arguments: Arguments) -> Res
     program.records().add(name, numbers[1], unit.as_ref());
     Ok(Value::Nil)
 }
+
+pub(super) fn reset(program: &mut dyn Environment, _: Arguments) -> Result<Value> {
+    let unaccepted = program.scheduler().reset()?;
+    unaccepted.iter().for_each(|warning| program.host().warn(warning));
+    Ok(Value::Nil)
+}

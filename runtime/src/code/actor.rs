@@ -1,7 +1,7 @@
 //! The instructions of actors.
 
 use super::{Pc, Reg, Site};
-use classes::ast::Text;
+use classes::ast::{Assignment, Segment, Text};
 use classes::{ClassId, Span};
 
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,11 @@ pub(crate) enum ActorOp {
     },
     /// The condition is true.
     Untrack,
-    Become(ClassId),
+    /// The values of the amendments lie from `first` on.
+    Become {
+        site: Site,
+        first: Reg,
+    },
     Terminate,
     Grab {
         first: Reg,
@@ -40,4 +44,10 @@ pub(crate) struct SendSite {
     pub count: u32,
     pub is_delayed: bool,
     pub span: Span,
+}
+
+/// `become Class a := 1`, without the values.
+pub(crate) struct BecomeSite {
+    pub class: ClassId,
+    pub amendments: Vec<(Box<[Segment]>, Assignment)>,
 }

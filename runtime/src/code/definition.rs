@@ -2,11 +2,12 @@
 
 use super::{Code, Reg, Site};
 use classes::Span;
+use classes::ast::Text;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum LiveOp {
-    /// Assigns to a variable of the main program from a watcher.
+    /// Assigns to a variable of the main program from another frame.
     Set {
         global: Reg,
         src: Reg,
@@ -16,6 +17,8 @@ pub(crate) enum LiveOp {
         global: Reg,
         whole: bool,
     },
+    /// The part with this name has been assigned.
+    AssignedPart(Site),
     /// A statement has ended.
     Settle,
     Declare(Site),
@@ -35,7 +38,16 @@ pub(crate) enum Standing {
         value: Deferred,
         span: Span,
     },
+    /// `value` and `store` capture the registers from `first` on; `store` assigns its argument to the part.
+    DefinePart {
+        name: Site,
+        value: Deferred,
+        store: Arc<Code>,
+        first: Reg,
+        span: Span,
+    },
     Watch {
+        name: Option<Text>,
         sources: Vec<Deferred>,
         body: Arc<Code>,
         span: Span,

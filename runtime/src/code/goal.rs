@@ -42,4 +42,6 @@ pub(crate) struct SubtaskClosure {
     pub site: Arc<SubtaskSite>,
     pub receiver: Value,
     pub captured: Vec<RegisterValue<Value>>,
+    /// For each input of the body, what it is unless the call gives it.
+    pub defaults: Vec<RegisterValue<Value>>,
 }

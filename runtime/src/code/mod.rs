@@ -10,7 +10,7 @@ mod goal;
 mod name;
 mod op;
 
-pub(crate) use actor::{ActorOp, SendSite};
+pub(crate) use actor::{ActorOp, BecomeSite, SendSite};
 pub(crate) use definition::{Deferred, LiveOp, Standing};
 pub(crate) use field::{FieldSite, FieldTarget, child};
 pub(crate) use goal::{Aim, COMMON_RELATIONS, Goal, SubtaskClosure};
@@ -19,9 +19,9 @@ pub(crate) use op::{Access, Op};
 pub(crate) use plans::program::Parameter;
 
 use crate::builtins::Builtin;
-use crate::value::Value;
-use classes::ast::Text;
-use classes::{Law, Span, Type};
+use crate::value::{List, Value};
+use classes::ast::{Path, SubtaskSpec, Text};
+use classes::{ClassId, Law, Span, Type};
 use std::sync::Arc;
 
 /// A register, counted from the start of its frame.
@@ -106,6 +106,13 @@ pub(crate) struct Code {
     /// In SI, with the unit as written.
     pub quantities: Vec<(f64, Arc<classes::Unit>)>,
     pub sends: Vec<Arc<SendSite>>,
+    pub becomes: Vec<Arc<BecomeSite>>,
+    /// The subtasks of a prog, with their classes.
+    pub independents: Vec<(ClassId, SubtaskSpec)>,
+    /// The names of the values that it has captured.
+    pub captures: Vec<Path>,
+    /// Whether its parameters live in its receiver. The register of one is then `nil` unless it is this call's own.
+    pub has_shared_parameters: bool,
     pub declarations: Vec<Standing>,
     pub fields: Vec<FieldSite>,
     pub types: Vec<Type>,
@@ -147,13 +154,24 @@ impl Code {
 pub(crate) struct Routine {
     pub code: Arc<Code>,
     pub subtask: Option<Box<SubtaskClosure>>,
+    pub captured: Option<std::rc::Rc<List>>,
     /// The texts of the code, made when the first is needed.
     pub texts: std::cell::OnceCell<Box<[Value]>>,
 }
 
 impl Routine {
     pub fn new(code: Arc<Code>) -> std::rc::Rc<Self> {
-        std::rc::Rc::new(Self { code, subtask: None, texts: Default::default() })
+        Self::closure(code, Vec::new())
+    }
+
+    pub fn closure(code: Arc<Code>, captured: Vec<Value>) -> std::rc::Rc<Self> {
+        let captured = (!captured.is_empty()).then(|| List::new(captured, None));
+        std::rc::Rc::new(Self { code, subtask: None, captured, texts: Default::default() })
+    }
+
+    /// What it has captured, each with its name.
+    pub fn captures(&self) -> impl Iterator<Item = (&Path, Value)> {
+        self.code.captures.iter().zip(self.captured.iter().flat_map(|values| values.items.borrow().clone()))
     }
 
     #[inline]

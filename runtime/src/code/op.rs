@@ -227,9 +227,49 @@ pub(crate) enum Op {
         dst: Reg,
         column: Site,
     },
+    /// What it captures is moved out of the registers from `first` on.
     NewProg {
         dst: Reg,
         code: Site,
+        first: Reg,
+    },
+    /// Loads a value that the running function has captured.
+    Captured {
+        dst: Reg,
+        position: u32,
+    },
+    /// The array of what a `for` goes over, and its length in the next register.
+    Elements {
+        dst: Reg,
+        list: Reg,
+    },
+    /// Shares the parts of an array or a structure, or jumps unless it has so many.
+    Unpack {
+        list: Reg,
+        first: Reg,
+        count: u16,
+        to: Pc,
+    },
+    /// Values that cannot be compared differ.
+    JumpUnlessSame {
+        a: Reg,
+        b: Reg,
+        to: Pc,
+    },
+    Isa {
+        dst: Reg,
+        value: Reg,
+        class: Site,
+    },
+    /// Leaves in `base` whether the value there has the components of a class and keeps its laws.
+    Satisfies {
+        base: Reg,
+        class: ClassId,
+    },
+    /// Makes the function of an independent subtask of the running prog.
+    Independent {
+        dst: Reg,
+        subtask: Site,
     },
 
     /// Finds a receiver that is no local: a component of the running object, or else a global.
@@ -259,6 +299,11 @@ pub(crate) enum Op {
     PassName {
         name: Site,
     },
+    /// The same for an argument that this function gives anew each time.
+    PassFormula {
+        position: u32,
+        function: Reg,
+    },
     /// Calls the function of a `c_fun` on the parameters of the frame.
     Foreign {
         name: Site,
@@ -267,6 +312,8 @@ pub(crate) enum Op {
     Subtask {
         subtask: Reg,
         base: Reg,
+        /// A bit for each argument that was left out.
+        holes: u16,
         is_trial: bool,
     },
     Return,
@@ -314,6 +361,8 @@ impl Op {
             | Self::JumpIfNil { to, .. }
             | Self::JumpUnlessOutput { to, .. }
             | Self::JumpIfRelation { to, .. }
+            | Self::JumpUnlessSame { to, .. }
+            | Self::Unpack { to, .. }
             | Self::ForStart { end: to, .. }
             | Self::ForNext { body: to, .. }
             | Self::Act(ActorOp::Await { to, .. }) => Some(to),

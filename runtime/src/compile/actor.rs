@@ -2,24 +2,19 @@
 
 use super::names::{CodeKind, Symbols};
 use super::{Compiler, Output, Result, Setting, add};
-use crate::code::{ActorOp, Op, Parameter, SendSite, Signature};
-use classes::ast::{Call, Comparison, Expression, ExpressionKind, Segment, Statement};
+use crate::code::{ActorOp, BecomeSite, Op, Parameter, SendSite, Signature};
+use classes::ast::{Amendment, Call, ClassName, Expression, Pattern, Segment, Statement};
 use classes::{Handler, Span};
 use std::sync::Arc;
 
-/// The test of a handler's constants and guard, if it has any, and its body.
+/// The test of a handler's patterns and guard, if it has any, and its body.
 pub(crate) fn handler(setting: Setting, handler: &Handler) -> Result<(Option<Output>, Output)> {
-    let name = |parameter: &Expression| {
-        if let ExpressionKind::Name(name @ Segment::Name(_)) = &parameter.kind { Some(name.clone()) } else { None }
-    };
     let signature = || {
-        // A constant's place has a name that no program can write.
-        let parameter = |expr| Parameter {
-            path: [name(expr).unwrap_or(Segment::Next)].into(),
-            input: true,
-            weak: false,
-            output: false,
+        // The place of any other pattern has a name that no program can write.
+        let name = |own: &Pattern| {
+            if let Pattern::Name(name) = own { Segment::Name(name.text.clone()) } else { Segment::Next }
         };
+        let parameter = |pattern| Parameter { path: [name(pattern)].into(), input: true, weak: false, output: false };
         Signature {
             parameters: handler.parameters.iter().map(parameter).collect(),
             plain: handler.parameters.len() as u32,
@@ -38,14 +33,19 @@ pub(crate) fn handler(setting: Setting, handler: &Handler) -> Result<(Option<Out
         output.code.message = Some(handler.name.text.clone());
         Ok(output)
     };
-    let constants = || (1..).zip(&handler.parameters).filter(|(_, parameter)| name(parameter).is_none());
+    let shapes =
+        || (1..).zip(&handler.parameters).filter(|(_, it)| matches!(it, Pattern::Constant(_) | Pattern::Parts(_)));
+    let take_apart = |this: &mut Compiler, register, pattern| {
+        let mut found = Vec::new();
+        let misses = this.test_shape(register, pattern, span, &mut found)?;
+        this.names.scoped.extend(found.into_iter().map(|(name, register)| (name.text.clone(), register)));
+        Ok::<_, classes::Diagnostic>(misses)
+    };
     let test = |this: &mut Compiler| {
         let (verdict, mut refusals) = (this.temporary(), Vec::new());
         this.emit(Op::Bool { dst: verdict, value: false }, span);
-        for (a, constant) in constants() {
-            let b = this.operand(constant)?;
-            refusals
-                .push(this.emit(Op::JumpIfCompare { when: false, how: Comparison::Equal, a, b, to: 0 }, constant.span));
+        for (register, pattern) in shapes() {
+            refusals.extend(take_apart(this, register, pattern)?);
         }
         if let Some(guard) = &handler.guard {
             refusals.extend(this.jump_if(guard, false)?);
@@ -54,9 +54,17 @@ pub(crate) fn handler(setting: Setting, handler: &Handler) -> Result<(Option<Out
         this.land(refusals);
         Ok(Some(verdict))
     };
-    let test = (handler.guard.is_some() || constants().next().is_some()).then(|| compile(&test)).transpose()?;
-    let body = compile(&|this| this.block(&handler.body).map(|()| this.land_exits()).map(|()| None))?;
-    Ok((test, body))
+    let body = |this: &mut Compiler| {
+        for (register, pattern) in shapes().filter(|(_, it)| matches!(it, Pattern::Parts(_))) {
+            let misses = take_apart(this, register, pattern)?;
+            this.exits.extend(misses);
+        }
+        this.block(&handler.body)?;
+        this.land_exits();
+        Ok(None)
+    };
+    let test = (handler.guard.is_some() || shapes().next().is_some()).then(|| compile(&test)).transpose()?;
+    Ok((test, compile(&body)?))
 }
 
 impl Compiler<'_> {
@@ -93,6 +101,20 @@ impl Compiler<'_> {
         Ok(())
     }
 
+    pub(super) fn change_class(&mut self, class: &ClassName, amendments: &[Amendment], span: Span) -> Result<()> {
+        let (catalog, first) = (self.setting.catalog, self.top);
+        let class = catalog.resolve(self.setting.scope, class)?;
+        let paths = super::expr::amended_parts(catalog.class(class), amendments)?;
+        for Amendment { how, value, .. } in amendments {
+            let dst = self.temporary();
+            self.evaluate_for(*how, value, dst)?;
+        }
+        let amendments = paths.into_iter().zip(amendments).map(|(path, own)| (path.segments, own.how)).collect();
+        let site = add(&mut self.code.becomes, Arc::new(BecomeSite { class, amendments }));
+        self.act(ActorOp::Become { site, first }, span);
+        Ok(())
+    }
+
     pub(super) fn wait(&mut self, length: &Expression, span: Span) -> Result<()> {
         let time = self.temporary();
         self.evaluate(length, time).map(|()| self.act(ActorOp::Wait { time }, span))
@@ -101,7 +123,9 @@ impl Compiler<'_> {
     pub(super) fn await_condition(&mut self, condition: &Expression, span: Span) -> Result<()> {
         let to = self.here();
         self.act(ActorOp::Track, span);
+        self.is_awaiting = true;
         let holds = self.jump_if(condition, true)?;
+        self.is_awaiting = false;
         self.act(ActorOp::Await { to, free: self.top }, span);
         self.land(holds);
         self.act(ActorOp::Untrack, span);

@@ -3,7 +3,7 @@
 use super::names::{CodeKind, Suffix, dotted, split};
 use super::{Compiler, Result, add};
 use crate::builtins::Builtin;
-use crate::code::{Access, Aim, CallSite, Goal, NameSite, Op, Reg, Selector, Site, THIS};
+use crate::code::{Access, Aim, CallSite, Goal, Op, Reg, Site, THIS};
 use classes::ast::{Argument, Assignment, Call, Expression, ExpressionKind, New, Segment, Text};
 use classes::{ClassId, Diagnostic, Span, Type};
 
@@ -286,6 +286,8 @@ impl Compiler<'_> {
             let message = format!("subtask {number} has {} parameters, not {}", roles.len(), arguments.len());
             return Err(Diagnostic::error(message, span));
         }
+        let is_left_out = |at: &usize| roles[*at].input && arguments.get(*at).is_none_or(Option::is_none);
+        let holes = (0..roles.len().min(u16::BITS as usize)).filter(is_left_out).map(|at| 1 << at).sum();
         let base = self.temporary();
         for (position, role) in roles.iter().enumerate() {
             let dst = self.temporary();
@@ -295,7 +297,7 @@ impl Compiler<'_> {
                 _ => {}
             }
         }
-        self.emit(Op::Subtask { subtask: number, base, is_trial }, span);
+        self.emit(Op::Subtask { holes, subtask: number, base, is_trial }, span);
         for ((src, argument), role) in (base + 1..).zip(arguments).zip(&roles) {
             match argument {
                 Some(argument) if role.output && self.is_assignable(argument) => self.give_back(argument, src)?,
@@ -325,13 +327,18 @@ impl Compiler<'_> {
     }
 
     fn builtin(&mut self, function: Builtin, call: &Call, span: Span, dst: Option<Reg>) -> Result<()> {
+        if self.class_test(call, span, dst)? {
+            return Ok(());
+        }
         function.check_count(call.arguments.len()).map_err(|message| {
             let takes_the_rest = |kind: &ExpressionKind| matches!(kind, ExpressionKind::New(new) if matches!(&**new, New::Object { amendments, .. } if amendments.len() > 1));
             let help = call.arguments.last().and_then(Option::as_ref).filter(|last| takes_the_rest(&last.kind));
             Diagnostic::error(message, span).with_help(help.map(|_| "`new` takes all the values after it: put it in brackets".to_owned()))
         })?;
         self.code.constant &= function.is_pure();
-        let first = match &call.arguments[..] {
+        let linkable = function.takes_names().then(|| self.linkable(function, &call.arguments)).transpose()?;
+        let arguments = linkable.as_deref().unwrap_or(&call.arguments);
+        let first = match arguments {
             [Some(changed), rest @ ..] if function.changes_its_argument() && super::expr::is_place(changed) => {
                 let first = self.temporary();
                 self.scoped(|this| this.changeable(changed, first))?;
@@ -345,46 +352,10 @@ impl Compiler<'_> {
             }
         };
         if function.takes_names() {
-            self.pass_names(&call.arguments)?;
+            self.pass_links(function, arguments)?;
         }
         let dst = dst.unwrap_or_else(|| self.temporary());
         self.emit(Op::Builtin { function, dst, first, count: call.arguments.len() as u32 }, span);
-        Ok(())
-    }
-
-    /// An argument counts as a name only if working out its indexes again can do nothing.
-    fn pass_names(&mut self, arguments: &[Argument]) -> Result<()> {
-        let is_plain = |suffix: &Suffix| match suffix {
-            Suffix::Index(index, _) => {
-                matches!(index.kind, ExpressionKind::Number(..) | ExpressionKind::Text(_)) || dotted(index).is_some()
-            }
-            Suffix::Field(..) => true,
-        };
-        let mut sites = Vec::new();
-        for (position, argument) in
-            arguments.iter().enumerate().filter_map(|(at, argument)| Some((at, argument.as_ref()?)))
-        {
-            let (root, suffixes) = split(argument);
-            if matches!(root.kind, ExpressionKind::Name(_)) && suffixes.iter().all(is_plain) {
-                let place = self.place(argument, false)?;
-                let way = |suffix: &Suffix| match suffix {
-                    Suffix::Field(segment, _) => Ok(Selector::Field(segment.clone())),
-                    Suffix::Index(index, _) => self.operand(index).map(Selector::Index),
-                };
-                let (selectors, text) = (
-                    place.suffixes.iter().map(way).collect::<Result<_>>()?,
-                    self.setting.catalog.sources().text(argument.span).into(),
-                );
-                sites.push((
-                    NameSite { position, text, root: place.root, global: place.global, selectors },
-                    argument.span,
-                ));
-            }
-        }
-        for (site, span) in sites {
-            let name = add(&mut self.code.names, site);
-            self.emit(Op::PassName { name }, span);
-        }
         Ok(())
     }
 }

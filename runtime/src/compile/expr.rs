@@ -5,7 +5,8 @@ use super::{Compiler, Result, add, procedure};
 use crate::builtins::Builtin;
 use crate::code::{Access, Op, Pc, Reg};
 use classes::ast::{
-    Amendment, Assignment, BinaryOp, Call, Comparison, Expression, ExpressionKind, New, Segment, TypeName, UnaryOp,
+    Amendment, Assignment, BinaryOp, Call, Comparison, Expression, ExpressionKind, New, Path, Segment, TypeName,
+    UnaryOp,
 };
 use classes::{Class, Diagnostic, Member, Span, Type};
 use std::sync::Arc;
@@ -120,15 +121,13 @@ impl Compiler<'_> {
                 let help = "name the group in an alias, and use that".to_owned();
                 return Err(Diagnostic::error("`all` stands only in aliases and equations", span).with_help(help));
             }
-            ExpressionKind::Comprehension(_) => {
-                return Err(Diagnostic::error("this `for` stands only in a formula", span));
-            }
+            ExpressionKind::Comprehension(list) => self.comprehension(list, dst, span)?,
             ExpressionKind::Unary(UnaryOp::Neg, operand) => {
                 let a = self.operand(operand)?;
                 self.emit_on(Op::Neg { dst, a }, span, [operand.span; 2]);
                 return Ok(());
             }
-            ExpressionKind::Unary(UnaryOp::Not, _) => return self.truth(expr, dst),
+            ExpressionKind::Unary(UnaryOp::Not, _) | ExpressionKind::Matches(..) => return self.truth(expr, dst),
             ExpressionKind::Chain(_, rest)
                 if matches!(**rest, [(BinaryOp::And | BinaryOp::Or, _), ..] | [(BinaryOp::Compare(_), _), _, ..]) =>
             {
@@ -222,6 +221,7 @@ impl Compiler<'_> {
         self.scoped(|this| match &expr.kind {
             ExpressionKind::Bool(value) if *value != when => Ok(Vec::new()),
             ExpressionKind::Unary(UnaryOp::Not, operand) => this.jump_if(operand, !when),
+            ExpressionKind::Matches(subject, pattern) => this.jump_if_matches(subject, pattern, when),
             ExpressionKind::Chain(first, rest) => match &**rest {
                 [(BinaryOp::Compare(how), right)] => this.jump_if_compare(first, *how, right, when, expr.span),
                 [(BinaryOp::Compare(_), _), ..] => this.jump_if_ordered(first, rest, when),
@@ -298,9 +298,11 @@ impl Compiler<'_> {
                 self.warnings.extend(output.warnings);
                 Op::NewProg {
                     dst,
+                    first: 0,
                     code: add(&mut self.code.codes, Arc::new(crate::code::Code { source: Some(span), ..output.code })),
                 }
             }
+            New::Function { parameters, body } => self.function(parameters, body, dst, span)?,
             New::Array { length, element } => {
                 let element = add(&mut self.code.types, catalog.resolve_type(scope, element)?);
                 let register = self.temporary();
@@ -329,25 +331,32 @@ impl Compiler<'_> {
     }
 
     fn amend(&mut self, object: Reg, class: &Class, amendments: &[Amendment]) -> Result<()> {
-        let mut next = 0;
-        for Amendment { target, how, value } in amendments {
-            let positional;
-            let (path, span) = match target {
-                Some(path) => (&*path.segments, path.span),
-                None => {
-                    positional = [Segment::Name(next_member(class, next, value)?.name.clone())];
-                    (&positional[..], value.span)
-                }
-            };
-            if let Segment::Name(name) = &path[0] {
-                next = 1 + class.member(name).ok_or_else(|| crate::layout::no_component(class, name, Some(span)))?;
-            }
+        for (Amendment { how, value, .. }, path) in amendments.iter().zip(amended_parts(class, amendments)?) {
             self.scoped(|this| {
-                let src = this.temporary();
+                let (src, span) = (this.temporary(), Span { end: value.span.end, ..path.span });
                 this.evaluate_for(*how, value, src)?;
-                this.store(&Place::along(object, path, span), *how, src, Span { end: value.span.end, ..span })
+                this.store(&Place::along(object, &path.segments, path.span), *how, src, span)
             })?;
         }
         Ok(())
     }
+}
+
+/// The part that each amendment is for. One without a name follows the one before it.
+pub(super) fn amended_parts(class: &Class, amendments: &[Amendment]) -> Result<Vec<Path>> {
+    let mut next = 0;
+    let part = |Amendment { target, value, .. }: &Amendment| {
+        let path = match target {
+            Some(path) => path.clone(),
+            None => Path {
+                segments: [Segment::Name(next_member(class, next, value)?.name.clone())].into(),
+                span: value.span,
+            },
+        };
+        if let Segment::Name(name) = &path.segments[0] {
+            next = 1 + class.member(name).ok_or_else(|| crate::layout::no_component(class, name, Some(path.span)))?;
+        }
+        Ok(path)
+    };
+    amendments.iter().map(part).collect()
 }

@@ -1,25 +1,22 @@
 //! Definitions, watchers, `todo` and `keep`.
 
-use super::names::{CodeKind, Symbols};
+use super::closure::{capturing, free_names};
+use super::names::{CodeKind, split};
 use super::{Compiler, Result, add};
 use crate::code::{Aim, Code, Deferred, Goal, LiveOp, Op, Reg, Standing};
-use classes::ast::{Expression, Name, Path, Segment, Statement, StatementKind};
+use classes::ast::{Assignment, Expression, ExpressionKind, Name, Path, Segment, Statement, StatementKind};
 use classes::{Diagnostic, Span};
 use std::sync::Arc;
 
 /// Whether anything in a program goes on working after it has run.
 pub(super) fn has_declarations(statements: &[Statement]) -> bool {
-    statements.iter().any(|statement| match &statement.kind {
-        StatementKind::Define { .. }
-        | StatementKind::Watch { .. }
-        | StatementKind::Todo(_)
-        | StatementKind::Keep(_) => true,
-        StatementKind::If { alternatives, .. } | StatementKind::Do { alternatives, .. } => {
-            alternatives.iter().any(|one| has_declarations(&one.body))
-        }
-        StatementKind::For(counted) => has_declarations(&counted.body),
-        _ => false,
-    })
+    let mut found = false;
+    let mut visit = |statement: &Statement| {
+        use StatementKind::{Define, DefinePart, Keep, Todo, Watch};
+        found |= matches!(statement.kind, Define { .. } | DefinePart { .. } | Watch { .. } | Todo(_) | Keep(_));
+    };
+    statements.iter().for_each(|statement| statement.for_each_within(&mut visit));
+    found
 }
 
 impl Compiler<'_> {
@@ -30,15 +27,23 @@ impl Compiler<'_> {
         span: Span,
         body: impl Fn(&mut Self) -> Result<Option<Reg>>,
     ) -> Result<Deferred> {
-        if !matches!(self.names.kind, CodeKind::Main | CodeKind::Deferred) {
+        self.deferred_with(title, (&[], &[]), span, body)
+    }
+
+    /// The same with inputs and captures.
+    fn deferred_with(
+        &mut self,
+        title: &str,
+        names: (&[Name], &[Path]),
+        span: Span,
+        body: impl Fn(&mut Self) -> Result<Option<Reg>>,
+    ) -> Result<Deferred> {
+        if !self.names.are_global() {
             return Err(Diagnostic::error(format!("{title} can stand only in a main program"), span));
         }
-        let output = Self::twice(self.setting, Symbols::new(CodeKind::Deferred), |this| {
+        let output = capturing(self.setting, CodeKind::Deferred, names, span, |this| {
             this.is_live = true;
-            this.code.signature.single = body(this)?;
-            this.land_exits();
-            this.emit(Op::Return, span);
-            Ok(())
+            body(this)
         })?;
         let mut sources: Vec<_> = output.globals.iter().map(|(name, _)| self.setting.engine.global(name)).collect();
         sources.extend(output.code.calls.iter().filter(|call| call.builtin.is_none()).filter_map(|call| call.global));
@@ -54,10 +59,7 @@ impl Compiler<'_> {
     }
 
     fn formula(&mut self, title: &str, expr: &Expression) -> Result<Deferred> {
-        self.deferred(title, expr.span, |this| {
-            let dst = this.temporary();
-            this.evaluate_copy(expr, dst).map(|()| Some(dst))
-        })
+        self.deferred(title, expr.span, |this| this.result(expr))
     }
 
     fn declare(&mut self, declaration: Standing, span: Span) {
@@ -72,10 +74,54 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    pub(super) fn watch(&mut self, sources: &[Expression], body: &[Statement], span: Span) -> Result<()> {
+    /// The indexes of the part, and the variables in them, keep the values that they have now.
+    pub(super) fn define_part(&mut self, target: &Expression, value: &Expression, span: Span) -> Result<()> {
+        let title = format!("the definition of `{}`", self.setting.catalog.sources().text(target.span));
+        let mut frozen = target.clone();
+        let mut part = &mut frozen;
+        let mut indexes = Vec::new();
+        loop {
+            part = match &mut part.kind {
+                ExpressionKind::Field(whole, _) => whole,
+                ExpressionKind::Index(whole, index) => {
+                    indexes.extend(free_names(index, &[]).into_iter().filter(|name| !name.is_called));
+                    self.freeze(index)?;
+                    whole
+                }
+                _ => break,
+            };
+        }
+        let root = split(target).0.as_path().map(|root| root.segments);
+        indexes.retain(|name| root.as_deref() != Some(&name.path.segments[..1]));
+        indexes.extend(free_names(&frozen, &[]).into_iter().skip(1));
+        let captures = self.captures(indexes, |_, _| true);
+        let value = self.deferred_with(&title, (&[], &captures), value.span, |this| this.result(value))?;
+        let argument = Name { text: "#".into(), span };
+        let store = self.deferred_with(&title, (std::slice::from_ref(&argument), &captures), span, |this| {
+            this.is_live = false;
+            this.is_silent = true;
+            let place = this.place(&frozen, true)?;
+            this.store(&place, Assignment::Copy, 1, span).map(|()| None)
+        })?;
+        let place = self.place(&frozen, true)?;
+        let name = self.name_site(&place, 0, target.span)?.filter(|name| name.global.is_some());
+        let name =
+            name.ok_or_else(|| Diagnostic::error("only a variable or a part of one can be defined", target.span))?;
+        let (name, first) = (add(&mut self.code.names, name), self.load_captures(&captures, true)?);
+        self.declare(Standing::DefinePart { name, value, store: store.code, first, span }, span);
+        Ok(())
+    }
+
+    pub(super) fn watch(
+        &mut self,
+        name: Option<&Name>,
+        sources: &[Expression],
+        body: &[Statement],
+        span: Span,
+    ) -> Result<()> {
         let body = self.deferred("a watcher", span, |this| this.block(body).map(|()| None))?.code;
         let sources = sources.iter().map(|source| self.formula("a watcher", source)).collect::<Result<_>>()?;
-        self.declare(Standing::Watch { sources, body, span }, span);
+        self.declare(Standing::Watch { name: name.map(|name| name.text.clone()), sources, body, span }, span);
         Ok(())
     }
 
@@ -108,7 +154,7 @@ impl Compiler<'_> {
 
     /// Tells the definitions, if there can be any, that a variable or a part of it has been assigned.
     pub(super) fn assigned(&mut self, global: Option<Reg>, whole: bool, span: Span) {
-        if let Some(global) = global.filter(|_| self.is_live) {
+        if let Some(global) = global.filter(|&global| self.notifies(global)) {
             self.emit(Op::Live(LiveOp::Assigned { global, whole }), span);
         }
     }

@@ -4,9 +4,13 @@
 
 mod actor;
 mod call;
+mod closure;
+mod each;
 mod expr;
+mod link;
 mod live;
 mod names;
+mod pattern;
 mod procedure;
 mod slips;
 mod statement;
@@ -54,6 +58,14 @@ struct Compiler<'a> {
     is_live: bool,
     /// Whether it is in an expression that the REPL shows.
     is_shown: bool,
+    /// Whether it stores the value of a definition, and so must not end that.
+    is_silent: bool,
+    /// Whether it is in the condition of an `await`.
+    is_awaiting: bool,
+    /// The variables of the `for` loops around.
+    counters: Vec<Text>,
+    /// The registers of the plain outputs, in the program of a relation that is called by name.
+    outputs: Vec<Reg>,
     /// The jumps that leave the program.
     exits: Vec<Pc>,
     /// The parameters of each subtask.
@@ -80,6 +92,10 @@ impl<'a> Compiler<'a> {
                 grabs: 0,
                 is_live: false,
                 is_shown: false,
+                is_silent: false,
+                is_awaiting: false,
+                counters: Vec::new(),
+                outputs: Vec::new(),
                 exits: Vec::new(),
                 subtasks: Vec::new(),
                 overridden: hashbrown::HashMap::new(),
@@ -87,6 +103,7 @@ impl<'a> Compiler<'a> {
                 is_entry: false,
                 first_pass,
             };
+            compiler.names.scoped.clear();
             body(&mut compiler)?;
             if !first_pass {
                 compiler.shorten_jumps();
@@ -144,11 +161,12 @@ impl<'a> Compiler<'a> {
         self.top - 1
     }
 
-    /// Runs `work`, and frees the temporaries that it took.
+    /// Runs `work`, and frees the temporaries that it took, with their names.
     fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let top = self.top;
+        let (top, names) = (self.top, self.names.scoped.len());
         let result = work(self);
         self.top = top;
+        self.names.scoped.truncate(names);
         result
     }
 

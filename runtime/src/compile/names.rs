@@ -43,11 +43,18 @@ pub(super) struct Symbols {
     /// The registers below this one are those of `self` and the arguments.
     arguments: Reg,
     pub variables: HashMap<Text, Symbol>,
+    /// Names that stand for temporaries in a part of the text, innermost last. They hide all others.
+    pub scoped: Vec<(Text, Reg)>,
+    /// Whether the text changes a part of any value, or shares one.
+    pub changes_in_place: bool,
+    /// The parameters that an `await` reads.
+    awaited: Vec<Reg>,
 }
 
 impl Symbols {
     pub fn new(kind: CodeKind) -> Self {
-        Self { kind, parameters: HashMap::new(), arguments: 1, variables: HashMap::new() }
+        let (parameters, variables, scoped, changes_in_place, awaited) = Default::default();
+        Self { kind, parameters, arguments: 1, variables, scoped, changes_in_place, awaited }
     }
 
     pub fn with_parameters(kind: CodeKind, signature: &crate::code::Signature) -> Self {
@@ -56,6 +63,17 @@ impl Symbols {
             names.parameters.entry(parameter.path[0].clone()).or_default().push((parameter.path.clone(), register));
         }
         names
+    }
+
+    /// Adds a captured value, which is like a further argument. Returns its register.
+    pub fn capture(&mut self, path: &[Segment]) -> Reg {
+        self.parameters.entry(path[0].clone()).or_default().push((path.into(), self.arguments));
+        self.arguments += 1;
+        self.arguments - 1
+    }
+
+    pub fn scoped_register(&self, name: &Text) -> Option<Reg> {
+        self.scoped.iter().rfind(|(own, _)| own == name).map(|(_, register)| *register)
     }
 
     pub fn register_count(&self) -> Reg {
@@ -68,11 +86,13 @@ impl Symbols {
 
     /// Whether the program itself gives this name a value.
     pub fn binds(&self, name: &Text) -> bool {
-        self.parameters.contains_key(&Segment::Name(name.clone())) || self.variables.get(name).is_some_and(|v| v.set)
+        self.parameters.contains_key(&Segment::Name(name.clone()))
+            || self.scoped_register(name).is_some()
+            || self.variables.get(name).is_some_and(|v| v.set)
     }
 
     /// The longest parameter that starts `path`: its length and its register.
-    fn parameter(&self, path: &[Segment]) -> Option<(usize, Reg)> {
+    pub fn parameter(&self, path: &[Segment]) -> Option<(usize, Reg)> {
         let candidates = self.parameters.get(path.first()?)?.iter();
         candidates.filter(|(name, _)| path.starts_with(name)).map(|(name, register)| (name.len(), *register)).max()
     }
@@ -173,9 +193,10 @@ impl Compiler<'_> {
         }
     }
 
-    fn is_predefined(&self, name: &Text) -> bool {
+    pub(super) fn is_predefined(&self, name: &Text) -> bool {
         let predefined =
             &**name == "pi" || &**name == "self" && self.setting.class.is_some() || &**name == "ans" && self.is_entry;
+
         let is_global = || self.names.are_global() && self.setting.engine.is_set(name);
         predefined && !self.names.binds(name) && !self.is_member(name) && !is_global()
     }
@@ -194,6 +215,11 @@ impl Compiler<'_> {
         let ExpressionKind::Name(first) = &root.kind else {
             return Ok(Place { root: self.operand(root)?, global: None, root_span: root.span, suffixes });
         };
+        if let Segment::Name(name) = first
+            && let Some(register) = self.names.scoped_register(name)
+        {
+            return Ok(Place { root: register, global: None, root_span: root.span, suffixes });
+        }
         let parameter = self.names.parameter(&leading_path(root, &suffixes));
         let mut global = None;
         let register = match (parameter, first) {
@@ -201,10 +227,22 @@ impl Compiler<'_> {
                 suffixes.drain(..length - 1);
                 Some(register)
             }
-            (Some(_), _) => None,
+            (Some((_, register)), _) => {
+                self.names.awaited.extend(self.is_awaiting.then_some(register));
+                None
+            }
             (None, Segment::Name(name)) if self.is_member(name) => None,
             (None, Segment::Name(name)) if self.is_predefined(name) && !(writes && suffixes.is_empty()) => {
                 Some(self.predefined(name, root.span))
+            }
+            (None, Segment::Name(name))
+                if !self.names.are_global()
+                    && let Some(shared) = self.shared(name) =>
+            {
+                let dst = self.temporary();
+                (global, self.code.constant) = (Some(shared), false);
+                self.emit(Op::Global { dst, global: shared }, root.span);
+                Some(dst)
             }
             (None, Segment::Name(name))
                 if let Some(column) = self.column(name, &mut suffixes, writes, root.span)? =>
@@ -260,6 +298,35 @@ impl Compiler<'_> {
         Ok(Some(dst))
     }
 
+    /// The register of a variable that the main program of this file has declared as `shared`.
+    pub(super) fn shared(&self, name: &str) -> Option<Reg> {
+        self.setting.engine.shared(name, self.setting.scope)
+    }
+
+    /// Whether assigning to a place takes no more than writing its register.
+    pub(super) fn is_direct(&self, place: &Place) -> bool {
+        place.suffixes.is_empty()
+            && place.global.is_none_or(|global| self.names.kind == CodeKind::Main && !self.notifies(global))
+    }
+
+    /// Whether anything may depend on this variable of the main program.
+    pub(super) fn notifies(&self, global: Reg) -> bool {
+        self.is_live || !self.is_silent && self.setting.engine.is_shared(global)
+    }
+
+    /// An output that a call has assigned is that call's own, unless it awaits a change of it.
+    fn claim(&mut self, place: &Place, span: Span) {
+        let is_field =
+            |suffix: &Suffix| if let Suffix::Field(segment, _) = suffix { Some(segment.clone()) } else { None };
+        if !self.outputs.is_empty() && place.root == THIS {
+            let path: Vec<_> = place.suffixes.iter().map_while(is_field).collect();
+            let register = self.names.parameter(&path).map(|(_, register)| register);
+            if let Some(dst) = register.filter(|it| self.outputs.contains(it) && !self.names.awaited.contains(it)) {
+                self.emit(Op::Bool { dst, value: true }, span);
+            }
+        }
+    }
+
     fn predefined(&mut self, name: &str, span: Span) -> Reg {
         if name == "self" {
             self.uses_self();
@@ -279,6 +346,7 @@ impl Compiler<'_> {
 
     /// Makes sure that a lent argument is not changed in the caller.
     pub(super) fn own(&mut self, place: &Place) {
+        self.names.changes_in_place = true;
         if self.names.kind != CodeKind::Method && (1..self.names.arguments).contains(&place.root) {
             self.emit(Op::Own { parameter: place.root }, place.root_span);
         }
@@ -324,16 +392,17 @@ impl Compiler<'_> {
 
     /// Makes an array of a variable that is `nil`.
     pub(super) fn concretize(&mut self, place: &Place, span: Span) {
-        let skip = self.is_live.then(|| self.emit(Op::JumpIfNil { when: false, test: place.root, to: 0 }, span));
+        let is_told = place.global.is_some_and(|global| self.notifies(global));
+        let skip = is_told.then(|| self.emit(Op::JumpIfNil { when: false, test: place.root, to: 0 }, span));
         self.emit(Op::Concretize { variable: place.root }, span);
         self.write_back(place, span);
         self.assigned(place.global, true, span);
         self.land(skip);
     }
 
-    /// Deferred code works on a copy of a variable's register.
+    /// All but the main program itself works on a copy of the register of its variable.
     pub(super) fn write_back(&mut self, place: &Place, span: Span) {
-        if let (Some(global), CodeKind::Deferred) = (place.global, self.names.kind) {
+        if let Some(global) = place.global.filter(|_| self.names.kind != CodeKind::Main) {
             self.emit(Op::Live(crate::code::LiveOp::Set { global, src: place.root }), span);
         }
     }
@@ -366,6 +435,14 @@ impl Compiler<'_> {
                     let index = this.operand(expr)?;
                     this.emit_on(Op::SetIndex { how, object, index, src }, span, [object_span, expr.span]);
                 }
+            }
+            this.claim(place, span);
+            if this.is_live
+                && place.global.is_some()
+                && let Some(name) = this.name_site(place, 0, span)?
+            {
+                let name = super::add(&mut this.code.names, name);
+                this.emit(Op::Live(crate::code::LiveOp::AssignedPart(name)), span);
             }
             Ok(())
         })
@@ -400,9 +477,11 @@ impl Compiler<'_> {
             let help = if self.setting.class.is_some_and(|class| class.member(name).is_some()) {
                 Some(format!("a relation sees only its parameters: add `{name}` to its inputs"))
             } else if !is_main && engine.is_set(name) && self.names.kind == CodeKind::Member {
-                Some(format!("a class does not see the variables of the main program: give it `{name}` as a component"))
+                Some(format!(
+                    "a class sees only the `shared` variables of the main program: share `{name}`, or make it a component"
+                ))
             } else if !is_main && engine.is_set(name) {
-                Some(format!("a procedure does not see the variables of the main program: pass `{name}` to it"))
+                Some(format!("a procedure sees only the `shared` variables of the main program: pass `{name}` to it"))
             } else {
                 let mut known: Vec<_> = self.names.variables.iter().filter(|(_, v)| v.set).map(|(n, _)| &**n).collect();
                 known.sort_unstable();

@@ -3,7 +3,7 @@
 use super::names::{CodeKind, Place, Symbols};
 use super::{Compiler, Output, Result, Setting, add};
 use crate::code::{Access, Op, Parameter, Signature, THIS};
-use classes::ast::{Assignment, Body, Expression, Procedure, Statement};
+use classes::ast::{Assignment, Body, Expression, Procedure, Statement, SubtaskSpec};
 use classes::{Diagnostic, Init, Law, LawKind, Span};
 use plans::program::parameters;
 use std::sync::Arc;
@@ -56,21 +56,29 @@ pub(crate) fn main(setting: Setting, statements: &[Statement], interactive: bool
 }
 
 pub(super) fn prog(setting: Setting, procedure: &Procedure) -> Result<Output> {
-    if let Some(subtask) = procedure.subtasks.first() {
-        let help = "make it a relation of a class, or pass it a prog as an input".to_owned();
-        return Err(Diagnostic::error("a prog has no object to solve a subtask on", subtask.span).with_help(help));
-    }
+    let independent = |subtask: &SubtaskSpec| {
+        let help = "name a class, as in `[Class |- a -> b]`, or make it a relation of one".to_owned();
+        let dependent =
+            || Diagnostic::error("a prog has no object to solve a subtask on", subtask.span).with_help(help);
+        Ok((setting.catalog.resolve(setting.scope, subtask.class.as_ref().ok_or_else(dependent)?)?, subtask.clone()))
+    };
+    let independents = procedure.subtasks.iter().map(independent).collect::<Result<Vec<_>>>()?;
     if matches!(procedure.body, Body::Synthesized) {
         return Err(Diagnostic::error("only a relation of a class can be `{spec}`", procedure.span));
     }
     let signature = signature_of(procedure);
     let names = Symbols::with_parameters(CodeKind::Procedure, &signature);
     let mut output = Compiler::twice(Setting { class: None, ..setting }, names, |this| {
+        for (subtask, (_, spec)) in (0..).zip(&independents) {
+            this.code.constant = false;
+            this.emit(Op::Independent { dst: 1 + subtask, subtask }, spec.span);
+        }
         this.program(procedure)?;
         this.emit(Op::Return, procedure.span);
         Ok(())
     })?;
     output.code.signature = signature;
+    output.code.independents = independents;
     output.code.title = Some(format!("the prog `{}`", setting.catalog.sources().text(procedure.span).trim()));
     Ok(output)
 }
@@ -207,7 +215,12 @@ impl Compiler<'_> {
             self.scoped(|this| this.fetch(&place, Access::Read, Some(register)))?;
         }
         if synthesized {
-            self.emit(Op::Subtask { subtask: base, base: THIS, is_trial: false }, span);
+            self.emit(Op::Subtask { holes: 0, subtask: base, base: THIS, is_trial: false }, span);
+        }
+        if passing == Passing::Explicit && is_program {
+            self.code.has_shared_parameters = !signature.parameters.is_empty();
+            self.outputs
+                .extend(signature.registers().filter(|(_, p)| !p.input && !p.weak).map(|(register, _)| register));
         }
         self.program(procedure)?;
         for (register, _, place) in places().filter(|(_, p, _)| through_registers && (p.output || p.weak)) {

@@ -4,7 +4,7 @@ use super::names::CodeKind;
 use super::{Compiler, Result};
 use crate::builtins::Builtin;
 use crate::code::{ActorOp, Op};
-use classes::ast::{Alternative, Assignment, Expression, ExpressionKind, For, Name, Segment, Statement, StatementKind};
+use classes::ast::{Alternative, Assignment, Expression, ExpressionKind, Name, Statement, StatementKind};
 use classes::{Diagnostic, Span};
 
 impl Compiler<'_> {
@@ -26,22 +26,21 @@ impl Compiler<'_> {
             StatementKind::If { label, alternatives } => self.labelled(label, |this| this.guarded(alternatives, false)),
             StatementKind::Do { label, alternatives } => self.labelled(label, |this| this.guarded(alternatives, true)),
             StatementKind::For(counted) => self.labelled(&counted.label, |this| this.counted(counted, span)),
+            StatementKind::ForEach(each) => self.labelled(&each.label, |this| this.for_each(each)),
+            StatementKind::Shared { name, value } => self.share(name, value.as_ref(), span),
             StatementKind::Exit(label) => self.exit(label.as_ref(), span),
             StatementKind::Send { message, after } => self.send(message, after.as_ref(), span),
             StatementKind::Wait(length) => self.wait(length, span),
             StatementKind::Await(condition) => self.await_condition(condition, span),
-            StatementKind::Become(class) => self
-                .setting
-                .catalog
-                .resolve(self.setting.scope, class)
-                .map(|class| self.act(ActorOp::Become(class), span)),
+            StatementKind::Become { class, amendments } => self.change_class(class, amendments, span),
             StatementKind::Terminate => {
                 self.act(ActorOp::Terminate, span);
                 Ok(())
             }
             StatementKind::Grab { locks, body } => self.grab(locks, body, span),
             StatementKind::Define { name, value } => self.define(name, value, span),
-            StatementKind::Watch { sources, body } => self.watch(sources, body, span),
+            StatementKind::DefinePart { target, value } => self.define_part(target, value, span),
+            StatementKind::Watch { name, sources, body } => self.watch(name.as_ref(), sources, body, span),
             StatementKind::Todo(body) => self.todo(body, span),
             StatementKind::Keep(paths) => self.keep(paths, span),
         }?;
@@ -52,12 +51,22 @@ impl Compiler<'_> {
     fn assignment(&mut self, target: &Expression, how: Assignment, value: &Expression, span: Span) -> Result<()> {
         let place = self.place(target, true)?;
         self.warn_of_lost_write(&place);
-        if place.suffixes.is_empty() && how == Assignment::Copy && !self.is_live {
+        if self.is_direct(&place) && how == Assignment::Copy {
             return self.evaluate_copy(value, place.root);
         }
         let src = self.temporary();
         self.evaluate_for(how, value, src)?;
         self.store(&place, how, src, span)
+    }
+
+    fn share(&mut self, name: &Name, value: Option<&Expression>, span: Span) -> Result<()> {
+        if self.names.kind != CodeKind::Main {
+            let help = format!("declare `{}` there, and assign to it here as to any variable", name.text);
+            return Err(Diagnostic::error("`shared` can stand only in a main program", span).with_help(help));
+        }
+        self.variable(&name.text).set = true;
+        self.setting.engine.share(&name.text, self.setting.scope);
+        value.map_or(Ok(()), |value| self.assignment(&name.to_expr(), Assignment::Copy, value, span))
     }
 
     fn labelled(&mut self, label: &Option<Name>, body: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
@@ -99,32 +108,6 @@ impl Compiler<'_> {
             self.land(skips);
         }
         self.land(done);
-        Ok(())
-    }
-
-    fn counted(&mut self, counted: &For, span: Span) -> Result<()> {
-        let head = Span { end: counted.to.span.end, ..span };
-        let state = self.top;
-        for part in [counted.from.as_ref(), counted.step.as_ref(), Some(&counted.to), None] {
-            let dst = self.temporary();
-            match part {
-                Some(expr) => self.evaluate(expr, dst)?,
-                None => drop(self.emit(Op::Num { dst, value: 1.0 }, head)),
-            }
-        }
-        let Name { text, span: name_span } = &counted.variable;
-        let name = Expression { kind: ExpressionKind::Name(Segment::Name(text.clone())), span: *name_span };
-        let place = self.place(&name, true)?;
-        let is_direct = place.suffixes.is_empty() && !self.is_live;
-        let variable = if is_direct { place.root } else { self.temporary() };
-        let start = self.emit(Op::ForStart { state, variable, end: 0 }, head);
-        if !is_direct {
-            self.store(&place, Assignment::Copy, variable, head)?;
-            self.settle(head);
-        }
-        self.block(&counted.body)?;
-        self.emit(Op::ForNext { state, variable, body: start + 1 }, head);
-        self.land([start]);
         Ok(())
     }
 

@@ -36,6 +36,11 @@ impl Definitions {
     fn followers(&self, id: FormulaId) -> Vec<FormulaId> {
         match self.formulas.get(&id).map(|formula| &formula.role) {
             Some(FormulaRole::Defines(global)) => self.readers_of(*global).collect(),
+            Some(FormulaRole::DefinesPart(global)) => {
+                let is_sibling =
+                    |id: &FormulaId| matches!(self.formulas[id].role, FormulaRole::DefinesPart(own) if own == *global);
+                self.readers_of(*global).filter(|id| !is_sibling(id)).collect()
+            }
             Some(FormulaRole::Keeps(global)) => {
                 self.readers_of(*global).filter(|id| !matches!(self.formulas[id].role, FormulaRole::Keeps(_))).collect()
             }

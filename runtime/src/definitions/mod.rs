@@ -5,14 +5,18 @@
 //! [`Definitions`] runs no program: it says which formula or reaction is next, and is told what came of it.
 
 mod graph;
+mod parts;
+
+pub(crate) use parts::DefinedPart;
 
 use crate::code::{Code, Deferred, Reg, Routine};
 use crate::fault::{Result, Status};
 use crate::heap::ReadSet;
-use crate::value::{FormulaId, Subscription, Value};
+use crate::value::{FormulaId, Subscription, Subscriptions, Value};
 use classes::Span;
+use classes::ast::Text;
 use hashbrown::{HashMap, HashSet};
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -22,6 +26,7 @@ pub(crate) struct WatcherId(usize);
 
 enum FormulaRole {
     Defines(Reg),
+    DefinesPart(Reg),
     Keeps(Reg),
     /// A source of a watcher, with its last value.
     Watched(WatcherId, Value),
@@ -41,6 +46,7 @@ pub(crate) struct Recalculation {
     pub routine: Rc<Routine>,
     /// For a `keep`, the variable with its object.
     pub kept: Option<Reg>,
+    pub part: Option<Rc<DefinedPart>>,
     is_nested: bool,
 }
 
@@ -60,11 +66,17 @@ pub(crate) struct Definitions {
     formulas: HashMap<FormulaId, TrackedFormula>,
     serial: u32,
     defined: HashMap<Reg, FormulaId>,
+    /// The definitions of the parts of each variable.
+    parts: HashMap<Reg, BTreeMap<FormulaId, Rc<DefinedPart>>>,
+    /// The actors that await a change of each variable.
+    awaited: HashMap<Reg, Subscriptions>,
     /// The formulas that name each variable.
     readers: HashMap<Reg, BTreeSet<FormulaId>>,
     /// The formulas whose sources have changed.
     dirty: BTreeSet<FormulaId>,
     watchers: Vec<Rc<Routine>>,
+    /// The watchers that have names, with their sources.
+    named: HashMap<Text, (WatcherId, Vec<FormulaId>)>,
     /// The watchers that are to run, and then the `todo`s.
     triggered: BTreeSet<WatcherId>,
     todos: VecDeque<Rc<Routine>>,
@@ -90,6 +102,7 @@ impl Definitions {
             return Err(DefinitionCycle(way));
         }
         self.undefine(global);
+        self.undefine_parts(global, |_| true);
         let id = self.add(FormulaRole::Defines(global), value, span);
         self.defined.insert(global, id);
         self.invalidate(id);
@@ -97,9 +110,11 @@ impl Definitions {
     }
 
     pub fn undefine(&mut self, global: Reg) {
-        let Some((id, formula)) = self.defined.remove(&global).and_then(|id| self.formulas.remove_entry(&id)) else {
-            return;
-        };
+        self.defined.remove(&global).into_iter().for_each(|id| self.remove(id));
+    }
+
+    fn remove(&mut self, id: FormulaId) {
+        let Some(formula) = self.formulas.remove(&id) else { return };
         formula.subscription.iter().for_each(|subscription| subscription.cancel());
         for source in &formula.sources {
             self.readers.get_mut(source).map(|readers| readers.remove(&id));
@@ -111,12 +126,26 @@ impl Definitions {
         self.invalidate(id);
     }
 
-    /// Adds a watcher. Its sources are to be recalculated at once, and it is then to be [calmed](Self::calm).
-    pub fn watch(&mut self, sources: &[Deferred], body: &Arc<Code>, span: Span) -> (WatcherId, Vec<FormulaId>) {
-        let watcher = WatcherId(self.watchers.len());
-        self.watchers.push(Routine::new(body.clone()));
+    /// Adds a watcher, in the place of any of that name. Its sources are to be recalculated at once, and it is then to
+    /// be [calmed](Self::calm).
+    pub fn watch(
+        &mut self,
+        name: Option<&Text>,
+        sources: &[Deferred],
+        body: &Arc<Code>,
+        span: Span,
+    ) -> (WatcherId, Vec<FormulaId>) {
+        let (watcher, old) =
+            name.and_then(|name| self.named.remove(name)).unwrap_or((WatcherId(self.watchers.len()), Vec::new()));
+        old.into_iter().for_each(|id| self.remove(id));
+        match self.watchers.get_mut(watcher.0) {
+            Some(old) => *old = Routine::new(body.clone()),
+            None => self.watchers.push(Routine::new(body.clone())),
+        }
         let add = |source| self.add(FormulaRole::Watched(watcher, Value::Nil), source, span);
-        (watcher, sources.iter().map(add).collect())
+        let sources: Vec<_> = sources.iter().map(add).collect();
+        self.named.extend(name.map(|name| (name.clone(), (watcher, sources.clone()))));
+        (watcher, sources)
     }
 
     /// The changes so far do not make this watcher run.
@@ -130,6 +159,16 @@ impl Definitions {
 
     pub fn changed(&mut self, global: Reg) {
         self.dirty.extend(self.readers.get(&global).into_iter().flatten());
+        self.awaited.get_mut(&global).into_iter().for_each(Subscriptions::notify);
+    }
+
+    /// Has a condition that is awaited follow the variables that it has read.
+    pub fn subscribe(&mut self, reads: &ReadSet) {
+        reads
+            .variables
+            .borrow()
+            .iter()
+            .for_each(|&global| self.awaited.entry(global).or_default().add(&reads.subscription));
     }
 
     pub fn invalidate(&mut self, id: FormulaId) {
@@ -168,13 +207,18 @@ impl Definitions {
         formula.subscription.take().into_iter().for_each(|subscription| subscription.cancel());
         let kept = if let FormulaRole::Keeps(global) = formula.role { Some(global) } else { None };
         let is_nested = std::mem::replace(&mut self.is_recalculating, true);
-        Some(Recalculation { id, routine: formula.routine.clone(), kept, is_nested })
+        let part = if let FormulaRole::DefinesPart(global) = formula.role {
+            self.parts.get(&global).and_then(|it| it.get(&id))
+        } else {
+            None
+        };
+        Some(Recalculation { id, routine: formula.routine.clone(), kept, part: part.cloned(), is_nested })
     }
 
     /// Takes what a formula has read and given. One that fails gives `nil`, and that is no fault if it lacked a value.
     pub fn end_recalculation(
         &mut self,
-        Recalculation { id, is_nested, .. }: Recalculation,
+        Recalculation { id, is_nested, part, .. }: Recalculation,
         reads: Option<ReadSet>,
         outcome: Result<Value>,
         globals: &mut [Value],
@@ -200,6 +244,7 @@ impl Definitions {
                 globals[global as usize] = value;
                 self.changed(global);
             }
+            FormulaRole::DefinesPart(_) => part.into_iter().for_each(|part| part.propose(value.clone())),
             FormulaRole::Watched(watcher, last) if !last.equals(&value) => {
                 *last = value;
                 self.triggered.insert(*watcher);
@@ -234,9 +279,10 @@ impl Definitions {
         Dependencies { definition: self.defined.get(&global).copied().map(span), dependents }
     }
 
-    /// The places of the statements that are in force, in the order in which they were made.
+    /// The places of the statements that are in force, in the order in which they were made, but for those of parts.
     pub fn statements(&self) -> Vec<Span> {
         let mut ids: Vec<_> = self.formulas.keys().collect();
+        ids.retain(|id| !matches!(self.formulas[*id].role, FormulaRole::DefinesPart(_)));
         ids.sort_unstable();
         let mut seen = HashSet::new();
         ids.into_iter().map(|id| self.formulas[id].span).filter(|span| seen.insert(*span)).collect()

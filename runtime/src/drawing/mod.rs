@@ -10,7 +10,7 @@ pub(crate) use link::Link;
 use crate::heap::Globals;
 use crate::value::Value;
 use geometry::words;
-use pictures::{ElementId, Graphic, LinkReader, Point};
+use pictures::{ElementId, Graphic, LinkReader, Point, Style};
 
 impl From<ElementId> for Value {
     fn from(id: ElementId) -> Self {
@@ -25,6 +25,10 @@ impl LinkReader<Link> for Globals<'_> {
 
     fn point(&self, link: &Link) -> Option<Point> {
         geometry::point(&link.read(*self))
+    }
+
+    fn style(&self, link: &Link) -> Option<Style> {
+        geometry::style(&link.read(*self)).ok()
     }
 
     fn text(&self, link: &Link) -> String {

@@ -54,6 +54,25 @@ impl Heap {
         Ok(self.open(view, access, next))
     }
 
+    /// What a `for` goes over: the parts of a value, or the keys of a map.
+    pub fn elements(&self, list: &Value) -> Operated<Vec<Value>> {
+        self.reads.note_whole(list, false);
+        match list.keys() {
+            Some(keys) => Ok(keys.borrow().iter().map(Key::value).collect()),
+            None => list.parts().ok_or_else(|| OperationError::operand(list, 0, "an array, a structure or a map")),
+        }
+    }
+
+    /// The parts of a value that is no map, if it has so many.
+    pub fn unpack(&self, value: &Value, count: usize) -> Option<Vec<Value>> {
+        if !value.is_compound() || value.keys().is_some() {
+            return None;
+        }
+        self.reads.note_whole(value, false);
+        let may_fit = !matches!(value, Value::List(list) if list.len() != count);
+        may_fit.then(|| value.parts())?.filter(|parts| parts.len() == count)
+    }
+
     /// `object.name := value`
     pub fn set_field(&self, object: &Value, site: &FieldSite, value: Value, how: Assignment) -> Operated<()> {
         let mut view = Self::object(object)?;

@@ -266,6 +266,23 @@ fn is_instance(value: &Value, of: ClassId) -> bool {
     })
 }
 
+impl Value {
+    /// `isa`, where [`Type::Struct`] stands for any array or structure.
+    pub(crate) fn is_a(&self, class: &Type) -> bool {
+        match (class, self) {
+            (Type::Class(class), _) => is_instance(self, *class),
+            (Type::Integer, Self::Num(number)) => number.fract() == 0.0,
+            (Type::Struct, Self::List(list)) => !list.is_map(),
+            (Type::Any, _) => !self.is_nil(),
+            (Type::Num, Self::Num(_) | Self::Quantity(_))
+            | (Type::Bool, Self::Bool(_))
+            | (Type::Text, Self::Text(_))
+            | (Type::Prog, Self::Prog(_)) => true,
+            _ => false,
+        }
+    }
+}
+
 /// Whether the class of one is the other's, or extends it.
 fn related(a: &View, b: &View) -> bool {
     let extends = |a: &View, b: &View| matches!(b.shape(), Shape::Object(class, _) if is_instance(&a.clone().into_value(), class));

@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::simulate::HandlerStack;
-use crate::actors::Actor;
+use crate::actors::{Actor, Becoming};
 use crate::code::{ActorOp, Code, Reg, SendSite};
 use crate::fault::{Fault, Result};
 use crate::heap::OperationError;
@@ -28,7 +28,7 @@ impl Machine {
             ActorOp::Track => {}
             ActorOp::Untrack => self.heap.reads.cancel(),
             ActorOp::Await { to, free } => {
-                self.heap.reads.stop();
+                self.heap.reads.stop().into_iter().for_each(|reads| self.definitions.subscribe(&reads));
                 self.jump(to);
                 if self.handlers.is_some() {
                     let (actor, handlers) = self.suspendable("await")?;
@@ -37,7 +37,11 @@ impl Machine {
                     return Err(Fault::failed("nothing is left to happen, and this condition is still false"));
                 }
             }
-            ActorOp::Become(class) => self.running("become")?.become_later(class),
+            ActorOp::Become { site, first } => {
+                let site = code.becomes[site as usize].clone();
+                let values = self.stack[at(first)..][..site.amendments.len()].iter_mut().map(std::mem::take).collect();
+                self.running("become")?.become_later(Becoming { site, values });
+            }
             ActorOp::Terminate => {
                 let (actor, handlers) = self.suspendable("terminate")?;
                 self.suspend(&actor, handlers, self.top());
@@ -74,6 +78,9 @@ impl Machine {
 
     /// Moves the running handler into its actor. Its registers from `end` on are free.
     fn suspend(&mut self, actor: &Actor, HandlerStack { floor, base, .. }: HandlerStack, end: usize) {
+        if self.frames.len() > floor + 1 {
+            self.save_parameters(floor);
+        }
         let top = self.top();
         actor.coroutine().save(&mut self.frames, floor, base, &mut self.stack[base..end]);
         self.stack[end..top].iter_mut().for_each(Value::let_go);

@@ -24,6 +24,8 @@ pub(super) struct AmbienceFinder<'m> {
     /// Code that is still to be read, with the class of its `self`.
     rest: Vec<(Arc<Code>, Option<ClassId>)>,
     met: HashSet<*const Code>,
+    /// Values in functions that are still to be looked through.
+    captured: Vec<Value>,
     /// The layouts of the objects within reach, whose programs count if any code plans.
     layouts: Vec<Arc<Layout>>,
     plans: bool,
@@ -31,8 +33,17 @@ pub(super) struct AmbienceFinder<'m> {
 
 impl<'m> AmbienceFinder<'m> {
     pub fn new(machine: &'m Machine, layout: &Arc<Layout>) -> Self {
-        let (found, rest, met, plans) = Default::default();
-        Self { machine, catalog: machine.engine.catalog(), found, rest, met, layouts: vec![layout.clone()], plans }
+        let (found, rest, met, captured, plans) = Default::default();
+        Self {
+            machine,
+            catalog: machine.engine.catalog(),
+            found,
+            rest,
+            met,
+            captured,
+            layouts: vec![layout.clone()],
+            plans,
+        }
     }
 
     fn code(&mut self, code: Arc<Code>, class: Option<ClassId>) {
@@ -60,7 +71,10 @@ impl<'m> AmbienceFinder<'m> {
     /// A value that the code is given.
     pub fn value(&mut self, value: &Value) {
         value.each_within(|part| match part {
-            Value::Prog(routine) => self.code(routine.code.clone(), None),
+            Value::Prog(routine) => {
+                self.code(routine.code.clone(), None);
+                self.captured.extend(routine.captures().map(|(_, value)| value));
+            }
             Value::Object(object, _) => self.layout(&object.layout),
             _ => {}
         });
@@ -107,6 +121,12 @@ impl<'m> AmbienceFinder<'m> {
                 Op::Builtin { function, .. } => self.function(Some(function)),
                 Op::Global { global, .. } => self.note(Ambience::Variable(global)),
                 Op::Compute { .. } => self.plans = true,
+                Op::Independent { subtask, .. }
+                    if let Ok(layout) = self.machine.engine.layout(code.independents[subtask as usize].0) =>
+                {
+                    self.plans = true;
+                    self.layout(&layout);
+                }
                 Op::NewObject { class, .. } if let Ok(layout) = self.machine.engine.layout(class) => {
                     let inits = self.machine.engine.init_codes(&layout).unwrap_or_default();
                     inits.iter().for_each(|init| self.code(init.code.clone(), Some(class)));
@@ -122,6 +142,8 @@ impl<'m> AmbienceFinder<'m> {
         loop {
             if let Some((code, class)) = self.rest.pop() {
                 self.read(&code, class);
+            } else if let Some(value) = self.captured.pop() {
+                self.value(&value);
             } else if let Some(layout) = self.layouts.get(planned).filter(|_| self.plans).cloned() {
                 planned += 1;
                 for relation in (0..layout.model.relation_count()).map(|at| layout.model.relation(at)) {

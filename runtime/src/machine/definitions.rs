@@ -2,13 +2,15 @@
 
 use super::Machine;
 use crate::code::{Code, LiveOp, Reg, Standing};
-use crate::definitions::{DefinitionCycle, Dependencies};
+use crate::definitions::{DefinedPart, DefinitionCycle, Definitions, Dependencies};
+use crate::drawing::Link;
 use crate::engine::Engine;
 use crate::fault::{Fault, Result};
 use crate::provenance;
 use crate::value::{FormulaId, Subscriber};
 use classes::Span;
 use hashbrown::HashMap;
+use std::rc::Rc;
 
 impl Machine {
     pub fn dependencies(&self, name: &str) -> Dependencies {
@@ -22,28 +24,46 @@ impl Machine {
 
     pub(super) fn perform(&mut self, op: LiveOp, code: &Code, base: usize) -> Result<()> {
         match op {
+            LiveOp::Set { global, .. } if global as usize >= self.global_count => {
+                return Err(Fault::failed("a `shared` variable is there only while the main program runs"));
+            }
             LiveOp::Set { global, src } => self.stack[global as usize] = self.stack[base + src as usize].clone(),
             LiveOp::Assigned { global, whole } => {
                 self.definitions.undefine(global);
                 if whole {
+                    self.definitions.undefine_parts(global, |_| true);
                     self.definitions.changed(global);
                 }
             }
+            LiveOp::AssignedPart(name) => {
+                let name = &code.names[name as usize];
+                if let Some(global) = name.global.filter(|&global| self.definitions.has_parts(global)) {
+                    let assigned = Link::named(name, &self.stack[base..]);
+                    self.definitions.undefine_parts(global, |part| part.target.overlaps(&assigned));
+                }
+            }
             LiveOp::Settle => self.settle()?,
-            LiveOp::Declare(site) => self.declare(&code.declarations[site as usize])?,
+            LiveOp::Declare(site) => self.declare(&code.declarations[site as usize], code, base)?,
         }
         Ok(())
     }
 
-    fn declare(&mut self, statement: &Standing) -> Result<()> {
+    fn declare(&mut self, statement: &Standing, code: &Code, base: usize) -> Result<()> {
         match statement {
             Standing::Define { global, value, span } => {
                 self.definitions.define(*global, value, *span).map_err(|cycle| circular(&self.engine, &cycle))?;
             }
             Standing::Keep { global, work, span } => self.definitions.keep(*global, work, *span),
-            Standing::Watch { sources, body, span } => {
-                let (watcher, sources) = self.definitions.watch(sources, body, *span);
-                let outcome = sources.into_iter().try_for_each(|id| self.recalculate(id));
+            Standing::DefinePart { name, value, store, first, span } => {
+                let name = &code.names[*name as usize];
+                let (target, store) =
+                    (Link::named(name, &self.stack[base..]), self.close_over(store, base + *first as usize));
+                self.definitions
+                    .define_part(DefinedPart::new(name.global.unwrap_or_default(), target, store, *span), value);
+            }
+            Standing::Watch { name, sources, body, span } => {
+                let (watcher, sources) = self.definitions.watch(name.as_ref(), sources, body, *span);
+                let outcome = sources.into_iter().try_for_each(|id| self.recalculate(id).map(drop));
                 self.definitions.calm(watcher);
                 outcome?;
             }
@@ -96,8 +116,9 @@ impl Machine {
 
     /// The other formulas still settle before the first failure is told.
     fn propagate(&mut self) -> Result<()> {
-        let mut outcome = Ok(());
-        for _ in 0..self.engine.settings.depth {
+        let (mut outcome, mut restless) = (Ok(()), Vec::new());
+        let most = self.definitions.most_rounds();
+        for count in 0..self.engine.settings.depth {
             self.pass_on_notifications();
             let round = self.definitions.next_round();
             if round.is_empty() {
@@ -105,17 +126,29 @@ impl Machine {
             }
             for id in round {
                 if self.definitions.take_dirty(id) {
-                    outcome = outcome.and(self.recalculate(id));
+                    match self.recalculate(id) {
+                        Ok(changed) => restless.extend(changed.filter(|_| count > most).map(|part| (id, part))),
+                        Err(fault) => outcome = outcome.and(Err(fault)),
+                    }
                     self.pass_on_notifications();
                 }
+            }
+            if count > 2 * most
+                && let Some((_, newest)) = restless.drain(..).max_by_key(|(id, _)| *id)
+            {
+                self.definitions.undefine_parts(newest.global, |part| std::ptr::eq(part, &*newest));
+                let message = format!("this would define `{}` by itself", newest.target.text);
+                outcome = outcome.and(Err(Fault::failed(message).at(newest.span)));
             }
         }
         self.definitions.abandon_changes();
         Err(endless(&self.engine))
     }
 
-    fn recalculate(&mut self, id: FormulaId) -> Result<()> {
-        let Some(recalculation) = self.definitions.begin_recalculation(id) else { return Ok(()) };
+    /// Returns the part that it has changed, if it defines one.
+    fn recalculate(&mut self, id: FormulaId) -> Result<Option<Rc<DefinedPart>>> {
+        let Some(recalculation) = self.definitions.begin_recalculation(id) else { return Ok(None) };
+        let part = recalculation.part.clone();
         let outer = self.heap.reads.stop();
         if recalculation.kept.is_none() {
             self.heap.reads.start(Subscriber::Formula(id));
@@ -132,8 +165,29 @@ impl Machine {
             }
         }
         let reads = self.heap.reads.stop();
+        let outcome = self.definitions.end_recalculation(recalculation, reads, outcome, &mut self.stack);
+        let changed = part.map(|part| self.store_part(part)).transpose();
         self.heap.reads.resume(outer);
-        self.definitions.end_recalculation(recalculation, reads, outcome, &mut self.stack)
+        outcome.and(changed.map(Option::flatten))
+    }
+
+    /// Assigns the new value of a definition to its part, unless something else has assigned to that.
+    fn store_part(&mut self, part: Rc<DefinedPart>) -> Result<Option<Rc<DefinedPart>>> {
+        let Some(value) = part.take_new() else { return Ok(None) };
+        let end =
+            |definitions: &mut Definitions| definitions.undefine_parts(part.global, |own| std::ptr::eq(own, &*part));
+        if part.is_overwritten(&part.target.read(self.globals())) {
+            end(&mut self.definitions);
+            return Ok(None);
+        }
+        let was_nil = self.global(part.global).is_nil();
+        let stored = self.heap.copy(&value).and_then(|value| self.call_now(&part.store, &[value]));
+        stored.inspect_err(|_| end(&mut self.definitions))?;
+        if was_nil {
+            self.definitions.changed(part.global);
+        }
+        part.note_stored(self.heap.copy(&part.target.read(self.globals()))?);
+        Ok(Some(part))
     }
 }
 

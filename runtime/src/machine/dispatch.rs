@@ -9,7 +9,9 @@ use crate::fault::{Fault, Result};
 use crate::heap::Operated;
 use crate::value::{List, Value};
 use classes::Type;
-use classes::ast::BinaryOp;
+use classes::ast::{BinaryOp, Comparison};
+use std::rc::Rc;
+use std::sync::Arc;
 
 impl Machine {
     /// Runs until only `floor` frames are left. After a fault, too, only those are.
@@ -118,7 +120,21 @@ impl Machine {
             }
             Op::NewObject { dst, class } => (dst, self.instantiate(class)?.into_value()),
             Op::Column { dst, column } => (dst, self.column(&code.columns[column as usize])?),
-            Op::NewProg { dst, code: prog } => (dst, Value::Prog(Routine::new(code.codes[prog as usize].clone()))),
+            Op::NewProg { dst, code: prog, first } => {
+                (dst, Value::Prog(self.close_over(&code.codes[prog as usize], at(first))))
+            }
+            Op::Elements { dst, list } => {
+                let elements = self.heap.elements(&self.stack[at(list)])?;
+                self.stack[at(dst + 1)].set_num(elements.len() as f64);
+                (dst, Value::structure(elements))
+            }
+            Op::Isa { dst, value, class } => {
+                (dst, Value::Bool(self.stack[at(value)].is_a(&code.types[class as usize])))
+            }
+            Op::Independent { dst, subtask } => {
+                let (class, subtask) = &code.independents[subtask as usize];
+                (dst, self.independent(*class, subtask)?)
+            }
             Op::Receiver { dst, call } => (dst, self.receiver(&code.calls[call as usize], base)?),
             Op::Why { dst, object } => (dst, self.why(&self.stack[at(object)])?),
             _ => return self.execute_effect(op, code, base),
@@ -139,6 +155,22 @@ impl Machine {
             }
             Op::JumpIfCompareK { when, how, a, k, to } => {
                 self.jump_if(self.heap.compare(how, &self.stack[at(a)], &Value::Num(k.into()))? == when, to);
+            }
+            Op::JumpUnlessSame { a, b, to } => {
+                let same = self.heap.compare(Comparison::Equal, &self.stack[at(a)], &self.stack[at(b)]);
+                self.jump_if(!same.unwrap_or(false), to);
+            }
+            Op::Unpack { list, first, count, to } => match self.heap.unpack(&self.stack[at(list)], count.into()) {
+                Some(parts) => {
+                    self.stack[at(first)..].iter_mut().zip(parts).for_each(|(register, part)| register.set(part))
+                }
+                None => self.jump(to),
+            },
+            Op::Satisfies { base: value, class } => self.satisfies(at(value), class)?,
+            Op::PassFormula { position, function } => {
+                let receiver = if code.title.is_some() { self.stack[at(THIS)].clone() } else { Value::Nil };
+                self.names
+                    .push((position as usize, Link::formula(std::mem::take(&mut self.stack[at(function)]), receiver)));
             }
             Op::JumpIfNil { when, test, to } => self.jump_if(self.stack[at(test)].is_nothing() == when, to),
             Op::JumpUnlessOutput { position, to } => {
@@ -178,8 +210,8 @@ impl Machine {
                 self.names.push((site.position, Link::named(site, &self.stack[base..])));
             }
             Op::Foreign { name } => self.foreign(&code.texts[name as usize], &code.signature, base)?,
-            Op::Subtask { subtask, base: first, is_trial } => {
-                self.call_subtask(at(subtask), at(first + 1), is_trial)?
+            Op::Subtask { subtask, base: first, holes, is_trial } => {
+                self.call_subtask(at(subtask), at(first + 1), holes, is_trial)?
             }
             Op::Compute { base: object, goal } => self.compute(at(object), &code.goals[goal as usize])?,
             Op::Synthesize { base: dst } => self.synthesize(at(THIS), at(dst), code)?,
@@ -188,6 +220,14 @@ impl Machine {
             _ => return Err(Fault::failed(format!("internal error: {op:?} is out of place")).into()),
         }
         Ok(())
+    }
+
+    /// Code with the values that it captures, which are moved out of the stack from `first` on.
+    pub(super) fn close_over(&mut self, code: &Arc<Code>, first: usize) -> Rc<Routine> {
+        Routine::closure(
+            code.clone(),
+            self.stack[first..][..code.captures.len()].iter_mut().map(std::mem::take).collect(),
+        )
     }
 
     /// [`start_rounds`] for values of any kind.

@@ -245,6 +245,11 @@ fn run_within<const IS_SMALL: bool>(
                 jump_if!(truth == when, to);
             }
             Op::JumpIfCompare { when, how, a, b, to } => jump_if!(compare(how, number!(a), number!(b)) == when, to),
+            Op::JumpUnlessSame { a, b, to } => jump_if!(number!(a) != number!(b), to),
+            Op::Captured { dst, position } => {
+                let Some(values) = &routine.captured else { return pc };
+                registers[at(dst)].share(&values.items.borrow()[position as usize]);
+            }
             Op::JumpIfCompareK { when, how, a, k, to } => jump_if!(compare(how, number!(a), k.into()) == when, to),
             Op::JumpIfNil { when, test, to } => match &registers[at(test)] {
                 Value::Object(_, node) if *node != NodeId::ROOT => return pc,

@@ -3,14 +3,14 @@
 use super::Machine;
 use crate::actors::{Recorded, Records, Scheduler};
 use crate::builtins::{Builtin, Environment, RandomGenerator};
-use crate::code::Routine;
+use crate::code::{Reg, Routine};
 use crate::drawing::{InputRecord, Link};
 use crate::fault::{Fault, Result, Status};
 use crate::heap::{Globals, Heap};
 use crate::settings::{Cue, Host, INPUT_VARIABLES, Moment, UserInput};
 use crate::value::Value;
 use classes::{Diagnostic, Severity};
-use pictures::{Board, Scene};
+use pictures::{Board, ElementId, Scene};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -44,7 +44,13 @@ impl Machine {
         self.engine.find_global(name).filter(|_| !self.engine.is_set(name))
     }
 
-    pub fn scene(&self) -> Scene {
+    pub fn scene(&mut self) -> Scene {
+        self.run_linked_formulas(None);
+        self.last_scene()
+    }
+
+    /// The same with formulas as they were last worked out.
+    fn last_scene(&self) -> Scene {
         Scene { time: self.scheduler.clock().time().brief(), rows: self.board.panels(&self.globals()) }
     }
 
@@ -59,7 +65,12 @@ impl Machine {
             match self.host.cue(moment) {
                 Cue::Go => return Ok(()),
                 Cue::Stop => return Err(Fault::new(Status::Interrupted, "stopped")),
-                Cue::Show => self.host.show(self.scene()),
+                // No code can run in the middle of a call.
+                Cue::Show if moment == Moment::Busy => self.host.show(self.last_scene()),
+                Cue::Show => {
+                    let scene = self.scene();
+                    self.host.show(scene);
+                }
                 Cue::Input(input) if moment == Moment::Idle => {
                     // If the program has left events for a later time, the clock stands.
                     let until = self.scheduler.next_time().map(|_| self.scheduler.clock().now());
@@ -72,6 +83,7 @@ impl Machine {
 
     fn take_input(&mut self, input: UserInput) -> Result<()> {
         self.inputs += 1;
+        self.run_linked_formulas(None);
         let record = InputRecord::new(input, self.inputs, &self.board, self.globals());
         let Some(global) = self.input_variable(record.variable) else { return Ok(()) };
         let value = self.object_of(record.class, record.components)?;
@@ -128,6 +140,14 @@ impl Environment for Machine {
 
     fn board(&mut self) -> (&mut Board<Link>, Globals<'_>) {
         (&mut self.board, Globals::new(&self.stack, self.global_count, &self.heap.reads))
+    }
+
+    fn update_links(&mut self, element: Option<ElementId>) {
+        self.run_linked_formulas(element);
+    }
+
+    fn is_defined(&self, global: Reg) -> bool {
+        self.definitions.is_defined(global)
     }
 
     fn host(&mut self) -> &mut dyn Host {

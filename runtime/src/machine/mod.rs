@@ -11,7 +11,9 @@ mod dispatch;
 mod fast;
 mod host;
 mod inspect;
+mod links;
 mod objects;
+mod parameters;
 mod plain;
 mod planning;
 mod simulate;
@@ -84,6 +86,8 @@ pub struct Machine {
     funs: HashMap<*const classes::Fun, (Rc<Routine>, Arc<classes::Fun>)>,
     /// For each class whose new objects are all alike, one of them.
     templates: HashMap<ClassId, Rc<Object>>,
+    /// How many variables were `shared` when the code in its caches was compiled.
+    shared_count: usize,
     nested_runs: usize,
     /// Rounds left before the next look.
     fuel: u32,
@@ -118,6 +122,7 @@ impl Machine {
             columns: HashMap::new(),
             last_shown: Value::Nil,
             templates: HashMap::new(),
+            shared_count: 0,
             nested_runs: 0,
             fuel: ROUNDS_PER_LOOK,
             steps: 0,
@@ -135,6 +140,11 @@ impl Machine {
 
     /// Runs a main program, up to but without its [end](Self::finish). Its variables stay for the next one.
     pub fn run(&mut self, program: &MainProgram) -> Result<()> {
+        if std::mem::replace(&mut self.shared_count, self.engine.shared_count()) != self.shared_count {
+            self.relations.clear();
+            self.plans = Default::default();
+            self.scheduler.forget_behaviours();
+        }
         self.stack.truncate(self.global_count);
         self.global_count = self.global_count.max(program.code.variables as usize);
         self.steps = 0;

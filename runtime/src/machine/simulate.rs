@@ -4,13 +4,13 @@
 //! frames and registers move into its actor, and they move back when it is resumed.
 
 use super::Machine;
-use crate::actors::{Actor, CompiledHandler, Message, Turn, show_message};
-use crate::code::Routine;
+use crate::actors::{Actor, Becoming, CompiledHandler, Message, Turn, show_message};
+use crate::code::{Access, Routine};
 use crate::fault::{Fault, Result, Status};
+use crate::layout::write_path;
 use crate::provenance;
 use crate::settings::Moment;
 use crate::value::Value;
-use classes::ClassId;
 use std::rc::Rc;
 
 /// Where the frames and the registers of handlers start, in the running simulation.
@@ -50,9 +50,11 @@ impl Machine {
         let may_skip = most == u64::MAX && !self.follows_cues;
         self.handlers = Some(handlers);
         self.scheduler.begin_run(may_skip.then(|| until.unwrap_or(f64::INFINITY)));
+        self.save_parameters(0);
         let outcome = self.take_turns(handlers, until, most);
         self.handlers = None;
         self.frames.truncate(handlers.floor);
+        self.restore_parameters(0);
         self.scheduler.end_run();
         outcome
     }
@@ -77,7 +79,7 @@ impl Machine {
                     self.run_actor(&actor, handlers)?;
                 }
                 Turn::Resume(actor) => {
-                    self.resume(&actor, handlers.base);
+                    self.resume(&actor, handlers);
                     self.run_actor(&actor, handlers)?;
                 }
                 Turn::Offer(actor, message) => match self.handler_for(&actor, &message)? {
@@ -147,11 +149,15 @@ impl Machine {
         Ok(())
     }
 
-    fn resume(&mut self, actor: &Actor, base: usize) {
+    fn resume(&mut self, actor: &Actor, HandlerStack { floor, base, .. }: HandlerStack) {
         let mut coroutine = actor.coroutine();
         let end = coroutine.restore_frames(&mut self.frames, base);
         self.reserve(end);
         coroutine.restore_registers(&mut self.stack[base..]);
+        if self.frames.len() > floor + 1 {
+            drop(coroutine);
+            self.restore_parameters(floor);
+        }
     }
 
     /// Runs the handler on the stack until it ends or waits.
@@ -164,8 +170,9 @@ impl Machine {
             let arguments = &self.stack[base + 1..][..routine.code.signature.arity() as usize];
             return Err(self.blame(fault, actor, routine.code.message.as_deref().unwrap_or_default(), arguments));
         }
-        let Some(class) = self.scheduler.leave_handler() else { return Ok(()) };
-        self.change_class(actor, class).map_err(|fault| {
+        let Some(becoming) = self.scheduler.leave_handler() else { return Ok(()) };
+        let class = becoming.site.class;
+        self.change_class(actor, *becoming).map_err(|fault| {
             let (name, time) = (self.engine.catalog().class(class).name.clone(), self.scheduler.clock().time());
             fault.with_note(format!("while {actor} became a {name}, at time {}", time.brief()))
         })
@@ -179,10 +186,15 @@ impl Machine {
         fault.with_note(format!("while {actor} handled `{message}`, at time {}", self.scheduler.clock().time().brief()))
     }
 
-    /// Components of the same name keep their values, and the others start anew.
-    fn change_class(&mut self, actor: &Actor, class: ClassId) -> Result<()> {
-        let (old, new) = (actor.view(), self.instantiate(class)?);
+    /// Components of the same name keep their values, and the others start anew. Then come the amendments.
+    fn change_class(&mut self, actor: &Actor, Becoming { site, values }: Becoming) -> Result<()> {
+        let (old, new) = (actor.view(), self.instantiate(site.class)?);
         self.heap.carry_components(&old, &new)?;
+        for ((path, how), value) in site.amendments.iter().zip(values) {
+            let missing = || Fault::failed(format!("a part on the way to `{}` is nil", write_path(path)));
+            let part = self.follow(&new, path, Access::WritePart)?.ok_or_else(missing)?;
+            self.heap.assign(&part, value, *how)?;
+        }
         if !new.object.is_plain() {
             provenance::disown(&new.object);
         }

@@ -2,7 +2,7 @@
 
 use super::derivation::Source;
 use super::staleness::{computed_within, doubt_actors, refresh};
-use crate::fault::Result;
+use crate::fault::{Fault, Result, Status};
 use crate::layout::Layout;
 use crate::value::{Cell, Object, Value, View};
 use classes::ast::Segment;
@@ -35,6 +35,8 @@ pub(crate) struct Binding {
     stale: Vec<SlotId>,
     /// The same inside the values of slots.
     stale_within: Vec<Cell>,
+    /// Components that are equivalent across a fold have a cell each. These are the further ones, which mirror the first.
+    twins: Vec<(SlotId, Cell)>,
     /// For each folded component's object, the cell that holds it.
     holders: HashMap<*const Object, Cell>,
     /// For each slot that lives in another object, the link to it.
@@ -63,6 +65,27 @@ impl Binding {
 
     pub fn cells(&self) -> impl Iterator<Item = (SlotId, &Cell)> {
         (0..).map(SlotId).zip(&self.cells).filter_map(|(slot, cell)| Some((slot, cell.as_ref()?)))
+    }
+
+    /// Each slot with its cell and a further one.
+    pub fn twins(&self) -> impl Iterator<Item = (SlotId, &Cell, &Cell)> {
+        self.twins.iter().filter_map(|(slot, twin)| Some((*slot, self.cell(*slot)?, twin)))
+    }
+
+    /// Tells of two cells of one slot that were given different values.
+    pub fn discord(&self, tolerance: f64) -> Option<Fault> {
+        self.twins().filter(|(.., twin)| twin.origin().is_none() && twin.get().is_defined()).find_map(
+            |(slot, cell, twin)| {
+                let [a, b] = [cell, twin].map(|it| it.get().seen_in(it.object.layout.model.slot_unit(it.slot)));
+                let message =
+                    || format!("`{}` is given as both {} and {}", self.layout.name(slot), a.brief(), b.brief());
+                let fault = || {
+                    Fault::new(Status::Contradictory, message())
+                        .with_note("equivalent components have one value".into())
+                };
+                (!cell.get().agrees(&twin.get(), tolerance)).then(fault)
+            },
+        )
     }
 
     /// Counts only the slots that `keeps` accepts as known.
@@ -148,6 +171,7 @@ impl Binding {
             values: vec![Value::Nil; count],
             stale: Vec::new(),
             stale_within: Vec::new(),
+            twins: Vec::new(),
             arrays: Default::default(),
             holders: HashMap::new(),
             links: HashMap::new(),
@@ -171,6 +195,11 @@ impl Binding {
 
     /// Takes the values as a new object with the same givens would have them, and those computed that still stand.
     fn read_values(&mut self, objects: &dyn ObjectGraph, doubts_actors: bool) -> Result<()> {
+        for (.., twin) in
+            self.twins().filter(|(_, cell, twin)| cell.origin().is_none() && !cell.get().equals(&twin.get()))
+        {
+            twin.origin().into_iter().for_each(|origin| origin.outdate());
+        }
         let within = self.cells().map(|(slot, cell)| (slot, computed_within(&cell.get())));
         let within: HashMap<_, _> = within.filter(|(_, cells)| !cells.is_empty()).collect();
         let mut owners: Vec<_> =
@@ -215,9 +244,14 @@ impl Binding {
         let layout = self.layout.clone();
         let (class, nodes) = match (layout.model.shape(node), part.shape()) {
             (Shape::Slot(ours), Shape::Slot(theirs)) if real => {
-                // Components that are equivalent across a fold have a slot each in the object.
-                if self.cell(ours).is_none_or(|cell| cell.get().is_nil()) {
+                let rank = |cell: &Cell| if cell.get().is_nil() { 0 } else { 1 + u8::from(cell.origin().is_none()) };
+                let (mut twin, earlier) = (part.object.cell(theirs), self.cell(ours).cloned());
+                if earlier.as_ref().is_none_or(|earlier| rank(earlier) < rank(&twin)) {
                     self.place(ours, &part.object, theirs);
+                    twin = earlier.unwrap_or(twin);
+                }
+                if !self.cell(ours).is_some_and(|cell| cell.is(&twin)) {
+                    self.twins.push((ours, twin));
                 }
                 return Ok(());
             }

@@ -1,7 +1,7 @@
 //! The record of one step that computed some values.
 
 use super::Observation;
-use crate::value::{Cell, Object, Value};
+use crate::value::{Cell, Object, Value, View};
 use classes::{ClassId, SlotId, Span};
 use hashbrown::HashMap;
 use std::rc::{Rc, Weak};
@@ -110,6 +110,15 @@ impl Derivation {
             source.seen.each_within(|part| actors.extend(matches!(part, Value::Actor(_)).then(|| part.clone())));
         }
         actors
+    }
+
+    /// Whether all its sources lie in an object.
+    pub fn is_within(&self, view: &View) -> bool {
+        let mut objects = vec![Rc::as_ptr(&view.object)];
+        if self.sources.iter().any(|source| source.object.as_ptr() != objects[0]) {
+            view.clone().into_value().each_within(|part| objects.extend(part.view().map(|it| Rc::as_ptr(&it.object))));
+        }
+        self.sources.iter().all(|source| objects.contains(&source.object.as_ptr()))
     }
 
     /// Whether `compute` might come to another root.

@@ -100,6 +100,19 @@ impl Provenance {
         Ok(Rc::new(derivation))
     }
 
+    /// Gives each further cell of a slot the value of the first, unless it is a given.
+    pub fn mirror(&mut self, binding: &Binding, copy: Copier) -> Result<()> {
+        for (_, cell, twin) in binding.twins().filter(|(_, cell, _)| !cell.get().is_nil()) {
+            let is_outdated = twin.origin().is_some_and(|origin| origin.is_stale() || !twin.get().equals(&cell.get()));
+            if twin.get().is_nil() || is_outdated {
+                let source = Source::new(cell, copy(&cell.get())?);
+                let origin = Derivation { repeats: true, ..self.derivation(Vec::new(), vec![source]) };
+                twin.store(copy(&cell.get())?, Some(Rc::new(origin)));
+            }
+        }
+        Ok(())
+    }
+
     /// Notes how the outputs of a call came about, unless it has read nothing.
     pub fn record_call(&mut self, call: NamedCall, copy: Copier) -> Result<()> {
         let NamedCall { law, mut inputs, outputs, observations } = call;

@@ -55,6 +55,12 @@ impl Value {
         true
     }
 
+    /// Whether they are equal, or numbers within this part of their size.
+    pub fn agrees(&self, other: &Self, tolerance: f64) -> bool {
+        let is_near = |(a, b): (f64, f64)| (a - b).abs() <= tolerance * a.abs().max(b.abs());
+        self.equals(other) || self.number().zip(other.number()).is_some_and(is_near)
+    }
+
     /// The keys of a map.
     pub fn keys(&self) -> Option<&std::cell::RefCell<super::list::Keys>> {
         if let Self::List(list) = self { list.keys() } else { None }

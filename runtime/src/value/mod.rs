@@ -218,6 +218,9 @@ fn release(mut values: Vec<Value>) {
                     object.empty(&mut values);
                 }
             }
+            Value::Prog(routine) => {
+                values.extend(Rc::into_inner(routine).and_then(|own| own.captured).map(Value::List))
+            }
             Value::Actor(actor) => Rc::into_inner(actor).into_iter().for_each(|actor| actor.dismantle(&mut values)),
             _ => {}
         }

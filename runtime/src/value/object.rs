@@ -145,6 +145,11 @@ impl Object {
         drop(old);
     }
 
+    /// The same without notifying anyone. Returns the old value.
+    pub fn replace(&self, slot: SlotId, value: Value) -> Value {
+        std::mem::replace(&mut self.state.borrow_mut().slots[slot.0 as usize], value)
+    }
+
     pub fn notes<T>(&self, read: impl FnOnce(&Notes) -> T) -> Option<T> {
         self.state.borrow().notes.as_deref().map(read)
     }
@@ -265,9 +270,14 @@ impl View {
             .notes(|notes| notes.actors.iter().find(|(node, _)| *node == self.node).map(|(_, actor)| actor.clone()))?
     }
 
+    /// Where its value lives, if it is a slot.
+    pub fn cell(&self) -> Option<Cell> {
+        if let Shape::Slot(slot) = self.shape() { Some(self.object.cell(slot)) } else { None }
+    }
+
     /// How its value was computed, if it is a slot whose value was.
     pub fn origin(&self) -> Option<Rc<Derivation>> {
-        if let Shape::Slot(slot) = self.shape() { self.object.cell(slot).origin() } else { None }
+        self.cell()?.origin()
     }
 
     pub fn into_value(self) -> Value {

@@ -28,6 +28,9 @@ impl From<RegisterValue<Value>> for Value {
 }
 
 impl Opaque for Value {
+    fn of_truth(truth: bool) -> Self {
+        Self::Bool(truth)
+    }
     fn equals(&self, other: &Self) -> bool {
         Value::equals(self, other)
     }

@@ -1,5 +1,6 @@
 //! The variables of a machine, as statements that make them again.
 
+use crate::definitions::DefinedPart;
 use crate::fault::Result;
 use crate::layout::write_path;
 use crate::machine::Machine;
@@ -11,6 +12,9 @@ use std::collections::VecDeque;
 
 /// A longer way to a value goes through a variable, so that a long chain takes linear space.
 const LONGEST_PATH: usize = 100;
+
+/// Functions that have captured each other more deeply than this are left out.
+const DEEPEST_CLOSURE: usize = 4;
 
 pub struct Saved {
     pub statements: Vec<String>,
@@ -89,13 +93,43 @@ impl Writer<'_> {
         if is_plain { name.to_string() } else { format!("{}.{name}", self.catalog.package(class)) }
     }
 
+    /// An expression for a plain value, a flat list, or a function that has captured only such.
+    fn constant(&self, value: &Value, depth: usize) -> Option<String> {
+        match value {
+            Value::List(list) if !list.is_map() => flat(list),
+            Value::Prog(routine) if depth < DEEPEST_CLOSURE => {
+                let source = self.catalog.sources().text(routine.code.source?).to_owned();
+                routine.captures().try_fold(source, |inner, (name, value)| {
+                    let value = self.constant(&value, depth + 1).filter(|_| name.segments.len() == 1)?;
+                    Some(format!("each([{value}], fun({name}) = {inner})[1]"))
+                })
+            }
+            _ => literal(value),
+        }
+    }
+
+    /// The definition of a part, with the variables in its indexes as they were.
+    fn part(&mut self, part: &DefinedPart) {
+        let statement = self.catalog.sources().text(part.span).to_owned();
+        let variables = part.store.captures().filter(|(name, _)| !name.to_string().starts_with('#'));
+        let Some(variables) =
+            variables.map(|(name, it)| Some((name, self.constant(&it, 0)?))).collect::<Option<Vec<_>>>()
+        else {
+            return self.saved.left_out.push(format!("`{statement}`"));
+        };
+        let helpers = || variables.iter().zip(1..);
+        helpers().for_each(|((name, value), helper)| self.say(format!("saved_{helper} <- {name}; {name} := {value}")));
+        self.say(statement);
+        helpers().for_each(|((name, _), helper)| self.say(format!("{name} <- saved_{helper}; saved_{helper} := nil")));
+    }
+
     fn write(&mut self, machine: &mut Machine, path: String, value: Value) -> Result<()> {
         if let Some((earlier, _)) = value.identity().and_then(|identity| self.places.get(&identity)) {
             self.say(format!("{path} <- {earlier}"));
             return Ok(());
         }
         let made = match (&value, value.view()) {
-            (Value::Prog(routine), _) => routine.code.source.map(|span| self.catalog.sources().text(span).to_owned()),
+            (Value::Prog(_), _) => self.constant(&value, 0),
             (Value::List(list), _) => Some(match (&list.element, flat(list)) {
                 _ if list.is_map() => "map()".to_owned(),
                 (None, flat) => flat.unwrap_or_else(|| format!("[{}]", vec!["nil"; list.len()].join(", "))),
@@ -148,7 +182,7 @@ impl Writer<'_> {
         let layout = machine.engine.layout(class)?;
         provenance::refresh([&view.object]);
         let (mut goals, mut optima, mut seen) = (Vec::new(), Vec::new(), hashbrown::HashSet::new());
-        let mut has_choices = false;
+        let (mut has_choices, mut foreign) = (false, Vec::new());
         view.each_slot(&mut |slot| {
             let origin = view.object.cell(slot).origin();
             has_choices |= origin.is_some_and(|origin| origin.is_a_choice() && repeats(&origin) && !origin.is_stale());
@@ -160,6 +194,14 @@ impl Writer<'_> {
             }
             let value = match part.origin() {
                 Some(origin) if origin.is_stale() => Value::Nil,
+                Some(origin)
+                    if repeats(&origin)
+                        && !origin.is_within(view)
+                        && let Some((holder, inner)) = path.split_once('.') =>
+                {
+                    foreign.push(format!("{holder}.compute({inner}.{})", write_path(way)));
+                    Value::Nil
+                }
                 Some(origin) if repeats(&origin) => {
                     goals.push(write_path(way));
                     Some(part.read()).filter(|value| has_choices && value.number().is_some()).unwrap_or_default()
@@ -196,7 +238,7 @@ impl Writer<'_> {
             self.rest.iter().take_while(|(own, value)| value.identity().is_none() && own.starts_with(path)).count();
         self.rest.make_contiguous()[..scalars].reverse();
         optima.dedup();
-        self.computations.extend(optima);
+        self.computations.extend(optima.into_iter().chain(foreign));
         let verb = if has_choices { "recompute" } else { "compute" };
         self.computations.extend((!goals.is_empty()).then(|| format!("{path}.{verb}({})", goals.join(", "))));
         Ok(())
@@ -211,6 +253,8 @@ impl Machine {
         let saved = Saved { statements: Vec::new(), left_out: Vec::new(), keeps_roots: false };
         let (places, rest, computations, helpers) = Default::default();
         let mut writer = Writer { catalog: &catalog, scope, saved, places, rest, computations, helpers };
+        let shared = self.engine.globals().into_iter().filter(|(_, register)| self.engine.is_shared(*register));
+        shared.for_each(|(name, _)| writer.say(format!("shared {name}")));
         let mut variables = self.held();
         variables.retain(|(name, ..)| self.dependencies(name).definition.is_none());
         variables.sort_by_key(|(.., value)| value.view().is_some_and(|view| view.node != NodeId::ROOT));
@@ -220,9 +264,10 @@ impl Machine {
                 writer.write(self, path, value)?;
             }
         }
-        let Writer { mut saved, computations, helpers, .. } = writer;
-        saved.statements.extend(computations);
-        saved.statements.extend((1..=helpers).map(|helper| format!("saved_{helper} := nil")));
+        writer.saved.statements.append(&mut writer.computations);
+        writer.saved.statements.extend((1..=writer.helpers).map(|helper| format!("saved_{helper} := nil")));
+        self.definitions.defined_parts().iter().for_each(|part| writer.part(part));
+        let mut saved = writer.saved;
         saved.statements.extend(self.declarations().into_iter().map(|span| catalog.sources().text(span).to_owned()));
         Ok(saved)
     }

@@ -102,6 +102,7 @@ impl Machine {
             }
         }
         binding.store_arrays(self)?;
+        self.provenance.mirror(binding, &|value| self.heap.copy(value))?;
         self.follow_ambience(&binding.view.object);
         if !findings.notes.is_empty() || binding.view.object.notes(|notes| !notes.why.is_empty()) == Some(true) {
             binding.view.object.edit_notes(|notes| notes.why = findings.notes.join("; "));

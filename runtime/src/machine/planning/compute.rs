@@ -120,6 +120,14 @@ impl Machine {
         self.reject(self.new_attempt(binding, at, purpose), fault)
     }
 
+    /// Tests an object against its laws, and answers in `stack[at]`.
+    pub(super) fn check_laws(&mut self, view: &View, at: usize, purpose: Purpose) -> Result<()> {
+        let layout = self.layout_holding(view, &[])?;
+        let binding = Binding::new(self, &layout, view, false)?;
+        let planning = self.engine.planner.plan(&layout, query(&binding, Goals::All(Vec::new())))?;
+        self.attempt(planning, self.new_attempt(binding, at, purpose))
+    }
+
     /// The plan that a program ran last.
     pub fn last_plan(&self) -> Option<Arc<plans::Program>> {
         self.plans.last.clone()
@@ -186,8 +194,10 @@ impl Machine {
                 return self.reject(attempt, fault);
             }
         };
-        if let Some(objection) = &program.objection {
-            return self.reject(attempt, objection.clone());
+        if let Some(objection) =
+            program.objection.clone().or_else(|| attempt.binding.discord(self.engine.settings.tolerance))
+        {
+            return self.reject(attempt, objection);
         }
         let inputs: Vec<_> =
             program.query.known.iter().map(|&atom| attempt.binding.value(logic::slot(atom)).clone()).collect();
@@ -219,6 +229,12 @@ impl Machine {
             Ok(self.follow(whole, path, Access::Read)?.and_then(|part| part.read().view()))
         })?;
         let whole = planner.layout_for(class, held, paths)?;
+        let whole = self.with_held(whole, view, paths)?;
+        let whole = if whole.unfolding.held.is_empty() {
+            whole
+        } else {
+            planner.layout_for(class, whole.unfolding.clone(), paths)?
+        };
         let sized = self.sized(whole, view, &Named { paths, ..Named::default() });
         sized.map_err(|fault| if fault.status() == Status::Error { self.as_error(fault) } else { fault })
     }

@@ -5,14 +5,15 @@ use crate::code::{Access, Routine, SubtaskClosure};
 use crate::compile::Passing;
 use crate::fault::{Fault, Result, Status};
 use crate::frame::Role;
+use crate::layout::Layout;
 use crate::machine::{AS_STEP, Machine};
 use crate::marshalling::{fill, pack, unpack};
 use crate::value::Value;
-use classes::ClassId;
-use classes::ast::{Assignment, Text};
+use classes::ast::{Assignment, SubtaskSpec, Text};
+use classes::{ClassId, Type};
 use plans::Program;
 use plans::execute::{Execution, RegisterFile, RegisterValue, StepRequest};
-use plans::program::{Call, Marshalling, Operation, Subprogram, SubtaskSite};
+use plans::program::{Call, Marshalling, Operation, Register, Subprogram, SubtaskSite};
 use smallvec::SmallVec;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -34,15 +35,29 @@ impl Machine {
         let target = request.step.writes.start;
         match &request.step.operation {
             Operation::Call(call) => {
-                let subtasks = self.closures(request.program, request.registers, &call.subtasks)?;
+                let subtasks = self.closures(
+                    request.program,
+                    request.body,
+                    &request.step.reads,
+                    request.registers,
+                    &call.subtasks,
+                )?;
                 return self.enter_call(request.body, call, subtasks, request.registers).map(|()| true);
             }
             Operation::Subtasks(sites) => {
-                request.registers[target] =
-                    Value::structure(self.closures(request.program, request.registers, sites)?).into()
+                request.registers[target] = Value::structure(self.closures(
+                    request.program,
+                    request.body,
+                    &request.step.reads,
+                    request.registers,
+                    sites,
+                )?)
+                .into()
             }
             Operation::Project(reach) => request.registers[target] = self.project(&request, *reach)?,
-            Operation::Solve(_) | Operation::Check(_) | Operation::Block(_) => return Err(no_plan()),
+            Operation::Circuit(_) | Operation::Solve(_) | Operation::Check(_) | Operation::Block(_) => {
+                return Err(no_plan());
+            }
         }
         Ok(false)
     }
@@ -66,7 +81,7 @@ impl Machine {
         registers: &RegisterFile<Value>,
         outputs: &mut [f64],
     ) -> Result<()> {
-        let subtasks = self.closures(program, registers, &call.subtasks)?;
+        let subtasks = self.closures(program, body, &[], registers, &call.subtasks)?;
         self.run_nested(|machine| machine.enter_call(body, call, subtasks, registers))?;
         let mut values: SmallVec<[Value; 4]> = outputs.iter().map(|_| Value::Nil).collect();
         self.leave_call(body, call, &mut |output, value| values[output] = value.into())?;
@@ -159,39 +174,77 @@ impl Machine {
         Ok(())
     }
 
+    /// The subtasks of a step of `caller` that `reads` these registers.
     fn closures(
         &mut self,
         program: &Arc<Program>,
+        caller: &Subprogram,
+        reads: &[Register],
         registers: &RegisterFile<Value>,
         sites: &[Arc<SubtaskSite>],
     ) -> Result<Vec<Value>> {
-        sites.iter().map(|site| self.closure(program, registers, site)).collect()
+        sites.iter().map(|site| self.closure(program, caller, reads, registers, site)).collect()
     }
 
     fn closure(
         &mut self,
         program: &Arc<Program>,
+        caller: &Subprogram,
+        reads: &[Register],
         registers: &RegisterFile<Value>,
         site: &Arc<SubtaskSite>,
     ) -> Result<Value> {
-        let (receiver, captured) = match site.fresh {
-            Some(class) => {
-                let (fresh, body) = (self.instantiate(class)?, program.body(site.body));
-                let captured = body.captures.iter().map(|at| fresh.object.get(body.slot(at)).into()).collect();
-                (fresh.into_value(), captured)
-            }
-            None => (self.plan_receiver(), site.captures.iter().map(|&at| registers[at].clone()).collect()),
-        };
-        let closure = SubtaskClosure { program: program.clone(), site: site.clone(), receiver, captured };
-        let (code, subtask) = (self.plans.routine.code.clone(), Some(Box::new(closure)));
-        Ok(Value::Prog(Rc::new(Routine { code, subtask, texts: Default::default() })))
+        let (program, body) = (program.clone(), program.body(site.body));
+        if let Some(class) = site.fresh {
+            return self.independent_closure(class, program, site.clone());
+        }
+        let captured = site.captures.iter().map(|&at| registers[at].clone()).collect();
+        let outside = |at| caller.register(body.slot(at)).filter(|at| reads.contains(at) || *at < caller.captures.end);
+        let defaults = body.inputs.iter().map(|at| outside(at).map(|at| registers[at].clone()).unwrap_or_default());
+        let (receiver, defaults) = (self.plan_receiver(), defaults.collect());
+        Ok(self.subtask_prog(SubtaskClosure { program, site: site.clone(), receiver, captured, defaults }))
     }
 
-    /// Runs the subtask in `stack[closure]` on the arguments from `stack[first]` on.
-    pub(in crate::machine) fn call_subtask(&mut self, closure: usize, first: usize, is_trial: bool) -> Result<()> {
+    fn independent_closure(&mut self, class: ClassId, program: Arc<Program>, site: Arc<SubtaskSite>) -> Result<Value> {
+        let (fresh, body) = (self.instantiate(class)?, program.body(site.body));
+        let is_own = Arc::ptr_eq(&body.layout, &fresh.object.layout);
+        let mut initial = |at| {
+            let path = || body.layout.model.path(body.layout.model.slot_node(body.slot(at)));
+            let part = match is_own {
+                true => Some(fresh.object.cell(body.slot(at))),
+                false => self.follow(&fresh, &path(), Access::Read).ok().flatten().and_then(|part| part.cell()),
+            };
+            part.map(|cell| cell.get()).unwrap_or_default().into()
+        };
+        let captured = body.captures.iter().map(&mut initial).collect();
+        let defaults = body.inputs.iter().map(initial).collect();
+        Ok(self.subtask_prog(SubtaskClosure { program, site, receiver: fresh.into_value(), captured, defaults }))
+    }
+
+    /// The function of an independent subtask of a prog.
+    pub(in crate::machine) fn independent(&mut self, class: ClassId, subtask: &SubtaskSpec) -> Result<Value> {
+        let (program, site) = self.engine.planner.independent(class, subtask)?;
+        self.independent_closure(class, program, Arc::new(site))
+    }
+
+    fn subtask_prog(&self, closure: SubtaskClosure) -> Value {
+        let (code, subtask) = (self.plans.routine.code.clone(), Some(Box::new(closure)));
+        Value::Prog(Rc::new(Routine { code, subtask, captured: None, texts: Default::default() }))
+    }
+
+    /// Runs the subtask in `stack[closure]` on the arguments from `stack[first]` on. Those that are `holes` keep the
+    /// values that they have outside it.
+    pub(in crate::machine) fn call_subtask(
+        &mut self,
+        closure: usize,
+        first: usize,
+        holes: u16,
+        is_trial: bool,
+    ) -> Result<()> {
         let unsolved = || Fault::failed("this subtask has no program");
         let Value::Prog(routine) = self.stack[closure].clone() else { return Err(unsolved()) };
-        let SubtaskClosure { program, site, receiver, captured } = routine.subtask.as_deref().ok_or_else(unsolved)?;
+        let SubtaskClosure { program, site, receiver, captured, defaults } =
+            routine.subtask.as_deref().ok_or_else(unsolved)?;
         let arguments = self.frames.last().map_or(0, |frame| first - frame.base);
         self.push_plan(
             program,
@@ -202,11 +255,28 @@ impl Machine {
         self.with_execution(|machine, execution| {
             let (body, registers) = execution.state();
             body.captures.iter().zip(captured).for_each(|(at, value)| registers[at] = value.clone());
-            for (argument, value) in site.arguments.iter().zip(&machine.stack[first..]) {
+            if holes != 0 || body.is_root {
+                body.inputs.iter().zip(defaults).for_each(|(at, value)| registers[at] = value.clone());
+            }
+            for ((argument, value), position) in site.arguments.iter().zip(&machine.stack[first..]).zip(0..) {
                 if let Some(marshalling) = &argument.into {
+                    let mut is_kept = holes.unbounded_shr(position) & 1 == 1;
+                    if is_kept {
+                        marshalling.each(&mut |at, _| is_kept &= !registers[at].is_empty());
+                    }
+                    if is_kept {
+                        continue;
+                    }
                     let missing = |name| Fault::failed(format!("the input {name} of this subtask has no value"));
                     let put = &mut |at, value| registers[at] = value;
-                    unpack(&machine.heap, &body.layout, marshalling, value.clone(), put, &missing)?;
+                    unpack(
+                        &machine.heap,
+                        &body.layout,
+                        marshalling,
+                        as_truths(&body.layout, marshalling, value),
+                        put,
+                        &missing,
+                    )?;
                 }
             }
             Ok(())
@@ -262,5 +332,21 @@ impl Machine {
             (Marshalling::Slot(Some(()), *slot, layout.model.slot_node(*slot)), RegisterValue::Empty);
         unpack(&self.heap, layout, &marshalling, part.unwrap_or_default(), &mut |(), value| result = value, &missing)?;
         Ok(result)
+    }
+}
+
+/// In the call of a subtask, 1 and 0 stand for truth values.
+#[inline]
+fn as_truths(layout: &Layout, marshalling: &Marshalling<Register>, value: &Value) -> Value {
+    match (marshalling, value) {
+        (&Marshalling::Slot(_, slot, _), &Value::Num(number @ (0.0 | 1.0)))
+            if *layout.model.slot_type(slot) == Type::Bool =>
+        {
+            Value::Bool(number == 1.0)
+        }
+        (Marshalling::Group(parts), Value::List(list)) if list.len() == parts.len() => Value::structure(
+            parts.iter().zip(list.items.borrow().iter()).map(|(part, it)| as_truths(layout, part, it)).collect(),
+        ),
+        _ => value.clone(),
     }
 }
