@@ -123,6 +123,9 @@ pub const CLUSTER: f64 = 1e-2;
 pub const SAME_FAMILY: f64 = 1e-6;
 /// Where a family meets a root, the rows grow with the cube of the distance, and hold to rounding about this far.
 pub const CLEAR_OF_BOUNDARY: f64 = 1e-3;
+/// Unless a guess is negative, a solution with a negative value counts as this many times as far from the guesses: the
+/// mirror image of a trace amount is as near to them as the amount itself.
+pub const NEGATIVE_HANDICAP: f64 = 2.0;
 /// Krawczyk's test tries a box this many times as wide as the last one must be.
 pub const INFLATION: f64 = 2.0;
 /// A residual is uncertain by at least this, which covers what underflows.

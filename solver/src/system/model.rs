@@ -60,6 +60,10 @@ impl<'a, 'p> Evaluator<'a, 'p> {
         self.start.guesses.get(unknown).copied().flatten().filter(|guess| guess.is_finite())
     }
 
+    pub fn has_negative_guess(&self) -> bool {
+        self.start.guesses.iter().flatten().any(|&guess| guess < 0.0)
+    }
+
     /// Whether each unknown has a guess.
     pub fn guessed(&self) -> Vec<bool> {
         (0..self.part.width()).map(|unknown| self.guess(unknown).is_some()).collect()

@@ -32,7 +32,7 @@ const GLANCE: Effort = Effort { starts: 12, work: 300_000 };
 const THOROUGH: Effort = Effort { starts: 160, work: 30_000_000 };
 /// For one without negative values.
 const NON_NEGATIVE: Effort = Effort { starts: 9, work: 10_000_000 };
-const BESIDE_GUESSES: Effort = Effort { starts: 2, work: 1_500_000 };
+const BESIDE_GUESSES: Effort = Effort { starts: 3, work: 3_000_000 };
 /// About what a start costs that leads nowhere.
 const EVALUATIONS_PER_START: usize = 3000;
 /// For an isolated root apart from a family.
@@ -279,12 +279,11 @@ impl Multistart<'_, '_, '_> {
         let is_wanted = |found: &Solutions| {
             found.all.iter().all(|own| own.nature != Nature::Family && own.x.iter().any(|&value| value < 0.0))
         };
-        let has_negative_guess = (0..part.width()).any(|at| self.model.guess(at).is_some_and(|guess| guess < 0.0));
-        // Guesses order the solutions themselves.
+        // With guesses, one that takes long to find would be too far from them to come first.
         let is_led = !self.found.all.is_empty() && self.model.guessed().contains(&true);
         let effort = if is_led { BESIDE_GUESSES } else { NON_NEGATIVE };
         let is_dear = !self.found.all.is_empty() && part.cost * EVALUATIONS_PER_START > effort.work;
-        if !is_wanted(&self.found) || has_negative_guess || is_dear || !part.outputs.is_empty() {
+        if !is_wanted(&self.found) || self.model.has_negative_guess() || is_dear || !part.outputs.is_empty() {
             return;
         }
         let bounds: Vec<_> = self.found.bounds.iter().map(|&own| Bounds { low: own.low.max(0.0), ..own }).collect();

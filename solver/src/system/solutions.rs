@@ -9,7 +9,7 @@ use super::snap::snap;
 use super::verify::{Evidence, Site, verify};
 use super::{Points, angles, freedom};
 use crate::linear::{max_norm, norm};
-use crate::tolerances::{CLEAR_OF_BOUNDARY, CLUSTER, INEXACT, PRECISE, SAME_FAMILY};
+use crate::tolerances::{CLEAR_OF_BOUNDARY, CLUSTER, INEXACT, NEGATIVE_HANDICAP, PRECISE, SAME_FAMILY};
 use crate::{Bounds, Comparison};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -138,11 +138,13 @@ impl Solutions {
         let width = model.part.width();
         let fixed: Vec<bool> = (0..width).map(|at| solutions.iter().all(|solution| solution.fixed[at])).collect();
         let counted = || (0..width).filter(|&unknown| fixed[unknown]);
+        let has_negative_guess = model.has_negative_guess();
         // Rounded, so that mirror images tie and are then ordered by their first unknown.
         let rounded = |size: f64| f64::from_bits(size.to_bits().saturating_add(1 << 15) >> 16 << 16);
         let key = |x: &[f64]| {
-            let from_guesses = norm(counted().filter_map(|unknown| Some(x[unknown] - model.guess(unknown)?)));
             let has_negative = counted().any(|unknown| x[unknown] < 0.0);
+            let handicap = if has_negative && !has_negative_guess { NEGATIVE_HANDICAP } else { 1.0 };
+            let from_guesses = handicap * norm(counted().filter_map(|at| Some(x[at] - model.guess(at)?)));
             let size = norm(counted().map(|unknown| x[unknown]));
             let first = counted().next().map_or(0.0, |unknown| x[unknown]);
             [rounded(from_guesses), f64::from(has_negative), rounded(size), f64::from(first < 0.0), first.abs()]

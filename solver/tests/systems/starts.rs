@@ -39,3 +39,10 @@ fn trace_species_are_found_with_no_guess_and_none_is_negative() {
         ),
     ]);
 }
+
+#[test]
+fn a_rough_guess_does_not_prefer_the_negative_image_of_a_trace_amount() {
+    for guess in ["m~0.7", "m~1.4"] {
+        assert_best(&[("t^2 = 1e-12*m; 2*m + t = 2.000001", guess, "m=1 t=1e-6")]);
+    }
+}
