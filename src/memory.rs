@@ -13,8 +13,8 @@ const MEGABYTE: usize = 1 << 20;
 /// The part of what the machine or a `ulimit` allows that is the default limit. The rest is room to stop in.
 const USABLE: f64 = 0.8;
 
-/// Work that has not heeded the cancellation by this multiple of the limit ends the process.
-const GRACE: f64 = 1.15;
+/// Work that grows by this part of the limit after it was cancelled ends the process.
+const GRACE: f64 = 0.15;
 
 /// Filling memory takes at least this long for each megabyte, so a look can wait until the limit might be reached.
 const FASTEST: Duration = Duration::from_micros(100);
@@ -98,10 +98,12 @@ pub(crate) fn watch(megabytes: Option<usize>, cancellation: Arc<Cancellation>, e
         if allowances().iter().any(|own| own.account != "VmRSS:") {
             exit_on_refusal();
         }
-        let (mut peak, mut quiet) = (0, QUIET_LOOKS);
+        let (mut peak, mut quiet, mut cancelled_at) = (0, QUIET_LOOKS, 0);
         while let Some((allowance, used)) = tightest() {
             if used > allowance.bytes.max(peak) {
-                if cancellation.request(Some(shortage(allowance))) && used as f64 > allowance.bytes as f64 * GRACE {
+                if !cancellation.request(Some(shortage(allowance))) {
+                    cancelled_at = used;
+                } else if used.saturating_sub(cancelled_at) as f64 > allowance.bytes as f64 * GRACE {
                     end(shortage(allowance));
                 }
                 // The allocator may keep what is freed, so only further growth counts as a new excess.

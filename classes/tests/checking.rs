@@ -85,9 +85,10 @@ fn pi_and_integer_give_way_to_declarations() {
 #[test]
 fn two_compatible_names_are_an_equivalence() {
     assert_eq!(read("a = n; p = q; u = p; s = t"), ["same a n", "same p q", "same u p", "same s t"]);
-    for relation in ["a = s", "a = on", "p = m", "p = v"] {
+    for relation in ["a = s", "a = on", "p = m"] {
         assert_refused(&with_components(relation), "cannot be equal");
     }
+    assert_refused(&with_components("p = v"), "this is a single value, and the other side has several");
 }
 
 #[test]

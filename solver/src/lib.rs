@@ -19,6 +19,7 @@ mod chain;
 mod constraint;
 mod equation;
 pub mod exact;
+mod indifference;
 mod interrupt;
 mod inversion;
 mod inverter;

@@ -71,6 +71,19 @@ impl<V: Opaque> RunningStep<'_, V> {
         check.test.check(&mut Knowns::new(&balls, longs), work.planner.tolerance, work.scratch) == Some(true)
     }
 
+    /// Whether the equation holds for any value of its unknown, for givens within that same rounding. Its root, or its
+    /// lack of one, then says only how those were rounded.
+    #[cold]
+    fn is_free_within_rounding(&self, solve: &Solve, outcome: &Outcome, work: &mut Workplace<V>) -> bool {
+        let (equation, unknown) = (solve.inversion.equation(), solve.inversion.unknown());
+        if matches!(outcome, Outcome::Roots { .. }) && equation.plainly_needs(unknown, &work.buffers.balls) {
+            return false;
+        }
+        let wanted = (&solve.operands[..], self.step.writes.start);
+        let values = self.history.replay((self.body, self.registers), wanted, Precision::rough(), work.caller);
+        equation.may_hold_for_any(unknown, &values)
+    }
+
     /// What the message of a failure needs.
     fn evidence(
         &self,
@@ -92,6 +105,9 @@ impl<V: Opaque> RunningStep<'_, V> {
         let (outcome, remarks) =
             work.find_roots((self.body, self.registers), self.step, solve, &self.history, false)?;
         self.search.remark(self.position, remarks);
+        if !self.registers.longs.is_empty() && self.is_free_within_rounding(solve, &outcome, work) {
+            return Ok(Impasse::default().into());
+        }
         if let (Outcome::Roots { method: Method::Formula, complete: true }, [root]) =
             (&outcome, &work.buffers.roots[..])
             && solve.difficulty < Difficulty::SeveralRoots
