@@ -33,7 +33,7 @@ class Termite {
 
 gr_window('yard', 400, 400);
 shared yard := spawn Yard width := 40, height := 40;
-for x := 0 to 39 do for y := 0 to 39 do if random() < 0.15 -> yard.drop(x, y) fi od od;
+for i := 0 to 39 do for j := 0 to 39 do if random() < 0.15 -> yard.drop(i, j) fi od od;
 for k to 30 do spawn Termite od;
 for stage := 0 to 3 do
   simulate(200 * stage);

@@ -117,7 +117,7 @@ fn another_root_is_told_of_once() {
 fn an_object_that_is_only_partly_given_is_pointed_out() {
     run("class A { var x, y: num; } class W { var p: any; r: num; rel p -> r { r := p.x * 2 }; }
          w := new W; w.p := new A x := 1; w.compute(r)")
-    .says("all its parts have values; see `p`");
+    .says("also give p.y");
 }
 
 #[test]
