@@ -5,7 +5,7 @@ use expr::{Arithmetic, Ball, Balls, Long, Longs};
 use crate::{Binary, Equation, VarId};
 
 /// Values at which no law is likely to hold by chance. The last is beyond the error of any term that is merely added.
-const PROBES: [f64; 3] = [0.618, 7.39, 1e100];
+const PROBES: [f64; 3] = [0.618, 7.39, 1e300];
 /// A residual whose bound is a smaller part of it does not come from the last digits of the givens.
 const PLAIN: f64 = 1e-3;
 

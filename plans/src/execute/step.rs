@@ -7,7 +7,7 @@ use super::{Findings, Opaque, RegisterFile, StepBuffers, Transfer, Workplace};
 use crate::Result;
 use crate::number::nearly_whole;
 use crate::program::{Check, Instruction, Register, Solve, StartingValue, Subprogram, Technique, Test};
-use solver::{Ball, Bounds, Difficulty, Equation, Knowns, Method, Outcome, Remarks, Scratch, VarId};
+use solver::{Ball, Bounds, Difficulty, Equation, Knowns, Longs, Method, Outcome, Remarks, Scratch, VarId};
 
 /// A step, and the parts of its execution that it may change.
 pub(super) struct RunningStep<'s, V> {
@@ -80,8 +80,12 @@ impl<V: Opaque> RunningStep<'_, V> {
             return false;
         }
         let wanted = (&solve.operands[..], self.step.writes.start);
-        let values = self.history.replay((self.body, self.registers), wanted, Precision::rough(), work.caller);
-        equation.may_hold_for_any(unknown, &values)
+        let is_free = |precision| {
+            let values = self.history.replay((self.body, self.registers), wanted, precision, work.caller);
+            equation.may_hold_for_any(unknown, &values)
+        };
+        // If it seems so with exact givens too, the bounds are those of the arithmetic, and show nothing.
+        is_free(Precision::rough()) && !is_free(Precision::exact(Longs::new(Longs::PRECISIONS[0])))
     }
 
     /// What the message of a failure needs.
