@@ -28,7 +28,7 @@ fn reading_goes_on_at_the_next_semicolon() {
         "class A { var a ▸num; b: ▸; c, ▸: num; d: num ▸= 1; e: num ▸= 2; rel a = ▸; b = ▸* 2; c ▸:= 1; }",
         "class A { init a ▸= 1; b ▸= 2; alias c ▸:= a; d = ▸; super ▸1; guess a := ▸}",
         "class A { rel a -> b { x := ▸; if x ▸= 1 -> f(); y := ▸fi; z ▸= 2 }; b = ▸; on M(a ▸b) { f(▸*); g(▸*) } }",
-        "for i ▸in xs do f(); a := ▸od; do ▸-> f(); b := ▸od; c := ▸;",
+        "for i ▸of xs do f(); a := ▸od; do ▸-> f(); b := ▸od; c := ▸;",
         "x := ▸* 'a; b' % c; d\n + 1; y := ▸\"e; f\"; z := ▸;",
     ]);
 }

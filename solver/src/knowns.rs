@@ -51,7 +51,8 @@ pub fn settle(bits: f64, mut evaluate: impl FnMut(Longs) -> Long) -> Long {
     for longs in Longs::rising() {
         let before = std::mem::replace(&mut best, evaluate(longs)).log_radius();
         let is_held_up = before.is_finite() && best.is_bounded() && best.log_radius() > before - LEAST_GAIN;
-        if is_held_up && best.accuracy() < ACROSS_A_JUMP {
+        let has_underflowed = best.log_radius() < f64::from(f64::MIN_EXP);
+        if is_held_up && best.accuracy() < ACROSS_A_JUMP && !has_underflowed {
             return Longs::rising().last().map_or(best, evaluate);
         } else if best.is_undefined() || best.accuracy() >= bits || is_held_up {
             break;

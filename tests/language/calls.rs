@@ -118,7 +118,7 @@ fn arguments_must_fit_the_receivers_components() {
 #[test]
 fn an_unknown_relation_is_reported_with_the_nearest() {
     tank("Tank.fil()").exits(1).says("did you mean `fill`?");
-    run("print(sqrtt(4))").exits(1).says("did you mean `sqrt`?");
+    run("print(sqart(4))").exits(1).says("did you mean `sqrt`?");
 }
 
 #[test]

@@ -130,6 +130,7 @@ impl Writer<'_> {
             ("unused_variables", function.parameters.iter().any(|own| !function.read.contains(&own.name))),
             ("clippy::too_many_arguments", parameters.len() > MOST_PARAMETERS),
             ("clippy::type_complexity", function.results.len() > MOST_PARAMETERS),
+            ("clippy::useless_vec", terms().any(|term| matches!(term, Term::Filled(..) | Term::Grid(..)))),
             ("clippy::approx_constant", terms().any(has_digits)),
             ("unused, clippy::all", function.purpose == Purpose::Procedure),
         ];
@@ -326,7 +327,7 @@ impl Writer<'_> {
                 }
                 Statement::Each { item, over, body } => {
                     if item.kind == Kind::Index && item.name != "_" {
-                        self.allowed.insert("clippy::needless_range_loop");
+                        self.allowed.insert("clippy::needless_range_loop, clippy::manual_memcpy");
                     }
                     self.looped(self.each(item, *over, 1), body);
                 }

@@ -111,7 +111,14 @@ impl<V: Opaque> RunningStep<'_, V> {
                 complete: true,
                 ..BlockPoints::default()
             }),
-            None => self.run_solver(program, block, &values, more, work)?,
+            None => match self.run_solver(program, block, &values, more, work)? {
+                BlockOutcome::Infeasible(..) | BlockOutcome::NotConverged(_)
+                    if self.clear_rounding(&block.values, &mut values, work) =>
+                {
+                    self.run_solver(program, block, &values, more, work)?
+                }
+                outcome => outcome,
+            },
         };
         let mut found = match (outcome, &widening) {
             (BlockOutcome::Found(found), _) => found,

@@ -88,6 +88,25 @@ impl<V: Opaque> RunningStep<'_, V> {
         is_free(Precision::rough()) && !is_free(Precision::exact(Longs::new(Longs::PRECISIONS[0])))
     }
 
+    /// Takes for 0 those of the `values` that only that same rounding keeps from it, and says whether there were any.
+    #[cold]
+    pub fn clear_rounding(&self, operands: &[Register], values: &mut [f64], work: &mut Workplace<V>) -> bool {
+        let [rough, exact] =
+            [Precision::rough(), Precision::exact(Longs::new(Longs::PRECISIONS[0]))].map(|precision| {
+                self.history.replay(
+                    (self.body, self.registers),
+                    (operands, self.step.writes.start),
+                    precision,
+                    work.caller,
+                )
+            });
+        let is_rounding =
+            |&at: &usize| rough[at].ball().overlaps(Ball::exact(0.0)) && exact[at].ball().is_clear_of_zero();
+        let cleared: Vec<_> = (0..operands.len()).filter(is_rounding).collect();
+        cleared.iter().for_each(|&at| values[at] = 0.0);
+        !cleared.is_empty()
+    }
+
     /// What the message of a failure needs.
     fn evidence(
         &self,

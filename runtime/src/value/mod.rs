@@ -210,7 +210,10 @@ fn release(mut values: Vec<Value>) {
         match value {
             Value::List(list) => {
                 if let Some(mut list) = Rc::into_inner(list) {
-                    values.append(list.items.get_mut());
+                    // Numbers are dropped where they are, so that freeing a large array takes no more memory.
+                    values.extend(
+                        list.items.get_mut().drain(..).filter(|item| !matches!(item, Value::Nil | Value::Num(_))),
+                    );
                 }
             }
             Value::Object(object, _) | Value::Link(object, _) => {
