@@ -53,6 +53,12 @@ fn textbook_cancellations_keep_their_digits() {
 }
 
 #[test]
+fn roots_that_differ_in_the_tenth_digit_are_both_listed() {
+    let outcome = solve("y ^ 2 - 2 * y + 1 = x", "x=1e-20 --all");
+    assert!(outcome.out.contains("0.9999999999") && outcome.out.contains("1.0000000001"), "{outcome:?}");
+}
+
+#[test]
 fn later_steps_see_all_the_digits_of_roots() {
     assert_digits(solve("x / ((1 - x) * (2 - x)) = a; y = 1 - x; x < 1", "a=1e25").number("y"), 1e-25, "beside a pole");
     assert_digits(solve("x - sin(x) = a; y = x ^ 3 / 6 - a", "a=36e-30").number("y"), 64.8e-50, "iterated");

@@ -15,9 +15,16 @@ use synth::BodyId;
 const MOST_SOLUTIONS: usize = 10_000;
 /// Solutions that agree within this part of their size are one.
 const SAME_SOLUTION: f64 = 1e-9;
+/// The most that a unit of the twelfth digit can be, as a part of a number.
+const LAST_DIGIT: f64 = 1e-11;
 
 pub(super) fn same_number(a: f64, b: f64) -> bool {
     (a - b).abs() <= SAME_SOLUTION * a.abs().max(b.abs())
+}
+
+/// Whether their bounds keep two numbers apart, in a digit that is printed.
+fn are_apart(a: solver::Ball, b: solver::Ball) -> bool {
+    (a.value - b.value).abs() > LAST_DIGIT * a.value.abs() && (a.radius + b.radius).is_finite() && !a.overlaps(b)
 }
 
 /// How hard to look for further solutions.
@@ -146,7 +153,7 @@ impl<V: Opaque> Findings<V> {
 
     fn is_new(&self, solution: &Assignments<V>) -> bool {
         let close = |a: &RegisterValue<V>, b: &RegisterValue<V>| match (a, b) {
-            (RegisterValue::Number(a), RegisterValue::Number(b)) => same_number(a.value, b.value),
+            (RegisterValue::Number(a), RegisterValue::Number(b)) => same_number(a.value, b.value) && !are_apart(*a, *b),
             _ => a.equals(b),
         };
         let same = |old: &Assignments<V>| {
