@@ -37,4 +37,7 @@ pub use ports::{Port, PortKind, PortMember, Terminal};
 pub use schema::{Need, OpenSize, Schema, Sizes, Sizing};
 pub use source::{FileId, Sources, Span};
 pub use syntax::lexemes::is_percent_sign;
+pub use syntax::outline::{
+    AmendmentOutline, ClassOutline, EntryForm, EntryOutline, FileOutline, ListItem, SectionOutline, TextRange,
+};
 pub use units::{Dimension, Unit};

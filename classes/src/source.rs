@@ -81,6 +81,11 @@ impl Sources {
         text.unwrap_or_default()
     }
 
+    /// All of a text.
+    pub fn whole(&self, file: FileId) -> &str {
+        self.file(file).map_or("", |file| &file.text)
+    }
+
     /// The line and the column at which `span` begins, counted from 1 and in characters.
     pub fn line_column(&self, span: Span) -> (usize, usize) {
         let line = self.line(span);

@@ -27,7 +27,7 @@ mod typeset;
 
 pub use flow::{Flow, Role};
 pub use readable::readable;
-pub use typeset::{WorkedStep, worked_steps};
+pub use typeset::{WorkedStep, worked_law, worked_name, worked_steps};
 
 use classes::{ClassId, ScopeId, SlotId};
 use plans::{Program, Result, Wanted};

@@ -17,6 +17,8 @@ const SAME_ROOT: f64 = 1e-6;
 pub struct WorkedStep {
     /// What it gives; nothing for a check.
     pub outputs: Vec<SlotId>,
+    pub axioms: Vec<AxiomId>,
+    /// One for each axiom.
     pub laws: Vec<String>,
     /// The formula that gave the value. Iteration, a system and a program have none.
     pub formula: Option<String>,
@@ -29,15 +31,14 @@ pub fn worked_steps(program: &Program, value: &dyn Fn(SlotId) -> Option<f64>, di
     let (body, substitutes) = (program.root(), Substitutes::new(program.root()));
     let outline = Outline::shown(body, &substitutes);
     let (layout, variables) = (&*body.layout, Variables::new(body));
-    let round = |number: f64| format!("{number:.*e}", digits.max(1) - 1).parse().unwrap_or(number);
     let mut numbers: Vec<_> = body.slots.iter().map(|&slot| value(slot).unwrap_or(f64::NAN)).collect();
     let worked = |entry: &Entry| {
         let laws = entry.step.axioms.iter().map(|&axiom| MathMl::whole(&stated::<MathMl>(layout, axiom))).collect();
-        let mut step = WorkedStep { outputs: body.written(entry.step).collect(), laws, formula: None, numbers: None };
-        let number =
-            |slot| value(slot).map_or_else(|| MathMl::name(&layout.name(slot)), |own| MathMl::number(round(own)));
+        let (outputs, axioms) = (body.written(entry.step).collect(), entry.step.axioms.to_vec());
+        let mut step = WorkedStep { outputs, axioms, laws, formula: None, numbers: None };
+        let number = |slot| number_or_name(layout, slot, value(slot), digits);
         if is_check(entry.step) {
-            step.numbers = comparison::<MathMl>(layout, entry.step.axioms[0], &number).map(|all| MathMl::whole(&all));
+            step.numbers = worked_law(layout, entry.step.axioms[0], value, digits);
         } else if let Some((formula, result)) = taken(entry, &mut numbers) {
             let (slot, equals) = (body.slot(entry.step.writes.start), MathMl::sign("="));
             let name = MathMl::name(&layout.name(slot)).text;
@@ -45,13 +46,34 @@ pub fn worked_steps(program: &Program, value: &dyn Fn(SlotId) -> Option<f64>, di
             let numeric = MathMl::formula(&formula, &|var| number(body.slot(Register(var.0)))).text;
             let unit = layout.model.slot_unit(slot).filter(|unit| !unit.dimension().is_none());
             let unit = unit.map(|unit| MathMl::words(&format!("\u{a0}{}", Unit::coherent(unit.dimension()))));
-            let result = MathMl::number(round(result)).text + &unit.unwrap_or_default();
+            let result = number_or_name(layout, slot, Some(result), digits).text + &unit.unwrap_or_default();
             step.formula = Some(MathMl::whole(&format!("{name}{equals}{symbolic}")));
             step.numbers = Some(MathMl::whole(&format!("{name}{equals}{numeric}{equals}{result}")));
         }
         step
     };
     outline.entries.iter().map(worked).collect()
+}
+
+/// An equation or a constraint as a `<math>` element, with the numbers put in that `value` has.
+pub fn worked_law(
+    layout: &Layout,
+    axiom: AxiomId,
+    value: &dyn Fn(SlotId) -> Option<f64>,
+    digits: usize,
+) -> Option<String> {
+    let law = comparison::<MathMl>(layout, axiom, &|slot| number_or_name(layout, slot, value(slot), digits));
+    law.map(|law| MathMl::whole(&law))
+}
+
+/// The symbol that a name has in formulas, as a `<math>` element.
+pub fn worked_name(name: &str) -> String {
+    MathMl::whole(&MathMl::name(name).text)
+}
+
+fn number_or_name(layout: &Layout, slot: SlotId, number: Option<f64>, digits: usize) -> Set {
+    let rounded = |number: f64| format!("{number:.*e}", digits.max(1) - 1).parse().unwrap_or(number);
+    number.map_or_else(|| MathMl::name(&layout.name(slot)), |number| MathMl::number(rounded(number)))
 }
 
 /// The formula, in its period, that gives what the step's register holds.

@@ -50,6 +50,15 @@ pub struct Chart {
     pub ringed: Option<Point>,
 }
 
+/// The room between the axes: its lower left and its upper right corner.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ChartFrame {
+    /// In the picture.
+    pub places: [Point; 2],
+    /// On the axes.
+    pub values: [Point; 2],
+}
+
 fn is_finite(point: &Point) -> bool {
     point.iter().all(|at| at.is_finite())
 }
@@ -119,12 +128,18 @@ impl Chart {
         let names: Vec<_> = self.series.iter().map(|series| series.name.clone()).collect();
         let elements = match &self.marks {
             Marks::Pie(labels) => self.pie(labels, show_number),
-            _ => {
-                [self.plot(show_number), legend([f64::from(SIZE.0), 12.0], if names.len() > 1 { &names } else { &[] })]
-                    .concat()
-            }
+            _ => [
+                self.plot(show_number).0,
+                legend([f64::from(SIZE.0), 12.0], if names.len() > 1 { &names } else { &[] }),
+            ]
+            .concat(),
         };
         Element { name: Some("plot".to_owned()), ..Graphic::Group(elements).styled(Style::default()) }
+    }
+
+    /// What ties the places in its picture to values.
+    pub fn frame(&self, show_number: ShowNumber) -> ChartFrame {
+        self.plot(show_number).1
     }
 
     fn scales(&self) -> [AxisRange; 2] {
@@ -145,7 +160,8 @@ impl Chart {
         }
     }
 
-    fn plot(&self, show_number: ShowNumber) -> Vec<Element> {
+    fn plot(&self, show_number: ShowNumber) -> (Vec<Element>, ChartFrame) {
+        let mut frame = ChartFrame::default();
         let ([x, y], mut elements, mut marks) = (self.scales(), Vec::new(), Vec::new());
         let widest = |scale: &AxisRange| {
             let step = 10f64.powf(((scale.range.end - scale.range.start) / 8.0).log10().floor());
@@ -183,8 +199,11 @@ impl Chart {
                 .draw();
             let place = |[across, up]: Point| canvas::point(chart.backend_coord(&(across / x.power, up / y.power)));
             marks = drawn.map(|()| self.marks(&place, y.range.start * y.power)).unwrap_or_default();
+            let values = [[x.range.start, y.range.start], [x.range.end, y.range.end]];
+            let values = values.map(|[across, up]| [across * x.power, up * y.power]);
+            frame = ChartFrame { places: values.map(place), values };
         }
-        [elements, marks].concat()
+        ([elements, marks].concat(), frame)
     }
 
     /// `floor` is the lowest value on the axis.

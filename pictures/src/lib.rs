@@ -23,7 +23,7 @@ mod style;
 mod svg;
 
 pub use board::{Board, ElementId, LinkReader, Links, Ungroupable};
-pub use chart::{Chart, ChartAxis, Marks, Series, ShowNumber};
+pub use chart::{Chart, ChartAxis, ChartFrame, Marks, Series, ShowNumber};
 pub use colour::Colour;
 pub use histogram::MOST_BINS;
 pub use read::Unreadable;

@@ -26,8 +26,8 @@ pub use builtins::{CONVERSION, functions};
 pub use definitions::Dependencies;
 pub use engine::{Engine, MainProgram};
 pub use machine::{Machine, Saved};
-pub use plans::execute::Others;
-pub use plans::program::{Taken, Technique};
+pub use plans::execute::{Others, Route};
+pub use plans::program::{Operation, Taken, Technique};
 pub use plans::{
     Applied, Cancellation, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, is_number, read_path,
     show_number, show_rounded, split_unit, write_path,

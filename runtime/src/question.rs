@@ -3,7 +3,7 @@
 use crate::layout::Layout;
 use crate::value::{Datum, Value};
 use classes::{ClassId, ScopeId, SlotId};
-use plans::execute::{Numeral, RegisterValue};
+use plans::execute::{Numeral, RegisterValue, Route};
 use plans::program::{Marshalling, Register, Taken};
 use plans::{Program, Wanted, explain};
 use solver::optimize::Sense;
@@ -198,6 +198,8 @@ pub struct Answer {
     /// Whether there may be solutions besides these.
     pub incomplete: bool,
     pub steps: Vec<Taken>,
+    /// Like `steps`, it is kept only where that is asked for.
+    pub route: Option<Route>,
     /// What the user should know besides.
     pub notes: Vec<String>,
     /// For an exact question, each value that is a number as a fraction, such as `1/3` or `-2`.
@@ -213,13 +215,13 @@ impl Answer {
     }
 
     pub(crate) fn clear(&mut self) {
-        let Self { values, others, incomplete, steps, notes, exact, errors } = self;
+        let Self { values, others, incomplete, steps, route, notes, exact, errors } = self;
         values.clear();
         others.clear();
         steps.clear();
         notes.clear();
         exact.clear();
         errors.clear();
-        *incomplete = false;
+        (*incomplete, *route) = (false, None);
     }
 }

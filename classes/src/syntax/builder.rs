@@ -37,7 +37,7 @@ pub fn take<'t>(parts: &mut Parts<'t>, rule: Rule) -> Option<Pair<'t>> {
 }
 
 /// The end of a token without the blanks and comments that pest reads before it tries an optional last part.
-fn end(pair: &Pair) -> usize {
+pub fn end(pair: &Pair) -> usize {
     let (text, end) = (pair.get_input(), pair.as_span().end());
     if end < text.len() && !text[..end].ends_with(|c| c == '%' || lexemes::is_blank(c)) {
         return end;

@@ -9,6 +9,7 @@ mod expr;
 mod failures;
 pub(crate) mod lexemes;
 mod messages;
+pub(crate) mod outline;
 mod pattern;
 mod readings;
 mod recovery;

@@ -1,7 +1,7 @@
 //! The solutions of a body, and the steps that led to the first.
 
 use super::readings::Readings;
-use super::{Execution, Opaque, RegisterFile, RegisterValue, Stop, Transfer, Workplace};
+use super::{Execution, Opaque, RegisterFile, RegisterValue, Route, Stop, Transfer, Workplace};
 use crate::program::{Instruction, Operation, Register, Subprogram, Taken, Technique};
 use crate::{Fault, Program, Status, explain};
 use classes::SlotId;
@@ -182,6 +182,18 @@ impl<V: Opaque> Findings<V> {
         }
         self.notes.clone_from(&self.remarks);
         true
+    }
+
+    /// The way to the first solution, if it was traced.
+    pub fn route(&self) -> Route {
+        let numbers = self.snapshots.last().into_iter().flat_map(|Snapshot { program, body, registers, .. }| {
+            let slots = program.body(*body).slots.iter().zip((0..).map(Register));
+            slots.filter_map(|(&slot, register)| Some((slot, registers[register].number()?)))
+        });
+        Route {
+            programs: self.snapshots.iter().map(|snapshot| (snapshot.program.clone(), snapshot.steps)).collect(),
+            numbers: numbers.collect(),
+        }
     }
 
     /// The steps that the outputs of the first solution, and the slots of `also`, depend on, in order.

@@ -14,6 +14,7 @@ mod readings;
 mod registers;
 mod replan;
 mod replay;
+mod route;
 mod step;
 
 pub(crate) use backjump::{Cause, Conflict};
@@ -21,6 +22,7 @@ pub use exact::Fractions;
 pub use findings::{Assignments, ExecutedStep, Findings, Others};
 pub use registers::{Opaque, RegisterFile, RegisterValue};
 pub use replay::{Given, Numeral, Precision};
+pub use route::Route;
 
 use crate::program::{Call, Instruction, Operation, Register, Subprogram};
 use crate::{Fault, Layout, Planner, Program, Result, explain};

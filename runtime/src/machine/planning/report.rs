@@ -53,6 +53,7 @@ impl Machine {
         }
         super::digits::keep_sure_digits(prepared, findings, answer)?;
         answer.steps.clear();
+        answer.route = traced.then(|| findings.route());
         if traced {
             answer.steps.extend(findings.steps([]).iter().map(ExecutedStep::taken));
         }
