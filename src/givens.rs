@@ -4,7 +4,7 @@ use crate::printed::Printed;
 use crate::{Error, Model, Value};
 use classes::{NodeId, Shape, Type};
 use runtime::{Layout, Machine};
-use tables::cell::quoted;
+use tables::cell::{self, quoted};
 use tables::numeral::{self, Custom, Doubt};
 
 /// More notes on one query would not be read.
@@ -87,6 +87,9 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
         _ => {}
     }
     let text = text.strip_suffix([',', ';']).unwrap_or(text);
+    if let Some(given) = measurement(model, layout, name, text).transpose() {
+        return given;
+    }
     if is_complex(layout, bare) && text != "nil" {
         let with_unit = |(number, unit): (&str, &str)| {
             evaluate(model, bare, &format!("({number}) * 1 [{}]", numeral::unit(unit)?)).ok()
@@ -120,7 +123,9 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
         evaluate(model, bare, text)
     };
     let (value, expr, unit) = match (split.map(|(expr, unit)| (evaluate(model, bare, expr), expr, unit)), whole) {
-        (Some((Ok(value @ (Value::Number(_) | Value::List(_))), expr, unit)), _) if !expr.contains('%') => {
+        (Some((Ok(value @ (Value::Number(_) | Value::Uncertain(..) | Value::List(_))), expr, unit)), _)
+            if !expr.contains('%') =>
+        {
             (value, expr, Some(unit))
         }
         (_, whole) => (whole.map_err(refuse)?, text, None),
@@ -128,8 +133,60 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
     if let Value::Quantity(number, unit) = &value {
         return given(Value::Number(*number), Some(unit), None);
     }
+    if let Value::Uncertain(own, uncertainty) = &value
+        && let Value::Quantity(number, unit) = &**own
+    {
+        return given(Value::uncertain(*number, *uncertainty), Some(unit), None);
+    }
     let is_fraction = expr.matches('/').count() == 1 && expr.chars().all(|c| c.is_ascii_digit() || " ./-".contains(c));
     given(value, unit, is_fraction.then(|| expr.to_owned()))
+}
+
+/// Reads `50±0.1`, with a unit on either side, or with a percentage. `None` for a list or a longer expression.
+fn measurement(model: &Model, layout: &Layout, name: &str, text: &str) -> Result<Option<Given>, Error> {
+    let is_single = |side: &String| {
+        let is_closed = |[open, close]: [char; 2]| side.matches(open).count() == side.matches(close).count();
+        cell::measurement(side).is_none()
+            && !side.starts_with('[')
+            && [['(', ')'], ['[', ']']].into_iter().all(is_closed)
+    };
+    let Some([value, spread]) = cell::measurement(text).filter(|sides| sides.iter().all(is_single)) else {
+        return Ok(None);
+    };
+    let bare = runtime::split_unit(name).0;
+    let refuse =
+        |help: &str| Error::usage(format!("cannot read `{}` as the value of `{bare}`", quoted(text)), help.to_owned());
+    if value.is_empty() || spread.is_empty() {
+        return Err(refuse("write a value and its uncertainty, as in 50±0.1"));
+    }
+    let (mut given, spread) = (read(model, layout, name, &value)?, read(model, layout, bare, &spread)?);
+    let (Some(number), Some(amount @ 0.0..)) = (given.value.as_number(), spread.value.as_number()) else {
+        return Err(refuse("a real number has an uncertainty, which is not negative"));
+    };
+    let wanted =
+        |name: &str| runtime::Wanted::new(layout, Some(model.scope), name).map_err(|fault| model.error(&fault));
+    let unit = |text| layout.catalog.unit(model.scope, text, None).map_err(|error| model.error(&error.into()));
+    let uncertainty = match [&given.name, &spread.name].map(|name| runtime::split_unit(name).1) {
+        [_, None] => amount,
+        [own, Some(text)]
+            if matches!(text, "%" | "percent" | "ppm") && !matches!(own, Some("%" | "percent" | "ppm")) =>
+        {
+            let is_percentage = wanted(bare).is_ok_and(|own| own.unit.is_some() && own.unit == unit(text).ok());
+            given.doubt = is_percentage.then(|| {
+                format!("the uncertainty of `{bare}` is read as a part of its value; for points, write `({value}±{amount}){text}`")
+            });
+            number.abs() * unit(text)?.to_si(amount)
+        }
+        [None, Some(_)] => {
+            given.name = spread.name;
+            amount
+        }
+        [Some(own), Some(text)] => match (unit(own)?, unit(text)?) {
+            (own, its) if own.dimension() == its.dimension() => amount * its.scale() / own.scale(),
+            _ => return Err(refuse("its uncertainty must have the dimension of its value")),
+        },
+    };
+    Ok(Some(Given { value: Value::uncertain(number, uncertainty), ..given }))
 }
 
 fn evaluate(model: &Model, name: &str, text: &str) -> Result<Value, String> {
@@ -154,7 +211,8 @@ pub(crate) fn doubts(layout: &Layout, givens: &[Given]) -> Vec<String> {
     let inits =
         layout.model.inits().iter().filter(|init| init.owner == NodeId::ROOT && is_scaled(init.value.plain_value()));
     let initial = inits.map(|init| runtime::write_path(&init.target)).take(MOST_DOUBTS).filter(|name| !is_given(name));
-    let given = givens.iter().filter(|given| is_scaled(given.value.as_number())).map(|given| given.name.clone());
+    let given =
+        givens.iter().filter(|given| is_scaled(given.value.nominal().as_number())).map(|given| given.name.clone());
     let unseen = given.chain(initial).filter_map(|name| unseen_unit(layout, &name));
     givens.iter().filter_map(|given| given.doubt.clone()).chain(unseen).take(MOST_DOUBTS).collect()
 }

@@ -2,7 +2,7 @@
 
 use crate::query::Runner;
 use crate::{Status, Value, terminal};
-use runtime::Technique;
+use runtime::{Estimate, Propagation, Technique, Wanted};
 use serde_json::{Map, Value as Json, json};
 
 pub(crate) fn status_name(status: Status) -> &'static str {
@@ -23,6 +23,7 @@ pub(crate) fn value(value: &Value) -> Json {
         Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => json!(*number as i64),
         Value::Number(number) => json!(number),
         Value::Quantity(number, _) => self::value(&Value::Number(*number)),
+        Value::Uncertain(own, _) => self::value(own),
         Value::Text(text) => json!(text),
         Value::List(items) => items.iter().map(self::value).collect(),
         _ => Json::Null,
@@ -33,6 +34,7 @@ pub(crate) fn value(value: &Value) -> Json {
 fn units_of(value: &Value) -> Json {
     match value {
         Value::Quantity(_, unit) => json!(unit),
+        Value::Uncertain(own, _) => units_of(own),
         Value::List(items) => match items.iter().map(units_of).collect::<Vec<_>>() {
             units if units.windows(2).all(|pair| pair[0] == pair[1]) => units.into_iter().next().unwrap_or_default(),
             units => units.into(),
@@ -46,6 +48,7 @@ pub(crate) fn literal(value: &Value) -> String {
     match value {
         Value::Number(_) => self::value(value).to_string(),
         Value::Quantity(_, unit) => format!("{} [{unit}]", self::value(value)),
+        Value::Uncertain(own, spread) if spread.is_finite() => format!("{} ± {}", literal(own), json!(spread)),
         Value::List(items) => format!("[{}]", items.iter().map(literal).collect::<Vec<_>>().join(", ")),
         _ => value.to_string(),
     }
@@ -69,6 +72,30 @@ fn step(method: Technique, outputs: Vec<String>) -> Json {
     json!({ "method": method, "outputs": outputs })
 }
 
+/// Something of each number of the goals, in the shape of their values.
+fn by_goal(goals: &[Wanted], values: &[Value], propagation: &Propagation, of: &dyn Fn(&Estimate) -> Value) -> Json {
+    let shaped = |(at, (goal, found)): (usize, (&Wanted, &Value))| {
+        let shaped = propagation.shaped(at, found, &|_, estimate| of(estimate), &|_| Value::Nil);
+        (shaped != Value::Nil).then(|| (goal.name.clone(), value(&shaped)))
+    };
+    goals.iter().zip(values).enumerate().filter_map(shaped).collect::<Map<_, _>>().into()
+}
+
+fn add_uncertainties(outcome: &mut Json, goals: &[Wanted], values: &[Value], propagation: &Propagation) {
+    let by_goal = |of: &dyn Fn(&Estimate) -> Value| by_goal(goals, values, propagation, of);
+    outcome["uncertainties"] = by_goal(&|estimate| estimate.uncertainty.into());
+    let budget = |estimate: &Estimate| {
+        let shares = propagation.budget(estimate).into_iter().map(|(name, share)| (name.to_owned(), json!(share)));
+        Some(shares.collect::<Map<_, _>>()).filter(|own| !own.is_empty()).map(|own| (estimate.name.clone(), own.into()))
+    };
+    outcome["budget"] = propagation.estimates.iter().filter_map(budget).collect::<Map<_, _>>().into();
+    if propagation.estimates.iter().any(|estimate| estimate.spread.is_some()) {
+        outcome["means"] = by_goal(&|own| own.spread.map_or(Value::Nil, |own| own.mean.into()));
+        outcome["intervals"] =
+            by_goal(&|own| own.spread.map_or(Value::Nil, |own| Value::List(own.interval.map(Value::from).into())));
+    }
+}
+
 /// The last answer of `runner`, with its other solutions if `all`.
 pub(crate) fn solved(runner: &Runner, all: bool, notes: Vec<String>) -> Json {
     let (prepared, answer) = (runner.prepared(), runner.answer());
@@ -89,9 +116,17 @@ pub(crate) fn solved(runner: &Runner, all: bool, notes: Vec<String>) -> Json {
     if let Some(errors) = Some(errors.collect::<Map<_, _>>()).filter(|errors| !errors.is_empty()) {
         outcome["errors"] = errors.into();
     }
+    if let Some(first) = runner.propagations.first() {
+        add_uncertainties(&mut outcome, prepared.goals(), &answer.values, first);
+    }
     outcome["steps"] = steps(prepared, &answer.steps);
     if all {
         outcome["solutions"] = [&answer.values].into_iter().chain(&answer.others).map(object).collect();
+        if !runner.propagations.is_empty() {
+            let solutions = [&answer.values].into_iter().chain(&answer.others).zip(&runner.propagations);
+            let own = |(values, own): (&Vec<_>, _)| by_goal(prepared.goals(), values, own, &|it| it.uncertainty.into());
+            outcome["solution_uncertainties"] = solutions.map(own).collect();
+        }
         outcome["complete"] = json!(!answer.incomplete);
     }
     if !answer.exact.is_empty() {

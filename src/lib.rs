@@ -8,6 +8,7 @@ mod memory;
 mod model;
 mod printed;
 mod query;
+mod uncertainty;
 
 // The command, the REPL and the workbench, and what only they use.
 #[cfg(feature = "cli")]

@@ -2,7 +2,7 @@
 
 use crate::printed::Printed;
 use crate::{Error, Model, Value};
-use runtime::{Machine, Others, Question};
+use runtime::{Estimate, Machine, Others, Propagation, Question};
 use solver::optimize::Sense;
 use std::cell::RefCell;
 use std::sync::{Arc, Weak};
@@ -108,18 +108,24 @@ impl Query {
         })
     }
 
+    pub(crate) fn model(&self) -> &Model {
+        &self.model
+    }
+
     pub(crate) fn runner_with(&self, mut machine: Machine) -> Result<Runner, Error> {
         let prepared = machine.prepare(&self.question()?).map_err(|fault| self.model.error(&fault))?;
-        Ok(Runner { model: self.model.clone(), machine, prepared, answer: runtime::Answer::default() })
+        Ok(Runner {
+            model: self.model.clone(),
+            machine,
+            prepared,
+            answer: runtime::Answer::default(),
+            propagations: Vec::new(),
+        })
     }
 }
 
 #[cfg(feature = "cli")]
 impl Query {
-    pub(crate) fn model(&self) -> &Model {
-        &self.model
-    }
-
     /// Has the units of these names fix open dimensions, whether they are given or not.
     pub(crate) fn measuring(self, measured: Vec<String>) -> Self {
         Self { measured, ..self }
@@ -147,6 +153,8 @@ pub(crate) struct Runner {
     machine: Machine,
     prepared: runtime::Prepared,
     answer: runtime::Answer,
+    /// The uncertainties of each solution of the answer; none if no given has one.
+    pub propagations: Vec<Propagation>,
 }
 
 #[cfg(feature = "cli")]
@@ -158,6 +166,12 @@ impl Runner {
     /// What the last call of [`Self::ask`] gave.
     pub fn answer(&self) -> &runtime::Answer {
         &self.answer
+    }
+
+    /// Why first order may mislead about that answer.
+    pub fn doubt(&self) -> Option<String> {
+        let doubt = self.propagations.iter().find_map(|own| own.doubt.as_ref())?;
+        Some(format!("{doubt}; --samples 10000 shows the spread"))
     }
 
     /// Refuses a plan that only looks determined.
@@ -184,10 +198,25 @@ impl Runner {
 
     pub fn ask(&mut self, givens: &[Value], others: Others, traced: bool) -> Result<&runtime::Answer, Error> {
         self.fit(givens)?;
-        match self.machine.ask(&self.prepared, givens, others, traced, &mut self.answer) {
-            Ok(()) => Ok(&self.answer),
-            Err(fault) => Err(self.model.error(&fault)),
-        }
+        self.propagations.clear();
+        let outcome = match self.prepared.is_uncertain(givens) {
+            true => self
+                .machine
+                .measure(&self.prepared, givens, others, &mut self.answer)
+                .map(|own| self.propagations = own),
+            false => self.machine.ask(&self.prepared, givens, others, traced, &mut self.answer),
+        };
+        outcome.map(|()| &self.answer).map_err(|fault| self.model.error(&fault))
+    }
+
+    /// For each seed and count, the numbers of so many samples.
+    pub fn sample(
+        &mut self,
+        givens: &[Value],
+        batches: impl Iterator<Item = (u64, usize)>,
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        self.fit(givens)?;
+        self.machine.sample(&self.prepared, givens, batches).map_err(|fault| self.model.error(&fault))
     }
 }
 
@@ -229,11 +258,13 @@ impl Prepared {
     /// After a failure `answer` holds no values.
     pub fn run_into(&self, givens: &[Value], answer: &mut Answer) -> Result<(), Error> {
         answer.values.clear();
+        (answer.propagation, answer.samples) = (None, 0);
         self.with_runner(|runner, printed| {
             let found = runner.ask(givens, Others::Ignore, false)?;
             answer.values.extend_from_slice(&found.values);
             answer.errors.clone_from(&found.errors);
             answer.printed = printed.take();
+            answer.propagation = runner.propagations.pop().map(Box::new);
             if !answer.goals.as_ref().is_some_and(|goals| Arc::ptr_eq(goals, &self.0.goals)) {
                 answer.goals = Some(self.0.goals.clone());
             }
@@ -244,8 +275,11 @@ impl Prepared {
     /// Each solution that can be found, the preferred one first, and whether there can be no others.
     pub fn run_all(&self, givens: &[Value]) -> Result<(Vec<Answer>, bool), Error> {
         self.with_runner(|runner, printed| {
-            let found = runner.ask(givens, Others::All, false)?;
+            runner.ask(givens, Others::All, false)?;
+            let (found, mut propagations) = (&runner.answer, runner.propagations.drain(..));
             let answer = |values: &Vec<Value>| Answer {
+                propagation: propagations.next().map(Box::new),
+                samples: 0,
                 errors: if std::ptr::eq(values, &found.values) { found.errors.clone() } else { Vec::new() },
                 goals: Some(self.0.goals.clone()),
                 values: values.clone(),
@@ -253,6 +287,16 @@ impl Prepared {
             };
             Ok(([&found.values].into_iter().chain(&found.others).map(answer).collect(), !found.incomplete))
         })
+    }
+
+    /// [`Self::run`], with the uncertainties that `count` normal samples of the givens show, and with
+    /// [intervals](Answer::interval). They are drawn on all cores, and the same `seed` gives the same.
+    pub fn sample(&self, givens: &[Value], count: usize, seed: u64) -> Result<Answer, Error> {
+        let mut answer = self.run(givens)?;
+        let none = || Error::plain(crate::Status::Error, "samples need a given with an uncertainty");
+        let propagation = answer.propagation.as_mut().ok_or_else(none)?;
+        (answer.samples, _) = crate::uncertainty::sample(&self.0.query, givens, (count, seed), propagation)?;
+        Ok(answer)
     }
 
     /// The runner is out of the thread's list while it runs, so a `c_fun` may run queries too.
@@ -284,6 +328,8 @@ pub struct Answer {
     values: Vec<Value>,
     errors: Vec<f64>,
     printed: String,
+    propagation: Option<Box<Propagation>>,
+    samples: usize,
 }
 
 impl Answer {
@@ -307,6 +353,42 @@ impl Answer {
     pub fn error(&self, name: &str) -> Option<f64> {
         let position = self.goals.as_ref()?.iter().position(|(own, _)| own == name)?;
         self.errors.get(position).copied().filter(|&error| error > 0.0 && error.is_finite())
+    }
+
+    fn estimate(&self, name: &str) -> Option<&Estimate> {
+        self.propagation.as_ref()?.estimates.iter().find(|own| own.name == name && !own.value.is_nan())
+    }
+
+    /// The standard uncertainty of a goal, or of an element such as `t[3]`, in its unit. There is none if no given has
+    /// one, or if first order says nothing of the spread.
+    pub fn uncertainty(&self, name: &str) -> Option<f64> {
+        Some(self.estimate(name)?.uncertainty).filter(|uncertainty| uncertainty.is_finite())
+    }
+
+    /// The share of each given in the variance of a goal, to first order, the largest first.
+    pub fn budget(&self, name: &str) -> Vec<(&str, f64)> {
+        self.propagation.as_ref().zip(self.estimate(name)).map(|(all, own)| all.budget(own)).unwrap_or_default()
+    }
+
+    /// The correlation of two goals that both have an uncertainty, to first order.
+    pub fn correlation(&self, first: &str, second: &str) -> Option<f64> {
+        let [a, b] = [&self.estimate(first)?.terms, &self.estimate(second)?.terms];
+        Some(a.times(a.uncertainty().recip()).dot(b) / b.uncertainty()).filter(|own| own.is_finite() && !a.is_empty())
+    }
+
+    /// Why first order may mislead, if it may. [`Prepared::sample`] then shows the spread.
+    pub fn doubt(&self) -> Option<&str> {
+        self.propagation.as_ref()?.doubt.as_deref()
+    }
+
+    /// The range in which a goal lies for 95% of the samples.
+    pub fn interval(&self, name: &str) -> Option<[f64; 2]> {
+        Some(self.estimate(name)?.spread?.interval)
+    }
+
+    /// How many of the samples had an answer.
+    pub fn samples(&self) -> usize {
+        self.samples
     }
 
     /// The unit that the goal's number is in, if it has one.

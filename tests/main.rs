@@ -11,6 +11,7 @@ mod language;
 mod laws;
 mod libraries;
 mod limits;
+mod measurements;
 mod optimization;
 mod outcomes;
 mod pictures;

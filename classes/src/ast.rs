@@ -6,9 +6,10 @@ use std::sync::Arc;
 /// The text of an identifier or a literal; cheap to clone.
 pub type Text = Arc<str>;
 
-/// `x in xs` and `4j` are calls of functions with these names, which no text can spell.
+/// `x in xs`, `4j` and `a ± b` are calls of functions with these names, which no text can spell.
 pub const MEMBERSHIP: &str = "x in xs";
 pub const IMAGINARY: &str = "1j";
+pub const MEASUREMENT: &str = "±";
 
 /// An identifier where it was written.
 #[derive(Clone, Debug)]

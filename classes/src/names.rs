@@ -199,7 +199,7 @@ impl Range {
         }
     }
 
-    fn for_each_operand_mut(&mut self, visit: &mut impl FnMut(&mut Expression)) {
+    pub(crate) fn for_each_operand_mut(&mut self, visit: &mut impl FnMut(&mut Expression)) {
         self.bounds_mut().into_iter().for_each(visit);
     }
 

@@ -28,7 +28,9 @@ pub use cancellation::Cancellation;
 pub use fault::{Fault, Involved, Result, Status};
 pub use layout::{Layout, no_component, read_path, write_path};
 pub use logic::{Applied, Meaning, Pattern};
-pub use number::{Digits, TWELVE_DIGITS, show_number, show_quantity, show_rounded, whole};
+pub use number::{
+    Digits, TWELVE_DIGITS, show_measured, show_number, show_quantity, show_rounded, show_to_uncertainty, whole,
+};
 pub use planner::{Planner, Planning};
 pub use program::Program;
 pub use wanted::{Wanted, ball_from_si, is_number, split_unit, usage};

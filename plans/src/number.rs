@@ -79,6 +79,66 @@ pub fn show_rounded(number: f64, error: f64) -> String {
     if error > 0.5 { format!("{number:e}") } else { show_number(number) }
 }
 
+/// The power of ten of the last digit that an uncertainty is written with: it has two digits if it starts with less than
+/// 355, and else one. That is the rule of the Particle Data Group.
+fn last_place(uncertainty: f64) -> i32 {
+    let (digits, exponent) = leading(uncertainty);
+    exponent - i32::from(digits < 3.545)
+}
+
+/// The first three digits of a size, and its power of ten.
+fn leading(number: f64) -> (f64, i32) {
+    let text = format!("{:.2e}", number.abs());
+    let (digits, exponent) = text.split_once('e').unwrap_or_default();
+    (digits.parse().unwrap_or_default(), exponent.parse().unwrap_or_default())
+}
+
+/// A number rounded at a `place`, in the notation that suits one of this `size`.
+fn show_at(number: f64, place: i32, size: f64) -> String {
+    let exponent = leading(size).1;
+    let power = if (-4..if place > 0 { 6 } else { 12 }).contains(&exponent) { 0 } else { exponent };
+    let scaled = format!("{number:e}")
+        .split_once('e')
+        .and_then(|(digits, own)| format!("{digits}e{}", own.parse::<i32>().ok()? - place).parse::<f64>().ok());
+    let (units, decimals) = (scaled.unwrap_or_default().round(), (power - place).max(0) as usize);
+    let zeros = "0".repeat(if units == 0.0 { 0 } else { (place - power).max(0) as usize });
+    let digits = format!("{:01$}{zeros}", units.abs(), decimals + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - decimals);
+    let (sign, point) = (if units < 0.0 { "-" } else { "" }, if decimals > 0 { "." } else { "" });
+    format!("{sign}{whole}{point}{fraction}{}", if power == 0 { String::new() } else { format!("e{power}") })
+}
+
+/// Whether an uncertainty leaves a number no more than twelve digits.
+fn limits_digits(number: f64, uncertainty: f64) -> bool {
+    uncertainty.is_normal() && (number == 0.0 || leading(number).1 - last_place(uncertainty) < DIGITS as i32)
+}
+
+/// A number with the digits that an uncertainty leaves it.
+pub fn show_to_uncertainty(number: f64, uncertainty: f64) -> String {
+    match limits_digits(number, uncertainty) {
+        true => show_at(number, last_place(uncertainty), number.abs().max(uncertainty)),
+        false => show_number(number),
+    }
+}
+
+/// A number and its standard uncertainty, both rounded to that. NaN is one that is not known.
+///
+/// ```
+/// assert_eq!(plans::show_measured(12.3412, 0.0512), "12.34 ± 0.05");
+/// assert_eq!(plans::show_measured(-6.0, 0.0234), "-6.000 ± 0.023");
+/// assert_eq!(plans::show_measured(12345.6, 432.0), "12300 ± 400");
+/// assert_eq!(plans::show_measured(6.6743e-11, 1.5e-15), "6.67430e-11 ± 0.00015e-11");
+/// assert_eq!(plans::show_measured(0.0, f64::NAN), "0 ± ?");
+/// ```
+pub fn show_measured(number: f64, uncertainty: f64) -> String {
+    let spread = match limits_digits(number, uncertainty) {
+        true => show_at(uncertainty, last_place(uncertainty), number.abs().max(uncertainty)),
+        false if uncertainty.is_finite() => show_to_uncertainty(uncertainty, uncertainty),
+        false => "?".to_owned(),
+    };
+    format!("{} ± {spread}", show_to_uncertainty(number, uncertainty))
+}
+
 /// A value in `unit`, or in SI if it is too large for that.
 pub fn show_quantity(si: f64, unit: &Unit) -> String {
     let show = |unit: &Unit| match show_number(unit.from_si(si)) {

@@ -42,7 +42,7 @@ pub struct MainProgram {
 /// What does not change while programs run.
 pub struct Engine {
     pub(crate) planner: Arc<Planner>,
-    pub(crate) settings: Settings,
+    pub settings: Settings,
     /// By the serial number of the layout.
     inits: Cache<u64, Arc<[InitCode]>>,
     /// By the address of the law, which the code keeps alive.

@@ -87,6 +87,8 @@ pub(crate) struct Attempt {
     /// The time at which it started.
     pub started: Value,
     pub guesses: Option<Rc<StartingValues>>,
+    /// The plan, if some of its inputs have uncertainties.
+    pub uncertain: Option<Arc<plans::Program>>,
 }
 
 /// The calls of a suspended handler. Without any, its registers hold nothing alive.

@@ -14,6 +14,7 @@ mod frame;
 mod heap;
 mod machine;
 mod marshalling;
+mod propagation;
 mod provenance;
 mod question;
 mod settings;
@@ -27,11 +28,13 @@ pub use definitions::Dependencies;
 pub use engine::{Engine, MainProgram};
 pub use machine::{Machine, Saved};
 pub use plans::execute::{Others, Route};
+pub use plans::explain::list;
 pub use plans::program::{Operation, Taken, Technique};
 pub use plans::{
     Applied, Cancellation, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, is_number, read_path,
-    show_number, show_rounded, split_unit, write_path,
+    show_measured, show_number, show_rounded, show_to_uncertainty, split_unit, write_path,
 };
+pub use propagation::{Estimate, Propagation, Spread};
 pub use question::{Answer, Prepared, Question};
 pub use settings::{Cue, Delivery, Foreign, Host, Moment, Settings, UserInput};
 pub use value::Datum;

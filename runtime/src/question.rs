@@ -74,6 +74,8 @@ pub struct Prepared {
     pub(crate) overlap: bool,
     /// Each input of the program: empty if it is given, as the first `given` are, and else its initial value.
     pub(crate) inputs: Vec<RegisterValue<Value>>,
+    /// The initial values that have uncertainties, which `inputs` hold without.
+    pub(crate) uncertain: Vec<(Register, Value)>,
     pub(crate) given: usize,
     pub(crate) goals: Vec<Wanted>,
     /// The register of each goal, if all are single slots that the plan gives.
@@ -107,6 +109,7 @@ impl Prepared {
             marshallings: Vec::new(),
             overlap: false,
             inputs: Vec::new(),
+            uncertain: Vec::new(),
             given: 0,
             goals: Vec::new(),
             results: OnceCell::new(),
@@ -119,6 +122,21 @@ impl Prepared {
             holes: Vec::new(),
             open_size: None,
         }
+    }
+
+    /// Says why it cannot be run on these givens, if it cannot.
+    #[inline]
+    pub(crate) fn admit(&self, givens: &[Datum]) -> crate::fault::Result<()> {
+        if givens.len() != self.givens.len() {
+            return Err(plans::usage(format!("the query has {} givens, not {}", self.givens.len(), givens.len())));
+        }
+        self.open_size.clone().map_or(Ok(()), Err)
+    }
+
+    /// Whether one of these givens or an initial value has an uncertainty; see [`Machine::measure`](crate::Machine::measure).
+    #[inline]
+    pub fn is_uncertain(&self, givens: &[Datum]) -> bool {
+        !self.uncertain.is_empty() || givens.iter().any(Datum::is_uncertain)
     }
 
     /// The slots that keep their initial values, with those.

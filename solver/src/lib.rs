@@ -37,6 +37,7 @@ mod size;
 pub mod system;
 mod tape;
 mod tolerances;
+pub mod uncertainty;
 
 pub use algebra::{ClosedForm, ClosedRoot, Extent};
 pub use chain::{Chain, Roots};

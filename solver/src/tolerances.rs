@@ -151,6 +151,21 @@ pub const TYPICAL_TOLERANCE: f64 = 1e-9;
 /// An end of a range that moves by less than this part is not worth another sweep over the rows.
 pub const NOTABLE_SHRINKING: f64 = 0.05;
 
+// Uncertainty.
+
+/// A model is tried this many standard uncertainties from its givens, which covers 95% of their values.
+pub const PROBE_REACH: f64 = 2.0;
+/// Where it is then this many uncertainties from its tangent, first order says nothing of the spread.
+pub const FAR_FROM_LINEAR: f64 = 10.0;
+/// Two forms of a term that are within this part of it print alike.
+pub const TERMS_AGREE: f64 = 1e-2;
+/// Differences that are off by more than this part of an uncertainty leave it no digit.
+pub const ROUGH_TERMS: f64 = 0.1;
+/// A step of differences is at least this part of a value, or rounding would leave them few digits.
+pub const LEAST_DIFFERENCE: f64 = 1e-9;
+/// Differences are extrapolated until they are within this part, far beyond the digits that an uncertainty has.
+pub const EXTRAPOLATED: f64 = 1e-7;
+
 // Linear programs. The simplex method works on scaled data; in extended numbers its residue is zero.
 
 /// What is left of a sum of numbers of about one that should have been zero.

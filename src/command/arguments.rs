@@ -121,7 +121,7 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|x| (0.0..1.0).contains(x)).ok_or("expected a number from 0 to below 1, such as 1e-3")
 }
 
-fn count(text: &str) -> Result<usize, &'static str> {
+pub(super) fn count(text: &str) -> Result<usize, &'static str> {
     let number = text.parse::<f64>().ok().filter(|n| *n >= 1.0 && n.fract() == 0.0);
     number.map(|n| n as usize).ok_or("expected a whole number above 0, such as 5000 or 1e9")
 }

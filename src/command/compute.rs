@@ -1,6 +1,7 @@
 //! `nut compute`
 
 use super::asking::Steering;
+use super::uncertainty::{self, Spreading};
 use crate::query::Runner;
 use crate::{Error, Model, Options, Value, givens, json, terminal};
 use runtime::Others;
@@ -41,6 +42,8 @@ pub(super) struct Wishes {
     /// Write the outcome as one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub spreading: Spreading,
 }
 
 pub(super) fn run(arguments: &Compute, options: &Options) -> Result<(), Error> {
@@ -70,6 +73,7 @@ pub(super) fn answer(model: Model, class: &str, givens: &[String], arguments: &W
         notes.push("this list may be incomplete".to_owned());
     }
     notes.extend(runner.prepared().left_open(runner.answer()));
+    notes.extend(arguments.spreading.apply(&query, &mut runner, &values)?);
 
     for note in &notes {
         terminal::tell(&format!("note: {note}"));
@@ -77,23 +81,31 @@ pub(super) fn answer(model: Model, class: &str, givens: &[String], arguments: &W
     let outcome = match arguments.json {
         true => terminal::say(&json::solved(&runner, arguments.all, [doubts, notes].concat()).to_string())
             .map_err(Error::from),
-        false => write_text(&runner, arguments.all),
+        false => write_text(&runner, arguments),
     };
     // The process is about to end, and a large model takes long to free piece by piece.
     std::mem::forget((runner, query, model));
     outcome
 }
 
-fn write_text(runner: &Runner, all: bool) -> Result<(), Error> {
-    let answer = runner.answer();
+fn write_text(runner: &Runner, arguments: &Wishes) -> Result<(), Error> {
+    let (answer, all) = (runner.answer(), arguments.all);
     for (position, values) in [&answer.values].into_iter().chain(answer.others.iter().filter(|_| all)).enumerate() {
         if position > 0 {
             terminal::say("")?;
         }
+        let propagation = runner.propagations.get(position);
         for (at, (goal, value)) in runner.prepared().goals().iter().zip(values).enumerate() {
             let unit = goal.unit.as_ref().map(|unit| format!(" {unit}")).unwrap_or_default();
             match (value, answer.exact.get(at)) {
                 (Value::Nil, _) => {}
+                _ if let Some(own) = propagation
+                    && let Some(measured) = Some(own.measured(at, value)).filter(Value::is_uncertain) =>
+                {
+                    let unit = if value.as_number().is_some() { &*unit } else { "" };
+                    let spread = uncertainty::spread(own.of(at)).unwrap_or_default();
+                    terminal::say(&format!("{} = {measured}{unit}{spread}", goal.name))?;
+                }
                 (_, Some(Some(fraction))) => terminal::say(&format!("{} = {fraction}{unit}", goal.name))?,
                 (Value::Number(number), _) if let Some(error) = answer.error(at).filter(|_| position == 0) => {
                     terminal::say(&format!("{} = {}{unit}", goal.name, runtime::show_rounded(*number, error)))?;
@@ -101,6 +113,9 @@ fn write_text(runner: &Runner, all: bool) -> Result<(), Error> {
                 (Value::Number(_), _) => terminal::say(&format!("{} = {value}{unit}", goal.name))?,
                 _ => terminal::say(&format!("{} = {value}", goal.name))?,
             }
+        }
+        if let Some(own) = propagation.filter(|_| arguments.spreading.budget) {
+            uncertainty::write_budget(runner, own)?;
         }
     }
     Ok(())

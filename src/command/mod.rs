@@ -10,6 +10,7 @@ mod run;
 mod serve;
 mod solve;
 mod table;
+mod uncertainty;
 
 use crate::{Error, Options, Status, json, memory, terminal};
 use arguments::{Arguments, Command};

@@ -37,6 +37,28 @@ pub fn is_number(cell: &str) -> bool {
     amount(cell, Custom::Unknown).err() != Some(Doubt::NoNumber)
 }
 
+/// The value and the uncertainty of `50±0.1`, `50 +/- 0.1 mm`, `50±2% mm` or `(50 ± 0.1) mm`. What follows a bracket
+/// goes with both, and what follows a percentage with the value.
+///
+/// ```
+/// assert_eq!(tables::cell::measurement("(85 ± 2)%"), Some(["85 %".to_owned(), "2 %".to_owned()]));
+/// ```
+pub fn measurement(cell: &str) -> Option<[String; 2]> {
+    let (value, spread) = cell.split_once('±').or_else(|| cell.split_once("+/-"))?;
+    let bracketed = value.trim().strip_prefix('(').filter(|value| !value.contains(')')).zip(spread.split_once(')'));
+    Some(match bracketed {
+        Some((value, (spread, rest))) => [value, spread].map(|own| {
+            let gap =
+                if rest.starts_with(['e', 'E']) && rest.contains(|c: char| c.is_ascii_digit()) { "" } else { " " };
+            [own.trim(), gap, rest.trim()].concat().trim_end().to_owned()
+        }),
+        None if let Some((part, unit)) = spread.split_once("% ") => {
+            [format!("{} {}", value.trim(), unit.trim()).trim_end().to_owned(), format!("{}%", part.trim())]
+        }
+        None => [value, spread].map(|own| own.trim().to_owned()),
+    })
+}
+
 /// The start of a text on one line, for a message.
 pub fn quoted(cell: &str) -> String {
     let start = cell.chars().take(QUOTED).map(|c| if c.is_control() { ' ' } else { c });

@@ -5,7 +5,9 @@ use super::operands::Operands;
 use super::relation::Reader;
 use super::tabulated::{TABULATED, membership};
 use super::{Checked, Mark};
-use crate::ast::{BinaryOp, Call, Expression, ExpressionKind, IMAGINARY, MEMBERSHIP, Name, Path, Segment, UnaryOp};
+use crate::ast::{
+    BinaryOp, Call, Expression, ExpressionKind, IMAGINARY, MEASUREMENT, MEMBERSHIP, Name, Path, Segment, UnaryOp,
+};
 use crate::diagnostic::suggest_function;
 use crate::{Diagnostic, Span, Type};
 use expr::{Binary, Constant, Named, Node, Unary, VarId};
@@ -256,6 +258,11 @@ impl<'l, 'r> Lowering<'l, 'r> {
         if !self.reader.is_standard(call) {
             return Err(program(span));
         }
+        if name == MEASUREMENT {
+            let help =
+                "`±` gives a value its uncertainty, as in `init g := 9.81 ± 0.01`; for both signs, square the law";
+            return Err(Diagnostic::error("a law cannot have an uncertainty", span).with_help(help.to_owned()).into());
+        }
         let function = Named::find(name);
         if function.is_none() && !AGGREGATES.contains(&name) {
             self.reader.check_callee(&call.name)?;
@@ -312,7 +319,7 @@ impl Reader<'_> {
         let member = self.member_type(name);
         if matches!(member, Some(Type::Prog | Type::Any))
             || self.relations.contains_key(name)
-            || matches!(name, MEMBERSHIP | IMAGINARY)
+            || matches!(name, MEMBERSHIP | IMAGINARY | MEASUREMENT)
             || standard().any(|known| known == name)
         {
             return Ok(());

@@ -32,7 +32,10 @@ impl Loader<'_> {
             }
         }
         match class.filter(|class| !class.relations.is_empty()) {
-            Some(class) => self.declare(ClassText { is_loose: true, ..class }, scope),
+            Some(mut class) => {
+                super::measured::take_measurements(&mut class, &|expr| self.sources.text(expr.span).to_owned());
+                self.declare(ClassText { is_loose: true, ..class }, scope);
+            }
             None if self.errors.is_empty() => {
                 self.errors.push(Diagnostic::new(Severity::Error, "there is no law to solve", None))
             }

@@ -5,6 +5,7 @@ mod decode;
 mod definitions;
 mod laws;
 mod locate;
+mod measured;
 mod table;
 
 pub(crate) use decode::normalize;

@@ -4,7 +4,7 @@ use super::builder::{Builder, Parts, inner, take};
 use super::{Pair, Parsed, Rule};
 use crate::ast::{
     Amendment, Argument, Assignment, BinaryOp, Body, Call, Comparison, Comprehension, Expression, ExpressionKind,
-    IMAGINARY, MEMBERSHIP, Name, New, Over, Range, Segment, UnaryOp, UnitText,
+    IMAGINARY, MEASUREMENT, MEMBERSHIP, Name, New, Over, Range, Segment, UnaryOp, UnitText,
 };
 use crate::diagnostic::MAX_REPORTS;
 use crate::{Diagnostic, Span};
@@ -47,6 +47,10 @@ fn binary(operator: &Pair) -> BinaryOp {
     }
 }
 
+fn is_plus_or_minus(operator: &Pair) -> bool {
+    operator.as_rule() == Rule::additive && matches!(operator.as_str(), "±" | "+/-")
+}
+
 fn share_a_chain(a: BinaryOp, b: BinaryOp) -> bool {
     use BinaryOp::{Add, And, Compare, Div, Mul, Or, Sub};
     matches!((a, b), (Add | Sub, Add | Sub) | (Mul | Div, Mul | Div) | (Compare(_), Compare(_)) | (And, And) | (Or, Or))
@@ -58,7 +62,7 @@ fn operator_depth<'t>(tokens: impl Iterator<Item = Pair<'t>>) -> usize {
     for token in tokens {
         match token.as_rule() {
             Rule::neg | Rule::plus | Rule::power | Rule::field | Rule::index => run += 1,
-            Rule::among => (under_not, run) = (under_not + 1, 0),
+            rule if rule == Rule::among || is_plus_or_minus(&token) => (under_not, run) = (under_not + 1, 0),
             Rule::not | Rule::matching => (under_not, run) = (under_not + run + 1, 0),
             Rule::and | Rule::or => (under_not, run) = (0, 0),
             Rule::comparison | Rule::additive | Rule::multiplicative => run = 0,
@@ -131,10 +135,14 @@ impl Builder<'_> {
                 })
                 .map_postfix(|operand, op| self.suffix(operand?.close(), op).map(Run::new))
                 .map_infix(|left, op, right| match op.as_rule() {
-                    Rule::among => {
+                    rule if rule == Rule::among || is_plus_or_minus(&op) => {
                         let sides = [left?.close(), right?.close()];
                         let span = sides[0].span.to(sides[1].span);
-                        Ok(Run::new(Expression::call(MEMBERSHIP, sides, span)))
+                        Ok(Run::new(Expression::call(
+                            if rule == Rule::among { MEMBERSHIP } else { MEASUREMENT },
+                            sides,
+                            span,
+                        )))
                     }
                     _ => Ok(left?.join(binary(&op), right?.close())),
                 })

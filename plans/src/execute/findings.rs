@@ -196,6 +196,15 @@ impl<V: Opaque> Findings<V> {
         }
     }
 
+    /// Gives some slots other values in the steps of the first solution.
+    pub fn overwrite(&mut self, value: impl Fn(SlotId) -> Option<V>) {
+        for Snapshot { program, body, registers, .. } in &mut self.snapshots {
+            for (register, &slot) in (0..).map(Register).zip(&program.body(*body).slots) {
+                value(slot).into_iter().for_each(|value| registers[register] = RegisterValue::Other(value));
+            }
+        }
+    }
+
     /// The steps that the outputs of the first solution, and the slots of `also`, depend on, in order.
     pub fn steps(&self, also: impl IntoIterator<Item = SlotId>) -> Vec<ExecutedStep<'_, V>> {
         let mut wanted: HashSet<_> = self.first.iter().map(|(slot, _)| *slot).chain(also).collect();

@@ -8,6 +8,7 @@ mod backjump;
 mod block;
 mod bounds;
 mod circuit;
+mod derivative;
 mod exact;
 mod findings;
 mod readings;
@@ -18,6 +19,7 @@ mod route;
 mod step;
 
 pub(crate) use backjump::{Cause, Conflict};
+pub use derivative::Derivatives;
 pub use exact::Fractions;
 pub use findings::{Assignments, ExecutedStep, Findings, Others};
 pub use registers::{Opaque, RegisterFile, RegisterValue};

@@ -13,12 +13,16 @@ pub(super) fn last_value(program: &mut dyn Environment, _: Arguments) -> Result<
 
 /// `V/mA` becomes `kohm`.
 pub(super) fn in_named_unit(_: &Heap, arguments: Arguments) -> Result<Value> {
-    Ok(match &arguments.values[0] {
+    let named = |value: Value| match &value {
         Value::Quantity(quantity) if let Some(unit) = quantity.unit.by_one_name() => {
-            Value::quantity(quantity.si, Arc::new(unit))
+            Ok(Value::quantity(quantity.si, Arc::new(unit)))
         }
-        other => other.clone(),
-    })
+        _ => Ok(value),
+    };
+    match &arguments.values[0] {
+        Value::Uncertain(own) => own.around(named),
+        other => named(other.clone()),
+    }
 }
 
 /// The first argument in the unit of the second.
@@ -27,6 +31,9 @@ pub(super) fn convert(heap: &Heap, arguments: Arguments) -> Result<Value> {
     let (unit, refuse) =
         (&sample.unit, |value: &Value| Fault::failed(format!("cannot show {} in {}", value.brief(), sample.unit)));
     let one = |value: &Value| match value {
+        Value::Uncertain(own) => own.around(|nominal| {
+            convert(heap, Arguments { values: &[nominal, arguments.values[1].clone()], ..arguments })
+        }),
         Value::Quantity(quantity) if quantity.unit.dimension() == unit.dimension() => {
             match unit.confusion(&quantity.unit) {
                 Some(help) => Err(refuse(value).with_help(help.to_owned())),

@@ -7,9 +7,14 @@ use crate::show_number;
 use crate::value::Value;
 use classes::ast::{BinaryOp, Comparison};
 use expr::{Binary, Dimensions, Unary};
+use solver::uncertainty::Terms;
 
 pub(super) fn unary(heap: &Heap, op: Unary, arguments: Arguments) -> Result<Value> {
     match (op.function().map(|function| function.dimensions), &arguments.values[0]) {
+        (_, value @ Value::Uncertain(own)) => {
+            let values = std::slice::from_ref(&own.nominal);
+            return Ok(value.unary_terms(op, unary(heap, op, Arguments { values, ..arguments })?));
+        }
         (_, value) if value.is_complex() => return heap.complex_function(op, arguments.name, value),
         (Some(Dimensions::Root(degree)), value @ Value::Quantity(_)) => {
             return Ok(heap.binary(BinaryOp::Pow, value, &Value::Num(1.0 / f64::from(degree)))?);
@@ -32,6 +37,12 @@ pub(super) fn unary(heap: &Heap, op: Unary, arguments: Arguments) -> Result<Valu
 }
 
 pub(super) fn binary(heap: &Heap, op: Binary, arguments: Arguments) -> Result<Value> {
+    if let [a, b] = arguments.values
+        && a.terms().or(b.terms()).is_some()
+    {
+        let values = &[a, b].map(|value| value.nominal().clone());
+        return Ok(a.binary_terms(op, b, binary(heap, op, Arguments { values, ..arguments })?)?);
+    }
     let dimensions = op.function().map_or(Dimensions::Plain, |function| function.dimensions);
     let (numbers, unit) = match dimensions {
         Dimensions::Plain => (vec![arguments.number(0)?, arguments.number(1)?], None),
@@ -83,7 +94,7 @@ fn operands(arguments: Arguments) -> Result<Vec<Value>> {
         [only] if !only.is_complex() => only.parts().unwrap_or_else(|| vec![only.clone()]),
         several => several.to_vec(),
     };
-    match operands.iter().find(|operand| operand.number().is_none() && !operand.is_numeric()) {
+    match operands.iter().find(|operand| operand.number().is_none() && !operand.nominal().is_numeric()) {
         Some(other) => Err(Fault::failed(format!("`{}` takes numbers, not {}", arguments.name, other.kind()))),
         None => Ok(operands),
     }
@@ -118,10 +129,30 @@ pub(super) fn product(heap: &Heap, arguments: Arguments) -> Result<Value> {
 }
 
 pub(super) fn mean(heap: &Heap, arguments: Arguments) -> Result<Value> {
-    let (numbers, unit) = heap.commensurate(&operands(arguments)?)?;
+    let operands = operands(arguments)?;
+    if operands.iter().any(|operand| operand.terms().is_some()) {
+        let values: &Vec<_> = &operands.iter().map(|operand| operand.nominal().clone()).collect();
+        let terms = operands.iter().filter_map(Value::terms).map(|terms| (1.0 / values.len() as f64, terms));
+        return Ok(mean(heap, Arguments { values, ..arguments })?.with_terms(Terms::sum(terms)));
+    }
+    let (numbers, unit) = heap.commensurate(&operands)?;
     match numbers.iter().sum::<f64>() / numbers.len() as f64 {
         mean if mean.is_finite() => Ok(Value::Num(mean).seen_in(unit.as_ref())),
         _ if numbers.is_empty() => Err(Fault::failed("`mean` needs at least one number")),
         _ => Err(Fault::failed("the result is too large for a number")),
+    }
+}
+
+pub(super) fn nominal(_: &Heap, arguments: Arguments) -> Result<Value> {
+    arguments.values[0].si().ok_or_else(|| arguments.wrong(0, "a number"))?;
+    Ok(arguments.values[0].nominal().clone())
+}
+
+pub(super) fn uncertainty(heap: &Heap, arguments: Arguments) -> Result<Value> {
+    let (value, si) = (nominal(heap, arguments)?, arguments.values[0].terms().map_or(0.0, Terms::uncertainty));
+    match value {
+        _ if !si.is_finite() => Err(Fault::failed(format!("first order gives no uncertainty to {}", value.brief()))),
+        Value::Quantity(quantity) => Ok(Value::quantity(si, quantity.unit.difference().into())),
+        _ => Ok(Value::Num(si)),
     }
 }

@@ -20,7 +20,7 @@ use crate::drawing::Link;
 use crate::fault::{Fault, Result};
 use crate::heap::Heap;
 use crate::value::Value;
-use classes::ast::{IMAGINARY, MEMBERSHIP};
+use classes::ast::{IMAGINARY, MEASUREMENT, MEMBERSHIP};
 use expr::{Binary, Named, Unary};
 use std::ops::RangeInclusive;
 
@@ -99,6 +99,9 @@ static TABLE: &[Entry] = &[
     on_values(CONVERSION, 2..=2, Pure, calculator::convert),
     on_values(MEMBERSHIP, 2..=2, Pure, tabulated::is_among),
     on_values(IMAGINARY, 1..=1, Pure, |heap, arguments| heap.imaginary(&arguments.values[0])),
+    on_values(MEASUREMENT, 2..=2, Pure, |heap, given| Ok(heap.measurement(&given.values[0], &given.values[1])?)),
+    on_values("nominal", 1..=1, Pure, math::nominal),
+    on_values("uncertainty", 1..=1, Pure, math::uncertainty),
     on_values("arg", 1..=1, Pure, |heap, arguments| heap.argument(&arguments.values[0])),
     on_values("conj", 1..=1, Pure, |heap, arguments| heap.conjugate(&arguments.values[0])),
     on_values("interpolate", 3..=3, Pure, tabulated::linear),
@@ -241,7 +244,10 @@ impl Builtin {
 
     pub fn names<'a>() -> impl Iterator<Item = &'a str> {
         let listed = || {
-            TABLE.iter().map(|entry| entry.name).filter(|name| !["", CONVERSION, MEMBERSHIP, IMAGINARY].contains(name))
+            TABLE
+                .iter()
+                .map(|entry| entry.name)
+                .filter(|name| !["", CONVERSION, MEMBERSHIP, IMAGINARY, MEASUREMENT].contains(name))
         };
         let real = Named::in_language().map(Named::name).filter(move |&name| listed().all(|own| own != name));
         real.chain(listed()).map(|name| name as &str)

@@ -92,8 +92,14 @@ impl Heap {
                 }
                 return Ok(());
             }
-            (Value::Num(_) | Value::Quantity(_), _) if proper == 1 && target.class().is_some() => vec![value],
-            (Value::Num(_) | Value::Quantity(_), _) if target.class().is_some_and(|class| class.is_complex()) => {
+            (Value::Num(_) | Value::Quantity(_) | Value::Uncertain(_), _)
+                if proper == 1 && target.class().is_some() =>
+            {
+                vec![value]
+            }
+            (Value::Num(_) | Value::Quantity(_) | Value::Uncertain(_), _)
+                if target.class().is_some_and(|class| class.is_complex()) =>
+            {
                 vec![value, Value::Num(0.0)]
             }
             _ => return Err(Mismatch::Value(value)),
@@ -160,6 +166,7 @@ impl Heap {
             | (Type::Prog, Value::Prog(_))
             | (Type::Struct, Value::List(_)) => return Ok(value),
             (Type::Num, Value::Quantity(quantity)) if !quantity.unit.dimension().is_none() => return Ok(value),
+            (Type::Num, Value::Uncertain(own)) => return own.around(|nominal| self.coerce(nominal, class, how, name)),
             (Type::Num | Type::Integer, _) => match value.number() {
                 Some(number) if *class == Type::Num => return Ok(Value::Num(number)),
                 Some(number) => {
@@ -274,7 +281,7 @@ impl Value {
             (Type::Integer, Self::Num(number)) => number.fract() == 0.0,
             (Type::Struct, Self::List(list)) => !list.is_map(),
             (Type::Any, _) => !self.is_nil(),
-            (Type::Num, Self::Num(_) | Self::Quantity(_))
+            (Type::Num, Self::Num(_) | Self::Quantity(_) | Self::Uncertain(_))
             | (Type::Bool, Self::Bool(_))
             | (Type::Text, Self::Text(_))
             | (Type::Prog, Self::Prog(_)) => true,

@@ -9,6 +9,7 @@ mod copy;
 mod operators;
 mod quantity;
 mod reads;
+mod uncertain;
 mod vectors;
 
 pub(crate) use access::Fetched;

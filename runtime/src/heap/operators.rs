@@ -67,6 +67,7 @@ impl Heap {
             Value::Quantity(quantity) => {
                 Err(Fault::failed(format!("the temperature {quantity} has no negative")).into())
             }
+            Value::Uncertain(own) => Ok(self.negate(&own.nominal)?.with_terms(own.terms.times(-1.0))),
             _ if value.is_vector() => self.map_elements(std::slice::from_ref(value), &|parts| self.negate(&parts[0])),
             _ if value.is_complex() => Ok(self.complex_function(expr::Unary::Neg, "-", value)?),
             _ => Ok(Value::Num(-self.operand(value, 0)?)),
@@ -75,6 +76,7 @@ impl Heap {
 
     pub fn compare(&self, how: Comparison, a: &Value, b: &Value) -> Operated<bool> {
         Ok(match (how, a, b) {
+            (_, Value::Uncertain(_), _) | (_, _, Value::Uncertain(_)) => self.compare(how, a.nominal(), b.nominal())?,
             (_, Value::Quantity(_), Value::Num(_) | Value::Quantity(_)) | (_, Value::Num(_), Value::Quantity(_)) => {
                 self.compare_quantities(how, a, b)?
             }
@@ -110,6 +112,9 @@ impl Heap {
             }
             _ if a.is_vector() && !b.is_nil() || b.is_vector() && !a.is_nil() => {
                 return self.map_elements(&[a.clone(), b.clone()], &|pair| self.binary(op, &pair[0], &pair[1]));
+            }
+            (_, Value::Uncertain(_), _) | (_, _, Value::Uncertain(_)) => {
+                return a.binary_terms(op.into(), b, self.binary(op, a.nominal(), b.nominal())?);
             }
             _ if a.is_complex() || b.is_complex() => return self.complex_arithmetic(op, a, b),
             (_, Value::Quantity(_), _) | (_, _, Value::Quantity(_)) => return self.quantity_arithmetic(op, a, b),

@@ -25,7 +25,7 @@ fn has_offset(unit: Option<&Arc<Unit>>) -> bool {
 }
 
 /// Whether it is a percentage or the like, and no angle.
-fn is_ratio(unit: &Unit) -> bool {
+pub(super) fn is_ratio(unit: &Unit) -> bool {
     unit.dimension().is_none() && (unit.is_one() || unit.scale() != 1.0 && unit.exact().is_some())
 }
 

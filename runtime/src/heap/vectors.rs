@@ -56,7 +56,8 @@ impl Heap {
             let parts =
                 lists.iter().zip(operands).map(|(list, whole)| list.as_ref().map_or(whole, |list| &list[at]).clone());
             let parts: Vec<_> = parts.collect();
-            match parts.iter().find(|part| !part.is_vector() && part.number().is_none() && !part.is_numeric()) {
+            match parts.iter().find(|part| !part.is_vector() && part.number().is_none() && !part.nominal().is_numeric())
+            {
                 Some(other) => {
                     Err(Fault::failed(format!("element {} is {}, not a number", at + 1, other.kind())).into())
                 }

@@ -58,7 +58,7 @@ impl Value {
     /// Whether they are equal, or numbers within this part of their size.
     pub fn agrees(&self, other: &Self, tolerance: f64) -> bool {
         let is_near = |(a, b): (f64, f64)| (a - b).abs() <= tolerance * a.abs().max(b.abs());
-        self.equals(other) || self.number().zip(other.number()).is_some_and(is_near)
+        self.equals(other) || self.nominal().number().zip(other.nominal().number()).is_some_and(is_near)
     }
 
     /// The keys of a map.
@@ -77,6 +77,7 @@ impl Value {
             (Self::Quantity(a), Self::Num(b)) | (Self::Num(b), Self::Quantity(a)) => {
                 a.unit.dimension().is_none() && nearly_equal(a.si, *b)
             }
+            (Self::Uncertain(a), Self::Uncertain(b)) => a.terms == b.terms && a.nominal.scalar_equals(&b.nominal),
             (Self::Actor(a), Self::Actor(b)) => Rc::ptr_eq(a, b),
             (Self::Text(a), Self::Text(b)) => a == b,
             (Self::Prog(a), Self::Prog(b)) => Rc::ptr_eq(a, b),

@@ -1,7 +1,7 @@
 //! Values as they cross to and from Rust.
 
 use super::show::quote;
-use super::{Value, show_number};
+use super::{Uncertain, Value, show_number};
 use crate::fault::{Fault, Result};
 use std::fmt;
 
@@ -18,6 +18,8 @@ pub enum Datum {
     Number(f64),
     /// A number in a unit that its component does not declare, or one that is part of a list.
     Quantity(f64, String),
+    /// A `Number` or a `Quantity` with its standard uncertainty, in the same unit; see [`Self::uncertain`].
+    Uncertain(Box<Datum>, f64),
     /// A text.
     Text(String),
     /// An array, a structure or an object; for a map, its pairs of key and value.
@@ -33,6 +35,43 @@ impl Datum {
             Self::Number(number) => Some(*number),
             _ => None,
         }
+    }
+
+    /// A measured number. Its standard uncertainty is independent of all others.
+    pub fn uncertain(number: f64, uncertainty: f64) -> Self {
+        Self::Uncertain(Box::new(Self::Number(number)), uncertainty)
+    }
+
+    /// Whether it or a part of it has an uncertainty.
+    #[inline]
+    pub fn is_uncertain(&self) -> bool {
+        matches!(self, Self::Uncertain(..)) || matches!(self, Self::List(items) if items.iter().any(Self::is_uncertain))
+    }
+
+    /// The same without any uncertainty.
+    pub fn nominal(&self) -> Self {
+        self.with_leaves(&mut |leaf| if let Self::Uncertain(own, _) = leaf { own.nominal() } else { leaf.clone() })
+    }
+
+    /// Its parts that are no lists, in order.
+    pub(crate) fn leaves(&self) -> smallvec::SmallVec<[&Self; 1]> {
+        if let Self::List(items) = self { items.iter().flat_map(Self::leaves).collect() } else { [self].into() }
+    }
+
+    pub(crate) fn with_leaves(&self, change: &mut dyn FnMut(&Self) -> Self) -> Self {
+        match self {
+            Self::List(items) => Self::List(items.iter().map(|item| item.with_leaves(change)).collect()),
+            leaf => change(leaf),
+        }
+    }
+
+    /// The value of an uncertain number, given that of the number without it.
+    pub(crate) fn measured(nominal: Value, uncertainty: f64) -> Result<Value> {
+        let si = uncertainty * nominal.scale();
+        if nominal.terms().is_some() || nominal.si().is_none() || !(0.0..f64::INFINITY).contains(&si) {
+            return Err(Fault::failed(format!("{uncertainty} cannot be the uncertainty of {}", nominal.brief())));
+        }
+        Ok(nominal.with_terms(Uncertain::independent(si)))
     }
 
     /// Whether it is `nil`, or a list of nothing else.
@@ -54,6 +93,7 @@ impl Datum {
             Value::Num(number) => Self::Number(*number + 0.0),
             Value::Quantity(quantity) if quantity.unit.is_one() => Self::Number(quantity.si + 0.0),
             Value::Quantity(quantity) => Self::Quantity(quantity.number() + 0.0, quantity.unit.to_string()),
+            Value::Uncertain(own) => Self::Uncertain(Box::new(Self::convert(&own.nominal, depth)?), own.uncertainty()),
             Value::Text(text) => Self::Text(text.to_string()),
             Value::List(list) if let Some(keys) = list.keys() => {
                 let pair = |(key, item): (&super::Key, &Value)| {
@@ -72,6 +112,7 @@ impl Datum {
     pub(crate) fn without_units(self) -> Self {
         match self {
             Self::Quantity(number, _) => Self::Number(number),
+            Self::Uncertain(own, uncertainty) => Self::Uncertain(Box::new(own.without_units()), uncertainty),
             Self::List(items) => Self::List(items.into_iter().map(Self::without_units).collect()),
             other => other,
         }
@@ -89,6 +130,7 @@ impl Datum {
                 let unit = layout.catalog.unit(layout.class().scope(), unit, None)?;
                 Self::Number(unit.to_si(*number)).to_value(None)?.seen_in(Some(&unit))
             }
+            Self::Uncertain(own, uncertainty) => Self::measured(own.to_value(layout)?, *uncertainty)?,
             Self::Text(text) => Value::text(text),
             Self::List(items) => {
                 Value::structure(items.iter().map(|item| item.to_value(layout)).collect::<Result<_>>()?)
@@ -111,6 +153,11 @@ impl fmt::Display for Datum {
             Self::Bool(truth) => write!(out, "{truth}"),
             Self::Number(number) => out.write_str(&show_number(*number)),
             Self::Quantity(number, unit) => write!(out, "{} {unit}", show_number(*number)),
+            Self::Uncertain(own, uncertainty) => match &**own {
+                Self::Number(number) => out.write_str(&plans::show_measured(*number, *uncertainty)),
+                Self::Quantity(number, unit) => write!(out, "{} {unit}", plans::show_measured(*number, *uncertainty)),
+                other => write!(out, "{other} ± {uncertainty}"),
+            },
             Self::Text(text) => quote(text, out),
             Self::List(items) => {
                 out.write_str("[")?;

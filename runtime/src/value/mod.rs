@@ -10,6 +10,7 @@ mod register;
 mod show;
 mod subscription;
 mod table;
+mod uncertain;
 
 pub(crate) use compare::nearly_equal;
 pub use datum::Datum;
@@ -20,6 +21,7 @@ pub(crate) use plans::show_number;
 pub(crate) use quantity::Quantity;
 pub(crate) use subscription::{FormulaId, Notified, Subscriber, Subscription, Subscriptions};
 pub(crate) use table::each_part;
+pub(crate) use uncertain::Uncertain;
 
 use crate::actors::Actor;
 use crate::code::Routine;
@@ -35,6 +37,7 @@ pub(crate) enum Value {
     /// Always finite.
     Num(f64),
     Quantity(Rc<Quantity>),
+    Uncertain(Rc<Uncertain>),
     Text(Rc<String>),
     List(Rc<List>),
     /// An object, or a compound component of one.
@@ -189,6 +192,7 @@ impl Value {
             Self::Nil => "nil".into(),
             Self::Bool(_) => "a truth value".into(),
             Self::Num(_) => "a number".into(),
+            Self::Uncertain(_) => "a number with an uncertainty".into(),
             Self::Text(_) => "a text".into(),
             Self::Quantity(quantity) if quantity.unit.dimension().is_none() => "a number".into(),
             Self::Quantity(quantity) => quantity.unit.dimension().describe(),

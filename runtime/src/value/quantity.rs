@@ -34,6 +34,9 @@ impl Value {
 
     /// Help for where a plain number is wanted.
     pub fn how_to_drop_unit(&self) -> Option<String> {
+        if self.terms().is_some() {
+            return Some("`nominal` gives a number without its uncertainty".to_owned());
+        }
         let Self::Quantity(quantity) = self else { return None };
         Some(format!("dividing by `1 [{}]` gives a plain number", quantity.unit.difference()))
     }
@@ -43,6 +46,7 @@ impl Value {
     pub fn seen_in(self, unit: Option<&Arc<Unit>>) -> Self {
         match (&self, unit) {
             (Self::Num(si), Some(unit)) => Self::quantity(*si, unit.clone()),
+            (Self::Uncertain(own), Some(unit)) => own.seen_in(unit),
             _ => self,
         }
     }
@@ -52,6 +56,11 @@ impl Value {
     pub fn held_in(self, unit: Option<&Arc<Unit>>, name: &dyn Fn() -> String) -> Result<Self> {
         let Some(unit) = unit else { return Ok(self) };
         let si = match &self {
+            Self::Uncertain(own) => {
+                let is_plain = !matches!(&own.nominal, Self::Quantity(quantity) if !quantity.unit.is_one());
+                let terms = own.terms.times(if is_plain { unit.scale() } else { 1.0 });
+                return Ok(own.nominal.clone().held_in(Some(unit), name)?.with_terms(terms));
+            }
             Self::List(list) if list.unit() != Some(unit) && !list.is_map() => {
                 let name = || format!("an element of {}", name());
                 let items = list

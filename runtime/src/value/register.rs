@@ -51,6 +51,10 @@ impl Opaque for Value {
                 let message = format!("`{}` is {quantity}, but its equations take it for a plain number", name());
                 Err(Fault::failed(message).with_help(format!("declare it as `num [{}]`", quantity.unit)))
             }
+            (Self::Uncertain(_), _) => {
+                Err(Fault::failed(format!("`{}` is {}, and cannot have an uncertainty here", name(), self.brief()))
+                    .with_help("only a given or an initial value of a query takes one into the laws".to_owned()))
+            }
             _ => Err(Fault::failed(format!("`{}` is {}, not a number", name(), self.kind()))),
         }
     }

@@ -59,6 +59,10 @@ impl Value {
             Self::Num(number) => out.push_str(&show_number(*number)),
             Self::Text(text) => drop(quote(text, out)),
             Self::Quantity(quantity) => drop(write!(out, "{quantity}")),
+            Self::Uncertain(own) => match own.shown() {
+                (text, Some(unit)) if !unit.is_one() => drop(write!(out, "{text} {unit}")),
+                (text, _) => out.push_str(&text),
+            },
             Self::Actor(actor) => drop(write!(out, "{actor}")),
             Self::Prog(_) => out.push_str("prog"),
             _ => out.push_str("nil"),

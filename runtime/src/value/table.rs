@@ -55,6 +55,7 @@ fn row(name: String, part: &View) -> [String; 4] {
     };
     let (shown, unit) = match &value {
         Value::Quantity(quantity) => (crate::show_number(quantity.number()), Some(&quantity.unit)),
+        Value::Uncertain(own) => own.shown(),
         Value::Nil => ("?".to_owned(), part.unit()),
         _ => (value.brief(), None),
     };

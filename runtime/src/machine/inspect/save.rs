@@ -34,6 +34,8 @@ struct Writer<'c> {
     /// They run when all givens are in place.
     computations: Vec<String>,
     helpers: usize,
+    /// Those of the uncertainties that have been written.
+    sources: hashbrown::HashSet<solver::uncertainty::SourceId>,
 }
 
 /// With every digit.
@@ -57,6 +59,9 @@ fn literal(value: &Value) -> Option<String> {
             )
         }
         Value::Quantity(quantity) => format!("{} [{}]", number(quantity.number()), quantity.unit),
+        Value::Uncertain(own) if own.uncertainty().is_finite() => {
+            format!("{} ± {}", literal(&own.nominal)?, number(own.uncertainty()))
+        }
         Value::Text(text) => format!("'{}'", text.replace('\'', "''")),
         _ => return None,
     })
@@ -147,6 +152,15 @@ impl Writer<'_> {
             return Ok(());
         };
         self.say(format!("{path} := {made}"));
+        let mut is_correlated = false;
+        if !matches!(&value, Value::List(list) if !matches!(list.element, None | Some(Type::Any)) || flat(list).is_none())
+        {
+            value.each_element(&mut |element| {
+                let sources = element.terms().into_iter().flat_map(|terms| terms.iter());
+                sources.for_each(|(source, _)| is_correlated |= !self.sources.insert(source));
+            });
+        }
+        self.saved.left_out.extend(is_correlated.then(|| format!("how `{path}` is correlated with other values")));
         let Some(identity) = value.identity() else { return Ok(()) };
         let mut path = path;
         if path.len() > LONGEST_PATH {
@@ -204,7 +218,9 @@ impl Writer<'_> {
                 }
                 Some(origin) if repeats(&origin) => {
                     goals.push(write_path(way));
-                    Some(part.read()).filter(|value| has_choices && value.number().is_some()).unwrap_or_default()
+                    Some(part.read().nominal().clone())
+                        .filter(|it| has_choices && it.number().is_some())
+                        .unwrap_or_default()
                 }
                 Some(ref origin) if let Some(call) = optimum(origin, class) => {
                     optima.push(format!("{path}.{call}"));
@@ -251,8 +267,8 @@ impl Machine {
         self.review_ambience(false);
         let catalog = self.engine.catalog();
         let saved = Saved { statements: Vec::new(), left_out: Vec::new(), keeps_roots: false };
-        let (places, rest, computations, helpers) = Default::default();
-        let mut writer = Writer { catalog: &catalog, scope, saved, places, rest, computations, helpers };
+        let (places, rest, computations, helpers, sources) = Default::default();
+        let mut writer = Writer { catalog: &catalog, scope, saved, places, rest, computations, helpers, sources };
         let shared = self.engine.globals().into_iter().filter(|(_, register)| self.engine.is_shared(*register));
         shared.for_each(|(name, _)| writer.say(format!("shared {name}")));
         let mut variables = self.held();

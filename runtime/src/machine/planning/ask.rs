@@ -27,10 +27,7 @@ impl Machine {
         traced: bool,
         answer: &mut Answer,
     ) -> Result<()> {
-        if givens.len() != prepared.givens.len() {
-            return Err(usage(format!("the query has {} givens, not {}", prepared.givens.len(), givens.len())));
-        }
-        prepared.open_size.clone().map_or(Ok(()), Err)?;
+        prepared.admit(givens)?;
         if !traced
             && prepared.exact.is_none()
             && prepared.objective.is_none()
@@ -39,17 +36,27 @@ impl Machine {
         {
             return Ok(());
         }
+        self.run_question(prepared, givens, others, traced)?;
+        let mut plan = self.plans.answered.take().ok_or_else(no_plan)?;
+        let outcome = self.report(prepared, &mut plan.execution, traced, answer);
+        self.plans.recycle(plan);
+        outcome
+    }
+
+    /// The general way, which leaves the plan as the one that has been answered.
+    pub(super) fn run_question(
+        &mut self,
+        prepared: &Prepared,
+        givens: &[Datum],
+        others: Others,
+        traced: bool,
+    ) -> Result<()> {
         self.start_counting();
         self.plans.guesses = Some(prepared.guesses.clone());
         let outcome = self.run_nested(|machine| machine.start_question(prepared, givens, others, traced));
         self.plans.guesses = None;
         let initial = prepared.initial().map(|(slot, _)| slot);
-        outcome.map_err(|fault| explain::with_initial(fault, &prepared.layout, initial)).and_then(|()| {
-            let mut plan = self.plans.answered.take().ok_or_else(no_plan)?;
-            let outcome = self.report(prepared, &mut plan.execution, traced, answer);
-            self.plans.recycle(plan);
-            outcome
-        })
+        outcome.map_err(|fault| explain::with_initial(fault, &prepared.layout, initial))
     }
 
     fn start_question(&mut self, prepared: &Prepared, givens: &[Datum], others: Others, traced: bool) -> Result<()> {
@@ -95,7 +102,7 @@ impl Machine {
 }
 
 /// Fills the registers that a plan starts with.
-fn give(
+pub(super) fn give(
     heap: &Heap,
     prepared: &Prepared,
     givens: &[Datum],

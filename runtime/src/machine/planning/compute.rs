@@ -74,7 +74,8 @@ impl Machine {
             }
             if goal.aim == Aim::Recompute {
                 let slots = || named.iter().copied().map(logic::slot);
-                let values = slots().filter_map(|slot| Some((slot, binding.cell(slot)?.get().number()?))).collect();
+                let values =
+                    slots().filter_map(|slot| Some((slot, binding.cell(slot)?.get().nominal().number()?))).collect();
                 guesses = Some(Rc::new(StartingValues { layout: layout.clone(), values }));
                 binding.forget(slots());
             }
@@ -182,10 +183,10 @@ impl Machine {
 
     fn new_attempt(&self, binding: Binding, result: usize, purpose: Purpose) -> Attempt {
         let result = result - self.frames.last().map_or(0, |frame| frame.base);
-        Attempt { binding, result, purpose, started: self.scheduler.clock().time(), guesses: None }
+        Attempt { binding, result, purpose, started: self.scheduler.clock().time(), guesses: None, uncertain: None }
     }
 
-    fn attempt(&mut self, planning: Planning, attempt: Attempt) -> Result<()> {
+    fn attempt(&mut self, planning: Planning, mut attempt: Attempt) -> Result<()> {
         let program = match planning {
             Ok(program) => program,
             Err(failure) => {
@@ -199,8 +200,13 @@ impl Machine {
         {
             return self.reject(attempt, objection);
         }
-        let inputs: Vec<_> =
+        let mut inputs: Vec<_> =
             program.query.known.iter().map(|&atom| attempt.binding.value(logic::slot(atom)).clone()).collect();
+        if !matches!(attempt.purpose, Purpose::Synthesize { .. }) {
+            for input in inputs.iter_mut().filter(|input| input.has_uncertainty()) {
+                (*input, attempt.uncertain) = (input.shifted(&Default::default()), Some(program.clone()));
+            }
+        }
         let (mut others, mut objective) = (Others::Ignore, None);
         if let Purpose::Compute { objective: own, .. } = attempt.purpose {
             objective = own;

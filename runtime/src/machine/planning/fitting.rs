@@ -63,6 +63,7 @@ pub(super) fn given_value(layout: &Layout, wanted: &Wanted, given: &Datum) -> Re
         (Datum::Number(number), Some(unit)) => {
             Ok(Datum::Number(unit.to_si(*number)).to_value(None)?.seen_in(Some(unit)))
         }
+        (Datum::Uncertain(own, uncertainty), _) => Datum::measured(given_value(layout, wanted, own)?, *uncertainty),
         (Datum::List(items), Some(_)) => {
             Ok(Value::structure(items.iter().map(|item| given_value(layout, wanted, item)).collect::<Result<_>>()?))
         }

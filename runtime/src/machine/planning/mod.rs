@@ -7,8 +7,10 @@ mod ask;
 mod commit;
 mod compute;
 mod digits;
+mod experiment;
 mod fitting;
 mod held;
+mod measure;
 mod procedures;
 mod properties;
 mod question;
@@ -206,7 +208,10 @@ impl Machine {
                 self.plans.answered = Some(plan);
                 return Ok(());
             }
-            Role::Attempt(attempt) => self.commit(*attempt, &plan.execution.findings),
+            Role::Attempt(attempt) => {
+                let findings = &mut plan.execution.findings;
+                self.add_uncertainties(&attempt, findings).and_then(|()| self.commit(*attempt, findings))
+            }
             Role::Subtask { site, arguments, .. } => self.return_from_subtask(&mut plan.execution, &site, arguments),
         };
         self.plans.recycle(plan);

@@ -88,7 +88,11 @@ impl Machine {
             .collect();
         let mut named = 0;
         marshallings.iter().for_each(|marshalling| marshalling.each(&mut |_, _| named += 1));
-        let inputs = vec![Default::default(); given].into_iter().chain(initial.into_iter().map(Into::into)).collect();
+        let registers = (given as u32..).map(Register).zip(initial.iter().cloned());
+        let uncertain: Vec<_> = registers.filter(|(_, value)| value.has_uncertainty()).collect();
+        let mut inputs: Vec<_> =
+            vec![Default::default(); given].into_iter().chain(initial.into_iter().map(Into::into)).collect();
+        uncertain.iter().for_each(|(at, value)| inputs[at.index()] = value.shifted(&Default::default()).into());
         let everything = question.goals.is_none();
         let goals =
             if everything { reachable_names(&layout, &program, &givens, &known[given..], holes) } else { goals };
@@ -100,6 +104,7 @@ impl Machine {
             marshallings,
             overlap: named > given,
             inputs,
+            uncertain,
             given,
             goals,
             everything,

@@ -86,7 +86,12 @@ impl Machine {
         Ok(())
     }
 
-    fn read_goals(&self, prepared: &Prepared, solution: &Assignments<Value>, values: &mut Vec<Datum>) -> Result<()> {
+    pub(super) fn read_goals(
+        &self,
+        prepared: &Prepared,
+        solution: &Assignments<Value>,
+        values: &mut Vec<Datum>,
+    ) -> Result<()> {
         values.clear();
         let layout = &prepared.layout;
         // A solution lists its slots in the order of the goals, or in their own.
