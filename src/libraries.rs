@@ -11,6 +11,8 @@ pub(crate) const LIBRARIES: &[(&str, &str)] = libraries![
     "circuits",
     "thermal",
     "fluids",
+    "properties",
+    "cycles",
     "trusses",
     "finance",
     "statistics",

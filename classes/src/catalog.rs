@@ -142,6 +142,11 @@ impl Catalog {
         &self.registry.scope(self.class(class).scope()).name
     }
 
+    /// Whether a scope is that of an embedded library.
+    pub fn is_library(&self, scope: ScopeId) -> bool {
+        self.registry.scope(scope).is_library
+    }
+
     /// Looks a class up; the error, which has no span, offers the nearest name.
     pub fn find(&self, scope: ScopeId, package: Option<&str>, name: &str) -> Result<ClassId, Diagnostic> {
         self.registry.find(scope, package, name)

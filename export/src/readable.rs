@@ -224,6 +224,9 @@ pub(crate) fn heading(root: &Subprogram) -> String {
 fn statements(body: &Subprogram, entry: &Entry, subtasks: Vec<String>) -> Vec<(String, String)> {
     let step = entry.step;
     let (layout, outputs) = (&*body.layout, || names_in_runs(body, step.writes.iter()));
+    if let Some(state) = step.flashed(body) {
+        return vec![(format!("{} := {state};", outputs()), String::new())];
+    }
     if let Operation::Block(block) = &step.operation {
         let verb = if block.kind == BlockKind::Optimum { "optimize" } else { "solve" };
         let laws = layout

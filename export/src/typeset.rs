@@ -108,6 +108,7 @@ fn taken(entry: &Entry, numbers: &mut Vec<f64>) -> Option<(Expr, f64)> {
 
 fn comparison<M: Markup>(layout: &Layout, axiom: AxiomId, slot: &dyn Fn(SlotId) -> Set) -> Option<String> {
     let (sides, how, slots) = match layout.meaning(axiom) {
+        _ if layout.logic().states.has_law(axiom) => return None,
         Meaning::Equation { equation, .. } => (&*equation.shape, Comparison::Equal, &equation.slots),
         Meaning::Constraint { constraint, .. } => {
             (constraint.shape.boundary(), constraint.shape.comparison(), &constraint.slots)

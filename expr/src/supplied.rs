@@ -20,9 +20,25 @@ pub trait Supplied: Debug + Send + Sync {
         Enclosure::UNKNOWN
     }
 
+    /// A bound on the error of that value. Without one, it counts as exact.
+    fn error(&self, _by: &[u32], _operands: &[f64]) -> f64 {
+        0.0
+    }
+
     /// Whether it has no jump and no kink.
     fn is_smooth(&self) -> bool {
         false
+    }
+
+    /// About how many operations of a formula one value costs.
+    fn cost(&self) -> usize {
+        1
+    }
+
+    /// A function for the operand at this position, if that is cheap and has one value. It takes the same operands, with
+    /// the value of this function in the place of that one.
+    fn inverse(&self, _operand: usize) -> Option<Callee> {
+        None
     }
 }
 
@@ -55,6 +71,10 @@ impl Callee {
 
     pub fn value(&self, operands: &[f64]) -> f64 {
         self.function.value(&self.by, operands)
+    }
+
+    pub fn error(&self, operands: &[f64]) -> f64 {
+        self.function.error(&self.by, operands)
     }
 
     pub fn enclose(&self, operands: &[Interval]) -> Enclosure {

@@ -39,7 +39,7 @@ pub struct Involved {
     pub laws: Vec<Span>,
 }
 
-pub type Result<T> = std::result::Result<T, Fault>;
+pub type Result<T, E = Fault> = std::result::Result<T, E>;
 
 impl Fault {
     #[cold]

@@ -102,15 +102,20 @@ impl Layout {
     }
 
     /// How each initialization stands to the earlier ones. A part's default yields to a value that its owner has given
-    /// under an equivalent name, and a part of the same class that comes later does not bring it back.
+    /// under an equivalent name, and a part of the same class that comes later does not bring it back. A library's default
+    /// yields to the property of a state that it is joined with.
     pub fn precedences(&self) -> impl Iterator<Item = Precedence> {
         let (model, mut setters, mut done) = (&self.model, HashMap::new(), HashSet::new());
         let is_within = |part, whole| part != whole && model.path(part).starts_with(&model.path(whole));
+        let properties = std::cell::LazyCell::new(|| self.property_slots());
         model.inits().iter().map(move |init| {
             let target = model.find(init.owner, &init.target);
             let Some((node, Shape::Slot(slot))) = target.map(|node| (node, model.shape(node))) else {
                 return Precedence::Prevails;
             };
+            if self.catalog.is_library(init.scope) && properties.contains(&slot) {
+                return Precedence::Yields;
+            }
             let is_again = !done.insert((slot, Arc::as_ptr(&init.value)));
             let precedence = match setters.get(&slot) {
                 Some(&(setter, _)) if setter != init.owner && is_again || is_within(init.owner, setter) => {

@@ -20,6 +20,7 @@ pub mod program;
 mod rank;
 mod situation;
 mod sizes;
+pub mod states;
 mod unfold;
 mod wanted;
 

@@ -3,6 +3,7 @@
 use crate::circuit::{Circuit, Wiring};
 use crate::consulted::Consulted;
 use crate::layout::Layout;
+use crate::states::States;
 use classes::ast::{self, Body};
 use classes::{Class, ClassId, Law, LawKind, NodeId, Relation, Shape, SlotId, Type};
 use hashbrown::{HashMap, HashSet};
@@ -54,6 +55,7 @@ pub struct Logic {
     /// The classes of its independent subtasks.
     pub independent: Vec<ClassId>,
     pub has_subtasks: bool,
+    pub states: States,
     pub(crate) circuits: Vec<Wiring>,
     /// For each program that consults any slot, which.
     pub(crate) consulted: HashMap<AxiomId, Consulted>,
@@ -152,6 +154,7 @@ struct TheoryBuilder<'l> {
     axioms: Vec<Axiom>,
     meanings: Vec<Meaning>,
     independent: Vec<ClassId>,
+    states: States,
     equations: Shapes<Equation>,
     constraints: Shapes<Constraint>,
     consulted: HashMap<AxiomId, Consulted>,
@@ -167,6 +170,7 @@ impl Logic {
             axioms: Vec::with_capacity(model.relation_count()),
             meanings: Vec::with_capacity(model.relation_count()),
             independent: Vec::new(),
+            states: States::default(),
             equations: Shapes::new(),
             constraints: Shapes::new(),
             consulted: HashMap::new(),
@@ -206,8 +210,8 @@ impl Logic {
         let targets: Vec<_> = inits.filter_map(|init| layout.resolve(init.owner, &init.target).ok()).collect();
         theory.initial = layout.atoms(&targets).into_vec();
         let has_subtasks = theory.axioms().any(|(_, axiom)| !axiom.subtasks.is_empty());
-        let TheoryBuilder { meanings, independent, consulted, .. } = builder;
-        Self { has_subtasks, theory, meanings, guesses, guessed, independent, circuits, consulted, ready }
+        let TheoryBuilder { meanings, independent, consulted, states, .. } = builder;
+        Self { has_subtasks, states, theory, meanings, guesses, guessed, independent, circuits, consulted, ready }
     }
 }
 
@@ -234,6 +238,11 @@ impl TheoryBuilder<'_> {
                 let axiom = Axiom::rule(Kind::Constraint, slots.iter().copied().map(atom), []);
                 let constraint = Applied { shape: self.constraints.of(relation, &slots, constraint), slots };
                 self.add(axiom, Meaning::Constraint { relation: index, constraint });
+            }
+            LawKind::Procedure(..) if let Some(laws) = self.states.add(self.layout, relation, self.axioms.len()) => {
+                for (axiom, equation) in laws {
+                    self.add(axiom, Meaning::Equation { relation: index, equation });
+                }
             }
             LawKind::Procedure(procedure, classes) => {
                 let pattern = Pattern::new(procedure, relation.operands);

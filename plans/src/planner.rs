@@ -84,9 +84,13 @@ impl Planner {
             self.programs.lock().clear();
         }
         self.programs.get_or((layout.serial, query), |(_, query)| {
-            let theories = Theories::new(self, layout, query)?;
+            let theories = Theories::new(self, layout, query, false)?;
             match theories.search(|problem| synth::plan(problem, query))? {
                 Ok(plan) => Ok(Ok(Arc::new(lower::program(&theories, query, plan)?))),
+                Err(synth::Failure::NoPlan(no_plan)) if !layout.logic().states.is_empty() => {
+                    let fuller = Some(self.advise(layout, query)?).filter(|own| !own.goals.is_empty());
+                    Ok(Err(synth::Failure::NoPlan(fuller.unwrap_or(no_plan))))
+                }
                 Err(failure) => Ok(Err(failure)),
             }
         })
@@ -95,14 +99,14 @@ impl Planner {
     /// Only says why a query has no plan, if it has none. On hard problems, building one is most of the work.
     pub fn decide(&self, layout: &Arc<Layout>, query: &Query) -> Result<()> {
         let known: Vec<_> = query.known.iter().copied().map(logic::slot).collect();
-        Theories::new(self, layout, query)?
+        Theories::new(self, layout, query, true)?
             .search(|problem| synth::decide(problem, query))?
             .map_err(|failure| explain::no_plan(self, layout, &known, &failure))
     }
 
     /// What a query lacks, if open blocks are of no use.
     pub(crate) fn advise(&self, layout: &Arc<Layout>, query: &Query) -> Result<NoPlan> {
-        Theories::new(self, layout, query)?.search(|problem| synth::advise(problem, query))
+        Theories::new(self, layout, query, true)?.search(|problem| synth::advise(problem, query))
     }
 }
 
@@ -116,7 +120,7 @@ pub(crate) struct Theories<'p> {
 }
 
 impl<'p> Theories<'p> {
-    pub fn new(planner: &'p Planner, root: &Arc<Layout>, query: &Query) -> Result<Self> {
+    pub fn new(planner: &'p Planner, root: &Arc<Layout>, query: &Query, advice: bool) -> Result<Self> {
         let mut layouts = HashMap::from([(TheoryId::ROOT, root.clone())]);
         let mut wanted: Vec<ClassId> = root.logic().independent.clone();
         while let Some(class) = wanted.pop() {
@@ -136,7 +140,7 @@ impl<'p> Theories<'p> {
         }
         let mut theories =
             Self { planner, layouts, adapted: HashMap::new(), interrupt: planner.cancellation.interrupt() };
-        theories.adapted = situation::adapted_theories(&theories, query);
+        theories.adapted = situation::adapted_theories(&theories, query, advice);
         Ok(theories)
     }
 
@@ -154,6 +158,9 @@ impl synth::Problem for Theories<'_> {
 
     fn cost(&self, theory: TheoryId, axiom: AxiomId, unknown: synth::SlotId) -> Cost {
         let Meaning::Equation { equation, .. } = self.layouts[&theory].meaning(axiom) else { return Cost::Linear };
+        if let Some(cost) = self.layouts[&theory].logic().states.cost(axiom, logic::slot(unknown)) {
+            return cost;
+        }
         match equation
             .variable(logic::slot(unknown))
             .filter(|_| !self.is_interrupted())

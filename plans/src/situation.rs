@@ -1,8 +1,8 @@
-//! The axioms that depend on what a query can have: programs that consult components, and circuits.
+//! The axioms that depend on what a query can have: programs that consult components, circuits, and states.
 
 use crate::logic::Meaning;
 use crate::planner::Theories;
-use crate::{Layout, circuit, consulted};
+use crate::{Layout, circuit, consulted, states};
 use hashbrown::{HashMap, HashSet};
 use std::sync::Arc;
 use synth::{Action, Axiom, BlockKind, Checks, Goals, Problem, Query, SlotId, Theory, TheoryId};
@@ -71,11 +71,12 @@ impl Problem for Rooted<'_> {
     }
 }
 
-/// The theories that are not as their layouts have them, for this query.
-pub(crate) fn adapted_theories(theories: &Theories, query: &Query) -> HashMap<TheoryId, Theory> {
+/// The theories that are not as their layouts have them, for this query. For `advice`, any property of a state may yet be given.
+pub(crate) fn adapted_theories(theories: &Theories, query: &Query, advice: bool) -> HashMap<TheoryId, Theory> {
     let adapt = |(&id, layout): (&TheoryId, &Arc<Layout>)| {
         let (has_circuits, consults) = (!layout.logic().circuits.is_empty(), !layout.logic().consulted.is_empty());
-        (has_circuits || consults).then_some(())?;
+        let has_states = !advice && !layout.logic().states.is_empty();
+        (has_circuits || consults || has_states).then_some(())?;
         let axioms = theories.layouts.values().flat_map(|layout| layout.theory().axioms());
         let posed = axioms.flat_map(|(_, axiom)| &axiom.subtasks).filter(|subtask| subtask.theory == Some(id));
         let known = layout.theory().initial.iter().chain(posed.flat_map(|subtask| &subtask.inputs)).copied();
@@ -84,7 +85,9 @@ pub(crate) fn adapted_theories(theories: &Theories, query: &Query) -> HashMap<Th
         let wired = has_circuits.then(|| circuit::activated(&situation, layout));
         let ordered =
             consults.then(|| consulted::ordered(&situation, layout, wired.as_ref().unwrap_or(layout.theory())));
-        Some((id, ordered.or(wired)?))
+        let theory = ordered.or(wired);
+        let lean = has_states.then(|| states::one_way(&situation, layout, theory.as_ref().unwrap_or(layout.theory())));
+        Some((id, lean.or(theory)?))
     };
     theories.layouts.iter().filter_map(adapt).collect()
 }

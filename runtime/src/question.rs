@@ -201,6 +201,8 @@ impl Prepared {
     pub fn left_open(&self, answer: &Answer) -> Option<String> {
         let is_open = |&at: &usize| answer.values[at] == Datum::Nil && answer.errors.get(at) != Some(&f64::INFINITY);
         let open = (0..answer.values.len()).filter(is_open).filter_map(|at| self.goals.get(at));
+        let may_lack = |slot| self.layout.logic().states.may_lack(slot);
+        let open = open.filter(|goal| !self.layout.slot_of(goal.node).is_some_and(may_lack));
         let names = explain::list(open.map(|goal| format!("`{}`", goal.name)));
         (!names.is_empty() && self.objective.is_none()).then(|| format!("these values leave {names} open"))
     }

@@ -73,6 +73,7 @@ fn instruction(axiom: AxiomId, mut reads: Operands, writes: RegisterRange, opera
         reads,
         writes,
         operation,
+        flash: None,
     }
 }
 
@@ -85,7 +86,11 @@ pub(super) fn substitute(
 ) -> Option<Vec<Instruction>> {
     let is_plain =
         block.kind == BlockKind::Matched && block.boxes.is_empty() && block.solver.system().integers.is_empty();
-    (is_plain && step.needed && block.rows.len() == step.writes.count() && block.rows.len() <= MOST_UNKNOWNS)
+    (is_plain
+        && block.solver.system().prior.is_none()
+        && step.needed
+        && block.rows.len() == step.writes.count()
+        && block.rows.len() <= MOST_UNKNOWNS)
         .then_some(())?;
     let registers =
         |slots: &[classes::SlotId]| slots.iter().map(|&slot| body.register(slot)).collect::<Option<Operands>>();

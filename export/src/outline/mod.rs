@@ -111,6 +111,7 @@ impl<'p> Outline<'p> {
             }
             let mut entry = Entry { step, form: None, shared: Vec::new(), is_total: false };
             match (&step.operation, Stated::by(step)) {
+                (Operation::Solve(_), _) if body.layout.logic().states.has_law(step.axioms[0]) => {}
                 (Operation::Solve(solve), Some(law)) if solve.difficulty < Difficulty::Iteration => {
                     let unknown = step.writes.start.index();
                     checked[unknown] = extents[unknown];

@@ -15,7 +15,6 @@ use crate::names::Names;
 use crate::outline::Substitutes;
 use crate::readable::names;
 use crate::syntax::{Function, Kind, Module, Port, Purpose, Statement, Term, TermId, Terms, Variable};
-use crate::terms::SUPPLIED;
 use crate::{Initial, Subject, routines};
 use classes::{SlotId, Span, Type, Unit};
 use expr::{Binary, VarId};
@@ -130,6 +129,12 @@ pub(crate) fn module(subject: &Subject, target: Target) -> Result<Module> {
         serial: 0,
         measured_arrays: HashSet::new(),
     };
+    let has_states = |body: &Subprogram| {
+        body.steps.iter().flat_map(|step| &step.axioms).any(|&axiom| body.layout.logic().states.has_law(axiom))
+    };
+    if subject.program.bodies.iter().any(has_states) {
+        return Err(translation.refuse("the state of a real fluid", None));
+    }
     let query = translation.query()?;
     while let Some(site) = translation.pending.pop() {
         let function = translation.subtask_function(&site)?;
@@ -168,7 +173,6 @@ impl Translation<'_> {
             .for_each(|function| function.prune(terms));
         for term in self.module.functions.iter().flat_map(|function| function.all_terms(terms)) {
             match (term, self.lacking(term)) {
-                (Term::Call(name, ..), _) if name == SUPPLIED => return Err(self.refuse("a table or a fluid", None)),
                 (Term::Call(name, ..), _) => wanted.push(name.clone()),
                 (_, Some(name)) if routines::names().any(|own| own == name) => wanted.push(name.to_owned()),
                 (_, Some(name)) => return Err(self.refuse(&format!("the function `{name}`"), None)),

@@ -287,6 +287,7 @@ impl Arithmetic for Balls {
         let inexact = operands.iter().enumerate().filter(|(_, operand)| operand.radius != 0.0);
         let carried: f64 =
             inexact.map(|(place, operand)| callee.partial(place).value(&values).abs() * operand.radius).sum();
+        let carried = carried + callee.error(&values);
         Ball { value, radius: if carried.is_nan() { f64::INFINITY } else { carried + Ball::typed(value).radius } }
     }
 }

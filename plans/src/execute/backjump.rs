@@ -106,6 +106,8 @@ pub(super) struct Backjumping<V> {
     conflict: Option<Conflict>,
     /// Whether any step has had several roots.
     pub branched: bool,
+    /// Whether a block of states has run out of solutions, with no proof that it has no others.
+    pub is_unproved: bool,
     work: u64,
     pub reentry: Option<Reentry>,
     /// The failure that replanning tries to get around.
@@ -120,7 +122,19 @@ impl<V> Default for Backjumping<V> {
     fn default() -> Self {
         let (choices, pool, nogoods, conflict, branched, work, reentry, doubt, techniques, remarks) =
             Default::default();
-        Self { choices, pool, nogoods, conflict, branched, work, reentry, doubt, techniques, remarks }
+        Self {
+            choices,
+            pool,
+            nogoods,
+            conflict,
+            branched,
+            work,
+            reentry,
+            doubt,
+            techniques,
+            remarks,
+            is_unproved: false,
+        }
     }
 }
 
@@ -166,7 +180,7 @@ impl<V> Backjumping<V> {
         self.nogoods.clear();
         self.techniques.clear();
         self.remarks.clear();
-        (self.conflict, self.branched, self.work, self.reentry, self.doubt) = Default::default();
+        (self.conflict, self.branched, self.is_unproved, self.work, self.reentry, self.doubt) = Default::default();
     }
 }
 
@@ -232,6 +246,7 @@ impl<V: Opaque> Execution<V> {
             Some(conflict) => explain::failure(current.body(), &current.registers, conflict, current.search.branched),
             None => Fault::new(Status::Contradictory, "there is no other solution"),
         };
+        let fault = if current.search.is_unproved { explain::unproved(fault) } else { fault };
         let Some(earlier) = self.superseded.pop() else {
             return Ok(Transfer::Return(if self.findings.survive(&fault) {
                 Stop::Solved

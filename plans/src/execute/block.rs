@@ -135,6 +135,7 @@ impl<V: Opaque> RunningStep<'_, V> {
             found.points.retain(|point| !tried.chunks(step.writes.count()).any(|old| is_same(old, point)));
         }
         if found.points.is_empty() {
+            self.search.is_unproved |= block.has_states();
             work.buffers.blame_only(blamed);
             work.buffers.blame_too(&step.reads);
             return Ok(Transfer::Backjump { by_constraint: false });

@@ -7,10 +7,20 @@ use crate::program::BlockSolve;
 use solver::Ball;
 use solver::system::Points;
 
+/// The least relative error of a value that was chosen among states, for which the solver has no bound.
+const STATE_ERROR: f64 = 1e-10;
+
 impl BlockSolve {
     /// Whether its unknowns follow from its equations alone, so that long numbers can improve on them.
     pub(super) fn can_be_refined(&self) -> bool {
-        self.objective.is_none() && self.boxes.is_empty() && self.solver.system().integers.is_empty()
+        self.objective.is_none()
+            && self.boxes.is_empty()
+            && self.solver.system().integers.is_empty()
+            && !self.has_states()
+    }
+
+    pub(super) fn has_states(&self) -> bool {
+        self.solver.system().prior.is_some()
     }
 }
 
@@ -39,6 +49,9 @@ impl<V: Opaque> RunningStep<'_, V> {
             if block.can_be_refined() {
                 balls.iter_mut().zip(radii).for_each(|(ball, &radius)| ball.radius = radius);
                 self.with_knowns(&block.values, work, |knowns, _| block.solver.sharpen(&mut balls, knowns));
+            } else if block.has_states() {
+                let radius = |at: usize, value: f64| radii.get(at).copied().unwrap_or(STATE_ERROR * value.abs());
+                (0..).zip(&mut balls).for_each(|(at, ball)| ball.radius = ball.radius.max(radius(at, ball.value)));
             } else {
                 // What rests on a program counts as exact, and no program can show that noise is not zero.
                 let noise = balls

@@ -11,6 +11,7 @@ mod circuit;
 mod derivative;
 mod exact;
 mod findings;
+mod flash;
 mod readings;
 mod registers;
 mod replan;
@@ -233,6 +234,7 @@ impl<V: Opaque> Execution<V> {
             let history = History { earlier: &self.superseded, givens: &self.givens };
             let mut running = step::RunningStep { body, step, position, registers, history, search, findings };
             let transfer = match &step.operation {
+                _ if let Some(flash) = &step.flash => running.flash(flash, work)?,
                 Operation::Solve(solve) => running.solve(solve, work)?,
                 Operation::Check(check) => running.check(check, work)?,
                 Operation::Block(block) => running.solve_block(program, block, self.fractions.as_deref(), work)?,

@@ -18,6 +18,8 @@ pub trait Opaque: Clone {
     /// The number that it stands for, if any.
     fn number(&self) -> Option<f64>;
 
+    fn text(&self) -> Option<&str>;
+
     /// What an equation takes it for, or why that cannot be; `name` is that of its component.
     fn operand(&self, name: &dyn Fn() -> String) -> Result<f64>;
 }
@@ -51,8 +53,9 @@ impl<V: Opaque> RegisterValue<V> {
     }
 
     /// With a number rounded to its right digits, if it has fewer than twelve.
-    pub fn to_sure_digits(&self) -> Self {
-        if let Some(Digits::Fewer(sure)) = self.ball().map(Digits::of) { Self::Number(sure) } else { self.clone() }
+    pub fn to_sure_digits(&self, layout: &Layout) -> Self {
+        let digits = self.ball().map(|ball| layout.digits(ball));
+        if let Some(Digits::Fewer(sure)) = digits { Self::Number(sure) } else { self.clone() }
     }
 
     pub fn equals(&self, other: &Self) -> bool {
@@ -74,6 +77,16 @@ impl<V: Opaque> RegisterValue<V> {
 }
 
 impl Layout {
+    /// The right digits of a value. No longer numbers can show that a difference between states is 0, so where the
+    /// bound of one holds 0 and is below a unit, that is what is shown.
+    pub fn digits(&self, ball: Ball) -> Digits {
+        let zero = Ball { value: 0.0, radius: ball.value.abs() + ball.radius };
+        match Digits::of(ball) {
+            Digits::None if zero.radius < 0.5 && !self.logic().states.is_empty() => Digits::Fewer(zero),
+            digits => digits,
+        }
+    }
+
     /// A number in the unit of a slot.
     pub(crate) fn show(&self, slot: SlotId, si: f64) -> String {
         self.model.slot_unit(slot).map_or_else(|| show_number(si), |unit| show_quantity(si, unit))
@@ -188,6 +201,12 @@ impl<V: Opaque> RegisterFile<V> {
     fn other_number(&self, body: &Subprogram, register: Register) -> Result<f64> {
         let name = || body.layout.name(body.slot(register));
         match &self[register] {
+            RegisterValue::Other(other)
+                if let Some(fluid) =
+                    other.text().filter(|_| body.layout.logic().states.is_name(body.slot(register))) =>
+            {
+                crate::states::fluid_number(fluid)
+            }
             RegisterValue::Other(other) => other.operand(&name),
             _ => Err(Fault::failed(format!("`{}` is nil, not a number", name()))),
         }

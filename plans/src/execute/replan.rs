@@ -44,7 +44,11 @@ impl<V: Opaque> Execution<V> {
             Some(conflict) if decides => return Ok(search.fail(body, conflict, work.buffers)),
             doubt => doubt.filter(|_| step.needed),
         };
-        let bound: Vec<_> = RegisterRange::below(step.writes.start).iter().chain(fixed.iter().copied()).collect();
+        let is_absent = |at: Register| {
+            registers[at].is_empty() && body.writer(at).is_some_and(|own| body.steps[own].flash.is_some())
+        };
+        let earlier = RegisterRange::below(step.writes.start).iter().filter(|&at| !is_absent(at));
+        let bound: Vec<_> = earlier.chain(fixed.iter().copied()).collect();
         let atoms = |registers: &[Register]| registers.iter().map(|&at| atom(body.slot(at))).collect::<Vec<_>>();
         let mut query = if body.is_root { program.query.clone() } else { Query::new([], atoms(&body.outputs)) };
         (query.known, query.checks) = (atoms(&bound), Checks::New);
@@ -54,7 +58,8 @@ impl<V: Opaque> Execution<V> {
         }
         if body.layout.logic().has_subtasks {
             for earlier in &body.steps[..=position] {
-                let written = earlier.writes.iter().filter(|at| *at < step.writes.start || fixed.contains(at));
+                let written =
+                    earlier.writes.iter().filter(|&at| at < step.writes.start && !is_absent(at) || fixed.contains(&at));
                 query.derived.extend(written.map(|at| (atom(body.slot(at)), atoms(&earlier.reads))));
             }
         }

@@ -154,6 +154,7 @@ impl<V: Opaque> Stage<'_, V> {
             missing.push(register);
             let Some(step) = self.0.writer(register).map(|position| &self.0.steps[position]) else { continue };
             let operands = match &step.operation {
+                _ if step.flash.is_some() => &[],
                 Operation::Solve(solve) => &solve.operands[..],
                 Operation::Block(block) if block.can_be_refined() => {
                     // One replay of a block gives all its unknowns.
@@ -242,6 +243,7 @@ impl<V: Opaque> History<'_, V> {
             };
         };
         match &step.operation {
+            _ if step.flash.is_some() => Some(ball.into()),
             Operation::Solve(solve) => {
                 Some(solve.inversion.refine(ball, stage.values(&solve.operands, register, precision), precision.longs))
             }

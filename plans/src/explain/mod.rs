@@ -5,6 +5,7 @@ mod caveats;
 mod digits;
 mod formula;
 mod lack;
+mod state;
 mod step;
 
 pub(crate) use block::{conflict_apart, family_apart, infeasible, not_converged, of_optimum, receding};
@@ -15,6 +16,7 @@ pub use digits::{few_digits, no_digits, without_digits};
 pub(crate) use digits::{limit_taken, remarks};
 pub(crate) use lack::sharpen;
 pub use lack::{no_plan, nothing_follows, open_size};
+pub(crate) use state::{Mismatch, no_state, unproved};
 pub use step::with_initial;
 pub(crate) use step::{degenerate, failure, with_origins};
 
@@ -39,7 +41,8 @@ pub fn list(items: impl IntoIterator<Item = String>) -> String {
 pub fn names(layout: &Layout, slots: impl IntoIterator<Item = SlotId>) -> String {
     let named = slots
         .into_iter()
-        .filter(|slot| (slot.0 as usize) < layout.model.slot_count() && layout.model.counter(*slot).is_none());
+        .filter(|slot| (slot.0 as usize) < layout.model.slot_count() && layout.model.counter(*slot).is_none())
+        .filter(|&slot| !layout.is_preset_fluid(slot));
     list(named.map(|slot| format!("`{}`", layout.name(slot))))
 }
 
@@ -52,6 +55,9 @@ impl Layout {
     /// The same, cut after so many bytes.
     pub fn quote_up_to(&self, axiom: AxiomId, longest: usize) -> String {
         let Some(law) = self.law(axiom) else { return "a part of an object".to_owned() };
+        if let Some(text) = self.write_state_law(axiom) {
+            return format!("`{text}`");
+        }
         if let Some(relation) = self.relation(axiom).filter(|_| law.is_absolute_zero()) {
             return format!("`{} >= 0 [K]`", self.node_name(relation.operands[0]));
         }
@@ -71,7 +77,8 @@ impl Layout {
 
     /// [`Self::quote`], and where it stands.
     pub fn cite(&self, axiom: AxiomId) -> String {
-        let place = self.law(axiom).map(|law| format!(" ({})", self.catalog.sources().place(law.span)));
+        let law = self.law(axiom).filter(|_| !self.logic().states.has_law(axiom));
+        let place = law.map(|law| format!(" ({})", self.catalog.sources().place(law.span)));
         self.quote(axiom) + &place.unwrap_or_default()
     }
 }

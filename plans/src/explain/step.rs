@@ -17,6 +17,7 @@ fn listed<'r, V: Opaque>(
     which: impl IntoIterator<Item = &'r Register>,
 ) -> String {
     let (layout, slots) = (&body.layout, which.into_iter().map(|&at| (body.slot(at), &registers[at])));
+    let slots = slots.filter(|&(slot, _)| !layout.is_preset_fluid(slot));
     list(slots.map(|(slot, value)| format!("{} = {}", layout.name(slot), value.show(layout, slot))))
 }
 
@@ -115,7 +116,7 @@ pub fn with_initial(fault: Fault, layout: &Layout, initial: impl Iterator<Item =
         return fault;
     }
     let involved: BTreeSet<_> = fault.involved().givens.iter().collect();
-    let initial: Vec<_> = initial.filter(|slot| involved.contains(slot)).collect();
+    let initial: Vec<_> = initial.filter(|slot| involved.contains(slot) && !layout.is_preset_fluid(*slot)).collect();
     if initial.is_empty() {
         return fault;
     }
@@ -148,6 +149,7 @@ pub(crate) fn with_origins<V: Opaque>(
     for step in steps.iter().take(MOST_STEPS) {
         let outputs = names(&body.layout, body.written(step));
         fault = fault.with_note(match &step.laws()[..] {
+            _ if let Some(state) = step.flashed(body) => format!("{outputs} is read off `{state}`"),
             [law] => format!("{outputs} comes from {}", body.layout.cite(*law)),
             laws => {
                 format!("{outputs} come from solving {} together", list(laws.iter().map(|&law| body.layout.cite(law))))
@@ -171,6 +173,9 @@ pub(crate) fn degenerate<V: Opaque>(
     registers: &RegisterFile<V>,
     step: &Instruction,
 ) -> Fault {
+    if let Some(flash) = &step.flash {
+        return fault.with_note(super::state::undetermined(body, registers, flash));
+    }
     let values = listed(body, registers, &step.reads);
     let with = if values.is_empty() { values } else { format!("with {values}, ") };
     let unknown = names(&body.layout, body.written(step));

@@ -24,8 +24,9 @@ impl Lowering<'_> {
             (sure(slot).is_some() || matches!(layout.model.slot_type(slot), Type::Num | Type::Integer))
                 && self.register(slot).is_none_or(|at| !(unbound..chosen).contains(&at))
         };
-        let laws = layout.theory().axioms().filter(|(_, axiom)| {
+        let laws = layout.theory().axioms().filter(|(id, axiom)| {
             matches!(axiom.kind, Kind::Equation | Kind::Constraint)
+                && !layout.logic().states.has_law(*id)
                 && axiom.operands().map(logic::slot).any(|slot| bound(slot).is_none())
                 && axiom.operands().map(logic::slot).all(is_apart)
         });

@@ -48,7 +48,8 @@ impl Lowering<'_> {
         for &axiom in axioms {
             match self.layout.meaning(axiom) {
                 Meaning::Equation { equation, .. } => {
-                    system.equations.push(self.row(equation, &mut values)?);
+                    let restated = self.restated(axiom, writes.start);
+                    system.equations.push(self.row(restated.as_ref().unwrap_or(equation), &mut values)?);
                     rows.push(axiom);
                 }
                 Meaning::Constraint { constraint, .. } => {
@@ -66,6 +67,10 @@ impl Lowering<'_> {
         }
         rows.extend(procedures);
         reads.extend_from_slice(&values.registers[unknowns.len()..]);
+        if !self.layout.logic().states.is_empty() {
+            let slots: Vec<_> = values.registers.iter().map(|register| self.slots[register.index()]).collect();
+            system.prior = crate::states::prior(self.layout, axioms, &slots, unknowns.len());
+        }
         let slots = || unknowns.iter().copied().map(logic::slot);
         let is_whole = |slot| *self.layout.model.slot_type(slot) == Type::Integer;
         system.integers =

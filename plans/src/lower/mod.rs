@@ -3,6 +3,7 @@
 mod apart;
 mod block;
 mod call;
+mod flash;
 
 use crate::logic::{self, Applied, Meaning};
 use crate::planner::Theories;
@@ -26,6 +27,8 @@ struct Lowering<'a> {
     theory: &'a Theory,
     registers: HashMap<SlotId, Register>,
     slots: Vec<SlotId>,
+    /// The pair from which each state has been found.
+    bases: HashMap<usize, flash::Pair>,
 }
 
 pub(crate) fn program(theories: &Theories, query: &Query, plan: Plan) -> Result<Program> {
@@ -39,19 +42,24 @@ fn body(theories: &Theories, plan: &Plan, index: usize, query: &Query) -> Result
     let body = &plan.bodies[index];
     let layout = &theories.layouts[&body.theory];
     let theory = theories.theory(body.theory);
-    let mut lowering = Lowering { theories, plan, query, layout, theory, registers: HashMap::new(), slots: Vec::new() };
+    let (registers, slots, bases) = Default::default();
+    let mut lowering = Lowering { theories, plan, query, layout, theory, registers, slots, bases };
     let (inputs, captures) = (lowering.bind(&body.inputs), lowering.bind(&body.captures));
     let mut steps = Vec::with_capacity(body.steps.len());
     let mut uncertain = vec![false; captures.end.index()];
     for (position, step) in body.steps.iter().enumerate() {
         let writes = lowering.bind(step.outputs());
-        let (operation, reads) = theories.search(|_| lowering.step(step, &body.steps[position + 1..], writes))??;
+        let (operation, reads, flash) = theories.search(|_| match lowering.state_step(step, writes)? {
+            Some(lowered) => Ok(lowered),
+            None => lowering.step(step, &body.steps[position + 1..], writes).map(|(own, reads)| (own, reads, None)),
+        })??;
         let (axioms, needed) = (step.axioms().into(), step.needed);
-        let mut step = Instruction { axioms, needed, uncertain: false, reads, writes, operation };
+        let mut step = Instruction { axioms, needed, uncertain: false, reads, writes, operation, flash };
         step.uncertain = step.may_choose() || step.reads.iter().any(|register| uncertain[register.index()]);
         uncertain.resize(writes.end.index(), step.uncertain);
         steps.push(step);
     }
+    lowering.weigh_absences(&mut steps, index == 0);
     Ok(Subprogram {
         layout: layout.clone(),
         is_root: index == 0,

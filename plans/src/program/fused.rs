@@ -43,6 +43,7 @@ impl Chains {
 fn add(chain: &mut Chain, step: &Instruction) -> bool {
     let values = |registers: &[Register]| registers.iter().map(|register| VarId(register.0)).collect::<Vec<_>>();
     match &step.operation {
+        _ if step.flash.is_some() => false,
         Operation::Solve(solve) if solve.difficulty < Difficulty::SeveralRoots && !solve.integer => {
             chain.solve(&solve.inversion, &values(&solve.operands))
         }

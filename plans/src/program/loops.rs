@@ -39,6 +39,7 @@ fn indexed(layout: &Layout, slot: SlotId) -> (Vec<Segment>, Vec<i64>) {
 
 fn operands(step: &Instruction) -> Option<&[Register]> {
     match &step.operation {
+        _ if step.flash.is_some() => None,
         Operation::Solve(solve) => Some(&solve.operands),
         Operation::Check(check) => Some(&check.operands),
         _ => None,
@@ -166,10 +167,10 @@ fn runs<T: Copy>(items: impl IntoIterator<Item = T>, follows: impl Fn(T, T) -> b
 }
 
 impl Layout {
-    /// The names of some slots but for counters, with elements in a row as `t[2] ... t[9]`.
+    /// The names of some slots but for counters and preset fluids, with elements in a row as `t[2] ... t[9]`.
     pub fn names_in_runs(&self, slots: impl IntoIterator<Item = SlotId>) -> Vec<String> {
-        let nodes =
-            slots.into_iter().filter(|&slot| self.model.counter(slot).is_none()).map(|slot| self.model.slot_node(slot));
+        let nodes = slots.into_iter().filter(|&slot| self.model.counter(slot).is_none() && !self.is_preset_fluid(slot));
+        let nodes = nodes.map(|slot| self.model.slot_node(slot));
         let follows = |a: NodeId, b: NodeId| self.model.is_next_element(a, b);
         let write = |(first, last, length): (NodeId, NodeId, usize)| match length {
             1 => vec![self.node_name(first)],

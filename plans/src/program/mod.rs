@@ -5,11 +5,14 @@
 //! backtracking needs no trail.
 
 mod call;
+mod flash;
 mod fused;
 mod listing;
 mod loops;
 
 pub use call::{Argument, Call, Marshalling, Parameter, Receiver, SubtaskSite, parameters};
+pub(crate) use flash::Absence;
+pub use flash::Flash;
 pub use loops::Loop;
 
 use crate::Layout;
@@ -99,6 +102,7 @@ pub struct Instruction {
     pub reads: Operands,
     pub writes: RegisterRange,
     pub operation: Operation,
+    pub flash: Option<Box<Flash>>,
 }
 
 pub enum Operation {
@@ -283,6 +287,7 @@ impl Instruction {
     /// The one that it tries first.
     pub fn technique(&self) -> Technique {
         match &self.operation {
+            _ if self.flash.is_some() => Technique::Formula,
             Operation::Solve(solve) if solve.difficulty == Difficulty::Iteration => Technique::Iteration,
             Operation::Solve(_) | Operation::Check(_) => Technique::Formula,
             Operation::Block(block) => block.technique(),
@@ -295,6 +300,7 @@ impl Instruction {
     /// Whether it may have several roots.
     pub fn may_choose(&self) -> bool {
         match &self.operation {
+            _ if let Some(flash) = &self.flash => !flash.is_single_valued(),
             Operation::Solve(solve) => solve.difficulty >= Difficulty::SeveralRoots,
             Operation::Block(block) => !block.is_single_valued(),
             _ => false,

@@ -43,6 +43,10 @@ impl Opaque for Value {
         Value::number(self)
     }
 
+    fn text(&self) -> Option<&str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
     fn operand(&self, name: &dyn Fn() -> String) -> Result<f64> {
         match (self, Value::number(self)) {
             (_, Some(number)) => Ok(number),

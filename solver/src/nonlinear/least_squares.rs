@@ -174,6 +174,7 @@ impl<P: Problem> Marquardt<'_, P> {
                 (_, bounds) => advance(x[column], change, bounds),
             };
         }
+        self.problem.project(&mut self.trial);
     }
 
     /// The merit at the trial point, to first order.

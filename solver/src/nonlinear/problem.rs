@@ -34,7 +34,7 @@ pub trait Problem {
         Scales::of(x)
     }
 
-    /// May move a trial point of [`newton::damped`](super::newton::damped), as onto the rows that it can solve itself.
+    /// May move a trial point of a damped step, as onto the rows that it can solve itself.
     fn project(&mut self, _x: &mut [f64]) {}
 
     /// Whether a residual only has to be zero or less. Only [`LeastSquares`](super::LeastSquares) asks.

@@ -85,7 +85,8 @@ impl<'s> Choices<'s> {
         let operands = system.equations.iter_mut().flat_map(|row| &mut row.operands);
         let operands = operands.chain(system.constraints.iter_mut().flat_map(|row| &mut row.operands));
         let boxed = system.boxes.iter_mut().flat_map(|row| row.inputs.iter_mut().chain(&mut row.outputs));
-        for id in operands.chain(boxed).chain(&mut system.integers).filter(|id| id.index() >= count) {
+        let expected = system.prior.iter_mut().flat_map(|prior| &mut prior.places);
+        for id in operands.chain(boxed).chain(expected).chain(&mut system.integers).filter(|id| id.index() >= count) {
             id.0 += choices.len() as u32;
         }
         for (k, choice) in (count as u32..).map(ValueId).zip(&choices) {

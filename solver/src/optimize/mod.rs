@@ -66,7 +66,7 @@ fn best_point(
     let sign = if sense == Sense::Minimize { 1.0 } else { -1.0 };
     let goal = (objective.index() < system.unknowns).then_some(Goal { unknown: objective.index(), sign });
     let (model, mut result) =
-        sharply_then_loosely(Formulation::new(system, start, context), context, |model, context| {
+        sharply_then_loosely(Formulation::new(system, start, context).aiming_at(goal), context, |model, context| {
             let remainder = &mut Remainder::Roots { system, start, inverter, block: None };
             let tried = goal.filter(|_| has_choices).and_then(|goal| integer::try_all(model, goal, remainder, context));
             match tried.map_or_else(|| solve(model, goal, context), Verdict::Best) {

@@ -8,7 +8,7 @@ use super::Best;
 use super::line::{Line, Pins};
 use super::rule::{Relation, Rule, Source, leaf};
 use crate::linear::{Extended, Scalar};
-use crate::system::{Procedures, Start, System, ValueId};
+use crate::system::{Block, Procedures, Start, System, ValueId};
 use crate::tolerances::ROUNDING;
 use crate::{Bounds, Comparison, Interrupt, Node, Scratch, Search, VarId};
 
@@ -119,6 +119,8 @@ pub(super) struct Formulation {
     /// The rule that has pinned each unknown, if one has.
     pub reasons: Vec<Option<usize>>,
     pub guesses: Rc<[Option<f64>]>,
+    /// Points that satisfy the rules, the most promising first. If there are any, they take the place of blind starts.
+    pub starts: Rc<[Vec<f64>]>,
     pub tolerance: f64,
     pub interrupt: Interrupt,
 }
@@ -157,10 +159,20 @@ impl Formulation {
             long_values: Vec::new(),
             reasons: Vec::new(),
             guesses: (0..count).map(guess).collect(),
+            starts: Block::feasible_points(system, start, context.procedures, context.scratch).into(),
             tolerance: start.tolerance,
             interrupt: context.scratch.interrupt.clone(),
         };
         bare.with_rules(rules, context)
+    }
+
+    /// With the starts in the order of their costs, but for that of the guesses.
+    pub fn aiming_at(self, goal: Option<Goal>) -> Self {
+        let (mut starts, led) = (self.starts.to_vec(), usize::from(self.guesses.iter().any(Option::is_some)));
+        if let Some((goal, others)) = goal.zip(starts.get_mut(led..)) {
+            others.sort_by(|a, b| goal.cost(a).total_cmp(&goal.cost(b)));
+        }
+        Self { starts: starts.into(), ..self }
     }
 
     pub fn unknowns(&self) -> usize {

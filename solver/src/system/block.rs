@@ -6,7 +6,7 @@ use super::corrector::{Corrector, FactoredPart};
 use super::model::Evaluator;
 use super::part::{Part, Places, split};
 use super::rank::{Rank, RankQuery};
-use super::{Points, Procedures, Solved, Start, System, generic, linear, multistart};
+use super::{Points, Procedures, Solved, Start, System, generic, informed, linear, multistart};
 use crate::{Inverter, Scratch};
 
 /// A system of more parts than this is not worth the preparation that tearing takes.
@@ -38,7 +38,7 @@ impl Block {
 
     pub(super) fn prepare(system: System, inverter: Option<&Inverter>) -> Self {
         let system = Arc::new(system);
-        let parts = match split(&system) {
+        let parts = match system.prior.is_none().then(|| split(&system)).flatten() {
             None => vec![(Part::new(system.clone(), inverter), None)],
             Some(parts) => {
                 let inverter = inverter.filter(|_| parts.len() <= MAX_TORN_PARTS);
@@ -73,6 +73,18 @@ impl Block {
             }
         }
         self.combine(results)
+    }
+
+    /// Points far apart that satisfy a system which has a prior. The first is that of the guesses, if they lead to one.
+    pub(crate) fn feasible_points(
+        system: &System,
+        start: &Start,
+        procedures: &mut Procedures,
+        scratch: &mut Scratch,
+    ) -> Vec<Vec<f64>> {
+        let Some(prior) = &system.prior else { return Vec::new() };
+        let part = Part::new(Arc::new(system.clone()), None);
+        informed::feasible_points(&mut Evaluator::new(&part, *start, procedures, scratch), prior)
     }
 
     /// Factors the Jacobian at a `point` that [`solve`](Self::solve) gave. `None` where it has no value.

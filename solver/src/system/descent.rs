@@ -25,6 +25,8 @@ pub(super) enum Descent {
     Repelled,
     /// Newton's method on the torn unknowns, with the others following by their formulas.
     Torn,
+    /// Least squares on those.
+    TornLeastSquares,
     /// On the logarithms of both the unknowns and the sums of terms.
     Balanced,
     /// On the logarithms of the unknowns.
@@ -65,6 +67,10 @@ impl Descent {
             }
             Self::Torn if is_square => {
                 model.equations(bounds).following(terrain.sequence.filter(|own| own.has_formulas())?).newton(x);
+            }
+            Self::TornLeastSquares => {
+                let sequence = terrain.sequence.filter(|own| own.has_formulas())?;
+                model.equations(bounds).following(sequence).least_squares(x, None);
             }
             Self::Balanced if has_logarithms() => {
                 model.with(part.balanced(), model.start, |model| {

@@ -241,7 +241,7 @@ impl Arithmetic for Sampling {
         }
         let mut point: SmallVec<[f64; 4]> = operands.iter().map(|a| a.range.low.midpoint(a.range.high)).collect();
         let value = callee.value(&point);
-        let mut radius = SUPPLIED_ERROR * value.abs();
+        let mut radius = Some(callee.error(&point)).filter(|&own| own != 0.0).unwrap_or(SUPPLIED_ERROR * value.abs());
         for (place, operand) in operands.iter().enumerate().filter(|(_, operand)| !operand.range.is_point()) {
             let middle = point[place];
             for end in [operand.range.low, operand.range.high] {

@@ -7,6 +7,7 @@
 //! | the rank at a point, and for typical values | `rank`, `generic` |
 //! | linear parts | `linear`, `precise` |
 //! | search a nonlinear part | `multistart`, `tearing`, `starts`, `sequence`, `contract` |
+//! | the same, where the caller knows what the unknowns stand for | `prior`, `informed` |
 //! | go from a start to a candidate | `descent`, `iterate`, `reformulate` |
 //! | judge a candidate | `solutions`, `snap`, `angles`, `verify`, `isolation` |
 //! | multiple roots and families | `deflation`, `freedom`, `advice` |
@@ -23,6 +24,7 @@ mod descent;
 mod enclose;
 mod freedom;
 mod generic;
+mod informed;
 mod isolation;
 mod iterate;
 mod limit;
@@ -31,6 +33,7 @@ mod model;
 mod multistart;
 mod part;
 mod precise;
+mod prior;
 mod problem;
 mod rank;
 mod reformulate;
@@ -45,4 +48,5 @@ pub use answer::{Advice, Points, Solved};
 pub use block::Block;
 pub use corrector::Corrector;
 pub use generic::generic_freedom;
+pub use prior::{Expectation, Expectations, Prior};
 pub use problem::{BoxRow, Procedures, Row, Start, System, ValueId};

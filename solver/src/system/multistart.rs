@@ -86,6 +86,10 @@ pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
     let (nearby, found) = (Starts::new(bounds.clone()), Solutions { all: Vec::new(), closest: None, bounds });
     let mut search =
         Multistart { model, rank, found, starts: None, nearby, spent_nearby: 0, repelled: None, is_regular: None };
+    if let Some(prior) = &part.system.prior {
+        super::informed::search(search.model, search.rank, prior, &mut search.found);
+        return search.finish(false);
+    }
     search.follow_guesses();
     if part.is_typical {
         search.restart(OPENING, NONE);

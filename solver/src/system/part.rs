@@ -6,12 +6,13 @@ use smallvec::SmallVec;
 
 use super::angles::{self, Role};
 use super::batch::Batch;
+use super::prior::TEARINGS;
 use super::reformulate::balanced;
 use super::sequence::Sequence;
 use super::tearing::Tearing;
 use super::{BoxRow, Row, System, ValueId};
 use crate::linear::Pattern;
-use crate::{Equation, Inverter, VarId};
+use crate::{Equation, Inverter, Node, VarId};
 
 /// A connected system with what can be worked out before any value is known.
 ///
@@ -42,6 +43,8 @@ pub(super) struct Part {
     balanced: OnceLock<Box<Part>>,
     /// From nothing, and from the unknowns that had guesses when one was first needed.
     sequences: [OnceLock<Arc<Sequence>>; 2],
+    /// Those by the merits of a prior.
+    pub tearings: OnceLock<Box<[Sequence; TEARINGS]>>,
 }
 
 /// A free column singleton: an unknown that is in one equation only, linearly, and in no constraint. That equation
@@ -75,7 +78,10 @@ impl Part {
         system.constraints.iter().for_each(|row| pattern.push_row(unknowns(&row.operands)));
         let is_linear = outputs.is_empty()
             && system.equations.iter().all(|row| is_linear(&row.shape, &row.operands, system.unknowns));
-        let nodes = |row: &Row<Equation>| row.shape.lhs().nodes().len() + row.shape.rhs().nodes().len();
+        let nodes = |row: &Row<Equation>| match (row.shape.lhs().nodes(), row.shape.rhs().nodes()) {
+            (_, [.., Node::Call(call)]) => call.callee.function().cost(),
+            (left, right) => left.len() + right.len(),
+        };
         let holders = pattern.transposed(pattern.height(), system.unknowns).0;
         let is_open = !is_linear && height < system.unknowns;
         Self {
@@ -94,6 +100,7 @@ impl Part {
             generic_nullity: OnceLock::new(),
             balanced: OnceLock::new(),
             sequences: Default::default(),
+            tearings: OnceLock::new(),
         }
     }
 

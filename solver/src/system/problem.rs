@@ -51,6 +51,8 @@ pub struct System {
     pub boxes: Vec<BoxRow>,
     /// The unknowns that are held to whole values.
     pub integers: Vec<ValueId>,
+    /// Where the unknowns are likely to lie, if that is known.
+    pub prior: Option<super::Prior>,
 }
 
 impl System {

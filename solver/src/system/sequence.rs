@@ -6,6 +6,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+use expr::Call;
 use smallvec::{SmallVec, smallvec};
 
 use super::model::Evaluator;
@@ -30,6 +31,8 @@ struct Link {
     row: usize,
     unknown: usize,
     inversion: Option<Arc<Inversion>>,
+    /// The inverse of the supplied function that is the right side.
+    supplied: Option<Expr>,
 }
 
 #[derive(Debug)]
@@ -37,15 +40,24 @@ pub(super) struct Sequence {
     /// The unknowns that were taken as known from the outset.
     pub seeds: Vec<bool>,
     links: Vec<Link>,
+    /// The row of each unknown that has a link.
+    sources: Vec<Option<usize>>,
 }
 
 impl Sequence {
     pub fn new(part: &Part, seeds: Vec<bool>) -> Self {
+        Self::by_merit(part, seeds, &[])
+    }
+
+    /// One in which an unknown is torn only when those of a higher merit are all set.
+    pub fn by_merit(part: &Part, seeds: Vec<bool>, merits: &[u8]) -> Self {
+        let merit = |unknown: usize| merits.get(unknown).copied();
         let open = (0..part.height).map(|row| part.pattern.row(row).len()).collect();
         let mut chain = Chaining { part, is_set: vec![false; seeds.len()], open, trail: Vec::new() };
         (0..seeds.len()).filter(|&unknown| seeds[unknown]).for_each(|unknown| chain.set(unknown, None));
         chain.follow(0..part.height);
-        let mut tears = tears_by_merit(part);
+        let mut tears = tears_by_shape(part);
+        tears.sort_by_key(|&unknown| merit(unknown));
         while !tears.is_empty() {
             let (mark, mut tried) = (chain.trail.len(), Vec::new());
             while let Some(unknown) = tears.pop_if(|_| tried.len() < CANDIDATES) {
@@ -56,17 +68,28 @@ impl Sequence {
                 }
             }
             tried.reverse();
-            tried.iter().max_by_key(|(reach, _)| reach).into_iter().for_each(|&(_, unknown)| chain.tear(unknown));
+            let best = tried.iter().max_by_key(|&&(reach, unknown)| (merit(unknown), reach));
+            best.into_iter().for_each(|&(_, unknown)| chain.tear(unknown));
             tears.extend(tried.into_iter().map(|(_, unknown)| unknown).filter(|&unknown| !chain.is_set[unknown]));
         }
         let inverter = Inverter::default();
         let link = |(unknown, source): (usize, Option<(usize, Formula)>)| {
             let (row, formula) = source?;
             let inverse = variable(part, row, unknown).filter(|_| formula == Formula::Inverse);
+            let supplied = inverse.and_then(|var| supplied_inverse(&part.system.equations[row].shape, var));
+            let inverse = inverse.filter(|_| supplied.is_none());
             let inversion = inverse.map(|var| inverter.invert(&part.system.equations[row].shape, var));
-            Some(Link { row, unknown, inversion })
+            Some(Link { row, unknown, inversion, supplied })
         };
-        Self { links: chain.trail.into_iter().filter_map(link).collect(), seeds }
+        let (links, mut sources): (Vec<_>, _) =
+            (chain.trail.into_iter().filter_map(link).collect(), vec![None; seeds.len()]);
+        links.iter().for_each(|link| sources[link.unknown] = Some(link.row));
+        Self { links, sources, seeds }
+    }
+
+    /// The row that an unknown follows from, unless it is torn or a seed.
+    pub fn source(&self, unknown: usize) -> Option<usize> {
+        self.sources[unknown]
     }
 
     /// Whether some unknown follows from others.
@@ -78,13 +101,15 @@ impl Sequence {
     pub fn apply(&self, model: &mut Evaluator, x: &mut [f64], bounds: &[Bounds]) {
         let (part, mut roots) = (model.part, Vec::new());
         model.work += 3 * part.cost;
-        for &Link { row, unknown, ref inversion } in &self.links {
+        for &Link { row, unknown, ref inversion, ref supplied } in &self.links {
             let bounds = bounds.get(unknown).copied().unwrap_or(Bounds::ALL);
             let value = match part.equation(row).zip(variable(part, row, unknown)) {
                 None => x[unknown] - model.residual(row, x),
                 Some(((equation, ids), var)) => {
                     model.load(ids, x);
-                    if let Some(inversion) = inversion {
+                    if let Some(formula) = supplied {
+                        formula.evaluate(&model.operands, model.scratch)
+                    } else if let Some(inversion) = inversion {
                         let search = Search { bounds, guess: Some(x[unknown]), ..Search::default() };
                         inversion.roots(&mut model.operands, &search, model.scratch, &mut roots);
                         roots.first().copied().unwrap_or(f64::NAN)
@@ -113,6 +138,24 @@ fn subject(equation: &Equation) -> Option<VarId> {
     bare(equation.lhs()).or_else(|| bare(equation.rhs()))
 }
 
+/// A formula for `var`, where one variable equals a supplied function of others that has an inverse in it.
+fn supplied_inverse(equation: &Equation, var: VarId) -> Option<Expr> {
+    let ([subject @ Node::Var(_)], [operands @ .., Node::Call(call)]) =
+        (equation.lhs().nodes(), equation.rhs().nodes())
+    else {
+        return None;
+    };
+    let own = Node::Var(var);
+    (*subject != own && operands.iter().filter(|node| **node == own).count() == 1).then_some(())?;
+    let callee = call.callee.function().inverse(call.operands.iter().position(|id| operands[id.index()] == own)?)?;
+    let mut formula = Expr::default();
+    for node in operands {
+        formula.push(if *node == own { subject } else { node }.clone());
+    }
+    formula.push(Node::Call(Box::new(Call { callee, operands: call.operands.clone() })));
+    Some(formula)
+}
+
 fn formula(part: &Part, row: usize, unknown: usize) -> Option<Formula> {
     let Some((equation, _)) = part.equation(row) else {
         let (index, position) = part.outputs[row - part.system.equations.len()];
@@ -124,13 +167,16 @@ fn formula(part: &Part, row: usize, unknown: usize) -> Option<Formula> {
     if equation.is_linear_in(|other| other == var) {
         return Some(if subject(equation) == Some(var) { Formula::Definition } else { Formula::Linear });
     }
+    if supplied_inverse(equation, var).is_some() {
+        return Some(Formula::Inverse);
+    }
     let nodes = || equation.lhs().nodes().iter().chain(equation.rhs().nodes());
     let is_invertible = nodes().all(|node| node.is_smooth() && !matches!(node, Node::Call(_)));
     (is_invertible && nodes().filter(|node| **node == Node::Var(var)).count() == 1).then_some(Formula::Inverse)
 }
 
 /// The best last: an unknown that no row defines, and among those one that is in many rows.
-fn tears_by_merit(part: &Part) -> Vec<usize> {
+fn tears_by_shape(part: &Part) -> Vec<usize> {
     let mut is_defined = vec![false; part.width()];
     let subjects = part.system.equations.iter().filter_map(|row| row.operands.get(subject(&row.shape)?.index()));
     for id in subjects.chain(part.system.boxes.iter().flat_map(|row| &row.outputs)) {

@@ -57,7 +57,8 @@ impl Tearing {
         let fits = system.unknowns <= MAX_UNKNOWNS
             && (system.unknowns..=MAX_EQUATIONS).contains(&system.equations.len())
             && system.equations.iter().map(nodes).sum::<usize>() <= MAX_NODES
-            && system.boxes.is_empty();
+            && system.boxes.is_empty()
+            && system.prior.is_none();
         fits.then_some(())?;
         let (_, unknown, steps) = [true, false].into_iter().find_map(|only_linear| {
             let orders = (0..system.unknowns).filter_map(|unknown| {

@@ -160,7 +160,7 @@ impl Arithmetic for Longs {
         }
     }
 
-    /// What a supplied function gives at the nearest floats counts as exact, and its derivatives lead on from there.
+    /// What a supplied function gives at the nearest floats has only its own error, and its derivatives lead on from there.
     fn call(&mut self, callee: &Callee, operands: &[Long]) -> Long {
         if let Some(result) = operands.iter().find_map(|operand| unbounded(operand, operand)) {
             return result;
@@ -174,7 +174,10 @@ impl Arithmetic for Longs {
                 value = self.sum(&value, &self.product(&Long::decimal(derivative), &rest));
             }
         }
-        value
+        match callee.error(&floats) {
+            0.0 => value,
+            error => self.widened(value, error.log2()),
+        }
     }
 
     fn extended(&mut self, op: Binary, a: &Long, b: &Long) -> Long {

@@ -94,7 +94,7 @@ impl Machine {
             let copy = |value: &Value| self.heap.copy(value);
             let origin = self.provenance.of_step(binding, done, observations, &mut context, &copy)?;
             for &(slot, register) in &done.outputs {
-                let value = Value::from(done.registers[register].to_sure_digits());
+                let value = Value::from(done.registers[register].to_sure_digits(&done.body.layout));
                 binding.note_computed(slot, value.clone());
                 if let Some(cell) = binding.materialize(self, slot)? {
                     cell.store(value, Some(origin.clone()));

@@ -81,10 +81,10 @@ fn round(
                 None => ball_from_si(si, unit.map(|unit| &**unit)),
             };
             let name = || if is_single { goal.name.clone() } else { layout.name(slot) };
-            match Digits::of(ball) {
+            match layout.digits(ball) {
                 Digits::All => *number = ball.value,
                 Digits::Fewer(sure) => {
-                    notes.extend((*error == 0.0).then(|| explain::few_digits(&name(), ball)));
+                    notes.extend((*error == 0.0).then(|| explain::few_digits(layout, &name(), ball)).flatten());
                     (*number, *error) = (sure.value, error.max(sure.radius));
                 }
                 Digits::None if prepared.everything => {

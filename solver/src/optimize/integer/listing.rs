@@ -76,7 +76,8 @@ fn reordered(system: &System, order: &[usize], unknowns: usize) -> System {
     let equations = system.equations.iter_mut().flat_map(|row| &mut row.operands);
     let constraints = system.constraints.iter_mut().flat_map(|row| &mut row.operands);
     let boxes = system.boxes.iter_mut().flat_map(|row| row.inputs.iter_mut().chain(&mut row.outputs));
-    for id in equations.chain(constraints).chain(boxes) {
+    let expected = system.prior.iter_mut().flat_map(|prior| &mut prior.places);
+    for id in equations.chain(constraints).chain(boxes).chain(expected) {
         *id = places.get(id.index()).map_or(*id, |&place| ValueId(place));
     }
     system

@@ -31,6 +31,8 @@ const APPROACH: usize = 100;
 const SAMPLES: usize = 300;
 /// The starts from which a chemical equilibrium is looked for.
 const EQUILIBRIUM_STARTS: usize = 3;
+/// How many are tried of the starts that a model brings.
+const INFORMED_STARTS: usize = 4;
 /// Costs within this part of each other are as low, where one descent has not come to an end.
 const AS_LOW: f64 = 1e-9;
 /// A bound below this size, or above its reciprocal, is set only by underflow or overflow.
@@ -53,6 +55,7 @@ pub(super) fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Conte
     }
     let starts = match search.derivative.graph.free.len() {
         _ if goal.is_none() => 1,
+        _ if !model.starts.is_empty() => INFORMED_STARTS,
         0..=12 => SPREADS.len(),
         13..=50 => 4,
         _ => 1,
@@ -228,6 +231,9 @@ impl<'a> LocalSearch<'a> {
     /// First the guesses and modest positive values, then values of many sizes, every other time of either sign.
     fn start(&self, round: usize, place: usize) -> f64 {
         let (range @ Bounds { low, high }, chance) = (self.ranges[place], scatter(round, place));
+        if let Some(start) = self.model.starts.get(round) {
+            return start[self.derivative.graph.free[place]];
+        }
         let guess = self.model.guesses[self.derivative.graph.free[place]];
         if let Some(guess) = guess.filter(|_| round == 0) {
             return range.nearest(guess);

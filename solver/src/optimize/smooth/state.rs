@@ -109,6 +109,10 @@ impl Graph {
                 (None, Some(side)) => piece(op, side, &values),
                 (None, None) => {
                     let (value, mut own) = (op.value(&[], &values), Links::new());
+                    if let Node::Call(call) = op {
+                        let operands: Vec<f64> = op.operands().map(|operand| values[operand.index()]).collect();
+                        sizes[at] = call.callee.error(&operands) / NOISE;
+                    }
                     partials(op, value, &values, |_| true, |operand, partial| own.push((operand.index(), partial)));
                     (value, own)
                 }
@@ -225,7 +229,7 @@ impl Graph {
                         -partial
                     }
                     Some(Input::Output(call)) => Probe::new(call, &state.values, context).second_derivative(i, j),
-                    _ if op.is_smooth() || matches!(op, Node::Binary(Binary::Atan2, ..)) => {
+                    _ if op.is_smooth() || matches!(op, Node::Binary(Binary::Atan2, ..) | Node::Call(_)) => {
                         second_partial(op, [i, j], Dual::varying(state.values[at], partial), &state.values)
                     }
                     _ => 0.0,
