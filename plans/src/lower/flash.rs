@@ -113,12 +113,7 @@ impl Lowering<'_> {
     }
 
     /// `None` if the unknown is two properties at once.
-    fn state_solve(
-        &self,
-        row: StateRow,
-        unknown: SlotId,
-        output: Register,
-    ) -> Result<Option<Restated>> {
+    fn state_solve(&self, row: StateRow, unknown: SlotId, output: Register) -> Result<Option<Restated>> {
         let own = &self.layout.logic().states.all[row.state];
         let [subject, p, h] = self.registers_of([row.slot, own.p, own.h])?[..] else { return Err(unsound()) };
         let (of, pair) = match [row.slot, own.p, own.h].map(|slot| slot == unknown) {

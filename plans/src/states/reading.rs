@@ -38,8 +38,7 @@ pub(super) const DERIVATIVE_ERROR: f64 = 1e-10;
 /// A fluid's name, and the fluid once it has been read.
 type Entry = (&'static str, OnceLock<Option<&'static Fluid>>);
 
-static FLUIDS: LazyLock<Vec<Entry>> =
-    LazyLock::new(|| Fluid::names().map(|name| (name, OnceLock::new())).collect());
+static FLUIDS: LazyLock<Vec<Entry>> = LazyLock::new(|| Fluid::names().map(|name| (name, OnceLock::new())).collect());
 
 /// What equations take the name of a fluid for.
 pub(crate) fn fluid_number(name: &str) -> Result<f64> {
