@@ -1,9 +1,9 @@
 //! The measurements that are made inside one process, through the public API. `compare.py` runs this.
 //!
 //! The argument is a JSON file with a list of queries. Each gets a line of JSON: its answer, the time of its first
-//! answer from the loaded text on, and the time and the allocations of each further one.
+//! answer from the loaded text on, the time and the allocations of each further one, and the time of each in a batch.
 
-use nut::{Model, Options, Value};
+use nut::{Column, Model, Options, Value};
 use serde::Deserialize;
 use std::error::Error;
 use std::time::Instant;
@@ -40,9 +40,18 @@ fn measure(work: &Work) -> Result<serde_json::Value, Box<dyn Error>> {
         }
     });
     let again = start.elapsed().as_secs_f64() / f64::from(work.repeats.max(1));
-    Ok(
-        serde_json::json!({ "value": value, "first": first, "again": again, "sum": sum, "allocations": allocations.count_total }),
-    )
+
+    let numbers: Vec<f64> = (0..work.repeats).map(|repeat| work.givens[0].1 + 1e-7 * f64::from(repeat)).collect();
+    let fixed = values[1..].iter().cloned().map(Column::Fixed);
+    let (columns, start): (Vec<_>, _) =
+        ([Column::Numbers(&numbers)].into_iter().chain(fixed).collect(), Instant::now());
+    let answers = prepared.run_batch(&columns)?;
+    let batched = start.elapsed().as_secs_f64() / f64::from(work.repeats.max(1));
+    let batch_sum: f64 = answers.numbers(&work.goal).unwrap_or_default().iter().sum();
+    Ok(serde_json::json!({
+        "value": value, "first": first, "again": again, "sum": sum, "allocations": allocations.count_total,
+        "batched": batched, "batch_sum": batch_sum,
+    }))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {

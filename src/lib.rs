@@ -1,6 +1,7 @@
 #![doc = include_str!("../docs/api.md")]
 #![warn(missing_docs)]
 
+mod batch;
 mod error;
 mod libraries;
 #[cfg(feature = "cli")]
@@ -37,7 +38,8 @@ mod terminal;
 #[cfg(feature = "cli")]
 mod workbench;
 
+pub use batch::Answers;
 pub use error::Error;
 pub use model::{Model, Options};
 pub use query::{Answer, Prepared, Query};
-pub use runtime::{Datum as Value, Status};
+pub use runtime::{Column, Datum as Value, Status};

@@ -196,6 +196,11 @@ impl Runner {
         self.machine.fit(&mut self.prepared, givens).map_err(|fault| self.model.error(&fault))
     }
 
+    /// Answers the points of a batch that are beyond doubt, and marks them.
+    pub fn ask_batch(&mut self, givens: &[runtime::Column], goals: &mut [&mut [f64]], done: &mut [bool]) {
+        self.machine.ask_batch(&self.prepared, givens, goals, done);
+    }
+
     pub fn ask(&mut self, givens: &[Value], others: Others, traced: bool) -> Result<&runtime::Answer, Error> {
         self.fit(givens)?;
         self.propagations.clear();
@@ -221,7 +226,7 @@ impl Runner {
 }
 
 /// The name and the unit of each goal.
-type Goals = Arc<[(String, Option<String>)]>;
+pub(crate) type Goals = Arc<[(String, Option<String>)]>;
 type Kept = (Weak<Shared>, Box<Runner>, Printed);
 
 struct Shared {
@@ -297,6 +302,19 @@ impl Prepared {
         let propagation = answer.propagation.as_mut().ok_or_else(none)?;
         (answer.samples, _) = crate::uncertainty::sample(&self.0.query, givens, (count, seed), propagation)?;
         Ok(answer)
+    }
+
+    pub(crate) fn goals(&self) -> &Goals {
+        &self.0.goals
+    }
+
+    /// One that no other run has used. What its programs print is dropped.
+    pub(crate) fn new_runner(&self) -> Result<Runner, Error> {
+        let query = &self.0.query;
+        if query.model.engine.cancellation().is_requested() {
+            return Err(query.model.error(&runtime::Fault::interrupted()));
+        }
+        query.runner_with(Machine::new(query.model.engine.clone(), Box::new(Printed::default())))
     }
 
     /// The runner is out of the thread's list while it runs, so a `c_fun` may run queries too.

@@ -3,6 +3,7 @@
 mod answers;
 mod api;
 mod arrays;
+mod batches;
 mod digits;
 mod docs;
 mod examples;

@@ -94,6 +94,33 @@ impl Expr {
         self.fill(arithmetic, variable, nodes)
     }
 
+    /// The nodes that depend on a variable that `varies`, in order.
+    pub fn dependents(&self, varies: impl Fn(VarId) -> bool) -> Vec<NodeId> {
+        let mut depends = Vec::with_capacity(self.nodes().len());
+        for node in self.nodes() {
+            depends.push(if let Node::Var(var) = *node {
+                varies(var)
+            } else {
+                node.operands().any(|id| depends[id.index()])
+            });
+        }
+        (0..).map(NodeId).zip(depends).filter_map(|(id, depends)| depends.then_some(id)).collect()
+    }
+
+    /// Evaluates only [`dependents`](Self::dependents) again, in `nodes` that hold the value of each node.
+    #[inline(always)]
+    pub fn update_in<A: Arithmetic>(
+        &self,
+        arithmetic: &mut A,
+        mut variable: impl FnMut(VarId) -> A::Number,
+        dependents: &[NodeId],
+        nodes: &mut [A::Number],
+    ) {
+        for id in dependents {
+            nodes[id.index()] = self.nodes()[id.index()].evaluate_in(arithmetic, &mut variable, nodes);
+        }
+    }
+
     /// `nodes` has a place for each node.
     #[inline(always)]
     pub(crate) fn fill<A: Arithmetic>(

@@ -6,6 +6,8 @@
 //! | --- | --- |
 //! | [`Floats`] | the value, or NaN where there is none |
 //! | [`Balls`] | the same value, with a bound on its rounding error |
+//! | [`BallVectors`] | the same at several points, on vector units |
+//! | [`Doubles`] | the same with twice the digits |
 //! | [`Longs`] | the same to any precision, and exactly while it is a short fraction |
 //! | [`Intervals`] | bounds on all values over a box, and whether the expression is continuous there |
 //! | [`Rationals`] | the exact fraction, where there provably is one |
@@ -45,6 +47,8 @@ pub use interpolation::Interpolant;
 pub use kernel::{Builder, Kernel};
 pub use num_rational::BigRational;
 pub use number::ball::{Ball, Balls};
+pub use number::ball_vector::{BallVector, BallVectors};
+pub use number::double::{Double, Doubles};
 pub use number::dual::{Dual, Forward};
 pub use number::enclosure::{Enclosure, Intervals};
 pub use number::float::{Floats, chain, choose};

@@ -88,3 +88,28 @@ fn a_limit_is_taken_only_if_it_is_the_same_from_all_sides() {
         assert!(limit(text, [0.0; 2]).is_nan(), "{text}");
     }
 }
+
+#[test]
+fn double_doubles_and_vectors_of_balls_hold_the_long_value() {
+    let (mut longs, mut sharp) = (Longs::new(Longs::PRECISIONS[1]), 0);
+    let texts = [
+        "(1 + x) ^ y - 1 - x * y",
+        "exp(x * y) - 1 - x * y",
+        "ln(1 + x) - x + 0.1 * 3 - 0.3",
+        "sqrt(y + x) - sqrt(y)",
+        "(1 + x) ^ -360 * (1 + x) ^ 361 - 1",
+        "y / (y + x) - 1 + abs(-x) * pi",
+    ];
+    for (expr, step) in texts.map(parse).iter().flat_map(|expr| (0..60).map(move |step| (expr, f64::from(step)))) {
+        let at = [1.7_f64.powf(step - 58.0) / 3.0, 0.37 + step];
+        let exact = expr.evaluate_in(&mut longs, |var| Long::float(at[var.index()]), &mut Vec::new()).ball();
+        let input = |var: VarId| Ball::exact(at[var.index()]);
+        let double = expr.evaluate_in(&mut Doubles, |var| input(var).into(), &mut Vec::new()).ball();
+        let vector = expr.evaluate_in(&mut BallVectors, |var| BallVector::from_fn(|_| input(var)), &mut Vec::new());
+        for ball in [double, vector.lane(5)] {
+            assert!((ball.value - exact.value).abs() <= ball.radius + exact.radius, "{at:?}: {ball:?}, not {exact:?}");
+        }
+        sharp += usize::from(double.radius <= 1e-25 + 2e-16 * double.value.abs());
+    }
+    assert!(sharp > 340, "{sharp}");
+}

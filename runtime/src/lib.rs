@@ -26,7 +26,7 @@ pub use actors::Recorded;
 pub use builtins::{CONVERSION, functions};
 pub use definitions::Dependencies;
 pub use engine::{Engine, MainProgram};
-pub use machine::{Machine, Saved};
+pub use machine::{Column, Machine, Saved};
 pub use plans::execute::{Others, Route};
 pub use plans::explain::list;
 pub use plans::program::{Operation, Taken, Technique};

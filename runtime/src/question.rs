@@ -2,7 +2,8 @@
 
 use crate::layout::Layout;
 use crate::value::{Datum, Value};
-use classes::{ClassId, ScopeId, SlotId};
+use classes::{ClassId, ScopeId, Shape, SlotId};
+use hashbrown::HashMap;
 use plans::execute::{Numeral, RegisterValue, Route};
 use plans::program::{Marshalling, Register, Taken};
 use plans::{Program, Wanted, explain};
@@ -78,7 +79,6 @@ pub struct Prepared {
     pub(crate) uncertain: Vec<(Register, Value)>,
     pub(crate) given: usize,
     pub(crate) goals: Vec<Wanted>,
-    /// The register of each goal, if all are single slots that the plan gives.
     pub(crate) results: OnceCell<Option<Vec<Register>>>,
     pub(crate) unchecked: OnceCell<Option<String>>,
     pub(crate) everything: bool,
@@ -137,6 +137,21 @@ impl Prepared {
     #[inline]
     pub fn is_uncertain(&self, givens: &[Datum]) -> bool {
         !self.uncertain.is_empty() || givens.iter().any(Datum::is_uncertain)
+    }
+
+    /// The register of each goal, if there are some, and all are single slots that the plan gives.
+    #[inline]
+    pub(crate) fn results(&self) -> Option<&[Register]> {
+        let results = self.results.get_or_init(|| {
+            let body = self.program.root();
+            let outputs: HashMap<_, _> = body.outputs.iter().map(|&at| (body.slot(at), at)).collect();
+            let result = |goal: &Wanted| match self.layout.model.shape(goal.node) {
+                Shape::Slot(slot) => outputs.get(&slot).copied(),
+                _ => None,
+            };
+            self.goals.iter().map(result).collect()
+        });
+        results.as_deref().filter(|results| !results.is_empty())
     }
 
     /// The slots that keep their initial values, with those.

@@ -8,7 +8,7 @@
 //! | judge what holds | `knowns`, `size`, `equation`, `constraint` |
 //! | cut an equation down to its shape, and cache by that | `shape`, `inverter` |
 //! | derive formulas, once a shape | `algebra` |
-//! | run formulas where nothing is in doubt | `tape`, `chain` |
+//! | run formulas where nothing is in doubt | `tape`, `chain`, `columns` |
 //! | all other cases: periods, degenerate formulas, polynomials, interval search | `numeric` |
 //! | several equations at once | [`system`] |
 //!
@@ -16,6 +16,7 @@
 
 mod algebra;
 mod chain;
+mod columns;
 mod constraint;
 mod equation;
 pub mod exact;
@@ -41,6 +42,7 @@ pub mod uncertainty;
 
 pub use algebra::{ClosedForm, ClosedRoot, Extent};
 pub use chain::{Chain, Roots};
+pub use columns::Columns;
 pub use constraint::Constraint;
 pub use equation::{Equation, Sides, ZeroDivision};
 pub use expr::{Ball, BigRational, Binary, Comparison, Constant, Expr, Long, Longs, Node, NodeId, Unary, VarId};

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use expr::Interval;
+
 use crate::tolerances::ROUNDING;
 
 /// A closed range of the reals. It is empty when `low > high`.
@@ -61,6 +63,16 @@ impl Search {
     pub(crate) fn prefer(&self, a: f64, b: f64) -> Ordering {
         let by_guess = self.guess.map_or(Ordering::Equal, |guess| (a - guess).abs().total_cmp(&(b - guess).abs()));
         by_guess.then((a < 0.0).cmp(&(b < 0.0))).then(a.abs().total_cmp(&b.abs()))
+    }
+
+    /// A range that holds each root that is [preferred](Self::prefer) to one `around` some place inside the bounds.
+    pub(crate) fn rivals(&self, around: Interval) -> Interval {
+        let preferred = match self.guess {
+            Some(guess) => Interval::point(guess).widened_by(1.001 * (around - Interval::point(guess)).magnitude()),
+            None if around.low > 0.0 => Interval::between(0.0, around.high),
+            None => Interval::between(around.low, f64::MAX),
+        };
+        preferred.intersection(Interval { low: self.bounds.low, high: self.bounds.high }).hull(around)
     }
 
     /// The bounds, with the tolerance.

@@ -7,6 +7,7 @@ use expr::{Ball, Balls, Builder};
 use smallvec::SmallVec;
 
 use crate::algebra::{Derivation, FIRST_PARAMETER, UNKNOWN};
+use crate::chain::Condition;
 use crate::shape::Parameter;
 use crate::tolerances::{ACCURATE, NEAR_BOUND};
 use crate::{Equation, Expr, Method, Node, NodeId, Outcome, Search, VarId};
@@ -63,13 +64,11 @@ impl Tape {
         self.candidates.len() == 1
     }
 
-    /// Takes in the checks of a tape whose nodes have been copied to `places`, and returns the place of its first root.
-    pub fn adopt(&mut self, other: &Self, places: &[NodeId]) -> NodeId {
-        let moved = |node: NodeId| places[node.index()];
-        self.guards.extend(other.guards.iter().copied().map(moved));
-        let candidates = other.candidates.iter();
-        self.candidates.extend(candidates.map(|own| Candidate { root: moved(own.root), sides: own.sides.map(moved) }));
-        moved(other.candidates[0].root)
+    /// Its first root, and what must hold for that to be sure, where its nodes have been copied to `places`.
+    pub fn conditions(&self, places: &[NodeId]) -> (NodeId, impl Iterator<Item = Condition>) {
+        let (moved, Candidate { root, sides }) = (|node: NodeId| places[node.index()], self.candidates[0]);
+        let guards = self.guards.iter().map(move |&guard| Condition::ClearOfZero(moved(guard)));
+        (moved(root), guards.chain([Condition::Accurate(moved(root)), Condition::Overlap(sides.map(moved))]))
     }
 
     /// `None` if a guard may vanish.
@@ -78,13 +77,6 @@ impl Tape {
         self.graph.evaluate_in(&mut Balls, read, nodes);
         let is_safe = |guard: Ball| guard.is_clear_of_zero();
         self.guards.iter().all(|guard| is_safe(nodes[guard.index()])).then_some(())
-    }
-
-    /// `None` unless every candidate is a root.
-    #[inline]
-    pub fn run_all(&self, read: impl FnMut(VarId) -> Ball, nodes: &mut Vec<Ball>) -> Option<()> {
-        self.execute(read, nodes)?;
-        self.candidates.iter().all(|candidate| candidate.verified(nodes).is_some()).then_some(())
     }
 
     /// Appends the roots to `out`, best first, or returns `None` with nothing appended.
@@ -115,7 +107,7 @@ impl Tape {
 
 /// Whether `root` is inside the bounds, or `None` if it is too near to one to say.
 #[inline]
-fn is_inside(root: f64, search: &Search) -> Option<bool> {
+pub(crate) fn is_inside(root: f64, search: &Search) -> Option<bool> {
     let (low, high) = (search.bounds.low, search.bounds.high);
     let margin = NEAR_BOUND * root.abs();
     if low <= root - margin && root + margin <= high {

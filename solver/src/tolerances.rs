@@ -45,6 +45,10 @@ pub const DEPENDENT: f64 = 1e-10;
 pub const PLANE_ROUNDING: f64 = 1e-15;
 /// A singular value of a scaled matrix below this is zero: a step along it would keep too few digits.
 pub const LEAST_SINGULAR_VALUE: f64 = 1e-10;
+/// Mirror images that differ by no more than this part do so by the rounding of the scales of a long chain of rows.
+pub const ASYMMETRY: f64 = 1e-13;
+/// What a solution from Cholesky's factors leaves of a row, as a part of its terms: that asymmetry, and long sums.
+pub const SOLUTION_RESIDUE: f64 = 1e-12;
 /// A sum of sizes of random solutions is multiplied by this to stand for the largest one.
 pub const ESTIMATE_MARGIN: f64 = 4.0;
 

@@ -18,6 +18,7 @@ pub(crate) use output::Output;
 pub(crate) use plot::Plot;
 pub(crate) use sweep::Sweep;
 
+use crate::batch::WORKER_STACK;
 use crate::givens::{self, Given};
 use crate::{Error, Model, Query, Status};
 use columns::{Column, Component};
@@ -27,7 +28,6 @@ use std::sync::{Arc, mpsc};
 use tables::numeral::Custom;
 use tables::{Batch, Dialect, Reader, workbook};
 
-const WORKER_STACK: usize = 16 << 20;
 /// The patterns of blanks from which the new columns are chosen, where no goal is named.
 const MOST_SAMPLED: usize = 64;
 /// With room for the header, and for what stands above it.

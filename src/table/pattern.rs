@@ -6,7 +6,7 @@ use crate::query::Runner;
 use crate::{Error, Query, Status, Value};
 use classes::ast::Segment;
 use hashbrown::{HashMap, HashSet};
-use runtime::{Host, Layout, Machine, Others};
+use runtime::{Column, Host, Layout, Machine, Others};
 use std::io::Write;
 
 const MOST_ROUTES: usize = 64;
@@ -136,6 +136,25 @@ impl<'j> Pattern<'j> {
             open,
             narrow: HashMap::new(),
             idle,
+        }
+    }
+
+    /// Fills the blanks of those `rows`, one after the other, that a batch can answer, and marks them.
+    pub fn solve_batch(&mut self, given: &[bool], rows: &mut [Value], done: &mut [bool]) {
+        let Some(wide) = self.wide.as_mut().filter(|_| self.idle.is_none()) else { return };
+        let width = given.len();
+        let column = |at: usize| {
+            rows.chunks(width).map(|row| if let Value::Number(own) = row[at] { own } else { f64::NAN }).collect()
+        };
+        let numbers: Vec<Vec<f64>> = (0..width).filter(|&at| given[at]).map(column).collect();
+        let fixed = self.request.fixed.iter().map(|given| Column::Fixed(given.value.clone()));
+        let givens: Vec<_> = fixed.chain(numbers.iter().map(|numbers| Column::Numbers(numbers))).collect();
+        let mut found = vec![0.0; wide.columns.len() * done.len()];
+        let mut goals: Vec<_> = found.chunks_mut(done.len()).collect();
+        wide.runner.ask_batch(&givens, &mut goals, done);
+        for (&at, numbers) in wide.columns.iter().zip(goals) {
+            let answered = rows.chunks_mut(width).zip(numbers).zip(&*done).filter(|(_, is_done)| **is_done);
+            answered.for_each(|((row, number), _)| row[at] = Value::Number(*number));
         }
     }
 

@@ -2,18 +2,22 @@
 
 use super::Job;
 use super::cell::Interpreter;
+use super::columns::Component;
 use super::pattern::Pattern;
 use crate::json::{self, status_name};
 use crate::{Status, Value};
 use classes::Type;
 use hashbrown::HashMap;
 use runtime::Others;
+use std::ops::Range;
 use tables::{Batch, Row, cell};
 
 /// A worker forgets its plans after this many patterns, so that its memory has a bound.
 const MOST_PATTERNS: usize = 256;
 /// Further roots are looked for in this many rows of each batch: the search can cost as much as the answer.
 const PROBED_ROWS: usize = 64;
+/// Fewer rows of one pattern are answered one by one.
+const FEWEST_BATCHED: usize = 8;
 
 /// What became of a batch.
 #[derive(Default)]
@@ -33,18 +37,15 @@ pub(super) struct Worker<'j> {
     cells: Interpreter<'j>,
     patterns: Vec<Pattern<'j>>,
     positions: HashMap<Vec<bool>, usize>,
-    /// The pattern of the last row, and its position.
-    last: (Vec<bool>, usize),
-    given: Vec<bool>,
     givens: Vec<Value>,
+    /// Of each cell of the batch, row by row: its value, whether it was given, and whether it can be written as it was read.
     values: Vec<Value>,
-    /// Whether each cell can be written as it was read.
+    given: Vec<bool>,
     verbatim: Vec<bool>,
 }
 
 impl<'j> Worker<'j> {
     pub fn new(job: &'j Job) -> Self {
-        let width = job.columns.len();
         Self {
             job,
             cells: Interpreter {
@@ -55,20 +56,45 @@ impl<'j> Worker<'j> {
             },
             patterns: Vec::new(),
             positions: HashMap::new(),
-            last: (Vec::new(), 0),
-            given: vec![false; width],
             givens: job.request.fixed.iter().map(|given| given.value.clone()).collect(),
-            values: vec![Value::Nil; width],
-            verbatim: vec![false; width],
+            values: Vec::new(),
+            given: Vec::new(),
+            verbatim: Vec::new(),
         }
+    }
+
+    /// Where the cells of some rows are.
+    fn span(&self, rows: Range<usize>) -> Range<usize> {
+        rows.start * self.job.columns.len()..rows.end * self.job.columns.len()
     }
 
     pub fn answer(&mut self, batch: &Batch) -> Done {
         let mut done =
             Done { rows: batch.len() as u64, written: Vec::with_capacity(batch.len() * 64), ..Done::default() };
+        self.values.clear();
+        self.given.clear();
+        self.verbatim.clear();
+        let mut faults: Vec<_> = batch.rows().map(|row| self.read(row).err()).collect();
+        let (mut is_solved, mut run, mut pattern) = (vec![false; batch.len()], 0..0, 0);
         for (position, row) in batch.rows().enumerate() {
+            let cells = self.span(position..position + 1);
             let others = if position < PROBED_ROWS && done.note.is_none() { Others::One } else { Others::Ignore };
-            let outcome = self.read(row).map_err(|reason| (Status::Error, reason)).and_then(|()| self.solve(others));
+            if position >= run.end && faults[position].is_none() {
+                let is_alike = |&at: &usize| {
+                    faults[at].is_none() && self.given[self.span(at..at + 1)] == self.given[cells.clone()]
+                };
+                run = position..position + (position..batch.len()).take_while(is_alike).count();
+                pattern = self.pattern(cells.clone());
+                if run.len() >= FEWEST_BATCHED && !cells.is_empty() {
+                    let (given, all) = (&self.given[cells.clone()], self.span(run.clone()));
+                    self.patterns[pattern].solve_batch(given, &mut self.values[all], &mut is_solved[run.clone()]);
+                }
+            }
+            let outcome = match faults[position].take() {
+                Some(reason) => Err((Status::Error, reason)),
+                None if is_solved[position] && others == Others::Ignore => Ok(None),
+                None => self.solve(pattern, cells.clone(), others, is_solved[position]),
+            };
             let status = match outcome {
                 Ok(note) => {
                     done.note = done.note.or(note.map(|note| (row.line, note)));
@@ -79,33 +105,31 @@ impl<'j> Worker<'j> {
                     status_name(status)
                 }
             };
-            self.write(row, status, &mut done.written);
-            done.collected.extend(self.job.collected.iter().map(|&at| self.values[at].as_number().unwrap_or(f64::NAN)));
+            self.write(row, cells.clone(), status, &mut done.written);
+            let values = &self.values[cells];
+            done.collected.extend(self.job.collected.iter().map(|&at| values[at].as_number().unwrap_or(f64::NAN)));
         }
         done
     }
 
-    /// Reads every cell that it can, and returns the first fault.
+    /// Appends every cell that it can read, and returns the first fault.
     fn read(&mut self, row: Row) -> Result<(), String> {
         let mut fault = None;
-        self.givens.truncate(self.job.request.fixed.len());
         for (at, column) in self.job.columns.iter().enumerate() {
-            let cell = if at < self.job.from_input { row.cell(at) } else { &[] };
-            let Some(component) = &column.component else { continue };
-            let plain =
-                cell::plain(cell, component.custom).filter(|_| matches!(component.class, Type::Num | Type::Integer));
-            self.verbatim[at] = plain.is_some();
-            self.values[at] = match plain {
-                Some(number) => Value::Number(number),
-                None if cell.is_empty() => Value::Nil,
-                None => {
-                    self.cells.read(cell, component).map_err(|why| fault.get_or_insert(why).len()).unwrap_or_default()
+            let (cell, component) =
+                (if at < self.job.from_input { row.cell(at) } else { &[] }, column.component.as_ref());
+            let is_number = |own: &&Component| matches!(own.class, Type::Num | Type::Integer);
+            let plain = component.filter(is_number).and_then(|own| cell::plain(cell, own.custom));
+            let value = match (plain, component.filter(|_| !cell.is_empty())) {
+                (Some(number), _) => Value::Number(number),
+                (None, None) => Value::Nil,
+                (None, Some(own)) => {
+                    self.cells.read(cell, own).map_err(|why| fault.get_or_insert(why).len()).unwrap_or_default()
                 }
             };
-            self.given[at] = self.values[at] != Value::Nil;
-            if self.given[at] {
-                self.givens.push(self.values[at].clone());
-            }
+            self.verbatim.push(plain.is_some());
+            self.given.push(!matches!(value, Value::Nil));
+            self.values.push(value);
         }
         if self.extra(row).next().is_some() {
             return Err(format!("this row has more cells than the {} of the header", self.job.from_file));
@@ -121,28 +145,40 @@ impl<'j> Worker<'j> {
         (self.job.from_input..end).map(move |at| row.cell(at))
     }
 
-    fn solve(&mut self, others: Others) -> Result<Option<String>, (Status, String)> {
-        if self.last.0 != self.given {
-            if self.patterns.len() >= MOST_PATTERNS && !self.positions.contains_key(&self.given) {
-                self.patterns.clear();
-                self.positions.clear();
-            }
-            self.last.1 = *self.positions.entry_ref(&self.given[..]).or_insert_with(|| {
-                self.patterns.push(Pattern::new(self.job, &self.given));
-                self.patterns.len() - 1
-            });
-            self.last.0.clone_from(&self.given);
+    /// The position of the pattern of a row's cells.
+    fn pattern(&mut self, cells: Range<usize>) -> usize {
+        let given = &self.given[cells];
+        if self.patterns.len() >= MOST_PATTERNS && !self.positions.contains_key(given) {
+            self.patterns.clear();
+            self.positions.clear();
         }
-        let outcome = self.patterns[self.last.1].solve(&self.givens, others, &mut self.values);
-        outcome.map_err(|error| (error.status(), error.message()))
+        *self.positions.entry_ref(given).or_insert_with(|| {
+            self.patterns.push(Pattern::new(self.job, given));
+            self.patterns.len() - 1
+        })
     }
 
-    fn write(&self, row: Row, status: &str, out: &mut Vec<u8>) {
-        let dialect = self.job.request.dialect;
+    /// Returns what there is to note. A row that `is_solved` keeps its values, so they do not depend on its place.
+    fn solve(
+        &mut self,
+        pattern: usize,
+        cells: Range<usize>,
+        others: Others,
+        is_solved: bool,
+    ) -> Result<Option<String>, (Status, String)> {
+        let (row, given) = (&mut self.values[cells.clone()], &self.given[cells]);
+        self.givens.truncate(self.job.request.fixed.len());
+        self.givens.extend(row.iter().zip(given).filter(|(_, is_given)| **is_given).map(|(value, _)| value.clone()));
+        let row = if is_solved { &mut row.to_vec() } else { row };
+        self.patterns[pattern].solve(&self.givens, others, row).map_err(|error| (error.status(), error.message()))
+    }
+
+    fn write(&self, row: Row, cells: Range<usize>, status: &str, out: &mut Vec<u8>) {
+        let (dialect, verbatim) = (self.job.request.dialect, &self.verbatim[cells.clone()]);
         dialect.start_row(out);
-        for (at, value) in self.values.iter().enumerate().filter(|(at, _)| Some(*at) != self.job.old_status) {
+        for (at, value) in self.values[cells].iter().enumerate().filter(|(at, _)| Some(*at) != self.job.old_status) {
             match value {
-                Value::Number(number) => dialect.number(*number, self.verbatim[at].then(|| row.cell(at)), out),
+                Value::Number(number) => dialect.number(*number, verbatim[at].then(|| row.cell(at)), out),
                 Value::Nil if at < self.job.from_input => dialect.copy(row.cell(at), out),
                 Value::Nil => dialect.word("", out),
                 Value::Text(text) => dialect.text(text, out),

@@ -5,12 +5,14 @@
 
 use crate::laws::Axioms;
 use crate::matching::{Incidence, Matching};
+use crate::numbering::Numbering;
 use crate::waiting::Waiting;
 use crate::{Action, AxiomId, BlockKind, Kind, SlotId};
-use hashbrown::{HashMap, HashSet};
 
 /// Operands looked at in the first region.
 const FIRST_REGION: usize = 256;
+/// Where a region of this size holds no block, the next one is large enough for all the seeds.
+const WIDE_REGION: usize = 4096;
 /// Blocks of more unknowns are not searched for a smaller one inside.
 const MOST_TO_SHRINK: usize = 24;
 
@@ -34,11 +36,20 @@ pub(crate) struct Blocks {
     seeds: Vec<AxiomId>,
     /// Unknowns with the axioms that they are matched with, the next block last.
     found: Vec<Subsystem>,
+    /// Working memory, for axioms and for slots.
+    rows: Numbering,
+    columns: Numbering,
 }
 
 impl Blocks {
     pub fn new(iterates: bool) -> Self {
-        Self { iterates, seeds: Vec::new(), found: Vec::new() }
+        Self {
+            iterates,
+            seeds: Vec::new(),
+            found: Vec::new(),
+            rows: Numbering::default(),
+            columns: Numbering::default(),
+        }
     }
 
     pub fn clear(&mut self) {
@@ -65,9 +76,9 @@ impl Blocks {
         let mut is_whole = false;
         loop {
             while let Some(matched) = self.found.pop() {
-                let Some(block) = complete(laws, waiting, matched) else { continue };
+                let Some(block) = complete(laws, waiting, matched, &mut self.columns) else { continue };
                 if !laws.is_stuck(&block.axioms) {
-                    return Some(if widens { block } else { shrink(laws, waiting, block) });
+                    return Some(if widens { block } else { shrink(laws, waiting, block, &mut self.columns) });
                 }
             }
             while self.seeds.pop_if(|seed| !is_row(laws, waiting, *seed, self.iterates)).is_some() {}
@@ -77,23 +88,25 @@ impl Blocks {
             }
             let region;
             (region, is_whole) = self.region(laws, waiting, size);
-            size = size.saturating_mul(4);
+            size = size.saturating_mul(4).max(if size < WIDE_REGION { 0 } else { 32 * self.seeds.len() });
             // Equations alone come first, and so last here: a program is iterated only where they do not suffice.
             let equations: Vec<_> = region.iter().copied().filter(|&id| laws.kind(id) == Kind::Equation).collect();
             if equations.len() < region.len() {
-                self.found.extend(decompose(laws, waiting, &region, widens).into_iter().rev());
+                self.found.extend(decompose(laws, waiting, &region, widens, &mut self.columns).into_iter().rev());
             }
-            self.found.extend(decompose(laws, waiting, &equations, widens).into_iter().rev());
+            self.found.extend(decompose(laws, waiting, &equations, widens, &mut self.columns).into_iter().rev());
         }
     }
 
     /// The rows nearest the latest seeds, and whether those are all that are connected with any seed.
-    fn region(&self, laws: &Axioms, waiting: &Waiting, size: usize) -> (Vec<AxiomId>, bool) {
-        let (mut rows, mut axioms, mut slots) = (Vec::new(), HashSet::new(), HashSet::new());
+    fn region(&mut self, laws: &Axioms, waiting: &Waiting, size: usize) -> (Vec<AxiomId>, bool) {
+        let (mut rows, axioms, slots) = (Vec::new(), &mut self.rows, &mut self.columns);
+        axioms.clear();
+        slots.clear();
         let (mut spent, mut at, mut is_whole) = (0, 0, true);
         let mut add = |id: AxiomId, rows: &mut Vec<AxiomId>| {
             spent += 1;
-            if is_row(laws, waiting, id, self.iterates) && axioms.insert(id) {
+            if !axioms.contains(id.0) && is_row(laws, waiting, id, self.iterates) && axioms.insert(id.0) {
                 let axiom = laws.theory.axiom(id);
                 let length = axiom.inputs.len() + axiom.weak.len() + axiom.outputs.len();
                 if length > size {
@@ -110,8 +123,8 @@ impl Blocks {
             while let Some(&id) = rows.get(at).filter(|_| fits) {
                 at += 1;
                 let mut unknowns = laws.theory.axiom(id).slots().filter(|&slot| !waiting.knows(slot));
-                fits =
-                    unknowns.all(|slot| !slots.insert(slot) || laws.theory.touching(slot).all(|id| add(id, &mut rows)));
+                fits = unknowns
+                    .all(|slot| !slots.insert(slot.0) || laws.theory.touching(slot).all(|id| add(id, &mut rows)));
             }
             fits
         });
@@ -130,59 +143,63 @@ fn is_row(laws: &Axioms, waiting: &Waiting, id: AxiomId, iterates: bool) -> bool
 }
 
 /// The blocks among `axioms`, in order. If it `widens`, all that could make up for a stuck set come first.
-fn decompose(laws: &Axioms, waiting: &Waiting, axioms: &[AxiomId], widens: bool) -> Vec<Subsystem> {
-    let (mut rows, mut owners) = (Vec::<Incidence>::new(), Vec::new());
-    let (mut columns, mut slots) = (HashMap::new(), Vec::new());
+fn decompose(
+    laws: &Axioms,
+    waiting: &Waiting,
+    axioms: &[AxiomId],
+    widens: bool,
+    columns: &mut Numbering,
+) -> Vec<Subsystem> {
+    let (mut rows, mut owners) = (Vec::<Incidence>::with_capacity(axioms.len()), Vec::with_capacity(axioms.len()));
+    columns.clear();
     for &id in axioms {
         let axiom = laws.theory.axiom(id);
-        let column = |slot| {
-            *columns.entry(slot).or_insert_with(|| {
-                slots.push(slot);
-                slots.len() - 1
-            })
-        };
-        let row: Incidence = axiom.slots().filter(|&slot| !waiting.knows(slot)).map(column).collect();
+        let row: Incidence =
+            axiom.slots().filter(|&slot| !waiting.knows(slot)).map(|slot| columns.number(slot.0)).collect();
         let copies = axiom.rows();
         owners.extend(std::iter::repeat_n(id, copies));
         rows.extend(std::iter::repeat_n(row, copies));
     }
-    let matching = Matching::new(&rows, slots.len());
+    let (matching, slot) =
+        (Matching::new(&rows, columns.members.len()), |column: usize| SlotId(columns.members[column]));
     let mut sets = if widens { matching.overdetermined() } else { Vec::new() };
-    let is_stuck = |&column: &usize| laws.theory.touching(slots[column]).any(|id| laws.is_stuck_with_others(id));
+    let is_stuck = |&column: &usize| laws.theory.touching(slot(column)).any(|id| laws.is_stuck_with_others(id));
     sets.retain(|set| set.iter().any(is_stuck));
     sets.extend(matching.blocks());
     let block = |set: Vec<usize>| Subsystem {
         axioms: set.iter().map(|&column| owners[matching.row_of(column)]).collect(),
-        unknowns: set.iter().map(|&column| slots[column]).collect(),
+        unknowns: set.iter().map(|&column| slot(column)).collect(),
     };
     sets.into_iter().map(block).collect()
 }
 
 /// Adds the spare equations, unless the block has been overtaken or what it builds on was left out.
-fn complete(laws: &Axioms, waiting: &Waiting, matched: Subsystem) -> Option<Subsystem> {
+fn complete(laws: &Axioms, waiting: &Waiting, matched: Subsystem, inside: &mut Numbering) -> Option<Subsystem> {
     let Subsystem { axioms: matched, mut unknowns } = matched;
     if unknowns.iter().any(|&slot| waiting.knows(slot)) {
         return None;
     }
     unknowns.sort_unstable();
     let mut touched: Vec<_> = unknowns.iter().flat_map(|&slot| laws.theory.uses(slot)).map(|it| it.axiom).collect();
-    touched.sort_unstable();
+    touched.sort();
     let is_inside = |hits: &&[AxiomId]| {
         laws.kind(hits[0]) == Kind::Equation && waiting.has_inputs(hits[0]) && waiting.lacks(hits[0]) == hits.len()
     };
     let mut axioms: Vec<_> = touched.chunk_by(|a, b| a == b).filter(is_inside).map(|hits| hits[0]).collect();
-    let is_bound = |slot| waiting.knows(slot) || unknowns.binary_search(&slot).is_ok();
+    inside.clear();
+    unknowns.iter().for_each(|slot| _ = inside.insert(slot.0));
+    let is_bound = |slot| waiting.knows(slot) || inside.contains(slot.0);
     if !matched.iter().all(|&id| laws.theory.axiom(id).slots().all(is_bound)) {
         return None;
     }
     axioms.extend(matched);
-    axioms.sort_unstable();
+    axioms.sort();
     axioms.dedup();
     Some(Subsystem { axioms, unknowns })
 }
 
 /// With spare equations another matching may give a smaller block. Tries to do without each unknown.
-fn shrink(laws: &Axioms, waiting: &Waiting, mut block: Subsystem) -> Subsystem {
+fn shrink(laws: &Axioms, waiting: &Waiting, mut block: Subsystem, columns: &mut Numbering) -> Subsystem {
     if block.unknowns.len() > MOST_TO_SHRINK {
         return block;
     }
@@ -193,8 +210,8 @@ fn shrink(laws: &Axioms, waiting: &Waiting, mut block: Subsystem) -> Subsystem {
         let does_without = |&id: &AxiomId| laws.theory.axiom(id).slots().all(|other| other != slot);
         let others: Vec<_> = block.axioms.iter().copied().filter(does_without).collect();
         let rows: Vec<_> = others.into_iter().filter(|&id| !laws.is_stuck_alone(id)).collect();
-        let first = decompose(laws, waiting, &rows, false).into_iter().next();
-        block = first.and_then(|first| complete(laws, waiting, first)).unwrap_or(block);
+        let first = decompose(laws, waiting, &rows, false, columns).into_iter().next();
+        block = first.and_then(|first| complete(laws, waiting, first, columns)).unwrap_or(block);
     }
     block
 }

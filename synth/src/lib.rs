@@ -20,6 +20,7 @@ mod check;
 mod derivation;
 mod laws;
 mod matching;
+mod numbering;
 mod plan;
 mod planner;
 mod proof;

@@ -47,7 +47,7 @@ pub fn end(pair: &Pair) -> usize {
         match last.clone().into_inner().next_back() {
             Some(part) if part.as_span().end() == end => last = part,
             Some(part) => return lexemes::end(text, part.as_span().end()..end),
-            None if matches!(last.as_rule(), Rule::unit | Rule::percentage) => return end,
+            None if matches!(last.as_rule(), Rule::unit | Rule::numeral) => return end,
             None => return lexemes::end(text, last.as_span().start()..end),
         }
     }

@@ -155,20 +155,20 @@ impl Builder<'_> {
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
             Rule::name | Rule::element => ExpressionKind::Name(self.head(&pair)?),
-            Rule::number => {
-                self.doubt_comment(&pair, span);
-                self.number(pair.as_str(), span)?
-            }
-            Rule::percentage => {
-                let number = Expression { kind: self.number(pair.as_str().trim_end_matches('%'), span)?, span };
+            Rule::numeral if let Some(digits) = pair.as_str().strip_suffix('%') => {
+                let number = Expression { kind: self.number(digits, span)?, span };
                 ExpressionKind::Quantity(
                     Box::new(number),
                     Box::new(UnitText { text: self.intern("percent"), span, scope: None }),
                 )
             }
-            Rule::imaginary => {
-                let size = Expression { kind: self.number(pair.as_str().trim_end_matches('j'), span)?, span };
+            Rule::numeral if let Some(digits) = pair.as_str().strip_suffix('j') => {
+                let size = Expression { kind: self.number(digits, span)?, span };
                 Expression::call(IMAGINARY, [size], span).kind
+            }
+            Rule::numeral => {
+                self.doubt_comment(&pair, span);
+                self.number(pair.as_str(), span)?
             }
             Rule::text => ExpressionKind::Text(self.unquote(&pair)),
             Rule::constant if pair.as_str() == "nil" => ExpressionKind::Nil,
@@ -244,6 +244,9 @@ impl Builder<'_> {
                 let sizes = imaginary.arguments.into_iter().flatten();
                 let kinds = sizes.map(|size| ExpressionKind::Quantity(Box::new(size), self.unit(&pair)));
                 Expression::call(IMAGINARY, kinds.map(|kind| Expression { kind, span }), span).kind
+            }
+            Rule::unit if matches!(operand.kind, ExpressionKind::Quantity(..)) => {
+                return Err(Diagnostic::error("a percentage has no further unit", span));
             }
             Rule::unit => ExpressionKind::Quantity(Box::new(operand), self.unit(&pair)),
             Rule::index => {

@@ -29,6 +29,7 @@ pub struct Ball {
 
 impl Ball {
     pub const UNDEFINED: Self = Self::exact(f64::NAN);
+    pub(super) const UNKNOWN: Self = Self { value: f64::NAN, radius: f64::INFINITY };
 
     #[inline]
     pub const fn exact(value: f64) -> Self {
@@ -76,6 +77,13 @@ impl Ball {
         (self.value - other.value).abs() <= 2.0 * reach && reach.is_finite()
     }
 
+    /// Whether both are finite, and their true values certainly differ.
+    #[inline]
+    pub fn is_apart_from(self, other: Self) -> bool {
+        let gap = (self.value - other.value).abs();
+        gap > 2.0 * (self.radius + other.radius) && gap.is_finite()
+    }
+
     /// All that it may be.
     pub fn enclosure(self) -> Enclosure {
         match self.value.is_finite() && self.radius.is_finite() {
@@ -100,7 +108,7 @@ impl Ball {
 
 /// A bound on the rounding that gave `value`, underflow included.
 #[inline(always)]
-fn rounding(value: f64) -> f64 {
+pub(super) fn rounding(value: f64) -> f64 {
     ROUNDOFF * value.abs() + f64::MIN_POSITIVE
 }
 
@@ -119,16 +127,25 @@ pub struct Balls;
 impl Balls {
     /// Knuth's two-sum gives the rounding error itself, so exact sums stay exact.
     #[inline(always)]
-    fn sum(a: Ball, b: Ball) -> Ball {
+    pub(super) fn sum(a: Ball, b: Ball) -> Ball {
         let value = a.value + b.value;
         let part = value - a.value;
         Ball { value, radius: a.radius + b.radius + ((a.value - (value - part)) + (b.value - part)).abs() }
     }
 
     #[inline(always)]
+    pub(super) fn carried_by_product(a: Ball, b: Ball) -> f64 {
+        a.value.abs() * b.radius + a.radius * (b.value.abs() + b.radius)
+    }
+
+    #[inline(always)]
+    pub(super) fn carried_by_quotient(a: Ball, b: Ball, value: f64) -> f64 {
+        (a.radius + value.abs() * b.radius) / (b.value.abs() - b.radius)
+    }
+
+    #[inline(always)]
     fn product(a: Ball, b: Ball) -> Ball {
-        let value = a.value * b.value;
-        let carried = a.value.abs() * b.radius + a.radius * (b.value.abs() + b.radius);
+        let (value, carried) = (a.value * b.value, Self::carried_by_product(a, b));
         let is_exact = || {
             let is_zero = |factor: Ball| factor == Ball::exact(0.0);
             let is_plain = a.radius + b.radius == 0.0 && value.abs() >= LEAST_EXACT;
@@ -141,7 +158,7 @@ impl Balls {
     #[inline(always)]
     fn quotient(a: Ball, b: Ball) -> Ball {
         let value = a.value / b.value;
-        let carried = (a.radius + value.abs() * b.radius) / (b.value.abs() - b.radius);
+        let carried = Self::carried_by_quotient(a, b, value);
         let is_exact = || {
             let is_plain = a.radius + b.radius == 0.0 && a.value.abs() >= LEAST_EXACT;
             a == Ball::exact(0.0) || (is_plain && value.mul_add(b.value, -a.value) == 0.0)
@@ -167,7 +184,7 @@ impl Balls {
         match part <= FIRST_ORDER {
             true if is_exact && part == 0.0 && value.abs() < LARGEST_COUNT => Ball::exact(value),
             true => Ball { value, radius: value.abs() * part * (1.0 + part) + 2.0 * rounding(value) },
-            false => Ball::UNDEFINED,
+            false => Ball::UNKNOWN,
         }
     }
 
@@ -245,6 +262,7 @@ impl Arithmetic for Balls {
     fn unary(&mut self, op: Unary, &a: &Ball) -> Ball {
         match op {
             Unary::Neg => Ball { value: -a.value, ..a },
+            Unary::Abs if a.is_clear_of_zero() && a.value.is_finite() => Ball { value: a.value.abs(), ..a },
             Unary::Sqrt if 2.0 * a.radius < a.value && a.value.is_finite() => Self::square_root(a),
             _ => Self::elementary(op, a),
         }
@@ -260,9 +278,11 @@ impl Arithmetic for Balls {
             Binary::Pow if b == Ball::exact(2.0) => Self::product(a, a),
             Binary::Pow if a.is_clear_of_zero() => Self::power(a, b),
             Binary::Pow if a == Ball::exact(0.0) && b.value > 2.0 * b.radius => a,
-            _ => Ball::UNDEFINED,
+            Binary::Compare(comparison) if a.is_apart_from(b) => Ball::exact(comparison.test(a.value, b.value).into()),
+            _ => Ball::UNKNOWN,
         };
-        if (direct.value + direct.radius).is_finite() { direct } else { Self::binary_by_intervals(op, a, b) }
+        // A value that is not finite leaves no finite radius.
+        if direct.radius < f64::INFINITY { direct } else { Self::binary_by_intervals(op, a, b) }
     }
 
     fn choose(&mut self, condition: &Ball, then: &Ball, otherwise: &Ball) -> Ball {

@@ -1,6 +1,8 @@
 //! The kinds of number, each with its [`Arithmetic`](crate::Arithmetic).
 
 pub mod ball;
+pub mod ball_vector;
+pub mod double;
 pub mod dual;
 pub mod enclosure;
 pub mod float;

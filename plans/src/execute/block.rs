@@ -178,7 +178,8 @@ impl<V: Opaque> RunningStep<'_, V> {
         work: &mut Workplace<V>,
     ) -> Result<BlockOutcome> {
         let (body, step) = (self.body, self.step);
-        let guess = |(unknown, declared): (_, &Option<_>)| work.guess(body, unknown, declared.as_ref(), self.registers);
+        let guess =
+            |(unknown, declared): (_, &Option<Arc<_>>)| work.guess(body, unknown, declared.as_deref(), self.registers);
         let guesses: Vec<_> = step.writes.iter().zip(&block.guesses).map(guess).collect::<Result<_>>()?;
         let errors = &self.errors(block, work)?;
         let Workplace { planner, caller, scratch, .. } = work;

@@ -5,6 +5,7 @@
 //! execution stops, and the caller writes the step's registers and resumes it.
 
 mod backjump;
+mod batch;
 mod block;
 mod bounds;
 mod circuit;

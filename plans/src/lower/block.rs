@@ -3,11 +3,12 @@
 use super::call::Places;
 use super::{Lowering, unsound};
 use crate::logic::{self, Applied, Meaning};
-use crate::program::{BlockSolve, Call, Operands, Register, RegisterRange};
+use crate::program::{BlockSolve, Call, Operands, Register, RegisterRange, StartingValue};
 use crate::{Fault, Result, Status};
 use classes::{NodeId, Type};
 use hashbrown::HashMap;
 use solver::system::{self, BoxRow, Row, System, ValueId};
+use std::sync::Arc;
 use synth::{AxiomId, BlockKind, BodyId, Kind};
 
 /// Numbers the registers that a system uses, its unknowns first.
@@ -77,11 +78,22 @@ impl Lowering<'_> {
             (0..).map(ValueId).zip(slots()).filter(|(_, slot)| is_whole(*slot)).map(|(id, _)| id).collect();
         let objective =
             unknowns.iter().position(|&slot| Some(slot) == self.query.objective && kind == BlockKind::Optimum);
+        // The elements of an array share their guess.
+        let mut last: Option<Arc<StartingValue>> = None;
+        let guess = |slot| {
+            let guess = self.guess(slot, writes.start, reads)?;
+            let is_same = |last: &Arc<StartingValue>| {
+                Arc::ptr_eq(&last.formula, &guess.formula) && last.operands == guess.operands
+            };
+            last = last.take().filter(is_same).or_else(|| Some(Arc::new(guess)));
+            last.clone()
+        };
+        system.equations.shrink_to_fit();
         Ok(BlockSolve {
             kind,
             solver: system::Block::new(system, &self.theories.planner.inverter),
             values: values.registers,
-            guesses: slots().map(|slot| self.guess(slot, writes.start, reads)).collect(),
+            guesses: slots().map(guess).collect(),
             rows,
             constraints,
             subtasks: boxes.iter().flat_map(|call: &Call| call.subtasks.iter().cloned()).collect(),

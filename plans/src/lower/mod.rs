@@ -25,24 +25,34 @@ struct Lowering<'a> {
     layout: &'a Arc<Layout>,
     /// That of the layout, as it was planned with.
     theory: &'a Theory,
-    registers: HashMap<SlotId, Register>,
+    /// By slot. All bodies use one table, and each leaves it empty.
+    registers: &'a mut Vec<Option<Register>>,
     slots: Vec<SlotId>,
     /// The pair from which each state has been found.
     bases: HashMap<usize, flash::Pair>,
 }
 
 pub(crate) fn program(theories: &Theories, query: &Query, plan: Plan) -> Result<Program> {
-    let bodies = (0..plan.bodies.len()).map(|index| body(theories, &plan, index, query)).collect::<Result<_>>()?;
+    let registers = &mut Vec::new();
+    let bodies =
+        (0..plan.bodies.len()).map(|index| body(theories, &plan, index, query, registers)).collect::<Result<_>>()?;
     let objection = explain::held_fixed(theories, &theories.layouts[&TheoryId::ROOT], query, &plan);
     let program = Program { query: query.clone(), plan, bodies, objection };
     crate::sizes::check_fixed(&program).map(|()| program)
 }
 
-fn body(theories: &Theories, plan: &Plan, index: usize, query: &Query) -> Result<Subprogram> {
+fn body(
+    theories: &Theories,
+    plan: &Plan,
+    index: usize,
+    query: &Query,
+    registers: &mut Vec<Option<Register>>,
+) -> Result<Subprogram> {
     let body = &plan.bodies[index];
     let layout = &theories.layouts[&body.theory];
     let theory = theories.theory(body.theory);
-    let (registers, slots, bases) = Default::default();
+    registers.resize(registers.len().max(theory.slot_count()), None);
+    let (slots, bases) = Default::default();
     let mut lowering = Lowering { theories, plan, query, layout, theory, registers, slots, bases };
     let (inputs, captures) = (lowering.bind(&body.inputs), lowering.bind(&body.captures));
     let mut steps = Vec::with_capacity(body.steps.len());
@@ -60,11 +70,14 @@ fn body(theories: &Theories, plan: &Plan, index: usize, query: &Query) -> Result
         steps.push(step);
     }
     lowering.weigh_absences(&mut steps, index == 0);
+    let apart = (index == 0).then(|| lowering.laws_apart(&steps, &uncertain).map(Box::new)).flatten();
+    let outputs = lowering.registers_of(body.outputs.iter().copied().map(logic::slot))?.into_vec();
+    lowering.slots.iter().for_each(|slot| lowering.registers[slot.0 as usize] = None);
     Ok(Subprogram {
         layout: layout.clone(),
         is_root: index == 0,
-        apart: (index == 0).then(|| lowering.laws_apart(&steps, &uncertain).map(Box::new)).flatten(),
-        outputs: lowering.registers_of(body.outputs.iter().copied().map(logic::slot))?.into_vec(),
+        apart,
+        outputs,
         slots: lowering.slots,
         inputs,
         captures,
@@ -86,18 +99,22 @@ impl Lowering<'_> {
     fn bind(&mut self, atoms: &[synth::SlotId]) -> RegisterRange {
         let start = self.next();
         for &atom in atoms {
-            self.registers.insert(logic::slot(atom), self.next());
+            self.registers[atom.index()] = Some(self.next());
             self.slots.push(logic::slot(atom));
         }
         RegisterRange { start, end: self.next() }
     }
 
     fn register(&self, slot: SlotId) -> Option<Register> {
-        self.registers.get(&slot).copied()
+        *self.registers.get(slot.0 as usize)?
     }
 
     fn registers_of(&self, slots: impl IntoIterator<Item = SlotId>) -> Result<Operands> {
-        slots.into_iter().map(|slot| self.register(slot).ok_or_else(unsound)).collect()
+        let mut registers = Operands::new();
+        for slot in slots {
+            registers.push(self.register(slot).ok_or_else(unsound)?);
+        }
+        Ok(registers)
     }
 
     /// The operation of a step, and the registers that it reads.

@@ -35,8 +35,13 @@ impl Chains {
         match self.starting.get() {
             Some(starting) => starting,
             None if first > 0 || self.runs.fetch_add(1, Relaxed) < WARM_UP => &[],
-            None => self.starting.get_or_init(|| fuse(steps)),
+            None => self.all(steps),
         }
+    }
+
+    /// For each step, the chain that starts at it.
+    pub fn all(&self, steps: &[Instruction]) -> &[Option<Box<Fused>>] {
+        self.starting.get_or_init(|| fuse(steps))
     }
 }
 

@@ -182,7 +182,7 @@ pub struct BlockSolve {
     /// The register of each value of the system: those that the step writes, then some that it reads.
     pub values: Vec<Register>,
     /// For each unknown.
-    pub guesses: Vec<Option<StartingValue>>,
+    pub guesses: Vec<Option<Arc<StartingValue>>>,
     /// The axiom of each equation of the system, and then of each of its boxes.
     pub rows: Vec<AxiomId>,
     pub constraints: Vec<AxiomId>,

@@ -22,6 +22,7 @@ mod trace;
 
 pub use inspect::Saved;
 
+pub use planning::Column;
 pub(crate) use planning::Fitting;
 
 use crate::actors::{Records, Scheduler};

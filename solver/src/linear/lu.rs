@@ -1,12 +1,15 @@
-//! Square systems, dense, banded or sparse as their pattern suggests.
+//! Square systems, dense, banded, definite or sparse as they suggest.
 
 use super::Pattern;
 use super::banded::BandedLu;
+use super::definite::Cholesky;
 use super::dense::DenseLu;
 use super::sparse::SparseLu;
 
 /// Up to this size, the pattern of a matrix makes no difference.
 const SMALL: usize = 32;
+/// From this size on, it pays to see whether a sparse matrix is definite.
+const LARGE: usize = 2000;
 
 /// LU factors with partial pivoting, for square matrices of one pattern.
 #[derive(Debug)]
@@ -19,6 +22,9 @@ pub struct Lu {
 enum Storage {
     Dense(DenseLu),
     Banded(BandedLu),
+    /// Sparse, and not yet factored.
+    Undecided,
+    Definite(Box<Cholesky>),
     Sparse(Box<SparseLu>),
 }
 
@@ -28,8 +34,7 @@ impl Lu {
         let factors = if size <= SMALL || pattern.is_dense(size, size) {
             Storage::Dense(DenseLu::default())
         } else {
-            BandedLu::new(pattern, size)
-                .map_or_else(|| Storage::Sparse(Box::new(SparseLu::new(pattern, size))), Storage::Banded)
+            BandedLu::new(pattern, size).map_or(Storage::Undecided, Storage::Banded)
         };
         Self { factors, weights: vec![1.0; size] }
     }
@@ -45,7 +50,26 @@ impl Lu {
             Storage::Dense(factors) => factors.factor(pattern, values, &self.weights),
             Storage::Banded(factors) => factors.factor(pattern, values, &self.weights),
             Storage::Sparse(factors) => factors.factor(values, &self.weights),
+            Storage::Undecided | Storage::Definite(_) => self.factor_anew(pattern, values),
         }
+    }
+
+    /// A matrix that once was not definite is not looked at again.
+    fn factor_anew(&mut self, pattern: &Pattern, values: &[f64]) -> usize {
+        let (size, old) = (self.weights.len(), std::mem::replace(&mut self.factors, Storage::Undecided));
+        let earlier = if let Storage::Definite(factors) = old { Some(*factors) } else { None };
+        let work;
+        (work, self.factors) = match (size >= LARGE).then(|| Cholesky::new(pattern, values, size, earlier)).flatten() {
+            Some(factors) => {
+                self.weights.fill(1.0);
+                (factors.work(), Storage::Definite(Box::new(factors)))
+            }
+            None => {
+                let mut factors = SparseLu::new(pattern, size);
+                (factors.factor(values, &self.weights), Storage::Sparse(Box::new(factors)))
+            }
+        };
+        work
     }
 
     pub(super) fn is_sparse(&self) -> bool {
@@ -58,7 +82,8 @@ impl Lu {
         match &self.factors {
             Storage::Sparse(factors) => factors.compare(&sizes, reach, bound),
             Storage::Banded(factors) => factors.compare(&sizes, reach, bound),
-            Storage::Dense(_) => bound.fill(f64::INFINITY),
+            Storage::Definite(factors) => factors.compare(&sizes, reach, bound),
+            Storage::Dense(_) | Storage::Undecided => bound.fill(f64::INFINITY),
         }
     }
 
@@ -71,7 +96,12 @@ impl Lu {
                 factors.solve(vector);
                 true
             }
+            Storage::Definite(factors) => {
+                factors.solve(vector);
+                true
+            }
             Storage::Sparse(factors) => factors.solve(vector),
+            Storage::Undecided => false,
         };
         is_solved && vector.iter().all(|value| value.is_finite())
     }

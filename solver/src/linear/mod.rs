@@ -13,6 +13,7 @@
 
 mod banded;
 mod basis;
+mod definite;
 mod dense;
 mod dependence;
 mod elimination;

@@ -1,4 +1,4 @@
-//! Sparse LU in COLAMD order. This is the only use of faer, and it keeps to the simplicial code, which is small.
+//! Sparse LU in COLAMD order. It keeps to faer's simplicial code, whose factors can be read.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::PermRef;

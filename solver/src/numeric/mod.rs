@@ -8,11 +8,14 @@
 //! | candidates | `formulas` with `periods`, `limit`, `polynomial`, `prune` with `stretch` |
 //! | the roots where some derivative has none | `isolate`, `bracket` |
 //! | which roots are reported, and what counts where there is none | `select`, `tolerant` |
+//! | one root at each of many points | `neighbours`, `monotonic` |
 
 mod bracket;
 mod formulas;
 mod isolate;
 mod limit;
+mod monotonic;
+mod neighbours;
 mod periods;
 mod polynomial;
 mod precise;

@@ -16,7 +16,7 @@ use super::stretch::{self, Stretch};
 use super::{Findings, RootTest};
 use crate::inverter::DERIVATIVES;
 use crate::tolerances::GENERIC;
-use crate::{Binary, Expr, Node, Search};
+use crate::{Expr, Search};
 
 /// Where the line is first cut, on both sides of zero.
 const CUTS: [f64; 11] = [1e-300, 1e-30, 1e-12, 1e-4, 1.0, 32.0, 1e3, 1e6, 1e12, 1e30, 1e300];
@@ -46,7 +46,7 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
     let mut pieces: Vec<Interval> = cuts.windows(2).map(|ends| Interval::between(ends[0], ends[1])).collect();
     pieces.extend(range.is_point().then_some(range));
 
-    let quotients = holes_at_zero(residual);
+    let quotients = residual.holes_at_zero();
     let (stretches, turning_pieces) = Default::default();
     let mut hunt = Hunt {
         residual,
@@ -68,17 +68,6 @@ pub(super) fn solve(residual: &mut Residual, search: &Search, findings: &mut Fin
         hunt.note_near_misses();
     }
     if hunt.is_complete || verdict == RootTest::Family { verdict } else { RootTest::Partial }
-}
-
-/// The nodes of the residual that are 0/0 where the unknown is 0, as that of an annuity is.
-fn holes_at_zero(residual: &mut Residual) -> SmallVec<[usize; 2]> {
-    let (expr, zero) = (residual.expr(), Ball::exact(0.0));
-    residual.ball(expr, zero);
-    let is_hole = |node: &Node| {
-        matches!(node, Node::Binary(Binary::Div, ..))
-            && node.operands().all(|own| residual.nodes()[own.index()] == zero)
-    };
-    (0..expr.nodes().len()).filter(|&index| is_hole(&expr.nodes()[index])).collect()
 }
 
 struct Hunt<'a, 'r, 'k> {

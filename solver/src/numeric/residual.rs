@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use expr::{Ball, Balls, Dual, Enclosure, Floats, Forward, Interval, Intervals, Long, Longs};
+use smallvec::SmallVec;
 
 use super::Numerator;
 use super::precise::Precise;
 use crate::algebra::{FIRST_PARAMETER, TURNS, UNKNOWN};
 use crate::knowns::{FLOAT_BITS, SIGN_BITS, settle};
 use crate::tolerances::ACCURATE;
-use crate::{Expr, Inversion, Knowns, VarId};
+use crate::{Binary, Expr, Inversion, Knowns, Node, VarId};
 
 #[derive(Debug, Default)]
 pub(super) struct ResidualBuffers {
@@ -40,9 +41,19 @@ impl<'a, 'k> Residual<'a, 'k> {
             let places = parameters.iter().zip(&mut inputs[FIRST_PARAMETER as usize..]);
             places.filter(|(own, _)| own.side == side).for_each(|(own, input)| *input = balls[own.node.index()]);
         }
-        let mut residual = Self { inversion, knowns, buffers, numerator: None, precise: Vec::new() };
+        let mut residual = Self::unloaded(inversion, knowns, buffers);
         residual.sharpen_inputs(FIRST_PARAMETER as usize);
         residual
+    }
+
+    /// One whose inputs are still to be [loaded](Self::load).
+    pub fn unloaded(inversion: &'a Inversion, knowns: &'a mut Knowns<'k>, buffers: &'a mut ResidualBuffers) -> Self {
+        Self { inversion, knowns, buffers, numerator: None, precise: Vec::new() }
+    }
+
+    /// Takes these for the variables of the shape, in all that needs no long numbers.
+    pub fn load(&mut self, inputs: &[Ball]) {
+        inputs.clone_into(&mut self.buffers.inputs);
     }
 
     /// Works out again those inputs from `first` on that have lost digits.
@@ -147,6 +158,17 @@ impl<'a, 'k> Residual<'a, 'k> {
     pub fn enclose(&mut self, expr: &Expr, range: Interval) -> Dual<Enclosure> {
         let ResidualBuffers { inputs, enclosures, .. } = self.buffers;
         expr.evaluate_in(&mut Forward(Intervals), |var| over(inputs, range, var), enclosures)
+    }
+
+    /// The nodes of the residual that are 0/0 where the unknown is 0, as that of an annuity is.
+    pub fn holes_at_zero(&mut self) -> SmallVec<[usize; 2]> {
+        let (expr, zero) = (self.expr(), Ball::exact(0.0));
+        self.ball(expr, zero);
+        let is_hole = |node: &Node| {
+            matches!(node, Node::Binary(Binary::Div, ..))
+                && node.operands().all(|own| self.nodes()[own.index()] == zero)
+        };
+        (0..expr.nodes().len()).filter(|&index| is_hole(&expr.nodes()[index])).collect()
     }
 
     /// Bounds on the residual from 0 to `end`, where the `quotients` among its nodes are 0/0 at 0. By Cauchy's mean value

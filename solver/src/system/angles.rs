@@ -1,6 +1,7 @@
 //! Unknowns that matter only up to whole turns.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use super::model::Evaluator;
 use super::snap::snap;
@@ -37,8 +38,8 @@ pub(super) fn roles(system: &System) -> Vec<Role> {
     let bare = Role { in_angle: false, elsewhere: true };
     system.boxes.iter().flat_map(|row| row.inputs.iter().chain(&row.outputs)).for_each(|id| note(id, bare));
     let mut places = Vec::new();
-    for row in &system.equations {
-        for side in [row.shape.lhs(), row.shape.rhs()] {
+    for run in system.equations.chunk_by(|a, b| Arc::ptr_eq(&a.shape, &b.shape)) {
+        for side in [run[0].shape.lhs(), run[0].shape.rhs()] {
             places.clear();
             places.resize(side.nodes().len() - 1, Role::default());
             places.push(bare);
@@ -47,7 +48,7 @@ pub(super) fn roles(system: &System) -> Vec<Role> {
                     if angle_of(node).is_some() { Role { in_angle: true, elsewhere: false } } else { places[index] };
                 node.operands().for_each(|operand| places[operand.index()].add(role));
                 if let Node::Var(var) = node {
-                    row.operands.get(var.index()).into_iter().for_each(|id| note(id, role));
+                    run.iter().filter_map(|row| row.operands.get(var.index())).for_each(|id| note(id, role));
                 }
             }
         }

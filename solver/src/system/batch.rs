@@ -3,17 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use expr::{Builder, Dual, Floats, Forward, Kernel, NodeId};
+use expr::{Arithmetic, Ball, BallVector, BallVectors, Builder, Doubles, Dual, Floats, Forward, Kernel, NodeId};
 
+use super::part::Part;
 use super::{Row, System, ValueId};
-use crate::{Equation, VarId};
+use crate::{Binary, Equation, Node, VarId};
 
 /// Fewer rows do not repay a kernel.
 const FEWEST_ROWS: usize = 64;
 /// A derivative for each operand costs more than a reverse pass where there are many.
 const MOST_OPERANDS: usize = 16;
 /// The rows that are evaluated ahead.
-const WINDOW: usize = 512;
+const WINDOW: usize = 256;
 
 #[derive(Debug)]
 pub(super) struct Batch {
@@ -22,6 +23,8 @@ pub(super) struct Batch {
     sides: Kernel,
     /// Gives those, and then the derivative of their difference in each operand.
     gradient: Kernel,
+    /// Whether it has no pieces and calls nothing, so that finite balls show it to be differentiable.
+    is_smooth: bool,
 }
 
 impl Batch {
@@ -53,50 +56,101 @@ impl Batch {
         let derivatives: Vec<_> =
             (0..operands.len()).map(|var| sides(var).map(|side| side.derivative.unwrap_or(zero))).collect();
         let mut builder = symbolic.0;
-        outputs.extend(
-            derivatives
-                .into_iter()
-                .map(|[left, right]| builder.node(expr::Node::Binary(expr::Binary::Sub, left, right))),
-        );
-        Self { rows, sides: builder.kernel(&outputs[..2]), gradient: builder.kernel(&outputs) }
+        outputs
+            .extend(derivatives.into_iter().map(|[left, right]| builder.node(Node::Binary(Binary::Sub, left, right))));
+        let (sides, gradient) = (builder.kernel(&outputs[..2]), builder.kernel(&outputs));
+        let is_smooth = sides.graph().nodes().iter().all(|node| node.is_smooth() && !matches!(node, Node::Call(_)));
+        Self { rows, sides, gradient, is_smooth }
     }
 }
 
-/// The outputs of a kernel for the rows that come next, at one point.
-#[derive(Default)]
-pub(super) struct Window {
-    has_gradient: bool,
+/// The outputs of a kernel for the rows that come next, at one point or in one box.
+pub(super) struct Window<'p, T> {
+    part: &'p Part,
     rows: Range<usize>,
+    /// Row by row.
+    outputs: Vec<T>,
     width: usize,
-    outputs: Vec<f64>,
 }
 
-impl Window {
-    pub fn with_gradient() -> Self {
-        Self { has_gradient: true, ..Self::default() }
+impl<'p, T: Copy> Window<'p, T> {
+    pub fn new(part: &'p Part) -> Self {
+        Self { part, rows: 0..0, outputs: Vec::new(), width: 0 }
     }
 
-    /// The outputs for a row, if it is in a batch and all are finite. `value` gives the values of the system.
-    #[inline]
-    pub fn row(
-        &mut self,
-        system: &System,
-        batches: &[Batch],
-        row: usize,
-        value: impl Fn(ValueId) -> f64,
-    ) -> Option<&[f64]> {
+    /// The outputs for a row, if it is in a batch. `fill` gives those of some of the batch's rows, or none.
+    #[inline(always)]
+    fn row(&mut self, row: usize, fill: impl FnOnce(&Batch, &[Row<Equation>], &mut Vec<T>)) -> Option<&[T]> {
         if !self.rows.contains(&row) {
-            let batch = batches
-                .get(batches.partition_point(|batch| batch.rows.end <= row))
-                .filter(|batch| batch.rows.start <= row)?;
-            let kernel = if self.has_gradient { &batch.gradient } else { &batch.sides };
-            (self.rows, self.width) = (row..batch.rows.end.min(row + WINDOW), kernel.outputs().len());
-            self.outputs.resize(self.rows.len() * self.width, 0.0);
-            let operand = |var: VarId, at: usize| value(system.equations[at].operands[var.index()]);
-            let keep = |output: usize, at: usize, value: &f64| self.outputs[(at - row) * self.width + output] = *value;
-            kernel.evaluate_batch(&mut Floats, self.rows.clone(), operand, keep);
+            let batches = &self.part.batches;
+            let batch = batches.get(batches.partition_point(|batch| batch.rows.end <= row));
+            let batch = batch.filter(|batch| batch.rows.start <= row)?;
+            self.rows = row..batch.rows.end.min(row + WINDOW);
+            self.outputs.clear();
+            fill(batch, &self.part.system.equations[self.rows.clone()], &mut self.outputs);
+            self.width = self.outputs.len() / self.rows.len();
         }
-        let outputs = &self.outputs[(row - self.rows.start) * self.width..][..self.width];
-        outputs.iter().all(|output| output.is_finite()).then_some(outputs)
+        (self.width > 0).then(|| &self.outputs[(row - self.rows.start) * self.width..][..self.width])
     }
+}
+
+fn evaluate<A: Arithmetic>(
+    (kernel, arithmetic): (&Kernel, &mut A),
+    rows: &[Row<Equation>],
+    value: impl Fn(ValueId) -> A::Number,
+    outputs: &mut Vec<A::Number>,
+) {
+    let width = kernel.outputs().len();
+    outputs.resize(rows.len() * width, arithmetic.undefined());
+    let operand = |var: VarId, at: usize| value(rows[at].operands[var.index()]);
+    kernel.evaluate_batch(arithmetic, 0..rows.len(), operand, |output, at, own| {
+        outputs[at * width + output] = own.clone()
+    });
+}
+
+impl Window<'_, f64> {
+    /// The two sides, and then the gradient if that is wanted, if all are finite.
+    #[inline(always)]
+    pub fn floats(&mut self, row: usize, with_gradient: bool, value: impl Fn(ValueId) -> f64) -> Option<&[f64]> {
+        let outputs = self.row(row, |batch, rows, outputs| {
+            evaluate((if with_gradient { &batch.gradient } else { &batch.sides }, &mut Floats), rows, value, outputs);
+        });
+        outputs.filter(|outputs| outputs.iter().all(|output| output.is_finite()))
+    }
+}
+
+impl Window<'_, Ball> {
+    /// The left side of a smooth row less the right, with twice the digits of floats.
+    #[inline]
+    pub fn residual(&mut self, row: usize, value: impl Fn(ValueId) -> Ball) -> Option<Ball> {
+        let outputs = self.row(row, |batch, rows, outputs| {
+            let mut sides = Vec::new();
+            if batch.is_smooth {
+                evaluate((&batch.sides, &mut Doubles), rows, |id| value(id).into(), &mut sides);
+            }
+            outputs.extend(sides.chunks(2).map(|sides| Doubles.binary(Binary::Sub, &sides[0], &sides[1]).ball()));
+        });
+        Some(outputs?[0]).filter(is_finite)
+    }
+
+    /// All that the gradient of a row is in a box, if it is smooth there.
+    #[inline]
+    pub fn gradient(&mut self, row: usize, value: impl Fn(ValueId) -> Ball) -> Option<&[Ball]> {
+        let outputs = self.row(row, |batch, rows, outputs| {
+            let mut nodes = Vec::new();
+            for rows in rows.chunks(BallVector::LANES).filter(|_| batch.is_smooth) {
+                let operand = |var: VarId, lane: usize| value(rows[lane.min(rows.len() - 1)].operands[var.index()]);
+                let operands = |var| BallVector::from_fn(|lane| operand(var, lane));
+                batch.gradient.graph().evaluate_in(&mut BallVectors, operands, &mut nodes);
+                for lane in 0..rows.len() {
+                    outputs.extend(batch.gradient.outputs().iter().map(|output| nodes[output.index()].lane(lane)));
+                }
+            }
+        });
+        outputs.filter(|outputs| outputs.iter().all(is_finite)).map(|outputs| &outputs[2..])
+    }
+}
+
+fn is_finite(ball: &Ball) -> bool {
+    (ball.value + ball.radius).is_finite()
 }

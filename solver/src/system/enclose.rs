@@ -6,6 +6,7 @@ use expr::{
 use smallvec::SmallVec;
 
 use super::ValueId;
+use super::batch::Window;
 use super::model::{Evaluator, is_exact};
 use crate::nonlinear::Linearization;
 use crate::tolerances::{DIFFERENCE_ERROR, LOST_DIGITS, PRECISE, SAMPLING_MARGIN, SUPPLIED_ERROR};
@@ -35,9 +36,8 @@ pub(super) struct Encloser {
 impl Evaluator<'_, '_> {
     /// All that a known value may be.
     pub fn known(&self, id: ValueId) -> Interval {
-        let value = self.value(id, &[]);
-        let error = self.start.errors.get(id.index()).copied().unwrap_or_else(|| Ball::typed(value).radius);
-        around(value, error)
+        let Ball { value, radius } = self.ball(id, &[], &[]);
+        around(value, radius)
     }
 }
 
@@ -71,7 +71,7 @@ impl Encloser {
         counts: impl Fn(usize) -> bool,
         out: &mut Vec<f64>,
     ) -> bool {
-        let (part, mut is_continuous) = (model.part, true);
+        let (part, mut window, mut is_continuous) = (model.part, Window::new(model.part), true);
         model.work += 6 * part.cost;
         out.clear();
         for row in 0..at.residuals.len() {
@@ -84,6 +84,13 @@ impl Encloser {
                 is_continuous &= sample_output(model, row, region, at, out);
                 continue;
             };
+            let value = |id| model.ball(id, region.centre, region.radii);
+            if let Some(gradient) = window.gradient(row, value).filter(|_| self.arithmetic.roughness == 0.0) {
+                for (_, ball) in ids.iter().zip(gradient).filter(|(id, _)| id.index() < part.width()) {
+                    out.push((ball.value - at.jacobian[out.len()]).abs() + ball.radius);
+                }
+                continue;
+            }
             self.load(model, ids, region);
             self.gradient.clear();
             self.gradient.resize(ids.len(), Interval::ZERO);

@@ -4,8 +4,9 @@
 //! `|R f(x)| + |I - R J| r < r`, the box has one root and no other, whatever the known values are within their errors.
 //! Each unknown has its own radius, so neither units nor the sizes of the values matter.
 
-use expr::chain;
+use expr::{Ball, chain};
 
+use super::batch::Window;
 use super::enclose::{Encloser, Region};
 use super::model::Evaluator;
 use super::rank::Rank;
@@ -36,11 +37,15 @@ impl Isolation {
 pub(super) fn isolate(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> Option<Isolation> {
     let (height, encloser) = (model.part.height, &mut Encloser::default());
     let (mut middles, mut widths) = (Vec::with_capacity(height), Vec::with_capacity(height));
+    let mut window = Window::new(model.part);
     for row in 0..height {
-        let range = encloser.residual(model, row, Region { centre: x, radii: &[] }, &rank.linearization);
-        range.magnitude().is_finite().then_some(())?;
-        middles.push(range.low.midpoint(range.high));
-        widths.push((range.high - range.low) / 2.0 + LEAST_RESIDUAL);
+        let residual = window.residual(row, |id| model.ball(id, x, &[])).or_else(|| {
+            let range = encloser.residual(model, row, Region { centre: x, radii: &[] }, &rank.linearization);
+            let (value, radius) = (range.low.midpoint(range.high), (range.high - range.low) / 2.0);
+            range.magnitude().is_finite().then_some(Ball { value, radius })
+        })?;
+        middles.push(residual.value);
+        widths.push(residual.radius + LEAST_RESIDUAL);
     }
     let mut found = None;
     for method in rank.factors.bounds(&model.part.pattern, &rank.linearization.jacobian, x.len()) {

@@ -6,7 +6,6 @@ use super::advice::Directions;
 use super::isolation::isolate;
 use super::model::{Evaluator, forbidden_side};
 use super::part::is_linear;
-use super::precise::Precise;
 use super::rank::{Rank, RankQuery};
 use super::snap::drop_faint;
 use super::starts::Starts;
@@ -14,7 +13,7 @@ use super::{Points, Solved, generic};
 use crate::linear::{Pattern, SAMPLES, max_norm};
 use crate::nonlinear::{Chord, Linearization, Problem, Termination, newton};
 use crate::random::Random;
-use crate::tolerances::{NOISE, PRECISE, STAGNATION};
+use crate::tolerances::{CLEAR_OF_ZERO, NOISE, PRECISE, STAGNATION};
 
 const MAX_REFINEMENTS: usize = 40;
 /// How many broken spare rows are looked at for the smallest conflict.
@@ -87,7 +86,7 @@ fn not_converged(model: &mut Evaluator, point: Vec<f64>) -> Solved {
 }
 
 /// The equations, with residuals to twice the usual precision.
-struct PreciseRows<'m, 'a, 'p>(&'m mut Evaluator<'a, 'p>, &'m mut Precise);
+struct PreciseRows<'m, 'a, 'p>(&'m mut Evaluator<'a, 'p>);
 
 impl Problem for PreciseRows<'_, '_, '_> {
     fn pattern(&self) -> &Pattern {
@@ -99,7 +98,7 @@ impl Problem for PreciseRows<'_, '_, '_> {
     }
 
     fn residuals(&mut self, x: &[f64], out: &mut [f64]) -> bool {
-        self.1.residuals(self.0, x, out);
+        out.iter_mut().zip(self.0.precise_residuals(x)).for_each(|(residual, ball)| *residual = ball.value);
         out.iter().all(|residual| residual.is_finite())
     }
 
@@ -116,9 +115,9 @@ impl Problem for PreciseRows<'_, '_, '_> {
 fn basic_solution(model: &mut Evaluator, rank: &mut Rank, query: RankQuery, x: &mut [f64]) -> Option<f64> {
     x.fill(0.0);
     rank.find(model, x, query).then_some(())?;
-    let (mut precise, mut last, mut rounds) = (Precise::default(), f64::INFINITY, 0);
+    let (mut last, mut rounds) = (f64::INFINITY, 0);
     let chord = &mut Chord(|right, change| rank.solve(right, change));
-    let ended = newton::undamped(&mut PreciseRows(model, &mut precise), chord, x, MAX_REFINEMENTS, |_, x, step| {
+    let ended = newton::undamped(&mut PreciseRows(model), chord, x, MAX_REFINEMENTS, |_, x, step| {
         let before = std::mem::replace(&mut last, max_norm(step));
         rounds += 1;
         if x.iter().zip(step).all(|(value, step)| step.abs() <= NOISE * value.abs()) {
@@ -133,12 +132,13 @@ fn basic_solution(model: &mut Evaluator, rank: &mut Rank, query: RankQuery, x: &
         return Some(error);
     }
 
-    // Refinement also places values that no single row can see. Those that outlast a disturbance are no noise.
+    // Refinement also places values that no single row can see. Those that the residuals' errors hardly move are no noise.
     let mut real: Vec<usize> = (0..x.len()).filter(|&unknown| x[unknown] != refined[unknown]).collect();
-    let (mut residuals, mut change) = (vec![0.0; model.part.height], vec![0.0; x.len()]);
-    precise.jitter = Some(Random::default());
+    let (balls, random): (Vec<_>, _) = (model.precise_residuals(&refined).collect(), &mut Random::default());
+    let mut change = vec![0.0; x.len()];
     for _ in 0..SAMPLES {
-        precise.residuals(model, &refined, &mut residuals);
+        let residuals: Vec<f64> =
+            balls.iter().map(|ball| ball.value + CLEAR_OF_ZERO * ball.radius * random.about_one()).collect();
         rank.solve(&residuals, &mut change).then_some(())?;
         real.retain(|&unknown| change[unknown].abs() < 1e-3 * refined[unknown].abs());
     }

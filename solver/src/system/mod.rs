@@ -5,7 +5,7 @@
 //! | split into connected parts, and join their answers | `part`, `block` |
 //! | evaluate and differentiate rows, in floats and in intervals | `model`, `batch`, `enclose` |
 //! | the rank at a point, and for typical values | `rank`, `generic` |
-//! | linear parts | `linear`, `precise` |
+//! | linear parts | `linear` |
 //! | search a nonlinear part | `multistart`, `tearing`, `starts`, `sequence`, `contract` |
 //! | the same, where the caller knows what the unknowns stand for | `prior`, `informed` |
 //! | go from a start to a candidate | `descent`, `iterate`, `reformulate` |
@@ -32,7 +32,6 @@ mod linear;
 mod model;
 mod multistart;
 mod part;
-mod precise;
 mod prior;
 mod problem;
 mod rank;

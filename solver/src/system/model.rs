@@ -1,15 +1,16 @@
 //! A part with its known values: residuals, derivatives, and what holds.
 
+use expr::{Arithmetic, Ball, Doubles};
 use smallvec::SmallVec;
 
 use super::batch::Window;
 use super::part::Part;
-use super::{Procedures, Start, ValueId};
+use super::{Procedures, Row, Start, ValueId};
 use crate::linear::max_norm;
 use crate::nonlinear::Linearization;
 use crate::random::Random;
 use crate::tolerances::{LEAST_SIZE, PRECISE, STEEPEST};
-use crate::{Bounds, Comparison, Expr, Node, Scratch, VarId};
+use crate::{Binary, Bounds, Comparison, Expr, Node, Scratch, VarId};
 
 /// The relative step of a central difference.
 const DIFFERENCE: f64 = 6e-6;
@@ -28,15 +29,14 @@ pub(super) struct Evaluator<'a, 'p> {
     pub work: usize,
     /// The operands of the row last loaded.
     pub operands: Numbers,
-    gradient: Numbers,
     /// Of each output of a box, where it was last differentiated.
     output_sizes: Vec<f64>,
 }
 
 impl<'a, 'p> Evaluator<'a, 'p> {
     pub fn new(part: &'a Part, start: Start<'a>, procedures: &'a mut Procedures<'p>, scratch: &'a mut Scratch) -> Self {
-        let (operands, gradient, output_sizes) = (Numbers::new(), Numbers::new(), vec![0.0; part.outputs.len()]);
-        Self { part, start, scratch, procedures, margins: Vec::new(), work: 0, operands, gradient, output_sizes }
+        let (operands, output_sizes) = (Numbers::new(), vec![0.0; part.outputs.len()]);
+        Self { part, start, scratch, procedures, margins: Vec::new(), work: 0, operands, output_sizes }
     }
 
     /// Does some work on another form of the equations, and counts it here.
@@ -91,17 +91,45 @@ impl<'a, 'p> Evaluator<'a, 'p> {
     /// Fills `out` with the residuals of the first rows. False if one is not finite.
     pub fn residuals(&mut self, x: &[f64], out: &mut [f64]) -> bool {
         self.work += self.part.cost;
-        let (part, mut window) = (self.part, Window::default());
+        let window = &mut Window::new(self.part);
         out.iter_mut().enumerate().all(|(row, residual)| {
-            *residual = match window.row(&part.system, &part.batches, row, |id| self.value(id, x)) {
-                Some(&[left, right]) => left - right,
-                _ => self.residual(row, x),
-            };
+            *residual = self.residual_in(window, row, x);
             residual.is_finite()
         })
     }
 
+    /// The same as [`residual`](Self::residual), and quicker for rows in order.
+    #[inline]
+    pub fn residual_in(&mut self, window: &mut Window<f64>, row: usize, x: &[f64]) -> f64 {
+        match window.floats(row, false, |id| self.value(id, x)) {
+            Some(&[left, right]) => left - right,
+            _ => self.residual(row, x),
+        }
+    }
+
+    /// A value with its error. The unknowns have `radii`, or else are exact.
+    #[inline]
+    pub fn ball(&self, id: ValueId, x: &[f64], radii: &[f64]) -> Ball {
+        let (value, errors) = (self.value(id, x), if id.index() < x.len() { radii } else { self.start.errors });
+        let usual = || if id.index() < x.len() { 0.0 } else { Ball::typed(value).radius };
+        Ball { value, radius: errors.get(id.index()).copied().unwrap_or_else(usual) }
+    }
+
+    /// The residuals of the equations with twice the digits of floats, so that refinement repairs ill conditioning.
+    pub fn precise_residuals(&self, x: &[f64]) -> impl Iterator<Item = Ball> {
+        let (mut window, mut nodes) = (Window::new(self.part), Vec::new());
+        self.part.system.equations.iter().enumerate().map(move |(row, Row { shape, operands })| {
+            window.residual(row, |id| self.ball(id, x, &[])).unwrap_or_else(|| {
+                let operand = |var: VarId| self.ball(operands[var.index()], x, &[]).into();
+                let [left, right] =
+                    [shape.lhs(), shape.rhs()].map(|side| side.evaluate_in(&mut Doubles, operand, &mut nodes));
+                Doubles.binary(Binary::Sub, &left, &right).ball()
+            })
+        })
+    }
+
     /// Of the difference of its sides, what a row does not allow.
+    #[inline]
     fn excess(&self, row: usize, difference: f64) -> f64 {
         let Some(index) = row.checked_sub(self.part.height) else { return difference };
         let side = forbidden_side(self.part.system.constraints[index].shape.comparison());
@@ -113,31 +141,30 @@ impl<'a, 'p> Evaluator<'a, 'p> {
     pub fn linearize(&mut self, x: &[f64], rows: usize, out: &mut Linearization) -> bool {
         self.work += 3 * self.part.cost;
         out.clear();
-        let (part, mut window) = (self.part, Window::with_gradient());
+        out.jacobian.reserve(self.part.pattern.entries(rows));
+        let (part, mut window, mut own) = (self.part, Window::new(self.part), Numbers::new());
         for row in 0..rows {
-            let Some((equation, ids)) = self.part.equation(row) else {
+            let Some((equation, ids)) = part.equation(row) else {
                 self.differentiate_output(row, x, out);
                 continue;
             };
-            self.load(ids, x);
-            self.gradient.clear();
-            let (left, right) = match window.row(&part.system, &part.batches, row, |id| self.value(id, x)) {
-                Some([left, right, gradient @ ..]) => {
-                    self.gradient.extend(gradient.iter().copied());
-                    (*left, *right)
-                }
+            let (left, right, gradient) = match window.floats(row, true, |id| self.value(id, x)) {
+                Some([left, right, gradient @ ..]) => (*left, *right, gradient),
                 _ => {
-                    self.gradient.resize(ids.len(), 0.0);
-                    (self.add_gradient(equation.lhs(), 1.0), self.add_gradient(equation.rhs(), -1.0))
+                    self.load(ids, x);
+                    own.clear();
+                    own.resize(ids.len(), 0.0);
+                    let left = self.add_gradient(equation.lhs(), 1.0, &mut own);
+                    (left, self.add_gradient(equation.rhs(), -1.0, &mut own), &own[..])
                 }
             };
             let residual = self.excess(row, left - right);
             let is_slack = row >= self.part.height && residual == 0.0;
             let mut size = left.abs().max(right.abs()).max(LEAST_SIZE);
-            for (at, id) in ids.iter().enumerate() {
-                let derivative = if self.gradient[at].is_nan() { 0.0 } else { self.gradient[at] };
-                let term = (derivative * self.operands[at]).abs();
-                size = if term.is_finite() { size.max(term) } else { size };
+            for (&id, &derivative) in ids.iter().zip(gradient) {
+                let derivative = if derivative.is_nan() { 0.0 } else { derivative };
+                let term = (derivative * self.value(id, x)).abs();
+                size = if size < term && term.is_finite() { term } else { size };
                 let derivative = if derivative.is_infinite() { STEEPEST.copysign(derivative) } else { derivative };
                 if id.index() < self.part.width() {
                     out.jacobian.push(if is_slack { 0.0 } else { derivative });
@@ -149,10 +176,10 @@ impl<'a, 'p> Evaluator<'a, 'p> {
         out.residuals.iter().all(|residual| residual.is_finite())
     }
 
-    fn add_gradient(&mut self, side: &Expr, sign: f64) -> f64 {
+    fn add_gradient(&mut self, side: &Expr, sign: f64, gradient: &mut [f64]) -> f64 {
         let value = side.evaluate(&self.operands, self.scratch);
         side.propagate(self.scratch, |var, derivative| {
-            if let Some(sum) = self.gradient.get_mut(var.index()) {
+            if let Some(sum) = gradient.get_mut(var.index()) {
                 *sum += sign * derivative;
             }
         });
@@ -212,7 +239,11 @@ impl<'a, 'p> Evaluator<'a, 'p> {
 
     /// The residual of a row as a fraction of the size of its terms.
     pub fn row_error(&mut self, row: usize, x: &[f64]) -> f64 {
-        let residual = self.residual(row, x).abs();
+        let residual = self.residual(row, x);
+        self.relative(row, x, residual.abs())
+    }
+
+    fn relative(&mut self, row: usize, x: &[f64], residual: f64) -> f64 {
         let size = if residual == 0.0 { 1.0 } else { self.size(row, x) };
         if residual.is_finite() && size.is_finite() { (residual / size).min(f64::MAX) } else { f64::INFINITY }
     }
@@ -220,7 +251,11 @@ impl<'a, 'p> Evaluator<'a, 'p> {
     /// The largest error of an equation or an output.
     pub fn error(&mut self, x: &[f64]) -> f64 {
         self.work += 3 * self.part.cost;
-        let error = max_norm((0..self.part.height).map(|row| self.row_error(row, x)));
+        let window = &mut Window::new(self.part);
+        let error = max_norm((0..self.part.height).map(|row| {
+            let residual = self.residual_in(window, row, x);
+            self.relative(row, x, residual.abs())
+        }));
         if x.iter().all(|value| value.is_finite()) { error } else { f64::INFINITY }
     }
 

@@ -120,11 +120,13 @@ impl Part {
         if known.seeds == seeds { known.clone() } else { new() }
     }
 
+    #[inline]
     pub fn width(&self) -> usize {
         self.system.unknowns
     }
 
     /// The equation of a row, or the boundary of its constraint. `None` for an output of a box.
+    #[inline]
     pub fn equation(&self, row: usize) -> Option<(&Equation, &[ValueId])> {
         match row.checked_sub(self.height) {
             Some(index) => self.system.constraints.get(index).map(|row| (row.shape.boundary(), &row.operands[..])),

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::batch::Window;
 use super::model::Evaluator;
 use super::part::Part;
 use super::sequence::Sequence;
@@ -155,7 +156,10 @@ impl Starts {
     /// Moves the unknowns of rows that are undefined or overflow.
     pub fn make_defined(&mut self, model: &mut Evaluator, x: &mut [f64]) {
         let part = model.part;
-        let mut budget = 4 * REDRAWS + 8 * part.height;
+        let (mut budget, window) = (4 * REDRAWS + 8 * part.height, &mut Window::new(part));
+        if !part.batches.is_empty() && (0..part.height).all(|row| model.residual_in(window, row, x).is_finite()) {
+            return;
+        }
         for _ in 0..4 {
             let before = budget;
             for row in 0..part.height {

@@ -9,8 +9,7 @@ use crate::machine::Machine;
 use crate::marshalling::unpack;
 use crate::question::{Answer, Prepared};
 use crate::value::{Datum, Value};
-use classes::{Shape, Type};
-use hashbrown::HashMap;
+use classes::Type;
 use plans::execute::{Fractions, Others, RegisterFile};
 use plans::program::{Marshalling, Register};
 use plans::{TWELVE_DIGITS, Wanted, ball_from_si, explain, usage};
@@ -79,15 +78,7 @@ impl Machine {
     #[inline]
     fn ask_straight(&mut self, prepared: &Prepared, givens: &[Datum], answer: &mut Answer) -> Option<()> {
         let body = Some(prepared.program.root()).filter(|body| body.is_straight())?;
-        let results = prepared.results.get_or_init(|| {
-            let outputs: HashMap<_, _> = body.outputs.iter().map(|&at| (body.slot(at), at)).collect();
-            let result = |goal: &Wanted| match prepared.layout.model.shape(goal.node) {
-                Shape::Slot(slot) => outputs.get(&slot).copied(),
-                _ => None,
-            };
-            prepared.goals.iter().map(result).collect()
-        });
-        let results = results.as_ref().filter(|results| !results.is_empty())?;
+        let results = prepared.results()?;
         let (executor, registers) = (self.plans.executor.as_mut()?, &mut self.plans.straight);
         registers.reset(body);
         give(&self.heap, prepared, givens, self.engine.settings.tolerance, registers).ok()?;
@@ -135,6 +126,18 @@ pub(super) fn give(
     Ok(())
 }
 
+/// In SI, if it plainly fits a slot of this type.
+#[inline(always)]
+pub(super) fn given_number(kind: &Type, wanted: &Wanted, number: f64) -> Option<Ball> {
+    let ball = match kind {
+        Type::Num => Some(wanted.ball_in_si(number)),
+        Type::Any if wanted.unit.is_some() => Some(wanted.ball_in_si(number)),
+        Type::Integer => plans::whole(wanted.in_si(number)).map(Ball::typed),
+        _ => None,
+    };
+    ball.filter(|ball| ball.value.is_finite())
+}
+
 #[inline(always)]
 fn give_one(
     heap: &Heap,
@@ -144,17 +147,11 @@ fn give_one(
     given: &Datum,
     registers: &mut RegisterFile<Value>,
 ) -> Result<()> {
-    if let (Datum::Number(number), &Marshalling::Slot(input, slot, _)) = (given, marshalling) {
-        let number = match layout.model.slot_type(slot) {
-            Type::Num => Some(wanted.ball_in_si(*number)),
-            Type::Any if wanted.unit.is_some() => Some(wanted.ball_in_si(*number)),
-            Type::Integer => plans::whole(wanted.in_si(*number)).map(Ball::typed),
-            _ => None,
-        };
-        if let Some(ball) = number.filter(|ball| ball.value.is_finite()) {
-            input.into_iter().for_each(|input| registers.set_ball(input, ball));
-            return Ok(());
-        }
+    if let (&Datum::Number(number), &Marshalling::Slot(input, slot, _)) = (given, marshalling)
+        && let Some(ball) = given_number(layout.model.slot_type(slot), wanted, number)
+    {
+        input.into_iter().for_each(|input| registers.set_ball(input, ball));
+        return Ok(());
     }
     let missing = |name| usage(format!("{name} needs a value"));
     let put = &mut |input, value| registers[input] = value;

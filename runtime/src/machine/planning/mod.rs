@@ -4,6 +4,7 @@
 //! from that frame like any other, so an actor can wait inside it.
 
 mod ask;
+mod batch;
 mod commit;
 mod compute;
 mod digits;
@@ -17,6 +18,7 @@ mod question;
 mod report;
 mod sizing;
 
+pub use batch::Column;
 pub(crate) use fitting::Fitting;
 
 use super::{AS_STEP, Machine};
