@@ -109,6 +109,8 @@ def cached(folder: Path) -> Iterator[Row]:
     agree("cost", ours[0]["sum"], theirs[0][0])
     times = statistics.median(one["again"] for one in ours), statistics.median(one[1] for one in theirs)
     yield within("a cached plan of 20 formulas", times[0], "its C at -O2", times[1], 10)
+    agree("cost in a batch", ours[0]["batch_sum"], theirs[0][0])
+    yield within("the same in a batch", statistics.median(one["batched"] for one in ours), "its C", times[1], 3)
     allocations = sum(one["allocations"] for one in ours)
     yield Row("the same, allocations", f"{allocations:g}", "", "", "none", allocations == 0)
 

@@ -6,11 +6,12 @@
 
 use std::ops::Range;
 
-use expr::{Ball, Interval};
+use expr::{Ball, Dual, Enclosure, Expr, Interval};
 use smallvec::{SmallVec, smallvec};
 
 use super::bracket::split;
 use super::residual::Residual;
+use crate::tolerances::ONE_POINT;
 use crate::{Inversion, Knowns, Scratch};
 
 /// The pieces on which a group's residual is enclosed, for each of its points, and at least and at most.
@@ -93,9 +94,28 @@ impl<'p> Prover<'p, '_, '_> {
         range.filter(|range| over.value.is_continuous && !range.is_empty()).unwrap_or(Interval::ALL)
     }
 
+    /// What an expression is on a piece, narrowed by the mean value theorem where that may clear it of zero.
+    fn centred(&mut self, expr: &Expr, piece: Interval) -> Enclosure {
+        let Dual { value, derivative } = self.residual.enclose(expr, piece);
+        let Some(derivative) = derivative.filter(|_| value.is_continuous && value.range.contains(0.0)) else {
+            return value;
+        };
+        let middle = Interval::point(cut(piece));
+        let centred = self.residual.enclose(expr, middle).value.range + derivative.range * (piece - middle);
+        if centred.is_empty() { value } else { Enclosure { range: centred, ..value } }
+    }
+
     fn is_monotonic_on(&mut self, piece: Interval) -> bool {
-        let derivative = self.derivative(piece);
-        !derivative.contains(0.0) && *self.rises.get_or_insert(derivative.low > 0.0) == (derivative.low > 0.0)
+        let mut range = self.derivative(piece);
+        if range.contains(0.0)
+            && range.magnitude().is_finite()
+            && !piece.is_point()
+            && let Some(derivative) = self.residual.inversion.template().derivative(1)
+        {
+            range =
+                Some(self.centred(derivative, piece)).filter(|own| own.is_continuous).map_or(range, |own| own.range);
+        }
+        (range.low > 0.0 || range.high < 0.0) && *self.rises.get_or_insert(range.low > 0.0) == (range.low > 0.0)
     }
 
     /// Or else a place where it may not be.
@@ -120,7 +140,7 @@ impl<'p> Prover<'p, '_, '_> {
             let is_beside_hole = !holes.is_empty() && (piece.low == 0.0 || piece.high == 0.0);
             let values = match is_beside_hole {
                 true => self.residual.enclose_from_hole(&holes, piece.low + piece.high),
-                false => self.residual.enclose(self.residual.expr(), piece).value.range,
+                false => self.centred(self.residual.expr(), piece).range,
             };
             if values.contains(0.0) {
                 let middle = if is_beside_hole { piece.low.midpoint(piece.high) } else { cut(piece) };
@@ -179,7 +199,7 @@ impl<'p> Prover<'p, '_, '_> {
                 / derivative.magnitude().clamp(f64::MIN_POSITIVE, f64::MAX)
         };
         let width = |input: usize| hull[input].radius / hull[input].value.abs();
-        let varied = (0..hull.len()).filter(|&input| !hull[input].is_within(crate::tolerances::ONE_POINT));
+        let varied = (0..hull.len()).filter(|&input| !hull[input].is_within(ONE_POINT));
         let is_curable = doubt(&|_| true) < 0.0;
         let scores: Vec<_> = varied.filter(|_| is_curable).map(|input| (doubt(&|at| at == input), input)).collect();
         let blamed = scores.iter().min_by(|a, b| a.0.total_cmp(&b.0).then(width(b.1).total_cmp(&width(a.1))));
