@@ -9,6 +9,7 @@ mod memory;
 mod model;
 mod printed;
 mod query;
+mod simulation;
 mod uncertainty;
 
 // The command, the REPL and the workbench, and what only they use.
@@ -43,3 +44,4 @@ pub use error::Error;
 pub use model::{Model, Options};
 pub use query::{Answer, Prepared, Query};
 pub use runtime::{Column, Datum as Value, Status};
+pub use simulation::{Simulation, Trajectory};

@@ -2,7 +2,7 @@
 
 use crate::printed::Printed;
 use crate::{Error, Model, Value};
-use runtime::{Estimate, Machine, Others, Propagation, Question};
+use runtime::{Estimate, Machine, Others, Propagation, Question, Timing};
 use solver::optimize::Sense;
 use std::cell::RefCell;
 use std::sync::{Arc, Weak};
@@ -24,6 +24,7 @@ pub struct Query {
     goals: Option<Vec<String>>,
     guesses: Vec<(String, f64)>,
     objective: Option<(String, Sense)>,
+    timing: Timing,
 }
 
 fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> impl Iterator<Item = String> {
@@ -44,6 +45,7 @@ impl Model {
             goals,
             guesses,
             objective,
+            timing: Timing::Instant,
         }
     }
 }
@@ -96,6 +98,10 @@ impl Query {
         Ok(Prepared(shared))
     }
 
+    pub(crate) fn timed(self, timing: Timing) -> Self {
+        Self { timing, ..self }
+    }
+
     fn question(&self) -> Result<Question, Error> {
         Ok(Question {
             scope: Some(self.model.scope),
@@ -104,6 +110,7 @@ impl Query {
             fixed: self.fixed.clone(),
             guesses: self.guesses.clone(),
             objective: self.objective.clone(),
+            timing: self.timing,
             ..Question::new(self.model.class(&self.class)?, self.givens.clone(), self.goals.clone())
         })
     }
@@ -194,6 +201,17 @@ impl Runner {
     /// Makes the plan one for the sizes that these givens have.
     pub fn fit(&mut self, givens: &[Value]) -> Result<(), Error> {
         self.machine.fit(&mut self.prepared, givens).map_err(|fault| self.model.error(&fault))
+    }
+
+    /// Runs a query of [`Timing::Course`] through time.
+    pub fn trajectory(
+        &mut self,
+        givens: &[Value],
+        schedule: runtime::Schedule,
+        listener: &mut dyn runtime::Listener,
+    ) -> Result<runtime::Ending, Error> {
+        self.fit(givens)?;
+        self.machine.trajectory(&self.prepared, givens, schedule, listener).map_err(|fault| self.model.error(&fault))
     }
 
     /// Answers the points of a batch that are beyond doubt, and marks them.
@@ -318,7 +336,10 @@ impl Prepared {
     }
 
     /// The runner is out of the thread's list while it runs, so a `c_fun` may run queries too.
-    fn with_runner<T>(&self, work: impl FnOnce(&mut Runner, &Printed) -> Result<T, Error>) -> Result<T, Error> {
+    pub(crate) fn with_runner<T>(
+        &self,
+        work: impl FnOnce(&mut Runner, &Printed) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let kept = RUNNERS.try_with(|runners| {
             let mut runners = runners.borrow_mut();
             let position = runners.iter().rposition(|(owner, ..)| owner.as_ptr() == Arc::as_ptr(&self.0))?;

@@ -32,6 +32,10 @@ pub enum Segment {
     Index(u32),
     /// An index that is still to be worked out; see [`Schema`](crate::Schema).
     Subscript(u32),
+    /// The rate of a number: `der(x)` is this part of `x`.
+    Rate,
+    /// `now()`, which is one part of all objects.
+    Now,
 }
 
 /// A dotted name such as `car.engine.speed` or `#next.x`; never empty. `Display` writes it so.

@@ -112,6 +112,12 @@ pub struct Law {
     pub loops: Box<[Text]>,
     /// What a constraint stands for, if its text is no comparison.
     pub implied: Option<Implied>,
+    /// Whether it speaks of `at`, and so does not hold at each instant.
+    pub is_once: bool,
+    /// Of a one-way equation that gives a truth value, the formula for that.
+    pub truth: Option<Arc<expr::Expr>>,
+    /// What takes the place of a law with `now()` in a model that [is timed](crate::Model::is_timed).
+    pub(crate) timed: Box<[Arc<Law>]>,
     /// Kept when a subclass must read the text anew, because it speaks of `all`, a group or an `any`.
     pub(crate) text: Option<Arc<tree::Relation>>,
     /// The entry that it comes from. Pieces of a constraint share it.
@@ -131,6 +137,8 @@ impl Law {
             loops: Box::default(),
             text: None,
             marks: Box::default(),
+            truth: None,
+            timed: Box::default(),
             ..*self
         }
     }
@@ -199,6 +207,8 @@ pub(crate) struct Details {
     pub row_unit: Option<Arc<Unit>>,
     /// Whether its own components, laws or initial values name a unit.
     pub has_units: bool,
+    /// Whether it or a superclass has `der`, `at` or `when`.
+    pub is_timed: bool,
     pub alias_texts: HashMap<Text, Arc<tree::Alias>>,
     /// Each after the aliases of this class that it goes through.
     pub aliases: Vec<Alias>,
@@ -267,6 +277,7 @@ impl Class {
                 row_is_bounded: false,
                 row_unit: None,
                 has_units: false,
+                is_timed: false,
                 alias_texts: HashMap::new(),
                 aliases: Vec::new(),
                 groups: HashMap::new(),

@@ -22,6 +22,7 @@ mod schema;
 mod source;
 mod statements;
 mod syntax;
+mod time;
 mod units;
 
 pub use catalog::{Catalog, Context, Files, Loaded, Preamble, ScopeId};
@@ -40,4 +41,5 @@ pub use syntax::lexemes::is_percent_sign;
 pub use syntax::outline::{
     AmendmentOutline, ClassOutline, EntryForm, EntryOutline, FileOutline, ListItem, SectionOutline, TextRange,
 };
+pub use time::{Trigger, later};
 pub use units::{Dimension, Unit};

@@ -90,9 +90,10 @@ impl Unfolding {
 /// A component whose class is that of an object that it lies within is *folded*: one slot, of that
 /// class, which holds a whole object or `nil`. An `any` component is one slot too. Where a law or an
 /// alias names a part of such a slot, the part gets a node and a slot outside the tree: a *reach*.
+/// Rates and the time have such nodes too.
 /// A folded or `any` component that is equivalent to an object or a group takes its shape instead.
 /// Shapes never form a cycle, and nest no deeper than the nesting limit.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) class: ClassId,
     pub(crate) tree: Tree,
@@ -104,6 +105,7 @@ pub struct Model {
     pub(crate) indices: Vec<i32>,
     pub(crate) open_sizes: Vec<OpenSize>,
     pub(crate) is_indexed: bool,
+    pub(crate) is_timed: bool,
     pub(crate) inits: Vec<Init>,
     pub(crate) guesses: Vec<Guess>,
     /// By node; empty if no class in it has a unit.
@@ -111,7 +113,7 @@ pub struct Model {
 }
 
 /// A [`Relation`], with its operands as a range of `Model::operands`, and its start in `Model::indices`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub law: Arc<Law>,
     pub owner: NodeId,
@@ -121,13 +123,15 @@ pub(crate) struct Instance {
 }
 
 /// The nodes of a model.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Tree {
     pub registry: Arc<Registry>,
     pub nodes: Vec<Node>,
     /// The parts of all objects and groups, each in one run.
     pub parts: Vec<NodeId>,
     pub reach_names: Vec<Segment>,
+    /// That of `now()`, once a law has named it.
+    pub clock: Option<NodeId>,
     /// Whether every index leads to the one element of its array.
     pub is_specimen: bool,
 }
@@ -178,6 +182,7 @@ impl Tree {
 
     pub fn child(&self, node: NodeId, segment: &Segment) -> Option<NodeId> {
         match (self.shape(node), segment) {
+            (Shape::Object(..), Segment::Now) => self.clock,
             (Shape::Object(class, parts), _) => Some(parts[self.registry.class(class).position(segment)?]),
             (Shape::Group(parts), &Segment::Index(1..)) if self.is_specimen && self.is_array(node) => {
                 parts.first().copied()
@@ -200,6 +205,11 @@ impl Tree {
 
     pub fn is_reach(&self, node: NodeId) -> bool {
         matches!(self.node(node).step, Edge::Reach(_))
+    }
+
+    /// The name of a reach.
+    pub fn reach_name(&self, node: NodeId) -> Option<&Segment> {
+        if let Edge::Reach(name) = self.node(node).step { Some(&self.reach_names[name as usize]) } else { None }
     }
 
     pub fn counter(&self, node: NodeId) -> Option<f64> {

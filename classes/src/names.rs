@@ -13,6 +13,8 @@ impl fmt::Display for Segment {
             Self::Next => f.write_str("#next"),
             Self::Index(index) => write!(f, "[{index}]"),
             Self::Subscript(_) => f.write_str("[...]"),
+            Self::Rate => f.write_str("der"),
+            Self::Now => f.write_str("now()"),
         }
     }
 }
@@ -24,12 +26,13 @@ impl Segment {
     }
 }
 
-/// Writes segments as users do: `line.#3.x`, `t[2,3]`.
+/// Writes segments as users do: `line.#3.x`, `t[2,3]`, `der(x)`.
 pub fn dotted(segments: &[Segment]) -> String {
     let mut text = String::new();
     for segment in segments {
         let part = segment.to_string();
         match part.strip_prefix('[') {
+            _ if *segment == Segment::Rate => text = format!("der({text})"),
             Some(index) if text.ends_with(']') => text.replace_range(text.len() - 1.., &format!(",{index}")),
             None if !text.is_empty() => text.extend([".", &part]),
             _ => text.push_str(&part),

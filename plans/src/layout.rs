@@ -18,7 +18,10 @@ pub struct Layout {
     pub sizing: Sizing,
     /// Tells it from all other layouts; from 1.
     pub serial: u64,
+    /// That of the layout whose slots it has kept, if it has other laws than its class; and else its own.
+    pub origin: u64,
     logic: OnceLock<Logic>,
+    pub(crate) timeless: OnceLock<Arc<Self>>,
 }
 
 /// How an initialization stands to the earlier ones of its slot.
@@ -45,6 +48,13 @@ pub(crate) fn read_indices(text: &str) -> Option<Vec<u32>> {
 
 /// The inverse of [`write_path`].
 pub fn read_path(text: &str) -> Vec<Segment> {
+    let (mut text, mut order) = (text.trim(), 0);
+    while let Some(number) = text.strip_prefix("der(").and_then(|rest| rest.strip_suffix(')')) {
+        (text, order) = (number.trim(), order + 1);
+    }
+    if text == "now()" && order == 0 {
+        return vec![Segment::Now];
+    }
     let mut path = Vec::new();
     for mut part in text.split('.').map(str::trim) {
         let head = path.len();
@@ -57,6 +67,7 @@ pub fn read_path(text: &str) -> Vec<Segment> {
         let element = part.strip_prefix('#').and_then(|index| index.parse().ok());
         path.insert(head, element.map_or_else(|| Segment::Name(part.into()), Segment::Element));
     }
+    path.extend(std::iter::repeat_n(Segment::Rate, order));
     path
 }
 
@@ -75,10 +86,28 @@ pub fn no_component(class: &Class, name: &str, span: Option<Span>) -> Diagnostic
 
 impl Layout {
     pub(crate) fn new(catalog: Arc<Catalog>, class: ClassId, unfolding: Unfolding, sizing: Sizing) -> Result<Self> {
+        Ok(Self::of(catalog.flatten_sized(class, &unfolding, &sizing)?, catalog, unfolding, sizing))
+    }
+
+    /// One with a changed copy of its model.
+    pub(crate) fn derived(&self, model: Model) -> Arc<Self> {
+        let own = Self::of(model, self.catalog.clone(), self.unfolding.clone(), self.sizing.clone());
+        Arc::new(Self { origin: self.origin, ..own })
+    }
+
+    fn of(model: Model, catalog: Arc<Catalog>, unfolding: Unfolding, sizing: Sizing) -> Self {
         static COUNT: AtomicU64 = AtomicU64::new(1);
         let serial = COUNT.fetch_add(1, Ordering::Relaxed);
-        let model = catalog.flatten_sized(class, &unfolding, &sizing)?;
-        Ok(Self { model, catalog, unfolding, sizing, serial, logic: OnceLock::new() })
+        Self {
+            model,
+            catalog,
+            unfolding,
+            sizing,
+            serial,
+            origin: serial,
+            logic: OnceLock::new(),
+            timeless: OnceLock::new(),
+        }
     }
 
     pub fn class(&self) -> &Arc<Class> {
@@ -144,6 +173,10 @@ impl Layout {
     pub fn resolve(&self, from: NodeId, path: &[Segment]) -> std::result::Result<NodeId, Diagnostic> {
         let mut node = from;
         for (depth, segment) in path.iter().enumerate() {
+            if *segment == Segment::Rate {
+                node = self.model.find(node, &[Segment::Rate]).ok_or_else(|| self.no_rate(node, &path[..=depth]))?;
+                continue;
+            }
             if let Shape::Slot(holder) = self.model.shape(node) {
                 let reach =
                     self.model.reaches().iter().find(|(_, from, rest)| *from == holder && rest == &path[depth..]);
@@ -162,6 +195,13 @@ impl Layout {
             })?;
         }
         Ok(node)
+    }
+
+    fn no_rate(&self, node: NodeId, path: &[Segment]) -> Diagnostic {
+        let message = format!("no law speaks of `{}`", write_path(path));
+        let first = || write_path(&[&self.model.path(node)[..], &[Segment::Index(1), Segment::Rate]].concat());
+        let help = self.model.is_array(node).then(|| format!("the elements have the rates, as in `{}`", first()));
+        Diagnostic::new(Severity::Error, message, None).with_help(help)
     }
 
     fn no_element(&self, node: NodeId, path: &[Segment]) -> Diagnostic {
@@ -227,7 +267,15 @@ impl Layout {
 
     fn walk(&self, node: NodeId, path: &mut Vec<Segment>, visit: &mut dyn FnMut(&[Segment], NodeId)) {
         let (class, parts) = match self.model.shape(node) {
-            Shape::Slot(_) => return visit(path, node),
+            Shape::Slot(_) => {
+                visit(path, node);
+                if let Some(rate) = self.model.is_timed().then(|| self.model.find(node, &[Segment::Rate])).flatten() {
+                    path.push(Segment::Rate);
+                    self.walk(rate, path, visit);
+                    path.pop();
+                }
+                return;
+            }
             Shape::Group(_) if self.first_element(node).is_some() => return visit(path, node),
             Shape::Group(parts) if self.model.is_array(node) => {
                 for (&part, index) in parts.iter().zip(1..) {

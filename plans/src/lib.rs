@@ -21,6 +21,7 @@ mod rank;
 mod situation;
 mod sizes;
 pub mod states;
+pub mod time;
 mod unfold;
 mod wanted;
 
@@ -30,7 +31,8 @@ pub use fault::{Fault, Involved, Result, Status};
 pub use layout::{Layout, no_component, read_path, write_path};
 pub use logic::{Applied, Meaning, Pattern};
 pub use number::{
-    Digits, TWELVE_DIGITS, show_measured, show_number, show_quantity, show_rounded, show_to_uncertainty, whole,
+    Digits, TWELVE_DIGITS, show_measured, show_number, show_quantity, show_rounded, show_to_uncertainty, sure_digits,
+    whole,
 };
 pub use planner::{Planner, Planning};
 pub use program::Program;

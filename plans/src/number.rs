@@ -74,6 +74,11 @@ impl Digits {
     }
 }
 
+/// A number rounded to the digits that this error leaves it, if it leaves any.
+pub fn sure_digits(value: f64, radius: f64) -> f64 {
+    if let Digits::Fewer(sure) = Digits::of(Ball { value, radius }) { sure.value } else { value }
+}
+
 /// A number that [has been rounded](Digits::Fewer). Zeros that only fill places would pass for digits.
 pub fn show_rounded(number: f64, error: f64) -> String {
     if error > 0.5 { format!("{number:e}") } else { show_number(number) }

@@ -1,11 +1,12 @@
 //! The classes, and the caches of their layouts and programs.
 
 use crate::logic::{self, Meaning};
+use crate::time::{Follower, Outset};
 use crate::{Cache, Cancellation, Fault, Layout, Program, Result, explain, lower, situation};
-use classes::{Catalog, ClassId, Sizing, Unfolding};
+use classes::{Catalog, ClassId, Sizing, SlotId, Unfolding};
 use hashbrown::HashMap;
 use solver::{Difficulty, Interrupt, Inverter};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use synth::{AxiomId, Cost, NoPlan, Query, Theory, TheoryId};
 
 /// A table can ask as many different questions as it has rows, so the cache of programs starts afresh here.
@@ -29,6 +30,10 @@ pub struct Planner {
     layouts: Cache<(ClassId, Unfolding, Sizing), Arc<Layout>>,
     /// By the serial number of the layout.
     programs: Cache<(u64, Query), Planning>,
+    /// By that number too, with the slots that are known and those that are sought.
+    pub(crate) outsets: Cache<(u64, Vec<SlotId>, Vec<SlotId>), Outset>,
+    /// What runs the motions that `at` speaks of.
+    pub follower: OnceLock<Arc<dyn Follower>>,
 }
 
 impl Planner {
@@ -42,6 +47,8 @@ impl Planner {
             cancellation,
             layouts,
             programs,
+            outsets: Cache::default(),
+            follower: OnceLock::new(),
         }
     }
 
@@ -74,6 +81,7 @@ impl Planner {
         let slots = layouts.values().filter(|layout| is_sized(layout)).map(|layout| layout.model.slot_count());
         if layouts.len() > MOST_PROGRAMS || slots.sum::<usize>() > MOST_SIZED_SLOTS {
             layouts.retain(|_, layout| !is_sized(layout));
+            self.outsets.lock().clear();
             self.programs.lock().clear();
         }
     }
@@ -81,9 +89,11 @@ impl Planner {
     /// A program depends on which slots are known, and never on their values.
     pub fn plan(&self, layout: &Arc<Layout>, query: Query) -> Result<Planning> {
         if self.programs.lock().len() > MOST_PROGRAMS {
+            self.outsets.lock().clear();
             self.programs.lock().clear();
         }
         self.programs.get_or((layout.serial, query), |(_, query)| {
+            let layout = &self.looking_ahead(layout, query)?;
             let theories = Theories::new(self, layout, query, false)?;
             match theories.search(|problem| synth::plan(problem, query))? {
                 Ok(plan) => Ok(Ok(Arc::new(lower::program(&theories, query, plan)?))),

@@ -59,7 +59,7 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(catalog: Catalog, settings: Settings, cancellation: Arc<Cancellation>) -> Arc<Self> {
-        Arc::new(Self {
+        let engine = Arc::new(Self {
             planner: Arc::new(Planner::new(
                 catalog.with_functions(crate::functions()),
                 settings.tolerance,
@@ -74,7 +74,9 @@ impl Engine {
             foreign: Cache::default(),
             doubted: Cache::default(),
             is_live: AtomicBool::new(false),
-        })
+        });
+        engine.planner.follower.get_or_init(|| Arc::new(crate::machine::Foresight(Arc::downgrade(&engine))));
+        engine
     }
 
     pub fn catalog(&self) -> Arc<Catalog> {

@@ -18,6 +18,7 @@ mod propagation;
 mod provenance;
 mod question;
 mod settings;
+mod trajectory;
 mod value;
 
 use plans::{fault, layout};
@@ -32,9 +33,10 @@ pub use plans::explain::list;
 pub use plans::program::{Operation, Taken, Technique};
 pub use plans::{
     Applied, Cancellation, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, is_number, read_path,
-    show_measured, show_number, show_rounded, show_to_uncertainty, split_unit, write_path,
+    show_measured, show_number, show_rounded, show_to_uncertainty, split_unit, sure_digits, write_path,
 };
 pub use propagation::{Estimate, Propagation, Spread};
 pub use question::{Answer, Prepared, Question};
 pub use settings::{Cue, Delivery, Foreign, Host, Moment, Settings, UserInput};
+pub use trajectory::{Accuracy, Ending, Listener, Sample, Schedule, Timing};
 pub use value::Datum;

@@ -6,6 +6,7 @@ use classes::{ClassId, ScopeId, Shape, SlotId};
 use hashbrown::HashMap;
 use plans::execute::{Numeral, RegisterValue, Route};
 use plans::program::{Marshalling, Register, Taken};
+use plans::time::Motion;
 use plans::{Program, Wanted, explain};
 use solver::optimize::Sense;
 use std::cell::OnceCell;
@@ -30,6 +31,7 @@ pub struct Question {
     pub goals: Option<Vec<String>>,
     pub guesses: Vec<(String, f64)>,
     pub objective: Option<(String, Sense)>,
+    pub timing: crate::Timing,
 }
 
 impl Question {
@@ -44,6 +46,7 @@ impl Question {
             goals,
             guesses: Vec::new(),
             objective: None,
+            timing: crate::Timing::Instant,
         }
     }
 }
@@ -58,7 +61,7 @@ pub(crate) struct StartingValues {
 impl StartingValues {
     pub fn get(&self, layout: &Layout, slot: SlotId) -> Option<f64> {
         let own = self.values.get(self.values.partition_point(|(own, _)| *own < slot)).filter(|(own, _)| *own == slot);
-        own.filter(|_| layout.serial == self.layout.serial).map(|(_, value)| *value)
+        own.filter(|_| layout.origin == self.layout.origin).map(|(_, value)| *value)
     }
 }
 
@@ -94,6 +97,8 @@ pub struct Prepared {
     pub(crate) holes: Vec<SlotId>,
     /// Why it has no plan until it has the values of its givens.
     pub(crate) open_size: Option<crate::Fault>,
+    /// For a run through time: the laws that it follows. The plan then gives what that starts with.
+    pub(crate) motion: Option<Arc<Motion>>,
 }
 
 impl Prepared {
@@ -121,6 +126,7 @@ impl Prepared {
             fitting: None,
             holes: Vec::new(),
             open_size: None,
+            motion: None,
         }
     }
 
@@ -177,6 +183,10 @@ impl Prepared {
 
     pub fn layout(&self) -> &Arc<Layout> {
         &self.layout
+    }
+
+    pub fn motion(&self) -> Option<&Arc<Motion>> {
+        self.motion.as_ref()
     }
 
     pub fn program(&self) -> &Arc<Program> {

@@ -11,6 +11,7 @@
 //! | run formulas where nothing is in doubt | `tape`, `chain`, `columns` |
 //! | all other cases: periods, degenerate formulas, polynomials, interval search | `numeric` |
 //! | several equations at once | [`system`] |
+//! | equations with rates | [`integrate`] |
 //!
 //! Limits are counts of nodes, steps and pieces, never time, so the same question always gets the same answer.
 
@@ -21,6 +22,7 @@ mod constraint;
 mod equation;
 pub mod exact;
 mod indifference;
+pub mod integrate;
 mod interrupt;
 mod inversion;
 mod inverter;

@@ -219,3 +219,61 @@ pub const LARGEST_SEARCHED: f64 = 1e100;
 pub const WITNESS_MARGIN: f64 = 1e-9;
 /// Descents from this far around an optimum show how sharply it is placed: beyond the blur of a minimum as flat as `x^4`.
 pub const RETURN_REACH: f64 = 1e-3;
+
+// Time. A tolerance bounds the error of one step.
+
+/// The fine run's tolerance is this part of the error that is wanted, since errors add up over thousands of steps.
+pub const SPARE_DIGITS: f64 = 3e-5;
+/// The coarse run's tolerance is this many times the fine one's.
+pub const COARSER: f64 = 30.0;
+/// Below this, the estimate of the error of a step is itself rounding.
+pub const FINEST_TOLERANCE: f64 = 3e-14;
+/// An explicit step is cheap, so it is held to this part of the tolerance.
+pub const EXPLICIT_SHARE: f64 = 0.1;
+/// A state is held to the tolerance times its value, or times this part of its recent size if that is more.
+pub const STATE_SHARE: f64 = 0.1;
+/// A state that has been 0 so far is taken to be this part of the largest one.
+pub const UNBORN_STATE: f64 = 1e-6;
+/// A state that dies away is followed to this part of its peak.
+pub const FADED_STATE: f64 = 1e-30;
+/// Absolute tolerances are kept until one is off by this factor, since the stepper must then be made anew.
+pub const NOTABLE_RETUNING: f64 = 4.0;
+/// A first step changes no state by more than this part of its size.
+pub const FIRST_STEP: f64 = 1e-2;
+/// Nor is it more than this part of the longest step.
+pub const FIRST_PART: f64 = 1e-5;
+/// The relative step of a one-sided difference, which balances its rounding against its curvature.
+pub const DIFFERENCE_STEP: f64 = 1.5e-8;
+/// At these tolerances an explicit step follows the fastest change in dozens of steps, unless that has died away. So
+/// one that spans this part of its time is held back by it.
+pub const STIFF_STEP: f64 = 0.3;
+/// A term in time may pass its values at the ends of a step by this part of its size.
+pub const HIDDEN_PEAK: f64 = 0.25;
+/// A run that moves on by less than this part of the time has gained none.
+pub const NO_PROGRESS: f64 = 1e-10;
+/// Events that are within this part of the time would be a thousand million in all.
+pub const CROWDED_EVENTS: f64 = 1e-9;
+/// After an event the next is sought from this part of the step on, since a value that has just crossed may soon return.
+pub const FIRST_LOOK: f64 = 1e-13;
+/// The shortest stretches, as parts of a step, on which a rough value is sampled, and one that nearly crosses.
+pub const LEAST_LOOKS: [f64; 2] = [1e-3, 1e-7];
+/// A parabola may miss a sample by this part of the range of the samples and their distance from a crossing.
+pub const ROUGHNESS: f64 = 0.03;
+/// The argument of a root counts as 0 down to this part of its peak below that, so that a tank can run empty.
+pub const RADICAND_SLACK: f64 = 1e-9;
+/// A condition is broken when it is off by this part of its peak, which the error of a run does not explain.
+pub const BROKEN_CONDITION: f64 = 1e-7;
+/// States are put back on their invariants when they are this many tolerances away.
+pub const DRIFT: f64 = 10.0;
+/// Old factors serve for as long as each correction is this part of the last.
+pub const CHORD_CONTRACTION: f64 = 1e-2;
+/// How far a start is moved off a singular point, as a part of its peak.
+pub const SINGULAR_NUDGE: f64 = 1e-3;
+/// A law whose gradient has less than this part outside the span of the others' repeats them.
+pub const REPEATED_LAW: f64 = 1e-7;
+/// The part of the last difference between two runs that counts as an error of the next value.
+pub const EARLIER_GAP: f64 = 0.1;
+/// Two runs that differ by this part of a value's peak have parted.
+pub const LOST_TRACK: f64 = 0.03;
+/// A value below this part of its peak has no digits of its own that a run must get right.
+pub const SMALL_BESIDE_PEAK: f64 = 1e-4;

@@ -1,7 +1,7 @@
 //! The command line.
 
 use super::compute::{Compute, Wishes};
-use super::{describe::Describe, plan::Plan, run::Run, serve::Serve, solve::Solve, table::Table};
+use super::{describe::Describe, plan::Plan, run::Run, serve::Serve, simulate::Simulate, solve::Solve, table::Table};
 use crate::Options;
 use clap::{Args, Parser, Subcommand};
 
@@ -32,6 +32,7 @@ impl Arguments {
             Some(
                 Command::Compute(Compute { wishes: Wishes { json: true, .. }, .. })
                     | Command::Solve(Solve { wishes: Wishes { json: true, .. }, .. })
+                    | Command::Simulate(Simulate { json: true, .. })
                     | Command::Plan(Plan { json: true, .. })
                     | Command::Describe(Describe { json: true, .. })
             )
@@ -47,6 +48,8 @@ pub(super) enum Command {
     Compute(Compute),
     /// Print the program that computes some components from others
     Plan(Plan),
+    /// Follow a class with rates through time
+    Simulate(Simulate),
     /// Run the main program of a file
     Run(Run),
     /// Answer one query for each row of a table, or for each point of a sweep

@@ -14,6 +14,9 @@ pub(super) struct Steering {
     /// Choose the free values to make this component greatest
     #[arg(long, value_name = "NAME")]
     maximize: Option<String>,
+    /// Take every rate that is not given to be 0
+    #[arg(long)]
+    pub steady: bool,
 }
 
 impl Steering {
@@ -21,7 +24,7 @@ impl Steering {
     pub fn query(&self, model: &Model, class: &str, words: &[String]) -> Result<(Query, Vec<Given>), Error> {
         let (cleared, givens): (Vec<_>, Vec<_>) =
             givens::read_all(model, class, words)?.into_iter().partition(|given| given.value == Value::Nil);
-        let mut query = model.query(class);
+        let mut query = if self.steady { model.query(class).steady() } else { model.query(class) };
         query = query.given(givens.iter().map(|given| &given.name)).without(cleared.iter().map(|given| &given.name));
         query = with_guesses(query, model, class, &self.guess)?;
         query = self.minimize.iter().fold(query, |query, name| query.minimize(name));

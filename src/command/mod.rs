@@ -8,6 +8,7 @@ mod plan;
 mod repl;
 mod run;
 mod serve;
+mod simulate;
 mod solve;
 mod table;
 mod uncertainty;
@@ -63,6 +64,7 @@ fn perform(arguments: &Arguments, options: Options) -> Result<(), Error> {
         Some(Command::Check { source }) => run::check(source, &options),
         Some(Command::Compute(compute)) => compute::run(compute, &options),
         Some(Command::Solve(solve)) => solve::run(solve, &options),
+        Some(Command::Simulate(simulate)) => simulate::run(simulate, &options),
         Some(Command::Table(table)) => table::run(table, &options),
         Some(Command::Serve(serve)) => serve::run(serve, &options),
         Some(Command::Plan(plan)) => plan::run(plan, &options),

@@ -90,7 +90,12 @@ impl Class {
             ports: class.ports.iter().map(|port| quote(port.span)).collect(),
             laws: laws(false),
             constraints: laws(true),
-            handlers: class.handlers.iter().filter(|handler| &*handler.name.text != "start").map(handler).collect(),
+            handlers: class
+                .handlers
+                .iter()
+                .filter(|handler| &*handler.name.text != "start" && !handler.is_trigger())
+                .map(handler)
+                .collect(),
         })
     }
 

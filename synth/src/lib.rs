@@ -32,6 +32,7 @@ mod trial;
 mod waiting;
 
 pub use check::{Flaw, check};
+pub use matching::{Incidence, Matching};
 pub use plan::{Action, BlockKind, Body, BodyId, Plan, Step};
 pub use planner::{advise, decide, plan};
 pub use query::{Checks, Cost, FailedSubtask, Failure, Goals, NoPlan, Problem, Query};

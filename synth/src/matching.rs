@@ -3,12 +3,12 @@
 use smallvec::SmallVec;
 
 /// The columns of one row.
-pub(crate) type Incidence = SmallVec<[usize; 4]>;
+pub type Incidence = SmallVec<[usize; 4]>;
 
 const NONE: usize = usize::MAX;
 
 /// A maximum matching.
-pub(crate) struct Matching<'r> {
+pub struct Matching<'r> {
     rows: &'r [Incidence],
     row_of: Vec<usize>,
     column_of: Vec<usize>,

@@ -4,6 +4,7 @@
 use super::inline::{Inliner, OwnNames};
 use super::keys::has_text_keys;
 use super::ports::signed_path;
+use super::time::{TIME_FUNCTIONS, speaks_of_time};
 use super::{Checked, Checker, Draft};
 use crate::ast::{Expression, Name, Path, Segment, TypeName};
 use crate::syntax::tree::{ClassText, Declaration, Declared, Form, PortText, Relation};
@@ -85,7 +86,12 @@ impl Checker<'_> {
             let mut formulas = draft.text.relations.iter_mut().flat_map(|relation| relation.form.formulas_mut());
             formulas.any(|formula| has_text_keys(formula)) || draft.text.ports.iter().any(has_formula)
         };
-        if !has_definitions && !drafts.iter_mut().any(needs_components) {
+        let is_timed = |checker: &Self, draft: &Draft, functions: &[&str]| {
+            speaks_of_time(&draft.text, functions)
+                || draft.supers.iter().any(|&parent| checker.registry.class(parent).details.is_timed)
+        };
+        let has_time = drafts.iter().any(|draft| is_timed(self, draft, &TIME_FUNCTIONS));
+        if !has_definitions && !has_time && !drafts.iter_mut().any(needs_components) {
             return;
         }
         let mut names = HashMap::new();
@@ -93,7 +99,12 @@ impl Checker<'_> {
             names.insert(draft.id, written_names(&draft.text));
             let mut own = self.own_names(draft.id, &names);
             Additions { text: &mut draft.text, own: &mut own }.name_port_members();
+            let has_triggers = !draft.text.triggers.is_empty();
+            Additions { text: &mut draft.text, own: &mut own }.name_triggers();
             self.write_out(draft, &own);
+            let functions: Vec<_> = TIME_FUNCTIONS.into_iter().filter(|name| !own.procedures.contains(*name)).collect();
+            self.registry.class_mut(draft.id).details.is_timed = has_triggers || is_timed(self, draft, &functions);
+            Additions { text: &mut draft.text, own: &mut own }.name_followed(&functions);
             let inherited = draft.supers.iter().flat_map(|&parent| &self.registry.class(parent).details.keyed_rows);
             let mut rows = inherited.cloned().collect();
             if self.registry.fun(draft.scope, "lookup", draft.text.name.span).is_ok_and(|own| own.is_some()) {

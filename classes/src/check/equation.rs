@@ -4,6 +4,7 @@ use super::aggregate::AGGREGATES;
 use super::operands::Operands;
 use super::relation::Reader;
 use super::tabulated::{TABULATED, membership};
+use super::time::TIME_FUNCTIONS;
 use super::{Checked, Mark};
 use crate::ast::{
     BinaryOp, Call, Expression, ExpressionKind, IMAGINARY, MEASUREMENT, MEMBERSHIP, Name, Path, Segment, UnaryOp,
@@ -263,6 +264,9 @@ impl<'l, 'r> Lowering<'l, 'r> {
                 "`±` gives a value its uncertainty, as in `init g := 9.81 ± 0.01`; for both signs, square the law";
             return Err(Diagnostic::error("a law cannot have an uncertainty", span).with_help(help.to_owned()).into());
         }
+        if TIME_FUNCTIONS.iter().any(|name| self.reader.is_call_of(call, name)) {
+            return self.timed_call(call, span);
+        }
         let function = Named::find(name);
         if function.is_none() && !AGGREGATES.contains(&name) {
             self.reader.check_callee(&call.name)?;
@@ -312,6 +316,7 @@ impl Reader<'_> {
                 .chain(AGGREGATES)
                 .chain(super::vectors::VECTOR_FUNCTIONS)
                 .chain(TABULATED)
+                .chain(TIME_FUNCTIONS)
                 .chain(["arg", "conj"])
                 .chain(PROGRAM_FUNCTIONS.iter().chain(self.registry.functions).copied())
                 .chain(self.registry.fun_names(self.scope))

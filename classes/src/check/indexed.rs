@@ -51,7 +51,7 @@ fn has_index(path: &Path) -> bool {
 
 impl Reader<'_> {
     /// The laws of an entry. One that also reads as a program over whole arrays keeps both readings.
-    pub fn relation(&mut self, relation: &Arc<Relation>) -> Checked<Vec<Arc<Law>>> {
+    pub(super) fn reading(&mut self, relation: &Arc<Relation>) -> Checked<Vec<Arc<Law>>> {
         let plain = match relation.form {
             Form::Loop(..) => None,
             Form::Procedure(_) => return self.plain_laws(relation),
@@ -129,6 +129,7 @@ impl<'i, 'r> Indexer<'i, 'r> {
     }
 
     fn entry(&mut self, relation: &Relation) -> Read<Vec<Clause>> {
+        self.reader.is_once = false;
         let sides = match &relation.form {
             Form::Equality(left, right) => vec![left, right],
             Form::Condition(condition) if let Some(clauses) = self.array_choice(condition) => return clauses,

@@ -61,6 +61,7 @@ pub fn follow<'r>(registry: &'r Registry, from: ClassId, path: &Path) -> Result<
         let wrong = || Miss::Wrong(no_such_part(registry, &found.kind, path, at));
         (found.kind, found.unit) = match (&found.kind, segment) {
             _ if segment.is_relative() && at > 0 => return Err(wrong()),
+            (Kind::Plain(Type::Num | Type::Any), Segment::Rate) | (_, Segment::Now) => (Kind::Plain(Type::Num), None),
             (Kind::Plain(Type::Any), _) => (Kind::Plain(Type::Any), None),
             (Kind::Plain(Type::Array { element, .. }), Segment::Index(_) | Segment::Subscript(_)) => {
                 (Kind::Plain(Type::clone(element)), found.unit)
@@ -98,6 +99,10 @@ fn no_such_part(registry: &Registry, whole: &Kind, path: &Path, at: usize) -> Di
     let (message, help) = match (whole, part) {
         _ if part.is_relative() && at > 0 => (format!("`{part}` can only begin a name"), None),
         (_, Segment::Index(_) | Segment::Subscript(_)) => (format!("`{owner}` is not an array"), None),
+        (_, Segment::Rate) => {
+            let class = registry.type_name(whole.class());
+            (format!("`{owner}` is of class {class}, so it has no rate"), Some("`der` takes a `num`".to_owned()))
+        }
         (Kind::Group(group), _) => (
             format!("the group `{owner}` has no part `{part}`"),
             Some(format!("its {} parts are named by position, as in `{owner}.#1`", group.parts.len())),

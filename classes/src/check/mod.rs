@@ -25,6 +25,7 @@ mod relation;
 mod setup;
 mod tabulated;
 mod ties;
+mod time;
 mod vectors;
 
 pub use equation::PROGRAM_FUNCTIONS;

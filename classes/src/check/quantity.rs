@@ -68,7 +68,7 @@ impl Lowering<'_, '_> {
         Ok(self.mark(term, Some(unit)))
     }
 
-    fn mark(&mut self, term: expr::NodeId, unit: Option<Arc<Unit>>) -> expr::NodeId {
+    pub(super) fn mark(&mut self, term: expr::NodeId, unit: Option<Arc<Unit>>) -> expr::NodeId {
         self.marks.push(Mark { term: self.finished + term.0, unit });
         term
     }

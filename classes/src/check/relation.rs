@@ -6,6 +6,7 @@ use super::kind::{Found, compatible, resolve};
 use super::laws::RelationNames;
 use super::operands::Operands;
 use super::tabulated::membership;
+use super::time::TIME_FUNCTIONS;
 use super::{Checked, Mark, expand_all};
 use crate::ast::{
     Assignment, BinaryOp, Body, Comparison, Expression, ExpressionKind, Path, Procedure, Segment, Statement,
@@ -53,6 +54,10 @@ pub struct Reader<'r> {
     pub bounded: Vec<*const crate::ast::Call>,
     /// Which of its pieces come with lists.
     pub implied: Vec<(usize, crate::Implied)>,
+    /// Whether `now()` is read as a component.
+    pub reads_time: bool,
+    /// Whether the law at hand has had an `at`.
+    pub is_once: bool,
 }
 
 impl<'r> Reader<'r> {
@@ -76,6 +81,8 @@ impl<'r> Reader<'r> {
             empty_alls: Vec::new(),
             bounded: Vec::new(),
             implied: Vec::new(),
+            reads_time: false,
+            is_once: false,
         }
     }
 
@@ -87,7 +94,10 @@ impl<'r> Reader<'r> {
 
     /// The component that an expression is the name of.
     pub fn component(&self, expr: &Expression) -> Option<Path> {
-        expr.as_path().filter(|path| is_component(self.class, path))
+        match &expr.kind {
+            ExpressionKind::Call(call) => self.timed_component(call, expr.span),
+            _ => expr.as_path().filter(|path| is_component(self.class, path)),
+        }
     }
 
     pub fn all(&mut self, part: &Path) -> Checked<Vec<Path>> {
@@ -126,22 +136,20 @@ impl<'r> Reader<'r> {
         }
         let mut laws: Vec<_> = pieces.into_iter().map(|piece| self.law(relation, piece)).collect();
         self.implied.drain(..).for_each(|(at, implied)| laws[at].implied = Some(implied));
+        if let (Form::Equality(left, right), [law]) = (&relation.form, &mut laws[..]) {
+            law.truth = self.truth_formula(law, [left, right]);
+        }
         Ok(laws.into_iter().map(Arc::new).collect())
     }
 
     pub(super) fn law(&self, relation: &Arc<Relation>, (kind, operands, marks, span): Piece) -> Law {
         Law {
             name: relation.name.as_ref().map(|name| name.text.clone()),
-            kind,
-            operands,
             marks: marks.into(),
-            span,
-            scope: self.scope,
-            schema: None,
-            implied: None,
-            loops: Box::default(),
+            is_once: self.is_once,
             text: self.is_open.then(|| relation.clone()),
             origin: (relation.span, relation.copy),
+            ..Law::generated(kind, operands, span, self.scope)
         }
     }
 
@@ -216,7 +224,10 @@ impl<'r> Reader<'r> {
     fn equality(&mut self, left: &Expression, right: &Expression, span: Span) -> Checked<Piece> {
         let (left_name, right_name) = (self.component(left), self.component(right));
         let mut mismatch = None;
-        if let (Some(a), Some(b)) = (&left_name, &right_name) {
+        if let (Some(a), Some(b)) = (&left_name, &right_name)
+            && !a.is_of_time()
+            && !b.is_of_time()
+        {
             let (first, second) = (self.resolve(a)?, self.resolve(b)?);
 
             if compatible(self.registry, &first.kind, &second.kind) {
@@ -304,6 +315,9 @@ impl<'r> Reader<'r> {
     fn read_inputs(&mut self, expr: &mut Expression, inputs: &mut Operands) -> Checked<()> {
         if let Some(path) = self.component(expr) {
             self.resolve(&path)?;
+            if path.is_of_time() {
+                *expr = path.to_expr();
+            }
             inputs.number(path);
             return Ok(());
         }
@@ -313,6 +327,12 @@ impl<'r> Reader<'r> {
                     .with_help("name a component directly, as `x` and not `self.x`".to_owned()));
             }
             ExpressionKind::Quantity(_, unit) => drop(self.registry.written_unit(self.scope, unit)?),
+            ExpressionKind::Call(call) if TIME_FUNCTIONS.iter().any(|name| self.is_call_of(call, name)) => {
+                let message = format!("this `{}` can stand only in a formula", call.name.text);
+                return Err(
+                    Diagnostic::error(message, expr.span).with_help("give it an equation of its own".to_owned())
+                );
+            }
             ExpressionKind::Call(call) if call.receiver.is_none() => {
                 self.check_callee(&call.name)?;
                 let callee = Path::single(Segment::Name(call.name.text.clone()), call.name.span);

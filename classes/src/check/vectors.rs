@@ -44,7 +44,8 @@ impl Indexer<'_, '_> {
         match &expr.kind {
             ExpressionKind::Unary(..) | ExpressionKind::Chain(..) | ExpressionKind::If(_) => true,
             ExpressionKind::Call(call) => {
-                let is_function = |name| expr::Named::find(name).is_some() || matches!(name, "arg" | "conj");
+                let is_function =
+                    |name| expr::Named::find(name).is_some() || matches!(name, "arg" | "conj" | "der" | "at");
                 self.standard(call).is_some_and(|name| is_function(name) && !AGGREGATES.contains(&name))
             }
             _ => false,

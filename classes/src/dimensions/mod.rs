@@ -159,10 +159,6 @@ impl<'m> Inference<'m> {
         self.system.work > self.most_work
     }
 
-    fn inferred(&mut self, node: NodeId) -> Option<Dimension> {
-        self.system.node(node).as_known().cloned()
-    }
-
     /// Gives a number, or the elements of an array, a dimension if it is open. The query that differs is refused later.
     fn fix(&mut self, path: &[Segment], dimension: &Dimension) {
         let model = self.model;

@@ -4,9 +4,10 @@ use super::exponents::{self, Affine};
 use super::scales::{self, Reading};
 use super::system::Product;
 use super::{Fault, Inference};
+use crate::ast::Segment;
 use crate::check::Mark;
 use crate::units::Exponent;
-use crate::{NodeId, Shape, Unit};
+use crate::{Dimension, NodeId, Shape, Unit};
 use expr::{Binary, Dimensions, Function, Node, Unary};
 
 #[derive(Clone, Default)]
@@ -31,6 +32,10 @@ impl<'m> Value<'m> {
         Self { dimension: Some(Product::default()), reading: Reading::default() }
     }
 
+    fn time() -> Self {
+        Self { dimension: Some(Product::of(&Dimension::time())), reading: Reading::default() }
+    }
+
     pub fn quantity(unit: &'m Unit) -> Self {
         let is_offset_literal = unit.offset() != 0.0;
         let reading =
@@ -41,10 +46,25 @@ impl<'m> Value<'m> {
 
 impl<'m> Inference<'m> {
     pub(super) fn component(&mut self, node: NodeId) -> Value<'m> {
+        match self.model.tree.reach_name(node) {
+            Some(Segment::Now) => return Value::time(),
+            Some(Segment::Rate) => {
+                let mut dimension = self.component(self.model.tree.node(node).parent).dimension.unwrap_or_default();
+                self.system.absorb(&mut dimension, &Product::of(&Dimension::time()), -Exponent::ONE);
+                return Value { dimension: Some(dimension), reading: Reading::default() };
+            }
+            _ => {}
+        }
         let unit = self.model.declared_unit(node).map(|unit| &**unit);
         let dimension = unit.map_or_else(|| self.system.node(node), |unit| Product::of(unit.dimension()));
         let is_absolute = matches!(self.model.shape(node), Shape::Slot(slot) if self.is_absolute[slot.0 as usize]);
         Value { dimension: Some(dimension), reading: Reading::of(unit, is_absolute) }
+    }
+
+    /// The dimension of a node, if the laws have fixed it.
+    pub(super) fn inferred(&mut self, node: NodeId) -> Option<Dimension> {
+        let dimension = self.component(node).dimension?;
+        self.system.reduce(&dimension).as_known().cloned()
     }
 
     /// The values of the sides of a law.
@@ -101,6 +121,10 @@ impl<'m> Inference<'m> {
             Node::Const(constant) => {
                 let value = constant.value();
                 Value { dimension: (value != 0.0).then(Product::default), reading: Reading::number(value) }
+            }
+            Node::Call(call) if let (true, [value, time]) = (call.callee == *crate::later(), &call.operands[..]) => {
+                self.common(at(time), &Value::time(), |found, _| format!("gives `at` {found} for a time"))?;
+                at(value).clone()
             }
             Node::Undefined | Node::Call(_) => Value::default(),
             Node::Var(var) => self.component(operands[var.index()]),

@@ -51,6 +51,7 @@ impl Layout<'_> {
             indices: self.indices,
             open_sizes,
             is_indexed: self.is_indexed,
+            is_timed: self.is_timed,
             inits,
             guesses,
             units: Vec::new(),
@@ -133,7 +134,8 @@ impl Layout<'_> {
         let (mut reaches, mut seen) = (Vec::new(), HashSet::new());
         let mut budget = self.limits.components;
         for node in (0..self.tree.nodes.len() as u32).map(NodeId) {
-            let Some((base, path)) = self.base(node) else { continue };
+            let is_rate = self.tree.reach_name(node) == Some(&Segment::Rate);
+            let Some((base, path)) = (!is_rate).then(|| self.base(node)).flatten() else { continue };
             let mut work = vec![(node, path)];
             while let Some((node, path)) = work.pop() {
                 budget = budget.checked_sub(1).ok_or_else(|| self.limits.too_large("this class", self.root_span()))?;

@@ -69,23 +69,10 @@ impl Model {
         let class = self.tree.registry.class(class);
         let span = class.members.get(at as usize).map_or(class.span, |member| member.span);
         let law = laws.entry(span).or_insert_with(|| {
-            Arc::new(Law {
-                name: Some(NAME.into()),
-                kind: LawKind::Constraint(
-                    Node::Var(VarId(0)).into(),
-                    Comparison::GreaterEqual,
-                    Node::Const(0.into()).into(),
-                ),
-                operands: [Path::single(class.segment_at(at as usize), span)].into(),
-                span,
-                scope: class.scope(),
-                schema: None,
-                implied: None,
-                loops: Box::default(),
-                text: None,
-                origin: (span, 0),
-                marks: Box::default(),
-            })
+            let (temperature, zero) = (Node::Var(VarId(0)).into(), Node::Const(0.into()).into());
+            let kind = LawKind::Constraint(temperature, Comparison::GreaterEqual, zero);
+            let operands = [Path::single(class.segment_at(at as usize), span)].into();
+            Arc::new(Law { name: Some(NAME.into()), ..Law::generated(kind, operands, span, class.scope()) })
         });
         Some((declared.parent, law.clone()))
     }

@@ -5,7 +5,8 @@ use super::{Laid, Layout};
 use crate::ast::{Body, Path, Segment};
 use crate::class::Setup;
 use crate::model::Instance;
-use crate::{Class, Diagnostic, Guess, Init, LawKind, NodeId, Shape, SlotId, Span, Type};
+use crate::{Class, Diagnostic, Guess, Init, Law, LawKind, NodeId, Shape, SlotId, Span, Type};
+use std::sync::Arc;
 
 /// How often something with these names holds: once, for each element, or for each pair of neighbours.
 pub fn repeats(class: &Class, paths: &[Path]) -> u32 {
@@ -19,12 +20,17 @@ pub fn repeats(class: &Class, paths: &[Path]) -> u32 {
     }
 }
 
-impl Layout<'_> {
+impl<'l> Layout<'l> {
     pub(super) fn instantiate_laws(&mut self) -> Laid<()> {
         for at in 0..self.objects.len() {
             let (owner, id) = self.objects[at];
             let class = self.registry.class(id);
-            for law in &class.laws {
+            let is_timed = self.is_timed;
+            let readings = |law: &'l Arc<Law>| match &*law.timed {
+                timed @ [_, ..] if is_timed => timed,
+                _ => std::slice::from_ref(law),
+            };
+            for law in class.laws.iter().flat_map(readings) {
                 let (is_formula, is_listed) = match &law.kind {
                     LawKind::Equivalence | LawKind::Connection(_) | LawKind::Indexed => continue,
                     LawKind::Procedure(procedure, _) => (false, !matches!(procedure.body, Body::Synthesized)),
@@ -49,6 +55,12 @@ impl Layout<'_> {
                     }
                 }
             }
+        }
+        if let Some((clock, span)) = self.tree.clock.zip(self.clock_span) {
+            let law = Arc::new(Law::of_clock(span, self.registry.class(self.objects[0].1).scope()));
+            let start = self.operands.len() as u32;
+            self.operands.push(clock);
+            self.instances.push(Instance { law, owner: NodeId::ROOT, start, end: start + 1, indices: 0 });
         }
         Ok(())
     }

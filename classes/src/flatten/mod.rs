@@ -46,6 +46,7 @@ pub(crate) fn lay_out(
         nodes: Vec::with_capacity(size + 1),
         parts: Vec::with_capacity(size),
         reach_names: Vec::new(),
+        clock: None,
         is_specimen: matches!(sizing, Sizing::Specimen(_)),
     };
     let mut layout = Layout {
@@ -67,6 +68,8 @@ pub(crate) fn lay_out(
         replaced: HashSet::new(),
         rounds: 0,
         is_indexed: false,
+        is_timed: false,
+        clock_span: None,
     };
     layout.add_object(NodeId::ROOT, Edge::Part(0), class, &mut way)?;
     let has_units = |layout: &Layout| {
@@ -76,6 +79,7 @@ pub(crate) fn lay_out(
     layout.merge_equivalents(0)?;
     layout.instantiate_schemas()?;
     let balances = layout.join_ports()?;
+    layout.is_timed = layout.objects.iter().any(|&(_, id)| registry.class(id).details.is_timed);
     layout.instantiate_laws()?;
     layout.instantiate_balances(balances)?;
     let open_sizes = layout.finish_arrays();
@@ -149,6 +153,9 @@ struct Layout<'l> {
     /// Of all loops and aggregates so far.
     rounds: usize,
     is_indexed: bool,
+    is_timed: bool,
+    /// Where `now()` was first named.
+    clock_span: Option<Span>,
 }
 
 impl Layout<'_> {

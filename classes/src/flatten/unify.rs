@@ -58,6 +58,7 @@ impl Layout<'_> {
     /// A part of a node; of a cell, that is a reach, made when it is first named.
     pub(super) fn part(&mut self, node: NodeId, segment: &Segment, span: Span) -> Laid<NodeId> {
         let cell = match self.view(node) {
+            _ if *segment == Segment::Now => return Ok(self.clock(span)),
             View::Whole(whole) => {
                 return self.tree.child(whole, segment).ok_or_else(|| self.no_part(node, segment, span));
             }
@@ -81,8 +82,20 @@ impl Layout<'_> {
         Ok(reach)
     }
 
+    /// The node of `now()`, made with its relation when it is first named.
+    fn clock(&mut self, span: Span) -> NodeId {
+        if let Some(clock) = self.tree.clock {
+            return clock;
+        }
+        let clock = self.add_cell(NodeId::ROOT, Edge::Reach(self.tree.reach_names.len() as u32), Type::Num);
+        self.tree.reach_names.push(Segment::Now);
+        (self.tree.clock, self.clock_span) = (Some(clock), Some(span));
+        clock
+    }
+
     fn part_type(&self, whole: &Type, segment: &Segment) -> Option<Type> {
         match whole {
+            Type::Num | Type::Any if *segment == Segment::Rate => Some(Type::Num),
             Type::Any | Type::Struct => Some(Type::Any),
             &Type::Class(id) => {
                 let class = self.registry.class(id);

@@ -76,6 +76,10 @@ impl Builder<'_> {
         for section in sections {
             match section.as_rule() {
                 Rule::handler => class.handlers.extend(self.entry(section, |pair| self.handler(pair))),
+                Rule::trigger => class.triggers.extend(self.entry(section, |pair| {
+                    let parts = &mut inner(pair);
+                    Ok((self.next_expr(parts)?, self.body(self.next(parts)?)?))
+                })),
                 rule => inner(section).for_each(|pair| {
                     self.entry(pair, |pair| self.add_entry(&mut class, rule, pair));
                 }),

@@ -42,7 +42,8 @@ pub fn is_section(rule: Rule) -> bool {
 /// Whether a token of `rule`, directly in one of `parent`, is one of the things that it lists.
 fn is_entry(rule: Rule, parent: Rule) -> bool {
     let is_list = matches!(parent, Rule::file | Rule::lone_laws | Rule::block) || is_section(parent);
-    matches!(rule, Rule::stray | Rule::handler) || is_list && rule != Rule::no_semicolon && super::is_part(rule)
+    matches!(rule, Rule::stray | Rule::handler | Rule::trigger)
+        || is_list && rule != Rule::no_semicolon && super::is_part(rule)
 }
 
 /// The failures of a text, and the places that no error reaches across; each in order.
@@ -104,7 +105,7 @@ impl Failures {
         if rule == Rule::class {
             self.classes.push(at);
         }
-        if matches!(rule, Rule::class | Rule::handler) || is_section(rule) {
+        if matches!(rule, Rule::class | Rule::handler | Rule::trigger) || is_section(rule) {
             self.sections.push(at);
         }
     }

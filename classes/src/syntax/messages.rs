@@ -5,7 +5,7 @@ use super::failures::Failure;
 use super::lexemes::{self, is_word};
 use crate::{Diagnostic, Sources, Span};
 
-pub const SECTIONS: [&str; 9] = ["var", "vir", "rel", "alias", "init", "super", "guess", "port", "on"];
+pub const SECTIONS: [&str; 10] = ["var", "vir", "rel", "alias", "init", "super", "guess", "port", "on", "when"];
 const RESERVED: [&str; 7] = ["if", "fi", "do", "od", "nil", "true", "false"];
 
 /// The characters of a word that a message quotes.

@@ -57,6 +57,8 @@ pub struct ClassText {
     pub guesses: Vec<Init>,
     pub ports: Vec<PortText>,
     pub handlers: Vec<Handler>,
+    /// The condition and the program of each `when`.
+    pub triggers: Vec<(Expression, Block)>,
     /// The highest `#n` that names an element of its own row.
     pub highest_element: u32,
     /// Whether its laws were written without a class, so that their names need no declarations.
@@ -78,6 +80,7 @@ impl ClassText {
             guesses: Vec::new(),
             ports: Vec::new(),
             handlers: Vec::new(),
+            triggers: Vec::new(),
             highest_element: 0,
             is_loose: false,
         }

@@ -49,6 +49,7 @@ pub fn left_unchecked(program: &Program) -> Option<String> {
     let wired: HashSet<_> = circuits.collect();
     let (id, axiom) = programs.find(|(id, axiom)| {
         !used.contains(id)
+            && !layout.law(*id).is_some_and(|law| law.is_of_clock())
             && !matches!(layout.meaning(*id), Meaning::Procedure { relation } if wired.contains(relation))
             && axiom.weak.len() + axiom.outputs.len() > 0
             && axiom.operands().chain(axiom.outputs.iter().copied()).all(|slot| there.contains(&slot))

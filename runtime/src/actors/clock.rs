@@ -65,6 +65,13 @@ impl Clock {
         self.subscriptions.get_mut().notify();
     }
 
+    pub(super) fn set(&mut self, time: f64, in_seconds: bool) {
+        if in_seconds && matches!(self.scale, TimeScale::Open) {
+            self.scale = TimeScale::Of(Arc::new(Unit::coherent(&Dimension::time())));
+        }
+        self.now = time;
+    }
+
     pub(super) fn reset(&mut self) {
         self.scale = TimeScale::Open;
         self.advance(0.0);

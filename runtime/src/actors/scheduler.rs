@@ -181,6 +181,11 @@ impl Scheduler {
         self.clock.advance(time);
     }
 
+    /// Sets the clock of a machine that has no actors.
+    pub fn set_time(&mut self, time: f64, in_seconds: bool) {
+        self.clock.set(time, in_seconds);
+    }
+
     /// Whether the running handler would be the next to run after waiting until this time. Messages that only go
     /// into mailboxes do not hinder that, and are put there now.
     #[inline(always)]

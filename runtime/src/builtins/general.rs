@@ -6,11 +6,16 @@ use crate::heap::Heap;
 use crate::settings::Moment;
 use crate::value::Value;
 
-fn write_line(program: &mut dyn Environment, line: &str) -> Result<Value> {
-    program.host().print(line).map_err(|error| match error.kind() {
+/// A failure to print.
+pub(crate) fn unwritten(error: std::io::Error) -> Fault {
+    match error.kind() {
         std::io::ErrorKind::BrokenPipe => Fault::new(Status::Closed, "the output is closed"),
         _ => Fault::failed(format!("cannot write the output: {error}")),
-    })?;
+    }
+}
+
+fn write_line(program: &mut dyn Environment, line: &str) -> Result<Value> {
+    program.host().print(line).map_err(unwritten)?;
     program.mark(Moment::Print).map(|()| Value::Nil)
 }
 

@@ -14,6 +14,7 @@ mod text;
 mod vectors;
 
 pub(crate) use environment::Environment;
+pub(crate) use general::unwritten;
 pub(crate) use random::RandomGenerator;
 
 use crate::drawing::Link;

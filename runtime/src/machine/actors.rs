@@ -21,6 +21,7 @@ impl Machine {
             }
             ActorOp::Send { receiver, site } => self.send(at(receiver), &code.sends[site as usize])?,
             ActorOp::Wait { time } => self.wait(at(time))?,
+            ActorOp::Track if self.trigger.is_some() => return Err(super::motion::takes_no_time("await")),
             ActorOp::Track if self.handlers.is_some() => {
                 let (actor, _) = self.suspendable("await")?;
                 self.heap.reads.start(Subscriber::Actor(actor));
@@ -42,6 +43,7 @@ impl Machine {
                 let values = self.stack[at(first)..][..site.amendments.len()].iter_mut().map(std::mem::take).collect();
                 self.running("become")?.become_later(Becoming { site, values });
             }
+            ActorOp::Terminate if self.trigger.is_some() => self.terminate_trigger()?,
             ActorOp::Terminate => {
                 let (actor, handlers) = self.suspendable("terminate")?;
                 self.suspend(&actor, handlers, self.top());
@@ -89,7 +91,9 @@ impl Machine {
     #[inline(never)]
     pub(super) fn wait(&mut self, time: usize) -> Result<()> {
         let until = self.scheduler.time_after(&self.stack[time])?;
-        if self.handlers.is_none() {
+        if self.trigger.is_some() {
+            return Err(super::motion::takes_no_time("wait"));
+        } else if self.handlers.is_none() {
             return self.simulate(Some(until));
         }
         let (actor, handlers) = self.suspendable("wait")?;

@@ -12,6 +12,7 @@ mod fast;
 mod host;
 mod inspect;
 mod links;
+mod motion;
 mod objects;
 mod parameters;
 mod plain;
@@ -22,6 +23,7 @@ mod trace;
 
 pub use inspect::Saved;
 
+pub(crate) use motion::Foresight;
 pub use planning::Column;
 pub(crate) use planning::Fitting;
 
@@ -67,6 +69,8 @@ pub struct Machine {
     pub(crate) scheduler: Scheduler,
     /// Set while a simulation runs.
     handlers: Option<simulate::HandlerStack>,
+    /// Set while the program of a `when` runs, to whether that has terminated.
+    trigger: Option<bool>,
     records: Records,
     definitions: Definitions,
     board: Board<Link>,
@@ -109,6 +113,7 @@ impl Machine {
             plans: Default::default(),
             provenance: Provenance::default(),
             handlers: None,
+            trigger: None,
             records: Records::default(),
             definitions: Definitions::default(),
             board: Board::default(),

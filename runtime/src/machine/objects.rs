@@ -97,6 +97,11 @@ impl Machine {
     pub(crate) fn follow(&mut self, from: &View, path: &[Segment], access: Access) -> Result<Option<View>> {
         let (mut view, mut rest) = (from.clone(), path);
         while !rest.is_empty() {
+            if let [Segment::Rate | Segment::Now, later @ ..] = rest {
+                let Some(node) = view.object.layout.model.find(view.node, &rest[..1]) else { return Ok(None) };
+                (view.node, rest) = (node, later);
+                continue;
+            }
             if let Shape::Slot(_) = view.shape() {
                 let indices = rest.iter().take_while(|segment| matches!(segment, Segment::Index(_))).count();
                 let Some(held) = self.element(view, &rest[..indices], access)?.view() else { return Ok(None) };
@@ -120,6 +125,16 @@ impl Machine {
             value = self.supplied(self.heap.index(&value, &Value::Num(index.into()), access, &|| false)?)?;
         }
         Ok(value)
+    }
+
+    /// `from.path`, in SI.
+    pub(super) fn read_at(&mut self, from: &View, path: &[Segment]) -> Result<Value> {
+        let indices = path.iter().rev().take_while(|segment| matches!(segment, Segment::Index(_))).count();
+        let (way, indices) = path.split_at(path.len() - indices);
+        match self.follow(from, way, Access::Read)? {
+            Some(part) if matches!(part.shape(), Shape::Slot(_)) => self.element(part, indices, Access::Read),
+            part => Ok(part.map(View::into_value).unwrap_or_default()),
+        }
     }
 
     /// `from.path := value`

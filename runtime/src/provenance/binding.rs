@@ -242,6 +242,12 @@ impl Binding {
         mut real: bool,
     ) -> Result<()> {
         let layout = self.layout.clone();
+        let rate = |layout: &Layout, node| layout.model.find(node, &[Segment::Rate]);
+        if layout.model.is_timed()
+            && let Some((ours, theirs)) = rate(&layout, node).zip(rate(&part.object.layout, part.node))
+        {
+            self.bind_node(objects, ours, part.at(theirs), real)?;
+        }
         let (class, nodes) = match (layout.model.shape(node), part.shape()) {
             (Shape::Slot(ours), Shape::Slot(theirs)) if real => {
                 let rank = |cell: &Cell| if cell.get().is_nil() { 0 } else { 1 + u8::from(cell.origin().is_none()) };
@@ -291,7 +297,9 @@ impl Binding {
     pub fn materialize(&mut self, objects: &mut dyn ObjectGraph, slot: SlotId) -> Result<Option<Cell>> {
         if self.cell(slot).is_none() && (slot.0 as usize) < self.cells.len() {
             let path = self.layout.model.path(self.layout.model.slot_node(slot));
-            if !matches!(path.last(), Some(Segment::Index(_)))
+            // The time, and the rate of an element, have no place in an object.
+            let number = path.iter().rfind(|segment| **segment != Segment::Rate);
+            if !matches!(number, Some(Segment::Index(_) | Segment::Now))
                 && let Some(part) = objects.make_part(&self.view, &path)?
                 && let Shape::Slot(theirs) = part.shape()
             {

@@ -27,7 +27,7 @@ impl Basis {
     }
 
     /// Adds a column if more than `part` of its length lies outside the span.
-    pub(super) fn push_beyond(&mut self, vector: &[f64], part: f64) {
+    pub fn push_beyond(&mut self, vector: &[f64], part: f64) {
         let (rest, mut coordinates) = self.split(vector);
         let height = norm(&rest);
         if height > part * norm(vector) {

@@ -17,9 +17,11 @@ mod properties;
 mod question;
 mod report;
 mod sizing;
+mod start;
 
 pub use batch::Column;
 pub(crate) use fitting::Fitting;
+pub(super) use start::check_start;
 
 use super::{AS_STEP, Machine};
 use crate::code::{Code, Op, Routine};

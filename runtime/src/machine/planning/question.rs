@@ -5,6 +5,7 @@ use crate::layout::{Layout, read_path, write_path};
 use crate::machine::Machine;
 use crate::provenance::Binding;
 use crate::question::{Prepared, Question, StartingValues};
+use crate::trajectory::Timing;
 use crate::value::{Datum, Value, View};
 use classes::ast::Assignment;
 use classes::{ClassId, Sizing, SlotId, Unfolding};
@@ -74,9 +75,14 @@ impl Machine {
         layout: Arc<Layout>,
         holes: &[SlotId],
     ) -> Result<Prepared> {
-        let (planning, posed) =
-            self.engine.planner.clone().plan_unfolding(layout, |layout| self.pose(question, layout, holes))?;
-        let Posed { layout, object, givens, known, initial, goals, guesses, objective } = posed;
+        let (planning, posed) = match question.timing {
+            Timing::Instant => {
+                self.engine.planner.clone().plan_unfolding(layout, |layout| self.pose(question, layout, holes))?
+            }
+            Timing::Steady => self.plan_steady(question, &layout, holes)?,
+            Timing::Course => self.plan_course(question, &layout, holes)?,
+        };
+        let Posed { layout, object, givens, known, initial, goals, guesses, objective, motion } = posed;
         let given = known.len() - initial.len();
         let program = planning.map_err(|failure| explain::no_plan(&self.engine.planner, &layout, &known, &failure))?;
 
@@ -94,8 +100,11 @@ impl Machine {
             vec![Default::default(); given].into_iter().chain(initial.into_iter().map(Into::into)).collect();
         uncertain.iter().for_each(|(at, value)| inputs[at.index()] = value.shifted(&Default::default()).into());
         let everything = question.goals.is_none();
-        let goals =
-            if everything { reachable_names(&layout, &program, &givens, &known[given..], holes) } else { goals };
+        let goals = if everything && motion.is_none() {
+            reachable_names(&layout, &program, &givens, &known[given..], holes)
+        } else {
+            goals
+        };
         Ok(Prepared {
             guesses: Rc::new(StartingValues { layout: layout.clone(), values: guesses }),
             layout,
@@ -109,6 +118,7 @@ impl Machine {
             goals,
             everything,
             objective,
+            motion,
             ..Prepared::idle(program)
         })
     }
@@ -135,7 +145,12 @@ impl Machine {
         Ok(())
     }
 
-    fn pose(&mut self, question: &Question, layout: &Arc<Layout>, holes: &[SlotId]) -> Result<(Query, Posed)> {
+    pub(super) fn pose(
+        &mut self,
+        question: &Question,
+        layout: &Arc<Layout>,
+        holes: &[SlotId],
+    ) -> Result<(Query, Posed)> {
         let wanted = |name: &String| Wanted::new(layout, question.scope, name);
         let resolve = |names: &[String]| names.iter().map(wanted).collect::<Result<Vec<_>>>();
         let mut guesses = Vec::new();
@@ -202,20 +217,24 @@ impl Machine {
             objective: objective.map(|(slot, _)| atom(slot)),
             ..Query::new(known.iter().copied().map(atom), [])
         };
-        Ok((query, Posed { layout: layout.clone(), object, givens, known, initial, goals, guesses, objective }))
+        Ok((
+            query,
+            Posed { layout: layout.clone(), object, givens, known, initial, goals, guesses, objective, motion: None },
+        ))
     }
 }
 
-struct Posed {
+pub(super) struct Posed {
     layout: Arc<Layout>,
     object: View,
     givens: Vec<Wanted>,
     /// The given slots, then those with initial values.
-    known: Vec<SlotId>,
-    initial: Vec<Value>,
-    goals: Vec<Wanted>,
+    pub known: Vec<SlotId>,
+    pub initial: Vec<Value>,
+    pub goals: Vec<Wanted>,
     guesses: Vec<(SlotId, f64)>,
     objective: Option<(SlotId, Sense)>,
+    pub motion: Option<Arc<plans::time::Motion>>,
 }
 
 /// Every name that is neither given nor left at its initial value, and whose slot the plan reaches.

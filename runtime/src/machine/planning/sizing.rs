@@ -1,9 +1,7 @@
 //! Finds the sizes of an object's arrays, in rounds: each layout tells what the next must know.
 
-use super::no_plan;
 use crate::code::Access;
 use crate::fault::{Fault, Result, Status};
-use crate::frame::Role;
 use crate::layout::Layout;
 use crate::machine::Machine;
 use crate::provenance::Binding;
@@ -11,11 +9,10 @@ use crate::value::{Cell, Value, View};
 use classes::ast::Segment;
 use classes::{Need, NodeId, OpenSize, Shape, Sizes, Sizing, SlotId, Type};
 use hashbrown::HashMap;
-use plans::execute::Others;
 use plans::explain;
 use plans::logic::atom;
 use std::sync::Arc;
-use synth::{BodyId, Goals, Query};
+use synth::{Goals, Query};
 
 /// The components that a query names.
 #[derive(Default)]
@@ -197,21 +194,11 @@ impl Machine {
         let sure = plan(Goals::Any(layout.atoms(nodes).into_vec()))?.map(|program| program.sure_outputs());
         let program = sure.filter(|sure| !sure.is_empty()).map(|sure| plan(Goals::All(sure))).transpose()?;
         let Some(program) = program.flatten() else { return Ok(Vec::new()) };
-        let outcome = self.run_nested(|machine| {
-            machine.push_plan(&program, BodyId(0), view.clone().into_value(), Role::Question)?;
-            machine.with_execution(|_, execution| {
-                execution.findings.seek(Others::Ignore, false, None);
-                let (body, registers) = execution.state();
-                body.inputs.iter().for_each(|at| registers[at] = binding.value(body.slot(at)).clone().into());
-                Ok(())
-            })
-        });
+        let outcome = self.run_program(&program, view.clone().into_value(), |slot| binding.value(slot).clone());
         if outcome.as_ref().is_err_and(|fault| fault.status() == Status::Underdetermined) {
             return Ok(Vec::new());
         }
-        let plan = outcome.and_then(|()| self.plans.answered.take().ok_or_else(no_plan))?;
-        let values: HashMap<SlotId, _> = plan.execution.findings.first.iter().cloned().collect();
-        self.plans.recycle(plan);
+        let values: HashMap<SlotId, _> = outcome?.into_iter().collect();
         Ok(slots().filter_map(|(node, slot)| Some((node, values.get(&slot)?.clone().into()))).collect())
     }
 }
