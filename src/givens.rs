@@ -48,8 +48,17 @@ pub(crate) fn class_of<'l>(layout: &'l Layout, name: &str) -> Option<&'l Type> {
 }
 
 fn is_complex(layout: &Layout, name: &str) -> bool {
-    let node = layout.resolve(NodeId::ROOT, &runtime::read_path(name));
-    node.is_ok_and(|node| layout.class_of(node).is_some_and(|class| class.is_complex()))
+    layout.resolve(NodeId::ROOT, &runtime::read_path(name)).is_ok_and(|node| layout.real_part(node).is_some())
+}
+
+/// A list such as `[1 cm, 2 m]` as the language has it, with each unit in brackets.
+fn with_bracketed_units(list: &str) -> Option<String> {
+    let item = |item: &str| match numeral::read(item.trim(), Custom::Usual) {
+        Ok(found) if let Some(unit) = numeral::unit(found.rest) => format!("{:?} [{unit}]", found.value),
+        _ => item.to_owned(),
+    };
+    let items = list.strip_prefix('[')?.strip_suffix(']').filter(|items| !items.contains(['[', '\'']))?;
+    Some(format!("[{}]", items.split(',').map(item).collect::<Vec<_>>().join(",")))
 }
 
 pub(crate) fn truth(text: &str) -> Option<bool> {
@@ -120,7 +129,8 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
     let whole = if text.contains('%') && !text.contains('\'') {
         Err("a percent sign goes at the end".to_owned())
     } else {
-        evaluate(model, bare, text)
+        let bracketed = || evaluate(model, bare, &with_bracketed_units(text)?).ok();
+        evaluate(model, bare, text).or_else(|error| bracketed().ok_or(error))
     };
     let (value, expr, unit) = match (split.map(|(expr, unit)| (evaluate(model, bare, expr), expr, unit)), whole) {
         (Some((Ok(value @ (Value::Number(_) | Value::Uncertain(..) | Value::List(_))), expr, unit)), _)

@@ -43,7 +43,7 @@ pub use derivative::{binary_partial, partials, unary_partial};
 pub use evaluate::{Arithmetic, Buffers};
 pub use function::{Binary, Comparison, Dimensions, Function, Inverse, Language, Named, Unary, formula};
 pub use graph::{Call, Expr, Node, NodeId, VarId};
-pub use interpolation::Interpolant;
+pub use interpolation::{Curve, Curves, Interpolant};
 pub use kernel::{Builder, Kernel};
 pub use num_rational::BigRational;
 pub use number::ball::{Ball, Balls};

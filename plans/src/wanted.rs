@@ -40,9 +40,10 @@ impl Wanted {
         let node = layout.resolve(NodeId::ROOT, &path)?;
         let Some(text) = text else { return Ok(Self::at(layout, name.to_owned(), node)) };
         let unit = layout.catalog.unit(scope.unwrap_or(layout.class().scope()), text, None)?;
-        let declared = layout.model.node_unit(node);
+        let real_part = layout.real_part(node);
+        let declared = layout.model.node_unit(real_part.unwrap_or(node));
         let message = match declared {
-            _ if !is_number(layout, layout.first_element(node).unwrap_or(node)) => {
+            _ if !is_number(layout, real_part.or_else(|| layout.first_element(node)).unwrap_or(node)) => {
                 format!("`{name}` is not a number, so it has no unit")
             }
             Some(declared) if declared.dimension() != unit.dimension() => {
@@ -121,8 +122,8 @@ impl Planner {
             let unit = layout.catalog.unit(scope.unwrap_or(layout.class().scope()), text?, None).ok()?;
             let mut path = read_path(name);
             while path.pop_if(|last| matches!(last, Segment::Index(_))).is_some() {}
-            let has_unit =
-                layout.model.find(NodeId::ROOT, &path).is_some_and(|node| layout.model.node_unit(node).is_some());
+            let node = layout.model.find(NodeId::ROOT, &path);
+            let has_unit = node.is_some_and(|node| layout.model.node_unit(node).is_some() || layout.real_part(node).is_some());
             (!has_unit && !unit.dimension().is_none()).then(|| (path, unit.dimension().clone()))
         };
         let mut dimensions: Vec<_> = names.into_iter().filter_map(dimension).collect();
@@ -135,6 +136,12 @@ impl Planner {
 }
 
 impl Layout {
+    /// Its `re`, if the component is a complex number.
+    pub fn real_part(&self, node: NodeId) -> Option<NodeId> {
+        self.class_of(node).filter(|class| class.is_complex())?;
+        self.model.child(node, &Segment::Name("re".into()))
+    }
+
     /// Whether an equation makes a component the difference of two temperatures that have scales such as `degC`.
     pub fn is_temperature_step(&self, node: NodeId) -> bool {
         let has_scale = |slot: &SlotId| self.model.slot_unit(*slot).is_some_and(|unit| unit.offset() != 0.0);

@@ -34,9 +34,9 @@ impl Interpreter<'_> {
             Type::Num | Type::Integer => self.number(cell, component).map(Value::Number).map_err(|why| refuse(&why)),
             _ => match self.number(cell, component) {
                 Ok(number) => Ok(Value::Number(number)),
-                Err(_) if cell.starts_with('[') => givens::read(self.model, self.layout, name, cell)
-                    .map(|given| given.value)
-                    .map_err(|error| error.message()),
+                Err(_) if cell.starts_with('[') || self.layout.real_part(component.wanted.node).is_some() => {
+                    givens::read(self.model, self.layout, name, cell).map(|given| given.value).map_err(|error| error.message())
+                }
                 Err(_) => Ok(Value::Text(whole.to_string())),
             },
         }

@@ -169,3 +169,23 @@ fn a_long_loop_is_solved_as_a_short_one_is() {
     compute(source, "Wave n=700 --find x").has_list("x", &(1..=700).map(|i| f64::from(i).sin()).collect::<Vec<_>>());
     compute(ROD, "Rod n=600 m=3 t[1]=100 t[600]=20 --find t").has_list("t", &rod(600, 3.0, [100.0, 20.0]));
 }
+
+#[test]
+fn objects_in_an_array_keep_initial_values_that_have_units() {
+    let source = "class Part { var density: num [g/cm^3]; v: num [L]; m: num [kg]; init density := 2; rel m = density * v; }
+      class C { var n: integer; parts: array n of Part; m: num [kg];
+        rel for i to n do parts[i].v = i * 1 [L] od; m = sum(p.m for p in parts); }";
+    compute(source, "C n=3 --find m").has("m", 12.0);
+}
+
+#[test]
+fn each_item_of_a_given_list_may_have_its_unit() {
+    compute("class C { var a: array 2 of num [m]; s: num [m]; rel s = sum(a); }", "C 'a=[1 cm, 2 km]'").has("s", 2000.01);
+}
+
+#[test]
+fn arrays_of_different_declared_lengths_are_not_equal() {
+    compute("class C { var a: array 3 of num; b: array 4 of num; rel a = b; }", "C 'a=[1, 2, 3]'")
+        .exits(2)
+        .says("`b` has 4 elements, and `a` has 3");
+}

@@ -82,3 +82,16 @@ fn what_has_no_meaning_for_complex_numbers_is_refused() {
             .says("m.nut:1:");
     }
 }
+
+#[test]
+fn a_complex_number_takes_a_unit_as_a_goal_in_a_table_and_in_the_api() {
+    let source = "class C { var z: complex [kohm]; u: complex [V]; i: complex [A]; rel u = z * i; }";
+    nut(source, "compute m.nut C z=3+4j u=10 --find i[mA]").prints("i = [1.2 mA, -1.6 mA]");
+    let folder = Folder::new().with("m.nut", source).with("z.csv", "z [ohm],u\n2j,10\n");
+    folder.nut("table m.nut C z.csv --find i.im").exits(0).says(",-5,solved");
+
+    let model = nut::Model::from_text("m.nut", source, &nut::Options::default()).unwrap();
+    let query = model.query("C").given(["z[ohm]", "u"]).find(["i.re", "i.im"]).prepare().unwrap();
+    let answer = query.run(&[nut::Value::List(vec![0.0.into(), 2.0.into()]), 10.0.into()]).unwrap();
+    assert_eq!([answer.number("i.re"), answer.number("i.im")], [Some(0.0), Some(-5.0)]);
+}

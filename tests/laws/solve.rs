@@ -34,3 +34,9 @@ fn the_repl_converts_and_remembers_its_last_value() {
         .says("bessel_j")
         .says("radius");
 }
+
+#[test]
+fn a_name_with_an_index_is_an_array() {
+    Folder::new().nut("solve 'h[2] = h[1] + w' 'h[1] = 5' 'w = 2' --find h").prints("h = [5, 7]");
+    Folder::new().nut("solve 't[1, 2] = 2 * t[2, 1]' 't[2, 1] = 4' --find t[1,2]").prints("t[1,2] = 8");
+}

@@ -140,3 +140,26 @@ fn a_faulty_table_is_refused_with_its_place() {
     folder.nut("check m.nut").exits(2).says("in the column `a [furlongs]`");
     nut("table t from sizes;", "check m.nut").exits(2).says("the name of a file in single quotes");
 }
+
+#[test]
+fn an_optimum_is_found_through_a_long_table() {
+    let rows: String = (0..=250).map(|x| format!("{x},{}\n", x * (400 - x))).collect();
+    let folder = Folder::new().with("t.csv", format!("x,y\n{rows}"));
+    let source = "table t from 't.csv'; class C { var x, y: num; rel y = interpolate(t.x, t.y, x); }";
+    folder.with("m.nut", source).nut("compute m.nut C --maximize y --json").has("x", 200.0).has("y", 40_000.0);
+}
+
+#[test]
+fn tables_and_arrays_serve_the_api_and_no_output_replaces_a_table() {
+    let folder = with_sizes(
+        "class C { var names: text; count: integer; price: num; cost: array count of num;
+           rel price = lookup(sizes.name, sizes.price, names); for k to count do cost[k] = k * price od; }",
+    );
+    let model = nut::Model::load(folder.path().join("m.nut").to_str().unwrap(), &nut::Options::default()).unwrap();
+    let query = model.query("C").given(["names", "count"]).find(["cost"]).prepare().unwrap();
+    for (name, count, expected) in [("DN20", 2.0, "[5.5, 11]"), ("DN15", 3.0, "[4, 8, 12]")] {
+        let answer = query.run(&[nut::Value::Text(name.to_owned()), count.into()]).unwrap();
+        assert_eq!(answer.get("cost").unwrap().to_string(), expected);
+    }
+    folder.nut("table m.nut C names=DN15 --sweep count=1,2 -o sizes.csv").exits(2).says("would be written over");
+}

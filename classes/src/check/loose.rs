@@ -6,8 +6,8 @@ use crate::registry::Registry;
 use crate::syntax::tree::{ClassText, Form};
 use hashbrown::HashMap;
 
-/// A name is a number, unless a law sets it to a text. Where a law has an imaginary number, every number is complex
-/// that no inequality names on its own.
+/// A name is a number, unless a law sets it to a text or gives it an index. Where a law has an imaginary number, every
+/// number is complex that no inequality names on its own.
 pub struct LooseNames {
     usual: Type,
     others: HashMap<Text, Type>,
@@ -41,7 +41,31 @@ impl LooseNames {
         if let Some(complex) = registry.plain_complex().filter(|_| is_complex) {
             names.usual = Type::Class(complex);
         }
+        for relation in &text.relations {
+            match &relation.form {
+                Form::Equality(left, right) => [left, right].into_iter().for_each(|side| names.note_arrays(side)),
+                Form::Condition(condition) => names.note_arrays(condition),
+                _ => {}
+            }
+        }
         names
+    }
+
+    /// The rows of a matrix are as long as the highest index that is named.
+    fn note_arrays(&mut self, expr: &Expression) {
+        let (mut whole, mut class) = (expr, self.usual.clone());
+        while let ExpressionKind::Index(array, index) = &whole.kind {
+            let is_row = matches!(array.kind, ExpressionKind::Index(..));
+            let length = index.plain_value().filter(|_| is_row).unwrap_or_default() as u32;
+            (whole, class) = (array, Type::Array { length, element: class.into() });
+        }
+        match &whole.kind {
+            ExpressionKind::Name(Segment::Name(name)) if class != self.usual => {
+                let wider = self.others.get(name).and_then(|earlier| earlier.meet(&class));
+                self.note(whole, wider.unwrap_or(class));
+            }
+            _ => expr.for_each_operand(&mut |operand| self.note_arrays(operand)),
+        }
     }
 
     fn note(&mut self, expr: &Expression, class: Type) {

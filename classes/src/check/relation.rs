@@ -229,7 +229,12 @@ impl<'r> Reader<'r> {
             && !b.is_of_time()
         {
             let (first, second) = (self.resolve(a)?, self.resolve(b)?);
-
+            if let [&Type::Array { length: m @ 1.., .. }, &Type::Array { length: n @ 1.., .. }] =
+                [first.kind.class(), second.kind.class()]
+                && m != n
+            {
+                return Err(Diagnostic::error(format!("`{b}` has {n} elements, and `{a}` has {m}"), span));
+            }
             if compatible(self.registry, &first.kind, &second.kind) {
                 return Ok((LawKind::Equivalence, [a.clone(), b.clone()].into(), Vec::new(), span));
             }

@@ -75,7 +75,10 @@ impl Bessel {
         let is_wave = matches!(self, Self::J | Self::Y) && x > order && (self == Self::Y || x > 1.0);
         let size = if is_wave { modulus(order, x) } else { value.abs() };
         match size {
-            0.0 => Interval::point(value),
+            0.0 if x == 0.0 => Interval::point(value),
+            // Amos's algorithm gives up some powers of ten before the floats end.
+            0.0 => Interval::between(-TINY, TINY),
+            f64::INFINITY if x > 0.0 && value.is_infinite() => Interval::between(value.signum() / TINY, value),
             _ if value.is_nan() || size.is_nan() => Interval::ALL,
             f64::INFINITY => Interval::point(value).rounded_out(1.0),
             _ => Interval::point(value).widened_by(size * f64::EPSILON * error_units(order, x, size)),
@@ -132,7 +135,7 @@ impl Bessel {
     }
 }
 
-/// Amos's algorithm declines smaller arguments.
+/// Amos's algorithm declines smaller arguments, and may take smaller values for zero.
 const TINY: f64 = 1e-300;
 /// At arguments this many times the order, I has overflowed and K has underflowed.
 const FAR: f64 = 1e3;

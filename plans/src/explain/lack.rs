@@ -126,9 +126,10 @@ pub fn nothing_follows(planner: &Planner, layout: &Arc<Layout>, given: &[SlotId]
     let advice = |goal: &synth::SlotId| {
         let query = Query::new(given.iter().copied().map(atom), [*goal]);
         let lack = planner.advise(layout, &query).ok().filter(|lack| !lack.goals.is_empty())?;
-        Some((format!("for `{}`, {}", layout.name(slot(*goal)), help(layout, &lack)?), lack.subtasks))
+        let help = help(layout, &lack).map(|help| format!("for `{}`, {help}", layout.name(slot(*goal))));
+        (help.is_some() || !lack.unstarted.is_empty()).then_some((help, lack))
     };
-    let (help, subtasks) = missing.iter().take(8).find_map(advice).unzip();
-    let lack = NoPlan { goals: missing, subtasks: subtasks.unwrap_or_default(), ..NoPlan::default() };
+    let (help, NoPlan { subtasks, unstarted, .. }) = missing.iter().take(8).find_map(advice).unwrap_or_default();
+    let lack = NoPlan { goals: missing, subtasks, unstarted, ..NoPlan::default() };
     no_plan(planner, layout, given, &Failure::NoPlan(lack)).with_help(help)
 }

@@ -261,8 +261,10 @@ impl Binding {
                 }
                 return Ok(());
             }
-            (Shape::Slot(ours), _) => {
-                self.values[ours.0 as usize] = Some(part.read()).filter(Value::is_defined).unwrap_or_default();
+            (Shape::Slot(ours), theirs) => {
+                // A slot holds a number in SI, and not the quantity that a program would read.
+                let value = if let Shape::Slot(theirs) = theirs { part.object.get(theirs) } else { part.read() };
+                self.values[ours.0 as usize] = Some(value).filter(Value::is_defined).unwrap_or_default();
                 return Ok(());
             }
             (Shape::Group(_), _) if layout.model.is_array(node) => return self.bind_array(objects, node, &part, real),

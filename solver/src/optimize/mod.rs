@@ -67,8 +67,8 @@ fn best_point(
     let goal = (objective.index() < system.unknowns).then_some(Goal { unknown: objective.index(), sign });
     let (model, mut result) =
         sharply_then_loosely(Formulation::new(system, start, context).aiming_at(goal), context, |model, context| {
-            let remainder = &mut Remainder::Roots { system, start, inverter, block: None };
-            let tried = goal.filter(|_| has_choices).and_then(|goal| integer::try_all(model, goal, remainder, context));
+            let try_all = |goal| integer::try_all(model, goal, (system, start, inverter), context);
+            let tried = goal.filter(|_| has_choices).and_then(try_all);
             match tried.map_or_else(|| solve(model, goal, context), Verdict::Best) {
                 Verdict::Best(best) => Ok(best),
                 verdict => Err(verdict),

@@ -120,7 +120,10 @@ impl Machine {
                     let last = std::cell::Cell::new(position);
                     let next = |slot| find(slot, last.get()).inspect(|at| last.set(at + 1));
                     let marshalling = Marshalling::new(layout, goal.node, &next);
-                    let value = pack(&self.heap, layout, &marshalling, &|at| solution[at].1.clone())?;
+                    let mut value = pack(&self.heap, layout, &marshalling, &|at| solution[at].1.clone())?;
+                    if let Some(complex) = value.view().filter(|_| layout.real_part(goal.node).is_some()) {
+                        value = Value::structure(complex.parts());
+                    }
                     match Datum::from_value(&value.held_in(goal.unit.as_ref(), &|| format!("`{}`", goal.name))?)? {
                         nothing if prepared.everything && nothing.is_empty() => Datum::Nil,
                         values => values,

@@ -155,7 +155,7 @@ impl<'a> Tree<'a> {
     }
 }
 
-fn least_cost(domains: &Domains, goal: Goal) -> f64 {
+pub(super) fn least_cost(domains: &Domains, goal: Goal) -> f64 {
     let Bounds { low, high } = domains.bounds[goal.unknown];
     if goal.sign > 0.0 { low } else { -high }
 }

@@ -55,7 +55,11 @@ impl Landscape {
     }
 
     /// Descends from a feasible point, one smooth piece at a time.
-    pub fn descend(&self, state: State, scales: &[f64], context: &mut Context) -> Descent {
+    pub fn descend(&self, mut state: State, scales: &[f64], context: &mut Context) -> Descent {
+        // The pieces of a long table are too many to cross singly, so first the way is taken as smooth.
+        if self.graph.kinks.len() > CROSSINGS {
+            state = self.descend_piece(state, scales.to_vec(), context).state;
+        }
         let held = if self.graph.kinks.is_empty() {
             None
         } else {

@@ -1,6 +1,6 @@
 //! A model as one graph of operations on as few free unknowns as can be had.
 
-use expr::Interval;
+use expr::{Curves, Interpolant, Interval};
 
 use crate::linear::Scalar;
 use crate::optimize::model::{Formulation, Goal, unknown_of};
@@ -210,13 +210,17 @@ impl Graph {
         let is_all_needed =
             !expr.nodes().iter().any(|node| matches!(node, Node::If(..) | Node::Binary(Binary::And | Binary::Or, ..)));
         let mut ops: Vec<usize> = Vec::with_capacity(expr.nodes().len());
-        for node in expr.nodes() {
+        let knots = Curves::of(expr).map(|curves| curves.knots()).unwrap_or_default();
+        for (at, node) in expr.nodes().iter().enumerate() {
             if node.operands().next().is_none() {
                 ops.push(self.leaf(node));
                 continue;
             }
             let op = self.push(node.map_operands(|operand| NodeId(ops[operand.index()] as u32)));
-            self.note_kink(op);
+            match knots.get(at).copied().flatten() {
+                Some(Interpolant::MonotoneCubic) => {}
+                knot => self.note_kink(op, knot.is_some()),
+            }
             if is_all_needed {
                 self.note_edge(op);
             }
@@ -225,12 +229,12 @@ impl Graph {
         ops.last().copied().unwrap_or_default()
     }
 
-    fn note_kink(&mut self, op: usize) {
+    fn note_kink(&mut self, op: usize, is_continuous: bool) {
         let (gap, is_jump) = match *self.node(op) {
             Node::Unary(Unary::Abs, a) => (a.index(), false),
             Node::Binary(Binary::Compare(Comparison::Equal | Comparison::NotEqual), ..) => return,
             Node::Binary(function @ (Binary::Min | Binary::Max | Binary::Compare(_)), a, b) => {
-                (self.binary(Binary::Sub, a.index(), b.index()), matches!(function, Binary::Compare(_)))
+                (self.binary(Binary::Sub, a.index(), b.index()), matches!(function, Binary::Compare(_)) && !is_continuous)
             }
             _ => return,
         };
