@@ -2,7 +2,7 @@
 //!
 //! | step | modules |
 //! | --- | --- |
-//! | choose the formulas and the checks that are worth writing down | `outline` |
+//! | choose the formulas and the checks that are worth writing down | `outline`, `tables` |
 //! | print those for people | `readable`, `typeset`, `markup`, `flow` |
 //! | put them, and the procedures that they call, into statements that all targets share | `translate`, `syntax`, `terms` |
 //! | make loops of what repeats for the elements of arrays | `roll` |
@@ -20,6 +20,7 @@ mod roll;
 mod routines;
 mod scopes;
 mod syntax;
+mod tables;
 mod targets;
 mod terms;
 mod translate;
@@ -30,7 +31,7 @@ pub use readable::readable;
 pub use typeset::{WorkedStep, worked_law, worked_name, worked_steps};
 
 use classes::{ClassId, ScopeId, SlotId};
-use plans::{Program, Result, Wanted};
+use plans::{Layout, Program, Result, Wanted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum, serde::Deserialize), serde(rename_all = "lowercase"))]
@@ -82,7 +83,10 @@ pub enum Initial {
 
 /// A program that stands alone, or what the target cannot express.
 pub fn emit(subject: &Subject, target: Target) -> Result<String> {
-    let module = || translate::module(subject, target);
+    let layout = &subject.program.root().layout;
+    let [givens, goals] = [subject.givens, subject.goals].map(|all| all.iter().map(|own| with_unit(layout, own)));
+    let (givens, goals): (&[_], &[_]) = (&givens.collect::<Vec<_>>(), &goals.collect::<Vec<_>>());
+    let module = || translate::module(&Subject { givens, goals, ..*subject }, target);
     Ok(match target {
         Target::Dot => Flow::new(subject.program).dot(),
         Target::Latex => typeset::latex(subject.program),
@@ -91,4 +95,13 @@ pub fn emit(subject: &Subject, target: Target) -> Result<String> {
         Target::C => targets::c::write(&module()?),
         Target::Rust => targets::rust::write(&module()?),
     })
+}
+
+/// The numbers in an array or a complex number are in their declared unit too, unless another is asked for.
+fn with_unit(layout: &Layout, wanted: &Wanted) -> Wanted {
+    let mut slots = Vec::new();
+    layout.leaves(wanted.node, &mut slots);
+    let declared = || layout.model.slot_unit(*slots.first()?).cloned();
+    let is_single = plans::is_number(layout, wanted.node);
+    Wanted { unit: wanted.unit.clone().or_else(|| declared().filter(|_| !is_single)), ..wanted.clone() }
 }

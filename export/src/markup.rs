@@ -81,6 +81,7 @@ pub(crate) trait Markup {
     }
 
     fn formula(formula: &Expr, variable: &dyn Fn(VarId) -> Set) -> Set {
+        let formula = crate::tables::condensed(formula);
         let mut all: Vec<Set> = Vec::with_capacity(formula.nodes().len());
         for node in formula.nodes() {
             let of = |id: NodeId| &all[id.index()];
@@ -98,6 +99,9 @@ pub(crate) trait Markup {
                         _ => cases.push([of(b).text.clone(), Self::words("otherwise")]),
                     }
                     Set { text: Self::cases(&cases), binding: Binding::Logic, cases }
+                }
+                Node::Call(ref call) if crate::tables::TableCall::of(&call.callee).is_some() => {
+                    Self::call("table", call.operands.last().map(|&id| of(id)))
                 }
                 Node::Call(ref call) => Self::call(crate::terms::SUPPLIED, call.operands.iter().map(|&id| of(id))),
                 Node::Undefined => set(Binding::Atom, Self::words("undefined")),

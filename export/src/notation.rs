@@ -213,6 +213,10 @@ impl<'t> Notation<'t> {
                 let mut arguments: Vec<_> = arguments.iter().map(|&argument| self.write_argument(argument)).collect();
                 match (&**name, self.target) {
                     ("element", Target::Nut) => return text(format!("{}[{}]", arguments[0], arguments[1])),
+                    ("interpolate_cubic", Target::Nut | Target::Dot) => {
+                        return text(format!("spline({})", arguments.join(", ")));
+                    }
+                    ("is_among", Target::Nut) => return text(format!("({} in {})", arguments[1], arguments[0])),
                     ("element", Target::C) => arguments[0].insert(0, '&'),
                     _ => {}
                 }

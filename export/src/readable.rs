@@ -2,18 +2,21 @@
 
 use super::Target;
 use super::notation::Notation;
-use crate::outline::{Entry, Outline, Substitutes};
+use crate::outline::{Entry, Outline, Stated, Substitutes};
 use crate::syntax::{Kind, Terms, Variable};
+use crate::tables::condensed_law;
 use crate::targets::Page;
-use classes::SlotId;
-use expr::{Expr, VarId};
-use plans::program::{Loop, Operation, Register, Subprogram};
-use plans::{Layout, Program};
+use classes::{Implied, SlotId};
+use expr::{Expr, Node, VarId};
+use plans::program::{Instruction, Loop, Operation, Register, Subprogram};
+use plans::{Layout, Meaning, Program};
 use synth::{AxiomId, BlockKind, BodyId};
 
 /// Notes start in one column, after statements of up to this length.
 const WIDEST_ALIGNED: usize = 48;
 const LONGEST_LAW: usize = 600;
+/// In nodes, of a law that is still printed as a formula, although its own text is shorter.
+const LONGEST_FORMULA: usize = 150;
 const WIDEST_LINE: usize = 120;
 /// Subtasks that are nested deeper are indented no further.
 const DEEPEST: usize = 12;
@@ -28,14 +31,22 @@ pub(crate) fn names(body: &Subprogram, registers: impl IntoIterator<Item = Regis
 
 /// The text of a law, without the marks around it.
 pub(crate) fn law(layout: &Layout, axiom: AxiomId) -> String {
-    layout.quote_up_to(axiom, LONGEST_LAW).replace('`', "")
+    let aspect = match layout.law(axiom).and_then(|law| law.implied) {
+        Some(Implied::Range) => "the range of ",
+        Some(Implied::Order) => "the order in ",
+        Some(Implied::Row) => "the key of ",
+        Some(Implied::Choice) | None => "",
+    };
+    aspect.to_owned() + &layout.quote_up_to(axiom, LONGEST_LAW).replace('`', "")
 }
 
-/// The first few of some laws.
+/// The first few equations and relations among some laws. The two parts of a complex equation count as one.
 pub(crate) fn laws(layout: &Layout, axioms: &[AxiomId]) -> String {
     const MOST: usize = 4;
-    let more = if axioms.len() > MOST { "; ..." } else { "" };
-    axioms.iter().take(MOST).map(|&axiom| law(layout, axiom)).collect::<Vec<_>>().join("; ") + more
+    let own = axioms.iter().filter(|&&axiom| !matches!(layout.meaning(axiom), Meaning::Constraint { .. }));
+    let mut texts: Vec<_> = own.clone().take(MOST).map(|&axiom| law(layout, axiom)).collect();
+    texts.dedup();
+    texts.join("; ") + if own.count() > MOST { "; ..." } else { "" }
 }
 
 /// A comment of NUT, on as many lines as it needs.
@@ -124,6 +135,9 @@ pub fn readable(program: &Program) -> String {
         let mut tasks = Vec::new();
         let substitutes = Substitutes::new(outer);
         let mut outline = Outline::shown(outer, &substitutes);
+        for entry in &mut outline.entries {
+            entry.form.take_if(|_| is_shorter_as_law(outer, entry.step));
+        }
         let loops = outer.loops(&outline.entries.iter().map(|entry| entry.step).collect::<Vec<_>>());
         // A term that a round names would be missing once the round is left out.
         if loops.is_empty() {
@@ -167,6 +181,9 @@ pub fn readable(program: &Program) -> String {
         }
         rest.extend(tasks.into_iter().rev());
     }
+    lines.dedup_by(|line, last| {
+        line == last && line.0.ends_with(';') && !line.0.ends_with("od;") && !line.0.ends_with("};")
+    });
     let width = lines
         .iter()
         .filter(|(_, note)| !note.is_empty())
@@ -184,6 +201,24 @@ pub fn readable(program: &Program) -> String {
         }
     };
     heading(program.root()) + &lines.iter().map(line).collect::<String>()
+}
+
+/// Whether the unknown of a step is the left side of its law, and stands nowhere else.
+fn is_explicit(step: &Instruction) -> bool {
+    Stated::by(step).is_some_and(|law| {
+        let is_unknown = |var: VarId| law.operands[var.index()] == step.writes.start;
+        matches!(law.sides.lhs().nodes(), &[Node::Var(var)] if is_unknown(var))
+            && !law.sides.rhs().variables().any(is_unknown)
+    })
+}
+
+/// Whether a formula would write out the tables, long sums or functions that its law only names.
+fn is_shorter_as_law(body: &Subprogram, step: &Instruction) -> bool {
+    let (Some(stated), &[axiom]) = (Stated::by(step), &step.axioms[..]) else { return false };
+    let text = body.layout.law_of_every_round(axiom);
+    let nodes = stated.sides.lhs().nodes().len() + stated.sides.rhs().nodes().len();
+    let is_quotable = is_explicit(step) && text.starts_with(&format!("{} = ", names(body, step.writes.iter())));
+    nodes > text.len().max(if is_quotable { 0 } else { LONGEST_FORMULA }) || condensed_law(stated.sides).is_some()
 }
 
 /// A loop, by the steps of its first round.
@@ -229,8 +264,9 @@ fn statements(body: &Subprogram, entry: &Entry, subtasks: Vec<String>) -> Vec<(S
     }
     if let Operation::Block(block) = &step.operation {
         let verb = if block.kind == BlockKind::Optimum { "optimize" } else { "solve" };
+        let is_written = |&axiom: &AxiomId| !layout.law(axiom).is_some_and(|law| law.is_absolute_zero());
         let laws = layout
-            .laws_in_runs(&step.axioms)
+            .laws_in_runs(&step.axioms.iter().copied().filter(is_written).collect::<Vec<_>>())
             .into_iter()
             .map(|(first, rest)| format!("  {}{rest};", law(layout, first)));
         let lines = [format!("{} := {verb} {{", outputs())].into_iter().chain(laws).chain(["};".to_owned()]);
@@ -259,7 +295,11 @@ fn statements(body: &Subprogram, entry: &Entry, subtasks: Vec<String>) -> Vec<(S
 
 fn formulas(variables: &Variables, entry: &Entry, law: String) -> Vec<(String, String)> {
     let lead = format!("{} :=", variables.name(VarId(entry.step.writes.start.0)));
-    let Some(form) = &entry.form else { return vec![(format!("{lead} solve {{ {law} }};"), String::new())] };
+    let Some(form) = &entry.form else {
+        let written = law.strip_prefix(&lead.replace(":=", "= ")).filter(|_| is_explicit(entry.step));
+        let value = written.map_or_else(|| format!("solve {{ {law} }}"), str::to_owned);
+        return vec![(format!("{lead} {value};"), String::new())];
+    };
     let named = |(var, term): &(VarId, Expr)| format!("{} := {};", variables.name(*var), variables.write(term));
     let mut lines: Vec<_> = entry.shared.iter().map(named).collect();
     let roots: Vec<_> =

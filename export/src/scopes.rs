@@ -47,13 +47,29 @@ fn drop_unread(block: &mut Vec<Statement>, read: &HashSet<String>) -> bool {
     inner.count() > 0 || block.len() < before
 }
 
+/// Leaves out the comments that say what the last one did, or whose statements are gone.
+fn drop_idle_comments(block: &mut Vec<Statement>) {
+    let (mut last, mut rest) = (String::new(), std::mem::take(block).into_iter().peekable());
+    while let Some(mut statement) = rest.next() {
+        statement.blocks_mut().into_iter().for_each(drop_idle_comments);
+        if let Statement::Comment(note) = &statement {
+            if *note == last || matches!(rest.peek(), None | Some(Statement::Comment(_) | Statement::Return(_))) {
+                continue;
+            }
+            last.clone_from(note);
+        }
+        block.push(statement);
+    }
+}
+
 impl Function {
-    /// Leaves out the assignments that nothing reads.
+    /// Leaves out the assignments that nothing reads, and idle comments.
     pub fn prune(&mut self, terms: &Terms) {
         self.survey(terms);
         while drop_unread(&mut self.body, &self.read) {
             self.survey(terms);
         }
+        drop_idle_comments(&mut self.body);
     }
 
     /// Finds what is read and changed, and gives a missing value at the start to what may be read without one.

@@ -200,12 +200,6 @@ impl Function {
     pub fn all_terms<'t>(&'t self, terms: &'t Terms) -> impl Iterator<Item = &'t Term> {
         all_of(&self.body).flat_map(Statement::terms).flat_map(|term| terms.all_under(term))
     }
-
-    /// The routines that it calls.
-    pub fn callees(&self, terms: &Terms) -> Vec<String> {
-        let callee = |term: &Term| if let Term::Call(name, ..) = term { Some(name.clone()) } else { None };
-        self.all_terms(terms).filter_map(callee).collect()
-    }
 }
 
 /// A component that is given or returned.

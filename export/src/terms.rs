@@ -2,6 +2,7 @@
 //!
 //! A value that is missing or undefined is NaN.
 
+use crate::tables::TableCall;
 use expr::{Binary, Expr, Interval, Node, NodeId, Unary, VarId};
 use hashbrown::HashSet;
 
@@ -180,6 +181,13 @@ impl Terms {
                 Node::Const(constant) => Term::Number(constant.value()),
                 Node::Pi => Term::Pi,
                 Node::Undefined => Term::Missing,
+                Node::Call(call) if let Some(table) = TableCall::of(&call.callee) => {
+                    let list = |items: &[NodeId]| self.add(Term::List(items.iter().map(id).collect()));
+                    let mut arguments: Vec<_> = table.lists(&call.operands).map(list).collect();
+                    arguments.extend(call.operands.last().map(id));
+                    ids.push(self.call(table.routine(), arguments));
+                    continue;
+                }
                 Node::Call(call) => {
                     Term::Call(SUPPLIED.to_owned(), call.operands.iter().map(id).collect(), Kind::Number)
                 }

@@ -96,7 +96,11 @@ impl Curves {
             }
             let curve = Curve::at(&mut builder, id);
             let own = || builder.graph().nodes()[id.index()].operands().collect();
-            curve.as_ref().map_or_else(own, Curve::operands).iter().for_each(|operand| is_needed[operand.index()] = true);
+            curve
+                .as_ref()
+                .map_or_else(own, Curve::operands)
+                .iter()
+                .for_each(|operand| is_needed[operand.index()] = true);
             found.extend(curve.map(|curve| (id, curve)));
         }
         (!found.is_empty()).then(|| Self { graph: builder.graph().clone(), places, found })
@@ -109,7 +113,8 @@ impl Curves {
         while let Some((id, interpolant)) = rest.pop() {
             if let Node::If(test, below, above) = self.graph.nodes()[id.index()] {
                 // Where a broken line shares the knot, the kink counts.
-                knots[test.index()] = knots[test.index()].filter(|&own| own == Interpolant::Linear).or(Some(interpolant));
+                knots[test.index()] =
+                    knots[test.index()].filter(|&own| own == Interpolant::Linear).or(Some(interpolant));
                 rest.extend([(below, interpolant), (above, interpolant)]);
             }
         }

@@ -123,7 +123,8 @@ impl Planner {
             let mut path = read_path(name);
             while path.pop_if(|last| matches!(last, Segment::Index(_))).is_some() {}
             let node = layout.model.find(NodeId::ROOT, &path);
-            let has_unit = node.is_some_and(|node| layout.model.node_unit(node).is_some() || layout.real_part(node).is_some());
+            let has_unit =
+                node.is_some_and(|node| layout.model.node_unit(node).is_some() || layout.real_part(node).is_some());
             (!has_unit && !unit.dimension().is_none()).then(|| (path, unit.dimension().clone()))
         };
         let mut dimensions: Vec<_> = names.into_iter().filter_map(dimension).collect();

@@ -35,7 +35,9 @@ impl Interpreter<'_> {
             _ => match self.number(cell, component) {
                 Ok(number) => Ok(Value::Number(number)),
                 Err(_) if cell.starts_with('[') || self.layout.real_part(component.wanted.node).is_some() => {
-                    givens::read(self.model, self.layout, name, cell).map(|given| given.value).map_err(|error| error.message())
+                    givens::read(self.model, self.layout, name, cell)
+                        .map(|given| given.value)
+                        .map_err(|error| error.message())
                 }
                 Err(_) => Ok(Value::Text(whole.to_string())),
             },

@@ -172,7 +172,8 @@ fn a_long_loop_is_solved_as_a_short_one_is() {
 
 #[test]
 fn objects_in_an_array_keep_initial_values_that_have_units() {
-    let source = "class Part { var density: num [g/cm^3]; v: num [L]; m: num [kg]; init density := 2; rel m = density * v; }
+    let source =
+        "class Part { var density: num [g/cm^3]; v: num [L]; m: num [kg]; init density := 2; rel m = density * v; }
       class C { var n: integer; parts: array n of Part; m: num [kg];
         rel for i to n do parts[i].v = i * 1 [L] od; m = sum(p.m for p in parts); }";
     compute(source, "C n=3 --find m").has("m", 12.0);
@@ -180,7 +181,8 @@ fn objects_in_an_array_keep_initial_values_that_have_units() {
 
 #[test]
 fn each_item_of_a_given_list_may_have_its_unit() {
-    compute("class C { var a: array 2 of num [m]; s: num [m]; rel s = sum(a); }", "C 'a=[1 cm, 2 km]'").has("s", 2000.01);
+    compute("class C { var a: array 2 of num [m]; s: num [m]; rel s = sum(a); }", "C 'a=[1 cm, 2 km]'")
+        .has("s", 2000.01);
 }
 
 #[test]

@@ -4,7 +4,9 @@ mod mathematics;
 mod printing;
 mod targets;
 
-use crate::support::Folder;
+use crate::support::{Folder, root};
+
+const MODELS: &str = include_str!("models.nut");
 
 /// A class, its givens, its goals, and values of the givens to try.
 type Case = (&'static str, &'static str, &'static str, &'static [&'static [f64]]);
@@ -61,12 +63,52 @@ const CASES: &[Case] = &[
     ("Curve", "x", "y", &[&[15.0], &[25.0]]),
     ("Curve", "y", "x", &[&[6.0]]),
     ("Tariff", "consumption_in_the_first_period,consumption_in_the_second_period", "total", &[&[50.0, 700.0], &[-1.0, 3.0]]),
+    ("Coil", "energy,c", "u,charge", &[&[2.0, 0.01], &[-2.0, 0.01]]),
+    ("Frame", "area,perimeter", "width,height", &[&[12.0, 14.0]]),
+    ("Gap", "x", "y", &[&[7.0], &[7.315]]),
+    ("Term", "sum,rate,pay", "n", &[&[900.0, 0.0, 30.0], &[900.0, 0.01, 30.0]]),
+    ("Pumped", "flow", "head,line", &[&[0.0], &[2.0], &[12.0], &[19.0], &[21.0]]),
+    ("Duty", "lift", "flow", &[&[18.0], &[50.0]]),
+    ("Peak", "y", "x", &[&[8.0]]),
+    ("Stock", "bore", "price", &[&[27.3], &[21.7], &[25.0]]),
+    ("Phasor", "u.re,u.im,z.re,z.im", "i.re,i.im", &[&[0.23, 0.01, 3.0, 4.0], &[1.0, 0.0, 0.0, 2.0]]),
+    ("Errors", "x", "a,b,c,d,e", &[&[0.3], &[-2.5], &[7.5], &[-3.0]]),
+    ("Quantiles", "p", "a,b,k", &[&[1e-9], &[0.4], &[0.975], &[1.5]]),
+    ("Bessels", "n,x", "j,y,i,k", &[&[0.0, 0.01], &[1.0, 7.0], &[12.5, 3.0], &[-2.3, 40.0], &[1.0, -1.0]]),
 ];
 
 fn folder() -> Folder {
-    Folder::new().with("m.nut", include_str!("models.nut"))
+    let pump = "flow [L/s],head [m]\n0,42\n5,40\n10,35\n15,26\n20,12\n";
+    Folder::new().with("m.nut", MODELS).with("pump.csv", pump)
+}
+
+/// The least source that has a class: the library that it is from, or else the models that it names, which read quickly.
+fn source(class: &str) -> String {
+    let mut parts: Vec<String> = Vec::new();
+    for line in MODELS.lines() {
+        parts.extend((!line.starts_with([' ', '}'])).then(String::new));
+        parts.last_mut().unwrap().extend([line, "\n"]);
+    }
+    let words = |text: &str| text.split(|c: char| !c.is_alphanumeric()).map(str::to_owned).collect::<Vec<_>>();
+    let library = |name: &str| std::fs::read_to_string(root().join(format!("libraries/{name}.nut"))).unwrap();
+    let (mut wanted, mut text) = (vec![class.to_owned()], String::new());
+    for part in parts.iter().rev() {
+        let own = words(part);
+        let defines = |name: &String| match &*own[0] {
+            "use" => {
+                !MODELS.contains(&format!("class {name} ")) && library(&own[1]).contains(&format!("\nclass {name} "))
+            }
+            _ => own[1] == *name,
+        };
+        if wanted.iter().any(defines) {
+            text.insert_str(0, part);
+            wanted.extend(own);
+        }
+    }
+    text
 }
 
 fn plan(folder: &Folder, (class, givens, goals, _): &Case, flags: &str) -> crate::support::Outcome {
-    folder.nut(&format!("plan m.nut {class} --given={givens} --find {goals} {flags}"))
+    std::fs::write(folder.path().join("own.nut"), source(class)).unwrap();
+    folder.nut(&format!("plan own.nut {class} --given={givens} --find {goals} {flags}"))
 }

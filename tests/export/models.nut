@@ -84,3 +84,19 @@ class Rod { var left, right, middle: num; t: array 30 of num;
   rel t[1] = left; t[30] = right; for i := 2 to 29 do t[i - 1] - 2 * t[i] + t[i + 1] = 0.01 * i od; middle = t[12] + t[17];
 }
 class Decay { var first, last: num; y: array 20 of num; rel y[1] = first; for i := 2 to 20 do y[i] * (1 + 1 / i) = y[i - 1] od; last = y[20]; }
+class Coil { var c, energy, u, charge: num; rel charge = c * u; energy = charge * u / 2; c > 0; }
+class Frame { var width, height, area, perimeter: num; rel area = width * height; perimeter = 2 * (width + height); }
+class Gap { var x, y, z: num; rel y = 2 * x; z = (x - 7.31) * (x - 7.32); z > 0; }
+class Term { var sum, rate, pay, n: num; rel pay = sum * if rate == 0 -> 1 / n || true -> rate / (1 - (1 + rate) ^ -n) fi; rate > -1; }
+table pump from 'pump.csv';
+fun squared(q) = (q / 10 [L/s]) ^ 2;
+class Pumped { var flow: num [L/s]; head, line: num [m];
+  rel head = spline(pump.flow, pump.head, flow); line = interpolate(pump.flow, pump.head, flow);
+}
+class Duty { var flow: num [L/s]; lift: num [m]; rel spline(pump.flow, pump.head, flow) = lift + 9 [m] * squared(flow); }
+class Peak { var x, y: num; rel y = interpolate([300, 301, 302, 303], [0, 1, 9, 1], x); }
+class Stock { var bore: num [mm]; price: num; rel price = lookup([16.1, 27.3, 21.7], [4, 8, 5.5], bore); }
+class Phasor { var u: complex [kV]; z: complex [ohm]; i: complex [A]; rel u = z * i; }
+class Errors { var x, a, b, c, d, e: num; rel a = erf(x); b = erfc(x); c = normal_cdf(x); d = gamma(x); e = lgamma(x); }
+class Quantiles { var p, a, b, k: num; rel erf(a) = p; normal_cdf(b) = p; k * tanh(2 * k) = p; k > 0; }
+class Bessels { var n, x, j, y, i, k: num; rel j = bessel_j(n, x); y = bessel_y(n, x); i = bessel_i(n, x); k = bessel_k(n, x); }

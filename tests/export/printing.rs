@@ -1,6 +1,6 @@
 //! Plans for people to read, and what no target can express.
 
-use super::{folder, plan};
+use super::{folder, plan, source};
 use crate::support::nut;
 
 #[test]
@@ -42,8 +42,7 @@ fn the_nut_program_of_a_library_class_runs_by_itself() {
 #[test]
 fn arrays_are_given_as_lists() {
     let program = nut("", "plan finance InternalRate --given flows --find rate --emit python").out;
-    let main = format!("{program}\nassert abs(compute([-100, 0, 144])['rate'] - 0.2) < 1e-9");
-    assert!(std::process::Command::new("python3").args(["-c", &main]).status().unwrap().success());
+    assert_in_python(&program, "assert abs(compute([-100, 0, 144])['rate'] - 0.2) < 1e-9");
 }
 
 #[test]
@@ -52,7 +51,7 @@ fn indexed_laws_and_sums_are_loops() {
     assert!(program.lines().count() < 45 && program.contains("for i in range("), "{program}");
     let check = "own = [1.0]\nfor k in range(2, 13): own.append(own[-1] * 1.5 + 1 / k)\nfound = compute(0.5, [1.0] * 12)\n\
                  assert found['balance'] == own and math.isclose(found['total'], sum(x * x for x in own))";
-    assert!(std::process::Command::new("python3").args(["-c", &(program + check)]).status().unwrap().success());
+    assert_in_python(&program, check);
 }
 
 #[test]
@@ -116,4 +115,57 @@ fn a_result_that_is_only_sometimes_a_plain_number_is_refused() {
         nut(&class, "compute m.nut C x=3 --find y").exits(0);
         nut(&class, "plan m.nut C --given x --find y --emit python").exits(2).says("plain numbers");
     }
+}
+
+/// Runs an export to Python with some statements after it.
+fn assert_in_python(program: &str, statements: &str) {
+    let output =
+        std::process::Command::new("python3").args(["-c", &format!("{program}\n{statements}")]).output().unwrap();
+    assert!(output.status.success(), "{program}{}", String::from_utf8_lossy(&output.stderr));
+}
+
+#[test]
+fn arrays_and_complex_numbers_are_lists_in_their_declared_units() {
+    let class = "class C { var a, b: array 2 of num [mm]; rel b = a + 1 [m]; }";
+    let program = nut(class, "plan m.nut C --given a --find b --emit python").out;
+    assert_in_python(&program, "assert all(map(math.isclose, compute([1, 2])['b'], [1001, 1002]))");
+    let class = "class C { var a: array of num [mm]; b: num [m]; rel a -> b { b := a[1] + a[2] }; }";
+    let program = nut(class, "plan m.nut C --given a --find b --emit python").out;
+    assert_in_python(&program, "assert math.isclose(compute([1, 2])['b'], 0.003)");
+
+    let case = ("Phasor", "u,z", "i[mA]", &[][..]);
+    let program = plan(&folder(), &case, "--emit python").out;
+    assert!(!program.contains("def laws"), "{program}");
+    assert_in_python(&program, "assert abs(complex(*compute([1, 2], [3, 4])['i']) - 1e6 * (1 + 2j) / (3 + 4j)) < 1e-6");
+    let program = source("Phasor") + &plan(&folder(), &case, "--emit nut").out;
+    nut(&format!("{program}print(PhasorPlan.plan(1 + 2j, 3 + 4j))"), "run m.nut").prints("(440 + 80j) A");
+}
+
+#[test]
+fn a_table_is_named_in_a_plan_and_listed_in_a_program() {
+    let case = ("Pumped", "flow", "head", &[][..]);
+    plan(&folder(), &case, "").says("head := spline(pump.flow, pump.head, flow);\n");
+    plan(&folder(), &case, "--emit python").says("[42, 40, 35, 26, 12]").says("interpolate_cubic(");
+    plan(&folder(), &case, "--emit latex").says("table");
+    nut("", "plan statistics Sample --given count=30,xs --find mean").says("mean := mean(xs);");
+}
+
+#[test]
+fn derived_formulas_are_tidy_and_nothing_idle_is_left() {
+    let cylinder = plan(&folder(), &("Cylinder", "surface,height", "radius", &[]), "").out;
+    assert!(cylinder.contains("surface / (pi * height + sqrt((pi * height) ^ 2 + 2 * pi * surface))"), "{cylinder}");
+    assert!(!cylinder.contains("base.area :="), "{cylinder}");
+    plan(&folder(), &("Term", "sum,rate,pay", "n", &[]), "").says("n := if rate == 0 -> sum / pay");
+    plan(&folder(), &("Coil", "energy,c", "u", &[]), "").says("sqrt(2 * energy / c)");
+    let program = plan(&folder(), &("Phasor", "z,i", "u", &[]), "--emit c").out;
+    assert_eq!(program.matches("// u = z * i").count(), 1, "{program}");
+}
+
+#[test]
+fn a_wave_number_and_a_harmonic_have_formulas() {
+    let waves = "class C { var w, k, h: num; rel w ^ 2 = 9.81 * k * tanh(k * h); k > 0; h > 0; }";
+    nut(waves, "plan m.nut C --given w,h --find k").says("k := dispersion_root(");
+    nut(waves, &format!("compute m.nut C w={} h=2 --json", (9.81 * 0.7 * 1.4_f64.tanh()).sqrt())).has("k", 0.7);
+    let harmonic = "class C { var y, a, x: num; rel y = cos(x) + a * cos(x) ^ 2; 0 < x < 9; }";
+    nut(harmonic, "plan m.nut C --given y,a --find x").says("acos(");
 }

@@ -1,6 +1,6 @@
 //! Each driver prints a line for each call: the goals, or nothing where the program failed.
 
-use super::{CASES, Case, folder, plan};
+use super::{CASES, Case, folder, plan, source};
 use crate::support::Folder;
 use std::process::Command;
 
@@ -22,25 +22,29 @@ fn execute(folder: &Folder, command: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+fn numbers_in(line: &str) -> Vec<f64> {
+    line.split([' ', ',', '(', ')', '[', ']']).filter_map(|word| word.parse().ok()).collect()
+}
+
 /// NUT gives a goal as a quantity in its declared unit, whatever unit was asked for.
 fn compare(folder: &Folder, printed: &str, keeps_declared_units: bool) {
     assert_eq!(printed.lines().count(), calls().count(), "{printed}");
+    let model = nut::Model::load(folder.path().join("m.nut").to_str().unwrap(), &nut::Options::default()).unwrap();
     for ((_, (class, givens, goals, _), values), line) in calls().zip(printed.lines()) {
-        let givens: String = givens
-            .split(',')
-            .zip(values.split(", "))
-            .filter(|(name, _)| !name.is_empty())
-            .map(|(name, value)| format!("{name}={value} "))
-            .collect();
         let goals = if keeps_declared_units { goals.split('[').next().unwrap() } else { goals };
-        let answer = folder.nut(&format!("compute m.nut {class} {givens} --find {goals} --json")).json();
-        let expected: Vec<_> =
-            answer["values"].as_object().into_iter().flatten().map(|(_, value)| value.as_f64().unwrap()).collect();
-        let found: Vec<f64> = line.split([' ', ',', '(', ')', '[', ']']).filter_map(|word| word.parse().ok()).collect();
+        let query = model.query(class).given(givens.split_terminator(',')).find(goals.split(','));
+        let values: Vec<_> = numbers_in(&values).into_iter().map(nut::Value::Number).collect();
+        let answer = query.prepare().unwrap().run(&values).unwrap_or_default();
+        let exactly = |value: &nut::Value| match value {
+            nut::Value::List(parts) => parts.iter().flat_map(|part| numbers_in(&part.to_string())).collect(),
+            number => vec![number.as_number().unwrap()],
+        };
+        let (expected, found) =
+            (answer.iter().flat_map(|(_, value)| exactly(value)).collect::<Vec<_>>(), numbers_in(line));
         let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-9 * b.abs();
         assert!(
             found.len() == expected.len() && found.iter().zip(&expected).all(is_close),
-            "{class} {givens}: {line}, but {answer}"
+            "{class} {values:?}: {line}, but {expected:?}"
         );
     }
 }
@@ -117,13 +121,8 @@ fn nut_returns_what_nut_does() {
     let mut printed = String::new();
     for (at, case, values) in calls() {
         let program = std::fs::read_to_string(folder.path().join(format!("p{at}.nut"))).unwrap();
-        folder = folder.with(
-            "main.nut",
-            format!(
-                "use m;\nuse geometry;\nuse mechanics;\n{program}\np := new {}Plan; print(p.plan({values}))",
-                case.0
-            ),
-        );
+        folder = folder
+            .with("main.nut", format!("{}{program}\np := new {}Plan; print(p.plan({values}))", source(case.0), case.0));
         let outcome = folder.nut("run main.nut");
         assert!(outcome.code < 2 && !outcome.err.contains("never given"), "{program}{}", outcome.err);
         printed += &format!("{}\n", outcome.out.trim_end());

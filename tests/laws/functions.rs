@@ -111,7 +111,8 @@ fn a_function_that_is_defined_again_changes_its_users_and_is_saved() {
 /// The efficiency of an annular fin; the root is mpmath's. Near 1e-303 a Bessel function underflows early.
 #[test]
 fn an_underflow_of_a_bessel_function_makes_no_root() {
-    let law = "0.8 * x * 0.04 * (bessel_i(0, x / 100) * bessel_k(1, 0.03 * x) + bessel_k(0, x / 100) * bessel_i(1, 0.03 * x))
+    let law =
+        "0.8 * x * 0.04 * (bessel_i(0, x / 100) * bessel_k(1, 0.03 * x) + bessel_k(0, x / 100) * bessel_i(1, 0.03 * x))
         = bessel_k(1, x / 100) * bessel_i(1, 0.03 * x) - bessel_i(1, x / 100) * bessel_k(1, 0.03 * x); x > 0";
     assert!((root_of(law) - 33.300_813_532).abs() < 1e-8);
 }

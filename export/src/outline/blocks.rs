@@ -1,7 +1,9 @@
-//! Solves a small block of equations as a person would: by substitution, down to one equation with one formula.
+//! Solves a small block of equations as a person would: by substitution, down to one equation with a formula, or by
+//! Cramer's rule.
 
 use super::Stated;
-use expr::{Builder, Comparison, Node, NodeId, VarId};
+use crate::tables::condensed_law;
+use expr::{Arithmetic, Binary, Builder, Comparison, Dual, Expr, Forward, Node, NodeId, Unary, VarId};
 use plans::Meaning;
 use plans::program::{
     BlockSolve, Check, Instruction, Operands, Operation, Register, RegisterRange, Solve, Subprogram, Test,
@@ -37,17 +39,15 @@ impl Row {
         self.operands.iter().position(|&own| own == register).map(|at| VarId(at as u32))
     }
 
-    /// Its only root, if that has a formula which every target can write.
-    fn root(&self, unknown: Register, extents: &[Extent]) -> Option<ClosedRoot> {
+    /// Its roots, if they have formulas without periods.
+    fn roots(&self, unknown: Register, extents: &[Extent]) -> Option<Vec<ClosedRoot>> {
         let law = Stated { sides: &self.equation, how: Comparison::Equal, operands: &self.operands };
         let form = ClosedForm::new(&self.equation, self.variable(unknown)?, &law.gather(extents))?;
-        let [root] = <[ClosedRoot; 1]>::try_from(form.roots).ok().filter(|_| !form.is_fragile)?;
-        let is_common = |node: &Node| match node {
-            Node::Unary(op, _) => op.function().is_none_or(|function| function.lacking.is_empty()),
-            Node::Binary(op, ..) => op.function().is_none_or(|function| function.lacking.is_empty()),
-            _ => true,
-        };
-        (root.periodic.is_none() && root.value.nodes().iter().all(is_common)).then_some(root)
+        (!form.is_fragile && form.roots.iter().all(|root| root.periodic.is_none())).then_some(form.roots)
+    }
+
+    fn root(&self, unknown: Register, extents: &[Extent]) -> Option<ClosedRoot> {
+        self.roots(unknown, extents).filter(|roots| roots.len() == 1)?.pop()
     }
 
     fn step(self, unknown: Register) -> Option<Instruction> {
@@ -77,12 +77,14 @@ fn instruction(axiom: AxiomId, mut reads: Operands, writes: RegisterRange, opera
     }
 }
 
-/// Steps of one equation each that do what a block does, for registers that have these extents.
+/// Steps of one equation each that do what a block does, for registers that have these extents. A plan that `is_shown`
+/// may leave two roots in any order; a program must take the one that the block would.
 pub(super) fn substitute(
     body: &Subprogram,
     step: &Instruction,
     block: &BlockSolve,
     extents: &[Extent],
+    is_shown: bool,
 ) -> Option<Vec<Instruction>> {
     let is_plain =
         block.kind == BlockKind::Matched && block.boxes.is_empty() && block.solver.system().integers.is_empty();
@@ -96,13 +98,25 @@ pub(super) fn substitute(
         |slots: &[classes::SlotId]| slots.iter().map(|&slot| body.register(slot)).collect::<Option<Operands>>();
     let row = |&axiom| match body.layout.meaning(axiom) {
         Meaning::Equation { equation, .. } => {
-            Some(Row { axiom, equation: equation.shape.clone(), operands: registers(&equation.slots)? })
+            let shape = condensed_law(&equation.shape).map_or_else(|| equation.shape.clone(), Arc::new);
+            Some(Row { axiom, equation: shape, operands: registers(&equation.slots)? })
         }
         _ => None,
     };
     let rows: Vec<_> = block.rows.iter().map(row).collect::<Option<_>>()?;
+    let has_guess = block.guesses.iter().any(Option::is_some);
+    let length = |route: &Route| {
+        let (closer, torn) = route.first()?;
+        let roots = closer.roots(*torn, extents)?;
+        let is_fit = match &roots[..] {
+            [a, b] => is_shown || *torn == step.writes.start && !has_guess && are_opposite(&a.value, &b.value),
+            all => all.len() == 1,
+        };
+        Some((roots.len(), roots.first()?.value.nodes().len())).filter(|&(_, nodes)| is_fit && nodes <= LONGEST)
+    };
     let routes = step.writes.iter().filter_map(|torn| route(rows.clone(), step.writes, torn, extents));
-    let (_, route) = routes.min_by_key(|(length, _)| *length)?;
+    let routes = routes.chain(by_determinants(&rows, step.writes));
+    let (_, route) = routes.filter_map(|route| Some((length(&route)?, route))).min_by_key(|(length, _)| *length)?;
 
     let (mut steps, mut open, mut unchecked) =
         (Vec::new(), step.writes.iter().collect::<Vec<_>>(), block.constraints.clone());
@@ -126,18 +140,55 @@ pub(super) fn substitute(
     Some(steps)
 }
 
+/// Equations in order, each with the unknown that it gives.
+type Route = Vec<(Row, Register)>;
+
+fn are_opposite(a: &Expr, b: &Expr) -> bool {
+    matches!(b.nodes().split_last(), Some((Node::Unary(Unary::Neg, _), rest)) if rest == a.nodes())
+}
+
+/// Cramer's rule for two linear rows, which unlike substitution divides by no coefficient that may be zero.
+fn by_determinants(rows: &[Row], unknowns: RegisterRange) -> Option<Route> {
+    let ([first, second], [x, y]) = (rows, <[Register; 2]>::try_from(unknowns.iter().collect::<Vec<_>>()).ok()?) else {
+        return None;
+    };
+    let is_linear = |row: &Row| row.equation.is_linear_in(|var| [x, y].contains(&row.operands[var.index()]));
+    rows.iter().all(is_linear).then_some(())?;
+    let without = |gone: Register, row: &Row| {
+        let mut operands: Operands = first.operands.iter().chain(&second.operands).copied().collect();
+        operands.sort_unstable();
+        operands.dedup();
+        operands.retain(|&mut own| own != gone);
+        let mut builder = Builder::default();
+        let variables: Vec<_> = (0..operands.len() as u32).map(|var| builder.variable(VarId(var))).collect();
+        let (zero, one) = (builder.whole(0), builder.whole(1));
+        let mut symbolic = Forward(builder);
+        // Each row is its value where `gone` is zero, and its derivative times that.
+        let [a, b] = [first, second].map(|row| {
+            let seed = |var: VarId| match operands.binary_search(&row.operands[var.index()]) {
+                Ok(at) => Dual::fixed(variables[at]),
+                Err(_) => Dual::varying(zero, one),
+            };
+            let sides = [row.equation.lhs(), row.equation.rhs()];
+            let [left, right] = sides.map(|side| side.evaluate_in(&mut symbolic, seed, &mut Vec::new()));
+            symbolic.binary(Binary::Sub, &left, &right)
+        });
+        let [left, right] = [(&a, &b), (&b, &a)].map(|(own, other)| {
+            let product = symbolic.0.binary(Binary::Mul, &own.value, &other.derivative.unwrap_or(zero));
+            symbolic.0.expr(product)
+        });
+        Row { axiom: row.axiom, equation: Arc::new(Equation::new(left, right)), operands }
+    };
+    Some(vec![(without(y, first), x), (without(x, second), y)])
+}
+
 /// With `torn` taken as known, each other unknown follows from a row, and one row is left over. That comes first, with
 /// the others put in. Only a formula that always has a value is put in, so no solution is lost.
-fn route(
-    mut rows: Vec<Row>,
-    unknowns: RegisterRange,
-    torn: Register,
-    extents: &[Extent],
-) -> Option<(usize, Vec<(Row, Register)>)> {
+fn route(mut rows: Vec<Row>, unknowns: RegisterRange, torn: Register, extents: &[Extent]) -> Option<Route> {
     let mut open: Vec<_> = unknowns.iter().filter(|&unknown| unknown != torn).collect();
     let (mut builder, mut places, mut route) = (Builder::default(), Vec::<(Register, NodeId)>::new(), Vec::new());
     let mut operands = Operands::new();
-    let mut import = |formula: &expr::Expr, row: &Row, places: &[(Register, NodeId)], builder: &mut Builder| {
+    let mut import = |formula: &Expr, row: &Row, places: &[(Register, NodeId)], builder: &mut Builder| {
         let variable = |builder: &mut Builder, var: VarId| {
             let register = row.operands[var.index()];
             places.iter().find(|(own, _)| *own == register).map(|(_, place)| *place).unwrap_or_else(|| {
@@ -164,7 +215,6 @@ fn route(
     let [left, right] =
         [last.equation.lhs(), last.equation.rhs()].map(|side| import(side, &last, &places, &mut builder));
     let closer = Row { equation: Arc::new(Equation::new(builder.expr(left?), builder.expr(right?))), operands, ..last };
-    let length = Some(closer.root(torn, extents)?.value.nodes().len()).filter(|&length| length <= LONGEST)?;
     route.insert(0, (closer, torn));
-    Some((length, route))
+    Some(route)
 }

@@ -2,10 +2,13 @@
 //!
 //! A triangle has eleven laws, and any three sides that give an angle keep them all. Smooth laws that hold at hundreds
 //! of unrelated points hold throughout, and the points that are special for them (zero, equal values, their own
-//! numerals) are tried too. A step stays if any point needs it. A limit that the user has set is never judged so.
+//! numerals) are tried too. A step stays if any point needs it. A limit that the user has set is never judged so,
+//! nor is a sign or a domain that rests on a sum with data in it, where a gap may be too narrow for any sample.
 
 use super::{Entry, Outline, Stated, is_check};
 use expr::{Binary, Comparison, Expr, Interval, Node};
+use hashbrown::HashSet;
+use plans::program::Instruction;
 use solver::Extent;
 
 /// Longer bodies keep their checks.
@@ -25,7 +28,17 @@ impl Outline<'_> {
         let is_needed = |&read: &plans::program::Register| {
             self.body.writer(read).is_none_or(|writer| self.body.steps[writer].needed)
         };
+        let mut has_data = HashSet::new();
+        for Entry { step, .. } in &self.entries {
+            if Stated::by(step).is_some_and(sums_data) || step.reads.iter().any(|read| has_data.contains(read)) {
+                has_data.extend(step.writes.iter());
+            }
+        }
+        let rests_on_data = |step: &Instruction| {
+            step.reads.iter().copied().chain(step.writes.iter()).any(|own| has_data.contains(&own))
+        };
         let stays = |entry: &Entry| match Stated::by(entry.step) {
+            Some(law) if !(is_check(entry.step) && law.how == Comparison::Equal) && rests_on_data(entry.step) => true,
             Some(law) if law.how != Comparison::Equal => entry.step.reads.iter().all(is_needed) || !is_about_sign(law),
             Some(law) => entry.step.needed || !is_smooth(law) || !(is_check(entry.step) || is_followed(entry)),
             None => true,
@@ -112,6 +125,13 @@ fn is_followed(entry: &Entry) -> bool {
 
 fn nodes(law: Stated<'_>) -> impl Iterator<Item = &Node> {
     law.sides.lhs().nodes().iter().chain(law.sides.rhs().nodes())
+}
+
+/// Whether it has a sum, and a numeral other than the small whole numbers that identities are made of.
+fn sums_data(law: Stated) -> bool {
+    let is_datum =
+        |node: &Node| matches!(node, Node::Const(number) if number.as_integer().is_none_or(|whole| whole.abs() > 4));
+    nodes(law).any(is_datum) && nodes(law).any(|node| matches!(node, Node::Binary(Binary::Add | Binary::Sub, ..)))
 }
 
 fn is_smooth(law: Stated) -> bool {

@@ -7,6 +7,7 @@ mod shared;
 
 pub(crate) use blocks::Substitutes;
 
+use crate::tables::condensed_law;
 use expr::{Comparison, Expr, Interval, VarId};
 use hashbrown::{HashMap, HashSet};
 use plans::Meaning;
@@ -87,7 +88,7 @@ type Derived = HashMap<(usize, VarId, Vec<(u64, u64, bool)>), Option<ClosedForm>
 
 impl<'p> Outline<'p> {
     /// All steps but the checks that intervals settle. `constants` are the registers whose values are known already.
-    fn new(body: &'p Subprogram, substitutes: &'p Substitutes, constants: &[(Register, f64)]) -> Self {
+    fn new(body: &'p Subprogram, substitutes: &'p Substitutes, constants: &[(Register, f64)], is_shown: bool) -> Self {
         // Any answer keeps all laws, so they may rule out roots. But only what has been checked may excuse a check.
         let mut checked = vec![Extent::ALL; body.slots.len()];
         constants.iter().for_each(|&(register, value)| checked[register.index()] = Interval::point(value).into());
@@ -102,7 +103,7 @@ impl<'p> Outline<'p> {
         while let Some((step, place)) = rest.pop() {
             if let (Operation::Block(block), Some(place)) = (&step.operation, place) {
                 step.writes.iter().for_each(|unknown| checked[unknown.index()] = extents[unknown.index()]);
-                let steps = place.get_or_init(|| blocks::substitute(body, step, block, &checked));
+                let steps = place.get_or_init(|| blocks::substitute(body, step, block, &checked, is_shown));
                 step.writes.iter().for_each(|unknown| checked[unknown.index()] = Extent::ALL);
                 if let Some(steps) = steps {
                     rest.extend(steps.iter().rev().map(|step| (step, None)));
@@ -140,17 +141,18 @@ impl<'p> Outline<'p> {
             let mut writers = step.reads.iter().filter_map(|&read| body.writer(read)).peekable();
             is_constraint(step) && writers.peek().is_some() && writers.all(|writer| body.steps[writer].needed)
         };
-        let mut outline = Self::new(body, substitutes, &[]);
+        let mut outline = Self::new(body, substitutes, &[], true);
         outline.entries.retain(|entry| entry.step.needed || bears(entry.step));
         for entry in &mut outline.entries {
             entry.form.take_if(|form| form.roots.len() > MOST_SHOWN);
         }
+        outline.drop_idle();
         outline
     }
 
     /// For a program: the steps that the outputs need, and those that could reject what they give.
     pub fn exported(body: &'p Subprogram, substitutes: &'p Substitutes, constants: &[(Register, f64)]) -> Self {
-        let (mut outline, mut missing) = (Self::new(body, substitutes, constants), HashSet::new());
+        let (mut outline, mut missing) = (Self::new(body, substitutes, constants, false), HashSet::new());
         // A block that only checks is left out, with all that follows from it.
         outline.entries.retain(|&Entry { step, .. }| {
             let is_kept = step.needed || !is_block(step) && !step.reads.iter().any(|read| missing.contains(read));
@@ -165,14 +167,22 @@ impl<'p> Outline<'p> {
 
     /// Leaves out what cannot fail and is not read.
     fn drop_idle(&mut self) {
-        let mut wanted = HashSet::new();
+        let mut wanted: HashSet<_> = self.body.outputs.iter().copied().collect();
         self.entries.reverse();
         self.entries.retain(|&Entry { step, is_total, .. }| {
-            let is_idle = is_total && !step.needed && !wanted.contains(&step.writes.start);
+            let is_idle = is_total && !wanted.contains(&step.writes.start);
             wanted.extend(step.reads.iter().copied().filter(|_| !is_idle));
             !is_idle
         });
         self.entries.reverse();
+    }
+
+    /// The ends of a register's range in any answer, if they are ordinary numbers that lie well apart.
+    pub fn ends(&self, register: Register) -> Option<[f64; 2]> {
+        let range = self.extents[register.index()].interval;
+        let is_wide = range.high - range.low > NARROWEST * range.magnitude();
+        let short = |end: f64| format!("{end:.14e}").parse().ok().filter(|own: &f64| own.is_normal()).unwrap_or(0.0);
+        (range.magnitude() < 1.0 / NARROWEST && is_wide).then(|| [range.low, range.high].map(short))
     }
 
     /// The variable that counts periods.
@@ -181,6 +191,8 @@ impl<'p> Outline<'p> {
     }
 }
 
+/// The least width of a range that is worth a search of its own, as a part of its size.
+const NARROWEST: f64 = 1e-9;
 /// More formulas than this say less than their law does.
 const MOST_SHOWN: usize = 4;
 
@@ -210,7 +222,10 @@ fn closed_form(solve: &Solve, extents: &[Extent], turns: usize, derived: &mut De
     let (equation, unknown) = (solve.inversion.equation(), solve.inversion.unknown());
     let bits = |own: &Extent| (own.interval.low.to_bits(), own.interval.high.to_bits(), own.excludes_zero);
     let key = (Arc::as_ptr(equation).addr(), unknown, extents.iter().map(bits).collect());
-    let derive = || ClosedForm::new(equation, unknown, extents).filter(|form| !form.roots.is_empty());
+    let derive = || {
+        let form = ClosedForm::new(condensed_law(equation).as_ref().unwrap_or(equation), unknown, extents);
+        form.filter(|form| !form.roots.is_empty())
+    };
     let mut form = derived.entry(key).or_insert_with(derive).clone()?;
     let register = |var: VarId| Some(VarId(solve.operands.get(var.index()).map_or(turns as u32, |own| own.0)));
     for root in &mut form.roots {

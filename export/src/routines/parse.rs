@@ -28,6 +28,7 @@ const INDENT: usize = 4;
 pub(super) fn kind(annotation: &str) -> Option<Kind> {
     match annotation {
         "float" => Some(Kind::Number),
+        "int" => Some(Kind::Index),
         "bool" => Some(Kind::Truth),
         "list[float]" => Some(Kind::List),
         "Laws" => Some(Kind::Laws),
@@ -181,6 +182,7 @@ impl Reader<'_> {
             match self.word() {
                 name if self.eat("(") => return self.call(name.trim_start_matches("math.")),
                 "False" => Term::Truth(false),
+                "math.pi" => Term::Pi,
                 "math.nan" => Term::Missing,
                 "TOLERANCE" => Term::Number(self.tolerance),
                 name if self.kinds.contains_key(name) => return self.variable(name),

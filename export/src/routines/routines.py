@@ -74,16 +74,23 @@ def bisect(laws: Laws, known: list[float], a: float, b: float) -> float:
     return a
 
 
-def scan_roots(laws: Laws, known: list[float], guess: float) -> list[float]:
-    """The roots from -1e15 to 1e15, by a scan for changes of sign, best first."""
+def scan_roots(laws: Laws, known: list[float], guess: float, low: float, high: float) -> list[float]:
+    """The roots from -1e15 to 1e15, best first, by a scan for changes of sign that is finer from `low` to `high`."""
     found: list[float] = []
     a = -1e15
     at_a = residual(laws, known, a)
-    for k in range(2400):
-        place = float(k) - 1199.0
+    place = -1199.0
+    while place < 1201.0:
         b = math.pow(10.0, abs(place) / 40.0 - 15.0)
         if place < 1.0:
             b = b * max(place, -1.0)
+        near = min(a + (high - low) / 2000.0, high)
+        if a < low:
+            near = low
+        if a < high and near < b:
+            b = near
+        else:
+            place = place + 1.0
         at_b = residual(laws, known, b)
         x = math.nan
         if at_a * at_b <= 0.0 or math.isfinite(at_a) and math.isnan(at_b):
@@ -272,6 +279,9 @@ def solve_system(laws: Laws, known: list[float], guess: list[float]) -> list[flo
                 if x[j] < 0.0:
                     way = -1.0
             if away == 0.0:
+                # Of mirror images the one with the smaller first unknown is best.
+                away = way * (size + 1e-9 * max(x[0], -2.0 * x[0]))
+            if math.isnan(away):
                 away = way * size
             ranks.append(away)
     found: list[float] = []
@@ -282,6 +292,60 @@ def solve_system(laws: Laws, known: list[float], guess: list[float]) -> list[flo
                 for j in range(n):
                     found.append(points[k * n + j])
     return found
+
+
+def is_among(xs: list[float], x: float) -> bool:
+    """Whether `x` is one of the `xs`."""
+    is_found = False
+    for entry in xs:
+        is_found = is_found or agree(x, entry, 0.0)
+    return is_found
+
+
+def interpolate(xs: list[float], ys: list[float], x: float) -> float:
+    """The broken line through points whose `xs` rise."""
+    k = 0
+    while k + 2 < len(xs) and x >= xs[k + 1]:
+        k = k + 1
+    along = (x - xs[k]) / (xs[k + 1] - xs[k])
+    return ys[k] + along * (ys[k + 1] - ys[k])
+
+
+def slope_at_point(xs: list[float], ys: list[float], k: int) -> float:
+    """The slope of Fritsch and Butland at a point of a table, from two steps beside it."""
+    is_last = k + 1 == len(xs)
+    i = 0
+    j = 1
+    if is_last:
+        i = k - 1
+        j = k - 2
+    elif k > 0:
+        i = k - 1
+        j = k
+    a = xs[i + 1] - xs[i]
+    b = xs[j + 1] - xs[j]
+    s = (ys[i + 1] - ys[i]) / a
+    t = (ys[j + 1] - ys[j]) / b
+    if k == 0 or is_last:
+        slope = ((2.0 * a + b) * s - a * t) / (a + b)
+        return min(max(slope, min(0.0, 3.0 * s)), max(0.0, 3.0 * s))
+    if min(s, t) > 0.0 or max(s, t) < 0.0:
+        return 3.0 * (a + b) / ((2.0 * b + a) / s + (b + 2.0 * a) / t)
+    return 0.0
+
+
+def interpolate_cubic(xs: list[float], ys: list[float], x: float) -> float:
+    """The monotone cubic PCHIP through points whose `xs` rise."""
+    k = 0
+    while k + 2 < len(xs) and x >= xs[k + 1]:
+        k = k + 1
+    width = xs[k + 1] - xs[k]
+    u = (x - xs[k]) / width
+    d = ys[k + 1] - ys[k]
+    p = slope_at_point(xs, ys, k) * width
+    q = slope_at_point(xs, ys, k + 1) * width
+    bend = 3.0 * d - 2.0 * p - q + u * (p + q - 2.0 * d)
+    return ys[k] + u * (p + u * bend)
 
 
 def lambert_w(x: float) -> float:
@@ -304,3 +368,196 @@ def lambert_w_lower(x: float) -> float:
         if w < -1.0:
             w = w / (1.0 + w) * (1.0 + math.log(x / w))
     return w
+
+
+def dispersion_root(y: float) -> float:
+    """The root of x tanh(x) = y from 0 up, by Newton's method."""
+    if y == 0.0:
+        return 0.0
+    x = y / math.sqrt(math.tanh(y))
+    for _ in range(8):
+        t = math.tanh(x)
+        x = x + (y - x * t) / (t + x * (1.0 - t * t))
+    return x
+
+
+def erf(x: float) -> float:
+    """The error function, by its series of positive terms."""
+    if abs(x) > 6.0:
+        return x / abs(x)
+    term = x
+    total = 0.0
+    for k in range(200):
+        total = total + term
+        term = term * x * x / (float(k) + 1.5)
+    return total * math.exp(-x * x) * 2.0 / math.sqrt(math.pi)
+
+
+def erfc(x: float) -> float:
+    """1 - erf(x), in the tail by Laplace's continued fraction."""
+    if x < 2.0:
+        return 1.0 - erf(x)
+    rest = x
+    for k in range(200):
+        rest = x + (200.0 - float(k)) / 2.0 / rest
+    return math.exp(-x * x) / (math.sqrt(math.pi) * rest)
+
+
+def normal_cdf(x: float) -> float:
+    """The standard normal distribution function."""
+    return erfc(-x / math.sqrt(2.0)) / 2.0
+
+
+def erfcinv(y: float) -> float:
+    """The inverse of erfc, by Newton's method on its logarithm."""
+    tail = min(y, 2.0 - y)
+    x = math.sqrt(-math.log(tail))
+    for _ in range(12):
+        scaled = erfc(x) * math.exp(x * x) * math.sqrt(math.pi) / 2.0
+        x = x + math.log(erfc(x) / tail) * scaled
+    if y > 1.0:
+        return -x
+    return x
+
+
+def erfinv(y: float) -> float:
+    """The inverse of erf, near 0 by Newton's method."""
+    if abs(y) > 0.5:
+        return y / abs(y) * erfcinv(1.0 - abs(y))
+    x = 0.0
+    for _ in range(8):
+        x = x + (y - erf(x)) * math.exp(x * x) * math.sqrt(math.pi) / 2.0
+    return x
+
+
+def lgamma(x: float) -> float:
+    """The logarithm of the size of gamma, by Stirling's series and Euler's reflection."""
+    if x <= 0.0 and x == math.floor(x):
+        return math.nan
+    z = x
+    if x < 0.0:
+        z = 1.0 - x
+    value = math.log(2.0 * math.pi) / 2.0
+    while z < 20.0:
+        value = value - math.log(z)
+        z = z + 1.0
+    w = 1.0 / (z * z)
+    series = 1.0 / 12.0 - w * (1.0 / 360.0 - w * (1.0 / 1260.0 - w / 1680.0))
+    value = value + (z - 0.5) * math.log(z) - z + series / z
+    if x < 0.0:
+        sine = math.sin(math.pi * math.fmod(x, 1.0))
+        return math.log(math.pi / abs(sine)) - value
+    return value
+
+
+def tgamma(x: float) -> float:
+    """The gamma function."""
+    if x < 0.0 and math.fmod(x, 2.0) > -1.0:
+        return -math.exp(lgamma(x))
+    return math.exp(lgamma(x))
+
+
+def bessel_parity(order: float, x: float) -> float:
+    """The factor that leads from J or I at the size of `x` to that at `x`, or NaN."""
+    if x >= 0.0:
+        return 1.0
+    if order == math.floor(order):
+        return math.cos(math.pi * order)
+    return math.nan
+
+
+def bessel_k(order: float, x: float) -> float:
+    """The integral of exp(-x cosh(t)) cosh(order t), by the trapezoidal rule."""
+    if x <= 0.0:
+        return math.nan
+    h = 0.2 / math.sqrt(1.0 + math.hypot(x, order))
+    t = 0.0
+    term = 1.0
+    total = 0.5
+    while term > 1e-18 * total:
+        t = t + h
+        fall = 2.0 * x * math.sinh(t / 2.0) * math.sinh(t / 2.0)
+        term = (math.exp(order * t - fall) + math.exp(-order * t - fall)) / 2.0
+        total = total + term
+    return h * total * math.exp(-x)
+
+
+def bessel_i(order: float, x: float) -> float:
+    """The modified Bessel function of the first kind, by its power series."""
+    n = abs(order)
+    term = math.pow(abs(x) / 2.0, n) * math.exp(-lgamma(n + 1.0))
+    total = 0.0
+    k = 0.0
+    while term > 1e-18 * total:
+        total = total + term
+        k = k + 1.0
+        term = term * (x * x / (4.0 * k * (k + n)))
+    if order < 0.0 and n != math.floor(n):
+        total = total + 2.0 / math.pi * math.sin(math.pi * n) * bessel_k(n, x)
+    return bessel_parity(order, x) * total
+
+
+def hankel_parts(order: float, x: float) -> list[float]:
+    """J and Y of an order below 2, by Sommerfeld's integral along its path of steepest descent."""
+    h = 0.1 / math.sqrt(1.0 + x)
+    end = math.acosh(1.0 + 100.0 / x)
+    s = -end
+    j = 0.0
+    y = 0.0
+    while s < end:
+        size = h / math.pi * math.exp(-x * math.sinh(s) * math.tanh(s) - order * s)
+        turn = math.pi / 2.0 + math.atan(math.sinh(s))
+        phase = x - order * turn - math.pi / 2.0
+        j = j + size * (math.cos(phase) - math.sin(phase) / math.cosh(s))
+        y = y + size * (math.sin(phase) + math.cos(phase) / math.cosh(s))
+        s = s + h
+    return [j, y]
+
+
+def bessel_pair(order: float, x: float) -> list[float]:
+    """J and Y, by their recurrence; where J is small, from their Wronskian and its continued fraction."""
+    n = math.fmod(abs(order), 1.0)
+    first = hankel_parts(n, x)
+    second = hankel_parts(n + 1.0, x)
+    j = first[0]
+    y = first[1]
+    next_j = second[0]
+    next_y = second[1]
+    while n + 0.5 < abs(order):
+        n = n + 1.0
+        later_j = 2.0 * n / x * next_j - j
+        later_y = 2.0 * n / x * next_y - y
+        j = next_j
+        y = next_y
+        next_j = later_j
+        next_y = later_y
+    if x < n + 2.0:
+        ratio = 0.0
+        for k in range(200):
+            ratio = 1.0 / (2.0 * (n + 200.0 - float(k)) / x - ratio)
+        j = 2.0 / (math.pi * x * (ratio * y - next_y))
+    if order >= 0.0:
+        return [j, y]
+    cosine = math.cos(math.pi * n)
+    sine = math.sin(math.pi * n)
+    if n == math.floor(n):
+        sine = 0.0
+    elif n == math.floor(n) + 0.5:
+        cosine = 0.0
+    return [cosine * j - sine * y, cosine * y + sine * j]
+
+
+def bessel_j(order: float, x: float) -> float:
+    """The Bessel function of the first kind."""
+    if x == 0.0:
+        return bessel_i(order, x)
+    pair = bessel_pair(order, abs(x))
+    return bessel_parity(order, x) * pair[0]
+
+
+def bessel_y(order: float, x: float) -> float:
+    """The Bessel function of the second kind."""
+    if x <= 0.0:
+        return math.nan
+    pair = bessel_pair(order, x)
+    return pair[1]

@@ -12,7 +12,7 @@ use plans::{Layout, Wanted, write_path};
 use std::sync::Arc;
 
 /// What C's lists hold.
-const LONGEST_IN_C: usize = 1024;
+pub(super) const LONGEST_IN_C: usize = 1024;
 
 /// A result of a function: one slot, or the elements of an array.
 pub(super) struct Output {
@@ -23,14 +23,16 @@ pub(super) struct Output {
 }
 
 impl Translation<'_> {
-    /// The slots of a given or a goal; those of a matrix row by row.
+    /// The slots of a given or a goal; those of a matrix row by row. A complex number is a list of its two parts.
     pub(super) fn port(&self, layout: &Layout, wanted: &Wanted, unit: Option<Arc<Unit>>) -> Result<Output> {
         let (mut slots, mut rest): (_, Vec<NodeId>) = (Vec::new(), vec![wanted.node]);
-        let is_array = layout.model.is_array(wanted.node);
+        let is_complex = |node| layout.real_part(node).is_some();
+        let is_array = layout.model.is_array(wanted.node) || is_complex(wanted.node);
         while let Some(node) = rest.pop() {
             match layout.model.shape(node) {
                 Shape::Slot(slot) if self.kind_of(layout, slot)? == Kind::Number || !is_array => slots.push(slot),
                 Shape::Group(parts) if layout.model.is_array(node) => rest.extend(parts.iter().rev()),
+                Shape::Object(_, parts) if is_complex(node) => rest.extend(parts.iter().rev()),
                 _ => {
                     return Err(
                         self.refuse(&format!("`{}`, which is no number or array of numbers,", wanted.name), None)
@@ -57,7 +59,7 @@ impl Translation<'_> {
     pub(super) fn bind_items(
         &mut self,
         scope: &mut Scope,
-        list: &Variable,
+        (name, list): (&str, &Variable),
         slots: &[SlotId],
         out: &mut Vec<Statement>,
     ) -> Result<()> {
@@ -65,10 +67,7 @@ impl Translation<'_> {
         let (whole, length) = (terms.read(list), terms.add(Term::Index(slots.len())));
         let count = terms.add(Term::Count(whole));
         let condition = terms.binary(Binary::Compare(Comparison::Equal), count, length);
-        out.push(Statement::Require {
-            condition,
-            failure: format!("{} must have {} elements", list.name, slots.len()),
-        });
+        out.push(Statement::Require { condition, failure: format!("{name} must have {} elements", slots.len()) });
         for (index, &slot) in slots.iter().enumerate() {
             let target = self.bind(scope, slot)?;
             if self.target == Target::Nut {

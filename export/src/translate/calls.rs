@@ -4,7 +4,7 @@ use super::measure::Measure;
 use super::procedure::{Procedure, Site};
 use super::{Result, Scope, Translation, slots};
 use crate::readable::law;
-use crate::syntax::{Kind, Purpose, Statement, TermId};
+use crate::syntax::{Function, Kind, Purpose, Statement, TermId};
 use classes::ast::{self, Body, Path};
 use classes::{LawKind, NodeId, SlotId, Unit};
 use plans::program::SubtaskSite;
@@ -87,13 +87,14 @@ impl Translation<'_> {
         self.procedure_body(&mut procedure, &parameters, statements, &mut body)?;
         let results = outputs.iter().filter_map(|output| procedure.scope.slots.get(output).cloned()).collect();
         let name = self.function_name("relation");
-        let function = procedure.scope.finish(
+        let function = Function::new(
             Purpose::Procedure,
             name.clone(),
             format!("The relation {}.", law(&layout, axiom)),
             parameters,
             results,
             body,
+            procedure.scope.names,
         );
         self.module.functions.push(function);
         Ok((name, arguments))

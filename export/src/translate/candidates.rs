@@ -2,7 +2,7 @@
 
 use super::{Result, Scope, Translation};
 use crate::Target;
-use crate::outline::Entry;
+use crate::outline::{Entry, Outline};
 use crate::readable::laws;
 use crate::syntax::{Kind, Statement, Term, TermId, Variable};
 use classes::SlotId;
@@ -29,12 +29,12 @@ impl Translation<'_> {
     pub(super) fn candidates(
         &mut self,
         scope: &mut Scope,
-        body: &Subprogram,
+        outline: &Outline,
         entry: &Entry,
         may_be_rejected: bool,
         out: &mut Vec<Statement>,
     ) -> Result<Candidates> {
-        let (step, layout) = (entry.step, &body.layout);
+        let (body, step, layout) = (outline.body, entry.step, &outline.body.layout);
         let unknowns: Vec<_> = body.written(step).collect();
         out.push(Statement::Comment(laws(layout, &step.axioms)));
         if let Some(form) = &entry.form {
@@ -64,7 +64,13 @@ impl Translation<'_> {
             _ => terms.add(Term::List(guesses.clone())),
         };
         let value = match step.operation {
-            Operation::Solve(_) => terms.call("scan_roots", vec![laws, known, guesses[0]]),
+            Operation::Solve(_) => {
+                let ends = outline
+                    .ends(step.writes.start)
+                    .map_or([Term::Missing, Term::Missing], |ends| ends.map(Term::Number));
+                let [low, high] = ends.map(|end| terms.add(end));
+                terms.call("scan_roots", vec![laws, known, guesses[0], low, high])
+            }
             // Differences of linear laws are exact over any distance, and one start is enough.
             _ if is_linear => {
                 let whole = terms.number(1.0);

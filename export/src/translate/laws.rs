@@ -4,7 +4,8 @@ use super::{Result, Scope, Translation};
 use crate::Target;
 use crate::outline::Stated;
 use crate::readable::{law, slot};
-use crate::syntax::{Kind, Laws, Purpose, Statement, Term, TermId, Terms, Variable};
+use crate::syntax::{Function, Kind, Laws, Purpose, Statement, Term, TermId, Terms, Variable};
+use crate::tables::{condensed, membership};
 use classes::{SlotId, Type};
 use hashbrown::HashSet;
 use plans::program::{Instruction, Subprogram};
@@ -28,12 +29,12 @@ fn parts(layout: &Layout, axiom: AxiomId) -> Option<(&Equation, Comparison, &[Sl
 
 impl Translation<'_> {
     pub(super) fn formula(&mut self, scope: &Scope, expr: &Expr, slots: &[SlotId]) -> TermId {
-        self.module.terms.import(expr, &mut |terms, own| scope.read(terms, slots[own.index()]))
+        self.module.terms.import(&condensed(expr), &mut |terms, own| scope.read(terms, slots[own.index()]))
     }
 
     /// A side of a law, and the size of its terms where that can be more than its own.
     fn side(&mut self, scope: &mut Scope, expr: &Expr, slots: &[SlotId]) -> (TermId, Option<TermId>) {
-        let terms = &mut self.module.terms;
+        let (expr, terms) = (&*condensed(expr), &mut self.module.terms);
         let ids = terms.import_all(expr, &mut |terms, own| scope.read(terms, slots[own.index()]));
         let mut sizes: Vec<Option<TermId>> = Vec::with_capacity(ids.len());
         for (node, &id) in expr.nodes().iter().zip(&ids) {
@@ -118,6 +119,9 @@ impl Translation<'_> {
         let Some((equation, how, slots)) = law else {
             return Statement::Require { condition: self.term(Term::Truth(true)), failure };
         };
+        if let Some(test) = membership(equation).filter(|_| how == Comparison::Equal) {
+            return Statement::Require { condition: self.formula(scope, &test, slots), failure };
+        }
         let [left, right, size] = self.sides(scope, equation, slots);
         let exactly = match self.module.terms.get(left) {
             Term::Number(_) => self.module.terms.binary(Binary::Compare(how.mirrored()), right, left),
@@ -248,8 +252,10 @@ impl Translation<'_> {
             (self.function_name("laws"), vec![Variable { name: "rows".to_owned(), kind: Kind::List }]);
         let note = "By how much each equation is off, and the size of its terms.".to_owned();
         let elements = self.elements(&mut scope)?;
-        let function =
-            self.rolled(scope.finish(Purpose::Steps, name.clone(), note, parameters, results, body), elements);
+        let function = self.rolled(
+            Function::new(Purpose::Steps, name.clone(), note, parameters, results, body, scope.names),
+            elements,
+        );
         self.module.functions.push(function);
         Ok((self.module.terms.read(&Variable { name, kind: Kind::Laws }), packed))
     }

@@ -9,7 +9,7 @@ mod procedure;
 mod steps;
 mod values;
 
-use self::arrays::Output;
+use self::arrays::{LONGEST_IN_C, Output};
 use crate::Target;
 use crate::names::Names;
 use crate::outline::Substitutes;
@@ -83,18 +83,6 @@ impl Scope {
         let variable = || self.slots.get(&slot).cloned().map_or(Term::Missing, Term::Read);
         terms.add(self.layout.model.counter(slot).map_or_else(variable, Term::Number))
     }
-
-    fn finish(
-        self,
-        purpose: Purpose,
-        name: String,
-        note: String,
-        parameters: Vec<Variable>,
-        results: Vec<Variable>,
-        body: Vec<Statement>,
-    ) -> Function {
-        Function::new(purpose, name, note, parameters, results, body, self.names)
-    }
 }
 
 pub(crate) fn module(subject: &Subject, target: Target) -> Result<Module> {
@@ -153,16 +141,6 @@ impl Translation<'_> {
         scope.read(&mut self.module.terms, slot)
     }
 
-    /// The function that a term calls, if the target's library does not have it.
-    fn lacking(&self, term: &Term) -> Option<&'static str> {
-        let (name, lacking) = match term {
-            Term::Unary(op, _) => op.function().map(|function| (function.name, function.lacking))?,
-            Term::Binary(op, ..) => op.function().map(|function| (function.name, function.lacking))?,
-            _ => return None,
-        };
-        lacking.contains(&self.target.language()).then_some(name)
-    }
-
     /// Adds the routines that the functions call, and makes all ready to be printed.
     fn finish(mut self) -> Result<Module> {
         let (mut wanted, terms) = (Vec::new(), &self.module.terms);
@@ -172,15 +150,20 @@ impl Translation<'_> {
             .filter(|_| self.target != Target::Nut)
             .for_each(|function| function.prune(terms));
         for term in self.module.functions.iter().flat_map(|function| function.all_terms(terms)) {
-            match (term, self.lacking(term)) {
-                (Term::Call(name, ..), _) => wanted.push(name.clone()),
-                (_, Some(name)) if routines::names().any(|own| own == name) => wanted.push(name.to_owned()),
-                (_, Some(name)) => return Err(self.refuse(&format!("the function `{name}`"), None)),
-                _ => {}
+            match (term, routines::needed_by(term, self.target)) {
+                (Term::List(items), _) if self.target == Target::C && items.len() > LONGEST_IN_C => {
+                    return Err(self.refuse(&format!("a list of more than {LONGEST_IN_C} numbers"), None));
+                }
+                (_, Some(name)) if routines::lacks(term, self.target) => {
+                    return Err(self.refuse(&format!("the function `{name}`"), None));
+                }
+                (_, name) => wanted.extend(name),
             }
         }
         let Module { terms, functions, .. } = &mut self.module;
-        functions.splice(..0, routines::load(&mut wanted, terms, &self.names, self.subject.tolerance));
+        if self.target != Target::Nut {
+            functions.splice(..0, routines::load(&mut wanted, terms, &self.names, self.target, self.subject.tolerance));
+        }
         for function in functions.iter_mut().filter(|_| self.target != Target::Nut) {
             function.fit(terms, self.target);
             function.declare_variables(terms);
@@ -317,7 +300,7 @@ impl Translation<'_> {
             }
             match port.slots[..] {
                 [slot] if !port.is_array => drop(scope.slots.insert(slot, inner)),
-                _ => self.bind_items(&mut scope, &inner, &port.slots, &mut body)?,
+                _ => self.bind_items(&mut scope, (&given.name, &inner), &port.slots, &mut body)?,
             }
             for &slot in port.slots.iter().filter(|_| !is_nut) {
                 body.extend(self.require_whole(&scope, slot));
@@ -341,7 +324,15 @@ impl Translation<'_> {
         let results = outputs.iter().zip(subject.goals).map(result).collect::<Result<_>>()?;
         let elements = self.elements(&mut scope)?;
         Ok(self.rolled(
-            scope.finish(Purpose::Query, "compute".to_owned(), self.module.summary(), parameters, results, body),
+            Function::new(
+                Purpose::Query,
+                "compute".to_owned(),
+                self.module.summary(),
+                parameters,
+                results,
+                body,
+                scope.names,
+            ),
             elements,
         ))
     }
@@ -381,7 +372,15 @@ impl Translation<'_> {
         let results = slots(own, &own.outputs).filter_map(|slot| scope.slots.get(&slot).cloned()).collect();
         let note =
             format!("The subtask {} -> {}.", names(own, own.inputs.iter()), names(own, own.outputs.iter().copied()));
-        Ok(scope.finish(Purpose::Steps, self.subtasks[&site.body].clone(), note, parameters, results, body))
+        Ok(Function::new(
+            Purpose::Steps,
+            self.subtasks[&site.body].clone(),
+            note,
+            parameters,
+            results,
+            body,
+            scope.names,
+        ))
     }
 }
 

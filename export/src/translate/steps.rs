@@ -6,7 +6,7 @@ use super::{Result, Scope, Translation, slots};
 use crate::Target;
 use crate::outline::{Entry, Outline, Stated, Substitutes, is_block, is_check};
 use crate::readable::{laws, names};
-use crate::syntax::{Kind, Purpose, Statement, Term, TermId, Variable, all_of};
+use crate::syntax::{Function, Kind, Purpose, Statement, Term, TermId, Variable, all_of};
 use classes::{SlotId, Type};
 use expr::{Binary, Comparison, Node, Unary};
 use hashbrown::HashSet;
@@ -55,12 +55,12 @@ impl Translation<'_> {
     }
 
     fn lacks(&self, node: &Node) -> bool {
-        let name = match *node {
-            Node::Unary(op, _) => self.lacking(&Term::Unary(op, TermId::default())),
-            Node::Binary(op, ..) => self.lacking(&Term::Binary(op, TermId::default(), TermId::default())),
-            _ => None,
+        let term = match *node {
+            Node::Unary(op, _) => Term::Unary(op, TermId::default()),
+            Node::Binary(op, ..) => Term::Binary(op, TermId::default(), TermId::default()),
+            _ => return false,
         };
-        name.is_some_and(|name| crate::routines::names().all(|own| own != name))
+        crate::routines::lacks(&term, self.target)
     }
 
     /// Adds the steps, and the return of `outputs`, each in its unit.
@@ -90,7 +90,7 @@ impl Translation<'_> {
                 wanted.extend(outputs.iter().flat_map(|output| &output.slots));
                 out.push(self.as_class(scope, body, &run, &wanted)?);
             } else {
-                let candidates = self.candidates(scope, body, entry, may_reject_period(step, later), out)?;
+                let candidates = self.candidates(scope, outline, entry, may_reject_period(step, later), out)?;
                 let mut checks = Vec::new();
                 let item = self.take_candidate(scope, body, entry, &candidates, &mut checks)?;
                 let failure =
@@ -132,8 +132,7 @@ impl Translation<'_> {
         let terms = &mut self.module.terms;
         for (offset, target) in targets.iter().enumerate().filter(|_| targets.len() > 1) {
             let (first, further) = (terms.read(&item), terms.add(Term::Index(offset)));
-            let index =
-                if offset == 0 && targets.len() < 3 { first } else { terms.binary(Binary::Add, first, further) };
+            let index = if offset == 0 { first } else { terms.binary(Binary::Add, first, further) };
             out.push(Statement::Assign { target: target.clone(), value: terms.add(Term::At(candidates.found, index)) });
         }
         if !candidates.are_finite {
@@ -215,13 +214,14 @@ impl Translation<'_> {
         seen.iter().for_each(|name| scope.names.reserve(name));
         self.close(&mut scope, choice, body, &mut statements);
         let note = "Chooses among roots.".to_owned();
-        self.module.functions.push(scope.finish(
+        self.module.functions.push(Function::new(
             Purpose::Steps,
             name.clone(),
             note,
             parameters,
             targets.clone(),
             statements,
+            scope.names,
         ));
         out.push(Statement::Call { function: name, arguments, results: targets });
     }
@@ -289,7 +289,9 @@ impl Translation<'_> {
                     || !step.needed
                     || terms.all_under(value).any(|own| matches!(own, Term::Missing));
                 let may_lack = terms.is_partial(value) || !entry.shared.is_empty();
-                if solve.integer || root.provisos.is_none() {
+                if matches!(terms.get(value), Term::Number(_)) && root.provisos.is_some() {
+                    scope.finite.insert(unknown);
+                } else if solve.integer || root.provisos.is_none() {
                     scope.finite.insert(unknown);
                     out.push(self.check_step(scope, body, step));
                 } else if (may_lack && is_silent || scope.outputs.contains(&unknown)) && self.target != Target::Nut {

@@ -1,5 +1,5 @@
 //! Special functions of one number that the standard library lacks: the normal distribution, the inverses of the
-//! error function, and Lambert's W.
+//! error function, Lambert's W, and the inverse of `x tanh(x)`.
 
 use std::f64::consts::{E, FRAC_1_SQRT_2, FRAC_2_SQRT_PI};
 
@@ -50,6 +50,14 @@ pub fn erfcinv(y: f64) -> f64 {
         1.5..=2.0 => -erfcinv(2.0 - y),
         _ => f64::NAN,
     }
+}
+
+/// From Eckart's approximation, which is within 5%.
+pub fn dispersion_root(y: f64) -> f64 {
+    if y == 0.0 || y == f64::INFINITY {
+        return y;
+    }
+    newton(y / y.tanh().sqrt(), |x| (y - x * x.tanh()) / (x.tanh() + x / x.cosh().powi(2)))
 }
 
 /// `exp(x²) erfc(x)`, by its asymptotic series where `erfc` is about to underflow.

@@ -245,7 +245,8 @@ table! {
         Gamma {
             name: "gamma", value: |[x]| gamma::gamma(x), derivatives: ["f * polygamma(0, x)"],
             shape: Shape::Own(gamma::enclose_gamma), has_inner_pole: gamma::has_pole,
-            exact: |[x], _| factorial_below(x), spellings: &[(C, "tgamma($0)")], lacking: &[Rust],
+            exact: |[x], _| factorial_below(x), spellings: &[(C, "tgamma($0)"), (Rust, "tgamma($0)")],
+            lacking: &[Rust],
         }
         /// The logarithm of the size of gamma.
         Lgamma {
@@ -264,6 +265,12 @@ table! {
             name: "lambert_w_lower", value: |[x]| special::lambert_w_lower(x), derivatives: ["f / (1 + f) / x"],
             domain: Interval { low: BRANCH_POINT, high: 0.0 }, poles: &[0.0], error: SPECIAL,
             inverses: [Unique("f * exp(f)")], lacking: &[Python, C, Rust],
+        }
+        /// The root of `w * tanh(w) = x` from 0 up: the dispersion relation of water waves, solved for `k * h`.
+        DispersionRoot {
+            name: "dispersion_root", value: |[x]| special::dispersion_root(x),
+            derivatives: ["1 / (tanh(f) + f / cosh(f) ^ 2)"], domain: Interval::NON_NEGATIVE, error: SPECIAL,
+            inverses: [Unique("f * tanh(f)")], exact: |[x], _| only_at(x, 0, 0), lacking: &[Python, C, Rust],
         }
     }
 }

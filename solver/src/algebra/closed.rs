@@ -6,6 +6,7 @@ use hashbrown::HashSet;
 
 use super::graph::Graph;
 use super::isolate::{Goal, Solver};
+use super::products::tidied;
 use super::rewrites::polished;
 use super::term::Term;
 use super::{Extent, FIRST_PARAMETER, TURNS, UNKNOWN};
@@ -15,6 +16,8 @@ use crate::{Binary, Comparison, Equation, Expr, Node, Unary, VarId};
 const NEAR_TURNS: i32 = 8;
 /// More periods than this are better written as one formula.
 const MOST_PERIODS: usize = 2;
+/// Nor are periods written out where that would give more formulas than this.
+const MOST_FORMULAS: usize = 4;
 
 /// The roots of an equation, over its own variables.
 #[derive(Clone, Debug)]
@@ -53,8 +56,8 @@ impl ClosedForm {
         if let Some(lone) = sides.iter().position(|side| side.nodes() == [Node::Var(unknown)] && occurrences == 1) {
             // A simpler formula may round to the other side of a jump, and is not what the reader wrote.
             let value = finish(&sides[1 - lone].renamed(inward));
-            let root =
-                ClosedRoot { extent: Extent::of(&value, variables), value, periodic: None, provisos: Some(Vec::new()) };
+            let extent = Extent::by_cases(&value, variables);
+            let root = ClosedRoot { extent, value, periodic: None, provisos: Some(Vec::new()) };
             return Some(Self { roots: vec![root], is_fragile: false });
         }
 
@@ -71,10 +74,10 @@ impl ClosedForm {
         let inherited: Vec<_> = first.iter().chain(&second).filter(is_inherited).copied().collect();
 
         let bounds = *variables.get(unknown.index())?;
-        let mut candidates: Vec<_> = solutions.into_iter().flat_map(|goal| graph.periods(goal, bounds)).collect();
-        candidates.retain(|goal| !graph.extent(goal.target).intersection(bounds).is_empty());
-        let all = candidates.clone();
-        candidates.retain(|goal| !all.iter().any(|other| graph.covers(other.target, goal.target, bounds)));
+        let mut candidates = graph.within_bounds(&solutions, bounds, MOST_PERIODS);
+        if candidates.len() > MOST_FORMULAS {
+            candidates = graph.within_bounds(&solutions, bounds, 1);
+        }
 
         let mut is_fragile = false;
         let root = |goal: Goal| {
@@ -86,8 +89,8 @@ impl ClosedForm {
             let provisos = goal.proviso.filter(|_| is_safe).map(|proviso| graph.open_provisos(proviso, &own));
             let principal = graph.at_turns(goal.target, 0);
             ClosedRoot {
-                value: finish(&graph.export(principal)),
-                periodic: goal.phase.map(|_| finish(&general)),
+                value: finish(&tidied(&graph.export(principal), &extents)),
+                periodic: goal.phase.map(|_| finish(&tidied(&general, &extents))),
                 provisos: provisos.map(|all| all.iter().map(finish).collect()),
                 extent: graph.extent(goal.target),
             }
@@ -149,9 +152,11 @@ impl Graph {
                 _ if self.extent(id).excludes_zero => {}
                 Term::Binary(Binary::And, [a, b]) => rest.extend([b, a]),
                 Term::Binary(op @ Binary::Compare(Comparison::NotEqual), [product, zero]) => {
-                    let factors = self.doubtful_factors(product).into_iter();
-                    let unseen = factors.filter(|&factor| !hazards.contains(&Hazard::Zero(factor)));
-                    open.extend(unseen.map(|factor| self.binary(op, factor, zero)));
+                    for factor in self.doubtful_factors(product) {
+                        if [factor, self.neg(factor)].iter().all(|&own| !hazards.contains(&Hazard::Zero(own))) {
+                            open.push(self.binary(op, factor, zero));
+                        }
+                    }
                 }
                 _ => open.push(id),
             }
@@ -165,8 +170,16 @@ impl Graph {
         self.import(&self.export(formula), variable).pop().unwrap_or(formula)
     }
 
-    /// A solution for each period that meets the bounds, if those are few.
-    fn periods(&mut self, solution: Goal, bounds: Extent) -> Vec<Goal> {
+    /// The solutions that may give a root in the bounds that no other gives.
+    fn within_bounds(&mut self, solutions: &[Goal], bounds: Extent, most_periods: usize) -> Vec<Goal> {
+        let mut all: Vec<_> = solutions.iter().flat_map(|&goal| self.periods(goal, bounds, most_periods)).collect();
+        all.retain(|goal| !self.extent(goal.target).intersection(bounds).is_empty());
+        let is_own = |goal: &Goal| !all.iter().any(|other| self.covers(other.target, goal.target, bounds));
+        all.iter().copied().filter(is_own).collect()
+    }
+
+    /// A solution for each period that meets the bounds, if those are at `most` so many.
+    fn periods(&mut self, solution: Goal, bounds: Extent, most: usize) -> Vec<Goal> {
         let mut variables = self.egraph.analysis.variables.clone();
         let mut meets = |formula: &Expr, turns: Interval| {
             variables[TURNS.index()] = turns.into();
@@ -178,7 +191,7 @@ impl Graph {
             (-NEAR_TURNS..=NEAR_TURNS).filter(|&turns| meets(&formula, Interval::point(turns.into()))).collect();
         let holds_turns = |proviso| self.export(proviso).variables().any(|var| var == TURNS);
         let solution = Goal { proviso: solution.proviso.filter(|&proviso| !holds_turns(proviso)), ..solution };
-        if meets(&formula, far) || meets(&formula, -far) || near.len() > MOST_PERIODS {
+        if meets(&formula, far) || meets(&formula, -far) || near.len() > most {
             return vec![solution];
         }
         near.into_iter()

@@ -27,8 +27,8 @@ impl Solver {
             return Some(());
         }
         let goal = Goal { proviso: None, ..goal };
-        if let Some(pieces) = self.pieces(goal.term) {
-            return pieces.into_iter().try_for_each(|piece| self.solve(goal.with(piece, goal.target)));
+        if let Some((pieces, condition)) = self.pieces(goal.term) {
+            return self.by_pieces(pieces, condition, goal);
         }
         let strategies = [
             Self::in_common_root,
@@ -39,6 +39,7 @@ impl Solver {
             Self::by_saturation,
             Self::by_lambert,
             Self::in_logarithm,
+            Self::by_dispersion,
         ];
         strategies.into_iter().find_map(|strategy| self.attempt(|solver| strategy(solver, goal)))
     }
@@ -111,19 +112,38 @@ impl Solver {
         if lowest > 0 && !pole_at_zero { self.solve(goal.with(self.unknown, zero)) } else { Some(()) }
     }
 
-    /// `root` with its outermost `if`, `abs`, `min` or `max` replaced by each of the two things that it may be.
-    fn pieces(&mut self, root: Id) -> Option<[Id; 2]> {
+    /// Where a known `condition` chooses between two pieces with one root each, it also chooses between those roots.
+    fn by_pieces(&mut self, [then, otherwise]: [Id; 2], condition: Option<Id>, goal: Goal) -> Step {
+        let first = self.solutions.len();
+        self.solve(goal.with(then, goal.target))?;
+        let has_one = self.solutions.len() == first + 1;
+        self.solve(goal.with(otherwise, goal.target))?;
+        if let (Some(condition), &[a, b]) = (condition.filter(|_| has_one), &self.solutions[first..])
+            && a.phase.or(b.phase).is_none()
+        {
+            let target = self.graph.build(Term::If([condition, a.target, b.target]));
+            self.solutions.splice(first.., [Goal { target, ..a }]);
+        }
+        Some(())
+    }
+
+    /// `root` with its outermost `if`, `abs`, `min` or `max` replaced by each of the two things that it may be, and
+    /// the condition for the first, if that is known and always has a value.
+    fn pieces(&mut self, root: Id) -> Option<([Id; 2], Option<Id>)> {
         let graph = &mut self.graph;
         let (whole, pieces) = graph.spine(root).into_iter().rev().find_map(|id| match *graph.term(id) {
             Term::If([_, a, b]) | Term::Binary(Binary::Min | Binary::Max, [a, b]) => Some((id, [a, b])),
             Term::Unary(Unary::Abs, a) => Some((id, [a, graph.neg(a)])),
             _ => None,
         })?;
-        Some(pieces.map(|piece| match graph.term(piece) {
+        let condition = graph.term(whole).children().first().copied().filter(|_| is_if(graph.term(whole)));
+        let condition = condition.filter(|&own| !graph.has_unknown(own) && graph.extent(own).is_defined);
+        let pieces = pieces.map(|piece| match graph.term(piece) {
             // Inside the arm of another `if` it spoils that arm only.
             Term::Undefined if graph.spine(root).iter().all(|&id| id == whole || !is_if(graph.term(id))) => piece,
             _ => graph.replace(root, &[(whole, piece)]),
-        }))
+        });
+        Some((pieces, condition))
     }
 
     /// The two sides of `left = right`, if the goal is that their difference is zero.

@@ -1,6 +1,6 @@
 //! What is known of a number before it has a value: the domain of the interval analysis.
 
-use expr::{Arithmetic, Enclosure, Interval, Intervals, Inverse};
+use expr::{Arithmetic, Builder, Enclosure, Interval, Intervals, Inverse};
 
 use crate::{Binary, Comparison, Equation, Expr, Node, NodeId, Unary, VarId};
 
@@ -30,7 +30,21 @@ impl Extent {
         Self::of_nodes(expr, variables).pop().unwrap_or(Interval::EMPTY.into())
     }
 
-    fn of_nodes(expr: &Expr, variables: &[Self]) -> Vec<Self> {
+    /// The same, knowing in the first arm of an outermost `if` that its comparison holds.
+    pub(super) fn by_cases(expr: &Expr, variables: &[Self]) -> Self {
+        let (nodes, mut extents) = (expr.nodes(), Self::of_nodes(expr, variables));
+        let Some(&Node::If(condition, then, _)) = nodes.last() else { return Self::of(expr, variables) };
+        if let Node::Binary(Binary::Compare(how), a, b) = nodes[condition.index()] {
+            let (mut builder, mut narrowed) = (Builder::default(), variables.to_vec());
+            let places = builder.import(expr, Builder::variable);
+            let [a, b] = [a, b].map(|side| builder.expr(places[side.index()]));
+            Self::narrow(&mut narrowed, &Equation::new(a, b), how);
+            extents[then.index()] = Self::of_nodes(expr, &narrowed)[then.index()];
+        }
+        Self::of_node(&nodes[nodes.len() - 1], variables, |operand| extents[operand.index()])
+    }
+
+    pub(super) fn of_nodes(expr: &Expr, variables: &[Self]) -> Vec<Self> {
         let mut extents: Vec<Self> = Vec::with_capacity(expr.nodes().len());
         for node in expr.nodes() {
             extents.push(Self::of_node(node, variables, |operand| extents[operand.index()]));

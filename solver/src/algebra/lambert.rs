@@ -1,9 +1,9 @@
-//! Equations in which the unknown stands both inside and outside an exponential or a logarithm.
+//! Equations in which the unknown stands both inside and outside an exponential, a logarithm or a hyperbolic tangent.
 
 use egg::Id;
 
 use super::isolate::{Goal, Solver, Step};
-use super::rules::LAMBERT;
+use super::rules::{DISPERSION, LAMBERT};
 use crate::Unary;
 
 /// `factor * unknown ^ power + offset`.
@@ -65,6 +65,21 @@ impl Solver {
         let former = self.divide(rise, line.factor);
         let outer = self.graph.replace(goal.term, &[(kernel, self.unknown), (self.unknown, former)]);
         self.through(kernel, goal.with(outer, goal.target))
+    }
+
+    /// Brings the goal to `monomial * tanh(monomial) = constant`.
+    pub(super) fn by_dispersion(&mut self, goal: Goal) -> Step {
+        let (kernel, argument) = self.beside_unknown(goal.term, Unary::Tanh)?;
+        let residual = self.graph.sub(goal.term, goal.target);
+        let [free, coefficient] = self.graph.numerator(residual, kernel)?[..] else { return None };
+        (!self.graph.has_unknown(free)).then_some(())?;
+        let [outer, inner] = [self.binomial(coefficient)?, self.binomial(argument)?];
+        let is_monomial = |own: &Binomial| self.graph.is_zero(own.offset);
+        (outer.power == inner.power && is_monomial(&outer) && is_monomial(&inner)).then_some(())?;
+        let product = self.graph.mul(free, inner.factor);
+        let product = self.graph.neg(product);
+        let constant = self.divide(product, outer.factor);
+        self.solve_form(&DISPERSION, argument, &[], goal.with(argument, constant))
     }
 
     fn binomial(&mut self, root: Id) -> Option<Binomial> {

@@ -8,7 +8,7 @@
 //! | the e-graph, and its analyses: constants, the cheapest term, intervals | `term`, `graph`, `build`, `extent` |
 //! | the rules | `pattern`, `rules`, `rewrites` |
 //! | chain them; bring a term to a form that one of them solves | `isolate`; `collect`, `fraction`, `kernels`, `lambert` |
-//! | choose what to print | `closed` |
+//! | choose what to print | `closed`, `products` |
 
 mod build;
 mod closed;
@@ -20,6 +20,7 @@ mod isolate;
 mod kernels;
 mod lambert;
 mod pattern;
+mod products;
 mod rewrites;
 mod rules;
 #[cfg(test)]

@@ -88,6 +88,10 @@ pub(super) const POLISHING: &[&str] = &[
     "1 * a = a",
     "-1 * a = -a",
     "a + -b = a - b",
+    "a - -b = a + b",
+    "a * -b = -(a * b)",
+    "-a * b = -(a * b)",
+    "-(-a) = a",
     // Near 1.
     "ln(1 + a) = log1p(a)",
     "ln(a + 1) = log1p(a)",

@@ -150,6 +150,9 @@ pub(super) static LAMBERT: LazyLock<Rule> = LazyLock::new(|| {
     rule("k * u + l - exp(m * u + t) = 0", &roots).guarded(guard)
 });
 
+pub(super) static DISPERSION: LazyLock<Rule> =
+    LazyLock::new(|| rule("u * tanh(u) = t", &["u = dispersion_root(t)", "u = -dispersion_root(t)"]));
+
 pub(super) static FUNCTIONS: LazyLock<Vec<Rule>> = LazyLock::new(|| {
     let mut rules = Vec::new();
     for function in Unary::FUNCTIONS.iter().filter_map(|op| op.function()) {

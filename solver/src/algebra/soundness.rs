@@ -5,7 +5,7 @@ use std::f64::consts::{E, FRAC_PI_2, PI};
 use super::Extent;
 use super::pattern::{LETTERS, N, T};
 use super::rewrites::{COLLECTING, POLISHING, parts};
-use super::rules::{CUBIC, Converse, FUNCTIONS, LAMBERT, OPERATORS, QUADRATIC, Rule, SHIFTED_WAVE, WAVES};
+use super::rules::{CUBIC, Converse, DISPERSION, FUNCTIONS, LAMBERT, OPERATORS, QUADRATIC, Rule, SHIFTED_WAVE, WAVES};
 use crate::{Comparison, Equation, Expr, Node};
 use expr::Interval;
 
@@ -56,7 +56,7 @@ fn a_rewrite_keeps_the_value_wherever_its_left_side_is_defined() {
 }
 
 fn isolation_rules() -> impl Iterator<Item = &'static Rule> {
-    let forms = [&*QUADRATIC, &*CUBIC, &*SHIFTED_WAVE, &*LAMBERT];
+    let forms = [&*QUADRATIC, &*CUBIC, &*SHIFTED_WAVE, &*LAMBERT, &*DISPERSION];
     OPERATORS.iter().chain(WAVES.iter()).chain(FUNCTIONS.iter()).chain(forms)
 }
 

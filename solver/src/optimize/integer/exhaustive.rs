@@ -103,6 +103,8 @@ pub(in crate::optimize) fn try_all(
 /// The system with only those constraints that compare with zero.
 fn with_only_signs(system: &System) -> System {
     let mut signs = system.clone();
-    signs.constraints.retain(|row| [row.shape.lhs(), row.shape.rhs()].iter().any(|side| side.nodes() == [Node::Const(0.into())]));
+    signs
+        .constraints
+        .retain(|row| [row.shape.lhs(), row.shape.rhs()].iter().any(|side| side.nodes() == [Node::Const(0.into())]));
     signs
 }

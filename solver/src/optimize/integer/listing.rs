@@ -32,7 +32,12 @@ pub(in crate::optimize) enum Remainder<'a> {
 
 impl Remainder<'_> {
     /// The solutions that have the integers of `point`.
-    pub(super) fn solve(&mut self, model: &Formulation, point: Vec<f64>, context: &mut Context) -> Result<Listing, Verdict> {
+    pub(super) fn solve(
+        &mut self,
+        model: &Formulation,
+        point: Vec<f64>,
+        context: &mut Context,
+    ) -> Result<Listing, Verdict> {
         let rest = model.holding(&point, context);
         let Self::Roots { system, start, inverter, block } = self else { return any_point(&rest, context) };
         if rest.is_linear() || rest.pinned.iter().all(|&is_pinned| is_pinned) {

@@ -233,9 +233,10 @@ impl Graph {
         let (gap, is_jump) = match *self.node(op) {
             Node::Unary(Unary::Abs, a) => (a.index(), false),
             Node::Binary(Binary::Compare(Comparison::Equal | Comparison::NotEqual), ..) => return,
-            Node::Binary(function @ (Binary::Min | Binary::Max | Binary::Compare(_)), a, b) => {
-                (self.binary(Binary::Sub, a.index(), b.index()), matches!(function, Binary::Compare(_)) && !is_continuous)
-            }
+            Node::Binary(function @ (Binary::Min | Binary::Max | Binary::Compare(_)), a, b) => (
+                self.binary(Binary::Sub, a.index(), b.index()),
+                matches!(function, Binary::Compare(_)) && !is_continuous,
+            ),
             _ => return,
         };
         self.kinks.push(Kink { op, gap, is_jump });
