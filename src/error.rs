@@ -10,7 +10,7 @@ pub struct Error {
     status: Status,
     diagnostics: Vec<Diagnostic>,
     sources: Sources,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the workbench shows it"))]
+    #[cfg_attr(not(feature = "binding"), expect(dead_code, reason = "only the workbench shows it"))]
     involved: Box<Involved>,
 }
 
@@ -61,7 +61,7 @@ impl Error {
     }
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "binding")]
 impl Error {
     /// A mistake in how something was asked, which has no place in a text.
     pub(crate) fn usage(message: impl Into<String>, help: impl Into<Option<String>>) -> Self {
@@ -71,6 +71,11 @@ impl Error {
     /// A failure that the user has been told of.
     pub(crate) fn told(status: Status) -> Self {
         Self { status, diagnostics: Vec::new(), sources: Sources::default(), involved: Box::default() }
+    }
+
+    pub(crate) fn with_notes(mut self, notes: &[String]) -> Self {
+        self.diagnostics.iter_mut().take(1).for_each(|first| first.notes.extend_from_slice(notes));
+        self
     }
 
     pub(crate) fn diagnostics(&self) -> (&[Diagnostic], &Sources) {
@@ -90,7 +95,7 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "binding")]
 impl From<tables::Unreadable> for Error {
     fn from(error: tables::Unreadable) -> Self {
         let status = if error.is_limit { Status::Limit } else { Status::Error };

@@ -1,7 +1,7 @@
 //! The JSON forms of outcomes.
 
 use crate::query::Runner;
-use crate::{Status, Value, terminal};
+use crate::{Status, Value};
 use runtime::{Estimate, Propagation, Technique, Wanted};
 use serde_json::{Map, Value as Json, json};
 
@@ -140,7 +140,9 @@ pub(crate) fn solved(runner: &Runner, all: bool, notes: Vec<String>) -> Json {
 }
 
 /// The exit code already tells of the failure, so one to write this is not reported.
+#[cfg(feature = "cli")]
 pub(crate) fn write_failure(status: Status, message: &str) {
+    use crate::terminal;
     let line = json!({ "status": status_name(status), "message": message }).to_string();
     drop(terminal::say(&line).and_then(|()| terminal::flush()));
 }

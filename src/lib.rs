@@ -1,5 +1,9 @@
 #![doc = include_str!("../docs/api.md")]
 #![warn(missing_docs)]
+#![cfg_attr(
+    all(feature = "binding", not(feature = "cli")),
+    allow(dead_code, unused_imports, reason = "of what is shared, some is only for the command")
+)]
 
 mod batch;
 mod error;
@@ -12,28 +16,35 @@ mod query;
 mod simulation;
 mod uncertainty;
 
+// What the Python package shares with the command.
+#[cfg(feature = "binding")]
+#[doc(hidden)]
+pub mod binding;
+#[cfg(feature = "binding")]
+mod describe;
+#[cfg(feature = "binding")]
+mod emit;
+#[cfg(feature = "binding")]
+mod files;
+#[cfg(feature = "binding")]
+mod givens;
+#[cfg(feature = "binding")]
+mod json;
+#[cfg(feature = "binding")]
+mod outcome;
+#[cfg(feature = "binding")]
+mod replicate;
+#[cfg(feature = "binding")]
+mod table;
+
 // The command, the REPL and the workbench, and what only they use.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
 #[cfg(feature = "cli")]
-mod describe;
-#[cfg(feature = "cli")]
-mod emit;
-#[cfg(feature = "cli")]
 mod figures;
 #[cfg(feature = "cli")]
-mod files;
-#[cfg(feature = "cli")]
-mod givens;
-#[cfg(feature = "cli")]
-mod json;
-#[cfg(feature = "cli")]
 mod repl;
-#[cfg(feature = "cli")]
-mod replicate;
-#[cfg(feature = "cli")]
-mod table;
 #[cfg(feature = "cli")]
 mod terminal;
 #[cfg(feature = "cli")]

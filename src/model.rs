@@ -59,7 +59,7 @@ pub struct Model {
     pub(crate) engine: Arc<Engine>,
     pub(crate) scope: ScopeId,
     pub(crate) program: MainProgram,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the front ends ask"))]
+    #[cfg_attr(not(feature = "binding"), expect(dead_code, reason = "only the front ends ask"))]
     pub(crate) has_main: bool,
     pub(crate) warnings: Vec<Diagnostic>,
 }
@@ -144,13 +144,13 @@ impl Model {
         self.engine.catalog().find(self.scope, package, name).map_err(|error| self.error(&error.into()))
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "binding")]
     pub(crate) fn layout(&self, class: &str) -> Result<Arc<runtime::Layout>, Error> {
         self.engine.layout(self.class(class)?).map_err(|fault| self.error(&fault))
     }
 
     /// The same where the units of `names` fix the dimensions that are open.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "binding")]
     pub(crate) fn measured(
         &self,
         layout: &Arc<runtime::Layout>,
@@ -160,7 +160,7 @@ impl Model {
     }
 
     /// The layout in which to look up what users name, elements of arrays too.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "binding")]
     pub(crate) fn names(&self, class: &str) -> Result<Arc<runtime::Layout>, Error> {
         self.engine.names(self.class(class)?).map_err(|fault| self.error(&fault))
     }

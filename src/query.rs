@@ -131,7 +131,7 @@ impl Query {
     }
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "binding")]
 impl Query {
     /// Has the units of these names fix open dimensions, whether they are given or not.
     pub(crate) fn measuring(self, measured: Vec<String>) -> Self {
@@ -164,7 +164,7 @@ pub(crate) struct Runner {
     pub propagations: Vec<Propagation>,
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "binding")]
 impl Runner {
     pub fn prepared(&self) -> &runtime::Prepared {
         &self.prepared

@@ -37,7 +37,7 @@ impl Host for Replica {
     }
 }
 
-fn once(model: &Model, seed: u64, run: u64) -> (String, Result<Vec<Recorded>, Error>) {
+pub(crate) fn once(model: &Model, seed: u64, run: u64) -> (String, Result<Vec<Recorded>, Error>) {
     let printed = Printed::default();
     let mut machine = Machine::new(model.engine.clone(), Box::new(Replica(printed.clone())));
     machine.seed(seed, run);
@@ -85,10 +85,15 @@ fn show(record: &Recorded) -> String {
     }
 }
 
+/// The factor of the standard error that makes half a confidence interval of the mean of `count` runs.
+pub(crate) fn student(count: f64) -> Option<f64> {
+    Some(StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(0.5 + CONFIDENCE / 2.0))
+}
+
 fn summary(sample: &Sample) -> String {
     let (mean, count) = (show(&Recorded { mean: sample.mean, ..sample.first.clone() }), sample.count as f64);
-    let Ok(student) = StudentsT::new(0.0, 1.0, count - 1.0) else { return format!("{mean} (1 run)") };
-    let half = student.inverse_cdf(0.5 + CONFIDENCE / 2.0) * (sample.squares / (count - 1.0) / count).sqrt();
+    let Some(student) = student(count) else { return format!("{mean} (1 run)") };
+    let half = student * (sample.squares / (count - 1.0) / count).sqrt();
     let half = half / sample.first.unit.as_ref().map_or(1.0, |unit| unit.scale());
     let half = show_number(format!("{half:.2e}").parse().unwrap_or(half));
     format!("{mean} ± {half} ({}% confidence, {count} runs)", CONFIDENCE * 100.0)

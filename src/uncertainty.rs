@@ -1,7 +1,7 @@
 //! Uncertainty from samples: the Monte Carlo method of JCGM 101:2008.
 
 use crate::printed::Printed;
-use crate::{Error, Query, Status, Value};
+use crate::{Error, Model, Query, Status, Value};
 use runtime::{Machine, Propagation, Spread};
 
 /// Each batch has a seed of its own, so the samples do not depend on how many threads draw them.
@@ -20,7 +20,17 @@ pub(crate) fn sample(
     (count, seed): (usize, u64),
     propagation: &mut Propagation,
 ) -> Result<(usize, Vec<String>), Error> {
-    let (model, width) = (query.model(), propagation.estimates.len());
+    spread(query.model(), count, propagation, || draw(query, givens, (count, seed), (0, 1)))
+}
+
+/// The same for the samples that `draw` comes up with.
+pub(crate) fn spread(
+    model: &Model,
+    count: usize,
+    propagation: &mut Propagation,
+    draw: impl FnOnce() -> Result<Vec<Vec<f64>>, Error>,
+) -> Result<(usize, Vec<String>), Error> {
+    let width = propagation.estimates.len();
     if count < FEWEST_SAMPLES {
         return Err(Error::plain(Status::Error, format!("it takes {FEWEST_SAMPLES} samples or more to show a spread")));
     }
@@ -28,7 +38,7 @@ pub(crate) fn sample(
     if count.saturating_mul(width.max(1)) > most {
         return Err(model.error(&runtime::Fault::limit("the count of numbers in all samples", most, "--max-length")));
     }
-    let rows = draw(query, givens, count, seed)?;
+    let rows = draw()?;
     let (answered, mut notes) = (rows.iter().map(Vec::len).sum::<usize>() / width.max(1), Vec::new());
     if answered < FEWEST_SAMPLES {
         return Err(Error::plain(Status::Failed, format!("only {answered} of {count} samples have an answer")));
@@ -60,13 +70,18 @@ pub(crate) fn sample(
     Ok((answered, notes))
 }
 
-/// The batches of samples, in an order that does not matter.
-fn draw(query: &Query, givens: &[Value], count: usize, seed: u64) -> Result<Vec<Vec<f64>>, Error> {
-    let batches = count.div_ceil(BATCH);
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(batches);
+/// One of so many parts of the batches of samples, in an order that does not matter.
+pub(crate) fn draw(
+    query: &Query,
+    givens: &[Value],
+    (count, seed): (usize, u64),
+    (part, parts): (usize, usize),
+) -> Result<Vec<Vec<f64>>, Error> {
+    let batches = (part..count.div_ceil(BATCH)).step_by(parts.max(1));
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(batches.len());
     let share = |first: usize| {
         let machine = Machine::new(query.model().engine.clone(), Box::new(Printed::default()));
-        let own = (first..batches).step_by(threads);
+        let own = batches.clone().skip(first).step_by(threads);
         let own = own.map(|at| (seed.rotate_left(32) ^ at as u64, BATCH.min(count - at * BATCH)));
         query.runner_with(machine)?.sample(givens, own)
     };

@@ -25,6 +25,7 @@ pub struct Files {
     pub root: Option<PathBuf>,
     /// Texts that are read in place of the files at these canonical paths.
     pub drafts: Vec<(PathBuf, String)>,
+    pub storage: crate::Storage,
 }
 
 /// How a text is read.

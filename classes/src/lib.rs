@@ -31,7 +31,7 @@ pub use class::{Class, ClassId, Handler, Implied, Law, LawKind, Member, MemberKi
 pub use definitions::{DataColumn, DataTable, Fun};
 pub use diagnostic::{Diagnostic, Severity, nearest, suggest_function};
 pub use limits::Limits;
-pub use load::{Decoded, LOOSE_LAWS, decode, nut_files};
+pub use load::{Decoded, LOOSE_LAWS, Snapshot, Storage, decode, nut_files};
 pub use model::{Guess, Init, Model, NodeId, Relation, Shape, SlotId, Unfolding};
 pub use names::dotted;
 pub use ports::{Port, PortKind, PortMember, Terminal};

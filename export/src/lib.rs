@@ -28,13 +28,14 @@ mod typeset;
 
 pub use flow::{Flow, Role};
 pub use readable::readable;
-pub use typeset::{WorkedStep, worked_law, worked_name, worked_steps};
+pub use typeset::{PlannedStep, WorkedStep, planned_steps, worked_law, worked_name, worked_steps};
 
 use classes::{ClassId, ScopeId, SlotId};
 use plans::{Layout, Program, Result, Wanted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
 pub enum Target {
     /// A class that extends the class
     Nut,

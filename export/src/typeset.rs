@@ -26,6 +26,37 @@ pub struct WorkedStep {
     pub numbers: Option<String>,
 }
 
+/// One step of a plan. Each text is a `<math>` element.
+#[derive(Clone, Debug)]
+pub struct PlannedStep {
+    /// The names that it gives; none for a check.
+    pub outputs: Vec<String>,
+    /// An equation for each root, if those have formulas.
+    pub formulas: Vec<String>,
+    pub laws: Vec<String>,
+}
+
+/// The steps of a program, without those of its subtasks.
+pub fn planned_steps(program: &Program) -> Vec<PlannedStep> {
+    let (body, substitutes) = (program.root(), Substitutes::new(program.root()));
+    let (outline, variables) = (Outline::shown(body, &substitutes), Variables::new(body));
+    let name = |var| MathMl::name(&variables.name(var));
+    let planned = |Entry { step, form, .. }: &Entry| {
+        let outputs: Vec<_> = body.written(step).map(|slot| MathMl::name(&body.layout.name(slot)).text).collect();
+        let formulas = form.iter().flat_map(|form| &form.roots).map(|root| {
+            let formula = MathMl::formula(root.periodic.as_ref().unwrap_or(&root.value), &name).text;
+            let turns = root.periodic.as_ref().map(|_| MathMl::words(" for a whole ") + &name(outline.turns()).text);
+            MathMl::whole(&format!("{}{}{formula}{}", outputs.concat(), MathMl::sign("="), turns.unwrap_or_default()))
+        });
+        PlannedStep {
+            formulas: formulas.collect(),
+            outputs: outputs.iter().map(|name| MathMl::whole(name)).collect(),
+            laws: step.axioms.iter().map(|&axiom| MathMl::whole(&stated::<MathMl>(&body.layout, axiom))).collect(),
+        }
+    };
+    outline.entries.iter().map(planned).collect()
+}
+
 /// The steps of a program that has been run. `value` gives a slot's number in SI, and `digits` are shown of each.
 pub fn worked_steps(program: &Program, value: &dyn Fn(SlotId) -> Option<f64>, digits: usize) -> Vec<WorkedStep> {
     let (body, substitutes) = (program.root(), Substitutes::new(program.root()));

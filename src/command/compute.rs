@@ -3,7 +3,7 @@
 use super::asking::Steering;
 use super::uncertainty::{self, Spreading};
 use crate::query::Runner;
-use crate::{Error, Model, Options, Value, givens, json, terminal};
+use crate::{Error, Model, Options, givens, json, terminal};
 use runtime::Others;
 
 #[derive(clap::Args)]
@@ -67,12 +67,8 @@ pub(super) fn answer(model: Model, class: &str, givens: &[String], arguments: &W
     if arguments.exact {
         runner.want_fractions(texts);
     }
-    let answer = runner.ask(&values, if arguments.all { Others::All } else { Others::One }, arguments.json)?;
-    let mut notes = answer.notes.clone();
-    if arguments.all && answer.incomplete {
-        notes.push("this list may be incomplete".to_owned());
-    }
-    notes.extend(runner.prepared().left_open(runner.answer()));
+    runner.ask(&values, if arguments.all { Others::All } else { Others::One }, arguments.json)?;
+    let mut notes = runner.notes(arguments.all);
     notes.extend(arguments.spreading.apply(&query, &mut runner, &values)?);
 
     for note in &notes {
@@ -96,22 +92,8 @@ fn write_text(runner: &Runner, arguments: &Wishes) -> Result<(), Error> {
         }
         let propagation = runner.propagations.get(position);
         for (at, (goal, value)) in runner.prepared().goals().iter().zip(values).enumerate() {
-            let unit = goal.unit.as_ref().map(|unit| format!(" {unit}")).unwrap_or_default();
-            match (value, answer.exact.get(at)) {
-                (Value::Nil, _) => {}
-                _ if let Some(own) = propagation
-                    && let Some(measured) = Some(own.measured(at, value)).filter(Value::is_uncertain) =>
-                {
-                    let unit = if value.as_number().is_some() { &*unit } else { "" };
-                    let spread = uncertainty::spread(own.of(at)).unwrap_or_default();
-                    terminal::say(&format!("{} = {measured}{unit}{spread}", goal.name))?;
-                }
-                (_, Some(Some(fraction))) => terminal::say(&format!("{} = {fraction}{unit}", goal.name))?,
-                (Value::Number(number), _) if let Some(error) = answer.error(at).filter(|_| position == 0) => {
-                    terminal::say(&format!("{} = {}{unit}", goal.name, runtime::show_rounded(*number, error)))?;
-                }
-                (Value::Number(_), _) => terminal::say(&format!("{} = {value}{unit}", goal.name))?,
-                _ => terminal::say(&format!("{} = {value}", goal.name))?,
+            if let Some(written) = runner.written(position, at, value) {
+                terminal::say(&format!("{} = {written}", goal.name))?;
             }
         }
         if let Some(own) = propagation.filter(|_| arguments.spreading.budget) {

@@ -3,7 +3,7 @@
 use super::arguments::count;
 use crate::query::Runner;
 use crate::{Error, Query, Value, terminal};
-use runtime::{Estimate, Propagation, Spread, show_measured};
+use runtime::{Propagation, show_measured};
 
 /// The givens that a budget lists for one goal.
 const MOST_SHARES: usize = 20;
@@ -36,15 +36,6 @@ impl Spreading {
             _ => Ok(runner.doubt().into_iter().collect()),
         }
     }
-}
-
-/// What samples add to the line of a goal.
-pub(super) fn spread(estimates: &[Estimate]) -> Option<String> {
-    let &[Estimate { spread: Some(Spread { mean, interval: [low, high] }), uncertainty, .. }] = estimates else {
-        return None;
-    };
-    let show = |number| runtime::show_to_uncertainty(number, uncertainty.min((high - low) / 4.0));
-    (uncertainty > 0.0).then(|| format!("  (mean {}; 95% from {} to {})", show(mean), show(low), show(high)))
 }
 
 pub(super) fn write_budget(runner: &Runner, propagation: &Propagation) -> Result<(), Error> {

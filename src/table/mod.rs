@@ -6,6 +6,7 @@
 mod cell;
 mod columns;
 mod feed;
+mod frame;
 mod names;
 mod output;
 mod pattern;
@@ -13,6 +14,7 @@ mod plot;
 mod sweep;
 mod worker;
 
+pub use frame::{Cells, Frame};
 pub(crate) use names::Names;
 pub(crate) use output::Output;
 pub(crate) use plot::Plot;
@@ -76,6 +78,8 @@ pub(crate) struct Job {
     /// The points of the grid of sweeps.
     points: u64,
     collected: Vec<usize>,
+    /// Whether the values of rows are handed over, and not written.
+    is_kept: bool,
     /// How a row is named in a report.
     place: String,
     notes: Vec<String>,
@@ -122,6 +126,7 @@ impl Table {
             from_input: columns.len(),
             old_status: None,
             collected: Vec::new(),
+            is_kept: false,
             request,
             layout,
             columns,
@@ -137,9 +142,33 @@ impl Table {
 
     /// Writes the table, and returns how many rows there were and how many failed.
     pub fn write(self, out: &mut dyn Write, observer: &mut dyn Observer) -> Result<(u64, u64), Error> {
+        self.job.notes.iter().for_each(|note| observer.tell(&format!("note: {note}")));
+        out.write_all(&self.job.header())?;
+        let (mut rows, mut failed, mut noted) = (0, 0, false);
+        self.answer(&mut |job, done| {
+            if job.request.dialect.separator.is_none() && rows + done.rows > MOST_SHEET_ROWS {
+                let message = format!("a workbook takes no more than {MOST_SHEET_ROWS} rows; write CSV instead");
+                return Err(Error::plain(Status::Limit, message));
+            }
+            out.write_all(&done.written)?;
+            if let Some((line, note)) = done.note.filter(|_| !std::mem::replace(&mut noted, true)) {
+                observer.tell(&format!("note: {}{line}: {note}; other rows may be like it", job.place));
+            }
+            let reasons: Vec<_> =
+                done.failures.iter().map(|(line, _, reason)| format!("{}{line}: {reason}", job.place)).collect();
+            if !reasons.is_empty() {
+                observer.tell(&reasons.join("\n"));
+            }
+            (rows, failed) = (rows + done.rows, failed + reasons.len() as u64);
+            observer.advance(done.rows, &done.collected);
+            Ok(())
+        })?;
+        Ok((rows, failed))
+    }
+
+    /// Hands over what becomes of each batch, in their order.
+    fn answer(self, take: &mut dyn FnMut(&Job, worker::Done) -> Result<(), Error>) -> Result<(), Error> {
         let Self { job, input, first } = self;
-        job.notes.iter().for_each(|note| observer.tell(&format!("note: {note}")));
-        out.write_all(&job.header())?;
         let count = std::thread::available_parallelism().map_or(1, usize::from);
         std::thread::scope(|threads| {
             let (job, mut inlets, mut outlets) = (&job, Vec::new(), Vec::new());
@@ -147,7 +176,7 @@ impl Table {
                 let ((inlet, batches), (results, outlet)) = (mpsc::sync_channel::<Batch>(2), mpsc::sync_channel(2));
                 std::thread::Builder::new().stack_size(WORKER_STACK).spawn_scoped(threads, move || {
                     let mut worker = worker::Worker::new(job);
-                    batches.into_iter().try_for_each(|batch| results.send(worker.answer(&batch))).is_ok()
+                    batches.into_iter().all(|batch| results.send(worker.answer(&batch)).is_ok())
                 })?;
                 inlets.push(inlet);
                 outlets.push(outlet);
@@ -156,27 +185,11 @@ impl Table {
                 let mut turns = inlets.iter().cycle();
                 feed::feed(job, input, first, &mut |batch| turns.next().is_some_and(|inlet| inlet.send(batch).is_ok()))
             });
-            let (mut rows, mut failed, mut noted) = (0, 0, false);
             for done in outlets.iter().cycle().map_while(|outlet| outlet.recv().ok()) {
-                if job.request.dialect.separator.is_none() && rows + done.rows > MOST_SHEET_ROWS {
-                    let message = format!("a workbook takes no more than {MOST_SHEET_ROWS} rows; write CSV instead");
-                    return Err(Error::plain(Status::Limit, message));
-                }
-                out.write_all(&done.written)?;
-                if let Some((line, note)) = done.note.filter(|_| !std::mem::replace(&mut noted, true)) {
-                    observer.tell(&format!("note: {}{line}: {note}; other rows may be like it", job.place));
-                }
-                let reasons: Vec<_> =
-                    done.failures.iter().map(|(line, reason)| format!("{}{line}: {reason}", job.place)).collect();
-                if !reasons.is_empty() {
-                    observer.tell(&reasons.join("\n"));
-                }
-                (rows, failed) = (rows + done.rows, failed + reasons.len() as u64);
-                observer.advance(done.rows, &done.collected);
+                take(job, done)?;
             }
             drop(outlets);
-            feeder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-            Ok((rows, failed))
+            feeder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
 }

@@ -53,8 +53,12 @@ impl Names {
 
     /// Reads a table as far as the header that names most components.
     pub fn open(&self, name: &str, bytes: tables::Bytes, format: &tables::Format) -> Result<tables::Reader, Error> {
-        let (is_name, is_unit) = (|title: &str| self.naming(title).is_some(), |text: &str| self.unit(text).is_some());
+        let (is_name, is_unit) = (|title: &str| self.is_name(title), |text: &str| self.unit(text).is_some());
         Ok(tables::Reader::open(name, bytes, format, &Vocabulary { is_name: &is_name, is_unit: &is_unit })?)
+    }
+
+    pub fn is_name(&self, title: &str) -> bool {
+        self.naming(title).is_some()
     }
 
     pub(super) fn node(&self, name: &str) -> Option<NodeId> {

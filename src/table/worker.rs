@@ -24,8 +24,10 @@ const FEWEST_BATCHED: usize = 8;
 pub(super) struct Done {
     pub written: Vec<u8>,
     pub rows: u64,
-    /// The line and the reason of each row that failed.
-    pub failures: Vec<(u64, String)>,
+    /// The value of each cell, row by row, for a job that keeps them and writes nothing.
+    pub kept: Vec<Value>,
+    /// The line, the status and the reason of each row that failed.
+    pub failures: Vec<(u64, Status, String)>,
     /// The first row that has something to note.
     pub note: Option<(u64, String)>,
     /// The numbers of the columns that the request collects, row by row; NaN where there is none.
@@ -101,11 +103,15 @@ impl<'j> Worker<'j> {
                     "solved"
                 }
                 Err((status, reason)) => {
-                    done.failures.push((row.line, reason));
+                    done.failures.push((row.line, status, reason));
                     status_name(status)
                 }
             };
-            self.write(row, cells.clone(), status, &mut done.written);
+            if self.job.is_kept {
+                done.kept.extend_from_slice(&self.values[cells.clone()]);
+            } else {
+                self.write(row, cells.clone(), status, &mut done.written);
+            }
             let values = &self.values[cells];
             done.collected.extend(self.job.collected.iter().map(|&at| values[at].as_number().unwrap_or(f64::NAN)));
         }

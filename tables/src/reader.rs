@@ -159,6 +159,20 @@ impl Reader {
         Ok(Self { name: name.to_owned(), headings, custom, origin, notes, rows, ahead })
     }
 
+    /// A table that is in memory, and so has no dialect to be found.
+    pub fn of_rows(name: &str, titles: impl Iterator<Item = String>, rows: Batch) -> Self {
+        let dialect = Dialect { separator: None, mark: DecimalMark::Point };
+        Self {
+            name: name.to_owned(),
+            headings: titles.map(|title| Heading { title: title.trim().to_owned(), below: String::new() }).collect(),
+            custom: Custom::Usual,
+            origin: Origin { dialect, above: Vec::new(), sheet: None },
+            notes: Vec::new(),
+            rows: Rows::Sheet(Sheet { name: name.to_owned(), is_hidden: false, rows }, 0),
+            ahead: Batch::default(),
+        }
+    }
+
     /// The next rows; none at the end.
     pub fn read(&mut self) -> Result<Batch, Unreadable> {
         let mut batch = std::mem::take(&mut self.ahead);

@@ -1,6 +1,6 @@
 //! Laws without a class, one on each line.
 
-use super::{Loader, Origin, Site, add_text};
+use super::{Loader, Site, add_text};
 use crate::syntax::{self, tree::ClassText};
 use crate::{Diagnostic, Loaded, Severity, ast::Name};
 
@@ -17,7 +17,7 @@ impl Loader<'_> {
                 ClassText::named(Name { text: LOOSE_LAWS.into(), span: whole.part(0, 0) }, whole)
             });
             let path = self.here().join(name);
-            let site = Site { scope, origin: Origin::of(&path), folder: path.parent().map(ToOwned::to_owned) };
+            let site = Site { scope, origin: self.files.origin(&path), folder: path.parent().map(ToOwned::to_owned) };
             self.mentions_complex |= super::complex::is_mentioned(text);
             let mut start = 0;
             for line in self.sources.text(whole).to_owned().split_inclusive('\n') {

@@ -12,12 +12,6 @@ pub(crate) enum Origin {
     Library(&'static str),
 }
 
-impl Origin {
-    pub fn of(path: &Path) -> Self {
-        Self::Disk(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
-    }
-}
-
 pub enum Package {
     File(PathBuf),
     /// A folder, and its `.nut` files in order.
@@ -26,9 +20,9 @@ pub enum Package {
 }
 
 impl Package {
-    pub fn origin(&self) -> Origin {
+    pub fn origin(&self, files: &Files) -> Origin {
         match self {
-            Self::File(path) | Self::Folder(path, _) => Origin::of(path),
+            Self::File(path) | Self::Folder(path, _) => files.origin(path),
             Self::Library(name, _) => Origin::Library(name),
         }
     }
@@ -60,6 +54,20 @@ pub fn nut_files(folder: &Path) -> Vec<PathBuf> {
 }
 
 impl Files {
+    fn canonical(&self, path: &Path) -> PathBuf {
+        let found = match self.storage.replayed() {
+            Some(snapshot) => snapshot.places.get(path).cloned(),
+            None => path.canonicalize().ok(),
+        };
+        let Some(canonical) = found else { return path.to_owned() };
+        self.storage.record(|snapshot| drop(snapshot.places.insert(path.to_owned(), canonical.clone())));
+        canonical
+    }
+
+    pub(super) fn origin(&self, path: &Path) -> Origin {
+        Origin::Disk(self.canonical(path))
+    }
+
     /// Whether `path` may be read. What is outside the root is treated as if it were not there.
     fn permits(&self, path: &Path) -> bool {
         let Some(root) = &self.root else { return true };
@@ -70,11 +78,16 @@ impl Files {
 
     /// The file or the folder of sources at exactly this path.
     pub(super) fn at(&self, path: PathBuf) -> Option<Package> {
-        if !self.permits(&path) {
+        if let Some(snapshot) = self.storage.replayed() {
+            snapshot.package(path)
+        } else if !self.permits(&path) {
             None
         } else if path.is_dir() {
             let files = nut_files(&path);
-            (!files.is_empty()).then_some(Package::Folder(path, files))
+            (!files.is_empty()).then(|| {
+                self.storage.record(|snapshot| drop(snapshot.folders.insert(path.clone(), files.clone())));
+                Package::Folder(path, files)
+            })
         } else {
             path.is_file().then_some(Package::File(path))
         }
@@ -83,7 +96,7 @@ impl Files {
     /// A source that the user names directly, which may also be a pipe.
     pub(super) fn source(&self, source: &str, here: &Path) -> Result<Package, Diagnostic> {
         let path = Path::new(source);
-        let permitted = self.permits(path);
+        let permitted = self.permits(path) && self.storage.replayed().is_none();
         if permitted && path.exists() && !path.is_dir() {
             return Ok(Package::File(path.to_owned()));
         }
@@ -107,7 +120,7 @@ impl Files {
         let library = self.libraries.iter().find(|(known, _)| *known == name);
         paths
             .filter_map(|path| self.at(path))
-            .find(|package| is_source(package) && Some(&package.origin()) != user)
+            .find(|package| is_source(package) && Some(&package.origin(self)) != user)
             .or(library.map(|&(name, text)| Package::Library(name, text)))
     }
 
@@ -120,7 +133,8 @@ impl Files {
     /// The file that `table ... from 'name';` means in a file of `folder`. A pipe will not do, since it might never end.
     pub(super) fn data(&self, name: &str, folder: Option<&Path>) -> Result<PathBuf, Diagnostic> {
         let folders = folder.into_iter().chain(self.search.iter().map(PathBuf::as_path));
-        folders.map(|folder| folder.join(name)).find(|path| self.permits(path) && path.is_file()).ok_or_else(|| {
+        let is_file = |path: &PathBuf| matches!(self.at(path.clone()), Some(Package::File(_)));
+        folders.map(|folder| folder.join(name)).find(is_file).ok_or_else(|| {
             let mut missing = error(format!("there is no file `{name}`"));
             missing.notes.extend(self.root.iter().map(|root| format!("no file outside `{}` is read", root.display())));
             missing.with_help("a table is looked for beside the file that names it".to_owned())
@@ -146,6 +160,9 @@ impl Files {
         if !self.permits(path) {
             return Err(error(format!("`{name}` leads outside the folders that may be read")));
         }
+        if let Some(snapshot) = self.storage.replayed() {
+            return snapshot.file(path).cloned().ok_or_else(|| error(format!("there is no copy of `{name}`")));
+        }
         let mut bytes = Vec::new();
         match self.drafts.iter().find(|(own, _)| path.canonicalize().is_ok_and(|path| path == *own)) {
             Some((_, draft)) => bytes.extend(draft.bytes()),
@@ -154,6 +171,14 @@ impl Files {
                 .map(drop)
                 .map_err(|cause| error(format!("cannot read `{name}`: {cause}")))?,
         }
-        if bytes.len() > limits.file_size { Err(limits.too_long(&name)) } else { Ok(bytes) }
+        if bytes.len() > limits.file_size {
+            return Err(limits.too_long(&name));
+        }
+        let canonical = self.canonical(path);
+        self.storage.record(|snapshot| {
+            snapshot.places.insert(path.to_owned(), canonical.clone());
+            snapshot.files.insert(canonical, bytes.clone());
+        });
+        Ok(bytes)
     }
 }

@@ -6,6 +6,7 @@ mod definitions;
 mod laws;
 mod locate;
 mod measured;
+mod snapshot;
 mod table;
 
 pub(crate) use decode::normalize;
@@ -13,6 +14,7 @@ pub use decode::{Decoded, decode};
 pub use laws::LOOSE_LAWS;
 pub(crate) use locate::Origin;
 pub use locate::nut_files;
+pub use snapshot::{Snapshot, Storage};
 
 use crate::ast::Block;
 use crate::check::{self, Draft};
@@ -101,7 +103,7 @@ impl<'c> Loader<'c> {
         // What the user names is read afresh, since it may have been edited.
         if let Package::Folder(_, files) = &package {
             for file in files {
-                self.registry.packages.remove(&Origin::of(file));
+                self.registry.packages.remove(&self.files.origin(file));
             }
         }
         let main = self.read_package(&package, scope);
@@ -112,7 +114,8 @@ impl<'c> Loader<'c> {
         let span = add_text(self.sources, name, text, self.limits).map_err(|error| vec![error])?;
         let path = self.here().join(name);
         let scope = self.main_scope(&locate::stem(&path));
-        let site = Site { scope, origin: Origin::of(&path), folder: Some(path.parent().unwrap_or(&path).to_owned()) };
+        let site =
+            Site { scope, origin: self.files.origin(&path), folder: Some(path.parent().unwrap_or(&path).to_owned()) };
         let statements = if self.context == Context::File { Statements::Calls } else { Statements::Any };
         let main = self.read_text(span, site, statements);
         self.finish(scope, main)
@@ -137,12 +140,16 @@ impl<'c> Loader<'c> {
             Package::Library(name, text) => {
                 self.registry.scope_mut(scope).is_library = true;
                 let span = self.sources.add(&format!("<{name}>"), normalize(text));
-                self.read_text(span, Site { scope, origin: package.origin(), folder: None }, Statements::Calls)
+                self.read_text(
+                    span,
+                    Site { scope, origin: package.origin(self.files), folder: None },
+                    Statements::Calls,
+                )
             }
             Package::Folder(_, files) => {
-                self.registry.packages.insert(package.origin(), scope);
+                self.registry.packages.insert(package.origin(self.files), scope);
                 for file in files {
-                    match self.registry.packages.get(&Origin::of(file)) {
+                    match self.registry.packages.get(&self.files.origin(file)) {
                         Some(&earlier) => self.share(earlier, scope),
                         None => drop(self.read_file(file, scope)),
                     }
@@ -178,7 +185,7 @@ impl<'c> Loader<'c> {
             self.warnings.push(warning.with_help("save it as UTF-8".to_owned()));
         }
         let span = self.sources.add(&name, decoded.text);
-        let site = Site { scope, origin: Origin::of(path), folder: path.parent().map(Path::to_owned) };
+        let site = Site { scope, origin: self.files.origin(path), folder: path.parent().map(Path::to_owned) };
         self.read_text(span, site, Statements::Calls)
     }
 
@@ -246,7 +253,7 @@ impl<'c> Loader<'c> {
         };
         self.followed.push((site.scope, used));
         let label = package.name();
-        let scope = self.registry.packages.get(&package.origin()).copied().unwrap_or_else(|| {
+        let scope = self.registry.packages.get(&package.origin(self.files)).copied().unwrap_or_else(|| {
             let scope = self.registry.add_scope(&label);
             self.read_package(&package, scope);
             scope
