@@ -21,6 +21,13 @@ pub(crate) struct Given {
     pub doubt: Option<String>,
 }
 
+impl Given {
+    pub fn as_guess(&self) -> Result<f64, Error> {
+        let wrong = || Error::usage(format!("the guess for `{}` is not a number", self.name), None);
+        self.value.as_number().ok_or_else(wrong)
+    }
+}
+
 /// Reads words such as `a=3`. A shell may have split one at its spaces.
 pub(crate) fn read_all(model: &Model, class: &str, words: &[String]) -> Result<Vec<Given>, Error> {
     let layout = model.names(class)?;

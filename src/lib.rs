@@ -39,12 +39,18 @@ mod table;
 
 // The command, the REPL and the workbench, and what only they use.
 #[cfg(feature = "cli")]
+mod calculation;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
 #[cfg(feature = "cli")]
 mod figures;
 #[cfg(feature = "cli")]
 mod repl;
+#[cfg(feature = "cli")]
+mod report;
+#[cfg(feature = "cli")]
+mod scheme;
 #[cfg(feature = "cli")]
 mod terminal;
 #[cfg(feature = "cli")]

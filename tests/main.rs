@@ -19,6 +19,7 @@ mod pictures;
 mod quantities;
 mod released;
 mod repl;
+mod reports;
 mod simulation;
 mod support;
 mod systems;

@@ -25,7 +25,7 @@ impl Span {
         Span { file: self.file, start: self.start + start as u32, end: self.start + end as u32 }
     }
 
-    pub(crate) fn contains(self, inner: Span) -> bool {
+    pub fn contains(self, inner: Span) -> bool {
         self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
 }
@@ -79,6 +79,11 @@ impl Sources {
     pub fn text(&self, span: Span) -> &str {
         let text = self.file(span.file).and_then(|file| file.text.get(span.start as usize..span.end as usize));
         text.unwrap_or_default()
+    }
+
+    /// Each text, after its name.
+    pub fn texts(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.files.iter().map(|file| (&*file.name, &*file.text))
     }
 
     /// All of a text.

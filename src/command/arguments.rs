@@ -54,6 +54,8 @@ pub(super) enum Command {
     Run(Run),
     /// Answer one query for each row of a table, or for each point of a sweep
     Table(Table),
+    /// Write a calculation as a page to print: givens, steps, results and checks
+    Report(super::report::ReportArguments),
     /// Open the workbench in a browser
     Serve(Serve),
     /// Report errors and warnings without running anything

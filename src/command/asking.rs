@@ -7,13 +7,13 @@ use crate::{Error, Model, Query, Value};
 pub(super) struct Steering {
     /// A starting value, which also chooses among roots
     #[arg(long, value_name = "NAME=VALUE")]
-    guess: Vec<String>,
+    pub guess: Vec<String>,
     /// Choose the free values to make this component least
     #[arg(long, value_name = "NAME", conflicts_with = "maximize")]
-    minimize: Option<String>,
+    pub minimize: Option<String>,
     /// Choose the free values to make this component greatest
     #[arg(long, value_name = "NAME")]
-    maximize: Option<String>,
+    pub maximize: Option<String>,
     /// Take every rate that is not given to be 0
     #[arg(long)]
     pub steady: bool,
@@ -34,8 +34,7 @@ impl Steering {
 
 pub(super) fn with_guesses(mut query: Query, model: &Model, class: &str, words: &[String]) -> Result<Query, Error> {
     for guess in givens::read_all(model, class, words)? {
-        let wrong = || Error::usage(format!("the guess for `{}` is not a number", guess.name), None);
-        query = query.guess(&guess.name, guess.value.as_number().ok_or_else(wrong)?);
+        query = query.guess(&guess.name, guess.as_guess()?);
     }
     Ok(query)
 }

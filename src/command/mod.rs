@@ -6,6 +6,7 @@ mod compute;
 mod describe;
 mod plan;
 mod repl;
+mod report;
 mod run;
 mod serve;
 mod simulate;
@@ -66,6 +67,7 @@ fn perform(arguments: &Arguments, options: Options) -> Result<(), Error> {
         Some(Command::Solve(solve)) => solve::run(solve, &options),
         Some(Command::Simulate(simulate)) => simulate::run(simulate, &options),
         Some(Command::Table(table)) => table::run(table, &options),
+        Some(Command::Report(report)) => report::run(report, &options),
         Some(Command::Serve(serve)) => serve::run(serve, &options),
         Some(Command::Plan(plan)) => plan::run(plan, &options),
     }

@@ -46,6 +46,6 @@ fn boxed([x, y]: Point, size: Point, text: &str, frame: Style, font: &Style) -> 
     ]
 }
 
-fn clipped(text: &str, most: usize) -> String {
+pub(crate) fn clipped(text: &str, most: usize) -> String {
     text.char_indices().nth(most).map_or_else(|| text.to_owned(), |(at, _)| format!("{}…", &text[..at]))
 }

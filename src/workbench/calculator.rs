@@ -1,219 +1,119 @@
-//! Answers and plans for what is typed into a form.
+//! Answers, plans, plots and reports for what is typed into a form.
 
-use super::form::{self, Choice};
-use super::problem;
 use super::source::Source;
-use crate::printed::Printed;
-use crate::query::Runner;
-use crate::{Error, Model, Query, Status, Value, figures, givens};
-use classes::Unit;
+use super::{form, problem};
+use crate::calculation::{Calculation, Cases, Field, PlotChoice, Provenance, Sheet, Solved, fields};
+use crate::report::Report;
+use crate::{Error, figures};
 use export::{Flow, Target};
-use runtime::{Layout, Machine, Others, Wanted};
+use runtime::{Others, show_number};
 use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
-use std::collections::BTreeMap;
-use std::sync::Arc;
 
-const MOST_SOLUTIONS: usize = 12;
-/// The characters that a field shows of a value.
-const LONGEST_VALUE: usize = 2000;
-
-/// A form as the user has filled it.
+/// A sheet, with where its class is.
 #[derive(Deserialize)]
-pub(super) struct Sheet {
+pub(super) struct Asked {
+    /// None for a class of the source.
+    pub library: Option<String>,
     #[serde(flatten)]
-    choice: Choice,
-    /// Names with what is typed for them.
-    givens: Vec<(String, String)>,
-    /// The unit that each field shows.
-    #[serde(default)]
-    units: BTreeMap<String, String>,
+    pub sheet: Sheet,
+}
+
+/// The same, with what else a call needs.
+#[derive(Deserialize)]
+pub(super) struct AskedWith<T> {
+    #[serde(flatten)]
+    pub asked: Asked,
+    #[serde(flatten)]
+    pub rest: T,
 }
 
 #[derive(Deserialize)]
-pub(super) struct PlanRequest {
-    #[serde(flatten)]
-    sheet: Sheet,
+pub(super) struct PlanChoice {
     /// None for all that can be computed.
     goal: Option<String>,
     /// None for the readable form; `dot` is drawn.
     target: Option<Target>,
 }
 
-pub(super) fn machine(model: &Model) -> Machine {
-    Machine::new(model.engine.clone(), Box::new(Printed::default()))
+#[derive(Deserialize)]
+pub(super) struct ReportChoice {
+    title: Option<String>,
+    plot: Option<PlotChoice>,
+    cases: Option<Cases>,
 }
 
-/// A sheet that has been read.
-pub(super) struct Filled<'s> {
-    sheet: &'s Sheet,
-    model: Model,
-    /// That of the form, in which no given has fixed a dimension.
-    plain: Arc<Layout>,
-    pub layout: Arc<Layout>,
-    /// Each is named with its unit.
-    pub givens: Vec<givens::Given>,
-    cleared: Vec<String>,
-    /// The fields that could not be read.
-    faults: Vec<(String, Error)>,
-}
-
-impl<'s> Filled<'s> {
-    fn read(source: &Source, sheet: &'s Sheet) -> Result<Self, Error> {
-        let (model, plain) = sheet.choice.open(source)?;
-        let typed = sheet.givens.iter().filter_map(|(name, text)| givens::read(&model, &plain, name, text).ok());
-        let layout = model.measured(&plain, &typed.map(|given| given.name).collect::<Vec<_>>())?;
-        let mut filled =
-            Self { sheet, model, plain, layout, givens: Vec::new(), cleared: Vec::new(), faults: Vec::new() };
-        for (name, text) in &sheet.givens {
-            match filled.given(name, text) {
-                Ok(given) if given.value == Value::Nil => filled.cleared.push(name.clone()),
-                Ok(given) => filled.givens.push(given),
-                Err(error) => filled.faults.push((name.clone(), error)),
-            }
-        }
-        for name in sheet.units.keys().filter(|name| sheet.givens.iter().all(|(given, _)| given != *name)) {
-            let fault = filled.wanted(&filled.with_unit(name)).err();
-            filled.faults.extend(fault.map(|error| (name.clone(), error)));
-        }
-        Ok(filled)
-    }
-
+impl Asked {
     /// Fails if any field cannot be read.
-    pub fn new(source: &Source, sheet: &'s Sheet) -> Result<Self, Error> {
-        let mut filled = Self::read(source, sheet)?;
-        filled.faults.pop().map_or(Ok(filled), |(_, error)| Err(error))
-    }
-
-    /// A number with no unit of its own is in that of its field.
-    pub fn given(&self, name: &str, text: &str) -> Result<givens::Given, Error> {
-        let mut given = givens::read(&self.model, &self.layout, name, text)?;
-        if given.name == name && matches!(given.value, Value::Number(_)) {
-            given.name = self.with_unit(name);
-        }
-        self.wanted(&given.name).map(|_| given)
-    }
-
-    pub fn with_unit(&self, name: &str) -> String {
-        self.sheet.units.get(name).map_or_else(|| name.to_owned(), |unit| format!("{name}[{unit}]"))
-    }
-
-    pub fn wanted(&self, name: &str) -> Result<Wanted, Error> {
-        Wanted::new(&self.layout, Some(self.model.scope), name).map_err(|fault| self.model.error(&fault))
-    }
-
-    pub fn values(&self) -> Vec<Value> {
-        self.givens.iter().map(|given| given.value.clone()).collect()
-    }
-
-    /// `goals` are shown in the units of their fields; none asks for all that can be computed.
-    pub fn runner(&self, goals: &[&str]) -> Result<Runner, Error> {
-        let query = self
-            .model
-            .query(&self.sheet.choice.class)
-            .given(self.givens.iter().map(|given| &given.name))
-            .without(&self.cleared);
-        goals
-            .iter()
-            .fold(query, |query: Query, goal| query.find([self.with_unit(goal)]))
-            .runner_with(machine(&self.model))
-    }
-
-    fn is_plain(&self, name: &str) -> bool {
-        Wanted::new(&self.plain, None, name).is_ok_and(|wanted| wanted.unit.is_none())
-    }
-
-    fn shown(&self, goal: &Wanted, value: &Value) -> Result<String, Error> {
-        let text = match (value, self.wanted(&self.with_unit(&goal.name))?.unit) {
-            // The field has no unit to show.
-            (Value::Number(number), Some(unit))
-                if !self.sheet.units.contains_key(&goal.name) && self.is_plain(&goal.name) =>
-            {
-                Some(format!("{} {unit}", runtime::show_number(*number)))
-            }
-            (Value::Number(number), to) => Some(convert(*number, goal.unit.as_deref(), to.as_deref()))
-                .filter(|number| number.is_finite())
-                .map(runtime::show_number),
-            _ => Some(value.to_string().chars().take(LONGEST_VALUE).collect()),
-        };
-        text.ok_or_else(|| Error::usage(format!("`{}` is too large for its unit", goal.name), None))
-    }
-
-    /// What to give so that the first blank field that lacks something is filled.
-    fn lack(&self, blanks: &[&str]) -> Option<String> {
-        blanks.iter().take(4).find_map(|blank| {
-            let error = self
-                .runner(&[blank])
-                .and_then(|mut runner| runner.ask(&self.values(), Others::Ignore, false).map(drop))
-                .err();
-            let error = error.filter(|error| error.status() == Status::Underdetermined)?;
-            Some(format!("For `{blank}`, {}.", error.diagnostics().0.first()?.help.as_ref()?))
-        })
+    pub fn calculation(&self, source: &Source) -> Result<Calculation, Error> {
+        Calculation::new(source.model(self.library.as_deref())?, &self.sheet)
     }
 }
 
-pub(super) fn convert(number: f64, from: Option<&Unit>, to: Option<&Unit>) -> f64 {
-    if from == to {
-        return number;
-    }
-    let si = from.map_or(number, |unit| unit.to_si(number));
-    to.map_or(si, |unit| unit.from_si(si))
+/// The text of a field. One that has no unit of its own shows that which the givens imply.
+pub(super) fn text(solved: &Solved, name: &str) -> Option<(String, Provenance)> {
+    let shown = solved.show(name)?;
+    Some((if solved.calculation.has_unit(name) { shown.text.clone() } else { shown.with_unit() }, shown.provenance))
 }
 
-pub(super) fn solve(source: &Source, sheet: &Sheet) -> Result<Json, Error> {
-    let filled = Filled::read(source, sheet)?;
-    if !filled.faults.is_empty() {
+/// Why there is no answer, or what is missing from it.
+pub(super) fn verdict(solved: &Solved, fields: &[Field]) -> Json {
+    let (calculation, layout) = (solved.calculation, &solved.layout);
+    if let Some(error) = solved.failure() {
+        let (involved, own) = (error.involved(), error.diagnostics().0.first().and_then(|diagnostic| diagnostic.span));
+        let is_involved = |field: &&Field| layout.slot_of(field.node).is_some_and(|it| involved.givens.contains(&it));
+        let names: Vec<_> = fields.iter().filter(is_involved).map(|field| &field.name).collect();
+        let laws: Vec<_> = own.iter().chain(&involved.laws).map(|&span| form::law_id(layout, span)).collect();
+        let droppable = solved.droppable().into_iter().map(|given| {
+            let (value, instead) = (given.value.typeset(), given.instead.map(|shown| shown.typeset()));
+            json!({ "name": given.name, "field": given.field, "value": value, "instead": instead, "hasDefault": given.has_default })
+        });
+        let droppable: Vec<_> = droppable.collect();
+        return json!({ "failure": problem::all(error), "fields": names, "laws": laws, "droppable": droppable });
+    }
+    let blanks: Vec<_> = fields.iter().filter(|field| !field.is_piece(layout) && solved.is_blank(field)).collect();
+    let proper: Vec<_> = blanks.iter().filter(|field| !field.is_virtual(layout)).map(|field| &*field.name).collect();
+    let blanks: Vec<_> = blanks.iter().map(|field| &field.name).collect();
+    json!({ "notes": solved.notes, "blanks": blanks, "lack": calculation.lack(&proper), "isComplete": proper.is_empty() })
+}
+
+pub(super) fn solve(source: &Source, asked: &Asked) -> Result<Json, Error> {
+    let calculation = Calculation::read(source.model(asked.library.as_deref())?, &asked.sheet)?;
+    if !calculation.faults.is_empty() {
         let (fields, problems): (Vec<_>, Vec<_>) =
-            filled.faults.iter().map(|(name, error)| (name, problem::all(error))).unzip();
+            calculation.faults.iter().map(|(name, error)| (name, problem::all(error))).unzip();
         return Ok(json!({ "solutions": [], "failure": problems.concat(), "fields": fields, "laws": [] }));
     }
-    let (fields, mut solutions, mut notes) = (form::fields(&filled.layout).0, Vec::new(), Vec::new());
-    let outcome = filled.runner(&[]).and_then(|mut runner| {
-        runner.ask(&filled.values(), Others::All, false)?;
-        let (goals, answer) = (runner.prepared().goals(), runner.answer());
-        for values in [&answer.values].into_iter().chain(&answer.others).take(MOST_SOLUTIONS) {
-            let found = goals
-                .iter()
-                .zip(values)
-                .filter(|(goal, value)| **value != Value::Nil && fields.iter().any(|field| field.name == goal.name));
-            solutions.push(
-                found
-                    .map(|(goal, value)| Ok((goal.name.clone(), filled.shown(goal, value)?.into())))
-                    .collect::<Result<Map<_, _>, Error>>()?,
-            );
-        }
-        notes.clone_from(&answer.notes);
-        notes.extend(givens::doubts(runner.prepared().layout(), &filled.givens));
-        notes.extend(
-            (answer.others.len() >= MOST_SOLUTIONS).then(|| format!("these are the first {MOST_SOLUTIONS} solutions")),
-        );
-        notes.extend((answer.incomplete && solutions.len() > 1).then(|| "there may be further solutions".to_owned()));
-        Ok(())
-    });
-    if let Some(error) = outcome.err().filter(|error| error.status() != Status::Underdetermined) {
-        let (involved, own) = (error.involved(), error.diagnostics().0.first().and_then(|diagnostic| diagnostic.span));
-        let names: Vec<_> =
-            fields.iter().filter(|field| involved.givens.contains(&field.slot)).map(|field| &field.name).collect();
-        let laws: Vec<_> = own.iter().chain(&involved.laws).map(|&span| form::law_id(&filled.layout, span)).collect();
-        return Ok(json!({ "solutions": [], "failure": problem::all(&error), "fields": names, "laws": laws }));
+    // The page first says that one solution will do, and then asks again if there may be others.
+    let others = asked.sheet.solutions.map_or(Others::All, |_| calculation.others());
+    let mut solved = calculation.solve(&[], others, false)?;
+    let fields = fields(&solved.layout, &[]).0;
+    let mut reply = verdict(&solved, &fields);
+    let answer = solved.outcome.as_ref().ok().filter(|_| others == Others::One).map(|runner| runner.answer());
+    reply["mayHaveOthers"] = json!(answer.is_some_and(|answer| answer.incomplete || !answer.others.is_empty()));
+    reply["elements"] = fields.iter().filter(|field| field.is_element()).map(|it| form::field(&solved, it)).collect();
+    let budgets = fields.iter().map(|field| (field.name.clone(), solved.budget(&field.name)));
+    reply["budgets"] = budgets.filter(|(_, it)| !it.is_empty()).map(|(name, it)| (name, json!(it))).collect();
+    let mut solutions = Vec::new();
+    for position in 0..solved.count() {
+        solved.chosen = position;
+        let result = |field: &Field| match text(&solved, &field.name)? {
+            (text, Provenance::Result) => Some((field.name.clone(), text.into())),
+            _ => None,
+        };
+        solutions.push(fields.iter().filter_map(result).collect::<Map<_, _>>());
     }
-    let is_blank = |field: &&form::Field| {
-        solutions.first().is_none_or(|first| !first.contains_key(&field.name))
-            && sheet.givens.iter().all(|(name, _)| *name != field.name || filled.cleared.contains(name))
-            && (filled.cleared.contains(&field.name)
-                || !filled.layout.is_initialized(filled.layout.model.slot_node(field.slot)))
-    };
-    let blanks: Vec<_> = fields.iter().filter(is_blank).map(|field| &*field.name).collect();
-    Ok(json!({ "solutions": solutions, "notes": notes, "blanks": blanks, "lack": filled.lack(&blanks) }))
+    reply["solutions"] = solutions.into();
+    Ok(reply)
 }
 
-pub(super) fn plan(source: &Source, request: &PlanRequest) -> Result<Json, Error> {
-    let filled = Filled::new(source, &request.sheet)?;
-    let mut runner = filled.runner(request.goal.as_deref().as_slice())?;
-    runner.fit(&filled.values())?;
+pub(super) fn plan(source: &Source, AskedWith { asked, rest }: &AskedWith<PlanChoice>) -> Result<Json, Error> {
+    let calculation = asked.calculation(source)?;
+    let mut runner = calculation.runner(rest.goal.as_ref().map(|goal| calculation.with_unit(goal)).as_slice())?;
+    runner.fit(&calculation.values())?;
     runner.check_rank()?;
     let prepared = runner.prepared();
-    Ok(match request.target {
+    Ok(match rest.target {
         None => json!({ "program": export::readable(prepared.program()) }),
         Some(Target::Dot) => {
             let help = "choose one result, or use `nut plan --emit dot`".to_owned();
@@ -221,6 +121,43 @@ pub(super) fn plan(source: &Source, request: &PlanRequest) -> Result<Json, Error
                 .ok_or_else(|| Error::usage("this plan is too large to draw", help))?;
             json!({ "picture": picture.inline(), "file": picture.file() })
         }
-        Some(target) => json!({ "program": crate::emit::emit(&filled.model, prepared, target)? }),
+        Some(target) => json!({ "program": crate::emit::emit(&calculation.model, prepared, target)? }),
     })
+}
+
+pub(super) fn plot(source: &Source, AskedWith { asked, rest }: &AskedWith<PlotChoice>) -> Result<Json, Error> {
+    let plot = asked.calculation(source)?.plot(rest)?;
+    let (chart, picture) = (&plot.chart, plot.picture());
+    let frame = chart.frame(show_number);
+    let axes = [&chart.x, &chart.y].map(|axis| json!({ "name": axis.name, "unit": axis.unit }));
+    let lines = chart.series.iter().map(|series| json!({ "name": series.name, "points": series.points }));
+    Ok(json!({
+        "picture": picture.inline(),
+        "file": picture.file(),
+        "range": plot.range.map(show_number),
+        "ringed": chart.ringed,
+        "note": plot.note,
+        "frame": { "places": frame.places, "values": frame.values },
+        "axes": axes,
+        "lines": lines.collect::<Vec<_>>(),
+    }))
+}
+
+pub(super) fn cases(source: &Source, AskedWith { asked, rest }: &AskedWith<Cases>) -> Result<Json, Error> {
+    Ok(json!(asked.calculation(source)?.cases(rest)?))
+}
+
+pub(super) fn report(source: &Source, AskedWith { asked, rest }: &AskedWith<ReportChoice>) -> Result<Json, Error> {
+    let calculation = asked.calculation(source)?;
+    let solved = calculation.solve(&[], calculation.others(), true)?;
+    solved.outcome.as_ref().map_err(Error::clone)?;
+    let report = Report {
+        solved: &solved,
+        title: rest.title.as_deref(),
+        goals: &[],
+        plots: rest.plot.iter().map(|choice| calculation.plot(choice)).collect::<Result<_, _>>()?,
+        cases: rest.cases.as_ref().map(|cases| calculation.cases(cases)).transpose()?,
+    };
+    let article = report.article()?;
+    Ok(json!({ "file": report.file(&article), "article": article }))
 }

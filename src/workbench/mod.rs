@@ -1,15 +1,16 @@
 //! The workbench: a page in the browser, and the server behind it.
 //!
 //! Every path starts with the token, so the page's relative links carry it. The page asks with JSON, and gets JSON;
-//! only `picture` and `scene` hold markup, which is made by the writers that escape all text.
+//! its pictures and reports are markup, which is made by the writers that escape all text.
 
 mod calculator;
 mod form;
-mod graph;
 mod http;
 mod problem;
+mod schemes;
 mod source;
 mod stage;
+mod starting;
 
 use crate::{Error, Options};
 use http::{Request, Response};
@@ -26,17 +27,29 @@ macro_rules! scripts {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("page/", $name)))),*] };
 }
 
-const SCRIPTS: [(&str, &str); 9] = scripts![
+const SCRIPTS: [(&str, &str); 18] = scripts![
     "api.js",
     "calculator.js",
+    "canvas.js",
+    "cases.js",
     "classes.js",
+    "dialogs.js",
     "dom.js",
     "editor.js",
+    "fields.js",
+    "inspector.js",
+    "kept.js",
     "main.js",
+    "palette.js",
     "plan.js",
     "plot.js",
+    "report.js",
+    "scheme.js",
     "stage.js"
 ];
+
+const STYLES: [&str; 4] =
+    [crate::figures::SCENE_STYLE, include_str!("page/style.css"), include_str!("page/scheme.css"), crate::report::STYLE];
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -83,7 +96,7 @@ impl Workbench {
         match (&*request.method, path) {
             ("GET", "") => Response::ok("text/html", include_str!("page/index.html")),
             ("GET", "style.css") => {
-                Response::ok("text/css", [crate::figures::SCENE_STYLE, include_str!("page/style.css")].concat())
+                Response::ok("text/css", STYLES.concat())
             }
             ("GET", "icon.svg") => Response::ok("image/svg+xml", include_str!("page/icon.svg")),
             ("GET", _) if let Some((_, script)) = SCRIPTS.iter().find(|(name, _)| *name == path) => {
@@ -113,7 +126,15 @@ impl Workbench {
             "form" => form::describe(source, &read(body)?),
             "solve" => calculator::solve(source, &read(body)?),
             "plan" => calculator::plan(source, &read(body)?),
-            "plot" => graph::plot(source, &read(body)?),
+            "plot" => calculator::plot(source, &read(body)?),
+            "cases" => calculator::cases(source, &read(body)?),
+            "report" => calculator::report(source, &read(body)?),
+            "scheme" => schemes::draw(source, &read(body)?),
+            "wires" => schemes::wires(source, &read(body)?),
+            "icons" => Ok(schemes::icons(source)),
+            "edit" => schemes::edit(source, &read(body)?),
+            "start" => starting::start(&self.tabs, source, read(body)?),
+            "keep" => starting::keep(source, &read(body)?),
             "open" => source.read(&read(body)?),
             "check" => source.check(read(body)?),
             "save" => source.save(read(body)?),

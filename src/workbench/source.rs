@@ -2,7 +2,7 @@
 
 use super::{QUERY_STEPS, lock, problem};
 use crate::describe::{self, Package};
-use crate::{Error, Model, Options, files};
+use crate::{Error, Model, Options, files, scheme};
 use hashbrown::HashMap;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
@@ -24,8 +24,12 @@ pub(super) struct Draft {
     version: Option<String>,
 }
 
-/// What a loaded model is good for: the drafts, and when each file of the folder was last changed.
-type Stamp = (Vec<(PathBuf, String)>, Vec<Option<SystemTime>>);
+/// What a loaded model is good for: the drafts, and when each file that is near or was read was last changed.
+type Stamp = (Vec<(PathBuf, String)>, Vec<(PathBuf, Option<SystemTime>)>);
+
+fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().and_then(|file| file.modified()).ok()
+}
 
 /// The source as one tab of the browser sees it.
 pub(super) struct Source {
@@ -43,23 +47,34 @@ pub(super) struct Source {
 
 /// The drafts of one tab are nothing to the others.
 pub(super) struct Tabs {
-    common: Arc<Source>,
+    common: Mutex<Arc<Source>>,
     named: Mutex<HashMap<String, Arc<Source>>>,
 }
 
 impl Tabs {
     pub fn new(source: Source) -> Self {
-        Self { common: Arc::new(source), named: Mutex::default() }
+        Self { common: Mutex::new(Arc::new(source)), named: Mutex::default() }
+    }
+
+    /// Serves a new file from now on, where only libraries were served.
+    pub fn adopt(&self, file: &str) -> Result<(), Error> {
+        let mut common = lock(&self.common);
+        if common.folder.is_none() {
+            *common = Arc::new(Source::open(Some(file), &common.options)?);
+            lock(&self.named).clear();
+        }
+        Ok(())
     }
 
     pub fn source(&self, tab: Option<String>) -> Arc<Source> {
-        let Some(tab) = tab else { return self.common.clone() };
+        let common = lock(&self.common).clone();
+        let Some(tab) = tab else { return common };
         let mut named = lock(&self.named);
         if !named.contains_key(&tab) {
             named.retain(|_, source| Arc::strong_count(source) > 1 || !lock(&source.drafts).is_empty());
         }
         let new = || {
-            let Source { name, folder, options, libraries, loaded, .. } = &*self.common;
+            let Source { name, folder, options, libraries, loaded, .. } = &*common;
             Arc::new(Source {
                 name: name.clone(),
                 folder: folder.clone(),
@@ -72,6 +87,16 @@ impl Tabs {
         };
         named.entry(tab).or_insert_with(new).clone()
     }
+}
+
+/// Whether the user's files call a function that draws, or use the library of shapes.
+fn draws(model: &Model) -> bool {
+    let catalog = model.engine.catalog();
+    let is_drawing = |name: &str| name.starts_with("gr_") || name.starts_with("plot_") || name.ends_with("_pict");
+    catalog.sources().texts().any(|(name, text)| {
+        let outline = (!name.starts_with('<')).then(|| classes::FileOutline::new(text, catalog.limits())).flatten();
+        name == "<graphics>" || outline.is_some_and(|own| own.calls.iter().any(|call| is_drawing(&text[call.clone()])))
+    })
 }
 
 fn version(bytes: &[u8]) -> String {
@@ -130,8 +155,39 @@ impl Source {
     }
 
     fn load(&self, mut options: Options) -> Result<Model, Error> {
-        options.files.drafts = lock(&self.drafts).clone();
+        options.files.drafts.extend(lock(&self.drafts).iter().cloned());
         Model::load(self.name.as_deref().ok_or_else(|| Error::usage("no source is served", None))?, &options)
+    }
+
+    /// The source as it would be with this text for a file.
+    pub fn with_draft(&self, file: &str, text: &str) -> Result<Model, Error> {
+        let (mut options, path) = (self.query_options(), self.path(file)?);
+        options.files.drafts.push((path, text.to_owned()));
+        self.load(options)
+    }
+
+    pub fn can_edit(&self, file: &str) -> bool {
+        self.path(file).is_ok()
+    }
+
+    /// Where a file of this name is in the folder of the source, or else in the present one.
+    pub fn beside(&self, file: &str) -> Result<PathBuf, Error> {
+        let folder = self.folder().unwrap_or(Path::new("."));
+        inside(Some(folder), &folder.join(file)).map_err(|error| Error::usage(format!("cannot write `{file}`: {error}"), None))
+    }
+
+    /// Writes a file there. It only ever takes the place of a saved calculation.
+    pub fn create(&self, file: &str, text: &str, may_replace: bool) -> Result<(), Error> {
+        let path = self.beside(file)?;
+        if path.exists() && !may_replace {
+            return Err(Error::usage(format!("there is a file `{file}` already"), "choose another name".to_owned()));
+        }
+        let is_kept = std::fs::read(&path).is_ok_and(|old| old.starts_with(crate::calculation::SAVED.as_bytes()));
+        if path.exists() && !is_kept {
+            let message = format!("`{file}` is not a saved calculation, and would be written over");
+            return Err(Error::usage(message, "choose another name".to_owned()));
+        }
+        files::write(&path, text)
     }
 
     /// The source as it is in the editor, with no limit on the length of a run but the user's.
@@ -149,17 +205,25 @@ impl Source {
             let model = known.map_or_else(|| package.load(&self.query_options()), Ok)?;
             return Ok(lock(&self.libraries).entry(package.name).or_insert(model).clone());
         }
-        let nearby = self.folder.iter().flat_map(|folder| classes::nut_files(folder)).chain(self.paths());
-        let stamp = (
-            lock(&self.drafts).clone(),
-            nearby.map(|path| path.metadata().and_then(|file| file.modified()).ok()).collect(),
-        );
-        if let Some((_, model)) = lock(&self.loaded).as_ref().filter(|(known, _)| *known == stamp) {
-            return model.clone();
+        let known = lock(&self.loaded).clone();
+        let (drafts, nearby) = (lock(&self.drafts).clone(), self.nearby());
+        let is_current = |(old, files): &Stamp| {
+            *old == drafts && files.starts_with(&nearby) && files.iter().all(|(path, time)| modified(path) == *time)
+        };
+        if let Some((_, model)) = known.filter(|(stamp, _)| is_current(stamp)) {
+            return model;
         }
         let model = self.load(self.query_options());
-        *lock(&self.loaded) = Some((stamp, model.clone()));
+        let sources = model.as_ref().map_or_else(|it| it.diagnostics().1.clone(), |it| it.engine.catalog().sources().clone());
+        let read = sources.names().map(|name| (PathBuf::from(name), modified(name.as_ref())));
+        *lock(&self.loaded) = Some(((drafts, nearby.into_iter().chain(read).collect()), model.clone()));
         model
+    }
+
+    /// The folder, which changes when a file is added, and the sources in it.
+    fn nearby(&self) -> Vec<(PathBuf, Option<SystemTime>)> {
+        let paths = self.folder.iter().flat_map(|folder| classes::nut_files(folder).into_iter().chain([folder.clone()]));
+        paths.map(|path| (path.clone(), modified(&path))).collect()
     }
 
     fn problems(&self) -> Vec<Json> {
@@ -195,7 +259,24 @@ impl Source {
                 let classes = catalog.classes(model.scope, false).into_iter().rev().map(|class| catalog.class(class));
                 classes.max_by_key(|class| class.laws.len()).map(|class| class.name.to_string())
             });
-        json!({ "first": first, "source": self.name, "packages": packages, "files": files, "hasMain": has_main, "diagnostics": self.problems() })
+        let model = self.model(None).ok();
+        let schemes = model.iter().flat_map(|model| {
+            let catalog = model.engine.catalog();
+            let classes = catalog.classes(model.scope, false).into_iter().map(|class| catalog.class(class));
+            classes.filter(|class| scheme::has_places(&catalog, class)).map(|it| it.name.to_string()).collect::<Vec<_>>()
+        });
+        json!({
+            "first": first,
+            "source": self.name,
+            "packages": packages,
+            "files": files,
+            "hasMain": has_main,
+            "draws": has_main && model.as_ref().is_some_and(draws),
+            "schemes": schemes.collect::<Vec<_>>(),
+            "canEdit": !self.paths().is_empty(),
+            "patterns": super::starting::patterns(),
+            "diagnostics": self.problems(),
+        })
     }
 
     /// Only a name from the listing leads to a file.

@@ -1,57 +1,12 @@
-// Drives the workbench in headless Chromium. NUT names the binary, and CHROMIUM the browser if it is not on PATH.
+// The form, the editor and the running program.
 
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { createInterface } from "node:readline";
-import { after, test } from "node:test";
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
-
-const nut = resolve(process.env.NUT ?? "target/debug/nut");
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
-  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"],
-});
-after(() => browser.close());
-
-function scratch(t) {
-  const folder = mkdtempSync(join(tmpdir(), "nut-"));
-  t.after(() => rmSync(folder, { recursive: true }));
-  return folder;
-}
-
-/** Serves a library, or a file with this text. The test fails on any error in the page. */
-async function serve(t, source, text) {
-  const cwd = scratch(t);
-  if (text) writeFileSync(join(cwd, source), text);
-  const server = spawn(nut, ["serve", source], { cwd, stdio: ["ignore", "pipe", "ignore"] });
-  const [address] = await once(createInterface(server.stdout), "line");
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
-  const errors = [];
-  page.setDefaultTimeout(20_000);
-  page.on("pageerror", (error) => errors.push(error.message));
-  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
-  t.after(async () => {
-    await page.close();
-    server.kill();
-    assert.deepEqual(errors, []);
-  });
-  await page.goto(address);
-  return { page, file: join(cwd, source) };
-}
-
-const field = (page, name) => page.locator(`#fields input[name="${name}"]`);
-const press = (page, name, role = "button") => page.getByRole(role, { name, exact: true }).click();
-const shows = (page, selector, hasText) => page.locator(selector, { hasText }).first().waitFor();
-const holds = (page, name, value) =>
-  page.waitForFunction(
-    ([name, value]) => document.querySelector(`input[name="${name}"]`)?.value === value,
-    [name, value],
-  );
+import { browser, field, holds, nut, press, scratch, serve, shows } from "./support.js";
 
 test("a triangle is solved by keyboard, its plan read and its area plotted", async (t) => {
   const { page } = await serve(t, "geometry");
@@ -100,6 +55,8 @@ test("other roots are offered, and a conflict is shown at its fields and laws", 
   await page.locator("#laws .wrong").first().waitFor();
   assert.deepEqual(await page.locator(".field.wrong label").allTextContents(), ["a", "b", "c", "alpha"]);
   assert.equal(await field(page, "area").inputValue(), "");
+  await page.locator(".droppable button", { hasText: "alpha = 60°" }).click();
+  await holds(page, "perimeter", "19");
 });
 
 test("the editor shows errors in place, and asks before it overwrites", async (t) => {
@@ -164,8 +121,11 @@ test("markup in a model stays text", async (t) => {
     `% ${markup}\nclass Note { var said, heard: text; rel heard = said + '${markup}'; }
      gr_window('${markup}'); gr_text(nil, [0, 0], '${markup}'); gr_panel('p', '${markup}'); print('${markup}')`,
   );
+  await press(page, "Calculate", "tab");
   await field(page, "said").fill("x");
   await shows(page, "#plan-body", markup);
+  await press(page, "Report", "tab");
+  await shows(page, "#report-body p", markup);
   await press(page, "Run", "tab");
   await press(page, "Run");
   for (const place of ["#output", "#scene figcaption", "#scene svg text", "#scene pre"])

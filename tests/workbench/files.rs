@@ -68,6 +68,43 @@ fn no_file_outside_the_folder_is_read_or_written() {
 }
 
 #[test]
+fn a_table_is_read_only_from_inside_the_folder() {
+    let folder = Folder::new().with("in/m.nut", "").with("in/own.csv", "x,y\n0,0\n2,8\n").with("private.csv", "x,y\n0,7\n2,7\n");
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(folder.path().join("private.csv"), folder.path().join("in/link.csv")).unwrap();
+    let server = Server::start(folder, "in/m.nut");
+    let draft = |file: &str| {
+        let text = format!("table t from '{file}'; class C {{ var a, b: num; rel b = interpolate(t.x, t.y, a); }}");
+        server.call("check", json!({ "file": "in/m.nut", "text": text }))["diagnostics"].clone()
+    };
+    for file in ["../private.csv", "link.csv", &server.folder.path().join("private.csv").display().to_string()] {
+        assert!(draft(file)[0]["message"].as_str().unwrap().starts_with("there is no file"), "{file}");
+    }
+    assert_eq!(draft("own.csv"), json!([]));
+    let solve = || server.call("solve", json!({ "class": "C", "givens": [["b", "2"]] }))["solutions"][0]["a"].clone();
+    assert_eq!(solve(), "0.5");
+    let table = std::fs::File::create(server.folder.path().join("in/own.csv")).unwrap();
+    std::io::Write::write_all(&mut &table, b"x,y\n0,0\n2,4\n").unwrap();
+    table.set_modified(std::time::SystemTime::UNIX_EPOCH).unwrap();
+    assert_eq!(solve(), "1");
+}
+
+#[test]
+fn a_new_model_becomes_the_source_and_no_file_is_written_over() {
+    let server = Server::start(Folder::new().with("old.nut", "% mine"), "--no-open");
+    let start = |name: &str| server.call("start", json!({ "name": name, "pattern": "Bridge circuit" }));
+    for name in ["old", "../up", "/tmp/x", ".hidden", ""] {
+        assert!(start(name)["problems"].is_array(), "{name}");
+    }
+    assert_eq!(start("strain gauge")["class"], "StrainGauge");
+    let listing = server.call("classes", json!({}));
+    assert_eq!((&listing["files"], &listing["schemes"]), (&json!(["strain-gauge.nut"]), &json!(["StrainGauge"])));
+    let keep = json!({ "class": "StrainGauge", "name": "old", "write": true, "replace": true });
+    assert!(server.call("keep", keep)["problems"].is_array());
+    assert_eq!(std::fs::read_to_string(server.folder.path().join("old.nut")).unwrap(), "% mine");
+}
+
+#[test]
 fn a_tab_keeps_its_draft_whatever_another_does() {
     let class = |factor: u32| format!("class C {{ var a, b: num; rel b = {factor} * a }}");
     let server = Server::of(&class(1));

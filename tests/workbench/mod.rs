@@ -1,8 +1,10 @@
 //! The server of the workbench, over HTTP. `tests/browser` drives the page.
 
 mod bodies;
+mod calculations;
 mod files;
 mod running;
+mod schemes;
 
 use crate::support::Folder;
 use serde_json::{Value as Json, json};

@@ -10,14 +10,32 @@ const tab = crypto.randomUUID();
  * @typedef {{ isWarning: boolean, message: string, notes: string[], help: ?string, place: ?Place }} Problem
  * @typedef {{ library: ?string, class: string }} Choice
  * @typedef {{ title: string, library: ?string, classes: { name: string, summary: string }[] }} Package
- * @typedef {{ source: ?string, packages: Package[], files: string[], first: ?string,
- *   hasMain: boolean, diagnostics: Problem[] }} Listing
- * @typedef {{ name: string, isNumber: boolean, isVirtual: boolean, unit: ?string, units: string[], initial: string,
- *   comment: ?string }} Field
- * @typedef {{ comment: ?string, fields: Field[], moreFields: number, laws: { id: string, text: string }[] }} Form
- * @typedef {Choice & { givens: [string, string][], units: Record<string, string> }} Sheet
- * @typedef {{ solutions: Record<string, string>[], notes?: string[], blanks?: string[], lack?: ?string,
- *   failure?: Problem[], fields?: string[], laws?: string[] }} Outcome
+ * @typedef {{ source: ?string, packages: Package[], files: string[], first: ?string, hasMain: boolean, draws: boolean,
+ *   schemes: string[], canEdit: boolean, patterns: string[], diagnostics: Problem[] }} Listing
+ * @typedef {{ name: string, kind: "single" | "array" | "complex" | "parts", isNumber: boolean, isVirtual: boolean,
+ *   unit: ?string, units: string[], dimension: ?string, initial: string, comment: ?string }} Field
+ * @typedef {{ id: string, text: string }} Law
+ * @typedef {{ comment: ?string, fields: Field[], moreFields: number, laws: Law[] }} Form
+ * @typedef {Choice & { givens: [string, string][], guesses: [string, string][], units: Record<string, string>,
+ *   degrees: boolean, minimize: ?string, maximize: ?string, digits: number, solution: number }} Sheet
+ * @typedef {{ name: string, field: string, value: string, instead: ?string, hasDefault: boolean }} Droppable
+ * @typedef {{ notes?: string[], lack?: ?string, isComplete?: boolean, failure?: Problem[], droppable?: Droppable[],
+ *   fields?: string[], laws?: string[] }} Verdict
+ * @typedef {Verdict & { solutions: Record<string, string>[], elements?: Field[], mayHaveOthers?: boolean,
+ *   budgets?: Record<string, [string, number][]> }} Outcome
+ * @typedef {{ picture: string, file: string, range: string[], ringed: ?number[], note: ?string,
+ *   frame: { places: number[][], values: number[][] }, axes: { name: string, unit: ?string }[],
+ *   lines: { name: string, points: (?number)[][] }[] }} Plot
+ * @typedef {{ columns: [string, ?string][],
+ *   rows: { typed: string[], values: (?string)[], failure: ?string, note: ?string }[] }} CaseTable
+ * @typedef {{ low: number[], high: number[] }} Area
+ * @typedef {{ at: number[], turn: number, isMirrored: boolean }} Placement
+ * @typedef {Field & { typed: ?string, result: ?string, written: ?string, isWrong: boolean }} PartField
+ * @typedef {{ name: string, title: string, kind: "object" | "value" | "port", class: string, library: ?string,
+ *   comment: ?string, place: Placement, inputs: string[], ports: string[], fields: PartField[] }} Part
+ * @typedef {{ ends: { name: string, part: string }[], values: [string, string][] }} Net
+ * @typedef {{ layers: string, picture: string, bounds: Area, file: ?string, parts: Part[], nets: Net[],
+ *   fields: PartField[], laws: Law[], lacksWires: boolean, outcome: Verdict }} Scheme
  * @typedef {"ready" | "running" | "paused" | "listening" | "ended" | "stopped"} Phase
  * @typedef {{
  *   classes: Listing,
@@ -25,7 +43,15 @@ const tab = crypto.randomUUID();
  *   form: Form,
  *   solve: Outcome,
  *   plan: { program?: string, picture?: string, file?: string },
- *   plot: { picture: string, file: string, range: string[], ringed: ?number[], note: ?string },
+ *   plot: Plot,
+ *   cases: CaseTable,
+ *   report: { article: string, file: string },
+ *   scheme: Scheme,
+ *   wires: { wires: string },
+ *   icons: { icons: Record<string, Record<string, string>> },
+ *   edit: { file: string, before: string, text: string, parts: string[] },
+ *   start: { class: string, text?: string },
+ *   keep: { file: string, text: string, isThere: boolean },
  *   open: { text: string, version: ?string },
  *   save: { isSaved: boolean, version: string },
  *   steer: { problems?: undefined },

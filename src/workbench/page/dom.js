@@ -21,6 +21,31 @@ export function make(tag, properties = {}, ...children) {
 }
 
 /**
+ * @param {"path" | "circle"} tag
+ * @param {string} className
+ */
+export function makeSvg(tag, className) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  element.classList.add(className);
+  return element;
+}
+
+/**
+ * Builds a part of the page anew, and gives the focus back to the input of the same name.
+ * @param {() => void} build
+ */
+export function keepingFocus(build) {
+  const old = document.activeElement;
+  const holder = old?.closest("#fields, #inspector");
+  const [start, end] = old instanceof HTMLInputElement ? [old.selectionStart, old.selectionEnd] : [];
+  build();
+  const input = [...(holder?.querySelectorAll("input") ?? [])].find(({ ariaLabel }) => ariaLabel === old?.ariaLabel);
+  if (!input || input === document.activeElement) return;
+  input.focus();
+  input.setSelectionRange(start ?? 0, end ?? 0);
+}
+
+/**
  * A message, with what stands in backquotes set as code.
  * @param {string} text
  */
@@ -115,6 +140,16 @@ export function tabs(id, opened) {
 }
 
 /**
+ * @param {string} name
+ * @param {string} text
+ */
+export function saveFile(name, text) {
+  const href = URL.createObjectURL(new Blob([text]));
+  make("a", { href, download: name }).click();
+  URL.revokeObjectURL(href);
+}
+
+/**
  * Has a button save a text as a file; with no text it is off.
  * @param {string} id
  * @param {string} name
@@ -122,15 +157,11 @@ export function tabs(id, opened) {
  */
 export function download(id, name, text) {
   inputById(id).disabled = text === undefined;
-  byId(id).onclick = () => {
-    const href = URL.createObjectURL(new Blob([text ?? ""]));
-    make("a", { href, download: name }).click();
-    URL.revokeObjectURL(href);
-  };
+  byId(id).onclick = () => saveFile(name, text ?? "");
 }
 
 const WORDS =
-  "class|use|unit|super|var|vir|rel|alias|init|guess|if|fi|do|od|for|to|step|new|prog|spawn|send|wait|await|on|when|is|watch|keep|subtask";
+  "class|use|unit|super|var|vir|rel|alias|init|guess|if|fi|do|od|for|to|step|new|prog|spawn|send|wait|await|on|when|is|watch|keep|subtask|port|connect|through|fun|table";
 const TOKEN = new RegExp(
   `(%[^%]*%?)|('[^']*'?|(?<![\\p{L}\\w])\\d+(?:\\.\\d+)?(?:[eE][-+]?\\d+)?)|(?<![\\p{L}\\w.])(?:${WORDS})(?![\\p{L}\\w])`,
   "gu",

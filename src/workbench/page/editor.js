@@ -2,6 +2,7 @@
 
 import { call, latest } from "./api.js";
 import { byId, coloured, inputById, make, offer, problemBox } from "./dom.js";
+import { stored } from "./kept.js";
 
 /** @import { Listing, Place, Problem } from "./api.js" */
 
@@ -58,15 +59,16 @@ function paint() {
   byId("painted").replaceChildren(fragment);
   area.scrollTo(0, 0);
 
-  const file = files.get(name);
-  const isChanged = file?.text !== file?.saved;
-  inputById("save").disabled = !isChanged;
-  byId("saved").textContent = area.readOnly
-    ? "A library can be read, but not changed."
-    : isChanged
-      ? "Not saved"
-      : "Saved";
+  inputById("save").disabled = !hasChanges();
+  byId("saved").textContent = hasChanges() ? "Not saved" : "Saved";
+  byId("read-only").hidden = !area.readOnly;
+  for (const [file, known] of files) stored(`draft ${file}`, known.text === known.saved ? null : JSON.stringify(known));
 }
+
+export const hasChanges = () => [...files.values()].some(({ text, saved }) => text !== saved);
+export const currentFile = () => name;
+/** @param {string} file */
+export const textOf = (file) => files.get(file)?.text ?? "";
 
 const check = latest("check", (reply) => (reply.problems ? showProblems(reply.problems) : onListing(reply)));
 
@@ -83,7 +85,10 @@ async function open(file) {
   if (!files.has(file)) {
     const reply = await call("open", { file });
     if (reply.problems) return showProblems(reply.problems);
-    files.set(file, { ...reply, saved: reply.text });
+    // A draft outlasts a reload.
+    const draft = JSON.parse(stored(`draft ${file}`) ?? "null");
+    files.set(file, draft ?? { ...reply, saved: reply.text });
+    if (draft) await call("check", { file, text: draft.text });
   }
   name = inputById("file").value = file;
   Object.assign(area, { value: files.get(file)?.text, readOnly: files.get(file)?.version === null });
@@ -91,7 +96,7 @@ async function open(file) {
 }
 
 /** Reads the files again that have no unsaved changes, since another editor may have written them. */
-async function refresh() {
+export async function refresh() {
   for (const [file, known] of files) {
     const reply = known.text === known.saved && (await call("open", { file }));
     if (reply && !reply.problems && known.text === known.saved && reply.version !== known.version) {
@@ -105,6 +110,14 @@ async function refresh() {
 async function list() {
   const reply = await call("classes", {});
   if (!reply.problems) onListing(reply);
+}
+
+async function saveAll() {
+  for (const [file, { text, saved }] of files) {
+    if (text === saved || clash.open) continue;
+    if (file !== name) await open(file);
+    await save();
+  }
 }
 
 /** @param {?string} [version] the version on disk to replace, if not the one that was opened */
@@ -135,6 +148,27 @@ function changed() {
   problems = [];
   paint();
   sending = check({ file: name, text: area.value });
+}
+
+/**
+ * Changes a file as if it had been typed.
+ * @param {string} file
+ * @param {string} text
+ */
+export function setText(file, text) {
+  name = inputById("file").value = file;
+  area.value = text;
+  changed();
+  return sending;
+}
+
+/** Reads the list of files, and opens those that are new. */
+export async function reopen() {
+  const first = await call("classes", {});
+  const names = first.problems ? [] : first.files;
+  offer("file", names);
+  for (const file of names.toReversed()) await open(file);
+  await list();
 }
 
 /** @param {Place} place */
@@ -168,27 +202,20 @@ export async function startEditor(listed, visited) {
     if (document.execCommand("insertText", false, `\n${line.match(/^\s*/)?.[0]}`)) event.preventDefault();
   };
   byId("file").onchange = () => open(inputById("file").value);
-  byId("save").onclick = () => save();
+  byId("save").onclick = saveAll;
   clash.addEventListener("click", (event) => event.target instanceof HTMLButtonElement && clash.close());
   byId("clash-load").onclick = async () => {
     files.delete(name);
+    stored(`draft ${name}`, null);
     await open(name);
     await list();
   };
   addEventListener("keydown", (event) => {
-    if (event.key !== "s" || !(event.ctrlKey || event.metaKey) || byId("edit").hidden) return;
+    if (event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();
-    save();
+    saveAll();
   });
-  addEventListener(
-    "beforeunload",
-    (event) => [...files.values()].some(({ text, saved }) => text !== saved) && event.preventDefault(),
-  );
+  addEventListener("beforeunload", (event) => hasChanges() && event.preventDefault());
   addEventListener("focus", refresh);
-
-  const first = await call("classes", {});
-  const names = first.problems ? [] : first.files;
-  offer("file", names);
-  for (const file of names.toReversed()) await open(file);
-  await list();
+  await reopen();
 }
