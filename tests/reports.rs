@@ -5,7 +5,8 @@ use crate::support::{Folder, Outcome, nut};
 /// The words of the article, without markup. It must be well formed.
 fn words(outcome: &Outcome) -> String {
     let page = &outcome.exits(0).out;
-    let article = roxmltree::Document::parse(&page[page.find("<article").unwrap()..page.find("</body>").unwrap()]).unwrap();
+    let article =
+        roxmltree::Document::parse(&page[page.find("<article").unwrap()..page.find("</body>").unwrap()]).unwrap();
     let texts = article.descendants().filter(roxmltree::Node::is_text).filter_map(|node| node.text());
     texts.collect::<String>().replace(['\u{a0}', '\u{2061}', ' ', '\n'], "")
 }
@@ -53,9 +54,12 @@ fn a_report_has_its_scheme_and_plots_loads_nothing_and_keeps_text_as_text() {
     let text = "use circuits;\n% <script>x</script>\nclass C { var v: Source emf := 6, low := 0; r: Resistor r := 3; note: text;
       rel connect v.plus, r.plus; connect v.minus, r.minus; }";
     let outcome = nut(text, "report m.nut C 'note=<img src=x>' --title </title><b> --plot 'r.i:r.r=1..5 kohm'");
-    has_in_order(&words(&outcome), &["</title><b>", "<script>x</script>", "Scheme", "i=2A", "<imgsrc=x>", "Plots", "r.r[kohm]"]);
+    has_in_order(
+        &words(&outcome),
+        &["</title><b>", "<script>x</script>", "Scheme", "i=2A", "<imgsrc=x>", "Plots", "r.r[kohm]"],
+    );
     let page = outcome.out.replace("xmlns=\"http://www.w3.org/2000/svg\"", "");
-    assert!(["<script", "<img", "<link", "http", "url(", "href"].iter().all(|load| !page.contains(load)));
+    assert!(["<script", "<img", "<link", "://", "url(", "href"].iter().all(|load| !page.contains(load)));
 }
 
 #[test]

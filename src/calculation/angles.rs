@@ -35,17 +35,15 @@ impl Kinds {
     }
 
     fn of_side(&mut self, nodes: &[Node], slots: &[SlotId]) -> Option<usize> {
-        let is_small = |at: usize| {
-            matches!(&nodes[at], Node::Const(factor) if factor.value().fract() == 0.0 && factor.value() <= LARGEST_MULTIPLE)
-        };
+        let is_small = |at: usize| matches!(&nodes[at], Node::Const(factor) if factor.value().fract() == 0.0 && factor.value() <= LARGEST_MULTIPLE);
         let mut kinds: Vec<usize> = Vec::with_capacity(nodes.len());
         for node in nodes {
             // A constant is shared by all its uses, which have nothing else in common.
             let mut of = |at: usize| if matches!(nodes[at], Node::Const(_)) { self.fresh() } else { kinds[at] };
             let kind = match *node {
-                Node::Pi | Node::Unary(Unary::Asin | Unary::Acos | Unary::Atan, _) | Node::Binary(Binary::Atan2, ..) => {
-                    self.angle
-                }
+                Node::Pi
+                | Node::Unary(Unary::Asin | Unary::Acos | Unary::Atan, _)
+                | Node::Binary(Binary::Atan2, ..) => self.angle,
                 Node::Var(variable) => slots.get(variable.index())?.0 as usize,
                 Node::Unary(Unary::Sin | Unary::Cos | Unary::Tan, a) => {
                     let operand = of(a.index());

@@ -39,7 +39,8 @@ impl Calculation {
         let (mut rest, mut rows): (Vec<_>, _) = (cases.rows.iter().rev().cloned().collect(), Vec::new());
         let too_many = || Error::usage(format!("these are more than {MOST_CASES} cases"), "use `nut table`".to_owned());
         while let Some(row) = rest.pop() {
-            let Some((at, name)) = cases.inputs.iter().enumerate().find(|(at, _)| row.get(*at).is_some_and(|it| it.contains("..")))
+            let Some((at, name)) =
+                cases.inputs.iter().enumerate().find(|(at, _)| row.get(*at).is_some_and(|it| it.contains("..")))
             else {
                 rows.push(row);
                 continue;
@@ -58,7 +59,12 @@ impl Calculation {
         if rows.len() as u64 > MOST_CASES { Err(too_many()) } else { Ok(rows) }
     }
 
-    fn case(&self, inputs: &[String], typed: &[String], columns: &[(String, Option<String>)]) -> Result<CaseRow, Error> {
+    fn case(
+        &self,
+        inputs: &[String],
+        typed: &[String],
+        columns: &[(String, Option<String>)],
+    ) -> Result<CaseRow, Error> {
         let mut sheet = super::Sheet { solutions: None, ..self.sheet.clone() };
         for (name, text) in inputs.iter().zip(typed).filter(|(_, text)| !text.trim().is_empty()) {
             sheet.givens.retain(|(other, _)| other != name);
@@ -70,7 +76,8 @@ impl Calculation {
         let value = |(name, unit): &(String, Option<String>)| {
             solved.show(name).map(|shown| if shown.unit == *unit { shown.text } else { shown.with_unit() })
         };
-        let only = (solved.chosen != sheet.solution).then(|| "this case has fewer solutions; the first is shown".to_owned());
+        let only =
+            (solved.chosen != sheet.solution).then(|| "this case has fewer solutions; the first is shown".to_owned());
         let note = only.or(solved.notes.first().cloned());
         Ok(CaseRow { typed: typed.to_vec(), values: columns.iter().map(value).collect(), failure: None, note })
     }

@@ -35,17 +35,21 @@ impl Field {
         layout.catalog.documentation(member(layout, &self.path).filter(|_| !self.is_piece(layout))?.span)
     }
 
-    /// Whether it is virtual, or lies in a part that is.
+    /// Whether it is virtual, or a rate, or lies in a part that is virtual.
     pub fn is_virtual(&self, layout: &Layout) -> bool {
         let is_virtual = |length| member(layout, &self.path[..length]).is_some_and(|it| it.kind == MemberKind::Virtual);
-        (1..=self.path.len()).any(is_virtual)
+        self.is_rate() || (1..=self.path.len()).any(is_virtual)
     }
 
     /// Whether another field shows it too, as an element or as a part of a complex number.
     pub fn is_piece(&self, layout: &Layout) -> bool {
-        self.path.split_last().is_some_and(|(last, whole)| {
-            matches!(last, Segment::Index(_)) || complex_at(layout, whole).is_some()
-        })
+        self.path
+            .split_last()
+            .is_some_and(|(last, whole)| matches!(last, Segment::Index(_)) || complex_at(layout, whole).is_some())
+    }
+
+    pub fn is_rate(&self) -> bool {
+        self.path.last() == Some(&Segment::Rate)
     }
 
     pub fn is_element(&self) -> bool {
@@ -98,7 +102,7 @@ pub(crate) fn fields(layout: &Layout, within: &[Segment]) -> (Vec<Field>, usize)
     found.sort_by_key(|(position, field)| (field.path.len(), *position));
     found.retain(|(_, field)| layout.slot_of(field.node).is_none_or(|slot| seen.insert(slot)));
     let more = found.drain(found.len().min(MOST_FIELDS)..).count();
-    let depth = |field: &Field| field.path.len() - usize::from(field.is_piece(layout));
+    let depth = |field: &Field| field.path.len() - usize::from(field.is_piece(layout) || field.is_rate());
     found.sort_by_cached_key(|(position, field)| (depth(field) > 1, *position));
     let mut fields = Vec::new();
     for (_, field) in found {

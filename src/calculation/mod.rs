@@ -4,6 +4,7 @@
 mod angles;
 mod cases;
 mod conflict;
+mod course;
 mod fields;
 mod plot;
 mod poles;
@@ -12,6 +13,7 @@ mod shown;
 mod solved;
 
 pub(crate) use cases::{CaseTable, Cases};
+pub(crate) use course::CLOCK;
 pub(crate) use fields::{Field, MOST_FIELDS, fields};
 pub(crate) use plot::{Plot, PlotChoice};
 pub(crate) use save::SAVED;
@@ -49,6 +51,8 @@ pub(crate) struct Sheet {
     pub degrees: bool,
     pub minimize: Option<String>,
     pub maximize: Option<String>,
+    /// Whether every rate that is not given is 0.
+    pub steady: bool,
     pub digits: Option<usize>,
     /// The position of the solution that is shown.
     pub solution: usize,
@@ -135,7 +139,9 @@ impl Calculation {
     pub fn given(&self, name: &str, text: &str) -> Result<Given, Error> {
         let mut given = givens::read(&self.model, &self.layout, name, text)?;
         match (self.chosen_unit(name).filter(|_| given.name == name), &given.value) {
-            (Some(unit), Value::List(_)) => given.value = self.unit(name).map(|_| in_unit(given.value.clone(), unit))?,
+            (Some(unit), Value::List(_)) => {
+                given.value = self.unit(name).map(|_| in_unit(given.value.clone(), unit))?
+            }
             (None, _) | (_, Value::Nil | Value::Text(_) | Value::Bool(_)) => {}
             (Some(unit), _) => given.name = format!("{name}[{unit}]"),
         }
@@ -235,6 +241,7 @@ impl Calculation {
     fn query(&self) -> Result<Query, Error> {
         let names = self.givens.iter().map(|given| &given.name);
         let mut query = self.model.query(&self.sheet.class).given(names).without(&self.cleared);
+        query = if self.sheet.steady { query.steady() } else { query };
         for guess in &self.guesses {
             query = query.guess(&guess.name, guess.as_guess()?);
         }

@@ -36,7 +36,7 @@ pub(crate) struct PlotChoice {
 pub(crate) struct Plot {
     pub chart: Chart,
     pub range: [f64; 2],
-    pub note: Option<&'static str>,
+    pub note: Option<String>,
 }
 
 impl Plot {
@@ -161,7 +161,11 @@ impl Calculation {
         let node = self.wanted(&choice.y)?.node;
         let is_array = self.layout.model.is_array(node)
             || matches!(self.layout.node_type(node), Some(classes::Type::Array { .. }));
-        let mut plot = if is_array { self.profile(choice)? } else { self.curve(choice)? };
+        let mut plot = match () {
+            () if choice.x == super::CLOCK => self.course(choice)?,
+            () if is_array => self.profile(choice)?,
+            () => self.curve(choice)?,
+        };
         clip(&mut plot.chart, choice.heights);
         Ok(plot)
     }
@@ -181,7 +185,7 @@ impl Calculation {
         }
         let mut ends = [f64::min, f64::max].map(|end| places.iter().copied().fold(f64::NAN, end));
         for (end, text) in ends.iter_mut().zip(range) {
-            *end = text.trim().parse().unwrap_or(*end);
+            *end = text.split_whitespace().next().and_then(|number| number.parse().ok()).unwrap_or(*end);
         }
         let series = |(at, row): (usize, &Vec<f64>)| {
             let points = places.iter().zip(row).map(|(&x, &y)| [x, y]).filter(|[x, _]| (ends[0]..=ends[1]).contains(x));
@@ -205,7 +209,8 @@ impl Calculation {
         let name = across.unit.as_ref().map_or(x.clone(), |unit| format!("{x}[{unit}]"));
         varied.enter(Given { name, value: Value::Number(present), exact: None, doubt: None });
         // Only the form's own plan has the solutions in the form's order.
-        let (others, goals) = if self.others() == Others::All { (Others::All, &[][..]) } else { (Others::Ignore, &[y][..]) };
+        let (others, goals) =
+            if self.others() == Others::All { (Others::All, &[][..]) } else { (Others::Ignore, &[y][..]) };
         let mut probe = Probe {
             calculation: self,
             runner: varied.runner(goals)?,
@@ -223,7 +228,7 @@ impl Calculation {
             *end = self.number(x, text)?;
         }
         let samples = probe.sweep(range, STEPS, is_whole)?;
-        let note = (Instant::now() >= probe.end).then_some("This took long, so the plot may end early.");
+        let note = (Instant::now() >= probe.end).then(|| "This took long, so the plot may end early.".to_owned());
         let branches = samples.iter().map(|(_, found)| found.len()).max().unwrap_or(0).min(MOST_BRANCHES);
         if branches == 0 {
             return Err(Error::usage(format!("`{y}` has no value for any `{x}` in this range"), None));

@@ -52,7 +52,8 @@ pub(super) fn discontinuities(points: &[Point], curve: &mut Curve) -> Vec<(usize
     let heights = sorted_heights(points);
     let Some(&level) = heights.get(heights.len() / 2) else { return Vec::new() };
     let steps: Vec<_> = points.windows(2).map(|pair| (pair[1][1] - pair[0][1]).abs()).collect();
-    let step = |at: usize, by: isize| at.checked_add_signed(by).and_then(|at| steps.get(at)).map_or(0.0, |it| it.max(0.0));
+    let step =
+        |at: usize, by: isize| at.checked_add_signed(by).and_then(|at| steps.get(at)).map_or(0.0, |it| it.max(0.0));
     let near = |at: usize| step(at, -1).max(step(at, 0)).max(step(at, 1));
     let rounding = 1e-9 * level.abs();
     let is_suspect = |&at: &usize| steps[at].is_finite() && near(at) > STEEP * step(at, -3).max(step(at, 3)) + rounding;

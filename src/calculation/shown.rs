@@ -97,7 +97,8 @@ pub(crate) fn typeset_unit(unit: &str) -> String {
         let (name, end) = factor.split_at(factor.trim_end_matches(['*', '/', '(', ')']).len());
         let raised = |sign: char| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().nth("0123456789-".find(sign)?);
         let power = name.split_once('^').filter(|(_, power)| !power.is_empty());
-        let power = power.and_then(|(base, power)| Some(word(base) + &power.chars().map(raised).collect::<Option<String>>()?));
+        let power =
+            power.and_then(|(base, power)| Some(word(base) + &power.chars().map(raised).collect::<Option<String>>()?));
         power.unwrap_or_else(|| word(name)) + &end.replace('*', "·")
     };
     unit.split_inclusive(['*', '/', '(', ')']).map(factor).collect()

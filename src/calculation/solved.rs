@@ -117,13 +117,17 @@ impl Calculation {
         let measured = prepared.is_uncertain(&[]).then(|| self.new_object()).transpose()?;
         let measured = measured.iter().flat_map(|(whole, values)| {
             let own = |slot| layout.slot_of(layout.resolve(NodeId::ROOT, &read_path(&whole.name(slot))).ok()?);
-            values.iter().filter(|(_, it)| it.is_uncertain()).filter_map(move |(slot, it)| Some((own(*slot)?, it.clone())))
+            values
+                .iter()
+                .filter(|(_, it)| it.is_uncertain())
+                .filter_map(move |(slot, it)| Some((own(*slot)?, it.clone())))
         });
         let start = self.start(&layout, measured.chain(prepared.program().root().given().iter().filter_map(initial)));
         let solution = |(position, values): (usize, &Vec<Value>)| {
             let mut found = SlotValues::new();
             for (at, (goal, value)) in prepared.goals().iter().zip(values).enumerate() {
-                let value = runner.propagations.get(position).map_or_else(|| value.clone(), |it| it.measured(at, value));
+                let value =
+                    runner.propagations.get(position).map_or_else(|| value.clone(), |it| it.measured(at, value));
                 let (unit, error) = (goal.unit.clone(), answer.error(at).unwrap_or(0.0));
                 enter(&mut found, &layout, goal.node, SlotValue { value, unit, error, provenance: Provenance::Result });
             }
@@ -136,7 +140,9 @@ impl Calculation {
             notes.splice(..0, answer.notes.iter().cloned().chain(runner.doubt()));
             let is_cut = others == Others::All && answer.others.len() >= MOST_SOLUTIONS;
             notes.extend(is_cut.then(|| format!("these are the first {MOST_SOLUTIONS} solutions")));
-            notes.extend((answer.incomplete && solutions.len() > 1).then(|| "there may be further solutions".to_owned()));
+            notes.extend(
+                (answer.incomplete && solutions.len() > 1).then(|| "there may be further solutions".to_owned()),
+            );
         }
         let chosen = if self.sheet.solution < solutions.len() { self.sheet.solution } else { 0 };
         Ok(Solved { calculation: self, layout, start, solutions, chosen, notes, outcome: asked.map(|()| runner) })
@@ -145,7 +151,8 @@ impl Calculation {
     /// What to give so that the first of these that lacks something is filled.
     pub fn lack(&self, blanks: &[&str]) -> Option<String> {
         blanks.iter().take(MOST_ASKED).find_map(|blank| {
-            let asked = self.runner(&[blank]).and_then(|mut it| it.ask(&self.values(), Others::Ignore, false).map(drop));
+            let asked =
+                self.runner(&[blank]).and_then(|mut it| it.ask(&self.values(), Others::Ignore, false).map(drop));
             let error = asked.err().filter(|error| error.status() == Status::Underdetermined)?;
             Some(format!("For `{blank}`, {}.", error.diagnostics().0.first()?.help.as_ref()?))
         })
@@ -226,7 +233,12 @@ impl Solved<'_> {
     pub fn show_si(&self, name: &str, si: f64) -> Option<Shown> {
         let unit = self.calculation.unit(name).ok()?.filter(|unit| !unit.is_one());
         let (number, text) = converted(si, 0.0, [None, unit.as_deref()], self.calculation.digits())?;
-        Some(Shown { text, unit: unit.map(|unit| unit.to_string()), number: Some(number), provenance: Provenance::Result })
+        Some(Shown {
+            text,
+            unit: unit.map(|unit| unit.to_string()),
+            number: Some(number),
+            provenance: Provenance::Result,
+        })
     }
 
     pub fn show_with(&self, name: &str, unit: Option<Arc<Unit>>, digits: usize) -> Option<Shown> {
@@ -290,11 +302,15 @@ impl Solved<'_> {
         };
         let row = |node: NodeId| match self.layout.model.shape(node) {
             Shape::Group(parts) => {
-                let of = |&part: &NodeId| Some(self.value(self.layout.slot_of(part)?).map_or(f64::NAN, |it| number(&it.value, it)));
+                let of = |&part: &NodeId| {
+                    Some(self.value(self.layout.slot_of(part)?).map_or(f64::NAN, |it| number(&it.value, it)))
+                };
                 parts.iter().map(of).collect::<Option<Vec<_>>>()
             }
             Shape::Slot(slot) => match self.value(slot)? {
-                whole @ SlotValue { value: Value::List(items), .. } => Some(items.iter().map(|it| number(it, whole)).collect()),
+                whole @ SlotValue { value: Value::List(items), .. } => {
+                    Some(items.iter().map(|it| number(it, whole)).collect())
+                }
                 _ => None,
             },
             Shape::Object(..) => None,

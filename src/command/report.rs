@@ -1,7 +1,7 @@
 //! `nut report`
 
 use super::asking::Steering;
-use crate::calculation::{Calculation, PlotChoice, Sheet};
+use crate::calculation::{CLOCK, Calculation, PlotChoice, Sheet};
 use crate::report::Report;
 use crate::{Error, Model, Options, files, givens, terminal};
 use runtime::{Others, split_unit};
@@ -24,7 +24,7 @@ pub(super) struct ReportArguments {
     find: Vec<String>,
     #[command(flatten)]
     steering: Steering,
-    /// Plot a result against a given, as in area:gamma or 'flow:drop=0..2 bar'; or an array, as in t or t:x
+    /// Plot a result against a given, as in area:gamma or 'flow:drop=0..2 bar'; an array, as in t or t:x; or a run, as in level:now=0..60
     #[arg(long, value_name = "Y:X")]
     plot: Vec<String>,
     /// The most digits of a result
@@ -46,15 +46,21 @@ fn field(name: &str, sheet: &mut Sheet) -> String {
 }
 
 /// A unit after the end of a range is that of both ends, and of the axis.
-fn plot_choice(text: &str, sheet: &mut Sheet) -> Result<PlotChoice, Error> {
+fn plot_choice(text: &str, is_timed: bool, sheet: &mut Sheet) -> Result<PlotChoice, Error> {
     let (axes, range) = text.split_once('=').unwrap_or((text, ".."));
     let (y, x) = axes.split_once(':').unwrap_or((axes, ""));
     let help = "write it as area:gamma, or with a range as area:gamma=0..180".to_owned();
-    let (from, to) = range.split_once("..").ok_or_else(|| Error::usage(format!("cannot read the plot `{text}`"), help))?;
-    let (x, y) = (field(x, sheet), field(y, sheet));
+    let (from, to) =
+        range.split_once("..").ok_or_else(|| Error::usage(format!("cannot read the plot `{text}`"), help))?;
+    let y = field(y, sheet);
+    let range = [from, to].map(str::to_owned);
+    if is_timed && ["now", CLOCK].contains(&x) {
+        return Ok(PlotChoice { x: CLOCK.to_owned(), y, range, heights: None });
+    }
+    let x = field(x, sheet);
     let unit = to.trim().split_once(' ').map(|(_, unit)| unit.trim().to_owned());
     sheet.units.extend(unit.map(|unit| (x.clone(), unit)));
-    Ok(PlotChoice { x, y, range: [from, to].map(str::to_owned), ..PlotChoice::default() })
+    Ok(PlotChoice { x, y, range, heights: None })
 }
 
 pub(super) fn run(arguments: &ReportArguments, options: &Options) -> Result<(), Error> {
@@ -68,6 +74,7 @@ pub(super) fn run(arguments: &ReportArguments, options: &Options) -> Result<(), 
         degrees: true,
         minimize: steering.minimize.clone(),
         maximize: steering.maximize.clone(),
+        steady: steering.steady,
         digits: Some(arguments.digits.into()),
         ..Sheet::default()
     };
@@ -75,7 +82,9 @@ pub(super) fn run(arguments: &ReportArguments, options: &Options) -> Result<(), 
     names.iter().for_each(|name| drop(field(name, &mut sheet)));
     let asked = givens::names(&arguments.find);
     let goals: Vec<_> = asked.iter().map(|goal| field(goal, &mut sheet)).collect();
-    let plots = arguments.plot.iter().map(|text| plot_choice(text, &mut sheet)).collect::<Result<Vec<_>, _>>()?;
+    let is_timed = model.names(class)?.model.is_timed();
+    let plots =
+        arguments.plot.iter().map(|text| plot_choice(text, is_timed, &mut sheet)).collect::<Result<Vec<_>, _>>()?;
     let mut calculation = Calculation::blank(model, sheet, &names)?;
     calculation.guesses = guesses;
     givens.into_iter().for_each(|given| calculation.enter(given));

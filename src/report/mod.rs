@@ -61,12 +61,15 @@ impl Report<'_> {
             Some(library) => format!("the library `{library}`"),
             None => format!("`{}`", file.rsplit(['/', '\\']).next().unwrap_or(file)),
         };
-        let about = format!("The class `{}` of {origin}, calculated with nut {}", class.name, env!("CARGO_PKG_VERSION"));
-        let inherited = class.ancestors.iter().map(|&id| catalog.class(id)).filter_map(|ancestor| {
-            Some(format!("`{}`: {}", ancestor.name, catalog.documentation(ancestor.whole())?))
-        });
+        let about =
+            format!("The class `{}` of {origin}, calculated with nut {}", class.name, env!("CARGO_PKG_VERSION"));
+        let inherited =
+            class.ancestors.iter().map(|&id| catalog.class(id)).filter_map(|ancestor| {
+                Some(format!("`{}`: {}", ancestor.name, catalog.documentation(ancestor.whole())?))
+            });
         let comments: Vec<_> = catalog.documentation(class.whole()).into_iter().chain(inherited).collect();
-        let paragraphs = comments.iter().flat_map(|text| text.split("\n\n")).map(|it| format!("<p>{}</p>\n", prose(it)));
+        let paragraphs =
+            comments.iter().flat_map(|text| text.split("\n\n")).map(|it| format!("<p>{}</p>\n", prose(it)));
         let (heading, about) = (escape(self.heading()), prose(&about));
         format!("<div class=\"title\"><h1>{heading}</h1><p>{about}</p></div>\n{}", paragraphs.collect::<String>())
     }
@@ -112,14 +115,17 @@ impl Report<'_> {
     fn notes(&self, blanks: &[&Field]) -> Vec<String> {
         let (solved, sheet) = (self.solved, &self.solved.calculation.sheet);
         let mut notes = Vec::new();
+        notes.extend(sheet.steady.then(|| "this is the steady state: every rate that is not given is 0".to_owned()));
         notes.extend(sheet.minimize.iter().map(|name| format!("the free values are chosen to make `{name}` least")));
         notes.extend(sheet.maximize.iter().map(|name| format!("the free values are chosen to make `{name}` greatest")));
-        notes.extend((solved.count() > 1).then(|| {
-            format!("the givens fit {} solutions; this is number {}", solved.count(), solved.chosen + 1)
-        }));
-        let guessed = solved.calculation.guesses.iter().map(|guess| {
-            format!("`{} = {}`", runtime::split_unit(&guess.name).0, solved.calculation.literal(guess))
-        });
+        notes.extend(
+            (solved.count() > 1)
+                .then(|| format!("the givens fit {} solutions; this is number {}", solved.count(), solved.chosen + 1)),
+        );
+        let guessed =
+            solved.calculation.guesses.iter().map(|guess| {
+                format!("`{} = {}`", runtime::split_unit(&guess.name).0, solved.calculation.literal(guess))
+            });
         let lists = [
             ("the search started from", runtime::list(guessed)),
             ("the givens do not determine", runtime::list(blanks.iter().map(|field| format!("`{}`", field.name)))),
@@ -135,7 +141,8 @@ impl Report<'_> {
         };
         let titles: Vec<_> = columns.iter().map(title).collect();
         let rows = rows.iter().map(|row| {
-            let cell = |at: usize| row.values.get(at).and_then(Option::as_ref).or(row.typed.get(at)).map(|it| escape(it));
+            let cell =
+                |at: usize| row.values.get(at).and_then(Option::as_ref).or(row.typed.get(at)).map(|it| escape(it));
             let remark = row.failure.as_ref().or(row.note.as_ref()).map(|remark| prose(remark));
             (0..columns.len()).map(cell).chain([remark]).map(Option::unwrap_or_default).collect()
         });
@@ -150,7 +157,9 @@ impl Report<'_> {
         let (all, more) = fields(layout, &[]);
         let provenance = |field: &Field| solved.show(&field.name).map(|shown| shown.provenance);
         // The elements of an array that is partly given are listed among the givens.
-        let whole = |field: &Field| all.iter().find(|other| other.path.len() < field.path.len() && field.path.starts_with(&other.path));
+        let whole = |field: &Field| {
+            all.iter().find(|other| other.path.len() < field.path.len() && field.path.starts_with(&other.path))
+        };
         let is_listed = |field: &&Field| whole(field).is_none_or(|whole| provenance(whole) != provenance(field));
         let listed: Vec<_> = all.iter().filter(is_listed).filter(|field| !field.holds_parts(layout)).collect();
         let with = |is_wanted: &dyn Fn(Option<Provenance>, &Field) -> bool| {
@@ -161,7 +170,7 @@ impl Report<'_> {
         let is_asked = |field: &&Field| !field.is_piece(layout) || self.goals.contains(&field.name);
         let (results, blanks) = match self.goals {
             [] => (
-                with(&|own, field| own == Some(Provenance::Result) && !field.is_virtual(layout)),
+                with(&|own, field| own == Some(Provenance::Result) && (field.is_rate() || !field.is_virtual(layout))),
                 with(&|own, field| own.is_none() && !field.is_virtual(layout) && !field.is_piece(layout)),
             ),
             _ => (named.iter().filter(is_asked).collect(), Vec::new()),
@@ -181,7 +190,8 @@ impl Report<'_> {
             section("Plots", &self.plots.iter().map(plot).collect::<String>()),
             section("Cases", &self.cases()),
         ];
-        let signatures = "<div class=\"signatures\"><span>Prepared by</span><span>Checked by</span><span>Date</span></div>";
+        let signatures =
+            "<div class=\"signatures\"><span>Prepared by</span><span>Checked by</span><span>Date</span></div>";
         Ok(format!("<article class=\"report\">\n{}{signatures}\n</article>\n", sections.concat()))
     }
 

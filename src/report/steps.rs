@@ -36,7 +36,8 @@ fn owner(layout: &Layout, axiom: AxiomId) -> String {
 /// A formula with so many signs is set smaller, and may be broken.
 fn fitted(math: &str) -> String {
     const LONG: usize = 90;
-    let signs: usize = math.split('<').filter_map(|part| part.split_once('>')).map(|(_, text)| text.chars().count()).sum();
+    let signs: usize =
+        math.split('<').filter_map(|part| part.split_once('>')).map(|(_, text)| text.chars().count()).sum();
     format!("<div class=\"{}\">{math}</div>", if signs > LONG { "math long" } else { "math" })
 }
 
@@ -55,7 +56,9 @@ impl Working<'_> {
         let (layout, name) = (&self.solved.layout, self.solved.layout.name(slot));
         let shown = self.solved.show(&name).or_else(|| self.solved.show_si(&name, (self.value)(slot)?))?;
         let is_named = !name.contains(' ') && layout.model.counter(slot).is_none();
-        is_named.then(|| format!("<span class=\"outcome\">{} = <b>{}</b></span>", worked_name(&name), escape(&shown.typeset())))
+        is_named.then(|| {
+            format!("<span class=\"outcome\">{} = <b>{}</b></span>", worked_name(&name), escape(&shown.typeset()))
+        })
     }
 
     fn is_in_si(&self, slot: SlotId) -> bool {
@@ -72,7 +75,8 @@ impl Working<'_> {
             for (at, (law, &axiom)) in step.laws.iter().zip(&step.axioms).enumerate() {
                 lines += &line(if at == 0 { "Law" } else { "and" }, &fitted(law), &owner(layout, axiom));
             }
-            let is_plain = !formula.contains("<mi>") || numbers.matches("<mn>").count() <= 1 + formula.matches("<mn>").count() && law == formula;
+            let is_plain = !formula.contains("<mi>")
+                || numbers.matches("<mn>").count() <= 1 + formula.matches("<mn>").count() && law == formula;
             lines.extend((law != formula).then(|| line("Formula", &fitted(formula), "")));
             lines.extend((!is_plain).then(|| line("Numbers", &fitted(numbers), "")));
             if is_plain || !self.is_in_si(step.outputs[0]) || results.iter().any(|it| it.contains('±')) {
@@ -91,7 +95,13 @@ impl Working<'_> {
         let laws = step.laws.iter().zip(&step.axioms).take(MOST_LAWS).enumerate().map(|(at, (law, &axiom))| {
             let numbers = worked_law(layout, axiom, &before, digits).filter(|numbers| numbers != law);
             let both = fitted(law) + &numbers.map(|numbers| fitted(&numbers)).unwrap_or_default();
-            let title = if at > 0 { "" } else if step.laws.len() > 1 { "Laws" } else { "Law" };
+            let title = if at > 0 {
+                ""
+            } else if step.laws.len() > 1 {
+                "Laws"
+            } else {
+                "Law"
+            };
             line(title, &format!("<div class=\"pair\">{both}</div>"), &owner(layout, axiom))
         });
         let laws = laws.collect::<String>() + &rest(step.laws.len(), MOST_LAWS, "laws");
@@ -110,7 +120,9 @@ pub(super) fn calculation(solved: &Solved, answer: &Answer) -> String {
         // Of a program that was given up, only what its successor started with is real.
         let next = route.programs.get(at + 1).map(|(next, _)| next.root().given().iter().collect::<HashSet<_>>());
         for mut step in worked_steps(program, &value, solved.calculation.digits()) {
-            step.outputs.retain(|slot| next.as_ref().is_none_or(|kept| kept.contains(slot)) && value(*slot).is_some() | solved.has(*slot));
+            step.outputs.retain(|slot| {
+                next.as_ref().is_none_or(|kept| kept.contains(slot)) && value(*slot).is_some() | solved.has(*slot)
+            });
             steps.extend(step.outputs.iter().find_map(|slot| techniques.get(slot)).map(|&technique| (step, technique)));
         }
     }
@@ -147,10 +159,12 @@ pub(super) fn checks(solved: &Solved, answer: &Answer) -> String {
     checked.sort_by_key(|&(is_equation, axiom, _)| (is_equation, axiom));
     let row = |&(_, axiom, sides): &(bool, AxiomId, [f64; 2])| {
         let [left, right] = sides.map(|side| crate::calculation::rounded(side, solved.calculation.digits()));
-        let law = worked_law(layout, axiom, &|_| None, 1).map_or_else(|| prose(&layout.quote(axiom)), |law| fitted(&law));
+        let law =
+            worked_law(layout, axiom, &|_| None, 1).map_or_else(|| prose(&layout.quote(axiom)), |law| fitted(&law));
         vec![law, owner(layout, axiom), left, right, "✓".to_owned()]
     };
-    let columns = [("Law", "law"), ("Of", "owner"), ("Left side", "number"), ("Right side", "number"), ("Holds", "verdict")];
+    let columns =
+        [("Law", "law"), ("Of", "owner"), ("Left side", "number"), ("Right side", "number"), ("Holds", "verdict")];
     table(&columns, &checked.iter().take(MOST_CHECKS).map(row).collect::<Vec<_>>())
         + &rest(checked.len(), MOST_CHECKS, "checks, which all hold")
 }

@@ -49,7 +49,8 @@ impl SourceDraft {
             self.text.replace_range(range, &new);
         }
         let count = self.file.classes.len();
-        self.file = FileOutline::new(&self.text, &self.limits).filter(|it| it.classes.len() == count).ok_or_else(unreadable)?;
+        self.file =
+            FileOutline::new(&self.text, &self.limits).filter(|it| it.classes.len() == count).ok_or_else(unreadable)?;
         Ok(())
     }
 
@@ -90,7 +91,8 @@ impl SourceDraft {
         let (end, ending) = (end_of(item), if is_ended { "" } else { ";" });
         match self.free_end(end) {
             Some(line_end) if line_end > end => {
-                splices.extend([(end..end, ending.to_owned()), (line_end..line_end, format!("\n{:indent$}{entry};", ""))]);
+                splices
+                    .extend([(end..end, ending.to_owned()), (line_end..line_end, format!("\n{:indent$}{entry};", ""))]);
             }
             None if self.text[..item.range.end].ends_with('{') => {
                 let blanks = self.text[end..].len() - self.text[end..].trim_start_matches(' ').len();
@@ -120,17 +122,22 @@ impl SourceDraft {
             let indent = Some(self.column(first.item.range.start)).filter(|&column| column <= 12);
             return self.put_after(&last.item, indent.unwrap_or(6), entry);
         }
-        let earlier = class.sections.iter().filter(|section| rank(word(section)).is_some_and(|it| Some(it) < rank(keyword)));
+        let earlier =
+            class.sections.iter().filter(|section| rank(word(section)).is_some_and(|it| Some(it) < rank(keyword)));
         let brace = class.name.end + self.text[class.name.end..].find('{').ok_or_else(unreadable)?;
         let opening = ListItem { range: brace..brace + 1, separator: None };
-        let before = earlier.flat_map(|section| &section.entries).next_back().map_or(opening, |entry| entry.item.clone());
+        let before =
+            earlier.flat_map(|section| &section.entries).next_back().map_or(opening, |entry| entry.item.clone());
         self.put_after(&before, self.column(class.whole.start).min(12) + 2, &format!("{keyword} {entry}"))
     }
 
     /// Takes out a range, and its line if nothing else is on that. With `with_comment` that which ends its line goes too.
     fn removal(&self, range: TextRange, with_comment: bool) -> TextRange {
         let (line_start, rest) = (self.line_start(range.start), &self.text[range.end..]);
-        let (before, next) = (self.text[line_start..range.start].trim_end(), self.text.len() - rest.trim_start_matches([' ', '\t']).len());
+        let (before, next) = (
+            self.text[line_start..range.start].trim_end(),
+            self.text.len() - rest.trim_start_matches([' ', '\t']).len(),
+        );
         match self.free_end(range.end).filter(|&end| with_comment && !before.contains(';') || next == end) {
             Some(end) if before.is_empty() => line_start..(end + 1).min(self.text.len()),
             Some(end) => line_start + before.len()..end,
@@ -143,12 +150,18 @@ impl SourceDraft {
         let is_it = |other: &EntryOutline| other.item.range == entry.item.range;
         let section = self.class().sections.iter().find(|section| section.entries.iter().any(is_it));
         let SectionOutline { keyword, entries } = section.ok_or_else(unreadable)?.clone();
-        let (own, with_comment) = (entry.item.range.start..end_of(&entry.item), matches!(entry.form, EntryForm::Declaration { .. }));
+        let (own, with_comment) =
+            (entry.item.range.start..end_of(&entry.item), matches!(entry.form, EntryForm::Declaration { .. }));
         let follows_keyword = self.text[keyword.end..own.start].trim_matches([' ', '\t']).is_empty();
-        let range = self.removal(if follows_keyword && entries.len() == 1 { keyword.start..own.end } else { own.clone() }, with_comment);
+        let range = self.removal(
+            if follows_keyword && entries.len() == 1 { keyword.start..own.end } else { own.clone() },
+            with_comment,
+        );
         let mut splices = vec![(range.clone(), String::new())];
         match entries.get(1).map(|next| next.item.range.start) {
-            Some(next) if follows_keyword && self.text[range.end..next].trim().is_empty() => splices[0].0 = own.start..next,
+            Some(next) if follows_keyword && self.text[range.end..next].trim().is_empty() => {
+                splices[0].0 = own.start..next
+            }
             None if !follows_keyword => splices.push((keyword, String::new())),
             _ => {}
         }
@@ -178,7 +191,8 @@ impl SourceDraft {
             Some(last) => self.put_after(&last, 0, &format!("use {package}")),
             None => {
                 // A comment that a blank line follows is about the file, and stays on top.
-                let heading: usize = self.text.split_inclusive('\n').take_while(|it| it.starts_with('%')).map(str::len).sum();
+                let heading: usize =
+                    self.text.split_inclusive('\n').take_while(|it| it.starts_with('%')).map(str::len).sum();
                 let is_heading = heading > 0 && self.text[heading..].starts_with('\n');
                 let (at, gap) = if is_heading { (heading, "") } else { (0, "\n") };
                 self.replace(at..at, &format!("use {package};\n{gap}"))

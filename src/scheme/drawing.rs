@@ -43,14 +43,18 @@ fn inscription(place: Placement, at: [i32; 2], step: [i32; 2], text: &str, attri
     let anchor = ["end", "middle", "start"][(1 + right - down) as usize];
     let turn = if place.turn % 2 == 1 { " rotate(-90)" } else { "" };
     let text = escape(&crate::figures::clipped(text, 40));
-    format!("<text transform=\"translate({x} {y}){turn}\" y=\"4\" text-anchor=\"{anchor}\" {INK} {attributes}>{text}</text>")
+    format!(
+        "<text transform=\"translate({x} {y}){turn}\" y=\"4\" text-anchor=\"{anchor}\" {INK} {attributes}>{text}</text>"
+    )
 }
 
 /// A part without its label.
 fn figure(part: &Part) -> String {
     let (place, mut shapes, mut texts) = (part.place, String::new(), String::new());
     let small = "font-size=\"10.5\" opacity=\"0.75\"";
-    let lead = |pin: &Pin, end: [i32; 2]| path(&format!("M{} {}L{} {}", pin.at[0] * PITCH, pin.at[1] * PITCH, end[0], end[1]), "");
+    let lead = |pin: &Pin, end: [i32; 2]| {
+        path(&format!("M{} {}L{} {}", pin.at[0] * PITCH, pin.at[1] * PITCH, end[0], end[1]), "")
+    };
     match (part.kind, part.symbol) {
         (PartKind::Value, _) => shapes += &(path("M6 0h14", "") + &circle([0, 0], 6.0, PAPER)),
         (PartKind::Port, _) => shapes += &(path("M8 0h12", "") + &path("M-8-7h9l7 7l-7 7h-9z", PAPER)),
@@ -74,7 +78,13 @@ fn figure(part: &Part) -> String {
                 let rule = format!("M{} {}H{}", low[0] + INSET, low[1] + 22, high[0] - INSET);
                 shapes += &path(&rule, "stroke-width=\"1\" opacity=\"0.25\"");
             }
-            texts += &inscription(place, [0, low[1] + 13 - 2 * i32::from(part.pins.is_empty())], [0, 0], &part.class_name, "font-size=\"11.5\"");
+            texts += &inscription(
+                place,
+                [0, low[1] + 13 - 2 * i32::from(part.pins.is_empty())],
+                [0, 0],
+                &part.class_name,
+                "font-size=\"11.5\"",
+            );
             for pin in &part.pins {
                 let inward = |by: i32| plus(scaled(pin.at, PITCH), scaled(pin.outward, -by));
                 shapes += &lead(pin, inward(INSET));
@@ -89,7 +99,9 @@ fn figure(part: &Part) -> String {
 
 fn svg(area: Area, attributes: &str, inside: &str) -> String {
     let ([x, y], [width, height]) = (area.low, area.size());
-    format!("<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"{x} {y} {width} {height}\" {attributes}>{inside}</svg>\n")
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"{x} {y} {width} {height}\" {attributes}>{inside}</svg>\n"
+    )
 }
 
 /// The usual symbol of a class, if it has one.
@@ -131,7 +143,8 @@ impl LabelPlacer {
             };
             (format!("class=\"{class}\" fill=\"{colour}\" data-field=\"{}\"", escape(&line.field)), escape(&line.text))
         };
-        let title = title.map(|title| ("class=\"name\" fill=\"currentColor\" font-weight=\"600\"".to_owned(), escape(title)));
+        let title =
+            title.map(|title| ("class=\"name\" fill=\"currentColor\" font-weight=\"600\"".to_owned(), escape(title)));
         let texts = (0..).zip(title.into_iter().chain(lines.iter().map(line))).map(|(row, (attributes, text))| {
             format!("<text x=\"{x}\" y=\"{}\" {attributes}>{text}</text>", area.low[1] + 12 + row * LINE)
         });
@@ -141,7 +154,10 @@ impl LabelPlacer {
 
 fn size_of(title: Option<&str>, lines: &[LabelLine]) -> [i32; 2] {
     let texts = || title.into_iter().chain(lines.iter().map(|line| &*line.text));
-    [texts().map(|text| text.chars().count() as i32 * LETTER * 15 / 16).max().unwrap_or(0), LINE * texts().count() as i32]
+    [
+        texts().map(|text| text.chars().count() as i32 * LETTER * 15 / 16).max().unwrap_or(0),
+        LINE * texts().count() as i32,
+    ]
 }
 
 fn strips(wiring: &Wiring) -> impl Iterator<Item = (usize, Area)> {
@@ -154,7 +170,8 @@ impl Scheme {
     fn draw_wires(&self, wiring: &Wiring, values: Option<&Annotations>) -> String {
         let net = |(number, net): (usize, &super::Net)| {
             let wires = wiring.wires.iter().filter(|wire| wire.net == number).map(|wire| {
-                let points: Vec<_> = wire.points.iter().map(|at| format!("{} {}", at[0] * PITCH, at[1] * PITCH)).collect();
+                let points: Vec<_> =
+                    wire.points.iter().map(|at| format!("{} {}", at[0] * PITCH, at[1] * PITCH)).collect();
                 let ends: Vec<_> = wire.beyond.iter().map(|&at| &*net.ends[at].name).collect();
                 let data = format!("M{}", points.join("L"));
                 let paths = path(&data, "class=\"reach\" stroke=\"none\"") + &path(&data, "");
@@ -164,7 +181,10 @@ impl Scheme {
             let forks = forks.map(|(_, at)| circle(scaled(*at, PITCH), 3.2, INK));
             let wrong = if values.is_some_and(|values| values.is_net_wrong(net)) { " wrong" } else { "" };
             let dashes = if net.is_junction() { "" } else { " stroke-width=\"1.2\" stroke-dasharray=\"5 4\"" };
-            format!("<g class=\"net{wrong}\" data-net=\"{number}\"{dashes}>{}</g>", wires.chain(forks).collect::<String>())
+            format!(
+                "<g class=\"net{wrong}\" data-net=\"{number}\"{dashes}>{}</g>",
+                wires.chain(forks).collect::<String>()
+            )
         };
         self.nets.iter().enumerate().map(net).collect()
     }
@@ -186,13 +206,22 @@ impl Scheme {
         let pins = part.pins.iter().enumerate().map(|(at, pin)| {
             let (point, end) = (scaled(part.place.point(pin.at), PITCH), escape(&part.end(pin)));
             let is_open = pin.is_port && !self.is_wired(number, at);
-            let ring = if is_open { circle(point, 3.2, &format!("{PAPER} stroke-width=\"1.3\"")) } else { String::new() };
-            let (class, reach) = (if is_open { "pin open" } else { "pin" }, circle(point, 8.0, "class=\"reach\" stroke=\"none\""));
-            format!("<g class=\"{class}\" data-end=\"{end}\">{ring}{reach}<title>{}</title></g>", end.trim_start_matches('='))
+            let ring =
+                if is_open { circle(point, 3.2, &format!("{PAPER} stroke-width=\"1.3\"")) } else { String::new() };
+            let (class, reach) =
+                (if is_open { "pin open" } else { "pin" }, circle(point, 8.0, "class=\"reach\" stroke=\"none\""));
+            format!(
+                "<g class=\"{class}\" data-end=\"{end}\">{ring}{reach}<title>{}</title></g>",
+                end.trim_start_matches('=')
+            )
         });
         let (name, wrong) = (escape(&part.name), if values.is_part_wrong(part) { " wrong" } else { "" });
         let reach = rect(body.widened(4), "class=\"reach\" rx=\"6\" stroke=\"none\"");
-        format!("<g class=\"part{wrong}\" data-part=\"{name}\">{reach}{}{label}{}</g>\n", figure(part), pins.collect::<String>())
+        format!(
+            "<g class=\"part{wrong}\" data-part=\"{name}\">{reach}{}{label}{}</g>\n",
+            figure(part),
+            pins.collect::<String>()
+        )
     }
 
     /// Without values it has only the wires.

@@ -13,18 +13,36 @@ use serde::Deserialize;
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub(crate) enum Edit {
     /// The ends of `wires` have the names that `parts` had where they were copied.
-    Add { parts: Vec<NewPart>, wires: Vec<Vec<String>> },
-    Place { places: Vec<(String, Placement)> },
+    Add {
+        parts: Vec<NewPart>,
+        wires: Vec<Vec<String>>,
+    },
+    Place {
+        places: Vec<(String, Placement)>,
+    },
     /// Forgets all places.
     Arrange,
     /// Each list of `cuts` is parted from the rest of its net.
-    Remove { parts: Vec<String>, cuts: Vec<Vec<String>> },
-    Rename { part: String, name: String },
-    Join { ends: [String; 2] },
+    Remove {
+        parts: Vec<String>,
+        cuts: Vec<Vec<String>>,
+    },
+    Rename {
+        part: String,
+        name: String,
+    },
+    Join {
+        ends: [String; 2],
+    },
     /// Makes a port of a part one of the class.
-    Expose { end: String },
+    Expose {
+        end: String,
+    },
     /// An empty text takes the value away.
-    Give { name: String, text: String },
+    Give {
+        name: String,
+        text: String,
+    },
 }
 
 #[derive(Deserialize)]
@@ -57,7 +75,8 @@ fn head(name: &str) -> &str {
 }
 
 fn is_path(text: &str) -> bool {
-    text.starts_with(char::is_alphabetic) && text.chars().all(|letter| letter.is_alphanumeric() || "_.".contains(letter))
+    text.starts_with(char::is_alphabetic)
+        && text.chars().all(|letter| letter.is_alphanumeric() || "_.".contains(letter))
 }
 
 impl<'e> Editor<'e> {
@@ -116,7 +135,12 @@ impl<'e> Editor<'e> {
     fn fresh(&self, like: &str, is_taken: impl Fn(&str) -> bool, may_be_bare: bool) -> String {
         let stem = like.trim_end_matches(|letter: char| letter.is_ascii_digit());
         let numbered = (1 + u32::from(may_be_bare)..).map(|number| format!("{stem}{number}"));
-        may_be_bare.then(|| like.to_owned()).into_iter().chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+        may_be_bare
+            .then(|| like.to_owned())
+            .into_iter()
+            .chain(numbered)
+            .find(|name| !is_taken(name))
+            .unwrap_or_default()
     }
 
     /// The name by which the file knows the class of a new part, and how such parts are named.
@@ -128,7 +152,9 @@ impl<'e> Editor<'e> {
         let Some(library) = &part.library else { return Ok((part.class.clone(), prefix)) };
         let others = |name: &str| catalog.find(scope, None, name).ok().filter(|&id| catalog.package(id) != library);
         let used = self.draft.file.uses.iter().map(|item| self.draft.word(&item.range)["use".len()..].to_owned());
-        let is_rival = |package: String| (self.library)(&package).is_ok_and(|it| package != *library && it.class(&part.class).is_ok());
+        let is_rival = |package: String| {
+            (self.library)(&package).is_ok_and(|it| package != *library && it.class(&part.class).is_ok())
+        };
         let is_ambiguous = others(&part.class).is_some() || used.into_iter().any(is_rival);
         // What the library has too must now say which package it is from.
         let entries = self.draft.file.classes.iter().flat_map(|class| &class.sections).flat_map(|it| &it.entries);
@@ -148,7 +174,8 @@ impl<'e> Editor<'e> {
         for part in parts {
             let (class, prefix) = self.introduce(part)?;
             let is_taken = |name: &str| self.scheme.class().member(name).is_some() || names.iter().any(|it| it == name);
-            let name = self.fresh(if part.name.is_empty() { &prefix } else { &part.name }, is_taken, !part.name.is_empty());
+            let name =
+                self.fresh(if part.name.is_empty() { &prefix } else { &part.name }, is_taken, !part.name.is_empty());
             let givens: Vec<_> = part.givens.iter().map(|(name, value)| format!(" {name} := {value}")).collect();
             self.draft.add_entry("var", &format!("{name}: {class}{}", givens.join(",")))?;
             self.places.push((name.clone(), part.place.bounded()));
@@ -188,8 +215,13 @@ impl<'e> Editor<'e> {
         }
         while let Some((kept, (entry, ports))) = kept.and_then(|kept| Some((kept, self.connections(old).pop()?))) {
             let EntryForm::Connection(items) = &entry.form else { break };
-            match (kept.iter().find(|end| !ports.iter().any(|port| port == *end)), ports.iter().position(|it| !kept.contains(&&**it))) {
-                (Some(new), _) => self.draft.replace(entry.item.range.end..entry.item.range.end, &format!(", {new}"))?,
+            match (
+                kept.iter().find(|end| !ports.iter().any(|port| port == *end)),
+                ports.iter().position(|it| !kept.contains(&&**it)),
+            ) {
+                (Some(new), _) => {
+                    self.draft.replace(entry.item.range.end..entry.item.range.end, &format!(", {new}"))?
+                }
                 (None, Some(at)) => self.draft.remove_item(items, at)?,
                 (None, None) => break,
             }
@@ -205,11 +237,17 @@ impl<'e> Editor<'e> {
         match [a, b].map(|end| end.strip_prefix('=')) {
             [Some(a), Some(b)] => return self.draft.add_entry("rel", &format!("{a} = {b}")),
             [None, None] => {}
-            _ => return refuse("a port can only be wired to another port".to_owned(), "wire a component of its part instead"),
+            _ => {
+                return refuse(
+                    "a port can only be wired to another port".to_owned(),
+                    "wire a component of its part instead",
+                );
+            }
         }
         let mut ends: Vec<&str> = Vec::new();
         for (end, net) in [a, b].into_iter().zip(nets) {
-            let own = net.map(|net| net.ends.iter().filter(|end| end.passes_on.is_none()).map(|end| &*end.name).collect());
+            let own =
+                net.map(|net| net.ends.iter().filter(|end| end.passes_on.is_none()).map(|end| &*end.name).collect());
             ends.extend(own.unwrap_or_else(|| vec![&**end]));
         }
         self.reconnect(&ends, std::slice::from_ref(&ends))
@@ -220,7 +258,8 @@ impl<'e> Editor<'e> {
         let goes = |a: &str, b: &str| is_path(a) && is_path(b) && (goes(a, b) || goes(b, a));
         loop {
             let word = |range: &TextRange| self.draft.word(range);
-            let is_link = |entry: &&EntryOutline| matches!(&entry.form, EntryForm::Equality(a, b) if goes(&word(a), &word(b)));
+            let is_link =
+                |entry: &&EntryOutline| matches!(&entry.form, EntryForm::Equality(a, b) if goes(&word(a), &word(b)));
             let amended = self.draft.entries(&["var", "vir"]).find_map(|entry| {
                 let EntryForm::Declaration { names, amendments, .. } = &entry.form else { return None };
                 let [name] = &names[..] else { return None };
@@ -244,10 +283,15 @@ impl<'e> Editor<'e> {
     /// The entry of a port that passes on another, and the place of that other's name.
     fn passing_port(&self, name: &str) -> Result<(EntryOutline, [TextRange; 2]), Error> {
         let found = self.draft.entries(&["port"]).find_map(|entry| match &entry.form {
-            EntryForm::Equality(own, other) if self.draft.word(own) == name => Some((entry.clone(), [own.clone(), other.clone()])),
+            EntryForm::Equality(own, other) if self.draft.word(own) == name => {
+                Some((entry.clone(), [own.clone(), other.clone()]))
+            }
             _ => None,
         });
-        found.map_or_else(|| refuse(format!("the port `{name}` has components of its own"), "change it in the source"), Ok)
+        found.map_or_else(
+            || refuse(format!("the port `{name}` has components of its own"), "change it in the source"),
+            Ok,
+        )
     }
 
     /// Parts a net into groups. `group` says to which an end goes, if to any.
@@ -268,7 +312,8 @@ impl<'e> Editor<'e> {
             self.unlink(&|a, b| of(a).is_some() && of(b).is_some())?;
             let groups: Vec<_> = keys.iter().map(members).collect();
             let mut pairs = groups.iter().flat_map(|ends| ends.windows(2));
-            return pairs.try_for_each(|pair| self.draft.add_entry("rel", &format!("{} = {}", &pair[0][1..], &pair[1][1..])));
+            return pairs
+                .try_for_each(|pair| self.draft.add_entry("rel", &format!("{} = {}", &pair[0][1..], &pair[1][1..])));
         }
         for (end, inner) in net.ends.iter().filter_map(|end| Some((end, end.passes_on.as_ref()?))) {
             let (entry, [_, other]) = self.passing_port(&end.name)?;
@@ -285,20 +330,25 @@ impl<'e> Editor<'e> {
     fn remove(&mut self, names: &[String], cuts: &[Vec<String>]) -> Result<(), Error> {
         let parts = names.iter().map(|name| self.part(name)).collect::<Result<Vec<_>, _>>()?;
         if let Some(part) = parts.iter().find(|part| part.kind != PartKind::Value && !part.is_own) {
-            return refuse(format!("`{}` is not declared by name in this class", part.title()), "change it in the source");
+            return refuse(
+                format!("`{}` is not declared by name in this class", part.title()),
+                "change it in the source",
+            );
         }
         let scheme = self.scheme;
         let group = |end: &NetEnd| {
-            (!names.contains(&scheme.parts[end.part].name)).then(|| cuts.iter().map(|cut| cut.contains(&end.name)).collect::<Vec<_>>())
+            (!names.contains(&scheme.parts[end.part].name))
+                .then(|| cuts.iter().map(|cut| cut.contains(&end.name)).collect::<Vec<_>>())
         };
-        for net in scheme.nets.iter().filter(|net| net.ends.iter().any(|end| group(end).is_none_or(|it| it.contains(&true)))) {
+        for net in
+            scheme.nets.iter().filter(|net| net.ends.iter().any(|end| group(end).is_none_or(|it| it.contains(&true))))
+        {
             self.split(net, &group)?;
         }
         for part in parts.iter().filter(|part| part.kind == PartKind::Object) {
-            let is_its = |entry: &&EntryOutline, draft: &SourceDraft| {
-                matches!(&entry.form, EntryForm::Assignment(target, _) if head(&draft.word(target)) == part.name)
-            };
-            let own: Vec<_> = self.draft.entries(&["init", "guess"]).filter(|it| is_its(it, &self.draft)).cloned().collect();
+            let is_its = |entry: &&EntryOutline, draft: &SourceDraft| matches!(&entry.form, EntryForm::Assignment(target, _) if head(&draft.word(target)) == part.name);
+            let own: Vec<_> =
+                self.draft.entries(&["init", "guess"]).filter(|it| is_its(it, &self.draft)).cloned().collect();
             own.iter().rev().try_for_each(|entry| self.draft.remove_entry(entry))?;
             match self.draft.declaration(&part.name) {
                 Some((EntryOutline { form: EntryForm::Declaration { names, .. }, .. }, at)) if names.len() > 1 => {
@@ -333,6 +383,9 @@ impl<'e> Editor<'e> {
 
     /// A value goes where the old one stands, or else among the amendments of its part, or else in an `init` section.
     fn give(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        if name.starts_with("der(") {
+            return refuse("a rate has no initial value".to_owned(), "give it in the form, or write a law for it");
+        }
         let given = (!text.is_empty()).then(|| self.calculation.given(name, text)).transpose()?;
         let value = given.map(|given| self.calculation.literal(&given));
         let init = self.draft.entries(&["init"]).rev().find_map(|entry| match &entry.form {
@@ -346,25 +399,34 @@ impl<'e> Editor<'e> {
             _ => {}
         }
         let within = name.strip_prefix(head(name)).and_then(|rest| rest.strip_prefix('.'));
-        let declared = self.draft.declaration(head(name)).zip(within).and_then(|((entry, _), within)| match entry.form {
-            EntryForm::Declaration { names, amendments, .. } if names.len() == 1 && amendments.iter().all(|it| it.target.is_some()) => {
-                Some((entry.item.range.end, amendments, within))
-            }
-            _ => None,
-        });
+        let declared =
+            self.draft.declaration(head(name)).zip(within).and_then(|((entry, _), within)| match entry.form {
+                EntryForm::Declaration { names, amendments, .. }
+                    if names.len() == 1 && amendments.iter().all(|it| it.target.is_some()) =>
+                {
+                    Some((entry.item.range.end, amendments, within))
+                }
+                _ => None,
+            });
         let Some((end, amendments, within)) = declared else {
             // A value that is inherited, or shared with other parts, can only be overruled.
             let value = value.or_else(|| (!is_written).then(|| "nil".to_owned()));
             return value.iter().try_for_each(|value| self.draft.add_entry("init", &format!("{name} := {value}")));
         };
-        let is_link = |value: &TextRange| is_path(&self.draft.word(value)) && self.scheme.class().member(head(&self.draft.word(value))).is_some();
-        let at = amendments.iter().rposition(|own| own.target.iter().any(|it| self.draft.word(it) == within) && !is_link(&own.value));
+        let is_link = |value: &TextRange| {
+            is_path(&self.draft.word(value)) && self.scheme.class().member(head(&self.draft.word(value))).is_some()
+        };
+        let at = amendments
+            .iter()
+            .rposition(|own| own.target.iter().any(|it| self.draft.word(it) == within) && !is_link(&own.value));
         match (at, value) {
             (Some(at), Some(value)) => self.draft.replace(amendments[at].value.clone(), &value),
-            (Some(at), None) => self.draft.remove_item(&amendments.iter().map(|own| own.item.clone()).collect::<Vec<_>>(), at),
-            (None, Some(value)) => {
-                self.draft.replace(end..end, &format!("{} {within} := {value}", if amendments.is_empty() { "" } else { "," }))
+            (Some(at), None) => {
+                self.draft.remove_item(&amendments.iter().map(|own| own.item.clone()).collect::<Vec<_>>(), at)
             }
+            (None, Some(value)) => self
+                .draft
+                .replace(end..end, &format!("{} {within} := {value}", if amendments.is_empty() { "" } else { "," })),
             (None, None) => Ok(()),
         }
     }

@@ -124,7 +124,8 @@ impl Area {
     }
 
     pub(super) fn grid_points(self) -> impl Iterator<Item = GridPoint> {
-        let along = move |axis: usize| (self.low[axis] + PITCH - 1).div_euclid(PITCH)..=self.high[axis].div_euclid(PITCH);
+        let along =
+            move |axis: usize| (self.low[axis] + PITCH - 1).div_euclid(PITCH)..=self.high[axis].div_euclid(PITCH);
         along(0).flat_map(move |x| along(1).map(move |y| [x, y]))
     }
 
@@ -132,7 +133,12 @@ impl Area {
     pub(super) fn beside(self, [width, height]: [i32; 2]) -> [Self; 4] {
         const GAP: i32 = 7;
         let [x, y] = plus(self.middle(), [-width / 2, -height / 2]);
-        [[x, self.low[1] - GAP - height], [self.high[0] + GAP, y], [x, self.high[1] + GAP], [self.low[0] - GAP - width, y]]
-            .map(|low| Self::sized(low, [width, height]))
+        [
+            [x, self.low[1] - GAP - height],
+            [self.high[0] + GAP, y],
+            [x, self.high[1] + GAP],
+            [self.low[0] - GAP - width, y],
+        ]
+        .map(|low| Self::sized(low, [width, height]))
     }
 }

@@ -103,7 +103,7 @@ impl<'s> Annotations<'s> {
         let (fields, layout) = (self.fields(part), &self.solved.layout);
         let within = |names: &[&str]| names.iter().map(|name| format!("{}.{name}", part.name)).collect::<Vec<_>>();
         let line = |name: &String, is_needed: bool| {
-            let short = name[part.name.len()..].trim_start_matches('.');
+            let short = name.replacen(&part.name, "", 1).replacen('.', "", 1);
             let (value, tone) = match self.value(name, None) {
                 Some((value, _)) if self.is_wrong(name) => (value, Tone::Wrong),
                 Some((value, Provenance::Result)) => (value, Tone::Result),
@@ -115,7 +115,8 @@ impl<'s> Annotations<'s> {
             Some(LabelLine { text, tone, field: name.clone() })
         };
         let inputs = within(part.inputs());
-        let stated = fields.iter().map(|field| &field.name).filter(|name| self.is_stated(name) && !inputs.contains(name));
+        let stated =
+            fields.iter().map(|field| &field.name).filter(|name| self.is_stated(name) && !inputs.contains(name));
         let mut lines: Vec<_> = inputs.iter().filter_map(|name| line(name, true)).collect();
         lines.extend(stated.filter_map(|name| line(name, false)).take(MOST_GIVENS));
         let proper = fields.iter().filter(|field| part.kind == PartKind::Value || !field.is_virtual(layout));
@@ -136,7 +137,8 @@ impl<'s> Annotations<'s> {
         }
         let pins = net.ends.iter().map(|end| (&scheme.parts[end.part], &scheme.parts[end.part].pins[end.pin]));
         let pins = pins.filter(|(_, pin)| !pin.members.is_empty()).take(1);
-        let level = pins.flat_map(|(part, pin)| pin.members.iter().filter(|(_, is_through)| !is_through).map(move |it| (part, it)));
+        let level = pins
+            .flat_map(|(part, pin)| pin.members.iter().filter(|(_, is_through)| !is_through).map(move |it| (part, it)));
         level.map(|(part, (name, _))| format!("{}.{name}", part.name)).collect()
     }
 
@@ -153,7 +155,10 @@ impl<'s> Annotations<'s> {
             class.is_some_and(|class| layout.catalog.sources().name(class.span.file) == "<properties>")
         });
         match state {
-            Some(state) => [("p", "bar"), ("t", "degC")].iter().filter_map(|(name, unit)| line(format!("{state}.{name}"), Some(unit))).collect(),
+            Some(state) => [("p", "bar"), ("t", "degC")]
+                .iter()
+                .filter_map(|(name, unit)| line(format!("{state}.{name}"), Some(unit)))
+                .collect(),
             None => carried.into_iter().take(1).filter_map(|field| line(field, None)).collect(),
         }
     }

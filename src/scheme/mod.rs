@@ -63,11 +63,15 @@ impl Scheme {
         let (id, catalog) = (model.class(name)?, model.engine.catalog());
         let class = catalog.class(id).clone();
         let is_object = |member: &&classes::Member| {
-            member.kind != classes::MemberKind::Alias && !member.is_generated() && part::holds_objects(&catalog, &member.class)
+            member.kind != classes::MemberKind::Alias
+                && !member.is_generated()
+                && part::holds_objects(&catalog, &member.class)
         };
-        let named = class.members.iter().filter(is_object).map(|member| {
-            Part::object(&catalog, &member.name, &member.class, class.whole().contains(member.span))
-        });
+        let named = class
+            .members
+            .iter()
+            .filter(is_object)
+            .map(|member| Part::object(&catalog, &member.name, &member.class, class.whole().contains(member.span)));
         let row = class.row.iter().filter(|(element, _)| matches!(element, Type::Class(_)));
         let row = row.flat_map(|(element, length)| (1..=*length).map(move |index| (element, format!("#{index}"))));
         let row = row.map(|(element, name)| Part::object(&catalog, &name, element, false));

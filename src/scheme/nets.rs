@@ -88,7 +88,12 @@ impl Scheme {
             pin.members.first().is_some_and(|(first, _)| *first == within || first.starts_with(&format!("{within}.")))
         };
         let pin = self.parts[part].pins.iter().position(begins);
-        NetEnd { name, part, pin: pin.unwrap_or_else(|| self.pin_named(part, Pin::new(&within, None))), passes_on: None }
+        NetEnd {
+            name,
+            part,
+            pin: pin.unwrap_or_else(|| self.pin_named(part, Pin::new(&within, None))),
+            passes_on: None,
+        }
     }
 
     fn ends_of(&mut self, law: &Law) -> Option<Vec<NetEnd>> {
@@ -102,9 +107,8 @@ impl Scheme {
             };
             return terminals.iter().map(end).collect();
         }
-        let is_of_object = |path: &Path| {
-            self.position(&dotted(&path.segments[..1])).is_some_and(|at| self.parts[at].class.is_some())
-        };
+        let is_of_object =
+            |path: &Path| self.position(&dotted(&path.segments[..1])).is_some_and(|at| self.parts[at].class.is_some());
         let paths = equated(law).filter(|paths| paths.iter().any(is_of_object))?;
         Some(paths.iter().map(|path| self.component_end(path)).collect())
     }

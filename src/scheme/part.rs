@@ -85,7 +85,9 @@ pub(super) fn port_members(catalog: &Catalog, class: &Class, port: &str) -> Opti
         let name = path.pop()?;
         match &class_within(catalog, class, path.iter().map(String::as_str))?.port(&name)?.kind {
             PortKind::Same(part, other) => {
-                path.extend(part.iter().flat_map(|part| &part.segments).map(|it| classes::dotted(std::slice::from_ref(it))));
+                path.extend(
+                    part.iter().flat_map(|part| &part.segments).map(|it| classes::dotted(std::slice::from_ref(it))),
+                );
                 path.push(other.text.to_string());
             }
             PortKind::Members(members) => {
@@ -105,9 +107,8 @@ fn symbol_of(catalog: &Catalog, id: ClassId, ports: &[&str]) -> Option<&'static 
         let package = catalog.sources().name(class.span.file).strip_prefix('<')?.strip_suffix('>')?;
         symbol(&format!("{package}.{}", class.name))
     };
-    let fits = |symbol: &&Symbol| {
-        symbol.pins.len() == ports.len() && symbol.pins.iter().all(|(name, _)| ports.contains(name))
-    };
+    let fits =
+        |symbol: &&Symbol| symbol.pins.len() == ports.len() && symbol.pins.iter().all(|(name, _)| ports.contains(name));
     line.into_iter().find_map(|id| of_library(catalog.class(id))).filter(fits)
 }
 
@@ -203,11 +204,15 @@ impl Part {
 
     /// What leads in is on the left, and what leads out on the right; or else the second half is.
     fn arrange_on_box(&mut self) {
-        let leads_out = |pin: &Pin| pin.is_port && (pin.name.contains("out") || ["minus", "cold"].contains(&&*pin.name));
+        let leads_out =
+            |pin: &Pin| pin.is_port && (pin.name.contains("out") || ["minus", "cold"].contains(&&*pin.name));
         let (is_told, half) = (self.pins.iter().any(leads_out), self.pins.len().div_ceil(2));
-        let sides: Vec<_> = self.pins.iter().enumerate().map(|(at, pin)| if is_told { leads_out(pin) } else { at >= half }).collect();
-        let of_side = |side: bool| self.pins.iter().zip(&sides).filter(move |(_, own)| **own == side).map(|(pin, _)| pin);
-        let names: i32 = [false, true].iter().map(|&side| of_side(side).map(|pin| width(&pin.name)).max().unwrap_or(0)).sum();
+        let sides: Vec<_> =
+            self.pins.iter().enumerate().map(|(at, pin)| if is_told { leads_out(pin) } else { at >= half }).collect();
+        let of_side =
+            |side: bool| self.pins.iter().zip(&sides).filter(move |(_, own)| **own == side).map(|(pin, _)| pin);
+        let names: i32 =
+            [false, true].iter().map(|&side| of_side(side).map(|pin| width(&pin.name)).max().unwrap_or(0)).sum();
         let rows = of_side(false).count().max(of_side(true).count()) as i32;
         let reach = (names.max(width(&self.class_name)) / 2 + 24 + PITCH) / PITCH;
         let (top, mut next) = (-(rows - 1).max(0) / 2, [0, 0]);
@@ -228,9 +233,10 @@ impl Part {
     /// Where its label is expected. That does not depend on values, so nothing moves when they change.
     pub(super) fn label_room(&self, place: Placement) -> Area {
         let (lines, longest) = match self.symbol {
-            Some(Symbol { inputs, outputs, .. }) => {
-                (inputs.len() + outputs.len(), inputs.iter().chain(*outputs).map(|name| width(name) + 12 * LETTER).max())
-            }
+            Some(Symbol { inputs, outputs, .. }) => (
+                inputs.len() + outputs.len(),
+                inputs.iter().chain(*outputs).map(|name| width(name) + 12 * LETTER).max(),
+            ),
             None if self.kind == PartKind::Port => (0, None),
             None => (if self.kind == PartKind::Value { 1 } else { 3 }, Some(15 * LETTER)),
         };

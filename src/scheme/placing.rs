@@ -94,10 +94,12 @@ impl Floor<'_> {
 
     fn tangle(&self, wires: &[(usize, Elbow)]) -> i32 {
         let strip = |a, b| Area::between(scaled(a, PITCH), scaled(b, PITCH)).widened(1);
-        let strips: Vec<_> = wires.iter().flat_map(|&(net, [a, b, c])| [(net, strip(a, b)), (net, strip(b, c))]).collect();
+        let strips: Vec<_> =
+            wires.iter().flat_map(|&(net, [a, b, c])| [(net, strip(a, b)), (net, strip(b, c))]).collect();
         let mut cost = 0;
         for (at, &(net, own)) in strips.iter().enumerate() {
-            cost += CROSSING * strips[..at].iter().filter(|(other, it)| *other != net && it.overlap(own) > 0).count() as i32;
+            cost += CROSSING
+                * strips[..at].iter().filter(|(other, it)| *other != net && it.overlap(own) > 0).count() as i32;
             for [body, label] in self.rooms.iter().flatten() {
                 cost += if body.widened(-PITCH - 2).overlap(own) > 0 { THROUGH_A_PART } else { 0 };
                 cost += if label.overlap(own) > 0 { BEND } else { 0 };
@@ -137,7 +139,9 @@ impl Floor<'_> {
     fn beside_a_neighbour(&mut self, at: usize, reach: i32) -> Option<Placement> {
         let pairs = self.scheme.nets.iter().flat_map(|net| {
             let own = net.ends.iter().filter(|end| end.part == at);
-            own.flat_map(|own| net.ends.iter().filter(|end| end.part != at).map(|other| (own.pin, other.part, other.pin)))
+            own.flat_map(|own| {
+                net.ends.iter().filter(|end| end.part != at).map(|other| (own.pin, other.part, other.pin))
+            })
         });
         let pairs: Vec<_> = pairs.filter_map(|(own, part, pin)| Some((own, self.lead(part, pin)?))).collect();
         let (pin, (point, outward)) = *pairs.get(self.dice.below(pairs.len()))?;

@@ -14,7 +14,8 @@ impl Scheme {
             let Ok(id) = catalog.find(self.class().scope(), None, text(&outline.name)) else { continue };
             for path in &outline.paths {
                 let is_it = |&at: &usize| {
-                    text(&path[at]) == old && class_within(catalog, catalog.class(id), path[..at].iter().map(text)).is_some_and(is_ours)
+                    text(&path[at]) == old
+                        && class_within(catalog, catalog.class(id), path[..at].iter().map(text)).is_some_and(is_ours)
                 };
                 ranges.extend((0..path.len()).filter(is_it).map(|at| path[at].clone()));
             }

@@ -63,7 +63,9 @@ impl Terrain {
     fn search(&self, start: usize, own: &[(GridPoint, GridPoint)], tree: &Tree) -> Option<Vec<GridPoint>> {
         let pins: Vec<_> = own.iter().map(|(point, _)| *point).collect();
         let goal = tree.keys().map(|&point| Area::between(point, point)).reduce(Area::join)?;
-        let estimate = |at: GridPoint| STEP * distance(at, [0, 1].map(|axis| at[axis].clamp(goal.low[axis], goal.high[axis]))) as u32;
+        let estimate = |at: GridPoint| {
+            STEP * distance(at, [0, 1].map(|axis| at[axis].clamp(goal.low[axis], goal.high[axis]))) as u32
+        };
         let first = (own[start].0, STEPS.iter().position(|step| *step == own[start].1)?);
         let mut seen: HashMap<_, _> = HashMap::from([(first, (0, first))]);
         let mut open = BinaryHeap::from([(Reverse(estimate(first.0)), 0, first)]);
@@ -80,7 +82,11 @@ impl Terrain {
             for next in [heading, (heading + 1) % 4, (heading + 3) % 4] {
                 let to = plus(point, STEPS[next]);
                 let is_shared = self.used.contains_key(&point) && !pins.contains(&point);
-                let bend = if next == heading { 0 } else { BEND + if is_shared { MISLEADING } else { 0 } + u32::from(state == first) };
+                let bend = if next == heading {
+                    0
+                } else {
+                    BEND + if is_shared { MISLEADING } else { 0 } + u32::from(state == first)
+                };
                 // Arriving at a pin from the side is a bend too.
                 let askew = own.iter().any(|&(pin, outward)| pin == to && plus(outward, STEPS[next]) != [0, 0]);
                 let cost = cost + STEP + bend + self.toll(to, next % 2, &pins) + if askew { BEND + 1 } else { 0 };
@@ -130,7 +136,8 @@ impl Wiring {
         for start in ends.into_iter().filter(|point| tree[point].is_some()) {
             let mut points = vec![start];
             for point in to_root(start).skip(1) {
-                let is_straight = matches!(points[..], [.., before, _] if before[0] == point[0] || before[1] == point[1]);
+                let is_straight =
+                    matches!(points[..], [.., before, _] if before[0] == point[0] || before[1] == point[1]);
                 points.truncate(points.len() - usize::from(is_straight));
                 points.push(point);
                 if is_end(&point) {

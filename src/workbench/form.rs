@@ -52,11 +52,21 @@ pub(super) fn describe(source: &Source, Asked { library, sheet }: &Asked) -> Res
     let with_units = |own: &Field| {
         let (mut described, unit) = (field(&start, own), calculation.usual_unit(&own.name));
         let alike = known.iter().filter(|other| unit.as_ref().is_some_and(|unit| is_alike(unit, other)));
-        described["units"] =
-            if calculation.is_angle(&own.name) { json!(["deg", "rad"]) } else { alike.map(ToString::to_string).collect() };
+        described["units"] = if calculation.is_angle(&own.name) {
+            json!(["deg", "rad"])
+        } else {
+            alike.map(ToString::to_string).collect()
+        };
         described
     };
     let (mut seen, (fields, more)) = (HashSet::new(), fields(layout, &[]));
+    let is_state = |field: &&Field| {
+        let node = calculation.wanted(&field.name).ok().map(|wanted| wanted.node);
+        let names = &calculation.layout;
+        node.and_then(|node| names.slot_of(names.first_element(node).unwrap_or(node)))
+            .is_some_and(|it| names.is_state(it))
+    };
+    let states: Vec<_> = fields.iter().filter(is_state).map(|field| &field.name).collect();
     let spans = calculation
         .layout
         .theory()
@@ -67,6 +77,8 @@ pub(super) fn describe(source: &Source, Asked { library, sheet }: &Asked) -> Res
         "comment": layout.catalog.documentation(layout.class().whole()),
         "fields": fields.iter().map(with_units).collect::<Vec<_>>(),
         "moreFields": more,
+        "isTimed": layout.model.is_timed(),
+        "states": states,
         "laws": spans.take(MOST_FIELDS).map(|span| law(layout, span)).collect::<Vec<_>>(),
     }))
 }

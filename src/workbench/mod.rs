@@ -48,8 +48,12 @@ const SCRIPTS: [(&str, &str); 18] = scripts![
     "stage.js"
 ];
 
-const STYLES: [&str; 4] =
-    [crate::figures::SCENE_STYLE, include_str!("page/style.css"), include_str!("page/scheme.css"), crate::report::STYLE];
+const STYLES: [&str; 4] = [
+    crate::figures::SCENE_STYLE,
+    include_str!("page/style.css"),
+    include_str!("page/scheme.css"),
+    crate::report::STYLE,
+];
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -95,9 +99,7 @@ impl Workbench {
         };
         match (&*request.method, path) {
             ("GET", "") => Response::ok("text/html", include_str!("page/index.html")),
-            ("GET", "style.css") => {
-                Response::ok("text/css", STYLES.concat())
-            }
+            ("GET", "style.css") => Response::ok("text/css", STYLES.concat()),
             ("GET", "icon.svg") => Response::ok("image/svg+xml", include_str!("page/icon.svg")),
             ("GET", _) if let Some((_, script)) = SCRIPTS.iter().find(|(name, _)| *name == path) => {
                 Response::ok("text/javascript", *script)

@@ -31,7 +31,8 @@ fn field(values: &Annotations, field: &Field) -> Json {
         Some(ExpressionKind::Quantity(number, unit)) => Some(format!("{} {}", source(number.span), unit.text)),
         _ if !values.is_stated(name) => None,
         _ => solved.show_as_given(name).map(|own| {
-            let is_plain = own.unit == solved.show(name).and_then(|shown| shown.unit) && solved.calculation.has_unit(name);
+            let is_plain =
+                own.unit == solved.show(name).and_then(|shown| shown.unit) && solved.calculation.has_unit(name);
             if is_plain { own.text } else { own.with_unit() }
         }),
     };
@@ -47,7 +48,9 @@ fn field(values: &Annotations, field: &Field) -> Json {
 fn part(values: &Annotations, part: &Part) -> Json {
     let catalog = &values.solved.layout.catalog;
     let class = part.class.map(|id| catalog.class(id));
-    let library = part.class.and_then(|id| Package::all().find(|own| catalog.sources().name(catalog.class(id).span.file) == format!("<{}>", own.name)));
+    let library = part.class.and_then(|id| {
+        Package::all().find(|own| catalog.sources().name(catalog.class(id).span.file) == format!("<{}>", own.name))
+    });
     json!({
         "name": part.name,
         "title": part.title(),
@@ -108,7 +111,9 @@ pub(super) fn icons(source: &Source) -> Json {
     let of = |model: Model| {
         let catalog = model.engine.catalog();
         let classes = catalog.classes(model.scope, false).into_iter();
-        classes.filter_map(|id| Some((catalog.class(id).name.to_string(), json!(icon(&catalog, id)?)))).collect::<Json>()
+        classes
+            .filter_map(|id| Some((catalog.class(id).name.to_string(), json!(icon(&catalog, id)?))))
+            .collect::<Json>()
     };
     let libraries = [None].into_iter().chain(Package::all().map(|package| Some(package.name)));
     let icons = libraries.filter_map(|library| Some((library.unwrap_or_default(), of(source.model(library).ok()?))));
@@ -134,7 +139,8 @@ pub(super) fn edit(source: &Source, AskedWith { asked, rest }: &AskedWith<Editin
         let (diagnostics, sources) = error.diagnostics();
         let first = diagnostics.iter().find(|diagnostic| diagnostic.severity != classes::Severity::Warning);
         let mut refusal = first.map(|first| problem::one(first, sources)).unwrap_or_default();
-        let line = first.and_then(|first| sources.whole(first.span?.file).lines().nth(sources.line_column(first.span?).0 - 1));
+        let line =
+            first.and_then(|first| sources.whole(first.span?.file).lines().nth(sources.line_column(first.span?).0 - 1));
         let lines = line.map(|line| format!("The change was not made, because of `{}`", line.trim()));
         (refusal["place"], refusal["help"], refusal["notes"]) = (Json::Null, Json::Null, json!(Vec::from_iter(lines)));
         return Ok(json!({ "problems": [refusal] }));

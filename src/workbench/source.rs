@@ -173,7 +173,8 @@ impl Source {
     /// Where a file of this name is in the folder of the source, or else in the present one.
     pub fn beside(&self, file: &str) -> Result<PathBuf, Error> {
         let folder = self.folder().unwrap_or(Path::new("."));
-        inside(Some(folder), &folder.join(file)).map_err(|error| Error::usage(format!("cannot write `{file}`: {error}"), None))
+        inside(Some(folder), &folder.join(file))
+            .map_err(|error| Error::usage(format!("cannot write `{file}`: {error}"), None))
     }
 
     /// Writes a file there. It only ever takes the place of a saved calculation.
@@ -214,7 +215,8 @@ impl Source {
             return model;
         }
         let model = self.load(self.query_options());
-        let sources = model.as_ref().map_or_else(|it| it.diagnostics().1.clone(), |it| it.engine.catalog().sources().clone());
+        let sources =
+            model.as_ref().map_or_else(|it| it.diagnostics().1.clone(), |it| it.engine.catalog().sources().clone());
         let read = sources.names().map(|name| (PathBuf::from(name), modified(name.as_ref())));
         *lock(&self.loaded) = Some(((drafts, nearby.into_iter().chain(read).collect()), model.clone()));
         model
@@ -222,7 +224,8 @@ impl Source {
 
     /// The folder, which changes when a file is added, and the sources in it.
     fn nearby(&self) -> Vec<(PathBuf, Option<SystemTime>)> {
-        let paths = self.folder.iter().flat_map(|folder| classes::nut_files(folder).into_iter().chain([folder.clone()]));
+        let paths =
+            self.folder.iter().flat_map(|folder| classes::nut_files(folder).into_iter().chain([folder.clone()]));
         paths.map(|path| (path.clone(), modified(&path))).collect()
     }
 
@@ -263,7 +266,10 @@ impl Source {
         let schemes = model.iter().flat_map(|model| {
             let catalog = model.engine.catalog();
             let classes = catalog.classes(model.scope, false).into_iter().map(|class| catalog.class(class));
-            classes.filter(|class| scheme::has_places(&catalog, class)).map(|it| it.name.to_string()).collect::<Vec<_>>()
+            classes
+                .filter(|class| scheme::has_places(&catalog, class))
+                .map(|it| it.name.to_string())
+                .collect::<Vec<_>>()
         });
         json!({
             "first": first,

@@ -13,7 +13,8 @@ macro_rules! schemes {
 }
 
 /// Each has `use` lines, and then one class.
-const SCHEMES: [(&str, &str); 4] = schemes!["Bridge circuit" "bridge", "Pipe network" "network", "Gearbox" "gearbox", "Heat pump" "heat-pump"];
+const SCHEMES: [(&str, &str); 4] =
+    schemes!["Bridge circuit" "bridge", "Pipe network" "network", "Gearbox" "gearbox", "Heat pump" "heat-pump"];
 
 #[derive(Deserialize)]
 pub(super) struct NewClass {
@@ -84,7 +85,11 @@ pub(super) fn keep(source: &Source, AskedWith { asked, rest }: &AskedWith<Keepin
     let (calculation, (file, mut class)) = (asked.calculation(source)?, names(&rest.name)?);
     let solved = calculation.solve(&[], calculation.others(), false)?;
     let (catalog, base) = (&solved.layout.catalog, solved.layout.class());
-    if calculation.model.class(&class).is_ok_and(|id| !catalog.sources().name(catalog.class(id).span.file).ends_with(&file)) {
+    if calculation
+        .model
+        .class(&class)
+        .is_ok_and(|id| !catalog.sources().name(catalog.class(id).span.file).ends_with(&file))
+    {
         class += "Case";
     }
     let home = catalog.sources().name(base.span.file);

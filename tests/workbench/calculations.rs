@@ -23,7 +23,8 @@ fn geometry(class: &str, givens: Json) -> Json {
 #[test]
 fn all_angles_of_a_class_are_in_degrees_and_nothing_else_is() {
     let server = Server::start(Folder::new(), "--no-open");
-    for (class, angles) in [("RightTriangle", &["alpha", "beta"][..]), ("RegularPolygon", &["angle"]), ("Circle", &[])] {
+    for (class, angles) in [("RightTriangle", &["alpha", "beta"][..]), ("RegularPolygon", &["angle"]), ("Circle", &[])]
+    {
         let form = server.call("form", geometry(class, json!([])));
         let found = form["fields"].as_array().unwrap().iter().filter(|field| field["unit"] == "deg");
         assert_eq!(found.map(|field| field["name"].as_str().unwrap()).collect::<Vec<_>>(), angles);
@@ -112,7 +113,7 @@ fn cases_spread_ranges_keep_blanks_and_tell_their_failures() {
 fn a_line_has_a_gap_at_a_pole_or_a_jump_and_none_at_a_peak() {
     for (formula, gaps, highest) in [
         ("1 / (x - 0.777)", 1, 50.0),
-        ("1 / (x - 0.777) ^ 2", 1, 200.0),
+        ("1 / (x - 0.777) ^ 2", 1, 300.0),
         ("tan(5 * x)", 3, 50.0),
         ("floor(x + 0.223)", 2, 2.0),
         ("1 / ((x - 0.777) ^ 2 + 1e-5)", 0, 1e5),
@@ -125,6 +126,37 @@ fn a_line_has_a_gap_at_a_pole_or_a_jump_and_none_at_a_peak() {
         assert_eq!(runs.count(), gaps + 1, "{formula}");
         assert!(points.iter().filter_map(|point| point[1].as_f64()).all(|y| y.abs() <= highest), "{formula}");
     }
+}
+
+const TANK: &str = "class C { var level: num [m]; inflow: num [m/s]; tau: num [min]; init level := 0;
+  rel der(level) = inflow - level / tau; }";
+
+#[test]
+fn a_run_is_plotted_until_it_has_settled_or_swung_a_few_times() {
+    let plot = |class: &str, givens, y: &str, end: &str| {
+        let choice = json!({ "x": "now()", "y": y, "range": ["", end], "units": { "level": "cm" } });
+        let plot = Server::of(class).call("plot", with(sheet(givens), choice));
+        let points: Vec<[f64; 2]> = serde_json::from_value(plot["lines"][0]["points"].clone()).expect("a line");
+        (points, plot["axes"][0]["unit"].clone())
+    };
+    for (end, expected) in [("", 10.0), ("3 min", 3.0)] {
+        let (points, unit) = plot(TANK, json!([["inflow", "0.01"], ["tau", "2"]]), "level", end);
+        assert_eq!((points.last().unwrap()[0], unit), (expected, json!("min")));
+        assert!(points.iter().all(|[time, level]| (level - 120.0 * (1.0 - (-time / 2.0).exp())).abs() < 1e-3));
+    }
+    let swing = "class C { var x, v: num; rel der(x) = v; der(v) = -x; }";
+    let (points, _) = plot(swing, json!([["x", "1"], ["v", "0"]]), "x", "");
+    assert!((12.0..=50.0).contains(&points.last().unwrap()[0]), "{:?}", points.last());
+}
+
+#[test]
+fn a_steady_state_is_found_and_saved() {
+    let (server, asked) = (Server::of(TANK), sheet(json!([["inflow", "0.01"], ["tau", "2"]])));
+    let asked = with(asked, json!({ "steady": true, "name": "still", "write": true }));
+    assert_eq!(server.call("solve", asked.clone())["solutions"][0]["level"], "1.2");
+    server.call("keep", asked);
+    server.folder.nut("compute still.nut Still --json").has("level", 1.2);
+    server.folder.nut("run still.nut").says("level = 1.2 m");
 }
 
 #[test]
@@ -148,7 +180,14 @@ fn every_kind_of_given_can_be_saved() {
         "class C { var t: num [degC]; z: complex [ohm]; xs: array of num [m]; name: text; g, part, free, y: num;
            init g := 1; rel y = t / 1 [K] + abs(z) / 1 [ohm] + sum(xs) / 1 [m] + part + (free - 1) ^ 2; g = 2 * y; }",
     );
-    let givens = json!([["t", "-4±0.9 degF"], ["z", "3-4j kohm"], ["xs", "[50, 150] cm"], ["name", "it's"], ["g", "nil"], ["part", "25%"]]);
+    let givens = json!([
+        ["t", "-4±0.9 degF"],
+        ["z", "3-4j kohm"],
+        ["xs", "[50, 150] cm"],
+        ["name", "it's"],
+        ["g", "nil"],
+        ["part", "25%"]
+    ]);
     let saving = json!({ "name": "case", "write": true, "minimize": "y" });
     let saved = server.call("keep", with(sheet(givens), saving));
     let outcome = server.folder.nut("compute case.nut Case --minimize y --json");

@@ -69,7 +69,8 @@ fn no_file_outside_the_folder_is_read_or_written() {
 
 #[test]
 fn a_table_is_read_only_from_inside_the_folder() {
-    let folder = Folder::new().with("in/m.nut", "").with("in/own.csv", "x,y\n0,0\n2,8\n").with("private.csv", "x,y\n0,7\n2,7\n");
+    let folder =
+        Folder::new().with("in/m.nut", "").with("in/own.csv", "x,y\n0,0\n2,8\n").with("private.csv", "x,y\n0,7\n2,7\n");
     #[cfg(unix)]
     std::os::unix::fs::symlink(folder.path().join("private.csv"), folder.path().join("in/link.csv")).unwrap();
     let server = Server::start(folder, "in/m.nut");

@@ -105,16 +105,23 @@ fn an_edit_leaves_all_other_text_as_it_was() {
     let without = DIVIDER.replace("      lower: Resistor r := 300;\n", "").replace("lower.minus, ", "");
     assert_eq!(server.remove(&["lower"], &[]), without.replace("      connect upper.minus, lower.plus;\n", ""));
     let rest = server.remove(&["supply", "upper", "ground"], &[]);
-    assert!(["% Notes on the file.", "% A divider.", "% The two arms.", "% the rail"].iter().all(|it| rest.contains(it)));
+    assert!(
+        ["% Notes on the file.", "% A divider.", "% The two arms.", "% the rail"].iter().all(|it| rest.contains(it))
+    );
     assert_eq!(server.scheme("C")["parts"], json!([]));
 }
 
 #[test]
 fn classes_on_one_line_and_shared_declarations_can_be_edited() {
-    let server = Server::of("use circuits; class C { var a, b, c: Resistor r := 5; rel connect a.minus, b.plus; connect b.plus, c.plus }");
+    let server = Server::of(
+        "use circuits; class C { var a, b, c: Resistor r := 5; rel connect a.minus, b.plus; connect b.plus, c.plus }",
+    );
     assert!(server.give("b.r", "7").contains("init b.r := 7;"));
     let text = server.remove(&["b"], &[]);
-    assert!(text.contains("var a, c: Resistor r := 5; rel connect a.minus, c.plus;") && !text.contains("init"), "{text}");
+    assert!(
+        text.contains("var a, c: Resistor r := 5; rel connect a.minus, c.plus;") && !text.contains("init"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -129,7 +136,10 @@ fn a_name_is_changed_wherever_it_means_the_part_and_nowhere_else() {
     let renamed = server.edit(json!({ "kind": "rename", "part": "upper", "name": "top" }));
     assert_eq!(renamed, DIVIDER.replace("upper", "top") + &rest("top"));
     for name in ["lower", "two words", "x; y: num", "nil"] {
-        assert!(server.try_edit(json!({ "kind": "rename", "part": "top", "name": name }))["problems"].is_array(), "{name}");
+        assert!(
+            server.try_edit(json!({ "kind": "rename", "part": "top", "name": name }))["problems"].is_array(),
+            "{name}"
+        );
     }
     let refusal = server.try_edit(json!({ "kind": "remove", "parts": ["top"], "cuts": [] }));
     assert!(refusal["problems"][0]["notes"][0].as_str().unwrap().contains("top"), "{refusal}");
@@ -137,7 +147,9 @@ fn a_name_is_changed_wherever_it_means_the_part_and_nowhere_else() {
 
 #[test]
 fn components_of_one_dimension_can_be_wired_and_others_cannot() {
-    let server = Server::of("use mechanics;\nclass C {\n  var s: Spring stiffness := 50, stretch := 0.2;\n      b: Body mass := 4;\n}\n");
+    let server = Server::of(
+        "use mechanics;\nclass C {\n  var s: Spring stiffness := 50, stretch := 0.2;\n      b: Body mass := 4;\n}\n",
+    );
     assert!(server.try_edit(json!({ "kind": "join", "ends": ["=s.force", "=b.speed"] }))["problems"].is_array());
     assert!(server.join("=s.force", "=b.force").contains("  rel s.force = b.force;\n"));
     assert_eq!(result(&server.scheme("C"), "b.acceleration"), 2.5);
@@ -217,7 +229,10 @@ fn the_parts_of_the_libraries_of_networks_have_symbols() {
         ("mechanics", "Motor Brake Gear GearPair Gearbox"),
     ] {
         for class in classes.split(' ') {
-            assert!(icons[library][class].as_str().is_some_and(|svg| roxmltree::Document::parse(svg).is_ok()), "{class}");
+            assert!(
+                icons[library][class].as_str().is_some_and(|svg| roxmltree::Document::parse(svg).is_ok()),
+                "{class}"
+            );
         }
     }
 }

@@ -15,9 +15,10 @@ const tab = crypto.randomUUID();
  * @typedef {{ name: string, kind: "single" | "array" | "complex" | "parts", isNumber: boolean, isVirtual: boolean,
  *   unit: ?string, units: string[], dimension: ?string, initial: string, comment: ?string }} Field
  * @typedef {{ id: string, text: string }} Law
- * @typedef {{ comment: ?string, fields: Field[], moreFields: number, laws: Law[] }} Form
+ * @typedef {{ comment: ?string, fields: Field[], moreFields: number, laws: Law[], isTimed: boolean,
+ *   states: string[] }} Form
  * @typedef {Choice & { givens: [string, string][], guesses: [string, string][], units: Record<string, string>,
- *   degrees: boolean, minimize: ?string, maximize: ?string, digits: number, solution: number }} Sheet
+ *   degrees: boolean, steady: boolean, minimize: ?string, maximize: ?string, digits: number, solution: number }} Sheet
  * @typedef {{ name: string, field: string, value: string, instead: ?string, hasDefault: boolean }} Droppable
  * @typedef {{ notes?: string[], lack?: ?string, isComplete?: boolean, failure?: Problem[], droppable?: Droppable[],
  *   fields?: string[], laws?: string[] }} Verdict

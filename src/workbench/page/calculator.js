@@ -2,7 +2,7 @@
 
 import { latest } from "./api.js";
 import { byId, hint, inputById, keepingFocus, make, offer, problemBox, prose, segments, sentence } from "./dom.js";
-import { fieldRow, focusNext, grouped, holder, showRow } from "./fields.js";
+import { fieldRow, focusNext, grouped, holder, showRow, withoutRates } from "./fields.js";
 import { keep, kept, keptOf } from "./kept.js";
 
 /** @import { Choice, Droppable, Field, Form, Outcome, Reply, Sheet, Verdict } from "./api.js" */
@@ -10,13 +10,14 @@ import { keep, kept, keptOf } from "./kept.js";
 
 /**
  * What plans, plots and cases are about: the names of the results, of the numbers among givens and results, and of the
- * arrays that are known.
- * @typedef {{ sheet: Sheet, results: string[], xs: string[], ys: string[], arrays: string[] }} Answer
+ * arrays that are known; and of what may change in time.
+ * @typedef {{ sheet: Sheet, results: string[], xs: string[], ys: string[], arrays: string[],
+ *   changing: string[] }} Answer
  */
 
 /** With more fields, parts start folded. */
 const FEW_FIELDS = 24;
-const NO_FORM = { comment: null, fields: [], moreFields: 0, laws: [] };
+const NO_FORM = { comment: null, fields: [], moreFields: 0, laws: [], isTimed: false, states: [] };
 
 /** @type {Choice} */
 let choice = { library: null, class: "" };
@@ -36,7 +37,7 @@ let onAnswer = () => {};
 let onChange = () => {};
 
 /** @param {string} name */
-const head = (name) => name.split(/[.[]/)[0];
+const head = (name) => withoutRates(name).split(/[.[]/)[0];
 const solution = () => (Number(kept(":solution")) <= outcome.solutions.length ? Number(kept(":solution")) || 1 : 1) - 1;
 
 /** What was typed for a component that the class no longer has is left out. @returns {Sheet} */
@@ -52,6 +53,7 @@ export function sheet() {
     guesses: present(keptOf("guess:")),
     units: Object.fromEntries(present(keptOf("unit:"))),
     degrees: true,
+    steady: form.isTimed && !!kept(":steady"),
     minimize: objective(":minimize"),
     maximize: objective(":maximize"),
     digits: Math.abs(Number.parseInt(kept(":digits"), 10)) || 6,
@@ -82,10 +84,17 @@ function fill() {
   const xs = numbers.filter(isSet).sort((a, b) => Number(!kept(a.name)) - Number(!kept(b.name)));
   const ys = numbers.filter(({ name }) => values.has(name)).sort((a, b) => Number(a.isVirtual) - Number(b.isVirtual));
   const arrays = fields.filter((field) => field.kind === "array" && (values.has(field.name) || isSet(field)));
+  const moving = fields.filter((field) => (field.isNumber || field.kind === "array") && !isSet(field));
+  const isRun = form.isTimed && !sheet().steady;
+  const changing = isRun ? [...new Set([...form.states, ...moving.map(({ name }) => name)])] : [];
   /** @param {Field[]} some */
   const names = (some) => some.map(({ name }) => name);
-  const answer = { results: [...values.keys()], xs: names(xs), ys: names(ys), arrays: names(arrays) };
-  onAnswer(values.size ? { ...answer, sheet: solvedSheet() } : null);
+  const answer = { results: [...values.keys()], xs: names(xs), ys: names(ys), arrays: names(arrays), changing };
+  onAnswer(
+    values.size || (changing.length && sheet().givens.length && !outcome.failure)
+      ? { ...answer, sheet: solvedSheet() }
+      : null,
+  );
 }
 
 /**
@@ -222,6 +231,8 @@ function showOptions() {
   inputById("sense").value = sense;
   if (sense) inputById("objective").value = kept(`:${sense}`);
   byId("objective").hidden = !sense;
+  inputById("steady").checked = sheet().steady;
+  byId("steady-option").hidden = !form.isTimed;
   inputById("digits").value = String(sheet().digits);
   inputById("guessing").checked = sheet().guesses.length > 0;
   byId("fields").classList.toggle("guessing", inputById("guessing").checked);
@@ -275,6 +286,10 @@ export function startCalculator(changed, answered) {
     const sense = inputById("sense").value;
     for (const own of ["minimize", "maximize"]) keep(`:${own}`, own === sense ? inputById("objective").value : "");
     byId("objective").hidden = !sense;
+    changed();
+  };
+  byId("steady").onchange = () => {
+    keep(":steady", inputById("steady").checked ? "1" : "");
     changed();
   };
   byId("digits").onchange = () => {

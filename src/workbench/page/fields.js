@@ -12,11 +12,14 @@ import { keep, kept } from "./kept.js";
 
 let count = 0;
 
+/** @param {string} name `a.b` for `der(a.b)` */
+export const withoutRates = (name) => name.replace(/der\(|\)/g, "");
+
 /**
  * What a name lies in: `a.b` for `a.b.c` and for `a.b[2]`.
  * @param {string} name
  */
-export const holder = (name) => name.match(/^(.*)(\.[^.[]*|\[[^[]*\])$/)?.[1] ?? "";
+export const holder = (name) => withoutRates(name).match(/^(.*)(\.[^.[]*|\[[^[]*\])$/)?.[1] ?? "";
 
 /**
  * @param {Field} field
@@ -27,7 +30,7 @@ export function fieldRow(field, changedUnit) {
   const { name, unit } = field;
   const id = `field-${count++}`;
   const input = make("input", { id, name, placeholder: field.initial, autocomplete: "off", spellcheck: false });
-  const label = make("label", { htmlFor: id, title: name }, name.slice(name.lastIndexOf(".") + 1));
+  const label = make("label", { htmlFor: id, title: name }, name.replace(/[^(]*\./, ""));
   const className = field.isVirtual ? "field virtual" : "field";
   const element = make("div", { className }, label, make("div", { className: "value" }, input));
   input.ariaLabel = name;

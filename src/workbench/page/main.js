@@ -90,7 +90,7 @@ function showListing(fresh) {
   if (run) run.hidden = !fresh.hasMain && (run.hidden || isFirst || !hasErrors);
   listing = fresh;
   byId("source-name").textContent = titleOf(fresh.source ?? "");
-  byId("new").textContent = fresh.canEdit ? "New class" : "New model";
+  Object.assign(byId("new"), { hidden: false, textContent: fresh.canEdit ? "New class" : "New model" });
   for (const id of ["save", "saved", "split"]) byId(id).hidden = !fresh.canEdit;
   document.title = fresh.source ? `${fresh.source} – nut` : "nut";
   if (isFirst) openFirst(fresh);

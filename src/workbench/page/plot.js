@@ -9,6 +9,7 @@ import { keep, kept } from "./kept.js";
 
 /** A shorter drag, in the units of the picture, is a click; one that is less high zooms only across. */
 const DRAG = 12;
+const CLOCK = "now()";
 const ZOOM = [":from", ":to", ":heights"];
 
 /** @type {?Answer} */
@@ -28,11 +29,12 @@ const [rule, dot, box] = [makeSvg("path", "rule"), makeSvg("circle", "dot"), mak
  * What to plot of an answer: as it was chosen, where that still can be.
  * @param {Answer} shown
  */
-export function plotChoice({ xs, ys, arrays, results }) {
+export function plotChoice({ xs, ys, arrays, results, changing }) {
   const profiles = arrays.filter((name) => results.includes(name));
-  const wholes = [...profiles, ...(xs.length ? ys : [])];
+  const wholes = [...new Set([...changing, ...profiles, ...(xs.length ? ys : [])])];
   const y = wholes.find((name) => name === kept(":y")) ?? wholes[0];
-  const againsts = arrays.includes(y) ? ["", ...arrays.filter((name) => name !== y)] : xs;
+  const others = arrays.includes(y) ? ["", ...arrays.filter((name) => name !== y)] : ys.includes(y) ? xs : [];
+  const againsts = [...(changing.includes(y) ? [CLOCK] : []), ...others];
   const x = againsts.find((name) => name === kept(":x")) ?? againsts[0];
   const heights = kept(":heights").split(",").map(Number);
   const isZoomed = x === kept(":x");
@@ -98,6 +100,9 @@ function stopReading() {
   for (const mark of [rule, dot]) mark.remove();
 }
 
+/** A time has its unit, since a plain number is in seconds. @param {number | string} end */
+const withUnit = (end) => (kept(":x") === CLOCK ? `${end} ${plot?.axes[0].unit ?? ""}`.trim() : String(end));
+
 /**
  * Shows what lies between two places. The ends are round numbers.
  * @param {number[]} a
@@ -114,7 +119,8 @@ function zoom(a, b, isBox) {
     return [low, high].map((end) => Number((Math.round(end / step) * step).toPrecision(12)));
   });
   if (!(range[0] < range[1])) return;
-  for (const [at, text] of [...range, isBox ? heights.join(",") : ""].entries()) keep(ZOOM[at], String(text));
+  for (const [at, text] of [...range.map(withUnit), isBox ? heights.join(",") : ""].entries())
+    keep(ZOOM[at], String(text));
   showPlot(answer);
 }
 
@@ -141,7 +147,7 @@ const ask = latest("plot", (reply) => {
   const ring = reply.ringed ? "The ring marks the values in the form. " : "";
   stopReading();
   body.append(readout, hint(reply.note ?? `${ring}Drag or scroll to zoom.`));
-  for (const [at, end] of ends.entries()) end.placeholder = reply.range[at];
+  for (const [at, end] of ends.entries()) end.placeholder = withUnit(reply.range[at]);
 });
 
 /** @param {?Answer} shown */
@@ -157,7 +163,7 @@ export function showPlot(shown) {
   }
   const { x, y, range, heights } = choice.request;
   offer("plot-y", choice.wholes);
-  offer("plot-x", choice.againsts, (name) => name || "its index");
+  offer("plot-x", choice.againsts, (name) => (name === CLOCK ? "time" : name || "its index"));
   [inputById("plot-x").value, inputById("plot-y").value] = [x, y];
   const state = { ":x": x, ":y": y, ":from": range[0], ":to": range[1], ":heights": heights?.join(",") ?? "" };
   for (const [key, value] of Object.entries(state)) keep(key, value);
