@@ -128,6 +128,21 @@ def table(folder: Path) -> Iterator[Row]:
     yield under("the same, memory", peak_bytes(command) / 1e6, "MB", 100)
 
 
+def fit(folder: Path) -> Iterator[Row]:
+    chance, source = numpy.random.default_rng(1), folder / "decay.csv"
+    x = chance.uniform(0, 10, MILLION)
+    y = 2.5 * numpy.exp(-0.6 * x) + 0.4 + chance.normal(0, 0.05, MILLION)
+    numpy.savetxt(source, numpy.column_stack([x, y]), "%.6f,%.6f", header="x,y", comments="")
+    model = HERE / "programs" / "decay.nut"
+    command: list[str | Path] = [NUT, "fit", model, "Decay", source, "--for", "a,k,c", "--measured", "y"]
+    ours, theirs = race(5, Side(command), Side(peer("decay", source), lambda out: json.loads(out)["seconds"]))
+    own, other = json.loads(run([*command, "--json"]).output), json.loads(theirs.output)
+    agree("k", own["values"]["k"], other["k"], 1e-6)
+    agree("its error", own["uncertainties"]["k"], other["error"], 1e-4)
+    yield faster("a fit to a million rows", ours.seconds, "SciPy's least_squares", theirs.seconds, 1)
+    yield under("the same, memory", peak_bytes(command) / 1e6, "MB", 150)
+
+
 def programs(_: Path) -> Iterator[Row]:
     for name in ("loops", "calls", "arrays", "objects"):
         program, script = HERE / "programs" / f"{name}.nut", HERE / "peers" / f"{name}.lua"
@@ -153,7 +168,7 @@ def actors(_: Path) -> Iterator[Row]:
 
 def main() -> None:
     every: list[Callable[[Path], Iterator[Row]]] = [
-        cold, inversion, chain, coupled, indexed, plate, cached, table, programs, queue, actors,
+        cold, inversion, chain, coupled, indexed, plate, cached, table, fit, programs, queue, actors,
     ]  # fmt: skip
     works = {work.__name__: work for work in every}
     if unknown := [name for name in sys.argv[1:] if name not in works]:

@@ -159,6 +159,12 @@ pub(crate) fn read(model: &Model, layout: &Layout, name: &str, text: &str) -> Re
     given(value, unit, is_fraction.then(|| expr.to_owned()))
 }
 
+/// Whether an uncertainty in the unit `its` is a part of a value that is written in the unit `own`.
+pub(crate) fn is_part(own: Option<&str>, its: &str) -> bool {
+    let is_ratio = |unit: &str| matches!(unit, "%" | "percent" | "ppm");
+    is_ratio(its) && !own.is_some_and(is_ratio)
+}
+
 /// Reads `50±0.1`, with a unit on either side, or with a percentage. `None` for a list or a longer expression.
 fn measurement(model: &Model, layout: &Layout, name: &str, text: &str) -> Result<Option<Given>, Error> {
     let is_single = |side: &String| {
@@ -185,9 +191,7 @@ fn measurement(model: &Model, layout: &Layout, name: &str, text: &str) -> Result
     let unit = |text| layout.catalog.unit(model.scope, text, None).map_err(|error| model.error(&error.into()));
     let uncertainty = match [&given.name, &spread.name].map(|name| runtime::split_unit(name).1) {
         [_, None] => amount,
-        [own, Some(text)]
-            if matches!(text, "%" | "percent" | "ppm") && !matches!(own, Some("%" | "percent" | "ppm")) =>
-        {
+        [own, Some(text)] if is_part(own, text) => {
             let is_percentage = wanted(bare).is_ok_and(|own| own.unit.is_some() && own.unit == unit(text).ok());
             given.doubt = is_percentage.then(|| {
                 format!("the uncertainty of `{bare}` is read as a part of its value; for points, write `({value}±{amount}){text}`")

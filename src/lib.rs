@@ -7,6 +7,7 @@
 
 mod batch;
 mod error;
+mod fit;
 mod libraries;
 #[cfg(feature = "cli")]
 mod memory;
@@ -58,6 +59,7 @@ mod workbench;
 
 pub use batch::Answers;
 pub use error::Error;
+pub use fit::{Fit, Fitted};
 pub use model::{Model, Options};
 pub use query::{Answer, Prepared, Query};
 pub use runtime::{Column, Datum as Value, Status};

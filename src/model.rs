@@ -160,7 +160,6 @@ impl Model {
     }
 
     /// The layout in which to look up what users name, elements of arrays too.
-    #[cfg(feature = "binding")]
     pub(crate) fn names(&self, class: &str) -> Result<Arc<runtime::Layout>, Error> {
         self.engine.names(self.class(class)?).map_err(|fault| self.error(&fault))
     }

@@ -119,6 +119,41 @@ impl Query {
         &self.model
     }
 
+    /// Has the units of these names fix open dimensions, whether they are given or not.
+    pub(crate) fn measuring(self, measured: Vec<String>) -> Self {
+        Self { measured, ..self }
+    }
+
+    pub(crate) fn given_names(&self) -> &[String] {
+        &self.givens
+    }
+
+    pub(crate) fn class(&self) -> &str {
+        &self.class
+    }
+
+    /// One of the same class, with nothing given.
+    pub(crate) fn anew(&self) -> Self {
+        self.model.query(&self.class)
+    }
+
+    /// Takes its goals away. A fit has an objective of its own.
+    pub(crate) fn for_fit(mut self) -> Result<(Self, Vec<String>), Error> {
+        let goals = self.goals.take().unwrap_or_default();
+        match self.objective {
+            Some(_) => {
+                Err(Error::plain(crate::Status::Error, "a fit cannot have an objective besides its sum of squares"))
+            }
+            None => Ok((self, goals)),
+        }
+    }
+
+    /// With only its first givens, and no goals.
+    pub(crate) fn for_goals(mut self, givens: usize) -> Self {
+        self.givens.truncate(givens);
+        Self { goals: None, timing: Timing::Instant, ..self }
+    }
+
     pub(crate) fn runner_with(&self, mut machine: Machine) -> Result<Runner, Error> {
         let prepared = machine.prepare(&self.question()?).map_err(|fault| self.model.error(&fault))?;
         Ok(Runner {
@@ -133,15 +168,6 @@ impl Query {
 
 #[cfg(feature = "binding")]
 impl Query {
-    /// Has the units of these names fix open dimensions, whether they are given or not.
-    pub(crate) fn measuring(self, measured: Vec<String>) -> Self {
-        Self { measured, ..self }
-    }
-
-    pub(crate) fn given_names(&self) -> &[String] {
-        &self.givens
-    }
-
     /// Makes a value part of the plan.
     pub(crate) fn fixing(mut self, name: String, value: Value) -> Self {
         self.fixed.push((name, value));
@@ -166,10 +192,6 @@ pub(crate) struct Runner {
 
 #[cfg(feature = "binding")]
 impl Runner {
-    pub fn prepared(&self) -> &runtime::Prepared {
-        &self.prepared
-    }
-
     /// What the last call of [`Self::ask`] gave.
     pub fn answer(&self) -> &runtime::Answer {
         &self.answer
@@ -198,6 +220,30 @@ impl Runner {
 }
 
 impl Runner {
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    pub fn prepared(&self) -> &runtime::Prepared {
+        &self.prepared
+    }
+
+    /// See [`Machine::sketch`].
+    pub fn sketch(
+        &self,
+        givens: &[Value],
+        varying: (&[usize], usize),
+        has_starts: bool,
+    ) -> Result<(solver::fit::Formulas, bool), Error> {
+        self.machine.sketch(&self.prepared, givens, varying, has_starts).map_err(|fault| self.model.error(&fault))
+    }
+
+    /// See [`Machine::differentiate`].
+    pub fn differentiate(&mut self, givens: &[Value], at: (&[f64], &[usize]), out: &mut [f64]) -> Result<(), Error> {
+        self.fit(givens)?;
+        self.machine.differentiate(&mut self.prepared, givens, at, out).map_err(|fault| self.model.error(&fault))
+    }
+
     /// Makes the plan one for the sizes that these givens have.
     pub fn fit(&mut self, givens: &[Value]) -> Result<(), Error> {
         self.machine.fit(&mut self.prepared, givens).map_err(|fault| self.model.error(&fault))
@@ -211,7 +257,11 @@ impl Runner {
         listener: &mut dyn runtime::Listener,
     ) -> Result<runtime::Ending, Error> {
         self.fit(givens)?;
-        self.machine.trajectory(&self.prepared, givens, schedule, listener).map_err(|fault| self.model.error(&fault))
+        let ending = match self.prepared.is_uncertain(givens) {
+            true => self.machine.uncertain_trajectory(&mut self.prepared, givens, schedule, listener),
+            false => self.machine.trajectory(&self.prepared, givens, schedule, listener),
+        };
+        ending.map_err(|fault| self.model.error(&fault))
     }
 
     /// Answers the points of a batch that are beyond doubt, and marks them.
@@ -372,6 +422,10 @@ pub struct Answer {
 }
 
 impl Answer {
+    pub(crate) fn of_fit(goals: Vec<(String, Option<String>)>, values: Vec<Value>, propagation: Propagation) -> Self {
+        Self { goals: Some(goals.into()), values, propagation: Some(Box::new(propagation)), ..Self::default() }
+    }
+
     /// Each goal that has a value, in the order in which they were asked for or declared.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
         let names = self.goals.iter().flat_map(|goals| goals.iter()).map(|(name, _)| name.as_str());

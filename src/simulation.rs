@@ -67,6 +67,7 @@ struct Series {
     unit: Option<String>,
     values: Vec<Value>,
     errors: Vec<f64>,
+    uncertainties: Vec<f64>,
 }
 
 struct Collector<'t>(&'t mut Trajectory);
@@ -78,6 +79,7 @@ impl Listener for Collector<'_> {
             unit: unit.as_ref().map(ToString::to_string),
             values: Vec::new(),
             errors: Vec::new(),
+            uncertainties: Vec::new(),
         };
         self.0.columns = columns.iter().map(series).collect();
         Ok(())
@@ -89,6 +91,7 @@ impl Listener for Collector<'_> {
             column.values.push(value.clone());
             column.errors.push(error);
         }
+        self.0.columns.iter_mut().zip(&sample.uncertainties).for_each(|(column, &own)| column.uncertainties.push(own));
         Ok(())
     }
 }
@@ -121,6 +124,11 @@ impl Trajectory {
     /// An estimate of the error of each of those; 0 for one that has twelve right digits.
     pub fn errors(&self, name: &str) -> Option<&[f64]> {
         self.column(name).map(|column| &column.errors[..])
+    }
+
+    /// The standard uncertainty of each, if a given has one; NaN where first order says nothing of the spread.
+    pub fn uncertainties(&self, name: &str) -> Option<&[f64]> {
+        self.column(name).map(|column| &column.uncertainties[..]).filter(|own| !own.is_empty())
     }
 
     /// The unit of a column, if it has one.

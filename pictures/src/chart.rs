@@ -48,6 +48,11 @@ pub struct Chart {
     pub series: Vec<Series>,
     /// A point to draw a ring around.
     pub ringed: Option<Point>,
+    /// Lines besides the series, each in the colour of the series at its position.
+    pub curves: Vec<Vec<Point>>,
+    /// The same for bands: an `x`, a `y` and how far it reaches on each side. Around dots they are bars, unless there
+    /// are curves.
+    pub bands: Vec<Vec<[f64; 3]>>,
 }
 
 /// The room between the axes: its lower left and its upper right corner.
@@ -111,7 +116,7 @@ impl ChartAxis {
 
 impl Chart {
     pub fn new(marks: Marks, x: ChartAxis, y: ChartAxis, series: Vec<Series>) -> Self {
-        Self { marks, x, y, series, ringed: None }
+        Self { marks, x, y, series, ringed: None, curves: Vec::new(), bands: Vec::new() }
     }
 
     /// Charts, one below the other.
@@ -143,7 +148,9 @@ impl Chart {
     }
 
     fn scales(&self) -> [AxisRange; 2] {
-        let points = self.series.iter().flat_map(|series| &series.points).copied().filter(is_finite);
+        let points = self.series.iter().flat_map(|series| &series.points).copied();
+        let edges = self.bands.iter().flatten().flat_map(|&[x, y, reach]| [[x, y - reach], [x, y + reach]]);
+        let points = points.chain(self.curves.iter().flatten().copied()).chain(edges).filter(is_finite);
         let BoundingBox { low: [left, low], high: [right, high] } = BoundingBox::of(points).unwrap_or_default();
         let from_zero = || {
             AxisRange::new(
@@ -206,9 +213,38 @@ impl Chart {
         ([elements, marks].concat(), frame)
     }
 
+    fn shaded(&self, place: &dyn Fn(Point) -> Point) -> Vec<Element> {
+        let (mut elements, are_bars) = (Vec::new(), matches!(self.marks, Marks::Dots) && self.curves.is_empty());
+        for (position, band) in self.bands.iter().enumerate() {
+            let colour = Colour::of_series(position + usize::from(self.series.len() == 1 && !self.curves.is_empty()));
+            for run in band
+                .split(|own| !own.iter().all(|part| part.is_finite()))
+                .filter(|run| run.iter().any(|own| own[2] > 0.0))
+            {
+                let edge =
+                    |sign: f64| run.iter().map(|&[x, y, reach]| place([x, y + sign * reach])).collect::<Vec<_>>();
+                if are_bars || run.len() == 1 {
+                    let mut seen = hashbrown::HashSet::new();
+                    let bars = edge(1.0)
+                        .into_iter()
+                        .zip(edge(-1.0))
+                        .filter(|(top, _)| seen.insert(top.map(|at| (at / 2.0) as i32)));
+                    elements.extend(bars.map(|ends| {
+                        Graphic::Line(ends.into()).styled(Style { colour, opacity: 0.6, ..Style::default() })
+                    }));
+                } else {
+                    let (above, below) = (thinned(edge(1.0)), thinned(edge(-1.0)));
+                    let outline = above.iter().chain(below.iter().rev()).chain(above.first()).copied().collect();
+                    elements.push(Graphic::Poly(outline).styled(Style { opacity: 0.2, ..Style::solid(colour) }));
+                }
+            }
+        }
+        elements
+    }
+
     /// `floor` is the lowest value on the axis.
     fn marks(&self, place: &dyn Fn(Point) -> Point, floor: f64) -> Vec<Element> {
-        let mut elements = Vec::new();
+        let mut elements = self.shaded(place);
         let dot = |[x, y]: Point, radius: f64| Graphic::Oval([[x - radius, y - radius], [2.0 * radius; 2]]);
         let bar = |[x, y]: Point, width: f64| {
             let ([left, top], [right, base]) = (place([x - width / 2.0, y]), place([x + width / 2.0, 0.0]));
@@ -241,6 +277,12 @@ impl Chart {
                     })),
                 })),
             }
+        }
+        for (position, points) in self.curves.iter().enumerate() {
+            let colour = if self.series.len() > 1 { Colour::of_series(position) } else { Colour::of_series(1) };
+            let line = |run: &[Point]| Graphic::Poly(thinned(run.iter().copied().map(place).collect()));
+            let runs = points.split(|point| !is_finite(point)).filter(|run| run.len() > 1);
+            elements.extend(runs.map(|run| line(run).styled(Style { colour, pen: 1.5, ..Style::default() })));
         }
         if let Marks::Bars(labels) = &self.marks {
             let (stride, room) = (labels.len().div_ceil(MOST_LABELS).max(1), 76 / labels.len().clamp(1, MOST_LABELS));

@@ -20,6 +20,7 @@ pub mod program;
 mod rank;
 mod situation;
 mod sizes;
+mod sketch;
 pub mod states;
 pub mod time;
 mod unfold;
@@ -36,4 +37,5 @@ pub use number::{
 };
 pub use planner::{Planner, Planning};
 pub use program::Program;
+pub use sketch::{Sketching, Stand};
 pub use wanted::{Wanted, ball_from_si, is_number, split_unit, usage};

@@ -160,6 +160,11 @@ impl Prepared {
         results.as_deref().filter(|results| !results.is_empty())
     }
 
+    /// Has the initial values as they are where each source is off by so many of its uncertainties.
+    pub(crate) fn shift_initial_values(&mut self, shift: &solver::uncertainty::Terms) {
+        self.uncertain.iter().for_each(|(at, value)| self.inputs[at.index()] = value.shifted(shift).into());
+    }
+
     /// The slots that keep their initial values, with those.
     pub(crate) fn initial(&self) -> impl Iterator<Item = (SlotId, &RegisterValue<Value>)> {
         self.program

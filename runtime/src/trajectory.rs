@@ -51,6 +51,8 @@ pub struct Sample {
     pub values: Vec<Datum>,
     /// For each, an estimate of its error if it has fewer than twelve right digits, and else 0.
     pub errors: Vec<f64>,
+    /// If givens have uncertainties: that of each value, or NaN where there is none, and then that of the time.
+    pub uncertainties: Vec<f64>,
 }
 
 /// Is told of a run as it goes.

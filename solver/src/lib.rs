@@ -21,6 +21,7 @@ mod columns;
 mod constraint;
 mod equation;
 pub mod exact;
+pub mod fit;
 mod indifference;
 pub mod integrate;
 mod interrupt;

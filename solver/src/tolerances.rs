@@ -170,6 +170,28 @@ pub const LEAST_DIFFERENCE: f64 = 1e-9;
 /// Differences are extrapolated until they are within this part, far beyond the digits that an uncertainty has.
 pub const EXTRAPOLATED: f64 = 1e-7;
 
+// Fits.
+
+/// A column with less than this part outside the others is taken to lie in them: its multiple would keep few digits.
+pub const COLLINEAR: f64 = 1e-11;
+/// Steps go on until they are this part of the standard errors, which leaves a value its sixth digit even where its
+/// error is larger than itself.
+pub const FIT_SETTLED: f64 = 1e-8;
+/// A point is a minimum if its step is this part of the standard errors, which no printed digit shows.
+pub const FIT_ACCEPTED: f64 = 1e-3;
+/// A change of this part of the residuals changes their sum of squares by little more than its rounding.
+pub const FIT_NEAR: f64 = 1e-7;
+/// Two sums of squares within this part are those of equal minima.
+pub const SAME_SUM: f64 = 1e-8;
+/// A sum that is lower by this many variances is not so by chance: it is more than three standard errors away.
+pub const SIGNIFICANT: f64 = 10.0;
+/// The weights of a broken constraint, as multiples of the observations. The last leaves an excess of its inverse square.
+pub const PENALTIES: [f64; 4] = [1.0, 1e2, 1e4, 1e6];
+/// A fit keeps this part of the terms of a constraint inside it, which is more than a penalty leaves.
+pub const CONSTRAINT_MARGIN: f64 = 1e-10;
+/// Stands for a value that must be above zero and would rather not be. Its cube is still a float.
+pub const BESIDE_ZERO: f64 = 1e-100;
+
 // Linear programs. The simplex method works on scaled data; in extended numbers its residue is zero.
 
 /// What is left of a sum of numbers of about one that should have been zero.

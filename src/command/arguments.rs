@@ -1,7 +1,10 @@
 //! The command line.
 
 use super::compute::{Compute, Wishes};
-use super::{describe::Describe, plan::Plan, run::Run, serve::Serve, simulate::Simulate, solve::Solve, table::Table};
+use super::{
+    describe::Describe, fit::Fitting, plan::Plan, run::Run, serve::Serve, simulate::Simulate, solve::Solve,
+    table::Table,
+};
 use crate::Options;
 use clap::{Args, Parser, Subcommand};
 
@@ -33,6 +36,7 @@ impl Arguments {
                 Command::Compute(Compute { wishes: Wishes { json: true, .. }, .. })
                     | Command::Solve(Solve { wishes: Wishes { json: true, .. }, .. })
                     | Command::Simulate(Simulate { json: true, .. })
+                    | Command::Fit(Fitting { json: true, .. })
                     | Command::Plan(Plan { json: true, .. })
                     | Command::Describe(Describe { json: true, .. })
             )
@@ -56,6 +60,8 @@ pub(super) enum Command {
     Table(Table),
     /// Write a calculation as a page to print: givens, steps, results and checks
     Report(super::report::ReportArguments),
+    /// Choose components so that the laws come nearest to measured data
+    Fit(Fitting),
     /// Open the workbench in a browser
     Serve(Serve),
     /// Report errors and warnings without running anything

@@ -4,6 +4,7 @@ mod arguments;
 mod asking;
 mod compute;
 mod describe;
+mod fit;
 mod plan;
 mod repl;
 mod report;
@@ -68,6 +69,7 @@ fn perform(arguments: &Arguments, options: Options) -> Result<(), Error> {
         Some(Command::Simulate(simulate)) => simulate::run(simulate, &options),
         Some(Command::Table(table)) => table::run(table, &options),
         Some(Command::Report(report)) => report::run(report, &options),
+        Some(Command::Fit(fit)) => fit::run(fit, &options),
         Some(Command::Serve(serve)) => serve::run(serve, &options),
         Some(Command::Plan(plan)) => plan::run(plan, &options),
     }

@@ -90,6 +90,9 @@ fn times(start: f64, every: f64, end: f64) -> impl Iterator<Item = f64> {
 struct Writer {
     /// Whether each row is written, and not only kept as the last.
     streams: bool,
+    /// Whether each column has one of its uncertainties after it, and each curve a band.
+    is_uncertain: bool,
+    bands: Vec<Vec<[f64; 3]>>,
     clock: ChartAxis,
     time_scale: f64,
     columns: Vec<Wanted>,
@@ -143,7 +146,8 @@ impl Writer {
                 [only] => only.name.clear(),
                 _ => y.name.truncate(y.name.find('[').unwrap_or(y.name.len())),
             }
-            Chart::new(Marks::Lines, self.clock.clone(), y, series)
+            let bands = own.iter().filter_map(|(_, at, _)| self.bands.get(*at).cloned()).collect();
+            Chart { bands, ..Chart::new(Marks::Lines, self.clock.clone(), y, series) }
         };
         Chart::stack(&curves.chunk_by(|a, b| a.0 == b.0).map(chart).collect::<Vec<_>>(), runtime::show_number).file()
     }
@@ -165,6 +169,12 @@ impl Writer {
             "units": Map::from_iter(units),
             "errors": Map::from_iter(errors.chain(time_error)),
         });
+        if self.is_uncertain {
+            let names =
+                self.columns.iter().map(|column| column.name.clone()).chain(is_terminated.then(|| "now".to_owned()));
+            outcome["uncertainties"] =
+                Map::from_iter(names.zip(self.last.uncertainties.iter().map(|own| json!(own)))).into();
+        }
         if !notes.is_empty() {
             outcome["notes"] = json!(notes);
         }
@@ -175,11 +185,18 @@ impl Writer {
 impl Listener for Writer {
     fn columns(&mut self, columns: &[Wanted]) -> Result<(), Fault> {
         self.columns = columns.to_vec();
+        self.bands.resize(if self.is_uncertain { columns.len() } else { 0 }, Vec::new());
         self.curves.iter_mut().for_each(|curves| *curves = Self::choose_curves(columns));
         if !self.streams {
             return Ok(());
         }
-        for ChartAxis { name, unit } in [self.clock.clone()].into_iter().chain(columns.iter().map(axis)) {
+        let spread = |own: &Wanted| ChartAxis {
+            name: format!("± {}", own.name),
+            unit: own.unit.as_ref().map(|unit| unit.difference().to_string()),
+        };
+        let titles =
+            columns.iter().flat_map(|own| [axis(own)].into_iter().chain(self.is_uncertain.then(|| spread(own))));
+        for ChartAxis { name, unit } in [self.clock.clone()].into_iter().chain(titles) {
             CSV.text(&unit.map_or(name.clone(), |unit| format!("{name} [{unit}]")), &mut self.line);
         }
         self.end_line()
@@ -194,6 +211,9 @@ impl Listener for Writer {
                 sample.values[*at].as_number()
             };
             series.points.push([time, height.unwrap_or(f64::NAN)]);
+            if let Some((band, &spread)) = self.bands.get_mut(*at).zip(sample.uncertainties.get(*at)) {
+                band.push([time, height.unwrap_or(f64::NAN), spread]);
+            }
         }
         self.rows += 1;
         self.progress(sample.time);
@@ -202,12 +222,19 @@ impl Listener for Writer {
             return Ok(());
         }
         CSV.word(&show(time, sample.time_error / self.time_scale), &mut self.line);
-        for (value, &error) in sample.values.iter().zip(&sample.errors) {
+        for (at, (value, &error)) in sample.values.iter().zip(&sample.errors).enumerate() {
             match value {
                 Value::Nil => CSV.word("", &mut self.line),
                 &Value::Number(number) => CSV.word(&show(number, error), &mut self.line),
                 Value::Text(text) => CSV.text(text, &mut self.line),
                 other => CSV.text(&other.to_string(), &mut self.line),
+            }
+            match sample.uncertainties.get(at) {
+                Some(&own) if own.is_finite() && value.as_number().is_some() => {
+                    CSV.word(&crate::fit::rough(own, 3), &mut self.line)
+                }
+                Some(_) => CSV.word(if value.as_number().is_some() { "?" } else { "" }, &mut self.line),
+                None => {}
             }
         }
         self.end_line()
@@ -267,6 +294,8 @@ pub(super) fn run(arguments: &Simulate, options: &Options) -> Result<(), Error> 
     let unit = unit.map(|unit| unit.to_string()).or_else(|| layout.model.has_units().then(|| "s".to_owned()));
     let mut writer = Writer {
         streams: !arguments.json,
+        is_uncertain: runner.prepared().is_uncertain(&values),
+        bands: Vec::new(),
         clock: ChartAxis { name: "now".to_owned(), unit },
         time_scale,
         columns: Vec::new(),

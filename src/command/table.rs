@@ -41,6 +41,19 @@ pub(super) struct Table {
     /// Take only rows I, I + N, I + 2N and so on, where I is from 1 to N
     #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1", hide_default_value = true)]
     shard: (u64, u64),
+    #[command(flatten)]
+    reading: Reading,
+    /// The separator of the output [default: a comma, or a semicolon with decimal commas]
+    #[arg(long, value_name = "SEPARATOR", value_parser = separator, help_heading = "Dialect")]
+    out_separator: Option<u8>,
+    /// The decimal mark of the output [default: point]
+    #[arg(long, value_name = "MARK", value_parser = mark, help_heading = "Dialect")]
+    out_decimal: Option<DecimalMark>,
+}
+
+/// How a table is read.
+#[derive(clap::Args)]
+pub(super) struct Reading {
     /// The sheet of a workbook, by its name or number [default: the first that names most components]
     #[arg(long, help_heading = "Dialect")]
     sheet: Option<String>,
@@ -53,12 +66,12 @@ pub(super) struct Table {
     /// The decimal mark of the input: point or comma [default: detected]
     #[arg(long, value_name = "MARK", value_parser = mark, help_heading = "Dialect")]
     decimal: Option<DecimalMark>,
-    /// The separator of the output [default: a comma, or a semicolon with decimal commas]
-    #[arg(long, value_name = "SEPARATOR", value_parser = separator, help_heading = "Dialect")]
-    out_separator: Option<u8>,
-    /// The decimal mark of the output [default: point]
-    #[arg(long, value_name = "MARK", value_parser = mark, help_heading = "Dialect")]
-    out_decimal: Option<DecimalMark>,
+}
+
+impl Reading {
+    pub fn format(&self) -> Format {
+        Format { encoding: self.encoding, separator: self.separator, mark: self.decimal, sheet: self.sheet.clone() }
+    }
 }
 
 fn shard(text: &str) -> Result<(u64, u64), &'static str> {
@@ -120,7 +133,7 @@ impl Observer for Progress {
     }
 }
 
-fn open(name: &str, bar: &ProgressBar) -> Result<Bytes, Error> {
+pub(super) fn open(name: &str, bar: &ProgressBar) -> Result<Bytes, Error> {
     if name == "-" {
         return Ok(Box::new(io::stdin()));
     }
@@ -156,8 +169,7 @@ pub(super) fn run(arguments: &Table, options: &Options) -> Result<(), Error> {
     let bar = bar.with_finish(indicatif::ProgressFinish::AndClear);
     let (names, path) = (Names::new(&model, layout), file.as_ref().map(Path::new));
     arguments.spare(&model, path)?;
-    let &Table { encoding, separator, decimal: mark, .. } = arguments;
-    let format = Format { encoding, separator, mark, sheet: arguments.sheet.clone() };
+    let format = arguments.reading.format();
     let input = |name: &String| names.open(if name == "-" { "input" } else { name }, open(name, &bar)?, &format);
     let input = file.as_ref().map(input).transpose()?;
     let origin = path.zip(input.as_ref().map(|input| &input.origin));

@@ -18,7 +18,20 @@ pub(super) struct Interpreter<'j> {
     pub steps: HashMap<NodeId, bool>,
 }
 
-impl Interpreter<'_> {
+impl<'j> Interpreter<'j> {
+    pub fn new(model: &'j Model, layout: &'j Layout) -> Self {
+        Self { model, layout, units: HashMap::new(), steps: HashMap::new() }
+    }
+
+    pub fn unit(&mut self, written: &str) -> Result<Arc<Unit>, String> {
+        if !self.units.contains_key(written) {
+            let unit = self.layout.catalog.unit(self.model.scope, written, None);
+            let unit = unit.map_err(|error| format!("is not a number: {}", cell::quoted(&error.message)))?;
+            self.units.insert(written.to_owned(), unit);
+        }
+        Ok(self.units[written].clone())
+    }
+
     /// `nil` for a blank.
     pub fn read(&mut self, cell: &[u8], component: &Component) -> Result<Value, String> {
         let whole = tables::text(cell);
@@ -30,6 +43,9 @@ impl Interpreter<'_> {
             Type::Bool => givens::truth(cell).map(Value::Bool).ok_or_else(|| refuse("is not true or false")),
             Type::Num | Type::Integer if cell.starts_with('=') => {
                 Err(refuse("is a formula without its value; open the file in a spreadsheet, and save it again"))
+            }
+            Type::Num | Type::Any if let Some(sides) = cell::measurement(cell).filter(|_| cell::is_number(cell)) => {
+                self.measurement(sides, component).map_err(|why| refuse(&why))
             }
             Type::Num | Type::Integer => self.number(cell, component).map(Value::Number).map_err(|why| refuse(&why)),
             _ => match self.number(cell, component) {
@@ -44,7 +60,7 @@ impl Interpreter<'_> {
         }
     }
 
-    fn number(&mut self, cell: &str, component: &Component) -> Result<f64, String> {
+    pub fn number(&mut self, cell: &str, component: &Component) -> Result<f64, String> {
         let found = cell::amount(cell, component.custom).map_err(|doubt| match doubt {
             Doubt::Ambiguous(..) => {
                 format!("is ambiguous: it {doubt}; say which with --decimal point or --decimal comma")
@@ -57,12 +73,7 @@ impl Interpreter<'_> {
         let Some(written) = found.unit.as_deref().or(found.currency.filter(|_| !own.is_one())) else {
             return Ok(found.value);
         };
-        if !self.units.contains_key(written) {
-            let unit = self.layout.catalog.unit(self.model.scope, written, None);
-            let unit = unit.map_err(|error| format!("is not a number: {}", cell::quoted(&error.message)))?;
-            self.units.insert(written.to_owned(), unit);
-        }
-        let (unit, node) = (&self.units[written], component.wanted.node);
+        let (unit, node) = (&self.unit(written)?, component.wanted.node);
         let mut is_step = || *self.steps.entry(node).or_insert_with(|| self.layout.is_temperature_step(node));
         match own.confusion(unit) {
             _ if own.dimension() != unit.dimension() => {

@@ -93,7 +93,9 @@ pub(super) fn adopt_units(names: &Names, input: &mut Reader, identities: &mut [O
     for (at, (name, heading)) in identities.iter_mut().zip(&mut input.headings).enumerate() {
         let Some(name) = name.as_mut().filter(|name| names.is_plain(name)) else { continue };
         let first = sample.rows().map(|row| tables::text(row.cell(at))).find(|cell| !cell::is_blank(cell));
-        let unit = first.and_then(|cell| cell::amount(&cell, input.custom).ok()?.unit);
+        let sides =
+            first.map(|cell| cell::measurement(&cell).map_or(vec![cell.into_owned()], Vec::from)).unwrap_or_default();
+        let unit = sides.iter().find_map(|side| cell::amount(side, input.custom).ok()?.unit);
         if let Some(unit) = unit.filter(|unit| names.may_have(name, unit)) {
             *name = format!("{name}[{unit}]");
             heading.title = format!("{} [{unit}]", heading.title);
@@ -129,7 +131,9 @@ pub(super) fn doubts(
     let taken: HashSet<_> = read.chain(request.given().filter_map(|name| names.node(name))).filter_map(slot).collect();
     let is_free = |name: &str| names.node(name).and_then(slot).is_some_and(|slot| !taken.contains(&slot));
     let mut notes = Vec::new();
-    for (at, column) in columns.iter().enumerate().filter(|(_, column)| column.component.is_none()) {
+    let passes =
+        |column: &Column| column.component.is_none() && super::spreads::subject(&column.heading.title).is_none();
+    for (at, column) in columns.iter().enumerate().filter(|(_, column)| passes(column)) {
         let Some(near) = names.resemblance(&column.heading.title, &is_free) else { continue };
         let (title, name) = (cell::quoted(&column.heading.title), near.name);
         let has_numbers = || sample.rows().any(|row| cell::is_number(&tables::text(row.cell(at))));

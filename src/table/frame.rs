@@ -42,10 +42,14 @@ pub struct Frame {
 impl Table {
     pub fn into_frame(mut self) -> Result<Frame, Error> {
         self.job.is_kept = true;
-        let column = |column: &super::Column| {
-            (column.heading.title.clone(), column.component.as_ref().map(|_| Cells::Numbers(Vec::new())))
+        let column = |(at, column): (usize, &super::Column)| {
+            let is_new_spread = at >= self.job.from_file && self.job.spreads.iter().any(|spread| spread.at == at);
+            (
+                column.heading.title.clone(),
+                (column.component.is_some() || is_new_spread).then(|| Cells::Numbers(Vec::new())),
+            )
         };
-        let columns = self.job.columns.iter().map(column).collect();
+        let columns = self.job.columns.iter().enumerate().map(column).collect();
         let mut frame = Frame { columns, old_status: self.job.old_status, ..Frame::default() };
         let (mut notes, mut noted) = (std::mem::take(&mut self.job.notes), None);
         self.answer(&mut |job, done| {

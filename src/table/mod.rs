@@ -5,15 +5,18 @@
 
 mod cell;
 mod columns;
+mod data;
 mod feed;
 mod frame;
 mod names;
 mod output;
 mod pattern;
 mod plot;
+mod spreads;
 mod sweep;
 mod worker;
 
+pub(crate) use data::Data;
 pub use frame::{Cells, Frame};
 pub(crate) use names::Names;
 pub(crate) use output::Output;
@@ -80,6 +83,9 @@ pub(crate) struct Job {
     collected: Vec<usize>,
     /// Whether the values of rows are handed over, and not written.
     is_kept: bool,
+    /// The columns whose uncertainties are collected after those.
+    banded: Vec<usize>,
+    spreads: Vec<spreads::SpreadColumn>,
     /// How a row is named in a report.
     place: String,
     notes: Vec<String>,
@@ -127,6 +133,8 @@ impl Table {
             old_status: None,
             collected: Vec::new(),
             is_kept: false,
+            banded: Vec::new(),
+            spreads: spreads::identify(names, &columns[..from_file])?,
             request,
             layout,
             columns,
@@ -136,6 +144,7 @@ impl Table {
         job.refuse_repeats()?;
         job.note_doubts(&first);
         job.add_goals(&first)?;
+        job.add_spread_columns(&first);
         job.settle_status(&first);
         Ok(Self { job, input, first })
     }

@@ -24,7 +24,7 @@ impl Host for Aside {
     }
 }
 
-fn runner(request: &Request, query: &Query) -> Result<Runner, Error> {
+pub(super) fn runner(request: &Request, query: &Query) -> Result<Runner, Error> {
     query.runner_with(Machine::new(request.model.engine.clone(), Box::new(Aside)))
 }
 
@@ -59,10 +59,15 @@ impl Route {
 
     /// Fills its columns, and returns what there is to note.
     #[inline]
-    fn fill(&mut self, givens: &[Value], others: Others, row: &mut [Value]) -> Result<&[String], Error> {
-        let answer = self.runner.ask(givens, others, false)?;
-        self.columns.iter().zip(&answer.values).for_each(|(&at, value)| row[at].clone_from(value));
-        Ok(&answer.notes)
+    fn fill(&mut self, givens: &[Value], others: Others, row: &mut [Value]) -> Result<Option<String>, Error> {
+        self.runner.ask(givens, others, false)?;
+        let (answer, propagation) = (self.runner.answer(), self.runner.propagations.first());
+        for (goal, (&at, value)) in self.columns.iter().zip(&answer.values).enumerate() {
+            row[at] = propagation.map_or_else(|| value.clone(), |own| own.measured(goal, value));
+        }
+        let doubt = propagation.and_then(|own| own.doubt.as_ref());
+        let doubt = doubt.map(|doubt| format!("{doubt}; `nut compute` with --samples shows the spread"));
+        Ok(doubt.or_else(|| (others == Others::One && !answer.notes.is_empty()).then(|| answer.notes.join("; "))))
     }
 }
 
@@ -161,12 +166,11 @@ impl<'j> Pattern<'j> {
     /// Fills the blanks of `row`, and returns what there is to note of it.
     #[inline]
     pub fn solve(&mut self, givens: &[Value], others: Others, row: &mut [Value]) -> Result<Option<String>, Error> {
-        let noted = |notes: &[String]| (others == Others::One && !notes.is_empty()).then(|| notes.join("; "));
         if let Some(error) = &self.idle {
             return Err(error.clone());
         }
         let reached = match self.wide.as_mut().map(|wide| wide.fill(givens, others, row)) {
-            Some(Ok(notes)) => return Ok(noted(notes)),
+            Some(Ok(note)) => return Ok(note),
             Some(Err(error)) if self.optional.is_empty() || !falls_short(&error) => return Err(error),
             Some(Err(_)) => self.reached(givens)?,
             None => vec![false; self.optional.len()],
@@ -179,7 +183,7 @@ impl<'j> Pattern<'j> {
             let goals = self.required.iter().chain(optional.map(|(blank, _)| blank));
             Route::new(self.request, &self.base, &goals.copied().collect())
         });
-        route.as_mut().map_err(|error| error.clone())?.fill(givens, others, row).map(noted)
+        route.as_mut().map_err(|error| error.clone())?.fill(givens, others, row)
     }
 
     /// Which optional columns these values determine. Without named goals, a row fails where a query would.

@@ -11,6 +11,7 @@ pub(crate) struct Plot {
     /// That of the x axis, those of the y axes, and those whose values tell the lines apart.
     axes: Vec<ChartAxis>,
     charts: usize,
+    /// For each row those of the axes, and then the uncertainty of each y.
     numbers: Vec<f64>,
 }
 
@@ -56,7 +57,7 @@ impl Job {
             Some(ChartAxis { name: component.wanted.name.clone(), unit: component.unit().map(ToString::to_string) })
         };
         let axes = columns.iter().filter_map(axis).collect();
-        self.collected = columns;
+        (self.banded, self.collected) = (columns[1..=charts].to_vec(), columns);
         Ok(Plot { axes, charts, numbers: Vec::new() })
     }
 }
@@ -70,8 +71,9 @@ impl Plot {
     pub fn picture(&self) -> Picture {
         let chart = |column: usize| {
             let (mut series, mut positions) = (Vec::<Series>::new(), hashbrown::HashMap::<Vec<u64>, usize>::new());
-            for row in self.numbers.chunks_exact(self.axes.len()) {
-                let keys = &row[1 + self.charts..];
+            let mut bands = Vec::<Vec<[f64; 3]>>::new();
+            for row in self.numbers.chunks_exact(self.axes.len() + self.charts) {
+                let (keys, spreads) = row[1 + self.charts..].split_at(self.axes.len() - 1 - self.charts);
                 let position = *positions.entry(keys.iter().map(|key| key.to_bits()).collect()).or_insert_with(|| {
                     let named =
                         self.axes[1 + self.charts..].iter().zip(keys).map(|(ChartAxis { name, unit }, &key)| {
@@ -83,13 +85,15 @@ impl Plot {
                     series.len() - 1
                 });
                 series[position].points.push([row[0], row[column]]);
+                bands.resize(series.len(), Vec::new());
+                bands[position].push([row[0], row[column], spreads[column - 1]]);
             }
             let is_ordered = |Series { points, .. }: &Series| {
                 let xs = || points.iter().map(|[x, _]| *x).filter(|x| x.is_finite());
                 xs().is_sorted_by(|a, b| a < b) || xs().is_sorted_by(|a, b| a > b)
             };
             let marks = if series.iter().all(is_ordered) { Marks::Lines } else { Marks::Dots };
-            Chart::new(marks, self.axes[0].clone(), self.axes[column].clone(), series)
+            Chart { bands, ..Chart::new(marks, self.axes[0].clone(), self.axes[column].clone(), series) }
         };
         Chart::stack(&(1..=self.charts).map(chart).collect::<Vec<_>>(), runtime::show_number)
     }

@@ -4,6 +4,7 @@ use super::Job;
 use super::cell::Interpreter;
 use super::columns::Component;
 use super::pattern::Pattern;
+use super::spreads;
 use crate::json::{self, status_name};
 use crate::{Status, Value};
 use classes::Type;
@@ -50,12 +51,7 @@ impl<'j> Worker<'j> {
     pub fn new(job: &'j Job) -> Self {
         Self {
             job,
-            cells: Interpreter {
-                model: &job.request.model,
-                layout: &job.layout,
-                units: HashMap::new(),
-                steps: HashMap::new(),
-            },
+            cells: Interpreter::new(&job.request.model, &job.layout),
             patterns: Vec::new(),
             positions: HashMap::new(),
             givens: job.request.fixed.iter().map(|given| given.value.clone()).collect(),
@@ -107,13 +103,19 @@ impl<'j> Worker<'j> {
                     status_name(status)
                 }
             };
-            if self.job.is_kept {
-                done.kept.extend_from_slice(&self.values[cells.clone()]);
-            } else {
-                self.write(row, cells.clone(), status, &mut done.written);
+            let (values, given) = (&mut self.values[cells.clone()], &self.given[cells.clone()]);
+            done.collected
+                .extend(self.job.collected.iter().map(|&at| values[at].nominal().as_number().unwrap_or(f64::NAN)));
+            done.collected.extend(self.job.banded.iter().map(|&at| spreads::of(&values[at])));
+            for spread in &self.job.spreads {
+                let is_read = spread.at < self.job.from_file && given[spread.of] && !row.cell(spread.at).is_empty();
+                self.cells.split(self.job, spread, values, is_read);
             }
-            let values = &self.values[cells];
-            done.collected.extend(self.job.collected.iter().map(|&at| values[at].as_number().unwrap_or(f64::NAN)));
+            if self.job.is_kept {
+                done.kept.extend_from_slice(&self.values[cells]);
+            } else {
+                self.write(row, cells, status, &mut done.written);
+            }
         }
         done
     }
@@ -136,6 +138,12 @@ impl<'j> Worker<'j> {
             self.verbatim.push(plain.is_some());
             self.given.push(!matches!(value, Value::Nil));
             self.values.push(value);
+        }
+        let start = self.values.len() - self.job.columns.len();
+        for spread in self.job.spreads.iter().filter(|spread| spread.at < self.job.from_file) {
+            let (value, component) = (&mut self.values[start + spread.of], &self.job.columns[spread.of].component);
+            let added = component.as_ref().map(|own| self.cells.add_spread(value, row.cell(spread.at), spread, own));
+            fault = fault.or(added.and_then(Result::err));
         }
         if self.extra(row).next().is_some() {
             return Err(format!("this row has more cells than the {} of the header", self.job.from_file));
@@ -186,6 +194,9 @@ impl<'j> Worker<'j> {
             match value {
                 Value::Number(number) => dialect.number(*number, verbatim[at].then(|| row.cell(at)), out),
                 Value::Nil if at < self.job.from_input => dialect.copy(row.cell(at), out),
+                Value::Uncertain(..) if at < self.job.from_file && cell::is_number(&tables::text(row.cell(at))) => {
+                    dialect.copy(row.cell(at), out)
+                }
                 Value::Nil => dialect.word("", out),
                 Value::Text(text) => dialect.text(text, out),
                 other => dialect.copy(json::literal(other).as_bytes(), out),

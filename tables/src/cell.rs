@@ -32,9 +32,10 @@ pub fn is_blank(cell: &str) -> bool {
     BLANKS.contains(&cell.trim())
 }
 
-/// Whether a cell is a number under some custom.
+/// Whether a cell is a number under some custom, with or without an uncertainty.
 pub fn is_number(cell: &str) -> bool {
-    amount(cell, Custom::Unknown).err() != Some(Doubt::NoNumber)
+    let is_plain = |text: &str| amount(text, Custom::Unknown).err() != Some(Doubt::NoNumber);
+    is_plain(cell) || measurement(cell).is_some_and(|sides| sides.iter().all(|side| is_plain(side)))
 }
 
 /// The value and the uncertainty of `50±0.1`, `50 +/- 0.1 mm`, `50±2% mm` or `(50 ± 0.1) mm`. What follows a bracket

@@ -222,7 +222,9 @@ fn is_units<'b>(row: Row, named: &[usize], later: impl Iterator<Item = Row<'b>> 
 fn custom(sample: &Batch, columns: &[usize], separator: u8) -> Custom {
     let cells = sample.rows().flat_map(|row| columns.iter().map(move |&at| row.cell(at)));
     let marked = cells.filter(|cell| cell.contains(&b',') || cell.contains(&b'.'));
-    let mut marks = marked.filter_map(|cell| cell::amount(&text(cell), Custom::Unknown).ok()?.shows);
+    let shows = |text: &str| cell::amount(text, Custom::Unknown).ok()?.shows;
+    let of_sides = |text: &str| cell::measurement(text)?.iter().find_map(|side| shows(side));
+    let mut marks = marked.map(text).filter_map(|cell| shows(&cell).or_else(|| of_sides(&cell)));
     match marks.next() {
         Some(first) if marks.all(|mark| mark == first) => Custom::Known(first),
         None if separator != b';' => Custom::Usual,

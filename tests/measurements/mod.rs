@@ -1,7 +1,9 @@
 //! Uncertainty, and fits.
 
+mod fits;
 mod programs;
 mod samples;
+mod tables;
 mod uncertainty;
 
 use crate::support::Outcome;

@@ -132,3 +132,20 @@ fn the_library_gives_uncertainties_budgets_and_correlations() {
     assert_eq!(prepared.run(&[10.0.into(), 1.0.into()]).unwrap().uncertainty("p"), None);
     assert!(prepared.run(&[Value::uncertain(10.0, -1.0), 1.0.into()]).is_err());
 }
+
+#[test]
+fn a_trajectory_carries_the_uncertainties_of_its_start_and_its_constants() {
+    let source = "class D { var x, k, late: num; rel der(x) = -k * x; late = at(x, 2); init k := 0.5 ± 0.01; }";
+    let expected = (-1_f64).exp() * 0.1_f64.hypot(3.0 * 2.0 * 0.01);
+    near(compute(source, "D x=3±0.1 --find late").uncertainty("late"), expected, 1e-4);
+    near(nut(source, "simulate m.nut D x=3±0.1 --until 2 --json").uncertainty("x"), expected, 1e-4);
+    nut(source, "simulate m.nut D x=3±0.1 --until 2 --every 2").says("now,x,± x\n0,3,0.1\n");
+}
+
+#[test]
+fn a_state_of_a_fluid_carries_the_uncertainty_of_its_temperature() {
+    let found = nut("", "compute properties Water p=1e5 t=300±0.5 --find h,cp --json");
+    near(found.uncertainty("h"), 0.5 * found.number("cp"), 1e-6);
+    let back = nut("", &format!("compute properties Water p=1e5 h={}±100 --find t --json", found.number("h")));
+    near(back.uncertainty("t"), 100.0 / found.number("cp"), 1e-6);
+}

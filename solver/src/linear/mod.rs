@@ -7,6 +7,7 @@
 //! | rank, null space and dependent rows, in `perturbed` numbers or in fractions | `elimination` | ourselves |
 //! | how far a solution moves with its right side | `inverse` | either kind of factors |
 //! | the nearest point of a polyhedron, on a QR factorization that is updated | `projection`, `basis` | ourselves |
+//! | least squares on more rows than are worth storing | `triangle` | ourselves |
 //! | the basis of a linear program, in floats or `extended` numbers | `updated` | ourselves |
 //!
 //! Those that we wrote ourselves say why no library serves.
@@ -25,6 +26,7 @@ mod pattern;
 mod perturbed;
 mod projection;
 mod sparse;
+mod triangle;
 mod updated;
 mod vector;
 
@@ -38,5 +40,6 @@ pub use lu::Lu;
 pub use pattern::Pattern;
 pub(crate) use perturbed::{Perturbed, SAMPLES, Stochastic};
 pub(crate) use projection::{Plane, project};
+pub(crate) use triangle::Triangle;
 pub(crate) use updated::{SparseMatrix, UpdatedLu};
 pub(crate) use vector::{axpy, dot, hadamard, max_norm, norm};

@@ -6,6 +6,7 @@ mod aside;
 mod course;
 mod mirror;
 mod pair;
+mod spread;
 
 pub(crate) use pair::Foresight;
 

@@ -61,19 +61,24 @@ fn push_numbers(value: &RegisterValue<Value>, numbers: &mut Vec<f64>) {
     });
 }
 
+/// Each source of some values, in order, with the position of the first that it moves.
+pub(in crate::machine) fn sources_of<'v>(values: impl Iterator<Item = &'v Value>) -> Vec<(Source, usize)> {
+    let mut sources = BTreeMap::<SourceId, (Source, usize)>::new();
+    for (position, value) in values.enumerate() {
+        value.each_element(&mut |element| {
+            for (id, term) in element.terms().into_iter().flat_map(Terms::iter).filter(|(_, term)| !term.is_nan()) {
+                let (source, _) = sources.entry(id).or_insert((Source { id, relative: 0.0 }, position));
+                source.relative = source.relative.max((term / element.si().unwrap_or_default()).abs());
+            }
+        });
+    }
+    sources.into_values().collect()
+}
+
 impl Experiment {
     /// Each source, with the first slot that it moves.
     pub fn sources(&self) -> Vec<(Source, SlotId)> {
-        let mut sources = BTreeMap::<SourceId, (Source, SlotId)>::new();
-        for (input, &slot) in self.inputs.iter().zip(&self.program.root().slots) {
-            input.each_element(&mut |element| {
-                for (id, term) in element.terms().into_iter().flat_map(Terms::iter).filter(|(_, term)| !term.is_nan()) {
-                    let (source, _) = sources.entry(id).or_insert((Source { id, relative: 0.0 }, slot));
-                    source.relative = source.relative.max((term / element.si().unwrap_or_default()).abs());
-                }
-            });
-        }
-        sources.into_values().collect()
+        sources_of(self.inputs.iter()).into_iter().map(|(source, at)| (source, self.program.root().slots[at])).collect()
     }
 
     /// The terms of the slots that these steps determine, as far as formulas give them.
@@ -108,6 +113,13 @@ impl Experiment {
 }
 
 impl Machine {
+    pub(in crate::machine) fn muted<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let host = std::mem::replace(&mut self.host, Box::new(Mute));
+        let done = work(self);
+        self.host = host;
+        done
+    }
+
     /// Runs an experiment with each source shifted, and has `read` look at what it found, if it found anything.
     pub(super) fn rerun<T>(
         &mut self,
@@ -122,9 +134,8 @@ impl Machine {
         if !is_finite {
             return Ok(None);
         }
-        let host = std::mem::replace(&mut self.host, Box::new(Mute));
         let guesses = self.plans.guesses.replace(experiment.guesses.clone());
-        let outcome = self.run_nested(|machine| {
+        let start = |machine: &mut Self| {
             machine.push_plan(&experiment.program, BodyId(0), experiment.receiver.clone(), Role::Question)?;
             machine.with_execution(|_, execution| {
                 execution.findings.seek(others, traced, experiment.objective);
@@ -132,8 +143,9 @@ impl Machine {
                 body.inputs.iter().zip(inputs).for_each(|(at, input)| registers[at] = input.into());
                 Ok(())
             })
-        });
-        (self.host, self.plans.guesses) = (host, guesses);
+        };
+        let outcome = self.muted(|machine| machine.run_nested(start));
+        self.plans.guesses = guesses;
         match outcome {
             _ if self.engine.cancellation().is_requested() => Err(crate::Fault::interrupted()),
             Err(fault) if fault.status() == Status::Interrupted => Err(fault),

@@ -16,10 +16,12 @@ mod procedures;
 mod properties;
 mod question;
 mod report;
+mod sensitivity;
 mod sizing;
 mod start;
 
 pub use batch::Column;
+pub(super) use experiment::sources_of;
 pub(crate) use fitting::Fitting;
 pub(super) use start::check_start;
 
