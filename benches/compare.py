@@ -95,6 +95,26 @@ def plate(_: Path) -> Iterator[Row]:
     yield faster(f"a plate of {size} by {size}", ours.seconds, "SciPy's spsolve", theirs.seconds, 1)
 
 
+def stiff(_: Path) -> Iterator[Row]:
+    """The peers are timed inside their processes, at the loosest tolerance that is as accurate as what nut prints."""
+    hires = [7.371312573325668e-4, 1.442485726316185e-4, 5.888729740967575e-5, 1.175651343283149e-3]
+    hires += [2.386356198831331e-3, 6.238968252742796e-3, 2.849998395185769e-3, 2.850001604814231e-3]
+    problems = [
+        ("Robertson", "Robertson", "1e11", [2.083340149701255e-8, 8.333360770334713e-14, 0.999999979166505]),
+        ("HIRES", "Hires", "321.8122", hires),
+        ("van der Pol", "VanDerPol", "2000", [1.706167732170469, -8.928097010248125e-4]),
+    ]
+    for title, name, end, true in problems:
+        (ours,) = race(21, Side([NUT, "simulate", HERE / "programs" / "stiff.nut", name, "--until", end, "--json"]))
+        error = max(abs(own / other - 1) for own, other in zip(json.loads(ours.output)["values"].values(), true, strict=True))
+        agree(title, 1 + error, 1)
+        for method, target in (("Radau", 20), ("BDF", 20), ("LSODA", 20), ("IDAS", 1)):
+            command = peer("stiff", name, method, str(error), json.dumps(true))
+            (theirs,) = race(1 if target > 1 else 5, Side(command, lambda out: json.loads(out)["seconds"]))
+            tool = "CasADi's IDAS" if method == "IDAS" else f"solve_ivp, {method}"
+            yield faster(f"{title}, to {error:.0e}", ours.seconds, tool, theirs.seconds, target)
+
+
 def cached(folder: Path) -> Iterator[Row]:
     model, repeats = HERE / "programs" / "drive.nut", 5 * MILLION
     givens = [("speed", 25.0), ("mass", 1500.0), ("slope", 0.03), ("wind", 3.0), ("distance", 2e5)]
@@ -168,7 +188,7 @@ def actors(_: Path) -> Iterator[Row]:
 
 def main() -> None:
     every: list[Callable[[Path], Iterator[Row]]] = [
-        cold, inversion, chain, coupled, indexed, plate, cached, table, fit, programs, queue, actors,
+        cold, inversion, chain, coupled, indexed, plate, stiff, cached, table, fit, programs, queue, actors,
     ]  # fmt: skip
     works = {work.__name__: work for work in every}
     if unknown := [name for name in sys.argv[1:] if name not in works]:

@@ -1,5 +1,6 @@
 % Differential equations as blocks. Extend `FixedStep`, `Adaptive` or `Until`, give the class integrators as
 % components, and wire them by equations in any form: the planner finds the rates from the states and the time.
+% For new models, write the rates with `der` instead, which handles stiff systems and events; see `transients`.
 
 % One state of a system. Laws tie its `rate` to the time and to any states.
 class Integrator {

@@ -8,6 +8,19 @@ use runtime::{Fault, Machine, Prepared};
 
 /// A program that stands alone, or what the target cannot express.
 pub(crate) fn emit(model: &Model, prepared: &Prepared, target: Target) -> Result<String, Error> {
+    if let Some(motion) = prepared.motion() {
+        if target != Target::Python {
+            let help = "use `--emit python`, or name the rates with `--find`".to_owned();
+            return Err(Error::usage("the rates of a class are exported as a whole only for SciPy", help));
+        }
+        let given: Vec<_> = prepared.givens().iter().map(|given| given.node).collect();
+        let given: Vec<_> = prepared.layout().atoms(&given).into_iter().map(|atom| SlotId(atom.0)).collect();
+        let initial = |slot| match prepared.initial_values(&[slot])?.first()? {
+            Value::Bool(truth) => Some(f64::from(*truth)),
+            value => value.as_number(),
+        };
+        return export::python_rates(motion, &given, &initial).map_err(|fault| model.error(&fault));
+    }
     let initial_values = |class: ClassId, slots: &[SlotId]| {
         let mut machine = Machine::new(model.engine.clone(), Box::new(Printed::default()));
         let own = prepared.initial_values(slots).filter(|_| class == prepared.layout().model.class());

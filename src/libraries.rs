@@ -17,6 +17,7 @@ pub(crate) const LIBRARIES: &[(&str, &str)] = libraries![
     "finance",
     "statistics",
     "calculus",
+    "transients",
     "dynamics",
     "simulation",
     "graphics",

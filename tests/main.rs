@@ -24,4 +24,5 @@ mod simulation;
 mod support;
 mod systems;
 mod table;
+mod time;
 mod workbench;

@@ -5,6 +5,7 @@
 //! | choose the formulas and the checks that are worth writing down | `outline`, `tables` |
 //! | print those for people | `readable`, `typeset`, `markup`, `flow` |
 //! | put them, and the procedures that they call, into statements that all targets share | `translate`, `syntax`, `terms` |
+//! | print the right side of a class with rates | `rates` |
 //! | make loops of what repeats for the elements of arrays | `roll` |
 //! | add the solver, which is written once | `routines` |
 //! | make the statements fit on lines, and spell them out | `fit`, `scopes`, `notation`, `targets` |
@@ -15,6 +16,7 @@ mod markup;
 mod names;
 mod notation;
 mod outline;
+mod rates;
 mod readable;
 mod roll;
 mod routines;
@@ -27,6 +29,7 @@ mod translate;
 mod typeset;
 
 pub use flow::{Flow, Role};
+pub use rates::{python_rates, readable_rates};
 pub use readable::readable;
 pub use typeset::{PlannedStep, WorkedStep, planned_steps, worked_law, worked_name, worked_steps};
 

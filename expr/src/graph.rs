@@ -82,6 +82,11 @@ impl Node {
         }
     }
 
+    /// Whether it calls a function that [is slow](crate::Supplied::is_slow).
+    pub fn is_slow(&self) -> bool {
+        matches!(self, Self::Call(call) if call.callee.function().is_slow())
+    }
+
     /// Whether the operation has no pieces: no jump and no kink.
     pub fn is_smooth(&self) -> bool {
         match *self {

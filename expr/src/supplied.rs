@@ -30,6 +30,11 @@ pub trait Supplied: Debug + Send + Sync {
         false
     }
 
+    /// Whether one value takes so long that a search should ask for as few as it can, as it does of a procedure.
+    fn is_slow(&self) -> bool {
+        false
+    }
+
     /// About how many operations of a formula one value costs.
     fn cost(&self) -> usize {
         1

@@ -170,6 +170,8 @@ impl synth::Problem for Theories<'_> {
         let Meaning::Equation { equation, .. } = self.layouts[&theory].meaning(axiom) else { return Cost::Linear };
         if let Some(cost) = self.layouts[&theory].logic().states.cost(axiom, logic::slot(unknown)) {
             return cost;
+        } else if equation.is_slow_in(logic::slot(unknown)) {
+            return Cost::Iteration;
         }
         match equation
             .variable(logic::slot(unknown))

@@ -14,6 +14,8 @@ pub enum Timing {
     Steady,
     /// The givens are a start, for [`Machine::trajectory`](crate::Machine::trajectory).
     Course,
+    /// Only the laws of such a run are wanted, so it needs no start.
+    Rates,
 }
 
 /// How closely a trajectory is followed.

@@ -95,6 +95,11 @@ impl Equation {
         &self.rhs
     }
 
+    /// Whether a side calls a function that [is slow](expr::Supplied::is_slow).
+    pub fn is_slow(&self) -> bool {
+        self.lhs.nodes().iter().chain(self.rhs.nodes()).any(Node::is_slow)
+    }
+
     /// Evaluates both sides.
     #[inline]
     pub fn sides(&self, values: &[f64], scratch: &mut Scratch) -> Sides {

@@ -2,6 +2,7 @@
 
 use crate::{Error, Model, Options, Query, Status, Value, givens, json, terminal};
 use export::Target;
+use runtime::Timing;
 use serde_json::json;
 
 #[derive(clap::Args)]
@@ -16,12 +17,15 @@ pub(super) struct Plan {
     /// The components that will be given, in order; one with a value, such as a size n=10, is part of the plan
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub given: Vec<String>,
-    /// The components to find [default: all that can be computed]
+    /// The components to find [default: all that can be computed, or the rates of a class with states]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub find: Option<Vec<String>>,
     /// A starting value, which also chooses among roots
     #[arg(long, value_name = "NAME=VALUE")]
     pub guess: Vec<String>,
+    /// Take every rate that is not given to be 0
+    #[arg(long)]
+    pub steady: bool,
     /// Write a program that stands alone
     #[arg(long, value_name = "TARGET")]
     pub emit: Option<Target>,
@@ -53,6 +57,12 @@ pub(super) fn run(arguments: &Plan, options: &Options) -> Result<(), Error> {
     let query = super::asking::with_guesses(model.query(&arguments.class), &model, &arguments.class, &arguments.guess)?;
     let query = with_givens(query, &model, arguments)?;
     let query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
+    let is_whole = arguments.find.is_none() && !arguments.decide;
+    let query = match model.names(&arguments.class)?.model.is_timed() {
+        _ if arguments.steady => query.steady(),
+        true if is_whole => query.timed(Timing::Rates),
+        _ => query,
+    };
     let mut outcome = json!({ "status": "planned" });
     let text = if arguments.decide {
         query.decide(terminal::machine(&model.engine)).map(|()| "there is a plan".to_owned())?
@@ -66,7 +76,11 @@ pub(super) fn run(arguments: &Plan, options: &Options) -> Result<(), Error> {
         runner.check_rank()?;
         let prepared = runner.prepared();
         let program = arguments.emit.map_or_else(
-            || Ok(export::readable(prepared.program())),
+            || {
+                Ok(prepared
+                    .motion()
+                    .map_or_else(|| export::readable(prepared.program()), |it| export::readable_rates(it)))
+            },
             |target| crate::emit::emit(&model, prepared, target),
         )?;
         outcome["steps"] = json::steps(prepared, &prepared.program().steps());

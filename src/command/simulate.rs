@@ -37,7 +37,7 @@ pub(super) struct Simulate {
     /// Starting values of states, and constants
     #[arg(value_name = "NAME=VALUE")]
     givens: Vec<String>,
-    /// The time at which to end, such as 10 or '2 h'; the rows have their times in its unit
+    /// The time at which to end, such as 10 or '2 h'
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     until: String,
     /// The time from one row to the next [default: a round one that gives 100 rows or more]
@@ -275,13 +275,15 @@ pub(super) fn run(arguments: &Simulate, options: &Options) -> Result<(), Error> 
     let mut runner = terminal::runner(&query)?;
     let layout = runner.prepared().layout().clone();
     let (end, unit) = read_time(&model, &layout, "--until", &arguments.until)?;
+    let every = arguments.every.as_ref().map(|text| read_time(&model, &layout, "--every", text)).transpose()?;
+    let unit = every.clone().and_then(|(_, unit)| unit).or(unit);
     let time_scale = unit.as_ref().map_or(1.0, |unit| unit.scale());
     let mut givens_with_units = givens.iter().zip(runner.prepared().givens());
     let start = givens_with_units.find(|(_, wanted)| wanted.name == "now()");
     let start = start.and_then(|(given, wanted)| Some(wanted.in_si(given.value.as_number()?))).unwrap_or(0.0);
-    let every = match &arguments.every {
+    let every = match every {
         _ if arguments.json && arguments.plot.is_none() => f64::INFINITY,
-        Some(text) => read_time(&model, &layout, "--every", text)?.0,
+        Some((every, _)) => every,
         None => round_step((end - start) / time_scale / ROWS[usize::from(arguments.plot.is_some())]) * time_scale,
     };
     if every <= 0.0 && arguments.every.is_some() {

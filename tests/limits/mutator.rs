@@ -3,7 +3,7 @@
 use crate::support::root;
 
 const KEYWORDS: &str = "class use var vir rel init alias guess super num any if fi do od for to step new spawn on send wait of \
-     fun table from port through connect in complex";
+     fun table from port through connect in complex der at now when terminate";
 const NUMBERS: [&str; 14] =
     ["0", "1", "-1", "2", "0.5", "3", "1e308", "-1e308", "5e-324", "1e-17", "4294967296", "1e19", "255", "90"];
 const UNITS: [&str; 16] = ["m", "km", "s", "degC", "K", "deg", "%", "1", "/", "*", "^", "(", ")", "-", "²", " "];
@@ -196,6 +196,12 @@ fn query(model: String, dice: &mut Dice) -> Case {
             given.join(","),
             dice.pick(&["", "--emit python", "--emit c", "--emit rust", "--emit nut", "--emit dot"])
         )),
+        2 if model.contains("der(") => {
+            let starts =
+                given.iter().map(|name| format!("{name}={}", dice.pick(&NUMBERS))).collect::<Vec<_>>().join(" ");
+            let flag = dice.pick(&["", "--json", "--every 0.5", "--plot p.svg", "--digits 12"]);
+            words(&format!("simulate m.nut {class} {starts} --until {} --max-steps 2000 {flag}", dice.pick(&NUMBERS)))
+        }
         1 => {
             let separator = dice.pick(&[",", ";", "\t"]);
             let rows = dice.some(5, "\n", |dice| {
@@ -216,6 +222,7 @@ fn query(model: String, dice: &mut Dice) -> Case {
                 .pick(&[
                     "",
                     "--all",
+                    "--steady",
                     "--exact --find @",
                     "--find @",
                     "--minimize @",

@@ -64,7 +64,7 @@ impl Lowering<'_> {
     }
 
     /// One equation as a block, since intervals cannot search for its roots.
-    fn alone(
+    pub(super) fn alone(
         &self,
         axiom: AxiomId,
         unknowns: &[synth::SlotId],

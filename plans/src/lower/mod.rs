@@ -141,6 +141,9 @@ impl Lowering<'_> {
                 Operation::Check(Check { test, operands: self.read(slots, &mut reads)? })
             }
             Action::Apply { axiom, outputs, subtasks } => match self.layout.meaning(*axiom) {
+                Meaning::Equation { equation, .. } if equation.is_slow_in(logic::slot(outputs[0])) => {
+                    self.alone(*axiom, outputs, writes, &mut reads)?
+                }
                 Meaning::Equation { equation, .. } => {
                     Operation::Solve(self.solve(equation, logic::slot(outputs[0]), later, writes.start, &mut reads)?)
                 }

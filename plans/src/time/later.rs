@@ -4,12 +4,12 @@
 //! any other. Its derivatives are central differences of whole runs, which holds across events too.
 
 use super::{Motion, id};
-use crate::logic::Meaning;
+use crate::logic::{Applied, Meaning};
 use crate::{Cache, Layout, Planner, Result, usage};
 use classes::{LawKind, SlotId, Type};
 use expr::{Builder, Call, Callee, Enclosure, Interval, Supplied};
 use hashbrown::{HashMap, HashSet};
-use solver::{Ball, Expr, Node, VarId};
+use solver::{Ball, Equation, Expr, Node, VarId};
 use std::sync::Arc;
 use synth::{Goals, Query};
 
@@ -19,8 +19,8 @@ const DIFFERENCE: f64 = 1e-4;
 const EXACT: f64 = 1e-13;
 /// Beyond this part, a difference tells nothing of a range of operands.
 const NARROW: f64 = 1e-5;
-/// About how many operations of a formula a run costs.
-const COST: usize = 100_000;
+/// With more operands than this, it has no derivatives in the states: each takes two runs.
+const MOST_VARIED: usize = 64;
 /// The results that are kept.
 const MOST_RESULTS: usize = 4096;
 
@@ -64,6 +64,9 @@ impl Later {
 
     /// One-sided where the other side has no value.
     fn slope(&self, operand: usize, operands: &[f64]) -> f64 {
+        if operands.len() > MOST_VARIED && operand > 0 && self.motion.moves(self.inputs[operand - 1]) {
+            return f64::NAN;
+        }
         let step = DIFFERENCE * if operands[operand] == 0.0 { DIFFERENCE.sqrt() } else { operands[operand].abs() };
         let at = |change: f64| {
             let mut moved = operands.to_vec();
@@ -88,7 +91,11 @@ impl Supplied for Later {
     }
 
     fn enclose(&self, by: &[u32], operands: &[Interval]) -> Enclosure {
-        let part = |range: &Interval| (range.high - range.low) / range.magnitude();
+        // A state of a grid that should be 0 is as exact as the others.
+        let states = operands[1..].iter().zip(&self.inputs).filter(|(_, slot)| self.motion.moves(**slot));
+        let largest = states.fold(0.0, |largest, (range, _)| range.magnitude().max(largest));
+        let least = if operands.len() > MOST_VARIED { largest } else { 0.0 };
+        let part = |range: &Interval| (range.high - range.low) / range.magnitude().max(least);
         if !by.is_empty() || operands.iter().any(|range| !range.magnitude().is_finite() || part(range) > NARROW) {
             return Enclosure::UNKNOWN;
         }
@@ -112,13 +119,20 @@ impl Supplied for Later {
         true
     }
 
-    fn cost(&self) -> usize {
-        COST
+    fn is_slow(&self) -> bool {
+        true
     }
 }
 
 fn is_later(node: &Node) -> bool {
     matches!(node, Node::Call(call) if call.callee == *classes::later())
+}
+
+impl Applied<Equation> {
+    /// Whether it takes trial runs to find this slot.
+    pub(crate) fn is_slow_in(&self, slot: SlotId) -> bool {
+        self.shape.is_slow() && !self.shape.is_linear_in(|var| self.slots[var.index()] == slot)
+    }
 }
 
 impl Layout {

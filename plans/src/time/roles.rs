@@ -47,6 +47,7 @@ impl<'l> Structure<'l> {
         }
         structure.gather_lines();
         structure.release_twins();
+        structure.release_factors();
         structure
     }
 
@@ -60,6 +61,21 @@ impl<'l> Structure<'l> {
             {
                 let is_rate = |own: ValueId| self.layout.is_rate(SlotId(own.0));
                 [a, b].into_iter().filter(|&own| is_rate(own)).for_each(|own| self.is_constant[own.index()] = false);
+            }
+        }
+    }
+
+    /// In `der(m * v)`, a given `v` is a start if it is the only one there that the rate could be of.
+    fn release_factors(&mut self) {
+        for line in &self.lines {
+            let Tie::Equation(Row { shape, operands }) = &line.tie else { continue };
+            let is_term = |own: ValueId| self.rates[own.index()].is_some() && self.layout.is_generated(SlotId(own.0));
+            let mut constants = operands.iter().filter(|own| self.is_constant[own.index()]);
+            if matches!(shape.lhs().nodes(), [Node::Var(var)] if is_term(operands[var.index()]))
+                && !operands.iter().any(|&own| self.is_unknown(own))
+                && let (Some(only), None) = (constants.next(), constants.next())
+            {
+                self.is_constant[only.index()] = false;
             }
         }
     }

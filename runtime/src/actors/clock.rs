@@ -51,6 +51,7 @@ impl Clock {
     }
 
     pub fn subscribe(&self, subscription: &Rc<Subscription>) {
+        subscription.reads_clock.set(true);
         self.subscriptions.borrow_mut().add(subscription);
     }
 

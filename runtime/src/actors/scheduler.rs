@@ -148,6 +148,13 @@ impl Scheduler {
         }
     }
 
+    /// If no event is due now: the time of the next one in a run through `until`, or else the end of that.
+    pub fn idle_until(&self, until: Option<f64>) -> Option<f64> {
+        let next = self.next_time().filter(|time| until.is_none_or(|until| *time <= with_slack(until)));
+        (!self.is_stopped && next.is_none_or(|next| next > self.clock.now()))
+            .then(|| next.or(until).unwrap_or(f64::INFINITY))
+    }
+
     /// The next turn of a run through time `until`.
     #[inline(always)]
     pub fn next_turn(&mut self, until: Option<f64>) -> Result<Turn> {
@@ -181,7 +188,7 @@ impl Scheduler {
         self.clock.advance(time);
     }
 
-    /// Sets the clock of a machine that has no actors.
+    /// Sets the clock for a trial, and tells no one.
     pub fn set_time(&mut self, time: f64, in_seconds: bool) {
         self.clock.set(time, in_seconds);
     }

@@ -17,7 +17,9 @@ impl Machine {
         match op {
             ActorOp::Spawn(object) => {
                 let state = self.object(&self.stack[at(object)])?.object;
-                self.stack[at(object)] = Value::Actor(self.scheduler.spawn(state)?);
+                let actor = self.scheduler.spawn(state)?;
+                self.set_in_motion(&actor);
+                self.stack[at(object)] = Value::Actor(actor);
             }
             ActorOp::Send { receiver, site } => self.send(at(receiver), &code.sends[site as usize])?,
             ActorOp::Wait { time } => self.wait(at(time))?,
@@ -29,12 +31,17 @@ impl Machine {
             ActorOp::Track => {}
             ActorOp::Untrack => self.heap.reads.cancel(),
             ActorOp::Await { to, free } => {
-                self.heap.reads.stop().into_iter().for_each(|reads| self.definitions.subscribe(&reads));
+                if let Some(reads) = self.heap.reads.stop() {
+                    self.definitions.subscribe(&reads);
+                    if reads.subscription.reads_clock.get() || reads.subscription.reads_motion.get() {
+                        self.probe_await(to, at(free), Some(reads.subscription));
+                    }
+                }
                 self.jump(to);
                 if self.handlers.is_some() {
                     let (actor, handlers) = self.suspendable("await")?;
                     self.suspend(&actor, handlers, at(free));
-                } else if !self.run_events(None, 1)? {
+                } else if !self.await_in_main(to, at(free))? {
                     return Err(Fault::failed("nothing is left to happen, and this condition is still false"));
                 }
             }
@@ -97,7 +104,7 @@ impl Machine {
             return self.simulate(Some(until));
         }
         let (actor, handlers) = self.suspendable("wait")?;
-        if self.is_settled() && self.scheduler.can_skip_to(until) {
+        if self.is_settled() && !self.movers.is_active() && self.scheduler.can_skip_to(until) {
             return self.move_clock(until);
         }
         self.suspend(&actor, handlers, time);

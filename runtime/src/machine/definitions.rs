@@ -7,6 +7,7 @@ use crate::drawing::Link;
 use crate::engine::Engine;
 use crate::fault::{Fault, Result};
 use crate::provenance;
+use crate::value::Value;
 use crate::value::{FormulaId, Subscriber};
 use classes::Span;
 use hashbrown::HashMap;
@@ -165,6 +166,10 @@ impl Machine {
             }
         }
         let reads = self.heap.reads.stop();
+        if let Some(reads) = reads.as_ref().filter(|reads| reads.subscription.reads_motion.get()) {
+            let is_truth = recalculation.kept.is_none() && matches!(outcome, Ok(Value::Bool(_)));
+            self.probe_formula(&recalculation.routine, is_truth, &reads.subscription);
+        }
         let outcome = self.definitions.end_recalculation(recalculation, reads, outcome, &mut self.stack);
         let changed = part.map(|part| self.store_part(part)).transpose();
         self.heap.reads.resume(outer);

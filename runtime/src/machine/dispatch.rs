@@ -41,7 +41,7 @@ impl Machine {
 
     /// The instructions are in three tiers, since a function with more of them takes longer to enter.
     #[inline(always)]
-    fn execute(&mut self, op: &Op, code: &Code, base: usize) -> Result<()> {
+    pub(super) fn execute(&mut self, op: &Op, code: &Code, base: usize) -> Result<()> {
         let at = |register: Reg| base + register as usize;
         match *op {
             Op::Return => self.leave(),
@@ -196,6 +196,9 @@ impl Machine {
             Op::SetField { how, object, field, src } => {
                 let (object, value) = (&self.stack[at(object)], self.stack[at(src)].clone());
                 self.heap.set_field(object, &code.fields[field as usize], value, how)?;
+                if self.movers.has_objects() {
+                    self.heed_assignment(&object.clone())?;
+                }
             }
             Op::SetIndex { how, object, index, src } => {
                 let (object, value) = (&self.stack[at(object)], self.stack[at(src)].clone());

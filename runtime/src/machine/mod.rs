@@ -71,6 +71,7 @@ pub struct Machine {
     handlers: Option<simulate::HandlerStack>,
     /// Set while the program of a `when` runs, to whether that has terminated.
     trigger: Option<bool>,
+    movers: motion::Movers,
     records: Records,
     definitions: Definitions,
     board: Board<Link>,
@@ -114,6 +115,7 @@ impl Machine {
             provenance: Provenance::default(),
             handlers: None,
             trigger: None,
+            movers: Default::default(),
             records: Records::default(),
             definitions: Definitions::default(),
             board: Board::default(),

@@ -63,6 +63,13 @@ impl Machine {
         let mut count = 0;
         while count < most {
             self.settle()?;
+            if self.movers.is_active()
+                && let Some(target) = self.scheduler.idle_until(until)
+                && self.move_on(target)?
+            {
+                count += 1;
+                continue;
+            }
             match self.scheduler.next_turn(until)? {
                 Turn::Stop => break,
                 Turn::Advance(time) => {
@@ -187,8 +194,11 @@ impl Machine {
     }
 
     /// Components of the same name keep their values, and the others start anew. Then come the amendments.
-    fn change_class(&mut self, actor: &Actor, Becoming { site, values }: Becoming) -> Result<()> {
+    fn change_class(&mut self, actor: &Rc<Actor>, Becoming { site, values }: Becoming) -> Result<()> {
         let (old, new) = (actor.view(), self.instantiate(site.class)?);
+        if new.object.layout.model.is_timed() {
+            self.bring_to_rest(actor)?;
+        }
         self.heap.carry_components(&old, &new)?;
         for ((path, how), value) in site.amendments.iter().zip(values) {
             let missing = || Fault::failed(format!("a part on the way to `{}` is nil", write_path(path)));
@@ -198,6 +208,6 @@ impl Machine {
         if !new.object.is_plain() {
             provenance::disown(&new.object);
         }
-        self.scheduler.transform(actor, new.object)
+        self.scheduler.transform(actor, new.object).map(|()| self.set_in_motion(actor))
     }
 }

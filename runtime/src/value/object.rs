@@ -29,6 +29,8 @@ pub(crate) struct Notes {
     pub subscriptions: Vec<Subscriptions>,
     /// The compound components that stand for an actor, whose slots theirs are linked to.
     pub actors: Vec<(NodeId, Value)>,
+    /// Whether it is that of an actor with states.
+    pub moves: bool,
 }
 
 impl Object {
@@ -225,6 +227,7 @@ impl Cell {
 
     pub fn subscribe(&self, subscription: &Rc<Subscription>) {
         self.object.edit_notes(|notes| {
+            subscription.reads_motion.set(subscription.reads_motion.get() || notes.moves);
             notes.subscriptions.resize_with(self.object.layout.model.slot_count(), Subscriptions::default);
             notes.subscriptions[self.slot.0 as usize].add(subscription);
         });

@@ -20,11 +20,15 @@ pub(crate) type Notified = RefCell<Vec<Subscriber>>;
 pub(crate) struct Subscription {
     subscriber: Cell<Option<Subscriber>>,
     notified: Weak<Notified>,
+    /// Whether it is to the clock, and to an object that moves with that.
+    pub reads_clock: Cell<bool>,
+    pub reads_motion: Cell<bool>,
 }
 
 impl Subscription {
     pub fn new(subscriber: Subscriber, notified: &Rc<Notified>) -> Rc<Self> {
-        Rc::new(Self { subscriber: Cell::new(Some(subscriber)), notified: Rc::downgrade(notified) })
+        let (subscriber, [reads_clock, reads_motion]) = (Cell::new(Some(subscriber)), Default::default());
+        Rc::new(Self { subscriber, notified: Rc::downgrade(notified), reads_clock, reads_motion })
     }
 
     pub fn cancel(&self) {
@@ -59,6 +63,10 @@ impl Subscriptions {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    pub fn is_alive(&self) -> bool {
+        self.0.iter().any(|own| own.peek(|subscriber| subscriber.is_some()))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Rc<Subscription>> {

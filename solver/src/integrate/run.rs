@@ -124,6 +124,11 @@ impl Run {
         self.origin() + self.scan.event.unwrap_or(self.scan.clear)
     }
 
+    /// Whether there is an event at the horizon.
+    pub fn has_event(&self) -> bool {
+        self.scan.event.is_some()
+    }
+
     /// All values at the present time. One that has none is NaN.
     pub fn values(&mut self) -> Ref<'_, [f64]> {
         self.evaluate_all(self.time, None)

@@ -25,7 +25,8 @@ fn typical(system: &System, scratch: &mut Scratch) -> Option<Points> {
     let equations = system.equations.iter().flat_map(|row| &row.operands);
     let operands = equations.chain(system.constraints.iter().flat_map(|row| &row.operands));
     let count = operands.map(|id| id.index() + 1).fold(system.unknowns, usize::max);
-    (system.boxes.is_empty() && system.prior.is_none() && count <= MAX_VALUES).then_some(())?;
+    let is_quick = system.boxes.is_empty() && !system.equations.iter().any(|row| row.shape.is_slow());
+    (is_quick && system.prior.is_none() && count <= MAX_VALUES).then_some(())?;
     let [open, closed] = [count, system.unknowns].map(|unknowns| Block::typical(System { unknowns, ..system.clone() }));
     let mut solve = |block: &Block, values: &[f64]| {
         let guesses: Vec<_> = values[..block.system().unknowns].iter().copied().map(Some).collect();

@@ -226,7 +226,7 @@ impl Multistart<'_, '_, '_> {
 
             // A solution or a guess shows how large the unknowns may be.
             let is_guessed = self.model.guessed();
-            if !self.goes_on(first, further) || !part.outputs.is_empty() {
+            if !self.goes_on(first, further) || part.is_slow {
                 continue;
             } else if let Some(known) = self.found.all.get(turn % self.found.all.len().max(1)) {
                 let start = self.nearby.around(self.model, &known.x);
@@ -245,7 +245,7 @@ impl Multistart<'_, '_, '_> {
         let is_all_free = found.all.iter().any(|solution| !solution.fixed.contains(&true));
         let is_exact = found.all.iter().all(|solution| solution.site.query.roughness == 0.0);
         let has_only_families = found.has(Nature::Family) && !found.has(Nature::Simple);
-        let has_procedures = !self.model.part.outputs.is_empty();
+        let has_procedures = self.model.part.is_slow;
         let (drawn, mut spent) = (self.starts.as_ref().map_or(0, |starts| starts.drawn), self.model.work);
         let Effort { starts, work } = match () {
             _ if found.all.len() >= MAX_SOLUTIONS || self.model.is_interrupted() => NONE,
@@ -287,7 +287,7 @@ impl Multistart<'_, '_, '_> {
         let is_led = !self.found.all.is_empty() && self.model.guessed().contains(&true);
         let effort = if is_led { BESIDE_GUESSES } else { NON_NEGATIVE };
         let is_dear = !self.found.all.is_empty() && part.cost * EVALUATIONS_PER_START > effort.work;
-        if !is_wanted(&self.found) || self.model.has_negative_guess() || is_dear || !part.outputs.is_empty() {
+        if !is_wanted(&self.found) || self.model.has_negative_guess() || is_dear || part.is_slow {
             return;
         }
         let bounds: Vec<_> = self.found.bounds.iter().map(|&own| Bounds { low: own.low.max(0.0), ..own }).collect();

@@ -14,6 +14,9 @@ use super::{BoxRow, Row, System, ValueId};
 use crate::linear::Pattern;
 use crate::{Equation, Inverter, Node, VarId};
 
+/// About what it costs to evaluate a row with a slow function.
+const SLOW_ROW: usize = 30_000;
+
 /// A connected system with what can be worked out before any value is known.
 ///
 /// Its rows are the equations, then the outputs of the boxes, then the constraints.
@@ -29,6 +32,8 @@ pub(super) struct Part {
     /// The box and the position of each output.
     pub outputs: Vec<(usize, usize)>,
     pub is_linear: bool,
+    /// Whether it has procedures, or functions that take as long.
+    pub is_slow: bool,
     pub batches: Vec<Batch>,
     pub roles: Vec<Role>,
     pub tearing: Option<Tearing>,
@@ -79,9 +84,11 @@ impl Part {
         let is_linear = outputs.is_empty()
             && system.equations.iter().all(|row| is_linear(&row.shape, &row.operands, system.unknowns));
         let nodes = |row: &Row<Equation>| match (row.shape.lhs().nodes(), row.shape.rhs().nodes()) {
+            _ if row.shape.is_slow() => SLOW_ROW,
             (_, [.., Node::Call(call)]) => call.callee.function().cost(),
             (left, right) => left.len() + right.len(),
         };
+        let calls_slowly = system.equations.iter().any(|row| row.shape.is_slow());
         let holders = pattern.transposed(pattern.height(), system.unknowns).0;
         let is_open = !is_linear && height < system.unknowns;
         Self {
@@ -89,7 +96,10 @@ impl Part {
             holders,
             batches: Batch::all(&system),
             roles: angles::roles(&system),
-            tearing: inverter.filter(|_| !is_linear).and_then(|inverter| Tearing::new(&system, inverter)),
+            tearing: inverter
+                .filter(|_| !is_linear && !calls_slowly)
+                .and_then(|inverter| Tearing::new(&system, inverter)),
+            is_slow: calls_slowly || !outputs.is_empty(),
             cost: 20 + system.equations.iter().map(nodes).sum::<usize>() + 200 * outputs.len(),
             system,
             pattern,

@@ -30,6 +30,10 @@ pub(super) struct Mirror {
     programs: HashMap<u32, Rc<Routine>>,
 }
 
+fn is_same(a: &Value, b: &Value) -> bool {
+    as_number(a).zip(as_number(b)).map_or_else(|| a.equals(b), |(a, b)| a.total_cmp(&b).is_eq())
+}
+
 impl Mirror {
     pub fn new(machine: &mut Machine, motion: &Motion, view: View) -> Result<Self> {
         let (model, mut places) = (&motion.original.model, Vec::new());
@@ -51,7 +55,7 @@ impl Mirror {
     /// Gives the object the value of each slot that `value` has one for.
     pub fn write(&mut self, machine: &mut Machine, value: impl Fn(SlotId) -> Option<Value>) -> Result<()> {
         for (slot, place, seen) in &mut self.places {
-            let Some(value) = value(*slot) else { continue };
+            let Some(value) = value(*slot).filter(|value| !is_same(value, seen)) else { continue };
             match place {
                 Place::Cell(cell) => cell.give(value.clone()),
                 Place::Element(path) => machine.assign_at(&self.view, path, value.clone())?,
@@ -69,10 +73,7 @@ impl Mirror {
                 Place::Cell(cell) => cell.get(),
                 Place::Element(path) => machine.read_at(&self.view, path)?,
             };
-            if !as_number(&value)
-                .zip(as_number(seen))
-                .map_or_else(|| value.equals(seen), |(a, b)| a.total_cmp(&b).is_eq())
-            {
+            if !is_same(&value, seen) {
                 changes.push((*slot, value.clone()));
                 *seen = value;
             }

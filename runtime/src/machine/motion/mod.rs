@@ -5,9 +5,12 @@
 mod aside;
 mod course;
 mod mirror;
+mod movers;
 mod pair;
+mod probes;
 mod spread;
 
+pub(super) use movers::Movers;
 pub(crate) use pair::Foresight;
 
 use crate::fault::{Fault, Result, Status};

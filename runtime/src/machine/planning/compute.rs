@@ -229,7 +229,7 @@ impl Machine {
 
     /// The layout that has a node for each of `paths`, and for the parts of the objects that `view` holds in folded
     /// components.
-    fn layout_holding(&mut self, view: &View, paths: &[Vec<Segment>]) -> Result<Arc<Layout>> {
+    pub(in crate::machine) fn layout_holding(&mut self, view: &View, paths: &[Vec<Segment>]) -> Result<Arc<Layout>> {
         let (planner, class) = (self.engine.planner.clone(), class_of(view)?);
         let held = planner.held_parts(class, view.clone(), |whole, path| {
             Ok(self.follow(whole, path, Access::Read)?.and_then(|part| part.read().view()))

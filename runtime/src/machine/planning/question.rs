@@ -80,7 +80,7 @@ impl Machine {
                 self.engine.planner.clone().plan_unfolding(layout, |layout| self.pose(question, layout, holes))?
             }
             Timing::Steady => self.plan_steady(question, &layout, holes)?,
-            Timing::Course => self.plan_course(question, &layout, holes)?,
+            Timing::Course | Timing::Rates => self.plan_course(question, &layout, holes)?,
         };
         let Posed { layout, object, givens, known, initial, goals, guesses, objective, motion } = posed;
         let given = known.len() - initial.len();

@@ -7,6 +7,7 @@ use crate::frame::Role;
 use crate::layout::Layout;
 use crate::machine::Machine;
 use crate::question::{Prepared, Question};
+use crate::trajectory::Timing;
 use crate::value::{Datum, Value};
 use classes::SlotId;
 use hashbrown::HashSet;
@@ -15,7 +16,7 @@ use plans::logic::{atom, slot};
 use plans::time::{Motion, Outset};
 use plans::{Planning, Program, explain};
 use std::sync::Arc;
-use synth::{BodyId, Goals, Query};
+use synth::{BodyId, Checks, Goals, Query};
 
 /// Tells of the states among those of the `needed` slots that are not known.
 fn without_start(fault: Fault, layout: &Layout, needed: impl Iterator<Item = SlotId>) -> Fault {
@@ -58,6 +59,11 @@ impl Machine {
         let named = if let Goals::All(goals) = &query.goals { &goals[..] } else { &[] };
         let sought: Vec<_> = named.iter().chain(&query.guessed).copied().map(slot).collect();
         let outset = self.engine.planner.outset(layout, &posed.known, &sought)?;
+        if question.timing == Timing::Rates {
+            posed.motion = Some(outset.motion);
+            let idle = Query { goals: Goals::All(Vec::new()), checks: Checks::None, ..query };
+            return Ok((self.engine.planner.plan(&self.engine.planner.timeless(layout), idle)?, posed));
+        }
         if question.goals.is_none() {
             let (motion, assigned) = (&outset.motion, HashSet::<_>::from_iter(outset.motion.handled()[0].clone()));
             let is_shown = |slot| motion.moves(slot) && (layout.is_state(slot) || !layout.is_rate(slot));
