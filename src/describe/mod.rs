@@ -66,8 +66,10 @@ impl Class {
                 class.laws.iter().filter(|law| matches!(law.kind, LawKind::Constraint(..)) == constraints).collect();
             laws.retain(|law| law.implied.is_none_or(|implied| implied == classes::Implied::Choice));
             laws.dedup_by_key(|law| law.span);
+            let is_condition = |span| class.handlers.iter().any(|own| own.is_trigger() && own.name.span == span);
+            let written = |span| if is_condition(span) { format!("when {}", quote(span)) } else { quote(span) };
             laws.iter()
-                .map(|law| law.name.iter().fold(quote(law.span), |text, name| format!("{name}: {text}")))
+                .map(|law| law.name.iter().fold(written(law.span), |text, name| format!("{name}: {text}")))
                 .collect()
         };
         let handler = |handler: &std::sync::Arc<classes::Handler>| {

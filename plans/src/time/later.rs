@@ -67,7 +67,7 @@ impl Later {
         if operands.len() > MOST_VARIED && operand > 0 && self.motion.moves(self.inputs[operand - 1]) {
             return f64::NAN;
         }
-        let step = DIFFERENCE * if operands[operand] == 0.0 { DIFFERENCE.sqrt() } else { operands[operand].abs() };
+        let step = step_at(operands[operand]);
         let at = |change: f64| {
             let mut moved = operands.to_vec();
             moved[operand] += change;
@@ -79,6 +79,17 @@ impl Later {
             (ahead, behind) => (ahead - behind) / (2.0 * step),
         }
     }
+
+    /// Good enough to lead the way to an optimum.
+    fn curvature(&self, [first, second]: [usize; 2], operands: &[f64]) -> f64 {
+        let (step, mut moved) = (2.0 * step_at(operands[second]), operands.to_vec());
+        moved[second] += step;
+        (self.slope(first, &moved) - self.slope(first, operands)) / step
+    }
+}
+
+fn step_at(value: f64) -> f64 {
+    DIFFERENCE * if value == 0.0 { DIFFERENCE.sqrt() } else { value.abs() }
 }
 
 impl Supplied for Later {
@@ -86,6 +97,7 @@ impl Supplied for Later {
         match *by {
             [] => self.run(operands, false).value,
             [operand] => self.slope(operand as usize, operands),
+            [first, second] => self.curvature([first.min(second), first.max(second)].map(|at| at as usize), operands),
             _ => f64::NAN,
         }
     }

@@ -99,7 +99,7 @@ impl Machine {
         let mut inputs: Vec<_> =
             vec![Default::default(); given].into_iter().chain(initial.into_iter().map(Into::into)).collect();
         uncertain.iter().for_each(|(at, value)| inputs[at.index()] = value.shifted(&Default::default()).into());
-        let everything = question.goals.is_none();
+        let everything = question.goals.is_none() && question.timing != Timing::Rates;
         let goals = if everything && motion.is_none() {
             reachable_names(&layout, &program, &givens, &known[given..], holes)
         } else {

@@ -19,7 +19,7 @@ pub(super) use self::unattained::is_unattained;
 use super::Best;
 use super::domains::Domains;
 use super::model::{Context, Formulation, Goal, Verdict};
-use crate::Bounds;
+use crate::{Bounds, Node};
 use crate::random::scatter;
 use crate::tolerances::{RETURN_REACH, ROUNDING};
 
@@ -37,6 +37,10 @@ const INFORMED_STARTS: usize = 4;
 const AS_LOW: f64 = 1e-9;
 /// A bound below this size, or above its reciprocal, is set only by underflow or overflow.
 const NEGLIGIBLE: f64 = 1e-30;
+/// Where a function is slow, so many starts are tried, and so many samples.
+const SLOW_EFFORT: (usize, usize) = (1, 20);
+/// The derivatives of such a function are differences, which may put an optimum off by this part.
+const SLOW_BIAS: f64 = 1e-7;
 /// So many descents show how far an optimum may be off.
 const RETURNS: usize = 3;
 /// The size of the values at one starting point after another.
@@ -56,12 +60,13 @@ pub(super) fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Conte
     let starts = match search.derivative.graph.free.len() {
         _ if goal.is_none() => 1,
         _ if !model.starts.is_empty() => INFORMED_STARTS,
+        _ if search.is_slow() => SLOW_EFFORT.0,
         0..=12 => SPREADS.len(),
         13..=50 => 4,
         _ => 1,
     };
     search.explore(starts, 3 * starts + 6, context);
-    if starts == SPREADS.len() && !search.is_guessed() {
+    if (starts == SPREADS.len() || (search.is_slow() && goal.is_some())) && !search.is_guessed() {
         search.sample(context);
     }
     let lowest = search.lowest(context).map(|lowest| search.point(&lowest.state));
@@ -205,6 +210,10 @@ impl<'a> LocalSearch<'a> {
         }
     }
 
+    fn is_slow(&self) -> bool {
+        self.derivative.graph.expr.nodes().iter().any(Node::is_slow)
+    }
+
     fn is_guessed(&self) -> bool {
         self.derivative.graph.free.iter().any(|&at| self.model.guesses[at].is_some())
     }
@@ -220,7 +229,8 @@ impl<'a> LocalSearch<'a> {
                 .enumerate()
                 .map(move |(at, range)| range.low + scatter(round, at) * (range.high - range.low))
         };
-        let rounds = (0..SAMPLES).take_while(|_| !self.model.interrupt.is_raised());
+        let count = if self.is_slow() { SLOW_EFFORT.1 } else { SAMPLES };
+        let rounds = (0..count).take_while(|_| !self.model.interrupt.is_raised());
         let states = rounds.filter_map(|round| self.derivative.graph.roughly_at(point(round).collect(), context));
         let mut samples: Vec<_> =
             states.filter(|state| state.is_feasible(&[])).map(|state| (state.cost, state.x)).collect();
@@ -370,6 +380,10 @@ impl<'a> LocalSearch<'a> {
     /// How far each unknown may be off: a few times as far as descents from nearby end apart. Rounding blurs a flat minimum.
     fn scatter_of(&self, lowest: &Descent, point: &[f64], context: &mut Context) -> Vec<f64> {
         let mut errors = vec![0.0; point.len()];
+        if self.is_slow() {
+            let bias: Vec<f64> = lowest.state.x.iter().map(|x| SLOW_BIAS * x.abs()).collect();
+            errors = self.derivative.graph.unknowns.iter().map(|&op| lowest.state.error_of(op, &bias)).collect();
+        }
         for round in 0..RETURNS {
             let direction: Vec<f64> = (0..lowest.scales.len()).map(|at| 2.0 * scatter(round, at) - 1.0).collect();
             let Some(near) = self.derivative.aside(lowest, &direction, RETURN_REACH, context) else { continue };

@@ -67,7 +67,7 @@ impl Graph {
         self.evaluate(x, sides, true, context)
     }
 
-    /// The state at `x` itself, in which black boxes count as flat.
+    /// The state at `x` itself, in which black boxes and slow functions count as flat.
     pub fn roughly_at(&self, x: Vec<f64>, context: &mut Context) -> Option<State> {
         self.evaluate(x, &[], false, context)
     }
@@ -113,7 +113,16 @@ impl Graph {
                         let operands: Vec<f64> = op.operands().map(|operand| values[operand.index()]).collect();
                         sizes[at] = call.callee.error(&operands) / NOISE;
                     }
-                    partials(op, value, &values, |_| true, |operand, partial| own.push((operand.index(), partial)));
+                    let is_wanted = |operand: NodeId| probes_boxes && self.fixed(operand.index()).is_none();
+                    match op {
+                        Node::Call(call) if op.is_slow() => {
+                            let operands: Vec<f64> = op.operands().map(|operand| values[operand.index()]).collect();
+                            let partial = |place| call.callee.partial(place).value(&operands);
+                            let link = |(place, id): (_, NodeId)| (id.index(), if is_wanted(id) { partial(place) } else { 0.0 });
+                            own.extend(op.operands().enumerate().map(link));
+                        }
+                        _ => partials(op, value, &values, |_| true, |id, partial| own.push((id.index(), partial))),
+                    }
                     (value, own)
                 }
             };
