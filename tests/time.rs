@@ -178,6 +178,12 @@ fn a_law_with_at_is_solved_for_a_constant_a_start_or_a_time() {
 }
 
 #[test]
+fn a_time_is_found_at_which_a_state_is_zero() {
+    let fall = "class C { var x, time: num; guess time := 1; rel der(x) = -1 - x; at(x, time) = 0; }";
+    is_sure(&compute(fall, "C x=2 --find time"), "time", 3_f64.ln());
+}
+
+#[test]
 fn an_optimum_is_taken_over_a_trajectory() {
     let chain = "class C { var a, b, time, most: num; rel der(a) = -2 * a; der(b) = 2 * a - b; most = at(b, time); 0.1 < time < 5; }";
     let best = compute(chain, "C a=1 b=0 --maximize most --find time,most");

@@ -6,7 +6,7 @@
 use expr::{Arithmetic, Callee, Floats, binary_partial, chain, unary_partial};
 use smallvec::SmallVec;
 
-use crate::tolerances::{MAX_ANGLE_SLACK, MAX_SLACK, NOISE};
+use crate::tolerances::{INEXACT, MAX_ANGLE_SLACK, MAX_SLACK, NOISE};
 use crate::{Binary, Constant, Unary};
 
 /// A value with the size of its terms.
@@ -118,6 +118,10 @@ impl Arithmetic for Sizes {
     }
 
     fn call(&mut self, callee: &Callee, operands: &[Measured]) -> Measured {
-        Measured::term(Floats.call(callee, &operands.iter().map(|operand| operand.value).collect::<SmallVec<[_; 4]>>()))
+        let values: SmallVec<[_; 4]> = operands.iter().map(|operand| operand.value).collect();
+        let value = Floats.call(callee, &values);
+        // Where the result of a long calculation is 0, only its error tells how large its terms were.
+        let size = if callee.function().is_slow() { callee.error(&values) / INEXACT } else { 0.0 };
+        Measured::new(value, self.capped(size.max(0.0), value))
     }
 }

@@ -25,7 +25,7 @@ const MAX_UNKNOWNS: usize = 400;
 /// Moves `x` onto the multiple root beside it, and says whether that became simple. `rank` is that at the site.
 pub(super) fn deflate(model: &mut Evaluator, rank: &Rank, x: &mut [f64], site: &mut Site, depth: usize) -> bool {
     let (width, free) = (x.len(), rank.free());
-    if depth == 0 || !model.part.outputs.is_empty() || width + free.len() * (width - free.len()) > MAX_UNKNOWNS {
+    if depth == 0 || model.part.is_slow || width + free.len() * (width - free.len()) > MAX_UNKNOWNS {
         return false;
     }
     let bound: Vec<usize> = (0..width).filter(|column| !free.contains(column)).collect();

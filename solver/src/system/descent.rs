@@ -88,7 +88,7 @@ impl Descent {
                 true => model.equations(&[]).newton(x),
                 false => descend(model, rank, &[], x),
             },
-            Self::Homotopy(direction) if is_square && x.len() <= MAX_HOMOTOPY && part.outputs.is_empty() => {
+            Self::Homotopy(direction) if is_square && x.len() <= MAX_HOMOTOPY && !part.is_slow => {
                 x.copy_from_slice(&homotopy::follow(&mut model.equations(&[]), start, direction).ok()?);
                 model.equations(&[]).newton(x);
             }
