@@ -22,7 +22,7 @@ use synth::{BodyId, Checks, Goals, Query};
 fn without_start(fault: Fault, layout: &Layout, needed: impl Iterator<Item = SlotId>) -> Fault {
     match explain::names(layout, needed.filter(|&slot| layout.is_state(slot))) {
         states if states.is_empty() || fault.status() != Status::Underdetermined => fault,
-        states => fault.with_note(format!("a run needs a starting value for {states}")),
+        states => fault.with_note(format!("a run needs a starting value for {states}, given or fixed by the laws")),
     }
 }
 
@@ -115,7 +115,13 @@ impl Machine {
         givens: &[Datum],
     ) -> Result<(Assignments<Value>, Vec<String>)> {
         prepared.admit(givens)?;
-        self.run_question(prepared, givens, Others::One, false)?;
+        let Query { goals: Goals::All(goals) | Goals::Any(goals) | Goals::Toward(goals), known, .. } =
+            &prepared.program.query;
+        let unknown = |fault| {
+            let known: HashSet<_> = known.iter().collect();
+            without_start(fault, &prepared.layout, goals.iter().filter(|goal| !known.contains(goal)).copied().map(slot))
+        };
+        self.run_question(prepared, givens, Others::One, false).map_err(unknown)?;
         let mut plan = self.plans.answered.take().ok_or_else(no_plan)?;
         let (layout, findings) = (&prepared.program.root().layout, &mut plan.execution.findings);
         let other = explain::other_roots(layout, findings);

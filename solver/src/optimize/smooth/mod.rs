@@ -19,9 +19,9 @@ pub(super) use self::unattained::is_unattained;
 use super::Best;
 use super::domains::Domains;
 use super::model::{Context, Formulation, Goal, Verdict};
-use crate::{Bounds, Node};
 use crate::random::scatter;
 use crate::tolerances::{RETURN_REACH, ROUNDING};
+use crate::{Bounds, Node};
 
 /// The algebra is dense, so more free values than this are not attempted.
 const MOST_FREE: usize = 1000;

@@ -118,7 +118,9 @@ impl Graph {
                         Node::Call(call) if op.is_slow() => {
                             let operands: Vec<f64> = op.operands().map(|operand| values[operand.index()]).collect();
                             let partial = |place| call.callee.partial(place).value(&operands);
-                            let link = |(place, id): (_, NodeId)| (id.index(), if is_wanted(id) { partial(place) } else { 0.0 });
+                            let link = |(place, id): (_, NodeId)| {
+                                (id.index(), if is_wanted(id) { partial(place) } else { 0.0 })
+                            };
                             own.extend(op.operands().enumerate().map(link));
                         }
                         _ => partials(op, value, &values, |_| true, |id, partial| own.push((id.index(), partial))),
