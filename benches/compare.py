@@ -135,6 +135,27 @@ def cached(folder: Path) -> Iterator[Row]:
     yield Row("the same, allocations", f"{allocations:g}", "", "", "none", allocations == 0)
 
 
+def states(folder: Path) -> Iterator[Row]:
+    """A liquid, a wet state, a vapour and a state above the critical pressure, of each of three fluids."""
+    points = {
+        "Water": [(1e6, 4e5), (1e5, 1.5e6), (2e6, 3.2e6), (3e7, 2.5e6)],
+        "R134a": [(1e6, 2.3e5), (3e5, 3e5), (1e6, 4.4e5), (5e6, 4e5)],
+        "CarbonDioxide": [(6e6, 2.1e5), (3e6, 3e5), (3e6, 4.8e5), (1e7, 3.5e5)],
+    }
+    cases = [{"fluid": fluid, "p": p, "h": h, "repeats": 5000} for fluid, own in points.items() for p, h in own]
+
+    def work(case: dict[str, object]) -> dict[str, object]:
+        text = f"use properties; class Law {{ super {case['fluid']}; }}"
+        return {"text": text, "givens": [("h", case["h"]), ("p", case["p"])], "goal": "t", "repeats": case["repeats"]}
+
+    ours = inside(folder, [work(case) for case in cases])
+    theirs = [json.loads(line) for line in run(peer("flashes", json.dumps(cases))).output.splitlines()]
+    for case, own, other in zip(cases, ours, theirs, strict=True):
+        agree(str(case), own["sum"], other["sum"], 1e-8)
+    times = [statistics.mean(one["again"] for one in side) for side in (ours, theirs)]
+    yield faster("a state from pressure and enthalpy", times[0], "CoolProp's AbstractState", times[1], 2)
+
+
 def table(folder: Path) -> Iterator[Row]:
     chance = numpy.random.default_rng(1)
     columns = [chance.uniform(1e4, 5e5, MILLION), chance.uniform(1e-3, 1e-2, MILLION), chance.integers(12, 361, MILLION)]
@@ -188,7 +209,7 @@ def actors(_: Path) -> Iterator[Row]:
 
 def main() -> None:
     every: list[Callable[[Path], Iterator[Row]]] = [
-        cold, inversion, chain, coupled, indexed, plate, stiff, cached, table, fit, programs, queue, actors,
+        cold, inversion, chain, coupled, indexed, plate, stiff, cached, states, table, fit, programs, queue, actors,
     ]  # fmt: skip
     works = {work.__name__: work for work in every}
     if unknown := [name for name in sys.argv[1:] if name not in works]:

@@ -50,7 +50,7 @@ class Valve {
       outlet.p <= inlet.p;
 }
 
-% A boiler, an evaporator, or anything else that heats a stream. A negative heat cools it.
+% A boiler, an evaporator, or anything else that heats a stream.
 class Heater {
   super Passage;
   var drop: num [Pa]; % of pressure
@@ -59,6 +59,7 @@ class Heater {
   rel outlet.p = inlet.p - drop;
       q = outlet.h - inlet.h;
       heat = flow * q;
+      q >= 0;
 }
 
 % A condenser, or anything else that cools a stream.
@@ -70,6 +71,7 @@ class Cooler {
   rel outlet.p = inlet.p - drop;
       q = inlet.h - outlet.h;
       heat = flow * q;
+      q >= 0;
 }
 
 % Two streams in counterflow, which may boil or condense on the way.
@@ -83,7 +85,7 @@ class Exchanger {
       cold_end = hot.outlet.t - cold.inlet.t;
       hot.fluid, cold.fluid -- pinch, hot.outlet.p, hot.outlet.h, hot.inlet.p, hot.inlet.h,
         cold.inlet.p, cold.inlet.h, cold.outlet.p, cold.outlet.h { c_fun fluid_pinch };
-      hot.q >= 0; cold.q >= 0; pinch >= 0;
+      pinch >= 0;
 }
 
 % Two streams of one fluid that join at one pressure, as in an open feedwater heater.

@@ -189,6 +189,7 @@ fn rows(body: &Subprogram) -> Vec<String> {
         );
         let Some(form) = form else {
             rows.push(match step.axioms.len() {
+                _ if let Some(state) = step.flashed(body) => format!("{outputs} &= {}", Latex::words(&state)),
                 _ if is_check(step) => format!("&\\text{{check that }} {laws}"),
                 1 => format!("{outputs} &\\text{{ from }} {laws}"),
                 _ => format!("{outputs} &\\text{{ from }} {}", together(&laws)),

@@ -53,6 +53,8 @@ pub struct Chart {
     /// The same for bands: an `x`, a `y` and how far it reaches on each side. Around dots they are bars, unless there
     /// are curves.
     pub bands: Vec<Vec<[f64; 3]>>,
+    /// Whether each `y` is the decimal logarithm of what its axis shows.
+    pub is_logarithmic: bool,
 }
 
 /// The room between the axes: its lower left and its upper right corner.
@@ -116,7 +118,7 @@ impl ChartAxis {
 
 impl Chart {
     pub fn new(marks: Marks, x: ChartAxis, y: ChartAxis, series: Vec<Series>) -> Self {
-        Self { marks, x, y, series, ringed: None, curves: Vec::new(), bands: Vec::new() }
+        Self { marks, x, y, series, ringed: None, curves: Vec::new(), bands: Vec::new(), is_logarithmic: false }
     }
 
     /// Charts, one below the other.
@@ -200,7 +202,10 @@ impl Chart {
                 .label_style(font(12).color(&BLACK.mix(0.8)))
                 .axis_desc_style(font(13))
                 .x_label_formatter(&|at| x.tick(*at, show_number))
-                .y_label_formatter(&|at| y.tick(*at, show_number))
+                .y_label_formatter(&|at| match self.is_logarithmic {
+                    true => show_number(format!("{:.2e}", 10f64.powf(*at)).parse().unwrap_or_default()),
+                    false => y.tick(*at, show_number),
+                })
                 .x_desc(self.x.title())
                 .y_desc(self.y.title())
                 .draw();

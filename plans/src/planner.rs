@@ -99,7 +99,9 @@ impl Planner {
                 Ok(plan) => Ok(Ok(Arc::new(lower::program(&theories, query, plan)?))),
                 Err(synth::Failure::NoPlan(no_plan)) if !layout.logic().states.is_empty() => {
                     let fuller = Some(self.advise(layout, query)?).filter(|own| !own.goals.is_empty());
-                    Ok(Err(synth::Failure::NoPlan(fuller.unwrap_or(no_plan))))
+                    let mut no_plan = fuller.unwrap_or(no_plan);
+                    no_plan.one_of.retain(|&slot| !layout.logic().states.is_seldom_given(logic::slot(slot)));
+                    Ok(Err(synth::Failure::NoPlan(no_plan)))
                 }
                 Err(failure) => Ok(Err(failure)),
             }

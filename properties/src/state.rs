@@ -123,8 +123,14 @@ impl State {
 
     /// An estimate, on the high side, of how far rounding has moved a property of a state that was found from a pair.
     pub fn error(&self, of: Property, pair: [Property; 2]) -> Option<f64> {
-        let [by_first, by_second] = self.derivatives(of, pair)?;
-        Some(self.noise(of)? + by_first.abs() * self.noise(pair[0])? + by_second.abs() * self.noise(pair[1])?)
+        self.error_with(of, pair, [0.0; 2])
+    }
+
+    /// The same, where the pair has these `errors` of its own.
+    pub fn error_with(&self, of: Property, pair: [Property; 2], errors: [f64; 2]) -> Option<f64> {
+        let derivatives = self.derivatives(of, pair)?;
+        let carried = |at: usize| Some(derivatives[at].abs() * (self.noise(pair[at])? + errors[at]));
+        Some(self.noise(of)? + carried(0)? + carried(1)?)
     }
 
     /// The rounding in a property as a formula of the coordinates.

@@ -31,6 +31,7 @@ pub use machine::{Column, Machine, Saved};
 pub use plans::execute::{Others, Route};
 pub use plans::explain::list;
 pub use plans::program::{Operation, Taken, Technique};
+pub use plans::states::{Diagram, StatePoint};
 pub use plans::{
     Applied, Cancellation, Fault, Involved, Layout, Meaning, Pattern, Status, Wanted, is_number, read_path,
     show_measured, show_number, show_rounded, show_to_uncertainty, split_unit, sure_digits, write_path,

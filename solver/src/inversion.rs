@@ -66,7 +66,7 @@ impl Inversion {
     #[inline]
     pub fn solve(&self, knowns: &mut Knowns, search: &Search, scratch: &mut Scratch, out: &mut Vec<Ball>) -> Outcome {
         out.clear();
-        match self.tape().and_then(|tape| tape.run(knowns.balls, search, &mut scratch.balls, out)) {
+        match self.tape().and_then(|tape| tape.run(knowns, search, &mut scratch.balls, out)) {
             Some(outcome) => outcome,
             None => numeric::solve(self, knowns, search, &mut scratch.workspace, out),
         }

@@ -2,6 +2,7 @@
 
 use expr::{Ball, Long, Longs};
 
+use crate::tolerances::ACCURATE;
 use crate::{Expr, NodeId, VarId};
 
 /// With so many right bits, a long number gives the nearest float or its neighbour.
@@ -17,6 +18,8 @@ pub struct Knowns<'a> {
     /// The same numbers at any of the [rising](Longs::rising) precisions. It is called only where floats do not do.
     pub longs: &'a mut dyn FnMut(Longs) -> Vec<Long>,
     pub remarks: Remarks,
+    /// The relative error with which a formula's root is taken as it is, without long numbers being tried.
+    pub accuracy: f64,
 }
 
 /// What came up while a law was solved or checked.
@@ -32,7 +35,7 @@ pub struct Remarks {
 
 impl<'a> Knowns<'a> {
     pub fn new(balls: &'a [Ball], longs: &'a mut dyn FnMut(Longs) -> Vec<Long>) -> Self {
-        Self { balls, longs, remarks: Remarks::default() }
+        Self { balls, longs, remarks: Remarks::default(), accuracy: ACCURATE }
     }
 
     #[inline]

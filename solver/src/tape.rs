@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use crate::algebra::{Derivation, FIRST_PARAMETER, UNKNOWN};
 use crate::chain::Condition;
 use crate::shape::Parameter;
-use crate::tolerances::{ACCURATE, NEAR_BOUND};
-use crate::{Equation, Expr, Method, Node, NodeId, Outcome, Search, VarId};
+use crate::tolerances::NEAR_BOUND;
+use crate::{Equation, Expr, Knowns, Method, Node, NodeId, Outcome, Search, VarId};
 
 /// The value of a formula, and both sides of its equation there.
 #[derive(Clone, Copy, Debug)]
@@ -21,9 +21,9 @@ struct Candidate {
 
 impl Candidate {
     #[inline(always)]
-    fn verified(&self, nodes: &[Ball]) -> Option<Ball> {
+    fn verified(&self, nodes: &[Ball], accuracy: f64) -> Option<Ball> {
         let (root, [left, right]) = (nodes[self.root.index()], self.sides.map(|side| nodes[side.index()]));
-        (root.is_within(ACCURATE) && left.overlaps(right)).then_some(Ball { value: root.value + 0.0, ..root })
+        (root.is_within(accuracy) && left.overlaps(right)).then_some(Ball { value: root.value + 0.0, ..root })
     }
 }
 
@@ -81,15 +81,15 @@ impl Tape {
 
     /// Appends the roots to `out`, best first, or returns `None` with nothing appended.
     #[inline]
-    pub fn run(&self, values: &[Ball], search: &Search, nodes: &mut Vec<Ball>, out: &mut Vec<Ball>) -> Option<Outcome> {
-        self.execute(|var| values.get(var.index()).copied().unwrap_or(Ball::UNDEFINED), nodes)?;
+    pub fn run(&self, knowns: &Knowns, search: &Search, nodes: &mut Vec<Ball>, out: &mut Vec<Ball>) -> Option<Outcome> {
+        self.execute(|var| knowns.ball(var), nodes)?;
         match self.candidates.as_slice() {
             [only] => {
-                let root = only.verified(nodes)?;
+                let root = only.verified(nodes, knowns.accuracy)?;
                 is_inside(root.value, search)?.then(|| out.push(root))?;
             }
             [first, second] => {
-                let (a, b) = (first.verified(nodes)?, second.verified(nodes)?);
+                let (a, b) = (first.verified(nodes, knowns.accuracy)?, second.verified(nodes, knowns.accuracy)?);
                 (!a.overlaps(b)).then_some(())?;
                 let (a, b) = if search.prefer(a.value, b.value).is_le() { (a, b) } else { (b, a) };
                 match (is_inside(a.value, search)?, is_inside(b.value, search)?) {

@@ -3,7 +3,7 @@
 use super::asking::Steering;
 use super::uncertainty::{self, Spreading};
 use crate::query::Runner;
-use crate::{Error, Model, Options, givens, json, terminal};
+use crate::{Error, Model, Options, figures, files, givens, json, terminal};
 use runtime::Others;
 
 #[derive(clap::Args)]
@@ -39,6 +39,9 @@ pub(super) struct Wishes {
     /// Also print the plan, to standard error
     #[arg(long)]
     pub show_plan: bool,
+    /// Also draw the states of real fluids in T-s and p-h diagrams, to this SVG file
+    #[arg(long, value_name = "OUT.svg")]
+    pub diagram: Option<std::path::PathBuf>,
     /// Write the outcome as one JSON object
     #[arg(long)]
     pub json: bool,
@@ -67,7 +70,14 @@ pub(super) fn answer(model: Model, class: &str, givens: &[String], arguments: &W
     if arguments.exact {
         runner.want_fractions(texts);
     }
-    runner.ask(&values, if arguments.all { Others::All } else { Others::One }, arguments.json)?;
+    arguments.diagram.iter().try_for_each(|path| files::spare(&model, path))?;
+    let traced = arguments.json || arguments.diagram.is_some();
+    let answer = runner.ask(&values, if arguments.all { Others::All } else { Others::One }, traced)?;
+    if let Some(path) = &arguments.diagram {
+        let help = "give two properties of a state of the library `properties`".to_owned();
+        let picture = answer.route.as_ref().and_then(figures::state_diagrams);
+        files::write(path, &picture.ok_or_else(|| Error::usage("this answer has no state to draw", help))?.file())?;
+    }
     let mut notes = runner.notes(arguments.all);
     notes.extend(arguments.spreading.apply(&query, &mut runner, &values)?);
 

@@ -28,6 +28,8 @@ pub(crate) struct Class {
     pub laws: Vec<String>,
     pub constraints: Vec<String>,
     pub handlers: Vec<String>,
+    /// Whether it has just the components and the laws of a class that it extends.
+    adds_nothing: bool,
 }
 
 impl Class {
@@ -77,6 +79,7 @@ impl Class {
             let guard = handler.guard.as_ref().map(|guard| format!(" when {}", quote(guard.span))).unwrap_or_default();
             format!("{}({}){guard}", handler.name.text, parameters.join(", "))
         };
+        let size = |own: &classes::Class| [own.members.len(), own.laws.len(), own.ports.len(), own.handlers.len()];
         Ok(Self {
             name: class.name.to_string(),
             comment: catalog.documentation(class.whole()),
@@ -90,6 +93,7 @@ impl Class {
                 .chain(row)
                 .collect(),
             ports: class.ports.iter().map(|port| quote(port.span)).collect(),
+            adds_nothing: class.ancestors.iter().any(|&ancestor| size(catalog.class(ancestor)) == size(class)),
             laws: laws(false),
             constraints: laws(true),
             handlers: class

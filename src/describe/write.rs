@@ -67,6 +67,9 @@ impl Class {
         let prose = |text: &str| text.replace('<', "&lt;").replace('|', "\\|");
         let mut page = format!("### {}\n\n", self.title());
         page.extend(self.comment.iter().map(|comment| prose(comment) + "\n\n"));
+        if self.adds_nothing && self.components.iter().all(|own| own.initial.is_none() || own.class == "text") {
+            return page;
+        }
         if !self.components.is_empty() {
             let row = |component: &Component| {
                 let comment = prose(&on_one_line(component.comment.as_ref()));

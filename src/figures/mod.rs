@@ -3,10 +3,12 @@
 mod film;
 mod flow;
 mod sequence;
+mod states;
 
 pub(crate) use film::Film;
 pub(crate) use flow::flow;
 pub(crate) use sequence::Sequence;
+pub(crate) use states::state_diagrams;
 
 use pictures::{Colour, Content, Element, Graphic, Point, Scene, Style, escape};
 

@@ -7,16 +7,19 @@ use crate::program::BlockSolve;
 use solver::Ball;
 use solver::system::Points;
 
-/// The least relative error of a value that was chosen among states, for which the solver has no bound.
-const STATE_ERROR: f64 = 1e-10;
+/// The relative error that a value may keep which rests on states, since those have only floats. It is also the least
+/// that an optimum among them is taken to have.
+pub(super) const STATE_ERROR: f64 = 1e-10;
 
 impl BlockSolve {
-    /// Whether its unknowns follow from its equations alone, so that long numbers can improve on them.
+    /// Whether its unknowns follow from its equations alone.
+    pub(super) fn follows_from_equations(&self) -> bool {
+        self.objective.is_none() && self.boxes.is_empty() && self.solver.system().integers.is_empty()
+    }
+
+    /// Whether long numbers can improve on them.
     pub(super) fn can_be_refined(&self) -> bool {
-        self.objective.is_none()
-            && self.boxes.is_empty()
-            && self.solver.system().integers.is_empty()
-            && !self.has_states()
+        self.follows_from_equations() && !self.has_states()
     }
 
     pub(super) fn has_states(&self) -> bool {

@@ -26,7 +26,7 @@ impl Derivatives {
             }
             let found = match &done.step.operation {
                 Operation::Solve(solve) if !solve.integer => self.of_root(done, solve).map(|terms| vec![terms]),
-                Operation::Block(block) if block.can_be_refined() => self.of_block(done, block, tolerance),
+                Operation::Block(block) if block.follows_from_equations() => self.of_block(done, block, tolerance),
                 _ => None,
             };
             let mut found = found.unwrap_or_else(|| {

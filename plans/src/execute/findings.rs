@@ -190,7 +190,13 @@ impl<V: Opaque> Findings<V> {
             let slots = program.body(*body).slots.iter().zip((0..).map(Register));
             slots.filter_map(|(&slot, register)| Some((slot, registers[register].number()?)))
         });
+        let fluids = self.snapshots.last().into_iter().flat_map(|Snapshot { program, body, registers, .. }| {
+            let body = program.body(*body);
+            let names = body.layout.logic().states.all.iter().map(|state| state.name);
+            names.filter_map(|name| Some((name, registers.ball(body, body.register(name)?).ok()?.value)))
+        });
         Route {
+            fluids: fluids.collect(),
             programs: self.snapshots.iter().map(|snapshot| (snapshot.program.clone(), snapshot.steps)).collect(),
             numbers: numbers.collect(),
         }

@@ -29,13 +29,10 @@ impl Found {
         if of == Quality && value.fract() == 0.0 {
             return Some(Ball::exact(value));
         }
-        let carried = |(&(property, given), derivative): (&(Property, Ball), f64)| {
-            let miss = self.state.get(property).map_or(0.0, |own| (own - given.value).abs());
-            derivative.abs() * (given.radius + miss)
+        let error = |(property, given): (Property, Ball)| {
+            given.radius + self.state.get(property).map_or(0.0, |own| (own - given.value).abs())
         };
-        let bound = self.state.derivatives(of, pair).zip(self.state.error(of, pair));
-        let radius = bound.map(|(derivatives, own)| own + self.pair.iter().zip(derivatives).map(carried).sum::<f64>());
-        Some(Ball { value, radius: radius.unwrap_or(f64::INFINITY) })
+        Some(Ball { value, radius: self.state.error_with(of, pair, self.pair.map(error)).unwrap_or(f64::INFINITY) })
     }
 
     /// Whether a value is that of a property, within the tolerance of the terms that make it up.
@@ -67,12 +64,13 @@ impl<V: Opaque> RunningStep<'_, V> {
     pub fn flash(&mut self, flash: &Flash, work: &mut Workplace<V>) -> Result<Transfer> {
         let (body, wanted) = (self.body, flash.results[0]);
         let ball = |register| self.registers.ball(body, register);
-        let fluid = numbered_fluid(ball(flash.fluid)?.value).ok_or_else(|| Fault::failed("there is no such fluid"))?;
+        let number = ball(flash.fluid).map_err(|fault| explain::at_state(fault, &body.layout, flash))?.value;
+        let fluid = numbered_fluid(number).ok_or_else(|| Fault::failed("there is no such fluid"))?;
         let pair = [(flash.pair[0].0, ball(flash.pair[0].1)?), (flash.pair[1].0, ball(flash.pair[1].1)?)];
         let mut found = match states(fluid, pair, wanted) {
             Ok(found) => found,
             Err(NoState::Saturated(_) | NoState::Dependent(..)) => return Ok(Impasse::default().into()),
-            Err(why) => return self.refuse(flash, fluid, Mismatch::NoState(why), work),
+            Err(why) => return Ok(self.refuse(flash, fluid, Mismatch::NoState(why), work)),
         };
         let Some(first) = found[0].get(wanted) else {
             let mismatch = match fluid.has(wanted) {
@@ -80,7 +78,7 @@ impl<V: Opaque> RunningStep<'_, V> {
                 false => Mismatch::NoState(NoState::NoCorrelation(fluid.name(), wanted)),
             };
             return match flash.absence {
-                Absence::Fatal => self.refuse(flash, fluid, mismatch, work),
+                Absence::Contradicts | Absence::Unanswered => Ok(self.refuse(flash, fluid, mismatch, work)),
                 Absence::Avoidable => Ok(Impasse::default().into()),
                 Absence::Harmless => {
                     self.registers[self.step.writes.start] = RegisterValue::Empty;
@@ -91,7 +89,7 @@ impl<V: Opaque> RunningStep<'_, V> {
         if let Some(compared) = flash.compared {
             return match found[0].agrees(wanted, ball(compared)?, work.planner.tolerance) {
                 true => Ok(Transfer::Advance),
-                false => self.refuse(flash, fluid, Mismatch::Differs(first.value), work),
+                false => Ok(self.refuse(flash, fluid, Mismatch::Differs(first.value), work)),
             };
         }
         if let ([_], [_]) = (&found[..], &flash.results[..]) {
@@ -110,10 +108,9 @@ impl<V: Opaque> RunningStep<'_, V> {
         Ok(self.choose(Technique::Formula, true, false, work.buffers))
     }
 
-    fn refuse(&mut self, flash: &Flash, fluid: &Fluid, why: Mismatch, work: &mut Workplace<V>) -> Result<Transfer> {
-        let is_refusal = matches!(why, Mismatch::NoState(NoState::NoCorrelation(..)));
+    fn refuse(&mut self, flash: &Flash, fluid: &Fluid, why: Mismatch, work: &mut Workplace<V>) -> Transfer {
         let fault = explain::no_state((self.body, self.registers), self.step, flash, fluid, why);
-        if is_refusal { Err(fault) } else { Ok(self.fail(Cause::Explained(fault), work.buffers)) }
+        self.fail(Cause::Explained(fault), work.buffers)
     }
 
     /// Puts the states nearest the guesses first.

@@ -12,6 +12,8 @@ pub struct Route {
     pub programs: Vec<(Arc<Program>, usize)>,
     /// The numbers in the registers at the end, in SI.
     pub numbers: Vec<(SlotId, f64)>,
+    /// The number of the fluid that each name of one stands for.
+    pub(crate) fluids: Vec<(SlotId, f64)>,
 }
 
 impl fmt::Debug for Route {

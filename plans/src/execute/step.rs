@@ -187,6 +187,9 @@ impl<V: Opaque> Workplace<'_, V> {
         let wanted = (&solve.operands[..], unbound);
         let longs = &mut |longs| history.replay((body, registers), wanted, Precision::exact(longs), self.caller);
         let knowns = &mut Knowns::new(balls, longs);
+        if !body.layout.logic().states.is_empty() {
+            knowns.accuracy = super::bounds::STATE_ERROR;
+        }
         let mut outcome = solve.inversion.solve(knowns, &search, self.scratch, roots);
         if matches!(outcome, Outcome::NoRoot) && search.bounds != Bounds::ALL {
             // A root outside the bounds fails the check of its constraint, which can then be named.

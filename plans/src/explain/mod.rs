@@ -16,7 +16,7 @@ pub use digits::{few_digits, no_digits, without_digits};
 pub(crate) use digits::{limit_taken, remarks};
 pub(crate) use lack::sharpen;
 pub use lack::{no_plan, nothing_follows, open_size};
-pub(crate) use state::{Mismatch, no_state, unproved};
+pub(crate) use state::{Mismatch, at_state, no_state, unproved};
 pub use step::with_initial;
 pub(crate) use step::{degenerate, failure, with_origins};
 

@@ -2,7 +2,7 @@
 
 use super::step::with_origins;
 use crate::execute::{Opaque, RegisterFile};
-use crate::program::{Flash, Instruction, Register, Subprogram};
+use crate::program::{Absence, Flash, Instruction, Register, Subprogram};
 use crate::{Fault, Layout, Status};
 use classes::ast::Segment;
 use classes::{NodeId, Span};
@@ -23,7 +23,11 @@ fn declaration(layout: &Layout, object: NodeId) -> Option<Span> {
     Some(layout.class().members[layout.class().member(&name)?].span)
 }
 
-/// `a.p = 1 bar and a.t = 20 degC`
+pub(crate) fn at_state(fault: Fault, layout: &Layout, flash: &Flash) -> Fault {
+    declaration(layout, flash.object).into_iter().fold(fault, Fault::at)
+}
+
+/// `p = 1 bar and t = 20 degC`
 fn pair<V: Opaque>(body: &Subprogram, registers: &RegisterFile<V>, flash: &Flash) -> String {
     let shown = |(property, at): (Property, Register)| {
         format!("{} = {}", property.symbol(), registers[at].show(&body.layout, body.slot(at)))
@@ -61,7 +65,7 @@ pub(crate) fn no_state<V: Opaque>(
         Mismatch::NoState(why @ NoState::NoCorrelation(..)) => {
             let others =
                 Fluid::names().filter(|&name| Fluid::named(name).is_some_and(|own| own.has(Property::Viscosity)));
-            Fault::new(Status::Error, why.to_string())
+            Fault::new(Status::Underdetermined, why.to_string())
                 .with_help(format!("there are some for {}", others.collect::<Vec<_>>().join(", ")))
         }
         Mismatch::NoState(why) => {
@@ -76,7 +80,8 @@ pub(crate) fn no_state<V: Opaque>(
         }
         Mismatch::Lacks(state) => {
             let message = format!("`{}` has no value: {name} with {given} is {}", layout.name(slot), phase(&state));
-            Fault::new(Status::Contradictory, message).with_note(match flash.results[0] {
+            let status = if flash.absence == Absence::Unanswered { Status::Underdetermined } else { Status::Contradictory };
+            Fault::new(status, message).with_note(match flash.results[0] {
                 Quality => "there is a quality only on the saturation dome and inside it".to_owned(),
                 property => format!("`{}` belongs to one phase, so it has no value inside the dome", property.symbol()),
             })
@@ -89,8 +94,7 @@ pub(crate) fn no_state<V: Opaque>(
                 .with_help("two properties fix a state, so leave out the others".to_owned())
         }
     };
-    let fault = declaration(layout, flash.object).into_iter().fold(fault, Fault::at);
-    with_origins(fault, body, registers, &step.reads, false)
+    with_origins(at_state(fault, layout, flash), body, registers, &step.reads, false)
 }
 
 /// Tells of a flash that has determined nothing.

@@ -95,7 +95,7 @@ impl Lowering<'_> {
     fn flash(&self, state: usize, pair: Pair, results: &[Property]) -> Option<Flash> {
         let own = &self.layout.logic().states.all[state];
         let (object, fluid, results) = (own.object, self.register(own.name)?, results.into());
-        Some(Flash { object, fluid, pair, results, compared: None, absence: Absence::Fatal, guesses: Vec::new() })
+        Some(Flash { object, fluid, pair, results, compared: None, absence: Absence::Contradicts, guesses: Vec::new() })
     }
 
     fn state_check(&self, row: StateRow, unbound: Register) -> Result<Restated> {
@@ -187,7 +187,8 @@ impl Lowering<'_> {
             step.reads.iter().for_each(|register| is_checked[register.index()] |= checks || feeds_a_check);
             let Some(flash) = step.flash.as_mut().filter(|_| !checks && !feeds_a_check) else { continue };
             flash.absence = match self.theory.axiom(step.axioms[0]).kind {
-                _ if step.needed && !is_optional => Absence::Fatal,
+                _ if step.needed && !is_root => Absence::Contradicts,
+                _ if step.needed && !is_optional => Absence::Unanswered,
                 Kind::Structure => Absence::Harmless,
                 _ => Absence::Avoidable,
             };

@@ -22,8 +22,10 @@ pub struct Flash {
 /// What it means that the state lacks the property.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Absence {
-    /// A goal or a check needs it.
-    Fatal,
+    /// A check or a subtask needs it.
+    Contradicts,
+    /// A goal does.
+    Unanswered,
     /// The rest is planned again without it.
     Avoidable,
     /// Nothing reads it, so its register is left empty.

@@ -9,11 +9,14 @@
 //! | a property as a function of two others, and the fluids by number | `reading` |
 //! | the least difference of temperature in a counterflow exchanger | `pinch` |
 //! | where the unknowns of a block are likely to lie | `prior` |
+//! | the states of an answer, as a diagram shows them | `diagram` |
 
+mod diagram;
 mod pinch;
 mod prior;
 mod reading;
 
+pub use diagram::{Diagram, StatePoint};
 pub(crate) use prior::prior;
 pub(crate) use reading::{fluid_number, is_direct, numbered_fluid};
 
@@ -34,7 +37,7 @@ pub(crate) const COORDINATES: [Property; 2] = [Pressure, Enthalpy];
 
 /// One state. Objects that share their fluid and both coordinates, as connected ports do, are the same one.
 #[derive(Clone, Debug)]
-pub struct FluidState {
+pub(crate) struct FluidState {
     /// The first object that has it.
     pub object: NodeId,
     /// The slots of the fluid's name, the pressure and the enthalpy.
@@ -55,7 +58,7 @@ pub(crate) struct StateRow {
 
 #[derive(Default)]
 pub struct States {
-    pub all: Vec<FluidState>,
+    pub(crate) all: Vec<FluidState>,
     rows: HashMap<AxiomId, StateRow>,
     pinches: HashSet<AxiomId>,
     /// By the slots of the name and the coordinates.
@@ -85,6 +88,12 @@ fn native(layout: &Layout, relation: Relation) -> Option<(Native, Vec<SlotId>)> 
     let slots: Vec<_> = relation.operands.iter().map(|&node| layout.slot_of(node)).collect::<Option<_>>()?;
     ((procedure.inputs.len(), procedure.weak.len()) == counts && slots.len() == counts.0 + counts.1)
         .then_some((native, slots))
+}
+
+/// The slots of the name and the coordinates, among those of a state.
+fn key(slots: &[SlotId]) -> Option<[SlotId; 3]> {
+    let slot = |wanted: Property| slots.get(1 + Property::ALL.iter().position(|&own| own == wanted)?).copied();
+    Some([slots[0], slot(Pressure)?, slot(Enthalpy)?])
 }
 
 /// The first of the `values` equals the function of the others. Also gives the distinct ones, which are its variables.
@@ -134,8 +143,7 @@ impl States {
             return Some(vec![(axiom(&equation, &slots[..2]), equation)]);
         }
         let properties = || Property::ALL.into_iter().zip(slots[1..].iter().copied());
-        let [p, h] = COORDINATES.map(|wanted| properties().find(|(own, _)| *own == wanted).map(|(_, slot)| slot));
-        let (name, p, h) = (slots[0], p?, h?);
+        let [name, p, h] = key(&slots)?;
         let state = *self.positions.entry([name, p, h]).or_insert(self.all.len());
         if state == self.all.len() {
             self.all.push(FluidState { object: relation.owner, name, p, h, rows: Vec::new() });
@@ -162,6 +170,11 @@ impl States {
 
     pub fn is_empty(&self) -> bool {
         self.all.is_empty()
+    }
+
+    /// That of the state that has these slots.
+    fn position(&self, slots: &[SlotId]) -> Option<usize> {
+        self.positions.get(&key(slots)?).copied()
     }
 
     pub(crate) fn row(&self, axiom: AxiomId) -> Option<StateRow> {
@@ -192,6 +205,10 @@ impl States {
     /// Whether a slot is a property that some states lack.
     pub fn may_lack(&self, slot: SlotId) -> bool {
         self.roles(slot).iter().any(|&(_, property)| is_partial(property))
+    }
+
+    pub(crate) fn is_seldom_given(&self, slot: SlotId) -> bool {
+        self.roles(slot).iter().any(|(_, property)| property.is_of_one_phase())
     }
 
     /// What it costs to get a slot out of one of its equations. A quality comes before a temperature, which inside the

@@ -6,7 +6,7 @@ use crate::Layout;
 use classes::{Dimension, SlotId};
 use hashbrown::{HashMap, HashSet};
 use properties::Fluid;
-use properties::Property::{self, Enthalpy, Pressure, Quality, Temperature};
+use properties::Property::{self, Energy, Enthalpy, Entropy, Pressure, Quality, Temperature};
 use solver::Bounds;
 use solver::system::{Expectation, Expectations, Prior};
 use std::sync::Arc;
@@ -86,7 +86,7 @@ impl Roles {
         let fluid = numbered_fluid(number)?;
         let ([coldest, hottest], [_, critical]) = (fluid.validity().temperatures, fluid.saturation_temperatures());
         let domain = between(coldest, if is_wet { critical } else { hottest });
-        let usual = between(COLD, if critical < COLD { HOTTEST_GAS } else { 1.4 * critical });
+        let usual = between(COLD, if critical < COLD { HOTTEST_GAS } else { (1.5 * critical).max(600.0) });
         // The ends themselves may be solid, or too near the critical point.
         let inner = between(1.01 * domain.low, 0.995 * domain.high);
         let temperatures = [self.temperatures(values), usual, inner].map(|range| within(range, inner));
@@ -121,6 +121,10 @@ impl Roles {
                 ..plain
             },
             Quality => Expectation { ranges: [between(0.0, 1.0); 3], is_logarithmic: false, ..plain },
+            Entropy | Energy => {
+                let size = if property == Entropy { 1e4 } else { 3e6 };
+                Expectation { ranges: [between(-size, size); 3], is_logarithmic: false, merits: [0; 3], ..plain }
+            }
             _ => Expectation { merits: [0; 3], ..self.of_dimension(dimension, values) },
         })
     }
@@ -141,7 +145,7 @@ impl Roles {
 
 fn pressures(fluid: &Fluid, near: Bounds) -> Expectation {
     let (highest, [_, critical]) = (fluid.validity().highest_pressure, fluid.saturation_pressures());
-    let ranges = [near, between(2e4, 3.0 * critical), between(1e2, highest)];
+    let ranges = [near, between(5e3, 3.0 * critical.max(1e7)), between(1e2, highest)];
     Expectation { domain: between(0.0, highest), ranges, ..Expectation::default() }
 }
 

@@ -4,11 +4,12 @@
 //! improved by a min-conflicts search: a torn unknown behind a row that fails is drawn again, and kept if that helps.
 
 use super::descent::{Descent, Terrain};
+use super::enclose::{Encloser, Region};
 use super::model::Evaluator;
 use super::prior::{Expectation, Prior, TEARINGS};
 use super::rank::Rank;
 use super::sequence::Sequence;
-use super::solutions::{Assessment, Nature, Solutions};
+use super::solutions::{Assessment, Nature, Solution, Solutions};
 use crate::Bounds;
 use crate::linear::max_norm;
 use crate::random::Random;
@@ -20,11 +21,13 @@ struct Effort {
     work: usize,
 }
 
-/// For a first solution, for a better one where it is negative or one of a family, and for others, unasked and asked.
-const FIRST: Effort = Effort { starts: 60, work: 150_000_000 };
-const BETTER: Effort = Effort { starts: 12, work: 20_000_000 };
-const GLANCE: Effort = Effort { starts: 7, work: 4_000_000 };
-const THOROUGH: Effort = Effort { starts: 42, work: 60_000_000 };
+/// For a first solution, for a better one where it is odd or one of a family, and for others, unasked and asked.
+const FIRST: Effort = Effort { starts: 60, work: 300_000_000 };
+const BETTER: Effort = Effort { starts: 21, work: 50_000_000 };
+const GLANCE: Effort = Effort { starts: 10, work: 12_000_000 };
+const THOROUGH: Effort = Effort { starts: 63, work: 200_000_000 };
+/// Where each evaluation runs a program.
+const WITH_PROCEDURES: Effort = Effort { starts: 4, work: usize::MAX };
 /// For the points from which an optimum is sought.
 const SURVEY: Effort = Effort { starts: 28, work: 40_000_000 };
 
@@ -40,6 +43,8 @@ struct Sampler<'s> {
     sequences: &'s [Sequence; TEARINGS],
     /// What the constraints and the domains allow.
     bounds: Vec<Bounds>,
+    /// Whether the constraints alone give each unknown a finite range.
+    is_boxed: Vec<bool>,
     drawn: usize,
     random: Random,
 }
@@ -62,6 +67,7 @@ impl<'s> Sampler<'s> {
         Self {
             sequences: part.tearings.get_or_init(|| Box::new(std::array::from_fn(sequence))),
             bounds: bounds.iter().zip(&expectations).map(narrowed).collect(),
+            is_boxed: bounds.iter().map(|own| own.is_finite()).collect(),
             expectations,
             drawn: 0,
             random: Random::default(),
@@ -71,7 +77,7 @@ impl<'s> Sampler<'s> {
     /// From the range at `level`, or else from a wider one.
     fn draw(&mut self, unknown: usize, level: usize) -> f64 {
         let (Expectation { ranges, is_logarithmic, .. }, bounds) = (self.expectations[unknown], self.bounds[unknown]);
-        let own = Some(bounds).filter(|bounds| bounds.is_finite() && level > 0);
+        let own = Some(bounds).filter(|_| self.is_boxed[unknown] && level > 0);
         let expected = || ranges[level..].iter().map(|&range| common(range, bounds)).find(|both| both.low < both.high);
         match own.or_else(expected).unwrap_or(bounds) {
             Bounds { low, high } if is_logarithmic && low > 0.0 && high.is_finite() => {
@@ -119,6 +125,7 @@ impl<'s> Sampler<'s> {
     /// A start in which the `held` unknowns have these values.
     fn start(&mut self, model: &mut Evaluator, sequence: &Sequence, held: &[Option<f64>]) -> Vec<f64> {
         let (level, redraws) = SCHEDULE[self.drawn % SCHEDULE.len()];
+        let redraws = if model.part.outputs.is_empty() { redraws } else { 0 };
         let held = |unknown: usize| held.get(unknown).copied().flatten();
         let first = |unknown: usize| held(unknown).unwrap_or_else(|| self.draw(unknown, level));
         let mut x: Vec<f64> = (0..model.part.width()).map(first).collect();
@@ -155,10 +162,31 @@ impl<'s> Sampler<'s> {
         self.drawn < effort.starts && model.work <= effort.work && !model.is_interrupted()
     }
 
-    /// Whether a value is negative that is not expected to be.
-    fn has_negative(&self, x: &[f64]) -> bool {
-        x.iter().zip(&self.expectations).any(|(&value, own)| value < 0.0 && own.ranges[2].low >= 0.0)
+    /// How unexpected a point is. A wrong sign counts for more than all values that are only out of their usual ranges.
+    fn oddity(&self, x: &[f64]) -> usize {
+        let pairs = || x.iter().zip(&self.expectations);
+        let is_negative = pairs().any(|(&value, own)| value < 0.0 && own.ranges[2].low >= 0.0);
+        let is_unusual = |(value, own): &(&f64, &Expectation)| {
+            own.merits[0] > 0 && !own.ranges[..2].iter().any(|range| range.contains(**value))
+        };
+        if is_negative { x.len() + 1 } else { pairs().filter(is_unusual).count() }
     }
+
+    /// The start from the guesses, and the formulas by which the other unknowns follow from those.
+    fn guessed(&mut self, model: &mut Evaluator) -> (Vec<f64>, Sequence) {
+        let guesses: Vec<_> = (0..self.bounds.len()).map(|unknown| model.guess(unknown)).collect();
+        let merits: Vec<u8> = self.expectations.iter().map(|own| own.merits[0]).collect();
+        let sequence = Sequence::by_merit(model.part, model.guessed(), &merits);
+        (self.start(model, &sequence, &guesses), sequence)
+    }
+}
+
+/// Whether a row may divide by zero at the root. It then holds only as the errors of its supplied functions fall.
+fn is_at_hole(model: &mut Evaluator, rank: &Rank, solution: &Solution) -> bool {
+    let (region, encloser) = (Region { centre: &solution.x, radii: &solution.site.radii }, &mut Encloser::default());
+    let rows = model.part.system.equations.len();
+    let is_unbounded = |row: usize| !encloser.residual(model, row, region, &rank.linearization).magnitude().is_finite();
+    solution.nature != Nature::Simple && solution.fixed.iter().all(|&fixed| fixed) && (0..rows).any(is_unbounded)
 }
 
 /// Tries the descents from a start until one arrives.
@@ -174,7 +202,10 @@ fn descend(
     let count = if found.has(Nature::Simple) && sequence.is_some() { 2 } else { DESCENTS.len() };
     for descent in &DESCENTS[..count] {
         let Some(mut x) = descent.run(model, rank, terrain, start) else { continue };
-        if found.consider(model, rank, &mut x, max_norm(start)) == Assessment::Solution || model.is_interrupted() {
+        let (known, verdict) = (found.all.len(), found.consider(model, rank, &mut x, max_norm(start)));
+        if found.all.len() > known && is_at_hole(model, rank, &found.all[known]) {
+            found.all.pop();
+        } else if verdict == Assessment::Solution || model.is_interrupted() {
             return;
         }
     }
@@ -192,14 +223,15 @@ pub(super) fn search(model: &mut Evaluator, rank: &mut Rank, prior: &Prior, foun
     }
     let mut sampler = Sampler::new(model, prior, &bounds);
     if guesses.iter().any(Option::is_some) && guesses.contains(&None) {
-        let merits: Vec<u8> = sampler.expectations.iter().map(|own| own.merits[0]).collect();
-        let sequence = Sequence::by_merit(part, model.guessed(), &merits);
-        let start = sampler.start(model, &sequence, &guesses);
+        let (start, sequence) = sampler.guessed(model);
         descend(model, rank, found, (&start, Some(&sequence)), &sampler.bounds);
     }
     loop {
-        let is_good = |own: &super::solutions::Solution| own.nature != Nature::Family && !sampler.has_negative(&own.x);
+        found.all.iter_mut().for_each(|own| own.oddity = sampler.oddity(&own.x));
+        let is_good = |own: &Solution| own.nature != Nature::Family && own.oddity == 0;
         let effort = match () {
+            _ if !part.outputs.is_empty() && !found.all.is_empty() && !more => return,
+            _ if !part.outputs.is_empty() => WITH_PROCEDURES,
             _ if found.all.iter().all(|own| own.nature == Nature::Touch) => FIRST,
             _ if found.has(Nature::Family) && part.height < part.width() => return,
             _ if more => THOROUGH,
@@ -220,7 +252,6 @@ pub(super) fn search(model: &mut Evaluator, rank: &mut Rank, prior: &Prior, foun
 pub(super) fn feasible_points(model: &mut Evaluator, prior: &Prior) -> Vec<Vec<f64>> {
     let bounds = model.bounds();
     let (mut sampler, mut points) = (Sampler::new(model, prior, &bounds), Vec::new());
-    let guesses: Vec<_> = (0..bounds.len()).map(|unknown| model.guess(unknown)).collect();
     let mut keep = |model: &mut Evaluator, mut x: Vec<f64>, sequence: &Sequence| {
         model.all_rows().following(sequence).least_squares(&mut x, None);
         let error = model.error(&x);
@@ -228,13 +259,12 @@ pub(super) fn feasible_points(model: &mut Evaluator, prior: &Prior) -> Vec<Vec<f
         !points.is_empty()
     };
     let mut has_any = false;
-    if guesses.iter().any(Option::is_some) {
-        let merits: Vec<u8> = sampler.expectations.iter().map(|own| own.merits[0]).collect();
-        let sequence = Sequence::by_merit(model.part, model.guessed(), &merits);
-        let start = sampler.start(model, &sequence, &guesses);
+    if model.guessed().contains(&true) {
+        let (start, sequence) = sampler.guessed(model);
         has_any = keep(model, start, &sequence);
     }
-    while sampler.goes_on(model, if has_any { SURVEY } else { FIRST }) {
+    let efforts = if model.part.outputs.is_empty() { [FIRST, SURVEY] } else { [WITH_PROCEDURES; 2] };
+    while sampler.goes_on(model, efforts[usize::from(has_any)]) {
         let (start, sequence) = sampler.next(model);
         has_any = keep(model, start, sequence);
     }

@@ -28,6 +28,8 @@ pub(super) struct Solution {
     pub nature: Nature,
     pub site: Site,
     pub fixed: Vec<bool>,
+    /// How unexpected it is, where there is a prior.
+    pub oddity: usize,
     directions: Directions,
 }
 
@@ -141,15 +143,15 @@ impl Solutions {
         let has_negative_guess = model.has_negative_guess();
         // Rounded, so that mirror images tie and are then ordered by their first unknown.
         let rounded = |size: f64| f64::from_bits(size.to_bits().saturating_add(1 << 15) >> 16 << 16);
-        let key = |x: &[f64]| {
+        let key = |Solution { x, oddity, .. }: &Solution| {
             let has_negative = counted().any(|unknown| x[unknown] < 0.0);
             let handicap = if has_negative && !has_negative_guess { NEGATIVE_HANDICAP } else { 1.0 };
             let from_guesses = handicap * norm(counted().filter_map(|at| Some(x[at] - model.guess(at)?)));
             let size = norm(counted().map(|unknown| x[unknown]));
             let first = counted().next().map_or(0.0, |unknown| x[unknown]);
-            [rounded(from_guesses), f64::from(has_negative), rounded(size), f64::from(first < 0.0), first.abs()]
+            [rounded(from_guesses), *oddity as f64, f64::from(has_negative), rounded(size), f64::from(first < 0.0), first.abs()]
         };
-        solutions.sort_by_cached_key(|solution| key(&solution.x).map(f64::to_bits));
+        solutions.sort_by_cached_key(|solution| key(solution).map(f64::to_bits));
         let loosest = solutions.iter_mut().min_by_key(|solution| solution.fixed.iter().filter(|&&fixed| fixed).count());
         let directions = loosest.map(|solution| std::mem::take(&mut solution.directions)).unwrap_or_default();
         let is_unique = !fixed.contains(&false);
@@ -196,7 +198,7 @@ fn classify(model: &mut Evaluator, rank: &mut Rank, x: &mut [f64], mut site: Sit
             }
         }
     };
-    Some(Solution { x: x.iter().map(|value| value + 0.0).collect(), nature, site, fixed, directions })
+    Some(Solution { x: x.iter().map(|value| value + 0.0).collect(), nature, site, fixed, oddity: 0, directions })
 }
 
 /// The first constraint that fails at `x`, or is strict and may fail at the root itself.

@@ -66,6 +66,10 @@ pub(super) fn solve(model: &Formulation, goal: Option<Goal>, context: &mut Conte
         _ => 1,
     };
     search.explore(starts, 3 * starts + 6, context);
+    if !model.starts.is_empty() && search.descents.iter().any(|descent| descent.ending == Ending::Level) {
+        // Laws of states are seldom fenced off from where they mean nothing, and an efficiency has poles there.
+        search.descents.retain(|descent| descent.ending != Ending::Runaway);
+    }
     if (starts == SPREADS.len() || (search.is_slow() && goal.is_some())) && !search.is_guessed() {
         search.sample(context);
     }
@@ -202,7 +206,7 @@ impl<'a> LocalSearch<'a> {
             // A guess asks for the best point that it leads to, whatever lies elsewhere.
             if context.is_interrupted()
                 || (round == 1 && self.is_guessed() && has_ended(Ending::Level))
-                || (round >= starts && (has_ended(Ending::Level) || has_ended(Ending::Runaway)))
+                || (round >= starts && (has_ended(Ending::Level) || has_ended(Ending::Runaway) && round >= self.model.starts.len()))
             {
                 return;
             }
