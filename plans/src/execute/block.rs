@@ -180,7 +180,8 @@ impl<V: Opaque> RunningStep<'_, V> {
         let (body, step) = (self.body, self.step);
         let guess =
             |(unknown, declared): (_, &Option<Arc<_>>)| work.guess(body, unknown, declared.as_deref(), self.registers);
-        let guesses: Vec<_> = step.writes.iter().zip(&block.guesses).map(guess).collect::<Result<_>>()?;
+        let mut guesses: Vec<_> = step.writes.iter().zip(&block.guesses).map(guess).collect::<Result<_>>()?;
+        self.complete_guesses(&mut guesses, work);
         let errors = &self.errors(block, work)?;
         let Workplace { planner, caller, scratch, .. } = work;
         let start = Start {

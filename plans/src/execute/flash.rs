@@ -96,7 +96,8 @@ impl<V: Opaque> RunningStep<'_, V> {
             self.registers.set_ball(self.step.writes.start, first);
             return Ok(Transfer::Advance);
         }
-        self.rank(flash, &mut found, work)?;
+        let distance = self.distance_from_guesses(flash.state, work);
+        found.sort_by(|a, b| distance(&a.state).total_cmp(&distance(&b.state)));
         let point = |found: &Found| flash.results.iter().map(|&of| found.get(of)).collect::<Option<Vec<_>>>();
         let mut points: Vec<_> = found.iter().filter_map(point).collect();
         if let Operation::Block(block) = &self.step.operation
@@ -111,26 +112,6 @@ impl<V: Opaque> RunningStep<'_, V> {
     fn refuse(&mut self, flash: &Flash, fluid: &Fluid, why: Mismatch, work: &mut Workplace<V>) -> Transfer {
         let fault = explain::no_state((self.body, self.registers), self.step, flash, fluid, why);
         self.fail(Cause::Explained(fault), work.buffers)
-    }
-
-    /// Puts the states nearest the guesses first.
-    fn rank(&self, flash: &Flash, found: &mut [Found], work: &mut Workplace<V>) -> Result<()> {
-        let mut guesses = Vec::new();
-        for (property, slot, declared) in &flash.guesses {
-            let guess = match work.caller.guess(&self.body.layout, *slot) {
-                None => work.declared_guess(self.body, self.step.writes.start, declared.as_ref(), self.registers)?,
-                given => given,
-            };
-            guesses.extend(guess.map(|guess| (*property, guess)));
-        }
-        let distance = |found: &Found| -> f64 {
-            let apart = |&(property, guess): &(Property, f64)| {
-                found.state.get(property).map_or(1.0, |own| (own - guess).abs() / (own.abs() + guess.abs()))
-            };
-            guesses.iter().map(apart).filter(|part| part.is_finite()).sum()
-        };
-        found.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-        Ok(())
     }
 
     /// Keeps the `points` that satisfy the other laws of a block. Says why, if that is none.

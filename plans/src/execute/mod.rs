@@ -18,6 +18,7 @@ mod registers;
 mod replan;
 mod replay;
 mod route;
+mod state_guesses;
 mod step;
 
 pub(crate) use backjump::{Cause, Conflict};

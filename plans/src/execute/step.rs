@@ -213,19 +213,8 @@ impl<V: Opaque> Workplace<'_, V> {
         if let Some(guess) = self.caller.guess(&body.layout, body.slot(unknown)) {
             return Ok(Some(guess));
         }
-        self.declared_guess(body, unknown, declared, registers)
-    }
-
-    /// The class's starting value, for a step that writes from `unbound` on.
-    pub(super) fn declared_guess(
-        &mut self,
-        body: &Subprogram,
-        unbound: Register,
-        declared: Option<&StartingValue>,
-        registers: &RegisterFile<V>,
-    ) -> Result<Option<f64>> {
         let Some(StartingValue { formula, operands }) = declared else { return Ok(None) };
-        registers.gather(body, operands, unbound, &mut self.buffers.values)?;
+        registers.gather(body, operands, unknown, &mut self.buffers.values)?;
         Ok(Some(formula.evaluate(&self.buffers.values, self.scratch)).filter(|guess| guess.is_finite()))
     }
 

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 type Broken = (Vec<f64>, f64);
 
 fn placed(fault: Fault, layout: &Layout, axiom: Option<synth::AxiomId>) -> Fault {
-    axiom.and_then(|axiom| layout.law(axiom)).into_iter().fold(fault, |fault, law| fault.at(law.span))
+    axiom.filter(|&axiom| !layout.logic().states.has_law(axiom)).and_then(|axiom| layout.law(axiom)).into_iter().fold(fault, |fault, law| fault.at(law.span))
 }
 
 /// Names laws that cannot all hold. `at` has values of the system at which to show those that fail.
@@ -91,7 +91,8 @@ pub(crate) fn not_converged(body: &Subprogram, step: &Instruction, block: &Block
         None => format!("found no values of {unknowns} that satisfy their laws"),
     };
     let off: Vec<_> = off.iter().filter_map(|&(row, by)| Some((*block.rows.get(row)?, by))).collect();
-    let first = off.first().map(|(axiom, _)| *axiom).or(block.rows.first().copied());
+    let mut laws = off.iter().map(|(axiom, _)| *axiom).chain(block.rows.iter().copied());
+    let first = laws.find(|&axiom| !layout.logic().states.has_law(axiom));
     let note = |&(axiom, by): &(synth::AxiomId, f64)| match by.is_finite() {
         true => format!("at the nearest, {} is off by {}", layout.cite(axiom), show_number(three_digits(by.abs()))),
         false => format!("at the nearest, {} is undefined", layout.cite(axiom)),

@@ -24,7 +24,7 @@ fn declaration(layout: &Layout, object: NodeId) -> Option<Span> {
 }
 
 pub(crate) fn at_state(fault: Fault, layout: &Layout, flash: &Flash) -> Fault {
-    declaration(layout, flash.object).into_iter().fold(fault, Fault::at)
+    declaration(layout, flash.object(layout)).into_iter().fold(fault, Fault::at)
 }
 
 /// `p = 1 bar and t = 20 degC`
@@ -37,7 +37,7 @@ fn pair<V: Opaque>(body: &Subprogram, registers: &RegisterFile<V>, flash: &Flash
 
 /// ` for `a``, unless the state is the object that was asked.
 fn of_object(layout: &Layout, flash: &Flash, word: &str) -> String {
-    if flash.object == NodeId::ROOT { String::new() } else { format!(" {word} `{}`", layout.node_name(flash.object)) }
+    if flash.object(layout) == NodeId::ROOT { String::new() } else { format!(" {word} `{}`", layout.node_name(flash.object(layout))) }
 }
 
 fn phase(state: &State) -> &'static str {

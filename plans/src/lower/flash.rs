@@ -13,8 +13,8 @@ use synth::{Action, AxiomId, BlockKind, Goals, Kind, Step};
 /// Two properties that fix a state, each with its register.
 pub(super) type Pair = [(Property, Register); 2];
 
-/// An operation, and the flash that takes its place with the position of its state.
-type Restated = (Operation, Option<(usize, Flash)>);
+/// An operation, and the flash that takes its place.
+type Restated = (Operation, Option<Flash>);
 type Lowered = (Operation, Operands, Option<Box<Flash>>);
 
 impl Lowering<'_> {
@@ -45,22 +45,16 @@ impl Lowering<'_> {
             }
             _ => return Ok(None),
         };
-        let flash = flash.map(|(state, mut flash)| {
+        if let Some(flash) = &flash {
             reads.extend([flash.fluid, flash.pair[0].1, flash.pair[1].1].into_iter().chain(flash.compared));
-            if !flash.is_single_valued() {
-                let own = &states.all[state];
-                let others = states.rows_of(state).map(|row| (row.property, row.slot));
-                let guess = |(property, slot)| (property, slot, self.guess(slot, writes.start, &mut reads));
-                flash.guesses = [(Pressure, own.p), (Enthalpy, own.h)].into_iter().chain(others).map(guess).collect();
-            } else if flash.compared.is_none() {
-                self.bases.entry(state).or_insert(flash.pair);
+            if flash.is_single_valued() && flash.compared.is_none() {
+                self.bases.entry(flash.state).or_insert(flash.pair);
             }
-            Box::new(flash)
-        });
+        }
         reads.retain(|register| *register < writes.start);
         reads.sort_unstable();
         reads.dedup();
-        Ok(Some((operation, reads, flash)))
+        Ok(Some((operation, reads, flash.map(Box::new))))
     }
 
     /// One equation as a block, since intervals cannot search for its roots.
@@ -93,9 +87,8 @@ impl Lowering<'_> {
     }
 
     fn flash(&self, state: usize, pair: Pair, results: &[Property]) -> Option<Flash> {
-        let own = &self.layout.logic().states.all[state];
-        let (object, fluid, results) = (own.object, self.register(own.name)?, results.into());
-        Some(Flash { object, fluid, pair, results, compared: None, absence: Absence::Contradicts, guesses: Vec::new() })
+        let fluid = self.register(self.layout.logic().states.all[state].name)?;
+        Some(Flash { state, fluid, pair, results: results.into(), compared: None, absence: Absence::Contradicts })
     }
 
     fn state_check(&self, row: StateRow, unbound: Register) -> Result<Restated> {
@@ -109,7 +102,7 @@ impl Lowering<'_> {
         let flash = Flash { compared: Some(compared), ..self.flash(row.state, pair, &[of]).ok_or_else(unsound)? };
         let (equation, operands) =
             states::equation(of, flash.properties(), [compared, flash.fluid, pair[0].1, pair[1].1]);
-        Ok((Operation::Check(Check { test: Test::Equation(equation), operands }), Some((row.state, flash))))
+        Ok((Operation::Check(Check { test: Test::Equation(equation), operands }), Some(flash)))
     }
 
     /// `None` if the unknown is two properties at once.
@@ -136,11 +129,11 @@ impl Lowering<'_> {
         let position = operands.iter().position(|&operand| operand == output).ok_or_else(unsound)?;
         let inversion = self.theories.planner.inverter.invert(&equation, VarId(position as u32));
         let solve = Solve { inversion, operands, difficulty, integer: false, bounds: Box::default(), guess: None };
-        Ok(Some((Operation::Solve(solve), Some((row.state, flash)))))
+        Ok(Some((Operation::Solve(solve), Some(flash))))
     }
 
     /// The flash that solves a block for the two coordinates of one state, from two of its known properties.
-    fn pair_in(&self, axioms: &[AxiomId], writes: RegisterRange) -> Option<(usize, Flash)> {
+    fn pair_in(&self, axioms: &[AxiomId], writes: RegisterRange) -> Option<Flash> {
         let states = &self.layout.logic().states;
         let coordinates = |state: usize| [states.all[state].p, states.all[state].h].map(|slot| self.register(slot));
         let written: Vec<_> = writes.iter().take(3).map(Some).collect();
@@ -157,7 +150,7 @@ impl Lowering<'_> {
         let is_independent = |other: Property| other != first.0 && [first.0, other] != [Density, Volume];
         let second = known.iter().filter(|(other, _)| is_independent(*other));
         let second = *second.min_by_key(|(other, _)| !is_direct([first.0, *other]))?;
-        Some((state, self.flash(state, [first, second], &results)?))
+        self.flash(state, [first, second], &results)
     }
 
     /// The equation of a property in a block whose unknowns start at `unbound`, if it is not as its axiom has it.

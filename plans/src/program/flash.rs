@@ -1,13 +1,15 @@
 //! A step that finds a state of a fluid from two of its properties.
 
-use super::{Instruction, Register, StartingValue, Subprogram};
-use classes::{NodeId, SlotId};
+use super::{Instruction, Register, Subprogram};
+use crate::Layout;
+use classes::NodeId;
 use properties::Property;
 use smallvec::SmallVec;
 
 /// It is run in the place of its step's operation, which says the same as equations.
 pub struct Flash {
-    pub(crate) object: NodeId,
+    /// Its position among those of the model.
+    pub(crate) state: usize,
     /// Holds the name.
     pub(crate) fluid: Register,
     pub(crate) pair: [(Property, Register); 2],
@@ -15,8 +17,6 @@ pub struct Flash {
     pub(crate) results: SmallVec<[Property; 2]>,
     pub(crate) compared: Option<Register>,
     pub(crate) absence: Absence,
-    /// Where the pair may fit several states: the properties whose starting values choose among them.
-    pub(crate) guesses: Vec<(Property, SlotId, Option<StartingValue>)>,
 }
 
 /// What it means that the state lacks the property.
@@ -33,6 +33,10 @@ pub(crate) enum Absence {
 }
 
 impl Flash {
+    pub(crate) fn object(&self, layout: &Layout) -> NodeId {
+        layout.logic().states.all[self.state].object
+    }
+
     pub(crate) fn properties(&self) -> [Property; 2] {
         self.pair.map(|(property, _)| property)
     }
@@ -46,7 +50,7 @@ impl Instruction {
     /// What a flash gives its registers, such as `Water(p = high, a.t).h`.
     pub fn flashed(&self, body: &Subprogram) -> Option<String> {
         let flash = self.flash.as_ref().filter(|flash| flash.compared.is_none())?;
-        let state = body.layout.write_state(flash.object, flash.pair.map(|(property, at)| (property, body.slot(at))));
+        let state = body.layout.write_state(flash.object(&body.layout), flash.pair.map(|(property, at)| (property, body.slot(at))));
         Some(match flash.results[..] {
             [only] => format!("{state}.{}", only.symbol()),
             _ => state,

@@ -60,11 +60,13 @@ fn is_same(a: f64, b: f64) -> bool {
     (a - b).abs() <= SAME * a.abs().max(b.abs())
 }
 
-/// From a little below the `lowest` pressure.
-fn dome(number: f64, lowest: f64) -> Option<Vec<StatePoint>> {
-    let ([_, critical], [triple, top]) =
+/// From a little below the lowest pressure and temperature that are `marked`.
+fn dome(number: f64, marked: &[Marked]) -> Option<Vec<StatePoint>> {
+    let lowest = marked.iter().map(|own| own.point.p).fold(f64::INFINITY, f64::min);
+    let ([frozen, critical], [triple, top]) =
         numbered_fluid(number).map(|own| (own.saturation_temperatures(), own.saturation_pressures()))?;
     let coldest = StatePoint::at(number, [Pressure, Quality], [(lowest / 3.0).min(top / 10.0).max(triple), 0.0])?.t;
+    let coldest = marked.iter().map(|own| own.point.t).fold(coldest, f64::min).max(frozen);
     // The top is flat, so the steps shorten towards it.
     let at = |step: usize, x: f64| {
         let t = critical - (critical - coldest) * (1.0 - step as f64 / STEPS as f64).powi(3);
@@ -159,7 +161,7 @@ impl Route {
             let named = first.into_iter().chain(later).filter(|own| seen.insert(own.state));
             Some(Diagram {
                 fluid: numbered_fluid(fluid)?.name(),
-                dome: dome(fluid, marked.iter().map(|own| own.point.p).fold(f64::INFINITY, f64::min))?,
+                dome: dome(fluid, &marked)?,
                 states: named.map(|own| (write_path(&own.path), own.point)).collect(),
                 processes: ways.into_iter().map(|(a, b)| process(fluid, marked[a].point, marked[b].point)).collect(),
             })

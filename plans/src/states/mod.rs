@@ -185,6 +185,12 @@ impl States {
         self.all[state].rows.iter().filter_map(|&axiom| self.row(axiom))
     }
 
+    /// Each with its slot, the coordinates first.
+    pub(crate) fn properties(&self, state: usize) -> impl Iterator<Item = (Property, SlotId)> {
+        let FluidState { p, h, .. } = self.all[state];
+        [(Pressure, p), (Enthalpy, h)].into_iter().chain(self.rows_of(state).map(|row| (row.property, row.slot)))
+    }
+
     pub(crate) fn is_pinch(&self, axiom: AxiomId) -> bool {
         self.pinches.contains(&axiom)
     }
@@ -198,7 +204,7 @@ impl States {
         self.names.contains(&slot)
     }
 
-    fn roles(&self, slot: SlotId) -> &[(usize, Property)] {
+    pub(crate) fn roles(&self, slot: SlotId) -> &[(usize, Property)] {
         self.roles.get(&slot).map_or(&[], |roles| roles)
     }
 

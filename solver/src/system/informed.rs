@@ -36,6 +36,8 @@ const SURVEY: Effort = Effort { starts: 28, work: 40_000_000 };
 const SCHEDULE: [(usize, usize); 7] = [(0, 10), (0, 4), (1, 10), (1, 1), (0, 1), (2, 6), (2, 1)];
 /// A row without a value counts as much as so many that are wholly off.
 const UNDEFINED: f64 = 3.0;
+/// How many times its error a divisor must be from zero at a root that is not simple.
+const HOLE: f64 = 1e3;
 const DESCENTS: [Descent; 4] = [Descent::Torn, Descent::TornLeastSquares, Descent::Newton, Descent::LeastSquares];
 
 struct Sampler<'s> {
@@ -183,10 +185,12 @@ impl<'s> Sampler<'s> {
 
 /// Whether a row may divide by zero at the root. It then holds only as the errors of its supplied functions fall.
 fn is_at_hole(model: &mut Evaluator, rank: &Rank, solution: &Solution) -> bool {
-    let (region, encloser) = (Region { centre: &solution.x, radii: &solution.site.radii }, &mut Encloser::default());
+    let reach = |(radius, &is_fixed): (&f64, &bool)| if is_fixed { HOLE * radius } else { 0.0 };
+    let radii: Vec<f64> = solution.site.radii.iter().zip(&solution.fixed).map(reach).collect();
+    let (region, encloser) = (Region { centre: &solution.x, radii: &radii }, &mut Encloser::default());
     let rows = model.part.system.equations.len();
     let is_unbounded = |row: usize| !encloser.residual(model, row, region, &rank.linearization).magnitude().is_finite();
-    solution.nature != Nature::Simple && solution.fixed.iter().all(|&fixed| fixed) && (0..rows).any(is_unbounded)
+    solution.nature != Nature::Simple && (0..rows).any(is_unbounded)
 }
 
 /// Tries the descents from a start until one arrives.
