@@ -330,7 +330,8 @@ impl Chart {
 fn thinned(points: Vec<Point>) -> Vec<Point> {
     let kept = |column: &[Point]| match (column, BoundingBox::of(column.iter().copied())) {
         ([first, _, _, _, .., last], Some(room)) => {
-            vec![*first, [first[0], room.low[1]], [last[0], room.high[1]], *last]
+            let (a, b) = if first[1] <= last[1] { (room.low, room.high) } else { (room.high, room.low) };
+            vec![*first, [first[0], a[1]], [last[0], b[1]], *last]
         }
         _ => column.to_vec(),
     };

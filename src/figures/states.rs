@@ -17,7 +17,11 @@ struct Plane {
 
 const PLANES: [Plane; 2] = [
     Plane { axes: [("s", "kJ/(kg*K)"), ("t", "degC")], is_logarithmic: false, place: |at| [at.s / 1e3, at.t - 273.15] },
-    Plane { axes: [("h", "kJ/kg"), ("p", "bar")], is_logarithmic: true, place: |at| [at.h / 1e3, (at.p / 1e5).log10()] },
+    Plane {
+        axes: [("h", "kJ/kg"), ("p", "bar")],
+        is_logarithmic: true,
+        place: |at| [at.h / 1e3, (at.p / 1e5).log10()],
+    },
 ];
 
 /// Both diagrams of each fluid, one below the other. `None` if the answer has no state.
@@ -47,7 +51,8 @@ fn chart(diagram: &Diagram, plane: &Plane) -> Vec<Element> {
 fn marks(diagram: &Diagram, plane: &Plane, ChartFrame { places, values }: ChartFrame) -> Vec<Element> {
     let (mut elements, mut taken) = (Vec::new(), Vec::<[f64; 3]>::new());
     for (name, point) in &diagram.states {
-        let parts = [0, 1].map(|axis| ((plane.place)(point)[axis] - values[0][axis]) / (values[1][axis] - values[0][axis]));
+        let parts =
+            [0, 1].map(|axis| ((plane.place)(point)[axis] - values[0][axis]) / (values[1][axis] - values[0][axis]));
         let [x, y] = [0, 1].map(|axis| places[0][axis] + parts[axis] * (places[1][axis] - places[0][axis]));
         elements.push(Graphic::Oval([[x - 3.0, y - 3.0], [6.0; 2]]).styled(Style::solid(Colour::Ink)));
         if diagram.states.len() > MOST_NAMED {

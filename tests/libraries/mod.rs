@@ -2,6 +2,7 @@
 
 mod hiding;
 mod procedures;
+mod real_fluids;
 mod states;
 
 use crate::support::{Folder, Outcome, root};

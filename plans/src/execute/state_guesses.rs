@@ -23,11 +23,21 @@ impl<V: Opaque> RunningStep<'_, V> {
             };
             Some((property, work.caller.guess(layout, slot).or_else(declared).filter(|guess| guess.is_finite())?))
         };
-        layout.logic().states.properties(state).filter(|&(_, slot)| self.known(slot).is_none()).filter_map(guess).collect()
+        layout
+            .logic()
+            .states
+            .properties(state)
+            .filter(|&(_, slot)| self.known(slot).is_none())
+            .filter_map(guess)
+            .collect()
     }
 
     /// How far a candidate is from the guesses for its state.
-    pub(super) fn distance_from_guesses(&self, state: usize, work: &mut Workplace<V>) -> impl Fn(&State) -> f64 + use<V> {
+    pub(super) fn distance_from_guesses(
+        &self,
+        state: usize,
+        work: &mut Workplace<V>,
+    ) -> impl Fn(&State) -> f64 + use<V> {
         let guesses = self.guessed(state, work);
         move |candidate| {
             let apart = |&(property, guess): &(Property, f64)| {

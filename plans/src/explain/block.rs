@@ -1,19 +1,22 @@
 //! What became of equations that were solved together.
 
-use super::step::sides;
+use super::step::show_sides;
 use super::{ADVICE, MOST_ITEMS, list, names};
 use crate::execute::Findings;
 use crate::program::{BlockSolve, Instruction, Subprogram};
 use crate::{Fault, Layout, Status, show_number};
 use classes::SlotId;
+use solver::Sides;
 use solver::optimize::{Best, Sense};
 use solver::system::ValueId;
 use std::collections::BTreeSet;
 
-type Broken = (Vec<f64>, f64);
-
 fn placed(fault: Fault, layout: &Layout, axiom: Option<synth::AxiomId>) -> Fault {
-    axiom.filter(|&axiom| !layout.logic().states.has_law(axiom)).and_then(|axiom| layout.law(axiom)).into_iter().fold(fault, |fault, law| fault.at(law.span))
+    axiom
+        .filter(|&axiom| !layout.logic().states.has_law(axiom))
+        .and_then(|axiom| layout.law(axiom))
+        .into_iter()
+        .fold(fault, |fault, law| fault.at(law.span))
 }
 
 /// Names laws that cannot all hold. `at` has values of the system at which to show those that fail.
@@ -33,16 +36,15 @@ pub(crate) fn infeasible(
     let mut laws = Vec::new();
     for &row in rows {
         let broken = system.equations.get(row).and_then(|equation| {
-            gather(&equation.operands).filter(|(values, tolerance)| !equation.shape.holds(values, *tolerance, scratch))
+            let (values, tolerance) = gather(&equation.operands)?;
+            (!equation.shape.holds(&values, tolerance, scratch)).then(|| equation.shape.sides(&values, scratch))
         });
         laws.extend(block.rows.get(row).map(|&axiom| (axiom, broken)));
     }
     for (&axiom, row) in constraints.iter().filter_map(|&at| block.constraints.get(at).zip(system.constraints.get(at)))
     {
-        laws.push((
-            axiom,
-            gather(&row.operands).filter(|(values, tolerance)| !row.shape.holds(values, *tolerance, scratch)),
-        ));
+        let broken = gather(&row.operands).filter(|(values, tolerance)| !row.shape.holds(values, *tolerance, scratch));
+        laws.push((axiom, broken.map(|(values, _)| row.shape.boundary().sides(&values, scratch))));
     }
     let whole = if system.integers.is_empty() { "real" } else { "whole" };
     let unknowns = names(layout, unknowns.into_iter().map(|at| body.slot(at)));
@@ -64,12 +66,12 @@ pub(crate) fn conflict_apart(layout: &Layout, laws: Vec<synth::AxiomId>) -> Faul
 }
 
 /// Each law comes with the values at which it fails, and the tolerance, if it is to be shown so.
-fn contradiction(layout: &Layout, message: String, mut laws: Vec<(synth::AxiomId, Option<Broken>)>) -> Fault {
+fn contradiction(layout: &Layout, message: String, mut laws: Vec<(synth::AxiomId, Option<Sides>)>) -> Fault {
     laws.sort_by_key(|(axiom, broken)| (broken.is_none(), *axiom));
     let mut fault = placed(Fault::new(Status::Contradictory, message), layout, laws.first().map(|(axiom, _)| *axiom));
     fault = fault.involving([], laws.iter().filter_map(|(axiom, _)| Some(layout.law(*axiom)?.span)));
     for (axiom, broken) in laws.iter().take(MOST_ITEMS).filter(|(_, broken)| laws.len() > 1 || broken.is_some()) {
-        let shown = broken.as_ref().and_then(|(values, _)| sides(layout, *axiom, values));
+        let shown = broken.and_then(|sides| show_sides(layout, *axiom, sides));
         fault =
             fault.with_note(layout.cite(*axiom) + &shown.map(|sides| format!(", where {sides}")).unwrap_or_default());
     }

@@ -37,7 +37,11 @@ fn pair<V: Opaque>(body: &Subprogram, registers: &RegisterFile<V>, flash: &Flash
 
 /// ` for `a``, unless the state is the object that was asked.
 fn of_object(layout: &Layout, flash: &Flash, word: &str) -> String {
-    if flash.object(layout) == NodeId::ROOT { String::new() } else { format!(" {word} `{}`", layout.node_name(flash.object(layout))) }
+    if flash.object(layout) == NodeId::ROOT {
+        String::new()
+    } else {
+        format!(" {word} `{}`", layout.node_name(flash.object(layout)))
+    }
 }
 
 fn phase(state: &State) -> &'static str {
@@ -80,7 +84,8 @@ pub(crate) fn no_state<V: Opaque>(
         }
         Mismatch::Lacks(state) => {
             let message = format!("`{}` has no value: {name} with {given} is {}", layout.name(slot), phase(&state));
-            let status = if flash.absence == Absence::Unanswered { Status::Underdetermined } else { Status::Contradictory };
+            let status =
+                if flash.absence == Absence::Unanswered { Status::Underdetermined } else { Status::Contradictory };
             Fault::new(status, message).with_note(match flash.results[0] {
                 Quality => "there is a quality only on the saturation dome and inside it".to_owned(),
                 property => format!("`{}` belongs to one phase, so it has no value inside the dome", property.symbol()),

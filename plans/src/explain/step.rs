@@ -6,7 +6,7 @@ use crate::execute::{Cause, Conflict, Opaque, RegisterFile};
 use crate::program::{Instruction, Operation, Register, Subprogram};
 use crate::{Fault, Layout, Meaning, Status, show_number};
 use classes::{Implied, SlotId};
-use solver::{Equation, Sides};
+use solver::Sides;
 use std::collections::BTreeSet;
 use synth::AxiomId;
 
@@ -48,7 +48,7 @@ pub(crate) fn failure<V: Opaque>(
         }
         Cause::Broken { sides, evidence, .. } => {
             help = near_miss(layout, axiom, sides);
-            let sides = show_sides(layout, axiom, |_| sides).unwrap_or_default();
+            let sides = show_sides(layout, axiom, sides).unwrap_or_default();
             (Status::Contradictory, format!("{law} does not hold: {sides}"), evidence)
         }
         Cause::Undecided { evidence } => (
@@ -186,11 +186,7 @@ pub(crate) fn degenerate<V: Opaque>(
 }
 
 /// The values of both sides of a law, in words.
-pub(super) fn sides(layout: &Layout, axiom: AxiomId, values: &[f64]) -> Option<String> {
-    show_sides(layout, axiom, |equation| equation.sides(values, &mut solver::Scratch::default()))
-}
-
-fn show_sides(layout: &Layout, axiom: AxiomId, evaluate: impl FnOnce(&Equation) -> Sides) -> Option<String> {
+pub(super) fn show_sides(layout: &Layout, axiom: AxiomId, sides: Sides) -> Option<String> {
     let (equation, slots) = match layout.meaning(axiom) {
         Meaning::Equation { equation, .. } => (&*equation.shape, &equation.slots),
         Meaning::Constraint { constraint, .. } => (constraint.shape.boundary(), &constraint.slots),
@@ -207,6 +203,6 @@ fn show_sides(layout: &Layout, axiom: AxiomId, evaluate: impl FnOnce(&Equation) 
         Some(slot) => layout.show(slot, side),
         None => show_number(side),
     };
-    let (sides, si) = (evaluate(equation), if has_units && alone.is_none() { ", in SI units" } else { "" });
+    let si = if has_units && alone.is_none() { ", in SI units" } else { "" };
     Some(format!("its left side is {} and its right side is {}{si}", show(sides.left), show(sides.right)))
 }

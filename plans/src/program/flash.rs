@@ -50,7 +50,9 @@ impl Instruction {
     /// What a flash gives its registers, such as `Water(p = high, a.t).h`.
     pub fn flashed(&self, body: &Subprogram) -> Option<String> {
         let flash = self.flash.as_ref().filter(|flash| flash.compared.is_none())?;
-        let state = body.layout.write_state(flash.object(&body.layout), flash.pair.map(|(property, at)| (property, body.slot(at))));
+        let state = body
+            .layout
+            .write_state(flash.object(&body.layout), flash.pair.map(|(property, at)| (property, body.slot(at))));
         Some(match flash.results[..] {
             [only] => format!("{state}.{}", only.symbol()),
             _ => state,

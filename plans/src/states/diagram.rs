@@ -70,18 +70,25 @@ fn dome(number: f64, marked: &[Marked]) -> Option<Vec<StatePoint>> {
     // The top is flat, so the steps shorten towards it.
     let at = |step: usize, x: f64| {
         let t = critical - (critical - coldest) * (1.0 - step as f64 / STEPS as f64).powi(3);
-        StatePoint::at(number, [Pressure, Quality], [state(number, [Temperature, Quality], [t, 0.0])?.get(Pressure)?, x])
+        StatePoint::at(
+            number,
+            [Pressure, Quality],
+            [state(number, [Temperature, Quality], [t, 0.0])?.get(Pressure)?, x],
+        )
     };
-    Some((0..=STEPS).filter_map(|step| at(step, 0.0)).chain((0..STEPS).rev().filter_map(|step| at(step, 1.0))).collect())
+    Some(
+        (0..=STEPS).filter_map(|step| at(step, 0.0)).chain((0..STEPS).rev().filter_map(|step| at(step, 1.0))).collect(),
+    )
 }
 
 /// A way on which the logarithm of the pressure changes evenly with the entropy, or on which the enthalpy stays.
 fn process(fluid: f64, from: StatePoint, to: StatePoint) -> Vec<StatePoint> {
     let (pair, ends) =
         if is_same(from.h, to.h) { (COORDINATES, [from.h, to.h]) } else { ([Pressure, Entropy], [from.s, to.s]) };
-    let corners = [0.0, 1.0].into_iter().filter(|_| is_same(from.p, to.p)).filter_map(|x| {
-        Some((StatePoint::at(fluid, [Pressure, Quality], [from.p, x])?.s - from.s) / (to.s - from.s))
-    });
+    let corners = [0.0, 1.0]
+        .into_iter()
+        .filter(|_| is_same(from.p, to.p))
+        .filter_map(|x| Some((StatePoint::at(fluid, [Pressure, Quality], [from.p, x])?.s - from.s) / (to.s - from.s)));
     let mut parts: Vec<_> = (0..=STEPS).map(|step| step as f64 / STEPS as f64).chain(corners).collect();
     parts.retain(|part| (0.0..=1.0).contains(part));
     parts.sort_by(f64::total_cmp);
@@ -91,10 +98,13 @@ fn process(fluid: f64, from: StatePoint, to: StatePoint) -> Vec<StatePoint> {
 
 /// Within one part, from its `inlet` and to its `outlet`.
 fn ways_through_parts(marked: &[Marked]) -> Vec<(usize, usize)> {
-    let is_called = |at: usize, name: &str| matches!(marked[at].path.last(), Some(Segment::Name(own)) if &**own == name);
+    let is_called =
+        |at: usize, name: &str| matches!(marked[at].path.last(), Some(Segment::Name(own)) if &**own == name);
     let parent = |at: usize| marked[at].path.split_last().map(|(_, parent)| parent);
     let pairs = (0..marked.len()).flat_map(|a| (0..marked.len()).map(move |b| (a, b)));
-    pairs.filter(|&(a, b)| a != b && parent(a) == parent(b) && (is_called(a, "inlet") || is_called(b, "outlet"))).collect()
+    pairs
+        .filter(|&(a, b)| a != b && parent(a) == parent(b) && (is_called(a, "inlet") || is_called(b, "outlet")))
+        .collect()
 }
 
 /// Between neighbours on a line of constant pressure, entropy or enthalpy, and to the real end of an isentropic process.
@@ -102,7 +112,8 @@ fn ways_by_values(layout: &Layout, marked: &[Marked]) -> Vec<(usize, usize)> {
     let neighbours = |held: fn(&StatePoint) -> f64, along: fn(&StatePoint) -> f64| {
         let next = move |a: usize| {
             let (own, point) = (&marked[a].point, |at: &usize| &marked[*at].point);
-            let later = (0..marked.len()).filter(|b| is_same(held(point(b)), held(own)) && along(point(b)) > along(own));
+            let later =
+                (0..marked.len()).filter(|b| is_same(held(point(b)), held(own)) && along(point(b)) > along(own));
             later.min_by(|b, c| along(point(b)).total_cmp(&along(point(c)))).map(|b| (a, b))
         };
         (0..marked.len()).filter_map(next).collect::<Vec<_>>()
@@ -112,7 +123,9 @@ fn ways_by_values(layout: &Layout, marked: &[Marked]) -> Vec<(usize, usize)> {
     let ends = isentropes.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).flat_map(|(start, ideal)| {
         let has_both = move |law| [start, ideal].iter().all(|&at| theory.axiom(law).weak.contains(&enthalpy(at)));
         let is_real = move |&end: &usize| {
-            end != ideal && is_same(marked[end].point.p, marked[ideal].point.p) && theory.giving(enthalpy(end)).any(has_both)
+            end != ideal
+                && is_same(marked[end].point.p, marked[ideal].point.p)
+                && theory.giving(enthalpy(end)).any(has_both)
         };
         (0..marked.len()).filter(is_real).map(move |end| (start, end))
     });

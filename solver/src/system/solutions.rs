@@ -149,7 +149,14 @@ impl Solutions {
             let from_guesses = handicap * norm(counted().filter_map(|at| Some(x[at] - model.guess(at)?)));
             let size = norm(counted().map(|unknown| x[unknown]));
             let first = counted().next().map_or(0.0, |unknown| x[unknown]);
-            [rounded(from_guesses), *oddity as f64, f64::from(has_negative), rounded(size), f64::from(first < 0.0), first.abs()]
+            [
+                rounded(from_guesses),
+                *oddity as f64,
+                f64::from(has_negative),
+                rounded(size),
+                f64::from(first < 0.0),
+                first.abs(),
+            ]
         };
         solutions.sort_by_cached_key(|solution| key(solution).map(f64::to_bits));
         let loosest = solutions.iter_mut().min_by_key(|solution| solution.fixed.iter().filter(|&&fixed| fixed).count());

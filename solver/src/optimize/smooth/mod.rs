@@ -206,7 +206,8 @@ impl<'a> LocalSearch<'a> {
             // A guess asks for the best point that it leads to, whatever lies elsewhere.
             if context.is_interrupted()
                 || (round == 1 && self.is_guessed() && has_ended(Ending::Level))
-                || (round >= starts && (has_ended(Ending::Level) || has_ended(Ending::Runaway) && round >= self.model.starts.len()))
+                || (round >= starts
+                    && (has_ended(Ending::Level) || has_ended(Ending::Runaway) && round >= self.model.starts.len()))
             {
                 return;
             }
