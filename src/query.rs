@@ -151,7 +151,8 @@ impl Query {
     /// With only its first givens, and no goals.
     pub(crate) fn for_goals(mut self, givens: usize) -> Self {
         self.givens.truncate(givens);
-        Self { goals: None, timing: Timing::Instant, ..self }
+        let timing = if self.timing == Timing::Course { Timing::Instant } else { self.timing };
+        Self { goals: None, timing, ..self }
     }
 
     pub(crate) fn runner_with(&self, mut machine: Machine) -> Result<Runner, Error> {

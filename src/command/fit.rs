@@ -37,6 +37,9 @@ pub(super) struct Fitting {
     /// A starting value, which also chooses among fits that are as good
     #[arg(long, value_name = "NAME=VALUE")]
     guess: Vec<String>,
+    /// Take each row as a steady state, in which all rates are 0
+    #[arg(long)]
+    steady: bool,
     /// Also plot the data, the curve and the residuals, to this SVG file
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
@@ -65,6 +68,7 @@ impl Fitting {
             .given(fixed.iter().map(|own| &own.name))
             .without(cleared.iter().map(|own| &own.name));
         let query = with_guesses(query, model, &self.class, &self.guess)?;
+        let query = if self.steady { query.steady() } else { query };
         for name in parameters.iter().chain(&wanted) {
             runtime::Wanted::new(&layout, Some(model.scope), split_unit(name).0)
                 .map_err(|fault| model.error(&fault))?;

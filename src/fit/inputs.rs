@@ -10,6 +10,29 @@ use classes::{Dimension, NodeId, Unit};
 use runtime::{Layout, Timing, Wanted, split_unit};
 
 impl Fit {
+    /// Has each element of an array, and each part of an object, stand for itself among the parameters.
+    pub(super) fn name_parts(&mut self, fixed: &Query, givens: &[Value], layout: &Layout) -> Result<(), Error> {
+        let mut parts = Vec::new();
+        for parameter in &self.parameters {
+            let (name, unit) = split_unit(parameter);
+            let path = runtime::read_path(name);
+            if layout.resolve(NodeId::ROOT, &path).ok().is_none_or(|node| layout.slot_of(node).is_some()) {
+                parts.push(parameter.clone());
+                continue;
+            }
+            let sized = runner(&fixed.clone().without([name]).find([""; 0]), givens, &Printed::default())?;
+            let (sized, mut slots) = (sized.prepared().layout(), Vec::new());
+            sized.resolve(NodeId::ROOT, &path).into_iter().for_each(|node| sized.leaves(node, &mut slots));
+            parts.extend(
+                slots
+                    .into_iter()
+                    .map(|slot| unit.iter().fold(sized.name(slot), |name, unit| format!("{name}[{unit}]"))),
+            );
+        }
+        self.parameters = parts;
+        Ok(())
+    }
+
     /// Makes any column of times the last of the inputs.
     pub(super) fn find_clock(&mut self, layout: &Layout) {
         let is_clock = |column: &Column| column.bare_name() == CLOCK && layout.class().member(CLOCK).is_none();

@@ -89,8 +89,8 @@ impl Fit {
             self.query.given_names().iter().chain(&self.parameters).chain(columns).map(|name| split_unit(name).0);
         match names.find(|name| !seen.insert(*name)) {
             Some(name) => Err(usage(
-                format!("`{name}` has two parts in this fit"),
-                "a component is fitted, measured, a column or a given",
+                format!("`{name}` stands twice in this fit"),
+                "a component is one of these: fitted, measured, another column, or given",
             )),
             None => Ok(()),
         }
@@ -169,11 +169,12 @@ impl Posed {
     pub(super) fn new(mut fit: Fit, givens: &[Value]) -> Result<Self, Error> {
         let layout = fit.query.model().names(fit.query.class())?;
         fit.find_clock(&layout);
-        fit.refuse_malformed()?;
         let ((mut fixed, goals), mut givens, mut notes) = (fit.query.clone().for_fit()?, givens.to_vec(), Vec::new());
         if givens.len() != fixed.given_names().len() {
             return Err(usage(format!("the query has {} givens, not {}", fixed.given_names().len(), givens.len()), ""));
         }
+        fit.name_parts(&fixed, &givens.iter().map(Value::nominal).collect::<Vec<_>>(), &layout)?;
+        fit.refuse_malformed()?;
         let (count, ones) = (fit.parameters.len(), vec![Value::Number(1.0); fit.parameters.len()]);
         let nominal = |givens: &[Value]| givens.iter().map(Value::nominal).chain(ones.clone()).collect::<Vec<_>>();
         let planned = fit.choose_inputs((&fixed.clone().given(&fit.parameters), &nominal(&givens)), &mut notes)?;
@@ -261,6 +262,7 @@ impl Posed {
             notes,
             terms: Vec::new(),
         };
+        posed.refuse_open_plan()?;
         posed.refuse_broken_rows()?;
         posed.note_lone_rows();
         Ok(posed)

@@ -97,6 +97,16 @@ impl Posed {
         }
     }
 
+    /// Fails if a given is missing, which only the values show where there are laws to spare.
+    pub(super) fn refuse_open_plan(&mut self) -> Result<(), Error> {
+        let point: Vec<_> = self.parameters.iter().map(solver::fit::Parameter::start).collect();
+        let is_open = self.residuals.laws.runner.prepared().program().is_open();
+        let mut lack = |row| self.residuals.with_variables(&point, |laws, at| laws.ask(at, &[], row)).err();
+        let lacks = [0, self.kept.0.len() - 1]
+            .map(|row| is_open.then(|| lack(row))?.filter(|own| own.status() == Status::Underdetermined));
+        if let [Some(error), Some(_)] = lacks { Err(error) } else { Ok(()) }
+    }
+
     /// Fails if a row breaks a constraint by itself.
     pub(super) fn refuse_broken_rows(&mut self) -> Result<(), Error> {
         let point: Vec<_> = self.parameters.iter().map(solver::fit::Parameter::start).collect();

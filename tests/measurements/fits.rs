@@ -138,6 +138,7 @@ fn parameters_that_the_data_do_not_fix_are_named() {
     found.is("underdetermined").says("cannot tell `a`, `b` apart");
     fit(&law("a, b", "y = a * x"), POINTS, "--for a,b --measured y").is("underdetermined").says("nothing of `b`");
     fit(LINE, "x,y\n2,1\n2,2\n2,3\n", "--for a,b --measured y").is("underdetermined");
+    fit(&law("a, b", "y = a * exp(b * x)"), POINTS, "--for a --measured y").is("underdetermined").says("also give b");
     fit(LINE, "x,y\n1,2\n", "--for a,b --measured y").is("underdetermined").says("too few rows");
 }
 
@@ -187,4 +188,18 @@ fn a_column_of_times_makes_the_rows_those_of_trajectories() {
     let found = fit(source, &data, "--for t,k --measured t");
     near(found.is_quiet().number("t"), 90.0, 1e-8);
     near(found.number("k"), 0.2, 1e-8);
+}
+
+#[test]
+fn an_array_is_fitted_element_by_element_and_rows_may_be_steady_states() {
+    let source = "class M { var x, y: num; c: array 2 of num; rel der(y) = c[1] + c[2] * x - y; }";
+    fit(source, POINTS, "--for c --measured y --steady").has("c[1]", 0.05).has("c[2]", 1.99);
+}
+
+#[test]
+fn exchangeable_terms_keep_the_order_of_their_guesses() {
+    let source = law("a, b, k, l", "y = a * exp(-k * x) + b * exp(-l * x)");
+    let data = rows("x,y", 12, |at| vec![at, (-0.3 * at).exp() + 2.0 * (-0.5 * at).exp()]);
+    fit(&source, &data, "--for a,b,k,l --measured y --guess k=2 --guess l=3").has("k", 0.3);
+    fit(&source, &data, "--for a,b,k,l --measured y --guess k=3 --guess l=2").has("k", 0.5);
 }

@@ -13,6 +13,7 @@ fn arithmetic_keeps_correlations_and_units() {
         "7.0 ± 0.5 m 0 ± 0 m 3.00 ± 0.30 m 5.0 ± 0.4 m 3.50 ± 0.25 m -3.00 ± 0.30 m\n3 m 0.5 m true\n\
          [1.00 ± 0.10, 2.00 ± 0.10] 20.0 ± 0.5 degC 0 ± ?",
     );
+    run("print(sort([3 ± 1, 2]))").prints("[2, 3.0 ± 1.0]");
     run("for i := 1 to 3 ± 1 do print(i) od").exits(1).says("uncertainty");
 }
 

@@ -149,3 +149,10 @@ fn a_state_of_a_fluid_carries_the_uncertainty_of_its_temperature() {
     let back = nut("", &format!("compute properties Water p=1e5 h={}±100 --find t --json", found.number("h")));
     near(back.uncertainty("t"), 100.0 / found.number("cp"), 1e-6);
 }
+
+#[test]
+fn the_time_at_which_a_run_ends_has_an_uncertainty() {
+    let source = "class B { var h, v: num; rel der(h) = v; der(v) = -2; when h < 0 { terminate } }";
+    let found = nut(source, "simulate m.nut B h=4±0.1 v=0 --until 3 --json");
+    near(found.is_quiet().spreads("h", 0.0).uncertainty("now"), 0.025, 1e-4);
+}

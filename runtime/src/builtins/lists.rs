@@ -190,7 +190,7 @@ pub(super) fn sort(program: &mut dyn Environment, arguments: Arguments) -> Resul
             let unlike =
                 |_| Fault::failed(format!("`sort` cannot put {} and {} in order", models[at].brief(), part.brief()));
             program.heap().binary(BinaryOp::Compare(Comparison::Less), &models[at], &part).map_err(unlike)?;
-            ranks.push(match part {
+            ranks.push(match part.nominal().clone() {
                 Value::Text(text) => SortKey::Text(text),
                 Value::Quantity(quantity) => SortKey::Number(quantity.si),
                 other => SortKey::Number(other.number().unwrap_or_default()),

@@ -11,10 +11,23 @@ const MOST_IMAGES: usize = 200;
 const STEPS_PER_IMAGE: usize = 20;
 /// A point whose fit is this many times as sensitive to its digits as another's differs from it by whole turns.
 const TURNED: f64 = 1.5;
+/// A value with another sign than its guess counts as about twenty times that.
+const OTHER_SIGN: f64 = 9.0;
 
 pub(super) struct Choice {
     pub best: Stance,
     pub rival: Option<Rival>,
+}
+
+/// The square of a logarithm, so that exchanged values are nearest to the guesses when they are in the same order.
+fn distance(value: f64, guess: f64) -> f64 {
+    let ratio = Some(value / guess).filter(|ratio| ratio.is_normal()).unwrap_or(1.0);
+    ratio.abs().ln().powi(2) + if ratio < 0.0 { OTHER_SIGN } else { 0.0 }
+}
+
+/// What is left of a value without whole periods.
+fn fold(value: f64, period: f64) -> f64 {
+    value - period * (value / period).round()
 }
 
 fn negatives(stance: &Stance) -> usize {
@@ -47,8 +60,7 @@ impl Sample<'_> {
     fn is_preferred(&self, a: &Stance, b: &Stance) -> bool {
         let key = |stance: &Stance| {
             let guessed = stance.point.x.iter().zip(self.parameters).filter_map(|(x, own)| Some((x, own.guess?)));
-            let distance = |(x, guess): (&f64, f64)| (x - guess).abs() / (x.abs() + guess.abs()).max(f64::MIN_POSITIVE);
-            let nearness = (guessed.map(distance).sum::<f64>() / FIT_ACCEPTED).round();
+            let nearness = (guessed.map(|(&x, guess)| distance(x, guess)).sum::<f64>() / FIT_ACCEPTED).round();
             (!self.is_within(stance, FIT_ACCEPTED), nearness, negatives(stance))
         };
         (key(a), (1.0 + FIT_ACCEPTED) * roughness(a)) < (key(b), roughness(b))
@@ -109,7 +121,9 @@ impl Sample<'_> {
             }
         }
         let is_rival = |other: &Stance| {
+            let mut unturned = other.point.x.iter().zip(&best.point.x).map(|(own, best)| (fold(own - best, TAU), best));
             other.point.is_apart_from(&best.point)
+                && unturned.any(|(gap, best)| gap.abs() > FIT_ACCEPTED * best.abs().min(1.0))
                 && negatives(other) <= negatives(&best)
                 && roughness(other) < TURNED * roughness(&best)
         };
@@ -128,7 +142,6 @@ impl Sample<'_> {
                 images.push((image, steps));
             }
         };
-        let fold = |value: f64, period: f64| value - period * (value / period).round();
         for (position, &at) in nonlinear.iter().enumerate() {
             add(&[(at, -x[at])], 0);
             for &other in &nonlinear[..position] {

@@ -87,7 +87,7 @@ pub enum Fitted {
     Undetermined(Vec<usize>),
     /// The best point that was reached, which is no minimum, and the parameters that were still on their way.
     NotConverged(Vec<f64>, Vec<usize>),
-    /// At no point did all rows have values. At this one most did.
+    /// At no point did all rows have values and derivatives. This one came nearest.
     Undefined(Vec<f64>),
 }
 

@@ -10,14 +10,17 @@ use crate::random::scatter;
 /// The search is made on so many rows, and its best points are then taken to more and more.
 pub(super) const SAMPLED_ROWS: [usize; 2] = [400, 10_000];
 /// Operations after which no further start is tried: about a second's worth.
-const MAX_WORK: u64 = 150_000_000;
+const MAX_WORK: u64 = 200_000_000;
 /// For each parameter that is not linear: while the fit is poor, and while its residuals have a pattern.
 const MOST_STARTS: [usize; 2] = [120, 20];
 const DRAWS_PER_PARAMETER: usize = 12;
+const MOST_REDRAWN: usize = 3;
 const STEPS_PER_START: usize = 50;
 const MOST_KEPT: usize = 12;
 /// A fit that leaves more than this part of the variance may have missed a period or a peak.
 const POOR_FIT: f64 = 0.2;
+/// So may one whose residuals are alike by this many standard deviations. Beyond one, a pattern is possible.
+const CLEAR_PATTERN: f64 = 6.0;
 
 /// So many rows, evenly spread but for a jitter that no period follows, and the outermost; by their abscissas.
 pub(super) fn spread_rows(model: &dyn Regression, count: usize) -> Vec<usize> {
@@ -53,6 +56,7 @@ pub fn fit(model: &mut dyn Regression, parameters: &[Parameter], magnitudes: &Ma
     search.sample.model.set_rough(true);
     search.follow_guesses();
     search.explore();
+    let lowest = search.found.first().map(|best| best.x.clone());
     let mut choice = search.choose();
     for count in [SAMPLED_ROWS[1], all] {
         let Some(earlier) = choice.take_if(|_| search.sample.rows.len() < all) else { break };
@@ -70,7 +74,7 @@ pub fn fit(model: &mut dyn Regression, parameters: &[Parameter], magnitudes: &Ma
     }
     match choice {
         Some(Choice { best, rival }) => search.sample.judge(best, rival),
-        None => Fitted::Undefined(search.most_defined()),
+        None => Fitted::Undefined(lowest.unwrap_or_else(|| search.most_defined())),
     }
 }
 
@@ -120,9 +124,11 @@ impl Search<'_> {
         let draws = 1 + self.starts.below(DRAWS_PER_PARAMETER * count);
         match self.found.first().map(|best| best.x.clone()) {
             Some(best) if round % 3 == 2 && count > 1 => {
-                let which = [nonlinear[round / 3 % count], nonlinear[self.starts.below(count)]];
-                let which = &which[..1 + self.starts.below(2)];
-                self.redraw(best, which, DRAWS_PER_PARAMETER + 2 * draws)
+                // Those of one term, such as the place and the width of a peak, are mostly declared together.
+                let (from, length) = (round / 3 % count, 1 + self.starts.below(count.min(MOST_REDRAWN)));
+                let which: Vec<_> = nonlinear.iter().cycle().skip(from).take(length).copied().collect();
+                let draws = 1 + self.starts.below(DRAWS_PER_PARAMETER * length * length);
+                self.redraw(best, &which, draws)
             }
             _ if round % 3 == 1 => self.redraw(first, nonlinear, draws),
             _ => {
@@ -141,12 +147,11 @@ impl Search<'_> {
     /// How many starts and how much work to spend, if this is the best point.
     fn effort(&mut self, best: &Point, count: usize) -> (usize, u64) {
         let unexplained = best.rss / (self.sample.magnitudes.spread.powi(2) * self.sample.observations as f64);
+        let likeness = self.sample.likeness(&best.x, &self.sample.rows.clone());
         match () {
             () if self.sample.is_same_sum(best.rss, 0.0) => (0, 0),
-            () if unexplained > POOR_FIT => (MOST_STARTS[0] * count, MAX_WORK),
-            () if self.sample.likeness(&best.x, &self.sample.rows.clone()) > 1.0 => {
-                (MOST_STARTS[1] * count, MAX_WORK / 2)
-            }
+            () if unexplained > POOR_FIT || likeness > CLEAR_PATTERN => (MOST_STARTS[0] * count, MAX_WORK),
+            () if likeness > 1.0 => (MOST_STARTS[1] * count, MAX_WORK / 2),
             () if self.guessed.is_some() => (2 + count, MAX_WORK / 16),
             () => (3 + 3 * count, MAX_WORK / 4),
         }

@@ -123,6 +123,7 @@ pub(super) fn assign(
     (slot, value): &(SlotId, Value),
 ) -> Result<()> {
     let name = || motion.layout.name(*slot);
+    super::spread::refuse_uncertain(motion, *slot, value)?;
     if motion.dynamics.gives(ValueId(slot.0)) {
         let help = "assign a state, or a value that was given".to_owned();
         return Err(Fault::new(

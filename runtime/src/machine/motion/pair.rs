@@ -56,6 +56,10 @@ impl Venture {
 
     /// A run that `is_shifted` starts as far off as the starting values may be.
     pub fn begin(&self, course: Course, is_shifted: bool) -> Result<Runner> {
+        let others = self.start.others.iter().filter(|(_, value)| value.has_uncertainty());
+        others
+            .min_by_key(|(slot, _)| **slot)
+            .map_or(Ok(()), |(&slot, value)| super::spread::refuse_uncertain(&self.motion, slot, value))?;
         let has_programs = self.motion.routines.len() + self.motion.triggers.len() + self.start.others.len() > 0;
         let aside = has_programs.then(|| Aside::new(&self.engine, &self.motion, &self.start.others)).transpose()?;
         let (aside, mut numbers) = (SharedAside(aside.map(RefCell::new).map(Rc::new)), self.start.numbers.clone());

@@ -5,13 +5,17 @@ use crate::machine::Machine;
 use crate::machine::planning::sources_of;
 use crate::question::Prepared;
 use crate::trajectory::{Accuracy, Ending, Listener, Sample, Schedule};
-use crate::value::Datum;
+use crate::value::{Datum, Value};
+use classes::SlotId;
+use plans::time::Motion;
 use plans::{Wanted, explain};
 use solver::uncertainty::{Output, Source, SourceId, Terms, survey};
 
 /// That of each step of the runs that are differenced, and the error that it leaves, as a part of a column's size.
 const TOLERANCE: f64 = 1e-9;
 const NOISE: f64 = 1e-7;
+/// The size of a column is taken from so many even times too.
+const LOOKS: u32 = 8;
 /// The values that have an uncertainty are all kept in memory.
 const MOST_VALUES: usize = 2_000_000;
 
@@ -42,6 +46,16 @@ impl Listener for Record {
 fn too_many() -> Fault {
     Fault::new(Status::Limit, format!("a run with uncertainties has no more than {MOST_VALUES} values"))
         .with_help("ask for fewer rows or columns".to_owned())
+}
+
+/// One run follows plain numbers.
+pub(super) fn refuse_uncertain(motion: &Motion, slot: SlotId, value: &Value) -> Result<()> {
+    if !value.has_uncertainty() {
+        return Ok(());
+    }
+    let message =
+        format!("`{}` is {}, but what moves in a program has no uncertainty", motion.layout.name(slot), value.brief());
+    Err(Fault::failed(message).with_help("`nut simulate` takes givens that have one; `nominal` drops it".to_owned()))
 }
 
 /// Passes the rows on, with their uncertainties.
@@ -99,7 +113,7 @@ impl Machine {
             sources.extend((spread > 0.0).then_some(Source { id, relative: (spread / value).abs() }));
             value
         });
-        let mut record = |machine: &mut Self, shift: &Terms| {
+        let mut record = |machine: &mut Self, shift: &Terms, times: &[f64]| {
             let shifted = with_sources(givens, &mut |id, value, spread| value + spread * shift.get(id));
             prepared.shift_initial_values(shift);
             let (mut record, accuracy) = (Record::default(), Accuracy::Tolerance(TOLERANCE));
@@ -117,22 +131,27 @@ impl Machine {
             }
         };
 
-        let (Record { names, rows }, is_terminated) = record(self, &Terms::default())?;
-        let size = |column: usize| rows.iter().fold(0.0, |size: f64, row| size.max(row[column].abs()));
+        let (Record { names, rows }, is_terminated) = record(self, &Terms::default(), &times)?;
+        let even: Vec<f64> = (0..=LOOKS).map(|at| end * f64::from(at) / f64::from(LOOKS)).collect();
+        let (Record { rows: looks, .. }, _) = record(self, &Terms::default(), &even)?;
+        let size = |column: usize| rows.iter().chain(&looks).fold(0.0, |size: f64, row| size.max(row[column].abs()));
         let noises: Vec<f64> = (0..names.len()).map(|column| NOISE * size(column)).collect();
         let unknown: Terms = sources.iter().map(|source| (source.id, f64::NAN)).collect();
         let output = |(&value, &noise): (&f64, &f64)| Output { value, noise, terms: unknown.clone(), doubt: None };
         let mut outputs: Vec<_> = rows.iter().flatten().zip(noises.iter().cycle()).map(output).collect();
         survey(&mut outputs, &sources, &mut |shift| {
             // The row at a `terminate` is compared with that of each other run, whenever it comes.
-            let (Record { rows: mut own, .. }, has_ended) = record(self, shift)?;
+            let (Record { rows: mut own, .. }, has_ended) = record(self, shift, &times)?;
             let (last, none) = (own.pop_if(|_| has_ended), vec![f64::NAN; names.len()]);
             own.resize(rows.len() - usize::from(is_terminated), none.clone());
             own.extend(is_terminated.then(|| last.unwrap_or(none)));
             Ok::<_, Fault>(Some(own.concat()).filter(|own| own.len() == rows.len() * names.len()))
         })?;
 
-        let spreads: Vec<f64> = outputs.iter().map(|output| output.terms.uncertainty()).collect();
+        let spread = |own: &Output| {
+            if own.terms.uncertainty() < TOLERANCE / NOISE * own.noise { 0.0 } else { own.terms.uncertainty() }
+        };
+        let spreads: Vec<f64> = outputs.iter().map(spread).collect();
         let spreading = &mut Spreading { listener, rows: spreads.chunks(names.len().max(1)) };
         let schedule = Schedule { times: &mut times.iter().copied(), end, accuracy, most_steps };
         let mut ending = self.trajectory(prepared, &nominal, schedule, spreading)?;
