@@ -55,6 +55,7 @@ impl Domains {
         context: &mut Context,
     ) -> Option<Self> {
         let mut narrowing = Narrowing::new(model, &mut self, context);
+        narrowing.shaves_reals = model.has_choices;
         let before = narrowing.domains.bounds[unknown];
         narrowing.narrow(unknown, bounds.low, bounds.high)?;
         if narrowing.domains.bounds[unknown] != before {

@@ -65,15 +65,15 @@ fn best_point(
     let context = &mut Context { procedures, scratch, nodes: start.work_limit / NODE_WORK };
     let sign = if sense == Sense::Minimize { 1.0 } else { -1.0 };
     let goal = (objective.index() < system.unknowns).then_some(Goal { unknown: objective.index(), sign });
-    let (model, mut result) =
-        sharply_then_loosely(Formulation::new(system, start, context).aiming_at(goal), context, |model, context| {
-            let try_all = |goal| integer::try_all(model, goal, (system, start, inverter), context);
-            let tried = goal.filter(|_| has_choices).and_then(try_all);
-            match tried.map_or_else(|| solve(model, goal, context), Verdict::Best) {
-                Verdict::Best(best) => Ok(best),
-                verdict => Err(verdict),
-            }
-        });
+    let model = Formulation { has_choices, ..Formulation::new(system, start, context).aiming_at(goal) };
+    let (model, mut result) = sharply_then_loosely(model, context, |model, context| {
+        let try_all = |goal| integer::try_all(model, goal, (system, start, inverter), context);
+        let tried = goal.filter(|_| has_choices).and_then(try_all);
+        match tried.map_or_else(|| solve(model, goal, context), Verdict::Best) {
+            Verdict::Best(best) => Ok(best),
+            verdict => Err(verdict),
+        }
+    });
     if matches!(result, Err(Verdict::Unknown)) && model.integers.is_empty() && !model.is_linear() {
         // Solving the equations alone may prove a conflict, or give the start that was lacking.
         match Block::new(system.clone(), inverter).solve(start, context.procedures, context.scratch) {

@@ -121,6 +121,8 @@ pub(super) struct Formulation {
     pub guesses: Rc<[Option<f64>]>,
     /// Points that satisfy the rules, the most promising first. If there are any, they take the place of blind starts.
     pub starts: Rc<[Vec<f64>]>,
+    /// Whether some integers are choices from lists. Those are few, and act through the reals.
+    pub has_choices: bool,
     pub tolerance: f64,
     pub interrupt: Interrupt,
 }
@@ -160,6 +162,7 @@ impl Formulation {
             reasons: Vec::new(),
             guesses: (0..count).map(guess).collect(),
             starts: Block::feasible_points(system, start, context.procedures, context.scratch).into(),
+            has_choices: false,
             tolerance: start.tolerance,
             interrupt: context.scratch.interrupt.clone(),
         };
