@@ -3,7 +3,7 @@
 use super::measure::Measure;
 use super::values::inner_slot;
 use super::{Result, Scope, Translation};
-use crate::syntax::{Kind, Statement, Term, TermId, Variable};
+use crate::syntax::{Kind, Statement, Term, TermId, Terms, Variable};
 use classes::ast::{
     self, Alternative, Assignment, Expression, ExpressionKind, For, Name, Segment, StatementKind, Text,
 };
@@ -261,21 +261,33 @@ impl Translation<'_> {
                         .map(|expr| self.value(procedure, expr))
                         .transpose()?
                         .map_or_else(|| self.module.terms.number(1.0), |(term, _)| term);
+                    if numeral(&self.module.terms, value).is_some() {
+                        return Ok(value);
+                    }
                     let target = procedure.helper(wish, span, Kind::Number);
                     out.push(Statement::Assign { target: target.clone(), value });
                     Ok::<_, plans::Fault>(self.module.terms.read(&target))
                 };
                 let (first, step) = (kept("first", &counted.from)?, kept("stride", &counted.step)?);
                 let terms = &mut self.module.terms;
-                let (length, slack, covered) = (
-                    terms.binary(Binary::Sub, bound, first),
-                    terms.number(1e-9),
-                    terms.binary(Binary::Mul, value, step),
-                );
-                let rounds = terms.binary(Binary::Div, length, step);
-                value = terms.binary(Binary::Add, first, covered);
-                let rounds = terms.binary(Binary::Add, rounds, slack);
-                out.push(self.require_finite(rounds, "the step of a loop is 0".to_owned()));
+                let (stride, mut rounds) = (numeral(terms, step), terms.binary(Binary::Sub, bound, first));
+                match stride {
+                    Some(1.0) => value = terms.binary(Binary::Add, first, value),
+                    Some(-1.0) => {
+                        (value, rounds) =
+                            (terms.binary(Binary::Sub, first, value), terms.binary(Binary::Sub, first, bound));
+                    }
+                    _ => {
+                        let covered = terms.binary(Binary::Mul, value, step);
+                        (value, rounds) =
+                            (terms.binary(Binary::Add, first, covered), terms.binary(Binary::Div, rounds, step));
+                    }
+                }
+                let slack = terms.number(1e-9);
+                rounds = terms.binary(Binary::Add, rounds, slack);
+                let may_be_zero = stride.is_none_or(|stride| stride == 0.0);
+                let failure = if may_be_zero { "the step of a loop is 0" } else { "an end of a loop has no value" };
+                out.push(self.require_finite(rounds, failure.to_owned()));
                 (0, rounds)
             }
         };
@@ -447,5 +459,14 @@ impl Translation<'_> {
             )?;
         }
         Ok(())
+    }
+}
+
+/// The value of a numeral, with any sign.
+fn numeral(terms: &Terms, term: TermId) -> Option<f64> {
+    match *terms.get(term) {
+        Term::Number(number) => Some(number),
+        Term::Unary(expr::Unary::Neg, inner) if let Term::Number(number) = terms.get(inner) => Some(-number),
+        _ => None,
     }
 }

@@ -279,7 +279,8 @@ impl Translation<'_> {
                     });
                 }
                 let mut value = self.over_registers(scope, body, &root.value);
-                if solve.integer {
+                let is_whole = matches!(self.module.terms.get(value), Term::Number(number) if number.fract() == 0.0);
+                if solve.integer && !is_whole {
                     value = self.term(Term::Unary(Unary::Round, value));
                 }
                 out.push(Statement::Assign { target: self.bind(scope, unknown)?, value });
