@@ -197,6 +197,10 @@ impl<'j> Worker<'j> {
                 Value::Uncertain(..) if at < self.job.from_file && cell::is_number(&tables::text(row.cell(at))) => {
                     dialect.copy(row.cell(at), out)
                 }
+                // A complex number stays as it was written.
+                Value::List(_) if at < self.job.from_input && row.cell(at).contains(&b'j') => {
+                    dialect.copy(row.cell(at), out)
+                }
                 Value::Nil => dialect.word("", out),
                 Value::Text(text) => dialect.text(text, out),
                 other => dialect.copy(json::literal(other).as_bytes(), out),
