@@ -183,3 +183,19 @@ fn a_linkage_at_dead_centre_has_one_solution() {
         assert_eq!(answer.has("p", 0.0).json()["solutions"].as_array().unwrap().len(), 1, "{answer:?}");
     }
 }
+
+/// A cascade of flashes, each of which boils off a third of its feed. The value is from mpmath.
+#[test]
+fn temperatures_beyond_the_pole_of_a_vapour_pressure_are_found_with_no_guess() {
+    let stage = |j: usize| {
+        format!(
+            "p{j} = exp(13.7819 - 2726.81/(t{j} - 55.578))/101.325; q{j} = exp(13.932 - 3056.96/(t{j} - 55.525))/101.325;
+             p{j}*x{j} + q{j}*(1 - x{j}) = 1; 300*x{} = 200*x{j} + 100*p{j}*x{j};",
+            j - 1
+        )
+    };
+    let names: String = "pqtx".chars().flat_map(|name| (1..=6).map(move |j| format!(", {name}{j}"))).collect();
+    let laws: String = (1..=6).map(stage).collect();
+    compute(&format!("class P {{ var x0{names}: num; rel {laws} x0 = 0.4 + 0.5*x6; x6 < 1; }}"), "P --find t6")
+        .has("t6", 379.174_843_319_343);
+}

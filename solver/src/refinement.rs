@@ -87,9 +87,17 @@ impl Refinement<'_> {
         Some(noise)
     }
 
+    /// For a Jacobian that is too nearly singular for factors in floats.
+    fn by_long_newton(&self) -> Option<Vec<Long>> {
+        self.point.iter().all(|ball| ball.radius.is_finite()).then_some(())?;
+        let start: Vec<f64> = self.point.iter().map(|ball| ball.value).collect();
+        let root = self.block.system().long_root(&start, self.values.clone(), self.longs)?;
+        root.iter().zip(self.point).all(|(x, ball)| x.ball().overlaps(*ball)).then_some(root)
+    }
+
     /// Corrects until each unknown has `goal` right bits, or the corrections stop shrinking. `None` if they never do.
-    fn iterate(mut self, goal: f64) -> Option<Vec<Long>> {
-        let (mut corrector, longs, count) = (self.corrector()?, self.longs, self.point.len());
+    fn iterate(&mut self, mut corrector: Corrector, goal: f64) -> Option<Vec<Long>> {
+        let (longs, count) = (self.longs, self.point.len());
         let scales: Vec<f64> =
             self.point.iter().map(|ball| (ball.value.abs() + ball.radius + f64::MIN_POSITIVE).log2()).collect();
         let (mut last, mut rounds) = (f64::INFINITY, 0);
@@ -114,7 +122,7 @@ impl Refinement<'_> {
                 let is_noise = change.iter().zip(&noise).all(|(change, noise)| change.log_size() <= noise + MARGIN);
                 (has_goal || is_noise || rounds > 1 || size < -FLOAT_BITS).then_some(())?;
                 let bounds = change.iter().zip(noise).map(|(change, noise)| noise.max(change.log_size()) + MARGIN);
-                return Some(self.values.into_iter().zip(bounds).map(|(x, bound)| longs.widened(x, bound)).collect());
+                return Some(self.values.drain(..).zip(bounds).map(|(x, bound)| longs.widened(x, bound)).collect());
             }
             (last, rounds) = (size, rounds + 1);
         }
@@ -129,7 +137,11 @@ impl Block {
             refinement.values.truncate(point.len());
             return Some(refinement.values);
         }
-        refinement.iterate(goal)
+        let corrector = refinement.corrector()?;
+        if !corrector.is_singular() {
+            return refinement.iterate(corrector, goal).or_else(|| refinement.by_long_newton());
+        }
+        refinement.by_long_newton().or_else(|| refinement.iterate(corrector, goal))
     }
 
     /// The solution in the balls of `point`, at the precision of `longs` and of the known `values`. Where it cannot be

@@ -132,6 +132,10 @@ pub const CLEAR_OF_BOUNDARY: f64 = 1e-3;
 pub const NEGATIVE_HANDICAP: f64 = 2.0;
 /// Krawczyk's test tries a box this many times as wide as the last one must be.
 pub const INFLATION: f64 = 2.0;
+/// Steps shorter than this part of each unknown are where Newton's method converges quadratically.
+pub const QUADRATIC_REACH: f64 = 1e-2;
+/// A first step in the logarithms is no longer than this, since sums are far from linear in them.
+pub const LONGEST_LOGARITHMIC_STEP: f64 = 8.0;
 /// A residual is uncertain by at least this, which covers what underflows.
 pub const LEAST_RESIDUAL: f64 = 1e-305;
 /// A matrix is regular beyond doubt if its perturbations change a solution by less than this part.

@@ -111,6 +111,39 @@ fn the_rounding_of_a_given_with_all_the_digits_of_a_float_does_not_break_a_bound
 }
 
 #[test]
+fn nor_does_it_fix_an_unknown_that_the_laws_leave_free() {
+    let laws = "c - 0.7 = x * (a - 0.3)";
+    solve(laws, "a=0.30000000000000004 c=0.7000000000000001 --find x").is("underdetermined");
+    solve(laws, "a=0.30000000000004 c=0.7000000000001 --find x").has("x", 2.5);
+}
+
+#[test]
+fn nor_does_it_make_a_block_contradictory() {
+    let laws = "b = a - 0.3; x + y = b; x - y = 0; x + 2 * y = 0";
+    assert!(solve(laws, "a=0.30000000000000004 --find x").number("x").abs() < 1e-16);
+    solve(laws, "a=0.30000000000004 --find x").is("contradictory");
+}
+
+/// The balances leave `x = 2 * y`, so that `2 * y ^ 1.5` is `a / c` to within the size of the traces.
+#[test]
+fn traces_that_only_the_difference_of_two_balances_decides_have_all_their_digits() {
+    for (c, oxygen) in [("5e29", 1e-20), ("5e149", 1e-100)] {
+        let outcome = solve("a + x = 1; a + 2 * y = 1; a = c * x * sqrt(y); b = 1 - a", &format!("c={c}"));
+        assert_digits(outcome.number("y"), oxygen, c);
+        assert_digits(outcome.number("b"), 2.0 * oxygen, c);
+    }
+    // With `x = 1001 * y`. The mirror image, with negative amounts, is a root too.
+    let complex = solve("x + a = 0.01; y + a + b = 0.01; a = c * x * y; b = 1000 * y", "c=1e50");
+    assert_digits(complex.number("y"), (1e-52_f64 / 1001.0).sqrt(), "a metal and its ligand");
+}
+
+#[test]
+fn a_linear_block_that_is_singular_only_to_the_digits_of_floats_is_solved() {
+    assert_digits(solve("x + y = 2; x + (1 + a) * y = 2 + 3 * a", "a=1e-30").number("x"), -1.0, "two lines");
+    assert_digits(solve("x + y = 2; x + (1 + a) * y = 3", "a=1e-30").number("y"), 1e30, "nearly parallel lines");
+}
+
+#[test]
 fn a_law_that_is_zero_over_zero_has_its_limit_in_every_direction() {
     let law = "y = a * (b - c) / ln(b / c)";
     solve(law, "a=2 b=3 c=3").has("y", 6.0).says("its limit was taken");

@@ -2,15 +2,15 @@
 
 use super::backjump::{Cause, Reentry};
 use super::bounds;
-use super::findings::same_number;
+use super::findings::are_apart;
 use super::replan::Impasse;
 use super::step::RunningStep;
 use super::{Fractions, Opaque, Others, RegisterFile, Transfer, Workplace};
 use crate::program::{BlockSolve, Register, Subprogram};
 use crate::{Fault, Program, Result, Status, explain};
-use solver::Ball;
 use solver::optimize::{self, Enumerated, Optimized, Sense};
 use solver::system::{Points, Solved, Start};
+use solver::{Ball, Longs, Scratch};
 use std::sync::Arc;
 use synth::BlockKind;
 
@@ -34,6 +34,37 @@ struct BlockPoints {
     notes: Vec<String>,
     /// Those of an optimum.
     errors: Vec<f64>,
+}
+
+impl From<Enumerated> for BlockOutcome {
+    fn from(found: Enumerated) -> Self {
+        match found {
+            Enumerated::Points { points, fixed, complete } => {
+                Self::Found(BlockPoints { points, fixed, complete, ..BlockPoints::default() })
+            }
+            Enumerated::Infeasible { equations, constraints } => Self::Infeasible(equations, constraints, None),
+            Enumerated::NotConverged => Self::NotConverged(Vec::new()),
+            Enumerated::Limit => Self::Limit,
+        }
+    }
+}
+
+impl From<Solved> for BlockOutcome {
+    fn from(solved: Solved) -> Self {
+        match solved {
+            Solved::Points(found) => Self::Found(BlockPoints {
+                points: found.points.clone(),
+                fixed: found.fixed.clone(),
+                complete: found.complete,
+                freedom: Some(found),
+                ..BlockPoints::default()
+            }),
+            Solved::Infeasible { equations, constraints, point } => {
+                Self::Infeasible(equations, constraints, Some(point))
+            }
+            Solved::NotConverged { off, .. } => Self::NotConverged(off),
+        }
+    }
 }
 
 /// Why the laws apart from an objective cannot hold, if this is the `position` at which to ask. Equations alone that nobody asks
@@ -70,7 +101,7 @@ fn listed(
     start: &Start,
     inverter: &solver::Inverter,
     procedures: &mut solver::system::Procedures,
-    scratch: &mut solver::Scratch,
+    scratch: &mut Scratch,
 ) -> Option<Enumerated> {
     let system = block.solver.system();
     let has_integers = !system.integers.is_empty();
@@ -113,7 +144,7 @@ impl<V: Opaque> RunningStep<'_, V> {
             }),
             None => match self.run_solver(program, block, &values, more, work)? {
                 BlockOutcome::Infeasible(..) | BlockOutcome::NotConverged(_)
-                    if self.clear_rounding(&block.values, &mut values, work) =>
+                    if self.zero_within_rounding(&block.values, &mut values, work) =>
                 {
                     self.run_solver(program, block, &values, more, work)?
                 }
@@ -130,9 +161,12 @@ impl<V: Opaque> RunningStep<'_, V> {
             (failure, None) => return Ok(self.fail_block(block, failure, values, work)),
         };
         let (tried, blamed) = widening.unwrap_or_default();
-        let is_same = |a: &[Ball], b: &[f64]| a.iter().zip(b).all(|(a, b)| same_number(a.value, *b));
         if !tried.is_empty() {
-            found.points.retain(|point| !tried.chunks(step.writes.count()).any(|old| is_same(old, point)));
+            found.points.retain(|point| {
+                let radii = bounds::radii(found.freedom.as_ref(), point);
+                let new = |at: usize| Ball { value: point[at], radius: radii.get(at).copied().unwrap_or(0.0) };
+                tried.chunks(point.len()).all(|old| (0..point.len()).any(|at| are_apart(old[at], new(at))))
+            });
         }
         if found.points.is_empty() {
             self.search.is_unproved |= block.has_states();
@@ -183,15 +217,17 @@ impl<V: Opaque> RunningStep<'_, V> {
         let mut guesses: Vec<_> = step.writes.iter().zip(&block.guesses).map(guess).collect::<Result<_>>()?;
         self.complete_guesses(&mut guesses, work);
         let errors = &self.errors(block, work)?;
+        let (tolerance, work_limit) = (work.planner.tolerance, work.planner.work_limit);
+        let start = Start { values, errors, guesses: &guesses, tolerance, more, work_limit };
+        if block.can_be_refined() {
+            let none = &mut |_: usize, _: &[f64], _: &mut [f64]| false;
+            if let Some(found) = listed(block, &start, &work.planner.inverter, none, work.scratch) {
+                return Ok(found.into());
+            }
+            let longs = &mut |longs: Longs| self.rough_longs(&block.values, longs, work.caller);
+            return Ok(block.solver.solve_with_limits(&start, Some(longs), none, work.scratch).into());
+        }
         let Workplace { planner, caller, scratch, .. } = work;
-        let start = Start {
-            values,
-            errors,
-            guesses: &guesses,
-            tolerance: planner.tolerance,
-            more,
-            work_limit: planner.work_limit,
-        };
         let sense = self.findings.objective.map_or(Sense::Minimize, |(_, sense)| sense);
         // A program that fails for some inputs is undefined there; one that never gave a value is at fault.
         let (mut failure, mut has_run) = (None::<Fault>, false);
@@ -236,30 +272,9 @@ impl<V: Opaque> RunningStep<'_, V> {
                 Optimized::Limit => BlockOutcome::Limit,
             }
         } else if let Some(found) = listed(block, &start, &planner.inverter, procedures, scratch) {
-            match found {
-                Enumerated::Points { points, fixed, complete } => {
-                    BlockOutcome::Found(BlockPoints { points, fixed, complete, ..BlockPoints::default() })
-                }
-                Enumerated::Infeasible { equations, constraints } => {
-                    BlockOutcome::Infeasible(equations, constraints, None)
-                }
-                Enumerated::NotConverged => BlockOutcome::NotConverged(Vec::new()),
-                Enumerated::Limit => BlockOutcome::Limit,
-            }
+            found.into()
         } else {
-            match block.solver.solve_with_limits(&start, procedures, scratch) {
-                Solved::Points(found) => BlockOutcome::Found(BlockPoints {
-                    points: found.points.clone(),
-                    fixed: found.fixed.clone(),
-                    complete: found.complete,
-                    freedom: Some(found),
-                    ..BlockPoints::default()
-                }),
-                Solved::Infeasible { equations, constraints, point } => {
-                    BlockOutcome::Infeasible(equations, constraints, Some(point))
-                }
-                Solved::NotConverged { off, .. } => BlockOutcome::NotConverged(off),
-            }
+            block.solver.solve_with_limits(&start, None, procedures, scratch).into()
         };
         failure.filter(|fault| !has_run || !is_undefined(fault)).map_or(Ok(outcome), Err)
     }

@@ -45,10 +45,9 @@ impl<V: Opaque> RunningStep<'_, V> {
     ) -> Result<()> {
         self.registers.gather_balls(self.body, &block.values, self.step.writes.start, &mut work.buffers.balls)?;
         work.buffers.roots.clear();
-        let mut bounded = solved.into_iter().flat_map(|solved| solved.points.iter().zip(&solved.radii));
         for point in points {
             let mut balls: Vec<Ball> = point.iter().map(|value| Ball::typed(value + 0.0)).collect();
-            let radii = bounded.find(|(own, _)| *own == point).map_or(&[][..], |(_, radii)| radii);
+            let radii = radii(solved, point);
             if block.can_be_refined() {
                 balls.iter_mut().zip(radii).for_each(|(ball, &radius)| ball.radius = radius);
                 self.with_knowns(&block.values, work, |knowns, _| block.solver.sharpen(&mut balls, knowns));
@@ -67,6 +66,12 @@ impl<V: Opaque> RunningStep<'_, V> {
         }
         Ok(())
     }
+}
+
+/// Those that the solver gave a point, if any.
+pub(super) fn radii<'s>(solved: Option<&'s Points>, point: &[f64]) -> &'s [f64] {
+    let mut bounded = solved.into_iter().flat_map(|solved| solved.points.iter().zip(&solved.radii));
+    bounded.find(|(own, _)| *own == point).map_or(&[], |(_, radii)| radii)
 }
 
 /// Gives the `fixed` values of an optimum their `errors`. No longer numbers can show that what is within those is not zero.

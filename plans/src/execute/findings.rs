@@ -13,17 +13,11 @@ use synth::BodyId;
 
 /// `--all` lists no more solutions than this.
 const MOST_SOLUTIONS: usize = 10_000;
-/// Solutions that agree within this part of their size are one.
-const SAME_SOLUTION: f64 = 1e-9;
 /// The most that a unit of the twelfth digit can be, as a part of a number.
 const LAST_DIGIT: f64 = 1e-11;
 
-pub(super) fn same_number(a: f64, b: f64) -> bool {
-    (a - b).abs() <= SAME_SOLUTION * a.abs().max(b.abs())
-}
-
 /// Whether their bounds keep two numbers apart, in a digit that is printed.
-fn are_apart(a: solver::Ball, b: solver::Ball) -> bool {
+pub(super) fn are_apart(a: solver::Ball, b: solver::Ball) -> bool {
     (a.value - b.value).abs() > LAST_DIGIT * a.value.abs() && (a.radius + b.radius).is_finite() && !a.overlaps(b)
 }
 
@@ -141,11 +135,14 @@ impl<V: Opaque> Findings<V> {
     /// `Less` if the solution is better than the first.
     fn rank(&self, solution: &Assignments<V>) -> Ordering {
         let Some((objective, sense)) = self.objective else { return Ordering::Equal };
-        let value = |solution: &Assignments<V>| solution.iter().find(|(slot, _)| *slot == objective)?.1.number();
+        let value = |solution: &Assignments<V>| {
+            let (_, value) = solution.iter().find(|(slot, _)| *slot == objective)?;
+            value.ball().or_else(|| value.number().map(solver::Ball::typed))
+        };
         match (value(solution), value(&self.first)) {
-            (Some(new), Some(old)) if !same_number(new, old) => match sense {
-                Sense::Minimize => new.total_cmp(&old),
-                Sense::Maximize => old.total_cmp(&new),
+            (Some(new), Some(old)) if are_apart(new, old) => match sense {
+                Sense::Minimize => new.value.total_cmp(&old.value),
+                Sense::Maximize => old.value.total_cmp(&new.value),
             },
             _ => Ordering::Equal,
         }
@@ -153,7 +150,7 @@ impl<V: Opaque> Findings<V> {
 
     fn is_new(&self, solution: &Assignments<V>) -> bool {
         let close = |a: &RegisterValue<V>, b: &RegisterValue<V>| match (a, b) {
-            (RegisterValue::Number(a), RegisterValue::Number(b)) => same_number(a.value, b.value) && !are_apart(*a, *b),
+            (RegisterValue::Number(a), RegisterValue::Number(b)) => !are_apart(*a, *b),
             _ => a.equals(b),
         };
         let same = |old: &Assignments<V>| {

@@ -17,6 +17,7 @@ mod readings;
 mod registers;
 mod replan;
 mod replay;
+mod rounding;
 mod route;
 mod state_guesses;
 mod step;

@@ -28,8 +28,12 @@ impl Precision {
         Self { longs, is_rough: false }
     }
 
+    pub(super) fn first() -> Self {
+        Self::exact(Longs::new(Longs::PRECISIONS[0]))
+    }
+
     pub(super) fn rough() -> Self {
-        Self { longs: Longs::new(Longs::PRECISIONS[0]), is_rough: true }
+        Self { is_rough: true, ..Self::first() }
     }
 
     fn level(self) -> usize {

@@ -7,7 +7,7 @@ use super::{Findings, Opaque, RegisterFile, StepBuffers, Transfer, Workplace};
 use crate::Result;
 use crate::number::nearly_whole;
 use crate::program::{Check, Instruction, Register, Solve, StartingValue, Subprogram, Technique, Test};
-use solver::{Ball, Bounds, Difficulty, Equation, Knowns, Longs, Method, Outcome, Remarks, Scratch, VarId};
+use solver::{Ball, Bounds, Difficulty, Equation, Knowns, Method, Outcome, Remarks, Scratch, VarId};
 
 /// A step, and the parts of its execution that it may change.
 pub(super) struct RunningStep<'s, V> {
@@ -42,7 +42,7 @@ impl<V: Opaque> RunningStep<'_, V> {
         let tolerance = work.planner.tolerance;
         let test = |knowns: &mut Knowns, scratch: &mut Scratch| check.test.check(knowns, tolerance, scratch);
         let (verdict, remarks) = self.with_knowns(&check.operands, work, test);
-        if verdict == Some(true) || self.is_excused(check, work) {
+        if verdict == Some(true) || self.holds_within_rounding(check, work) {
             self.search.remark(self.position, remarks);
             return Ok(Transfer::Advance);
         }
@@ -56,55 +56,6 @@ impl<V: Opaque> RunningStep<'_, V> {
             Cause::Undecided { evidence }
         };
         Ok(self.fail(cause, work.buffers))
-    }
-
-    /// Whether a check that has failed holds for givens within the rounding of those that have all the digits of a float.
-    /// That takes a cancellation on the way, and so a replay. At a bound of 0 the tolerance leaves no such room.
-    #[cold]
-    fn is_excused(&self, check: &Check, work: &mut Workplace<V>) -> bool {
-        if self.registers.longs.is_empty() || matches!(&check.test, Test::Constraint(own) if !own.is_loose()) {
-            return false;
-        }
-        let wanted = (&check.operands[..], self.step.writes.start);
-        let values = self.history.replay((self.body, self.registers), wanted, Precision::rough(), work.caller);
-        let (balls, longs): (Vec<_>, _) = (values.iter().map(solver::Long::ball).collect(), &mut |_| values.clone());
-        check.test.check(&mut Knowns::new(&balls, longs), work.planner.tolerance, work.scratch) == Some(true)
-    }
-
-    /// Whether the equation holds for any value of its unknown, for givens within that same rounding. Its root, or its
-    /// lack of one, then says only how those were rounded.
-    #[cold]
-    fn is_free_within_rounding(&self, solve: &Solve, outcome: &Outcome, work: &mut Workplace<V>) -> bool {
-        let (equation, unknown) = (solve.inversion.equation(), solve.inversion.unknown());
-        if matches!(outcome, Outcome::Roots { .. }) && equation.plainly_needs(unknown, &work.buffers.balls) {
-            return false;
-        }
-        let wanted = (&solve.operands[..], self.step.writes.start);
-        let is_free = |precision| {
-            let values = self.history.replay((self.body, self.registers), wanted, precision, work.caller);
-            equation.may_hold_for_any(unknown, &values)
-        };
-        // If it seems so with exact givens too, the bounds are those of the arithmetic, and show nothing.
-        is_free(Precision::rough()) && !is_free(Precision::exact(Longs::new(Longs::PRECISIONS[0])))
-    }
-
-    /// Takes for 0 those of the `values` that only that same rounding keeps from it, and says whether there were any.
-    #[cold]
-    pub fn clear_rounding(&self, operands: &[Register], values: &mut [f64], work: &mut Workplace<V>) -> bool {
-        let [rough, exact] =
-            [Precision::rough(), Precision::exact(Longs::new(Longs::PRECISIONS[0]))].map(|precision| {
-                self.history.replay(
-                    (self.body, self.registers),
-                    (operands, self.step.writes.start),
-                    precision,
-                    work.caller,
-                )
-            });
-        let is_rounding =
-            |&at: &usize| rough[at].ball().overlaps(Ball::exact(0.0)) && exact[at].ball().is_clear_of_zero();
-        let cleared: Vec<_> = (0..operands.len()).filter(is_rounding).collect();
-        cleared.iter().for_each(|&at| values[at] = 0.0);
-        !cleared.is_empty()
     }
 
     /// What the message of a failure needs.
@@ -128,7 +79,7 @@ impl<V: Opaque> RunningStep<'_, V> {
         let (outcome, remarks) =
             work.find_roots((self.body, self.registers), self.step, solve, &self.history, false)?;
         self.search.remark(self.position, remarks);
-        if !self.registers.longs.is_empty() && self.is_free_within_rounding(solve, &outcome, work) {
+        if self.is_free_within_rounding(solve, &outcome, work) {
             return Ok(Impasse::default().into());
         }
         if let (Outcome::Roots { method: Method::Formula, complete: true }, [root]) =

@@ -2,7 +2,7 @@
 //!
 //! | method | for | is |
 //! | --- | --- | --- |
-//! | `R` itself | small or dense matrices | a proof, and sharp |
+//! | `R` itself | dense matrices, and others of up to 1,000 rows | a proof, and sharp |
 //! | the comparison matrices of `L` and `U` | sparse LU, at the cost of one solution | a proof; sharp for M-matrices |
 //! | random right sides (Kenney and Laub, 1994) | all others | an estimate with a wide margin |
 
@@ -12,8 +12,10 @@ use super::{Elimination, Lu, Pattern, Stochastic, max_norm};
 use crate::random::Random;
 use crate::tolerances::{ESTIMATE_MARGIN, PERTURBATION};
 
-/// Up to this many unknowns, the inverse of a sparse matrix is formed.
-const MAX_EXPLICIT: usize = 64;
+/// Up to this many unknowns, the inverse of a sparse matrix is formed at once.
+const SMALL: usize = 64;
+/// Up to this many, it is formed if comparison fails. That takes as many solutions, and their square in memory.
+const MAX_EXPLICIT: usize = 1000;
 const PROBES: usize = 4;
 
 /// A matrix, factored one way or the other.
@@ -39,13 +41,19 @@ impl Factors {
         change.iter().all(|value| value.is_finite())
     }
 
-    /// The methods to try on the matrix that was factored, in order.
-    pub fn bounds(&mut self, pattern: &Pattern, values: &[f64], width: usize) -> Vec<InverseBound> {
-        match &self.square {
-            Some(lu) if width > MAX_EXPLICIT && lu.is_sparse() => vec![InverseBound::Compared, InverseBound::Estimated],
-            None if width > MAX_EXPLICIT => vec![InverseBound::Estimated],
-            _ => Explicit::new(self, pattern, values, width).map(InverseBound::Explicit).into_iter().collect(),
+    /// The cheap method for the matrix that was factored, if it has one.
+    pub fn quick_bound(&self, width: usize) -> Option<InverseBound> {
+        (width > SMALL && self.square.as_ref().is_some_and(Lu::is_sparse)).then_some(InverseBound::Compared)
+    }
+
+    /// The method that has the last word.
+    pub fn sharp_bound(&mut self, pattern: &Pattern, values: &[f64], width: usize) -> Option<InverseBound> {
+        let height = if self.square.is_some() { width } else { self.elimination.rows.len() };
+        if width <= SMALL || width.max(height) <= MAX_EXPLICIT || self.square.as_ref().is_some_and(|lu| !lu.is_sparse())
+        {
+            return Explicit::new(self, pattern, values, (height, width)).map(InverseBound::Explicit);
         }
+        Some(InverseBound::Estimated)
     }
 }
 
@@ -123,8 +131,7 @@ pub(crate) struct Explicit {
 }
 
 impl Explicit {
-    fn new(factors: &mut Factors, pattern: &Pattern, values: &[f64], width: usize) -> Option<Self> {
-        let height = if factors.square.is_some() { width } else { factors.elimination.rows.len() };
+    fn new(factors: &mut Factors, pattern: &Pattern, values: &[f64], (height, width): (usize, usize)) -> Option<Self> {
         let (mut inverse, mut defect) = (vec![0.0; width * height], vec![0.0; width * width]);
         let mut unit = vec![0.0; height];
         (0..width).for_each(|column| defect[column * (width + 1)] = 1.0);

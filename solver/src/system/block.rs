@@ -6,8 +6,8 @@ use super::corrector::{Corrector, FactoredPart};
 use super::model::Evaluator;
 use super::part::{Part, Places, split};
 use super::rank::{Rank, RankQuery};
-use super::{Points, Procedures, Solved, Start, System, generic, informed, linear, multistart};
-use crate::{Inverter, Scratch};
+use super::{LongValues, Points, Procedures, Solved, Start, System, generic, informed, linear, multistart};
+use crate::{Inverter, Longs, Scratch};
 
 /// A system of more parts than this is not worth the preparation that tearing takes.
 const MAX_TORN_PARTS: usize = 256;
@@ -60,10 +60,28 @@ impl Block {
 
     /// Solves the system for the known values in `start`.
     pub fn solve(&self, start: &Start, procedures: &mut Procedures, scratch: &mut Scratch) -> Solved {
+        self.solve_in(start, None, procedures, scratch)
+    }
+
+    /// With `longs`, it also finds roots that floats cannot tell from a family.
+    pub(super) fn solve_in(
+        &self,
+        start: &Start,
+        mut longs: Option<&mut LongValues>,
+        procedures: &mut Procedures,
+        scratch: &mut Scratch,
+    ) -> Solved {
         let mut results = Vec::new();
         for (part, places) in &self.parts {
+            let mut own = longs.as_mut().filter(|_| part.system.suits_long_newton()).map(|longs| {
+                move |precision: Longs| match (longs(precision), places) {
+                    (all, Some(places)) => places.values.iter().map(|id| all[id.index()].clone()).collect(),
+                    (all, None) => all,
+                }
+            });
+            let longs = own.as_mut().map(|own| own as &mut LongValues);
             let solved = evaluate(part, places.as_ref(), start, procedures, scratch, |model, rank| {
-                if part.is_linear { linear::solve(model, rank) } else { multistart::solve(model, rank) }
+                if part.is_linear { linear::solve(model, rank, longs) } else { multistart::solve(model, rank, longs) }
             });
             let Some(places) = places else { return solved };
             let is_refuted = matches!(solved, Solved::Infeasible { .. });

@@ -19,6 +19,11 @@ pub(super) struct FactoredPart {
 }
 
 impl Corrector {
+    /// Whether it leaves some unknown free.
+    pub fn is_singular(&self) -> bool {
+        self.parts.iter().any(|part| part.factors.square.is_none() && !part.factors.elimination.free.is_empty())
+    }
+
     /// The `change` to subtract from the unknowns, given the left side less the right of each equation. Equations
     /// that repeat others are left out, free unknowns stay, and procedures count as met. False if it is not finite.
     pub fn solve(&mut self, residuals: &[f64], change: &mut [f64]) -> bool {

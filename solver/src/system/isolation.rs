@@ -35,7 +35,7 @@ impl Isolation {
 
 /// Tests `x`, at which `rank` was found. `None` if a row has no finite enclosure there, as at a pole.
 pub(super) fn isolate(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> Option<Isolation> {
-    let (height, encloser) = (model.part.height, &mut Encloser::default());
+    let (pattern, height, encloser) = (&model.part.pattern, model.part.height, &mut Encloser::default());
     let (mut middles, mut widths) = (Vec::with_capacity(height), Vec::with_capacity(height));
     let mut window = Window::new(model.part);
     for row in 0..height {
@@ -47,16 +47,16 @@ pub(super) fn isolate(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> Opti
         middles.push(residual.value);
         widths.push(residual.radius + LEAST_RESIDUAL);
     }
-    let mut found = None;
-    for method in rank.factors.bounds(&model.part.pattern, &rank.linearization.jacobian, x.len()) {
+    let mut test = |rank: &mut Rank, method: InverseBound| {
         let mut test = Krawczyk { model, rank, encloser, method, x };
-        let first = test.first_order(&middles, &widths);
-        found = first.map(|radii| test.inflate(radii)).or(found);
-        if found.as_ref().is_some_and(|found: &Isolation| found.is_proved) {
-            break;
-        }
+        test.first_order(&middles, &widths).map(|radii| test.inflate(radii))
+    };
+    let quick = rank.factors.quick_bound(x.len()).and_then(|method| test(rank, method));
+    if quick.as_ref().is_some_and(|found| found.is_proved) {
+        return quick;
     }
-    found
+    let sharp = rank.factors.sharp_bound(pattern, &rank.linearization.jacobian, x.len());
+    sharp.and_then(|method| test(rank, method)).or(quick)
 }
 
 struct Krawczyk<'k, 'a, 'p> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use expr::{Arithmetic, Buffers, Builder, Dual, Forward};
 
-use super::{Block, Points, Procedures, Row, Solved, Start};
+use super::{Block, LongValues, Points, Procedures, Row, Solved, Start};
 use crate::knowns::{SIGN_BITS, settle};
 use crate::size::{Measured, Sizes};
 use crate::tolerances::{ACCURATE, VANISHING};
@@ -66,9 +66,16 @@ fn holds_in_the_limit(equation: &Equation, values: &[f64]) -> bool {
 }
 
 impl Block {
-    /// [`solve`](Self::solve), and where that ends in doubt beside a 0/0, once more for the limit.
-    pub fn solve_with_limits(&self, start: &Start, procedures: &mut Procedures, scratch: &mut Scratch) -> Solved {
-        let solved = self.solve(start, procedures, scratch);
+    /// [`solve`](Self::solve), and where that ends in doubt beside a 0/0, once more for the limit. With `longs`, it also
+    /// finds roots that floats cannot tell from a family.
+    pub fn solve_with_limits(
+        &self,
+        start: &Start,
+        longs: Option<&mut LongValues>,
+        procedures: &mut Procedures,
+        scratch: &mut Scratch,
+    ) -> Solved {
+        let solved = self.solve_in(start, longs, procedures, scratch);
         let is_placed = |found: &Points| {
             found.points[0].iter().zip(&found.radii[0]).all(|(x, radius)| *radius <= ACCURATE * x.abs())
         };

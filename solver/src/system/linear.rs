@@ -3,17 +3,16 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::advice::Directions;
-use super::isolation::isolate;
+use super::isolation::{Isolation, isolate};
 use super::model::{Evaluator, forbidden_side};
 use super::part::is_linear;
 use super::rank::{Rank, RankQuery};
-use super::snap::drop_faint;
+use super::snap::{drop_faint, drop_noise};
 use super::starts::Starts;
-use super::{Points, Solved, generic};
-use crate::linear::{Pattern, SAMPLES, max_norm};
+use super::{LongValues, Points, Solved, generic};
+use crate::linear::{Pattern, max_norm};
 use crate::nonlinear::{Chord, Linearization, Problem, Termination, newton};
-use crate::random::Random;
-use crate::tolerances::{CLEAR_OF_ZERO, NOISE, PRECISE, STAGNATION};
+use crate::tolerances::{NOISE, PRECISE, STAGNATION};
 
 const MAX_REFINEMENTS: usize = 40;
 /// How many broken spare rows are looked at for the smallest conflict.
@@ -21,19 +20,43 @@ const MAX_CONFLICTS: usize = 16;
 /// The most unknowns for which a solution that already holds is improved by least squares.
 const MAX_SPREAD: usize = 200;
 
-pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
+pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank, longs: Option<&mut LongValues>) -> Solved {
+    let solved = solve_in_floats(model, rank);
+    let point = match &solved {
+        Solved::NotConverged { point, .. } => point,
+        _ if rank.free().is_empty() => return solved,
+        Solved::Infeasible { point, .. } => point,
+        Solved::Points(found) => &found.points[0],
+    };
+    // Rows that repeat each other in floats may differ beyond their digits.
+    if let Some(longs) = longs
+        && generic::nullity_anywhere(model) == 0
+        && generic::roughness(model, rank, point) == 0.0
+        && let Some(root) = model.part.system.hidden_root(point, longs, &model.scratch.interrupt)
+    {
+        let (x, radii): (Vec<f64>, _) = root.iter().map(|ball| (ball.value, ball.radius)).unzip();
+        if model.broken(&x).is_none() {
+            return Solved::Points(Points::new(vec![(x, radii)], vec![true; root.len()], true, Directions::default()));
+        }
+    }
+    solved
+}
+
+fn solve_in_floats(model: &mut Evaluator, rank: &mut Rank) -> Solved {
     let mut x = vec![0.0; model.part.width()];
     let tight = RankQuery::tight(model);
-    let Some(mut error) = basic_solution(model, rank, tight, &mut x) else { return not_converged(model, x) };
+    let Some((mut error, mut radii)) = basic_solution(model, rank, tight, &mut x) else {
+        return not_converged(model, x);
+    };
     let is_in_doubt = |rank: &Rank| !rank.free().is_empty() && rank.elimination().is_shaky;
-    let mut radii = isolate(model, rank, &x);
+    let first = x.clone();
     // Rounded values excuse a low rank only if that leaves a clear gap and no contradiction.
     if !radii.as_ref().is_some_and(|found| found.is_firm(model)) || !rank.free().is_empty() {
         let (mut other, mut point) = (Rank::default(), x.clone());
         let roughness = generic::roughness(model, &mut other, &x);
         let query = RankQuery::loose(model, roughness);
         if roughness > 0.0
-            && let Some(mut new_error) = basic_solution(model, &mut other, query, &mut point)
+            && let Some((mut new_error, _)) = basic_solution(model, &mut other, query, &mut point)
             && !is_in_doubt(&other)
         {
             if !model.tolerates(new_error) {
@@ -44,10 +67,9 @@ pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
             }
         }
     }
-    let first = x.clone();
     if !model.tolerates(error) && !rank.was_eliminated() {
         let query = RankQuery { needs_elimination: true, ..tight };
-        error = basic_solution(model, rank, query, &mut x).unwrap_or(f64::INFINITY);
+        error = basic_solution(model, rank, query, &mut x).map_or(f64::INFINITY, |(error, _)| error);
     }
     let conflict = if model.tolerates(error) { None } else { reconcile(model, rank, &mut x, &mut error) };
     if !model.tolerates(error) {
@@ -111,8 +133,13 @@ impl Problem for PreciseRows<'_, '_, '_> {
     }
 }
 
-/// Solves the rows that are not spare, with the free unknowns at zero, and returns the error.
-fn basic_solution(model: &mut Evaluator, rank: &mut Rank, query: RankQuery, x: &mut [f64]) -> Option<f64> {
+/// Solves the rows that are not spare, with the free unknowns at zero, and returns the error and the enclosure.
+fn basic_solution(
+    model: &mut Evaluator,
+    rank: &mut Rank,
+    query: RankQuery,
+    x: &mut [f64],
+) -> Option<(f64, Option<Isolation>)> {
     x.fill(0.0);
     rank.find(model, x, query).then_some(())?;
     let (mut last, mut rounds) = (f64::INFINITY, 0);
@@ -126,31 +153,11 @@ fn basic_solution(model: &mut Evaluator, rank: &mut Rank, query: RankQuery, x: &
         if rounds > 3 && last > STAGNATION * before { Break(Termination::Stalled) } else { Continue(()) }
     });
     matches!(ended, Termination::Converged | Termination::Stalled | Termination::Exhausted).then_some(())?;
-    let refined = x.to_vec();
-    let error = drop_faint(model, x, &[]);
-    if refined == x {
-        return Some(error);
+    let (mut found, mut error) = (isolate(model, rank, x), model.error(x));
+    if let Some(found) = &mut found {
+        error = drop_noise(model, x, &mut found.radii, error);
     }
-
-    // Refinement also places values that no single row can see. Those that the residuals' errors hardly move are no noise.
-    let mut real: Vec<usize> = (0..x.len()).filter(|&unknown| x[unknown] != refined[unknown]).collect();
-    let (balls, random): (Vec<_>, _) = (model.precise_residuals(&refined).collect(), &mut Random::default());
-    let mut change = vec![0.0; x.len()];
-    for _ in 0..SAMPLES {
-        let residuals: Vec<f64> =
-            balls.iter().map(|ball| ball.value + CLEAR_OF_ZERO * ball.radius * random.about_one()).collect();
-        rank.solve(&residuals, &mut change).then_some(())?;
-        real.retain(|&unknown| change[unknown].abs() < 1e-3 * refined[unknown].abs());
-    }
-    if !real.is_empty() {
-        let mut careful = refined;
-        let careful_error = drop_faint(model, &mut careful, &real);
-        if careful_error <= (2.0 * error).max(PRECISE) {
-            x.copy_from_slice(&careful);
-            return Some(careful_error);
-        }
-    }
-    Some(error)
+    Some((error, found))
 }
 
 /// Spreads a slight disagreement over the equations, as rounded values need. Failing that, returns a smallest set

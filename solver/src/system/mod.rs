@@ -6,10 +6,10 @@
 //! | evaluate and differentiate rows, in floats and in intervals | `model`, `batch`, `enclose` |
 //! | the rank at a point, and for typical values | `rank`, `generic` |
 //! | linear parts | `linear` |
-//! | search a nonlinear part | `multistart`, `tearing`, `starts`, `sequence`, `contract` |
+//! | search a nonlinear part | `multistart`, `tearing`, `starts`, `magnitudes`, `sequence`, `contract` |
 //! | the same, where the caller knows what the unknowns stand for | `prior`, `informed` |
 //! | go from a start to a candidate | `descent`, `iterate`, `reformulate` |
-//! | judge a candidate | `solutions`, `snap`, `angles`, `verify`, `isolation` |
+//! | judge a candidate | `solutions`, `snap`, `angles`, `verify`, `isolation`, `long_newton` |
 //! | multiple roots and families | `deflation`, `freedom`, `advice` |
 
 mod advice;
@@ -29,6 +29,8 @@ mod isolation;
 mod iterate;
 mod limit;
 mod linear;
+mod long_newton;
+mod magnitudes;
 mod model;
 mod multistart;
 mod part;
@@ -47,5 +49,6 @@ pub use answer::{Advice, Points, Solved};
 pub use block::Block;
 pub use corrector::Corrector;
 pub use generic::generic_freedom;
+pub use long_newton::LongValues;
 pub use prior::{Expectation, Expectations, Prior};
 pub use problem::{BoxRow, Procedures, Row, Start, System, ValueId};

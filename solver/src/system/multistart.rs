@@ -2,7 +2,6 @@
 
 use expr::Interval;
 
-use super::Solved;
 use super::contract::{contract, refute};
 use super::descent::{Descent, Terrain};
 use super::model::Evaluator;
@@ -13,6 +12,7 @@ use super::sequence::Sequence;
 use super::solutions::{Assessment, Nature, Solutions};
 use super::starts::{Draw, Starts};
 use super::tearing::Tearing;
+use super::{LongValues, Solved, generic, magnitudes};
 use crate::Bounds;
 use crate::linear::max_norm;
 use crate::tolerances::SAME_FAMILY;
@@ -40,6 +40,10 @@ const APART: Effort = Effort { starts: 36, work: 3_000_000 };
 /// Tearing is exact, but rounded values may let the rows hold within the tolerance where they have no root.
 const SECOND_OPINION: Effort = Effort { starts: 18, work: 1_000_000 };
 const NONE: Effort = Effort { starts: 0, work: 0 };
+/// Among so many first starts, each that fails is followed by one whose sizes come from the equations.
+const SIZED_STARTS: usize = 48;
+/// How many doubtful points of each kind are looked at in long numbers.
+const MAX_LONG_LOOKS: usize = 3;
 const MAX_SOLUTIONS: usize = 256;
 /// How many roots of a torn system are looked at when one solution is enough.
 const FEW_ROOTS: usize = 24;
@@ -62,7 +66,7 @@ struct Conflict {
     judged: Vec<Vec<Interval>>,
 }
 
-struct Multistart<'s, 'a, 'p> {
+struct Multistart<'s, 'a, 'p, 'l> {
     model: &'s mut Evaluator<'a, 'p>,
     rank: &'s mut Rank,
     found: Solutions,
@@ -75,17 +79,32 @@ struct Multistart<'s, 'a, 'p> {
     repelled: Option<Part>,
     /// Whether the rows are square and independent away from the solutions, so that a family is an accident.
     is_regular: Option<bool>,
+    /// For the starts whose sizes come from the equations.
+    sized: Starts,
+    longs: Option<&'s mut LongValues<'l>>,
+    /// How many points without negative values, and with some, have been looked at in long numbers.
+    long_looks: [usize; 2],
 }
 
-pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank) -> Solved {
+pub(super) fn solve(model: &mut Evaluator, rank: &mut Rank, longs: Option<&mut LongValues>) -> Solved {
     let (part, more, bounds) = (model.part, model.start.more, model.bounds());
     if let Some(unknown) = bounds.iter().position(|bounds| is_clearly_empty(*bounds, model.start.tolerance)) {
         let point = bounds.iter().map(|bounds| bounds.nearest(0.0)).collect();
         return Solved::Infeasible { equations: Vec::new(), constraints: bounding(model, unknown), point };
     }
-    let (nearby, found) = (Starts::new(bounds.clone()), Solutions { all: Vec::new(), closest: None, bounds });
-    let mut search =
-        Multistart { model, rank, found, starts: None, nearby, spent_nearby: 0, repelled: None, is_regular: None };
+    let mut search = Multistart {
+        model,
+        rank,
+        starts: None,
+        nearby: Starts::new(bounds.clone()),
+        sized: Starts::new(Vec::new()),
+        found: Solutions::new(bounds),
+        spent_nearby: 0,
+        repelled: None,
+        is_regular: None,
+        longs,
+        long_looks: [0; 2],
+    };
     if let Some(prior) = &part.system.prior {
         super::informed::search(search.model, search.rank, prior, &mut search.found);
         return search.finish(false);
@@ -137,6 +156,10 @@ fn is_clearly_empty(Bounds { low, high }: Bounds, tolerance: f64) -> bool {
     low - high > 2.0 * tolerance * low.abs().max(high.abs())
 }
 
+fn non_negative(bounds: Bounds) -> Bounds {
+    Bounds { low: bounds.low.max(0.0), ..bounds }
+}
+
 /// The constraints on one unknown alone.
 fn bounding(model: &Evaluator, unknown: usize) -> Vec<usize> {
     let part = model.part;
@@ -144,7 +167,7 @@ fn bounding(model: &Evaluator, unknown: usize) -> Vec<usize> {
     rows.filter_map(|row| row.checked_sub(part.height)).collect()
 }
 
-impl Multistart<'_, '_, '_> {
+impl Multistart<'_, '_, '_, '_> {
     fn finish(mut self, is_complete: bool) -> Solved {
         if self.found.all.is_empty() {
             let point = self.closest();
@@ -155,6 +178,25 @@ impl Multistart<'_, '_, '_> {
 
     fn closest(&mut self) -> Vec<f64> {
         self.found.closest.take().map_or_else(|| vec![0.0; self.model.part.width()], |(_, point)| point)
+    }
+
+    /// Judges a point, in long numbers if floats leave it in doubt.
+    fn consider(&mut self, x: &mut [f64], size: f64) -> Assessment {
+        let Self { model, rank, found, long_looks, .. } = self;
+        let verdict = found.consider(model, rank, x, size);
+        let (Some(point), Some(longs)) = (found.blurred.take(), &mut self.longs) else { return verdict };
+        let has_negative = |x: &[f64]| x.iter().any(|&value| value < 0.0);
+        let looks = &mut long_looks[usize::from(has_negative(&point))];
+        *looks += 1;
+        if *looks <= MAX_LONG_LOOKS
+            && (model.start.more || found.all.iter().all(|known| has_negative(&known.x) && !has_negative(&point)))
+            && generic::roughness(model, rank, &point) == 0.0
+            && let Some(root) = model.part.system.hidden_root(&point, *longs, &model.scratch.interrupt)
+            && found.consider_root(model, rank, &root) == Assessment::Solution
+        {
+            return Assessment::Solution;
+        }
+        verdict
     }
 
     /// Starts from the guesses: first with the other unknowns from their formulas, and then with those at about 1.
@@ -172,6 +214,21 @@ impl Multistart<'_, '_, '_> {
         }
     }
 
+    /// Starts from fractions, each of which then gets the size that its equations call for. The `held` unknowns keep
+    /// their guesses.
+    fn descend_sized(&mut self, held: &[bool], bounds: &[Bounds], descents: &[Descent]) {
+        let (part, begun) = (self.model.part, self.model.work);
+        let mut sized = std::mem::replace(&mut self.sized, Starts::new(Vec::new()));
+        sized.ranges = bounds.to_vec();
+        let mut start = sized.fractions(self.model, held);
+        magnitudes::adjust(self.model, &mut start, bounds, held);
+        let seeds = (0..part.width()).map(|unknown| held.get(unknown) == Some(&true)).collect();
+        let sequence = (sized.drawn % 4 < 2).then(|| part.sequence(seeds));
+        self.descend(&mut sized, start, sequence.as_deref(), Some(bounds), descents);
+        self.sized = sized;
+        self.spent_nearby += self.model.work - begun;
+    }
+
     /// Considers each root of the torn system. Returns why there are no other solutions, if that is known.
     fn tear(&mut self, tearing: &Tearing) -> Option<Conflict> {
         let roots = tearing.roots(self.model, self.found.bounds[tearing.unknown]);
@@ -184,11 +241,11 @@ impl Multistart<'_, '_, '_> {
                 return None;
             }
             let mut x = root.clone();
-            let mut verdict = self.found.consider(self.model, self.rank, &mut x, 0.0);
+            let mut verdict = self.consider(&mut x, 0.0);
             if verdict == Assessment::Off {
                 // Substitution may have lost digits.
                 self.model.equations(&[]).least_squares(&mut x, None);
-                verdict = self.found.consider(self.model, self.rank, &mut x, max_norm(&root));
+                verdict = self.consider(&mut x, max_norm(&root));
             }
             match verdict {
                 Assessment::Solution => {}
@@ -234,7 +291,19 @@ impl Multistart<'_, '_, '_> {
             } else if is_guessed.contains(&true) {
                 let centre = self.nearby.guessed(self.model);
                 let start = self.nearby.around(self.model, &centre);
-                self.descend_nearby(start, Some(&part.sequence(is_guessed)), &[]);
+                self.descend_nearby(start, Some(&part.sequence(is_guessed.clone())), &[]);
+            }
+            if turn <= SIZED_STARTS && self.found.all.is_empty() {
+                // Most such unknowns are amounts, which are best sought in logarithms.
+                let limit =
+                    |&own: &Bounds| if turn.is_multiple_of(3) || own.high <= 0.0 { own } else { non_negative(own) };
+                let bounds: Vec<Bounds> = self.found.bounds.iter().map(limit).collect();
+                if is_guessed.contains(&true) && is_guessed.contains(&false) {
+                    self.descend_sized(&is_guessed, &bounds, &DESCENTS);
+                }
+                if self.found.all.is_empty() {
+                    self.descend_sized(&[], &bounds, &DESCENTS);
+                }
             }
         }
     }
@@ -290,7 +359,7 @@ impl Multistart<'_, '_, '_> {
         if !is_wanted(&self.found) || self.model.has_negative_guess() || is_dear || part.is_slow {
             return;
         }
-        let bounds: Vec<_> = self.found.bounds.iter().map(|&own| Bounds { low: own.low.max(0.0), ..own }).collect();
+        let bounds: Vec<_> = self.found.bounds.iter().copied().map(non_negative).collect();
         let is_possible = !bounds.iter().any(|bounds| bounds.is_empty());
         let Some(ranges) = is_possible.then(|| contract(self.model, &bounds)).flatten() else { return };
         let mut starts = Starts::new(ranges);
@@ -302,6 +371,9 @@ impl Multistart<'_, '_, '_> {
             let (start, _) = starts.next(self.model);
             let sequence = starts.sequence(part);
             self.descend(&mut starts, start, sequence.as_deref(), Some(&bounds), &POSITIVE_DESCENTS);
+            if !is_led && !self.found.all.is_empty() && is_wanted(&self.found) {
+                self.descend_sized(&[], &bounds, &POSITIVE_DESCENTS);
+            }
         }
     }
 
@@ -321,14 +393,16 @@ impl Multistart<'_, '_, '_> {
         bounds: Option<&[Bounds]>,
         descents: &[Descent],
     ) {
-        let Self { model, rank, found, .. } = self;
-        sequence.into_iter().for_each(|sequence| sequence.apply(model, &mut start, bounds.unwrap_or(&found.bounds)));
-        starts.make_defined(model, &mut start);
+        if let Some(sequence) = sequence {
+            sequence.apply(self.model, &mut start, bounds.unwrap_or(&self.found.bounds));
+        }
+        starts.make_defined(self.model, &mut start);
         for &descent in descents {
-            let (repelled_part, limits) = (self.repelled.as_ref(), bounds.unwrap_or(&found.bounds));
+            let (repelled_part, limits) = (self.repelled.as_ref(), bounds.unwrap_or(&self.found.bounds));
             let terrain = Terrain { bounds: limits, ranges: &starts.ranges, sequence, repelled: repelled_part };
-            let Some(mut x) = descent.run(model, rank, terrain, &start) else { continue };
-            let verdict = found.consider(model, rank, &mut x, max_norm(&start));
+            let Some(mut x) = descent.run(self.model, self.rank, terrain, &start) else { continue };
+            let verdict = self.consider(&mut x, max_norm(&start));
+            let Self { model, found, .. } = self;
             if let (Assessment::Trivial(constraint), None) = (verdict, &self.repelled)
                 && model.part.pattern.row(model.part.height + constraint).len() > 1
             {

@@ -1,6 +1,7 @@
 //! Rounding noise around an exact zero.
 //!
 //! Sides are compared relative to their terms, so `x = 0` does not hold at 1e-17, nor `x^2 + y^2 = 0` anywhere near.
+//! This only proposes a point to the proof, whose enclosure then covers the root wherever it is.
 
 use super::model::Evaluator;
 use crate::linear::max_norm;
@@ -25,6 +26,20 @@ pub(super) fn snap_others(model: &mut Evaluator, x: &mut [f64], size: f64, pinne
     let limit = MAY_BE_NOISE * size.max(max_norm(&*x)).max(model.largest_datum());
     let is_small = x.iter().map(|value| value.abs() <= limit).collect();
     if smallest(x) <= limit { attempt(model, x, is_small, pinned, HARMLESS, error) } else { error }
+}
+
+/// Of the points of an enclosure, that with the most zeros is the likeliest to be the root itself. Moves `x`, which has
+/// this `error`, there as far as the rows allow, widens the `radii` by as much, and returns the new error.
+pub(super) fn drop_noise(model: &mut Evaluator, x: &mut [f64], radii: &mut [f64], error: f64) -> f64 {
+    let is_noise: Vec<bool> =
+        x.iter().zip(&*radii).map(|(value, radius)| *value != 0.0 && value.abs() <= *radius).collect();
+    if !is_noise.contains(&true) {
+        return error;
+    }
+    let old = x.to_vec();
+    let error = attempt(model, x, is_noise, &[], HARMLESS, error);
+    radii.iter_mut().zip(x.iter().zip(old)).for_each(|(radius, (new, old))| *radius += (new - old).abs());
+    error
 }
 
 /// Where the rows hold, sets to zero what some row hardly sees, if they then hold as well.

@@ -4,13 +4,13 @@ use super::advice::Directions;
 use super::deflation::{MAX_DEPTH, deflate};
 use super::enclose::{Encloser, Region};
 use super::model::Evaluator;
-use super::rank::Rank;
+use super::rank::{Rank, RankQuery};
 use super::snap::snap;
 use super::verify::{Evidence, Site, verify};
 use super::{Points, angles, freedom};
 use crate::linear::{max_norm, norm};
 use crate::tolerances::{CLEAR_OF_BOUNDARY, CLUSTER, INEXACT, NEGATIVE_HANDICAP, PRECISE, SAME_FAMILY};
-use crate::{Bounds, Comparison};
+use crate::{Ball, Bounds, Comparison};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Nature {
@@ -51,9 +51,17 @@ pub(super) struct Solutions {
     pub closest: Option<(f64, Vec<f64>)>,
     /// What the constraints on single unknowns allow.
     pub bounds: Vec<Bounds>,
+    /// A doubtful point at which the rows hold to rounding, and which has not been looked at in long numbers.
+    pub blurred: Option<Vec<f64>>,
+    /// Whether the rows hold to rounding along the boundary of a strict constraint.
+    has_trivial_family: bool,
 }
 
 impl Solutions {
+    pub fn new(bounds: Vec<Bounds>) -> Self {
+        Self { all: Vec::new(), closest: None, bounds, blurred: None, has_trivial_family: false }
+    }
+
     pub fn has(&self, nature: Nature) -> bool {
         self.all.iter().any(|solution| solution.nature == nature)
     }
@@ -74,18 +82,52 @@ impl Solutions {
         if self.all.iter().any(|known| known.nature == Nature::Simple && known.overlaps(x, &known.site.radii)) {
             return Assessment::Solution;
         }
-        let Some(mut site) = verify(model, rank, x, error) else { return Assessment::Doubtful };
+        let candidate = (error <= INEXACT).then(|| x.to_vec());
+        let verdict = match verify(model, rank, x, error) {
+            Some(site) => self.admit(model, rank, x, site, size),
+            None => Assessment::Doubtful,
+        };
+        self.blurred = candidate.filter(|point| {
+            let mut constraints = 0..model.part.system.constraints.len();
+            verdict == Assessment::Doubtful && !constraints.any(|at| is_on_boundary(model, at, point))
+        });
+        verdict
+    }
+
+    /// Keeps the root in a box that is proved to hold no other.
+    pub fn consider_root(&mut self, model: &mut Evaluator, rank: &mut Rank, root: &[Ball]) -> Assessment {
+        let (mut x, radii): (Vec<f64>, _) = root.iter().map(|ball| (ball.value, ball.radius)).unzip();
+        let (error, query) = (model.error(&x), RankQuery::tight(model));
+        if !(model.tolerates(error) && rank.factor(model, &x)) {
+            return Assessment::Doubtful;
+        }
+        let site = Site { evidence: Evidence::Isolated, error, radii, scales: rank.scales(model, &x), query };
+        self.admit(model, rank, &mut x, site, 0.0)
+    }
+
+    /// Keeps a point that was verified, if it is new and within the constraints.
+    fn admit(
+        &mut self,
+        model: &mut Evaluator,
+        rank: &mut Rank,
+        x: &mut [f64],
+        mut site: Site,
+        size: f64,
+    ) -> Assessment {
         self.clamp(model, x, &site);
         if let Some(constraint) = violated(model, rank, x, &site) {
             let is_trivial = site.evidence != Evidence::Isolated && is_on_boundary(model, constraint, x);
+            self.has_trivial_family |= is_trivial && site.error <= INEXACT;
             let inside = (site.evidence == Evidence::Singular).then(|| enter(model, rank, x, size)).flatten();
-            match inside {
+            match inside.filter(|inside| !self.is_beside_trivial_family(inside)) {
                 Some(inside) => site = inside,
                 None if is_trivial => return Assessment::Trivial(constraint),
                 None => return Assessment::Breaks(constraint),
             }
         }
-        if !self.is_known(model, x, &site) {
+        if self.is_beside_trivial_family(&site) {
+            return Assessment::Doubtful;
+        } else if !self.is_known(model, x, &site) {
             let Some(solution) = classify(model, rank, x, site) else { return Assessment::Doubtful };
             if let Some(constraint) = model.broken(&solution.x) {
                 return Assessment::Breaks(constraint);
@@ -94,6 +136,11 @@ impl Solutions {
             }
         }
         Assessment::Solution
+    }
+
+    /// Beside a family that holds exactly, the rows hold within the tolerance for a long way, without any root.
+    fn is_beside_trivial_family(&self, site: &Site) -> bool {
+        self.has_trivial_family && site.evidence != Evidence::Isolated && site.error > INEXACT
     }
 
     /// Puts an unknown on its bound where the root may be there.

@@ -67,16 +67,39 @@ impl Starts {
     }
 
     pub fn next(&mut self, model: &mut Evaluator) -> (Vec<f64>, Draw) {
-        let (part, draw) = (model.part, CYCLE[self.drawn % CYCLE.len()]);
-        let between = (0..part.system.constraints.len()).filter(|at| part.pattern.row(part.height + at).len() > 1);
-        let mut x = self.draw(model, draw);
-        for _ in 0..REJECTIONS {
-            if between.clone().any(|constraint| model.breaks(constraint, &x)) {
-                x = self.draw(model, draw);
-            }
-        }
+        let draw = CYCLE[self.drawn % CYCLE.len()];
+        let x = self.within_constraints(model, |starts, model| starts.draw(model, draw));
         self.drawn += 1;
         (x, draw)
+    }
+
+    /// The guesses of the `held` unknowns, and for the others fractions that keep the constraints if they easily can.
+    pub fn fractions(&mut self, model: &mut Evaluator, held: &[bool]) -> Vec<f64> {
+        self.drawn += 1;
+        self.within_constraints(model, |starts, model| {
+            let value = |unknown: usize| {
+                let guess = model.guess(unknown).filter(|_| held.get(unknown) == Some(&true));
+                let value = guess.unwrap_or_else(|| starts.random.between(0.1, 1.0).powi(2));
+                starts.inside(unknown, value)
+            };
+            (0..model.part.width()).map(value).collect()
+        })
+    }
+
+    fn within_constraints(
+        &mut self,
+        model: &mut Evaluator,
+        draw: impl Fn(&mut Self, &Evaluator) -> Vec<f64>,
+    ) -> Vec<f64> {
+        let part = model.part;
+        let between = (0..part.system.constraints.len()).filter(|at| part.pattern.row(part.height + at).len() > 1);
+        let mut x = draw(self, model);
+        for _ in 0..REJECTIONS {
+            if between.clone().any(|constraint| model.breaks(constraint, &x)) {
+                x = draw(self, model);
+            }
+        }
+        x
     }
 
     /// The formulas that are to complete the last start, which is every other one.

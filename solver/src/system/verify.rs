@@ -11,7 +11,7 @@ use super::isolation::{Isolation, isolate};
 use super::iterate::Independent;
 use super::model::Evaluator;
 use super::rank::{Rank, RankQuery};
-use super::snap::{drop_faint, snap};
+use super::snap::{drop_faint, drop_noise, snap};
 use crate::linear::max_norm;
 use crate::nonlinear::{Termination, newton};
 use crate::tolerances::{CLEAR_OF_ZERO, FADED, FAR_BEYOND, FAR_LESS, INEXACT, NEARBY, PLACED, PRECISE, STAGNATION};
@@ -122,19 +122,9 @@ fn prove(model: &mut Evaluator, rank: &mut Rank, x: &[f64]) -> Option<Isolation>
     rank.free().is_empty().then(|| isolate(model, rank, x))?.filter(|found| found.is_proved)
 }
 
-/// Of the points of an enclosure, that with the most zeros is the likeliest to be the root itself.
-fn isolated(model: &mut Evaluator, rank: &Rank, x: &mut [f64], mut error: f64, proof: Isolation) -> Site {
+fn isolated(model: &mut Evaluator, rank: &Rank, x: &mut [f64], error: f64, proof: Isolation) -> Site {
     let (mut radii, scales) = (proof.radii, rank.scales(model, x));
-    let is_noise = |at: usize| x[at] != 0.0 && x[at].abs() <= radii[at];
-    if (0..x.len()).any(is_noise) {
-        let point: Vec<f64> = (0..x.len()).map(|at| if is_noise(at) { 0.0 } else { x[at] }).collect();
-        let new_error = model.error(&point);
-        if new_error <= error.max(INEXACT) {
-            radii.iter_mut().zip(x.iter().zip(&point)).for_each(|(radius, (old, new))| *radius += (new - old).abs());
-            x.copy_from_slice(&point);
-            error = new_error;
-        }
-    }
+    let error = drop_noise(model, x, &mut radii, error);
     Site { evidence: Evidence::Isolated, error, radii, scales, query: RankQuery::tight(model) }
 }
 

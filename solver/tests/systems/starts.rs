@@ -46,3 +46,26 @@ fn a_rough_guess_does_not_prefer_the_negative_image_of_a_trace_amount() {
         assert_best(&[("t^2 = 1e-12*m; 2*m + t = 2.000001", guess, "m=1 t=1e-6")]);
     }
 }
+
+/// By the equation of Soave, Redlich and Kwong. Along equal phases the laws hold for any share of vapour, and near
+/// the limit of stability they nearly hold for unequal ones.
+#[test]
+fn a_flash_is_not_mistaken_for_the_family_of_equal_phases() {
+    let phase = |p: char| {
+        let sum = |of: &str| joined(3, " + ", |i| format!("{p}{i}*{of}{i}"));
+        let fugacity = |i| {
+            format!(
+                "f{p}{i} = exp(b{i}/b{p}*(z{p} - 1) - ln(z{p} - b{p}) - a{p}/b{p}*(2*r{i}/sqrt(a{p}) - b{i}/b{p})*ln(1 + b{p}/z{p}))"
+            )
+        };
+        format!(
+            "a{p} = ({})^2; b{p} = {}; z{p}^3 - z{p}^2 + (a{p} - b{p} - b{p}^2)*z{p} = a{p}*b{p}; {}; {p}1 + {p}2 + {p}3 = 1",
+            sum("r"),
+            sum("b"),
+            joined(3, ";", fugacity)
+        )
+    };
+    let balances = joined(3, ";", |i| format!("x{i}*fx{i} = y{i}*fy{i}; v*y{i} + (1 - v)*x{i} = n{i}"));
+    let givens = "r1=0.2189 r2=0.5443 r3=0.851 b1=0.02244 b2=0.04714 b3=0.07547 n1=0.3 n2=0.4 n3=0.3";
+    assert_best(&[(&format!("{}; {}; {balances}; zx < zy", phase('x'), phase('y')), givens, "v=0.46056082749118")]);
+}
