@@ -107,7 +107,7 @@ def stiff(_: Path) -> Iterator[Row]:
     for title, name, end, true in problems:
         (ours,) = race(21, Side([NUT, "simulate", HERE / "programs" / "stiff.nut", name, "--until", end, "--json"]))
         error = max(abs(own / other - 1) for own, other in zip(json.loads(ours.output)["values"].values(), true, strict=True))
-        agree(title, 1 + error, 1)
+        agree(title, 1 + error, 1, 1e-6)
         for method, target in (("Radau", 20), ("BDF", 20), ("LSODA", 20), ("IDAS", 1)):
             command = peer("stiff", name, method, str(error), json.dumps(true))
             (theirs,) = race(1 if target > 1 else 5, Side(command, lambda out: json.loads(out)["seconds"]))

@@ -49,9 +49,11 @@ def solve(problem: str, method: str, relative: float, absolute: float) -> Any:
     if method != "IDAS":
         return solve_ivp(rates, (0, end), start, method, rtol=relative, atol=absolute).y[:, -1]
     y = casadi.SX.sym("y", len(start))
-    options = {"reltol": relative, "abstol": absolute, "max_num_steps": 10**7}
+    options: dict[str, Any] = {"reltol": relative, "abstol": absolute, "max_num_steps": 10**7}
+    # Its search for a consistent start fails when the end is far away.
+    options |= {"calc_ic": False, "init_xdot": [float(rate) for rate in rates(0, start)]}
     integrator = casadi.integrator("run", "idas", {"x": y, "ode": casadi.vertcat(*rates(0, y))}, 0, end, options)
-    return numpy.ravel(integrator(x0=start)["xf"])
+    return integrator(x0=start)["xf"].full().ravel()
 
 
 def main() -> None:
