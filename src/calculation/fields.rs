@@ -21,6 +21,11 @@ fn member<'l>(layout: &'l Layout, path: &[Segment]) -> Option<&'l Member> {
     class.members.get(class.member(name)?)
 }
 
+/// Whether a text is of the library of real fluids.
+pub(crate) fn is_of_fluids(layout: &Layout, span: classes::Span) -> bool {
+    layout.catalog.sources().name(span.file) == "<properties>"
+}
+
 fn complex_at(layout: &Layout, path: &[Segment]) -> Option<NodeId> {
     let node = layout.resolve(NodeId::ROOT, path).ok().filter(|_| !path.is_empty())?;
     layout.class_of(node)?.is_complex().then_some(node)
@@ -46,6 +51,12 @@ impl Field {
         self.path
             .split_last()
             .is_some_and(|(last, whole)| matches!(last, Segment::Index(_)) || complex_at(layout, whole).is_some())
+    }
+
+    /// Whether it is a property of the state of a part, beyond those that tables of cycles have.
+    pub fn is_minor(&self, layout: &Layout) -> bool {
+        let member = member(layout, &self.path).filter(|member| is_of_fluids(layout, member.span));
+        self.path.len() > 2 && member.is_some_and(|member| ["rho", "v", "u"].contains(&&*member.name))
     }
 
     pub fn is_rate(&self) -> bool {

@@ -14,7 +14,7 @@ mod solved;
 
 pub(crate) use cases::{CaseTable, Cases};
 pub(crate) use course::CLOCK;
-pub(crate) use fields::{Field, MOST_FIELDS, fields};
+pub(crate) use fields::{Field, MOST_FIELDS, fields, is_of_fluids};
 pub(crate) use plot::{Plot, PlotChoice};
 pub(crate) use save::SAVED;
 pub(crate) use shown::{Shown, compact, rounded, typeset_unit};

@@ -2,7 +2,7 @@
 
 mod steps;
 
-use crate::calculation::{CaseTable, Field, Plot, Provenance, Solved, fields, typeset_unit};
+use crate::calculation::{ALL_DIGITS, CaseTable, Field, Plot, Provenance, Solved, fields, typeset_unit};
 use crate::scheme::{Annotations, Scheme};
 use crate::{Error, figures};
 use pictures::escape;
@@ -86,7 +86,11 @@ impl Report<'_> {
     fn values(&self, fields: &[&Field]) -> String {
         let (layout, annotations) = (&self.solved.layout, Annotations::new(self.solved));
         let row = |field: &&Field| {
-            let shown = self.solved.show_as_given(&field.name)?;
+            let mut shown = self.solved.show_as_given(&field.name)?;
+            let stated = annotations.stated_unit(&field.name).and_then(|unit| self.solved.calculation.find_unit(unit));
+            if stated.is_some() && shown.provenance == Provenance::Initial {
+                shown = self.solved.show_with(&field.name, stated, ALL_DIGITS)?;
+            }
             let is_default = shown.provenance == Provenance::Initial && !annotations.is_stated(&field.name);
             let remarks = field.comment(layout).map(|it| prose(&it)).into_iter();
             let remarks: Vec<_> = remarks.chain(is_default.then(|| "<i>default</i>".to_owned())).collect();
@@ -109,7 +113,7 @@ impl Report<'_> {
             Some(vec![format!("<code>{}</code>", escape(&field.name)), prose(&shares.collect::<Vec<_>>().join(", "))])
         };
         let rows: Vec<_> = results.iter().filter_map(row).collect();
-        table(&[("Result", "name"), ("Shares of the givens in its variance, to first order", "remark")], &rows)
+        table(&[("Result", "name"), ("Shares of the givens in its variance, to first order", "shares")], &rows)
     }
 
     fn notes(&self, blanks: &[&Field]) -> Vec<String> {
@@ -168,9 +172,10 @@ impl Report<'_> {
         let givens = with(&|own, _| own.is_some_and(|own| own != Provenance::Result));
         let named: Vec<_> = self.goals.iter().flat_map(|goal| fields(layout, &runtime::read_path(goal)).0).collect();
         let is_asked = |field: &&Field| !field.is_piece(layout) || self.goals.contains(&field.name);
+        let is_telling = |field: &Field| field.is_rate() || !field.is_virtual(layout) && !field.is_minor(layout);
         let (results, blanks) = match self.goals {
             [] => (
-                with(&|own, field| own == Some(Provenance::Result) && (field.is_rate() || !field.is_virtual(layout))),
+                with(&|own, field| own == Some(Provenance::Result) && is_telling(field)),
                 with(&|own, field| own.is_none() && !field.is_virtual(layout) && !field.is_piece(layout)),
             ),
             _ => (named.iter().filter(is_asked).collect(), Vec::new()),
@@ -179,13 +184,15 @@ impl Report<'_> {
         notes.extend((more > 0).then(|| format!("{more} further values are not listed singly")));
         let notes: String = notes.iter().map(|note| format!("<p class=\"note\">{}.</p>\n", sentence(note))).collect();
         let plot = |plot: &Plot| format!("<figure>{}</figure>\n", plot.picture().inline());
+        let mut slots = Vec::new();
+        results.iter().for_each(|field| layout.leaves(field.node, &mut slots));
         let sections = [
             self.header(),
             section("Scheme", &self.scheme()),
             section("Given", &self.values(&givens)),
             section("Results", &(self.values(&results) + &notes)),
             section("Uncertainty", &self.budget(&results)),
-            section("Calculation", &steps::calculation(solved, answer)),
+            section("Calculation", &steps::calculation(solved, answer, slots)),
             section("Checks", &steps::checks(solved, answer)),
             section("Plots", &self.plots.iter().map(plot).collect::<String>()),
             section("Cases", &self.cases()),

@@ -1,7 +1,7 @@
 //! The steps that were really taken for an answer, and the laws that were checked on the way.
 
 use super::{prose, table};
-use crate::calculation::Solved;
+use crate::calculation::{Solved, is_of_fluids};
 use classes::{SlotId, Unit};
 use export::{WorkedStep, worked_law, worked_name, worked_steps};
 use hashbrown::{HashMap, HashSet};
@@ -33,12 +33,36 @@ fn owner(layout: &Layout, axiom: AxiomId) -> String {
     }
 }
 
-/// A formula with so many signs is set smaller, and may be broken.
+/// About how many letters wide a formula is.
+fn width(math: &str) -> f64 {
+    const SCRIPT: f64 = 0.7;
+    // The widths of the children of each element that is open.
+    let mut open = vec![Vec::new()];
+    for (tag, text) in math.split('<').filter_map(|part| part.split_once('>')) {
+        let Some(tag) = tag.strip_prefix('/') else {
+            open.push(Vec::from_iter((!text.is_empty()).then(|| text.chars().count() as f64)));
+            continue;
+        };
+        let parts = open.pop().unwrap_or_default();
+        let own = match (tag, &parts[..]) {
+            ("mfrac" | "mtable", _) => parts.iter().copied().fold(0.0, f64::max),
+            ("msub" | "msup", [base, script]) => base + SCRIPT * script,
+            ("mo", _) => 2.0,
+            _ => parts.iter().sum(),
+        };
+        open.last_mut().into_iter().for_each(|outer| outer.push(own));
+    }
+    open.concat().iter().sum()
+}
+
+/// A formula that is wider than the page is set smaller, and may be broken. So may a law that is only words.
 fn fitted(math: &str) -> String {
-    const LONG: usize = 90;
-    let signs: usize =
-        math.split('<').filter_map(|part| part.split_once('>')).map(|(_, text)| text.chars().count()).sum();
-    format!("<div class=\"{}\">{math}</div>", if signs > LONG { "math long" } else { "math" })
+    const WIDEST: f64 = 70.0;
+    let words = math.split_once("<mrow><mtext>").and_then(|(_, rest)| rest.strip_suffix("</mtext></mrow></math>"));
+    match words.filter(|words| !words.contains('<')) {
+        Some(words) => format!("<div class=\"words\"><code>{}</code></div>", words.replace('\u{a0}', " ")),
+        None => format!("<div class=\"{}\">{math}</div>", if width(math) > WIDEST { "math long" } else { "math" }),
+    }
 }
 
 fn line(title: &str, content: &str, aside: &str) -> String {
@@ -84,7 +108,9 @@ impl Working<'_> {
             }
             return format!("<li>{lines}</li>\n");
         }
+        let is_of_state = |axiom: &AxiomId| layout.law(*axiom).is_some_and(|law| is_of_fluids(layout, law.span));
         let method = match (technique, step.outputs.len()) {
+            _ if step.axioms.iter().all(is_of_state) => "From the equation of state",
             (Technique::Linear, _) => "Solved together, as a linear system",
             (Technique::Iteration, 1) => "Solved by iteration",
             (Technique::Iteration, _) => "Solved together, by iteration",
@@ -110,7 +136,8 @@ impl Working<'_> {
     }
 }
 
-pub(super) fn calculation(solved: &Solved, answer: &Answer) -> String {
+/// Those that lead to the slots of `results`.
+pub(super) fn calculation(solved: &Solved, answer: &Answer, results: Vec<SlotId>) -> String {
     let Some(route) = &answer.route else { return String::new() };
     let value = numbers(solved, route);
     let working = Working { solved, value: &value };
@@ -126,6 +153,20 @@ pub(super) fn calculation(solved: &Solved, answer: &Answer) -> String {
             steps.extend(step.outputs.iter().find_map(|slot| techniques.get(slot)).map(|&technique| (step, technique)));
         }
     }
+    let (layout, mut wanted) = (&solved.layout, HashSet::<_>::from_iter(results));
+    steps.reverse();
+    steps.retain_mut(|(step, technique)| {
+        let is_needed = step.outputs.iter().any(|slot| wanted.contains(slot));
+        let operands = step.axioms.iter().filter(|_| is_needed).flat_map(|&it| layout.theory().axiom(it).operands());
+        wanted.extend(operands.map(|atom| SlotId(atom.0)));
+        // Constraints are among the checks, unless they shape an optimum.
+        let is_law = |(_, axiom): &(String, AxiomId)| {
+            *technique == Technique::Optimization || !matches!(layout.meaning(*axiom), Meaning::Constraint { .. })
+        };
+        (step.laws, step.axioms) = step.laws.drain(..).zip(step.axioms.drain(..)).filter(is_law).unzip();
+        is_needed
+    });
+    steps.reverse();
     let items: String = steps.iter().take(MOST_STEPS).map(|(step, technique)| working.step(step, *technique)).collect();
     let units = "<p class=\"note\">The numbers in formulas are in SI units, with angles in radians. They are rounded only in print.</p>";
     match items.is_empty() {

@@ -1,7 +1,7 @@
 //! What is written beside parts and wires, and which of them are at fault.
 
 use super::{Net, Part, PartKind, Scheme};
-use crate::calculation::{Field, Provenance, Solved, compact, fields};
+use crate::calculation::{Field, Provenance, Solved, compact, fields, is_of_fluids};
 use classes::ast::{Expression, ExpressionKind};
 use classes::{NodeId, SlotId};
 use hashbrown::HashSet;
@@ -78,7 +78,7 @@ impl<'s> Annotations<'s> {
     }
 
     /// The unit that was chosen for a value, or that it was written in.
-    fn stated_unit(&self, name: &str) -> Option<&str> {
+    pub fn stated_unit(&self, name: &str) -> Option<&str> {
         let calculation = self.solved.calculation;
         let chosen = calculation.sheet.units.get(name).map(String::as_str);
         chosen.or_else(|| match (calculation.position(name), &self.written(name)) {
@@ -152,7 +152,7 @@ impl<'s> Annotations<'s> {
         let (carried, layout) = (self.carried(scheme, net), &self.solved.layout);
         let state = carried.first().and_then(|first| first.strip_suffix(".name")).filter(|state| {
             let class = self.solved.node(state).and_then(|node| layout.class_of(node));
-            class.is_some_and(|class| layout.catalog.sources().name(class.span.file) == "<properties>")
+            class.is_some_and(|class| is_of_fluids(layout, class.span))
         });
         match state {
             Some(state) => [("p", "bar"), ("t", "degC")]

@@ -55,6 +55,7 @@ const SOURCE: Symbol = Symbol {
     prefix: "v",
     body: Area::of([-18, -40, 18, 40]),
     pins: &[("plus", [0, -2]), ("minus", [0, 2])],
+    lines: "M0-40v23M0 17v23M-4-7h8M0-11v8M-4 8h8",
     outputs: &["i"],
     ..ROUND
 };
@@ -71,7 +72,7 @@ const SYMBOLS: &[Symbol] = &[
     Symbol { classes: &["circuits.Resistor", "circuits.AcResistor"], prefix: "r", inputs: &["r"], ..RESISTOR },
     Symbol { classes: &["circuits.Impedance"], prefix: "z", letter: "Z", inputs: &["z"], ..RESISTOR },
     Symbol {
-        classes: &["circuits.AcCapacitor", "circuits.Capacitor"],
+        classes: &["circuits.AcCapacitor", "transients.Capacitor"],
         prefix: "c",
         body: Area::of([-40, -14, 40, 14]),
         lines: "M-40 0h35M-5-13v26M5-13v26M5 0h35",
@@ -79,7 +80,7 @@ const SYMBOLS: &[Symbol] = &[
         ..TWO_POLE
     },
     Symbol {
-        classes: &["circuits.AcInductor"],
+        classes: &["circuits.AcInductor", "transients.Inductor"],
         prefix: "l",
         lines: "M-40 0h16a6 8 0 0 1 12 0a6 8 0 0 1 12 0a6 8 0 0 1 12 0a6 8 0 0 1 12 0h16",
         inputs: &["l"],
@@ -93,12 +94,8 @@ const SYMBOLS: &[Symbol] = &[
         solids: "",
         ..TWO_POLE
     },
-    Symbol {
-        classes: &["circuits.Source"],
-        lines: "M0-40v23M0 17v23M-4-7h8M0-11v8M-4 8h8",
-        inputs: &["emf"],
-        ..SOURCE
-    },
+    Symbol { classes: &["circuits.Source"], inputs: &["emf"], ..SOURCE },
+    Symbol { classes: &["transients.Source"], inputs: &["u"], ..SOURCE },
     Symbol {
         classes: &["circuits.CurrentSource"],
         prefix: "j",
@@ -247,6 +244,36 @@ const SYMBOLS: &[Symbol] = &[
         pins: &[("point", [1, 0])],
         lines: "M20 0H0M0-20v40M0-18l-8 8M0-8l-8 8M0 2l-8 8M0 12l-8 8",
         outputs: &["force"],
+        ..PLAIN
+    },
+    Symbol {
+        classes: &["transients.Mass"],
+        prefix: "mass",
+        body: Area::of([-40, -18, 20, 18]),
+        pins: &[("point", [-2, 0])],
+        shapes: "M-20-18h40v36h-40z",
+        lines: "M-40 0h20",
+        letter: "m",
+        inputs: &["mass"],
+        ..PLAIN
+    },
+    Symbol {
+        classes: &["transients.Damper"],
+        prefix: "damper",
+        pins: &[("left", [-2, 0]), ("right", [2, 0])],
+        lines: "M-40 0h26M12-10h-26v20h26M2-7v14M2 0h38",
+        inputs: &["damping"],
+        outputs: &["force"],
+        ..PLAIN
+    },
+    Symbol {
+        classes: &["transients.Tank"],
+        prefix: "tank",
+        body: Area::of([-20, -40, 20, 20]),
+        pins: &[("inlet", [0, 1])],
+        lines: "M-20-40v46h40v-46M-20-16h40M-7-11h14M-3-6h6M0 6v14",
+        inputs: &["area"],
+        outputs: &["flow"],
         ..PLAIN
     },
     Symbol { classes: &["thermal.Conductor"], prefix: "wall", inputs: &["resistance"], ..CONDUCTOR },

@@ -11,7 +11,7 @@ import { showPalette } from "./palette.js";
 import { showPlan } from "./plan.js";
 import { showPlot } from "./plot.js";
 import { showReport } from "./report.js";
-import { showScheme, startScheme } from "./scheme.js";
+import { forgetScheme, showScheme, startScheme } from "./scheme.js";
 import { startStage } from "./stage.js";
 
 /** @import { Listing, Place } from "./api.js" */
@@ -89,6 +89,7 @@ function showListing(fresh) {
   if (edit) edit.hidden = !fresh.files.length;
   if (run) run.hidden = !fresh.hasMain && (run.hidden || isFirst || !hasErrors);
   listing = fresh;
+  forgetScheme();
   byId("source-name").textContent = titleOf(fresh.source ?? "");
   Object.assign(byId("new"), { hidden: false, textContent: fresh.canEdit ? "New class" : "New model" });
   for (const id of ["save", "saved", "split"]) byId(id).hidden = !fresh.canEdit;

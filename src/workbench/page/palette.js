@@ -3,6 +3,7 @@
 import { call } from "./api.js";
 import { fitting, titleOf } from "./classes.js";
 import { byId, hint, inputById, make } from "./dom.js";
+import { currentFile, textOf } from "./editor.js";
 
 /** @import { Choice, Package } from "./api.js" */
 
@@ -60,6 +61,8 @@ function entry(choice, summary) {
 }
 
 function draw() {
+  const named = [...textOf(currentFile()).matchAll(/\buse\s+(\w+)/g)].map(([, name]) => name);
+  const used = named.length ? named : ["circuits"];
   const search = inputById("palette-search").value.trim().toLowerCase();
   const groups = packages.flatMap((group) => {
     const { title, library } = group;
@@ -69,7 +72,7 @@ function draw() {
     const classes = fitting(group, search).filter(({ name }) => library !== null || name !== own);
     classes.sort((a, b) => rank(a) - rank(b));
     const buttons = classes.map(({ name, summary }) => entry({ library, class: name }, summary));
-    const open = !!search || (folds.get(title) ?? [null, "circuits"].includes(library));
+    const open = !!search || (folds.get(title) ?? (library === null || used.includes(library)));
     const details = make(
       "details",
       { open },

@@ -37,7 +37,19 @@ const ask = latest("plan", (reply) => {
   if (reply.problems) body.replaceChildren(...reply.problems.map((problem) => problemBox(problem)));
   else if (reply.picture) body.innerHTML = reply.picture;
   else if (form.target) body.replaceChildren(make("pre", {}, reply.program ?? ""));
-  else body.replaceChildren(make("pre", {}, ...(reply.program ?? "").trimEnd().split("\n").slice(0, 5000).map(step)));
+  else
+    body.replaceChildren(
+      make(
+        "pre",
+        {},
+        ...(reply.program ?? "")
+          .replace(/^(%.*\n)+(?=.)/, "")
+          .trimEnd()
+          .split("\n")
+          .slice(0, 5000)
+          .map(step),
+      ),
+    );
 });
 
 /** @param {?Answer} shown */

@@ -111,7 +111,18 @@ const ask = latest("scheme", (reply) => {
     byId("scheme-status").replaceChildren(...reply.problems.slice(0, 2).map((own) => problemBox(own)));
 });
 
-export const showScheme = () => (sheet().class ? ask(sheet()) : Promise.resolve());
+/** The sheet that was last drawn, while the source is the same. */
+let [asked, asking] = ["", Promise.resolve()];
+
+export function forgetScheme() {
+  asked = "";
+}
+
+export function showScheme() {
+  const wanted = JSON.stringify(sheet());
+  if (wanted !== asked && sheet().class) [asked, asking] = [wanted, ask(sheet())];
+  return asking;
+}
 
 /** Changes come one after the other, each on the scheme that the one before has left. @param {() => Promise<void>} change */
 function enqueue(change) {
@@ -144,7 +155,7 @@ function edit(describe, done = () => {}) {
   enqueue(async () => {
     const reply = await call("edit", { ...sheet(), edit: describe() });
     refusal = reply.problems ?? [];
-    if (reply.problems) return;
+    if (reply.problems) return forgetScheme();
     if (reply.before !== textOf(reply.file)) await refresh();
     historyOf(reply.file);
     done();
@@ -282,7 +293,7 @@ function chooseEnd(from, within) {
 /** @type {Actions} */
 const actions = {
   chooseEnd,
-  redraw: showScheme,
+  redraw: () => showScheme().then(showSelection),
   give(name, text) {
     if (scheme?.file)
       return edit(
