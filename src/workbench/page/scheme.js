@@ -129,7 +129,7 @@ function enqueue(change) {
   const run = async () => {
     await sent();
     await change();
-    await showScheme();
+    if (working === last) await showScheme();
   };
   const last = working.then(run, run);
   working = last;
@@ -153,6 +153,7 @@ function historyOf(file) {
  */
 function edit(describe, done = () => {}) {
   enqueue(async () => {
+    await showScheme();
     const reply = await call("edit", { ...sheet(), edit: describe() });
     refusal = reply.problems ?? [];
     if (reply.problems) return forgetScheme();
