@@ -33,12 +33,14 @@ struct Curves {
     /// The position of each column that is drawn, and its unit.
     columns: Vec<(usize, Option<Arc<Unit>>)>,
     series: Vec<Series>,
+    bands: Vec<Vec<[f64; 3]>>,
     end: Instant,
 }
 
 impl Listener for Curves {
     fn columns(&mut self, columns: &[Wanted]) -> Result<(), Fault> {
         for (at, column) in columns.iter().enumerate().step_by(columns.len().div_ceil(MOST_CURVES).max(1)) {
+            self.bands.push(Vec::new());
             self.columns.push((at, column.unit.clone()));
             self.series.push(Series { name: column.name.clone(), points: Vec::new() });
         }
@@ -46,9 +48,12 @@ impl Listener for Curves {
     }
 
     fn row(&mut self, sample: &Sample) -> Result<(), Fault> {
-        for ((at, unit), series) in self.columns.iter().zip(&mut self.series) {
+        for (((at, unit), series), band) in self.columns.iter().zip(&mut self.series).zip(&mut self.bands) {
             let height = sample.values[*at].as_number().map(|it| convert(it, unit.as_deref(), self.unit.as_deref()));
-            series.points.push([sample.time, height.unwrap_or(f64::NAN)]);
+            let height = height.unwrap_or(f64::NAN);
+            let [own, shown] = [unit, &self.unit].map(|unit| unit.as_ref().map_or(1.0, |unit| unit.scale()));
+            series.points.push([sample.time, height]);
+            band.extend(sample.uncertainties.get(*at).map(|reach| [sample.time, height, reach * own / shown]));
         }
         if Instant::now() < self.end { Ok(()) } else { Err(Fault::new(Status::Limit, "this took long")) }
     }
@@ -84,9 +89,12 @@ impl Calculation {
     ) -> Result<(Curves, Result<bool, Error>), Error> {
         let mut runner = self.query()?.timed(Timing::Course).find([y]).runner_with(self.machine())?;
         let (unit, end) = (self.unit(y)?, Instant::now() + PATIENCE);
-        let mut curves = Curves { unit, columns: Vec::new(), series: Vec::new(), end };
+        let mut curves = Curves { unit, columns: Vec::new(), series: Vec::new(), bands: Vec::new(), end };
         let (end, times) = (times.last().copied().unwrap_or_default(), &mut times.iter().copied());
-        let values: Vec<_> = self.values().iter().map(Value::nominal).collect();
+        let mut values = self.values();
+        if let Accuracy::Tolerance(_) = accuracy {
+            values = values.iter().map(Value::nominal).collect();
+        }
         let ending =
             runner.trajectory(&values, Schedule { times, end, accuracy, most_steps: Some(steps) }, &mut curves);
         match ending {
@@ -129,17 +137,18 @@ impl Calculation {
             return Err(Error::usage("the plot must end after it starts", None));
         }
         let times: Vec<_> = (0..=ROWS).map(|row| start + (end - start) * f64::from(row) / f64::from(ROWS)).collect();
-        let (Curves { mut series, .. }, ending) =
+        let (Curves { mut series, mut bands, .. }, ending) =
             self.run(y, &times, Accuracy::Digits(self.digits() as u32), MOST_STEPS)?;
         let unit = unit.or_else(|| self.find_unit("s").filter(|_| self.layout.model.has_units()));
         let scale = unit.as_ref().map_or(1.0, |unit| unit.scale());
         series.iter_mut().flat_map(|series| &mut series.points).for_each(|[time, _]| *time /= scale);
+        bands.iter_mut().flatten().for_each(|[time, ..]| *time /= scale);
         let clock = ChartAxis { name: "time".to_owned(), unit: unit.map(|unit| unit.to_string()) };
         let note = match ending {
             Ok(is_terminated) => is_terminated.then(|| "A `terminate` ends the run here.".to_owned()),
             Err(error) => error.diagnostics().0.first().map(|why| format!("The run ends here: {}.", why.message)),
         };
-        let chart = Chart::new(Marks::Lines, clock, self.axis(y)?, series);
+        let chart = Chart { bands, ..Chart::new(Marks::Lines, clock, self.axis(y)?, series) };
         Ok(Plot { chart, range: [start / scale, end / scale], note })
     }
 }

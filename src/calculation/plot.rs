@@ -16,6 +16,7 @@ use std::time::Instant;
 
 /// So that whole degrees and round numbers are among the points.
 const STEPS: u32 = 180;
+const BAND_POINTS: usize = 61;
 const MOST_BRANCHES: usize = 4;
 const MOST_ROWS: usize = 12;
 /// An array with no more elements has a dot for each.
@@ -112,6 +113,23 @@ impl Probe<'_> {
         }))
     }
 
+    /// The uncertainty of one solution at some of the samples, for givens that have `measured` values.
+    fn band(&mut self, samples: &Samples, branch: usize, measured: Vec<Value>) -> Vec<[f64; 3]> {
+        let (name, nominal) = (runtime::write_path(&self.y), std::mem::replace(&mut self.values, measured));
+        let own = self.calculation.wanted(&name).ok().and_then(|wanted| wanted.unit);
+        let [own, shown] = [&own, &self.unit].map(|unit| unit.as_ref().map_or(1.0, |unit| unit.scale()));
+        let (end, stride) = (self.end, samples.len().div_ceil(BAND_POINTS));
+        let mut reach = |x: f64| {
+            let y = *self.at(x).ok()?.get(branch)?;
+            let estimate = self.runner.propagations.get(branch)?.estimates.iter().find(|own| own.name == name)?;
+            Some([x, y, estimate.uncertainty * own / shown])
+        };
+        let places = samples.iter().step_by(stride).take_while(|_| Instant::now() < end);
+        let band = places.map(|(x, _)| reach(*x).unwrap_or([f64::NAN; 3])).collect();
+        self.values = nominal;
+        band
+    }
+
     /// One solution as a line, and whether it has a pole. Solutions keep their order only as long as their number
     /// stays, so the line also breaks where that changes.
     fn line(&mut self, samples: &Samples, branch: usize, is_whole: bool) -> (Vec<Point>, bool) {
@@ -140,6 +158,10 @@ fn clip(chart: &mut Chart, heights: Option<[f64; 2]>) {
             Marks::Lines => *points = poles::clipped(points, heights),
             _ => points.retain(|[_, y]| (low..=high).contains(y)),
         }
+    }
+    for point in chart.bands.iter_mut().flatten() {
+        let [bottom, top] = [(point[1] - point[2]).max(low), (point[1] + point[2]).min(high)];
+        [point[1], point[2]] = if bottom <= top { [bottom.midpoint(top), (top - bottom) / 2.0] } else { [f64::NAN; 2] };
     }
     chart.ringed.take_if(|[_, y]| !(low..=high).contains(y));
 }
@@ -238,6 +260,9 @@ impl Calculation {
         let series = (1..).zip(lines).map(|(number, points)| Series { name: format!("solution {number}"), points });
         let marks = if is_whole { Marks::Dots } else { Marks::Lines };
         let mut chart = Chart::new(marks, across, self.axis(y)?, series.collect());
+        if probe.runner.prepared().is_uncertain(&varied.values()) && !poles.contains(&true) {
+            chart.bands = (0..branches).map(|branch| probe.band(&samples, branch, varied.values())).collect();
+        }
         let is_shown = (range[0].min(range[1])..=range[0].max(range[1])).contains(&present);
         let found = probe.at(present)?;
         let ringed = found.get(self.sheet.solution).or(found.first()).filter(|_| is_shown);

@@ -139,6 +139,7 @@ pub(super) fn plot(source: &Source, AskedWith { asked, rest }: &AskedWith<PlotCh
         "note": plot.note,
         "frame": { "places": frame.places, "values": frame.values },
         "axes": axes,
+        "bands": chart.bands,
         "lines": lines.collect::<Vec<_>>(),
     }))
 }

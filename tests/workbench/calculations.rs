@@ -150,6 +150,20 @@ fn a_run_is_plotted_until_it_has_settled_or_swung_a_few_times() {
 }
 
 #[test]
+fn uncertain_givens_give_a_plot_its_band() {
+    let server = Server::of(TANK);
+    let band = |x: &str, steady: bool| {
+        let choice = json!({ "x": x, "y": "level", "range": ["1", "4"], "units": { "level": "cm" }, "steady": steady });
+        let plot = server.call("plot", with(sheet(json!([["inflow", "0.01±0.001"], ["tau", "2"]])), choice));
+        serde_json::from_value::<Vec<[f64; 3]>>(plot["bands"][0].clone()).expect("a band")
+    };
+    // The level is in proportion to the inflow.
+    for band in [band("tau", true), band("now()", false)] {
+        assert!(band.len() > 50 && band.iter().all(|[_, level, reach]| (reach / level - 0.1).abs() < 1e-3), "{band:?}");
+    }
+}
+
+#[test]
 fn a_steady_state_is_found_and_saved() {
     let (server, asked) = (Server::of(TANK), sheet(json!([["inflow", "0.01"], ["tau", "2"]])));
     let asked = with(asked, json!({ "steady": true, "name": "still", "write": true }));

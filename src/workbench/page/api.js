@@ -24,7 +24,7 @@ const tab = crypto.randomUUID();
  *   fields?: string[], laws?: string[] }} Verdict
  * @typedef {Verdict & { solutions: Record<string, string>[], elements?: Field[], mayHaveOthers?: boolean,
  *   budgets?: Record<string, [string, number][]> }} Outcome
- * @typedef {{ picture: string, file: string, range: string[], ringed: ?number[], note: ?string,
+ * @typedef {{ picture: string, file: string, range: string[], ringed: ?number[], note: ?string, bands: (?number)[][][],
  *   frame: { places: number[][], values: number[][] }, axes: { name: string, unit: ?string }[],
  *   lines: { name: string, points: (?number)[][] }[] }} Plot
  * @typedef {{ columns: [string, ?string][],

@@ -82,6 +82,12 @@ export function fit({ low, high }) {
 /** @returns {SVGGElement[]} */
 export const partElements = () => [...drawing.querySelectorAll("g")].filter(({ dataset }) => dataset.part);
 
+export function showsAllParts() {
+  const { left, right, top, bottom } = canvas.getBoundingClientRect();
+  const rooms = partElements().map((element) => element.getBoundingClientRect());
+  return rooms.every((own) => own.left < right && left < own.right && own.top < bottom && top < own.bottom);
+}
+
 /**
  * Shows parts some steps away from their places.
  * @param {Set<string>} parts

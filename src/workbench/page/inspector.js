@@ -115,7 +115,7 @@ function partPanel(scheme, part, actions) {
   const about = make(
     "p",
     { className: "hint" },
-    make("b", {}, kind),
+    make("strong", {}, kind),
     ...prose(part.comment ? `. ${part.comment}` : ""),
   );
   /** @type {(field: PartField) => number} */

@@ -145,8 +145,9 @@ const ask = latest("plot", (reply) => {
   if (reply.problems) return body.replaceChildren(...reply.problems.map((problem) => problemBox(problem)));
   body.innerHTML = reply.picture;
   const ring = reply.ringed ? "The ring marks the values in the form. " : "";
+  const band = reply.bands.some((own) => own.length) ? "The band is one standard uncertainty. " : "";
   stopReading();
-  body.append(readout, hint(reply.note ?? `${ring}Drag or scroll to zoom.`));
+  body.append(readout, hint(reply.note ?? `${ring}${band}Drag or scroll to zoom.`));
   for (const [at, end] of ends.entries()) end.placeholder = withUnit(reply.range[at]);
 });
 

@@ -2,7 +2,18 @@
 
 import { call, latest } from "./api.js";
 import { explained, sheet } from "./calculator.js";
-import { cancelWire, drawing, fit, gridPoint, pan, partElements, shift, startCanvas, zoom } from "./canvas.js";
+import {
+  cancelWire,
+  drawing,
+  fit,
+  gridPoint,
+  pan,
+  partElements,
+  shift,
+  showsAllParts,
+  startCanvas,
+  zoom,
+} from "./canvas.js";
 import { pick } from "./dialogs.js";
 import { byId, download, hint, inputById, make, problemBox } from "./dom.js";
 import { refresh, sent, setText, textOf } from "./editor.js";
@@ -82,6 +93,7 @@ const ask = latest("scheme", (reply) => {
   const [{ library, class: name }, hadFocus] = [sheet(), canvas.contains(document.activeElement)];
   // While the text has errors, the last drawing of the class stays in view.
   const isStale = !!reply.problems && fitted === `${library}.${name}`;
+  const count = scheme?.parts.length ?? Infinity;
   scheme = reply.problems ? null : reply;
   canvas.classList.toggle("stale", isStale);
   byId("scheme").classList.toggle("fixed", !!scheme && !scheme.file);
@@ -100,6 +112,7 @@ const ask = latest("scheme", (reply) => {
     selection = { parts: new Set(), wire: null };
     fit(scheme.bounds);
   }
+  if (scheme && scheme.parts.length > count && !showsAllParts()) fit(scheme.bounds);
   const { wire } = selection;
   const isThere = wire?.ends.every((end) => scheme?.nets[wire.net]?.ends.some((own) => own.name === end));
   select(
