@@ -191,6 +191,12 @@ impl Solved<'_> {
         self.measure(&own.value, own).map(|(number, unit)| convert(number, unit.as_deref(), None))
     }
 
+    /// The T-s and p-h diagrams of the states of a traced answer. Its route is that of the first solution.
+    pub fn diagrams(&self) -> Option<pictures::Picture> {
+        let route = self.outcome.as_ref().ok()?.answer().route.as_ref().filter(|_| self.chosen == 0)?;
+        crate::figures::state_diagrams(route)
+    }
+
     pub fn has(&self, slot: SlotId) -> bool {
         self.value(slot).is_some()
     }

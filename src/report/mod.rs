@@ -195,6 +195,10 @@ impl Report<'_> {
             section("Calculation", &steps::calculation(solved, answer, slots)),
             section("Checks", &steps::checks(solved, answer)),
             section("Plots", &self.plots.iter().map(plot).collect::<String>()),
+            section(
+                "States",
+                &solved.diagrams().map(|it| format!("<figure>{}</figure>\n", it.inline())).unwrap_or_default(),
+            ),
             section("Cases", &self.cases()),
         ];
         let signatures =

@@ -81,7 +81,11 @@ impl Working<'_> {
         let shown = self.solved.show(&name).or_else(|| self.solved.show_si(&name, (self.value)(slot)?))?;
         let is_named = !name.contains(' ') && layout.model.counter(slot).is_none();
         is_named.then(|| {
-            format!("<span class=\"outcome\">{} = <strong>{}</strong></span>", worked_name(&name), escape(&shown.typeset()))
+            format!(
+                "<span class=\"outcome\">{} = <strong>{}</strong></span>",
+                worked_name(&name),
+                escape(&shown.typeset())
+            )
         })
     }
 

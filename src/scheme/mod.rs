@@ -9,7 +9,7 @@
 //! | `nets` | which pins are joined |
 //! | `placing`, `routing` | places for parts that have none; the ways of wires |
 //! | `labels`, `drawing` | the values beside parts and wires; SVG |
-//! | `edit`, `draft`, `rename` | changes of a scheme, as changes of its text |
+//! | `edit`, `rewiring`, `rename`, `draft` | changes of a scheme, as changes of its text |
 
 mod draft;
 mod drawing;
@@ -20,6 +20,7 @@ mod nets;
 mod part;
 mod placing;
 mod rename;
+mod rewiring;
 mod routing;
 mod symbols;
 

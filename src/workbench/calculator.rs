@@ -144,6 +144,13 @@ pub(super) fn plot(source: &Source, AskedWith { asked, rest }: &AskedWith<PlotCh
     }))
 }
 
+pub(super) fn diagrams(source: &Source, asked: &Asked) -> Result<Json, Error> {
+    let calculation = asked.calculation(source)?;
+    let none = || Error::usage("there are diagrams only of the first solution, once it has the state of a fluid", None);
+    let picture = calculation.solve(&[], calculation.others(), true)?.diagrams().ok_or_else(none)?;
+    Ok(json!({ "picture": picture.inline(), "file": picture.file() }))
+}
+
 pub(super) fn cases(source: &Source, AskedWith { asked, rest }: &AskedWith<Cases>) -> Result<Json, Error> {
     Ok(json!(asked.calculation(source)?.cases(rest)?))
 }

@@ -3,7 +3,7 @@
 use super::calculator::Asked;
 use super::source::Source;
 use crate::Error;
-use crate::calculation::{Calculation, Field, MOST_FIELDS, Sheet, Solved, fields, is_alike};
+use crate::calculation::{Calculation, Field, MOST_FIELDS, Sheet, Solved, fields, is_alike, is_of_fluids};
 use classes::{Span, Unit};
 use hashbrown::HashSet;
 use runtime::Layout;
@@ -67,18 +67,20 @@ pub(super) fn describe(source: &Source, Asked { library, sheet }: &Asked) -> Res
             .is_some_and(|it| names.is_state(it))
     };
     let states: Vec<_> = fields.iter().filter(is_state).map(|field| &field.name).collect();
-    let spans = calculation
+    let spans: Vec<_> = calculation
         .layout
         .theory()
         .axioms()
         .filter_map(|(axiom, _)| Some(calculation.layout.law(axiom).filter(|law| !law.is_absolute_zero())?.span))
-        .filter(|span| seen.insert(*span));
+        .filter(|span| seen.insert(*span))
+        .collect();
     Ok(json!({
         "comment": layout.catalog.documentation(layout.class().whole()),
         "fields": fields.iter().map(with_units).collect::<Vec<_>>(),
         "moreFields": more,
         "isTimed": layout.model.is_timed(),
         "states": states,
-        "laws": spans.take(MOST_FIELDS).map(|span| law(layout, span)).collect::<Vec<_>>(),
+        "hasFluids": spans.iter().any(|&span| is_of_fluids(layout, span)),
+        "laws": spans.iter().take(MOST_FIELDS).map(|&span| law(layout, span)).collect::<Vec<_>>(),
     }))
 }

@@ -27,12 +27,13 @@ macro_rules! scripts {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("page/", $name)))),*] };
 }
 
-const SCRIPTS: [(&str, &str); 18] = scripts![
+const SCRIPTS: [(&str, &str); 19] = scripts![
     "api.js",
     "calculator.js",
     "canvas.js",
     "cases.js",
     "classes.js",
+    "diagrams.js",
     "dialogs.js",
     "dom.js",
     "editor.js",
@@ -129,6 +130,7 @@ impl Workbench {
             "solve" => calculator::solve(source, &read(body)?),
             "plan" => calculator::plan(source, &read(body)?),
             "plot" => calculator::plot(source, &read(body)?),
+            "diagrams" => calculator::diagrams(source, &read(body)?),
             "cases" => calculator::cases(source, &read(body)?),
             "report" => calculator::report(source, &read(body)?),
             "scheme" => schemes::draw(source, &read(body)?),

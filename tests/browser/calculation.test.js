@@ -116,3 +116,19 @@ test("a program that draws opens on Run, though it has classes", async (t) => {
   const { page } = await serve(t, "m.nut", "class C { var a: num; }\ngr_rect(nil, [0, 0, 10, 10])");
   await page.locator("#run:visible").waitFor();
 });
+
+test("a cycle has its diagrams, and a class with rates its run through time", async (t) => {
+  const tank = "class Tank { var level: num [m]; rel der(level) = -level / 2 [min]; }";
+  const { page } = await serve(t, "m.nut", readFileSync("examples/schemes/heat-pump.nut", "utf8") + tank);
+  await press(page, "Calculate", "tab");
+  await press(page, "States", "tab");
+  await shows(page, "#diagrams-body svg text", "saturated Propane");
+  await press(page, "Report", "tab");
+  await shows(page, "#report-body svg text", "saturated Propane");
+  await press(page, "Calculate", "tab");
+  await press(page, "Tank");
+  await fill(page, { level: "3" });
+  await holds(page, "der(level)", "-0.025");
+  await press(page, "Plot", "tab");
+  await shows(page, "#plot-body svg text", "time [min]");
+});

@@ -16,7 +16,7 @@ const tab = crypto.randomUUID();
  *   unit: ?string, units: string[], dimension: ?string, initial: string, comment: ?string }} Field
  * @typedef {{ id: string, text: string }} Law
  * @typedef {{ comment: ?string, fields: Field[], moreFields: number, laws: Law[], isTimed: boolean,
- *   states: string[] }} Form
+ *   states: string[], hasFluids: boolean }} Form
  * @typedef {Choice & { givens: [string, string][], guesses: [string, string][], units: Record<string, string>,
  *   degrees: boolean, steady: boolean, minimize: ?string, maximize: ?string, digits: number, solution: number }} Sheet
  * @typedef {{ name: string, field: string, value: string, instead: ?string, hasDefault: boolean }} Droppable
@@ -46,6 +46,7 @@ const tab = crypto.randomUUID();
  *   plan: { program?: string, picture?: string, file?: string },
  *   plot: Plot,
  *   cases: CaseTable,
+ *   diagrams: { picture: string, file: string },
  *   report: { article: string, file: string },
  *   scheme: Scheme,
  *   wires: { wires: string },

@@ -17,7 +17,7 @@ import { keep, kept, keptOf } from "./kept.js";
 
 /** With more fields, parts start folded. */
 const FEW_FIELDS = 24;
-const NO_FORM = { comment: null, fields: [], moreFields: 0, laws: [], isTimed: false, states: [] };
+const NO_FORM = { comment: null, fields: [], moreFields: 0, laws: [], isTimed: false, states: [], hasFluids: false };
 
 /** @type {Choice} */
 let choice = { library: null, class: "" };
@@ -245,6 +245,7 @@ const askForm = latest("form", (reply) => {
   byId("class-comment").replaceChildren(...prose((form.comment ?? "") + more));
   byId("fields").replaceChildren();
   byId("laws").replaceChildren(...form.laws.map(({ id, text }) => make("li", { title: id }, text)));
+  byId("diagrams-tab").hidden = !form.hasFluids;
   byId("law-list").hidden = !form.laws.length;
   showRows();
   showOptions();

@@ -3,6 +3,7 @@
 import { openClass, sheet, solve, startCalculator } from "./calculator.js";
 import { showCases } from "./cases.js";
 import { choose, listClasses, startClasses, titleOf } from "./classes.js";
+import { showDiagrams } from "./diagrams.js";
 import { askForClass } from "./dialogs.js";
 import { byId, inputById, make, tabs } from "./dom.js";
 import { showSource, startEditor, visit } from "./editor.js";
@@ -18,7 +19,7 @@ import { startStage } from "./stage.js";
 /** @import { Answer } from "./calculator.js" */
 
 /** @type {Record<string, (answer: ?Answer) => void>} */
-const SIDES = { plan: showPlan, plot: showPlot, cases: showCases };
+const SIDES = { plan: showPlan, plot: showPlot, cases: showCases, diagrams: showDiagrams };
 
 /** @type {?Answer} */
 let answer = null;
@@ -30,7 +31,8 @@ let [view, side] = ["", "plan"];
 const tab = (name) => /** @type {?HTMLElement} */ (byId("views").querySelector(`[data-tab="${CSS.escape(name)}"]`));
 
 function showAnswer() {
-  if (view === "report") showReport(answer);
+  if (side === "diagrams" && byId("diagrams-tab").hidden && answer) openSide("plan");
+  else if (view === "report") showReport(answer);
   else if (view === "calculate") SIDES[side](answer);
 }
 
