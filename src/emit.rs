@@ -1,10 +1,22 @@
 //! Hands a prepared question to `export`.
 
 use crate::printed::Printed;
-use crate::{Error, Model, Value};
+use crate::{Error, Model, Query, Value};
 use classes::{ClassId, SlotId};
 use export::{Initial, Subject, Target};
-use runtime::{Fault, Machine, Prepared};
+use runtime::{Fault, Machine, Prepared, Timing};
+
+impl Query {
+    /// Without goals, the plan of a class with states is that of its rates.
+    pub(crate) fn with_rates(self, class: &str) -> Result<Self, Error> {
+        Ok(if self.model().names(class)?.model.is_timed() { self.timed(Timing::Rates) } else { self })
+    }
+}
+
+/// The plan for a reader.
+pub(crate) fn readable(prepared: &Prepared) -> String {
+    prepared.motion().map_or_else(|| export::readable(prepared.program()), |motion| export::readable_rates(motion))
+}
 
 /// A program that stands alone, or what the target cannot express.
 pub(crate) fn emit(model: &Model, prepared: &Prepared, target: Target) -> Result<String, Error> {

@@ -36,6 +36,8 @@ mod outcome;
 #[cfg(feature = "binding")]
 mod replicate;
 #[cfg(feature = "binding")]
+mod schedule;
+#[cfg(feature = "binding")]
 mod table;
 
 // The command, the REPL and the workbench, and what only they use.

@@ -43,7 +43,7 @@ def costs_by_numpy(speed: Any, mass: Any, slope: Any, wind: Any, distance: Any) 
     return 0.31 * (energy / (0.9 * 3.6e6))
 
 
-RANGES = {
+RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "rates": {"payment": (400, 900)},
     "costs": {"speed": (10, 35), "mass": (1200, 2200), "slope": (0, 0.06), "wind": (0, 5), "distance": (1e4, 3e5)},
 }

@@ -11,11 +11,13 @@ area = 6
 from ._answer import Answer
 from ._class import Class, Component
 from ._errors import Error, Note
+from ._fit import Fit
 from ._givens import Uncertain
 from ._model import Model, libraries, load, parse, solve
 from ._native import VERSION
 from ._plan import Plan
 from ._replications import Replications
+from ._trajectory import Trajectory
 
 __version__: str = VERSION
 
@@ -24,10 +26,12 @@ __all__ = [
     "Class",
     "Component",
     "Error",
+    "Fit",
     "Model",
     "Note",
     "Plan",
     "Replications",
+    "Trajectory",
     "Uncertain",
     "libraries",
     "load",

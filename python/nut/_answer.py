@@ -76,7 +76,7 @@ class Answer(Mapping[str, Any]):
         return len(self._values)
 
     def _title(self, name: str) -> str:
-        return f"{name} [{unit}]" if isinstance(unit := self.units[name], str) else name
+        return titled(name, self.units[name])
 
     def _points(self, values: Any) -> Any:
         """Along one axis."""
@@ -116,6 +116,10 @@ class Answer(Mapping[str, Any]):
             for name in list(self)[: _html.MOST_ROWS]
         ]
         return _html.page(_html.table(["", *head], rows, len(self)), notes)
+
+
+def titled(name: str, unit: object) -> str:
+    return f"{name} [{unit}]" if isinstance(unit, str) else name
 
 
 def shown(value: Any, digits: int = 12) -> str:

@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 from . import _html
 from ._answer import Answer, single
 from ._errors import Error, warn
+from ._fit import Fit
 from ._givens import Asking, Form, Given, Names, Varying, Wishes, items, names, read
 from ._pieces import Executor, gathered, pieces
 from ._plan import Plan
 from ._sweep import sweep
+from ._trajectory import Trajectory, simulate
 
 if TYPE_CHECKING:
     import pandas
@@ -63,6 +65,7 @@ class Class:
         guess: Values | None = None,
         minimize: str | None = None,
         maximize: str | None = None,
+        steady: bool = False,
         all: bool = False,
         exact: bool = False,
         samples: int | None = None,
@@ -78,6 +81,7 @@ class Class:
             guess: Starting values, which also choose among roots.
             minimize: A component that the free values are to make least.
             maximize: One that they are to make greatest.
+            steady: Whether every rate that is not given is 0.
             all: Whether to list every solution, in `Answer.solutions`.
             exact: Whether to give the values as fractions.
             samples: A count of normal samples of the uncertain givens, to be drawn in place of first order.
@@ -88,7 +92,7 @@ class Class:
             Error: If there is no answer. Among arrays a point that fails is NaN instead, and has its `Answer.status`.
         """
         entries = [self._read(name, value) for name, value in items(givens, "the givens")]
-        asking = self._asking(None, find, guess, minimize, maximize)
+        asking = self._asking(None, find, guess, minimize, maximize, steady)
         asking.givens = [entry for entry in entries if isinstance(entry, Given)]
         wishes = Wishes(all, exact, None if samples is None else whole(samples, "samples", 1), whole(seed, "seed", 0))
         if varying := [entry for entry in entries if isinstance(entry, Varying)]:
@@ -115,13 +119,14 @@ class Class:
         guess: Values | None = None,
         minimize: str | None = None,
         maximize: str | None = None,
+        steady: bool = False,
         reasons: bool = False,
     ) -> "pandas.DataFrame":
         """Answers a query for each row, like `nut table`. Each row may leave other cells blank.
 
         Args:
             frame: Columns titled like components, with any unit, as in "way [m]". Others pass through.
-            givens: Values that are the same in every row. This and the next four are as for `compute`.
+            givens: Values that are the same in every row. This and the next five are as for `compute`.
             reasons: Whether to add a column with the reason of each row that fails, in place of a warning.
 
         Returns:
@@ -131,24 +136,98 @@ class Class:
 
         from ._table import table
 
-        asking = self._asking(givens, find, guess, minimize, maximize)
+        asking = self._asking(givens, find, guess, minimize, maximize, steady)
         return table(self.model._session, asking, pandas.DataFrame(frame), reasons)
 
+    def simulate(
+        self,
+        givens: Values | None = None,
+        until: Any = None,
+        every: Any = None,
+        find: Names | None = None,
+        *,
+        times: Any = None,
+        guess: Values | None = None,
+        digits: int = 6,
+    ) -> Trajectory:
+        """Follows a class with rates through time, like `nut simulate`.
+
+        Args:
+            givens: The states at the start, and constants.
+            until: The end: a number, which is in seconds if the class has units, a text such as "2 h", or a quantity.
+            every: The time from one row to the next, whose unit is that of `now`; by default there are 100 or more.
+            find: The columns; by default all that changes.
+            times: In place of `until` and `every`, the time of each row: numbers in order, or one quantity of them.
+            guess: Starting values, which also choose among roots.
+            digits: The least count of right digits to work for.
+
+        Raises:
+            Error: If the run cannot start or go on. Its `trajectory` has the rows before that.
+        """
+        with self.model._causes():
+            return simulate(self.model._session, self._asking(givens, find, guess), (until, every, times), digits)
+
+    def fit(
+        self,
+        data: "pandas.DataFrame | Values",
+        parameters: Names,
+        measured: Names,
+        givens: Values | None = None,
+        *,
+        find: Names = (),
+        guess: Values | None = None,
+    ) -> Fit:
+        """Chooses some components so that the laws come nearest to some data, by least squares, like `nut fit`.
+
+        Args:
+            data: Columns as for `table`. One titled `now` has the times of a trajectory. A column such as "± y", or
+                cells such as "5±0.1", give weights.
+            parameters: The components to choose.
+            measured: The columns that the laws are to come near. The others are given.
+            givens: Values that are the same in every row.
+            find: Components to work out from the fitted values, with their errors.
+            guess: Starting values, which also choose among fits that are as good.
+
+        Raises:
+            Error: If there is no best fit, or the data do not fix the parameters.
+        """
+        import pandas
+
+        from ._table import columns
+
+        session, frame = self.model._session, pandas.DataFrame(data)
+        with self.model._causes():
+            text, residuals = session.fit(
+                self._asking(givens, find, guess),
+                columns(session, frame),
+                (names(parameters), names(measured)),
+            )
+        outcome = json.loads(text, parse_int=float)
+        warn(outcome["doubts"])
+        return Fit(outcome, dict(residuals))
+
     def plan(
-        self, given: Names = (), find: Names | None = None, *, fixed: Values | None = None, guess: Values | None = None
+        self,
+        given: Names = (),
+        find: Names | None = None,
+        *,
+        fixed: Values | None = None,
+        guess: Values | None = None,
+        steady: bool = False,
     ) -> Plan:
         """Finds the steps from some components to others, like `nut plan`.
 
         Args:
             given: The names that will have values, in the order of the parameters of an exported program.
-            find: The goals; by default all that can be computed.
+            find: The goals; by default all that can be computed, or the rates of a class with states.
             fixed: Values that are part of the plan, such as the size of an array.
             guess: Starting values, which also choose among roots.
+            steady: Whether every rate that is not given is 0.
 
         Raises:
             Error: If no values could give the goals.
         """
-        return Plan(self.model, self._asking(fixed, find, guess), names(given))
+        return Plan(self.model, self._asking(fixed, find, guess, steady=steady), names(given))
 
     @property
     def components(self) -> dict[str, Component]:
@@ -208,6 +287,7 @@ class Class:
         guess: Values | None,
         minimize: str | None = None,
         maximize: str | None = None,
+        steady: bool = False,
     ) -> Asking:
         if minimize is not None and maximize is not None:
             raise Error("there is one objective, so give `minimize` or `maximize`")
@@ -218,6 +298,7 @@ class Class:
             [self._single(name, value) for name, value in items(guess, "the guesses")],
             minimize,
             maximize,
+            steady,
         )
 
     def _compute(self, asking: Asking, wishes: Wishes, drawn: NDArray[np.float64] | None = None) -> Answer:

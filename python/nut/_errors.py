@@ -4,8 +4,14 @@ import re
 import sys
 import warnings
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-_FLAG = re.compile(r"(?<=[ (])--(max-[a-z-]+|tolerance|samples|exact|find|guess|all|steady)\b(?: (?=\d))?")
+if TYPE_CHECKING:
+    from ._trajectory import Trajectory
+
+_FLAG = re.compile(
+    r"(?<=[ (`])--(until|every|digits|max-[a-z-]+|tolerance|samples|exact|find|guess|all|steady)\b(?: (?=\d))?"
+)
 
 
 class Error(Exception):
@@ -15,7 +21,10 @@ class Error(Exception):
         status: "underdetermined", "contradictory", "not-converged", "unbounded", "failed" (in a program),
             "error" (in the model or the question), "limit", or "interrupted" (by a Ctrl-C for another thread).
         message: The place, the cause and what to do, on one line.
+        trajectory: The rows that `Class.simulate` had come to, if any.
     """
+
+    trajectory: "Trajectory | None" = None
 
     def __init__(self, report: str, status: str = "error", message: str | None = None) -> None:
         super().__init__(report)

@@ -70,6 +70,7 @@ class Asking:
     guesses: list[Given] = field(default_factory=list)
     minimize: str | None = None
     maximize: str | None = None
+    steady: bool = False
 
 
 @dataclass
@@ -78,6 +79,15 @@ class Wishes:
     exact: bool = False
     samples: int | None = None
     seed: int = 0
+
+
+@dataclass
+class Rows:
+    """The times of a run; the first two as in a command."""
+
+    until: str
+    every: str | None
+    times: list[float] | None
 
 
 def names(listed: Names) -> list[str]:
@@ -89,7 +99,7 @@ def names(listed: Names) -> list[str]:
 def plain(value: object, what: str) -> Any:
     """Made of None, truth values, floats, texts, lists and pairs of a float and its uncertainty."""
     if isinstance(value, np.ndarray | np.generic):
-        value = _array(value, what).tolist() if not np.ma.isMaskedArray(value) else value.tolist()
+        value = as_array(value, what).tolist() if not np.ma.isMaskedArray(value) else value.tolist()
     if value is None or isinstance(value, bool | str):
         return value
     if isinstance(value, Uncertain):
@@ -108,12 +118,12 @@ def written(number: complex) -> str:
     return f"{number.real!r}{number.imag:+}j"
 
 
-def _array(value: Any, what: str) -> NDArray[Any]:
+def as_array(value: Any, what: str) -> NDArray[Any]:
     """Refuses an array that would lose its unit."""
     if isinstance(value, np.ndarray) and (hasattr(value, "unit") or hasattr(value, "units")):
         raise Error(f"{what} has a unit that is not Pint's; give its numbers, and name the unit as in `x[km]`")
     if np.ma.isMaskedArray(value):
-        value = value.astype(float if value.dtype.kind in "iuf" else object).filled(np.nan)
+        value = np.ma.filled(value.astype(float if value.dtype.kind in "iuf" else object), np.nan)
     array = np.asarray(value)
     if array.dtype.kind not in "biufcUTO":
         raise Error(f"{what} cannot be of the type `{array.dtype}`")
@@ -147,7 +157,7 @@ def read(session: Session, name: str, form: Form, value: Any) -> Given | Varying
         name = f"{name}[{unit}]"
     is_single = form.rank == 0 and form.kind not in ("any", "object")
     if hasattr(value, "__array__") or _is_list(value) and is_single:
-        array = _listed(value) if _is_list(value) else _array(value, what)
+        array = _listed(value) if _is_list(value) else as_array(value, what)
         if array.ndim > form.rank and form.kind != "object":
             return Varying(name, array, form)
         value = value.tolist() if np.ma.isMaskedArray(value) and array.ndim else array.tolist()

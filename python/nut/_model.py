@@ -2,9 +2,10 @@
 
 import json
 import os
+import pickle
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from . import _html, _native
@@ -34,14 +35,14 @@ class Model:
     can share it. Its pickle holds the files as they were read, and the functions that have been registered.
     """
 
-    def __init__(self, source: _Source, files: Any = None) -> None:
-        self._source, self._session = source, _native.Session(*source, files)
+    def __init__(self, source: _Source, session: _native.Session, is_shared: bool = False) -> None:
+        self._source, self._session, self._is_shared = source, session, is_shared
         self._classes: dict[str, Class] = {}
         self._functions: dict[str, Callable[..., Any]] = {}
         self._raised: list[Exception] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self._source, self._session.files(), self._functions)
+        return _restored, (pickle.dumps((self._source, self._session.files())), self._functions)
 
     def __getitem__(self, name: str) -> Class:
         if name not in self._classes:
@@ -67,6 +68,8 @@ class Model:
         """
         if not callable(function):
             raise TypeError(f"the function for `{name}` cannot be called")
+        if self._is_shared:
+            self._session, self._is_shared = _native.Session(*self._source, self._session.files()), False
         # The native module would keep a whole model alive, since the collector of cycles cannot look into it.
         self._session.register(name, partial(_call, function, self._raised))
         self._functions[name] = function
@@ -122,8 +125,15 @@ def _call(function: Callable[..., Any], raised: list[Exception], arguments: list
         raise
 
 
-def _restored(source: _Source, files: Any, functions: dict[str, Callable[..., Any]]) -> Model:
-    model = Model(source, files)
+@lru_cache(maxsize=4)
+def _reloaded(state: bytes) -> tuple[_Source, _native.Session]:
+    """A worker unpickles a model for each task, and so keeps its plans here."""
+    source, files = pickle.loads(state)
+    return source, _native.Session(*source, files)
+
+
+def _restored(state: bytes, functions: dict[str, Callable[..., Any]]) -> Model:
+    model = Model(*_reloaded(state), is_shared=True)
     for name, function in functions.items():
         model.register(name, function)
     return model
@@ -132,7 +142,8 @@ def _restored(source: _Source, files: Any, functions: dict[str, Callable[..., An
 def _read(name: str | None, text: str | None, search: Path | Iterable[Path], limits: dict[str, float]) -> Model:
     folders = [search] if isinstance(search, str | os.PathLike) else search
     inherited = [folder for folder in os.environ.get("NUT_PATH", "").split(os.pathsep) if folder]
-    model = Model(_Source(name, text, [*map(os.fspath, folders), *inherited], list(limits.items())))
+    source = _Source(name, text, [*(os.fspath(folder) for folder in folders), *inherited], list(limits.items()))
+    model = Model(source, _native.Session(*source, None))
     warn(warning.removeprefix("warning: ").rstrip() for warning in model._session.warnings())
     return model
 

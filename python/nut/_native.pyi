@@ -6,7 +6,8 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._givens import Asking, Wishes
+from ._errors import Error
+from ._givens import Asking, Rows, Wishes
 
 __all__ = ["LOOSE_LAWS", "VERSION", "Session", "libraries", "student", "symbol"]
 
@@ -15,6 +16,7 @@ LOOSE_LAWS: str
 
 _Numbers: TypeAlias = NDArray[np.float64]
 _Cells: TypeAlias = _Numbers | list[Any]
+_Data: TypeAlias = tuple[Sequence[tuple[str, _Cells]], int]
 _Files: TypeAlias = tuple[dict[str, str], dict[str, bytes], dict[str, list[str]]]
 
 def libraries() -> list[tuple[str, str]]: ...
@@ -46,8 +48,14 @@ class Session:
         self, asking: Asking, numbers: Sequence[tuple[str, _Numbers]]
     ) -> tuple[list[tuple[str, _Numbers]], NDArray[np.uint8], list[str]]: ...
     def table(
-        self, asking: Asking, columns: Sequence[tuple[str, _Cells]], rows: int
+        self, asking: Asking, data: _Data
     ) -> tuple[list[tuple[str, _Cells | None]], int | None, list[tuple[int, str, str]], list[str]]: ...
+    def simulate(
+        self, asking: Asking, rows: Rows, digits: int
+    ) -> tuple[list[tuple[str, str | None, _Cells, list[_Numbers]]], bool, list[str], list[str], str, Error | None]: ...
+    def fit(
+        self, asking: Asking, data: _Data, names: tuple[list[str], list[str]]
+    ) -> tuple[str, list[tuple[str, _Numbers]]]: ...
     def plan(self, asking: Asking, names: Sequence[str], target: str | None) -> str: ...
     def run(self, seed: int) -> str: ...
     def replicate(self, seed: int, start: int, stop: int) -> str: ...

@@ -38,6 +38,8 @@ class Plan:
             used = [] if laws == formulas else [_html.math(law) for law in laws]
             return [_html.lines(roots) if roots else found, _html.lines(used)]
 
+        if not self._typeset:
+            return _html.page(_html.element("pre", self._text))
         rows = [row(*step) for step in self._typeset[: _html.MOST_ROWS]]
         return _html.page(
             _html.table(["step, in SI units", "from"], rows, len(self._typeset)),

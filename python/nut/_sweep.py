@@ -40,10 +40,25 @@ class Points:
         """With values that only stand for the arrays."""
         return self.giving([Given(own.name, 1.0) for own in self.varying])
 
+    def at(self, point: int) -> Asking:
+        return self.giving([self.owner._single(own.name, own.array[point]) for own in self.varying])
+
+    def goals(self) -> Any:
+        """Raises what is wrong with the question itself. An object may have a unit, on which the question depends."""
+        session = self.owner.model._session
+        has_objects = any(own.array.dtype.kind not in "biufc" and own.form.kind != "text" for own in self.varying)
+        try:
+            goals = json.loads(session.goals(self.typical()))
+        except Error:
+            if not has_objects or not self.count:
+                raise
+            goals = json.loads(session.goals(self.at(0)))
+        warn([] if has_objects else goals["doubts"])
+        return goals
+
     def one(self, point: int) -> Answer | Error:
         try:
-            givens = [self.owner._single(own.name, own.array[point]) for own in self.varying]
-            return self.owner._compute(self.giving(givens), Wishes())
+            return self.owner._compute(self.at(point), Wishes())
         except Error as error:
             if error.status == "interrupted":
                 raise
@@ -53,7 +68,7 @@ class Points:
         return [self.one(point) for point in range(self.count)]
 
     def batch(self) -> Answer:
-        numbers = [(own.name, np.require(own.array, np.float64, "CA")) for own in self.varying]
+        numbers = [(own.name, np.require(own.array, np.float64, ["C", "A"])) for own in self.varying]
         columns, codes, statuses = self.owner.model._session.batch(self.typical(), numbers)
         return Answer(dict(columns), {}, _codes=codes, _statuses=statuses)
 
@@ -77,7 +92,8 @@ def stacked(values: list[Any]) -> NDArray[Any]:
     is_numbers = all(isinstance(value, int | float | complex | np.ndarray) for value in present)
     if is_numbers and len(shapes := {np.shape(value) for value in present} or {()}) == 1:
         blank = np.full(shapes.pop(), np.nan)
-        return np.array([blank if value is None else value for value in values]) + 0.0
+        array = np.array([blank if value is None else value for value in values])
+        return array.astype(np.result_type(array, float))
     return np.fromiter(values, dtype=object, count=len(values))
 
 
@@ -126,10 +142,7 @@ def sweep(owner: "Class", asking: Asking, varying: list[Varying], executor: Exec
         return replace(own, array=np.broadcast_to(own.array, shape + inner).reshape(math.prod(shape), *inner))
 
     points = Points(owner, asking, [flat(own) for own in varying], math.prod(shape))
-    # An object may be a text with a unit, which the plan may need.
-    is_typical = all(own.array.dtype.kind in "biufc" or own.form.kind == "text" for own in varying)
-    goals = json.loads(owner.model._session.goals(points.typical())) if is_typical else {"units": {}, "doubts": []}
-    warn(goals["doubts"])
+    goals = points.goals()
     if all(own.is_numbers for own in varying) and goals["is_enough"]:
         if executor is None or not points.count:
             answer = points.batch()

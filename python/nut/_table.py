@@ -37,12 +37,13 @@ def _cell(session: Session, title: str, cell: Any) -> Any:
 
 def _cells(session: Session, title: str, column: "pandas.Series[Any]") -> Cells:
     if getattr(column.dtype, "kind", "O") in "iuf" and _pint.quantity(column) is None:
-        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+        return np.asarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
     return [_cell(session, f"the column `{title}`", cell) for cell in column.tolist()]
 
 
-def columns(session: Session, frame: pandas.DataFrame) -> list[tuple[str, Cells]]:
-    return [(str(title), _cells(session, str(title), column)) for title, column in frame.items()]
+def columns(session: Session, frame: pandas.DataFrame) -> tuple[list[tuple[str, Cells]], int]:
+    """And the count of rows."""
+    return [(str(title), _cells(session, str(title), column)) for title, column in frame.items()], len(frame)
 
 
 def _value(cell: Any) -> Any:
@@ -64,7 +65,7 @@ def _filled(old: "pandas.Series[Any] | None", cells: Cells) -> "pandas.Series[An
 
 
 def table(session: Session, asking: Asking, frame: pandas.DataFrame, reasons: bool) -> pandas.DataFrame:
-    answered, old_status, failures, notes = session.table(asking, columns(session, frame), len(frame))
+    answered, old_status, failures, notes = session.table(asking, columns(session, frame))
     old = [column for _, column in frame.reset_index(drop=True).items()]
     titles, parts = [], []
     for at, (title, cells) in enumerate(answered):

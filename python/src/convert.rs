@@ -109,13 +109,14 @@ pub struct Asking {
     guesses: Vec<Given>,
     minimize: Option<String>,
     maximize: Option<String>,
+    steady: bool,
 }
 
 impl From<Asking> for binding::Asking {
-    fn from(Asking { owner, givens, find, guesses, minimize, maximize }: Asking) -> Self {
+    fn from(Asking { owner, givens, find, guesses, minimize, maximize, steady }: Asking) -> Self {
         let entry = |Given { name, value, words }| (name, words.map_or(Entry::Value(value.0), Entry::Words));
         let [givens, guesses] = [givens, guesses].map(|all| all.into_iter().map(entry).collect());
-        Self { class: owner, givens, find, guesses, minimize, maximize }
+        Self { class: owner, givens, find, guesses, minimize, maximize, steady }
     }
 }
 
@@ -131,6 +132,25 @@ impl From<Wishes> for binding::Wishes {
     fn from(Wishes { all, exact, samples, seed }: Wishes) -> Self {
         Self { all, exact, samples, seed }
     }
+}
+
+#[derive(FromPyObject)]
+pub struct Rows {
+    until: String,
+    every: Option<String>,
+    times: Option<Vec<f64>>,
+}
+
+impl From<Rows> for binding::Rows {
+    fn from(Rows { until, every, times }: Rows) -> Self {
+        Self { until, every, times }
+    }
+}
+
+pub type Data = (Vec<(String, Cells)>, usize);
+
+pub fn data((columns, rows): Data) -> binding::Data {
+    (columns.into_iter().map(|(title, cells)| (title, cells.0)).collect(), rows)
 }
 
 /// A snapshot as texts and bytes, which any system can unpickle.

@@ -3,7 +3,7 @@
 
 mod convert;
 
-use convert::{Asking, Cells, Files, Value, Wishes, raise};
+use convert::{Asking, Cells, Data, Files, Rows, Value, Wishes, raise};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use nut::binding::{self, Loading, Source, Supervisor, status_name};
 use pyo3::prelude::*;
@@ -12,8 +12,11 @@ use std::path::PathBuf;
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 /// The position of a row that failed, its status and the reason.
 type Failure = (u64, &'static str, String);
-type Batch<'py> = (Vec<(String, Array<'py, f64>)>, Array<'py, u8>, Vec<&'static str>);
+type Columns<'py> = Vec<(String, Array<'py, f64>)>;
+type Batch<'py> = (Columns<'py>, Array<'py, u8>, Vec<&'static str>);
 type Frame = (Vec<(String, Option<Cells>)>, Option<usize>, Vec<Failure>, Vec<String>);
+type Series<'py> = (String, Option<String>, Cells, [Array<'py, f64>; 2]);
+type Course<'py> = (Vec<Series<'py>>, bool, Vec<String>, Vec<String>, String, Option<PyErr>);
 
 /// Runs `work` without the interpreter's lock, until it ends or a signal's handler raises an exception.
 fn supervised<T: Send>(
@@ -147,12 +150,31 @@ impl Session {
         Ok((columns.collect(), codes.into_pyarray(py), statuses.collect()))
     }
 
-    fn table(&self, py: Python<'_>, asking: Asking, columns: Vec<(String, Cells)>, rows: usize) -> PyResult<Frame> {
-        let columns = columns.into_iter().map(|(title, cells)| (title, cells.0)).collect();
-        let frame = self.work(py, |session| session.table(&asking.into(), columns, rows))?;
+    fn table(&self, py: Python<'_>, asking: Asking, data: Data) -> PyResult<Frame> {
+        let frame = self.work(py, |session| session.table(&asking.into(), convert::data(data)))?;
         let columns = frame.columns.into_iter().map(|(title, cells)| (title, cells.map(Cells)));
         let failures = frame.failures.into_iter().map(|(row, status, reason)| (row, status_name(status), reason));
         Ok((columns.collect(), frame.old_status, failures.collect(), frame.notes))
+    }
+
+    fn simulate<'py>(&self, py: Python<'py>, asking: Asking, rows: Rows, digits: u32) -> PyResult<Course<'py>> {
+        let binding::Course { columns, is_terminated, doubts, notes, printed, failure } =
+            self.work(py, |session| session.simulate(&asking.into(), &rows.into(), digits))?;
+        let columns = columns
+            .into_iter()
+            .map(|(name, unit, cells, spreads)| (name, unit, Cells(cells), spreads.map(|own| own.into_pyarray(py))));
+        Ok((columns.collect(), is_terminated, doubts, notes, printed, failure.map(|error| raise(py, &error))))
+    }
+
+    fn fit<'py>(
+        &self,
+        py: Python<'py>,
+        asking: Asking,
+        data: Data,
+        names: [Vec<String>; 2],
+    ) -> PyResult<(String, Columns<'py>)> {
+        let (outcome, residuals) = self.work(py, |session| session.fit(&asking.into(), convert::data(data), names))?;
+        Ok((outcome, residuals.into_iter().map(|(name, own)| (name, own.into_pyarray(py))).collect()))
     }
 
     fn plan(&self, py: Python<'_>, asking: Asking, names: Vec<String>, target: Option<&str>) -> PyResult<String> {

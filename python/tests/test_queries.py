@@ -47,6 +47,7 @@ def test_numbers_texts_and_units_in_names_agree() -> None:
         ({"way": {}, "time": 1}, "error", "`way` cannot be a `dict`"),
         ({"way": 1j, "time": 1}, "error", "complex"),
         ({"way": 1, "time": np.timedelta64(5, "ns")}, "error", "timedelta"),
+        ({"way": ["1 m", "2 m"], "tim": 1}, "error", "did you mean `time`"),
         ({"way": [1, 2], "time": [1, 2, 3]}, "error", "broadcast"),
         ({"way": 3 * UNITS.kg, "time": 1}, "error", "mass"),
         ({"way[m]": 3 * UNITS.m, "time": 1}, "error", "once"),

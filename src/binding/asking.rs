@@ -1,16 +1,13 @@
-//! Queries: one, a batch, a table, or only the plan.
+//! Queries: one, a batch, or only the plan.
 
-use super::{Cells, Frame, Session};
+use super::Session;
 use crate::givens::{self, Given};
 use crate::printed::Printed;
 use crate::query::Runner;
-use crate::table::{Names, Request, Table};
-use crate::{Answers, Column, Error, Query, Value, json, uncertainty};
+use crate::{Answers, Column, Error, Query, Value, emit, json, uncertainty};
 use classes::Type;
 use runtime::{Machine, Others, Wanted};
 use serde_json::{Map, Value as Json, json};
-use tables::numeral::{self, DecimalMark};
-use tables::{Batch, Dialect, Reader};
 
 /// A longer list is left to the caller to abridge.
 const LONGEST_WRITTEN_LIST: usize = 20;
@@ -32,6 +29,7 @@ pub struct Asking {
     pub guesses: Vec<(String, Entry)>,
     pub minimize: Option<String>,
     pub maximize: Option<String>,
+    pub steady: bool,
 }
 
 /// What only a single query can be asked for.
@@ -51,31 +49,6 @@ fn is_long(value: &Value) -> bool {
     matches!(value, Value::List(items) if items.len() > LONGEST_WRITTEN_LIST || items.iter().any(is_long))
 }
 
-/// A table of cells as a file would have them. Its lines count from 0.
-fn reader(columns: Vec<(String, Cells)>, rows: usize) -> Reader {
-    let (mut batch, mut cell) = (Batch::default(), Vec::new());
-    for row in 0..rows {
-        for (_, cells) in &columns {
-            cell.clear();
-            match cells {
-                Cells::Numbers(numbers) => match numbers.get(row) {
-                    Some(&number) if number.is_finite() => numeral::write(number, &mut cell),
-                    Some(number) if number.is_infinite() => cell.extend(number.to_string().bytes()),
-                    _ => {}
-                },
-                Cells::Values(values) => match values.get(row) {
-                    None | Some(Value::Nil) => {}
-                    Some(Value::Text(text)) => cell.extend(text.bytes()),
-                    Some(value) => cell.extend(json::literal(value).bytes()),
-                },
-            }
-            batch.push_cell(&cell);
-        }
-        batch.end_row(row as u64);
-    }
-    Reader::of_rows("the table", columns.into_iter().map(|(title, _)| title), batch)
-}
-
 impl Session {
     fn read(&self, class: &str, entries: &[(String, Entry)]) -> Result<Vec<Given>, Error> {
         let layout = self.model.names(class)?;
@@ -92,9 +65,11 @@ impl Session {
     /// With the guesses and the objective, but neither givens nor goals.
     fn steered(&self, asking: &Asking) -> Result<Query, Error> {
         let mut query = self.model.query(&asking.class);
+        if asking.steady {
+            query = query.steady();
+        }
         for guess in self.read(&asking.class, &asking.guesses)? {
-            let wrong = || Error::usage(format!("the guess for `{}` is not a number", guess.name), None);
-            query = query.guess(&guess.name, guess.value.as_number().ok_or_else(wrong)?);
+            query = query.guess(&guess.name, guess.as_guess()?);
         }
         query = asking.minimize.iter().fold(query, |query, name| query.minimize(name));
         Ok(asking.maximize.iter().fold(query, |query, name| query.maximize(name)))
@@ -108,12 +83,12 @@ impl Session {
         Ok((query.given(givens.iter().map(|given| &given.name)), givens))
     }
 
-    fn query(&self, asking: &Asking) -> Result<(Query, Vec<Given>), Error> {
+    pub(super) fn query(&self, asking: &Asking) -> Result<(Query, Vec<Given>), Error> {
         let (query, givens) = self.giving(asking)?;
         Ok((asking.find.iter().fold(query, Query::find), givens))
     }
 
-    fn runner(&self, query: &Query, printed: &Printed) -> Result<Runner, Error> {
+    pub(super) fn runner(&self, query: &Query, printed: &Printed) -> Result<Runner, Error> {
         query.runner_with(Machine::new(self.model.engine.clone(), Box::new(printed.clone())))
     }
 
@@ -190,41 +165,27 @@ impl Session {
         query.prepare()?.run_batch(&givens.into_iter().map(column).collect::<Vec<_>>())
     }
 
-    /// A query for each of so many `rows`.
-    pub fn table(&self, asking: &Asking, columns: Vec<(String, Cells)>, rows: usize) -> Result<Frame, Error> {
-        let (query, fixed) = self.giving(asking)?;
-        let request = Request {
-            model: self.model.clone(),
-            query,
-            fixed,
-            goals: asking.find.clone(),
-            sweeps: Vec::new(),
-            shard: (0, 1),
-            dialect: Dialect { separator: Some(b','), mark: DecimalMark::Point },
-        };
-        let names = Names::new(&self.model, self.model.names(&asking.class)?);
-        if !columns.iter().any(|(title, _)| names.is_name(title.trim())) {
-            let help = "title a column like its component, with any unit in square brackets".to_owned();
-            return Err(Error::usage(format!("no column names a component of {}", asking.class), help));
-        }
-        Table::new(request, &names, Some(reader(columns, rows)))?.into_frame()
-    }
-
     /// The plan for these `names`, or its export to a `target`. The values of the givens are part of the plan.
     pub fn plan(&self, asking: &Asking, names: &[String], target: Option<&str>) -> Result<String, Error> {
         let fixed = self.read(&asking.class, &asking.givens)?.into_iter();
         let query = fixed.fold(self.steered(asking)?.given(names), |query, own| query.fixing(own.name, own.value));
-        let mut runner = self.runner(&asking.find.iter().fold(query, Query::find), &Printed::default())?;
+        let query = match &asking.find {
+            Some(goals) => query.find(goals),
+            None if asking.steady => query,
+            None => query.with_rates(&asking.class)?,
+        };
+        let mut runner = self.runner(&query, &Printed::default())?;
         runner.fit(&vec![Value::Nil; names.len()])?;
         runner.check_rank()?;
         let (prepared, program) = (runner.prepared(), runner.prepared().program());
         if let Some(target) = target {
             let unknown = |error: serde_json::Error| Error::usage(error.to_string().replace("variant", "target"), None);
-            return crate::emit::emit(&self.model, prepared, serde_json::from_value(json!(target)).map_err(unknown)?);
+            return emit::emit(&self.model, prepared, serde_json::from_value(json!(target)).map_err(unknown)?);
         }
         let typeset = |step: export::PlannedStep| json!([step.outputs, step.formulas, step.laws]);
-        let typeset: Vec<_> = export::planned_steps(program).into_iter().map(typeset).collect();
+        let planned = if prepared.motion().is_some() { Vec::new() } else { export::planned_steps(program) };
+        let typeset: Vec<_> = planned.into_iter().map(typeset).collect();
         let steps = json::steps(prepared, &program.steps());
-        Ok(json!({ "program": export::readable(program), "steps": steps, "typeset": typeset }).to_string())
+        Ok(json!({ "program": emit::readable(prepared), "steps": steps, "typeset": typeset }).to_string())
     }
 }

@@ -4,12 +4,16 @@
 
 mod asking;
 mod describing;
+mod following;
+mod frames;
 mod running;
 mod supervisor;
 
 pub use crate::table::{Cells, Frame};
 pub use asking::{Asking, Entry, Wishes};
 pub use classes::Snapshot;
+pub use following::{Course, Rows};
+pub use frames::{Data, Residuals};
 pub use running::student;
 pub use supervisor::Supervisor;
 

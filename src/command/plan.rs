@@ -1,8 +1,7 @@
 //! `nut plan`
 
-use crate::{Error, Model, Options, Query, Status, Value, givens, json, terminal};
+use crate::{Error, Model, Options, Query, Status, Value, emit, givens, json, terminal};
 use export::Target;
-use runtime::Timing;
 use serde_json::json;
 
 #[derive(clap::Args)]
@@ -57,10 +56,9 @@ pub(super) fn run(arguments: &Plan, options: &Options) -> Result<(), Error> {
     let query = super::asking::with_guesses(model.query(&arguments.class), &model, &arguments.class, &arguments.guess)?;
     let query = with_givens(query, &model, arguments)?;
     let query = arguments.find.iter().fold(query, |query, names| query.find(givens::names(names)));
-    let is_whole = arguments.find.is_none() && !arguments.decide;
-    let query = match model.names(&arguments.class)?.model.is_timed() {
+    let query = match arguments.find {
         _ if arguments.steady => query.steady(),
-        true if is_whole => query.timed(Timing::Rates),
+        None if !arguments.decide => query.with_rates(&arguments.class)?,
         _ => query,
     };
     let mut outcome = json!({ "status": "planned" });
@@ -75,14 +73,9 @@ pub(super) fn run(arguments: &Plan, options: &Options) -> Result<(), Error> {
         })?;
         runner.check_rank()?;
         let prepared = runner.prepared();
-        let program = arguments.emit.map_or_else(
-            || {
-                Ok(prepared
-                    .motion()
-                    .map_or_else(|| export::readable(prepared.program()), |it| export::readable_rates(it)))
-            },
-            |target| crate::emit::emit(&model, prepared, target),
-        )?;
+        let program = arguments
+            .emit
+            .map_or_else(|| Ok(emit::readable(prepared)), |target| emit::emit(&model, prepared, target))?;
         outcome["steps"] = json::steps(prepared, &prepared.program().steps());
         outcome["program"] = json!(program);
         program

@@ -1,21 +1,20 @@
 //! `nut simulate`
 
 use super::asking::Steering;
+use crate::schedule::{Period, ROWS};
 use crate::{Error, Model, Options, Status, Value, files, givens, json, terminal};
-use classes::{Dimension, Unit};
 use indicatif::{ProgressBar, ProgressStyle};
 use pictures::{Chart, ChartAxis, Marks, Series};
-use runtime::{Accuracy, Fault, Layout, Listener, Sample, Schedule, Timing, Wanted};
+use runtime::{Accuracy, Fault, Listener, Sample, Schedule, Timing, Wanted};
 use serde_json::{Map, json};
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tables::Dialect;
 use tables::numeral::DecimalMark;
 
-/// Without `--every`, there are at least so many rows, and for a plot.
-const ROWS: [f64; 2] = [100.0, 1000.0];
+/// Without `--every`, a plot has at least so many.
+const PLOTTED_ROWS: f64 = 1000.0;
 /// A plot has room for so many charts, for so many curves in each, and for so many points on each of those.
 const MOST_CHARTS: usize = 8;
 const MOST_CURVES: usize = 12;
@@ -57,34 +56,6 @@ pub(super) struct Simulate {
     /// Write only the values at the end, as one JSON object
     #[arg(long)]
     pub json: bool,
-}
-
-/// A time in the units of the class, and the unit that it was written in.
-fn read_time(model: &Model, layout: &Layout, flag: &str, text: &str) -> Result<(f64, Option<Arc<Unit>>), Error> {
-    let given = givens::read(model, layout, flag, text)?;
-    let unit = runtime::split_unit(&given.name).1.map(|unit| layout.catalog.unit(model.scope, unit, None));
-    let unit = unit.transpose().map_err(|error| model.error(&error.into()))?;
-    let wrong = |help: &str| Err(Error::usage(format!("`{text}` is no time for `{flag}`"), help.to_owned()));
-    match (given.value, unit) {
-        (_, Some(unit)) if *unit.dimension() != Dimension::time() => wrong("write it as 10, '200 ms' or '2 h'"),
-        (_, Some(_)) if !layout.model.has_units() => wrong("this class has no units, so its time is a plain number"),
-        (Value::Number(time), unit) => Ok((unit.as_ref().map_or(time, |unit| unit.to_si(time)), unit)),
-        _ => wrong("write it as 10, '200 ms' or '2 h'"),
-    }
-}
-
-/// The largest of 1, 2 and 5 times a power of ten that is no more than `most`.
-fn round_step(most: f64) -> f64 {
-    let power = 10_f64.powf(most.log10().floor());
-    [5.0, 2.0, 1.0].map(|factor| factor * power).into_iter().find(|&step| step <= most * (1.0 + 1e-9)).unwrap_or(power)
-}
-
-/// The multiples of `every` after `start` and before `end`, without the rounding of the products, and those two.
-fn times(start: f64, every: f64, end: f64) -> impl Iterator<Item = f64> {
-    let tidy =
-        move |count: u64| Some(start + count as f64 * every).and_then(|time| format!("{time:.14e}").parse().ok());
-    let inner = (0..).map_while(tidy).take_while(move |&time: &f64| time < end - 1e-9 * every.min(end - start));
-    inner.chain([end])
 }
 
 struct Writer {
@@ -274,31 +245,22 @@ pub(super) fn run(arguments: &Simulate, options: &Options) -> Result<(), Error> 
         arguments.find.iter().fold(query.timed(Timing::Course), |query, names| query.find(givens::names(names)));
     let mut runner = terminal::runner(&query)?;
     let layout = runner.prepared().layout().clone();
-    let (end, unit) = read_time(&model, &layout, "--until", &arguments.until)?;
-    let every = arguments.every.as_ref().map(|text| read_time(&model, &layout, "--every", text)).transpose()?;
-    let unit = every.clone().and_then(|(_, unit)| unit).or(unit);
-    let time_scale = unit.as_ref().map_or(1.0, |unit| unit.scale());
-    let mut givens_with_units = givens.iter().zip(runner.prepared().givens());
-    let start = givens_with_units.find(|(_, wanted)| wanted.name == "now()");
-    let start = start.and_then(|(given, wanted)| Some(wanted.in_si(given.value.as_number()?))).unwrap_or(0.0);
-    let every = match every {
-        _ if arguments.json && arguments.plot.is_none() => f64::INFINITY,
-        Some((every, _)) => every,
-        None => round_step((end - start) / time_scale / ROWS[usize::from(arguments.plot.is_some())]) * time_scale,
+    let period = Period::read(&runner, &givens, &arguments.until, arguments.every.as_deref())?;
+    let Period { start, end, scale: time_scale, .. } = period;
+    let every = match arguments.plot {
+        Some(_) => period.step(PLOTTED_ROWS),
+        None if arguments.json => f64::INFINITY,
+        None => period.step(ROWS),
     };
-    if every <= 0.0 && arguments.every.is_some() {
-        return Err(Error::usage("the time from one row to the next must be above 0", None));
-    }
     let mut notes = givens::doubts(&layout, &givens);
     notes.iter().for_each(|doubt| terminal::tell(&format!("note: {doubt}")));
     let (values, texts): (Vec<_>, Vec<_>) = givens.into_iter().map(|given| (given.value, given.exact)).unzip();
     runner.read_as_written(&texts);
-    let unit = unit.map(|unit| unit.to_string()).or_else(|| layout.model.has_units().then(|| "s".to_owned()));
     let mut writer = Writer {
         streams: !arguments.json,
         is_uncertain: runner.prepared().is_uncertain(&values),
         bands: Vec::new(),
-        clock: ChartAxis { name: "now".to_owned(), unit },
+        clock: ChartAxis { name: "now".to_owned(), unit: period.unit.clone() },
         time_scale,
         columns: Vec::new(),
         last: Sample::default(),
@@ -318,7 +280,7 @@ pub(super) fn run(arguments: &Simulate, options: &Options) -> Result<(), Error> 
         }
     }));
     let accuracy = Accuracy::Digits(arguments.digits);
-    let schedule = Schedule { times: &mut times(start, every, end), end, accuracy, most_steps: None };
+    let schedule = Schedule { times: &mut period.times(every), end, accuracy, most_steps: None };
     let ending = runner.trajectory(&values, schedule, &mut writer);
     writer.bar.finish_and_clear();
     if let Some((path, curves)) = arguments.plot.as_ref().zip(writer.curves.as_ref().filter(|_| writer.rows > 0)) {

@@ -7,8 +7,12 @@ mod laws;
 #[cfg(feature = "binding")]
 mod plot;
 mod posing;
+#[cfg(feature = "binding")]
+mod reading;
 mod report;
 mod residuals;
+#[cfg(feature = "binding")]
+mod writing;
 
 pub(crate) use column::Column;
 pub(crate) use course::CLOCK;

@@ -13,7 +13,7 @@ pub enum Cells {
 }
 
 impl Cells {
-    fn push(&mut self, value: Value) {
+    pub(crate) fn push(&mut self, value: Value) {
         match (&mut *self, value) {
             (Self::Values(values), value) => values.push(value),
             (Self::Numbers(numbers), Value::Number(number)) => numbers.push(number),
@@ -43,11 +43,8 @@ impl Table {
     pub fn into_frame(mut self) -> Result<Frame, Error> {
         self.job.is_kept = true;
         let column = |(at, column): (usize, &super::Column)| {
-            let is_new_spread = at >= self.job.from_file && self.job.spreads.iter().any(|spread| spread.at == at);
-            (
-                column.heading.title.clone(),
-                (column.component.is_some() || is_new_spread).then(|| Cells::Numbers(Vec::new())),
-            )
+            let has_values = column.component.is_some() || self.job.spreads.iter().any(|spread| spread.at == at);
+            (column.heading.title.clone(), has_values.then(|| Cells::Numbers(Vec::new())))
         };
         let columns = self.job.columns.iter().enumerate().map(column).collect();
         let mut frame = Frame { columns, old_status: self.job.old_status, ..Frame::default() };

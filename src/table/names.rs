@@ -14,7 +14,7 @@ const SHORTEST_WORD: usize = 4;
 /// The names of a class's components and of a model's units.
 pub(crate) struct Names {
     model: Model,
-    pub(super) layout: Arc<Layout>,
+    pub layout: Arc<Layout>,
     /// By their lower case.
     folded: HashMap<String, Vec<String>>,
 }

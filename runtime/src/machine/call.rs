@@ -222,7 +222,7 @@ impl Machine {
 
     pub(super) fn foreign(&mut self, name: &str, signature: &Signature, base: usize) -> Result<()> {
         let function = self.engine.foreign(name).ok_or_else(|| {
-            let help = "a `c_fun` is a Rust function that the program which embeds nut registers".to_owned();
+            let help = "a `c_fun` is a function that a Rust or Python program which embeds nut registers".to_owned();
             Fault::failed(format!("no function `{name}` is registered")).with_help(help)
         })?;
         let inputs = signature.registers().filter(|(_, p)| p.input || p.weak);
