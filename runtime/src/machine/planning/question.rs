@@ -7,7 +7,7 @@ use crate::provenance::Binding;
 use crate::question::{Prepared, Question, StartingValues};
 use crate::trajectory::Timing;
 use crate::value::{Datum, Value, View};
-use classes::ast::Assignment;
+use classes::ast::{Assignment, Segment};
 use classes::{ClassId, Sizing, SlotId, Unfolding};
 use hashbrown::{HashMap, HashSet};
 use plans::logic::{self, atom};
@@ -267,7 +267,8 @@ pub(super) fn open_names(layout: &Layout, givens: &[Wanted], wanted: &dyn Fn(Slo
     let mut goals = Vec::new();
     layout.each_value(&mut |path, node| {
         if layout.atoms(&[node]).into_iter().any(|atom| wanted(logic::slot(atom)))
-            && !(1..=path.len()).any(|length| given.contains(&path[..length]))
+            && !(1..=path.len())
+                .any(|length| given.contains(&path[..length]) && !path[length..].contains(&Segment::Rate))
         {
             goals.push(Wanted::at(layout, write_path(path), node));
         }
