@@ -184,6 +184,18 @@ def fit(folder: Path) -> Iterator[Row]:
     yield under("the same, memory", peak_bytes(command) / 1e6, "MB", 150)
 
 
+def python(folder: Path) -> Iterator[Row]:
+    for work, title, name, other in (
+        ("rates", "a loan's rate for a million payments", "SciPy's find_root", "scipy"),
+        ("costs", "20 formulas over a million points", "NumPy", "numpy"),
+    ):
+        outputs = {side: folder / f"{side}.npy" for side in ("nut", other)}
+        ours, theirs = race(7, *(Side(peer("points", work, side, str(MILLION), out), float) for side, out in outputs.items()))
+        own, expected = map(numpy.load, outputs.values())
+        agree(f"the worst of the {work}", 1 + float(numpy.abs(own / expected - 1).max()), 1)
+        yield faster(f"{title}, from Python", ours.seconds, name, theirs.seconds, 1)
+
+
 def programs(_: Path) -> Iterator[Row]:
     for name in ("loops", "calls", "arrays", "objects"):
         program, script = HERE / "programs" / f"{name}.nut", HERE / "peers" / f"{name}.lua"
@@ -209,7 +221,8 @@ def actors(_: Path) -> Iterator[Row]:
 
 def main() -> None:
     every: list[Callable[[Path], Iterator[Row]]] = [
-        cold, inversion, chain, coupled, indexed, plate, stiff, cached, states, table, fit, programs, queue, actors,
+        cold, inversion, chain, coupled, indexed, plate, stiff, cached, states, table, python, fit, programs, queue,
+        actors,
     ]  # fmt: skip
     works = {work.__name__: work for work in every}
     if unknown := [name for name in sys.argv[1:] if name not in works]:
