@@ -1,6 +1,7 @@
 //! One query at many points, on all cores.
 
-use crate::query::{Goals, Runner};
+use crate::answer::Goals;
+use crate::runner::Runner;
 use crate::{Error, Prepared, Status, Value};
 use runtime::{Column, Others};
 use std::sync::{Mutex, PoisonError};

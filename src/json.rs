@@ -1,6 +1,6 @@
 //! The JSON forms of outcomes.
 
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Status, Value};
 use runtime::{Estimate, Propagation, Technique, Wanted};
 use serde_json::{Map, Value as Json, json};

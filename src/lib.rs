@@ -5,6 +5,7 @@
     allow(dead_code, unused_imports, reason = "of what is shared, some is only for the command")
 )]
 
+mod answer;
 mod batch;
 mod error;
 mod fit;
@@ -14,6 +15,7 @@ mod memory;
 mod model;
 mod printed;
 mod query;
+mod runner;
 mod simulation;
 mod uncertainty;
 
@@ -59,10 +61,11 @@ mod terminal;
 #[cfg(feature = "cli")]
 mod workbench;
 
+pub use answer::Answer;
 pub use batch::Answers;
 pub use error::Error;
 pub use fit::{Fit, Fitted};
 pub use model::{Model, Options};
-pub use query::{Answer, Prepared, Query};
+pub use query::{Prepared, Query};
 pub use runtime::{Column, Datum as Value, Status};
 pub use simulation::{Simulation, Trajectory};

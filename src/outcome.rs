@@ -1,7 +1,7 @@
 //! An answer in words: its values as they are printed, and what there is to note of them.
 
 use crate::Value;
-use crate::query::Runner;
+use crate::runner::Runner;
 use runtime::{Estimate, Spread};
 
 /// What samples add to the line of a goal.

@@ -1,8 +1,10 @@
 //! Queries: put together, prepared once, and run for any values.
 
+use crate::answer::Goals;
 use crate::printed::Printed;
-use crate::{Error, Model, Value};
-use runtime::{Estimate, Machine, Others, Propagation, Question, Timing};
+use crate::runner::Runner;
+use crate::{Answer, Error, Model, Value};
+use runtime::{Machine, Others, Question, Timing};
 use solver::optimize::Sense;
 use std::cell::RefCell;
 use std::sync::{Arc, Weak};
@@ -93,7 +95,7 @@ impl Query {
         let runner = self.runner_with(Machine::new(self.model.engine.clone(), Box::new(printed.clone())))?;
         let goal = |goal: &runtime::Wanted| (goal.name.clone(), goal.unit.as_ref().map(ToString::to_string));
         let shared =
-            Arc::new(Shared { query: self.clone(), goals: runner.prepared.goals().iter().map(goal).collect() });
+            Arc::new(Shared { query: self.clone(), goals: runner.prepared().goals().iter().map(goal).collect() });
         keep(&shared, runner, printed);
         Ok(Prepared(shared))
     }
@@ -157,13 +159,7 @@ impl Query {
 
     pub(crate) fn runner_with(&self, mut machine: Machine) -> Result<Runner, Error> {
         let prepared = machine.prepare(&self.question()?).map_err(|fault| self.model.error(&fault))?;
-        Ok(Runner {
-            model: self.model.clone(),
-            machine,
-            prepared,
-            answer: runtime::Answer::default(),
-            propagations: Vec::new(),
-        })
+        Ok(Runner::new(self.model.clone(), machine, prepared))
     }
 }
 
@@ -181,121 +177,6 @@ impl Query {
     }
 }
 
-/// A prepared query and a machine to run it on, for one thread.
-pub(crate) struct Runner {
-    model: Model,
-    machine: Machine,
-    prepared: runtime::Prepared,
-    answer: runtime::Answer,
-    /// The uncertainties of each solution of the answer; none if no given has one.
-    pub propagations: Vec<Propagation>,
-}
-
-#[cfg(feature = "binding")]
-impl Runner {
-    /// What the last call of [`Self::ask`] gave.
-    pub fn answer(&self) -> &runtime::Answer {
-        &self.answer
-    }
-
-    /// Why first order may mislead about that answer.
-    pub fn doubt(&self) -> Option<String> {
-        let doubt = self.propagations.iter().find_map(|own| own.doubt.as_ref())?;
-        Some(format!("{doubt}; --samples 10000 shows the spread"))
-    }
-
-    /// Refuses a plan that only looks determined.
-    pub fn check_rank(&mut self) -> Result<(), Error> {
-        self.machine.check_rank(&mut self.prepared).map_err(|fault| self.model.error(&fault))
-    }
-
-    /// Has the givens read from their texts, which may have more digits than a float.
-    pub fn read_as_written(&mut self, givens: &[Option<String>]) {
-        self.prepared.read_as_written(givens);
-    }
-
-    /// Has answers worked out as fractions, from the givens as they were written.
-    pub fn want_fractions(&mut self, givens: Vec<Option<String>>) {
-        self.prepared.want_fractions(givens);
-    }
-}
-
-impl Runner {
-    pub fn model(&self) -> &Model {
-        &self.model
-    }
-
-    pub fn prepared(&self) -> &runtime::Prepared {
-        &self.prepared
-    }
-
-    /// See [`Machine::sketch`].
-    pub fn sketch(
-        &self,
-        givens: &[Value],
-        varying: (&[usize], usize),
-        has_starts: bool,
-    ) -> Result<(solver::fit::Formulas, bool), Error> {
-        self.machine.sketch(&self.prepared, givens, varying, has_starts).map_err(|fault| self.model.error(&fault))
-    }
-
-    /// See [`Machine::differentiate`].
-    pub fn differentiate(&mut self, givens: &[Value], at: (&[f64], &[usize]), out: &mut [f64]) -> Result<(), Error> {
-        self.fit(givens)?;
-        self.machine.differentiate(&mut self.prepared, givens, at, out).map_err(|fault| self.model.error(&fault))
-    }
-
-    /// Makes the plan one for the sizes that these givens have.
-    pub fn fit(&mut self, givens: &[Value]) -> Result<(), Error> {
-        self.machine.fit(&mut self.prepared, givens).map_err(|fault| self.model.error(&fault))
-    }
-
-    /// Runs a query of [`Timing::Course`] through time.
-    pub fn trajectory(
-        &mut self,
-        givens: &[Value],
-        schedule: runtime::Schedule,
-        listener: &mut dyn runtime::Listener,
-    ) -> Result<runtime::Ending, Error> {
-        self.fit(givens)?;
-        let ending = match self.prepared.is_uncertain(givens) {
-            true => self.machine.uncertain_trajectory(&mut self.prepared, givens, schedule, listener),
-            false => self.machine.trajectory(&self.prepared, givens, schedule, listener),
-        };
-        ending.map_err(|fault| self.model.error(&fault))
-    }
-
-    /// Answers the points of a batch that are beyond doubt, and marks them.
-    pub fn ask_batch(&mut self, givens: &[runtime::Column], goals: &mut [&mut [f64]], done: &mut [bool]) {
-        self.machine.ask_batch(&self.prepared, givens, goals, done);
-    }
-
-    pub fn ask(&mut self, givens: &[Value], others: Others, traced: bool) -> Result<&runtime::Answer, Error> {
-        self.fit(givens)?;
-        self.propagations.clear();
-        let outcome = match self.prepared.is_uncertain(givens) {
-            true => self
-                .machine
-                .measure(&self.prepared, givens, others, &mut self.answer)
-                .map(|own| self.propagations = own),
-            false => self.machine.ask(&self.prepared, givens, others, traced, &mut self.answer),
-        };
-        outcome.map(|()| &self.answer).map_err(|fault| self.model.error(&fault))
-    }
-
-    /// For each seed and count, the numbers of so many samples.
-    pub fn sample(
-        &mut self,
-        givens: &[Value],
-        batches: impl Iterator<Item = (u64, usize)>,
-    ) -> Result<Vec<Vec<f64>>, Error> {
-        self.fit(givens)?;
-        self.machine.sample(&self.prepared, givens, batches).map_err(|fault| self.model.error(&fault))
-    }
-}
-
-/// The name and the unit of each goal.
-pub(crate) type Goals = Arc<[(String, Option<String>)]>;
 type Kept = (Weak<Shared>, Box<Runner>, Printed);
 
 struct Shared {
@@ -408,90 +289,5 @@ impl Prepared {
         let outcome = work(&mut runner, &printed);
         keep(&self.0, runner, printed);
         outcome
-    }
-}
-
-/// The values of the goals in one solution.
-#[derive(Clone, Debug, Default)]
-pub struct Answer {
-    goals: Option<Goals>,
-    values: Vec<Value>,
-    errors: Vec<f64>,
-    printed: String,
-    propagation: Option<Box<Propagation>>,
-    samples: usize,
-}
-
-impl Answer {
-    pub(crate) fn of_fit(goals: Vec<(String, Option<String>)>, values: Vec<Value>, propagation: Propagation) -> Self {
-        Self { goals: Some(goals.into()), values, propagation: Some(Box::new(propagation)), ..Self::default() }
-    }
-
-    /// Each goal that has a value, in the order in which they were asked for or declared.
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
-        let names = self.goals.iter().flat_map(|goals| goals.iter()).map(|(name, _)| name.as_str());
-        names.zip(&self.values).filter(|(_, value)| **value != Value::Nil)
-    }
-
-    /// The value of the goal with this name, which is written without a unit.
-    pub fn get(&self, name: &str) -> Option<&Value> {
-        self.iter().find(|(own, _)| *own == name).map(|(_, value)| value)
-    }
-
-    /// The same, if it is a number.
-    pub fn number(&self, name: &str) -> Option<f64> {
-        self.get(name)?.as_number()
-    }
-
-    /// A bound on the error of the goal's number, if that has fewer than twelve right digits. It is rounded to those.
-    pub fn error(&self, name: &str) -> Option<f64> {
-        let position = self.goals.as_ref()?.iter().position(|(own, _)| own == name)?;
-        self.errors.get(position).copied().filter(|&error| error > 0.0 && error.is_finite())
-    }
-
-    fn estimate(&self, name: &str) -> Option<&Estimate> {
-        self.propagation.as_ref()?.estimates.iter().find(|own| own.name == name && !own.value.is_nan())
-    }
-
-    /// The standard uncertainty of a goal, or of an element such as `t[3]`, in its unit. There is none if no given has
-    /// one, or if first order says nothing of the spread.
-    pub fn uncertainty(&self, name: &str) -> Option<f64> {
-        Some(self.estimate(name)?.uncertainty).filter(|uncertainty| uncertainty.is_finite())
-    }
-
-    /// The share of each given in the variance of a goal, to first order, the largest first.
-    pub fn budget(&self, name: &str) -> Vec<(&str, f64)> {
-        self.propagation.as_ref().zip(self.estimate(name)).map(|(all, own)| all.budget(own)).unwrap_or_default()
-    }
-
-    /// The correlation of two goals that both have an uncertainty, to first order.
-    pub fn correlation(&self, first: &str, second: &str) -> Option<f64> {
-        let [a, b] = [&self.estimate(first)?.terms, &self.estimate(second)?.terms];
-        Some(a.times(a.uncertainty().recip()).dot(b) / b.uncertainty()).filter(|own| own.is_finite() && !a.is_empty())
-    }
-
-    /// Why first order may mislead, if it may. [`Prepared::sample`] then shows the spread.
-    pub fn doubt(&self) -> Option<&str> {
-        self.propagation.as_ref()?.doubt.as_deref()
-    }
-
-    /// The range in which a goal lies for 95% of the samples.
-    pub fn interval(&self, name: &str) -> Option<[f64; 2]> {
-        Some(self.estimate(name)?.spread?.interval)
-    }
-
-    /// How many of the samples had an answer.
-    pub fn samples(&self) -> usize {
-        self.samples
-    }
-
-    /// The unit that the goal's number is in, if it has one.
-    pub fn unit(&self, name: &str) -> Option<&str> {
-        self.goals.as_ref()?.iter().find(|(own, _)| own == name)?.1.as_deref()
-    }
-
-    /// What the programs of the plan printed.
-    pub fn printed(&self) -> &str {
-        &self.printed
     }
 }

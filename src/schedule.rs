@@ -1,7 +1,7 @@
 //! The times of a run, as a user gives them.
 
 use crate::givens::{self, Given};
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Value};
 use classes::{Dimension, Unit};
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! Standard output and standard error.
 
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Model, Query, files};
 use classes::Diagnostic;
 use runtime::{Engine, Host, Machine};

@@ -3,7 +3,7 @@
 use super::Session;
 use crate::givens::{self, Given};
 use crate::printed::Printed;
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Answers, Column, Error, Query, Value, emit, json, uncertainty};
 use classes::Type;
 use runtime::{Machine, Others, Wanted};

@@ -6,6 +6,9 @@ use crate::schedule::{self, Period};
 use crate::{Error, givens};
 use runtime::{Accuracy, Fault, Listener, Sample, Schedule, Timing, Wanted};
 
+/// A name, its unit, its values, and their errors and any uncertainties.
+type Column = (String, Option<String>, Cells, [Vec<f64>; 2]);
+
 /// When a run has its rows. Times are written as in a command.
 pub struct Rows {
     /// The end.
@@ -19,8 +22,8 @@ pub struct Rows {
 /// The rows of a run, as far as it came.
 #[derive(Default)]
 pub struct Course {
-    /// The name, the unit, the values, the errors and any uncertainties of `now`, and of each single value of the goals.
-    pub columns: Vec<(String, Option<String>, Cells, [Vec<f64>; 2])>,
+    /// That of `now`, and one for each single value of the goals.
+    pub columns: Vec<Column>,
     /// Whether a `terminate` has ended it.
     pub is_terminated: bool,
     /// What may have been misread.

@@ -22,7 +22,7 @@ pub(crate) use solved::{Provenance, Solved};
 
 use crate::givens::{self, Given};
 use crate::printed::Printed;
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Model, Query, Value};
 use classes::ast::Segment;
 use classes::{NodeId, SlotId, Unit};

@@ -4,7 +4,7 @@ use super::poles::{self, Discontinuity};
 use super::shown::convert;
 use super::{Calculation, PATIENCE};
 use crate::givens::{self, Given};
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Status, Value};
 use classes::Unit;
 use classes::ast::Segment;

@@ -2,7 +2,7 @@
 
 use super::shown::{Shown, convert, converted};
 use super::{ALL_DIGITS, Calculation, Field};
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Status, Value, givens};
 use classes::{NodeId, Shape, SlotId, Type, Unit};
 use hashbrown::HashMap;

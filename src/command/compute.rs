@@ -2,7 +2,7 @@
 
 use super::asking::Steering;
 use super::uncertainty::{self, Spreading};
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Model, Options, figures, files, givens, json, terminal};
 use runtime::Others;
 

@@ -1,7 +1,7 @@
 //! The flags for uncertain givens, and how their results are written.
 
 use super::arguments::count;
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Query, Value, terminal};
 use runtime::{Propagation, show_measured};
 

@@ -79,7 +79,10 @@ impl Class {
             let guard = handler.guard.as_ref().map(|guard| format!(" when {}", quote(guard.span))).unwrap_or_default();
             format!("{}({}){guard}", handler.name.text, parameters.join(", "))
         };
-        let size = |own: &classes::Class| [own.members.len(), own.laws.len(), own.ports.len(), own.handlers.len()];
+        let entries = |own: &classes::Class| {
+            let places = own.laws.iter().map(|law| law.span).chain(own.ports.iter().map(|port| port.span));
+            (own.members.len(), own.handlers.len(), places.collect::<Vec<_>>())
+        };
         Ok(Self {
             name: class.name.to_string(),
             comment: catalog.documentation(class.whole()),
@@ -93,7 +96,7 @@ impl Class {
                 .chain(row)
                 .collect(),
             ports: class.ports.iter().map(|port| quote(port.span)).collect(),
-            adds_nothing: class.ancestors.iter().any(|&ancestor| size(catalog.class(ancestor)) == size(class)),
+            adds_nothing: class.ancestors.iter().any(|&ancestor| entries(catalog.class(ancestor)) == entries(class)),
             laws: laws(false),
             constraints: laws(true),
             handlers: class

@@ -4,7 +4,7 @@ use super::laws::runner;
 use super::posing::{typical, usage};
 use super::{CLOCK, Column, Fit, quoted};
 use crate::printed::Printed;
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Query, Value};
 use classes::{Dimension, NodeId, Unit};
 use runtime::{Layout, Timing, Wanted, split_unit};

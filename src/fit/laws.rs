@@ -1,7 +1,7 @@
 //! What the laws give for the rows of some data, with derivatives. All numbers here are in SI.
 
 use crate::printed::Printed;
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Query, Value};
 use classes::Unit;
 use runtime::{Machine, Technique, Wanted};

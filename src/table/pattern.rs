@@ -2,7 +2,7 @@
 
 use super::columns::Component;
 use super::{Job, Request};
-use crate::query::Runner;
+use crate::runner::Runner;
 use crate::{Error, Query, Status, Value};
 use classes::ast::Segment;
 use hashbrown::{HashMap, HashSet};

@@ -186,8 +186,7 @@ fn each_item_of_a_given_list_may_have_its_unit() {
 }
 
 #[test]
-fn arrays_of_different_declared_lengths_are_not_equal() {
+fn an_equality_of_arrays_of_different_declared_lengths_is_warned_of() {
     compute("class C { var a: array 3 of num; b: array 4 of num; rel a = b; }", "C 'a=[1, 2, 3]'")
-        .exits(2)
-        .says("`b` has 4 elements, and `a` has 3");
+        .says("`b` is declared with 4 elements, and `a` with 3");
 }

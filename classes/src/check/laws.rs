@@ -131,7 +131,10 @@ impl Checker<'_> {
     fn add_relation(&mut self, gathered: &mut Gathered, relation: Arc<Relation>, scope: ScopeId) -> Checked<()> {
         let mut reader = Reader::new(self.registry, gathered.id, scope, &gathered.names, self.limits);
         let laws = reader.relation(&relation)?;
-        let (expanded, empty) = (reader.expanded, reader.empty_alls);
+        let (expanded, empty, doubts) = (reader.expanded, reader.empty_alls, reader.doubts);
+        if self.registry.class(gathered.id).details.whole.contains(relation.span) {
+            doubts.into_iter().for_each(|doubt| self.warn(|_| doubt));
+        }
         self.generate(expanded, relation.span)?;
         for part in empty {
             self.doubt_empty_all(gathered.id, &part);

@@ -50,6 +50,8 @@ pub struct Reader<'r> {
     /// The number of names that `all` and groups have stood for.
     pub expanded: usize,
     pub empty_alls: Vec<Path>,
+    /// Warnings.
+    pub doubts: Vec<Diagnostic>,
     /// The calls of tables in the law at hand whose ranges are constraints.
     pub bounded: Vec<*const crate::ast::Call>,
     /// Which of its pieces come with lists.
@@ -79,6 +81,7 @@ impl<'r> Reader<'r> {
             is_open: false,
             expanded: 0,
             empty_alls: Vec::new(),
+            doubts: Vec::new(),
             bounded: Vec::new(),
             implied: Vec::new(),
             reads_time: false,
@@ -233,7 +236,9 @@ impl<'r> Reader<'r> {
                 [first.kind.class(), second.kind.class()]
                 && m != n
             {
-                return Err(Diagnostic::error(format!("`{b}` has {n} elements, and `{a}` has {m}"), span));
+                let message = format!("`{b}` is declared with {n} elements, and `{a}` with {m}");
+                let help = "this makes them one array, whose length is that of its value".to_owned();
+                self.doubts.push(Diagnostic::warning(message, span).with_help(help));
             }
             if compatible(self.registry, &first.kind, &second.kind) {
                 return Ok((LawKind::Equivalence, [a.clone(), b.clone()].into(), Vec::new(), span));

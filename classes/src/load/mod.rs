@@ -114,8 +114,9 @@ impl<'c> Loader<'c> {
         let span = add_text(self.sources, name, text, self.limits).map_err(|error| vec![error])?;
         let path = self.here().join(name);
         let scope = self.main_scope(&locate::stem(&path));
-        let site =
-            Site { scope, origin: self.files.origin(&path), folder: Some(path.parent().unwrap_or(&path).to_owned()) };
+        let is_library = self.files.libraries.iter().any(|&(own, source)| source == text && name == format!("<{own}>"));
+        let folder = (!is_library).then(|| path.parent().unwrap_or(&path).to_owned());
+        let site = Site { scope, origin: self.files.origin(&path), folder };
         let statements = if self.context == Context::File { Statements::Calls } else { Statements::Any };
         let main = self.read_text(span, site, statements);
         self.finish(scope, main)
