@@ -128,8 +128,9 @@ def _call(function: Callable[..., Any], raised: list[Exception], arguments: list
 @lru_cache(maxsize=4)
 def _reloaded(state: bytes) -> tuple[_Source, _native.Session]:
     """A worker unpickles a model for each task, and so keeps its plans here."""
+    source: _Source
     source, files = pickle.loads(state)
-    return source, _native.Session(*source, files)
+    return source, _native.Session(source.name, source.text, source.search, source.limits, files)
 
 
 def _restored(state: bytes, functions: dict[str, Callable[..., Any]]) -> Model:

@@ -1,3 +1,4 @@
+import math
 import pickle
 from typing import Any
 from xml.etree import ElementTree
@@ -60,7 +61,7 @@ def test_a_run_that_fails_keeps_its_rows() -> None:
 
 def test_the_uncertainty_of_a_start_decays_with_it() -> None:
     rows = MODEL["Cup"].simulate({**CUP, "t": "90±2"}, times=[0, 600], find="t")
-    np.testing.assert_allclose(rows.uncertainties["t"], [2, 2 / np.e], rtol=1e-3)
+    np.testing.assert_allclose(rows.uncertainties["t"], [2, 2 * math.exp(-1)], rtol=1e-3)
     assert "der(t)" in str(MODEL["Cup"].plan(["t", "room", "k"]))
 
 
@@ -85,12 +86,12 @@ def test_a_line_has_the_coefficients_and_the_errors_of_polyfit() -> None:
     assert [fit.uncertainties["slope"], fit.uncertainties["offset"]] == pytest.approx(errors)
     assert fit.correlations["slope"]["offset"] == pytest.approx(covariance[0, 1] / errors.prod())
     np.testing.assert_allclose(fit.residuals["y"], y - offset - slope * x, atol=1e-9)
-    assert (fit.rss, fit.degrees_of_freedom) == (pytest.approx((fit.residuals["y"] ** 2).sum()), 8)
+    assert fit.rss == pytest.approx((fit.residuals["y"] ** 2).sum()) and fit.degrees_of_freedom == 8
     assert fit.units["slope"] == "N/m" and ElementTree.fromstring(fit._repr_html_()).find(".//math") is not None
 
 
 def test_uncertainties_of_the_data_are_weights() -> None:
-    fit = MODEL["Line"].fit({"x": [1, 1], "y": [10, 20], "± y": [1, 2]}, "offset", "y", {"slope": 0})
+    fit = MODEL["Line"].fit({"x": [0, 0], "y": [10, 20], "± y": [1, 2]}, "offset", "y", {"slope": 1})
     assert (fit["offset"], fit.uncertainties["offset"]) == pytest.approx((12, 0.8**0.5))
 
 
@@ -102,4 +103,4 @@ def test_parameters_that_the_data_cannot_tell_apart_are_underdetermined() -> Non
 
 def test_a_table_gets_a_column_of_uncertainties() -> None:
     result = MODEL["Line"].table({"x": ["2±0.1", nut.Uncertain(3, 0.2)]}, {"slope": 5, "offset": 0}, "y")
-    np.testing.assert_allclose(result[["y [N]", "± y [N]"]], [[10, 0.5], [15, 1]])
+    np.testing.assert_allclose(result[["y [N]", "± y [N]"]], np.array([[10, 0.5], [15, 1]]))

@@ -48,7 +48,8 @@ test("a bridge is built by mouse, gives its current, outlasts a reload and follo
     ["Resistor", "r4", 200, 100, "r", "0.68 kohm"],
     ["Resistor", "r5", 60, 0, "r", "50"],
   ]) {
-    await drag(page, await middle(page.locator(`#palette [aria-label="${kind}"]`)), [x + across, y + down]);
+    const part = page.locator(`#palette [aria-label="${kind}"]`).first();
+    await drag(page, await middle(part), [x + across, y + down]);
     if (down) await press(page, "Rotate");
     await settled(page);
     await page.click(`#drawing .missing[data-field="${name}.${given}"]`);

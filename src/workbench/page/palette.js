@@ -72,14 +72,18 @@ function draw() {
     const classes = fitting(group, search).filter(({ name }) => library !== null || name !== own);
     classes.sort((a, b) => rank(a) - rank(b));
     const buttons = classes.map(({ name, summary }) => entry({ library, class: name }, summary));
-    const open = !!search || (folds.get(title) ?? (library === null || used.includes(library)));
+    const isUsed = library === null || used.includes(library);
+    const open = !!search || (folds.get(title) ?? isUsed);
     const details = make(
       "details",
       { open },
       make("summary", { onclick: () => folds.set(title, !details.open) }, titleOf(title)),
     );
     details.append(make("div", {}, ...buttons));
-    return classes.length ? [{ details, rank: library === null && !search ? -1 : rank(classes[0]) }] : [];
+    if (!classes.length) return [];
+    // A search puts the best match first, and otherwise the packages in use lead.
+    const [fit, distance] = [rank(classes[0]), library === null ? 0 : isUsed ? 1 : 2];
+    return [{ details, rank: search ? 3 * fit + distance : 4 * distance + fit }];
   });
   const sorted = groups.sort((a, b) => a.rank - b.rank).map(({ details }) => details);
   byId("palette").replaceChildren(...(sorted.length ? sorted : [hint("No class fits.")]));
