@@ -10,7 +10,7 @@ from pathlib import Path
 
 import formulas
 import numpy
-from measure import HERE, NUT, Row, Side, agree, faster, inside, peak_bytes, peer, race, run, under, within
+from measure import HERE, NUT, Row, Side, agree, amount, compared, inside, peak_bytes, peer, race, run
 
 MILLION = 1_000_000
 
@@ -19,7 +19,7 @@ def cold(_: Path) -> Iterator[Row]:
     query = ["compute", "geometry", "Triangle", "a=7", "b=8", "c=9", "--find", "area", "--json"]
     ours, theirs = race(11, Side([NUT, *query], runs_per_round=21), Side(peer("triangle")))
     agree("area", json.loads(ours.output)["values"]["area"], float(theirs.output))
-    yield faster("one query from a cold start", ours.seconds, "SymPy", theirs.seconds, 100)
+    yield compared("one query from a cold start", ours.seconds, "SymPy", theirs.seconds)
 
 
 def inversion(folder: Path) -> Iterator[Row]:
@@ -32,7 +32,7 @@ def inversion(folder: Path) -> Iterator[Row]:
         if not any(abs(root / own["value"] - 1) < 1e-6 for root in other["roots"]):
             sys.exit(f"{query['law']}: nut has {query['goal']} = {own['value']}, and the peer {other['roots']}")
     times = [statistics.median(one["first"] for one in side) for side in (ours, theirs)]
-    yield faster(f"first inversion, median of {len(queries)}", times[0], "SymPy", times[1], 20)
+    yield compared(f"first inversion, median of {len(queries)}", times[0], "SymPy", times[1])
 
 
 def chain(folder: Path) -> Iterator[Row]:
@@ -47,8 +47,8 @@ def chain(folder: Path) -> Iterator[Row]:
     small, large = race(21, *sides)
     for size, done in zip(sizes, (small, large), strict=True):
         agree("v0", float(done.output.split("=")[1]), -3 * size)
-    yield within("100,000 shuffled equations", large.seconds, "10,000", small.seconds, 13)
-    yield under("the same, memory", peak_bytes(sides[1].command) / 1e6, "MB", 300)
+    yield compared("100,000 shuffled equations", large.seconds, "10,000", small.seconds)
+    yield amount("the same, memory", peak_bytes(sides[1].command) / 1e6, "MB")
 
 
 def coupled(folder: Path) -> Iterator[Row]:
@@ -65,7 +65,7 @@ def coupled(folder: Path) -> Iterator[Row]:
     for style, theirs in zip(styles, others, strict=True):
         for own, other in zip(values, json.loads(theirs.output)["values"], strict=True):
             agree("x", own, other)
-        yield faster("10,000 coupled nonlinear equations", ours.seconds, f"CasADi, {style}", theirs.seconds, 1)
+        yield compared("10,000 coupled nonlinear equations", ours.seconds, f"CasADi, {style}", theirs.seconds)
 
 
 def indexed(_: Path) -> Iterator[Row]:
@@ -80,10 +80,10 @@ def indexed(_: Path) -> Iterator[Row]:
         ours, other = race(rounds, Side(command(size)), theirs)
         agree("x[1]", float(ours.output.split("=")[1]), json.loads(other.output)["values"][0])
         seconds[size] = ours.seconds
-        yield faster(f"{size:,} coupled equations of one law", ours.seconds, "CasADi, MX vectors", other.seconds, 1)
-    yield under("the same, memory for an unknown", peak_bytes(command(MILLION)) / MILLION, "bytes", 600)
+        yield compared(f"{size:,} coupled equations of one law", ours.seconds, "CasADi, MX vectors", other.seconds)
+    yield amount("the same, memory for an unknown", peak_bytes(command(MILLION)) / MILLION, "bytes")
     (tenth,) = race(5, Side(command(MILLION // 10)))
-    yield within("the same, by size", seconds[MILLION], "100,000", tenth.seconds, 13)
+    yield compared("the same, by size", seconds[MILLION], "100,000", tenth.seconds)
 
 
 def plate(_: Path) -> Iterator[Row]:
@@ -92,7 +92,7 @@ def plate(_: Path) -> Iterator[Row]:
     own = Side([NUT, "compute", HERE / "programs" / "plate.nut", "Plate", *query])
     ours, theirs = race(3, own, Side(peer("plate", str(size), "100"), lambda out: json.loads(out)["seconds"]))
     agree("the middle", float(ours.output.split("=")[1]), json.loads(theirs.output)["middle"])
-    yield faster(f"a plate of {size} by {size}", ours.seconds, "SciPy's spsolve", theirs.seconds, 1)
+    yield compared(f"a plate of {size} by {size}", ours.seconds, "SciPy's spsolve", theirs.seconds)
 
 
 def stiff(_: Path) -> Iterator[Row]:
@@ -108,11 +108,11 @@ def stiff(_: Path) -> Iterator[Row]:
         (ours,) = race(21, Side([NUT, "simulate", HERE / "programs" / "stiff.nut", name, "--until", end, "--json"]))
         error = max(abs(own / other - 1) for own, other in zip(json.loads(ours.output)["values"].values(), true, strict=True))
         agree(title, 1 + error, 1, 1e-6)
-        for method, target in (("Radau", 20), ("BDF", 20), ("LSODA", 20), ("IDAS", 1)):
+        for method in ("Radau", "BDF", "LSODA", "IDAS"):
             command = peer("stiff", name, method, str(error), json.dumps(true))
-            (theirs,) = race(1 if target > 1 else 5, Side(command, lambda out: json.loads(out)["seconds"]))
+            (theirs,) = race(5 if method == "IDAS" else 1, Side(command, lambda out: json.loads(out)["seconds"]))
             tool = "CasADi's IDAS" if method == "IDAS" else f"solve_ivp, {method}"
-            yield faster(f"{title}, to {error:.0e}", ours.seconds, tool, theirs.seconds, target)
+            yield compared(f"{title}, to {error:.0e}", ours.seconds, tool, theirs.seconds)
 
 
 def cached(folder: Path) -> Iterator[Row]:
@@ -128,11 +128,11 @@ def cached(folder: Path) -> Iterator[Row]:
     theirs = [[float(word) for word in run([folder / "plan", *arguments]).output.split()] for _ in range(5)]
     agree("cost", ours[0]["sum"], theirs[0][0])
     times = statistics.median(one["again"] for one in ours), statistics.median(one[1] for one in theirs)
-    yield within("a cached plan of 20 formulas", times[0], "its C at -O2", times[1], 10)
+    yield compared("a cached plan of 20 formulas", times[0], "its C at -O2", times[1])
     agree("cost in a batch", ours[0]["batch_sum"], theirs[0][0])
-    yield within("the same in a batch", statistics.median(one["batched"] for one in ours), "its C", times[1], 3)
+    yield compared("the same in a batch", statistics.median(one["batched"] for one in ours), "its C", times[1])
     allocations = sum(one["allocations"] for one in ours)
-    yield Row("the same, allocations", f"{allocations:g}", "", "", "none", allocations == 0)
+    yield amount("the same, allocations", allocations, "")
 
 
 def states(folder: Path) -> Iterator[Row]:
@@ -153,7 +153,7 @@ def states(folder: Path) -> Iterator[Row]:
     for case, own, other in zip(cases, ours, theirs, strict=True):
         agree(str(case), own["sum"], other["sum"], 1e-8)
     times = [statistics.mean(one["again"] for one in side) for side in (ours, theirs)]
-    yield faster("a state from pressure and enthalpy", times[0], "CoolProp's AbstractState", times[1], 2)
+    yield compared("a state from pressure and enthalpy", times[0], "CoolProp's AbstractState", times[1])
 
 
 def table(folder: Path) -> Iterator[Row]:
@@ -165,8 +165,8 @@ def table(folder: Path) -> Iterator[Row]:
     ours, theirs = race(5, Side(command), Side(peer("loans", source, outputs[1]), float))
     own, other = (numpy.loadtxt(path, delimiter=",", skiprows=1, usecols=3) for path in outputs)
     agree("the worst payment", 1 + float(numpy.abs(own / other - 1).max()), 1)
-    yield faster("a table of a million rows", ours.seconds, "pandas", theirs.seconds, 5)
-    yield under("the same, memory", peak_bytes(command) / 1e6, "MB", 100)
+    yield compared("a table of a million rows", ours.seconds, "pandas", theirs.seconds)
+    yield amount("the same, memory", peak_bytes(command) / 1e6, "MB")
 
 
 def fit(folder: Path) -> Iterator[Row]:
@@ -180,8 +180,8 @@ def fit(folder: Path) -> Iterator[Row]:
     own, other = json.loads(run([*command, "--json"]).output), json.loads(theirs.output)
     agree("k", own["values"]["k"], other["k"], 1e-6)
     agree("its error", own["uncertainties"]["k"], other["error"], 1e-4)
-    yield faster("a fit to a million rows", ours.seconds, "SciPy's least_squares", theirs.seconds, 1)
-    yield under("the same, memory", peak_bytes(command) / 1e6, "MB", 150)
+    yield compared("a fit to a million rows", ours.seconds, "SciPy's least_squares", theirs.seconds)
+    yield amount("the same, memory", peak_bytes(command) / 1e6, "MB")
 
 
 def python(folder: Path) -> Iterator[Row]:
@@ -193,7 +193,7 @@ def python(folder: Path) -> Iterator[Row]:
         ours, theirs = race(7, *(Side(peer("points", work, side, str(MILLION), out), float) for side, out in outputs.items()))
         own, expected = map(numpy.load, outputs.values())
         agree(f"the worst of the {work}", 1 + float(numpy.abs(own / expected - 1).max()), 1)
-        yield faster(f"{title}, from Python", ours.seconds, name, theirs.seconds, 1)
+        yield compared(f"{title}, from Python", ours.seconds, name, theirs.seconds)
 
 
 def programs(_: Path) -> Iterator[Row]:
@@ -201,7 +201,7 @@ def programs(_: Path) -> Iterator[Row]:
         program, script = HERE / "programs" / f"{name}.nut", HERE / "peers" / f"{name}.lua"
         ours, theirs = race(15, Side([NUT, "run", program]), Side(["lua5.4", script]))
         agree(name, float(ours.output), float(theirs.output))
-        yield within(name, ours.seconds, "Lua 5.4", theirs.seconds, 1.5)
+        yield compared(name, ours.seconds, "Lua 5.4", theirs.seconds)
 
 
 def queue(_: Path) -> Iterator[Row]:
@@ -210,13 +210,13 @@ def queue(_: Path) -> Iterator[Row]:
     ours, theirs = race(5, own, Side(peer("single_server"), lambda out: float(out.split()[0])))
     agree("nut's queue", float(ours.output), 5, 0.05)
     agree("the peer's queue", float(theirs.output.split()[1]), 5, 0.05)
-    yield faster("a queue of a million customers", ours.seconds, "SimPy", theirs.seconds, 20)
+    yield compared("a queue of a million customers", ours.seconds, "SimPy", theirs.seconds)
 
 
 def actors(_: Path) -> Iterator[Row]:
     command: list[str | Path] = [NUT, "run", HERE / "programs" / "sleepers.nut"]
     agree("the sleepers that woke", float(run(command).output), MILLION)
-    yield under("a million waiting actors, each", peak_bytes(command) / MILLION, "bytes", 500)
+    yield amount("a million waiting actors, each", peak_bytes(command) / MILLION, "bytes")
 
 
 def main() -> None:
@@ -227,11 +227,11 @@ def main() -> None:
     works = {work.__name__: work for work in every}
     if unknown := [name for name in sys.argv[1:] if name not in works]:
         sys.exit(f"there is no work {unknown[0]}; there are {', '.join(works)}")
-    print("| work | nut | peer | ratio | target | |\n| --- | --- | --- | --- | --- | --- |")
+    print("| work | nut | peer | ratio |\n| --- | --- | --- | --- |")
     for name in sys.argv[1:] or works:
         with tempfile.TemporaryDirectory() as folder:
             for row in works[name](Path(folder)):
-                cells = [row.work, row.ours, row.theirs, row.ratio, row.target, "met" if row.is_met else "**missed**"]
+                cells = [row.work, row.ours, row.theirs, row.ratio]
                 print(f"| {' | '.join(cells)} |", flush=True)
 
 

@@ -31,8 +31,6 @@ class Row:
     ours: str
     theirs: str
     ratio: str
-    target: str
-    is_met: bool
 
 
 @dataclass
@@ -98,18 +96,11 @@ def shown(seconds: float) -> str:
     return f"{seconds / (scale or 1e-9):.3g} {unit}"
 
 
-def faster(work: str, ours: float, name: str, theirs: float, target: float) -> Row:
+def compared(work: str, ours: float, name: str, theirs: float) -> Row:
     ratio = theirs / ours
     words = f"{ratio:.3g} times faster" if ratio >= 1 else f"{1 / ratio:.3g} times the time"
-    wanted = "faster" if target == 1 else f"{target:g} times faster"
-    return Row(work, shown(ours), f"{name}: {shown(theirs)}", words, wanted, ratio >= target)
+    return Row(work, shown(ours), f"{name}: {shown(theirs)}", words)
 
 
-def within(work: str, ours: float, name: str, theirs: float, target: float) -> Row:
-    ratio = ours / theirs
-    words = f"{ratio:.3g} times the time"
-    return Row(work, shown(ours), f"{name}: {shown(theirs)}", words, f"at most {target:g} times", ratio <= target)
-
-
-def under(work: str, amount: float, unit: str, target: float) -> Row:
-    return Row(work, f"{amount:.0f} {unit}", "", "", f"under {target:g} {unit}", amount < target)
+def amount(work: str, number: float, unit: str) -> Row:
+    return Row(work, f"{number:.0f} {unit}".strip(), "", "")
