@@ -236,3 +236,13 @@ fn the_api_keeps_the_rows_before_a_failure() {
     let error = simulation.run_into(&[1.0.into()], &[0.5, 0.75, 2.0], &mut rows).unwrap_err();
     assert_eq!((error.status(), rows.numbers("x")), (Status::NotConverged, Some(vec![2.0, 4.0])));
 }
+
+/// The search comes upon the root at time 0, and tries runs that are too short for floats. The range is SciPy's.
+#[test]
+fn a_shot_with_drag_lands_though_it_also_starts_on_the_ground() {
+    let shot = "class Shot { var x, y, u, v, time, range: num; init x := 0; y := 0;
+        rel der(x) = u; der(y) = v; der(u) = -0.01 * u * hypot(u, v); der(v) = -9.81 - 0.01 * v * hypot(u, v);
+            at(y, time) = 0; range = at(x, time); time > 0.5; time < 9; }";
+    let outcome = compute(shot, "Shot u=30.64177772475912 v=25.71150438746157 --find range");
+    assert!((outcome.number("range") - 79.214505906).abs() < 1e-4, "{outcome:?}");
+}

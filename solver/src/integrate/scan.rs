@@ -8,7 +8,7 @@ use super::evaluate::Evaluator;
 use super::switches::Watched;
 use super::{Dynamics, Run};
 use crate::Comparison;
-use crate::tolerances::{BROKEN_CONDITION, FIRST_LOOK, INEXACT, LEAST_LOOKS, RADICAND_SLACK, ROUGHNESS};
+use crate::tolerances::{BROKEN_CONDITION, FIRST_LOOK, INEXACT, LEAST_LOOKS, LEAST_SIZE, RADICAND_SLACK, ROUGHNESS};
 
 /// Where a stretch is sampled. Even spaces would more easily keep pace with a wave.
 const PLACES: [f64; 4] = [0.0, 0.31, 0.66, 1.0];
@@ -125,9 +125,9 @@ impl Run {
         }
         if self.scan.look == 0.0 {
             self.observe(0.0, Some(0));
-            self.scan.look = FIRST_LOOK * step;
+            self.scan.look = (FIRST_LOOK * step).max(LEAST_SIZE);
         }
-        let [least, finest] = LEAST_LOOKS.map(|part| (part * step).max(INEXACT * self.scan.clear));
+        let [least, finest] = LEAST_LOOKS.map(|part| (part * step).max(INEXACT * self.scan.clear).max(LEAST_SIZE));
         while self.scan.clear < self.reached {
             let (from, to) = (self.scan.clear, self.reached.min(self.scan.clear + self.scan.look));
             let times = PLACES.map(|place| if place == 1.0 { to } else { from + place * (to - from) });
