@@ -1,12 +1,12 @@
 //! Uncertainty from samples: the Monte Carlo method of JCGM 101:2008.
 
+use crate::batch::WORKER_STACK;
 use crate::printed::Printed;
 use crate::{Error, Model, Query, Status, Value};
 use runtime::{Machine, Propagation, Spread};
 
 /// Each batch has a seed of its own, so the samples do not depend on how many threads draw them.
 const BATCH: usize = 256;
-const THREAD_STACK: usize = 16 << 20;
 /// With fewer, an interval of 95% would leave out no sample.
 const FEWEST_SAMPLES: usize = 40;
 /// A standard deviation is a quarter of a normal interval. One of more than this part rests on a few far samples.
@@ -87,7 +87,7 @@ pub(crate) fn draw(
     };
     std::thread::scope(|scope| {
         let start =
-            |first| std::thread::Builder::new().stack_size(THREAD_STACK).spawn_scoped(scope, move || share(first));
+            |first| std::thread::Builder::new().stack_size(WORKER_STACK).spawn_scoped(scope, move || share(first));
         let mut rows = Vec::new();
         for thread in (0..threads).map(start).collect::<Result<Vec<_>, _>>()? {
             rows.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
