@@ -79,3 +79,13 @@ fn a_batch_through_a_system_tells_of_its_first_failure() {
     let uneven = prepared.run_batch(&[Column::Numbers(&[1.0]), Column::Numbers(&[1.0, 2.0])]).unwrap_err();
     assert_eq!(uneven.message(), "one given has 1 numbers, and another 2");
 }
+
+#[test]
+fn states_in_a_batch_are_flashed_as_single_ones_are() {
+    let water = Model::load("properties", &Options::default()).unwrap().query("Water");
+    let prepared = water.given(["p", "t"]).find(["h"]).prepare().unwrap();
+    let temperatures = spread(12, 300.0, 500.0, 0.618);
+    let answers = prepared.run_batch(&[Column::Fixed(1e5.into()), Column::Numbers(&temperatures)]).unwrap();
+    let single = |&t: &f64| prepared.run(&[1e5.into(), t.into()]).unwrap().number("h").unwrap();
+    assert_eq!(answers.numbers("h").unwrap(), temperatures.iter().map(single).collect::<Vec<_>>());
+}

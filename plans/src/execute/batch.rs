@@ -13,6 +13,7 @@ impl Subprogram {
     /// How many points to run at a time, if it can run over a batch. Iterated roots share their proofs, so take all.
     pub fn batch_size(&self) -> Option<usize> {
         let size = |step: &Instruction| match &step.operation {
+            _ if step.flash.is_some() => None,
             Operation::Solve(solve) if solve.integer => None,
             Operation::Solve(solve) if solve.difficulty == Difficulty::Iteration => Some(usize::MAX),
             Operation::Solve(_) | Operation::Check(_) => Some(CACHED_POINTS),
